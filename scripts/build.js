@@ -1,0 +1,3 @@
+import { ensureBuilt } from "./toolchain.js";
+
+await ensureBuilt();
