@@ -1,0 +1,50 @@
+import { approveMilestone, rejectMilestone } from "../milestone/answers.ts";
+import { approvePlan, rejectPlan, retryItem } from "../plan/commands.ts";
+import type { Approval } from "../protocol/decision.ts";
+import { Refusal } from "../protocol/refusal.ts";
+import { closeDecision } from "./inbox.ts";
+import type { Actor, Item } from "./state.ts";
+import { command, type Step } from "./step.ts";
+
+export type Answer =
+  /** `goesOn`: an approved plan runs at once, since whoever answers has no other command at hand. */
+  ({ status: "approved"; goesOn?: boolean } & Approval) | { status: "rejected"; reason: string };
+
+const SCOPE = ["items", "group", "milestone_name", "milestone_id", "goal"] as const;
+
+function answerItem(step: Step, item: Item, kind: string, answer: Answer, by: Actor): void {
+  const { plan } = item;
+  const sessionId = item.work?.sessionId ?? "";
+  if (kind === "escalation") {
+    retryItem(step, item, answer.reason);
+  } else if (kind === "plan_approval" && plan && answer.status === "approved") {
+    item.isDriven ||= answer.goesOn === true;
+    item.guidance = answer.reason ?? item.guidance;
+    approvePlan(step, item, plan, by);
+  } else if (answer.status === "approved") {
+    command(step, sessionId, { type: kind === "gate" ? "pass_gate" : "accept" });
+  } else if (kind === "plan_approval" && plan) {
+    rejectPlan(step, item, plan, answer.reason);
+  } else if (kind === "gate") {
+    command(step, sessionId, { type: "reject_gate", reason: answer.reason });
+  } else {
+    command(step, sessionId, { type: "send", text: answer.reason });
+  }
+}
+
+/** Of two answers, the second finds the decision gone. `item` is null for the orchestrator's own. */
+export function answerDecision(step: Step, item: Item | null, id: string, answer: Answer, by: Actor): void {
+  const { decision } = item ?? step.orchestrator;
+  if (decision?.id !== id) throw new Refusal(409, `Decision ${id} is no longer open`);
+  const { kind } = decision;
+
+  const given = answer.status === "approved" ? SCOPE.filter((key) => answer[key] !== undefined) : [];
+  const taken = kind === "triage_approval" ? SCOPE : kind === "ship_confirmation" ? ["milestone_id"] : [];
+  const stray = given.find((key) => !taken.some((each) => each === key));
+  if (stray) throw new Refusal(400, `Decision ${id} is a ${kind}, which takes no ${stray}`);
+
+  closeDecision(step, item, { status: answer.status, by, reason: answer.reason });
+  if (item) answerItem(step, item, kind, answer, by);
+  else if (answer.status === "approved") approveMilestone(step, kind, answer);
+  else rejectMilestone(step, kind, answer.reason, by);
+}

@@ -1,0 +1,138 @@
+import { advanceMilestone } from "../milestone/advance.ts";
+import { abandon, onTakenIn, run } from "../milestone/commands.ts";
+import { followErrand, noteRun } from "../milestone/errands.ts";
+import { milestoneQuestion } from "../milestone/questions.ts";
+import { hasReached } from "../milestone/states.ts";
+import { commandPlan } from "../plan/commands.ts";
+import { importPlans } from "../plan/import.ts";
+import { answerDecision } from "./answer.ts";
+import { failItem, followSession } from "./follow.ts";
+import { closeDecision, isAutomatic, openDecision, type Question } from "./inbox.ts";
+import type { BacklogInput } from "./input.ts";
+import { approveItem, skipItem, stopItem } from "./item-commands.ts";
+import { itemQuestion } from "./questions.ts";
+import { type Item, isWorking } from "./state.ts";
+import { type Board, beginStep, type Context, itemOf, milestoneOf, type Step } from "./step.ts";
+import { startExecuting, startPlanning } from "./work.ts";
+
+const AUTOMATIC = { id: null, name: "auto_approve" };
+
+/** Work items, their plans and the milestone. It throws a `Refusal` for an input that must change nothing. */
+export function decideBacklog(board: Board, input: BacklogInput, context: Context): Step {
+  const step = beginStep(board, context);
+  apply(step, input);
+  // An automatic approval, or a new state, can make the next thing due.
+  while (settle(step));
+  return step;
+}
+
+function apply(step: Step, input: BacklogInput): void {
+  switch (input.type) {
+    case "approve_item":
+      approveItem(step, itemOf(step, input.itemId), input.approval, input.by);
+      break;
+    case "skip_item":
+      skipItem(step, itemOf(step, input.itemId), input.by);
+      break;
+    case "stop_item":
+      stopItem(step, itemOf(step, input.itemId), input.by);
+      break;
+    case "plan":
+      commandPlan(step, itemOf(step, input.itemId), input.planId, input.command, input.by);
+      break;
+    case "answer":
+      answerDecision(step, ownerOf(step, input), input.decisionId, input.answer, input.by);
+      break;
+    case "run":
+      run(step, input.by);
+      break;
+    case "abandon":
+      abandon(step, input.by);
+      break;
+    case "taken_in":
+      onTakenIn(step, input);
+      break;
+    case "issue_read":
+      onIssueRead(itemOf(step, input.itemId), input);
+      break;
+    case "progress":
+      onProgress(step, ownerOf(step, input), input);
+      break;
+    case "not_started":
+      onNotStarted(step, ownerOf(step, input), input);
+      break;
+    case "imported":
+      importPlans(step, itemOf(step, input.itemId), input.plans);
+      break;
+    case "revisit":
+      revisit(step, ownerOf(step, input), input.hasArrived);
+      break;
+  }
+}
+
+type Of<Type> = Extract<BacklogInput, { type: Type }>;
+
+function ownerOf(step: Step, { itemId }: { itemId: string | null }): Item | null {
+  return itemId === null ? null : itemOf(step, itemId);
+}
+
+function onIssueRead(item: Item, { title, digest }: Of<"issue_read">): void {
+  item.issue.title = title;
+  if (item.plan?.status === "planning") Object.assign(item.plan, { title, digest });
+}
+
+function onProgress(step: Step, item: Item | null, { progress }: Of<"progress">): void {
+  noteRun(step, item, progress);
+  if (item) followSession(step, item, progress);
+  else followErrand(step, progress.sessionId, progress);
+}
+
+function onNotStarted(step: Step, item: Item | null, { sessionId, message }: Of<"not_started">): void {
+  const reason = `Its session could not begin. ${message}`;
+  if (!item) followErrand(step, sessionId, reason);
+  else if (item.work?.sessionId === sessionId && isWorking(item)) failItem(step, item, reason);
+}
+
+function revisit(step: Step, item: Item | null, hasArrived: boolean): void {
+  if (!hasArrived) return;
+  const work = item ? item.work : step.orchestrator.milestone?.errand;
+  if (work && !work.isOver && !work.progress) {
+    step.effects.push({ type: "start_session", itemId: item?.id ?? null, assignedId: work.sessionId });
+  }
+  if (!item && step.orchestrator.state === "intake") step.effects.push({ type: "take_in" });
+}
+
+/** Keeps the holder's decision in line with what it waits for. True when one was answered. */
+function ask(step: Step, item: Item | null, wanted: Question | null): boolean {
+  const holder = item ?? step.orchestrator;
+  const question = wanted?.key === holder.answered ? null : wanted;
+  if (holder.decision?.key !== question?.key) {
+    closeDecision(step, item, null);
+    if (question) openDecision(step, item, question);
+  }
+  if (!holder.decision || !question || !isAutomatic(step, question)) return false;
+  answerDecision(step, item, holder.decision.id, { status: "approved" }, AUTOMATIC);
+  return true;
+}
+
+/** Starts what the item's milestone, or whoever approved it, has left to Rondo. */
+function drive(step: Step, item: Item): void {
+  if (isWorking(item) || (item.status !== "pending" && item.status !== "approved")) return;
+  const { state } = step.orchestrator;
+  const milestone = milestoneOf(step, item);
+  if (milestone && (milestone.isHeld || !hasReached(state, "planning"))) return;
+
+  if (milestone && !item.plan) startPlanning(step, item);
+  const mayRun = milestone ? hasReached(state, "executing") : item.isDriven;
+  if (mayRun && item.plan?.status === "approved") startExecuting(step, item, item.plan);
+}
+
+/** Inputs only record what happened. What follows is worked out here, from the state alone. */
+function settle(step: Step): boolean {
+  let hasMoved = advanceMilestone(step);
+  for (const item of step.items.values()) {
+    drive(step, item);
+    hasMoved = ask(step, item, itemQuestion(step, item)) || hasMoved;
+  }
+  return ask(step, null, milestoneQuestion(step)) || hasMoved;
+}

@@ -1,0 +1,146 @@
+/** Decides from a failed check's own words whether a turn of the agent could fix it. */
+
+import { oneLine, stripControl } from "../text/outside.ts";
+import { clipMiddle } from "./clipping.ts";
+import { anyOf, clueKind, isRoutine } from "./clues.ts";
+
+export type FailureKind = "billing" | "infrastructure" | "flaky" | "code";
+
+export interface FailedCheck {
+  conclusion: string | null;
+  /** The check's output summary, its annotations and the excerpt of its log. */
+  text: string;
+}
+
+export interface Triage {
+  kind: FailureKind;
+  /** The line or conclusion that decided it. Null when the kind is `code` for want of any other sign. */
+  evidence: string | null;
+}
+
+const EVIDENCE_CHARS = 300;
+const EXAMINED_CHARS = 1000;
+
+/** A label that may precede GitHub's own message: the log's marker, or an annotation's level and place. */
+const LABEL = /^(?:##\[error\]|[^"'`]{0,80}?(?:[:\]*-]|:\d+|\.github) (?=The |GitHub |Failed to |System\.))/;
+
+// GitHub's messages count only at the start of a line, where a test that quotes them does not put them.
+const BILLING = /^The job was not started because .*(?:payment|spending limit|billing|budget)/i;
+
+const INFRASTRUCTURE = anyOf([
+  /^The (?:self-hosted |hosted )?runner\b.{0,120} lost communication with the server/,
+  /^The runner has received a shutdown signal|^The hosted runner encountered an error/,
+  /^The job was not acquired by Runner|^The job was not started because/,
+  /^The job has exceeded the maximum execution time while awaiting a runner/,
+  /^GitHub Actions has encountered an internal error|^Internal server error\. Correlation ID/,
+  /^An error occurred while provisioning resources/,
+  /^(?:Unhandled exception\. )?System\.IO\.IOException: No space left on device/,
+]);
+
+/** The runner also prints these when it goes on to recover, so they count only if no step ran and failed. */
+const SET_UP_FAILURE = anyOf([
+  /^(?:##\[warning\]|Warning: )?Failed to (?:resolve action download info|download action|download archive)/,
+  /^Action '\S+' download has timed out/,
+]);
+const STEP_RAN = /^##\[group\]Run |^Process completed with exit code/;
+
+const DISK_FULL = /No space left on device|not enough space on the disk|ENOSPC: no space/i;
+
+const TRANSIENT = anyOf(
+  [
+    /\b(?:ECONNRESET|ETIMEDOUT|ESOCKETTIMEDOUT|EAI_AGAIN|ENETUNREACH|EHOSTUNREACH|EADDRINUSE)\b/,
+    /connection (?:reset|timed out)|socket hang up|TLS handshake timeout|i\/o timeout|\b(?:read|connect) timed out/,
+    /could not resolve host|temporary failure (?:in name resolution|resolving)|network is unreachable/,
+    /address already in use|port is already allocated|remote end hung up unexpectedly|RPC failed; curl/,
+    /\b50[0234]:? \(?(?:Internal Server Error|Bad Gateway|Service (?:Temporarily )?Unavailable|Gateway Time-?out)/,
+    /\b429:? \(?Too Many Requests|toomanyrequests|API rate limit exceeded|secondary rate limit/,
+    /(?:returned error:|HTTP(?: error| response:)?|status code:?|too many|code E) ?(?:429|50[234])\b/,
+    /could not get lock \/var\/lib|hash sum mismatch|spurious network error/,
+  ],
+  "i",
+);
+
+/** A compiler or linter rejected the code, or a test got a wrong value. */
+const DEFECT = anyOf([
+  /\.\w+(?::\d+(?::\d+)?|\(\d+,\d+\)):? (?:- )?(?:fatal )?error\b|\berror(?:\[E\d+\]| (?:TS|CS)\d+):/,
+  /\.go:\d+:\d+: |\.(?:java|kt):\[\d+,\d+\]|^e: |^\d+:\d+ +error |\bundefined reference to\b/,
+  /\b(?:Syntax|Reference|Name|Import|ModuleNotFound|Attribute|Indentation)Error\b|NullPointerException/,
+  /\b(?:Type|Key|Value|Index|Range|NoMethod)Error: (?!fetch failed|terminated|Failed to fetch)/,
+  /\bAssertion(?:Failed)?Error\b|^E +assert |\b[Aa]ssertion\b.{0,80}\bfailed|\bFailed asserting\b/,
+  /^(?:Expected|Received|expected|Actual)(?: \w+)? ?:|^expect\(|\bAssert\.\w+\(\) Failure/,
+  /\b(?:got|expected)\b.{1,100}\b(?:want|but (?:got|was))\b/,
+]);
+
+/** The trouble was survived, or is only source code that a report quotes. */
+const NOT_THE_CAUSE =
+  /\b(?:retrying|will retry|warn(?:ing)?)\b|^(?:> *)?\d+ *\||^(?:##\[group\]|echo |\/\/|# )/i;
+
+/** The form in which commands report trouble without calling it an error. */
+const TOOL_MESSAGE = /^[\w./-]+: |\b(?:bind|dial tcp|read tcp)\b/;
+
+const TEST_TITLE = /^(?:[✕✗✘✖●×]|not ok\b|--- FAIL|FAIL\b|\d+\) |test \S+ \.\.\. |_{3,} )/;
+const LINES_IN_A_TEST_REPORT = 15;
+
+export function classifyFailure({ conclusion, text }: FailedCheck): Triage {
+  const lines = text
+    .split("\n")
+    .map((line) => clipMiddle(stripControl(line).trim(), EXAMINED_CHARS))
+    .filter((line) => !isRoutine(line));
+
+  const billing = findLine(lines, BILLING);
+  if (billing) return decided("billing", billing);
+
+  const failingLines = withoutPassedSteps(lines);
+  const defect = findLine(failingLines, DEFECT);
+  if (defect) return decided("code", defect);
+
+  const causes = possibleCauses(failingLines);
+  const outage = findLine(lines, INFRASTRUCTURE) ?? setUpFailure(lines) ?? findLine(causes, DISK_FULL);
+  if (outage) return decided("infrastructure", outage);
+  if (conclusion === "startup_failure")
+    return decided("infrastructure", "The conclusion is startup_failure.");
+
+  const transient = findLine(causes, TRANSIENT);
+  if (transient) return decided("flaky", transient);
+  if (conclusion === "timed_out") return decided("flaky", "The conclusion is timed_out.");
+
+  return { kind: "code", evidence: null };
+}
+
+function findLine(lines: string[], pattern: RegExp): string | undefined {
+  return lines.find((line) => pattern.test(line) || pattern.test(line.replace(LABEL, "")));
+}
+
+function setUpFailure(lines: string[]): string | undefined {
+  // "Unable to resolve action" is a mistake in the workflow, though the runner reports it as a download.
+  if (findLine(lines, STEP_RAN) || findLine(lines, /Unable to resolve action/i)) return undefined;
+  return findLine(lines, SET_UP_FAILURE);
+}
+
+/** What comes before the first step is the check's summary, and stays. */
+function withoutPassedSteps(lines: string[]): string[] {
+  const [summary = "", ...steps] = `\n${lines.join("\n")}`.split(/\n(?=##\[group\]Run |Post job cleanup\.)/);
+  const failed = steps.filter((step) => step.includes("\n##[error]"));
+  return failed.length === 0 ? lines : [summary, ...failed].flatMap((part) => part.split("\n"));
+}
+
+/** When tests failed, only their own reports count: a passing test may log any error, and a title name any. */
+function possibleCauses(lines: string[]): string[] {
+  const hasFailedTests = lines.some(isFailedTest);
+  let reportEnd = -1;
+
+  return lines.filter((line, index) => {
+    if (isFailedTest(line)) reportEnd = index + LINES_IN_A_TEST_REPORT;
+    if (hasFailedTests && index > reportEnd) return false;
+    if (NOT_THE_CAUSE.test(line) || TEST_TITLE.test(line)) return false;
+    return clueKind(line) !== undefined || TOOL_MESSAGE.test(line);
+  });
+}
+
+function isFailedTest(line: string): boolean {
+  return TEST_TITLE.test(line) || /^FAILED \S+::/.test(line);
+}
+
+function decided(kind: FailureKind, evidence: string): Triage {
+  return { kind, evidence: oneLine(evidence, EVIDENCE_CHARS) };
+}

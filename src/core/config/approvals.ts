@@ -1,0 +1,17 @@
+import { z } from "zod";
+
+export const DECISION_KINDS = [
+  "triage_approval",
+  "milestone_approval",
+  "plan_approval",
+  "escalation",
+  "convergence_failure",
+  "criteria_confirmation",
+  "ship_confirmation",
+  "gate",
+] as const;
+
+export type DecisionKind = (typeof DECISION_KINDS)[number];
+
+/** To approve an escalation is to try again, which without a person would never end. */
+export const autoApproveSchema = z.array(z.enum(DECISION_KINDS).exclude(["escalation"]));

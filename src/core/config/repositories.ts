@@ -1,0 +1,38 @@
+import type { GitHubRepository } from "./github.ts";
+import type { ProjectSettings } from "./settings.ts";
+
+/** A project's code and its issues may be in one GitHub repository, or in two. */
+export interface ProjectRepository {
+  /** `owner/repo`, in lower case. */
+  name: string;
+  config: GitHubRepository;
+  hasPulls: boolean;
+  hasIssues: boolean;
+  label: string | null;
+  secrets: string[];
+}
+
+export function fullName({ owner, repo }: GitHubRepository): string {
+  return `${owner}/${repo}`.toLowerCase();
+}
+
+export function repositoriesOf({ scm_config: scm, tracker_config }: ProjectSettings): ProjectRepository[] {
+  const tracker = tracker_config?.plugin === "github" ? tracker_config : undefined;
+  const configs = [scm?.config, tracker?.config].filter((config) => config !== undefined);
+
+  return configs
+    .filter((config, index) => configs.findIndex((other) => fullName(other) === fullName(config)) === index)
+    .map((config) => {
+      const name = fullName(config);
+      const same = configs.filter((other) => fullName(other) === name);
+      const hasIssues = tracker !== undefined && fullName(tracker.config) === name;
+      return {
+        name,
+        config,
+        hasPulls: scm?.config === config,
+        hasIssues,
+        label: hasIssues ? (same.findLast(({ label }) => label)?.label ?? null) : null,
+        secrets: [...new Set(same.flatMap(({ webhook_secret }) => webhook_secret ?? []))],
+      };
+    });
+}

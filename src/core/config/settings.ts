@@ -1,0 +1,155 @@
+import type { TurnSpec } from "../protocol/job.ts";
+import { type AgentConfig, type AgentName, agentNameSchema } from "./agent.ts";
+import { withAgentPath } from "./agent-path.ts";
+import { agentSection } from "./agent-section.ts";
+import type { Budget } from "./budgets.ts";
+import { findNotifier, type Notifier } from "./notifiers.ts";
+import { type NoticeKey, type Reactions, resolveReactions } from "./reactions.ts";
+import { fullName } from "./repositories.ts";
+import { type Lender, type Respondent, resolveRespondent } from "./respondent.ts";
+import { DEFAULT_RESTART, type RestartPolicy } from "./restart.ts";
+import { type ReviewSettings, resolveReview } from "./review.ts";
+import { type Config, findProject, type ProjectConfig, projectId } from "./schema.ts";
+import { plannerSection, type ResolvedSections, resolveSections } from "./sections.ts";
+import { nodeName } from "./ssh.ts";
+
+type Resolved = "project_id" | "reactions" | "runtime" | "ssh_config" | "daemon" | keyof ResolvedSections;
+
+/** One project's configuration with every default and global override applied. It holds no SSH secret. */
+export interface ProjectSettings extends Omit<ProjectConfig, Resolved>, Omit<ResolvedSections, "review"> {
+  id: string;
+  session_prefix: string;
+  agent: AgentName;
+  runtime: TurnSpec["runtime"];
+  workspace: Config["defaults"]["workspace"];
+  /** The SSH host that alone runs the project's jobs. */
+  node: string | null;
+  restart: RestartPolicy;
+  review: ReviewSettings;
+  respondents: Record<"plan" | "validate" | "triage" | "design", Respondent>;
+  /** What it has for each agent that a person may choose in place of its own. */
+  agents: Record<AgentName, AgentConfig>;
+  /** The configuration asks for a sync. Otherwise that begins with the first import. */
+  syncs: boolean;
+  reactions: Reactions;
+  notifiers: Notifier[];
+  routing: Partial<Record<NoticeKey, string[]>>;
+  default_notifiers: string[];
+  dashboard_url: string;
+  /** Those that apply to it. */
+  budgets: Budget[];
+  prices: Config["prices"];
+  /** The projects that have the same issues or pull requests on GitHub, with this one, in the configured order. */
+  sharers: Record<"issues" | "pulls", string[]>;
+}
+
+const STRATEGY_RUNTIMES = { node: "process", tmux: "tmux", tmate: "tmate", remote_control: null } as const;
+
+/** A repository's own issues are the natural tracker. */
+function trackerOf(project: ProjectConfig): ProjectConfig["tracker_config"] {
+  return project.tracker_config ?? project.scm_config;
+}
+
+function sharersOf(
+  config: Config,
+  project: ProjectConfig,
+  sourceOf: (project: ProjectConfig) => ProjectConfig["tracker_config"],
+): string[] {
+  const placeOf = (each: ProjectConfig): string | null => {
+    const source = sourceOf(each);
+    return source?.plugin === "github" ? `${source.config.api_url} ${fullName(source.config)}` : null;
+  };
+  const place = placeOf(project);
+  return place ? config.projects.filter((each) => placeOf(each) === place).map(projectId) : [];
+}
+
+/** With each project named by its id. */
+export function resolveBudgets(config: Config): Budget[] {
+  return config.budgets.map((budget) => {
+    const project = budget.project && findProject(config, budget.project);
+    return project ? { ...budget, project: projectId(project) } : budget;
+  });
+}
+
+/** Without a project: for a checkout that is none of theirs. */
+function lenderOf(config: Config, project?: ProjectConfig): Lender {
+  const author = project?.agent ?? config.defaults.agent;
+  const section = agentSection(config);
+  const configOf = (agent: AgentName): AgentConfig => {
+    if (project && agent === author) return project.agent_config;
+    if (project?.fallback?.agent === agent) return project.fallback.agent_config;
+    const model = agent === config.defaults.agent && section.model;
+    return withAgentPath(
+      agent,
+      { passthrough: {}, ...(model && { model }) },
+      project?.ssh_config ? {} : section,
+    );
+  };
+  return { author, configOf };
+}
+
+export function reviewSettings(config: Config, project?: ProjectConfig): ReviewSettings {
+  return resolveReview(resolveSections(config, project).review, lenderOf(config, project));
+}
+
+function agentSettings(
+  config: Config,
+  project: ProjectConfig,
+): Pick<ProjectSettings, "respondents" | "agents"> {
+  const lender = lenderOf(config, project);
+  const { planner, validation } = resolveSections(config, project);
+  const plan = plannerSection(config, project);
+  const triage = resolveRespondent({ ...plan, model: planner.triageModel ?? plan.model }, lender);
+  const agents = agentNameSchema.options.map((agent) => [agent, lender.configOf(agent)]);
+  return {
+    respondents: {
+      plan: resolveRespondent(plan, lender),
+      validate: resolveRespondent(validation, lender),
+      triage,
+      design: triage,
+    },
+    agents: Object.fromEntries(agents),
+  };
+}
+
+export function resolveProject(config: Config, project: ProjectConfig, origin: string): ProjectSettings {
+  const { project_id: _given, ssh_config: ssh, daemon, ...fields } = project;
+  const id = projectId(project);
+  const runtime = project.runtime ?? config.defaults.runtime ?? null;
+  return {
+    ...fields,
+    ...resolveSections(config, project),
+    id,
+    session_prefix: project.session_prefix ?? id,
+    runtime: ssh ? STRATEGY_RUNTIMES[ssh.strategy] : runtime === "ssh" ? null : runtime,
+    agent: project.agent ?? config.defaults.agent,
+    workspace: project.workspace ?? config.defaults.workspace,
+    node: ssh ? nodeName(ssh) : null,
+    tracker_config: trackerOf(project),
+    review: reviewSettings(config, project),
+    ...agentSettings(config, project),
+    syncs: [config, project].some(({ intake, sync }) => intake || sync),
+    restart: { ...DEFAULT_RESTART, ...config.daemon.sessionLifecycle, ...daemon.sessionLifecycle },
+    reactions: resolveReactions(config.reactions, project.reactions),
+    notifiers: config.notifiers,
+    routing: config.notification_routing,
+    default_notifiers: config.defaults.notifiers,
+    dashboard_url: config.public_url ?? origin,
+    budgets: resolveBudgets(config).filter((budget) => (budget.project ?? id) === id),
+    prices: config.prices,
+    sharers: {
+      issues: sharersOf(config, project, trackerOf),
+      pulls: sharersOf(config, project, ({ scm_config }) => scm_config),
+    },
+  };
+}
+
+/** The notifiers that hear of a reaction. An empty route silences it. */
+export function notifiersFor(settings: ProjectSettings, key: NoticeKey): Notifier[] {
+  const names = new Set(settings.routing[key] ?? settings.default_notifiers);
+  return [...names].flatMap((name) => findNotifier(settings.notifiers, name) ?? []);
+}
+
+export function sessionUrl(settings: ProjectSettings, sessionId: string): string {
+  return `${settings.dashboard_url}/sessions/${sessionId}`;
+}

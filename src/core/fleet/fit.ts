@@ -1,0 +1,105 @@
+import type { AgentName } from "../config/agent.ts";
+import { awayAt, isOnline, type Runner } from "./runner.ts";
+import type { Ticket, Waiting } from "./ticket.ts";
+
+export interface Fleet {
+  now: number;
+  runners: Runner[];
+  /** After the server was down, runners get until then to show that they are still there. */
+  amnestyUntil: number;
+}
+
+function hasAgent(runner: Runner, agent: Ticket["agents"][number] | undefined): boolean {
+  return agent !== undefined && (!agent.onPath || runner.agents.includes(agent.name));
+}
+
+/** The project's agent, or its fallback while that one is parked on this runner. */
+export function usableAgent(runner: Runner, ticket: Ticket, now: number): AgentName | null {
+  const isUsable = (agent: Ticket["agents"][number]): boolean =>
+    hasAgent(runner, agent) && (runner.parked[agent.name] ?? 0) <= now;
+  return ticket.agents.find(isUsable)?.name ?? null;
+}
+
+/** Narrowing tests. The first that no runner passes is why a turn cannot start. */
+const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ticket: Ticket): string }[] = [
+  {
+    holds: (runner, ticket) => runner.node === ticket.node,
+    failure: ({ node, project_id }) =>
+      node
+        ? `No runner is connected on ${node}. Start one with \`rondo node connect ${project_id}\``
+        : "No runner is connected. Start one with `rondo runner`",
+  },
+  {
+    holds: (runner, ticket) => runner.projects?.includes(ticket.project_id) ?? true,
+    failure: (ticket) => `No connected runner is allowed to work on ${ticket.project_id}`,
+  },
+  {
+    holds: (runner, ticket) => ticket.labels.every((label) => runner.labels.includes(label)),
+    failure: (ticket) => `No connected runner has the labels ${ticket.labels.join(", ")}`,
+  },
+  {
+    holds: (runner, { ask }) => ask === undefined || (runner.asks?.includes(ask) ?? false),
+    failure: ({ ask }) => `No connected runner can ${ask}. Upgrade Rondo on the runners`,
+  },
+  {
+    holds: (runner, ticket) => hasAgent(runner, ticket.agents[0]),
+    failure: ({ agents }) =>
+      `${agents[0]?.name} is not installed on any connected runner. Install it, or set agent_config.path`,
+  },
+  {
+    // A draining runner still finishes a session whose work nobody else could reach.
+    holds: (runner, ticket) =>
+      runner.slots > 0 &&
+      (!(runner.draining || runner.exitWhenIdle) || (runner.id === ticket.home && !ticket.portable)),
+    failure: () => "Every runner that could take it is draining, or has no slots",
+  },
+];
+
+export function fits(runner: Runner, ticket: Ticket): boolean {
+  return REQUIREMENTS.every(({ holds }) => holds(runner, ticket));
+}
+
+/** When others may take over from a runner that has gone. */
+export function takeoverAt(runner: Runner, ticket: Ticket, fleet: Fleet): number {
+  return Math.max(awayAt(runner) + ticket.graceMs, fleet.amnestyUntil);
+}
+
+/** The runner that the job must wait for, because the session's workspace is there. */
+function boundTo(ticket: Ticket, fleet: Fleet): Runner | undefined {
+  const home = fleet.runners.find((runner) => runner.id === ticket.home);
+  if (!home || ticket.kind === "cleanup") return home;
+  if (!fits(home, ticket)) return undefined;
+  return isOnline(home, fleet.now) || fleet.now < takeoverAt(home, ticket, fleet) ? home : undefined;
+}
+
+export function mayTake(runner: Runner, ticket: Ticket, fleet: Fleet): boolean {
+  if (ticket.kind === "cleanup") return runner.id === ticket.home;
+  const bound = boundTo(ticket, fleet) ?? runner;
+  return bound.id === runner.id && fits(runner, ticket) && usableAgent(runner, ticket, fleet.now) !== null;
+}
+
+export function awayReason(runner: Runner): Waiting {
+  return { reason: `Runner ${runner.name}, which has the workspace, is away`, blocked: true };
+}
+
+/** Null when some runner could take the job, given a free slot. */
+export function obstruction(ticket: Ticket, fleet: Fleet): Waiting | null {
+  const bound = boundTo(ticket, fleet);
+  if (bound && !isOnline(bound, fleet.now)) return awayReason(bound);
+  if (ticket.kind === "cleanup") return null;
+
+  let candidates = bound ? [bound] : fleet.runners.filter((runner) => isOnline(runner, fleet.now));
+  for (const { holds, failure } of REQUIREMENTS) {
+    candidates = candidates.filter((runner) => holds(runner, ticket));
+    if (candidates.length === 0) return { reason: failure(ticket), blocked: true };
+  }
+  if (candidates.some((runner) => usableAgent(runner, ticket, fleet.now))) return null;
+
+  const agent = ticket.agents[0]?.name ?? "";
+  const resetAt = new Date(Math.min(...candidates.map((runner) => runner.parked[agent] ?? 0)));
+  return {
+    reason: `${agent} is at its usage limit until ${resetAt.toISOString()}`,
+    blocked: true,
+    passes: true,
+  };
+}

@@ -1,0 +1,59 @@
+import { LEASE_MS } from "../protocol/constants.ts";
+import type { RunnerView } from "../protocol/fleet.ts";
+
+/** A runner as its organization knows it, stored as JSON. A field that is added later must be optional. */
+export interface Runner {
+  id: string;
+  name: string;
+  /** Who invited it. Their desktop notifications appear on it. */
+  userId: string | null;
+  node: string | null;
+  projects: string[] | null;
+  draining: boolean;
+  exitWhenIdle: boolean;
+  /** By agent: when its usage limit resets. */
+  parked: Record<string, number>;
+
+  hostname: string | null;
+  slots: number;
+  agents: string[];
+  labels: string[];
+  asks?: string[];
+  desktop: boolean;
+  /** Jobs that it still runs after losing their lease. Each takes a slot, and its session's workspace. */
+  strays: string[];
+  lastSeenAt: number | null;
+  /** It said goodbye, or its socket closed, and it has not been heard since. */
+  leftAt: number | null;
+  /** Whether the last event about it said that it had connected. */
+  announced: boolean;
+}
+
+/** When it stopped, or will stop, counting as present. */
+export function awayAt(runner: Runner): number {
+  return runner.leftAt ?? (runner.lastSeenAt === null ? 0 : runner.lastSeenAt + LEASE_MS);
+}
+
+export function isOnline(runner: Runner, now: number): boolean {
+  return now < awayAt(runner);
+}
+
+export function runnerView(runner: Runner, running: number, now: number): RunnerView {
+  const parked = Object.entries(runner.parked).filter(([, until]) => until > now);
+  return {
+    id: runner.id,
+    name: runner.name,
+    hostname: runner.hostname,
+    node: runner.node,
+    online: isOnline(runner, now),
+    draining: runner.draining,
+    exit_when_idle: runner.exitWhenIdle,
+    projects: runner.projects,
+    labels: runner.labels,
+    agents: runner.agents,
+    parked: Object.fromEntries(parked.map(([agent, until]) => [agent, new Date(until).toISOString()])),
+    slots: runner.slots,
+    running,
+    last_seen_at: runner.lastSeenAt === null ? null : new Date(runner.lastSeenAt).toISOString(),
+  };
+}

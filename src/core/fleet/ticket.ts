@@ -1,0 +1,47 @@
+import type { AgentName } from "../config/agent.ts";
+import type { Lease } from "../protocol/runner.ts";
+
+/** What the queue needs to know to place a job. The prompt stays in the Project object. */
+export interface Ticket extends Lease {
+  queuedAt: number;
+  followUp: boolean;
+  /** The project's agent, then its fallback. */
+  agents: { name: AgentName; onPath: boolean }[];
+  /** The task of an `ask` job, or `ship`. A runner must have announced it. */
+  ask?: string;
+  labels: string[];
+  node: string | null;
+  maxRunning: number | null;
+  /** The runner that has the session's workspace. */
+  home: string | null;
+  /** Another runner could go on without any work being left behind. */
+  portable: boolean;
+  graceMs: number;
+}
+
+export interface Waiting {
+  reason: string;
+  /** No runner could take it even with a free slot. */
+  blocked: boolean;
+  /** The block ends by itself at a known time, so nobody need be told. */
+  passes?: boolean;
+  overBudget?: boolean;
+}
+
+export function takesSlot({ kind }: Pick<Lease, "kind">): boolean {
+  return kind !== "cleanup";
+}
+
+/** Such a job keeps to the budgets. */
+export function callsModel({ kind }: Pick<Lease, "kind">): boolean {
+  return kind === "turn" || kind === "ask";
+}
+
+export function jobId(projectId: string, sessionId: string, fence: number): string {
+  return `${projectId}.${sessionId}.${fence}`;
+}
+
+export function parseJobId(id: string): { projectId: string; sessionId: string; fence: number } | null {
+  const [, projectId, sessionId, fence] = /^([\w-]+)\.([\w-]+)\.(\d{1,9})$/.exec(id) ?? [];
+  return projectId && sessionId ? { projectId, sessionId, fence: Number(fence) } : null;
+}

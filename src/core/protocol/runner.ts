@@ -1,0 +1,58 @@
+import { z } from "zod";
+import { PRIORITIES } from "../event/types.ts";
+
+const jobIdsSchema = z.array(z.string().max(200)).max(2000);
+
+/** The runner's whole present state. Saying it twice changes nothing, so any sync may be repeated. */
+export const syncRequestSchema = z.object({
+  protocol: z.int(),
+  hostname: z.string().max(255),
+  slots: z.int().min(0).max(1000).describe("How many turns it runs at once. 0 takes no new job"),
+  agents: z.array(z.string().max(64)).max(64).describe("The agents that are installed"),
+  labels: z.array(z.string().max(64)).max(64).default([]),
+  asks: z
+    .array(z.string().max(64))
+    .max(64)
+    .default([])
+    .describe("The tasks of `ask` jobs that it can do, and `ship`"),
+  desktop: z.boolean().default(false).describe("Whether it can show desktop notifications"),
+  shown: jobIdsSchema.default([]).describe("Notifications that it has shown since the last sync"),
+  leaving: z.boolean().default(false).describe("Its last sync before it exits"),
+  running: jobIdsSchema.describe("Jobs that it holds on disk and has not finished"),
+  finished: jobIdsSchema.describe(
+    "Jobs with no process and no report left. Forgotten once this sync is answered",
+  ),
+});
+
+export type SyncRequest = z.infer<typeof syncRequestSchema>;
+
+export const leaseSchema = z.object({
+  job_id: z.string(),
+  kind: z.enum(["turn", "cleanup", "ask", "ship"]).describe("A clean-up takes no slot"),
+  project_id: z.string(),
+  session_id: z.string(),
+  fence: z.int().describe("Rises with each job of a session. Only the newest job is heard"),
+});
+
+export type Lease = z.infer<typeof leaseSchema>;
+
+const desktopNotificationSchema = z.object({
+  id: z.string(),
+  title: z.string(),
+  body: z.string(),
+  priority: z.enum(PRIORITIES),
+});
+
+export type DesktopNotification = z.infer<typeof desktopNotificationSchema>;
+
+export const syncAnswerSchema = z.object({
+  start: z.array(leaseSchema).describe("Leases that the runner has not yet listed as its own"),
+  cancel: jobIdsSchema.describe("Running jobs to stop. The runner still sends their reports"),
+  over_budget: jobIdsSchema.describe(
+    "Jobs whose agent is to stop. One whose agent has finished goes on to its push",
+  ),
+  notifications: z.array(desktopNotificationSchema).describe("Repeated until they are listed as shown"),
+  exit_when_idle: z.boolean().describe("Exit once no job is held"),
+});
+
+export type SyncAnswer = z.infer<typeof syncAnswerSchema>;

@@ -1,0 +1,58 @@
+import type { Pull, Shown } from "../session/session.ts";
+import { emit, type Step } from "../session/step.ts";
+import { ciState } from "./ci.ts";
+import { currentFacts } from "./current.ts";
+import type { PullFacts } from "./facts.ts";
+import { approvals, changeRequests } from "./review.ts";
+
+/** Turns changes in CI and review into events and metrics, each once, and before any reaction to them. */
+export function announcePull(step: Step): void {
+  const { pull } = step.session;
+  const facts = currentFacts(step.session);
+  if (!pull || !facts) return;
+  announceCi(step, pull, facts);
+  announceVerdicts(step, pull, facts);
+}
+
+/** A CI run is one commit that has a result, however many checks and re-runs it took. */
+function announceCi(step: Step, pull: Pull, facts: PullFacts): void {
+  const { metrics, shown } = step.session;
+  const { head } = facts;
+  const ci = ciState(step);
+  if (ci.state === "pending") return;
+  pull.fixSent = false;
+
+  const isNewRun = pull.counted.run !== head;
+  pull.counted.run = head;
+  if (isNewRun && facts.checks.length > 0) metrics.ci_runs += 1;
+  if (ci.state === "failing" && pull.counted.failure !== head) {
+    pull.counted.failure = head;
+    metrics.ci_failures += 1;
+  }
+  if (!isNewRun && ci.state === shown.ci) return;
+
+  const checks = ci.forAgent.map((check) => check.name);
+  if (ci.state === "passing") emit(step, "CiPassing", `CI passes at ${head.slice(0, 7)}`, { head });
+  else emit(step, "CiFailing", ci.detail, { head, checks }, "Action");
+}
+
+function announceVerdicts(step: Step, pull: Pull, facts: PullFacts): void {
+  const { metrics } = step.session;
+  for (const verdict of [...changeRequests(facts), ...approvals(facts)]) {
+    if (pull.counted.reviews.includes(verdict.id)) continue;
+    pull.counted.reviews.push(verdict.id);
+    metrics.review_rounds += 1;
+
+    const data = { reviewer: verdict.author, head: verdict.commit };
+    if (verdict.state === "approved") emit(step, "ReviewApproved", `${verdict.author} approved`, data);
+    else emit(step, "ReviewChangesRequested", `${verdict.author} asked for changes`, data, "Action");
+  }
+}
+
+export function announceAwaitedReview(step: Step, before: Shown): void {
+  const { pull, shown } = step.session;
+  const awaitsReview = ({ status }: Shown): boolean => status === "CiPassing" || status === "ReviewPending";
+  if (pull && awaitsReview(shown) && !awaitsReview(before)) {
+    emit(step, "ReviewPending", "The pull request is green and waits for a review", { url: pull.url });
+  }
+}

@@ -1,0 +1,93 @@
+/** What GitHub says about a pull request at one moment. Every status is derived from this, never from a webhook. */
+export interface PullFacts {
+  /** When the read began: nothing in it is older. */
+  readAt: number;
+  state: "open" | "closed" | "merged";
+  draft: boolean;
+  head: string;
+  base: string;
+  /** Null while GitHub works it out. */
+  mergeable: boolean | null;
+  /** A branch rule is not met, which an administrator's token could bypass. */
+  blocked: boolean;
+  /** The rule is that the branch must be up to date with its base. */
+  behind?: boolean;
+  queued: boolean;
+  queueRequired: boolean;
+  requiredChecks: string[];
+  /** Only runs that no later run has replaced. */
+  checks: Check[];
+  reviewRequested: boolean;
+  /** The latest verdict of each reviewer with write access. */
+  verdicts: Verdict[];
+  /** What people with write access said in reviews that ask for no change. */
+  remarks?: Remark[];
+  /** Unresolved threads, with the comments of trusted people and bots alone. */
+  threads: Thread[];
+}
+
+export interface Check {
+  /** Changes with each run. */
+  id: string;
+  name: string;
+  suite: string | null;
+  /** `void` ended without a result: cancelled, waiting for approval, or a conclusion that we do not know. */
+  state: "pending" | "passed" | "failed" | "void";
+  conclusion: string | null;
+  url: string | null;
+  /** The Actions job, which has a log and can be run again. */
+  jobId: number | null;
+  failure?: Failure;
+}
+
+export interface Failure {
+  kind: "code" | "flaky" | "infrastructure" | "billing" | "base";
+  evidence: string | null;
+  excerpt: string;
+  /** The base failed this check too, and has been fixed since. */
+  fixedOnBase?: boolean;
+}
+
+export interface Verdict {
+  id: number;
+  author: string;
+  state: "approved" | "changes_requested";
+  commit: string;
+  body: string;
+  at: number;
+}
+
+export interface Remark {
+  id: number;
+  author: string;
+  body: string;
+}
+
+export interface Thread {
+  /** The id of its first comment, to which replies go. */
+  id: number;
+  path: string;
+  line: number | null;
+  startLine: number | null;
+  /** False once the lines have changed, and where GitHub does not say whether it is resolved. */
+  binding: boolean;
+  comments: ThreadComment[];
+}
+
+export interface ThreadComment {
+  id: number;
+  author: string;
+  bot: boolean;
+  body: string;
+  at: number;
+}
+
+export type MergeResult =
+  | { kind: "merged" }
+  | { kind: "queued" }
+  /** The facts no longer allowed it, so GitHub was not asked. */
+  | { kind: "unwanted" }
+  /** A rule stands in the way. Trying again is pointless until the facts change. */
+  | { kind: "refused"; reason: string }
+  /** The pull request moved, or GitHub did not answer. */
+  | { kind: "postponed"; reason: string };

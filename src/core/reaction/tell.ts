@@ -1,0 +1,90 @@
+import type { NoticeKey, Reaction, ReactionKey } from "../config/reactions.ts";
+import { notifiersFor, type ProjectSettings, sessionUrl } from "../config/settings.ts";
+import { PRIORITIES, type Priority } from "../event/types.ts";
+import type { Alert } from "../ledger/budget.ts";
+import type { RondoEvent } from "../protocol/event.ts";
+import type { Effect, Notification } from "../session/effect.ts";
+import type { Session } from "../session/session.ts";
+import { emit, iso, type Step } from "../session/step.ts";
+import { sessionView } from "../session/view.ts";
+import { clip } from "../text/outside.ts";
+
+export function priorityOf(rule: Reaction): Priority {
+  return PRIORITIES.find((priority) => priority.toLowerCase() === rule.priority) ?? "Info";
+}
+
+function summaryOf(session: Session): string {
+  const { metrics, cost_usd } = sessionView(session);
+  const figures = `Turns: ${metrics.turns}. CI failures: ${metrics.ci_failures}. Cost: ${cost_usd ? `$${cost_usd}` : "unknown"}.`;
+  return `${figures}\n${clip(session.summary, 1500)}`.trim();
+}
+
+/** Records the event, and sends it to the reaction's notifiers. An escalation is at least urgent. */
+export function tellPerson(
+  step: Step,
+  key: ReactionKey,
+  type: "ReactionTriggered" | "ReactionEscalated" | "AllComplete",
+  message: string,
+): void {
+  const { session, settings } = step;
+  const rule = settings.reactions[key];
+  const priority = type === "ReactionEscalated" && rule.priority !== "critical" ? "Urgent" : priorityOf(rule);
+  const event = emit(step, type, message, { reaction: key, action: "notify" }, priority);
+  if (!rule.enabled) return;
+
+  const text = rule.action === "notify" && rule.message ? `${rule.message}\n${message}` : message;
+  sendOut(step, key, event, { message: text, summary: rule.include_summary ? summaryOf(session) : null });
+}
+
+function budgetNews(level: Alert["level"]): Pick<RondoEvent, "event_type" | "priority" | "data"> {
+  const data = { reaction: "budget", action: "notify", level };
+  return level === "spent"
+    ? { event_type: "ReactionEscalated", priority: "Urgent", data }
+    : { event_type: "ReactionTriggered", priority: "Action", data };
+}
+
+export function tellOfBudget(step: Step, level: Alert["level"], message: string): void {
+  const { event_type, data, priority } = budgetNews(level);
+  sendOut(step, "budget", emit(step, event_type, message, data, priority), { message, summary: null });
+}
+
+/** The same for spending that no live session has caused, such as a review on somebody's own machine. */
+export function budgetNotice(
+  settings: ProjectSettings,
+  { level, message }: Alert,
+  { id, now }: { id: string; now: number },
+): { event: RondoEvent; effects: Effect[] } {
+  const about = { id, project_id: settings.id, session_id: null, timestamp: iso(now), message };
+  const event = { ...about, ...budgetNews(level) };
+  const links = { title: settings.name, url: settings.dashboard_url, pr_url: null, summary: null };
+  const notification: Notification = { ...about, ...links, reaction: "budget", priority: event.priority };
+  const effects = notifiersFor(settings, "budget").map(
+    ({ name }): Effect => ({ type: "notify", notifier: name, userId: null, notification }),
+  );
+  return { event, effects };
+}
+
+function sendOut(
+  step: Step,
+  key: NoticeKey,
+  event: RondoEvent,
+  texts: Pick<Notification, "message" | "summary">,
+): void {
+  const { session, settings } = step;
+  const isAboutProject = event.event_type === "AllComplete";
+  const notification: Notification = {
+    id: event.id,
+    reaction: key,
+    priority: event.priority,
+    project_id: session.projectId,
+    session_id: session.id,
+    title: isAboutProject ? settings.name : `${settings.name}: ${session.title}`,
+    ...texts,
+    url: isAboutProject ? settings.dashboard_url : sessionUrl(settings, session.id),
+    pr_url: isAboutProject ? null : (session.pull?.url ?? null),
+    timestamp: event.timestamp,
+  };
+  for (const { name } of notifiersFor(settings, key)) {
+    step.effects.push({ type: "notify", notifier: name, userId: session.userId, notification });
+  }
+}

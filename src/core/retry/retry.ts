@@ -1,0 +1,91 @@
+import { errorMessage, httpErrorIn, isTransient } from "./transient.ts";
+
+export interface RetryPolicy {
+  /** Counts the first attempt. */
+  maxAttempts: number;
+  initialDelayMs: number;
+  backoffFactor: number;
+  maxDelayMs: number;
+  /** Each delay is shortened by up to this share, so that callers who failed together do not return together. */
+  jitter: number;
+  /** False retries every error. */
+  transientOnly: boolean;
+}
+
+export const DEFAULT_POLICY: RetryPolicy = {
+  maxAttempts: 3,
+  initialDelayMs: 1000,
+  backoffFactor: 2,
+  maxDelayMs: 60_000,
+  jitter: 0.25,
+  transientOnly: true,
+};
+
+export interface RetryOptions<T> extends Partial<RetryPolicy> {
+  /** For a write that may have succeeded: looks for its result before each repeat. */
+  findResult?: () => Promise<T | undefined>;
+}
+
+export interface RetryEnvironment {
+  sleep(ms: number): Promise<void>;
+  random(): number;
+  log(level: "warn" | "error", message: string, fields: Record<string, unknown>): void;
+}
+
+export type Retry = <T>(name: string, call: () => Promise<T>, options?: RetryOptions<T>) => Promise<T>;
+
+/** Every attempt failed. `cause` is the last error. */
+export class RetryError extends Error {
+  override name = "RetryError";
+  readonly attempts: number;
+
+  constructor(operation: string, attempts: number, cause: unknown) {
+    const count = attempts === 1 ? "1 attempt" : `${attempts} attempts`;
+    super(`${operation} failed after ${count}: ${errorMessage(cause)}`, { cause });
+    this.attempts = attempts;
+  }
+}
+
+/** The pause after a failed attempt, counted from 1. Never shorter than the service asked for. */
+export function delayMs(policy: RetryPolicy, attempt: number, error: unknown, random: number): number {
+  const backoff = Math.min(policy.initialDelayMs * policy.backoffFactor ** (attempt - 1), policy.maxDelayMs);
+  return Math.max(Math.round(backoff * (1 - policy.jitter * random)), httpErrorIn(error)?.retryAfterMs ?? 0);
+}
+
+/**
+ * The one way to call outside. A permanent error is thrown as it is. A `Retry-After` beyond
+ * `maxDelayMs` ends the attempts at once, and leaves the long wait to the caller.
+ */
+export function createRetry({ sleep, random, log }: RetryEnvironment): Retry {
+  return async (name, call, { findResult, ...overrides } = {}) => {
+    const policy = { ...DEFAULT_POLICY, ...overrides };
+    if (!(policy.maxAttempts >= 1)) throw new RangeError(`${name}: maxAttempts must be at least 1`);
+
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const found = attempt > 1 ? await findResult?.() : undefined;
+        return found === undefined ? await call() : found;
+      } catch (error) {
+        const fields = {
+          function: name,
+          attempt,
+          max_attempts: policy.maxAttempts,
+          error: errorMessage(error),
+          error_type: error instanceof Error ? error.name : typeof error,
+        };
+        if (policy.transientOnly && !isTransient(error)) {
+          log("error", "permanent failure", fields);
+          throw error;
+        }
+
+        const delay = delayMs(policy, attempt, error, random());
+        if (attempt >= policy.maxAttempts || delay > policy.maxDelayMs) {
+          log("error", "out of attempts", fields);
+          throw new RetryError(name, attempt, error);
+        }
+        log("warn", "retrying", { ...fields, delay_ms: delay });
+        await sleep(delay);
+      }
+    }
+  };
+}

@@ -1,0 +1,40 @@
+import type { AgentName } from "../config/agent.ts";
+import type { NoticeKey } from "../config/reactions.ts";
+import type { Priority } from "../event/types.ts";
+import type { Ticket } from "../fleet/ticket.ts";
+import type { Stage } from "../issue/issue.ts";
+import type { Review } from "../protocol/review.ts";
+import type { ReplyPlace } from "./session.ts";
+
+export interface Notification {
+  id: string;
+  reaction: NoticeKey | "test";
+  priority: Priority;
+  project_id: string | null;
+  session_id: string | null;
+  title: string;
+  /** What happened and what is needed. */
+  message: string;
+  summary: string | null;
+  url: string;
+  pr_url: string | null;
+  timestamp: string;
+}
+
+/** What a session asks of the world. Effects without data read the session as it is when they are performed. */
+export type Effect =
+  | { type: "enqueue"; ticket: Ticket }
+  | { type: "withdraw"; jobId: string }
+  | { type: "park"; runnerId: string; agent: AgentName; until: number }
+  | { type: "charge"; project_id: string; session_id: string; serial: number; day: string; nanoUsd: number }
+  | { type: "open_pull" }
+  | { type: "read_pull" }
+  | { type: "merge" }
+  | { type: "rerun"; check: string; jobId: number }
+  | { type: "reply"; thread: ReplyPlace; key: string; text: string }
+  /** Without a review, it says that the review failed. */
+  | { type: "post_review"; number: number; review: Review | null }
+  | { type: "update_tracker"; newStage: Stage | null }
+  | { type: "drop_checkpoints" }
+  | { type: "compare_files" }
+  | { type: "notify"; notifier: string; userId: string | null; notification: Notification };

@@ -1,0 +1,272 @@
+import type { AgentName } from "../config/agent.ts";
+import type { ReactionKey } from "../config/reactions.ts";
+import type { IssueLink, Stage } from "../issue/issue.ts";
+import type { Candidate } from "../milestone/prompts.ts";
+import type { Commission } from "../plan/prompts/planner.ts";
+import type { AskType } from "../protocol/job.ts";
+import type { Release, Shipped } from "../protocol/milestone.ts";
+import type { Task } from "../protocol/plan.ts";
+import type { Work } from "../protocol/report.ts";
+import type { Lease } from "../protocol/runner.ts";
+import type { SessionView } from "../protocol/session.ts";
+import type { PullFacts } from "../pull/facts.ts";
+import type { Activity, ExitReason, FinalStatus, Status } from "./status.ts";
+
+/** A live session, stored as JSON in its Project object. A field that is added later must be optional. */
+export interface Session {
+  id: string;
+  projectId: string;
+  /** Who asked for it. Null when it began on GitHub. */
+  userId: string | null;
+  title: string;
+  /** The first prompt, shortened, for briefings. */
+  task: string;
+  issue: IssueLink | null;
+  /** What the tracker was last told. */
+  stage: Stage | null;
+  /** A failure to update the issue has been reported. */
+  trackerFailed?: boolean;
+  role: string | null;
+  branch: string;
+  base: string;
+  createdAt: number;
+  lastActivityAt: number;
+  restoredAt: number | null;
+  end: { status: FinalStatus; reason: string; at: number } | null;
+
+  /** Derived at the end of every step. */
+  shown: Shown;
+  /** The earliest moment at which time alone changes something. */
+  wakeAt: number | null;
+  /** Numbers the session's events and messages. */
+  serial: number;
+
+  agent: AgentName;
+  conversationId: string | null;
+  fence: number;
+  job: Job | null;
+  queue: Message[];
+  /** Prompts that the agent had when its turn was cut short, and why it was. */
+  unfinished: { prompts: string[]; reason: string } | null;
+  /** The workspace may hold work that has not been checked and pushed. */
+  unpublished: boolean;
+  paused: boolean;
+  exit: Exit | null;
+  exitReason: ExitReason | null;
+  restarts: { count: number; lastAt: number | null };
+  /** Turns since a person last said anything. */
+  automaticTurns: number;
+
+  /** One per runner that has had the session, the present one last. */
+  workspaces: { runnerId: string; path: string | null }[];
+  /** The runner of the latest turn, and the workspace there. Both outlast the clean-up. */
+  runnerId: string | null;
+  workspacePath: string | null;
+  /** The fence of the job that saved the latest checkpoint. */
+  checkpoint: number | null;
+  summary: string;
+  work: Work | null;
+  /** What the last turn left to be dealt with. */
+  obstacle: Obstacle | null;
+  files: string[];
+  overlaps: Record<string, string[]>;
+
+  modelReview?: ModelReview;
+  /** Set when the session does nothing but review this pull request. It has no turn and no workspace. */
+  subject?: Subject;
+  /** Set when it does nothing but this, for a plan or a milestone. It has no turn and no workspace. */
+  errand?: Errand;
+  result?: ErrandResult;
+  /** The backlog follows it. Without an item, it works for the milestone itself. */
+  owner?: { itemId: string | null; milestoneId: string | null };
+  execution?: Execution;
+  /** In place of the project's agent. */
+  chosenAgent?: AgentName;
+
+  pull: Pull | null;
+  episodes: Partial<Record<ReactionKey, Episode>>;
+  /** Failures, comments and conflicts that the agent or a person has been told of. */
+  handled: string[];
+  /** Review threads that get a reply after the next push. */
+  owedReplies: ReplyPlace[];
+  /** The agent's first words after it got their comments. Later turns may be about something else. */
+  owedAnswer?: string;
+
+  metrics: SessionView["metrics"];
+  /** `unpricedSince` is the fence of the first job with tokens whose price is unknown. */
+  cost: { nanoUsd: number | null; unpricedSince: number | null };
+}
+
+export type Errand =
+  | ({ type: "plan" } & Commission)
+  | { type: "triage"; items: Candidate[]; guidance: string[] }
+  | { type: "design"; milestone: string; items: Candidate[]; guidance: string[] }
+  | { type: "ship"; release: Release };
+
+/** An answer has passed its errand's schema. */
+export type ErrandResult = { commit: string; answer: unknown } | Shipped;
+
+/** A plan that the session carries out. */
+export interface Execution {
+  summary: string;
+  tasks: Task[];
+  validates: boolean;
+  /** The branch's head before the present task. */
+  since: string | null;
+  /** Null unless the last turn passed its checks. */
+  checked: { pushed: boolean } | null;
+  /** `gate`: a person must let it go on. Once it is `over`, the session is like any other. */
+  state: "running" | "gate" | "passed" | "over";
+}
+
+/** Where the model's review of one commit stands. */
+export interface ModelReview {
+  /**
+   * `sent`: the findings are with the agent, or on their way to GitHub. `held`: a person must decide.
+   * `cleared`: the work may go out, and once it has, the review is `over`.
+   */
+  state: "due" | "sent" | "held" | "cleared" | "over";
+  head: string;
+  pushed: boolean;
+  /** Since a person last said anything. */
+  rounds: number;
+  reviewId?: string;
+  /** In words: why it is held, what is open, and how it came out. */
+  reason?: string;
+  open?: string;
+  verdict?: string;
+}
+
+export interface Subject {
+  number: number;
+  url: string;
+  isFork: boolean;
+  /** The branch whose rounds its review counts among. */
+  series: string;
+}
+
+/** A review thread, or the pull request's conversation for a review that has none. */
+export type ReplyPlace = number | "conversation";
+
+export interface Shown {
+  status: Status;
+  activity: Activity;
+  detail: string;
+  attention: string | null;
+  ci: SessionView["ci"];
+  review: SessionView["review"];
+  ready_commit: string | null;
+}
+
+export interface Message {
+  id: string;
+  source: string;
+  text: string;
+  createdAt: number;
+}
+
+export interface Job {
+  id: string;
+  kind: Lease["kind"];
+  /** The task of an `ask` job, unless that is a review. */
+  ask?: Exclude<AskType, "review">;
+  queuedAt: number;
+  /** Why it is not running. `blockedSince` is null when it only waits for its turn. */
+  waiting: {
+    reason: string;
+    blockedSince: number | null;
+    passes: boolean;
+    told: boolean;
+    overBudget?: boolean;
+  } | null;
+  run: Run | null;
+}
+
+/** A job that a runner has begun. */
+export interface Run {
+  runnerId: string;
+  begunAt: number;
+  /** The pull request's head at that time. */
+  headBefore: string | null;
+  moved: boolean;
+  briefing: string | null;
+  /** Said before the messages: why the last turn stopped, or who else changes these files. */
+  preface: string[];
+  messages: Message[];
+  /** The problems that its messages describe. */
+  problems: { reaction: ReactionKey; ids: string[]; threads: ReplyPlace[]; reason?: string }[];
+  delivered: boolean;
+  /** Why it is being stopped. */
+  stopping: string | null;
+  lastReport: number;
+  /** The session's cost when the job began, in nano-dollars. */
+  spentBefore?: number;
+  /** By model: estimates and unpriced tokens, which a reported cost may yet replace. */
+  unsettled?: { model: string | null; nanoUsd: number; tokens: number }[];
+  activity: { state: Activity; detail: string | null; since: number };
+  terminal: { attachCommand: string | null; sharedAddress: string | null } | null;
+}
+
+export interface Exit {
+  id: string;
+  message: string;
+  /** False when starting again could only fail again. */
+  restartable: boolean;
+}
+
+export type Obstacle = { id: string } & (
+  | { kind: "check_failed"; command: string; output: string }
+  | { kind: "diverged"; files: string[] }
+  | { kind: "no_change" }
+);
+
+export interface Pull {
+  number: number;
+  url: string;
+  openedAsDraft: boolean;
+  facts: PullFacts | null;
+  /** A fix for CI is pushed, and has no result yet. */
+  fixSent: boolean;
+  /** A webhook since then shows that webhooks arrive. */
+  pushedAt: number;
+  /** GitHub can show the old head for a moment after a push. */
+  awaitedHead: { sha: string; since: number } | null;
+  /** The head before the present one, and when it was seen to be replaced. */
+  replaced?: { head: string; at: number };
+  polledAt: number;
+  changedAt: number;
+  /** When the head, or the set of its checks, last changed. */
+  checksSince: number;
+  readError: { message: string; since: number; permanent: boolean; retryAt: number; told: boolean } | null;
+  /** By check name, for the present head. */
+  reruns: Record<string, { checkId: string; at: number; refused: boolean }>;
+  /** The results that events and metrics already show. */
+  counted: { run: string | null; failure: string | null; conflict: string | null; reviews: number[] };
+  merge: Merge | null;
+  /** A person has asked for this commit to be merged. */
+  orderedHead?: string;
+}
+
+/** An attempt to merge. `key` stands for the facts that it was made on, and `count` for the attempts on them. */
+export type Merge = { key: string; count: number } & (
+  | { state: "asked" }
+  | { state: "postponed"; retryAt: number; reason: string }
+  | { state: "queued"; head: string; at: number }
+  | { state: "refused"; reason: string }
+);
+
+/** One reaction's dealings with a problem, from its first appearance until it is really gone. */
+export interface Episode {
+  /** Null while it is unknown whether the problem still stands. */
+  openSince: number | null;
+  attempts: number;
+  /** It came back after the agent had worked on it. */
+  relapsed: boolean;
+  /** Time with the problem open and no turn running. */
+  idleMs: number;
+  idleSince: number | null;
+  /** `waiting`: a person was told while a turn was still to come. */
+  escalation: "waiting" | "final" | null;
+  /** A person was told of a failure that no agent can fix. */
+  toldOfOutsideCause: boolean;
+}

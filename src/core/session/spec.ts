@@ -1,0 +1,109 @@
+import type { ProjectSettings } from "../config/settings.ts";
+import { instructionsPrompt } from "../prompt/instructions.ts";
+import type { JobSpec, WorkspaceSpec } from "../protocol/job.ts";
+import { type History, NO_HISTORY } from "../protocol/review.ts";
+import type { Handover } from "../protocol/session.ts";
+import { repositoryKey } from "../review/repository.ts";
+import { reviewIdOf } from "./ask-outcome.ts";
+import { errandTask } from "./errand.ts";
+import { taskOf, validationTask } from "./execution.ts";
+import { agentsOf, respondentOf } from "./job.ts";
+import type { Run, Session } from "./session.ts";
+
+const COMMIT_SUBJECTS: Record<string, string> = {
+  "ci-failed": "Fix failing checks",
+  "changes-requested": "Address review comments",
+  "bugbot-comments": "Address automated review comments",
+  "merge-conflicts": "Resolve merge conflicts",
+};
+
+function workspaceSpec(session: Session, settings: ProjectSettings): WorkspaceSpec {
+  return {
+    type: settings.workspace,
+    repo: settings.repo,
+    path: settings.path ?? null,
+    default_branch: session.base,
+    branch: session.branch,
+    symlinks: settings.symlinks,
+    post_create: settings.post_create,
+  };
+}
+
+export function handover(session: Session, settings: ProjectSettings): Handover {
+  const authors = agentsOf(session, settings);
+  const { agent, agent_config } = authors.find((entry) => entry.agent === session.agent) ?? authors[0];
+  return {
+    runner_id: session.runnerId,
+    workspace_path: session.workspacePath,
+    agent,
+    agent_config,
+    conversation_id: session.conversationId,
+  };
+}
+
+/** What the runner is to do for the session's present job. Null: nothing, after all. */
+export function jobSpec(session: Session, settings: ProjectSettings, history = NO_HISTORY): JobSpec | null {
+  const { job } = session;
+  if (!job?.run || job.run.stopping) return null;
+  if (job.kind === "turn") return turnSpec(session, job.run, settings);
+  if (job.kind === "ask" && !job.ask) return reviewSpec(session, settings, history);
+
+  const { errand } = session;
+  const workspace = workspaceSpec(session, settings);
+  if (errand?.type === "ship") return { kind: "ship", workspace, release: errand.release };
+  if (job.kind === "ask") {
+    const task = errand ? errandTask(session, errand, settings) : validationTask(session, settings);
+    return task && { kind: "ask", workspace, respondent: respondentOf(settings, job.ask), task };
+  }
+
+  const mergedHead = session.end?.status === "Merged" ? session.pull?.facts?.head : null;
+  return { kind: "cleanup", workspace, merged_head: mergedHead ?? null };
+}
+
+function reviewSpec(session: Session, settings: ProjectSettings, history: History): JobSpec {
+  const { respondent, single, personas } = settings.review;
+  const { subject } = session;
+  return {
+    kind: "ask",
+    workspace: workspaceSpec(session, settings),
+    respondent,
+    task: {
+      type: "review",
+      id: reviewIdOf(session),
+      repository: repositoryKey(settings.repo),
+      series: subject?.series ?? session.branch,
+      head: session.modelReview?.head ?? "",
+      pull_ref: subject ? session.branch : null,
+      is_fork: subject?.isFork ?? false,
+      intent: session.task,
+      rules: settings.agent_rules,
+      personas: single ? [] : personas,
+      history,
+    },
+  };
+}
+
+function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpec {
+  const { agent, agent_config, conversation_id } = handover(session, settings);
+  const parts = [...run.preface, ...run.messages.map((message) => message.text)];
+  return {
+    kind: "turn",
+    workspace: workspaceSpec(session, settings),
+    runtime: settings.runtime,
+    agent,
+    agent_config,
+    role: session.role,
+    instructions: instructionsPrompt(session, settings.checks),
+    rules: settings.agent_rules,
+    conversation_id,
+    briefing: run.briefing,
+    prompt: parts.length > 0 ? parts.join("\n\n") : null,
+    moved: run.moved,
+    has_checkpoint: session.checkpoint !== null,
+    save_checkpoint: settings.checkpoints,
+    commit_message:
+      COMMIT_SUBJECTS[run.problems[0]?.reaction ?? ""] ?? taskOf(session)?.title ?? session.title,
+    checks: settings.checks,
+    check_timeout_secs: settings.check_timeout,
+  };
+}
