@@ -1,0 +1,28 @@
+import type { Context } from "hono";
+import type { Config } from "../../core/config/schema.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { organizationObject } from "../../durable/remote.ts";
+import { isLocal } from "../../env.ts";
+import { replaceAddresses } from "../../store/addresses.ts";
+import { replaceApiToken } from "../../store/api-token.ts";
+import { database } from "../../store/database.ts";
+import type { Api } from "../route.ts";
+
+const MIN_HOSTED_TOKEN_LENGTH = 16;
+
+/** Takes in the configuration's `api_token`, `cors_origins` and `public_url`. It may refuse, so it comes first. */
+export async function configureAccess(c: Context<Api>, config: Config): Promise<void> {
+  const { api_token } = config;
+  if (api_token && api_token.length < MIN_HOSTED_TOKEN_LENGTH && !isLocal(c.env)) {
+    const rule = `On a hosted server it has at least ${MIN_HOSTED_TOKEN_LENGTH} characters`;
+    throw new Refusal(400, `Invalid configuration. api_token: ${rule}`);
+  }
+  const db = database(c.env);
+  await replaceApiToken(db, c.var.organizationId, c.var.userId, api_token);
+  await replaceAddresses(db, c.var.organizationId, config);
+}
+
+/** A stream checks its token whenever it wakes, so one that has lost its power ends now. */
+export function wakeStreams(c: Context<Api>): Promise<void> {
+  return organizationObject(c.env, c.var.organizationId).publish([]);
+}

@@ -1,0 +1,19 @@
+import { Refusal } from "../../core/protocol/refusal.ts";
+
+/** By id, or else by a name that only one of them has. */
+export function findOne<Row extends { name: string }>(
+  what: string,
+  rows: Row[],
+  key: string,
+  idOf: (row: Row) => string,
+): Row {
+  const exact = rows.find((row) => idOf(row) === key);
+  if (exact) return exact;
+
+  const named = rows.filter(({ name }) => name.toLowerCase() === key.toLowerCase());
+  const [only] = named;
+  if (!only) throw new Refusal(404, `${what} not found: ${key}`);
+  if (named.length > 1)
+    throw new Refusal(409, `Several are called ${key}. Use an id: ${named.map(idOf).join(", ")}`);
+  return only;
+}

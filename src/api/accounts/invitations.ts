@@ -1,0 +1,133 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { DAY_SECS, invitationSchema, labelSchema, roleSchema } from "../../core/protocol/account.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { publicUrlOf } from "../../store/addresses.ts";
+import { recordAudit } from "../../store/audit.ts";
+import { database, isoIn } from "../../store/database.ts";
+import { githubAccountOf } from "../../store/github-accounts.ts";
+import {
+  acceptInvitation,
+  createInvitation,
+  listInvitations,
+  revokeInvitation,
+} from "../../store/invitations.ts";
+import { newUser } from "../../store/organizations.ts";
+import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
+import { siteOrigin } from "../github/site.ts";
+import { answers, jsonBody, routes } from "../route.ts";
+import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "../sign-in.ts";
+
+const secretSchema = z.string().max(200);
+
+const inviteSchema = z.strictObject({
+  role: roleSchema.default("member"),
+  github_login: z
+    .string()
+    .regex(/^[a-z\d][\w-]{0,38}$/i, "Expected a GitHub login, without the @")
+    .optional()
+    .describe("Only this GitHub account can accept it"),
+  expires_in_secs: z
+    .int()
+    .min(1)
+    .max(30 * DAY_SECS, "An invitation lasts at most 30 days")
+    .default(7 * DAY_SECS),
+});
+
+const list = createRoute({
+  ...forAdmins,
+  method: "get",
+  path: "/invitations",
+  summary: "List the open invitations",
+  responses: answers(z.array(invitationSchema)),
+});
+
+const invite = createRoute({
+  ...forAdmins,
+  method: "post",
+  path: "/invitations",
+  summary: "Make an invitation for one person, with at most your own role",
+  request: { body: jsonBody(inviteSchema) },
+  responses: answers(z.object({ ...invitationSchema.shape, invitation: z.string(), url: z.string() })),
+});
+
+const revoke = createRoute({
+  ...forAdmins,
+  method: "delete",
+  path: "/invitations/{id}",
+  summary: "Revoke an invitation",
+  request: { params: z.object({ id: z.string() }) },
+  responses: answers(z.literal("revoked")),
+});
+
+const accept = createRoute({
+  ...forViewers,
+  method: "post",
+  path: "/invitations/accept",
+  summary: "Join another organization as the user that you are",
+  request: { body: jsonBody(z.object({ invitation: secretSchema })) },
+  responses: answers(z.object({ organization_id: z.string(), role: roleSchema })),
+});
+
+const join = createRoute({
+  ...forAnybody,
+  method: "post",
+  path: "/auth/join",
+  summary: "Accept an invitation as a new user, without GitHub, and get a token",
+  request: { body: jsonBody(z.object({ invitation: secretSchema, name: labelSchema })) },
+  responses: answers(z.object({ token: z.string(), organization_id: z.string(), user_id: z.string() })),
+});
+
+export const invitationRoutes = routes()
+  .openapi(list, async (c) => {
+    const open = await listInvitations(database(c.env), c.var.organizationId);
+    return c.json({ data: open.map((each) => invitationSchema.parse(each)) }, 200);
+  })
+  .openapi(invite, async (c) => {
+    const [db, { organizationId, userId }] = [database(c.env), c.var];
+    const { role, github_login, expires_in_secs } = c.req.valid("json");
+    requireRole(c, role);
+    const { secret, invitation } = await createInvitation(db, {
+      organization_id: organizationId,
+      role,
+      github_login: github_login?.toLowerCase() ?? null,
+      invited_by: userId,
+      expires_at: isoIn(expires_in_secs),
+    });
+    c.set("auditDetail", `${invitation.id}: ${github_login ?? "anybody"} as ${role}`);
+
+    const site = (await publicUrlOf(db, organizationId)) ?? siteOrigin(c);
+    const url = `${site}/join#invitation=${secret}`;
+    return c.json({ data: { ...invitationSchema.parse(invitation), invitation: secret, url } }, 200);
+  })
+  .openapi(revoke, async (c) => {
+    const [db, { organizationId }, { id }] = [database(c.env), c.var, c.req.valid("param")];
+    const invitation = (await listInvitations(db, organizationId)).find((each) => each.id === id);
+    if (!invitation) throw new Refusal(404, "Invitation not found");
+    requireRole(c, invitation.role);
+    await revokeInvitation(db, organizationId, id);
+    return c.json({ data: "revoked" as const }, 200);
+  })
+  .openapi(accept, async (c) => {
+    requirePerson(c);
+    const [db, user] = [database(c.env), userOf(c)];
+    const login = (await githubAccountOf(db, user.id))?.login ?? null;
+    const used = await acceptInvitation(db, c.req.valid("json").invitation, user, login);
+    const { organization_id, role } = used;
+    const entry = {
+      user_id: user.id,
+      user_name: user.name,
+      action: "join",
+      detail: byInvitation(used),
+      status: 200,
+    };
+    await recordAudit(db, organization_id, entry);
+    return c.json({ data: { organization_id, role } }, 200);
+  })
+  .openapi(join, async (c) => {
+    const { invitation, name } = c.req.valid("json");
+    const user = newUser(name);
+    const used = await acceptInvitation(database(c.env), invitation, user, null);
+    const signIn = { organizationId: used.organization_id, user, how: byInvitation(used) };
+    const token = await issueLogin(c, signIn, "invitation", isoIn(LOGIN_LIFE_SECS));
+    return c.json({ data: { token, organization_id: used.organization_id, user_id: user.id } }, 200);
+  });

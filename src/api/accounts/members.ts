@@ -1,0 +1,83 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { memberSchema, roleSchema } from "../../core/protocol/account.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import type { Role } from "../../core/protocol/roles.ts";
+import { database } from "../../store/database.ts";
+import { changeMember, listMembers, type Member } from "../../store/members.ts";
+import { forAdmins, forViewers, requirePerson } from "../auth.ts";
+import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { wakeStreams } from "./access.ts";
+import { findOne } from "./find.ts";
+
+const params = z.object({ id: z.string().describe("The user's id, or their name") });
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/members",
+  summary: "List the organization's members",
+  responses: answers(z.array(memberSchema)),
+});
+
+const setRole = createRoute({
+  ...forAdmins,
+  method: "patch",
+  path: "/members/{id}",
+  summary: "Change a member's role. Only an owner makes or demotes an owner",
+  request: { params, body: jsonBody(z.strictObject({ role: roleSchema })) },
+  responses: answers(memberSchema),
+});
+
+const remove = createRoute({
+  ...forAdmins,
+  method: "delete",
+  path: "/members/{id}",
+  summary: "Remove a member, with their tokens and invitations. Only an owner removes an owner",
+  request: { params },
+  responses: answers(z.literal("removed")),
+});
+
+const leave = createRoute({
+  ...forViewers,
+  method: "delete",
+  path: "/membership",
+  summary: "Leave the organization",
+  responses: answers(z.literal("left")),
+});
+
+/** A null role removes the member. */
+async function change(c: Context<Api>, key: string, role: Role | null): Promise<Member> {
+  const [db, { organizationId }] = [database(c.env), c.var];
+  const member = findOne("Member", await listMembers(db, organizationId), key, ({ user_id }) => user_id);
+  c.set("auditDetail", `${member.name}: ${member.role} to ${role ?? "removed"}`);
+  if ((member.role === "owner" || role === "owner") && c.var.role !== "owner") {
+    throw new Refusal(403, "Only an owner can make, demote or remove an owner");
+  }
+
+  if (!(await changeMember(db, organizationId, member, role))) {
+    const isOwner = member.role === "owner";
+    const problem = isOwner
+      ? "is the last owner. Make another member an owner first"
+      : "has just been changed. Try again";
+    throw new Refusal(409, `${member.name} ${problem}`);
+  }
+  await wakeStreams(c);
+  return member;
+}
+
+export const memberRoutes = routes()
+  .openapi(list, async (c) => c.json({ data: await listMembers(database(c.env), c.var.organizationId) }, 200))
+  .openapi(setRole, async (c) => {
+    const { role } = c.req.valid("json");
+    return c.json({ data: { ...(await change(c, c.req.valid("param").id, role)), role } }, 200);
+  })
+  .openapi(remove, async (c) => {
+    await change(c, c.req.valid("param").id, null);
+    return c.json({ data: "removed" as const }, 200);
+  })
+  .openapi(leave, async (c) => {
+    requirePerson(c);
+    await change(c, c.var.userId, null);
+    return c.json({ data: "left" as const }, 200);
+  });

@@ -1,0 +1,112 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/protocol/account.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { lowerOf, reaches } from "../../core/protocol/roles.ts";
+import { database, isoIn } from "../../store/database.ts";
+import { listMembers } from "../../store/members.ts";
+import { issueToken, listTokens, revokeToken, type Token } from "../../store/tokens.ts";
+import { forViewers, isPerson, requireRole } from "../auth.ts";
+import { type Api, answers, flagSchema, jsonBody, routes } from "../route.ts";
+import { wakeStreams } from "./access.ts";
+import { findOne } from "./find.ts";
+
+const MAX_PER_USER = 200;
+
+const requestSchema = z.strictObject({
+  name: labelSchema,
+  role: roleSchema.optional().describe("At most your own. Default: `member`, or `viewer` for a viewer"),
+  expires_in_secs: z
+    .int()
+    .min(1)
+    .max(365 * DAY_SECS, "A token lasts at most 365 days")
+    .default(90 * DAY_SECS),
+});
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/tokens",
+  summary: "List your tokens and sign-ins, without their secrets",
+  request: { query: z.object({ all: flagSchema.describe("Everybody's, for an admin") }) },
+  responses: answers(z.array(tokenSchema)),
+});
+
+const create = createRoute({
+  ...forViewers,
+  method: "post",
+  path: "/tokens",
+  summary: "Make a token for a script. Its secret is shown this once",
+  request: { body: jsonBody(requestSchema) },
+  responses: answers(z.object({ ...tokenSchema.shape, token: z.string() })),
+});
+
+const revoke = createRoute({
+  ...forViewers,
+  method: "delete",
+  path: "/tokens/{id}",
+  summary: "Revoke a token and those that it made. An admin can revoke anybody's, up to the role admin",
+  request: { params: z.object({ id: z.string().describe("The token's id, or its name") }) },
+  responses: answers(z.literal("revoked")),
+});
+
+/** With the role that each has now. */
+async function tokensOf(c: Context<Api>, userId: string | undefined): Promise<Token[]> {
+  const [db, { organizationId }] = [database(c.env), c.var];
+  const roles = new Map((await listMembers(db, organizationId)).map(({ user_id, role }) => [user_id, role]));
+  const all = await listTokens(db, organizationId, { userId });
+  return all.map((token) => ({
+    ...token,
+    role: lowerOf(token.role, roles.get(token.user_id ?? "") ?? "viewer"),
+  }));
+}
+
+export const tokenRoutes = routes()
+  .openapi(list, async (c) => {
+    const everybody = c.req.valid("query").all === "true";
+    if (everybody) requireRole(c, "admin");
+    const found = await tokensOf(c, everybody ? undefined : c.var.userId);
+    return c.json({ data: found.map((token) => tokenSchema.parse(token)) }, 200);
+  })
+  .openapi(create, async (c) => {
+    const [db, { organizationId, userId, token: maker }] = [database(c.env), c.var];
+    const { name, role = lowerOf(c.var.role, "member"), expires_in_secs } = c.req.valid("json");
+    requireRole(c, role);
+    if ((await listTokens(db, organizationId, { userId, source: "api" })).length >= MAX_PER_USER) {
+      throw new Refusal(409, `You have ${MAX_PER_USER} tokens, which is the limit. Revoke one first`);
+    }
+
+    // What a script's token makes ends with it. What a person makes outlives their sign-in.
+    const parent = isPerson(maker) ? null : maker;
+    const wanted = isoIn(expires_in_secs);
+    const { secret, token } = await issueToken(db, organizationId, {
+      kind: "user",
+      source: "api",
+      name,
+      role,
+      user_id: userId,
+      parent_id: parent?.id,
+      expires_at: parent?.expires_at && parent.expires_at < wanted ? parent.expires_at : wanted,
+    });
+    c.set("auditDetail", `${token.id}: ${name} as ${role}`);
+    return c.json({ data: { ...tokenSchema.parse(token), token: secret } }, 200);
+  })
+  .openapi(revoke, async (c) => {
+    const { organizationId, userId, role, token: caller } = c.var;
+    const isAdmin = reaches(role, "admin");
+    const token = findOne(
+      "Token",
+      await tokensOf(c, isAdmin ? undefined : userId),
+      c.req.valid("param").id,
+      ({ id }) => id,
+    );
+    c.set("auditDetail", `${token.id}: ${token.name}`);
+    requireRole(c, token.role);
+    if (!isAdmin && !isPerson(caller) && token.id !== caller.id && token.parent_id !== caller.id) {
+      throw new Refusal(403, "A script's token can revoke only itself and the tokens that it made");
+    }
+
+    await revokeToken(database(c.env), organizationId, token.id);
+    await wakeStreams(c);
+    return c.json({ data: "revoked" as const }, 200);
+  });

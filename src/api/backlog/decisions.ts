@@ -1,0 +1,92 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import type { Answer } from "../../core/backlog/answer.ts";
+import {
+  approvalSchema,
+  type Decision,
+  decisionSchema,
+  rejectionSchema,
+} from "../../core/protocol/decision.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { database } from "../../store/database.ts";
+import { listDecisions, requireDecision } from "../../store/decisions.ts";
+import { requireItem } from "../../store/items.ts";
+import { forMembers, forViewers } from "../auth.ts";
+import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { command, idParams, listFilter, listQuery } from "./request.ts";
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/decisions",
+  summary: "List the open decisions, oldest first",
+  request: { query: listQuery("Also those that are closed, and the newest first", 200) },
+  responses: answers(z.array(decisionSchema)),
+});
+
+const get = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/decisions/{id}",
+  summary: "Get a decision",
+  request: { params: idParams },
+  responses: answers(decisionSchema),
+});
+
+const approve = createRoute({
+  ...forMembers,
+  method: "post",
+  path: "/decisions/{id}/approve",
+  summary: "Approve a decision. One that is no longer open gets 409",
+  request: { params: idParams, body: jsonBody(approvalSchema) },
+  responses: answers(decisionSchema),
+});
+
+const reject = createRoute({
+  ...forMembers,
+  method: "post",
+  path: "/decisions/{id}/reject",
+  summary: "Reject a decision, with a reason that steers the next try",
+  request: { params: idParams, body: jsonBody(rejectionSchema) },
+  responses: answers(decisionSchema),
+});
+
+function find(c: Context<Api>, id = c.req.param("id") ?? ""): Promise<Decision> {
+  return requireDecision(database(c.env), c.var.organizationId, id);
+}
+
+function requireOpen({ id, status, decided_by }: Decision): void {
+  if (status === "open") return;
+  throw new Refusal(409, `Decision ${id} has been ${status}${decided_by ? ` by ${decided_by}` : ""}`);
+}
+
+async function answer(c: Context<Api>, decision: Decision, given: Answer): Promise<Decision> {
+  const { id, project_id, item_id: itemId } = decision;
+  requireOpen(decision);
+  await command(c, project_id, { type: "answer", itemId, decisionId: id, answer: given }).catch(
+    async (error) => {
+      // Whoever came second is told who came first, if the record has that yet.
+      if (error instanceof Refusal && error.code === 409) requireOpen(await find(c, id));
+      throw error;
+    },
+  );
+  return find(c, id);
+}
+
+export const decisionRoutes = routes()
+  .openapi(list, async (c) => {
+    const filter = await listFilter(c, c.req.valid("query"));
+    return c.json({ data: await listDecisions(database(c.env), c.var.organizationId, filter) }, 200);
+  })
+  .openapi(get, async (c) => c.json({ data: await find(c) }, 200))
+  .openapi(approve, async (c) => {
+    const decision = await find(c);
+    const approval = c.req.valid("json");
+    const place = { organizationId: c.var.organizationId, projectId: decision.project_id };
+    const named = approval.items?.map(async (key) => (await requireItem(database(c.env), place, key)).id);
+    const items = named && (await Promise.all(named));
+    return c.json({ data: await answer(c, decision, { status: "approved", ...approval, items }) }, 200);
+  })
+  .openapi(reject, async (c) =>
+    c.json({ data: await answer(c, await find(c), { status: "rejected", ...c.req.valid("json") }) }, 200),
+  );

@@ -1,0 +1,97 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import type { Plan } from "../../core/backlog/state.ts";
+import {
+  type IssueFolder,
+  importCountsSchema,
+  importPageSchema,
+  issueFolderSchema,
+  MAX_PAGE_ISSUES,
+  MAX_PAGE_PLANS,
+  type PlanFile,
+} from "../../core/protocol/gh-worker.ts";
+import { accepted, projectObject } from "../../durable/remote.ts";
+import { database } from "../../store/database.ts";
+import { pageOfItems } from "../../store/items.ts";
+import { plansOfItems, readPlanText } from "../../store/plans.ts";
+import { forMembers, forViewers } from "../auth.ts";
+import { requireProject } from "../lookup.ts";
+import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { projectParams } from "./request.ts";
+
+const give = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/projects/{id}/gh-worker",
+  summary: "Get a page of issues with their plans, as gh-worker keeps them",
+  request: { params: projectParams, query: z.object({ after: z.string().default("") }) },
+  responses: answers(z.object({ folders: z.array(issueFolderSchema), next: z.string().nullable() })),
+});
+
+const take = createRoute({
+  ...forMembers,
+  method: "post",
+  path: "/projects/{id}/gh-worker",
+  summary: "Import a page of gh-worker's issues and plans. Repeating it changes nothing",
+  request: { params: projectParams, body: jsonBody(importPageSchema) },
+  responses: answers(importCountsSchema),
+});
+
+/** gh-worker takes the last name for the latest plan, so two of one second are named a second apart. */
+function fileNames(plans: Plan[]): string[] {
+  let lastMs = 0;
+  return plans.map(({ file, created_at }) => {
+    if (file) return file;
+    lastMs = Math.max(Date.parse(created_at), lastMs + 1000);
+    return `plan-${new Date(lastMs).toISOString().slice(0, 19).replace(/[-:]/g, "").replace("T", "-")}`;
+  });
+}
+
+function filesOf(c: Context<Api>, plans: Plan[]): Promise<PlanFile[]> {
+  const names = fileNames(plans);
+  return Promise.all(
+    plans.map(async (plan, index) => ({
+      name: names[index] ?? "",
+      text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan),
+      metadata: plan.metadata,
+    })),
+  );
+}
+
+export const ghWorkerRoutes = routes()
+  .openapi(give, async (c) => {
+    const [db, { organizationId }] = [database(c.env), c.var];
+    const { id: projectId } = await requireProject(c, c.req.valid("param").id, { archivedToo: true });
+    const items = await pageOfItems(
+      db,
+      { organizationId, projectId },
+      c.req.valid("query").after,
+      MAX_PAGE_ISSUES,
+    );
+    const plans = await plansOfItems(
+      db,
+      organizationId,
+      items.map(({ id }) => id),
+    );
+
+    const folders: IssueFolder[] = [];
+    for (const { id, issue } of items) {
+      if (folders.flatMap((folder) => folder.plans).length >= MAX_PAGE_PLANS) break;
+      folders.push({
+        issue,
+        plans: await filesOf(
+          c,
+          plans.filter(({ item_id }) => item_id === id),
+        ),
+      });
+    }
+    const isLast = items.length < MAX_PAGE_ISSUES && folders.length === items.length;
+    return c.json({ data: { folders, next: isLast ? null : (items[folders.length - 1]?.id ?? null) } }, 200);
+  })
+  .openapi(take, async (c) => {
+    const { id } = await requireProject(c, c.req.valid("param").id);
+    const data = await accepted(
+      projectObject(c.env, c.var.organizationId, id).importFolders(c.req.valid("json")),
+    );
+    return c.json({ data }, 200);
+  });

@@ -1,0 +1,71 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { approveItemSchema, type ItemView, itemSchema } from "../../core/protocol/item.ts";
+import { database } from "../../store/database.ts";
+import { listItems, requireItem } from "../../store/items.ts";
+import { forMembers, forViewers } from "../auth.ts";
+import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { command, idParams, listFilter, listQuery, projectIdOf } from "./request.ts";
+
+const request = {
+  params: idParams,
+  query: z.object({ project_id: z.string().optional().describe("Where an issue's number is not enough") }),
+};
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/items",
+  summary: "List the active work items, oldest first, without their issues' bodies",
+  request: { query: listQuery("Also those that are completed, failed, skipped or no longer eligible", 1000) },
+  responses: answers(z.array(itemSchema)),
+});
+
+const get = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/items/{id}",
+  summary: "Get a work item by its id, the beginning of that, or its issue",
+  request,
+  responses: answers(itemSchema),
+});
+
+const approve = createRoute({
+  ...forMembers,
+  method: "post",
+  path: "/items/{id}/approve",
+  summary: "Start a session on a work item, or have it planned",
+  request: { ...request, body: jsonBody(approveItemSchema) },
+  responses: answers(itemSchema),
+});
+
+const skip = createRoute({
+  ...forMembers,
+  method: "post",
+  path: "/items/{id}/skip",
+  summary: "Mark a work item as not worth doing",
+  request,
+  responses: answers(itemSchema),
+});
+
+async function find(c: Context<Api>, key = c.req.param("id") ?? ""): Promise<ItemView> {
+  const projectId = await projectIdOf(c, c.req.query("project_id"));
+  return requireItem(database(c.env), { organizationId: c.var.organizationId, projectId }, key);
+}
+
+export const itemRoutes = routes()
+  .openapi(list, async (c) => {
+    const filter = { ...(await listFilter(c, c.req.valid("query"))), organizationId: c.var.organizationId };
+    return c.json({ data: await listItems(database(c.env), filter) }, 200);
+  })
+  .openapi(get, async (c) => c.json({ data: await find(c) }, 200))
+  .openapi(approve, async (c) => {
+    const { id, project_id } = await find(c);
+    await command(c, project_id, { type: "approve_item", itemId: id, approval: c.req.valid("json") });
+    return c.json({ data: await find(c, id) }, 200);
+  })
+  .openapi(skip, async (c) => {
+    const { id, project_id } = await find(c);
+    await command(c, project_id, { type: "skip_item", itemId: id });
+    return c.json({ data: await find(c, id) }, 200);
+  });

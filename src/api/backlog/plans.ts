@@ -1,0 +1,102 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import type { PlanCommand } from "../../core/plan/commands.ts";
+import { rejectionSchema } from "../../core/protocol/decision.ts";
+import {
+  editedDraftSchema,
+  executePlanSchema,
+  type PlanView,
+  planSchema,
+  taskIdSchema,
+} from "../../core/protocol/plan.ts";
+import { database } from "../../store/database.ts";
+import { requireItem } from "../../store/items.ts";
+import { listPlans, readPlanText, requirePlan } from "../../store/plans.ts";
+import { forMembers, forViewers } from "../auth.ts";
+import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { command, idParams, listFilter, listQuery } from "./request.ts";
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/plans",
+  summary: "List the active plans, newest first",
+  request: {
+    query: listQuery("Also earlier versions, and plans that are completed", 200).extend({
+      item_id: z.string().optional(),
+    }),
+  },
+  responses: answers(z.array(planSchema)),
+});
+
+const get = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/plans/{id}",
+  summary: "Get a plan, with its text in Markdown",
+  request: { params: idParams },
+  responses: answers(planSchema.extend({ text: z.string().nullable() })),
+});
+
+function action<Name extends string, Body extends object>(name: Name, summary: string, body: Body) {
+  return createRoute({
+    ...forMembers,
+    method: "post",
+    path: `/plans/{id}/${name}` as const,
+    summary,
+    request: { params: idParams, ...body },
+    responses: answers(planSchema),
+  });
+}
+
+const approve = action("approve", "Approve a draft", {});
+const reject = action("reject", "Have a draft planned anew. The answer is the new version", {
+  body: jsonBody(rejectionSchema),
+});
+const edit = action("edit", "Replace a draft's tasks. The answer is the new version", {
+  body: jsonBody(editedDraftSchema),
+});
+const execute = action("execute", "Run an approved plan", { body: jsonBody(executePlanSchema) });
+const retry = action("retry", "Go on from the task that has failed", {});
+const skipTask = action("skip-task", "Go on without a task", {
+  body: jsonBody(z.strictObject({ task_id: taskIdSchema })),
+});
+const gateApprove = action("gate-approve", "Let a finished plan through its gate", {});
+
+/** Resolves to the work item's latest version. */
+async function act(c: Context<Api>, given: PlanCommand): Promise<PlanView> {
+  const [db, { organizationId }] = [database(c.env), c.var];
+  const { id, item_id, project_id } = await requirePlan(db, organizationId, c.req.param("id") ?? "");
+  await command(c, project_id, { type: "plan", itemId: item_id, planId: id, command: given });
+  const { plan_id } = await requireItem(db, { organizationId }, item_id);
+  return requirePlan(db, organizationId, plan_id ?? id);
+}
+
+export const planRoutes = routes()
+  .openapi(list, async (c) => {
+    const query = c.req.valid("query");
+    const filter = { ...(await listFilter(c, query)), itemId: query.item_id };
+    return c.json({ data: await listPlans(database(c.env), c.var.organizationId, filter) }, 200);
+  })
+  .openapi(get, async (c) => {
+    const plan = await requirePlan(database(c.env), c.var.organizationId, c.req.valid("param").id);
+    return c.json(
+      { data: { ...plan, text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan) } },
+      200,
+    );
+  })
+  .openapi(approve, async (c) => c.json({ data: await act(c, { type: "approve" }) }, 200))
+  .openapi(reject, async (c) =>
+    c.json({ data: await act(c, { type: "reject", ...c.req.valid("json") }) }, 200),
+  )
+  .openapi(edit, async (c) =>
+    c.json({ data: await act(c, { type: "edit", draft: c.req.valid("json") }) }, 200),
+  )
+  .openapi(execute, async (c) =>
+    c.json({ data: await act(c, { type: "execute", ...c.req.valid("json") }) }, 200),
+  )
+  .openapi(retry, async (c) => c.json({ data: await act(c, { type: "retry" }) }, 200))
+  .openapi(skipTask, async (c) =>
+    c.json({ data: await act(c, { type: "skip_task", taskId: c.req.valid("json").task_id }) }, 200),
+  )
+  .openapi(gateApprove, async (c) => c.json({ data: await act(c, { type: "gate_approve" }) }, 200));

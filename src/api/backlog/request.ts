@@ -1,0 +1,42 @@
+import { z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import type { BacklogCommand } from "../../core/backlog/input.ts";
+import { accepted, projectObject } from "../../durable/remote.ts";
+import { requireProject } from "../lookup.ts";
+import { type Api, countSchema, flagSchema } from "../route.ts";
+
+const DEFAULT_LIMIT = 200;
+
+export const keySchema = z.string().regex(/^#?[\w-]{1,100}$/, "Expected an id, or its beginning");
+export const idParams = z.object({ id: keySchema });
+export const projectParams = z.object({ id: z.string() });
+
+export function listQuery(all: string, maxLimit: number) {
+  return z.object({
+    project_id: z.string().optional(),
+    all: flagSchema.describe(all),
+    offset: countSchema(Number.MAX_SAFE_INTEGER),
+    limit: countSchema(maxLimit),
+  });
+}
+
+export async function projectIdOf(c: Context<Api>, key: string | undefined): Promise<string | undefined> {
+  return key === undefined ? undefined : (await requireProject(c, key, { archivedToo: true })).id;
+}
+
+export async function listFilter(c: Context<Api>, query: z.infer<ReturnType<typeof listQuery>>) {
+  const { project_id, all, offset = 0, limit = DEFAULT_LIMIT } = query;
+  return { projectId: await projectIdOf(c, project_id), all: all === "true", offset, limit };
+}
+
+type WithoutActor<Command> = Command extends unknown ? Omit<Command, "by"> : never;
+
+/** In the caller's name. */
+export function command(
+  c: Context<Api>,
+  projectId: string,
+  given: WithoutActor<BacklogCommand>,
+): Promise<void> {
+  const by = { id: c.var.userId, name: c.var.userName };
+  return accepted(projectObject(c.env, c.var.organizationId, projectId).commandBacklog({ ...given, by }));
+}

@@ -1,0 +1,38 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { changeSchema, differenceOf, type Outline, outlineOf } from "../core/config/difference.ts";
+import { type Config, configSchema } from "../core/config/schema.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { readOutline } from "../store/config.ts";
+import { sha256 } from "../store/secrets.ts";
+import { forAdmins } from "./auth.ts";
+import { answers, describeIssues, jsonBody, routes } from "./route.ts";
+
+const secretKeysSchema = z.array(z.string()).default([]);
+
+const compare = createRoute({
+  ...forAdmins,
+  method: "post",
+  path: "/config/difference",
+  summary: "Compare a configuration with the one that was applied last",
+  description:
+    "The body is that of `PUT /config`, and nothing is changed. Secrets are masked, as are the dotted keys that `x-secret-keys` lists in either body.",
+  request: { body: jsonBody(z.record(z.string(), z.unknown())) },
+  responses: answers(z.object({ changes: z.array(changeSchema) })),
+});
+
+export async function parseConfig(
+  body: Record<string, unknown>,
+): Promise<{ config: Config; outline: Outline }> {
+  const { "x-secret-keys": marked, ...document } = body;
+  const { data: config, error } = configSchema.safeParse(document);
+  if (!config) throw new Refusal(400, `Invalid configuration. ${describeIssues(error)}`);
+  const { data: secretKeys } = secretKeysSchema.safeParse(marked);
+  if (!secretKeys) throw new Refusal(400, "x-secret-keys: Expected a list of dotted keys");
+  return { config, outline: await outlineOf(config, secretKeys, sha256) };
+}
+
+export const configRoutes = routes().openapi(compare, async (c) => {
+  const { outline } = await parseConfig(c.req.valid("json"));
+  const applied = (await readOutline(c.env, c.var.organizationId)) ?? (await parseConfig({})).outline;
+  return c.json({ data: { changes: differenceOf(applied, outline) } }, 200);
+});

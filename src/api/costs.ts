@@ -1,0 +1,98 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { usdSchema } from "../core/config/budgets.ts";
+import type { Spender } from "../core/ledger/budget.ts";
+import { parseUsd } from "../core/ledger/money.ts";
+import {
+  booksSchema,
+  budgetCheckSchema,
+  budgetStatusSchema,
+  COST_GROUPS,
+  costReportSchema,
+} from "../core/protocol/cost.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { organizationObject } from "../durable/remote.ts";
+import { database } from "../store/database.ts";
+import { readBooks, reportCosts } from "../store/ledger.ts";
+import { forViewers } from "./auth.ts";
+import { requireProject, requireSession } from "./lookup.ts";
+import { type Api, answers, daySchema, routes } from "./route.ts";
+
+const spenderQuery = z.object({ project_id: z.string().optional(), session_id: z.string().optional() });
+
+const costs = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/costs",
+  summary: "Add up the costs by session, project, user, model or day",
+  request: {
+    query: spenderQuery.extend({
+      by: z.enum(COST_GROUPS).default("project"),
+      since: daySchema,
+      until: daySchema,
+    }),
+  },
+  responses: answers(costReportSchema),
+});
+
+const ledger = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/ledger",
+  summary: "Get the ledger's accounts, and whether they balance",
+  responses: answers(booksSchema),
+});
+
+const budgets = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/budgets",
+  summary: "List the budgets. One for sessions shows as it stands for a new session",
+  responses: answers(z.array(budgetStatusSchema)),
+});
+
+const check = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/budgets/check",
+  summary: "Say whether an amount fits in the budgets of a project or a session",
+  request: { query: spenderQuery.extend({ amount: usdSchema.optional() }) },
+  responses: answers(budgetCheckSchema),
+});
+
+async function spenderOf(c: Context<Api>, query: z.infer<typeof spenderQuery>): Promise<Spender> {
+  const project =
+    query.project_id === undefined ? null : await requireProject(c, query.project_id, { archivedToo: true });
+  const session = query.session_id === undefined ? null : await requireSession(c, query.session_id);
+  if (project && session && session.project_id !== project.id) {
+    throw new Refusal(
+      400,
+      `Session ${session.id} belongs to ${session.project_id}, and not to ${project.id}`,
+    );
+  }
+  return { project_id: session?.project_id ?? project?.id ?? null, session_id: session?.id ?? null };
+}
+
+export const costRoutes = routes()
+  .openapi(costs, async (c) => {
+    const { by, since, until, ...query } = c.req.valid("query");
+    if (since && until && since > until) throw new Refusal(400, `since (${since}) is after until (${until})`);
+    const { project_id, session_id } = await spenderOf(c, query);
+    const filter = { projectId: project_id ?? undefined, sessionId: session_id ?? undefined, since, until };
+    return c.json({ data: await reportCosts(database(c.env), c.var.organizationId, by, filter) }, 200);
+  })
+  .openapi(ledger, async (c) => c.json({ data: await readBooks(database(c.env), c.var.organizationId) }, 200))
+  .openapi(budgets, async (c) =>
+    c.json({ data: await organizationObject(c.env, c.var.organizationId).checkBudgets(null, 0) }, 200),
+  )
+  .openapi(check, async (c) => {
+    const { amount = "0", ...query } = c.req.valid("query");
+    const all = await organizationObject(c.env, c.var.organizationId).checkBudgets(
+      await spenderOf(c, query),
+      parseUsd(amount),
+    );
+    const [tightest] = all.toSorted((a, b) => parseUsd(a.remaining) - parseUsd(b.remaining));
+    const { used = null, limit = null, remaining = null, percent_used = null } = tightest ?? {};
+    const within_budget = all.every((budget) => budget.within_budget);
+    return c.json({ data: { within_budget, used, limit, remaining, percent_used, budgets: all } }, 200);
+  });

@@ -1,0 +1,36 @@
+import type { Context } from "hono";
+import { HTTPException } from "hono/http-exception";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { errorMessage, isTransient, rootCause } from "../core/retry/transient.ts";
+import { log } from "../log.ts";
+import { isVaultError } from "../store/vault.ts";
+
+const RETRY_AFTER_SECONDS = 1;
+
+/** Every error leaves in the envelope. What went wrong inside the server goes only to its log. */
+export function answerError(error: Error, c: Context): Response {
+  if (error instanceof Refusal) {
+    if (error.code === 401) c.header("www-authenticate", "Bearer");
+    return c.json({ error: error.message, code: error.code }, error.code);
+  }
+  if (error instanceof HTTPException) {
+    return c.json({ error: error.message, code: error.status }, error.status);
+  }
+
+  // The database's own words: drizzle's wrapper has the query's parameters instead.
+  const cause = rootCause(error);
+  const { method, path } = c.req;
+  const stack = cause instanceof Error ? cause.stack : undefined;
+  log("error", "request failed", { method, path, error: errorMessage(cause), stack });
+
+  if (isVaultError(cause)) return c.json({ error: cause.message, code: 503 }, 503);
+  if (/no such (table|column)/.test(errorMessage(cause))) {
+    const remedy = "Run `wrangler d1 migrations apply DB`, with --local or --remote";
+    return c.json({ error: `The database lacks a migration. ${remedy}`, code: 500 }, 500);
+  }
+  if (isTransient(cause)) {
+    c.header("retry-after", String(RETRY_AFTER_SECONDS));
+    return c.json({ error: "The server is busy or restarting. Try again", code: 503 }, 503);
+  }
+  return c.json({ error: "The server failed. Its log has the cause", code: 500 }, 500);
+}

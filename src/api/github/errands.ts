@@ -1,0 +1,63 @@
+import type { Context } from "hono";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { type Role, reaches } from "../../core/protocol/roles.ts";
+import { recordAudit } from "../../store/audit.ts";
+import { database } from "../../store/database.ts";
+import { beginErrand, findErrand, type OpenErrand } from "../../store/github-errands.ts";
+import type { Errand } from "../../store/github-schema.ts";
+import { listMemberships } from "../../store/organizations.ts";
+import type { Api } from "../route.ts";
+import { siteOrigin } from "./site.ts";
+
+type Kind = Errand["kind"];
+
+const KINDS: Record<Kind, { path: string; command: string; role: Role }> = {
+  create: { path: "/api/v1/github/app/new", command: "rondo github app create", role: "owner" },
+  link: { path: "/api/v1/github/link", command: "rondo github link ACCOUNT", role: "admin" },
+};
+
+export function spentLink(kind: Kind): Refusal {
+  return new Refusal(
+    400,
+    `This link is wrong, used or expired. Get a new one with \`${KINDS[kind].command}\``,
+  );
+}
+
+/** The link with which a browser, signed in or not, does the errand for the caller. */
+export async function issueLink(
+  c: Context<Api>,
+  errand: Errand,
+): Promise<{ url: string; expires_at: string }> {
+  const { state, expires_at } = await beginErrand(database(c.env), c.var, errand);
+  return { url: `${siteOrigin(c)}${KINDS[errand.kind].path}?state=${state}`, expires_at };
+}
+
+/** A link is worth no more than its maker's role is now. */
+export async function requireErrand<Wanted extends Kind>(
+  c: Context<Api>,
+  kind: Wanted,
+  state: string | undefined,
+): Promise<OpenErrand<Wanted> & { state: string; organizationName: string }> {
+  const db = database(c.env);
+  const errand = state && (await findErrand(db, kind, state));
+  if (!state || !errand) throw spentLink(kind);
+
+  const membership = (await listMemberships(db, errand.userId)).find(
+    ({ id }) => id === errand.organizationId,
+  );
+  if (!membership || !reaches(membership.role, KINDS[kind].role)) {
+    throw new Refusal(403, `Whoever made this link no longer has the role ${KINDS[kind].role}`);
+  }
+  return { ...errand, state, organizationName: membership.name };
+}
+
+/** The browser's steps are GET requests without a token, which nothing else records. */
+export function auditErrand(
+  c: Context<Api>,
+  errand: OpenErrand<Kind>,
+  action: string,
+  detail: string,
+): Promise<void> {
+  const actor = { user_id: errand.userId, user_name: errand.userName };
+  return recordAudit(database(c.env), errand.organizationId, { ...actor, action, detail, status: 200 });
+}

@@ -1,0 +1,59 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { Refusal } from "../../core/protocol/refusal.ts";
+import { forAnybody } from "../auth.ts";
+import { routes } from "../route.ts";
+import { signInWithGitHub } from "../sign-in.ts";
+import { authorize, authorized, callbackQuerySchema, requireApp, type Trip } from "./oauth.ts";
+import { inBrowser, REDIRECT } from "./pages.ts";
+
+const TRIP: Trip = { cookie: "rondo_github_sign_in", callback: "/api/v1/auth/github/callback" };
+
+const begin = createRoute({
+  ...forAnybody,
+  method: "get",
+  path: "/auth/github",
+  summary: "Send a browser to GitHub to sign in",
+  request: {
+    query: z.object({
+      next: z.string().max(500).optional().describe("The path of this site to end at"),
+      invitation: z.string().max(200).optional(),
+    }),
+  },
+  responses: REDIRECT,
+});
+
+const callback = createRoute({
+  ...forAnybody,
+  method: "get",
+  path: "/auth/github/callback",
+  summary: "Sign in a browser that has come back from GitHub",
+  request: { query: callbackQuerySchema },
+  responses: REDIRECT,
+});
+
+/** Judged as a browser would read it, where `/\host` and `/.//host` can name another site too. */
+function pathOnThisSite(next: string | undefined, here: string): string {
+  if (!next) return "/";
+  const url = next.startsWith("/") && URL.canParse(next, here) ? new URL(next, here) : null;
+  if (url?.origin !== new URL(here).origin || url.pathname.startsWith("//")) {
+    throw new Refusal(400, "next must be a path of this site, such as /sessions");
+  }
+  return url.pathname + url.search + url.hash;
+}
+
+export const githubSignInRoutes = routes()
+  .openapi(begin, (c) =>
+    inBrowser(c, async () => {
+      const { next, invitation } = c.req.valid("query");
+      const notes = { next: pathOnThisSite(next, c.req.url), ...(invitation && { invitation }) };
+      return authorize(c, await requireApp(c), TRIP, notes);
+    }),
+  )
+  .openapi(callback, (c) =>
+    inBrowser(c, async () => {
+      const { user, notes } = await authorized(c, TRIP, c.req.valid("query"));
+      const next = pathOnThisSite(notes.next, c.req.url);
+      await signInWithGitHub(c, { githubId: user.id, login: user.login }, { invitation: notes.invitation });
+      return c.redirect(next);
+    }),
+  );

@@ -1,0 +1,46 @@
+import type { Context } from "hono";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { SessionView } from "../core/protocol/session.ts";
+import type { Idempotency } from "../project/memory.ts";
+import { database } from "../store/database.ts";
+import { findProject, listProjects, type ProjectRow } from "../store/projects.ts";
+import { sha256 } from "../store/secrets.ts";
+import { findSession } from "../store/sessions.ts";
+import type { Api } from "./route.ts";
+
+const SESSION_ID = /^[\w-]{1,100}$/;
+
+export async function requireSession(c: Context<Api>, id: string): Promise<SessionView> {
+  if (!SESSION_ID.test(id))
+    throw new Refusal(400, "Invalid session id: use letters, digits, hyphens and underscores");
+  const session = await findSession(database(c.env), c.var.organizationId, id);
+  if (!session) throw new Refusal(404, "Session not found");
+  return session;
+}
+
+export async function requireProject(
+  c: Context<Api>,
+  key: string,
+  { archivedToo = false } = {},
+): Promise<ProjectRow> {
+  const db = database(c.env);
+  const project = await findProject(db, c.var.organizationId, key);
+  if (project && (archivedToo || !project.archived_at)) return project;
+
+  const names = (await listProjects(db, c.var.organizationId)).slice(0, 20).map(({ name }) => name);
+  const hint =
+    names.length > 0
+      ? `The projects are: ${names.join(", ")}`
+      : "There is none yet. Add one with `rondo init`";
+  throw new Refusal(404, `Project not found: ${key}. ${hint}`);
+}
+
+export async function idempotencyOf(c: Context<Api>, content: unknown): Promise<Idempotency | null> {
+  const key = c.req.header("idempotency-key");
+  if (!key) return null;
+  if (key.length > 255) throw new Refusal(400, "An Idempotency-Key is at most 255 characters");
+  return {
+    key: `user:${c.var.userId}:${key}`,
+    fingerprint: await sha256(JSON.stringify([c.req.path, content])),
+  };
+}

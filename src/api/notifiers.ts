@@ -1,0 +1,66 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { findNotifier } from "../core/config/notifiers.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { errorMessage } from "../core/retry/transient.ts";
+import type { Notification } from "../core/session/effect.ts";
+import { organizationObject } from "../durable/remote.ts";
+import { notify } from "../integrations/notify.ts";
+import { nowIso } from "../store/database.ts";
+import { randomId } from "../store/secrets.ts";
+import { forAdmins, forViewers } from "./auth.ts";
+import { answers, routes } from "./route.ts";
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/notifiers",
+  summary: "List the notifiers",
+  responses: answers(z.array(z.object({ name: z.string(), plugin: z.string() }))),
+});
+
+const test = createRoute({
+  ...forAdmins,
+  method: "post",
+  path: "/notifiers/{name}/test",
+  summary: "Send a test message through a notifier",
+  request: { params: z.object({ name: z.string() }) },
+  responses: answers(z.literal("sent")),
+});
+
+function testNotification(name: string, url: string): Notification {
+  return {
+    id: `test-${randomId(12)}`,
+    reaction: "test",
+    priority: "Info",
+    project_id: null,
+    session_id: null,
+    title: "Rondo",
+    message: `This is a test of the notifier ${name}. Nothing is needed.`,
+    summary: null,
+    url,
+    pr_url: null,
+    timestamp: nowIso(),
+  };
+}
+
+export const notifierRoutes = routes()
+  .openapi(list, async (c) => {
+    const notifiers = await organizationObject(c.env, c.var.organizationId).notifiers();
+    return c.json({ data: notifiers.map(({ name, plugin }) => ({ name, plugin })) }, 200);
+  })
+  .openapi(test, async (c) => {
+    const { organizationId, userId } = c.var;
+    const { name } = c.req.valid("param");
+    const notifiers = await organizationObject(c.env, organizationId).notifiers();
+    const notifier = findNotifier(notifiers, name);
+    if (!notifier) {
+      const names = new Set([...notifiers.map((each) => each.name), "desktop"]);
+      throw new Refusal(404, `Notifier not found: ${name}. The notifiers are: ${[...names].join(", ")}`);
+    }
+
+    const notification = testNotification(name, new URL(c.req.url).origin);
+    await notify(c.env, notifier, { organizationId, userId }, notification).catch((error: unknown) => {
+      throw error instanceof Refusal ? error : new Refusal(502, errorMessage(error));
+    });
+    return c.json({ data: "sent" as const }, 200);
+  });

@@ -1,0 +1,68 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { privateUrlsIn } from "../core/config/public-url.ts";
+import { resolveBudgets, resolveProject } from "../core/config/settings.ts";
+import { type ProjectView, projectSchema } from "../core/protocol/project.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { organizationObject, projectObject } from "../durable/remote.ts";
+import { isLocal } from "../env.ts";
+import { saveOutline } from "../store/config.ts";
+import { database } from "../store/database.ts";
+import { listProjects, replaceProjects } from "../store/projects.ts";
+import { keyIds } from "../store/vault.ts";
+import { configureAccess } from "./accounts/access.ts";
+import { forAdmins, forViewers } from "./auth.ts";
+import { parseConfig } from "./config.ts";
+import { type Api, answers, jsonBody, routes } from "./route.ts";
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/projects",
+  summary: "List the projects",
+  responses: answers(z.array(projectSchema)),
+});
+
+const configure = createRoute({
+  ...forAdmins,
+  method: "put",
+  path: "/config",
+  summary: "Replace the configuration",
+  description:
+    "The body is `rondo.yaml` as JSON, with its variables expanded. A project that it leaves out is archived, and its live sessions run to their end.",
+  request: { body: jsonBody(z.record(z.string(), z.unknown())) },
+  responses: answers(z.object({ projects: z.array(projectSchema), archived: z.array(z.string()) })),
+});
+
+async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
+  const { organizationId } = c.var;
+  const hooks = `${new URL(c.req.url).origin}/api/v1/webhooks/github/${organizationId}`;
+  const rows = await listProjects(database(c.env), organizationId);
+  return rows.map((row) =>
+    projectSchema.parse({ ...row, webhook_url: row.webhook_secrets && `${hooks}/${row.id}` }),
+  );
+}
+
+export const projectRoutes = routes()
+  .openapi(list, async (c) => c.json({ data: await projectViews(c) }, 200))
+  .openapi(configure, async (c) => {
+    const { organizationId } = c.var;
+    const { config, outline } = await parseConfig(c.req.valid("json"));
+    const privateUrls = isLocal(c.env) ? [] : privateUrlsIn(config).slice(0, 5);
+    if (privateUrls.length > 0) throw new Refusal(400, `Invalid configuration. ${privateUrls.join("; ")}`);
+    // Without a key, it fails here and not halfway.
+    await keyIds(c.env);
+
+    await configureAccess(c, config);
+    // The objects first: a project can be found only once it has its settings.
+    const all = config.projects.map((project) => resolveProject(config, project, new URL(c.req.url).origin));
+    await organizationObject(c.env, organizationId).setNotifiers(config.notifiers);
+    await organizationObject(c.env, organizationId).setBudgets(resolveBudgets(config), config.prices);
+    await Promise.all(
+      all.map((settings) => projectObject(c.env, organizationId, settings.id).configure(settings)),
+    );
+    const archived = await replaceProjects(c.env, organizationId, all);
+    await Promise.all(archived.map((id) => projectObject(c.env, organizationId, id).archive()));
+    await saveOutline(c.env, organizationId, outline);
+    return c.json({ data: { projects: await projectViews(c), archived } }, 200);
+  });

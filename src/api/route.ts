@@ -1,0 +1,98 @@
+import { OpenAPIHono, z } from "@hono/zod-openapi";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { Role } from "../core/protocol/roles.ts";
+import type { Env } from "../env.ts";
+import type { Token } from "../store/tokens.ts";
+
+export interface Api {
+  Bindings: Env;
+  Variables: {
+    token: Token;
+    organizationId: string;
+    /** This and the next two are not set on a runner's routes. */
+    userId: string;
+    userName: string;
+    role: Role;
+    /** What the request's audit entry says beyond its path. Never a secret or a prompt. */
+    auditDetail?: string;
+  };
+}
+
+export function describeIssues(error: z.ZodError): string {
+  return error.issues
+    .slice(0, 5)
+    .map(({ path, message }) => (path.length > 0 ? `${path.join(".")}: ${message}` : message))
+    .join("; ");
+}
+
+/** A group of routes whose invalid input is refused in the error envelope. */
+export function routes(): OpenAPIHono<Api> {
+  return new OpenAPIHono<Api>({
+    defaultHook: (result) => {
+      if (!result.success) throw new Refusal(400, describeIssues(result.error));
+    },
+  });
+}
+
+interface Json<Schema> {
+  content: { "application/json": { schema: Schema } };
+}
+
+export function jsonBody<Schema extends z.ZodType>(schema: Schema): Json<Schema> & { required: true } {
+  return { required: true, content: { "application/json": { schema } } };
+}
+
+/** For the document alone: the route reads the body itself. */
+export function rawBody(type: string): object {
+  return { requestBody: { required: true, content: { [type]: {} } } };
+}
+
+/** For the document alone, so that the typed client does not demand the header. */
+export const IDEMPOTENT: object = {
+  parameters: [
+    {
+      in: "header",
+      name: "Idempotency-Key",
+      description: "Repeating the request with the same key does nothing more, and succeeds",
+      schema: { type: "string", maxLength: 255 },
+    },
+  ],
+};
+
+const errorSchema = z.object({ error: z.string(), code: z.int() }).meta({ id: "Error" });
+
+/** Errors are thrown and not returned, so they stay out of the routes' types. */
+export const ERRORS: object = {
+  default: {
+    description: "An error, whose `code` is the status",
+    content: { "application/json": { schema: errorSchema } },
+  },
+};
+
+export function answers<Schema extends z.ZodType>(
+  data: Schema,
+): { 200: Json<z.ZodObject<{ data: Schema }>> & { description: string } } {
+  return {
+    200: { description: "Done", content: { "application/json": { schema: z.object({ data }) } } },
+    ...ERRORS,
+  };
+}
+
+export const daySchema = z.iso.date("Expected a day such as 2026-01-31").optional();
+
+export const flagSchema = z.enum(["true", "false"]).optional();
+
+export function countSchema(max: number) {
+  return z
+    .string()
+    .regex(/^\d{1,15}$/, "Expected a whole number")
+    .transform(Number)
+    .pipe(z.number().max(max))
+    .optional();
+}
+
+export function requireUpgrade(request: Request): void {
+  if (request.headers.get("upgrade")?.toLowerCase() !== "websocket") {
+    throw new Refusal(400, "This route takes only a WebSocket connection");
+  }
+}

@@ -1,0 +1,76 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { PROTOCOL_VERSION } from "../core/protocol/constants.ts";
+import { joinRequestSchema } from "../core/protocol/fleet.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { syncAnswerSchema, syncRequestSchema } from "../core/protocol/runner.ts";
+import { accepted, organizationObject } from "../durable/remote.ts";
+import { database } from "../store/database.ts";
+import { randomId } from "../store/secrets.ts";
+import { createToken, spendJoinToken } from "../store/tokens.ts";
+import { forAnybody, forRunners, limitGuesses } from "./auth.ts";
+import { answers, ERRORS, jsonBody, requireUpgrade, routes } from "./route.ts";
+
+const join = createRoute({
+  ...forAnybody,
+  method: "post",
+  path: "/runner/join",
+  summary: "Trade a join token for a runner's own token",
+  request: { body: jsonBody(joinRequestSchema) },
+  responses: answers(z.object({ runner_id: z.string(), token: z.string() })),
+});
+
+const sync = createRoute({
+  ...forRunners,
+  method: "post",
+  path: "/runner/sync",
+  summary: "Say what the runner holds, renew its leases, and get work",
+  request: { body: jsonBody(syncRequestSchema) },
+  responses: answers(syncAnswerSchema),
+});
+
+const socket = createRoute({
+  ...forRunners,
+  method: "get",
+  path: "/runner/socket",
+  summary: "Open the WebSocket that says when to sync",
+  responses: { 101: { description: "The socket" }, ...ERRORS },
+});
+
+export const runnerLinkRoutes = routes()
+  .openapi(join, async (c) => {
+    const db = database(c.env);
+    const { token: secret, name } = c.req.valid("json");
+    const wrong = "The join token is wrong, expired or used. Make another with `rondo runner token`";
+    const { organization_id, user_id, grant } = await limitGuesses(c, wrong, () =>
+      spendJoinToken(db, secret),
+    );
+
+    const id = `runner-${randomId(8)}`;
+    const runner = {
+      id,
+      name,
+      userId: user_id,
+      node: grant?.node ?? null,
+      projects: grant?.projects ?? null,
+    };
+    const token = await createToken(db, organization_id, { kind: "runner", name, runner_id: id });
+    await organizationObject(c.env, organization_id).addRunner(runner);
+    return c.json({ data: { runner_id: id, token } }, 200);
+  })
+  .openapi(sync, async (c) => {
+    const request = c.req.valid("json");
+    if (request.protocol !== PROTOCOL_VERSION) {
+      const older = request.protocol < PROTOCOL_VERSION ? "runner" : "server";
+      const versions = `The runner speaks protocol ${request.protocol}, and the server ${PROTOCOL_VERSION}`;
+      throw new Refusal(400, `${versions}. Upgrade Rondo on the ${older}`);
+    }
+    const organization = organizationObject(c.env, c.var.organizationId);
+    return c.json({ data: await accepted(organization.sync(c.var.token.runner_id ?? "", request)) }, 200);
+  })
+  .openapi(socket, (c) => {
+    requireUpgrade(c.req.raw);
+    const url = `https://organization/?runner=${c.var.token.runner_id}`;
+    return organizationObject(c.env, c.var.organizationId).fetch(
+      new Request(url, { headers: c.req.raw.headers }),
+    );
+  });

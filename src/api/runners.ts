@@ -1,0 +1,94 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../core/protocol/fleet.ts";
+import { accepted, organizationObject } from "../durable/remote.ts";
+import { database } from "../store/database.ts";
+import { createToken, revokeRunnerTokens } from "../store/tokens.ts";
+import { forAdmins, forViewers } from "./auth.ts";
+import { requireProject } from "./lookup.ts";
+import { type Api, answers, jsonBody, routes } from "./route.ts";
+
+const params = z.object({ id: z.string().describe("The runner's id, or its name") });
+
+const list = createRoute({
+  ...forViewers,
+  method: "get",
+  path: "/runners",
+  summary: "List the runners",
+  responses: answers(z.array(runnerSchema)),
+});
+
+const invite = createRoute({
+  ...forAdmins,
+  method: "post",
+  path: "/runners/join-tokens",
+  summary: "Make a token with which one runner can join",
+  request: { body: jsonBody(joinTokenRequestSchema) },
+  responses: answers(z.object({ token: z.string(), expires_at: z.iso.datetime() })),
+});
+
+const change = createRoute({
+  ...forAdmins,
+  method: "patch",
+  path: "/runners/{id}",
+  summary: "Drain a runner, limit it to projects, or tell it to exit when idle",
+  request: { params, body: jsonBody(runnerChangeSchema) },
+  responses: answers(runnerSchema),
+});
+
+const check = createRoute({
+  ...forAdmins,
+  method: "post",
+  path: "/runners/{id}/health",
+  summary: "Check a runner's health, and record the result as an event",
+  request: { params },
+  responses: answers(runnerSchema),
+});
+
+const revoke = createRoute({
+  ...forAdmins,
+  method: "delete",
+  path: "/runners/{id}",
+  summary: "Revoke a runner. Its sessions move to others",
+  request: { params },
+  responses: answers(z.literal("revoked")),
+});
+
+async function projectIds(c: Context<Api>, keys: string[] | null): Promise<string[] | null> {
+  return keys && Promise.all(keys.map(async (key) => (await requireProject(c, key)).id));
+}
+
+export const runnerRoutes = routes()
+  .openapi(list, async (c) =>
+    c.json({ data: await organizationObject(c.env, c.var.organizationId).runners() }, 200),
+  )
+  .openapi(invite, async (c) => {
+    const { projects, node, expires_in_secs } = c.req.valid("json");
+    const expires_at = new Date(Date.now() + expires_in_secs * 1000).toISOString();
+    const token = await createToken(database(c.env), c.var.organizationId, {
+      kind: "join",
+      name: "join",
+      user_id: c.var.userId,
+      grant: { projects: await projectIds(c, projects), node },
+      expires_at,
+    });
+    return c.json({ data: { token, expires_at } }, 200);
+  })
+  .openapi(change, async (c) => {
+    const fields = c.req.valid("json");
+    if (fields.projects) fields.projects = await projectIds(c, fields.projects);
+    const organization = organizationObject(c.env, c.var.organizationId);
+    return c.json({ data: await accepted(organization.changeRunner(c.req.valid("param").id, fields)) }, 200);
+  })
+  .openapi(check, async (c) => {
+    const organization = organizationObject(c.env, c.var.organizationId);
+    return c.json({ data: await accepted(organization.checkRunner(c.req.valid("param").id)) }, 200);
+  })
+  .openapi(revoke, async (c) => {
+    const { organizationId } = c.var;
+    const { id } = await accepted(
+      organizationObject(c.env, organizationId).revokeRunner(c.req.valid("param").id),
+    );
+    await revokeRunnerTokens(database(c.env), organizationId, id);
+    return c.json({ data: "revoked" as const }, 200);
+  });

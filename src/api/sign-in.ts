@@ -1,0 +1,124 @@
+import type { Context } from "hono";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { recordAudit } from "../store/audit.ts";
+import { type Database, database, isoIn } from "../store/database.ts";
+import { findGitHubAccount, githubAccountOf, saveGitHubAccount } from "../store/github-accounts.ts";
+import { acceptInvitation, type Invitation } from "../store/invitations.ts";
+import {
+  createOrganization,
+  isClaimed,
+  isSignUpOpen,
+  listMemberships,
+  newUser,
+  type User,
+} from "../store/organizations.ts";
+import { findCaller, issueToken, revokeToken } from "../store/tokens.ts";
+import { foreignOrigin, readCookie, writeCookie } from "./cookie.ts";
+import type { Api } from "./route.ts";
+
+const COOKIE_LIFE_SECS = 30 * 86_400;
+export const LOGIN_LIFE_SECS = 90 * 86_400;
+
+export interface SignIn {
+  organizationId: string;
+  user: User;
+  /** For the audit log, as in "with GitHub". */
+  how: string;
+}
+
+export function userOf(c: Context<Api>): User {
+  return { id: c.var.userId, name: c.var.userName };
+}
+
+export function byInvitation({ id, role }: Invitation): string {
+  return `by the invitation ${id}, as ${role}`;
+}
+
+async function issue(
+  c: Context<Api>,
+  { organizationId, user, how }: SignIn,
+  fields: { source: "login" | "cookie"; name: string; expires_at: string | null },
+): Promise<string> {
+  const db = database(c.env);
+  const { secret, token } = await issueToken(db, organizationId, {
+    ...fields,
+    kind: "user",
+    user_id: user.id,
+  });
+  const actor = { user_id: user.id, user_name: user.name, token_id: token.id };
+  await recordAudit(db, organizationId, { ...actor, action: "sign in", detail: how, status: 200 });
+  return secret;
+}
+
+/** A token that stands for the person, as the `rondo` command keeps it. */
+export function issueLogin(
+  c: Context<Api>,
+  signIn: SignIn,
+  name: string,
+  expiresAt: string | null,
+): Promise<string> {
+  return issue(c, signIn, { source: "login", name, expires_at: expiresAt });
+}
+
+/** Signs the browser in. The cookie that it had stops working. */
+export async function issueCookie(c: Context<Api>, signIn: SignIn): Promise<void> {
+  const fields = { source: "cookie", name: "browser", expires_at: isoIn(COOKIE_LIFE_SECS) } as const;
+  writeCookie(c, await issue(c, signIn, fields), COOKIE_LIFE_SECS);
+  await revokeCookie(c);
+}
+
+async function revokeCookie(c: Context<Api>): Promise<void> {
+  const [db, cookie] = [database(c.env), readCookie(c)];
+  const token = cookie && (await findCaller(db, cookie))?.token;
+  if (token && token.source === "cookie") await revokeToken(db, token.organization_id, token.id);
+}
+
+/** Keeps another site from signing a browser in to an account of its choice. */
+export function refuseForeignPage(c: Context<Api>): void {
+  if (foreignOrigin(c)) throw new Refusal(403, "Only Rondo's own pages can ask for a cookie");
+}
+
+/** The user who is signed in to this browser and has no GitHub account yet. */
+async function userToLink(c: Context<Api>): Promise<string | undefined> {
+  const [db, cookie] = [database(c.env), readCookie(c)];
+  const caller = cookie ? await findCaller(db, cookie) : undefined;
+  if (!caller?.member || caller.token.source !== "cookie") return undefined;
+  return (await githubAccountOf(db, caller.member.userId)) ? undefined : caller.member.userId;
+}
+
+async function admit(db: Database, user: User, invitation: string | null | undefined): Promise<SignIn> {
+  const how = "with GitHub";
+  if (invitation) {
+    const used = await acceptInvitation(db, invitation, user, user.name);
+    return { organizationId: used.organization_id, user, how: `${how}, ${byInvitation(used)}` };
+  }
+
+  const [latest] = await listMemberships(db, user.id);
+  if (latest) return { organizationId: latest.id, user, how };
+  if (await isSignUpOpen(db))
+    return { organizationId: (await createOrganization(db, user.name, user)).id, user, how };
+  throw new Refusal(
+    403,
+    `${user.name} is in no organization here, and sign-up is by invitation. Ask an admin for one`,
+  );
+}
+
+/**
+ * For an account that GitHub has vouched for. It applies the sign-up rules, and sets the cookie or throws a
+ * `Refusal`. An account that is new here is linked to the user whose cookie came along, if that user has none.
+ */
+export async function signInWithGitHub(
+  c: Context<Api>,
+  { githubId, login }: { githubId: number | string; login: string },
+  { invitation }: { invitation?: string | null } = {},
+): Promise<{ organizationId: string; userId: string }> {
+  const db = database(c.env);
+  if (!(await isClaimed(db))) throw new Refusal(403, "This server is closed until its owner claims it");
+
+  const known = await findGitHubAccount(db, String(githubId));
+  const user = { id: known?.user_id ?? (await userToLink(c)) ?? newUser(login).id, name: login };
+  const signIn = await admit(db, user, invitation);
+  await saveGitHubAccount(db, { github_id: String(githubId), user_id: user.id, login });
+  await issueCookie(c, signIn);
+  return { organizationId: signIn.organizationId, userId: user.id };
+}

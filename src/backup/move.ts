@@ -1,0 +1,33 @@
+import { eq } from "drizzle-orm";
+import { accepted, projectObject } from "../durable/remote.ts";
+import type { Env } from "../env.ts";
+import { database } from "../store/database.ts";
+import { projects } from "../store/schema.ts";
+
+/** Archived ones too, since they may have live sessions. */
+export async function allProjectIds(env: Env, organizationId: string): Promise<string[]> {
+  const query = database(env).select({ id: projects.id }).from(projects);
+  return (await query.where(eq(projects.organization_id, organizationId))).map(({ id }) => id);
+}
+
+/** Returns those that had moved. */
+export async function undoMove(env: Env, organizationId: string, ids: string[]): Promise<string[]> {
+  const hadMoved = await Promise.all(ids.map((id) => projectObject(env, organizationId, id).undoMove()));
+  return ids.filter((_id, index) => hadMoved[index]);
+}
+
+/** All of them, or none. */
+export async function moveAway(env: Env, organizationId: string, ids: string[]): Promise<void> {
+  const results = await Promise.allSettled(
+    ids.map((id) => accepted(projectObject(env, organizationId, id).moveAway())),
+  );
+  const failure = results.find((result) => result.status === "rejected");
+  if (!failure) return;
+
+  const stopped = ids.filter((_id, index) => {
+    const result = results[index];
+    return result?.status === "fulfilled" && result.value;
+  });
+  await undoMove(env, organizationId, stopped);
+  throw failure.reason;
+}

@@ -1,0 +1,69 @@
+import { and, eq } from "drizzle-orm";
+import type { Manifest } from "../core/protocol/backup.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { items } from "../store/backlog-schema.ts";
+import { restores } from "../store/backup-schema.ts";
+import { type Database, nowIso } from "../store/database.ts";
+import { sessions } from "../store/schema.ts";
+
+export type Restore = typeof restores.$inferSelect;
+
+function restoresOf(db: Database, organizationId: string): Promise<Restore[]> {
+  return db.select().from(restores).where(eq(restores.organization_id, organizationId));
+}
+
+export async function requireRestore(db: Database, organizationId: string, id: string): Promise<Restore> {
+  const restore = (await restoresOf(db, organizationId)).find(({ backup_id }) => backup_id === id);
+  if (!restore) throw new Refusal(404, `No restore of backup ${id} has begun`);
+  return restore;
+}
+
+async function requireNoHistory(db: Database, organizationId: string): Promise<void> {
+  for (const [name, table] of Object.entries({ sessions, "work items": items })) {
+    const rows = db.select({ id: table.id }).from(table).where(eq(table.organization_id, organizationId));
+    if (await rows.limit(1).get()) {
+      const remedy = "Restore into a new organization, or locally into a new data folder";
+      throw new Refusal(409, `This organization has ${name} of its own. ${remedy}`);
+    }
+  }
+}
+
+/** Finds the restore of this backup, or begins it. Two histories are never mixed. */
+export async function openRestore(
+  db: Database,
+  organizationId: string,
+  userId: string,
+  manifest: Manifest,
+): Promise<Restore> {
+  const earlier = await restoresOf(db, organizationId);
+  const same = earlier.find(({ backup_id }) => backup_id === manifest.id);
+  // One that has brought nothing yet is checked again: the organization may have filled since.
+  if (same && (same.pages > 0 || same.finished_at)) return same;
+
+  const unfinished = earlier.find(({ finished_at, pages }) => !finished_at && pages > 0);
+  if (unfinished) {
+    const other = `the backup of ${unfinished.manifest.created_at}`;
+    throw new Refusal(409, `The restore of ${other} is unfinished. Run it again, or use a new organization`);
+  }
+  await requireNoHistory(db, organizationId);
+
+  const restore = { organization_id: organizationId, backup_id: manifest.id, manifest, user_id: userId };
+  await db
+    .insert(restores)
+    .values({ ...restore, pages: 0 })
+    .onConflictDoNothing();
+  return requireRestore(db, organizationId, manifest.id);
+}
+
+/** It fails, and takes its transaction along, unless this page is the next one. */
+export function countPage(db: D1Database, restore: Restore, page: number): D1PreparedStatement {
+  const update = "update restores set pages = iif(pages = ?, pages + 1, null)";
+  return db
+    .prepare(`${update} where organization_id = ? and backup_id = ?`)
+    .bind(page, restore.organization_id, restore.backup_id);
+}
+
+export async function markFinished(db: Database, { organization_id, backup_id }: Restore): Promise<void> {
+  const where = and(eq(restores.organization_id, organization_id), eq(restores.backup_id, backup_id));
+  await db.update(restores).set({ finished_at: nowIso() }).where(where);
+}

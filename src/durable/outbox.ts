@@ -1,0 +1,211 @@
+import { DEFAULT_POLICY, delayMs } from "../core/retry/retry.ts";
+import { errorMessage, httpErrorIn, isTransient } from "../core/retry/transient.ts";
+import { log } from "../log.ts";
+
+export const OUTBOX_TABLE = `
+  create table outbox (
+    id integer primary key autoincrement,
+    lane text not null,
+    key text,
+    subject text,
+    task text not null,
+    attempts integer not null default 0,
+    due_at integer not null
+  );
+  create index outbox_by_lane on outbox (lane, id);
+  create index outbox_by_subject on outbox (subject);
+`;
+
+const BACKOFF = { ...DEFAULT_POLICY, maxDelayMs: 300_000 };
+/** A service that asks for a longer pause is asked again after this one. */
+const MAX_RETRY_AFTER_MS = 3_600_000;
+const MAX_BATCH_CHARACTERS = 1_000_000;
+/** While tasks are under way the alarm stays this close, so that they go on soon after a crash. */
+const WATCH_MS = 5000;
+
+export interface Route {
+  /** Tasks of one lane run in order, and lanes run side by side. */
+  lane: string;
+  /** A task is left out when one with its key is waiting in the lane, and has not begun. */
+  key?: string;
+  /** How many of the lane's tasks are performed in one call. */
+  batch?: number;
+  /** Attempts at a transient failure. Without it, any failure is tried for ever. */
+  attempts?: number;
+}
+
+export interface Performer<Task> {
+  route(task: Task): Route;
+  /** May be repeated after a crash. */
+  perform(tasks: [Task, ...Task[]]): Promise<void>;
+  giveUp(task: Task, error: unknown): void;
+  /** Tasks have left the outbox, or were put off. */
+  settled(subjects: string[]): void;
+  /** A halted lane keeps its tasks until it is sent again. */
+  isHalted?(lane: string): boolean;
+}
+
+type Row = { id: number; subject: string | null; task: string; attempts: number; due_at: number };
+
+/** Tasks that are committed with the state that caused them, tried at once, and retried from the alarm. */
+export class Outbox<Task> {
+  readonly #sql: SqlStorage;
+  readonly #performer: Performer<Task>;
+  readonly #draining = new Map<string, Promise<void>>();
+  /** By lane: the last row that has begun. */
+  readonly #begun = new Map<string, number>();
+  /** By lane: when its first task is tried again. `sendAll` rebuilds it. */
+  readonly #putOff = new Map<string, number>();
+  readonly #touched = new Set<string>();
+  #waiters: { lane: string; id: number; resolve(): void }[] = [];
+
+  constructor(sql: SqlStorage, performer: Performer<Task>) {
+    this.#sql = sql;
+    this.#performer = performer;
+  }
+
+  /** Call `send` once the transaction is over. */
+  add(task: Task, subject: string | null = null): void {
+    const { lane, key = null } = this.#performer.route(task);
+    this.#touched.add(lane);
+    const twin = "select 1 from outbox where lane = ? and id > ? and key = ?";
+    if (key && this.#sql.exec(twin, lane, this.#begun.get(lane) ?? 0, key).toArray().length > 0) return;
+
+    const insert = "insert into outbox (lane, key, subject, task, due_at) values (?, ?, ?, ?, ?)";
+    this.#sql.exec(insert, lane, key, subject, JSON.stringify(task), Date.now());
+  }
+
+  send(): void {
+    for (const lane of this.#touched) {
+      this.#touched.delete(lane);
+      if (!this.#draining.has(lane)) this.#draining.set(lane, this.#drain(lane));
+    }
+  }
+
+  sendAll(): void {
+    for (const { lane } of this.#sql.exec<{ lane: string }>("select distinct lane from outbox")) {
+      this.#touched.add(lane);
+    }
+    this.send();
+  }
+
+  /** Resolves once what is now in the lane has been performed, or has failed once. */
+  flushed(lane: string): Promise<void> {
+    const { id } = this.#sql
+      .exec<{ id: number | null }>("select max(id) id from outbox where lane = ?", lane)
+      .one();
+    if (id === null || !this.#draining.has(lane)) return Promise.resolve();
+    return new Promise((resolve) => this.#waiters.push({ lane, id, resolve }));
+  }
+
+  get isIdle(): boolean {
+    return this.#draining.size === 0;
+  }
+
+  /** Oldest first. */
+  waiting(subject: string | null): Task[] {
+    const query = "select task from outbox where subject is ? order by id";
+    return Array.from(this.#sql.exec<{ task: string }>(query, subject), ({ task }) => JSON.parse(task));
+  }
+
+  holds(subject: string): boolean {
+    return this.#sql.exec("select 1 from outbox where subject = ? limit 1", subject).toArray().length > 0;
+  }
+
+  nextDueAt(): number | null {
+    const watchAt = this.#draining.size > 0 ? Date.now() + WATCH_MS : Number.POSITIVE_INFINITY;
+    const earliest = Math.min(watchAt, ...this.#putOff.values());
+    return Number.isFinite(earliest) ? earliest : null;
+  }
+
+  async #drain(lane: string): Promise<void> {
+    // Lets the caller finish, so that tasks never run inside a decision.
+    await Promise.resolve();
+    this.#putOff.delete(lane);
+    try {
+      for (let rows = this.#take(lane); rows.length > 0; rows = this.#take(lane)) {
+        await this.#attempt(lane, rows);
+        this.#performer.settled(rows.flatMap(({ subject }) => subject ?? []));
+      }
+    } catch (error) {
+      log("error", "outbox lane stopped", { lane, error: errorMessage(error) });
+      this.#putOff.set(lane, Date.now() + WATCH_MS);
+    }
+    this.#draining.delete(lane);
+    this.#release(lane, Number.POSITIVE_INFINITY);
+    this.#performer.settled([]);
+  }
+
+  #take(lane: string): Row[] {
+    if (this.#performer.isHalted?.(lane)) return [];
+    const rows: Row[] = [];
+    let characters = 0;
+    let batch = 1;
+    for (const row of this.#sql.exec<Row>(
+      "select * from outbox where lane = ? order by id limit 100",
+      lane,
+    )) {
+      if (rows.length === 0 && row.due_at > Date.now()) {
+        this.#putOff.set(lane, row.due_at);
+        break;
+      }
+      if (rows.length === 0) batch = this.#performer.route(JSON.parse(row.task)).batch ?? 1;
+      rows.push(row);
+      characters += row.task.length;
+      if (rows.length >= batch || characters > MAX_BATCH_CHARACTERS) break;
+    }
+    return rows;
+  }
+
+  async #attempt(lane: string, rows: Row[]): Promise<void> {
+    const tasks = rows.map((row) => JSON.parse(row.task)) as [Task, ...Task[]];
+    const lastId = rows.at(-1)?.id ?? 0;
+    this.#begun.set(lane, lastId);
+    try {
+      await this.#performer.perform(tasks);
+    } catch (error) {
+      if (this.#postpone(lane, rows[0] as Row, tasks[0], error)) return;
+      for (const task of tasks) this.#giveUp(lane, task, error);
+    } finally {
+      this.#begun.delete(lane);
+    }
+    this.#sql.exec("delete from outbox where lane = ? and id <= ?", lane, lastId);
+    this.#release(lane, lastId);
+  }
+
+  /** The task leaves even if this fails, or it would be performed again for ever and hold up its lane. */
+  #giveUp(lane: string, task: Task, error: unknown): void {
+    try {
+      this.#performer.giveUp(task, error);
+    } catch (fault) {
+      log("error", "a given-up effect could not be recorded", { lane, error: errorMessage(fault) });
+    }
+  }
+
+  #postpone(lane: string, row: Row, task: Task, error: unknown): boolean {
+    const { attempts: limit } = this.#performer.route(task);
+    const attempts = row.attempts + 1;
+    const fields = { lane, attempt: attempts, error: errorMessage(error) };
+    // Waiting for a quota to reset is no failure of the task's.
+    const isQuota = (httpErrorIn(error)?.retryAfterMs ?? 0) > 0 && limit !== 1;
+    if (limit !== undefined && !isQuota && (attempts >= limit || !isTransient(error))) {
+      log("error", "effect given up", fields);
+      return false;
+    }
+    const delay = Math.min(delayMs(BACKOFF, attempts, error, Math.random()), MAX_RETRY_AFTER_MS);
+    log("warn", "effect put off", { ...fields, delay_ms: delay });
+    this.#sql.exec(
+      "update outbox set attempts = ?, due_at = ? where id = ?",
+      attempts,
+      Date.now() + delay,
+      row.id,
+    );
+    return true;
+  }
+
+  #release(lane: string, upToId: number): void {
+    const done = this.#waiters.filter((waiter) => waiter.lane === lane && waiter.id <= upToId);
+    this.#waiters = this.#waiters.filter((waiter) => !done.includes(waiter));
+    for (const { resolve } of done) resolve();
+  }
+}

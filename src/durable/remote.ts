@@ -1,0 +1,37 @@
+import { Refusal, type RefusalCode } from "../core/protocol/refusal.ts";
+import type { Env } from "../env.ts";
+import type { Organization } from "../organization/organization.ts";
+import type { Project } from "../project/project.ts";
+
+/** An error loses its class on the way out of an object, so a refusal travels as a value. */
+export type Answer<Value> = { value: Value } | { refused: { code: RefusalCode; message: string } };
+
+export async function answer<Value>(call: () => Value | Promise<Value>): Promise<Answer<Value>> {
+  try {
+    return { value: await call() };
+  } catch (error) {
+    if (error instanceof Refusal) return { refused: { code: error.code, message: error.message } };
+    throw error;
+  }
+}
+
+export async function accepted<Value>(call: Promise<Answer<Value>>): Promise<Value> {
+  const result = await call;
+  if ("refused" in result) throw new Refusal(result.refused.code, result.refused.message);
+  return result.value;
+}
+
+/** The object's methods as its callers see them. */
+type Remote<Class> = {
+  [Name in keyof Class]: Class[Name] extends (...args: infer Args) => infer Result
+    ? (...args: Args) => Promise<Awaited<Result>>
+    : never;
+};
+
+export function projectObject(env: Env, organizationId: string, projectId: string): Remote<Project> {
+  return env.PROJECT.getByName(`${organizationId}/${projectId}`) as unknown as Remote<Project>;
+}
+
+export function organizationObject(env: Env, organizationId: string): Remote<Organization> {
+  return env.ORGANIZATION.getByName(organizationId) as unknown as Remote<Organization>;
+}

@@ -1,0 +1,183 @@
+import type { z } from "zod";
+import type { GitHubRepository } from "../../core/config/github.ts";
+import { isUnavailable, MAX_PAGES, PAGE_SIZE, pageOf, type RepositoryApi } from "../../core/github/api.ts";
+import { graphqlData, graphqlUrl } from "../../core/github/graphql.ts";
+import type { RetryOptions } from "../../core/retry/retry.ts";
+import { HttpError, httpErrorIn } from "../../core/retry/transient.ts";
+import { throttle } from "../../durable/throttle.ts";
+import { checkedRedirect, fetchOutside } from "../outbound.ts";
+import { retry } from "../retry.ts";
+import { type Access, accessTo, type Caller } from "./access.ts";
+import { type Call, type Method, type Reply, send } from "./send.ts";
+
+/** An answer that is still in use is stored again this often, so that it is not pruned. */
+export const RENEWAL_MS = 86_400_000;
+
+export interface Cached<Value = unknown> {
+  etag: string | null;
+  value: Value;
+  hasNext: boolean;
+  at: number;
+}
+
+/** Earlier answers, cut down to what was used of them. */
+export interface AnswerCache {
+  get(key: string): Cached | undefined;
+  put(key: string, entry: Cached): void;
+}
+
+/** One repository on GitHub. Make one per piece of work: it asks once for its access, and whether that is held back. */
+export class GitHub implements RepositoryApi {
+  readonly repository: GitHubRepository;
+  readonly cache: AnswerCache;
+  readonly #caller: Caller;
+  #access: Promise<Access> | undefined;
+  #pauseMs: Promise<number> | undefined;
+
+  constructor(caller: Caller, repository: GitHubRepository) {
+    this.repository = repository;
+    this.cache = caller.cache;
+    this.#caller = caller;
+  }
+
+  /** Names an answer in the cache. `path` is relative to the repository. */
+  url(path: string): string {
+    return this.#at(path)(this.repository.api_url);
+  }
+
+  #at(path: string): (apiUrl: string) => string {
+    const { owner, repo } = this.repository;
+    return (apiUrl) => `${apiUrl}/repos/${owner}/${repo}${path}`;
+  }
+
+  /** One attempt. The address comes from the access and not from the settings, so a token cannot be misdirected. */
+  async #call(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+    this.#access ??= accessTo(this.#caller, this.repository).catch((error: unknown) => {
+      this.#access = undefined;
+      throw error;
+    });
+    const access = await this.#access;
+    const shared = throttle(this.#caller.env, `github:${access.quota}`);
+    this.#pauseMs ??= shared.waitMs();
+    const retryAfterMs = await this.#pauseMs;
+    if (retryAfterMs > 0) {
+      this.#pauseMs = undefined;
+      throw new HttpError(429, "GitHub's rate limit has not yet reset", { retryAfterMs });
+    }
+
+    const url = address(access.apiUrl);
+    const call: Call = { ...given, fetch: (to, init) => fetchOutside(this.#caller.env, to, init) };
+    try {
+      const token = await access.token("api");
+      return await send(method, url, token, call).catch(async (error: unknown) => {
+        if (!isTokenRefused(error) || !(await access.discard(token))) throw error;
+        return send(method, url, await access.token("api"), call);
+      });
+    } catch (error) {
+      if (error instanceof HttpError && error.retryAfterMs)
+        await shared.pause(Date.now() + error.retryAfterMs);
+      throw error;
+    }
+  }
+
+  /** One attempt, with the body left unread and a redirect not followed. */
+  async download(path: string): Promise<{ location: URL | null; body: ReadableStream<Uint8Array> | null }> {
+    const options = { redirect: "manual", parseSuccessResponseBody: false } as const;
+    const { url, headers, data } = await this.#call("GET", this.#at(path), { request: options });
+    return { location: headers.location ? new URL(headers.location, url) : null, body: data };
+  }
+
+  /** Fetches, without the token, what a redirect of GitHub's points to. */
+  follow(location: URL, init: RequestInit): Promise<Response> {
+    const { env } = this.#caller;
+    return fetchOutside(env, checkedRedirect(env, location), init);
+  }
+
+  write<Value>(
+    method: Method,
+    path: string,
+    body: Record<string, unknown> | undefined,
+    schema: z.ZodType<Value>,
+    options?: RetryOptions<Value>,
+  ): Promise<Value> {
+    const once = async (): Promise<Value> =>
+      schema.parse((await this.#call(method, this.#at(path), { body })).data);
+    return retry(`GitHub ${method} ${path}`, once, options);
+  }
+
+  /** Conditional, so an unchanged answer costs no quota. One younger than `maxAgeMs` costs no request. */
+  async get<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value> {
+    return (await this.read(path, schema, maxAgeMs)).value;
+  }
+
+  /** For an answer that is not worth keeping. */
+  getOnce<Value>(path: string, schema: z.ZodType<Value>): Promise<Value> {
+    return retry(`GitHub GET ${path}`, async () =>
+      schema.parse((await this.#call("GET", this.#at(path))).data),
+    );
+  }
+
+  /** Every page, or up to the first that has an item for which `isEnough` holds. */
+  async list<Item>(
+    path: string,
+    schema: z.ZodType<Item[]>,
+    isEnough?: (item: Item) => boolean,
+  ): Promise<Item[]> {
+    const items: Item[] = [];
+    for (let page = 1; page <= MAX_PAGES; page++) {
+      const { value, hasNext } = await this.read(pageOf(path, page), schema, 0);
+      items.push(...value);
+      // A full page stays unchanged when the next one begins.
+      if ((!hasNext && value.length !== PAGE_SIZE) || (isEnough && value.some(isEnough))) return items;
+    }
+    throw new Error(`GitHub lists more than ${MAX_PAGES * PAGE_SIZE} items at ${path}`);
+  }
+
+  async read<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs: number): Promise<Cached<Value>> {
+    const url = this.url(path);
+    const cached = this.cache.get(url) as Cached<Value> | undefined;
+    if (cached && Date.now() - cached.at < maxAgeMs) return cached;
+
+    const entry = await retry(`GitHub GET ${path}`, async () => {
+      try {
+        const conditional: Call["headers"] = cached?.etag ? { "if-none-match": cached.etag } : {};
+        const { data, headers } = await this.#call("GET", this.#at(path), { headers: conditional });
+        const hasNext = /rel="next"/.test(headers.link ?? "");
+        return { etag: headers.etag ?? null, value: schema.parse(data), hasNext, at: Date.now() };
+      } catch (error) {
+        if (cached && httpErrorIn(error)?.status === 304) return cached;
+        throw error;
+      }
+    });
+    const isDue = maxAgeMs > 0 || Date.now() - entry.at > RENEWAL_MS;
+    if (entry !== cached || isDue) this.cache.put(url, { ...entry, at: Date.now() });
+    return entry;
+  }
+
+  /** A null is remembered too. */
+  async getIfAllowed<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
+    try {
+      return await this.get<Value | null>(path, schema, maxAgeMs);
+    } catch (error) {
+      if (!isUnavailable(error)) throw error;
+      this.cache.put(this.url(path), { etag: null, value: null, hasNext: false, at: Date.now() });
+      return null;
+    }
+  }
+
+  graphql<Value>(
+    query: string,
+    variables: Record<string, unknown>,
+    schema: z.ZodType<Value>,
+  ): Promise<Value> {
+    return retry("GitHub GraphQL", async () =>
+      graphqlData((await this.#call("POST", graphqlUrl, { body: { query, variables } })).data, schema),
+    );
+  }
+}
+
+/** The token as a whole, and not only this use of it. */
+function isTokenRefused(error: unknown): boolean {
+  const http = httpErrorIn(error);
+  return http?.status === 401 || (http?.status === 403 && /suspended/i.test(http.message));
+}

@@ -1,0 +1,110 @@
+import { fromWriters, isBot } from "../../core/github/people.ts";
+import { listComments, listReviews, type ReviewComment } from "../../core/github/reviews.ts";
+import type { ThreadState } from "../../core/github/thread-states.ts";
+import type { Remark, Thread, Verdict } from "../../core/pull/facts.ts";
+import { MARKER_START } from "../../core/pull/texts.ts";
+import { readFinding } from "../../core/review/pull/comment.ts";
+import { reasonIn } from "../../core/review/pull/verdicts.ts";
+import { clip } from "../../core/text/outside.ts";
+import type { GitHub } from "./client.ts";
+
+/** Past this much text in open threads, further comments are cut short, so that the session fits its row. */
+const ROOM_FOR_BODIES = 120_000;
+const MAX_CRAMPED_BODY = 300;
+const MAX_REMARKS = 5;
+
+/** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
+export async function readReviews(
+  github: GitHub,
+  number: number,
+  maxAgeMs: number,
+): Promise<{ verdicts: Verdict[]; remarks: Remark[]; unsubmitted: number[] }> {
+  const reviews = await listReviews(github, number);
+  const decisive = reviews.filter(({ state }) =>
+    ["APPROVED", "CHANGES_REQUESTED", "DISMISSED"].includes(state),
+  );
+  const latest = new Map(decisive.map((review) => [review.user?.login, review]));
+  const standing = [...latest.values()].filter(({ state }) => state !== "DISMISSED");
+  const remarking = reviews.filter(
+    ({ state, body }) => state === "COMMENTED" && body.trim() !== "" && !body.startsWith(MARKER_START),
+  );
+
+  const verdicts = (await fromWriters(github, standing, maxAgeMs)).map(
+    (review): Verdict => ({
+      id: review.id,
+      author: review.user?.login ?? "",
+      state: review.state === "APPROVED" ? "approved" : "changes_requested",
+      commit: review.commit_id ?? "",
+      body: review.state === "APPROVED" ? "" : review.body,
+      at: review.submitted_at ?? 0,
+    }),
+  );
+  const remarks = (await fromWriters(github, remarking, maxAgeMs))
+    .slice(-MAX_REMARKS)
+    .map(({ id, user, body }) => ({ id, author: user?.login ?? "", body }));
+  const unsubmitted = reviews.filter(({ state }) => state === "PENDING").map(({ id }) => id);
+  return { verdicts, remarks, unsubmitted };
+}
+
+/** Only an installed App comments as a bot, so bots are heard. Strangers and Rondo's replies are not. */
+export async function readTrustedComments(
+  github: GitHub,
+  number: number,
+  maxAgeMs: number,
+): Promise<ReviewComment[]> {
+  const all = await listComments(github, number);
+  const comments = all.filter(({ body }) => !body.startsWith(MARKER_START) || readFinding(body));
+  const byWriters = await fromWriters(github, comments, maxAgeMs);
+  return withFindingsAsBots(comments.filter((comment) => isBot(comment) || byWriters.includes(comment)));
+}
+
+/** A finding of Rondo's own review is a bot's comment, whoever's token posted it, until a reply dismisses it. */
+function withFindingsAsBots(comments: ReviewComment[]): ReviewComment[] {
+  const findings = comments.filter(({ body }) => readFinding(body));
+  const isDismissal = ({ body }: ReviewComment): boolean => reasonIn(body) !== null;
+  const dismissed = findings
+    .map(({ id }) => id)
+    .filter((id) => comments.some((reply) => reply.in_reply_to_id === id && isDismissal(reply)));
+  return comments
+    .filter(({ id, in_reply_to_id }) => !dismissed.includes(in_reply_to_id ?? id))
+    .map((comment) =>
+      findings.includes(comment)
+        ? {
+            ...comment,
+            user: { login: "Rondo's review", type: "Bot" },
+            body: comment.body.replace(/^.*\n/, ""),
+          }
+        : comment,
+    );
+}
+
+export function openThreads(comments: ReviewComment[], states: Map<number, ThreadState>): Thread[] {
+  const threads = new Map<number, Thread>();
+  let room = ROOM_FOR_BODIES;
+
+  // Newest first, since those are the ones that the agent has yet to get.
+  for (const comment of comments.toReversed()) {
+    const id = comment.in_reply_to_id ?? comment.id;
+    const state = states.get(id);
+    if (state?.isResolved) continue;
+
+    const body = room > 0 ? comment.body : clip(comment.body, MAX_CRAMPED_BODY);
+    room -= body.length;
+    const entry = {
+      id: comment.id,
+      author: comment.user?.login ?? "",
+      bot: isBot(comment),
+      body,
+      at: comment.created_at ?? 0,
+    };
+    threads.set(id, {
+      id,
+      path: comment.path,
+      line: comment.line ?? comment.original_line ?? null,
+      startLine: comment.start_line ?? null,
+      binding: state !== undefined && !state.isOutdated,
+      comments: [entry, ...(threads.get(id)?.comments ?? [])],
+    });
+  }
+  return [...threads.values()].sort((a, b) => a.id - b.id);
+}

@@ -1,0 +1,93 @@
+import { z } from "zod";
+import type { LinearConfig } from "../../core/config/tracker.ts";
+import { type IssueRecord, issueRecordSchema } from "../../core/protocol/item.ts";
+import { httpErrorIn } from "../../core/retry/transient.ts";
+import { type IssueSource, readIssues } from "../tracker.ts";
+import { callLinear } from "./client.ts";
+
+const CLOSED = ["completed", "canceled"];
+
+const FIELDS = `identifier number title description url createdAt updatedAt
+  state { type } team { key } creator { displayName } assignee { displayName }
+  projectMilestone { name } labels { nodes { name } }`;
+
+/** Fifty issues with their labels stay well under Linear's limit on a query's complexity. */
+const ISSUES = `query ($filter: IssueFilter, $after: String) {
+  issues(first: 50, after: $after, filter: $filter, orderBy: createdAt) {
+    pageInfo { hasNextPage endCursor }
+    nodes { ${FIELDS} }
+  }
+}`;
+
+const ISSUE = `query ($id: String!) { issue(id: $id) { ${FIELDS} } }`;
+
+const nameSchema = z.object({ displayName: z.string() }).nullish();
+
+const recordSchema = z
+  .object({
+    identifier: z.string(),
+    number: z.number(),
+    title: z.string(),
+    description: z.string().nullish(),
+    url: z.string(),
+    createdAt: z.string(),
+    updatedAt: z.string(),
+    state: z.object({ type: z.string() }),
+    team: z.object({ key: z.string() }),
+    creator: nameSchema,
+    assignee: nameSchema,
+    projectMilestone: z.object({ name: z.string() }).nullish(),
+    labels: z.object({ nodes: z.array(z.object({ name: z.string() })) }),
+  })
+  .transform(
+    ({ number, title, url, ...issue }): IssueRecord => ({
+      ...{ tracker: "linear", id: issue.identifier, number, repository: issue.team.key, title, url },
+      body: issue.description ?? "",
+      state: CLOSED.includes(issue.state.type) ? "closed" : "open",
+      author: issue.creator?.displayName ?? "",
+      labels: issue.labels.nodes.map(({ name }) => name),
+      assignees: issue.assignee ? [issue.assignee.displayName] : [],
+      milestone: issue.projectMilestone?.name ?? null,
+      created_at: issue.createdAt,
+      updated_at: issue.updatedAt,
+    }),
+  )
+  .pipe(issueRecordSchema);
+
+const pageSchema = z.object({
+  issues: z.object({
+    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }),
+    nodes: z.array(z.looseObject({ identifier: z.unknown() })),
+  }),
+});
+
+/** Pages go by the time of creation, which no change moves. */
+export function linearIssues(config: LinearConfig): IssueSource {
+  const team = config.team?.toUpperCase();
+  return {
+    tracker: "linear",
+    repository: team ?? "",
+
+    async page({ since, state, cursor }) {
+      const filter = {
+        ...(team && { team: { key: { eq: team } } }),
+        ...(since !== null && { updatedAt: { gte: new Date(since).toISOString() } }),
+        ...(state === "open" && { state: { type: { nin: CLOSED } } }),
+      };
+      const { nodes, pageInfo } = (await callLinear(config, ISSUES, { filter, after: cursor }, pageSchema))
+        .issues;
+      const next = pageInfo.hasNextPage ? (pageInfo.endCursor ?? null) : null;
+      return { ...readIssues(nodes, recordSchema, ({ identifier }) => String(identifier)), next };
+    },
+
+    async one(id) {
+      try {
+        const { issue } = await callLinear(config, ISSUE, { id }, z.object({ issue: recordSchema }));
+        return team && issue.repository !== team ? null : issue;
+      } catch (error) {
+        if (httpErrorIn(error)?.status === 404) return null;
+        throw error;
+      }
+    },
+  };
+}

@@ -1,0 +1,274 @@
+import { DurableObject } from "cloudflare:workers";
+import type { AgentName } from "../core/config/agent.ts";
+import type { Budget, Price } from "../core/config/budgets.ts";
+import type { Notifier } from "../core/config/notifiers.ts";
+import { type Runner, runnerView } from "../core/fleet/runner.ts";
+import { type Spender, statusOf } from "../core/ledger/budget.ts";
+import type { BudgetStatus } from "../core/protocol/cost.ts";
+import type { RondoEvent } from "../core/protocol/event.ts";
+import type { RunnerChange, RunnerView } from "../core/protocol/fleet.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { SyncAnswer, SyncRequest } from "../core/protocol/runner.ts";
+import type { SessionView } from "../core/protocol/session.ts";
+import type { Notification } from "../core/session/effect.ts";
+import { Alarm } from "../durable/alarm.ts";
+import { migrate, objectName } from "../durable/migrate.ts";
+import { Outbox } from "../durable/outbox.ts";
+import { type Answer, answer, projectObject } from "../durable/remote.ts";
+import { SealedValue } from "../durable/sealed-value.ts";
+import { acceptSocket, openSockets } from "../durable/socket.ts";
+import type { Env } from "../env.ts";
+import type { JobNews } from "../project/project.ts";
+import { database } from "../store/database.ts";
+import { dailySpending } from "../store/ledger.ts";
+import { writeRecord } from "../store/record.ts";
+import { Budgets, type Charge } from "./budgets.ts";
+import { Desktop } from "./desktop.ts";
+import { Dispatcher, type QueueChange } from "./dispatcher.ts";
+import { type NewRunner, Roster } from "./roster.ts";
+import { MIGRATIONS } from "./tables.ts";
+
+type Task = { projectId: string; news: JobNews } | { event: RondoEvent };
+
+const FEED = "feed";
+
+/** One per organization: its runners, the job queue, the budgets and the live feed. */
+export class Organization extends DurableObject<Env> {
+  readonly #id: string;
+  readonly #alarm: Alarm;
+  readonly #outbox: Outbox<Task>;
+  readonly #roster: Roster;
+  readonly #dispatcher: Dispatcher;
+  readonly #desktop: Desktop;
+  readonly #budgets: Budgets;
+  readonly #notifiers: SealedValue<Notifier[]>;
+
+  constructor(state: DurableObjectState, env: Env) {
+    super(state, env);
+    const { storage } = state;
+    migrate(storage, MIGRATIONS);
+    this.#id = objectName(state);
+    this.#alarm = new Alarm(storage);
+    this.#outbox = new Outbox<Task>(storage.sql, {
+      route: (task) => ({ lane: "event" in task ? "record" : `project:${task.projectId}`, batch: 100 }),
+      perform: (tasks) => this.#perform(tasks),
+      giveUp: () => undefined,
+      settled: () => this.#arm(),
+    });
+    this.#roster = new Roster(state, (event) => this.#outbox.add({ event }));
+    this.#desktop = new Desktop(storage.sql);
+    this.#budgets = new Budgets(storage);
+    this.#notifiers = new SealedValue(env, storage, "notifiers");
+    this.#dispatcher = new Dispatcher(storage, this.#roster.runners, this.#budgets, (projectId, news) => {
+      this.#outbox.add({ projectId, news });
+    });
+    void state.blockConcurrencyWhile(() => this.#alarm.load()).then(() => this.#resume());
+  }
+
+  setNotifiers(notifiers: Notifier[]): Promise<void> {
+    return this.#notifiers.write(notifiers);
+  }
+
+  async notifiers(): Promise<Notifier[]> {
+    return (await this.#notifiers.read()) ?? [];
+  }
+
+  reseal(): Promise<boolean> {
+    return this.#notifiers.reseal();
+  }
+
+  setBudgets(budgets: Budget[], prices: Record<string, Price>): void {
+    this.#change(() => {
+      this.#budgets.all = budgets;
+      this.ctx.storage.kv.put("prices", prices);
+    });
+  }
+
+  prices(): Record<string, Price> {
+    return this.ctx.storage.kv.get("prices") ?? {};
+  }
+
+  /** Returns why the spender may not go on, or null. Any alert goes out through the project `herald`. */
+  chargeOutsideSession(charge: Charge, herald: string | null): string | null {
+    return this.#change(() => {
+      for (const alert of this.#budgets.charge(charge)) {
+        const news = { type: "budget_alert", sessionId: charge.session_id, alert } as const;
+        if (herald) this.#outbox.add({ projectId: herald, news });
+      }
+      return this.#budgets.refusal(charge);
+    });
+  }
+
+  /** Without a spender: every budget. */
+  checkBudgets(spender: Spender | null, amountNanoUsd: number): BudgetStatus[] {
+    const budgets = this.#budgets;
+    const nobody = { project_id: null, session_id: null };
+    const standings = spender ? budgets.standings(spender) : budgets.standings(nobody, budgets.all);
+    return standings.map((standing) => statusOf(standing, amountNanoUsd, Date.now()));
+  }
+
+  budgetRefusal(spender: Spender): string | null {
+    return this.#budgets.refusal(spender);
+  }
+
+  /** For a ledger that has come from elsewhere. No turn may be running. */
+  async recountSpending(): Promise<void> {
+    const spending = await dailySpending(database(this.env), this.#id);
+    this.#change(() => this.#budgets.replace(spending));
+  }
+
+  addRunner(runner: NewRunner): void {
+    this.#change(() => this.#roster.add(runner));
+  }
+
+  runners(): RunnerView[] {
+    return this.#change(() => this.#roster.runners.all().map((runner) => this.#view(runner)));
+  }
+
+  changeRunner(key: string, change: RunnerChange): Promise<Answer<RunnerView>> {
+    return this.#withRunner(key, (runner) => {
+      runner.draining = change.draining ?? runner.draining;
+      runner.exitWhenIdle = change.exit_when_idle ?? runner.exitWhenIdle;
+      if (change.projects !== undefined) runner.projects = change.projects;
+      this.#roster.nudge(runner.id);
+    });
+  }
+
+  checkRunner(key: string): Promise<Answer<RunnerView>> {
+    return this.#withRunner(key, (runner) => {
+      const state = this.#view(runner).online ? "healthy" : "away";
+      this.#roster.announce("NodeHealthCheck", runner, `Runner ${runner.name} is ${state}`);
+    });
+  }
+
+  revokeRunner(key: string): Promise<Answer<RunnerView>> {
+    return this.#withRunner(key, (runner) => this.#roster.remove(runner));
+  }
+
+  sync(runnerId: string, request: SyncRequest): Promise<Answer<SyncAnswer>> {
+    return answer(() =>
+      this.#change(() => {
+        const runner = this.#roster.runners.rows.get(runnerId);
+        if (!runner) throw new Refusal(401, "This runner has been revoked");
+        this.#roster.heard(runner, request);
+        const notifications = this.#desktop.sync(runnerId, request.shown);
+        return {
+          ...this.#dispatcher.sync(runner, request),
+          notifications,
+          exit_when_idle: runner.exitWhenIdle,
+        };
+      }, runnerId),
+    );
+  }
+
+  beginJob(runnerId: string, jobId: string): AgentName | null {
+    return this.#change(() => this.#dispatcher.begin(runnerId, jobId));
+  }
+
+  changeQueue(changes: QueueChange[]): void {
+    this.#change(() => {
+      for (const change of changes) {
+        this.#dispatcher.change(change);
+        const holder = change.type === "withdraw" && this.#dispatcher.jobs.rows.get(change.jobId)?.lease;
+        if (holder) this.#roster.nudge(holder.runnerId);
+      }
+    });
+  }
+
+  showOnDesktop(userId: string | null, notification: Notification): Promise<Answer<void>> {
+    return answer(() =>
+      this.#change(() => {
+        for (const { id } of this.#desktop.add(this.#roster.runners.all(), userId, notification))
+          this.#roster.nudge(id);
+      }),
+    );
+  }
+
+  /** Tells the event streams that D1 has news, and which sessions changed. */
+  publish(sessions: SessionView[]): void {
+    for (const socket of openSockets(this.ctx, FEED)) socket.send(JSON.stringify(sessions));
+  }
+
+  /** A socket cannot be handed over by RPC. The Worker has checked the caller. */
+  override fetch(request: Request): Response {
+    const runnerId = new URL(request.url).searchParams.get("runner");
+    return runnerId ? this.#roster.connect(runnerId) : acceptSocket(this.ctx, [FEED]).response;
+  }
+
+  override webSocketMessage(socket: WebSocket): void {
+    socket.close(1003, "This socket takes only pings");
+  }
+
+  override webSocketClose(socket: WebSocket, code: number): void {
+    this.#change(() => this.#roster.disconnected(socket, code));
+    socket.close();
+  }
+
+  override webSocketError(socket: WebSocket): void {
+    this.#change(() => this.#roster.disconnected(socket, 1006));
+  }
+
+  override alarm(): void {
+    this.#alarm.fired();
+    try {
+      this.#change(() => undefined);
+    } finally {
+      this.#resume();
+    }
+  }
+
+  /** Makes a change, works out what follows for the queue, and commits both. */
+  #change<Result>(change: () => Result, syncing?: string): Result {
+    const tables = [this.#roster.runners, this.#dispatcher.jobs, this.#desktop.notices];
+    try {
+      return this.ctx.storage.transactionSync(() => {
+        this.#roster.readPings();
+        const result = change();
+        this.#roster.announceChanges();
+        // The runner that is syncing has been given all that it can take. A nudge would only bring it back.
+        for (const id of this.#dispatcher.review()) if (id !== syncing) this.#roster.nudge(id);
+        for (const table of tables) table.save();
+        return result;
+      });
+    } catch (error) {
+      for (const table of [...tables, this.#budgets]) table.load();
+      throw error;
+    } finally {
+      this.#outbox.send();
+      this.#arm();
+    }
+  }
+
+  #withRunner(key: string, change: (runner: Runner) => void): Promise<Answer<RunnerView>> {
+    return answer(() =>
+      this.#change(() => {
+        const runner = this.#roster.find(key);
+        change(runner);
+        return this.#view(runner);
+      }),
+    );
+  }
+
+  #view(runner: Runner): RunnerView {
+    return runnerView(runner, this.#dispatcher.turnsOn(runner.id), Date.now());
+  }
+
+  async #perform(tasks: [Task, ...Task[]]): Promise<void> {
+    const [first] = tasks;
+    if ("projectId" in first) {
+      const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
+      return projectObject(this.env, this.#id, first.projectId).hearOfJobs(news);
+    }
+    const events = tasks.flatMap((task) => ("event" in task ? task.event : []));
+    this.publish(await writeRecord(database(this.env), this.#id, [{ session: null, events, messages: [] }]));
+  }
+
+  #resume(): void {
+    this.#outbox.sendAll();
+    this.#arm();
+  }
+
+  #arm(): void {
+    this.#alarm.armForEarliest(this.#dispatcher.nextReviewAt(), this.#outbox.nextDueAt());
+  }
+}

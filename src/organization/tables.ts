@@ -1,0 +1,62 @@
+import { OUTBOX_TABLE } from "../durable/outbox.ts";
+
+export const MIGRATIONS = [
+  `${OUTBOX_TABLE}
+  create table runners (id text primary key, state text not null) without rowid;
+  create table jobs (id text primary key, state text not null) without rowid;
+  create table notices (id text primary key, state text not null) without rowid;
+  `,
+  `
+  create table spending (
+    tally text not null,
+    day text not null,
+    nano_usd integer not null,
+    primary key (tally, day)
+  ) without rowid;
+  create table charged (session_id text primary key, serial integer not null) without rowid;
+  `,
+];
+
+/** A small table of JSON rows that is held in memory, and written where it has changed. */
+export class JsonTable<Row> {
+  readonly rows = new Map<string, Row>();
+  readonly #saved = new Map<string, string>();
+  readonly #sql: SqlStorage;
+  readonly #name: string;
+
+  constructor(sql: SqlStorage, name: "runners" | "jobs" | "notices") {
+    this.#sql = sql;
+    this.#name = name;
+    this.load();
+  }
+
+  /** Drops every change that has not been saved. */
+  load(): void {
+    this.rows.clear();
+    this.#saved.clear();
+    for (const { id, state } of this.#sql.exec<{ id: string; state: string }>(
+      `select * from ${this.#name}`,
+    )) {
+      this.rows.set(id, JSON.parse(state));
+      this.#saved.set(id, state);
+    }
+  }
+
+  all(): Row[] {
+    return [...this.rows.values()];
+  }
+
+  save(): void {
+    for (const id of this.#saved.keys()) {
+      if (this.rows.has(id)) continue;
+      this.#sql.exec(`delete from ${this.#name} where id = ?`, id);
+      this.#saved.delete(id);
+    }
+    for (const [id, row] of this.rows) {
+      const state = JSON.stringify(row);
+      if (state === this.#saved.get(id)) continue;
+      this.#sql.exec(`insert or replace into ${this.#name} values (?, ?)`, id, state);
+      this.#saved.set(id, state);
+    }
+  }
+}

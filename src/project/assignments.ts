@@ -1,0 +1,98 @@
+import { isWorking } from "../core/backlog/state.ts";
+import { itemOf } from "../core/backlog/step.ts";
+import { orderOf } from "../core/backlog/work.ts";
+import type { Issue } from "../core/issue/issue.ts";
+import { taskPrompt } from "../core/prompt/task.ts";
+import type { IssueRecord } from "../core/protocol/item.ts";
+import { HttpError } from "../core/retry/transient.ts";
+import { branchName } from "../core/session/branch.ts";
+import { type Origin, REFS } from "../core/session/spawn.ts";
+import { database } from "../store/database.ts";
+import { readIssue } from "../store/items.ts";
+import { isTracked, refreshIssue } from "./intake.ts";
+import { requireScmAccess, trackerOf } from "./services.ts";
+import { requireFree, requireUnarchived } from "./spawning.ts";
+import type { Writer } from "./writer.ts";
+
+const ERRAND_TITLES = {
+  plan: "Plan the work",
+  triage: "Group the work items",
+  design: "Assess the milestone",
+  ship: "Ship the milestone",
+};
+
+function errandOrigin(writer: Writer, given: Pick<Origin, "id" | "userId" | "prompt" | "assigned">): Origin {
+  const role = given.assigned?.errand?.type === "ship" ? "shipper" : "planner";
+  return {
+    ...given,
+    role,
+    issue: null,
+    adopted: null,
+    branch: `${REFS}heads/${writer.settings.default_branch}`,
+  };
+}
+
+function startErrand(writer: Writer, id: string): void {
+  const { milestone } = writer.backlog.table.orchestrator;
+  const sent = milestone?.errand;
+  if (!milestone || sent?.sessionId !== id || sent.progress || sent.isOver) return;
+  requireUnarchived(writer);
+  const { errand } = sent;
+  const title = ERRAND_TITLES[errand.type];
+  const assigned = { title, errand, owner: { itemId: null, milestoneId: milestone.id } };
+  writer.spawn(errandOrigin(writer, { id, userId: milestone.userId, prompt: title, assigned }));
+}
+
+function storedIssue({ id, title, body, url, labels, repository, tracker }: IssueRecord): Issue {
+  const reference = tracker === "github" ? `${repository}#${id}` : id;
+  return { tracker: "github", id, title, body, url, labels, reference, open: true, comments: [] };
+}
+
+/** From the tracker where it can be had there, with its comments. Otherwise the session has no issue to update. */
+async function currentIssue(writer: Writer, itemId: string): Promise<{ issue: Issue; isLinked: boolean }> {
+  const { env, organizationId, backlog } = writer;
+  const known = itemOf(backlog.look(), itemId).issue;
+  const isFound = isTracked(writer, known) && (await refreshIssue(writer, known.id)) !== null;
+  const fetched = isFound ? await trackerOf(writer).fetchIssue(known.id) : null;
+
+  await writer.recorded();
+  const stored = await readIssue(database(env), organizationId, itemId);
+  if (!stored) throw new HttpError(503, `Work item ${itemId} is not in the database yet`);
+  backlog.apply({ type: "issue_read", itemId, title: stored.issue.title, digest: stored.digest });
+  return { issue: fetched ?? storedIssue(stored.issue), isLinked: fetched !== null };
+}
+
+/** May be repeated. It does nothing once the session has begun, or is no longer wanted. */
+export async function startSession(writer: Writer, itemId: string | null, id: string): Promise<void> {
+  if (itemId === null) return startErrand(writer, id);
+  const isDue = (): boolean => {
+    const item = writer.backlog.table.item(itemId);
+    return item?.work?.sessionId === id && !item.work.progress && isWorking(item);
+  };
+  if (!isDue()) return;
+  requireUnarchived(writer);
+  await requireScmAccess(writer);
+  const { issue, isLinked } = await currentIssue(writer, itemId);
+  if (!isDue()) return;
+
+  const step = writer.backlog.look();
+  const item = itemOf(step, itemId);
+  const { assigned, prompt, branch } = orderOf(step, item);
+  const given = { id, userId: item.userId, assigned };
+  if (assigned?.errand) {
+    writer.spawn(errandOrigin(writer, { ...given, prompt: taskPrompt(issue, null) }));
+    return;
+  }
+  if (branch && writer.sessions.get(item.lastSessionId ?? "")?.workspaces.length) {
+    throw new HttpError(503, `Session ${item.lastSessionId} has not yet given up the branch ${branch}`);
+  }
+  const origin = {
+    ...given,
+    ...(isLinked ? { issue, prompt } : { issue: null, prompt: taskPrompt(issue, prompt) }),
+    branch: branch ?? branchName(item.issue.tracker === "rondo" ? null : issue.id, issue.title, id.slice(-8)),
+    role: null,
+    adopted: null,
+  };
+  requireFree(writer, origin);
+  writer.spawn(origin);
+}

@@ -1,0 +1,121 @@
+import { decideBacklog } from "../core/backlog/decide.ts";
+import type { BacklogInput } from "../core/backlog/input.ts";
+import { beginStep, type Context, type Effect, type Step } from "../core/backlog/step.ts";
+import type { ProjectSettings } from "../core/config/settings.ts";
+import type { Command } from "../core/session/input.ts";
+import { progressOf } from "../core/session/progress.ts";
+import type { Session } from "../core/session/session.ts";
+import type { Outbox } from "../durable/outbox.ts";
+import type { Env } from "../env.ts";
+import { database } from "../store/database.ts";
+import { loadItems } from "../store/items.ts";
+import type { BacklogEntry } from "../store/record.ts";
+import { randomId } from "../store/secrets.ts";
+import { BacklogTable } from "./backlog-table.ts";
+import type { Task } from "./task.ts";
+
+/** The writer, as far as the backlog needs it. */
+interface Host {
+  env: Env;
+  organizationId: string;
+  storage: DurableObjectStorage;
+  settings: ProjectSettings;
+  outbox: Outbox<Task>;
+  apply(sessionId: string, command: Command): unknown;
+  arm(): void;
+}
+
+function differs(one: unknown, other: unknown): boolean {
+  return JSON.stringify(one) !== JSON.stringify(other);
+}
+
+/** Commits the backlog's decisions. It and the sessions hear of each other within one transaction. */
+export class Backlog {
+  readonly table: BacklogTable;
+  readonly #host: Host;
+
+  constructor(host: Host) {
+    this.#host = host;
+    this.table = new BacklogTable(host.storage.sql);
+  }
+
+  /** Comes before an input that names work items, which may be in D1 alone. */
+  async fetch(ids: string[]): Promise<void> {
+    const { env, organizationId, settings } = this.#host;
+    const absent = this.table.claim(ids);
+    if (absent.length === 0) return;
+    const loaded = await loadItems(database(env), { organizationId, projectId: settings.id }, absent);
+    for (const item of loaded) if (!this.table.item(item.id)) this.table.saveItem(item);
+  }
+
+  /** For reading. */
+  look(): Step {
+    return beginStep(this.table, this.#context());
+  }
+
+  wouldStartSession(input: BacklogInput): boolean {
+    const { effects } = decideBacklog(this.table, input, this.#context());
+    return effects.some(({ type }) => type === "start_session");
+  }
+
+  /** Returns what it has asked of the world. `alongside` is written in the same transaction. */
+  apply(input: BacklogInput, alongside?: () => void): Effect[] {
+    const host = this.#host;
+    const step = decideBacklog(this.table, input, this.#context());
+    host.storage.transactionSync(() => {
+      this.#save(step);
+      for (const effect of step.effects) if (effect.type !== "command") host.outbox.add(effect);
+      alongside?.();
+      // Last, because each session answers with its progress.
+      for (const effect of step.effects)
+        if (effect.type === "command") host.apply(effect.sessionId, effect.command);
+    });
+    host.outbox.send();
+    host.arm();
+    return step.effects;
+  }
+
+  hear(session: Session, before: Session | undefined): void {
+    const { owner } = session;
+    const { settings } = this.#host;
+    if (!owner || (owner.itemId !== null && !this.table.item(owner.itemId))) return;
+    const progress = progressOf(session, settings);
+    if (before && !differs(progressOf(before, settings), progress)) return;
+    this.apply({ type: "progress", itemId: owner.itemId, progress });
+  }
+
+  /** Takes up what new settings allow, or what a backup has left undone. */
+  revisit(hasArrived: boolean): void {
+    for (const itemId of [...this.table.activeItems(), null])
+      this.apply({ type: "revisit", itemId, hasArrived });
+  }
+
+  restartsOf({ owner }: Session): number | undefined {
+    const milestone = owner?.milestoneId ? this.table.orchestrator.milestone : null;
+    return milestone && milestone.id === owner?.milestoneId ? milestone.restarts : undefined;
+  }
+
+  /** An entry for each plan, since a whole milestone's would not fit one row of the outbox. */
+  #save({ orchestrator, items, retired, created, decisions, events }: Step): void {
+    const { outbox, settings } = this.#host;
+    const record = (part: Omit<BacklogEntry, "projectId">, told: Step["events"] = []): void => {
+      const backlog = { projectId: settings.id, ...part };
+      outbox.add({ type: "record", entry: { session: null, events: told, messages: [], backlog } });
+    };
+
+    if (differs(orchestrator, this.table.orchestrator)) this.table.saveOrchestrator(orchestrator);
+    if (created.length > 0) record({ created });
+    for (const plan of retired) record({ plans: [plan] });
+    for (const item of items.values()) {
+      if (!differs(item, this.table.item(item.id))) continue;
+      this.table.saveItem(item);
+      record({ items: [item] });
+    }
+    for (const decision of decisions) record({ decisions: [decision] });
+    if (events.length > 0) record({}, events);
+  }
+
+  #context(): Context {
+    return { now: Date.now(), settings: this.#host.settings, randomId };
+  }
+}

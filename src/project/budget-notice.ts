@@ -1,0 +1,17 @@
+import type { Alert } from "../core/ledger/budget.ts";
+import { budgetNotice } from "../core/reaction/tell.ts";
+import { randomId } from "../store/secrets.ts";
+import type { Writer } from "./writer.ts";
+
+/** `sessionId` is the spender's, and names no live session. */
+export function announceBudget(
+  writer: Writer,
+  { sessionId, alert }: { sessionId: string; alert: Alert },
+): void {
+  const { event, effects } = budgetNotice(writer.settings, alert, {
+    id: `budget-${randomId(12)}`,
+    now: Date.now(),
+  });
+  writer.add({ type: "record", entry: { session: null, events: [event], messages: [] } });
+  for (const effect of effects) writer.add({ ...effect, sessionId });
+}

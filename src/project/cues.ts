@@ -1,0 +1,30 @@
+import { repositoriesOf } from "../core/config/repositories.ts";
+import { isSameLabel } from "../integrations/github/requests.ts";
+import type { Cue } from "../webhooks/cue.ts";
+import { queueRequest } from "./github-requests.ts";
+import { noteIssueChange } from "./intake.ts";
+import type { Writer } from "./writer.ts";
+
+/** A cue only asks for reads, so a repeated or late one does no harm. */
+export function takeCue(writer: Writer, cue: Cue): void {
+  const { sessions } = writer;
+  const repository = repositoriesOf(writer.settings).find(({ name }) => name === cue.repository);
+  if (!repository) return;
+  writer.memory.noteDelivery(cue.delivery, cue.event);
+
+  const { request, pushedBranch } = cue;
+  const isWanted = request?.kind === "comment" || isSameLabel(cue.label, repository.label);
+  if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
+  if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, String(cue.issue));
+  if (!repository.hasPulls) return;
+  if (cue.mayDismiss) for (const number of cue.numbers) writer.add({ type: "sync_dismissals", number });
+
+  const concerned = new Set([
+    ...cue.numbers.flatMap((number) => sessions.liveWith("pr_number", number)),
+    ...cue.commits.flatMap((commit) => sessions.liveWith("head", commit)),
+    ...(pushedBranch
+      ? [...sessions.liveWith("branch", pushedBranch), ...sessions.liveWith("base", pushedBranch)]
+      : []),
+  ]);
+  for (const sessionId of concerned) writer.add({ type: "read_pull", sessionId });
+}

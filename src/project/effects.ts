@@ -1,0 +1,135 @@
+import { findNotifier } from "../core/config/notifiers.ts";
+import { sessionUrl } from "../core/config/settings.ts";
+import { statusComment } from "../core/pull/texts.ts";
+import { errorMessage } from "../core/retry/transient.ts";
+import { organizationObject } from "../durable/remote.ts";
+import { setComment } from "../integrations/github/issues.ts";
+import { replyToReview } from "../integrations/github/replies.ts";
+import { notify } from "../integrations/notify.ts";
+import type { QueueChange } from "../organization/dispatcher.ts";
+import { dropCheckpoints } from "../store/checkpoints.ts";
+import { database } from "../store/database.ts";
+import { putPlanText } from "../store/plans.ts";
+import { type Entry, writeRecord } from "../store/record.ts";
+import { startSession } from "./assignments.ts";
+import { serveRequest } from "./github-requests.ts";
+import { refreshIssue, stopSync, syncPage } from "./intake.ts";
+import type { Pulls } from "./pulls.ts";
+import { publishReview, syncDismissals } from "./reviews.ts";
+import { scan } from "./scan.ts";
+import { githubAt, scmOf, trackerOf } from "./services.ts";
+import type { SessionTask, Task } from "./task.ts";
+import type { Terminals } from "./terminals.ts";
+import { beginIntake, finishIntake } from "./triage.ts";
+import type { Writer } from "./writer.ts";
+
+export interface Parts {
+  writer: Writer;
+  pulls: Pulls;
+  terminals: Terminals;
+}
+
+function isQueueChange(task: Task): task is QueueChange & SessionTask {
+  return ["enqueue", "withdraw", "park", "charge"].includes(task.type);
+}
+
+/** Several tasks come together only in the record and queue lanes. */
+export async function perform(parts: Parts, tasks: [Task, ...Task[]]): Promise<void> {
+  const { writer, pulls } = parts;
+  const { env, organizationId } = writer;
+  const [task] = tasks;
+  switch (task.type) {
+    case "record":
+      return record(
+        parts,
+        tasks.flatMap((each) => (each.type === "record" ? each.entry : [])),
+      );
+    case "enqueue":
+    case "withdraw":
+    case "park":
+    case "charge":
+      return organizationObject(env, organizationId).changeQueue(tasks.filter(isQueueChange));
+    case "open_pull":
+      return pulls.open(task.sessionId);
+    case "read_pull":
+      await pulls.read(task.sessionId);
+      return;
+    case "merge":
+      return pulls.merge(task.sessionId);
+    case "rerun":
+      return pulls.rerun(task.sessionId, task.jobId);
+    case "reply": {
+      const pull = writer.sessions.get(task.sessionId)?.pull;
+      return pull ? replyToReview(scmOf(writer).github, pull.number, task) : undefined;
+    }
+    case "post_review":
+      return publishReview(writer, task);
+    case "sync_dismissals":
+      return syncDismissals(writer, task.number);
+    case "update_tracker":
+      return updateTracker(writer, task);
+    case "compare_files":
+      return compareFiles(writer, task.sessionId);
+    case "drop_checkpoints":
+      return dropCheckpoints(env.BUCKET, organizationId, task.sessionId);
+    case "notify": {
+      const notifier = findNotifier(writer.settings.notifiers, task.notifier);
+      return notifier && notify(env, notifier, { organizationId, userId: task.userId }, task.notification);
+    }
+    case "github_request":
+      return serveRequest(writer, task.request);
+    case "scan":
+      return scan(writer);
+    case "start_session":
+      return startSession(writer, task.itemId, task.assignedId);
+    case "store_plan":
+      return putPlanText(env.BUCKET, organizationId, task.planId, task.text);
+    case "comment_decision": {
+      const tracker = writer.settings.tracker_config;
+      if (tracker?.plugin !== "github") return;
+      return setComment(githubAt(writer, tracker.config), task.issueId, "decision", task.text);
+    }
+    case "take_in":
+      return beginIntake(writer);
+    case "sync_ended":
+      return finishIntake(writer);
+    case "sync_page":
+      return syncPage(writer);
+    case "read_issue":
+      await refreshIssue(writer, task.id);
+      return;
+  }
+}
+
+export function giveUp(writer: Writer, task: Task, error: unknown): void {
+  const message = errorMessage(error);
+  if ("sessionId" in task) writer.apply(task.sessionId, { type: "effect_failed", effect: task, message });
+  if (task.type === "sync_page") stopSync(writer, error);
+  if (task.type === "start_session") {
+    writer.backlog.apply({ type: "not_started", itemId: task.itemId, sessionId: task.assignedId, message });
+  }
+}
+
+async function record({ writer, terminals }: Parts, entries: Entry[]): Promise<void> {
+  const views = await writeRecord(database(writer.env), writer.organizationId, entries);
+  terminals.showStatus(views);
+  await organizationObject(writer.env, writer.organizationId).publish(views);
+}
+
+async function updateTracker(writer: Writer, task: Extract<Task, { type: "update_tracker" }>): Promise<void> {
+  const { settings } = writer;
+  const session = writer.sessions.get(task.sessionId);
+  if (!session?.issue || session.issue.tracker !== settings.tracker_config?.plugin) return;
+
+  const comment = statusComment(session, sessionUrl(settings, session.id));
+  await trackerOf(writer).update(session.issue, { newStage: task.newStage, pull: session.pull, comment });
+}
+
+function compareFiles(writer: Writer, sessionId: string): void {
+  const session = writer.sessions.get(sessionId);
+  if (!session) return;
+  for (const [other, paths] of writer.sessions.shareFiles(sessionId, session.end ? [] : session.files)) {
+    writer.apply(other, { type: "overlap", other: sessionId, paths });
+    if (!session.end) writer.apply(sessionId, { type: "overlap", other, paths });
+  }
+}

@@ -1,0 +1,124 @@
+import { type ProjectRepository, repositoriesOf } from "../core/config/repositories.ts";
+import { canWrite } from "../core/github/people.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { isTransient } from "../core/retry/transient.ts";
+import type { Command } from "../core/session/input.ts";
+import { pullRef } from "../core/session/spawn.ts";
+import { projectObject } from "../durable/remote.ts";
+import { setComment } from "../integrations/github/issues.ts";
+import { acknowledge, type GitHubRequest, isSameLabel } from "../integrations/github/requests.ts";
+import { answerByComment, hasDecisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
+import { reviewPull } from "./reviews.ts";
+import { githubAt } from "./services.ts";
+import { adopt, fetchIssue, requireBudget, sessionOnIssue, spawn, spawnWith } from "./spawning.ts";
+import type { Writer } from "./writer.ts";
+
+export type CommentRequest = Extract<GitHubRequest, { kind: "comment" }>;
+
+function keyOf(request: GitHubRequest): string {
+  const what = request.kind === "comment" ? request.commentId : `label:${request.number}:${request.at}`;
+  return `github:${request.repository}:${what}`;
+}
+
+/** A request is queued once, whether it came by webhook, by a second delivery or by a scan. */
+export function queueRequest(writer: Writer, request: GitHubRequest): void {
+  const key = `${keyOf(request)}:queued`;
+  if (writer.memory.receipt(key)) return;
+  writer.memory.keepReceipt(key, "");
+  writer.add({ type: "github_request", request });
+}
+
+function sessionAt(writer: Writer, { onPull, number }: CommentRequest): string | undefined {
+  return onPull ? writer.sessions.liveWith("pr_number", number)[0] : sessionOnIssue(writer, String(number));
+}
+
+/** The project has a session or a decision there, or had one until it obeyed this comment. */
+export function claims(writer: Writer, request: CommentRequest): boolean {
+  if (hasDecisionFor(writer, request)) return true;
+  return sessionAt(writer, request) !== undefined || writer.memory.receipt(keyOf(request)) !== undefined;
+}
+
+/** Of projects that share a repository, a comment is for the one with a session there, or else for the first. */
+async function isAnothers(writer: Writer, request: CommentRequest): Promise<boolean> {
+  if (claims(writer, request)) return false;
+  const { env, organizationId, settings } = writer;
+  const [first, ...others] = settings.sharers[request.onPull ? "pulls" : "issues"];
+  if (first !== settings.id) return true;
+  const answers = others.map((id) => projectObject(env, organizationId, id).claims(request));
+  return (await Promise.all(answers)).includes(true);
+}
+
+/** A stranger gets no answer at all. */
+export async function serveRequest(writer: Writer, request: GitHubRequest): Promise<void> {
+  const repository = repositoriesOf(writer.settings).find(({ name }) => name === request.repository);
+  const isOurs = request.kind === "comment" && request.onPull ? repository?.hasPulls : repository?.hasIssues;
+  if (!repository || !isOurs) return;
+  if (request.kind === "comment" && (await isAnothers(writer, request))) return;
+  const github = githubAt(writer, repository.config);
+  if (!(await canWrite(github, request.author, 0))) return;
+
+  try {
+    if (request.kind === "label") return await onLabel(writer, repository, request);
+    await onComment(writer, request);
+    await acknowledge(github, request.commentId);
+  } catch (error) {
+    if (!(error instanceof Refusal) || (error.cause && isTransient(error.cause))) throw error;
+    await setComment(github, request.number, keyOf(request), `Rondo did not do that. ${error.message}.`);
+  }
+}
+
+/** A label starts a session unless one has been started, or was alive, since it was put on. */
+async function onLabel(writer: Writer, { label }: ProjectRepository, request: GitHubRequest): Promise<void> {
+  const id = String(request.number);
+  const isServed = (): boolean =>
+    sessionOnIssue(writer, id) !== undefined || (writer.memory.receipt(`issue:${id}`)?.at ?? 0) >= request.at;
+  if (isServed()) return;
+
+  const issue = await fetchIssue(writer, id).catch((error: unknown) => {
+    // Pull requests get labels too.
+    if (error instanceof Refusal && error.code === 404) return null;
+    throw error;
+  });
+  if (!issue?.open || !issue.labels.some((name) => isSameLabel(name, label))) return;
+  await requireBudget(writer);
+  if (isServed()) return;
+  if (writer.settings.planner.onLabel) return planByLabel(writer, request);
+  spawnWith(writer, issue, {}, { userId: null, idempotency: { key: keyOf(request), fingerprint: "" } });
+}
+
+function commandIn(instruction: string): Command | null {
+  // A reason may follow on the next lines. "Stop using lodash" is an instruction.
+  if (/^stop[.!]? *(\n|$)/i.test(instruction)) return { type: "kill" };
+  if (/^retry[.!]?$/i.test(instruction)) return { type: "retry" };
+  return instruction === "" ? null : { type: "send", text: instruction };
+}
+
+async function onComment(writer: Writer, request: CommentRequest): Promise<void> {
+  const { number, onPull } = request;
+  const idempotency = { key: keyOf(request), fingerprint: "" };
+  if (writer.memory.replay(idempotency)) return;
+
+  const keepReceipt = (): void => writer.memory.keepReceipt(idempotency.key, "answered", "");
+  if (await answerByComment(writer, request, keepReceipt)) return;
+
+  // "Review the error handling too" is an instruction.
+  if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, number, idempotency);
+
+  const command = commandIn(request.instruction);
+  if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
+  const reviewIds =
+    onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(number)) : [];
+  for (const id of reviewIds) writer.apply(id, { type: "kill" });
+  const sessionId = sessionAt(writer, request) ?? reviewIds[0];
+  if (sessionId) {
+    if (command)
+      writer.apply(sessionId, command, () => writer.memory.keepReceipt(idempotency.key, sessionId, ""));
+    return;
+  }
+  if (command?.type === "kill") throw new Refusal(409, "No session is working on this");
+
+  const prompt = command?.type === "send" ? command.text : null;
+  const requester = { userId: null, idempotency };
+  if (onPull) await adopt(writer, number, prompt, requester);
+  else await spawn(writer, { issue_id: String(number), prompt }, requester);
+}

@@ -1,0 +1,231 @@
+import type { IntakeFilter } from "../core/config/sections.ts";
+import { passes } from "../core/intake/filter.ts";
+import type { IntakeView, IssueRecord } from "../core/protocol/item.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { errorMessage } from "../core/retry/transient.ts";
+import { oneLine } from "../core/text/outside.ts";
+import type { IssueQuery, IssueSource } from "../integrations/tracker.ts";
+import { database, nowIso } from "../store/database.ts";
+import { countSynced, itemIdOf, markGone, type Place, saveIssues } from "../store/issues.ts";
+import { randomId } from "../store/secrets.ts";
+import { issueSourceOf } from "./services.ts";
+import type { Writer } from "./writer.ts";
+
+/** The next sync looks this far behind the start of the last, for clocks that differ and lists that lag. */
+const OVERLAP_MS = 300_000;
+const KEPT_FAILURES = 200;
+
+/** A sync under way. It keeps its place after a failure, and goes on from there. */
+interface Sync extends IssueQuery {
+  id: string;
+  /** The tracker and the filters. With others, what was passed over must be read again. */
+  scope: string;
+  startedAt: number;
+  read: number;
+  failures: string[];
+  error: string | null;
+  isStopped: boolean;
+}
+
+interface Intake {
+  sync: Sync | null;
+  last:
+    | (Pick<Sync, "scope" | "startedAt" | "read" | "failures"> & { imported: number; skipped: number })
+    | null;
+  syncedAt: string | null;
+}
+
+function intakeOf({ backlog }: Writer): Intake {
+  return backlog.table.intake<Intake>() ?? { sync: null, last: null, syncedAt: null };
+}
+
+function update(writer: Writer, changes: Partial<Intake>): void {
+  writer.backlog.table.saveIntake({ ...intakeOf(writer), ...changes });
+}
+
+export function placeOf({ organizationId, settings }: Writer): Place {
+  return { organizationId, projectId: settings.id };
+}
+
+export function filterOf({ settings }: Writer): IntakeFilter {
+  return settings.intake[settings.tracker_config?.plugin ?? "github"];
+}
+
+/** The issue is one of the project's tracker, as that is now configured. */
+export function isTracked(writer: Writer, issue: Pick<IssueRecord, "tracker" | "repository">): boolean {
+  const source = issueSourceOf(writer);
+  if (source?.tracker !== issue.tracker) return false;
+  return source.repository === "" || source.repository.toLowerCase() === issue.repository.toLowerCase();
+}
+
+export function isSyncing(writer: Writer): boolean {
+  return intakeOf(writer).sync?.isStopped === false;
+}
+
+/** Each page has an alarm of its own, and so the whole of a request's limits. */
+export function scheduleSync(writer: Writer): void {
+  const { storage, settings, isArchived } = writer;
+  const { sync, last } = intakeOf(writer);
+  const isOn = settings.tracker_config && !isArchived && (settings.syncs || sync || last);
+  const dueAt = Math.min(
+    storage.kv.get<number>("sync_at") ?? Number.POSITIVE_INFINITY,
+    Date.now() + settings.sync.frequency * 1000,
+  );
+  if (isSyncing(writer)) storage.kv.put("sync_at", Date.now());
+  else if (isOn) storage.kv.put("sync_at", dueAt);
+  else storage.kv.delete("sync_at");
+  writer.arm();
+}
+
+function requireSource(writer: Writer): IssueSource {
+  const source = issueSourceOf(writer);
+  if (source) return source;
+  throw new Refusal(
+    400,
+    `Project ${writer.settings.name} has no tracker_config or scm_config to import from`,
+  );
+}
+
+function scopeOf(writer: Writer, { tracker, repository }: IssueSource): string {
+  return JSON.stringify([tracker, repository.toLowerCase(), filterOf(writer)]);
+}
+
+/** Joins one that is under way, and resumes one that has stopped. `isFull` reads every issue again. */
+export function requestSync(
+  writer: Writer,
+  { tracker, isFull }: { tracker?: string; isFull: boolean },
+): void {
+  const source = requireSource(writer);
+  if (tracker && tracker !== source.tracker) {
+    throw new Refusal(400, `The tracker of ${writer.settings.name} is ${source.tracker}, and not ${tracker}`);
+  }
+  const { sync, last } = intakeOf(writer);
+  const scope = scopeOf(writer, source);
+  const fresh: Sync = {
+    ...{
+      id: randomId(12),
+      scope,
+      startedAt: Date.now(),
+      read: 0,
+      failures: [],
+      error: null,
+      isStopped: false,
+    },
+    since: last?.scope === scope && !isFull ? last.startedAt - OVERLAP_MS : null,
+    // Once there are work items, it matters which issues have closed.
+    state: last ? "all" : (filterOf(writer).state ?? "open"),
+    cursor: null,
+  };
+  const goesOn = sync?.scope === scope && (!isFull || (sync.since === null && !sync.isStopped));
+  update(writer, {
+    sync: goesOn ? { ...sync, isStopped: false, error: sync.isStopped ? null : sync.error } : fresh,
+  });
+  scheduleSync(writer);
+}
+
+export function syncIfDue(writer: Writer, now: number): void {
+  const { kv } = writer.storage;
+  if (now < (kv.get<number>("sync_at") ?? Number.POSITIVE_INFINITY)) return;
+  if (!isSyncing(writer) && writer.settings.tracker_config) requestSync(writer, { isFull: false });
+  kv.delete("sync_at");
+  writer.add({ type: "sync_page" });
+}
+
+function endSync(writer: Writer, changes: Partial<Intake>): void {
+  update(writer, changes);
+  writer.storage.kv.delete("sync_at");
+  scheduleSync(writer);
+  if (writer.backlog.table.orchestrator.state === "intake") writer.add({ type: "sync_ended" });
+}
+
+export function stopSync(writer: Writer, error: unknown): void {
+  const { sync } = intakeOf(writer);
+  if (sync) endSync(writer, { sync: { ...sync, isStopped: true, error: oneLine(errorMessage(error), 600) } });
+}
+
+async function readPage(writer: Writer, sync: Sync): Promise<void> {
+  const filter = filterOf(writer);
+  const { issues, failures, next } = await requireSource(writer).page(sync);
+  const judged = issues.map((issue) => ({ issue, eligible: passes(issue, filter) }));
+  await saveIssues(writer.env.DB, placeOf(writer), sync.id, judged);
+  const counts = next === null ? await countSynced(database(writer.env), placeOf(writer), sync.id) : null;
+  if (intakeOf(writer).sync?.id !== sync.id) return;
+
+  const { scope, startedAt } = sync;
+  const sum = {
+    read: sync.read + issues.length,
+    failures: [...new Set([...sync.failures, ...failures])].slice(0, KEPT_FAILURES),
+  };
+  if (counts) {
+    endSync(writer, { sync: null, last: { scope, startedAt, ...sum, ...counts }, syncedAt: nowIso() });
+  } else {
+    update(writer, { sync: { ...sync, ...sum, cursor: next, error: null } });
+    scheduleSync(writer);
+  }
+}
+
+export async function syncPage(writer: Writer): Promise<void> {
+  if (!isSyncing(writer)) return;
+  // The settings may have changed since the last page.
+  if (intakeOf(writer).sync?.scope !== scopeOf(writer, requireSource(writer)))
+    requestSync(writer, { isFull: false });
+  const { sync } = intakeOf(writer);
+  if (!sync) return;
+  await readPage(writer, sync).catch((error: unknown) => {
+    if (intakeOf(writer).sync?.id === sync.id)
+      update(writer, { sync: { ...sync, error: oneLine(errorMessage(error), 600) } });
+    throw error;
+  });
+}
+
+/** Reads one issue now. Resolves to its work item's id, or to null if the tracker does not have it. */
+export async function refreshIssue(
+  writer: Writer,
+  id: string,
+  { isWanted = false } = {},
+): Promise<string | null> {
+  const source = requireSource(writer);
+  const issue = await source.one(id);
+  const itemId = await itemIdOf(writer.settings.id, issue ?? { ...source, id });
+  if (!issue) {
+    await markGone(database(writer.env), writer.organizationId, itemId);
+    return null;
+  }
+  await saveIssues(writer.env.DB, placeOf(writer), "alone", [
+    { issue, eligible: passes(issue, filterOf(writer)), isWanted },
+  ]);
+  return itemId;
+}
+
+/** A webhook imports nothing before the first sync, but keeps up an item that came by a label or from files. */
+export function noteIssueChange(writer: Writer, id: string): void {
+  const { sync, last, syncedAt } = intakeOf(writer);
+  const isKnown = writer.backlog.table.itemsOfIssue(id).length > 0;
+  if ((sync || last || syncedAt || isKnown) && !writer.isArchived) writer.add({ type: "read_issue", id });
+}
+
+/** gh-worker's own time of its last sync, which an export gives back until Rondo has one. */
+export function adoptSyncTime(writer: Writer, syncedAt: string): void {
+  if (!intakeOf(writer).last) update(writer, { syncedAt });
+}
+
+export function intakeView(writer: Writer): IntakeView {
+  const { sync, last, syncedAt } = intakeOf(writer);
+  const source = issueSourceOf(writer);
+  const { id, dashboard_url } = writer.settings;
+  return {
+    project_id: id,
+    tracker: source?.tracker ?? null,
+    repository: source?.repository || null,
+    webhook_url:
+      source && `${dashboard_url}/api/v1/webhooks/${source.tracker}/${writer.organizationId}/${id}`,
+    running: isSyncing(writer),
+    read: (sync ?? last)?.read ?? 0,
+    error: sync?.error ?? null,
+    synced_at: syncedAt,
+    imported: last?.imported ?? 0,
+    skipped: last?.skipped ?? 0,
+    failed: last?.failures.length ?? 0,
+    failures: last?.failures ?? [],
+  };
+}

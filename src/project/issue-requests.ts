@@ -1,0 +1,113 @@
+import type { Answer } from "../core/backlog/answer.ts";
+import { type Actor, isWorking } from "../core/backlog/state.ts";
+import type { Decision } from "../core/protocol/decision.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { Command } from "../core/session/input.ts";
+import { clip } from "../core/text/outside.ts";
+import type { GitHubRequest } from "../integrations/github/requests.ts";
+import { itemIdOf } from "../store/issues.ts";
+import { commandBacklog } from "./backlog-commands.ts";
+import { refreshIssue } from "./intake.ts";
+import type { Writer } from "./writer.ts";
+
+const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
+const MAX_REASON = 10_000;
+
+type Comment = Extract<GitHubRequest, { kind: "comment" }>;
+
+function actorOf({ author }: GitHubRequest): Actor {
+  return { id: null, name: author.user?.login ?? "" };
+}
+
+/** The open decision that the comment names, or else that of the issue or pull request where it stands. */
+function decisionFor({ backlog, sessions }: Writer, request: Comment): Decision | undefined {
+  const { table } = backlog;
+  const [, verb, named] = ANSWER.exec(request.instruction) ?? [];
+  if (!verb) return undefined;
+  if (named) {
+    const [holder, other] = table.holdersOf(named.toLowerCase());
+    if (holder === undefined || other !== undefined) return undefined;
+    return (holder === null ? table.orchestrator : table.item(holder))?.decision ?? undefined;
+  }
+  const [sessionId = ""] = request.onPull ? sessions.liveWith("pr_number", request.number) : [];
+  const onPull = table.item(sessions.get(sessionId)?.owner?.itemId ?? "");
+  const items = request.onPull ? [onPull] : table.itemsOfIssue(String(request.number));
+  return items.find((item) => item?.decision)?.decision ?? undefined;
+}
+
+export function hasDecisionFor(writer: Writer, request: Comment): boolean {
+  return decisionFor(writer, request) !== undefined;
+}
+
+/** False when the comment is no answer. "Reject empty input in the parser" is an instruction where none is open. */
+export async function answerByComment(
+  writer: Writer,
+  request: Comment,
+  alongside: () => void,
+): Promise<boolean> {
+  const [, verb = "", named, words = ""] = ANSWER.exec(request.instruction) ?? [];
+  const decision = decisionFor(writer, request);
+  if (!decision && (!verb || (words !== "" && !named))) return false;
+  if (!decision) throw new Refusal(409, named ? `No open decision is ${named}` : "No decision is open here");
+  // GitHub's times are whole seconds.
+  if (!named && request.at + 1000 <= Date.parse(decision.created_at)) {
+    throw new Refusal(409, `The ${decision.kind} that is open came after this comment`);
+  }
+
+  const reason = clip(words, MAX_REASON) || undefined;
+  const isApproval = verb.toLowerCase() === "approve";
+  if (!isApproval && !reason) throw new Refusal(400, "Give a reason after `/rondo reject`");
+  const answer: Answer =
+    isApproval || !reason ? { status: "approved", goesOn: true, reason } : { status: "rejected", reason };
+  const { id: decisionId, item_id: itemId } = decision;
+  await commandBacklog(
+    writer,
+    { type: "answer", itemId, decisionId, answer, by: actorOf(request) },
+    alongside,
+  );
+  return true;
+}
+
+/** For an issue whose work item has a plan, or a session to come. False when the comment is not the backlog's business. */
+export async function steerByComment(
+  writer: Writer,
+  request: Comment,
+  command: Command | null,
+  alongside: () => void,
+): Promise<boolean> {
+  const { backlog, sessions, settings } = writer;
+  const id = String(request.number);
+  const itemId = await itemIdOf(settings.id, { tracker: "github", repository: request.repository, id });
+  await backlog.fetch([itemId]);
+  const item = backlog.table.item(itemId);
+  if (!item || sessions.liveWith("issue_id", id).length > 0) return false;
+
+  const { plan } = item;
+  const by = actorOf(request);
+  if (command?.type === "kill" && isWorking(item)) {
+    await commandBacklog(writer, { type: "stop_item", itemId, by }, alongside);
+  } else if (command?.type === "retry" && plan?.status === "failed" && !isWorking(item)) {
+    await commandBacklog(writer, { type: "plan", itemId, planId: plan.id, command, by }, alongside);
+  } else if (command?.type === "send" && plan?.status === "planning") {
+    throw new Refusal(409, "A plan is being made. Once it is here, `/rondo reject REASON` changes it");
+  } else {
+    return false;
+  }
+  return true;
+}
+
+/** The issue is planned, and the plan runs once it is approved. */
+export async function planByLabel(writer: Writer, request: GitHubRequest): Promise<void> {
+  const { backlog, memory } = writer;
+  const id = String(request.number);
+  const itemId = await refreshIssue(writer, id, { isWanted: true });
+  if (itemId === null) return;
+  await backlog.fetch([itemId]);
+  const item = backlog.table.item(itemId);
+  if (!item || isWorking(item) || item.plan?.status === "draft") return;
+
+  const approval = { plan: true, execute: true };
+  await commandBacklog(writer, { type: "approve_item", itemId, approval, by: actorOf(request) }, () =>
+    memory.keepReceipt(`issue:${id}`, itemId),
+  );
+}

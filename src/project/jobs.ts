@@ -1,0 +1,74 @@
+import type { AgentName } from "../core/config/agent.ts";
+import type { Credentials, JobSpec } from "../core/protocol/job.ts";
+import type { Input } from "../core/session/input.ts";
+import { heldJob, refuseStale } from "../core/session/job.ts";
+import type { Session } from "../core/session/session.ts";
+import { jobSpec } from "../core/session/spec.ts";
+import { accessTo } from "../integrations/github/access.ts";
+import { gitOriginOf } from "../integrations/github/addresses.ts";
+import type { Parts } from "./effects.ts";
+import { historyOf } from "./reviews.ts";
+import { callerOf } from "./services.ts";
+import type { Writer } from "./writer.ts";
+
+/** A slow GitHub delays a turn no longer than this. */
+const RECHECK_PATIENCE_MS = 8000;
+
+export interface Holder {
+  sessionId: string;
+  jobId: string;
+  runnerId: string;
+}
+
+export function heldSession(writer: Writer, holder: Holder): Session {
+  const session = writer.sessions.get(holder.sessionId);
+  if (!session) throw refuseStale(holder.jobId);
+  heldJob(session, holder);
+  return session;
+}
+
+export function applyAsHolder(writer: Writer, holder: Holder, input: Input): Session {
+  const session = writer.apply(holder.sessionId, input);
+  if (!session) throw refuseStale(holder.jobId);
+  return session;
+}
+
+/** Each problem is checked again just before the agent gets it. Null: there is nothing left to do. */
+export async function beginJob(
+  { writer, pulls }: Parts,
+  holder: Holder,
+  agent: AgentName,
+): Promise<JobSpec | null> {
+  const { sessionId, jobId, runnerId } = holder;
+  const queued = writer.sessions.get(sessionId);
+  if (queued?.job?.id !== jobId) return null;
+
+  const { pull, job } = queued;
+  if (job.kind === "turn" && !job.run && pull) {
+    const timer = new AbortController();
+    const patience = scheduler
+      .wait(RECHECK_PATIENCE_MS, { signal: timer.signal })
+      .catch(() => "The read came first");
+    await Promise.race([pulls.read(sessionId), patience]);
+    timer.abort();
+  }
+  const history = job.kind === "ask" ? await historyOf(writer, queued) : undefined;
+  if (writer.sessions.get(sessionId)?.job?.id !== jobId) return null;
+  return jobSpec(
+    applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent }),
+    writer.settings,
+    history,
+  );
+}
+
+export async function credentialsFor(writer: Writer, holder: Holder): Promise<Credentials> {
+  heldSession(writer, holder);
+  const scm = writer.settings.scm_config?.config;
+  if (!scm) return { git: null };
+
+  const access = await accessTo(callerOf(writer), scm);
+  const password = await access.token("git");
+  // Credentials are the fence for a push, and the job may have been lost while GitHub was asked.
+  heldSession(writer, holder);
+  return { git: { origin: gitOriginOf(access.apiUrl), username: "x-access-token", password } };
+}

@@ -1,0 +1,313 @@
+import { DurableObject } from "cloudflare:workers";
+import type { BacklogCommand } from "../core/backlog/input.ts";
+import type { AgentName } from "../core/config/agent.ts";
+import type { ProjectSettings } from "../core/config/settings.ts";
+import { parseJobId } from "../core/fleet/ticket.ts";
+import { orchestratorView } from "../core/milestone/view.ts";
+import type { ProjectState } from "../core/protocol/backup.ts";
+import type { ImportCounts, ImportPage } from "../core/protocol/gh-worker.ts";
+import type { IntakeView } from "../core/protocol/item.ts";
+import type { Credentials, JobSpec } from "../core/protocol/job.ts";
+import type { OrchestratorView } from "../core/protocol/milestone.ts";
+import type { Delivery, ReactionView } from "../core/protocol/project.ts";
+import type { Report } from "../core/protocol/report.ts";
+import type { Handover, SessionView, SpawnRequest } from "../core/protocol/session.ts";
+import type { CheckView, Diff } from "../core/protocol/work.ts";
+import { reactionViews } from "../core/reaction/view.ts";
+import { errorMessage } from "../core/retry/transient.ts";
+import { checksOf } from "../core/session/checks.ts";
+import type { Command, Input } from "../core/session/input.ts";
+import { handover } from "../core/session/spec.ts";
+import { sessionView } from "../core/session/view.ts";
+import { type Answer, answer } from "../durable/remote.ts";
+import type { Env } from "../env.ts";
+import { readLinearDelivery } from "../integrations/linear/delivery.ts";
+import { log } from "../log.ts";
+import { saveDiff } from "../store/diffs.ts";
+import { putTranscriptChunk } from "../store/transcripts.ts";
+import type { Cue } from "../webhooks/cue.ts";
+import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
+import { commandBacklog } from "./backlog-commands.ts";
+import { announceBudget } from "./budget-notice.ts";
+import { takeCue } from "./cues.ts";
+import { exportState, moveAway, undoMove } from "./departure.ts";
+import { giveUp, type Parts, perform } from "./effects.ts";
+import { importFolders } from "./gh-worker.ts";
+import { type CommentRequest, claims } from "./github-requests.ts";
+import { intakeView, noteIssueChange, requestSync, scheduleSync, syncIfDue } from "./intake.ts";
+import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession } from "./jobs.ts";
+import type { Idempotency } from "./memory.ts";
+import { estimateCosts } from "./pricing.ts";
+import { Pulls } from "./pulls.ts";
+import { configureScans, scanIfDue } from "./scan.ts";
+import { adopt, type Requester, spawn } from "./spawning.ts";
+import { Terminals } from "./terminals.ts";
+import { Writer } from "./writer.ts";
+
+const DEADLINES_PER_ALARM = 200;
+const FAULT_PAUSE_MS = 60_000;
+const ITEM_REST_MS = 86_400_000;
+
+/** The session's id, and the session unless it has left the object. */
+export interface Found {
+  id: string;
+  view: SessionView | null;
+}
+
+export type JobNews = Extract<Input, { type: "job_waiting" | "job_gone" | "budget_alert" }>;
+
+/** One per project. It holds the live sessions, and every change to them goes through it. */
+export class Project extends DurableObject<Env> {
+  readonly #writer: Writer;
+  readonly #parts: Parts;
+
+  constructor(state: DurableObjectState, env: Env) {
+    super(state, env);
+    const writer: Writer = new Writer(state, env, {
+      perform: (tasks) => perform(this.#parts, tasks),
+      giveUp: (task, error) => giveUp(writer, task, error),
+    });
+    this.#writer = writer;
+    this.#parts = { writer, pulls: new Pulls(writer), terminals: new Terminals(state, writer) };
+    void state.blockConcurrencyWhile(() => writer.load()).then(() => writer.resume());
+  }
+
+  async configure(settings: ProjectSettings): Promise<void> {
+    const writer = this.#writer;
+    const isNew = await writer.setSettings(settings);
+    writer.isArchived = false;
+    if (isNew) writer.memory.forgetAnswers();
+    if (!writer.isActive) return;
+
+    if (isNew) for (const id of writer.sessions.all()) writer.apply(id, { type: "configured" });
+    await admitArrivals(writer);
+    if (isNew) writer.backlog.revisit(false);
+    configureScans(writer);
+    scheduleSync(writer);
+    writer.resume();
+  }
+
+  reseal(): Promise<boolean> {
+    return this.#writer.sealedSettings.reseal();
+  }
+
+  /** False when it had moved already. */
+  moveAway(): Promise<Answer<boolean>> {
+    return answer(() => moveAway(this.#writer));
+  }
+
+  undoMove(): Promise<boolean> {
+    return undoMove(this.#writer);
+  }
+
+  exportState(after: string): { state: ProjectState; next: string | null } {
+    return exportState(this.#writer, after);
+  }
+
+  importState(state: ProjectState, origin: ArrivalOrigin): Promise<Answer<void>> {
+    return answer(() => importState(this.#writer, state, origin));
+  }
+
+  /** False when its sessions still wait for its settings. */
+  finishImport(): Promise<boolean> {
+    return finishImport(this.#writer);
+  }
+
+  /** It starts nothing new. Its live sessions run to their end. */
+  archive(): void {
+    this.#writer.isArchived = true;
+    configureScans(this.#writer);
+    if (this.#writer.isActive) scheduleSync(this.#writer);
+  }
+
+  commandBacklog(command: BacklogCommand): Promise<Answer<void>> {
+    return answer(() => commandBacklog(this.#writer, command));
+  }
+
+  /** Answers once D1 has its decisions, which the caller may go on to answer. */
+  orchestrator(): Promise<Answer<OrchestratorView>> {
+    return answer(async () => {
+      const view = orchestratorView(this.#writer.backlog.look());
+      await this.#writer.recorded();
+      return view;
+    });
+  }
+
+  /** With a request, it first begins a sync. */
+  intake(request?: Parameters<typeof requestSync>[1]): Promise<Answer<IntakeView>> {
+    return answer(() => {
+      if (request) requestSync(this.#writer, request);
+      return intakeView(this.#writer);
+    });
+  }
+
+  importFolders(page: ImportPage): Promise<Answer<ImportCounts>> {
+    return answer(() => importFolders(this.#writer, page));
+  }
+
+  takeLinearDelivery(body: string, signature: string): Promise<Answer<void>> {
+    return answer(async () => {
+      const id = await readLinearDelivery(this.#writer.settings, body, signature);
+      if (id !== null) noteIssueChange(this.#writer, id);
+    });
+  }
+
+  spawn(request: SpawnRequest, requester: Requester): Promise<Answer<Found>> {
+    return answer(async () => this.#found(await spawn(this.#writer, request, requester)));
+  }
+
+  adopt(number: number, requester: Requester): Promise<Answer<Found>> {
+    return answer(async () => this.#found(await adopt(this.#writer, number, null, requester)));
+  }
+
+  command(
+    sessionId: string,
+    command: Command,
+    idempotency: Idempotency | null,
+  ): Promise<Answer<Found & { isReplay: boolean }>> {
+    const { memory } = this.#writer;
+    return answer(async () => {
+      requireArrived(this.#writer, sessionId);
+      const isReplay = memory.replay(idempotency) !== undefined;
+      if (!isReplay) {
+        this.#writer.apply(sessionId, command, () => {
+          if (idempotency) memory.keepReceipt(idempotency.key, sessionId, idempotency.fingerprint);
+        });
+      }
+      return { ...(await this.#found(sessionId)), isReplay };
+    });
+  }
+
+  handover(sessionId: string): Handover | null {
+    const session = this.#writer.sessions.get(sessionId);
+    return session && !session.end ? handover(session, this.#writer.settings) : null;
+  }
+
+  checks(sessionId: string): CheckView[] {
+    const session = this.#writer.sessions.get(sessionId);
+    return session && !session.end ? checksOf(session) : [];
+  }
+
+  reactions(): Promise<Answer<ReactionView[]>> {
+    return answer(() => reactionViews(this.#writer.settings));
+  }
+
+  deliveries(): Delivery[] {
+    return this.#writer.memory.deliveries();
+  }
+
+  /** An installation has been linked, so scans that were put off as useless are worth making again. */
+  resumeScans(): void {
+    configureScans(this.#writer);
+  }
+
+  takeCue(cue: Cue): void {
+    if (!this.#writer.hasMoved) takeCue(this.#writer, cue);
+  }
+
+  claims(request: CommentRequest): boolean {
+    return claims(this.#writer, request);
+  }
+
+  hearOfJobs(news: JobNews[]): void {
+    const writer = this.#writer;
+    for (const input of news) {
+      const sessionId = "jobId" in input ? (parseJobId(input.jobId)?.sessionId ?? "") : input.sessionId;
+      // A job that had not begun was withdrawn, and is queued anew if the move is undone.
+      if (writer.hasMoved && !writer.sessions.get(sessionId)?.job?.run) continue;
+      const session = writer.apply(sessionId, input);
+      if (!session && input.type === "budget_alert" && writer.isActive) announceBudget(writer, input);
+    }
+  }
+
+  beginJob(holder: Holder, agent: AgentName): Promise<Answer<JobSpec | null>> {
+    return answer(() => (this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent)));
+  }
+
+  credentials(holder: Holder): Promise<Answer<Credentials>> {
+    return answer(() => credentialsFor(this.#writer, holder));
+  }
+
+  report(holder: Holder, reports: Report[]): Promise<Answer<void>> {
+    return answer(async () => {
+      const writer = this.#writer;
+      const estimates = await estimateCosts(reports, writer.settings.prices);
+      applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
+      // The budgets have a charge before its runner can free a slot for the next turn.
+      if (reports.some(({ body }) => body.type === "usage")) await writer.flushed("queue");
+    });
+  }
+
+  appendTranscript(holder: Holder, chunk: number, lines: string): Promise<Answer<void>> {
+    return answer(async () => {
+      const { id: sessionId, fence } = heldSession(this.#writer, holder);
+      await putTranscriptChunk(
+        this.env.BUCKET,
+        this.#writer.organizationId,
+        { sessionId, fence, chunk },
+        lines,
+      );
+      this.#parts.terminals.showOutput(sessionId);
+    });
+  }
+
+  storeDiff(holder: Holder, diff: Diff): Promise<Answer<void>> {
+    const writer = this.#writer;
+    return answer(() =>
+      saveDiff(this.env.BUCKET, writer.organizationId, heldSession(writer, holder).id, diff),
+    );
+  }
+
+  /** The fence under which the latest checkpoint is stored. */
+  latestCheckpoint(holder: Holder): Promise<Answer<number | null>> {
+    return answer(() => heldSession(this.#writer, holder).checkpoint);
+  }
+
+  noteCheckpoint(holder: Holder): Promise<Answer<void>> {
+    return answer(() => void applyAsHolder(this.#writer, holder, { type: "job_checkpoint", ...holder }));
+  }
+
+  /** A socket cannot be handed over by RPC. The Worker has checked the caller, and says who it is in the query. */
+  override fetch(request: Request): Response {
+    const { viewer, recorded } = JSON.parse(new URL(request.url).searchParams.get("terminal") ?? "");
+    return this.#parts.terminals.open(viewer, recorded, request.headers.get("sec-websocket-protocol"));
+  }
+
+  override webSocketMessage(socket: WebSocket, message: string | ArrayBuffer): Promise<void> {
+    return this.#parts.terminals.onMessage(socket, message);
+  }
+
+  override webSocketClose(socket: WebSocket): void {
+    socket.close();
+  }
+
+  /** It never throws: the platform gives up on an alarm that keeps failing. */
+  override alarm(): void {
+    const writer = this.#writer;
+    writer.alarm.fired();
+    if (writer.isActive) this.#meetDeadlines(Date.now());
+    writer.resume();
+  }
+
+  #meetDeadlines(now: number): void {
+    const writer = this.#writer;
+    for (const id of writer.sessions.due(now, DEADLINES_PER_ALARM)) {
+      try {
+        writer.apply(id, { type: "tick" });
+      } catch (error) {
+        log("error", "deadline failed", { session_id: id, error: errorMessage(error) });
+        writer.sessions.setDeadline(id, now + FAULT_PAUSE_MS);
+      }
+    }
+    scanIfDue(writer, now);
+    syncIfDue(writer, now);
+    if (writer.memory.pruneDaily(now)) writer.backlog.table.dropRested(now - ITEM_REST_MS);
+  }
+
+  /** Answers once D1 has the change, so that the caller reads its own write. */
+  async #found(id: string): Promise<Found> {
+    const session = this.#writer.sessions.get(id);
+    await this.#writer.recorded();
+    return { id, view: session ? sessionView(session) : null };
+  }
+}

@@ -1,0 +1,77 @@
+import { fullName } from "../core/config/repositories.ts";
+import { sessionUrl } from "../core/config/settings.ts";
+import type { History } from "../core/protocol/review.ts";
+import { reviewStatus } from "../core/review/pull/comment.ts";
+import { postReview } from "../core/review/pull/post.ts";
+import { readVerdicts } from "../core/review/pull/verdicts.ts";
+import { repositoryKey, seriesOfPull } from "../core/review/repository.ts";
+import type { Session } from "../core/session/session.ts";
+import { pullRef } from "../core/session/spawn.ts";
+import { setComment } from "../integrations/github/issues.ts";
+import { getPull } from "../integrations/github/pulls.ts";
+import { database } from "../store/database.ts";
+import { takeVerdicts } from "../store/dismissals.ts";
+import { readHistory } from "../store/reviews.ts";
+import { randomId } from "../store/secrets.ts";
+import type { Idempotency } from "./memory.ts";
+import { scmOf } from "./services.ts";
+import { admit, fetchOpenPull, requireBudget } from "./spawning.ts";
+import type { Task } from "./task.ts";
+import type { Writer } from "./writer.ts";
+
+export async function historyOf(writer: Writer, { subject, branch }: Session): Promise<History> {
+  // The last round may still be on its way to D1.
+  await writer.recorded();
+  const place = { repository: repositoryKey(writer.settings.repo), branch: subject?.series ?? branch };
+  return readHistory(database(writer.env), writer.organizationId, { ...place, userId: null });
+}
+
+export async function syncDismissals(writer: Writer, number: number): Promise<void> {
+  const verdicts = await readVerdicts(scmOf(writer).github, number);
+  await takeVerdicts(
+    database(writer.env),
+    writer.organizationId,
+    repositoryKey(writer.settings.repo),
+    verdicts,
+  );
+}
+
+/** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */
+export async function reviewPull(writer: Writer, number: number, idempotency: Idempotency): Promise<void> {
+  await requireBudget(writer);
+  const { html_url: url, title, body, head, base } = await fetchOpenPull(writer, number);
+  // A webhook may have been missed.
+  await syncDismissals(writer, number);
+
+  const [liveId = ""] = writer.sessions.liveWith("branch", pullRef(number));
+  const live = writer.sessions.get(liveId);
+  if (live?.modelReview?.head === head.sha) {
+    const command = { type: live.exit ? "retry" : "tick" } as const;
+    writer.apply(liveId, command, () => writer.memory.keepReceipt(idempotency.key, liveId, ""));
+    return;
+  }
+  if (live) writer.apply(liveId, { type: "superseded" });
+
+  const isFork = head.repo?.full_name.toLowerCase() !== fullName(scmOf(writer).config);
+  const subject = { number, url, isFork, series: seriesOfPull(number, head.ref, isFork) };
+  const reviewed = { subject, title, body, head: head.sha, base: base.ref };
+  const origin = { issue: null, prompt: null, role: "reviewer", branch: pullRef(number), adopted: null };
+  admit(writer, randomId(8), { ...origin, reviewed }, { userId: null, idempotency });
+}
+
+/** A pull request can be public, so the reason for a failure is left to the dashboard. */
+export async function publishReview(
+  writer: Writer,
+  { sessionId, number, review }: Extract<Task, { type: "post_review" }>,
+): Promise<void> {
+  if (writer.sessions.get(sessionId)?.end) return;
+  const { github } = scmOf(writer);
+  const url = sessionUrl(writer.settings, sessionId);
+  if (!review) {
+    const text = `**Rondo's review failed,** so it says nothing about this change. [The session](${url}) says why.`;
+    return setComment(github, number, "review", text);
+  }
+  await postReview(github, { number, head: (await getPull(github, number)).head.sha }, review);
+  await setComment(github, number, "review", reviewStatus(review, url));
+  writer.apply(sessionId, { type: "review_posted" });
+}

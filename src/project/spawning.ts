@@ -1,0 +1,160 @@
+import { isWorking } from "../core/backlog/state.ts";
+import { fullName } from "../core/config/repositories.ts";
+import type { Issue } from "../core/issue/issue.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { SpawnRequest } from "../core/protocol/session.ts";
+import { errorMessage, httpErrorIn, isTimeout } from "../core/retry/transient.ts";
+import { branchName } from "../core/session/branch.ts";
+import { type Origin, titleOf } from "../core/session/spawn.ts";
+import { organizationObject } from "../durable/remote.ts";
+import { getPull, type PullRequest } from "../integrations/github/pulls.ts";
+import { randomId } from "../store/secrets.ts";
+import type { Idempotency } from "./memory.ts";
+import { requireScmAccess, scmOf, trackerOf } from "./services.ts";
+import type { Writer } from "./writer.ts";
+
+export interface Requester {
+  userId: string | null;
+  idempotency: Idempotency | null;
+}
+
+/** The tracker or GitHub failed. `cause` tells a caller that can wait whether to try again. */
+function unreachable(what: string, cause: unknown): Refusal {
+  if (cause instanceof Refusal) return cause;
+  return new Refusal(isTimeout(cause) ? 504 : 502, `${what} could not be fetched. ${errorMessage(cause)}`, {
+    cause,
+  });
+}
+
+export async function fetchIssue(writer: Writer, id: string): Promise<Issue> {
+  const issue = await trackerOf(writer)
+    .fetchIssue(id)
+    .catch((error: unknown) => Promise.reject(unreachable(`Issue ${id}`, error)));
+  if (!issue) throw new Refusal(404, `Issue ${id} not found in the tracker of ${writer.settings.name}`);
+  return issue;
+}
+
+export async function fetchOpenPull(writer: Writer, number: number): Promise<PullRequest> {
+  const { github, config } = scmOf(writer);
+  const pull = await getPull(github, number).catch((error: unknown) => {
+    if (httpErrorIn(error)?.status !== 404) throw unreachable(`Pull request #${number}`, error);
+    throw new Refusal(404, `Pull request #${number} not found in ${fullName(config)}`);
+  });
+  if (pull.state !== "open") throw new Refusal(409, `Pull request #${number} is not open`);
+  return pull;
+}
+
+export function requireUnarchived({ isArchived, settings }: Writer): void {
+  if (!isArchived) return;
+  const remedy =
+    "Put it back in rondo.yaml, or give the work up with `rondo intake skip` or `rondo orchestrator abandon`";
+  throw new Refusal(409, `Project ${settings.name} is archived, and starts nothing new. ${remedy}`);
+}
+
+export async function requireBudget({ env, organizationId, settings }: Writer): Promise<void> {
+  if (settings.budgets.length === 0) return;
+  const spender = { project_id: settings.id, session_id: null };
+  const refusal = await organizationObject(env, organizationId).budgetRefusal(spender);
+  if (refusal) throw new Refusal(402, refusal);
+}
+
+/** Returns the session's id. */
+export async function spawn(
+  writer: Writer,
+  request: Omit<SpawnRequest, "project_id">,
+  requester: Requester,
+): Promise<string> {
+  const known = writer.memory.replay(requester.idempotency);
+  if (known) return known;
+
+  await requireBudget(writer);
+  await requireScmAccess(writer);
+  const issue = request.issue_id ? await fetchIssue(writer, request.issue_id) : null;
+  return spawnWith(writer, issue, request, requester);
+}
+
+export function spawnWith(
+  writer: Writer,
+  issue: Issue | null,
+  request: Omit<SpawnRequest, "project_id">,
+  requester: Requester,
+): string {
+  const prompt = request.prompt ?? null;
+  const suffix = randomId(8);
+  const branch = request.branch ?? branchName(issue?.id ?? null, titleOf({ issue, prompt }), suffix);
+  return admit(
+    writer,
+    suffix,
+    { issue, prompt, branch, role: request.role ?? null, adopted: null },
+    requester,
+  );
+}
+
+export async function adopt(
+  writer: Writer,
+  number: number,
+  prompt: string | null,
+  requester: Requester,
+): Promise<string> {
+  const known = writer.memory.replay(requester.idempotency);
+  if (known) return known;
+
+  await requireBudget(writer);
+  const pull = await fetchOpenPull(writer, number);
+  // A fork's code would run on the team's machines, and Rondo could not push to it.
+  if (pull.head.repo?.full_name.toLowerCase() !== fullName(scmOf(writer).config)) {
+    throw new Refusal(
+      400,
+      `Pull request #${number} comes from a fork. Only the repository's own branches are adopted`,
+    );
+  }
+
+  const adopted = { number, url: pull.html_url, title: pull.title, body: pull.body, base: pull.base.ref };
+  return admit(
+    writer,
+    randomId(8),
+    { issue: null, prompt, role: null, branch: pull.head.ref, adopted },
+    requester,
+  );
+}
+
+/** A planner counts, though it has no issue of its own to update. */
+export function sessionOnIssue({ sessions, backlog }: Writer, issueId: string): string | undefined {
+  const planned = backlog.table
+    .itemsOfIssue(issueId)
+    .find((item) => isWorking(item) && item.work?.purpose === "plan");
+  return sessions.liveWith("issue_id", issueId)[0] ?? planned?.work?.sessionId;
+}
+
+export function requireFreeIssue(writer: Writer, issueId: string): void {
+  const onIssue = sessionOnIssue(writer, issueId);
+  if (onIssue) throw new Refusal(409, `Session ${onIssue} is already working on issue ${issueId}`);
+}
+
+export function requireFree(writer: Writer, { issue, branch }: Pick<Origin, "issue" | "branch">): void {
+  if (branch === writer.settings.default_branch) {
+    throw new Refusal(400, `Invalid branch: an agent may not work on ${branch}, the default branch`);
+  }
+  if (issue) requireFreeIssue(writer, issue.id);
+  const [onBranch] = writer.sessions.liveWith("branch", branch);
+  if (onBranch) throw new Refusal(409, `Session ${onBranch} is already working on the branch ${branch}`);
+}
+
+/** Synchronous, so that nothing comes between the checks and the write. */
+export function admit(
+  writer: Writer,
+  suffix: string,
+  origin: Omit<Origin, "id" | "userId">,
+  { userId, idempotency }: Requester,
+): string {
+  const { settings, memory } = writer;
+  const known = memory.replay(idempotency);
+  if (known) return known;
+
+  requireFree(writer, origin);
+  const id = `${settings.session_prefix}-${suffix}`;
+  writer.spawn({ ...origin, id, userId }, () => {
+    if (idempotency) memory.keepReceipt(idempotency.key, id, idempotency.fingerprint);
+  });
+  return id;
+}

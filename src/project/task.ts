@@ -1,0 +1,82 @@
+import type { Effect as BacklogEffect } from "../core/backlog/step.ts";
+import type { Effect } from "../core/session/effect.ts";
+import type { Route } from "../durable/outbox.ts";
+import type { GitHubRequest } from "../integrations/github/requests.ts";
+import type { Entry } from "../store/record.ts";
+
+export type SessionTask = Effect & { sessionId: string; issueId?: string };
+
+export type Task =
+  | SessionTask
+  | { type: "record"; entry: Entry }
+  | { type: "github_request"; request: GitHubRequest }
+  | { type: "sync_dismissals"; number: number }
+  | { type: "scan" }
+  | Exclude<BacklogEffect, { type: "command" }>
+  | { type: "sync_page" }
+  | { type: "sync_ended" }
+  | { type: "read_issue"; id: string };
+
+/** With the outbox's back-off, about ten minutes, and about a day. */
+const A_WHILE = 10;
+const A_DAY = 300;
+
+export function startLane(itemId: string | null): string {
+  return `start:${itemId ?? "orchestrator"}`;
+}
+
+/** A lane per destination, so that one which is slow or down holds up nothing else. */
+export function route(task: Task): Route {
+  switch (task.type) {
+    case "record":
+      return { lane: "record", batch: 50 };
+    case "enqueue":
+    case "withdraw":
+    case "park":
+    case "charge":
+      return { lane: "queue", batch: 100 };
+    case "open_pull":
+      return { lane: `open:${task.sessionId}`, key: task.type, attempts: 2 * A_WHILE };
+    case "read_pull":
+      return { lane: `read:${task.sessionId}`, key: task.type, attempts: 1 };
+    case "merge":
+      // One lane for the whole project: each merge sees the base as the last one left it.
+      return { lane: "merge", key: task.sessionId, attempts: 1 };
+    case "rerun":
+      return { lane: `rerun:${task.sessionId}`, attempts: 3 };
+    case "reply":
+      return { lane: `reply:${task.sessionId}`, attempts: A_DAY };
+    case "post_review":
+      // By pull request, so that each review sees what the last one has posted.
+      return { lane: `review:${task.number}`, attempts: A_DAY };
+    case "sync_dismissals":
+      return { lane: `threads:${task.number}`, key: task.type, attempts: A_DAY };
+    case "update_tracker":
+      // By issue and not by session, since an issue's sessions share its one status comment.
+      return { lane: `tracker:${task.issueId}`, key: `${task.sessionId}:${task.newStage}`, attempts: A_DAY };
+    case "compare_files":
+      return { lane: "files", key: task.sessionId, attempts: 1 };
+    case "drop_checkpoints":
+      return { lane: "bucket", attempts: A_WHILE };
+    case "notify":
+      return { lane: `notify:${task.notifier}`, attempts: A_DAY };
+    case "github_request":
+      return { lane: `request:${task.request.repository}#${task.request.number}`, attempts: A_DAY };
+    case "scan":
+      return { lane: "scan", key: task.type, attempts: 1 };
+    case "start_session":
+      return { lane: startLane(task.itemId), attempts: 2 * A_WHILE };
+    case "store_plan":
+      return { lane: "plans" };
+    case "comment_decision":
+      return { lane: `tracker:${task.issueId}`, attempts: A_DAY };
+    case "take_in":
+    case "sync_ended":
+      return { lane: "take_in", key: task.type };
+    case "sync_page":
+      return { lane: "sync", key: task.type, attempts: A_WHILE };
+    case "read_issue":
+      // The next sync makes up for one that is lost.
+      return { lane: "issues", key: task.id, attempts: 3 };
+  }
+}

@@ -1,0 +1,224 @@
+import type { ProjectSettings } from "../core/config/settings.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import type { SessionView } from "../core/protocol/session.ts";
+import { type Decision, decide, decideSpawn } from "../core/session/decide.ts";
+import type { Input } from "../core/session/input.ts";
+import type { Session } from "../core/session/session.ts";
+import type { Origin } from "../core/session/spawn.ts";
+import type { Context } from "../core/session/step.ts";
+import { sessionView } from "../core/session/view.ts";
+import { Alarm } from "../durable/alarm.ts";
+import { migrate, objectName } from "../durable/migrate.ts";
+import { Outbox, type Performer } from "../durable/outbox.ts";
+import { SealedValue } from "../durable/sealed-value.ts";
+import type { Env } from "../env.ts";
+import { VaultError } from "../store/vault.ts";
+import { Backlog } from "./backlog.ts";
+import { Memory } from "./memory.ts";
+import { SessionTable } from "./session-table.ts";
+import { MIGRATIONS } from "./tables.ts";
+import { route, type Task } from "./task.ts";
+
+/** A caller waits this long to read its own write. After that D1 is in trouble, and the outbox goes on alone. */
+const RECORD_PATIENCE_MS = 10_000;
+/** Nothing else would wake the object once its key is back. */
+const LOCKED_PAUSE_MS = 60_000;
+/** Their tasks stay within the server, and need no settings. */
+const INNER_LANES = ["record", "queue"];
+
+/** A sign of life alone is recorded once a minute. */
+function digest(view: SessionView): string {
+  return JSON.stringify({
+    ...view,
+    last_activity_at: view.last_activity_at.slice(0, "0000-00-00T00:00".length),
+  });
+}
+
+/** The project's one writer: it commits a decision's state, record and effects in one transaction. */
+export class Writer {
+  readonly env: Env;
+  readonly organizationId: string;
+  readonly storage: DurableObjectStorage;
+  readonly sessions: SessionTable;
+  readonly backlog: Backlog;
+  readonly memory: Memory;
+  readonly outbox: Outbox<Task>;
+  readonly alarm: Alarm;
+  readonly sealedSettings: SealedValue<ProjectSettings>;
+  /** While it is true, no further task goes to the outside. */
+  isLeaving = false;
+  /** An error when no key opens them. */
+  #settings: ProjectSettings | VaultError | undefined;
+
+  constructor(state: DurableObjectState, env: Env, effects: Pick<Performer<Task>, "perform" | "giveUp">) {
+    const { storage } = state;
+    migrate(storage, MIGRATIONS);
+    this.env = env;
+    this.organizationId = objectName(state).split("/")[0] ?? "";
+    this.storage = storage;
+    this.sessions = new SessionTable(storage.sql);
+    this.backlog = new Backlog(this);
+    this.memory = new Memory(storage);
+    this.alarm = new Alarm(storage);
+    this.sealedSettings = new SealedValue(env, storage, "settings");
+    this.outbox = new Outbox(storage.sql, {
+      ...effects,
+      route,
+      settled: (ids) => this.#afterTasks(ids),
+      isHalted: (lane) => !INNER_LANES.includes(lane) && (this.isLeaving || !this.isActive),
+    });
+  }
+
+  /** Comes before anything else. */
+  async load(): Promise<void> {
+    await this.alarm.load();
+    this.#settings = await this.sealedSettings.read().catch((error: unknown) => {
+      if (error instanceof VaultError) return error;
+      throw error;
+    });
+  }
+
+  /** A project that has moved, or whose settings cannot be had, keeps everything and does nothing. */
+  get isActive(): boolean {
+    return this.#settings !== undefined && !(this.#settings instanceof VaultError) && !this.hasMoved;
+  }
+
+  get settings(): ProjectSettings {
+    return this.requireActive();
+  }
+
+  requireActive(): ProjectSettings {
+    if (this.hasMoved) {
+      const remedy = "To go on here after all, run `rondo backup --undo-move`";
+      throw new Refusal(409, `This project has moved to another server. ${remedy}`);
+    }
+    if (this.#settings instanceof VaultError) throw this.#settings;
+    if (this.#settings) return this.#settings;
+    throw new Refusal(409, "This project has no settings on this server yet. Run `rondo config apply`");
+  }
+
+  /** False when they are the ones that it had. */
+  async setSettings(settings: ProjectSettings): Promise<boolean> {
+    const isNew = JSON.stringify(this.#settings) !== JSON.stringify(settings);
+    if (isNew) await this.sealedSettings.write(settings);
+    else await this.sealedSettings.reseal();
+    this.#settings = settings;
+    return isNew;
+  }
+
+  get hasMoved(): boolean {
+    return this.storage.kv.get("moved") === true;
+  }
+
+  set hasMoved(hasMoved: boolean) {
+    this.storage.kv.put("moved", hasMoved);
+  }
+
+  get isArchived(): boolean {
+    return this.storage.kv.get("archived") === true;
+  }
+
+  set isArchived(isArchived: boolean) {
+    if (isArchived !== this.isArchived) this.storage.kv.put("archived", isArchived);
+  }
+
+  context(sessionId: string, session?: Session): Context {
+    return {
+      now: Date.now(),
+      settings: this.settings,
+      lastWebhookAt: this.memory.lastWebhookAt(),
+      hasOtherLiveSessions: this.sessions.hasLiveBesides(sessionId),
+      milestoneRestarts: session && this.backlog.restartsOf(session),
+    };
+  }
+
+  /** Undefined when the session has left the object. `alongside` is written in the same transaction. */
+  apply(sessionId: string, input: Input, alongside?: () => void): Session | undefined {
+    const before = this.sessions.get(sessionId);
+    return before && this.#commit(decide(before, input, this.context(sessionId, before)), before, alongside);
+  }
+
+  spawn(origin: Origin, alongside?: () => void): Session {
+    return this.#commit(decideSpawn(origin, this.context(origin.id)), undefined, alongside);
+  }
+
+  /** Takes in a session that began on another server. */
+  admit(session: Session, input: Input, alongside: () => void): void {
+    this.#commit(decide(session, input, this.context(session.id)), undefined, alongside);
+  }
+
+  add(task: Task): void {
+    this.outbox.add(task, "sessionId" in task ? task.sessionId : null);
+    this.outbox.send();
+    this.arm();
+  }
+
+  /** Takes up whatever is waiting. */
+  resume(): void {
+    this.outbox.sendAll();
+    this.arm();
+  }
+
+  recorded(): Promise<void> {
+    return this.flushed("record");
+  }
+
+  async flushed(lane: string): Promise<void> {
+    const timer = new AbortController();
+    const patience = scheduler
+      .wait(RECORD_PATIENCE_MS, { signal: timer.signal })
+      .catch(() => "The record came first");
+    await Promise.race([this.outbox.flushed(lane), patience]);
+    timer.abort();
+  }
+
+  arm(): void {
+    if (!this.isActive) {
+      const isLocked = this.#settings instanceof VaultError;
+      this.alarm.armForEarliest(this.outbox.nextDueAt(), isLocked ? Date.now() + LOCKED_PAUSE_MS : null);
+      return;
+    }
+    this.alarm.armForEarliest(
+      this.sessions.nextDueAt(),
+      this.outbox.nextDueAt(),
+      this.storage.kv.get("scan_at"),
+      this.storage.kv.get("sync_at"),
+    );
+  }
+
+  #commit(
+    { session, events, messages, costs, reviews, effects }: Decision,
+    before?: Session,
+    alongside?: () => void,
+  ): Session {
+    const view = sessionView(session);
+    const hasChanged = !before || digest(sessionView(before)) !== digest(view);
+
+    this.storage.transactionSync(() => {
+      this.sessions.save(session, before);
+      if (hasChanged || events.length + messages.length + costs.length > 0) {
+        const entry = { session: { view, userId: session.userId }, events, messages, costs, reviews };
+        this.outbox.add({ type: "record", entry }, session.id);
+      }
+      const about = { sessionId: session.id, issueId: session.issue?.id };
+      for (const effect of effects) this.outbox.add({ ...effect, ...about }, session.id);
+      // Until when the issue had a session, for a label that is seen late.
+      if (session.issue && session.end && !before?.end)
+        this.memory.keepReceipt(`issue:${session.issue.id}`, session.id);
+      alongside?.();
+      this.backlog.hear(session, before);
+    });
+    this.outbox.send();
+    this.#afterTasks([session.id]);
+    return session;
+  }
+
+  /** Finished work leaves the object once D1 and everybody else has heard of it. */
+  #afterTasks(sessionIds: string[]): void {
+    for (const id of new Set(sessionIds)) {
+      if (!this.sessions.hasEnded(id) || this.outbox.holds(id)) continue;
+      if (!this.sessions.get(id)?.job) this.sessions.remove(id);
+    }
+    this.arm();
+  }
+}

@@ -1,0 +1,24 @@
+import type { BatchItem } from "drizzle-orm/batch";
+import { type DrizzleD1Database, drizzle } from "drizzle-orm/d1";
+import type { Env } from "../env.ts";
+
+export type Database = DrizzleD1Database;
+export type Statement = BatchItem<"sqlite">;
+
+export function database(env: Env): Database {
+  return drizzle(env.DB);
+}
+
+/** All or nothing, in order. */
+export async function transact(db: Database, statements: Statement[]): Promise<void> {
+  const [first, ...rest] = statements;
+  if (first) await db.batch([first, ...rest]);
+}
+
+export function nowIso(): string {
+  return new Date().toISOString();
+}
+
+export function isoIn(seconds: number): string {
+  return new Date(Date.now() + seconds * 1000).toISOString();
+}

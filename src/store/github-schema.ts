@@ -1,0 +1,54 @@
+import { integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
+import { organizations } from "./schema.ts";
+
+/** The deployment's GitHub App. It has at most one row. */
+export const githubApp = sqliteTable("github_app", {
+  id: text({ enum: ["app"] }).primaryKey(),
+  app_id: integer().notNull(),
+  slug: text().notNull(),
+  /** The GitHub on which it was created. Its secrets and tokens go nowhere else. */
+  github_url: text().notNull(),
+  client_id: text().notNull(),
+  // These three are sealed. An App without a webhook has no secret for one.
+  private_key: text().notNull(),
+  client_secret: text().notNull(),
+  webhook_secret: text(),
+  created_at: text().notNull(),
+});
+
+const organizationId = () =>
+  text()
+    .notNull()
+    .references(() => organizations.id);
+
+export const githubInstallations = sqliteTable(
+  "github_installations",
+  {
+    /** GitHub's id. As the key, it gives an installation to one organization alone. */
+    id: integer().primaryKey(),
+    organization_id: organizationId(),
+    /** In lower case. */
+    account: text().notNull(),
+    permissions: text({ mode: "json" }).$type<Record<string, string>>().notNull(),
+    suspended: integer({ mode: "boolean" }).notNull(),
+    /** The GitHub login that proved control. */
+    linked_by: text().notNull(),
+    linked_at: text().notNull(),
+  },
+  (table) => [uniqueIndex("github_installations_by_account").on(table.organization_id, table.account)],
+);
+
+export type Errand =
+  | { kind: "create"; name: string; account: string | null; workflows: boolean }
+  | { kind: "link"; account: string };
+
+/** What a caller of the API has begun, and a browser is to finish on GitHub. */
+export const githubErrands = sqliteTable("github_errands", {
+  /** SHA-256 of the `state`. */
+  hash: text().primaryKey(),
+  organization_id: organizationId(),
+  user_id: text().notNull(),
+  user_name: text().notNull(),
+  errand: text({ mode: "json" }).$type<Errand>().notNull(),
+  expires_at: text().notNull(),
+});

@@ -1,0 +1,71 @@
+import { and, desc, eq, gt, type SQL, sql } from "drizzle-orm";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { invitations } from "./accounts-schema.ts";
+import { type Database, nowIso } from "./database.ts";
+import type { User } from "./organizations.ts";
+import { members } from "./schema.ts";
+import { randomId, sha256 } from "./secrets.ts";
+
+export type Invitation = typeof invitations.$inferSelect;
+
+const GONE = "The invitation is wrong, expired, revoked or used. Ask for another";
+
+function isOpen(): SQL {
+  return gt(invitations.expires_at, nowIso());
+}
+
+export async function createInvitation(
+  db: Database,
+  fields: Omit<Invitation, "id" | "hash" | "created_at">,
+): Promise<{ secret: string; invitation: Invitation }> {
+  const secret = `rondo_invitation_${randomId(40)}`;
+  const invitation = { ...fields, id: randomId(12), hash: await sha256(secret), created_at: nowIso() };
+  await db.insert(invitations).values(invitation);
+  return { secret, invitation };
+}
+
+export function listInvitations(db: Database, organizationId: string): Promise<Invitation[]> {
+  const where = and(eq(invitations.organization_id, organizationId), isOpen());
+  return db.select().from(invitations).where(where).orderBy(desc(invitations.created_at));
+}
+
+export async function revokeInvitation(db: Database, organizationId: string, id: string): Promise<void> {
+  await db
+    .delete(invitations)
+    .where(and(eq(invitations.organization_id, organizationId), eq(invitations.id, id)));
+}
+
+/** Makes the user a member. Of two who come with the same invitation, one gets it. A refusal does not use it up. */
+export async function acceptInvitation(
+  db: Database,
+  secret: string,
+  user: User,
+  githubLogin: string | null,
+): Promise<Invitation> {
+  const isIt = and(eq(invitations.hash, await sha256(secret)), isOpen());
+  const invitation = await db.select().from(invitations).where(isIt).get();
+  if (!invitation) throw new Refusal(404, GONE);
+
+  const { organization_id, github_login } = invitation;
+  if (github_login && github_login !== githubLogin?.toLowerCase()) {
+    throw new Refusal(403, `The invitation is for the GitHub account ${github_login}. Sign in with that one`);
+  }
+  const isMember = and(eq(members.organization_id, organization_id), eq(members.user_id, user.id));
+  if ((await db.$count(members, isMember)) > 0) {
+    throw new Refusal(409, "You are a member of that organization already");
+  }
+
+  const member = {
+    organization_id: invitations.organization_id,
+    user_id: sql`${user.id}`.as("user_id"),
+    name: sql`${user.name}`.as("name"),
+    role: invitations.role,
+    created_at: sql`${nowIso()}`.as("created_at"),
+  };
+  const [, used] = await db.batch([
+    db.insert(members).select(db.select(member).from(invitations).where(isIt)),
+    db.delete(invitations).where(isIt).returning(),
+  ]);
+  if (used.length === 0) throw new Refusal(404, GONE);
+  return invitation;
+}

@@ -1,0 +1,97 @@
+import type { Item, Plan } from "../core/backlog/state.ts";
+import { topicOf } from "../core/event/topic.ts";
+import type { CostEntry } from "../core/ledger/entry.ts";
+import type { Decision } from "../core/protocol/decision.ts";
+import type { RondoEvent } from "../core/protocol/event.ts";
+import type { IssueRecord } from "../core/protocol/item.ts";
+import type { Review } from "../core/protocol/review.ts";
+import type { MessageView, SessionView } from "../core/protocol/session.ts";
+import { type Database, type Statement, transact } from "./database.ts";
+import { saveDecision } from "./decisions.ts";
+import { addOwnItem, saveItem } from "./items.ts";
+import { postEntry } from "./ledger.ts";
+import { savePlan } from "./plans.ts";
+import { saveReview } from "./reviews.ts";
+import { events, messages, sessions } from "./schema.ts";
+
+/** What one decision adds to the record. */
+export interface Entry {
+  session: { view: SessionView; userId: string | null } | null;
+  events: RondoEvent[];
+  messages: MessageView[];
+  costs?: CostEntry[];
+  reviews?: Review[];
+  backlog?: BacklogEntry;
+}
+
+export interface BacklogEntry {
+  projectId: string;
+  created?: { id: string; issue: IssueRecord }[];
+  items?: Item[];
+  plans?: Plan[];
+  decisions?: Decision[];
+}
+
+function saveBacklog(db: Database, organizationId: string, entry: BacklogEntry): Statement[] {
+  const { projectId, created = [], items = [], plans = [], decisions = [] } = entry;
+  return [
+    ...created.map(({ id, issue }) => addOwnItem(db, { organizationId, projectId }, id, issue)),
+    ...items.map((item) => saveItem(db, organizationId, item)),
+    ...[...plans, ...items.flatMap(({ plan }) => plan ?? [])].map((plan) =>
+      savePlan(db, organizationId, plan),
+    ),
+    ...decisions.map((decision) => saveDecision(db, organizationId, decision)),
+  ];
+}
+
+function saveSession(
+  db: Database,
+  organization_id: string,
+  { view, userId }: NonNullable<Entry["session"]>,
+): Statement {
+  const changing = { status: view.status, archived_at: view.archived_at, view };
+  const fixed = { organization_id, id: view.id, project_id: view.project_id, created_at: view.created_at };
+  return db
+    .insert(sessions)
+    .values({ ...fixed, ...changing, user_id: userId })
+    .onConflictDoUpdate({ target: [sessions.organization_id, sessions.id], set: changing });
+}
+
+function saveMessage(db: Database, organization_id: string, message: MessageView): Statement {
+  return db
+    .insert(messages)
+    .values({ ...message, organization_id })
+    .onConflictDoUpdate({
+      target: [messages.organization_id, messages.session_id, messages.id],
+      set: { state: message.state, delivered_at: message.delivered_at },
+    });
+}
+
+function saveEvent(db: Database, organization_id: string, event: RondoEvent): Statement {
+  return db
+    .insert(events)
+    .values({ ...event, organization_id, topic: topicOf(event) })
+    .onConflictDoNothing();
+}
+
+/** One transaction, which may be repeated. Returns each session as it now stands. */
+export async function writeRecord(
+  db: Database,
+  organizationId: string,
+  entries: Entry[],
+): Promise<SessionView[]> {
+  const latest = new Map(
+    entries.flatMap(({ session }) => (session ? [[session.view.id, session] as const] : [])),
+  );
+  await transact(db, [
+    ...[...latest.values()].map((session) => saveSession(db, organizationId, session)),
+    ...entries.flatMap((entry) => entry.messages).map((message) => saveMessage(db, organizationId, message)),
+    ...entries.flatMap((entry) => entry.events).map((event) => saveEvent(db, organizationId, event)),
+    ...entries.flatMap((entry) => entry.costs ?? []).flatMap((cost) => postEntry(db, organizationId, cost)),
+    ...entries
+      .flatMap((entry) => entry.reviews ?? [])
+      .flatMap((each) => saveReview(db, organizationId, each, null)),
+    ...entries.flatMap(({ backlog }) => (backlog ? saveBacklog(db, organizationId, backlog) : [])),
+  ]);
+  return [...latest.values()].map(({ view }) => view);
+}

@@ -1,0 +1,58 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import { forAnybody } from "../api/auth.ts";
+import { answers, rawBody, routes } from "../api/route.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
+import { projectObject } from "../durable/remote.ts";
+import type { Env } from "../env.ts";
+import { apiUrlOf } from "../integrations/github/addresses.ts";
+import { refreshInstallation } from "../integrations/github/app/installations.ts";
+import { database } from "../store/database.ts";
+import {
+  dropInstallation,
+  findApp,
+  findInstallation,
+  type GitHubApp,
+  projectsOn,
+} from "../store/github-app.ts";
+import { unseal } from "../store/vault.ts";
+import type { Cue } from "./cue.ts";
+import { readDelivery } from "./delivery.ts";
+
+const receive = createRoute({
+  ...forAnybody,
+  method: "post",
+  path: "/webhooks/github-app",
+  summary: "Take a webhook of the GitHub App, signed with its secret",
+  ...rawBody("application/json"),
+  responses: answers(z.literal("accepted")),
+});
+
+/** Anybody can install the App, so a delivery counts only for the organization that has linked its installation. */
+async function route(env: Env, app: GitHubApp, cue: Cue): Promise<void> {
+  const db = database(env);
+  const installation = cue.installation === null ? undefined : await findInstallation(db, cue.installation);
+  if (!installation) return;
+  const { id, organization_id: organizationId } = installation;
+
+  if (cue.event === "installation.deleted") return dropInstallation(db, id);
+  if (cue.event.startsWith("installation.")) {
+    await refreshInstallation(env, app, id);
+    return;
+  }
+  const ids = await projectsOn(
+    db,
+    organizationId,
+    apiUrlOf(app.github_url),
+    (name) => name === cue.repository,
+  );
+  await Promise.all(ids.map((project) => projectObject(env, organizationId, project).takeCue(cue)));
+}
+
+export const appWebhookRoutes = routes().openapi(receive, async (c) => {
+  const app = await findApp(database(c.env));
+  if (!app?.webhook_secret) {
+    throw new Refusal(401, "No signature can be checked: this server has no GitHub App with a webhook");
+  }
+  await route(c.env, app, await readDelivery(c.req, [await unseal(c.env, app.webhook_secret)]));
+  return c.json({ data: "accepted" as const }, 200);
+});
