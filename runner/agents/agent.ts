@@ -1,0 +1,55 @@
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import type { AgentConfig } from "../../src/core/config/agent.ts";
+import type { Outcome, ReportBody } from "../../src/core/protocol/report.ts";
+import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
+
+/** Where and how an agent works for one session. */
+export interface AgentPlace {
+  config: AgentConfig;
+  workspace: string;
+  /** A folder outside the workspace that lasts as long as the session does on this runner. */
+  stateDir: string;
+  conversationId: string | null;
+}
+
+export interface AgentTurn extends AgentPlace {
+  /** Rondo's own system prompt. */
+  instructions: string;
+  rules: string[];
+  prompt: string;
+  /** For an ask: the agent may read and nothing else, and its whole answer is the summary. */
+  readOnly?: boolean;
+}
+
+export interface Launch {
+  command: string;
+  args: string[];
+  /** Added to the session's environment. */
+  env?: Record<string, string>;
+}
+
+export type AgentEvent =
+  | Extract<ReportBody, { type: "delivered" | "conversation" | "activity" | "usage" }>
+  | ({ type: "entry" } & Omit<TranscriptEntry, "at">);
+
+/** The supervisor's side of a turn. It records each process that it starts, and ends them all on a cancel. */
+export interface AgentHost {
+  /** The environment that a started process gets. */
+  env: NodeJS.ProcessEnv;
+  /** Starts a process in the workspace. A missing program shows as the child's `error` event. */
+  start(launch: Launch): ChildProcessWithoutNullStreams;
+  /** Writes synchronously. The host masks secrets and clips texts to the protocol's sizes. */
+  emit(event: AgentEvent): void;
+}
+
+export type AgentResult =
+  | { kind: "completed"; summary: string }
+  | Extract<Outcome, { kind: "failed" }>
+  /** The conversation is not on this machine and nothing was delivered. The caller starts a fresh one. */
+  | { kind: "no_conversation" };
+
+export interface Agent {
+  run(turn: AgentTurn, host: AgentHost): Promise<AgentResult>;
+  /** The agent's own terminal interface on the conversation. Null when it has none. */
+  interactive(place: AgentPlace): Launch | null;
+}

@@ -1,0 +1,117 @@
+import { randomUUID } from "node:crypto";
+import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { AgentConfig } from "../../../src/core/config/agent.ts";
+import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
+import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
+import { gitFolders } from "../git-folders.ts";
+import { systemPrompt } from "../instructions.ts";
+import { PROGRAMS } from "../programs.ts";
+import { statePath, writeState } from "../state.ts";
+import { AgentProcess } from "../stream/process.ts";
+import { Reporter } from "../stream/reporter.ts";
+import { AiderOutput } from "./output.ts";
+
+const PROGRAM = PROGRAMS.aider;
+const CACHE_PATTERN = ".aider.tags.cache.*";
+
+const HEADLESS = [
+  "--yes-always",
+  "--no-pretty",
+  "--no-stream",
+  "--no-fancy-input",
+  "--no-check-update",
+  "--no-show-release-notes",
+  "--no-show-model-warnings",
+  "--no-analytics",
+  "--no-detect-urls",
+];
+
+const READ_ONLY = ["--chat-mode", "ask", "--dry-run", "--no-auto-commits", "--no-dirty-commits"];
+
+/** Errors must arrive at once and on one line, where Aider would wrap them to a terminal's width. */
+const PLAIN_OUTPUT = { PYTHONUNBUFFERED: "1", COLUMNS: "4000" };
+
+export const aider: Agent = { run, interactive };
+
+async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
+  const { config, conversationId } = turn;
+  const id = conversationId ?? randomUUID();
+  if (conversationId === null) writeState(turn, historyName(id), "");
+  if (!existsSync(statePath(turn, historyName(id)))) return { kind: "no_conversation" };
+  excludeCache(turn.workspace);
+
+  const analyticsLog = writeState(turn, "aider-analytics.jsonl", "");
+  // Aider runs a message that starts with / or ! as a command.
+  const message = turn.prompt.replace(/^[/!]/, " $&");
+  const args = [
+    ...HEADLESS,
+    ...sharedFlags(turn, id),
+    ...["--message-file", writeState(turn, "aider-prompt.md", message)],
+    ...["--read", writeState(turn, "aider-instructions.md", systemPrompt(turn))],
+    ...["--analytics-log", analyticsLog],
+    ...(turn.readOnly ? READ_ONLY : permissionFlags(config)),
+    ...passthroughFlags(config),
+  ];
+
+  const report = new Reporter(host);
+  const onDelivery = (): void => {
+    report.conversation(id);
+    report.delivered();
+  };
+  const output = new AiderOutput({
+    report,
+    model: config.model,
+    analyticsLog,
+    isAsk: turn.readOnly === true,
+    onDelivery,
+    stop: () => program.stop(),
+  });
+  const program: AgentProcess = new AgentProcess(
+    host,
+    { command: config.path ?? PROGRAM, args, env: PLAIN_OUTPUT },
+    output,
+  );
+  const [exit] = await Promise.all([program.exit, program.sendLast("")]);
+
+  const result = output.result(exit);
+  if (result.kind === "completed") onDelivery();
+  return result;
+}
+
+function interactive(place: AgentPlace): Launch {
+  return { command: place.config.path ?? PROGRAM, args: sharedFlags(place, place.conversationId ?? "new") };
+}
+
+function historyName(id: string): string {
+  return `aider-${id}.md`;
+}
+
+function sharedFlags(place: AgentPlace, id: string): string[] {
+  return [
+    "--no-gitignore",
+    ...optionalFlag("--model", place.config.model),
+    ...["--chat-history-file", statePath(place, historyName(id))],
+    ...["--input-history-file", statePath(place, "aider-input")],
+    ...(place.conversationId === null ? [] : ["--restore-chat-history"]),
+  ];
+}
+
+function permissionFlags(config: AgentConfig): string[] {
+  const permissions = readPermissions(config);
+  if (permissions.kind === "default") return [];
+  if (permissions.kind !== "mode") return permissions.flags;
+  // `code` is Aider's default, and no value that its flag accepts.
+  return permissions.mode === "code" ? [] : ["--chat-mode", permissions.mode];
+}
+
+/** Aider keeps a cache in the workspace, which must not be committed with what a turn leaves. */
+function excludeCache(workspace: string): void {
+  const git = gitFolders(workspace);
+  if (!git) return;
+
+  const path = join(git.common, "info", "exclude");
+  if (existsSync(path) && readFileSync(path, "utf8").includes(CACHE_PATTERN)) return;
+  mkdirSync(dirname(path), { recursive: true });
+  appendFileSync(path, `\n${CACHE_PATTERN}\n`);
+}

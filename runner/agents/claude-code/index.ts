@@ -1,0 +1,79 @@
+import type { AgentConfig } from "../../../src/core/config/agent.ts";
+import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
+import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
+import { systemPrompt } from "../instructions.ts";
+import { PROGRAMS } from "../programs.ts";
+import { writeState } from "../state.ts";
+import { runEventTurn } from "../stream/event-turn.ts";
+import { Reporter } from "../stream/reporter.ts";
+import { ClaudeReader } from "./reader.ts";
+
+const PROGRAM = PROGRAMS["claude-code"];
+
+/** Only partial messages carry a call's final count of output tokens before the turn ends. */
+const HEADLESS = ["--print", "--output-format", "stream-json", "--verbose", "--include-partial-messages"];
+
+const EDIT_AND_RUN = ["--permission-mode", "acceptEdits", "--allowedTools", "Bash"];
+
+/** Claude Code refuses to bypass permissions as root, where its tools are allowed by name instead. */
+const ALL_TOOLS = [
+  ...EDIT_AND_RUN,
+  "Read",
+  "Edit",
+  "Write",
+  "NotebookEdit",
+  "WebFetch",
+  "WebSearch",
+  "Skill",
+];
+
+/** Hooks and MCP servers could write too. In this mode, reading outside the folder is refused. */
+const READ_ONLY = [
+  ...["--permission-mode", "dontAsk", "--tools", "Read,Grep,Glob"],
+  ...["--strict-mcp-config", "--settings", '{"disableAllHooks":true}', "--no-session-persistence"],
+];
+
+export const claudeCode: Agent = { run, interactive };
+
+function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
+  const instructions = writeState(turn, "claude-instructions.md", systemPrompt(turn));
+  const flags = [...HEADLESS, "--append-system-prompt-file", instructions, ...passthroughFlags(turn.config)];
+  const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config);
+  const report = new Reporter(host);
+  const reader = new ClaudeReader(report, turn.conversationId !== null);
+  return runEventTurn(host, {
+    launch: launch(turn, [...access, ...flags]),
+    input: turn.prompt,
+    report,
+    reader,
+  });
+}
+
+/** Without `passthrough`, whose flags may be valid only with `--print`. */
+function interactive(place: AgentPlace): Launch {
+  return launch(place, permissionFlags(place.config));
+}
+
+function launch({ config, conversationId }: AgentPlace, flags: string[]): Launch {
+  return {
+    command: config.path ?? PROGRAM,
+    args: [...optionalFlag("--model", config.model), ...optionalFlag("--resume", conversationId), ...flags],
+  };
+}
+
+function permissionFlags(config: AgentConfig): string[] {
+  const permissions = readPermissions(config);
+  switch (permissions.kind) {
+    case "default":
+      return EDIT_AND_RUN;
+    case "mode":
+      return ["--permission-mode", permissions.mode];
+    case "flags":
+      return permissions.flags;
+    case "unrestricted":
+      return [
+        ...(process.getuid?.() === 0 ? ALL_TOOLS : ["--dangerously-skip-permissions"]),
+        ...permissions.flags,
+      ];
+  }
+}

@@ -1,0 +1,79 @@
+import { z } from "zod";
+import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
+import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
+import { gitFolders } from "../git-folders.ts";
+import { prefacedPrompt, systemPrompt } from "../instructions.ts";
+import { PROGRAMS } from "../programs.ts";
+import { runEventTurn } from "../stream/event-turn.ts";
+import { Reporter } from "../stream/reporter.ts";
+import { CodexReader } from "./reader.ts";
+import { Spending } from "./spending.ts";
+
+const PROGRAM = PROGRAMS.codex;
+const NO_SANDBOX = ["--sandbox", "danger-full-access"];
+const READ_ONLY = ["--sandbox", "read-only"];
+
+/** Codex takes added instructions only as an argument, and Linux limits one to 128 KB. */
+const MAX_ARGUMENT_BYTES = 64 * 1024;
+
+export const codex: Agent = { run, interactive };
+
+async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
+  const { config, conversationId } = turn;
+  // Codex takes any other id for a name, and silently starts a new conversation when none has it.
+  if (conversationId !== null && !z.guid().safeParse(conversationId).success)
+    return { kind: "no_conversation" };
+
+  const instructions = systemPrompt(turn);
+  const setting = `developer_instructions=${tomlString(instructions)}`;
+  const fits = Buffer.byteLength(setting) <= MAX_ARGUMENT_BYTES;
+  const args = [
+    ...["exec", "--json", ...sharedFlags(turn)],
+    ...(fits && instructions ? ["-c", setting] : []),
+    ...passthroughFlags(config),
+    ...optionalFlag("resume", conversationId),
+    "-",
+  ];
+
+  const report = new Reporter(host);
+  return runEventTurn(host, {
+    launch: { command: config.path ?? PROGRAM, args },
+    input: fits ? turn.prompt : prefacedPrompt(turn, instructions),
+    report,
+    reader: new CodexReader(report, new Spending(turn, host.env, report), conversationId !== null),
+  });
+}
+
+/** Its daemon would outlive the terminal. */
+function interactive(place: AgentPlace): Launch {
+  const args = [...optionalFlag("resume", place.conversationId), "--no-daemon", ...sharedFlags(place)];
+  return { command: place.config.path ?? PROGRAM, args };
+}
+
+function sharedFlags(place: AgentPlace & Pick<AgentTurn, "readOnly">): string[] {
+  const flags = place.readOnly ? READ_ONLY : permissionFlags(place);
+  const isSandboxed = flags.some((flag) => /workspace-write|--full-auto|--approve-for-me/.test(flag));
+  const git = isSandboxed ? gitFolders(place.workspace) : null;
+  // The sandbox keeps git's folders read-only unless both are named, and then nothing can be committed.
+  const writable = git ? ["--add-dir", git.common, "--add-dir", git.own] : [];
+  return [...flags, ...writable, ...optionalFlag("--model", place.config.model)];
+}
+
+function permissionFlags({ config }: AgentPlace): string[] {
+  const permissions = readPermissions(config);
+  switch (permissions.kind) {
+    case "default":
+      return NO_SANDBOX;
+    case "unrestricted":
+      return [...NO_SANDBOX, ...permissions.flags];
+    case "mode":
+      return ["--sandbox", permissions.mode];
+    case "flags":
+      return permissions.flags;
+  }
+}
+
+/** A JSON string is a TOML string, except that TOML also escapes the delete character. */
+function tomlString(text: string): string {
+  return JSON.stringify(text).replaceAll("\x7f", "\\u007f");
+}

@@ -1,0 +1,22 @@
+import type { AgentName } from "../../src/core/config/agent.ts";
+import { agentPath } from "../../src/core/config/agent-path.ts";
+import type { AgentPaths } from "../../src/core/config/agent-section.ts";
+import { isExecutable, isOnPath } from "../environment.ts";
+
+/** Null when the project names one. Only a supervisor loads the adapters, so this is apart from them. */
+export const PROGRAMS = {
+  "claude-code": "claude",
+  codex: "codex",
+  opencode: "opencode",
+  aider: "aider",
+  command: null,
+  acp: null,
+} satisfies Record<AgentName, string | null>;
+
+/** The agents whose program is in `paths` or on the PATH, and those that run a program which the project names. */
+export function installedAgents(env: NodeJS.ProcessEnv, paths: AgentPaths = {}): AgentName[] {
+  return (Object.keys(PROGRAMS) as AgentName[]).filter((name) => {
+    const program = agentPath(name, paths) ?? PROGRAMS[name];
+    return program === null || (program.includes("/") ? isExecutable(program) : isOnPath(program, env));
+  });
+}

@@ -1,0 +1,48 @@
+import type { z } from "zod";
+import type { AgentHost, AgentResult, Launch } from "../agent.ts";
+import type { Failure } from "../failure.ts";
+import { jsonEvents, MAX_EVENT_CHARS } from "./json.ts";
+import { AgentProcess, type Exit } from "./process.ts";
+import type { Reporter } from "./reporter.ts";
+
+/** Understands the JSON events that one agent prints during one turn. */
+export interface EventReader<Event> {
+  readonly schema: z.ZodType<Event>;
+  /** Returning a failure ends the program, because waiting for it would not help. */
+  event(event: Event): Failure | undefined;
+  /** Takes the lines of standard error, which otherwise go to the transcript as they are. */
+  stderr?(lines: string): Failure | undefined;
+  /** Called a few times a second and once at the end. */
+  poll?(): void;
+  result(exit: Exit): AgentResult;
+}
+
+export interface EventTurn<Event> {
+  launch: Launch;
+  input: string;
+  report: Reporter;
+  reader: EventReader<Event>;
+}
+
+/** Runs a program that takes a prompt on its input and prints one JSON event per line. */
+export async function runEventTurn<Event>(host: AgentHost, turn: EventTurn<Event>): Promise<AgentResult> {
+  const { report, reader } = turn;
+  let hopeless: Failure | undefined;
+  const stopOn = (found: Failure | undefined): void => {
+    if (!found || hopeless) return;
+    hopeless = found;
+    program.stop();
+  };
+
+  const program = new AgentProcess(host, turn.launch, {
+    maxLineChars: MAX_EVENT_CHARS,
+    stdout: jsonEvents(reader.schema, report, (event) => stopOn(reader.event(event))),
+    stderr: (lines) => (reader.stderr ? stopOn(reader.stderr(lines)) : report.output(lines)),
+    poll: reader.poll?.bind(reader),
+  });
+  const [exit] = await Promise.all([program.exit, program.sendLast(turn.input)]);
+
+  const result = hopeless ?? reader.result(exit);
+  if (result.kind === "completed") report.delivered();
+  return result;
+}

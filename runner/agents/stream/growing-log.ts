@@ -1,0 +1,41 @@
+import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import type { z } from "zod";
+import { parseObject } from "./json.ts";
+import { Lines } from "./lines.ts";
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** A file of JSON lines that an agent is still writing. Only short lines that fit `schema` are of interest. */
+export class GrowingLog<Item> {
+  readonly #path: string;
+  readonly #lines: Lines;
+  #offset = 0;
+
+  constructor(path: string, schema: z.ZodType<Item>, onItem: (item: Item) => void) {
+    this.#path = path;
+    this.#lines = new Lines(4 * CHUNK_BYTES, (text, cut) => {
+      for (const line of cut ? [] : text.split("\n")) {
+        const parsed = schema.safeParse(parseObject(line));
+        if (parsed.success) onItem(parsed.data);
+      }
+    });
+  }
+
+  /** Reads what was added since the last call. */
+  catchUp(): void {
+    if (!existsSync(this.#path)) return;
+
+    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    const file = openSync(this.#path, "r");
+    try {
+      for (;;) {
+        const size = readSync(file, buffer, 0, CHUNK_BYTES, this.#offset);
+        if (size === 0) return;
+        this.#offset += size;
+        this.#lines.push(buffer.subarray(0, size));
+      }
+    } finally {
+      closeSync(file);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import type { Usage } from "../../src/core/protocol/report.ts";
+import type { AgentHost, AgentResult } from "../agents/agent.ts";
+import type { Failure } from "../agents/failure.ts";
+
+/** Where the calls of one piece of work run. */
+export interface AskPlace {
+  /** It gets the transcript's entries, and no other event. */
+  host: AgentHost;
+  /** The folder that an agent reads in. */
+  folder: string;
+  /** A folder outside that one, which the caller removes. */
+  stateDir: string;
+}
+
+export interface Call {
+  purpose: string;
+  prompt: string;
+  model: string | undefined;
+  signal: AbortSignal;
+}
+
+/** A call that fails may have spent something too. */
+export interface Reply {
+  result: Exclude<AgentResult, { kind: "no_conversation" }>;
+  usage: Usage[];
+}
+
+export class AskError extends Error {
+  override name = "AskError";
+  readonly failure: Failure;
+
+  constructor(purpose: string, failure: Failure) {
+    super(`${purpose}: ${failure.message}`);
+    this.failure = { ...failure, message: this.message };
+  }
+}
+
+export class OverBudgetError extends Error {
+  override name = "OverBudgetError";
+}

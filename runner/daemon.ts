@@ -1,0 +1,170 @@
+import { join } from "node:path";
+import type { AgentPaths } from "../src/core/config/agent-section.ts";
+import { SYNC_INTERVAL_MS } from "../src/core/protocol/constants.ts";
+import { DEFAULT_POLICY, delayMs } from "../src/core/retry/retry.ts";
+import { errorMessage } from "../src/core/retry/transient.ts";
+import { workEnvironment } from "./environment.ts";
+import type { Machine } from "./jobs/context.ts";
+import { HeldJobs } from "./jobs/held.ts";
+import { createLayout } from "./layout.ts";
+import { Doorbell } from "./link/doorbell.ts";
+import { isFinal, statusOf } from "./link/server.ts";
+import { Sync } from "./link/sync.ts";
+import { createLog } from "./log.ts";
+import { takeLock } from "./processes/lock.ts";
+import { secretsIn } from "./secrets/known.ts";
+import { Wake } from "./wake.ts";
+
+const POLL_MS = 2000;
+const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
+
+export interface RunnerOptions {
+  server: { url: string; token: string };
+  dataDir: string;
+  slots: number;
+  labels?: string[];
+  workspaceRoot?: string;
+  /** Where its own clones go. */
+  repositoryRoot?: string;
+  /** For agents whose project names no binary. */
+  agentPaths?: AgentPaths;
+  /** It exits after this long without a job. */
+  idleTimeoutSecs?: number;
+  /** Masked in transcripts, with those that the runner finds by itself. */
+  secrets?: string[];
+  /** Stops the runner, also while it waits for its first answer. */
+  signal?: AbortSignal;
+  log?: (line: string) => void;
+}
+
+export interface Runner {
+  /** Turns go on, and the next runner on this folder picks them up. */
+  stop(): Promise<void>;
+  /** Rejects when the server has refused the runner. */
+  done: Promise<void>;
+}
+
+export function runnerLockFile(dataDir: string): string {
+  return join(dataDir, "runner.lock");
+}
+
+export function folderInUse(dataDir: string, pid: number): string {
+  return `A runner is already using ${dataDir} (process ${pid}). Stop it, or give another --data`;
+}
+
+/** Resolves once the server has answered, however long that takes, or the runner was stopped. */
+export async function startRunner(options: RunnerOptions): Promise<Runner> {
+  const { server, dataDir } = options;
+  const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
+  const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
+
+  const daemon = new Daemon(options, {
+    layout,
+    agentPaths: options.agentPaths ?? {},
+    env: workEnvironment(process.env, server.token),
+    secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
+    log: createLog(options.log ?? (() => undefined)),
+  });
+  options.signal?.addEventListener("abort", daemon.stop);
+  if (options.signal?.aborted) daemon.stop();
+
+  let done = Promise.resolve();
+  await new Promise<void>((resolve, reject) => {
+    done = daemon.run(resolve).finally(unlock);
+    done.then(resolve, reject);
+  });
+  const stop = async (): Promise<void> => {
+    daemon.stop();
+    await Promise.allSettled([done]);
+  };
+  return { stop, done };
+}
+
+class Daemon {
+  readonly #options: RunnerOptions;
+  readonly #machine: Machine;
+  readonly #wake = new Wake();
+  readonly #stopping = new AbortController();
+  readonly #jobs: HeldJobs;
+  readonly #sync: Sync;
+  #busyAt = performance.now();
+
+  constructor(options: RunnerOptions, machine: Machine) {
+    const { server, slots, labels = [] } = options;
+    this.#options = options;
+    this.#machine = machine;
+    this.#jobs = new HeldJobs(server, machine, () => {
+      this.#busyAt = performance.now();
+      this.#wake.now();
+    });
+    this.#sync = new Sync(server, { slots, labels }, machine, this.#jobs);
+  }
+
+  readonly stop = (): void => {
+    this.#stopping.abort();
+    this.#wake.now();
+  };
+
+  async run(onConnected: () => void): Promise<void> {
+    const { log } = this.#machine;
+    this.#jobs.resume();
+    const doorbell = new Doorbell(this.#options.server, this.#wake.now, log);
+    try {
+      await this.#keepSyncing(doorbell, onConnected);
+      await this.#jobs.stopAll();
+      await this.#sync
+        .goodbye()
+        .catch((error) => log("warn", "left unheard", { error: errorMessage(error) }));
+    } catch (error) {
+      const isRevoked = statusOf(error) === 401;
+      await (isRevoked ? this.#jobs.cancelAll() : this.#jobs.stopAll());
+      if (!isRevoked) throw error;
+      throw new Error("The server does not know this runner's token: it is wrong, or was revoked", {
+        cause: error,
+      });
+    } finally {
+      doorbell.close();
+    }
+  }
+
+  async #keepSyncing(doorbell: Doorbell, onConnected: () => void): Promise<void> {
+    const { signal } = this.#stopping;
+    const { log } = this.#machine;
+
+    for (let failures = 0; !signal.aborted; ) {
+      let pauseMs: number;
+      try {
+        const { exit_when_idle } = await this.#sync.once(signal);
+        if (failures > 0) log("info", "connected again");
+        failures = 0;
+        onConnected();
+        if (exit_when_idle && this.#isIdle) return log("info", "exiting, as told");
+        pauseMs = doorbell.isOpen ? SYNC_INTERVAL_MS : POLL_MS;
+      } catch (error) {
+        if (signal.aborted) return;
+        if (isFinal(error)) throw error;
+        if (failures === 0) log("warn", "cannot sync, and will keep trying", { error: describe(error) });
+        failures += 1;
+        pauseMs = delayMs(RECONNECT, failures, error, Math.random());
+      }
+      if (this.#idleLeftMs <= 0) return log("info", "exiting after the idle timeout");
+      await this.#wake.sleep(Math.min(pauseMs, this.#idleLeftMs));
+    }
+  }
+
+  get #isIdle(): boolean {
+    return this.#jobs.running.length === 0;
+  }
+
+  get #idleLeftMs(): number {
+    const { idleTimeoutSecs } = this.#options;
+    if (!idleTimeoutSecs || !this.#isIdle) return Number.POSITIVE_INFINITY;
+    return this.#busyAt + idleTimeoutSecs * 1000 - performance.now();
+  }
+}
+
+/** `fetch` hides the reason in the cause. */
+function describe(error: unknown): string {
+  const cause = error instanceof Error && error.cause ? `: ${errorMessage(error.cause)}` : "";
+  return errorMessage(error) + cause;
+}

@@ -1,0 +1,39 @@
+import { accessSync, constants, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { delimiter, join } from "node:path";
+
+export type Environment = Record<string, string>;
+
+/** Rondo's own settings, and what ties a process to the terminal, repository or agent that started the runner. */
+const WITHHELD =
+  /^(RONDO_.*|TMUX|TMUX_PANE|CLAUDECODE|GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|PREFIX)|(OLD)?PWD)$/;
+
+/** What agents, checks and git inherit. No variable in it holds the runner's token, under any name. */
+export function workEnvironment(env: NodeJS.ProcessEnv, runnerToken: string | null): Environment {
+  const entries = Object.entries(env).flatMap(([name, value]) =>
+    value === undefined || WITHHELD.test(name) || (runnerToken && value.includes(runnerToken))
+      ? []
+      : [[name, value]],
+  );
+  return Object.fromEntries(entries);
+}
+
+export function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch (error) {
+    if (error instanceof Error && "syscall" in error) return false;
+    throw error;
+  }
+}
+
+export function isOnPath(program: string, env: NodeJS.ProcessEnv): boolean {
+  const folders = (env.PATH ?? "").split(delimiter).filter((folder) => folder !== "");
+  return folders.some((folder) => isExecutable(join(folder, program)));
+}
+
+/** A path in the configuration may begin with `~`, which means the home folder on the runner's machine. */
+export function expandHome(path: string): string {
+  return path.replace(/^~(?=\/|$)/, () => homedir());
+}

@@ -1,0 +1,67 @@
+import { withAgentPath } from "../../src/core/config/agent-path.ts";
+import type { AskSpec } from "../../src/core/protocol/job.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { gitFolders } from "../agents/git-folders.ts";
+import { Git } from "../workspaces/git.ts";
+import { openSource } from "../workspaces/prepare.ts";
+import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
+import { failed, type JobContext } from "./context.ts";
+import { accessFor, explain, projectSecrets, startSupervisor } from "./launch.ts";
+import { awaitVerdict } from "./supervision.ts";
+
+const ROLES = {
+  review: "reviewer",
+  plan: "planner",
+  validate: "validator",
+  triage: "planner",
+  design: "planner",
+};
+
+export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcome> {
+  const { folder, stopping, env, journal } = context;
+  const refusal = folder.supervisor.read() === undefined ? await launch(context, spec) : null;
+  const verdict = refusal ?? (await awaitVerdict(folder, stopping));
+
+  const source = gitFolders(folder.checkout)?.common;
+  if (source) {
+    await removeReadingCopy(new Git(source, env), folder.checkout).catch((error) =>
+      journal.notice(`Git still lists the worktree that was read. ${errorMessage(error)}`),
+    );
+  }
+  return verdict.kind === "committed"
+    ? failed("agent", "The supervisor took the question for a turn")
+    : verdict;
+}
+
+/** Resolves to null once a supervisor is on its way. */
+async function launch(context: JobContext, spec: AskSpec): Promise<Outcome | null> {
+  const { folder, journal, layout, env } = context;
+  try {
+    context.halting.throwIfAborted();
+    journal.addSecrets(projectSecrets(spec.workspace));
+    const access = accessFor(context);
+    const source = await openSource({
+      spec,
+      env,
+      repositories: layout.repositories,
+      access,
+      notice: journal.notice,
+    });
+    await makeReadingCopy(source, folder.checkout, spec, access);
+  } catch (error) {
+    return explain(context, failed("workspace", `The code could not be checked out. ${errorMessage(error)}`));
+  }
+
+  const { agent, agent_config } = spec.respondent;
+  const respondent = {
+    ...spec.respondent,
+    agent_config: withAgentPath(agent, agent_config, context.agentPaths),
+  };
+  const orders = {
+    spec: { ...spec, respondent },
+    workspace: folder.checkout,
+    env: { RONDO_ROLE: ROLES[spec.task.type] },
+  };
+  return startSupervisor(context, orders, "process");
+}

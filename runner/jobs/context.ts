@@ -1,0 +1,42 @@
+import type { AgentPaths } from "../../src/core/config/agent-section.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import type { Lease } from "../../src/core/protocol/runner.ts";
+import type { Environment } from "../environment.ts";
+import type { Layout } from "../layout.ts";
+import type { JobLink } from "../link/server.ts";
+import type { Log } from "../log.ts";
+import type { Workspace } from "../workspaces/workspace.ts";
+import type { JobFolder } from "./folder.ts";
+import type { Journal } from "./journal.ts";
+
+/** What all jobs of a runner share. */
+export interface Machine {
+  layout: Layout;
+  agentPaths: AgentPaths;
+  env: Environment;
+  secrets: string[];
+  log: Log;
+}
+
+/** What the steps of one job work with. */
+export interface JobContext extends Machine {
+  lease: Lease;
+  folder: JobFolder;
+  journal: Journal;
+  link: JobLink;
+  workspace: Workspace;
+  /** The runner is exiting. The job is left as it is, for the next start. */
+  stopping: AbortSignal;
+  /** The same, or the job is cancelled. */
+  halting: AbortSignal;
+}
+
+type Failed = Extract<Outcome, { kind: "failed" }>;
+
+export function failed(
+  cause: Failed["cause"],
+  message: string,
+  reason: Failed["exit_reason"] = "error",
+): Failed {
+  return { kind: "failed", cause, exit_reason: reason, message };
+}

@@ -1,0 +1,81 @@
+import { join } from "node:path";
+import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/protocol/job.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import type { Lease } from "../../src/core/protocol/runner.ts";
+import { JsonFile } from "../disk.ts";
+import type { Environment } from "../environment.ts";
+import type { ProcessId } from "../processes/identity.ts";
+import { Spool } from "./spool.ts";
+
+/** What the runner hands to a supervisor, which deletes it once read. */
+export interface Orders {
+  spec: TurnSpec | AskSpec;
+  workspace: string;
+  env: Environment;
+  secrets: string[];
+}
+
+/** How the supervisor's part of a turn ended. `committed` means that the work is ready to push. */
+export type Verdict = { kind: "committed"; summary: string } | Outcome;
+
+/** How much of each spool the server has. */
+export interface Progress {
+  reports: { offset: number; seq: number };
+  /** `end` is set while a chunk is on its way, so that a replay sends the same lines under the same number. */
+  transcript: { offset: number; chunk: number; end: number | null };
+}
+
+export const JOB_VARIABLE = "RONDO_JOB";
+export const OVER_BUDGET_SIGNAL = "SIGUSR2";
+
+/**
+ * All that is known of a job, shared by the runner and the supervisor. Either may be killed at any point.
+ * A newer runner may find a folder that an older one wrote, so a field that is added later must be optional.
+ */
+export class JobFolder {
+  readonly path: string;
+  readonly lease: JsonFile<Lease>;
+  readonly spec: JsonFile<JobSpec>;
+  readonly orders: JsonFile<Orders>;
+  /** Claimed once, so the agent runs once. Null: the runner has claimed it, and no supervisor may start. */
+  readonly supervisor: JsonFile<ProcessId | null>;
+  readonly children: JsonFile<ProcessId[]>;
+  readonly cancelled: JsonFile<true>;
+  readonly overBudget: JsonFile<true>;
+  readonly verdict: JsonFile<Verdict>;
+  readonly outcome: JsonFile<Outcome>;
+  readonly progress: JsonFile<Progress>;
+  readonly reports: Spool;
+  readonly transcript: Spool;
+  readonly logFile: string;
+  readonly bundleFile: string;
+  readonly patchFile: string;
+  /** What an `ask` job reads in. */
+  readonly checkout: string;
+
+  constructor(path: string) {
+    const file = <Value>(name: string): JsonFile<Value> => new JsonFile(join(path, `${name}.json`));
+    this.path = path;
+    this.lease = file("lease");
+    this.spec = file("spec");
+    this.orders = file("orders");
+    this.supervisor = file("supervisor");
+    this.children = file("children");
+    this.cancelled = file("cancelled");
+    this.overBudget = file("over-budget");
+    this.verdict = file("verdict");
+    this.outcome = file("outcome");
+    this.progress = file("progress");
+    this.reports = new Spool(join(path, "reports.jsonl"));
+    this.transcript = new Spool(join(path, "transcript.jsonl"));
+    this.logFile = join(path, "supervisor.log");
+    this.bundleFile = join(path, "checkpoint.bundle");
+    this.patchFile = join(path, "work.patch");
+    this.checkout = join(path, "checkout");
+  }
+
+  /** In the environment of every process that the turn starts. */
+  get marker(): string {
+    return `${JOB_VARIABLE}=${this.path}`;
+  }
+}

@@ -1,0 +1,158 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Server } from "../../client/client.ts";
+import type { JobSpec } from "../../src/core/protocol/job.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import type { Lease } from "../../src/core/protocol/runner.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { isFinal, JobLink } from "../link/server.ts";
+import { Workspace } from "../workspaces/workspace.ts";
+import { runAsk } from "./ask.ts";
+import { runCleanup } from "./cleanup.ts";
+import type { JobContext, Machine } from "./context.ts";
+import { JobFolder } from "./folder.ts";
+import { Journal } from "./journal.ts";
+import { uploadLive } from "./live.ts";
+import { runShip } from "./ship.ts";
+import { awaitVerdict } from "./supervision.ts";
+import { runTurn } from "./turn.ts";
+import { Uploader } from "./uploader.ts";
+
+/** A fault of the machine, such as a full disk, is waited out for about a minute. */
+const FAULT_PAUSES_MS = [1000, 4000, 15_000, 40_000];
+
+function perform(context: JobContext, spec: JobSpec): Promise<Outcome> {
+  if (spec.kind === "turn") return runTurn(context, spec);
+  if (spec.kind === "ship") return runShip(context, spec);
+  return spec.kind === "ask" ? runAsk(context, spec) : runCleanup(context, spec);
+}
+
+/** One job, from its lease to its last report. Each step is on disk, so a new runner process can go on with it. */
+export class Job {
+  readonly lease: Lease;
+  readonly #machine: Machine;
+  readonly #folder: JobFolder;
+  readonly #link: JobLink;
+  readonly #stopping = new AbortController();
+  readonly #halting = new AbortController();
+
+  constructor(lease: Lease, server: Server, machine: Machine) {
+    const log: Machine["log"] = (level, message, fields) =>
+      machine.log(level, message, { job: lease.job_id, ...fields });
+    this.lease = lease;
+    this.#machine = { ...machine, log };
+    this.#folder = new JobFolder(join(machine.layout.jobs, lease.job_id));
+    this.#link = new JobLink(server, lease.job_id, this.#stopping.signal, log);
+  }
+
+  /** Ends the turn. Its work and its reports are still saved. */
+  cancel(): void {
+    if (this.#halting.signal.aborted) return;
+    if (this.#folder.lease.read()) this.#folder.cancelled.write(true);
+    this.#halting.abort();
+  }
+
+  /** Ends the agent, or keeps it from starting. Work that it has finished is still checked and pushed. */
+  stopSpending(): void {
+    if (this.#folder.lease.read()) this.#folder.overBudget.claim(true);
+  }
+
+  /** Lets go of the job, and leaves its turn running. */
+  stop(): void {
+    this.#stopping.abort();
+    this.#halting.abort();
+  }
+
+  /** Resolves to true when no process and no report is left, and to false when it was stopped first. */
+  async run(): Promise<boolean> {
+    const { log } = this.#machine;
+    const { signal } = this.#stopping;
+    for (const pauseMs of [...FAULT_PAUSES_MS, null]) {
+      try {
+        await this.#attempt();
+        break;
+      } catch (error) {
+        if (signal.aborted) return false;
+        const isOver = isFinal(error) || pauseMs === null;
+        log("warn", isOver ? "job given up" : "job held up", { error: errorMessage(error) });
+        if (isOver) break;
+        await sleep(pauseMs, true, { signal }).catch(() => signal.aborted);
+      }
+    }
+    await this.#forget().catch((error) => {
+      if (!signal.aborted) log("error", "job not cleared", { error: errorMessage(error) });
+    });
+    return !signal.aborted;
+  }
+
+  async #attempt(): Promise<void> {
+    const folder = this.#folder;
+    this.#stopping.signal.throwIfAborted();
+    if (!folder.lease.read()) folder.lease.write(this.lease);
+    if (folder.cancelled.read()) this.#halting.abort();
+    const spec = folder.spec.read() ?? (await this.#link.begin());
+    if (spec === null) return;
+    folder.spec.claim(spec);
+
+    const journal = new Journal(folder, this.#machine.secrets);
+    const uploader = new Uploader(folder, this.#link);
+    const outcome = folder.outcome.read() ?? (await this.#work(spec, journal, uploader));
+
+    // Once the server has the last report, it takes nothing more.
+    while ((await uploader.sendTranscript()) > 0);
+    journal.report({ type: "finished", outcome });
+    while (await uploader.sendReports());
+    this.#machine.log("info", "job finished", { outcome: outcome.kind });
+  }
+
+  async #work(spec: JobSpec, journal: Journal, uploader: Uploader): Promise<Outcome> {
+    const { layout, env, log } = this.#machine;
+    const path = join(layout.workspaces, this.lease.session_id);
+    const context: JobContext = {
+      ...this.#machine,
+      lease: this.lease,
+      folder: this.#folder,
+      journal,
+      link: this.#link,
+      workspace: new Workspace(path, spec.workspace.default_branch, env),
+      stopping: this.#stopping.signal,
+      halting: this.#halting.signal,
+    };
+    log("info", "job begun", { kind: spec.kind });
+
+    const over = new AbortController();
+    const uploading = this.#keepUploading(uploader, over.signal);
+    try {
+      const outcome = await perform(context, spec);
+      if (outcome.kind === "failed") journal.entry({ kind: "error", text: outcome.message });
+      this.#folder.outcome.write(journal.masked(outcome));
+      return outcome;
+    } finally {
+      over.abort();
+      await uploading;
+    }
+  }
+
+  /** A turn that the server no longer hears is ended. After any other fault, the spools wait for the turn's end. */
+  async #keepUploading(uploader: Uploader, over: AbortSignal): Promise<void> {
+    const upload = uploadLive(this.#folder.path, uploader, over).catch((error) => {
+      if (!isFinal(error)) throw error;
+      this.cancel();
+    });
+    await upload.catch((error) => {
+      if (!this.#stopping.signal.aborted)
+        this.#machine.log("warn", "no live output", { error: errorMessage(error) });
+    });
+  }
+
+  async #forget(): Promise<void> {
+    const folder = this.#folder;
+    if (folder.orders.read() || folder.supervisor.read()) {
+      folder.cancelled.claim(true);
+      if (!folder.outcome.read()) await awaitVerdict(folder, this.#stopping.signal);
+    }
+    folder.lease.remove();
+    rmSync(folder.path, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

@@ -1,0 +1,67 @@
+import { fileURLToPath } from "node:url";
+import type { TurnSpec, WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { retryUntil } from "../log.ts";
+import { chooseRuntime } from "../runtimes/index.ts";
+import { secretsIn, secretsInFile } from "../secrets/known.ts";
+import { basicAuth } from "../workspaces/git.ts";
+import type { Access } from "../workspaces/remote.ts";
+import { linkSources } from "../workspaces/symlinks.ts";
+import { failed, type JobContext } from "./context.ts";
+import { JOB_VARIABLE, type Orders } from "./folder.ts";
+
+/** Every chunk of the bundle lies in one folder. The small young generation keeps a flood of output cheap. */
+const SUPERVISOR = ["--max-semi-space-size=2", fileURLToPath(new URL("./supervisor.js", import.meta.url))];
+
+/** Those in linked files, and a password in the repository's address. */
+export function projectSecrets(workspace: WorkspaceSpec): string[] {
+  return [...linkSources(workspace).flatMap(secretsInFile), ...secretsIn({ repo: workspace.repo })];
+}
+
+export function accessFor({ link, journal, halting, log }: JobContext): Access {
+  return {
+    signal: halting,
+    retry: retryUntil(halting, log),
+    async credentials() {
+      const credentials = await link.credentials(halting);
+      if (credentials.git) journal.addSecrets([credentials.git.password, basicAuth(credentials.git)]);
+      return credentials;
+    },
+  };
+}
+
+/** An error is the job's failure, unless it only shows that the job was halted. */
+export function explain({ stopping, halting }: JobContext, outcome: Outcome): Outcome {
+  stopping.throwIfAborted();
+  return halting.aborted ? { kind: "cancelled" } : outcome;
+}
+
+/** Resolves to null once it is on its way. `orders.env` adds to the job's own variables. */
+export async function startSupervisor(
+  context: JobContext,
+  orders: Omit<Orders, "secrets">,
+  runtime: TurnSpec["runtime"],
+): Promise<Outcome | null> {
+  const { lease, folder, journal, layout } = context;
+  const own = { RONDO_SESSION_ID: lease.session_id, [JOB_VARIABLE]: folder.path, PWD: orders.workspace };
+  folder.orders.write({
+    ...orders,
+    env: { ...context.env, ...orders.env, ...own },
+    secrets: journal.secrets,
+  });
+  try {
+    const terminal = await chooseRuntime(runtime, context.env, journal.notice).start({
+      name: `${lease.session_id}-${lease.fence}`,
+      command: [process.execPath, ...SUPERVISOR, folder.path],
+      env: context.env,
+      root: layout.root,
+      logFile: folder.logFile,
+    });
+    if (terminal) journal.report({ type: "terminal", ...terminal });
+  } catch (error) {
+    if (folder.supervisor.claim(null))
+      return failed("agent", `The turn could not start. ${errorMessage(error)}`);
+  }
+  return null;
+}

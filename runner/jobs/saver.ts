@@ -1,0 +1,96 @@
+import { rmSync, statSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { MAX_CHECKPOINT_BYTES } from "../../src/core/protocol/constants.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { type Snapshot, takeSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
+import { readPatch } from "../workspaces/patch.ts";
+import { changedPaths } from "../workspaces/work.ts";
+import { recordFile } from "../workspaces/workspace.ts";
+import type { JobContext } from "./context.ts";
+
+const MIN_INTERVAL_MS = 3000;
+const MAX_INTERVAL_MS = 60_000;
+/** In a large repository, or over a slow line, it looks less often. */
+const IDLE_FACTOR = 10;
+
+/** Tells the server which files a turn changes, and saves checkpoints and diffs: during the turn, and at its end. */
+export class Saver {
+  readonly #context: JobContext;
+  readonly #savesCheckpoints: boolean;
+  #saved = "";
+  #paths = "";
+
+  constructor(context: JobContext, savesCheckpoints: boolean) {
+    this.#context = context;
+    this.#savesCheckpoints = savesCheckpoints;
+  }
+
+  /** Resolves once the signal has fired. */
+  async keepSaving(signal: AbortSignal): Promise<void> {
+    for (let intervalMs = MIN_INTERVAL_MS; ; ) {
+      if (!(await sleep(intervalMs, true, { signal }).catch(() => !signal.aborted))) return;
+      const begunAt = performance.now();
+      // The agent is changing the files, so one look may fail where the next does not.
+      await this.#save(true).catch((error) => {
+        if (!signal.aborted) this.#context.log("warn", "no checkpoint", { error: errorMessage(error) });
+      });
+      const tookMs = performance.now() - begunAt;
+      intervalMs = Math.min(Math.max(MIN_INTERVAL_MS, IDLE_FACTOR * tookMs), MAX_INTERVAL_MS);
+    }
+  }
+
+  /** The work is still in the workspace when this fails, so the turn does not. */
+  async saveLast(): Promise<void> {
+    if (!this.#savesCheckpoints) return;
+    await this.#save(false).catch((error) => {
+      this.#context.stopping.throwIfAborted();
+      this.#context.journal.notice(`No checkpoint was saved. ${errorMessage(error)}`);
+    });
+  }
+
+  async #save(reportsFiles: boolean): Promise<void> {
+    const { workspace } = this.#context;
+    if (!recordFile(workspace.path).read()?.ready) return;
+    const snapshot = await takeSnapshot(workspace);
+    const key = JSON.stringify(snapshot);
+    if (key === this.#saved) return;
+
+    try {
+      if (this.#savesCheckpoints) await this.#upload(snapshot);
+    } finally {
+      if (reportsFiles) await this.#reportFiles(snapshot);
+      if (this.#savesCheckpoints) await this.#sendDiff(snapshot);
+    }
+    this.#saved = key;
+  }
+
+  async #reportFiles({ head, tree }: Snapshot): Promise<void> {
+    const paths = await changedPaths(this.#context.workspace, head, tree);
+    if (paths.join("\0") !== this.#paths) this.#context.journal.report({ type: "files", paths });
+    this.#paths = paths.join("\0");
+  }
+
+  /** It is only for people to read, so a failure holds nothing up. */
+  async #sendDiff(snapshot: Snapshot): Promise<void> {
+    const { workspace, folder, link, journal, log } = this.#context;
+    try {
+      const patch = await readPatch(workspace, snapshot, folder.patchFile);
+      await link.putDiff(journal.maskedDiff({ head: snapshot.head, ...patch }));
+    } catch (error) {
+      log("warn", "no diff", { error: errorMessage(error) });
+    }
+  }
+
+  async #upload(snapshot: Snapshot): Promise<void> {
+    const { workspace, folder, link } = this.#context;
+    try {
+      await writeBundle(workspace, snapshot, folder.bundleFile);
+      if (statSync(folder.bundleFile).size > MAX_CHECKPOINT_BYTES) {
+        throw new Error(`It would be larger than ${MAX_CHECKPOINT_BYTES / 2 ** 20} MiB`);
+      }
+      await link.putCheckpoint(folder.bundleFile);
+    } finally {
+      rmSync(folder.bundleFile, { force: true });
+    }
+  }
+}

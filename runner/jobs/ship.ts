@@ -1,0 +1,32 @@
+import { join } from "node:path";
+import type { ShipSpec } from "../../src/core/protocol/job.ts";
+import type { Outcome } from "../../src/core/protocol/report.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { fallbackIdentity } from "../workspaces/identity.ts";
+import { openSource } from "../workspaces/prepare.ts";
+import { shipRelease } from "../workspaces/release.ts";
+import { failed, type JobContext } from "./context.ts";
+import { accessFor, explain, projectSecrets } from "./launch.ts";
+
+/** Enough for a default branch that others are pushing to. */
+const ATTEMPTS = 5;
+
+/** It runs none of the repository's code, and may be repeated, so it needs no supervisor. */
+export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outcome> {
+  const { journal, layout, env, folder } = context;
+  try {
+    journal.addSecrets(projectSecrets(spec.workspace));
+    journal.report({ type: "activity", activity: "Active", detail: `Shipping ${spec.release.version}` });
+    const access = accessFor(context);
+    const { repositories } = layout;
+    const [source, remote] = await openSource({ spec, env, repositories, access, notice: journal.notice });
+    const git = source.with({
+      ...(await fallbackIdentity(source, env)),
+      GIT_INDEX_FILE: join(folder.path, "index"),
+    });
+    const ship = () => shipRelease({ git, remote, access }, spec);
+    return { kind: "shipped", ...(await access.retry("git push", ship, { maxAttempts: ATTEMPTS })) };
+  } catch (error) {
+    return explain(context, failed("push", errorMessage(error)));
+  }
+}

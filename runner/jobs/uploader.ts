@@ -1,0 +1,63 @@
+import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
+import type { Report, ReportBody } from "../../src/core/protocol/report.ts";
+import { type JobLink, statusOf } from "../link/server.ts";
+import type { JobFolder, Progress } from "./folder.ts";
+import { parseLine } from "./spool.ts";
+
+const MAX_REPORTS_BYTES = 1024 * 1024;
+const START: Progress = { reports: { offset: 0, seq: 0 }, transcript: { offset: 0, chunk: 0, end: null } };
+
+/** Sends a job's spools to the server, from where it last left off. */
+export class Uploader {
+  readonly #folder: JobFolder;
+  readonly #link: JobLink;
+  #progress: Progress;
+
+  constructor(folder: JobFolder, link: JobLink) {
+    this.#folder = folder;
+    this.#link = link;
+    this.#progress = folder.progress.read() ?? START;
+  }
+
+  /** Sends one batch. False when there was nothing to send. */
+  async sendReports(): Promise<boolean> {
+    let { offset, seq } = this.#progress.reports;
+    const bytes = this.#folder.reports.read(offset, MAX_REPORTS_BYTES);
+    const reports: Report[] = [];
+    for (let start = 0; start < bytes.length && reports.length < MAX_REPORT_ITEMS; ) {
+      const end = bytes.indexOf("\n", start) + 1;
+      const body = end - start > 1 ? parseLine<ReportBody>(bytes.toString("utf8", start, end)) : undefined;
+      if (body) reports.push({ seq: ++seq, body });
+      offset += end - start;
+      start = end;
+    }
+    if (reports.length === 0) return false;
+
+    await this.#link.report(reports);
+    this.#save({ reports: { offset, seq } });
+    return true;
+  }
+
+  /** Sends one chunk. Resolves to its size, which is 0 when there was nothing to send. */
+  async sendTranscript(): Promise<number> {
+    const { offset, chunk, end } = this.#progress.transcript;
+    const bytes = this.#folder.transcript.read(offset, end === null ? MAX_CHUNK_BYTES : end - offset);
+    if (bytes.length === 0) return 0;
+
+    this.#save({ transcript: { offset, chunk, end: offset + bytes.length } });
+    await this.#link.putTranscript(chunk, bytes).catch((error) => {
+      if (statusOf(error) !== 400) throw error;
+      const whole = String(bytes)
+        .split("\n")
+        .filter((line) => parseLine(line) !== undefined);
+      return this.#link.putTranscript(chunk, Buffer.from(whole.join("\n")));
+    });
+    this.#save({ transcript: { offset: offset + bytes.length, chunk: chunk + 1, end: null } });
+    return bytes.length;
+  }
+
+  #save(change: Partial<Progress>): void {
+    this.#progress = { ...this.#progress, ...change };
+    this.#folder.progress.write(this.#progress);
+  }
+}

@@ -1,0 +1,36 @@
+import { mkdirSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+
+/** Where a runner keeps things. */
+export interface Layout {
+  root: string;
+  /** A folder per job that it holds. */
+  jobs: string;
+  /** Its own clones, for projects with no checkout on this machine. */
+  repositories: string;
+  workspaces: string;
+}
+
+function folder(path: string): string {
+  mkdirSync(path, { recursive: true, mode: 0o700 });
+  return realpathSync(path);
+}
+
+export function createLayout(dataDir: string, workspaceRoot?: string, repositoryRoot?: string): Layout {
+  const root = folder(dataDir);
+  return {
+    root,
+    jobs: folder(join(root, "jobs")),
+    repositories: folder(repositoryRoot ?? join(root, "repositories")),
+    workspaces: folder(workspaceRoot ?? join(root, "workspaces")),
+  };
+}
+
+/** Beside the workspace, so that git never sees it. */
+export function sessionStateDir(workspace: string): string {
+  return `${workspace}.state`;
+}
+
+export function agentStateDir(workspace: string): string {
+  return join(sessionStateDir(workspace), "agent");
+}

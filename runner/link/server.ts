@@ -1,0 +1,167 @@
+import { createWriteStream, openAsBlob } from "node:fs";
+import { pipeline } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  apiUrl,
+  authorization,
+  type Client,
+  createClient,
+  dataOf,
+  errorOf,
+  type Server,
+} from "../../client/client.ts";
+import type { Credentials, JobSpec } from "../../src/core/protocol/job.ts";
+import type { Report } from "../../src/core/protocol/report.ts";
+import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
+import type { Diff } from "../../src/core/protocol/work.ts";
+import { httpErrorIn } from "../../src/core/retry/transient.ts";
+import { within } from "../deadline.ts";
+import { type Log, retryUntil } from "../log.ts";
+
+const CALL_TIMEOUT_MS = 60_000;
+const DIFF_TIMEOUT_MS = 20_000;
+const TRANSFER_TIMEOUT_MS = 15 * 60_000;
+const PATIENCE = {
+  maxAttempts: Number.POSITIVE_INFINITY,
+  initialDelayMs: 200,
+  maxDelayMs: 3000,
+  transientOnly: false,
+};
+const MAX_REFUSALS = 3;
+const CHECKPOINT_PATIENCE = { ...PATIENCE, maxAttempts: MAX_REFUSALS };
+
+/** What the server itself answers when no repeat can help. Anything else may be a proxy with no server behind it. */
+const FINAL_STATUSES = [400, 401, 409, 413];
+
+export function statusOf(error: unknown): number | undefined {
+  return httpErrorIn(error)?.status;
+}
+
+export function isFinal(error: unknown): boolean {
+  return FINAL_STATUSES.includes(statusOf(error) ?? 0);
+}
+
+function blockedChunk(): Buffer {
+  const text = "A part of the transcript is missing: a firewall before the server refused it";
+  const entry: TranscriptEntry = { at: new Date().toISOString(), kind: "notice", text };
+  return Buffer.from(`${JSON.stringify(entry)}\n`);
+}
+
+/** One job's calls to the server. Each waits out an outage of any length, until the signal fires. */
+export class JobLink {
+  readonly #server: Server;
+  readonly #routes: Client["runner"]["jobs"][":id"];
+  readonly #param: { id: string };
+  readonly #signal: AbortSignal;
+  readonly #log: Log;
+
+  constructor(server: Server, jobId: string, signal: AbortSignal, log: Log) {
+    this.#server = server;
+    this.#routes = createClient(server).runner.jobs[":id"];
+    this.#param = { id: jobId };
+    this.#signal = signal;
+    this.#log = log;
+  }
+
+  begin(): Promise<JobSpec | null> {
+    const param = this.#param;
+    return this.#call("begin", (signal) => dataOf(this.#routes.begin.$post({ param }, { init: { signal } })));
+  }
+
+  /** The server may be up and get none from GitHub, so a cancelled job must be able to stop asking. */
+  credentials(until: AbortSignal): Promise<Credentials> {
+    const param = this.#param;
+    const ask = (signal: AbortSignal): Promise<Credentials> =>
+      dataOf(this.#routes.credentials.$post({ param }, { init: { signal } }));
+    return this.#call("credentials", ask, CALL_TIMEOUT_MS, until);
+  }
+
+  async report(reports: Report[]): Promise<void> {
+    const request = { param: this.#param, json: { reports } };
+    await this.#call("report", (signal) => dataOf(this.#routes.reports.$post(request, { init: { signal } })));
+  }
+
+  /** A firewall may take code in a transcript for an attack. A note then stands in, or the turn could never end. */
+  putTranscript(chunk: number, lines: Buffer): Promise<void> {
+    const path = `transcript/${chunk}`;
+    let refusals = 0;
+    const upload = async (signal: AbortSignal): Promise<void> => {
+      try {
+        await this.#put(path, refusals < MAX_REFUSALS ? lines : blockedChunk(), signal);
+      } catch (error) {
+        if (statusOf(error) !== 403) throw error;
+        await this.#untilServerAnswers();
+        refusals += 1;
+        throw error;
+      }
+    };
+    return this.#call(`put ${path}`, upload, TRANSFER_TIMEOUT_MS);
+  }
+
+  /** An upload that fails while the server answers is given up, as on a slow line. The push waits behind it. */
+  async putCheckpoint(file: string): Promise<void> {
+    const body = await openAsBlob(file);
+    const upload = (): Promise<void> =>
+      within(TRANSFER_TIMEOUT_MS, this.#signal, (signal) => this.#put("checkpoint", body, signal));
+    const findResult = (): Promise<undefined> => this.#untilServerAnswers();
+    await retryUntil(this.#signal, this.#log)("put checkpoint", upload, {
+      ...CHECKPOINT_PATIENCE,
+      findResult,
+    });
+  }
+
+  /** Tried once, since the next change sends another. */
+  async putDiff(json: Diff): Promise<void> {
+    await within(DIFF_TIMEOUT_MS, this.#signal, (signal) =>
+      dataOf(this.#routes.diff.$put({ param: this.#param, json }, { init: { signal } })),
+    );
+  }
+
+  /** False when the session has none. */
+  getCheckpoint(file: string): Promise<boolean> {
+    const download = async (signal: AbortSignal): Promise<boolean> => {
+      const response = await this.#fetch("checkpoint", { signal });
+      if (response.status === 404 && response.headers.get("content-type")?.includes("json")) return false;
+      if (!response.ok || !response.body) throw await errorOf(response);
+      await pipeline(response.body, createWriteStream(file, { mode: 0o600 }));
+      return true;
+    };
+    return this.#call("get checkpoint", download, TRANSFER_TIMEOUT_MS);
+  }
+
+  /** Asking for the job again changes nothing. */
+  async #untilServerAnswers(): Promise<undefined> {
+    await this.begin();
+  }
+
+  async #put(path: string, body: Blob | Buffer, signal: AbortSignal): Promise<void> {
+    await dataOf(this.#fetch(path, { method: "PUT", body: body as BodyInit, signal }));
+  }
+
+  #fetch(path: string, init: RequestInit): Promise<Response> {
+    const url = apiUrl(this.#server, `/runner/jobs/${this.#param.id}/${path}`);
+    return fetch(url, { ...init, headers: authorization(this.#server) });
+  }
+
+  async #call<Result>(
+    name: string,
+    send: (signal: AbortSignal) => Promise<Result>,
+    timeoutMs = CALL_TIMEOUT_MS,
+    until = this.#signal,
+  ): Promise<Result> {
+    const attempt = (): Promise<{ result: Result } | { refusal: unknown }> =>
+      within(timeoutMs, until, send).then(
+        (result) => ({ result }),
+        (error) => (isFinal(error) ? { refusal: error } : Promise.reject(error)),
+      );
+
+    for (;;) {
+      const answer = await retryUntil(until, this.#log)(name, attempt, PATIENCE).catch((error) =>
+        // Only a long Retry-After, or the signal, ends the attempts.
+        sleep(httpErrorIn(error)?.retryAfterMs ?? 0, undefined, { signal: until }),
+      );
+      if (answer && "refusal" in answer) throw answer.refusal;
+      if (answer) return answer.result;
+    }
+  }
+}

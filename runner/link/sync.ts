@@ -1,0 +1,84 @@
+import { hostname } from "node:os";
+import { type Client, createClient, dataOf, type Server } from "../../client/client.ts";
+import { PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
+import type { DesktopNotification, SyncAnswer } from "../../src/core/protocol/runner.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { installedAgents } from "../agents/programs.ts";
+import { within } from "../deadline.ts";
+import { hasDesktop, showNotification } from "../desktop.ts";
+import type { Machine } from "../jobs/context.ts";
+import type { HeldJobs } from "../jobs/held.ts";
+
+const TIMEOUT_MS = 20_000;
+const GOODBYE_TIMEOUT_MS = 2000;
+
+export interface Offer {
+  slots: number;
+  labels: string[];
+}
+
+/** Tells the server the runner's whole state, and does what the answer says. */
+export class Sync {
+  readonly #client: Client;
+  readonly #offer: Offer;
+  readonly #machine: Machine;
+  readonly #jobs: HeldJobs;
+  /** By id: whether it has been shown yet. */
+  readonly #notifications = new Map<string, boolean>();
+
+  constructor(server: Server, offer: Offer, machine: Machine, jobs: HeldJobs) {
+    this.#client = createClient(server);
+    this.#offer = offer;
+    this.#machine = machine;
+    this.#jobs = jobs;
+  }
+
+  async once(signal: AbortSignal): Promise<SyncAnswer> {
+    const answer = await this.#post(false, TIMEOUT_MS, signal);
+    for (const lease of answer.start) this.#jobs.start(lease);
+    for (const id of answer.cancel) this.#jobs.cancel(id);
+    for (const id of answer.over_budget) this.#jobs.stopSpending(id);
+    for (const notification of answer.notifications) this.#show(notification);
+    return answer;
+  }
+
+  async goodbye(): Promise<void> {
+    await this.#post(true, GOODBYE_TIMEOUT_MS, new AbortController().signal);
+  }
+
+  async #post(leaving: boolean, timeoutMs: number, outer: AbortSignal): Promise<SyncAnswer> {
+    const { env, agentPaths } = this.#machine;
+    const json = {
+      ...this.#offer,
+      protocol: PROTOCOL_VERSION,
+      hostname: hostname(),
+      agents: installedAgents(env, agentPaths),
+      asks: ["review", "plan", "validate", "triage", "design", "ship"],
+      desktop: hasDesktop(env),
+      shown: [...this.#notifications].flatMap(([id, isShown]) => (isShown ? id : [])),
+      running: this.#jobs.running,
+      finished: [...this.#jobs.finished],
+      leaving,
+    };
+    const answer = await within(timeoutMs, outer, (signal) =>
+      dataOf(this.#client.runner.sync.$post({ json }, { init: { signal } })),
+    );
+    for (const id of json.finished) this.#jobs.finished.delete(id);
+    for (const id of json.shown) this.#notifications.delete(id);
+    return answer;
+  }
+
+  /** One that cannot be shown comes again with the next sync. */
+  #show(notification: DesktopNotification): void {
+    const { id } = notification;
+    if (this.#notifications.has(id)) return;
+    this.#notifications.set(id, false);
+    showNotification(notification, this.#machine.env).then(
+      () => this.#notifications.set(id, true),
+      (error) => {
+        this.#notifications.delete(id);
+        this.#machine.log("warn", "notification not shown", { error: errorMessage(error) });
+      },
+    );
+  }
+}

@@ -1,0 +1,30 @@
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { join, sep } from "node:path";
+import { findDocuments, fitContext, type ProjectDocument } from "../../src/core/review/context.ts";
+import { errorCode } from "../disk.ts";
+
+const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "EACCES"];
+
+function unlessAbsent<Item>(read: () => Item[]): Item[] {
+  try {
+    return read();
+  } catch (error) {
+    if (ABSENT.includes(errorCode(error) ?? "")) return [];
+    throw error;
+  }
+}
+
+/** A link that leads out of the checkout, or into git's own folder, would send that file to the model. */
+function readInside(root: string, path: string): ProjectDocument[] {
+  const real = realpathSync(join(root, path));
+  const isInside = real.startsWith(root + sep) && !real.startsWith(join(root, ".git") + sep);
+  return isInside && statSync(real).isFile() ? [{ path, text: readFileSync(real, "utf8") }] : [];
+}
+
+/** `root` has no symbolic link in it. */
+export function readDocuments(root: string, changedPaths: string[]): ReturnType<typeof fitContext> {
+  const paths = findDocuments(changedPaths, (folder) =>
+    unlessAbsent(() => readdirSync(join(root, folder)).sort()),
+  );
+  return fitContext(paths.flatMap((path) => unlessAbsent(() => readInside(root, path))));
+}

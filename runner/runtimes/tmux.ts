@@ -1,0 +1,43 @@
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { shellLine } from "../shell-words.ts";
+import type { Hosting, Runtime, Terminal } from "./runtime.ts";
+import { privateSocket } from "./socket.ts";
+
+const TIMEOUT_MS = 30_000;
+const ATTEMPTS = 4;
+
+export const tmux: Runtime = { program: "tmux", start };
+
+/** A server of its own, which reads none of the user's configuration and never sees their sessions. */
+async function start({ name, command, env, root }: Hosting): Promise<Terminal> {
+  const socket = privateSocket(root, "tmux");
+  const args = [
+    "-S",
+    socket,
+    "-f",
+    "/dev/null",
+    "-u",
+    "new-session",
+    "-d",
+    "-s",
+    name,
+    "-x",
+    "160",
+    "-y",
+    "50",
+  ];
+
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await promisify(execFile)("tmux", [...args, "--", ...command], { cwd: root, env, timeout: TIMEOUT_MS });
+      break;
+    } catch (error) {
+      if (errorMessage(error).includes("duplicate session")) break;
+      // The server exits with its last session, and takes a client that has just connected with it.
+      if (attempt === ATTEMPTS) throw error;
+    }
+  }
+  return { attach_command: shellLine(["tmux", "-S", socket, "attach", "-t", name]), shared_address: null };
+}

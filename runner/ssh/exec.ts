@@ -1,0 +1,77 @@
+import type { ClientChannel } from "ssh2";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { shellLine } from "../shell-words.ts";
+import { type Connection, Unreachable } from "./connection.ts";
+
+const TIMEOUT_SECS = 300;
+const MAX_OUTPUT_CHARS = 100_000;
+const MAX_COMPLAINT_CHARS = 600;
+
+export interface Finished {
+  /** Null when a signal ended it. */
+  code: number | null;
+  stdout: string;
+  stderr: string;
+}
+
+export interface ExecOptions {
+  /** The only way for a secret to travel: the words are in the host's process list. */
+  input?: string;
+  /** Null waits for as long as the connection lasts. */
+  timeoutSecs?: number | null;
+}
+
+/** Null when the channel closes with no word of the program's end. */
+function collect(channel: ClientChannel): Promise<Finished | null> {
+  const output = { stdout: "", stderr: "" };
+  for (const [name, stream] of [["stdout", channel] as const, ["stderr", channel.stderr] as const]) {
+    stream.setEncoding("utf8").on("data", (text: string) => {
+      output[name] = (output[name] + text).slice(-MAX_OUTPUT_CHARS);
+    });
+  }
+  let exit: Pick<Finished, "code"> | null = null;
+  channel.on("exit", (code: number | null) => {
+    exit = { code };
+  });
+  return new Promise((resolve, reject) => {
+    channel.on("error", reject).on("close", () => resolve(exit && { ...exit, ...output }));
+  });
+}
+
+/** Runs a program on the host. Its failure is a result, and a lost connection an error. */
+export function exec(connection: Connection, words: string[], options: ExecOptions = {}): Promise<Finished> {
+  const { input = "", timeoutSecs = TIMEOUT_SECS } = options;
+  const { client, name } = connection;
+  let settle = (): void => undefined;
+
+  return new Promise<Finished>((resolve, reject) => {
+    const lose = (why: string): void => reject(new Unreachable(`Lost the connection to ${name}: ${why}`));
+    const onClose = (): void => void connection.closed.then(lose);
+    const timer = timeoutSecs && setTimeout(lose, timeoutSecs * 1000, `no answer in ${timeoutSecs} seconds`);
+    client.once("close", onClose);
+    settle = (): void => {
+      if (timer) clearTimeout(timer);
+      client.off("close", onClose);
+    };
+
+    try {
+      client.exec(shellLine(words), (error, channel) => {
+        if (error) return reject(new Unreachable(`${name} runs no command: ${error.message}`));
+        collect(channel).then(
+          (finished) => (finished ? resolve(finished) : lose("it ended in the middle of a command")),
+          (failure) => lose(errorMessage(failure)),
+        );
+        channel.end(input);
+      });
+    } catch (error) {
+      lose(errorMessage(error));
+    }
+  }).finally(() => settle());
+}
+
+/** The last words of a program that failed. */
+export function complaintOf({ code, stdout, stderr }: Finished): string {
+  return (
+    (stderr.trim() || stdout.trim()).slice(-MAX_COMPLAINT_CHARS) || `it ended with ${code ?? "a signal"}`
+  );
+}

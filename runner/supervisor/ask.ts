@@ -1,0 +1,60 @@
+import { join } from "node:path";
+import type { AskSpec, ReviewTask, WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { Asker } from "../ask/asker.ts";
+import { AskError, OverBudgetError } from "../ask/call.ts";
+import { answerQuestion } from "../ask/questions.ts";
+import { failed } from "../jobs/context.ts";
+import type { JobFolder, Verdict } from "../jobs/folder.ts";
+import { forkOf, readChange } from "../review/change.ts";
+import { runReview } from "../review/pipeline.ts";
+import { Git } from "../workspaces/git.ts";
+import { baseCommit } from "../workspaces/workspace.ts";
+import type { Host } from "./host.ts";
+
+/** A call has a timeout of its own, and its silence must not look like an agent that is stuck. */
+const HEARTBEAT_MS = 15_000;
+
+const DOING = {
+  review: "reviewing",
+  plan: "planning",
+  validate: "validating the task",
+  triage: "grouping the work items",
+  design: "assessing the milestone",
+};
+
+async function review(task: ReviewTask, workspace: WorkspaceSpec, git: Git, asker: Asker): Promise<Verdict> {
+  const { head } = task;
+  const base = await forkOf(git, await baseCommit(git, workspace.default_branch), head);
+  const ref = `${workspace.default_branch}...${head.slice(0, 7)}`;
+  const change = await readChange(git, { ref, base, head, tree: head });
+  return { kind: "reviewed", review: await runReview({ ...task, change, seesBase: task.is_fork }, asker) };
+}
+
+export async function workOnAsk(spec: AskSpec, folder: JobFolder, host: Host): Promise<Verdict> {
+  const { task, workspace } = spec;
+  const place = { host, folder: folder.checkout, stateDir: join(folder.path, "agents") };
+  const asker = new Asker(spec.respondent, place, {
+    refusal: () => (folder.overBudget.read() ? "A budget is spent" : null),
+    post(spent) {
+      for (const usage of spent) host.report({ type: "usage", usage });
+    },
+  });
+  const beat = (): void =>
+    host.report({ type: "activity", activity: "Active", detail: `${asker.name} is ${DOING[task.type]}` });
+  const heartbeat = setInterval(beat, HEARTBEAT_MS);
+  host.stopped.addEventListener("abort", () => void asker.close());
+  beat();
+
+  try {
+    const git = new Git(folder.checkout, host.env);
+    if (task.type === "review") return await review(task, workspace, git, asker);
+    return await answerQuestion(task, workspace, git, asker);
+  } catch (error) {
+    if (error instanceof OverBudgetError) return { kind: "cancelled", over_budget: true };
+    return error instanceof AskError ? error.failure : failed("agent", errorMessage(error));
+  } finally {
+    clearInterval(heartbeat);
+    await asker.close();
+  }
+}
