@@ -1,0 +1,10 @@
+import { parseSeconds } from "../../src/core/config/duration.ts";
+import { UsageError } from "../usage.ts";
+
+/** The seconds of an `--expires`. Undefined leaves the choice to the server. */
+export function lifetimeOf(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  const seconds = parseSeconds(text);
+  if (!seconds) throw new UsageError(`--expires takes a duration such as 12h or 30d, and not ${text}`);
+  return Math.ceil(seconds);
+}

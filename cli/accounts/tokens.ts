@@ -1,0 +1,42 @@
+import { dataOf } from "../../client/client.ts";
+import type { Role } from "../../src/core/protocol/roles.ts";
+import { connect } from "../connection.ts";
+import { note, type OutputOptions, print, table } from "../output.ts";
+import { UsageError } from "../usage.ts";
+import { lifetimeOf } from "./lifetime.ts";
+
+/** Only the secret goes to standard output, so that a script can capture it. */
+export async function create(
+  name: string,
+  options: OutputOptions & { role?: Role; expires?: string },
+): Promise<void> {
+  const json = { name, role: options.role, expires_in_secs: lifetimeOf(options.expires) };
+  const made = await dataOf((await connect()).tokens.$post({ json }));
+  print(options, made, ({ token }) => token);
+  if (!options.json) note(`It has the role ${made.role} until ${made.expires_at}, and is not shown again.`);
+}
+
+export async function list(options: OutputOptions & { all?: boolean }): Promise<void> {
+  const query = { all: options.all ? ("true" as const) : undefined };
+  print(options, await dataOf((await connect()).tokens.$get({ query })), (all) =>
+    table(
+      ["ID", "NAME", "USER", "SOURCE", "ROLE", "EXPIRES"],
+      all.map((each) => [
+        each.id,
+        each.name,
+        each.user_id ?? "",
+        each.source,
+        each.role,
+        each.expires_at ?? "never",
+      ]),
+    ),
+  );
+}
+
+export async function revoke(token: string, options: OutputOptions): Promise<void> {
+  // A secret must stay out of the path, which logs record.
+  if (token.startsWith("rondo_user_"))
+    throw new UsageError("Give the token's id or name, as `rondo token list` shows it");
+  const param = { id: encodeURIComponent(token) };
+  print(options, await dataOf((await connect()).tokens[":id"].$delete({ param })), () => `Revoked ${token}`);
+}

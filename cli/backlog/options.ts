@@ -1,0 +1,60 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { JSON_OPTION, type OutputOptions } from "../output.ts";
+import { examples, nonEmpty } from "../usage.ts";
+
+export interface ProjectOptions extends OutputOptions {
+  project?: string;
+}
+
+export interface WaitOptions extends OutputOptions {
+  wait: boolean;
+}
+
+export const PROJECT_OPTION = [
+  "--project <name>",
+  "the project (default: this checkout's, or the only one)",
+  nonEmpty,
+] as const;
+export const ONLY_PROJECT_OPTION = ["--project <name>", "only this project's", nonEmpty] as const;
+export const AGENT_OPTION = [
+  "--agent <name>",
+  "the agent that writes the code (default: the project's)",
+  nonEmpty,
+] as const;
+export const NO_WAIT_OPTION = ["--no-wait", "return at once, and leave the work to go on"] as const;
+export const REASON_OPTION = ["--reason <text>", "what the next try is to do differently", nonEmpty] as const;
+
+/** An id goes into a URL's path, where `..` or a slash would name something else. */
+export function idOrPrefix(text: string): string {
+  if (/^#?[\w-]{1,100}$/.test(text)) return text;
+  throw new InvalidArgumentError("Expected an id, or its beginning.");
+}
+
+function pathOf(command: Command): string {
+  return command.parent ? `${pathOf(command.parent)} ${command.name()}` : command.name();
+}
+
+/** A command that takes `--json`. Each example is what follows its name. */
+export function addCommand(parent: Command, name: string, description: string, ...tails: string[]): Command {
+  const command = parent
+    .command(name)
+    .description(description)
+    .option(...JSON_OPTION);
+  const lines = (tails.length > 0 ? tails : [""]).map((tail) => `${pathOf(command)} ${tail}`.trim());
+  return command.addHelpText("after", examples(...lines));
+}
+
+/** For a command about one project, which is named as in `rondo status app`, or by `--project`. */
+export function forProject<Options extends ProjectOptions>(
+  command: Command,
+  action: (options: Options) => Promise<void>,
+  option: typeof PROJECT_OPTION | typeof ONLY_PROJECT_OPTION = PROJECT_OPTION,
+): Command {
+  const [flags, description, parse] = option;
+  return command
+    .argument("[project]", description, parse)
+    .option(flags, "the same", parse)
+    .action((project: string | undefined, options: Options) =>
+      action({ ...options, project: project ?? options.project }),
+    );
+}

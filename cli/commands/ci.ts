@@ -1,0 +1,41 @@
+import { createReadStream } from "node:fs";
+import { pipeline, type Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import type { Command } from "commander";
+import { reasonOf } from "../files.ts";
+import { JSON_OPTION, type OutputOptions, printJson, printVerbatim } from "../output.ts";
+import { examples, wholeNumber } from "../usage.ts";
+
+function openLog(file: string): Readable {
+  if (file === "-") return process.stdin;
+  const stored = createReadStream(file);
+  // An error of either stream reaches the reader through the last one.
+  return file.endsWith(".gz") ? pipeline(stored, createGunzip(), () => {}) : stored;
+}
+
+async function excerpt(file: string, options: OutputOptions & { bytes?: number }): Promise<void> {
+  const { DEFAULT_EXCERPT_BYTES, excerptStream } = await import("../../src/core/ci/excerpt.ts");
+  const bytes = options.bytes ?? DEFAULT_EXCERPT_BYTES;
+  const text = await excerptStream(openLog(file), bytes).catch((error: unknown) => {
+    throw new Error(`Cannot read ${file}: ${reasonOf(error)}`, { cause: error });
+  });
+
+  if (options.json) printJson(text);
+  else printVerbatim(text !== "" && Buffer.byteLength(text) < bytes ? `${text}\n` : text);
+}
+
+export function addCiCommands(program: Command): void {
+  program
+    .command("ci")
+    .description("Work with CI logs")
+    .command("excerpt")
+    .description("Print what an agent would be sent of a CI log. It needs no server")
+    .argument("<file>", "the log, plain or .gz; - reads standard input")
+    .option("--bytes <n>", "the most to print (default: 8000)", wholeNumber(1, 100_000_000))
+    .option(...JSON_OPTION)
+    .addHelpText(
+      "after",
+      examples("rondo ci excerpt job.log", "npm test 2>&1 | rondo ci excerpt - --bytes 2000"),
+    )
+    .action(excerpt);
+}

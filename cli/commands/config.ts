@@ -1,0 +1,123 @@
+import type { Command } from "commander";
+import { connect } from "../connection.ts";
+import { JSON_OPTION, type Line, note, type OutputOptions, print, printLines, table } from "../output.ts";
+import { examples, nonEmpty } from "../usage.ts";
+
+interface ApplyOptions extends OutputOptions {
+  dryRun?: boolean;
+  yes?: boolean;
+}
+
+const FILE_ARGUMENT = ["[file]", "the configuration (default: the nearest rondo.yaml)"] as const;
+const KEY_ARGUMENT = ["<key>", "a dotted key, such as defaults.agent or projects.app.checks[0]"] as const;
+
+async function validateMachine(file: string | undefined, options: OutputOptions): Promise<void> {
+  const { machineFile } = await import("../config/machine.ts");
+  const { readMachineSettings } = await import("../config/machine-schema.ts");
+  const path = file ?? machineFile();
+  print(options, readMachineSettings(path), () => `${path} is valid`);
+}
+
+async function validate(
+  file: string | undefined,
+  options: OutputOptions & { machine?: boolean },
+): Promise<void> {
+  if (options.machine) return validateMachine(file, options);
+  const { loadConfig } = await import("../config/load.ts");
+  const { noteWarnings } = await import("../config/apply.ts");
+  const { resolvedConfig } = await import("../config/resolved.ts");
+
+  const loaded = loadConfig(file);
+  noteWarnings(loaded);
+  const names = loaded.config.projects.map(({ name }) => name).join(", ");
+  print(options, resolvedConfig(loaded), () => `${loaded.file} is valid. Projects: ${names || "none"}`);
+}
+
+async function apply(file: string | undefined, options: ApplyOptions): Promise<void> {
+  const { loadConfig } = await import("../config/load.ts");
+  const { changesOf, noteWarnings, applyConfig } = await import("../config/apply.ts");
+  const { confirm, differenceLines } = await import("../config/difference.ts");
+
+  const loaded = loadConfig(file);
+  noteWarnings(loaded);
+  const client = await connect();
+  const changes = await changesOf(client, loaded);
+  if (options.dryRun) return print(options, { changes }, () => differenceLines(changes));
+
+  const asks = process.stdin.isTTY && process.stderr.isTTY && !options.yes && changes.length > 0;
+  const showsAside = asks && (options.json || !process.stdout.isTTY);
+  if (showsAside) differenceLines(changes).forEach(note);
+  else if (!options.json) printLines(differenceLines(changes));
+  if (asks && !(await confirm("Apply it?"))) throw new Error("Nothing was applied");
+
+  print(options, { ...(await applyConfig(client, loaded)), changes }, ({ projects }): Line[] => [
+    `Applied ${loaded.file}`,
+    ...table(
+      [],
+      projects.map(({ name, agent, default_branch }) => [`  ${name}`, agent, default_branch]),
+    ),
+    ...projects.flatMap(({ name, webhook_url }) => (webhook_url ? `Webhook of ${name}: ${webhook_url}` : [])),
+  ]);
+}
+
+function addKeyCommands(config: Command): void {
+  const add = (name: string, description: string): Command =>
+    config
+      .command(name)
+      .description(description)
+      .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+      .option("--machine", "this machine's settings, in place of rondo.yaml")
+      .option(...JSON_OPTION);
+
+  add("get", "Print a setting, or its default. Secrets are masked")
+    .argument(...KEY_ARGUMENT)
+    .addHelpText("after", examples("rondo config get projects.app.default_branch", "rondo config get slots"))
+    .action(async (key, options) => (await import("../config/get.ts")).getValue(key, options));
+
+  add("set", "Change a setting in the file, and keep the rest as it is")
+    .argument(...KEY_ARGUMENT)
+    .argument(
+      "<value>",
+      "text, a number, [a, list], { key: value }, null for the default, or - for standard input",
+    )
+    .addHelpText(
+      "after",
+      examples("rondo config set defaults.agent codex", "rondo config set projects.app.checks '[npm test]'"),
+    )
+    .action(async (key, value, options) => (await import("../config/set.ts")).setValue(key, value, options));
+
+  add("list", "Print every setting under its dotted key. Secrets are masked")
+    .addHelpText("after", examples("rondo config list", "rondo config list --machine"))
+    .action(async (options) => (await import("../config/get.ts")).listValues(options));
+}
+
+export function addConfigCommands(program: Command): void {
+  const config = program
+    .command("config")
+    .description("Read, change and check rondo.yaml, and send it to the server");
+  addKeyCommands(config);
+
+  config
+    .command("validate")
+    .description("Check the configuration. It needs no server")
+    .argument(...FILE_ARGUMENT)
+    .option("--machine", "check this machine's settings")
+    .option("--json", "print the resolved configuration, with secrets masked")
+    .addHelpText("after", examples("rondo config validate", "rondo config validate team.yaml --json"))
+    .action(validate);
+
+  config
+    .command("apply")
+    .description("Show the difference from the server's configuration, and replace it")
+    .argument(...FILE_ARGUMENT)
+    .option("--dry-run", "only show the difference")
+    .option("-y, --yes", "do not ask. Without a terminal, it never does")
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo config apply", "rondo config apply team.yaml --dry-run"))
+    .action(apply);
+}
+
+/** These do not depend on the machine settings, so they can repair them. */
+export function worksOnFiles(command: Command): boolean {
+  return command.parent?.name() === "config" && command.name() !== "apply";
+}

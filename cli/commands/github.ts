@@ -1,0 +1,120 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { dataOf } from "../../client/client.ts";
+import { connect } from "../connection.ts";
+import { JSON_OPTION, type Line, type OutputOptions, print, table } from "../output.ts";
+import { examples, nonEmpty } from "../usage.ts";
+
+/** It goes into a URL's path, where `..` or a slash would name something else. */
+function account(text: string): string {
+  if (/^[a-z0-9][\w-]*$/i.test(text)) return text;
+  throw new InvalidArgumentError("Expected a GitHub user or organization, such as acme.");
+}
+
+function invitation(purpose: string): (link: { url: string }) => Line[] {
+  return ({ url }) => [`Open this link within 30 minutes to ${purpose}. Keep it to yourself.`, "", url];
+}
+
+async function createApp(
+  options: OutputOptions & { name?: string; org?: string; workflows?: boolean },
+): Promise<void> {
+  const json = { name: options.name, account: options.org, workflows: options.workflows };
+  const link = await dataOf((await connect()).github.app.$post({ json }));
+  print(options, link, invitation("create the App on GitHub"));
+}
+
+async function showApp(options: OutputOptions): Promise<void> {
+  print(options, await dataOf((await connect()).github.app.$get()), (app) => {
+    if (!app) return "This server has no GitHub App. Its operator makes one with `rondo github app create`";
+    return [
+      `App       ${app.slug} (${app.id})`,
+      `Page      ${app.url}`,
+      `Webhooks  ${app.webhooks ? "yes" : "no, Rondo polls"}`,
+    ];
+  });
+}
+
+async function forgetApp(options: OutputOptions): Promise<void> {
+  const app = await dataOf((await connect()).github.app.$delete());
+  print(options, app, ({ slug, url }) => `Forgot ${slug} and its links. It is still on GitHub: ${url}`);
+}
+
+async function link(name: string, options: OutputOptions): Promise<void> {
+  const made = await dataOf((await connect()).github.installations.$post({ json: { account: name } }));
+  print(options, made, invitation(`install the App on ${name} and link it`));
+}
+
+async function list(options: OutputOptions): Promise<void> {
+  print(options, await dataOf((await connect()).github.installations.$get()), (installations) => {
+    if (installations.length === 0)
+      return "No installation is linked. Link one with `rondo github link ACCOUNT`";
+    const rows = installations.map((each) => [
+      each.account,
+      each.suspended ? "suspended" : "active",
+      each.linked_by,
+      each.linked_at.slice(0, 10),
+    ]);
+    return table(["ACCOUNT", "STATE", "LINKED BY", "SINCE"], rows);
+  });
+}
+
+async function unlink(name: string, options: OutputOptions): Promise<void> {
+  const unlinked = await dataOf(
+    (await connect()).github.installations[":account"].$delete({ param: { account: name } }),
+  );
+  print(options, unlinked, () => `Unlinked ${name}. The App is still installed on GitHub`);
+}
+
+function addAppCommands(app: Command): void {
+  app
+    .command("create")
+    .description("Print a link that creates the server's App on GitHub")
+    .option("--org <account>", "the GitHub organization to own it (default: you)", account)
+    .option("--name <name>", "its name, which must be unique on GitHub", nonEmpty)
+    .option("--workflows", "let agents change .github/workflows")
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github app create --org acme"))
+    .action(createApp);
+
+  app
+    .command("show")
+    .description("Show the server's App")
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github app show"))
+    .action(showApp);
+
+  app
+    .command("forget")
+    .description("Drop the App's secrets and every organization's links. This cannot be undone")
+    .requiredOption("--yes", "confirm that GitHub sign-in and projects without a token stop working")
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github app forget --yes"))
+    .action(forgetApp);
+}
+
+export function addGitHubCommands(program: Command): void {
+  const github = program.command("github").description("Use a GitHub App in place of personal tokens");
+  addAppCommands(github.command("app").description("The server's own App"));
+
+  github
+    .command("link")
+    .description("Print a link that installs the App on an account and links it to your organization")
+    .argument("<account>", "a GitHub organization that you own, or your own login", account)
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github link acme"))
+    .action(link);
+
+  github
+    .command("list")
+    .description("List the linked installations")
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github list"))
+    .action(list);
+
+  github
+    .command("unlink")
+    .description("Stop using an account's installation")
+    .argument("<account>", "as `rondo github list` shows it", account)
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo github unlink acme"))
+    .action(unlink);
+}

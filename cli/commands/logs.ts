@@ -1,0 +1,68 @@
+import type { Command } from "commander";
+import { type Client, dataOf, type Server } from "../../client/client.ts";
+import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
+import { isFinal } from "../../src/core/session/status.ts";
+import { renderEntry } from "../../src/core/text/transcript.ts";
+import { clientFor, resolveServer } from "../connection.ts";
+import { drained, type OutputOptions, printJson, printLines } from "../output.ts";
+import { examples, sessionId } from "../usage.ts";
+
+type Show = (entries: TranscriptEntry[]) => void;
+
+/** Shows the transcript from a cursor to its present end, a page at a time. Resolves to the new cursor. */
+async function catchUp(client: Client, id: string, after: string, show: Show): Promise<string> {
+  for (let cursor = after; ; ) {
+    const page = await dataOf(
+      client.sessions[":id"].transcript.$get({ param: { id }, query: { after: cursor } }),
+    );
+    show(page.entries);
+    await drained();
+    cursor = page.cursor;
+    if (!page.more) return cursor;
+  }
+}
+
+function showText(entries: TranscriptEntry[]): void {
+  printLines(entries.map(renderEntry));
+}
+
+function showJsonLines(entries: TranscriptEntry[]): void {
+  for (const entry of entries) printJson(entry);
+}
+
+/** The terminal socket says when there is more. Its frames hold text, so entries are read from the route. */
+async function follow(server: Server, id: string, show: Show): Promise<void> {
+  const { terminalFrames } = await import("../sessions/terminal-socket.ts");
+  const client = clientFor(server);
+  let cursor = await catchUp(client, id, "", show);
+
+  for await (const frame of terminalFrames(server, id, { after: cursor })) {
+    if (frame.type === "output" && frame.cursor !== cursor) cursor = await catchUp(client, id, cursor, show);
+    if (frame.type === "status" && (isFinal(frame.status) || (frame.status === "Exited" && frame.attention)))
+      return;
+  }
+}
+
+async function logs(id: string, options: OutputOptions & { follow?: boolean }): Promise<void> {
+  const server = await resolveServer();
+  if (options.follow) {
+    await follow(server, id, options.json ? showJsonLines : showText);
+  } else if (options.json) {
+    const pages: TranscriptEntry[][] = [];
+    const cursor = await catchUp(clientFor(server), id, "", (entries) => pages.push(entries));
+    printJson({ entries: pages.flat(), cursor, more: false });
+  } else {
+    await catchUp(clientFor(server), id, "", showText);
+  }
+}
+
+export function addLogsCommand(program: Command): void {
+  program
+    .command("logs")
+    .description("Print a session's transcript")
+    .argument("<session-id>", "the session", sessionId)
+    .option("-f, --follow", "go on printing until the session ends or exits")
+    .option("--json", "print the entries as JSON; with --follow, one on each line")
+    .addHelpText("after", examples("rondo logs app-k3f9x2", "rondo logs -f app-k3f9x2"))
+    .action(logs);
+}

@@ -1,0 +1,38 @@
+import type { Command } from "commander";
+import { JSON_OPTION } from "../output.ts";
+import { examples, nonEmpty } from "../usage.ts";
+
+const PROJECT = ["<project>", "a project with ssh_config"] as const;
+
+export function addNodeCommands(program: Command): void {
+  const node = program.command("node").description("Manage runners on SSH hosts");
+  const add = (name: string, description: string, tail = "app"): Command =>
+    node
+      .command(name)
+      .description(description)
+      .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+      .option(...JSON_OPTION)
+      .addHelpText("after", examples(`rondo node ${name} ${tail}`.trim()));
+
+  add("connect", "Put a runner on a project's SSH host, and start it")
+    .argument(...PROJECT)
+    .action(async (project, options) => (await import("../node/connect.ts")).connectNode(project, options));
+  add("status", "Check the health of the runners on SSH hosts. Exits with 1 if one is not online", "build-1")
+    .argument("[host]", "only this host, or this project's")
+    .action(async (host, options) => (await import("../node/status.ts")).checkNodes(host, options));
+  add("list", "List the projects that run on SSH hosts", "").action(async (options) =>
+    (await import("../node/status.ts")).listNodes(options),
+  );
+  add("disconnect", "Stop the runner on a project's SSH host, and its tunnel")
+    .argument(...PROJECT)
+    .action(async (project, options) =>
+      (await import("../node/disconnect.ts")).disconnectNode(project, options),
+    );
+
+  node
+    .command("serve-order", { hidden: true })
+    .action(async () => (await import("../node/host/serve.ts")).serveOrder());
+  node
+    .command("keep-tunnel", { hidden: true })
+    .action(async () => (await import("../node/tunnel/keeper.ts")).keepTunnel());
+}

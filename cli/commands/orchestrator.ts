@@ -1,0 +1,55 @@
+import { type Command, Option } from "commander";
+import {
+  addCommand,
+  forProject,
+  NO_WAIT_OPTION,
+  type ProjectOptions,
+  type WaitOptions,
+} from "../backlog/options.ts";
+import { nonEmpty } from "../usage.ts";
+import { addAnswerCommands } from "./inbox.ts";
+
+const orchestrator = () => import("../backlog/orchestrator.ts");
+const hooks = () => import("../hooks/install.ts");
+
+export function addOrchestratorCommands(program: Command): void {
+  const group = program.command("orchestrator").description("Take the backlog to a shipped milestone");
+
+  forProject(
+    addCommand(group, "run", "Advance until a person is needed, or the milestone has shipped").option(
+      ...NO_WAIT_OPTION,
+    ),
+    async (options: ProjectOptions & WaitOptions) => (await orchestrator()).runOrchestrator(options),
+  );
+  forProject(
+    addCommand(group, "status", "Show the state, the milestone, its sessions and its decisions"),
+    async (options) => (await orchestrator()).showOrchestrator(options),
+  );
+  addAnswerCommands(group);
+  forProject(
+    addCommand(group, "resume-briefing", "Say where the work stands, and what to do next"),
+    async (options) => (await import("../backlog/briefing.ts")).showBriefing(options),
+  );
+  forProject(
+    addCommand(group, "preflight", "Check that a commit in this checkout may go ahead").addOption(
+      new Option("--hook <caller>", "for the hooks, which say nothing of a pass").choices(["git", "claude"]),
+    ),
+    async (options) => (await import("../hooks/preflight.ts")).preflight(options),
+  );
+  forProject(addCommand(group, "abandon", "Go back to idle without shipping"), async (options) =>
+    (await orchestrator()).abandonMilestone(options),
+  );
+}
+
+export function addHookCommands(program: Command): void {
+  const group = program.command("hooks").description("Run preflight before each commit in this checkout");
+
+  addCommand(group, "install", "Add the hooks of git and Claude Code, beside any that are there")
+    .option("--project <name>", "the project (default: this checkout's, or the only one)", nonEmpty)
+    .option("--no-claude", "only git's")
+    .action(async (options) => (await hooks()).installHooks(options));
+
+  addCommand(group, "uninstall", "Remove them, and leave the others as they were").action(async (options) =>
+    (await hooks()).uninstallHooks(options),
+  );
+}

@@ -1,0 +1,70 @@
+import { type Command, Option } from "commander";
+import {
+  AGENT_OPTION,
+  addCommand,
+  forProject,
+  idOrPrefix,
+  NO_WAIT_OPTION,
+  ONLY_PROJECT_OPTION,
+  REASON_OPTION,
+} from "../backlog/options.ts";
+import { nonEmpty } from "../usage.ts";
+import { onApproval } from "./intake.ts";
+
+const plans = () => import("../backlog/plans.ts");
+
+export function addPlanCommands(program: Command): void {
+  const group = program.command("plan").description("Split a work item into tasks, and run them");
+  const onPlan = (name: string, description: string, tail = ""): Command =>
+    addCommand(group, name, description, `pl-7k2m ${tail}`).argument(
+      "<plan>",
+      "its id, or the beginning",
+      idOrPrefix,
+    );
+
+  onApproval(addCommand(group, "create", "Have a work item planned, or planned anew", "wi-3f9c")).action(
+    async (key, options) =>
+      (await import("../backlog/intake.ts")).approveItem(key, { ...options, plan: true }),
+  );
+
+  const list = addCommand(group, "list", "List the active plans", "", "app --all");
+  list.option("--all", "also earlier versions, and plans that are completed");
+  forProject(list, async (options) => (await plans()).listPlans(options), ONLY_PROJECT_OPTION);
+
+  onPlan("show", "Show a plan's tasks and their dependencies")
+    .option("--markdown", "its text, as it is stored")
+    .action(async (id, options) => (await plans()).showPlan(id, options));
+
+  onPlan("edit", "Change a draft in your editor, which makes a new version", "--file tasks.yaml")
+    .option("--file <file>", "take the tasks from this YAML or JSON; - reads standard input", nonEmpty)
+    .addOption(new Option("--print", "print the tasks in that form, and change nothing").conflicts("file"))
+    .action(async (id, options) => (await import("../backlog/plan-edit.ts")).editPlan(id, options));
+
+  onPlan("approve", "Approve a draft").action(async (id, options) =>
+    (await plans()).approvePlan(id, options),
+  );
+
+  onPlan("reject", "Have a draft planned anew", '--reason "Tasks are too coarse"')
+    .requiredOption(...REASON_OPTION)
+    .option(...NO_WAIT_OPTION)
+    .action(async (id, options) => (await plans()).rejectPlan(id, options));
+
+  onPlan("execute", "Run an approved plan, and show its progress", "--agent codex")
+    .option(...AGENT_OPTION)
+    .option("--no-validate", "leave the validator out; the project's checks still run")
+    .option(...NO_WAIT_OPTION)
+    .action(async (id, options) => (await plans()).executePlan(id, options));
+
+  onPlan("retry", "Go on from the task that has failed")
+    .option(...NO_WAIT_OPTION)
+    .action(async (id, options) => (await plans()).retryPlan(id, options));
+
+  onPlan("skip-task", "Go on without a task", "t2")
+    .argument("<task>", "the task's id", nonEmpty)
+    .option(...NO_WAIT_OPTION)
+    .action(async (id, task, options) => (await plans()).skipTask(id, task, options));
+
+  onPlan("gate-approve", "Let a finished plan through its gate").action(async (id, options) =>
+    (await plans()).approveGate(id, options),
+  );
+}

@@ -1,0 +1,109 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/review/vocabulary.ts";
+import { JSON_OPTION } from "../output.ts";
+import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+
+const CONFIG_OPTION = [
+  "-c, --config <file>",
+  "the configuration (default: the nearest rondo.yaml)",
+  nonEmpty,
+] as const;
+const pullNumber = wholeNumber(1, 2 ** 31);
+const PR_OPTION = ["--pr <number>", "the pull request (default: this branch's)", pullNumber] as const;
+const MAKING_OPTIONS = ["all", "ref", "single", "personas", "githubPr"];
+
+const history = () => import("../review/history-commands.ts");
+const threads = () => import("../review/thread-commands.ts");
+
+function id(text: string): string {
+  if (/^[\w-]{1,100}$/.test(text)) return text;
+  throw new InvalidArgumentError("Expected an id as `rondo review` shows it, or its beginning.");
+}
+
+function addOwnOptions(review: Command): void {
+  review
+    .addOption(new Option("--all", "all uncommitted changes, staged or not").conflicts("ref"))
+    .option(
+      "--ref <ref>",
+      "everything since the branch left this ref, or a range such as main...HEAD",
+      nonEmpty,
+    )
+    .addOption(new Option("--single", "one pass in place of the personas").conflicts("personas"))
+    .option("--personas <slugs>", "only these, separated by commas", nonEmpty)
+    .addOption(
+      new Option("--min-severity <level>", "show only findings of this level or above").choices(SEVERITIES),
+    )
+    .option("--explain", "also show each dropped finding, with its stage and reason")
+    .option("--no-dedup", "do not merge the personas' findings")
+    .option("--no-themes", "do not draw themes from earlier rounds")
+    .option("--no-verify", "do not check findings against the whole file")
+    .option(
+      "--github-pr [number]",
+      "review a pull request and comment on it (default: this branch's)",
+      pullNumber,
+    )
+    .addOption(new Option("--list", "list earlier reviews").conflicts([...MAKING_OPTIONS, "show"]))
+    .addOption(new Option("--show <id>", "show an earlier review").argParser(id).conflicts(MAKING_OPTIONS))
+    .option(...CONFIG_OPTION)
+    .option(...JSON_OPTION)
+    .addHelpText(
+      "after",
+      examples("rondo review", "rondo review --ref main --min-severity high", "rondo review --github-pr"),
+    )
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 passed, 1 critical or high findings, 2 wrong usage, 3 the review failed.",
+    )
+    .action(async (options) => {
+      if (options.list) return (await history()).listReviews(options);
+      if (options.show) return (await history()).showReview(options.show, options);
+      return (await import("../review/run.ts")).reviewCheckout(options);
+    });
+}
+
+export function addReviewCommands(program: Command): void {
+  const review = program.command("review").description("Have a model review the staged changes, or others");
+  addOwnOptions(review);
+  const add = (name: string, description: string, example: string): Command =>
+    review
+      .command(name)
+      .description(description)
+      .option(...JSON_OPTION)
+      .addHelpText("after", examples(`rondo review ${name} ${example}`.trim()));
+
+  add(
+    "dismiss",
+    "Keep a finding out of later reviews",
+    '3f9c21d0ab --reason not-actionable --note "Kept for v1"',
+  )
+    .argument("<finding>", "the finding's id", id)
+    .addOption(new Option("--reason <reason>", "why").choices(DISMISSAL_REASONS).makeOptionMandatory())
+    .option("--note <text>", "for the team, and for the model that judges rewordings", nonEmpty)
+    .action(async (finding, _, command) => (await history()).dismiss(finding, command.optsWithGlobals()));
+
+  add("undismiss", "Take a dismissal back", "3f9c21d0ab")
+    .argument("<finding>", "the finding's id", id)
+    .action(async (finding, _, command) => (await history()).undismiss(finding, command.optsWithGlobals()));
+
+  add("dismissals", "List this repository's dismissals", "")
+    .option(...CONFIG_OPTION)
+    .action(async (_, command) => (await history()).listDismissals(command.optsWithGlobals()));
+
+  add("dismissal-stats", "Show which categories and personas are dismissed most", "")
+    .option(...CONFIG_OPTION)
+    .action(async (_, command) => (await history()).showStats(command.optsWithGlobals()));
+
+  add("sync-dismissals", "Dismiss the findings whose threads were resolved or answered", "--pr 42")
+    .option(...PR_OPTION)
+    .option(...CONFIG_OPTION)
+    .action(async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()));
+
+  add("sync-replies", "Reply in the threads of findings that were dismissed in Rondo", "--pr 42")
+    .option(...PR_OPTION)
+    .option(...CONFIG_OPTION)
+    .action(async (_, command) => (await threads()).syncReplies(command.optsWithGlobals()));
+
+  add("accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")
+    .argument("<session>", "the session's id", sessionId)
+    .action(async (session, _, command) => (await history()).accept(session, command.optsWithGlobals()));
+}

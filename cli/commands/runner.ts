@@ -1,0 +1,104 @@
+import { setFlagsFromString } from "node:v8";
+import { type Command, Option } from "commander";
+import { addCommand } from "../backlog/options.ts";
+import { JSON_OPTION } from "../output.ts";
+import type { DaemonOptions } from "../runner/options.ts";
+import { examples, wholeNumber } from "../usage.ts";
+
+const RUNNER = ["<runner>", "its name or id"] as const;
+const fleet = (): Promise<typeof import("../runner/fleet.ts")> => import("../runner/fleet.ts");
+const service = (): Promise<typeof import("../runner/install.ts")> => import("../runner/install.ts");
+
+function commaList(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(",").flatMap((item) => item.trim() || [])];
+}
+
+function withDaemonOptions(command: Command): Command {
+  return command
+    .option("--url <url>", "the server (default: RONDO_URL, the one that it has joined, or the local one)")
+    .option("--token <token>", "a join token, for the first start (default: RONDO_TOKEN)")
+    .option("--data <dir>", "where it keeps its token, jobs and workspaces")
+    .option("--name <name>", "what it is called when it joins (default: the host's name)")
+    .option(
+      "--slots <n>",
+      "how many turns it runs at once (default: the machine's `slots`, or 4)",
+      wholeNumber(1, 1000),
+    )
+    .option("--labels <list>", "labels that a project's runner_labels can ask for", commaList)
+    .option("--workspace-root <dir>", "where workspaces go (default: inside the data folder)")
+    .option("--idle-timeout <seconds>", "exit after this long without a job", wholeNumber(1, 31_536_000))
+    .option(...JSON_OPTION);
+}
+
+function addFleetCommands(runner: Command): void {
+  const add = (name: string, description: string, tail = "build-1"): Command =>
+    addCommand(runner, name, description, tail);
+
+  add("token", "Make a token with which one runner can join", "--projects app,site")
+    .option("--projects <list>", "limit that runner to these projects", commaList)
+    .option("--expires-in <seconds>", "how long the token is valid", wholeNumber(1, 604_800), 3600)
+    .action(async (options) => (await fleet()).invite(options));
+  add("list", "List the runners", "").action(async (options) => (await fleet()).list(options));
+  add("drain", "Give a runner no more work")
+    .argument(...RUNNER)
+    .action(async (id, options) => (await fleet()).change(id, { draining: true }, options));
+  add("undrain", "Let a runner take work again")
+    .argument(...RUNNER)
+    .action(async (id, options) =>
+      (await fleet()).change(id, { draining: false, exit_when_idle: false }, options),
+    );
+  add("exit", "Tell a runner to exit once it is idle")
+    .argument(...RUNNER)
+    .action(async (id, options) => (await fleet()).change(id, { exit_when_idle: true }, options));
+  add("limit", "Limit a runner to some projects, or lift its limit", "build-1 app site")
+    .argument(...RUNNER)
+    .argument("[projects...]", "the projects that it may work on")
+    .option("--all", "let it work on every project")
+    .action(async (id, projects, options) => (await fleet()).limit(id, projects, options));
+  add("revoke", "Shut a runner out for good. Its sessions move to others")
+    .argument(...RUNNER)
+    .action(async (id, options) => (await fleet()).revoke(id, options));
+}
+
+function addServiceCommands(runner: Command): void {
+  const manager = (): Option =>
+    new Option("--manager <name>", "the service manager")
+      .choices(["systemd", "launchd"])
+      .default(process.platform === "darwin" ? "launchd" : "systemd");
+
+  withDaemonOptions(runner.command("install"))
+    .description("Join, and write a user service that keeps the runner running")
+    .addOption(manager())
+    .addHelpText("after", examples("rondo runner install --url https://rondo.example --token TOKEN"))
+    .action(async (options) => (await service()).install(options));
+  runner
+    .command("uninstall")
+    .description("Remove that service's file")
+    .addOption(manager())
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo runner uninstall"))
+    .action(async (options) => (await service()).uninstall(options));
+}
+
+async function runDaemon(options: DaemonOptions): Promise<void> {
+  // Left to grow, the young generation would take 30 MB.
+  setFlagsFromString("--semi-space-growth-factor=1");
+  await (await import("../runner/run.ts")).runDaemon(options);
+}
+
+export function addRunnerCommands(program: Command): void {
+  const runner = withDaemonOptions(program.command("runner"))
+    .description("Run the daemon that takes jobs, or manage the runners")
+    .enablePositionalOptions()
+    .addHelpText(
+      "after",
+      examples(
+        "rondo runner token                                      # where you are signed in",
+        "rondo runner --url https://rondo.example --token TOKEN  # on the new machine",
+        "rondo runner drain build-1",
+      ),
+    )
+    .action(runDaemon);
+  addFleetCommands(runner);
+  addServiceCommands(runner);
+}

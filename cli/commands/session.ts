@@ -1,0 +1,115 @@
+import type { Command } from "commander";
+import { dataOf } from "../../client/client.ts";
+import { connect } from "../connection.ts";
+import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { adopt } from "../sessions/adopt.ts";
+import { FOLLOW_OPTION } from "../sessions/follow.ts";
+import { listSessions } from "../sessions/list.ts";
+import { sessionDetails, sessionTable } from "../sessions/render.ts";
+import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+
+const ACTIONS = [
+  { name: "restore", done: "Restored", description: "Start an Exited session again in its workspace" },
+  {
+    name: "retry",
+    done: "Retrying",
+    description: "Take up every standing problem again, with all its retries",
+  },
+  {
+    name: "pause",
+    done: "Paused",
+    description: "Stop the running turn, keeping its work, and start no other",
+  },
+  {
+    name: "resume",
+    done: "Resumed",
+    description: "End a pause. Changes made meanwhile are checked and pushed",
+  },
+] as const;
+
+async function info(id: string, options: OutputOptions): Promise<void> {
+  const route = (await connect()).sessions[":id"];
+  const session = await dataOf(route.$get({ param: { id } }));
+  const events = options.json ? [] : await dataOf(route.events.$get({ param: { id }, query: {} }));
+  print(options, session, () => sessionDetails(session, events));
+}
+
+async function list(project: string | undefined, options: OutputOptions & { limit?: number }): Promise<void> {
+  const sessions = await listSessions(await connect(), project, options.limit);
+  print(options, sessions, () => (sessions.length > 0 ? sessionTable(sessions) : "There is no session yet"));
+}
+
+async function kill(id: string, options: OutputOptions): Promise<void> {
+  const route = (await connect()).sessions[":id"];
+  const killed = await dataOf(route.$delete({ param: { id } }));
+  const { status } = await dataOf(route.$get({ param: { id } }));
+  print(options, killed, () =>
+    status === "Killed" ? `Killed ${id}` : `${id} had already ended (${status})`,
+  );
+}
+
+async function merge(id: string, options: OutputOptions & { commit?: string }): Promise<void> {
+  const route = (await connect()).sessions[":id"];
+  const { ready_commit, detail } = await dataOf(route.$get({ param: { id } }));
+  const commit = options.commit ?? ready_commit;
+  if (!commit) throw new Error(`Session ${id} has nothing that waits to be merged: ${detail}`);
+  const session = await dataOf(route.merge.$post({ param: { id }, json: { commit } }));
+  print(options, session, () => `Asked to merge ${commit.slice(0, 7)} of ${session.pr_url}`);
+}
+
+function addCommandOnSession(group: Command, name: string, description: string): Command {
+  return group
+    .command(name)
+    .description(description)
+    .argument("<id>", "the session", sessionId)
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples(`rondo session ${name} app-k3f9x2`));
+}
+
+export function addSessionCommands(program: Command): void {
+  const group = program.command("session").description("Inspect and steer sessions");
+
+  addCommandOnSession(group, "info", "Show a session and its latest events").action(info);
+
+  group
+    .command("list")
+    .description("List sessions, newest first, also those that have ended")
+    .argument("[project]", "only this project's", nonEmpty)
+    .option(
+      "--limit <n>",
+      "the most to list (default: the newest 200, and every live one)",
+      wholeNumber(1, 5000),
+    )
+    .option(...JSON_OPTION)
+    .addHelpText("after", examples("rondo session list", "rondo session list app --limit 20"))
+    .action(list);
+
+  addCommandOnSession(group, "kill", "End a session and its agent").action(kill);
+
+  addCommandOnSession(group, "merge", "Merge a pull request that is approved and green")
+    .option("--commit <hash>", "only if this is its head", nonEmpty)
+    .action(merge);
+
+  for (const { name, done, description } of ACTIONS) {
+    addCommandOnSession(group, name, description).action(async (id: string, options: OutputOptions) => {
+      const session = await dataOf((await connect()).sessions[":id"][name].$post({ param: { id } }));
+      print(options, session, ({ detail }) => `${done} ${id}: ${detail}`);
+    });
+  }
+
+  group
+    .command("adopt")
+    .description("Look after a pull request that Rondo did not open")
+    .argument("<pr>", "its number or URL")
+    .option("--project <name>", "the project (default: the URL's, or the only one)", nonEmpty)
+    .option(...FOLLOW_OPTION)
+    .option(...JSON_OPTION)
+    .addHelpText(
+      "after",
+      examples(
+        "rondo session adopt 57 --project app",
+        "rondo session adopt https://github.com/acme/app/pull/57",
+      ),
+    )
+    .action(adopt);
+}

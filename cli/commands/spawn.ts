@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import { dataOf } from "../../client/client.ts";
+import { clientFor, resolveServer } from "../connection.ts";
+import { JSON_OPTION } from "../output.ts";
+import { FOLLOW_OPTION, type FollowOptions, reportNewSession } from "../sessions/follow.ts";
+import { textOrStdin } from "../text-file.ts";
+import { examples, nonEmpty, UsageError } from "../usage.ts";
+
+interface SpawnOptions extends FollowOptions {
+  issue?: string;
+  prompt?: string;
+  branch?: string;
+  role?: string;
+}
+
+async function spawn(project: string, options: SpawnOptions): Promise<void> {
+  const { issue, branch, role } = options;
+  if (!issue && !options.prompt) throw new UsageError("Give --issue, --prompt, or both");
+  const prompt = options.prompt && (await textOrStdin(options.prompt));
+
+  const server = await resolveServer();
+  const json = { project_id: project, issue_id: issue, prompt, branch, role };
+  await reportNewSession(server, await dataOf(clientFor(server).sessions.$post({ json })), options);
+}
+
+export function addSpawnCommand(program: Command): void {
+  program
+    .command("spawn")
+    .description("Start an agent on an issue or a prompt")
+    .argument("<project>", "the project's name", nonEmpty)
+    .option("-i, --issue <id>", "the issue, such as 42 or ENG-12", nonEmpty)
+    .option("-p, --prompt <text>", "what to do; - reads standard input", nonEmpty)
+    .option("-b, --branch <name>", "the branch to work on (default: a new one)", nonEmpty)
+    .option("-r, --role <role>", "the session's role, which the agent is told", nonEmpty)
+    .option(...FOLLOW_OPTION)
+    .option(...JSON_OPTION)
+    .addHelpText(
+      "after",
+      examples(
+        "rondo spawn app --issue 42 --follow",
+        'rondo spawn app --prompt "Add a --version flag" --branch version-flag',
+        "rondo spawn app --prompt - < task.md",
+      ),
+    )
+    .action(spawn);
+}

@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import { HOST_COMMAND, hostWorker } from "../server/host-process.ts";
+import type { ServeOptions } from "../server/serve.ts";
+import { examples, nonEmpty, wholeNumber } from "../usage.ts";
+import { addStopCommand } from "./stop.ts";
+
+function addServeCommand(parent: Command, path: string): void {
+  parent
+    .command("start")
+    .description("Run the server, a runner and the dashboard on this machine")
+    .option(
+      "--port <n>",
+      "the port on 127.0.0.1; 0 picks a free one (default: `port` in rondo.yaml, or 3000)",
+      wholeNumber(0, 65_535),
+    )
+    .option(
+      "--data <dir>",
+      "where all state and workspaces are kept (default: $RONDO_DATA, the machine's `data`, or ~/.rondo)",
+      nonEmpty,
+    )
+    .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+    .option(
+      "--slots <n>",
+      "how many agents run at once (default: the machine's `slots`, or 4)",
+      wholeNumber(1, 1000),
+    )
+    .option("--no-runner", "run only the server and the dashboard")
+    .option("--json", 'print {"url", "token"} once it is ready')
+    .addHelpText("after", examples(path, `${path} --port 0 --data /tmp/rondo-trial --json`))
+    .action(async (options: ServeOptions) => {
+      const { serve } = await import("../server/serve.ts");
+      await serve(options);
+    });
+}
+
+/** Telesis's names for `rondo start` and `rondo stop`. */
+export function addDaemonCommands(program: Command): void {
+  const group = program.command("daemon").description("The same as `rondo start` and `rondo stop`");
+  addServeCommand(group, "rondo daemon start");
+  addStopCommand(group, "rondo daemon stop");
+}
+
+export function addStartCommand(program: Command): void {
+  addServeCommand(program, "rondo start");
+  program.command(HOST_COMMAND, { hidden: true }).action(hostWorker);
+}

@@ -1,0 +1,77 @@
+import { readFileSync } from "node:fs";
+import type { z } from "zod";
+import { reasonOf } from "../files.ts";
+import { decodeText } from "../text-file.ts";
+import { type Problem, parseSource, type Source } from "./source.ts";
+import { isBranch, withValue } from "./tree.ts";
+import { validate } from "./validate.ts";
+import { expandVariables } from "./variables.ts";
+
+const MAX_PROBLEMS = 20;
+/** Tried in turn for a variable that is not set, so that the rest of the file is still checked as a whole. */
+const STAND_INS = ["https://unset.invalid", "unset", undefined];
+
+/** A YAML file of settings, checked against its schema. */
+export interface Checked<Settings> {
+  source: Source;
+  /** What is written, with the variables that are set expanded. */
+  written: unknown;
+  /** With stand-ins where there is something in `unset`, so it is then good only for its defaults. */
+  settings: Settings | undefined;
+  variables: Record<string, string>;
+  unset: Problem[];
+  problems: Problem[];
+}
+
+export function readText(file: string): string {
+  try {
+    return decodeText(readFileSync(file), file);
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error)) throw error;
+    throw new Error(`Cannot read ${file}: ${reasonOf(error)}`, { cause: error });
+  }
+}
+
+/** `x-` keys only hold anchors. */
+function withoutExtensions(root: unknown): unknown {
+  if (!isBranch(root) || Array.isArray(root)) return root;
+  return Object.fromEntries(Object.entries(root).filter(([key]) => !key.startsWith("x-")));
+}
+
+export function checkText<Settings>(
+  schema: z.ZodType<Settings>,
+  text: string,
+  file: string,
+  env: NodeJS.ProcessEnv,
+): Checked<Settings> {
+  const source = parseSource(text, file);
+  const {
+    value: written,
+    variables,
+    problems: unset,
+  } = expandVariables(withoutExtensions(source.value), env);
+  const isUnset = ({ path }: Problem): boolean => unset.some((each) => each.path.join() === path.join());
+
+  let value = written;
+  let result = validate(schema, value, source);
+  for (const standIn of STAND_INS) {
+    const blocked = result.problems.filter(isUnset);
+    if (blocked.length === 0) break;
+    value = blocked.reduce((root, { path }) => withValue(root, path, standIn), value);
+    result = validate(schema, value, source);
+  }
+  const problems = result.problems.filter((problem) => !isUnset(problem));
+  return { source, written, settings: result.settings, variables, unset, problems };
+}
+
+/** An error with a line for each problem. */
+export function refusal(source: Source, problems: Problem[]): Error {
+  const lines = [...new Set(problems.map((problem) => source.describe(problem)))];
+  const more = lines.length > MAX_PROBLEMS ? [`and ${lines.length - MAX_PROBLEMS} more`] : [];
+  return new Error([...lines.slice(0, MAX_PROBLEMS), ...more].join("\n"));
+}
+
+export function settingsOf<Settings>({ source, settings, unset, problems }: Checked<Settings>): Settings {
+  if (settings && unset.length === 0) return settings;
+  throw refusal(source, [...unset, ...problems]);
+}

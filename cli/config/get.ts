@@ -1,0 +1,46 @@
+import { stringify } from "yaml";
+import { leavesOf } from "../../src/core/config/keys.ts";
+import { note, type OutputOptions, print } from "../output.ts";
+import { checkText, readText, refusal } from "./document.ts";
+import { locate } from "./key.ts";
+import { masked } from "./resolved.ts";
+import { shapeOf } from "./shape.ts";
+import { chooseTarget, type Target, type TargetOptions } from "./target.ts";
+import { isBranch, valueAt } from "./tree.ts";
+
+function overlay(defaults: unknown, written: unknown): unknown {
+  if (!isBranch(defaults)) return written ?? defaults;
+  if (!isBranch(written)) return defaults;
+  if (Array.isArray(written)) return written.map((item, index) => overlay(defaults[index], item));
+  const keys = new Set([...Object.keys(written), ...Object.keys(defaults)]);
+  return Object.fromEntries([...keys].map((key) => [key, overlay(defaults[key], written[key])]));
+}
+
+/** What the file says, as it says it, over the defaults. It needs none of its variables to be set. */
+function viewOf(target: Target, mustExist: boolean): unknown {
+  const text = target.exists || mustExist ? readText(target.file) : "";
+  const checked = checkText(target.schema, text, target.file, process.env);
+  const { settings, written, problems, source } = checked;
+  if (problems.length > 0) throw refusal(source, problems);
+  return masked(overlay(settings && target.withDefaults(settings), written), checked.variables);
+}
+
+export function getValue(key: string, options: TargetOptions & OutputOptions): void {
+  const target = chooseTarget(options, key);
+  const view = viewOf(target, options.config !== undefined);
+  const value = valueAt(view, locate(key, view, shapeOf(target.schema))) ?? null;
+
+  if (value === null) note(`note: ${key} is not set`);
+  print(options, value, () => {
+    if (value === null) return [];
+    return (isBranch(value) ? stringify(value, { lineWidth: 0 }).trimEnd() : String(value)).split("\n");
+  });
+}
+
+export function listValues(options: TargetOptions & OutputOptions): void {
+  const view = viewOf(chooseTarget(options), options.config !== undefined);
+  const leaves = leavesOf(view).filter(({ value }) => value !== null);
+  print(options, Object.fromEntries(leaves.map(({ key, value }) => [key, value])), () =>
+    leaves.map(({ key, value }) => `${key} = ${/\n/.test(String(value)) ? JSON.stringify(value) : value}`),
+  );
+}

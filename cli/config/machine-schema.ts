@@ -1,0 +1,29 @@
+import { dirname } from "node:path";
+import { z } from "zod";
+import { agentPathsSchema } from "../../src/core/config/agent-section.ts";
+import { checkText, readText, settingsOf } from "./document.ts";
+import { absolutePath, programPath } from "./paths.ts";
+
+const folderSchema = z.string().min(1).nullish();
+
+export const machineSchema = z.strictObject({
+  data: folderSchema,
+  slots: z.int().min(1).max(1000).optional(),
+  labels: z.array(z.string().min(1).max(64)).max(64).optional(),
+  workspace_root: folderSchema,
+  repository_path: folderSchema,
+  agent: agentPathsSchema.optional(),
+});
+
+export type MachineSettings = z.infer<typeof machineSchema>;
+
+export function readMachineSettings(file: string): MachineSettings {
+  const settings = settingsOf(checkText(machineSchema, readText(file), file, process.env));
+  const folder = dirname(file);
+  for (const key of ["data", "workspace_root", "repository_path"] as const) {
+    settings[key] &&= absolutePath(settings[key], folder);
+  }
+  const { agent = {} } = settings;
+  for (const key of agentPathsSchema.keyof().options) agent[key] &&= programPath(agent[key], folder);
+  return settings;
+}

@@ -1,0 +1,34 @@
+import type { KeyPath } from "../../src/core/config/keys.ts";
+import type { Problem } from "./source.ts";
+import { valueAt } from "./tree.ts";
+
+/** Ennio's settings that have nothing to set here. */
+const WITHOUT_EFFECT: Record<string, string> = {
+  terminal_port: "terminals use the server's one port",
+  direct_terminal_port: "terminals use the server's one port",
+  ready_threshold: "agents report their own activity",
+  database_url: "the database is in the folder of `rondo start --data`",
+};
+
+/** What the file sets in vain. It still loads. */
+export function notesOn(root: unknown): Problem[] {
+  const noteIfSet = (path: KeyPath, message: string): Problem[] =>
+    (valueAt(root, path) ?? null) === null ? [] : [{ path, message }];
+  const listed = valueAt(root, ["projects"]);
+  const projects = Array.isArray(listed) ? listed.map((_, index) => ["projects", index]) : [];
+
+  const agent = valueAt(root, ["agent", "default"]) ?? valueAt(root, ["agent"]);
+  const isOverridden = typeof agent === "string" && agent !== valueAt(root, ["defaults", "agent"]);
+
+  return [
+    ...Object.entries(WITHOUT_EFFECT).flatMap(([key, why]) => noteIfSet([key], `It has no effect: ${why}`)),
+    ...(isOverridden ? noteIfSet(["defaults", "agent"], `It has no effect: agent.default is ${agent}`) : []),
+    ...projects.flatMap((project) => [
+      ...noteIfSet(
+        [...project, "repository_path"],
+        "It has no effect in a project. Set `path` to use a checkout",
+      ),
+      ...noteIfSet([...project, "issues_path"], "It has no effect in a project. Set it at the top level"),
+    ]),
+  ];
+}

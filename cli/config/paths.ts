@@ -1,0 +1,50 @@
+import { resolve } from "node:path";
+import { expandHome } from "../../runner/environment.ts";
+import type { AgentConfig } from "../../src/core/config/agent.ts";
+import type { Config, ProjectConfig } from "../../src/core/config/schema.ts";
+
+/** As git decides it: a colon before any slash makes a URL, or `host:path`. */
+export function isLocalRepository(repo: string): boolean {
+  return !/^[^/]+:/.test(repo);
+}
+
+export function absolutePath(path: string, folder: string): string {
+  return resolve(folder, expandHome(path));
+}
+
+/** A bare name is looked up on the PATH. */
+export function programPath(path: string, folder: string): string {
+  return path.includes("/") ? absolutePath(path, folder) : path;
+}
+
+function resolveProjectPaths(project: ProjectConfig, folder: string): void {
+  const absolute = (path: string): string => absolutePath(path, folder);
+
+  const ssh = project.ssh_config;
+  if (ssh) {
+    if (ssh.auth.type === "key") ssh.auth.path = absolute(ssh.auth.path);
+    if (ssh.known_hosts_path) ssh.known_hosts_path = absolute(ssh.known_hosts_path);
+    return;
+  }
+
+  if (isLocalRepository(project.repo)) project.repo = absolute(project.repo);
+  if (project.path) project.path = absolute(project.path);
+  for (const link of project.symlinks) {
+    link.source = project.path ? expandHome(link.source) : absolute(link.source);
+  }
+  resolvePrograms([project, project.fallback, project.review, project.planner, project.validation], folder);
+}
+
+function resolvePrograms(sections: ({ agent_config?: AgentConfig } | undefined)[], folder: string): void {
+  for (const config of sections.map((section) => section?.agent_config)) {
+    if (config?.path) config.path = programPath(config.path, folder);
+  }
+}
+
+/** Makes the paths on this machine absolute, in place. Paths on an SSH host stay as they are. */
+export function resolvePaths(config: Config, folder: string): void {
+  config.repository_path &&= absolutePath(config.repository_path, folder);
+  config.issues_path &&= absolutePath(config.issues_path, folder);
+  resolvePrograms([config.review, config.planner, config.validation], folder);
+  for (const project of config.projects) resolveProjectPaths(project, folder);
+}

@@ -1,0 +1,21 @@
+import { errorMessage } from "../../src/core/retry/transient.ts";
+
+export interface Finding {
+  name: string;
+  /** Only `fail` makes the command fail. */
+  status: "ok" | "warn" | "fail";
+  detail: string;
+}
+
+/** `check` says what it found, or throws what is wrong. */
+export async function examine(
+  name: string,
+  check: () => string | Promise<string>,
+  onError: Finding["status"] = "fail",
+): Promise<Finding> {
+  try {
+    return { name, status: "ok", detail: await check() };
+  } catch (error) {
+    return { name, status: onError, detail: errorMessage(error) };
+  }
+}

@@ -1,0 +1,58 @@
+import { dataOf } from "../../client/client.ts";
+import type { GitHubRepository } from "../../src/core/config/github.ts";
+import { connect } from "../connection.ts";
+import { reasonOf } from "../files.ts";
+import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
+import { examine, type Finding } from "./finding.ts";
+
+const GITHUB_TIMEOUT_MS = 20_000;
+
+async function tokenAccess({ api_url, owner, repo, token }: GitHubRepository): Promise<string> {
+  const response = await fetch(`${api_url}/repos/${owner}/${repo}`, {
+    headers: {
+      authorization: `Bearer ${token}`,
+      accept: "application/vnd.github+json",
+      "user-agent": "rondo",
+    },
+    signal: AbortSignal.timeout(GITHUB_TIMEOUT_MS),
+  }).catch((error: Error) => {
+    throw new Error(`Cannot reach ${api_url}: ${reasonOf(error.cause ?? error)}`, { cause: error });
+  });
+
+  if (response.status === 401)
+    throw new Error(`GitHub refuses the token. It is wrong or has expired. Make ${CLASSIC_TOKEN}`);
+  if (!response.ok)
+    throw new Error(`The token cannot read ${owner}/${repo}: GitHub answers ${response.status}`);
+  // An App's token is shown with no permission at all, whatever it may do.
+  const { permissions } = await response.json();
+  if (permissions?.pull && !permissions.push)
+    throw new Error(`The token's user cannot push to ${owner}/${repo}`);
+  return `The token reaches ${owner}/${repo}`;
+}
+
+async function appAccess(name: string, { owner }: GitHubRepository): Promise<Finding> {
+  const installations = await connect()
+    .then((client) => dataOf(client.github.installations.$get()))
+    .catch(() => null);
+  if (!installations) {
+    return {
+      name,
+      status: "warn",
+      detail: "It has no token, and no server could be asked about the GitHub App",
+    };
+  }
+  return examine(name, () => {
+    const found = installations.find(({ account }) => account === owner.toLowerCase());
+    if (!found)
+      throw new Error(`It has no token. Give it ${CLASSIC_TOKEN}, or run \`rondo github link ${owner}\``);
+    if (found.suspended) throw new Error(`The GitHub App is suspended on ${owner}`);
+    return `It uses the GitHub App's installation on ${owner}`;
+  });
+}
+
+export async function checkGitHub(name: string, repository: GitHubRepository): Promise<Finding> {
+  if (repository.token === undefined) return appAccess(name, repository);
+  const finding = await examine(name, () => tokenAccess(repository));
+  if (finding.status !== "ok" || !isFineGrained(repository.token)) return finding;
+  return { name, status: "warn", detail: `The token ${FINE_GRAINED_PROBLEM}` };
+}

@@ -1,0 +1,33 @@
+import { agentsOnPath, NO_AGENT } from "../agents.ts";
+import { isModernNode, modernNode } from "../modern-node.js";
+import { probe } from "../probe.ts";
+import { examine, type Finding } from "./finding.ts";
+
+function node(): string {
+  return isModernNode() ? process.version : `${process.version}. The server runs under ${modernNode()}`;
+}
+
+async function version(program: string, flag: string, whenMissing: string): Promise<string> {
+  const { output } = await probe(program, [flag]);
+  if (output === null) throw new Error(whenMissing);
+  return output;
+}
+
+function agents(): string {
+  const found = agentsOnPath(process.env);
+  if (found.length === 0) throw new Error(NO_AGENT);
+  return found.join(", ");
+}
+
+export function checkMachine(): Promise<Finding[]> {
+  return Promise.all([
+    examine("node", node),
+    examine("git", () => version("git", "--version", "git is not on the PATH. Install it")),
+    examine(
+      "tmux",
+      () => version("tmux", "-V", "tmux is not on the PATH, so turns run without a pane"),
+      "warn",
+    ),
+    examine("agents", agents, "warn"),
+  ]);
+}

@@ -1,0 +1,40 @@
+import { chmodSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { getSystemErrorMap } from "node:util";
+import { errorMessage } from "../src/core/retry/transient.ts";
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && "code" in error && codes.includes(String(error.code));
+}
+
+/** "no such file or directory", without the code and the system call. */
+export function reasonOf(error: unknown): string {
+  const errno = error instanceof Error && "errno" in error ? Number(error.errno) : 0;
+  return getSystemErrorMap().get(errno)?.[1] ?? errorMessage(error);
+}
+
+/** Reads a file that `writeRecord` wrote. One that is missing, or that a power cut left torn, is null. */
+export function readRecord<Content>(path: string): Content | null {
+  try {
+    return JSON.parse(readFileSync(path, "utf8"));
+  } catch (error) {
+    if (error instanceof SyntaxError || hasCode(error, "ENOENT", "ENOTDIR")) return null;
+    throw error;
+  }
+}
+
+/** Replaces the file in one step. */
+export function replaceFile(path: string, content: string | Uint8Array, mode: number): void {
+  const draft = `${path}.${process.pid}.new`;
+  try {
+    writeFileSync(draft, content, { mode, flush: true });
+    chmodSync(draft, mode);
+    renameSync(draft, path);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+/** Only its owner can read it. */
+export function writeRecord(path: string, content: unknown): void {
+  replaceFile(path, `${JSON.stringify(content, null, 2)}\n`, 0o600);
+}

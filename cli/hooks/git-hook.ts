@@ -1,0 +1,85 @@
+import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { isExecutable } from "../../runner/environment.ts";
+import { replaceFile } from "../files.ts";
+
+/**
+ * The repository's own git configuration says whether and how preflight runs. So a hook that is shared, among
+ * repositories or by being committed, does nothing for anybody who has not installed it.
+ */
+const BLOCK = `# >>> rondo: \`rondo hooks uninstall\` removes this
+if [ -z "\${RONDO_SESSION_ID:-}" ] && rondo_preflight=$(git config --local rondo.preflight); then
+  eval "$rondo_preflight --hook git" || exit 1
+fi
+# <<< rondo
+`;
+const ANY_BLOCK = /^# >>> rondo\b[\s\S]*?^# <<< rondo\r?\n/m;
+const SHEBANG = "#!/bin/sh\n";
+const SHELL_SCRIPT = /^#!.*[/ ](ba|da|k|z)?sh\b[^\r\n]*\n/;
+const ASIDE = ".before-rondo";
+const CHAIN = `if [ -x "$0${ASIDE}" ]; then exec "$0${ASIDE}" "$@"; fi\n`;
+
+/** As one program does that serves every kind of hook. */
+const READS_OWN_NAME =
+  /\$\{0##|basename[ ("'-]*(\$\{?0|\$PROGRAM_NAME|__file__|__filename|sys\.argv\[0\]|process\.argv\[1\])/i;
+
+/** As Latin-1, so that every byte comes back as it was. Null for a link, which is never written through. */
+function readHook(path: string): string | null {
+  return lstatSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "latin1") : null;
+}
+
+function isThere(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+function rewrite(path: string, text: string): void {
+  replaceFile(path, Buffer.from(text, "latin1"), existsSync(path) ? statSync(path).mode : 0o755);
+}
+
+/** A shell script gets the block at its top, and keeps its name, which some go by. Any other hook is called after it. */
+export function installGitHook(path: string): void {
+  const text = readHook(path);
+  if (text !== null && ANY_BLOCK.test(text)) {
+    rewrite(
+      path,
+      text.replace(ANY_BLOCK, () => BLOCK),
+    );
+    return;
+  }
+  // Git runs a script that names no interpreter with sh.
+  const shebang =
+    text === null || text.includes("\0")
+      ? undefined
+      : text.startsWith("#!")
+        ? SHELL_SCRIPT.exec(text)?.[0]
+        : "";
+  if (text !== null && shebang !== undefined && isExecutable(path)) {
+    rewrite(path, shebang + BLOCK + text.slice(shebang.length));
+    return;
+  }
+
+  if (isThere(path)) {
+    if (isThere(path + ASIDE))
+      throw new Error(`Both ${path} and ${path}${ASIDE} exist. Keep one, and install again`);
+    if (isExecutable(path) && READS_OWN_NAME.test(readFileSync(path, "latin1"))) {
+      const remedy = "Have it run `rondo orchestrator preflight`";
+      throw new Error(
+        `${path} goes by its own name, and would break if it were renamed. Nothing was changed. ${remedy}`,
+      );
+    }
+    renameSync(path, path + ASIDE);
+  }
+  mkdirSync(dirname(path), { recursive: true });
+  rewrite(path, SHEBANG + BLOCK + CHAIN);
+}
+
+/** False when it was not installed. */
+export function uninstallGitHook(path: string): boolean {
+  const text = readHook(path);
+  if (text === null || !ANY_BLOCK.test(text)) return false;
+  const rest = text.replace(ANY_BLOCK, "");
+  if (rest !== SHEBANG + CHAIN) rewrite(path, rest);
+  else if (isThere(path + ASIDE)) renameSync(path + ASIDE, path);
+  else rmSync(path);
+  return true;
+}

@@ -1,0 +1,67 @@
+import { existsSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { slug } from "../../src/core/text/slug.ts";
+import { isLocalRepository } from "../config/paths.ts";
+import { probe } from "../probe.ts";
+import { parseRemote, type Remote } from "../remote.ts";
+
+export interface Repository {
+  name: string;
+  repo: string;
+  path: string;
+  defaultBranch: string;
+  github: Remote | null;
+  /** A guess, from the build tool's file. */
+  testCommand: string;
+}
+
+const TEST_COMMANDS = {
+  "package.json": "npm test",
+  "Cargo.toml": "cargo test",
+  "go.mod": "go test ./...",
+  "pyproject.toml": "pytest",
+};
+
+async function git(folder: string, ...args: string[]): Promise<string | null> {
+  return (await probe("git", ["-C", folder, ...args])).output || null;
+}
+
+async function defaultBranchOf(path: string): Promise<string> {
+  const remoteHead = await git(path, "symbolic-ref", "--short", "refs/remotes/origin/HEAD");
+  if (remoteHead) return remoteHead.replace(/^origin\//, "");
+
+  // The branch that is checked out may be somebody's feature, so it comes last.
+  const refs =
+    (await git(path, "for-each-ref", "--format=%(refname)", "refs/heads", "refs/remotes/origin"))?.split(
+      "\n",
+    ) ?? [];
+  const usual = ["refs/remotes/origin/", "refs/heads/"].flatMap((prefix) =>
+    ["main", "master", "trunk"].filter((name) => refs.includes(prefix + name)),
+  );
+  return usual[0] ?? (await git(path, "symbolic-ref", "--short", "HEAD")) ?? "main";
+}
+
+/** The folder's name where it can be typed without quotes. */
+function projectName(folder: string): string {
+  return /^[A-Za-z0-9][\w.-]{0,63}$/.test(folder) ? folder : slug(folder, 64) || "app";
+}
+
+/** The git repository that holds the folder, from local facts alone. */
+export async function findRepository(folder: string): Promise<Repository | null> {
+  const path = await git(folder, "rev-parse", "--show-toplevel");
+  if (!path) return null;
+
+  // A token in the remote's URL must not reach a file that may be committed.
+  const origin =
+    (await git(path, "config", "remote.origin.url"))?.replace(/^(https?:\/\/)[^/]+@/i, "$1") ?? path;
+  const remote = isLocalRepository(origin) ? null : parseRemote(origin);
+  return {
+    name: projectName(basename(path)),
+    repo: isLocalRepository(origin) ? resolve(path, origin) : origin,
+    path,
+    defaultBranch: await defaultBranchOf(path),
+    github: remote && /(^|\.)github\./i.test(remote.host) ? remote : null,
+    testCommand:
+      Object.entries(TEST_COMMANDS).find(([file]) => existsSync(join(path, file)))?.[1] ?? "make test",
+  };
+}

@@ -1,0 +1,48 @@
+import { type Client, dataOf } from "../../client/client.ts";
+import type { StoredEvent } from "../../src/core/protocol/event.ts";
+import { clip } from "../../src/core/text/outside.ts";
+import { renderEntry } from "../../src/core/text/transcript.ts";
+import { isNews } from "../sessions/render.ts";
+
+const EVENTS_PER_PAGE = 5000;
+const MAX_MESSAGE = 300;
+
+/** Oldest first. The route counts from a session's start, so this reads to its end. */
+export async function latestEvents(
+  client: Client,
+  id: string,
+  count: number,
+): Promise<Partial<StoredEvent>[]> {
+  let latest: StoredEvent[] = [];
+  for (let after = 0, more = count > 0; more; ) {
+    const query = { after: String(after), limit: String(EVENTS_PER_PAGE) };
+    const page = await dataOf(client.sessions[":id"].events.$get({ param: { id }, query }));
+    latest = [...latest, ...page.filter(isNews)].slice(-count);
+    after = page.at(-1)?.seq ?? after;
+    more = page.length === EVENTS_PER_PAGE;
+  }
+  return latest.map(({ timestamp, event_type, priority, message }) => ({
+    ...{ timestamp, event_type, priority },
+    message: clip(message, MAX_MESSAGE),
+  }));
+}
+
+/** As `rondo logs` prints it. Null when none of it is wanted. */
+export async function transcriptEnd(
+  client: Client,
+  id: string,
+  maxChars: number,
+): Promise<{ text: string; truncated: boolean } | null> {
+  if (maxChars === 0) return null;
+  let text = "";
+  let truncated = false;
+  for (let after = "", more = true; more; ) {
+    const page = await dataOf(client.sessions[":id"].transcript.$get({ param: { id }, query: { after } }));
+    text += page.entries.map((entry) => `${renderEntry(entry)}\n`).join("");
+    truncated ||= text.length > maxChars;
+    text = text.slice(-maxChars);
+    after = page.cursor;
+    more = page.more;
+  }
+  return { text: text.replace(/^[\udc00-\udfff]/, ""), truncated };
+}

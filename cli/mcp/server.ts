@@ -1,0 +1,27 @@
+import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
+import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import { version } from "../../package.json";
+import { note } from "../output.ts";
+import { addBriefingTool } from "./briefing.ts";
+import { addDecisionTools } from "./decisions.ts";
+import { addSessionTools } from "./sessions.ts";
+import { OUTSIDE_TEXT } from "./tool.ts";
+
+const INSTRUCTIONS = `Rondo takes issues to merged pull requests with coding agents. A session is one agent's work on one branch. A decision is a question that waits for a person. The tools act with the user's token and role. ${OUTSIDE_TEXT}`;
+
+/** Serves until standard input ends. Each call looks for Rondo's server anew, so that may start later. */
+export async function serveMcp(): Promise<void> {
+  const server = new McpServer({ name: "rondo", version }, { instructions: INSTRUCTIONS });
+  addSessionTools(server);
+  addDecisionTools(server);
+  addBriefingTool(server);
+  server.server.onerror = (error) => note(`warning: ${error.message}`);
+
+  if (process.stdin.isTTY)
+    note("This is for an MCP client to start, and waits for its messages. Ctrl+D ends it");
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+    process.exit();
+  });
+  await server.connect(new StdioServerTransport());
+}

@@ -1,0 +1,96 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { createLog, type Log } from "../../../runner/log.ts";
+import { identifySelf } from "../../../runner/processes/identity.ts";
+import { type Connection, Unreachable, withConnection } from "../../../runner/ssh/connection.ts";
+import { complaintOf, exec } from "../../../runner/ssh/exec.ts";
+import { forwardToServer } from "../../../runner/ssh/forward.ts";
+import { nodeName } from "../../../src/core/config/ssh.ts";
+import { DEFAULT_POLICY, delayMs } from "../../../src/core/retry/retry.ts";
+import { errorMessage } from "../../../src/core/retry/transient.ts";
+import { openLog } from "../../server/log-file.ts";
+import type { HostedRunner } from "../host/orders.ts";
+import { withNodeLock } from "../lock.ts";
+import { RemoteRondo } from "../remote-rondo.ts";
+import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord } from "./record.ts";
+
+const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 10_000 };
+
+/** Ends with the runner. Its output ends it when the connection has gone. */
+const WATCH = 'while [ -e "$1" ] && kill -0 "$2" && echo; do sleep 1; done';
+
+type Report = (state: TunnelRecord["state"], error: string | null) => void;
+
+/** Null when the runner has ended, and then the tunnel is closed. */
+function runnerOrClose(connection: Connection, order: TunnelOrder): Promise<HostedRunner | null> {
+  // A `connect` that is about to start the runner holds the lock, and counts on this tunnel.
+  return withNodeLock(connection.name, async () => {
+    const [runner] = await new RemoteRondo(connection, order.rondo).ask("find", { ids: [order.runnerId] });
+    if (runner?.pid) return runner;
+    await connection.close();
+    recordFile(order.runnerId).remove();
+    return null;
+  });
+}
+
+/** Resolves once the runner has ended, as after its idle timeout. Doubt about that leaves the tunnel open. */
+async function outliveRunner(connection: Connection, order: TunnelOrder, log: Log): Promise<void> {
+  for (;;) {
+    try {
+      const runner = await runnerOrClose(connection, order);
+      if (!runner) return;
+      const words = ["/bin/sh", "-c", WATCH, "sh", runner.lockFile, String(runner.pid)];
+      const watch = await exec(connection, words, { timeoutSecs: null });
+      if (watch.code !== 0) throw new Error(complaintOf(watch));
+    } catch (error) {
+      if (error instanceof Unreachable) throw error;
+      log("warn", "cannot tell whether the runner runs", { error: errorMessage(error) });
+      await Promise.race([connection.closed, sleep(RECONNECT.maxDelayMs, undefined, { ref: false })]);
+    }
+  }
+}
+
+/** A refusal ends the attempts: trying a wrong password again and again locks accounts. */
+async function keepOpen(order: TunnelOrder, report: Report, log: Log): Promise<void> {
+  let hasBeenUp = false;
+  for (let failures = 1; ; failures++) {
+    try {
+      return await withConnection(order.ssh, async (connection) => {
+        await forwardToServer(connection, order.ssh.node_config.port, order.serverUrl);
+        hasBeenUp = true;
+        failures = 1;
+        report("up", null);
+        await outliveRunner(connection, order, log);
+      });
+    } catch (error) {
+      if (!hasBeenUp || !(error instanceof Unreachable)) throw error;
+      report("reconnecting", error.message);
+      await sleep(delayMs(RECONNECT, failures, error, Math.random()));
+    }
+  }
+}
+
+/** The process that outlives `rondo node connect`, and keeps the tunnel open for as long as the runner runs. */
+export async function keepTunnel(): Promise<void> {
+  if (!process.connected) throw new Error("This command is for `rondo node connect` alone");
+  const [order] = (await once(process, "message")) as [TunnelOrder];
+  const { runnerId, serverUrl, ssh } = order;
+  const identity = { runnerId, serverUrl, node: nodeName(ssh), port: ssh.node_config.port };
+  const record = { ...identity, settings: settingsOf(order), process: await identifySelf() };
+  const log = createLog(openLog(logFile(runnerId)));
+
+  let last = "";
+  const report: Report = (state, error) => {
+    if (last === `${state} ${error}`) return;
+    last = `${state} ${error}`;
+    recordFile(runnerId).write({ ...record, state, error });
+    log(error ? "warn" : "info", `the tunnel is ${state}`, error ? { error } : {});
+    // With a callback, a `connect` that has just left is no error.
+    if (process.connected) process.send?.({ error }, () => undefined);
+  };
+
+  await keepOpen(order, report, log).then(
+    () => log("info", "the runner has ended, and the tunnel with it"),
+    (error) => report("down", errorMessage(error)),
+  );
+}

@@ -1,0 +1,96 @@
+import { Command } from "commander";
+import { description, version } from "../package.json";
+import { addAccountCommands } from "./commands/accounts.ts";
+import { addBackupCommands } from "./commands/backup.ts";
+import { addCiCommands } from "./commands/ci.ts";
+import { addCompletionCommands } from "./commands/completion.ts";
+import { addConfigCommands, worksOnFiles } from "./commands/config.ts";
+import { addCostCommands } from "./commands/cost.ts";
+import { addDashboardCommand } from "./commands/dashboard.ts";
+import { addDoctorCommand } from "./commands/doctor.ts";
+import { addEventsCommand } from "./commands/events.ts";
+import { addGhWorkerCommands } from "./commands/gh-worker.ts";
+import { addGitHubCommands } from "./commands/github.ts";
+import { addInboxCommands } from "./commands/inbox.ts";
+import { addInitCommand } from "./commands/init.ts";
+import { addIntakeCommands } from "./commands/intake.ts";
+import { addKeyCommands } from "./commands/keys.ts";
+import { addLoginCommands } from "./commands/login.ts";
+import { addLogsCommand } from "./commands/logs.ts";
+import { addMcpCommand } from "./commands/mcp.ts";
+import { addNodeCommands } from "./commands/node.ts";
+import { addNotifyCommands } from "./commands/notify.ts";
+import { addOpenCommand } from "./commands/open.ts";
+import { addHookCommands, addOrchestratorCommands } from "./commands/orchestrator.ts";
+import { addPlanCommands } from "./commands/plan.ts";
+import { addReviewCommands } from "./commands/review.ts";
+import { addRunnerCommands } from "./commands/runner.ts";
+import { addSendCommand } from "./commands/send.ts";
+import { addSessionCommands } from "./commands/session.ts";
+import { addSpawnCommand } from "./commands/spawn.ts";
+import { addDaemonCommands, addStartCommand } from "./commands/start.ts";
+import { addStatusCommand } from "./commands/status.ts";
+import { addStopCommand } from "./commands/stop.ts";
+import { addTuiCommand } from "./commands/tui.ts";
+import { loadMachineSettings } from "./config/machine.ts";
+import { addGroupExamples } from "./group-examples.ts";
+import { examples } from "./usage.ts";
+
+// Every command pays for what these modules import, an idle runner too. Their actions import what is heavy.
+const COMMANDS = [
+  addInitCommand,
+  addStartCommand,
+  addStopCommand,
+  addSpawnCommand,
+  addSendCommand,
+  addStatusCommand,
+  addLogsCommand,
+  addOpenCommand,
+  addSessionCommands,
+  addInboxCommands,
+  addIntakeCommands,
+  addPlanCommands,
+  addOrchestratorCommands,
+  addHookCommands,
+  addReviewCommands,
+  addCostCommands,
+  addEventsCommand,
+  addDashboardCommand,
+  addTuiCommand,
+  addMcpCommand,
+  addConfigCommands,
+  addGitHubCommands,
+  addBackupCommands,
+  addGhWorkerCommands,
+  addKeyCommands,
+  addDoctorCommand,
+  addNotifyCommands,
+  addCiCommands,
+  addRunnerCommands,
+  addNodeCommands,
+  addLoginCommands,
+  addAccountCommands,
+  addDaemonCommands,
+  addCompletionCommands,
+];
+
+export function createProgram(): Command {
+  const program = new Command("rondo")
+    .description(description)
+    .version(version)
+    .enablePositionalOptions()
+    .showHelpAfterError("Add --help to see the usage.")
+    .addHelpText(
+      "after",
+      examples("rondo init", "rondo start", "rondo spawn app --issue 42 --follow", "rondo status"),
+    )
+    .addHelpText(
+      "after",
+      "\nRONDO_URL and RONDO_TOKEN select a server. Without them, commands use the saved login, or else the local one.",
+    )
+    .hook("preAction", (_program, command) => (worksOnFiles(command) ? undefined : loadMachineSettings()))
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  addGroupExamples(program);
+  return program;
+}

@@ -1,0 +1,82 @@
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, resolve, sep } from "node:path";
+import { workEnvironment } from "../../runner/environment.ts";
+import { Git } from "../../runner/workspaces/git.ts";
+import { type Config, configSchema, type ProjectConfig } from "../../src/core/config/schema.ts";
+import { repositoryKey } from "../../src/core/review/repository.ts";
+import { findConfigFile } from "../config/find.ts";
+import { loadConfig } from "../config/load.ts";
+import { isLocalRepository } from "../config/paths.ts";
+import { probe } from "../probe.ts";
+import { UsageError } from "../usage.ts";
+
+/** The git checkout that the command runs in. */
+export interface Checkout {
+  git: Git;
+  /** Git's own folders. Under a hook, the index may be a temporary one. */
+  index: string;
+  objects: string;
+  origin: string | null;
+  repository: string;
+  config: Config;
+  /** The one whose `path` holds the working directory. */
+  project: ProjectConfig | undefined;
+}
+
+function holds(folder: string, path: string): boolean {
+  return path === folder || path.startsWith(folder + sep);
+}
+
+/** The innermost, where projects lie inside each other. */
+function projectAt(config: Config, path: string): ProjectConfig | undefined {
+  const located = config.projects.flatMap((project) =>
+    project.path && !project.ssh_config && existsSync(project.path)
+      ? { project, folder: realpathSync(project.path) }
+      : [],
+  );
+  return located
+    .filter(({ folder }) => holds(folder, path))
+    .sort((a, b) => b.folder.length - a.folder.length)[0]?.project;
+}
+
+/** A review needs few of the file's secrets, so a variable that is not set matters only where it is used. */
+function configFrom(given: string | undefined): Config {
+  const file = given ?? findConfigFile();
+  return file === null ? configSchema.parse({}) : loadConfig(file, process.env, { allowsUnset: true }).config;
+}
+
+/** Null outside any. */
+export async function findCheckout(configFile?: string): Promise<Checkout | null> {
+  const paths = ["--git-common-dir", "--git-path", "index", "--git-path", "objects"];
+  const { output, problem } = await probe("git", ["rev-parse", "--show-toplevel", ...paths]);
+  if (output === null && /ENOENT|dubious ownership/.test(problem))
+    throw new Error(`Git cannot work here: ${problem}`);
+  if (output === null) return null;
+  const [top = "", common = "", index = "", objects = ""] = output.split("\n").map((path) => resolve(path));
+  const root = realpathSync(top);
+  // A linked worktree belongs to the checkout that it was made from.
+  const main = basename(common) === ".git" ? realpathSync(dirname(common)) : root;
+
+  const git = new Git(root, workEnvironment(process.env, null));
+  const address = await git.ask(["config", "remote.origin.url"]);
+  const origin = address && isLocalRepository(address) ? resolve(main, address) : address;
+  const config = configFrom(configFile);
+  const project = projectAt(config, realpathSync(process.cwd())) ?? projectAt(config, main);
+  // A project's folder may hold other repositories, which have histories of their own.
+  const isProjects =
+    project?.path && [root, main].some((top) => holds(top, realpathSync(project.path ?? "")));
+  const repository = repositoryKey(isProjects ? project.repo : (origin ?? main));
+  return { git, index, objects, origin, repository, config, project };
+}
+
+export async function requireCheckout(configFile?: string): Promise<Checkout> {
+  const checkout = await findCheckout(configFile);
+  if (!checkout) throw new UsageError(`${process.cwd()} is not in a git checkout`);
+  return checkout;
+}
+
+/** A CI job has no branch checked out, and is told its name. */
+export async function branchOf({ git }: Checkout): Promise<string> {
+  const ref = await git.ask(["symbolic-ref", "--quiet", "HEAD"]);
+  return ref?.replace("refs/heads/", "") ?? (process.env.GITHUB_HEAD_REF || "HEAD");
+}

@@ -1,0 +1,151 @@
+import { randomBytes } from "node:crypto";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { maskReview } from "../../runner/review/masking.ts";
+import { type ReviewRequest, runReview } from "../../runner/review/pipeline.ts";
+import { secretsIn } from "../../runner/secrets/known.ts";
+import { Masker } from "../../runner/secrets/mask.ts";
+import type { ReviewSettings } from "../../src/core/config/review.ts";
+import { reviewSettings } from "../../src/core/config/settings.ts";
+import type { Review } from "../../src/core/protocol/review.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { isBlocking } from "../../src/core/review/finding.ts";
+import type { Persona } from "../../src/core/review/personas.ts";
+import { postReview } from "../../src/core/review/pull/post.ts";
+import { readVerdicts } from "../../src/core/review/pull/verdicts.ts";
+import { note, printJson, printLines } from "../output.ts";
+import { withProgress } from "../progress.ts";
+import { ExitError, UsageError } from "../usage.ts";
+import { withAsker } from "./asking.ts";
+import { type Checkout, requireCheckout } from "./checkout.ts";
+import { type GitHub, githubOf } from "./github.ts";
+import { changeOf, findPull, type Pull, seriesOf } from "./pull.ts";
+import { resolveScope, type Scope } from "./range.ts";
+import { ReviewRecord } from "./record.ts";
+import { printReview, type ViewOptions } from "./render.ts";
+
+const EXIT_FINDINGS = 1;
+const EXIT_NO_REVIEW = 3;
+
+interface Options extends Scope, ViewOptions {
+  single?: boolean;
+  personas?: string;
+  dedup: boolean;
+  themes: boolean;
+  verify: boolean;
+  githubPr?: number | true;
+  config?: string;
+}
+
+interface Target {
+  github: GitHub;
+  pull: Pull;
+}
+
+function choosePersonas({ personas, single }: ReviewSettings, options: Options): Persona[] {
+  if (options.personas === undefined) return options.single || single ? [] : personas;
+  const slugs = new Set(options.personas.split(",").map((slug) => slug.trim()));
+  return [...slugs].map((slug) => {
+    const persona = personas.find((each) => each.slug === slug);
+    if (persona) return persona;
+    throw new UsageError(
+      `There is no persona "${slug}". There are: ${personas.map((each) => each.slug).join(", ")}`,
+    );
+  });
+}
+
+async function findTarget(checkout: Checkout, { githubPr }: Options): Promise<Target | null> {
+  if (githubPr === undefined) return null;
+  const github = githubOf(checkout);
+  return { github, pull: await findPull(github, checkout, githubPr === true ? undefined : githubPr) };
+}
+
+async function findChange(
+  checkout: Checkout,
+  target: Target | null,
+  options: Options,
+  scratch: string,
+): Promise<Pick<ReviewRequest, "change" | "series" | "intent">> {
+  if (!target) return { ...(await resolveScope(checkout, options, scratch)), intent: null };
+  const { pull } = target;
+  const isGiven = options.all || options.ref;
+  const change = isGiven
+    ? (await resolveScope(checkout, options, scratch)).change
+    : await changeOf(checkout, pull);
+  return { change, series: seriesOf(pull), intent: `${pull.title}\n\n${pull.body ?? ""}` };
+}
+
+function sayNothingChanged(options: Options): void {
+  const isStaged = !options.all && !options.ref && options.githubPr === undefined;
+  const message = isStaged
+    ? "There are no staged changes to review. Stage some, or use --all or --ref."
+    : "There are no changes to review.";
+  if (!options.json) printLines([message]);
+  else {
+    note(message);
+    printJson(options.explain ? null : []);
+  }
+}
+
+async function comment(checkout: Checkout, { github, pull }: Target, review: Review): Promise<void> {
+  // It may have moved on while the models worked.
+  const { head } = await findPull(github, checkout, pull.number);
+  const { inline, inBody, known } = await postReview(github, { number: pull.number, head: head.sha }, review);
+  note(
+    `Pull request #${pull.number}: ${inline} posted inline, ${inBody} outside the diff, ${known} there already.`,
+  );
+}
+
+async function reviewIn(checkout: Checkout, options: Options, scratch: string): Promise<void> {
+  const { repository, project, config } = checkout;
+  const settings = reviewSettings(config, project);
+  const personas = choosePersonas(settings, options);
+  const target = await findTarget(checkout, options);
+  const found = await findChange(checkout, target, options, scratch);
+  if (found.change.files.length + found.change.skipped.length === 0) return sayNothingChanged(options);
+
+  const id = `review-${randomBytes(6).toString("hex")}`;
+  const record = new ReviewRecord(id, checkout);
+  const verdicts = target ? () => readVerdicts(target.github, target.pull.number) : undefined;
+  const history = await record.open(found.series, verdicts);
+  const without = { deduplication: !options.dedup, verification: !options.verify, themes: !options.themes };
+  const request = { ...found, id, repository, personas, history, rules: project?.agent_rules ?? [], without };
+
+  const masker = new Masker([
+    ...secretsIn(process.env),
+    record.token ?? "",
+    target?.github.repository.token ?? "",
+  ]);
+  const place = { id, folder: checkout.git.cwd, scratch, record };
+  const made = await withProgress("Reviewing", () =>
+    withAsker(settings.respondent, place, (asker) => runReview(request, asker)),
+  ).catch((cause) => {
+    throw new Error(
+      `The review failed, and says nothing about the change. ${masker.mask(errorMessage(cause))}`,
+      { cause },
+    );
+  });
+
+  const { review, isKept } = await record.save(maskReview(made, masker));
+  printReview(review, options, { isLive: true, isKept });
+  if (review.findings.some(isBlocking)) process.exitCode = EXIT_FINDINGS;
+  if (!target) return;
+  await comment(checkout, target, review).catch((cause) => {
+    throw new Error(`The findings could not all be posted. ${errorMessage(cause)}`, { cause });
+  });
+}
+
+/** As a gate, it must tell findings from a review that did not take place, whatever kept it from that. */
+export async function reviewCheckout(options: Options): Promise<void> {
+  const scratch = mkdtempSync(join(tmpdir(), "rondo-review-"));
+  try {
+    await reviewIn(await requireCheckout(options.config), options, scratch);
+  } catch (error) {
+    throw error instanceof UsageError
+      ? error
+      : new ExitError(EXIT_NO_REVIEW, errorMessage(error), { cause: error });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

@@ -1,0 +1,30 @@
+import { startRunner } from "../../runner/daemon.ts";
+import { note, print } from "../output.ts";
+import { joinServer } from "./join.ts";
+import { joinedRunnerSettings } from "./machine.ts";
+import { checkLabels, type DaemonOptions, runnerDataDir } from "./options.ts";
+
+/** Stays in the foreground. Turns that are running when it stops go on, for its next start. */
+export async function runDaemon(options: DaemonOptions): Promise<void> {
+  checkLabels(options);
+  const { url, token } = await joinServer(options);
+  const settings = joinedRunnerSettings(options);
+  const { slots, labels } = settings;
+  const dataDir = runnerDataDir(options);
+
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
+  const runner = await startRunner({
+    server: { url, token },
+    dataDir,
+    ...settings,
+    idleTimeoutSecs: options.idleTimeout,
+    secrets: options.token ? [options.token] : [],
+    signal: stop.signal,
+    log: note,
+  });
+
+  const ready = { url, data: dataDir, slots, labels, pid: process.pid };
+  if (!stop.signal.aborted) print(options, ready, () => `Taking jobs from ${url}, ${slots} at a time`);
+  await runner.done;
+}

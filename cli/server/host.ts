@@ -1,0 +1,80 @@
+import { spawn } from "node:child_process";
+import { rmSync } from "node:fs";
+import { createInterface } from "node:readline";
+import type { ProcessId } from "../../runner/processes/identity.ts";
+import { listProcesses } from "../../runner/processes/table.ts";
+import { oneLine } from "../../src/core/text/outside.ts";
+import { type DataFolder, dataFolder } from "../data-folder.ts";
+import { readRecord, writeRecord } from "../files.ts";
+import { installedPath } from "../installation.ts";
+import { modernNode } from "../modern-node.js";
+import { HOST_COMMAND, type HostMessage } from "./host-process.ts";
+import { openLog } from "./log-file.ts";
+import { terminate } from "./terminate.ts";
+import type { WorkerdOptions } from "./workerd.ts";
+
+const STOP_PATIENCE_MS = 5000;
+
+export interface Host {
+  /** Resolves to the URL. */
+  ready: Promise<string>;
+  /** Rejects when the host ends without having been stopped. */
+  lost: Promise<never>;
+  stop(): Promise<void>;
+}
+
+/** Ends the processes of an earlier start that was killed together with its host. Hold the lock first. */
+export async function endLeftovers(folder: DataFolder): Promise<ProcessId[]> {
+  const leftovers = readRecord<ProcessId[]>(folder.processes) ?? [];
+  await Promise.all(leftovers.map((id) => terminate(id, "SIGKILL")));
+  rmSync(folder.processes, { force: true });
+  return leftovers;
+}
+
+/**
+ * Runs the Worker in a child, under a Node that is new enough for Miniflare. Each of the two ends workerd when
+ * the other dies. The child has its own process group, so Ctrl+C leaves it time to hear the runner's last sync.
+ */
+export function startHost(options: WorkerdOptions): Host {
+  const folder = dataFolder(options.dataDir);
+  const child = spawn(modernNode(), [installedPath("rondo.js"), HOST_COMMAND], {
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe", "ipc"],
+  });
+  const log = openLog(folder.log);
+  for (const input of [child.stdout, child.stderr]) {
+    if (input) createInterface({ input }).on("line", log);
+  }
+
+  const recordGroup = async (): Promise<void> => {
+    const members = (await listProcesses()).filter(({ group }) => group === child.pid);
+    writeRecord(folder.processes, members);
+  };
+  const exited = new Promise<string>((resolve) => {
+    child.on("error", (error) => resolve(error.message));
+    child.on("exit", (code, signal) => resolve(signal ?? `exit code ${code}`));
+  });
+  const lost = exited.then((how) => {
+    throw new Error(`The server's process ended (${how}). See ${folder.log}`);
+  });
+  const ready = new Promise<string>((resolve, reject) => {
+    lost.catch(reject);
+    child.on("message", (message: HostMessage) => {
+      if (message.type === "launched") recordGroup().catch(reject);
+      else if (message.type === "ready") resolve(message.url);
+      else reject(new Error(`The server did not start: ${oneLine(message.error, 300)}. See ${folder.log}`));
+    });
+  });
+  child.send(options);
+
+  async function stop(): Promise<void> {
+    if (child.connected) child.disconnect();
+    const timer = setTimeout(() => child.kill("SIGKILL"), STOP_PATIENCE_MS);
+    await exited;
+    clearTimeout(timer);
+    await recordGroup();
+    await endLeftovers(folder);
+  }
+
+  return { ready, lost, stop };
+}

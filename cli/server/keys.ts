@@ -1,0 +1,20 @@
+import { randomBytes } from "node:crypto";
+import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { keysProblem, splitKeys } from "../../src/core/vault/keys.ts";
+import type { DataFolder } from "../data-folder.ts";
+
+export function generateKey(): string {
+  return randomBytes(32).toString("base64url");
+}
+
+/** The folder's encryption keys, made at its first start. A file that is there is never replaced. Hold the lock. */
+export function localKeys({ keys: path }: DataFolder): string {
+  if (!existsSync(path)) {
+    writeFileSync(`${path}.new`, `${generateKey()}\n`, { mode: 0o600, flush: true });
+    renameSync(`${path}.new`, path);
+  }
+  const list = readFileSync(path, "utf8");
+  const problem = keysProblem(list);
+  if (problem) throw new Error(`${path} ${problem}. Put the keys back, or remove the file to get a new one`);
+  return splitKeys(list).join(",");
+}

@@ -1,0 +1,138 @@
+import { randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { dataOf } from "../../client/client.ts";
+import { identify } from "../../runner/processes/identity.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { applyConfig, noteWarnings } from "../config/apply.ts";
+import { findConfigFile } from "../config/find.ts";
+import { type LoadedConfig, loadConfig } from "../config/load.ts";
+import { clientFor } from "../connection.ts";
+import { type DataFolder, dataFolder, defaultDataDir } from "../data-folder.ts";
+import { reasonOf } from "../files.ts";
+import { note, printJson, printLines } from "../output.ts";
+import { localRunnerSettings } from "../runner/machine.ts";
+import { type LocalServer, publishAddress } from "./address.ts";
+import { endLeftovers, startHost } from "./host.ts";
+import { localKeys } from "./keys.ts";
+import { lockDataFolder } from "./lock.ts";
+import { openLog } from "./log-file.ts";
+import { requireFreePort } from "./port.ts";
+import { ownerToken, runnerToken } from "./tokens.ts";
+import { nextSteps, welcome } from "./welcome.ts";
+
+export interface ServeOptions {
+  port?: number;
+  data?: string;
+  config?: string;
+  slots?: number;
+  runner: boolean;
+  json?: boolean;
+}
+
+const DEFAULT_PORT = 3000;
+/** A killed workerd counts as gone while its last threads still hold the port. */
+const LAST_THREAD_MS = 10_000;
+
+function openDataFolder(path: string): DataFolder {
+  try {
+    const isNew = mkdirSync(path, { recursive: true, mode: 0o700 }) !== undefined;
+    // It holds tokens, and may lie inside a repository.
+    if (isNew) writeFileSync(join(path, ".gitignore"), "*\n");
+    return dataFolder(realpathSync(path));
+  } catch (error) {
+    throw new Error(`Cannot use ${path} as the data folder: ${reasonOf(error)}`, { cause: error });
+  }
+}
+
+/** The handlers stay, because under npm one Ctrl+C arrives twice. */
+function stopOnSignals(): AbortController {
+  const stopping = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stopping.abort());
+  return stopping;
+}
+
+/** Without a file, the server keeps the configuration that it was last given. Resolves to the projects' names. */
+async function configure(server: LocalServer, loaded: LoadedConfig | null): Promise<string[]> {
+  const client = clientFor(server);
+  const projects = loaded
+    ? (await applyConfig(client, loaded)).projects
+    : await dataOf(client.projects.$get());
+  return projects.map(({ name }) => name);
+}
+
+/** The server goes on without it, for other runners. Resolves to the function that stops it. */
+async function embedRunner(
+  folder: DataFolder,
+  server: LocalServer,
+  settings: ReturnType<typeof localRunnerSettings>,
+  signal: AbortSignal,
+): Promise<() => Promise<void>> {
+  const { startRunner } = await import("../../runner/daemon.ts");
+  const runner = await startRunner({
+    server: { url: server.url, token: await runnerToken(folder, server) },
+    dataDir: folder.runner,
+    ...settings,
+    secrets: [server.token],
+    signal,
+    log: openLog(folder.runnerLog),
+  });
+  runner.done.catch((error: unknown) => note(`warning: The runner has stopped: ${errorMessage(error)}`));
+  return () => runner.stop();
+}
+
+/** `rondo start`: runs until a signal, and then undoes its steps in reverse. Running turns go on. */
+export async function serve(options: ServeOptions): Promise<void> {
+  const configFile = options.config ?? findConfigFile();
+  const loaded = configFile === null ? null : loadConfig(configFile);
+  if (loaded) noteWarnings(loaded);
+  const port = options.port ?? loaded?.config.port ?? DEFAULT_PORT;
+  const folder = openDataFolder(options.data ?? defaultDataDir());
+  const self = await identify(process.pid);
+  if (!self) throw new Error("This system does not list its processes, so the data folder cannot be locked");
+
+  const stopping = stopOnSignals();
+  const stopped = once(stopping.signal, "abort").then(() => null);
+  const undo: (() => unknown)[] = [await lockDataFolder(folder, self)];
+  try {
+    const leftovers = await endLeftovers(folder);
+    await requireFreePort(port, leftovers.length > 0 ? LAST_THREAD_MS : 0);
+    const secret = randomUUID();
+    const host = startHost({
+      port,
+      dataDir: folder.root,
+      bindings: {
+        RONDO_GITHUB_URL: process.env.RONDO_GITHUB_URL ?? "",
+        RONDO_LOCAL: "true",
+        RONDO_SETUP_SECRET: secret,
+        RONDO_ENCRYPTION_KEYS: localKeys(folder),
+      },
+    });
+    undo.push(host.stop);
+    const url = await Promise.race([host.ready, stopped]);
+    if (!url) return;
+
+    const server = { url, token: await ownerToken(folder, url, secret), dataDir: folder.root, process: self };
+    const projects = await configure(server, loaded);
+    const settings = localRunnerSettings(options, loaded?.config.repository_path);
+    const slots = options.runner ? settings.slots : null;
+    if (slots !== null) {
+      undo.push(await Promise.race([embedRunner(folder, server, settings, stopping.signal), host.lost]));
+    }
+    undo.push(publishAddress(server));
+
+    const started = { server, configFile: loaded?.file ?? null, projects, slots };
+    if (options.json && projects.length === 0) note(nextSteps(started).join("\n"));
+    if (options.json) printJson({ url, token: server.token });
+    else printLines(welcome(started));
+    await Promise.race([stopped, host.lost]);
+  } finally {
+    stopping.abort();
+    for (const step of undo.reverse()) {
+      await Promise.resolve()
+        .then(step)
+        .catch((error: unknown) => note(`warning: While stopping: ${errorMessage(error)}`));
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import type { Line } from "../output.ts";
+import { type LocalServer, signedInLink } from "./address.ts";
+
+export interface Started {
+  server: LocalServer;
+  configFile: string | null;
+  projects: string[];
+  /** Null without a runner. */
+  slots: number | null;
+}
+
+export function nextSteps({ projects: [first], configFile }: Started): string[] {
+  if (first)
+    return [
+      "In another terminal:",
+      `  rondo spawn ${/\s/.test(first) ? `"${first}"` : first} --prompt "..." --follow`,
+    ];
+
+  const write = configFile
+    ? [`There is no project yet. Add one under \`projects\` in ${configFile}, then:`]
+    : [
+        "There is no project yet. To add the first, in another terminal:",
+        "  cd your-repository",
+        "  rondo init           # writes rondo.yaml",
+      ];
+  return [...write, "  rondo config apply   # sends it to this server"];
+}
+
+export function welcome(started: Started): Line[] {
+  const { server, configFile, projects, slots } = started;
+  return [
+    { text: "Rondo is running. Stop it with Ctrl+C or `rondo stop`.", colour: "bold" },
+    "",
+    ["  Dashboard  ", { text: signedInLink(server), colour: "green" }],
+    `  Data       ${server.dataDir}`,
+    `  Config     ${configFile ?? "no rondo.yaml here or above"}`,
+    `  Projects   ${projects.join(", ") || "none"}`,
+    `  Runner     ${slots === null ? "none" : `on this machine, slots: ${slots}`}`,
+    "",
+    ...nextSteps(started),
+  ];
+}

@@ -1,0 +1,33 @@
+import { type Client, dataOf } from "../../client/client.ts";
+import { clientFor, resolveServer } from "../connection.ts";
+import { parseRemote } from "../remote.ts";
+import { UsageError } from "../usage.ts";
+import { type FollowOptions, reportNewSession } from "./follow.ts";
+
+const PULL = /^(?:#?|https?:\/\/[^/]+\/([^/]+\/[^/]+)\/pull\/)([1-9]\d{0,9})(?:[/?#].*)?$/;
+
+/** `repository` is `owner/repo`, where a URL gave it. */
+async function findProject(client: Client, repository: string | undefined): Promise<string> {
+  const projects = await dataOf(client.projects.$get());
+  const fitting = projects.filter(({ repo }) => {
+    const remote = parseRemote(repo);
+    return !repository || `${remote?.owner}/${remote?.repo}`.toLowerCase() === repository.toLowerCase();
+  });
+  if (fitting[0] && fitting.length === 1) return fitting[0].id;
+
+  const names = (fitting.length > 0 ? fitting : projects).map(({ name }) => name).join(", ");
+  throw new UsageError(`Say which project it is in, with --project. The projects are: ${names || "none"}`);
+}
+
+export async function adopt(pull: string, options: FollowOptions & { project?: string }): Promise<void> {
+  const [, repository, number] = PULL.exec(pull.trim()) ?? [];
+  if (!number) throw new UsageError(`Expected a pull request's number or URL, and not ${pull}`);
+
+  const server = await resolveServer();
+  const client = clientFor(server);
+  const json = {
+    project_id: options.project ?? (await findProject(client, repository)),
+    pr_number: Number(number),
+  };
+  await reportNewSession(server, await dataOf(client.sessions.adopt.$post({ json })), options);
+}

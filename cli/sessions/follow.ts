@@ -1,0 +1,75 @@
+import { dataOf, type Server } from "../../client/client.ts";
+import type { StoredEvent } from "../../src/core/protocol/event.ts";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import { isFinal } from "../../src/core/session/status.ts";
+import { oneLine } from "../../src/core/text/outside.ts";
+import { clientFor } from "../connection.ts";
+import { type Line, note, type OutputOptions, print, printLines } from "../output.ts";
+import { isFailing, isNews, timelineLine } from "./render.ts";
+import { sessionUpdates } from "./updates.ts";
+
+export const FOLLOW_OPTION = [
+  "-f, --follow",
+  "show progress until the session needs a person or ends",
+] as const;
+
+export interface FollowOptions extends OutputOptions {
+  follow?: boolean;
+}
+
+async function untilSettled(server: Server, id: string, show: (line: Line) => void): Promise<SessionView> {
+  let lastSeq = 0;
+  let lastDetail = "";
+  const showEvent = (event: StoredEvent): void => {
+    lastSeq = event.seq;
+    if (isNews(event)) show(timelineLine(event));
+  };
+
+  for await (const update of sessionUpdates(server, id)) {
+    if (update.type === "event") showEvent(update.event);
+    if (update.type !== "session") continue;
+
+    const { session } = update;
+    if (isFinal(session.status) || session.attention) {
+      // The session can overtake the events that led to it.
+      const request = { param: { id }, query: { after: String(lastSeq) } };
+      for (const event of await dataOf(clientFor(server).sessions[":id"].events.$get(request)))
+        showEvent(event);
+      return session;
+    }
+    if (session.detail !== lastDetail)
+      show({ text: `${" ".repeat(10)}${oneLine(session.detail, 200)}`, colour: "dim" });
+    lastDetail = session.detail;
+  }
+  throw new Error(`The server stopped sending the events of ${id}`);
+}
+
+function outcome(session: SessionView): Line[] {
+  const { id, status, detail, attention, pr_url } = session;
+  return [
+    "",
+    { text: `${id} is ${status}: ${detail}`, colour: isFailing(session) ? "red" : "green" },
+    ...(pr_url ? [pr_url] : []),
+    ...(attention ? [{ text: `Needs you: ${attention}`, colour: "yellow" as const }] : []),
+  ];
+}
+
+/** Under `--json`, progress goes to standard error, and the session is printed as it stands at the end. */
+export async function reportNewSession(
+  server: Server,
+  session: SessionView,
+  options: FollowOptions,
+): Promise<void> {
+  const { id, branch } = session;
+  const heading = `Session ${id} on branch ${branch}`;
+  if (!options.follow) {
+    print(options, session, () => [heading, `Watch it with \`rondo logs -f ${id}\``]);
+    return;
+  }
+
+  const show = (line: Line): void => (options.json ? note(line) : printLines([line]));
+  show(heading);
+  const settled = await untilSettled(server, id, show);
+  print(options, settled, outcome);
+  if (isFailing(settled)) process.exitCode = 1;
+}

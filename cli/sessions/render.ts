@@ -1,0 +1,109 @@
+import type { StoredEvent } from "../../src/core/protocol/event.ts";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import type { Status } from "../../src/core/session/status.ts";
+import { oneLine } from "../../src/core/text/outside.ts";
+import { type Colour, type Line, table } from "../output.ts";
+
+const LATEST_EVENTS = 15;
+const FAILING: Status[] = ["CiFailed", "CiFixFailed", "MergeConflicts", "Exited", "Killed"];
+
+export function isFailing({ status, activity }: SessionView): boolean {
+  return FAILING.includes(status) || activity === "Blocked";
+}
+
+export function statusColour(session: SessionView): Colour | undefined {
+  if (isFailing(session)) return "red";
+  if (session.attention) return "yellow";
+  return session.archived_at ? "green" : undefined;
+}
+
+export function eventColour({ priority }: StoredEvent): Colour | undefined {
+  if (priority === "Info") return undefined;
+  return priority === "Action" ? "yellow" : "red";
+}
+
+/** Local time, with the date unless it is today's. */
+export function timeOf(iso: string): string {
+  const moment = new Date(iso);
+  const [date, time = ""] = new Date(moment.getTime() - moment.getTimezoneOffset() * 60_000)
+    .toISOString()
+    .split("T");
+  const isToday = moment.toDateString() === new Date().toDateString();
+  return isToday ? time.slice(0, 8) : `${date} ${time.slice(0, 8)}`;
+}
+
+export function ageOf(iso: string): string {
+  const minutes = Math.max(0, Math.floor((Date.now() - Date.parse(iso)) / 60_000));
+  if (minutes < 120) return `${minutes}m`;
+  return minutes < 2880 ? `${Math.floor(minutes / 60)}h` : `${Math.floor(minutes / 1440)}d`;
+}
+
+export function costOf({ cost_usd }: SessionView): string | null {
+  if (cost_usd === null) return null;
+  const cost = Number(cost_usd);
+  return cost > 0 && cost < 0.005 ? "<$0.01" : `$${cost.toFixed(2)}`;
+}
+
+export function sessionTable(sessions: SessionView[]): Line[] {
+  return table(
+    ["SESSION", "STATUS", "PR", "COST", "AGE", "TITLE", "DETAIL"],
+    sessions.map((session) => [
+      session.id,
+      { text: session.status, colour: statusColour(session) },
+      session.pr_number ? `#${session.pr_number}` : "-",
+      costOf(session) ?? "-",
+      ageOf(session.created_at),
+      session.title,
+      session.detail,
+    ]),
+  );
+}
+
+/** Changes of activity come with every tool call, and say less than the session's detail. */
+export function isNews({ event_type }: StoredEvent): boolean {
+  return event_type !== "ActivityChanged";
+}
+
+export function timelineLine(event: StoredEvent): Line {
+  return [
+    { text: `${timeOf(event.timestamp)}  `, colour: "dim" },
+    { text: event.event_type.padEnd(24), colour: eventColour(event) },
+    oneLine(event.message, 500),
+  ];
+}
+
+export function sessionDetails(session: SessionView, events: StoredEvent[]): Line[] {
+  const { metrics } = session;
+  const fields = {
+    Title: session.title,
+    Project: session.project_id,
+    Status: session.status,
+    Activity: session.activity,
+    Detail: session.detail,
+    "Needs you": session.attention,
+    Agent: session.agent_name,
+    Role: session.role,
+    Issue: session.issue_id,
+    Branch: session.branch,
+    "Pull request": session.pr_url,
+    CI: session.ci && `${session.ci} (runs: ${metrics.ci_runs}, failures: ${metrics.ci_failures})`,
+    Review: session.review,
+    Overlaps: session.overlaps.join(", "),
+    Runner: session.runner_id,
+    Workspace: session.workspace_path,
+    Attach: session.attach_command,
+    "Shared terminal": session.shared_terminal,
+    Turns: String(metrics.turns),
+    Cost: costOf(session) ?? "unknown",
+    Created: timeOf(session.created_at),
+  };
+
+  return [
+    { text: session.id, colour: "bold" },
+    ...Object.entries(fields).flatMap(([name, value]) =>
+      value ? `  ${name.padEnd(17)}${oneLine(value, 1000)}` : [],
+    ),
+    "",
+    ...events.filter(isNews).slice(-LATEST_EVENTS).map(timelineLine),
+  ];
+}

@@ -1,0 +1,105 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Client, dataOf, type Server } from "../../client/client.ts";
+import type { Launch } from "../../runner/agents/agent.ts";
+import { AGENTS } from "../../runner/agents/index.ts";
+import { type Environment, workEnvironment } from "../../runner/environment.ts";
+import { agentStateDir } from "../../runner/layout.ts";
+import { withAgentPath } from "../../src/core/config/agent-path.ts";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { machineSettings } from "../config/machine.ts";
+import { clientFor } from "../connection.ts";
+import { reasonOf } from "../files.ts";
+import { note } from "../output.ts";
+
+const STOP_PATIENCE_SECS = 90;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+type Interface = Launch & { workspace: string };
+
+async function findInterface(client: Client, id: string): Promise<Interface> {
+  const handover = await dataOf(client.sessions[":id"].handover.$get({ param: { id } }));
+  const {
+    agent,
+    agent_config: config,
+    workspace_path: workspace,
+    conversation_id: conversationId,
+  } = handover;
+  if (!workspace) throw new Error(`${id} has no workspace yet. Try again once its first turn has begun`);
+  if (!existsSync(workspace)) {
+    const runner = (await dataOf(client.runners.$get())).find((each) => each.id === handover.runner_id);
+    const place = runner?.hostname ?? "its runner's machine";
+    throw new Error(`The workspace of ${id} is on ${place}. Run this there, or leave out --interactive`);
+  }
+
+  const launch = AGENTS[agent].interactive({
+    config: withAgentPath(agent, config, machineSettings().agent ?? {}),
+    workspace,
+    conversationId,
+    stateDir: agentStateDir(workspace),
+  });
+  if (launch) return { ...launch, workspace };
+  throw new Error(
+    `The ${agent} agent has no interface of its own. Leave out --interactive, or run \`rondo session pause ${id}\` and work in ${workspace}`,
+  );
+}
+
+/** Two agents must never share a workspace and a conversation. */
+async function untilTurnStops(client: Client, id: string, interrupted: AbortSignal): Promise<void> {
+  const deadline = Date.now() + STOP_PATIENCE_SECS * 1000;
+  while ((await dataOf(client.sessions[":id"].$get({ param: { id } }))).turn !== null) {
+    if (interrupted.aborted) return;
+    if (Date.now() > deadline) throw new Error(`The turn of ${id} has not stopped. Is its runner running?`);
+    await sleep(250);
+  }
+}
+
+async function runInterface(
+  { command, args, env, workspace }: Interface,
+  inherited: Environment,
+): Promise<void> {
+  const child = spawn(command, args, {
+    cwd: workspace,
+    env: { ...inherited, ...env },
+    stdio: "inherit",
+  });
+  // The terminal itself gives Ctrl+C to the agent.
+  for (const signal of ["SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
+
+  const [code] = await once(child, "exit").catch((error: unknown) => {
+    throw new Error(`Cannot start ${command}: ${reasonOf(error)}`, { cause: error });
+  });
+  if (code !== 0) process.exitCode = 1;
+}
+
+async function resume(client: Client, id: string): Promise<void> {
+  await dataOf(client.sessions[":id"].resume.$post({ param: { id } })).catch((error: unknown) => {
+    throw new Error(`${errorMessage(error)}\n${id} was not resumed. Run \`rondo session resume ${id}\``, {
+      cause: error,
+    });
+  });
+  note(`Resumed ${id}. Rondo commits, checks and pushes what you changed.`);
+}
+
+/** Pauses the session and gives this terminal to the agent's own interface. A pause that it made, it ends. */
+export async function takeOver(server: Server, { id, paused: wasPaused }: SessionView): Promise<void> {
+  const client = clientFor(server);
+  const env = { ...workEnvironment(process.env, String(server.token)), RONDO_SESSION_ID: id };
+  await findInterface(client, id);
+
+  const interrupted = new AbortController();
+  for (const signal of SIGNALS) process.on(signal, () => interrupted.abort());
+  await dataOf(client.sessions[":id"].pause.$post({ param: { id } }));
+  try {
+    note(`Paused ${id} until you leave the agent.`);
+    await untilTurnStops(client, id, interrupted.signal);
+    // Asked again, because the stopped turn may have begun the conversation.
+    if (!interrupted.signal.aborted) await runInterface(await findInterface(client, id), env);
+  } finally {
+    if (wasPaused) note(`${id} stays paused, as it was. To go on: rondo session resume ${id}`);
+    else await resume(client, id);
+  }
+}

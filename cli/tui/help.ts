@@ -1,0 +1,61 @@
+import type { Line } from "../output.ts";
+import { widthOf } from "../width.ts";
+import { openDecisionOf, type Row, type State } from "./state.ts";
+import { paragraphs } from "./text.ts";
+
+const KEYS = `↑ ↓, k j    Select a row, or scroll
+PgUp PgDn   Ten rows at a time
+g G         The first row, and the last
+Enter, o    Open the session's live terminal. Ctrl+D comes back
+i           Show all about the row
+s           Send a message to the agent
+x           Kill the session, after asking
+a           Read the decision, and approve it
+r           Reject the decision, with a reason
+Esc         Go back. What you typed is kept
+q, Ctrl+C   Quit. The sessions go on
+
+> marks the selected row, and ! what needs a person.`;
+
+export function helpPage(width: number): Line[] {
+  return paragraphs(KEYS, width);
+}
+
+function rowHints(state: State, row: Row | undefined): string[] {
+  if (!row) return [];
+  const answers = openDecisionOf(state, row) ? ["a approve", "r reject"] : [];
+  if (row.type === "decision") return [...answers, "Enter read", "↑↓ select"];
+  const steering = row.session.archived_at ? [] : ["s send", "x kill"];
+  return [...answers, "Enter open", ...steering, "i details", "↑↓ select"];
+}
+
+function hints(state: State, row: Row | undefined): string[] {
+  switch (state.mode.type) {
+    case "list":
+      return rowHints(state, row);
+    case "send":
+      return ["Enter send", "Esc back"];
+    case "reject":
+      return ["Enter reject", "Esc back"];
+    case "kill":
+      return ["y kill", "n back"];
+    case "approve":
+      return ["y approve", "n back", "r reject", "↑↓ scroll"];
+    case "details":
+      return [
+        "Esc back",
+        ...(row && openDecisionOf(state, row) ? ["a approve", "r reject"] : []),
+        "↑↓ scroll",
+      ];
+    case "help":
+      return ["Esc back", "↑↓ scroll"];
+  }
+}
+
+/** The keys that work now. A narrow terminal loses the last ones, but never the way to help and out. */
+export function helpLine(state: State, row: Row | undefined, width: number): Line {
+  const always = state.mode.type === "list" ? ["? help", "q quit"] : [];
+  const shown = hints(state, row);
+  while (shown.length > 0 && widthOf([...shown, ...always].join("  ")) > width) shown.pop();
+  return { text: [...shown, ...always].join("  "), colour: "dim" };
+}

@@ -1,0 +1,51 @@
+import { type Client, dataOf } from "../../client/client.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
+import { type State, updateDecision } from "./state.ts";
+
+export type Request =
+  { type: "kill" | "approve"; id: string } | { type: "send" | "reject"; id: string; text: string };
+
+const WORDS: Record<Request["type"], { doing: string; failed: string }> = {
+  send: { doing: "Sending to", failed: "Not sent" },
+  kill: { doing: "Killing", failed: "Not killed" },
+  approve: { doing: "Approving", failed: "Not approved" },
+  reject: { doing: "Rejecting", failed: "Not rejected" },
+};
+
+async function call(client: Client, state: State, request: Request): Promise<string> {
+  const { id } = request;
+  const param = { id };
+  const session = client.sessions[":id"];
+  const decision = client.decisions[":id"];
+  switch (request.type) {
+    case "send":
+      await dataOf(session.send.$post({ param, json: { message: request.text } }));
+      return `Queued for the next turn of ${id}`;
+    case "kill": {
+      await dataOf(session.$delete({ param }));
+      const { status } = await dataOf(session.$get({ param }));
+      return status === "Killed" ? `Killed ${id}` : `${id} had already ended (${status})`;
+    }
+    case "approve":
+      updateDecision(state, await dataOf(decision.approve.$post({ param, json: {} })));
+      return `Approved ${id}`;
+    case "reject":
+      updateDecision(state, await dataOf(decision.reject.$post({ param, json: { reason: request.text } })));
+      return `Rejected ${id}`;
+  }
+}
+
+/** Leaves the outcome in the notice, and resolves to the failure if there is one. Refused text stays as a draft. */
+export async function perform(client: Client, state: State, request: Request): Promise<string | null> {
+  const { doing, failed } = WORDS[request.type];
+  state.notice = { text: `${doing} ${request.id}…`, colour: "dim" };
+  state.drafts.delete(request.id);
+  try {
+    state.notice = { text: await call(client, state, request), colour: "green" };
+    return null;
+  } catch (error) {
+    if ("text" in request) state.drafts.set(request.id, request.text);
+    state.notice = { text: `${failed}: ${errorMessage(error)}`, colour: "red" };
+    return state.notice.text;
+  }
+}

@@ -1,0 +1,120 @@
+import type { Decision } from "../../src/core/protocol/decision.ts";
+import type { StoredEvent } from "../../src/core/protocol/event.ts";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import type { Colour } from "../output.ts";
+import { isNews } from "../sessions/render.ts";
+import type { LineEditor } from "./editor.ts";
+
+const MAX_EVENTS = 200;
+const MAX_ENDED = 10;
+const RECENT_MS = 24 * 3600 * 1000;
+
+export type Row =
+  | { type: "session"; id: string; session: SessionView }
+  | { type: "decision"; id: string; decision: Decision };
+
+/** Each acts on the selected row, which nothing but a key in the list can change. */
+export type Mode =
+  | { type: "list" }
+  | { type: "help" | "details" | "approve"; scroll: number }
+  | { type: "kill" }
+  | { type: "send" | "reject"; editor: LineEditor };
+
+export interface State {
+  /** The server, and the project if one was named. */
+  place: string;
+  connection: "connecting" | "live" | "reconnecting";
+  sessions: Map<string, SessionView>;
+  decisions: Decision[];
+  events: StoredEvent[];
+  selectedId: string | null;
+  mode: Mode;
+  /** The mode on the screen. A question takes no yes before it has been there. */
+  drawnMode: Mode | null;
+  /** The first row of the table on the screen. */
+  top: number;
+  /** By row: what was typed and has not reached the server. */
+  drafts: Map<string, string>;
+  notice: { text: string; colour: Colour | undefined } | null;
+}
+
+export function emptyState(place: string): State {
+  return {
+    place,
+    connection: "connecting",
+    sessions: new Map(),
+    decisions: [],
+    events: [],
+    selectedId: null,
+    mode: { type: "list" },
+    drawnMode: null,
+    top: 0,
+    drafts: new Map(),
+    notice: null,
+  };
+}
+
+function newestFirst(a: SessionView, b: SessionView): number {
+  const [first, second] = [a.archived_at ?? a.created_at, b.archived_at ?? b.created_at];
+  return first === second ? a.id.localeCompare(b.id) : Date.parse(second) - Date.parse(first);
+}
+
+/** Decisions, sessions that need a person, the other live ones, and those that have just ended. */
+export function rowsOf({ sessions, decisions, selectedId }: State): Row[] {
+  const all = [...sessions.values()].sort(newestFirst);
+  const live = all.filter(({ archived_at }) => archived_at === null);
+  const ended = all
+    .filter(({ archived_at }) => archived_at !== null)
+    .filter(
+      ({ id, archived_at }, index) =>
+        id === selectedId || (index < MAX_ENDED && Date.now() - Date.parse(archived_at ?? "") < RECENT_MS),
+    );
+  const ordered = [
+    ...live.filter(({ attention }) => attention),
+    ...live.filter(({ attention }) => !attention),
+    ...ended,
+  ];
+  return [
+    ...decisions
+      .filter(({ id, status }) => status === "open" || id === selectedId)
+      .map((decision): Row => ({ type: "decision", id: decision.id, decision })),
+    ...ordered.map((session): Row => ({ type: "session", id: session.id, session })),
+  ];
+}
+
+export function selectedRow(state: State): Row | undefined {
+  return rowsOf(state).find(({ id }) => id === state.selectedId);
+}
+
+export function moveSelection(state: State, steps: number): void {
+  const rows = rowsOf(state);
+  const index = rows.findIndex(({ id }) => id === state.selectedId);
+  state.selectedId = rows[Math.max(0, Math.min(rows.length - 1, index + steps))]?.id ?? null;
+}
+
+/** The row's own, or the one that a session waits for. */
+export function openDecisionOf({ decisions }: State, row: Row): Decision | undefined {
+  return decisions.find(
+    ({ id, session_id, status }) => status === "open" && [id, session_id].includes(row.id),
+  );
+}
+
+/** The selected row stays, even when it has ended or been answered, so that no other slips under a key. */
+export function setSessions(state: State, sessions: SessionView[]): void {
+  const selected = state.sessions.get(state.selectedId ?? "");
+  state.sessions = new Map([...(selected ? [selected] : []), ...sessions].map((each) => [each.id, each]));
+}
+
+export function setDecisions(state: State, open: Decision[]): void {
+  const selected = state.decisions.find(({ id }) => id === state.selectedId);
+  const kept = selected && !open.some(({ id }) => id === selected.id) ? [selected] : [];
+  state.decisions = [...kept, ...open].sort((a, b) => a.created_at.localeCompare(b.created_at));
+}
+
+export function updateDecision(state: State, decision: Decision): void {
+  state.decisions = state.decisions.map((each) => (each.id === decision.id ? decision : each));
+}
+
+export function addEvents(state: State, events: StoredEvent[]): void {
+  state.events = [...state.events, ...events.filter(isNews)].slice(-MAX_EVENTS);
+}

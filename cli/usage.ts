@@ -1,0 +1,47 @@
+import { InvalidArgumentError } from "commander";
+
+/** The command was called wrongly, as opposed to having failed. It exits with 2. */
+export class UsageError extends Error {
+  override name = "UsageError";
+}
+
+/** A failure that has an exit code of its own. */
+export class ExitError extends Error {
+  override name = "ExitError";
+  readonly exitCode: number;
+
+  constructor(exitCode: number, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.exitCode = exitCode;
+  }
+}
+
+/** A parser for an option such as `--slots`. */
+export function wholeNumber(min: number, max: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
+  };
+}
+
+/** A parser for an option that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+/** For `addHelpText("after", ...)`. */
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  ${command}`).join("\n")}`;
+}
+
+/** A parser that catches `--data "$UNSET"`. */
+export function nonEmpty(text: string): string {
+  if (text.trim() === "") throw new InvalidArgumentError("It is empty.");
+  return text;
+}
+
+/** An id goes into a URL's path, where `..` or a slash would name something else. */
+export function sessionId(text: string): string {
+  if (/^[\w-]+$/.test(text)) return text;
+  throw new InvalidArgumentError("Expected a session's id, as `rondo status` shows it.");
+}
