@@ -1,0 +1,44 @@
+import type { ReactNode } from "react";
+import type { Client } from "../../client/client.ts";
+import type { Decision } from "../../src/core/protocol/decision.ts";
+import { type Call, idParam } from "../api/read.ts";
+import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
+import { TextField } from "../ui/form.tsx";
+import { KINDS } from "./kinds.ts";
+import { Triage } from "./triage.tsx";
+
+function Approve({ decision }: { decision: Decision }): ReactNode {
+  const { id, kind, title } = decision;
+  if (kind === "triage_approval") return <Triage decision={decision} />;
+
+  const call = (client: Client): Call<unknown> =>
+    client.decisions[":id"].approve.$post({ ...idParam(id), json: {} });
+  const button = { label: KINDS[kind].approve, look: "primary", call, done: `Approved: ${title}` } as const;
+  if (kind !== "ship_confirmation") return <ActionButton {...button} />;
+  return (
+    <ConfirmButton {...button} title={`${title}?`} button="Tag and push" isDangerous={false}>
+      Rondo updates MILESTONES.md, tags the release and pushes both.
+    </ConfirmButton>
+  );
+}
+
+/** Give it the decision's id as its key, so that an open dialog never answers a later one. */
+export function DecisionAnswers({ decision }: { decision: Decision }): ReactNode {
+  const { id, kind, title } = decision;
+  return (
+    <>
+      <FormButton
+        label={`${KINDS[kind].reject}…`}
+        title={title}
+        button={KINDS[kind].reject}
+        submit={(client, { text }) => {
+          const request = { ...idParam(id), json: { reason: text("reason") } };
+          return perform(client.decisions[":id"].reject.$post(request), `Answered: ${title}`);
+        }}
+      >
+        <TextField label="Reason" name="reason" hint="It steers the next try." required />
+      </FormButton>
+      <Approve decision={decision} />
+    </>
+  );
+}

@@ -1,0 +1,68 @@
+import { Link, useParams } from "@tanstack/react-router";
+import type { ReactNode } from "react";
+import type { Decision } from "../../src/core/protocol/decision.ts";
+import { idParam, useRead } from "../api/read.ts";
+import { ProjectName } from "../sessions/badges.tsx";
+import { Badge } from "../ui/badge.tsx";
+import { Markdown } from "../ui/markdown.tsx";
+import { Page, PageOf, Remark } from "../ui/page.tsx";
+import { Age } from "../ui/time.tsx";
+import { DecisionAnswers } from "./answers.tsx";
+import { KINDS } from "./kinds.ts";
+
+function Lead({ decision }: { decision: Decision }): ReactNode {
+  const { kind, project_id, plan_id, session_id, milestone, created_at } = decision;
+  return (
+    <>
+      <Badge look={KINDS[kind].look} />
+      <span>
+        <ProjectName id={project_id} />
+      </span>
+      <Age at={created_at} />
+      {plan_id && (
+        <Link to="/plans/$id" params={{ id: plan_id }}>
+          Its plan
+        </Link>
+      )}
+      {session_id && (
+        <Link to="/sessions/$id" params={{ id: session_id }}>
+          Its session
+        </Link>
+      )}
+      {milestone && (
+        <Link to="/milestone" search={{ project: project_id }}>
+          Its milestone
+        </Link>
+      )}
+    </>
+  );
+}
+
+export function DecisionPage(): ReactNode {
+  const { id } = useParams({ from: "/decisions/$id" });
+  const query = useRead(["decisions", id], (client) => client.decisions[":id"].$get(idParam(id)));
+  return (
+    <PageOf query={query} what="the decision">
+      {(decision) => {
+        const { status, decided_by, reason } = decision;
+        const answers = status === "open" && <DecisionAnswers decision={decision} />;
+        return (
+          <Page title={decision.title} lead={<Lead decision={decision} />} actions={answers} query={query}>
+            {status !== "open" && (
+              <Remark>
+                <strong>
+                  It has been {status}
+                  {decided_by && ` by ${decided_by}`}.
+                </strong>{" "}
+                {reason}
+              </Remark>
+            )}
+            <div className="inset">
+              <Markdown text={decision.detail} />
+            </div>
+          </Page>
+        );
+      }}
+    </PageOf>
+  );
+}

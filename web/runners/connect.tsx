@@ -1,0 +1,48 @@
+import type { UseQueryResult } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { type Client, dataOf } from "../../client/client.ts";
+import type { RunnerView } from "../../src/core/protocol/fleet.ts";
+import { useRead } from "../api/read.ts";
+import { FormButton } from "../ui/action.tsx";
+import { Copyable } from "../ui/copy.tsx";
+import { formatMoment } from "../ui/time.tsx";
+
+/** A change of load is no event. */
+export function useRunners(): UseQueryResult<RunnerView[]> {
+  return useRead(["runners"], (client) => client.runners.$get(), { poll: true });
+}
+
+async function invite(client: Client): Promise<ReactNode> {
+  const { token, expires_at } = await dataOf(client.runners["join-tokens"].$post({ json: {} }));
+  const isLocal = ["127.0.0.1", "localhost"].includes(location.hostname);
+  return (
+    <>
+      <p>Run this on the runner's machine. It works once, until {formatMoment(expires_at)}.</p>
+      <Copyable text={`rondo runner --url ${location.origin} --token ${token}`} />
+      {isLocal && (
+        <p className="muted">
+          This server can be reached from its own machine only. For another one, use{" "}
+          <code>rondo node connect</code>.
+        </p>
+      )}
+    </>
+  );
+}
+
+export function ConnectRunner({ isUrgent }: { isUrgent: boolean }): ReactNode {
+  return (
+    <FormButton
+      label="Connect a runner"
+      look={isUrgent ? "primary" : undefined}
+      needs="admin"
+      title="Connect a runner"
+      button="Make the command"
+      submit={invite}
+    >
+      <p className="muted">
+        Its machine needs Rondo, git and a coding agent that is logged in. An agent can do whatever the
+        runner's user can.
+      </p>
+    </FormButton>
+  );
+}

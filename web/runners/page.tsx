@@ -1,0 +1,88 @@
+import type { ReactNode } from "react";
+import type { RunnerView } from "../../src/core/protocol/fleet.ts";
+import { idParam } from "../api/read.ts";
+import { ActionButton, ConfirmButton } from "../ui/action.tsx";
+import { Badge, type Look } from "../ui/badge.tsx";
+import { Progress } from "../ui/meter.tsx";
+import { Page } from "../ui/page.tsx";
+import { Loaded, Notice } from "../ui/states.tsx";
+import { type Column, Table } from "../ui/table.tsx";
+import { Age } from "../ui/time.tsx";
+import { ConnectRunner, useRunners } from "./connect.tsx";
+
+function lookOf({ online, draining, exit_when_idle }: RunnerView): Look {
+  if (!online) return ["Away", "stopped", "bad"];
+  if (exit_when_idle) return ["Exiting", "clock", "warn"];
+  return draining ? ["Draining", "clock", "warn"] : ["Online", "passed", "good"];
+}
+
+function Actions({ runner: { id, name, draining } }: { runner: RunnerView }): ReactNode {
+  const json = draining ? { draining: false, exit_when_idle: false } : { draining: true };
+  return (
+    <>
+      <ActionButton
+        label={draining ? "Undrain" : "Drain"}
+        hint={draining ? "Give it work again" : "Give it no new work"}
+        needs="admin"
+        call={(client) => client.runners[":id"].$patch({ ...idParam(id), json })}
+      />
+      <ConfirmButton
+        label="Revoke"
+        needs="admin"
+        title={`Revoke ${name}?`}
+        button="Revoke runner"
+        call={(client) => client.runners[":id"].$delete(idParam(id))}
+      >
+        It ends its turns and exits, and its sessions move to other runners.
+      </ConfirmButton>
+    </>
+  );
+}
+
+const COLUMNS: Column<RunnerView>[] = [
+  {
+    name: "Runner",
+    cell: ({ name, labels, online, last_seen_at }) => (
+      <>
+        <strong>{name}</strong>
+        <small>{labels.join(", ")}</small>
+        {!online && last_seen_at && (
+          <small>
+            Last seen <Age at={last_seen_at} />
+          </small>
+        )}
+      </>
+    ),
+  },
+  { name: "State", cell: (runner) => <Badge look={lookOf(runner)} /> },
+  { name: "Load", cell: ({ running, slots }) => <Progress value={running} of={slots} /> },
+  {
+    name: "Agents",
+    cell: ({ agents, parked }) =>
+      agents.map((agent) => (parked[agent] ? `${agent} (at its limit)` : agent)).join(", "),
+  },
+  { name: "Projects", cell: ({ projects }) => projects?.join(", ") ?? "All" },
+  { name: "Actions", kind: "actions", cell: (runner) => <Actions runner={runner} /> },
+];
+
+export function RunnersPage(): ReactNode {
+  const query = useRunners();
+  return (
+    <Page title="Runners" actions={<ConnectRunner isUrgent={query.data?.length === 0} />}>
+      <Loaded query={query} what="the runners">
+        {(runners) =>
+          runners.length > 0 ? (
+            <Table label="Runners" rows={runners} keyOf={({ id }) => id} columns={COLUMNS} />
+          ) : (
+            <Notice title="No runner has joined">
+              <p>
+                Sessions wait until an admin connects one. A runner is a machine of yours on which the agents
+                work.
+              </p>
+            </Notice>
+          )
+        }
+      </Loaded>
+    </Page>
+  );
+}

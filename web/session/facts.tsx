@@ -1,0 +1,88 @@
+import { Link } from "@tanstack/react-router";
+import type { ReactNode } from "react";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge } from "../sessions/badges.tsx";
+import { Cost } from "../ui/cost.tsx";
+import { Prose } from "../ui/text.tsx";
+import { Age, formatDuration } from "../ui/time.tsx";
+
+/** Left out when there is nothing to say. */
+function Fact({ name, mono, children }: { name: string; mono?: boolean; children: ReactNode }): ReactNode {
+  if (children === null || children === false) return null;
+  return (
+    <>
+      <dt>{name}</dt>
+      <dd className={mono ? "mono" : undefined}>{children}</dd>
+    </>
+  );
+}
+
+function count(value: number): string | null {
+  return value > 0 ? value.toLocaleString() : null;
+}
+
+function duration(secs: number | null): string | null {
+  return secs === null ? null : formatDuration(secs);
+}
+
+export function Facts({ session }: { session: SessionView }): ReactNode {
+  const { metrics, ci, review, overlaps, shared_terminal, archived_at } = session;
+  const failed = metrics.ci_failures > 0 ? ` (${metrics.ci_failures} failed)` : "";
+  return (
+    <div className="facts">
+      <dl>
+        <Fact name="Project">
+          <ProjectName id={session.project_id} />
+        </Fact>
+        <Fact name="Issue">{session.issue_id?.replace(/^(?=\d+$)/, "#") ?? null}</Fact>
+        <Fact name="Branch" mono>
+          {session.branch}
+        </Fact>
+        <Fact name="Pull request">{session.pr_number !== null && <PullLink session={session} />}</Fact>
+        <Fact name="CI">{ci && <CiBadge ci={ci} />}</Fact>
+        <Fact name="Review">{review && <ReviewBadge review={review} />}</Fact>
+        <Fact name="Same files as">
+          {overlaps.length > 0 &&
+            overlaps.map((id) => (
+              <div key={id}>
+                <Link to="/sessions/$id" params={{ id }}>
+                  {id}
+                </Link>
+              </div>
+            ))}
+        </Fact>
+      </dl>
+      <dl>
+        <Fact name="Agent">{session.agent_name}</Fact>
+        <Fact name="Role">{session.role}</Fact>
+        <Fact name="Activity">{ACTIVITY_LABELS[session.activity]}</Fact>
+        <Fact name="Workspace" mono>
+          {session.workspace_path}
+        </Fact>
+        <Fact name="Terminal" mono>
+          {shared_terminal && <Prose text={shared_terminal} />}
+        </Fact>
+      </dl>
+      <dl>
+        <Fact name="Cost">{session.cost_usd === null ? "Unknown" : <Cost usd={session.cost_usd} />}</Fact>
+        <Fact name="Turns">{count(metrics.turns)}</Fact>
+        <Fact name="Tokens in">{count(metrics.input_tokens)}</Fact>
+        <Fact name="Tokens out">{count(metrics.output_tokens)}</Fact>
+        <Fact name="Cache reads">{count(metrics.cache_read_tokens)}</Fact>
+        <Fact name="Cache writes">{count(metrics.cache_write_tokens)}</Fact>
+        <Fact name="CI runs">{metrics.ci_runs > 0 && `${metrics.ci_runs}${failed}`}</Fact>
+        <Fact name="Review rounds">{count(metrics.review_rounds)}</Fact>
+      </dl>
+      <dl>
+        <Fact name="Started">
+          <Age at={session.created_at} />
+        </Fact>
+        <Fact name={archived_at ? "Ended" : "Last active"}>
+          <Age at={archived_at ?? session.last_activity_at} />
+        </Fact>
+        <Fact name="Time to PR">{duration(metrics.time_to_first_pr_secs)}</Fact>
+        <Fact name="Time to merge">{duration(metrics.time_to_merge_secs)}</Fact>
+      </dl>
+    </div>
+  );
+}

@@ -1,0 +1,107 @@
+import type { ReactNode } from "react";
+import type { SessionView } from "../../src/core/protocol/session.ts";
+import type { Status } from "../../src/core/session/status.ts";
+import { once } from "../api/idempotency.ts";
+import { idParam } from "../api/read.ts";
+import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
+import { TextField } from "../ui/form.tsx";
+import { isWebAddress, Prose } from "../ui/text.tsx";
+
+const IN_REVIEW: Status[] = ["CiPassing", "ReviewPending", "PrDraft"];
+
+const REMEDIES = {
+  resume: { label: "Resume", hint: "End the pause, and let Rondo go on" },
+  restore: { label: "Restore", hint: "Start the agent again in its workspace" },
+  retry: { label: "Retry", hint: "Take up every standing problem again" },
+  accept: { label: "Accept", hint: "Let the work go on, whatever its review has found" },
+};
+
+interface Props {
+  session: SessionView;
+}
+
+function remedyOf({ id, paused, status, attention }: SessionView): keyof typeof REMEDIES {
+  if (paused) return "resume";
+  if (status === "Exited") return "restore";
+  return attention?.endsWith(`${id}\` reviews again.`) ? "accept" : "retry";
+}
+
+/** The one command, if any, that may get the session going again. */
+export function Remedy({ session }: Props): ReactNode {
+  const { id, status, attention, ready_commit } = session;
+  // With the commit as its key, an open dialog closes when there is another one.
+  if (ready_commit) return <Merge key={ready_commit} session={session} commit={ready_commit} />;
+  if (attention === null && status !== "Exited") return null;
+  const command = remedyOf(session);
+  return (
+    <ActionButton
+      {...REMEDIES[command]}
+      call={(client) => client.sessions[":id"][command].$post(idParam(id))}
+    />
+  );
+}
+
+function Merge({ session: { id, pr_number, title }, commit }: Props & { commit: string }): ReactNode {
+  return (
+    <ConfirmButton
+      label="Merge"
+      look="primary"
+      title={`Merge #${pr_number}?`}
+      button="Merge pull request"
+      isDangerous={false}
+      call={(client) => client.sessions[":id"].merge.$post({ ...idParam(id), json: { commit } })}
+    >
+      “{title}” is approved and green at <code>{commit.slice(0, 7)}</code>. No other commit will be merged.
+    </ConfirmButton>
+  );
+}
+
+function Reply({ session: { id, title, attention } }: Props): ReactNode {
+  return (
+    <FormButton
+      label="Reply…"
+      title={title}
+      button="Send"
+      submit={(client, { text, key }) => {
+        const request = { ...idParam(id), json: { message: text("message") } };
+        return perform(client.sessions[":id"].send.$post(request, once(key)), "Queued for the agent");
+      }}
+    >
+      <p className="muted">
+        <Prose text={attention ?? ""} />
+      </p>
+      <TextField label="Message to the agent" name="message" required />
+    </FormButton>
+  );
+}
+
+/** What answers the session's need without leaving the list. */
+export function Answers({ session }: Props): ReactNode {
+  const { status, activity, pr_url, ready_commit, paused } = session;
+  if (IN_REVIEW.includes(status) && activity === "Idle" && isWebAddress(pr_url)) {
+    return (
+      <a className="button" href={pr_url} target="_blank" rel="noreferrer">
+        Review
+      </a>
+    );
+  }
+  return (
+    <>
+      {!ready_commit && !paused && activity !== "Blocked" && <Reply session={session} />}
+      <Remedy session={session} />
+    </>
+  );
+}
+
+export function Kill({ session: { id } }: Props): ReactNode {
+  return (
+    <ConfirmButton
+      label="Kill"
+      title="Kill this session?"
+      button="Kill session"
+      call={(client) => client.sessions[":id"].$delete(idParam(id))}
+    >
+      The agent stops and the session ends. A killed session cannot be restored.
+    </ConfirmButton>
+  );
+}

@@ -1,0 +1,53 @@
+import type { ReactNode } from "react";
+import type { Delivery, ProjectView } from "../../src/core/protocol/project.ts";
+import { idParam, useRead } from "../api/read.ts";
+import { ProjectChoice, WithProject } from "../shell/project-choice.tsx";
+import { Copyable } from "../ui/copy.tsx";
+import { Remark, Section } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { type Column, Table } from "../ui/table.tsx";
+import { Age } from "../ui/time.tsx";
+
+const COLUMNS: Column<Delivery>[] = [
+  { name: "Event", cell: ({ event }) => <strong>{event}</strong> },
+  { name: "Delivery", cell: ({ id }) => <span className="mono">{id}</span> },
+  { name: "Received", kind: "number", cell: ({ received_at }) => <Age at={received_at} /> },
+];
+
+function Deliveries({ project: { id, webhook_url } }: { project: ProjectView }): ReactNode {
+  const query = useRead(["deliveries", id], (client) => client.projects[":id"].deliveries.$get(idParam(id)), {
+    poll: true,
+  });
+  if (!webhook_url) return <Remark>This project is not on GitHub, so no webhook is meant for it.</Remark>;
+  return (
+    <>
+      <Remark>
+        Without the GitHub App, point the repository's webhook here, with the project's{" "}
+        <code>webhook_secret</code>.
+      </Remark>
+      <div className="inset">
+        <Copyable text={webhook_url} />
+      </div>
+      <Loaded query={query} what="the deliveries">
+        {(rows) =>
+          rows.length > 0 ? (
+            <Table label="Deliveries" rows={rows} keyOf={(_, index) => index} columns={COLUMNS} />
+          ) : (
+            <Remark>
+              None has been accepted, so Rondo polls. GitHub's own list of deliveries shows any that were
+              refused.
+            </Remark>
+          )
+        }
+      </Loaded>
+    </>
+  );
+}
+
+export function Webhooks(): ReactNode {
+  return (
+    <Section title="Recent deliveries" actions={<ProjectChoice />}>
+      <WithProject>{(project) => <Deliveries project={project} />}</WithProject>
+    </Section>
+  );
+}

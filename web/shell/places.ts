@@ -1,0 +1,25 @@
+import type { Shape } from "../ui/icon.tsx";
+
+export const PLACES = [
+  { to: "/", label: "Home", shape: "inbox" },
+  { to: "/backlog", label: "Backlog", shape: "list" },
+  { to: "/milestone", label: "Milestone", shape: "flag" },
+  { to: "/reviews", label: "Reviews", shape: "eye" },
+  { to: "/costs", label: "Costs", shape: "chart" },
+  { to: "/runners", label: "Runners", shape: "machine" },
+  { to: "/settings", label: "Settings", shape: "sliders" },
+] as const satisfies { to: string; label: string; shape: Shape }[];
+
+export const SETTINGS = {
+  projects: "Projects",
+  reactions: "Reactions",
+  notifiers: "Notifiers",
+  budgets: "Budgets",
+  members: "Members",
+  tokens: "Tokens",
+  github: "GitHub App",
+  webhooks: "Webhooks",
+  audit: "Audit log",
+};
+
+export type Setting = keyof typeof SETTINGS;
