@@ -1,0 +1,109 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { loadConfig } from "../../cli/config/load.ts";
+import { commitFiles, createRepository, git } from "../support/git.js";
+import { agentEnvironment } from "../support/model.js";
+import { ensureTools } from "../support/tools.js";
+import { jsonOf, scratchUser } from "./scratch.js";
+
+async function init(user, folder, env = {}) {
+  const written = await jsonOf(user.cli(["init", folder, "--json"], { env }));
+  return {
+    ...written,
+    config: loadConfig(written.file, env).config,
+    text: readFileSync(written.file, "utf8"),
+  };
+}
+
+describe.concurrent("rondo init", () => {
+  it.for([
+    ["git@github.com:acme/web.js.git", "https://api.github.com"],
+    ["https://me:hush@github.com/acme/web.js", "https://api.github.com"],
+    ["ssh://git@github.example.com:2222/acme/web.js.git", "https://github.example.com/api/v3"],
+  ])("fills in GitHub from the remote %s, and writes no secret", async ([remote, api_url], context) => {
+    const user = scratchUser(context);
+    const { checkout } = createRepository(user.folder, "app");
+    git(checkout, "remote", "set-url", "origin", remote);
+    git(checkout, "switch", "--create", "feature");
+
+    const { config, text } = await init(user, checkout, { GITHUB_TOKEN: "hush" });
+
+    expect(config.projects).toMatchObject([
+      {
+        name: "app",
+        path: checkout,
+        default_branch: "main",
+        scm_config: { config: { owner: "acme", repo: "web.js", token: "hush", api_url } },
+      },
+    ]);
+    expect(text).not.toContain("hush");
+  });
+
+  it("writes a file that works without a token, with the agents that are installed", {
+    timeout: 600_000,
+  }, async (context) => {
+    await ensureTools();
+    const user = scratchUser(context);
+    const { checkout } = createRepository(user.folder, "app");
+    git(checkout, "remote", "set-url", "origin", "git@github.com:acme/app.git");
+    const env = agentEnvironment({
+      home: user.home,
+      model: { url: "http://127.0.0.1:9" },
+      agents: ["codex", "opencode"],
+    });
+
+    const { config, agents, notes } = await init(user, checkout, env);
+
+    expect(agents).toEqual(["codex", "opencode"]);
+    expect(config.defaults.agent).toBe("codex");
+    expect(config.projects[0].scm_config).toBeUndefined();
+    expect(notes).toEqual([expect.stringContaining("GITHUB_TOKEN is not set")]);
+  });
+
+  it("warns of a fine-grained token", async (context) => {
+    const user = scratchUser(context);
+    const { checkout } = createRepository(user.folder, "app");
+    git(checkout, "remote", "set-url", "origin", "git@github.com:acme/app.git");
+
+    const { notes } = await init(user, checkout, { GH_TOKEN: "github_pat_hush" });
+
+    expect(notes).toContainEqual(
+      expect.stringMatching(/GH_TOKEN is a fine-grained one.*Use a classic token/),
+    );
+  });
+
+  it("takes a repository with no remote, an odd name and an odd branch", async (context) => {
+    const user = scratchUser(context);
+    const path = join(user.folder, "My App: #1 ${X}");
+    git(user.folder, "init", "--initial-branch=develop", path);
+    commitFiles(path, { "a.txt": "a" });
+
+    const { config } = await init(user, path);
+
+    expect(config.projects).toMatchObject([
+      { name: "my-app-1-x", repo: path, path, default_branch: "develop" },
+    ]);
+  });
+
+  it("writes a valid file outside a repository, and says what is missing", async (context) => {
+    const { config, notes } = await init(scratchUser(context), "new/team.yaml");
+
+    expect(config.projects).toEqual([]);
+    expect(notes).toEqual([
+      expect.stringContaining("not a git repository"),
+      expect.stringContaining("No agent"),
+    ]);
+  });
+
+  it.for(["rondo.yaml", "ennio.yaml"])("never overwrites or hides %s", async (name, context) => {
+    const user = scratchUser(context);
+    const file = user.write(name, "port: 1\n");
+
+    expect(await user.cli(["init"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(`${file}: file already exists`),
+    });
+    expect(readFileSync(file, "utf8")).toBe("port: 1\n");
+  });
+});

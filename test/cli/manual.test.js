@@ -1,0 +1,86 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { parse } from "yaml";
+import { z } from "zod";
+import { loadConfig } from "../../cli/config/load.ts";
+import { createProgram } from "../../cli/program.ts";
+import { configSchema } from "../../src/core/config/schema.ts";
+import { scratchUser } from "./scratch.js";
+
+const DOCS = new URL("../../docs/", import.meta.url);
+const read = (name) => readFileSync(new URL(name, DOCS), "utf8");
+const manual = readdirSync(DOCS)
+  .filter((name) => name.endsWith(".md"))
+  .map(read)
+  .join("\n");
+const schema = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" });
+
+describe("the manual's YAML", () => {
+  const examples = ["../README.md", ...readdirSync(DOCS).filter((name) => name.endsWith(".md"))].flatMap(
+    (name) =>
+      [...read(name).matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text], index) => [name, index + 1, text]),
+  );
+
+  /** An example is a whole file, or some keys of one project. */
+  function wholeFile(text) {
+    const keys = Object.keys(parse(text));
+    if (keys.every((key) => key in schema.properties)) return text;
+    return JSON.stringify({ projects: [{ name: "app", repo: "/srv/app.git", ...parse(text) }] });
+  }
+
+  it.for(examples)("is valid in %s, example %d", ([, , text], context) => {
+    const names = [...text.matchAll(/\$\{(\w+)/g)].map(([, name]) => name);
+    const env = Object.fromEntries(names.map((name) => [name, "https://example.com/value"]));
+
+    expect(loadConfig(scratchUser(context).write("rondo.yaml", wholeFile(text)), env).warnings).toEqual([]);
+  });
+});
+
+it("has every key of the configuration in the manual", () => {
+  const keysOf = (node) =>
+    typeof node === "object" && node !== null
+      ? [...Object.keys(node.properties ?? {}), ...Object.values(node).flatMap(keysOf)]
+      : [];
+
+  expect(keysOf(schema)).toContain("webhook_secret");
+  expect(keysOf(schema).filter((key) => !new RegExp(`[\`. ]${key}[\`:]`).test(manual))).toEqual([]);
+});
+
+describe("every command", () => {
+  const visible = (parent) =>
+    parent
+      .createHelp()
+      .visibleCommands(parent)
+      .filter((each) => each.name() !== "help");
+  const tree = (command, path) => [
+    [path, command],
+    ...visible(command).flatMap((each) => tree(each, `${path} ${each.name()}`)),
+  ];
+  const commands = tree(createProgram(), "rondo");
+  const leaves = commands.filter(([, command]) => visible(command).length === 0);
+  const WITHOUT_RESULT = ["rondo tui", "rondo mcp", "rondo completion"];
+
+  // These two have pages of their own.
+  it.for(leaves.filter(([path]) => !/^rondo (runner|node)/.test(path)))(
+    "%s is in the manual with its flags, and takes --json if it has a result",
+    ([path, command]) => {
+      const flags = command.options.map(({ long }) => long);
+
+      expect([path, ...flags].filter((words) => !manual.includes(words))).toEqual([]);
+      expect(flags.includes("--json")).toBe(!WITHOUT_RESULT.includes(path));
+    },
+  );
+
+  it.for(commands)("%s has examples in its help", ([path, command]) => {
+    let help = "";
+    command.configureOutput({
+      writeOut(text) {
+        help += text;
+      },
+    });
+    command.outputHelp();
+
+    expect(help).toContain(`Examples:\n  ${path}`);
+    expect(help.match(/^Examples:/gm)).toHaveLength(1);
+  });
+});

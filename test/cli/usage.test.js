@@ -1,0 +1,97 @@
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { createServer } from "node:http";
+import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { describe, expect, it } from "vitest";
+import { RONDO_BIN } from "../support/process.js";
+import { jsonOf, scratchUser } from "./scratch.js";
+
+describe.concurrent("the command line", () => {
+  it.for([
+    [[], "Usage: rondo"],
+    [["stauts"], "Did you mean status?"],
+    [["spawn", "app"], "Give --issue, --prompt, or both"],
+    [["send", "app-1", " "], "The message is empty"],
+    [["send", "app-1", "- Add tests", "--jsno"], "Unknown option --jsno"],
+    [["logs", "../runners"], "Expected a session's id"],
+    [["start", "--port", "70000"], "from 0 to 65535"],
+    [["start", "--data", ""], "It is empty"],
+    [["session", "adopt", "latest"], "number or URL"],
+    [["events", "--topic", "ennio.>"], "Expected a topic pattern"],
+    [["tui"], "needs an interactive terminal"],
+    [["ci", "excerpt", "-", "--bytes", "0"], "Expected a whole number"],
+  ])("exits 2 for rondo %j", async ([args, message], context) => {
+    expect(await scratchUser(context).cli(args)).toMatchObject({
+      code: 2,
+      stdout: "",
+      stderr: expect.stringContaining(message),
+    });
+  });
+
+  it("says what is wrong with RONDO_URL", async (context) => {
+    const user = scratchUser(context);
+    const site = createServer((_, response) => response.setHeader("content-type", "text/html").end("<p>"));
+    await once(site.listen(0, "127.0.0.1"), "listening");
+    const RONDO_URL = `http://127.0.0.1:${site.address().port}`;
+    const status = (env) => user.cli(["status", "--json"], { env });
+
+    expect(await status({ RONDO_URL: "localhost:3000" })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("such as http://"),
+    });
+    expect(await status({ RONDO_URL })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("set RONDO_TOKEN"),
+    });
+    expect((await status({ RONDO_URL, RONDO_TOKEN: "t" })).stderr).toContain("is not a Rondo server");
+    await once(site.close(), "close");
+    expect(await status({ RONDO_URL, RONDO_TOKEN: "t" })).toMatchObject({
+      code: 1,
+      stdout: "",
+      stderr: `error: Cannot reach the server at ${RONDO_URL}: connection refused. Is it running?\n`,
+    });
+  });
+
+  it("loads no heavy library before a command asks for it", () => {
+    const files = new Set([RONDO_BIN]);
+    const libraries = new Set();
+    for (const file of files) {
+      const code = readFileSync(file, "utf8");
+      for (const [, path] of code.matchAll(/^(?:import|import .* from|\} from) "(\..+)";$/gm))
+        files.add(join(dirname(file), path));
+      for (const [, name] of code.matchAll(/^\/\/ node_modules\/([^/]+)/gm)) libraries.add(name);
+    }
+
+    expect([...libraries].sort()).toEqual(["commander", "eventsource-parser", "hono"]);
+  });
+});
+
+describe.concurrent("rondo ci excerpt", () => {
+  const noise = Array.from({ length: 20_000 }, (_, index) => `ok ${index} - passes\n`).join("");
+  const log = `${noise}\x1b[31mAssertionError: expected 2, got 1\x1b[0m\n${noise}`;
+
+  it("prints the failure within the budget, from a file, a .gz or standard input", async (context) => {
+    const user = scratchUser(context);
+    const excerpt = (source, options) => user.cli(["ci", "excerpt", source, "--bytes", "600"], options);
+
+    const { stdout } = await excerpt(user.write("job.log", log));
+
+    expect(stdout).toContain("\nAssertionError: expected 2, got 1\n");
+    expect(Buffer.byteLength(stdout)).toBeLessThanOrEqual(600);
+    expect((await excerpt(user.write("job.log.gz", gzipSync(log)))).stdout).toBe(stdout);
+    expect((await excerpt("-", { input: log })).stdout).toBe(stdout);
+  });
+
+  it("prints a short log whole, and names a file that it cannot read", async (context) => {
+    const user = scratchUser(context);
+
+    expect(await jsonOf(user.cli(["ci", "excerpt", "-", "--json"], { input: "one\r\ntwo\r\n" }))).toBe(
+      "one\ntwo",
+    );
+    expect(await user.cli(["ci", "excerpt", "none.log.gz"])).toMatchObject({
+      code: 1,
+      stderr: "error: Cannot read none.log.gz: no such file or directory\n",
+    });
+  });
+});

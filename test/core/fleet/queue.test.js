@@ -1,0 +1,137 @@
+import * as fc from "fast-check";
+import { expect, it } from "vitest";
+import { lease, review } from "../../../src/core/fleet/queue.ts";
+
+const NOW = 10_000_000;
+
+function runnerOf(id, fields) {
+  const announced = {
+    slots: 1,
+    agents: ["claude-code"],
+    labels: [],
+    strays: [],
+    lastSeenAt: NOW,
+    leftAt: null,
+  };
+  const orders = { node: null, projects: null, draining: false, exitWhenIdle: false, parked: {} };
+  return { id, name: id, ...announced, ...orders, ...fields };
+}
+
+function entryOf(session_id, fields, held = null) {
+  const job = {
+    job_id: `app.${session_id}.2`,
+    kind: "turn",
+    project_id: "app",
+    session_id,
+    fence: 2,
+    queuedAt: 0,
+  };
+  const needs = { agents: [{ name: "claude-code", onPath: true }], labels: [], node: null, maxRunning: null };
+  const ticket = { ...job, ...needs, followUp: false, home: null, portable: false, graceMs: 1000, ...fields };
+  return { ticket, lease: held, waiting: null };
+}
+
+const queueOf = (runners, entries) => ({
+  now: NOW,
+  amnestyUntil: 0,
+  servedAt: {},
+  runners,
+  entries,
+  budgetRefusal: () => null,
+});
+
+const queues = fc
+  .tuple(
+    fc.array(
+      fc.record({
+        slots: fc.nat(2),
+        labels: fc.subarray(["gpu"]),
+        strays: fc.subarray(["app.s0.1"]),
+        draining: fc.constantFrom(false, false, true),
+        parked: fc.constantFrom({}, {}, { "claude-code": NOW + 1 }),
+        leftAt: fc.constantFrom(null, null, NOW - 1, NOW - 5000),
+      }),
+      { maxLength: 3 },
+    ),
+    fc.array(
+      fc.record({
+        labels: fc.subarray(["gpu"]),
+        home: fc.constantFrom(null, "r0", "r1"),
+        portable: fc.boolean(),
+      }),
+      { maxLength: 6 },
+    ),
+    fc.constantFrom(null, 1, 2),
+  )
+  .map(([runners, tickets, maxRunning]) =>
+    queueOf(
+      runners.map((fields, n) => runnerOf(`r${n}`, fields)),
+      tickets.map((fields, n) => entryOf(`s${n}`, { ...fields, maxRunning })),
+    ),
+  );
+
+it("wakes only runners that then get work, keeps every limit, and gives each job left a reason", async () => {
+  const settles = fc.property(queues, (queue) => {
+    const leased = () => queue.entries.filter((entry) => entry.lease);
+    for (let [id] = review(queue).wanted; id; [id] = review(queue).wanted) {
+      const before = leased().length;
+      lease(queue, queue.runners[Number(id.slice(1))]);
+      expect(leased().length).toBeGreaterThan(before);
+    }
+
+    for (const runner of queue.runners) {
+      const tickets = leased().flatMap((entry) => (entry.lease.runnerId === runner.id ? [entry.ticket] : []));
+      expect(tickets.length).toBeLessThanOrEqual(Math.max(0, runner.slots - runner.strays.length));
+      for (const { labels } of tickets) expect(runner.labels).toEqual(expect.arrayContaining(labels));
+    }
+    expect(leased().length).toBeLessThanOrEqual(queue.entries[0]?.ticket.maxRunning ?? 6);
+    for (const [entry, waiting] of review(queue).waiting) expect(waiting === null).toBe(entry.lease !== null);
+  });
+  await fc.assert(settles, { numRuns: 1000 });
+});
+
+it("moves a session off a draining runner only when its work can be reached from elsewhere", () => {
+  const runners = [runnerOf("home", { draining: true }), runnerOf("other")];
+  const wantedFor = (portable) => [
+    ...review(queueOf(runners, [entryOf("s", { home: "home", portable })])).wanted,
+  ];
+  expect([wantedFor(true), wantedFor(false)]).toEqual([["other"], ["home"]]);
+});
+
+it("says so when a runner that is there does not begin its job", () => {
+  const waitingFor = (held) => {
+    const entry = entryOf("s", {}, { runnerId: "slow", ...held });
+    return review(queueOf([runnerOf("slow")], [entry])).waiting.get(entry);
+  };
+  expect([waitingFor({ at: NOW, begun: false }), waitingFor({ at: 0, begun: true })]).toEqual([null, null]);
+  expect(waitingFor({ at: 0, begun: false })).toEqual({
+    reason: expect.stringContaining("not begun"),
+    blocked: true,
+  });
+});
+
+it("keeps a clean-up for a runner that is away, until it is withdrawn", () => {
+  const goneWhen = (cancelled) => {
+    const entry = entryOf(
+      "s",
+      { kind: "cleanup", home: "away" },
+      { runnerId: "away", begun: true, cancelled },
+    );
+    return review(queueOf([runnerOf("away", { leftAt: 0 }), runnerOf("other")], [entry])).gone.size;
+  };
+  expect([goneWhen(false), goneWhen(true)]).toEqual([0, 1]);
+});
+
+it("gives an ask a slot and holds it to the budgets, on a runner that can do its task", () => {
+  const waitingOn = (runner, fields = {}) => {
+    const entries = ["a", "b"].map((id) => entryOf(id, { kind: "ask", ask: "review" }));
+    const queue = { ...queueOf([runner], entries), ...fields };
+    lease(queue, runner);
+    return [...review(queue).waiting.values()].map((waiting) => waiting?.reason ?? "leased");
+  };
+  const able = runnerOf("new", { asks: ["review"] });
+
+  expect(waitingOn(able)).toEqual(["leased", "Queued: waiting for a free slot"]);
+  expect(waitingOn(able, { budgetRefusal: () => "Spent" })).toEqual(["Spent", "Spent"]);
+  expect(waitingOn(runnerOf("old"))[0]).toContain("Upgrade Rondo");
+});

@@ -1,0 +1,53 @@
+import { expect, it } from "vitest";
+import { simulate } from "../session/simulation.js";
+
+const autoMerge = (rule, others) =>
+  simulate({ reactions: { "approved-and-green": { action: "auto_merge", ...rule }, ...others } }).openPull();
+const tried = (kind, reason = "A rule") => ({ type: "merge_tried", result: { kind, reason } });
+
+it("waits for the threshold, and for a paused session", () => {
+  const session = autoMerge({ threshold: "1h" }).accept().pass("59m");
+  expect(session.effectsOf("merge")).toEqual([]);
+  expect(session.pass("1m").effectsOf("merge")).toHaveLength(1);
+  expect(autoMerge().apply({ type: "pause" }).accept().pass("1d").effectsOf("merge")).toEqual([]);
+});
+
+it.for([
+  [null, 12],
+  [1, 2],
+])(
+  "with retries %s, tries a merge that GitHub puts off %i times, then tells a person",
+  ([retries, tries]) => {
+    const session = autoMerge({ retries }).accept();
+    while (session.session.pull.merge.state === "asked")
+      session.apply(tried("postponed", "Server Error")).pass("1h");
+    expect(session.effectsOf("merge")).toHaveLength(tries);
+    expect(session.told).toEqual([expect.stringContaining("Server Error")]);
+  },
+);
+
+it("asks again after a refusal only when the facts change, and tells of the same reason once", () => {
+  const session = autoMerge().accept().apply(tried("refused")).pass("1d");
+  session.change({ mergeable: null }).change({ mergeable: true });
+  expect(session.effectsOf("merge")).toHaveLength(1);
+
+  session.review("approved").apply(tried("refused"));
+  expect(session.effectsOf("merge")).toHaveLength(2);
+  expect(session.told).toHaveLength(1);
+});
+
+it.for(["refused", "postponed", "queued"])("forgets a %s merge once there is a new commit", (kind) => {
+  const session = autoMerge().accept().apply(tried(kind)).change({ head: "theirs" }).pass("1m");
+  expect(session.shown).toMatchObject({ status: "ReviewPending", detail: "Green, and waiting for approval" });
+});
+
+it("tries again when a pull request that became a draft at the last moment is ready", () => {
+  const session = autoMerge().accept().change({ draft: true }).apply(tried("refused"));
+  expect(session.change({ draft: false }).effectsOf("merge")).toHaveLength(2);
+});
+
+it("is not held up for ever by a comment that no agent will get", () => {
+  const session = autoMerge({}, { "changes-requested": { enabled: false } }).comment();
+  expect(session.shown.status).toBe("ChangesRequested");
+  expect(session.accept().effectsOf("merge")).toHaveLength(1);
+});
