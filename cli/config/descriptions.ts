@@ -135,6 +135,10 @@ const DESCRIPTIONS: Record<string, string> = {
   cache_read: "Dollars per million tokens read from the cache",
   cache_write: "Dollars per million tokens written to the cache",
 
+  retention: "How long the history of a session is kept after its end",
+  "retention.events": "For its events: a duration such as 90d, or `forever`",
+  "retention.transcripts": "For its transcript, messages and diff: a duration such as 90d, or `forever`",
+
   daemon: "What happens when an agent exits with an error",
   sessionLifecycle: "The restart policy and its limits",
   restartPolicy: "Tell a person, restart the agent, or do nothing",

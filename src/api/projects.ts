@@ -58,6 +58,7 @@ export const projectRoutes = routes()
     const all = config.projects.map((project) => resolveProject(config, project, new URL(c.req.url).origin));
     await organizationObject(c.env, organizationId).setNotifiers(config.notifiers);
     await organizationObject(c.env, organizationId).setBudgets(resolveBudgets(config), config.prices);
+    await organizationObject(c.env, organizationId).setRetention(config.retention);
     await Promise.all(
       all.map((settings) => projectObject(c.env, organizationId, settings.id).configure(settings)),
     );

@@ -52,7 +52,7 @@ export async function restorePage(env: Env, restore: Restore, number: number, pa
 export async function finishRestore(env: Env, restore: Restore): Promise<string[]> {
   const { organization_id, manifest, finished_at } = restore;
   if (!finished_at) {
-    await organizationObject(env, organization_id).recountSpending();
+    await organizationObject(env, organization_id).takeInHistory();
     await markFinished(database(env), restore);
   }
   const isActive = await Promise.all(

@@ -2,6 +2,7 @@ import { DurableObject } from "cloudflare:workers";
 import type { AgentName } from "../core/config/agent.ts";
 import type { Budget, Price } from "../core/config/budgets.ts";
 import type { Notifier } from "../core/config/notifiers.ts";
+import type { Retention } from "../core/config/retention.ts";
 import { type Runner, runnerView } from "../core/fleet/runner.ts";
 import { type Spender, statusOf } from "../core/ledger/budget.ts";
 import type { BudgetStatus } from "../core/protocol/cost.ts";
@@ -13,7 +14,7 @@ import type { SessionView } from "../core/protocol/session.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { Alarm } from "../durable/alarm.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
-import { Outbox } from "../durable/outbox.ts";
+import { Outbox, type Route } from "../durable/outbox.ts";
 import { type Answer, answer, projectObject } from "../durable/remote.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
@@ -26,9 +27,15 @@ import { Budgets, type Charge } from "./budgets.ts";
 import { Desktop } from "./desktop.ts";
 import { Dispatcher, type QueueChange } from "./dispatcher.ts";
 import { type NewRunner, Roster } from "./roster.ts";
+import { Sweeper } from "./sweeper.ts";
 import { MIGRATIONS } from "./tables.ts";
 
-type Task = { projectId: string; news: JobNews } | { event: RondoEvent };
+type Task = { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true };
+
+function routeOf(task: Task): Route {
+  if ("sweep" in task) return { lane: "sweep", key: "step" };
+  return { lane: "event" in task ? "record" : `project:${task.projectId}`, batch: 100 };
+}
 
 const FEED = "feed";
 
@@ -41,6 +48,7 @@ export class Organization extends DurableObject<Env> {
   readonly #dispatcher: Dispatcher;
   readonly #desktop: Desktop;
   readonly #budgets: Budgets;
+  readonly #sweeper: Sweeper;
   readonly #notifiers: SealedValue<Notifier[]>;
 
   constructor(state: DurableObjectState, env: Env) {
@@ -50,7 +58,7 @@ export class Organization extends DurableObject<Env> {
     this.#id = objectName(state);
     this.#alarm = new Alarm(storage);
     this.#outbox = new Outbox<Task>(storage.sql, {
-      route: (task) => ({ lane: "event" in task ? "record" : `project:${task.projectId}`, batch: 100 }),
+      route: routeOf,
       perform: (tasks) => this.#perform(tasks),
       giveUp: () => undefined,
       settled: () => this.#arm(),
@@ -58,6 +66,7 @@ export class Organization extends DurableObject<Env> {
     this.#roster = new Roster(state, (event) => this.#outbox.add({ event }));
     this.#desktop = new Desktop(storage.sql);
     this.#budgets = new Budgets(storage);
+    this.#sweeper = new Sweeper(env, this.#id, storage);
     this.#notifiers = new SealedValue(env, storage, "notifiers");
     this.#dispatcher = new Dispatcher(storage, this.#roster.runners, this.#budgets, (projectId, news) => {
       this.#outbox.add({ projectId, news });
@@ -82,6 +91,11 @@ export class Organization extends DurableObject<Env> {
       this.#budgets.all = budgets;
       this.ctx.storage.kv.put("prices", prices);
     });
+  }
+
+  setRetention(retention: Retention): void {
+    this.#sweeper.configure(retention);
+    this.#arm();
   }
 
   prices(): Record<string, Price> {
@@ -111,8 +125,9 @@ export class Organization extends DurableObject<Env> {
     return this.#budgets.refusal(spender);
   }
 
-  /** For a ledger that has come from elsewhere. No turn may be running. */
-  async recountSpending(): Promise<void> {
+  /** For a ledger and sessions that have come from elsewhere. No turn may be running. */
+  async takeInHistory(): Promise<void> {
+    this.#sweeper.rewind();
     const spending = await dailySpending(database(this.env), this.#id);
     this.#change(() => this.#budgets.replace(spending));
   }
@@ -211,7 +226,9 @@ export class Organization extends DurableObject<Env> {
   override alarm(): void {
     this.#alarm.fired();
     try {
-      this.#change(() => undefined);
+      this.#change(() => {
+        if (this.#sweeper.claimStep()) this.#outbox.add({ sweep: true });
+      });
     } finally {
       this.#resume();
     }
@@ -255,6 +272,7 @@ export class Organization extends DurableObject<Env> {
 
   async #perform(tasks: [Task, ...Task[]]): Promise<void> {
     const [first] = tasks;
+    if ("sweep" in first) return this.#sweeper.step();
     if ("projectId" in first) {
       const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
       return projectObject(this.env, this.#id, first.projectId).hearOfJobs(news);
@@ -269,6 +287,10 @@ export class Organization extends DurableObject<Env> {
   }
 
   #arm(): void {
-    this.#alarm.armForEarliest(this.#dispatcher.nextReviewAt(), this.#outbox.nextDueAt());
+    this.#alarm.armForEarliest(
+      this.#dispatcher.nextReviewAt(),
+      this.#outbox.nextDueAt(),
+      this.#sweeper.dueAt,
+    );
   }
 }

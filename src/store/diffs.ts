@@ -21,3 +21,11 @@ export async function readDiff(
   const object = await bucket.get(keyOf(organizationId, sessionId));
   return object ? object.json<Diff>() : null;
 }
+
+export async function dropDiffs(
+  bucket: R2Bucket,
+  organizationId: string,
+  sessionIds: string[],
+): Promise<void> {
+  await bucket.delete(sessionIds.map((id) => keyOf(organizationId, id)));
+}

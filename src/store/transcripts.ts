@@ -1,4 +1,5 @@
 import { type TranscriptEntry, transcriptEntrySchema } from "../core/protocol/transcript.ts";
+import { nowIso } from "./database.ts";
 
 const CHUNKS_PER_PAGE = 40;
 const BYTES_PER_PAGE = 1024 * 1024;
@@ -14,15 +15,37 @@ function folder(organizationId: string, sessionId: string): string {
   return `${organizationId}/transcripts/${sessionId}/`;
 }
 
-/** Numbered chunks, because R2 takes only one write a second to a key. Names sort in the order of writing. */
+/** Names sort in the order of writing. */
+function chunkName({ fence, chunk }: { fence: number; chunk: number }): string {
+  return `${String(fence).padStart(6, "0")}-${String(chunk).padStart(9, "0")}`;
+}
+
+/** Numbered chunks, because R2 takes only one write a second to a key. */
 export async function putTranscriptChunk(
   bucket: R2Bucket,
   organizationId: string,
   place: { sessionId: string; fence: number; chunk: number },
   lines: string,
 ): Promise<void> {
-  const name = `${String(place.fence).padStart(6, "0")}-${String(place.chunk).padStart(9, "0")}`;
-  await bucket.put(folder(organizationId, place.sessionId) + name, lines);
+  await bucket.put(folder(organizationId, place.sessionId) + chunkName(place), lines);
+}
+
+/** Leaves a notice in its place, where no job writes: fences begin at 1. Returns whether more may be left. */
+export async function expireTranscript(
+  bucket: R2Bucket,
+  organizationId: string,
+  sessionId: string,
+): Promise<boolean> {
+  const prefix = folder(organizationId, sessionId);
+  const place = { sessionId, fence: 0, chunk: 0 };
+  const { objects, truncated } = await bucket.list({ prefix, startAfter: prefix + chunkName(place) });
+  if (objects.length === 0) return truncated;
+
+  const text = "This transcript was removed, as `retention.transcripts` asks.";
+  const notice: TranscriptEntry = { at: nowIso(), kind: "notice", text };
+  await putTranscriptChunk(bucket, organizationId, place, `${JSON.stringify(notice)}\n`);
+  await bucket.delete(objects.map(({ key }) => key));
+  return truncated;
 }
 
 /** Null when a line is no entry. */

@@ -1,18 +1,6 @@
 import { evictDurableObject, runDurableObjectAlarm } from "cloudflare:test";
-import { afterEach, expect, it, vi } from "vitest";
-import { newOrganization, until } from "./server.js";
-
-afterEach(() => vi.restoreAllMocks());
-
-/** The objects run in this isolate, so they read this clock. */
-function clock() {
-  const realNow = Date.now;
-  let aheadMs = 0;
-  vi.spyOn(Date, "now").mockImplementation(() => realNow() + aheadMs);
-  return (seconds) => {
-    aheadMs += seconds * 1000;
-  };
-}
+import { expect, it } from "vitest";
+import { clock, newOrganization, until } from "./server.js";
 
 /** Lets time pass while a runner keeps syncing, and gets no work. */
 async function live(seconds, pass, runner) {

@@ -1,6 +1,6 @@
 import { applyD1Migrations, SELF } from "cloudflare:test";
 import { env } from "cloudflare:workers";
-import { expect, vi } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { database } from "../../src/store/database.ts";
 import { members, organizations } from "../../src/store/schema.ts";
 import { createToken } from "../../src/store/tokens.ts";
@@ -14,6 +14,22 @@ const MIGRATIONS = Object.entries(FILES).map(([name, sql]) => ({
 /** Resolves once `look` returns something truthy. */
 export function until(look) {
   return vi.waitUntil(look, { timeout: 60_000, interval: 20 });
+}
+
+/** The objects run in this isolate, so they read this clock. */
+export function clock() {
+  const RealDate = Date;
+  let aheadMs = 0;
+  const now = () => RealDate.now() + aheadMs;
+  const shifted = new Proxy(RealDate, {
+    construct: (_, values) => new RealDate(...(values.length > 0 ? values : [now()])),
+    get: (_, name) => (name === "now" ? now : RealDate[name]),
+  });
+  vi.stubGlobal("Date", shifted);
+  onTestFinished(() => vi.unstubAllGlobals());
+  return (seconds) => {
+    aheadMs += seconds * 1000;
+  };
 }
 
 /** A new organization with the project `app`, in the Worker of this isolate. Its objects are within reach. */

@@ -10,6 +10,7 @@ import { githubScmSchema } from "./github.ts";
 import { findNotifier, notifierSchema } from "./notifiers.ts";
 import { NOTICE_KEYS, reactionOverridesSchema } from "./reactions.ts";
 import { daemonSchema } from "./restart.ts";
+import { retentionSchema } from "./retention.ts";
 import { plannerSection, resolveSections, sectionsShape } from "./sections.ts";
 import { sshConfigSchema } from "./ssh.ts";
 import { trackerSchema } from "./tracker.ts";
@@ -88,6 +89,7 @@ const documentSchema = z.strictObject({
   budgets: z.array(budgetSchema).max(500).default([]),
   /** By model. They come before the built-in table. */
   prices: pricesSchema.default({}),
+  retention: retentionSchema.prefault({}),
   daemon: daemonSchema.prefault({}),
   agent: agentSettingSchema.optional(),
   ...sectionsShape,

@@ -1,0 +1,101 @@
+import type { Retention } from "../core/config/retention.ts";
+import type { Env } from "../env.ts";
+import { database, isoIn } from "../store/database.ts";
+import { dropDiffs } from "../store/diffs.ts";
+import {
+  dropLooseEvents,
+  dropMessages,
+  dropSessionEvents,
+  type Ending,
+  listEndings,
+} from "../store/expiry.ts";
+import { expireTranscript } from "../store/transcripts.ts";
+
+const DAY_MS = 86_400_000;
+/** Each step has an alarm of its own, and so its own allowance of calls to D1 and R2. */
+const STEP_PAUSE_MS = 1000;
+const SESSIONS_PER_STEP = 50;
+
+type Part = keyof Retention;
+
+/** Removes history that is past its retention, once a day. It waits for the first configuration. */
+export class Sweeper {
+  readonly #env: Env;
+  readonly #organizationId: string;
+  readonly #kv: SyncKvStorage;
+  #dueAt: number | null;
+
+  constructor(env: Env, organizationId: string, storage: DurableObjectStorage) {
+    this.#env = env;
+    this.#organizationId = organizationId;
+    this.#kv = storage.kv;
+    this.#dueAt = storage.kv.get("sweep_at") ?? null;
+  }
+
+  get dueAt(): number | null {
+    return this.#dueAt;
+  }
+
+  /** A change takes effect a day later, which leaves time to take back a mistake. */
+  configure(retention: Retention): void {
+    if (JSON.stringify(retention) === JSON.stringify(this.#kv.get("retention"))) return;
+    this.#kv.put("retention", retention);
+    this.#scheduleIn(DAY_MS);
+  }
+
+  /** For sessions that have come from elsewhere, and may have ended before those that are swept. */
+  rewind(): void {
+    this.#kv.delete("swept:events");
+    this.#kv.delete("swept:transcripts");
+  }
+
+  /** Whether a step is due. The caller must then see that `step` runs. */
+  claimStep(): boolean {
+    if (this.#dueAt === null || this.#dueAt > Date.now()) return false;
+    this.#scheduleIn(DAY_MS);
+    return true;
+  }
+
+  /** May be repeated. */
+  async step(): Promise<void> {
+    const db = database(this.#env);
+    const id = this.#organizationId;
+    const { BUCKET } = this.#env;
+    const looseBefore = this.#cutoff("events");
+    const more = [
+      looseBefore !== null && (await dropLooseEvents(db, id, looseBefore)),
+      await this.#sweep("events", (sessionIds) => dropSessionEvents(db, id, sessionIds)),
+      await this.#sweep("transcripts", async (sessionIds) => {
+        await dropMessages(db, id, sessionIds);
+        await dropDiffs(BUCKET, id, sessionIds);
+        return (await Promise.all(sessionIds.map((each) => expireTranscript(BUCKET, id, each)))).includes(
+          true,
+        );
+      }),
+    ];
+    if (more.includes(true)) this.#scheduleIn(STEP_PAUSE_MS);
+  }
+
+  /** Both it and `drop` return whether more may be left. */
+  async #sweep(part: Part, drop: (sessionIds: string[]) => Promise<boolean>): Promise<boolean> {
+    const before = this.#cutoff(part);
+    if (before === null) return false;
+    const after = this.#kv.get<Ending>(`swept:${part}`) ?? { at: "", id: "" };
+    const range = { after, before, limit: SESSIONS_PER_STEP };
+    const endings = await listEndings(database(this.#env), this.#organizationId, range);
+    if (endings.length === 0) return false;
+    if (await drop(endings.map(({ id }) => id))) return true;
+    this.#kv.put(`swept:${part}`, endings.at(-1));
+    return endings.length === SESSIONS_PER_STEP;
+  }
+
+  #cutoff(part: Part): string | null {
+    const seconds = this.#kv.get<Retention>("retention")?.[part] ?? "forever";
+    return seconds === "forever" ? null : isoIn(-seconds);
+  }
+
+  #scheduleIn(delayMs: number): void {
+    this.#dueAt = Date.now() + delayMs;
+    this.#kv.put("sweep_at", this.#dueAt);
+  }
+}
