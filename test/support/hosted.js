@@ -39,8 +39,9 @@ function workerOf(bindings) {
  * The built Worker as a deployment runs it, with the dashboard and no runner. It has the functions of `apiOf` too.
  * `bindings` add to the secrets that a deploy sets, and `undefined` takes one away. Unless `claim` is false,
  * `token` is its owner's. `miniflare` gives D1 and R2, and `logs` has what the Worker has logged.
+ * `arrange` changes the Worker's options for Miniflare.
  */
-export async function startHosted({ bindings = {}, claim = true } = {}) {
+export async function startHosted({ bindings = {}, claim = true, arrange = (worker) => worker } = {}) {
   const logs = [];
   const main = workerOf({
     RONDO_SETUP_SECRET: SETUP_SECRET,
@@ -55,7 +56,7 @@ export async function startHosted({ bindings = {}, claim = true } = {}) {
       cf: false,
       telemetry: { enabled: false },
       handleStructuredLogs: ({ message }) => logs.push(message),
-      workers: [main, worker],
+      workers: [arrange(main), worker],
     }),
   );
   const server = {

@@ -1,0 +1,76 @@
+// Runs in workerd, around the built bundle, which is loaded beside it as `bundle.js`.
+import * as bundle from "./bundle.js";
+import { awaited, count, place, readTally, Stopwatch } from "./tally.js";
+import { tapPlatform } from "./taps.js";
+
+const UNMETERED = "/unmetered";
+
+/** An object that calls another is awake until the answer comes. */
+function timedNamespace(namespace) {
+  const timedStub = (stub) =>
+    new Proxy(stub, {
+      get: (_stub, name) =>
+        typeof stub[name] === "function"
+          ? (...args) => awaited("object", () => stub[name](...args))
+          : stub[name],
+    });
+  return new Proxy(namespace, {
+    get:
+      (_namespace, name) =>
+      (...args) => {
+        const result = namespace[name](...args);
+        return ["get", "getByName"].includes(name) ? timedStub(result) : result;
+      },
+  });
+}
+
+function metered(kind, methods = Object.getOwnPropertyNames(bundle[kind].prototype)) {
+  const stopwatches = new WeakMap();
+
+  class Metered extends bundle[kind] {
+    constructor(state, env) {
+      tapPlatform(env, state.storage);
+      count("object wakes", kind);
+      const object = new Stopwatch(kind);
+      const names = ["PROJECT", "ORGANIZATION", "THROTTLE"];
+      const timed = { ...env, ...Object.fromEntries(names.map((name) => [name, timedNamespace(env[name])])) };
+      const made = place.run({ object }, () => Reflect.construct(bundle[kind], [state, timed], new.target));
+      stopwatches.set(made, object);
+      // biome-ignore lint/correctness/noConstructorReturn: `super` cannot be called inside `place.run`
+      return made;
+    }
+  }
+
+  for (const name of methods.filter((each) => each !== "constructor")) {
+    Metered.prototype[name] = function (...args) {
+      const object = stopwatches.get(this);
+      const call = () => bundle[kind].prototype[name].apply(this, args);
+      if (place.getStore()?.object === object) return call();
+      count("object requests", `${kind}.${name}`);
+      const release = object.hold();
+      return place.run({ object }, async () => call()).finally(release);
+    };
+  }
+  return Metered;
+}
+
+export const Project = metered("Project");
+export const Organization = metered("Organization");
+export const Throttle = metered("Throttle", ["fetch"]);
+
+export default {
+  fetch(request, env, context) {
+    tapPlatform(env);
+    const { pathname } = new URL(request.url);
+    if (pathname === "/meter") return Response.json(readTally());
+    if (pathname.startsWith(UNMETERED)) {
+      const plain = new Request(request.url.replace(UNMETERED, ""), request);
+      return place.run({ isIgnored: true }, () => bundle.default.fetch(plain, env, context));
+    }
+    const route = pathname
+      .replace("/api/v1", "")
+      .replace(/(sessions|jobs|transcript|github)\/[^/]+/g, "$1/ID");
+    count("requests", `${request.method} ${route}`);
+    return bundle.default.fetch(request, env, context);
+  },
+};
