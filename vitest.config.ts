@@ -32,7 +32,11 @@ export default defineConfig({
           cloudflareTest({
             wrangler: { configPath: "wrangler.toml" },
             miniflare: {
-              bindings: { RONDO_LOCAL: "true", RONDO_ENCRYPTION_KEYS: randomBytes(32).toString("base64url") },
+              bindings: {
+                RONDO_LOCAL: "true",
+                RONDO_LOG_LEVEL: "warn",
+                RONDO_ENCRYPTION_KEYS: randomBytes(32).toString("base64url"),
+              },
             },
           }),
         ],

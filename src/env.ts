@@ -1,4 +1,6 @@
-export interface Env {
+import type { TraceVariables } from "./core/trace/settings.ts";
+
+export interface Env extends TraceVariables {
   DB: D1Database;
   BUCKET: R2Bucket;
   PROJECT: DurableObjectNamespace;
@@ -12,6 +14,8 @@ export interface Env {
   RONDO_LOCAL?: string;
   /** Requests a minute for each token, in place of the default. */
   RONDO_RATE_LIMIT?: string;
+  /** The lowest level that is logged, in place of `info`. */
+  RONDO_LOG_LEVEL?: string;
   /** The dashboard's files, on a local server. */
   ASSETS?: Fetcher;
   /** What credentials are sealed with: comma-separated, newest first. */

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { dataOf } from "../../client/client.ts";
 import { identify } from "../../runner/processes/identity.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { readTraceSettings, TRACE_VARIABLES } from "../../src/core/trace/settings.ts";
 import { applyConfig, noteWarnings } from "../config/apply.ts";
 import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
@@ -34,6 +35,17 @@ export interface ServeOptions {
 const DEFAULT_PORT = 3000;
 /** A killed workerd counts as gone while its last threads still hold the port. */
 const LAST_THREAD_MS = 10_000;
+
+/** The Worker's variables that come from this process's environment. */
+function passedVariables(): Record<string, string> {
+  try {
+    readTraceSettings(process.env, "rondo");
+  } catch (error) {
+    note(`warning: Traces are off: ${errorMessage(error)}`);
+  }
+  const names = ["RONDO_GITHUB_URL", "RONDO_LOG_LEVEL", ...TRACE_VARIABLES];
+  return Object.fromEntries(names.map((name) => [name, process.env[name] ?? ""]));
+}
 
 function openDataFolder(path: string): DataFolder {
   try {
@@ -103,7 +115,7 @@ export async function serve(options: ServeOptions): Promise<void> {
       port,
       dataDir: folder.root,
       bindings: {
-        RONDO_GITHUB_URL: process.env.RONDO_GITHUB_URL ?? "",
+        ...passedVariables(),
         RONDO_LOCAL: "true",
         RONDO_SETUP_SECRET: secret,
         RONDO_ENCRYPTION_KEYS: localKeys(folder),

@@ -18,6 +18,7 @@ import { notifierRoutes } from "./notifiers.ts";
 import { allowOrigins, refuseForeignHost } from "./origins.ts";
 import { projectFactRoutes } from "./project-facts.ts";
 import { projectRoutes } from "./projects.ts";
+import { identifyRequest } from "./request-id.ts";
 import { restoreRoutes } from "./restores.ts";
 import { reviewRoutes } from "./reviews.ts";
 import { routes } from "./route.ts";
@@ -63,7 +64,7 @@ export type Routes = typeof v1;
 
 export const app = routes();
 
-app.use(allowOrigins, limitBody, refuseForeignHost);
+app.use(identifyRequest, allowOrigins, limitBody, refuseForeignHost);
 app.route("/api/v1", v1);
 app.onError(answerError);
 app.notFound((c) => {

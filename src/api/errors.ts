@@ -4,6 +4,7 @@ import { Refusal } from "../core/protocol/refusal.ts";
 import { errorMessage, isTransient, rootCause } from "../core/retry/transient.ts";
 import { log } from "../log.ts";
 import { isVaultError } from "../store/vault.ts";
+import { currentCause } from "../telemetry/cause.ts";
 
 const RETRY_AFTER_SECONDS = 1;
 
@@ -23,14 +24,18 @@ export function answerError(error: Error, c: Context): Response {
   const stack = cause instanceof Error ? cause.stack : undefined;
   log("error", "request failed", { method, path, error: errorMessage(cause), stack });
 
-  if (isVaultError(cause)) return c.json({ error: cause.message, code: 503 }, 503);
+  // In the text, since the envelope has two fields, and the text is what every client shows.
+  const fault = (text: string, code: 500 | 503): Response =>
+    c.json({ error: `${text} (request ${currentCause()?.requestId})`, code }, code);
+
+  if (isVaultError(cause)) return fault(cause.message, 503);
   if (/no such (table|column)/.test(errorMessage(cause))) {
     const remedy = "Run `wrangler d1 migrations apply DB`, with --local or --remote";
-    return c.json({ error: `The database lacks a migration. ${remedy}`, code: 500 }, 500);
+    return fault(`The database lacks a migration. ${remedy}`, 500);
   }
   if (isTransient(cause)) {
     c.header("retry-after", String(RETRY_AFTER_SECONDS));
-    return c.json({ error: "The server is busy or restarting. Try again", code: 503 }, 503);
+    return fault("The server is busy or restarting. Try again", 503);
   }
-  return c.json({ error: "The server failed. Its log has the cause", code: 500 }, 500);
+  return fault("The server failed. Its log has the cause", 500);
 }

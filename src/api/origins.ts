@@ -10,7 +10,8 @@ const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d{1,3}){3}|\[::1\])$/;
 
 const PREFLIGHT = {
   "access-control-allow-methods": "GET, POST, DELETE",
-  "access-control-allow-headers": "Authorization, Content-Type, Idempotency-Key, Last-Event-ID",
+  "access-control-allow-headers":
+    "Authorization, Content-Type, Idempotency-Key, Last-Event-ID, X-Request-Id, Traceparent",
   "access-control-max-age": "600",
 };
 
@@ -39,7 +40,7 @@ export const allowOrigins: MiddlewareHandler<Api> = async (c, next) => {
   const allowing = await organizationsWith(database(c.env), "cors_origin", [origin, "*"]);
   const allowed = {
     "access-control-allow-origin": origin,
-    "access-control-expose-headers": "Retry-After",
+    "access-control-expose-headers": "Retry-After, X-Request-Id",
     vary: "Origin",
   };
   if (c.req.method === "OPTIONS")

@@ -1,6 +1,10 @@
 import { DEFAULT_POLICY, delayMs } from "../core/retry/retry.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../core/retry/transient.ts";
+import type { Span } from "../core/trace/otlp.ts";
+import { failure } from "../core/trace/tracer.ts";
 import { log } from "../log.ts";
+import { storedCause } from "../telemetry/cause.ts";
+import { takeUp } from "../telemetry/spans.ts";
 
 export const OUTBOX_TABLE = `
   create table outbox (
@@ -14,6 +18,11 @@ export const OUTBOX_TABLE = `
   );
   create index outbox_by_lane on outbox (lane, id);
   create index outbox_by_subject on outbox (subject);
+`;
+
+export const OUTBOX_CAUSES = `
+  alter table outbox add column cause text;
+  alter table outbox add column added_at integer;
 `;
 
 const BACKOFF = { ...DEFAULT_POLICY, maxDelayMs: 300_000 };
@@ -45,7 +54,17 @@ export interface Performer<Task> {
   isHalted?(lane: string): boolean;
 }
 
-type Row = { id: number; subject: string | null; task: string; attempts: number; due_at: number };
+type Row = {
+  id: number;
+  subject: string | null;
+  task: string;
+  attempts: number;
+  due_at: number;
+  cause: string | null;
+};
+
+/** The lanes of one kind, such as `notify` for `notify:slack`. */
+export type LaneBacklog = { kind: string; tasks: number; failing: number; oldestAt: number };
 
 /** Tasks that are committed with the state that caused them, tried at once, and retried from the alarm. */
 export class Outbox<Task> {
@@ -71,8 +90,9 @@ export class Outbox<Task> {
     const twin = "select 1 from outbox where lane = ? and id > ? and key = ?";
     if (key && this.#sql.exec(twin, lane, this.#begun.get(lane) ?? 0, key).toArray().length > 0) return;
 
-    const insert = "insert into outbox (lane, key, subject, task, due_at) values (?, ?, ?, ?, ?)";
-    this.#sql.exec(insert, lane, key, subject, JSON.stringify(task), Date.now());
+    const insert =
+      "insert into outbox (lane, key, subject, task, due_at, added_at, cause) values (?, ?, ?, ?, ?, ?, ?)";
+    this.#sql.exec(insert, lane, key, subject, JSON.stringify(task), Date.now(), Date.now(), storedCause());
   }
 
   send(): void {
@@ -112,6 +132,12 @@ export class Outbox<Task> {
     return this.#sql.exec("select 1 from outbox where subject = ? limit 1", subject).toArray().length > 0;
   }
 
+  backlog(): LaneBacklog[] {
+    const query = `select substr(lane, 1, instr(lane || ':', ':') - 1) kind, count(*) tasks,
+      sum(attempts > 0) failing, min(coalesce(added_at, due_at)) oldestAt from outbox group by kind`;
+    return this.#sql.exec<LaneBacklog>(query).toArray();
+  }
+
   nextDueAt(): number | null {
     const watchAt = this.#draining.size > 0 ? Date.now() + WATCH_MS : Number.POSITIVE_INFINITY;
     const earliest = Math.min(watchAt, ...this.#putOff.values());
@@ -124,7 +150,7 @@ export class Outbox<Task> {
     this.#putOff.delete(lane);
     try {
       for (let rows = this.#take(lane); rows.length > 0; rows = this.#take(lane)) {
-        await this.#attempt(lane, rows);
+        await this.#attemptTraced(lane, rows);
         this.#performer.settled(rows.flatMap(({ subject }) => subject ?? []));
       }
     } catch (error) {
@@ -157,13 +183,26 @@ export class Outbox<Task> {
     return rows;
   }
 
-  async #attempt(lane: string, rows: Row[]): Promise<void> {
+  /** A batch goes under the request of its first task. */
+  #attemptTraced(lane: string, rows: Row[]): Promise<void> {
+    const { cause, subject, attempts } = rows[0] as Row;
+    const attributes = {
+      "rondo.session_id": subject,
+      "rondo.attempt": attempts + 1,
+      "rondo.tasks": rows.length,
+    };
+    const name = `outbox ${lane.split(":", 1)[0]}`;
+    return takeUp(cause, { name, attributes }, (span) => this.#attempt(lane, rows, span));
+  }
+
+  async #attempt(lane: string, rows: Row[], span: Span | null): Promise<void> {
     const tasks = rows.map((row) => JSON.parse(row.task)) as [Task, ...Task[]];
     const lastId = rows.at(-1)?.id ?? 0;
     this.#begun.set(lane, lastId);
     try {
       await this.#performer.perform(tasks);
     } catch (error) {
+      if (span) Object.assign(span.attributes, failure(error));
       if (this.#postpone(lane, rows[0] as Row, tasks[0], error)) return;
       for (const task of tasks) this.#giveUp(lane, task, error);
     } finally {

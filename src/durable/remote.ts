@@ -2,6 +2,8 @@ import { Refusal, type RefusalCode } from "../core/protocol/refusal.ts";
 import type { Env } from "../env.ts";
 import type { Organization } from "../organization/organization.ts";
 import type { Project } from "../project/project.ts";
+import { currentCause } from "../telemetry/cause.ts";
+import type { TracedObject } from "./object.ts";
 
 /** An error loses its class on the way out of an object, so a refusal travels as a value. */
 export type Answer<Value> = { value: Value } | { refused: { code: RefusalCode; message: string } };
@@ -28,10 +30,21 @@ type Remote<Class> = {
     : never;
 };
 
+/** Each call takes the present request's id and trace along. A `fetch` is for a socket, and goes as it is. */
+function remote<Class>(object: string, stub: DurableObjectStub): Remote<Class> {
+  const target = stub as unknown as Remote<TracedObject>;
+  const get = (_: object, method: string): unknown => {
+    if (method === "then") return undefined;
+    if (method === "fetch") return (request: Request) => stub.fetch(request);
+    return (...args: unknown[]) => target.receive({ object, method, args, cause: currentCause() });
+  };
+  return new Proxy({}, { get }) as Remote<Class>;
+}
+
 export function projectObject(env: Env, organizationId: string, projectId: string): Remote<Project> {
-  return env.PROJECT.getByName(`${organizationId}/${projectId}`) as unknown as Remote<Project>;
+  return remote("Project", env.PROJECT.getByName(`${organizationId}/${projectId}`));
 }
 
 export function organizationObject(env: Env, organizationId: string): Remote<Organization> {
-  return env.ORGANIZATION.getByName(organizationId) as unknown as Remote<Organization>;
+  return remote("Organization", env.ORGANIZATION.getByName(organizationId));
 }

@@ -6,6 +6,7 @@ import type { Lease, SyncAnswer, SyncRequest } from "../core/protocol/runner.ts"
 import type { Effect } from "../core/session/effect.ts";
 import type { JobNews } from "../project/project.ts";
 import type { Budgets } from "./budgets.ts";
+import { keepingCause, noteLease } from "./queue-span.ts";
 import { JsonTable } from "./tables.ts";
 
 export type QueueChange = Extract<Effect, { type: "enqueue" | "withdraw" | "park" | "charge" }>;
@@ -14,8 +15,8 @@ export type QueueChange = Extract<Effect, { type: "enqueue" | "withdraw" | "park
 const OUTAGE_MS = 10_000;
 
 function leaseOf({ ticket }: Entry): Lease {
-  const { job_id, kind, project_id, session_id, fence } = ticket;
-  return { job_id, kind, project_id, session_id, fence };
+  const { job_id, kind, project_id, session_id, fence, request_id, traceparent } = ticket;
+  return { job_id, kind, project_id, session_id, fence, request_id, traceparent };
 }
 
 /** Keeps the job queue, applies the core's rules to it, and tells projects what becomes of their jobs. */
@@ -55,7 +56,11 @@ export class Dispatcher {
     const entry = this.jobs.rows.get(id);
     if (change.type === "enqueue") {
       if (!entry?.lease)
-        this.jobs.rows.set(id, { ticket: change.ticket, lease: null, waiting: entry?.waiting ?? null });
+        this.jobs.rows.set(id, {
+          ticket: keepingCause(change.ticket, entry),
+          lease: null,
+          waiting: entry?.waiting ?? null,
+        });
     } else if (entry?.lease) {
       // Its slot stays taken until the runner says that its processes are gone.
       entry.lease.cancelled = true;
@@ -80,7 +85,9 @@ export class Dispatcher {
     const queue = this.#queue();
     if (!request.leaving) {
       const before = JSON.stringify(queue.servedAt);
+      const hadLease = new Set(this.#heldBy(runner.id));
       lease(queue, runner);
+      for (const entry of this.#heldBy(runner.id)) if (!hadLease.has(entry)) noteLease(entry);
       if (JSON.stringify(queue.servedAt) !== before) this.#kv.put("served_at", queue.servedAt);
     }
 

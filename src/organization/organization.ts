@@ -1,4 +1,3 @@
-import { DurableObject } from "cloudflare:workers";
 import type { AgentName } from "../core/config/agent.ts";
 import type { Budget, Price } from "../core/config/budgets.ts";
 import type { Notifier } from "../core/config/notifiers.ts";
@@ -40,7 +39,7 @@ function routeOf(task: Task): Route {
 const FEED = "feed";
 
 /** One per organization: its runners, the job queue, the budgets and the live feed. */
-export class Organization extends DurableObject<Env> {
+export class Organization extends TracedObject {
   readonly #id: string;
   readonly #alarm: Alarm;
   readonly #outbox: Outbox<Task>;

@@ -1,4 +1,4 @@
-import { OUTBOX_TABLE } from "../durable/outbox.ts";
+import { OUTBOX_CAUSES, OUTBOX_TABLE } from "../durable/outbox.ts";
 
 export const MIGRATIONS = [
   `${OUTBOX_TABLE}
@@ -15,6 +15,7 @@ export const MIGRATIONS = [
   ) without rowid;
   create table charged (session_id text primary key, serial integer not null) without rowid;
   `,
+  OUTBOX_CAUSES,
 ];
 
 /** A small table of JSON rows that is held in memory, and written where it has changed. */

@@ -1,4 +1,3 @@
-import { DurableObject } from "cloudflare:workers";
 import type { BacklogCommand } from "../core/backlog/input.ts";
 import type { AgentName } from "../core/config/agent.ts";
 import type { ProjectSettings } from "../core/config/settings.ts";
@@ -14,39 +13,36 @@ import type { Report } from "../core/protocol/report.ts";
 import type { Handover, SessionView, SpawnRequest } from "../core/protocol/session.ts";
 import type { CheckView, Diff } from "../core/protocol/work.ts";
 import { reactionViews } from "../core/reaction/view.ts";
-import { errorMessage } from "../core/retry/transient.ts";
 import { checksOf } from "../core/session/checks.ts";
 import type { Command, Input } from "../core/session/input.ts";
 import { handover } from "../core/session/spec.ts";
 import { sessionView } from "../core/session/view.ts";
+import { TracedObject } from "../durable/object.ts";
 import { type Answer, answer } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { readLinearDelivery } from "../integrations/linear/delivery.ts";
-import { log } from "../log.ts";
 import { saveDiff } from "../store/diffs.ts";
 import { putTranscriptChunk } from "../store/transcripts.ts";
+import { begin } from "../telemetry/spans.ts";
 import type { Cue } from "../webhooks/cue.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { announceBudget } from "./budget-notice.ts";
 import { takeCue } from "./cues.ts";
+import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
 import { giveUp, type Parts, perform } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { type CommentRequest, claims } from "./github-requests.ts";
-import { intakeView, noteIssueChange, requestSync, scheduleSync, syncIfDue } from "./intake.ts";
+import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
 import { estimateCosts } from "./pricing.ts";
 import { Pulls } from "./pulls.ts";
-import { configureScans, scanIfDue } from "./scan.ts";
+import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
 import { Writer } from "./writer.ts";
-
-const DEADLINES_PER_ALARM = 200;
-const FAULT_PAUSE_MS = 60_000;
-const ITEM_REST_MS = 86_400_000;
 
 /** The session's id, and the session unless it has left the object. */
 export interface Found {
@@ -57,7 +53,7 @@ export interface Found {
 export type JobNews = Extract<Input, { type: "job_waiting" | "job_gone" | "budget_alert" }>;
 
 /** One per project. It holds the live sessions, and every change to them goes through it. */
-export class Project extends DurableObject<Env> {
+export class Project extends TracedObject {
   readonly #writer: Writer;
   readonly #parts: Parts;
 
@@ -274,7 +270,7 @@ export class Project extends DurableObject<Env> {
   }
 
   override webSocketMessage(socket: WebSocket, message: string | ArrayBuffer): Promise<void> {
-    return this.#parts.terminals.onMessage(socket, message);
+    return begin({ name: "terminal message" }, () => this.#parts.terminals.onMessage(socket, message));
   }
 
   override webSocketClose(socket: WebSocket): void {
@@ -285,23 +281,8 @@ export class Project extends DurableObject<Env> {
   override alarm(): void {
     const writer = this.#writer;
     writer.alarm.fired();
-    if (writer.isActive) this.#meetDeadlines(Date.now());
+    if (writer.isActive) meetDeadlines(writer, Date.now());
     writer.resume();
-  }
-
-  #meetDeadlines(now: number): void {
-    const writer = this.#writer;
-    for (const id of writer.sessions.due(now, DEADLINES_PER_ALARM)) {
-      try {
-        writer.apply(id, { type: "tick" });
-      } catch (error) {
-        log("error", "deadline failed", { session_id: id, error: errorMessage(error) });
-        writer.sessions.setDeadline(id, now + FAULT_PAUSE_MS);
-      }
-    }
-    scanIfDue(writer, now);
-    syncIfDue(writer, now);
-    if (writer.memory.pruneDaily(now)) writer.backlog.table.dropRested(now - ITEM_REST_MS);
   }
 
   /** Answers once D1 has the change, so that the caller reads its own write. */

@@ -1,7 +1,10 @@
 import type { Session } from "../core/session/session.ts";
 import { REFS } from "../core/session/spawn.ts";
+import { storedCauseAt } from "../telemetry/cause.ts";
 
 type Key = "branch" | "base" | "head" | "pr_number" | "issue_id";
+
+type Deadline = { id: string; cause: string | null };
 
 function keysOf(session: Session): SqlStorageValue[] {
   const { end, branch, base, pull, issue } = session;
@@ -33,7 +36,7 @@ export class SessionTable {
 
   setDeadline(id: string, dueAt: number | null): void {
     if (dueAt === null) this.#sql.exec("delete from deadlines where session_id = ?", id);
-    else this.#sql.exec("insert or replace into deadlines values (?, ?)", id, dueAt);
+    else this.#sql.exec("insert or replace into deadlines values (?, ?, ?)", id, dueAt, storedCauseAt(dueAt));
   }
 
   remove(id: string): void {
@@ -61,12 +64,9 @@ export class SessionTable {
     return this.#ids("select id from sessions where id = ? and ended = 1", id).length > 0;
   }
 
-  due(now: number, limit: number): string[] {
-    return this.#ids(
-      "select session_id id from deadlines where due_at <= ? order by due_at limit ?",
-      now,
-      limit,
-    );
+  due(now: number, limit: number): Deadline[] {
+    const query = "select session_id id, cause from deadlines where due_at <= ? order by due_at limit ?";
+    return this.#sql.exec<Deadline>(query, now, limit).toArray();
   }
 
   nextDueAt(): number | null {

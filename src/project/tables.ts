@@ -1,4 +1,4 @@
-import { OUTBOX_TABLE } from "../durable/outbox.ts";
+import { OUTBOX_CAUSES, OUTBOX_TABLE } from "../durable/outbox.ts";
 
 export const MIGRATIONS = [
   `${OUTBOX_TABLE}
@@ -37,5 +37,8 @@ export const MIGRATIONS = [
   );
   create index backlog_by_issue on backlog (issue_id);
   create index backlog_by_decision on backlog (decision_id);
+  `,
+  `${OUTBOX_CAUSES}
+  alter table deadlines add column cause text;
   `,
 ];

@@ -14,6 +14,7 @@ import { SealedValue } from "../durable/sealed-value.ts";
 import type { Env } from "../env.ts";
 import { VaultError } from "../store/vault.ts";
 import { Backlog } from "./backlog.ts";
+import { logDecision, withCause } from "./decision-log.ts";
 import { Memory } from "./memory.ts";
 import { SessionTable } from "./session-table.ts";
 import { MIGRATIONS } from "./tables.ts";
@@ -186,11 +187,8 @@ export class Writer {
     );
   }
 
-  #commit(
-    { session, events, messages, costs, reviews, effects }: Decision,
-    before?: Session,
-    alongside?: () => void,
-  ): Session {
+  #commit(decision: Decision, before?: Session, alongside?: () => void): Session {
+    const { session, events, messages, costs, reviews, effects } = decision;
     const view = sessionView(session);
     const hasChanged = !before || digest(sessionView(before)) !== digest(view);
 
@@ -201,13 +199,14 @@ export class Writer {
         this.outbox.add({ type: "record", entry }, session.id);
       }
       const about = { sessionId: session.id, issueId: session.issue?.id };
-      for (const effect of effects) this.outbox.add({ ...effect, ...about }, session.id);
+      for (const effect of effects) this.outbox.add({ ...withCause(effect), ...about }, session.id);
       // Until when the issue had a session, for a label that is seen late.
       if (session.issue && session.end && !before?.end)
         this.memory.keepReceipt(`issue:${session.issue.id}`, session.id);
       alongside?.();
       this.backlog.hear(session, before);
     });
+    logDecision(this.organizationId, view, decision);
     this.outbox.send();
     this.#afterTasks([session.id]);
     return session;

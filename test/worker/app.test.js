@@ -62,14 +62,21 @@ describe("a fault inside the server", () => {
     ],
     ["an overloaded object", new Error("Durable Object is overloaded"), 503, /Try again/],
     ["a missing migration", new Error("D1_ERROR: no such table: tokens"), 500, /migrations apply/],
-    ["anything else", new Error("private detail"), 500, /^The server failed. Its log has the cause$/],
+    [
+      "anything else",
+      new Error("private detail"),
+      500,
+      /^The server failed. Its log has the cause \(request [\w-]+\)$/,
+    ],
   ])("answers in the envelope for %s", async ([, error, code, words]) => {
     const { token } = await newOrganization();
-    const ORGANIZATION = { getByName: () => ({ runners: () => Promise.reject(error) }) };
+    const ORGANIZATION = { getByName: () => ({ receive: () => Promise.reject(error) }) };
     const headers = { authorization: `Bearer ${token}` };
     const response = await app.request("/api/v1/runners", { headers }, { ...env, ORGANIZATION });
 
-    expect(await response.json()).toEqual({ error: expect.stringMatching(words), code });
+    const body = await response.json();
+    expect(body).toEqual({ error: expect.stringMatching(words), code });
+    expect(body.error).toContain(`(request ${response.headers.get("x-request-id")})`);
     expect([response.status, response.headers.has("retry-after")]).toEqual([code, code === 503]);
   });
 });

@@ -1,7 +1,13 @@
 /** The protocol's numbers and words. They are apart from its schemas, so that a runner need not load zod. */
 
-/** Raised only when a server can no longer serve runners of the version before. */
+/** Raised only when a runner can no longer work with servers of the version before. */
 export const PROTOCOL_VERSION = 1;
+/** Raised only when a server can no longer serve runners of that version. */
+export const OLDEST_PROTOCOL_VERSION = 1;
+/** A runner sends its version with every request. Without the header, it is 1. */
+export const PROTOCOL_HEADER = "rondo-protocol";
+
+export const REQUEST_ID_HEADER = "x-request-id";
 
 /** A runner that holds a job syncs at least this often, which renews its leases. */
 export const SYNC_INTERVAL_MS = 15_000;

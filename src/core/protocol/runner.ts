@@ -32,6 +32,8 @@ export const leaseSchema = z.object({
   project_id: z.string(),
   session_id: z.string(),
   fence: z.int().describe("Rises with each job of a session. Only the newest job is heard"),
+  request_id: z.string().optional().describe("The request that caused the job. Send it as X-Request-Id"),
+  traceparent: z.string().optional().describe("The parent of the job's spans, if it is traced"),
 });
 
 export type Lease = z.infer<typeof leaseSchema>;

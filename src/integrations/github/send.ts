@@ -1,6 +1,8 @@
 import { request } from "@octokit/request";
 import { toHttpError } from "../../core/github/errors.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
+import type { Attributes } from "../../core/trace/otlp.ts";
+import { inSpan } from "../../telemetry/spans.ts";
 import { REQUEST_TIMEOUT_MS, USER_AGENT } from "../retry.ts";
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -15,11 +17,27 @@ export interface Call {
 }
 
 /** One request to GitHub, tried once. */
-export async function send(
+export function send(method: Method, url: string, token: string | null, call: Call = {}): Promise<Reply> {
+  return inSpan({ name: `GitHub ${method}`, kind: "client" }, async (span) => {
+    if (!span) return sendOnce(method, url, token, call);
+    Object.assign(span.attributes, describe(method, new URL(url)));
+    const reply = await sendOnce(method, url, token, call);
+    span.attributes["http.response.status_code"] = reply.status;
+    return reply;
+  });
+}
+
+/** Only a repository's paths are shown, since others may hold a code that is traded for a key. */
+function describe(method: Method, { hostname, pathname }: URL): Attributes {
+  const path = /\/(repos\/.*|graphql)$/.exec(pathname)?.[0];
+  return { "http.request.method": method, "server.address": hostname, "url.path": path };
+}
+
+async function sendOnce(
   method: Method,
   url: string,
   token: string | null,
-  { body, headers, request: options, fetch }: Call = {},
+  { body, headers, request: options, fetch }: Call,
 ): Promise<Reply> {
   try {
     return await request({

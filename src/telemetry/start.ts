@@ -1,0 +1,47 @@
+import { waitUntil } from "cloudflare:workers";
+import type { TracePlatform } from "../core/trace/exporter.ts";
+import { createTracer } from "../core/trace/tracer.ts";
+import type { Env } from "../env.ts";
+import { log, setLogLevel } from "../log.ts";
+import { under } from "./cause.ts";
+import { setTracer } from "./spans.ts";
+
+const PLATFORM: TracePlatform = {
+  now: () => Date.now(),
+  randomHex: (bytes) => crypto.getRandomValues(new Uint8Array(bytes)).reduce(appendHex, ""),
+  sleep: (ms) => scheduler.wait(ms),
+  async post(url, headers, body, timeoutMs) {
+    const late = new AbortController();
+    const timer = setTimeout(() => late.abort(), timeoutMs);
+    try {
+      const response = await fetch(url, {
+        method: "POST",
+        headers,
+        body,
+        signal: late.signal,
+        redirect: "manual",
+      });
+      await response.body?.cancel();
+      return response.status;
+    } finally {
+      clearTimeout(timer);
+    }
+  },
+  inBackground: (work) => waitUntil(work),
+  // A batch holds the spans of many requests.
+  log: (...line) => under(undefined, () => log(...line)),
+};
+
+function appendHex(hex: string, byte: number): string {
+  return hex + byte.toString(16).padStart(2, "0");
+}
+
+let isStarted = false;
+
+/** Every way into the Worker calls it. An isolate's variables never change, so they are read once. */
+export function startTelemetry(env: Env): void {
+  if (isStarted) return;
+  isStarted = true;
+  setLogLevel(env.RONDO_LOG_LEVEL);
+  setTracer(createTracer(env, "rondo", PLATFORM));
+}
