@@ -13,6 +13,7 @@ import type { SessionView } from "../core/protocol/session.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { Alarm } from "../durable/alarm.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
+import { TracedObject } from "../durable/object.ts";
 import { Outbox, type Route } from "../durable/outbox.ts";
 import { type Answer, answer, projectObject } from "../durable/remote.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
