@@ -8,6 +8,7 @@ import type { Machine } from "./jobs/context.ts";
 import { HeldJobs } from "./jobs/held.ts";
 import { createLayout } from "./layout.ts";
 import { Doorbell } from "./link/doorbell.ts";
+import { POLL_MS, QUIET_SYNC_MS } from "./link/pace.ts";
 import { isFinal, statusOf } from "./link/server.ts";
 import { Sync } from "./link/sync.ts";
 import { createLog } from "./log.ts";
@@ -15,7 +16,6 @@ import { takeLock } from "./processes/lock.ts";
 import { secretsIn } from "./secrets/known.ts";
 import { Wake } from "./wake.ts";
 
-const POLL_MS = 2000;
 const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
 
 export interface RunnerOptions {
@@ -148,8 +148,16 @@ class Daemon {
         pauseMs = delayMs(RECONNECT, failures, error, Math.random());
       }
       if (this.#idleLeftMs <= 0) return log("info", "exiting after the idle timeout");
-      await this.#wake.sleep(Math.min(pauseMs, this.#idleLeftMs));
+      await this.#pause(pauseMs, () => failures === 0 && doorbell.isOpen && !this.#sync.hasNews);
     }
+  }
+
+  /** Pauses again while all is quiet, since each sync wakes the server's object. */
+  async #pause(pauseMs: number, isQuiet: () => boolean): Promise<void> {
+    const latest = performance.now() + QUIET_SYNC_MS;
+    do {
+      if (await this.#wake.sleep(Math.min(pauseMs, this.#idleLeftMs))) return;
+    } while (isQuiet() && this.#idleLeftMs > 0 && performance.now() < latest);
   }
 
   get #isIdle(): boolean {

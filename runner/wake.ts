@@ -8,7 +8,8 @@ export class Wake {
     this.#resume?.();
   };
 
-  async sleep(maxMs: number): Promise<void> {
+  /** True when it was woken, and false when the time ran out. */
+  async sleep(maxMs: number): Promise<boolean> {
     if (!this.#isPending) {
       await new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, maxMs);
@@ -18,7 +19,9 @@ export class Wake {
         };
       });
     }
+    const wasWoken = this.#isPending;
     this.#isPending = false;
     this.#resume = null;
+    return wasWoken;
   }
 }

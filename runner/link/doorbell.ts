@@ -39,6 +39,7 @@ export class Doorbell {
     const timeouts = { handshakeTimeout: SYNC_INTERVAL_MS, closeTimeout: 500 };
     const socket = new WebSocket(url, { headers: authorization(this.#server), ...timeouts });
     let hasAnswered = true;
+    let heardAt = Date.now();
     this.#socket = socket;
 
     socket.on("open", () => {
@@ -52,7 +53,10 @@ export class Doorbell {
     });
     socket.on("message", (data) => {
       hasAnswered = true;
-      if (String(data) === SOCKET_SYNC) this.#ring();
+      // After a sleep the server may have counted this runner as away, and a ping does not make it look again.
+      const wasSilent = Date.now() - heardAt > 2 * SYNC_INTERVAL_MS;
+      heardAt = Date.now();
+      if (wasSilent || String(data) === SOCKET_SYNC) this.#ring();
     });
     socket.on("error", (error) => {
       const isNews = this.#socket === socket && this.#failures === 0;

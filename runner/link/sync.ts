@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { type Client, createClient, dataOf, type Server } from "../../client/client.ts";
 import { PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
-import type { DesktopNotification, SyncAnswer } from "../../src/core/protocol/runner.ts";
+import type { DesktopNotification, SyncAnswer, SyncRequest } from "../../src/core/protocol/runner.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { installedAgents } from "../agents/programs.ts";
 import { within } from "../deadline.ts";
@@ -25,12 +25,19 @@ export class Sync {
   readonly #jobs: HeldJobs;
   /** By id: whether it has been shown yet. */
   readonly #notifications = new Map<string, boolean>();
+  /** The state as the server knows it. Null when its last answer has left something open. */
+  #told: string | null = null;
 
   constructor(server: Server, offer: Offer, machine: Machine, jobs: HeldJobs) {
     this.#client = createClient(server);
     this.#offer = offer;
     this.#machine = machine;
     this.#jobs = jobs;
+  }
+
+  /** False when a sync would only repeat the last. One that renews a lease is news. */
+  get hasNews(): boolean {
+    return this.#jobs.running.length > 0 || JSON.stringify(this.#state(false)) !== this.#told;
   }
 
   async once(signal: AbortSignal): Promise<SyncAnswer> {
@@ -46,9 +53,9 @@ export class Sync {
     await this.#post(true, GOODBYE_TIMEOUT_MS, new AbortController().signal);
   }
 
-  async #post(leaving: boolean, timeoutMs: number, outer: AbortSignal): Promise<SyncAnswer> {
+  #state(leaving: boolean): SyncRequest {
     const { env, agentPaths } = this.#machine;
-    const json = {
+    return {
       ...this.#offer,
       protocol: PROTOCOL_VERSION,
       hostname: hostname(),
@@ -60,11 +67,17 @@ export class Sync {
       finished: [...this.#jobs.finished],
       leaving,
     };
+  }
+
+  async #post(leaving: boolean, timeoutMs: number, outer: AbortSignal): Promise<SyncAnswer> {
+    const json = this.#state(leaving);
     const answer = await within(timeoutMs, outer, (signal) =>
       dataOf(this.#client.runner.sync.$post({ json }, { init: { signal } })),
     );
     for (const id of json.finished) this.#jobs.finished.delete(id);
     for (const id of json.shown) this.#notifications.delete(id);
+    const isSettled = answer.start.length + answer.notifications.length === 0;
+    this.#told = isSettled ? JSON.stringify({ ...json, shown: [], finished: [] }) : null;
     return answer;
   }
 

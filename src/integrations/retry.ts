@@ -3,6 +3,7 @@ import { HttpError, isTimeout, parseRetryAfterMs } from "../core/retry/transient
 import { oneLine } from "../core/text/outside.ts";
 import { maskValues } from "../core/vault/mask.ts";
 import { log } from "../log.ts";
+import { withTimeout } from "./timeout.ts";
 
 export const USER_AGENT = "rondo";
 export const REQUEST_TIMEOUT_MS = 20_000;
@@ -38,21 +39,14 @@ export async function postJson(
   const url = new URL(address);
   const fixed = { "content-type": "application/json", "user-agent": USER_AGENT };
   const sent: Record<string, string> = { ...fixed, ...basicAuthorization(url), ...headers };
-  let response: Response;
-  let text: string;
-  try {
-    response = await fetch(url.origin + url.pathname + url.search, {
-      method: "POST",
-      body,
-      headers: sent,
-      redirect: "manual",
-      signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
-    });
-    text = await response.text();
-  } catch (cause) {
+  const { response, text } = await withTimeout(REQUEST_TIMEOUT_MS, async (signal) => {
+    const init: RequestInit = { method: "POST", body, headers: sent, redirect: "manual", signal };
+    const response = await fetch(url.origin + url.pathname + url.search, init);
+    return { response, text: await response.text() };
+  }).catch((cause: unknown) => {
     // The runtime calls a name that does not resolve an "internal error", which would count as permanent.
     throw new Error(`The connection to ${url.host} ${isTimeout(cause) ? "timed out" : "failed"}`, { cause });
-  }
+  });
   if (response.ok) return text;
 
   const retryAfterMs = parseRetryAfterMs(response.headers.get("retry-after"), Date.now());

@@ -2,20 +2,16 @@ import { excerptStream } from "../../core/ci/excerpt.ts";
 import { errorMessage, HttpError, httpErrorIn } from "../../core/retry/transient.ts";
 import { log } from "../../log.ts";
 import { REQUEST_TIMEOUT_MS, retry, USER_AGENT } from "../retry.ts";
+import { withTimeout } from "../timeout.ts";
 import type { GitHub } from "./client.ts";
 
 const DOWNLOAD_TIMEOUT_MS = 120_000;
 
 /** A large log may take minutes to arrive, but not to begin. */
-async function fetchFile(github: GitHub, url: URL): Promise<Response> {
-  const silence = new AbortController();
-  const timer = setTimeout(() => silence.abort(), REQUEST_TIMEOUT_MS);
-  try {
-    const signal = AbortSignal.any([silence.signal, AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS)]);
-    return await github.follow(url, { headers: { "user-agent": USER_AGENT }, signal });
-  } finally {
-    clearTimeout(timer);
-  }
+function fetchFile(github: GitHub, url: URL): Promise<Response> {
+  return withTimeout(REQUEST_TIMEOUT_MS, (signal) =>
+    github.follow(url, { headers: { "user-agent": USER_AGENT }, signal }),
+  );
 }
 
 /** The log's host refuses a request that carries the token, so the redirect is followed by hand. */
@@ -34,7 +30,10 @@ async function openLog(github: GitHub, jobId: number): Promise<ReadableStream<Ui
 export async function readLog(github: GitHub, jobId: number, maxBytes: number): Promise<string | null> {
   const once = async (): Promise<string> => {
     const body = await openLog(github, jobId);
-    return body ? excerptStream(body, maxBytes) : "";
+    if (!body) return "";
+    return withTimeout(DOWNLOAD_TIMEOUT_MS, (signal) =>
+      excerptStream(body.pipeThrough(new IdentityTransformStream(), { signal }), maxBytes),
+    );
   };
   try {
     // A log can appear a moment after its job has ended, so a 404 is tried again too.

@@ -24,39 +24,38 @@ function timedNamespace(namespace) {
   });
 }
 
-function metered(kind, methods = Object.getOwnPropertyNames(bundle[kind].prototype)) {
+function metered(kind, Base, methods = Object.getOwnPropertyNames(Base.prototype)) {
   const stopwatches = new WeakMap();
-
-  class Metered extends bundle[kind] {
-    constructor(state, env) {
-      tapPlatform(env, state.storage);
-      count("object wakes", kind);
-      const object = new Stopwatch(kind);
-      const names = ["PROJECT", "ORGANIZATION", "THROTTLE"];
-      const timed = { ...env, ...Object.fromEntries(names.map((name) => [name, timedNamespace(env[name])])) };
-      const made = place.run({ object }, () => Reflect.construct(bundle[kind], [state, timed], new.target));
-      stopwatches.set(made, object);
-      // biome-ignore lint/correctness/noConstructorReturn: `super` cannot be called inside `place.run`
-      return made;
-    }
-  }
+  class Metered extends Base {}
 
   for (const name of methods.filter((each) => each !== "constructor")) {
     Metered.prototype[name] = function (...args) {
       const object = stopwatches.get(this);
-      const call = () => bundle[kind].prototype[name].apply(this, args);
+      const call = () => Base.prototype[name].apply(this, args);
       if (place.getStore()?.object === object) return call();
       count("object requests", `${kind}.${name}`);
       const release = object.hold();
       return place.run({ object }, async () => call()).finally(release);
     };
   }
-  return Metered;
+
+  return new Proxy(Metered, {
+    construct(_target, [state, env]) {
+      tapPlatform(env, state.storage);
+      count("object wakes", kind);
+      const object = new Stopwatch(kind);
+      const names = ["PROJECT", "ORGANIZATION", "THROTTLE"];
+      const timed = { ...env, ...Object.fromEntries(names.map((name) => [name, timedNamespace(env[name])])) };
+      const made = place.run({ object }, () => new Metered(state, timed));
+      stopwatches.set(made, object);
+      return made;
+    },
+  });
 }
 
-export const Project = metered("Project");
-export const Organization = metered("Organization");
-export const Throttle = metered("Throttle", ["fetch"]);
+export const Project = metered("Project", bundle.Project);
+export const Organization = metered("Organization", bundle.Organization);
+export const Throttle = metered("Throttle", bundle.Throttle, ["fetch"]);
 
 export default {
   fetch(request, env, context) {

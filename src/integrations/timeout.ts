@@ -1,0 +1,17 @@
+/**
+ * Runs `call` with a signal that fires after a time, unless the call has ended. The timer of `AbortSignal.timeout`
+ * cannot be cleared, and would keep an object from hibernating, at a price, until it has run out.
+ */
+export async function withTimeout<Result>(
+  timeoutMs: number,
+  call: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(new DOMException("The request timed out", "TimeoutError"));
+  const timer = setTimeout(abort, timeoutMs);
+  try {
+    return await call(controller.signal);
+  } finally {
+    clearTimeout(timer);
+  }
+}
