@@ -41,5 +41,7 @@ export async function applyConfig(client: Client, loaded: LoadedConfig) {
   for (const id of applied.archived) {
     note(`note: ${id} is not in ${loaded.file}, so it takes no new session. Its live sessions go on`);
   }
+  // An older server sends none.
+  for (const warning of applied.warnings ?? []) note(`warning: ${warning}`);
   return applied;
 }

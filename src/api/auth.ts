@@ -6,7 +6,7 @@ import { throttle } from "../durable/throttle.ts";
 import { recordAudit } from "../store/audit.ts";
 import { database } from "../store/database.ts";
 import { OPERATOR_ID } from "../store/organizations.ts";
-import { type Caller, findCaller, type Token } from "../store/tokens.ts";
+import { type Caller, findCaller, isPerson, type Token } from "../store/tokens.ts";
 import { isFromOwnPage, readCookie } from "./cookie.ts";
 import { addressOf, limitRequests, refuseFor, wrongTokens } from "./rate.ts";
 import type { Api } from "./route.ts";
@@ -117,10 +117,6 @@ export const forOwners = forRole("owner");
 export const forOperator = forRole("operator");
 export const forRunners = { middleware: runner, security: [{ token: [] }], "x-role": "runner" };
 export const forAnybody = { middleware: anybody, security: [], "x-role": "anybody" };
-
-export function isPerson({ source }: Token): boolean {
-  return source === "login" || source === "cookie";
-}
 
 /** For what would take a script's token beyond its organization, its role or its life. */
 export function requirePerson(c: Context<Api>): void {

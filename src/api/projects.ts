@@ -31,7 +31,13 @@ const configure = createRoute({
   description:
     "The body is `rondo.yaml` as JSON, with its variables expanded. A project that it leaves out is archived, and its live sessions run to their end.",
   request: { body: jsonBody(z.record(z.string(), z.unknown())) },
-  responses: answers(z.object({ projects: z.array(projectSchema), archived: z.array(z.string()) })),
+  responses: answers(
+    z.object({
+      projects: z.array(projectSchema),
+      archived: z.array(z.string()),
+      warnings: z.array(z.string()),
+    }),
+  ),
 });
 
 async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
@@ -53,7 +59,7 @@ export const projectRoutes = routes()
     // Without a key, it fails here and not halfway.
     await keyIds(c.env);
 
-    await configureAccess(c, config);
+    const warnings = await configureAccess(c, config);
     // The objects first: a project can be found only once it has its settings.
     const all = config.projects.map((project) => resolveProject(config, project, new URL(c.req.url).origin));
     await organizationObject(c.env, organizationId).setNotifiers(config.notifiers);
@@ -65,5 +71,5 @@ export const projectRoutes = routes()
     const archived = await replaceProjects(c.env, organizationId, all);
     await Promise.all(archived.map((id) => projectObject(c.env, organizationId, id).archive()));
     await saveOutline(c.env, organizationId, outline);
-    return c.json({ data: { projects: await projectViews(c), archived } }, 200);
+    return c.json({ data: { projects: await projectViews(c), archived, warnings } }, 200);
   });

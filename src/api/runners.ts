@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../core/protocol/fleet.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
-import { createToken, revokeRunnerTokens } from "../store/tokens.ts";
+import { createToken, expiryUnder, revokeRunnerTokens } from "../store/tokens.ts";
 import { forAdmins, forViewers } from "./auth.ts";
 import { requireProject } from "./lookup.ts";
 import { type Api, answers, jsonBody, routes } from "./route.ts";
@@ -64,11 +64,12 @@ export const runnerRoutes = routes()
   )
   .openapi(invite, async (c) => {
     const { projects, node, expires_in_secs } = c.req.valid("json");
-    const expires_at = new Date(Date.now() + expires_in_secs * 1000).toISOString();
+    const expires_at = expiryUnder(c.var.token, expires_in_secs);
     const token = await createToken(database(c.env), c.var.organizationId, {
       kind: "join",
       name: "join",
       user_id: c.var.userId,
+      parent_id: c.var.token.id,
       grant: { projects: await projectIds(c, projects), node },
       expires_at,
     });

@@ -12,7 +12,7 @@ import {
   newUser,
   type User,
 } from "../store/organizations.ts";
-import { findCaller, issueToken, revokeToken } from "../store/tokens.ts";
+import { findCaller, issueToken, signOut, type Token } from "../store/tokens.ts";
 import { foreignOrigin, readCookie, writeCookie } from "./cookie.ts";
 import type { Api } from "./route.ts";
 
@@ -70,7 +70,7 @@ export async function issueCookie(c: Context<Api>, signIn: SignIn): Promise<void
 async function revokeCookie(c: Context<Api>): Promise<void> {
   const [db, cookie] = [database(c.env), readCookie(c)];
   const token = cookie && (await findCaller(db, cookie))?.token;
-  if (token && token.source === "cookie") await revokeToken(db, token.organization_id, token.id);
+  if (token && token.source === "cookie") await signOut(db, token);
 }
 
 /** Keeps another site from signing a browser in to an account of its choice. */
@@ -78,12 +78,47 @@ export function refuseForeignPage(c: Context<Api>): void {
   if (foreignOrigin(c)) throw new Refusal(403, "Only Rondo's own pages can ask for a cookie");
 }
 
+async function cookieHolder(c: Context<Api>): Promise<{ userId: string; token: Token } | undefined> {
+  const cookie = readCookie(c);
+  const { member, token } = (cookie && (await findCaller(database(c.env), cookie))) || {};
+  return member && token?.source === "cookie" ? { userId: member.userId, token } : undefined;
+}
+
 /** The user who is signed in to this browser and has no GitHub account yet. */
 async function userToLink(c: Context<Api>): Promise<string | undefined> {
-  const [db, cookie] = [database(c.env), readCookie(c)];
-  const caller = cookie ? await findCaller(db, cookie) : undefined;
-  if (!caller?.member || caller.token.source !== "cookie") return undefined;
-  return (await githubAccountOf(db, caller.member.userId)) ? undefined : caller.member.userId;
+  const userId = (await cookieHolder(c))?.userId;
+  return userId && !(await githubAccountOf(database(c.env), userId)) ? userId : undefined;
+}
+
+/** Ties an account that GitHub has vouched for to this browser's user, and never signs in as another. */
+export async function linkGitHub(
+  c: Context<Api>,
+  { githubId, login }: { githubId: number | string; login: string },
+): Promise<void> {
+  const [db, github_id, holder] = [database(c.env), String(githubId), await cookieHolder(c)];
+  if (!holder) throw new Refusal(401, "This browser is not signed in. Sign in, and link the account again");
+  const { userId: user_id, token } = holder;
+
+  const known = await findGitHubAccount(db, github_id);
+  if (known && known.user_id !== user_id) {
+    throw new Refusal(
+      409,
+      `The GitHub account ${login} belongs to another user here, so nothing was linked. Switch accounts on GitHub and link again, or sign out of Rondo to sign in as ${login}`,
+    );
+  }
+  const own = await githubAccountOf(db, user_id);
+  if (own && own.github_id !== github_id) {
+    throw new Refusal(409, `You have linked the GitHub account ${own.login} already`);
+  }
+
+  await saveGitHubAccount(db, { github_id, user_id, login });
+  const actor = { user_id, user_name: login, token_id: token.id };
+  await recordAudit(db, token.organization_id, {
+    ...actor,
+    action: "link GitHub",
+    detail: login,
+    status: 200,
+  });
 }
 
 async function admit(db: Database, user: User, invitation: string | null | undefined): Promise<SignIn> {

@@ -34,6 +34,8 @@ export const invitations = sqliteTable(
     /** Only this GitHub account can accept it. In lower case. */
     github_login: text(),
     invited_by: text().notNull(),
+    /** The token that made it, and that takes it along when revoked. */
+    token_id: text(),
     created_at: text().notNull(),
     expires_at: text().notNull(),
   },

@@ -4,7 +4,7 @@ import { recordAudit } from "./audit.ts";
 import { type Database, nowIso } from "./database.ts";
 import { tokens } from "./schema.ts";
 import { randomId, sha256 } from "./secrets.ts";
-import { listTokens, recheckCaller, revokeToken, type Token } from "./tokens.ts";
+import { expireToken, listTokens, recheckCaller, revokeToken, type Token } from "./tokens.ts";
 
 /** A bearer token names no organization, so a value that two of them know can be allowed to open neither. */
 async function contest(db: Database, token: Token): Promise<Refusal> {
@@ -25,14 +25,18 @@ async function contest(db: Database, token: Token): Promise<Refusal> {
   );
 }
 
-/** Makes `secret` the organization's one `api_token`, a member's token of that user. Undefined leaves it none. */
+/**
+ * Makes `secret` the organization's one `api_token`, a member's token of that user. Undefined leaves it none.
+ * A value that was revoked stays so, because whoever was shut out still knows it.
+ */
 export async function replaceApiToken(
   db: Database,
   organizationId: string,
   userId: string,
   secret: string | undefined,
-): Promise<void> {
+): Promise<{ isRevoked: boolean }> {
   const hash = secret === undefined ? undefined : await sha256(secret);
+  let isRevoked = false;
   if (hash) {
     const fields = {
       kind: "user",
@@ -50,12 +54,14 @@ export async function replaceApiToken(
       .get();
     if (token.organization_id !== organizationId || token.source === "contested")
       throw await contest(db, token);
-    // It was revoked, or its user can no longer do what a member can.
-    if ((await recheckCaller(db, token.id))?.member?.role !== "member")
-      await db.update(tokens).set({ revoked_at: null, user_id: userId }).where(eq(tokens.id, token.id));
+    isRevoked = token.revoked_at !== null;
+    // An earlier configuration dropped it, or its user can no longer do what a member can.
+    if (!isRevoked && (await recheckCaller(db, token.id))?.member?.role !== "member")
+      await db.update(tokens).set({ expires_at: null, user_id: userId }).where(eq(tokens.id, token.id));
   }
 
   for (const token of await listTokens(db, organizationId, { source: "config" })) {
-    if (token.hash !== hash) await revokeToken(db, organizationId, token.id);
+    if (token.hash !== hash) await expireToken(db, organizationId, token.id);
   }
+  return { isRevoked };
 }

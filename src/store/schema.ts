@@ -60,7 +60,7 @@ export const tokens = sqliteTable(
     source: text({ enum: ["login", "cookie", "api", "config", "contested"] })
       .notNull()
       .default("login"),
-    /** The script's token that made it, and that takes it along when revoked. */
+    /** The token that made it, and that takes it along when revoked. A person's is noted only for a join token. */
     parent_id: text(),
     created_at: text().notNull(),
     expires_at: text(),

@@ -1,6 +1,7 @@
 import { and, desc, eq, gt, isNull, or, type SQL, sql } from "drizzle-orm";
 import { lowerOf, type Role } from "../core/protocol/roles.ts";
-import { type Database, nowIso } from "./database.ts";
+import { invitations } from "./accounts-schema.ts";
+import { type Database, isoIn, nowIso, type Statement, transact } from "./database.ts";
 import { members, tokens } from "./schema.ts";
 import { randomId, sha256 } from "./secrets.ts";
 
@@ -78,14 +79,57 @@ export function listTokens(
     .orderBy(desc(tokens.created_at));
 }
 
-/** Also revokes the tokens that it made, and theirs. */
-export async function revokeToken(db: Database, organizationId: string, id: string): Promise<void> {
+export function isPerson({ source }: Token): boolean {
+  return source === "login" || source === "cookie";
+}
+
+/** When something that `maker` makes is to expire. What a script makes lasts no longer than its token. */
+export function expiryUnder(maker: Token, wantedSecs: number): string {
+  const wanted = isoIn(wantedSecs);
+  return !isPerson(maker) && maker.expires_at && maker.expires_at < wanted ? maker.expires_at : wanted;
+}
+
+/** Revokes the tokens, join tokens and invitations that it made, and theirs. */
+function revokeOffspring(db: Database, organizationId: string, id: string): Statement[] {
   const family = sql`(with recursive family(id) as (
     select ${id} union select child.id from tokens child join family on child.parent_id = family.id
     where child.organization_id = ${organizationId}
   ) select id from family)`;
-  const where = and(eq(tokens.organization_id, organizationId), sql`${tokens.id} in ${family}`);
-  await db.update(tokens).set({ revoked_at: nowIso() }).where(where);
+  const made = and(eq(tokens.organization_id, organizationId), sql`${tokens.parent_id} in ${family}`);
+  const sent = and(
+    eq(invitations.organization_id, organizationId),
+    sql`${invitations.token_id} in ${family}`,
+  );
+  return [db.update(tokens).set({ revoked_at: nowIso() }).where(made), db.delete(invitations).where(sent)];
+}
+
+function withId(organizationId: string, id: string): SQL | undefined {
+  return and(eq(tokens.organization_id, organizationId), eq(tokens.id, id));
+}
+
+/** For good, and with all that it made. */
+export async function revokeToken(db: Database, organizationId: string, id: string): Promise<void> {
+  await transact(db, [
+    db.update(tokens).set({ revoked_at: nowIso() }).where(withId(organizationId, id)),
+    ...revokeOffspring(db, organizationId, id),
+  ]);
+}
+
+/** Ends it with all that it made, without marking its value as one that has leaked. */
+export async function expireToken(db: Database, organizationId: string, id: string): Promise<void> {
+  await transact(db, [
+    db
+      .update(tokens)
+      .set({ expires_at: isoIn(-60) })
+      .where(withId(organizationId, id)),
+    ...revokeOffspring(db, organizationId, id),
+  ]);
+}
+
+/** A person who signs out has not lost the token, so their invitations and join tokens stay. */
+export async function signOut(db: Database, token: Token): Promise<void> {
+  if (!isPerson(token)) return revokeToken(db, token.organization_id, token.id);
+  await db.update(tokens).set({ revoked_at: nowIso() }).where(withId(token.organization_id, token.id));
 }
 
 /** Of two callers with the same join token, one gets it. */

@@ -1,5 +1,7 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { get } from "node:http";
+import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { issueFolder } from "../backlog/backlog.js";
 import { usage } from "../costs/usage.js";
@@ -179,6 +181,25 @@ describe.concurrent("tokens", () => {
     expect(await admin.data("GET", "/tokens")).toMatchObject([{ source: "login" }]);
   });
 
+  it.for([
+    ["a script's is revoked", true, (maker, { id }) => maker.data("DELETE", `/tokens/${id}`), [404, 401]],
+    ["a sign-in is revoked", false, (_, { id }) => owner.data("DELETE", `/tokens/${id}`), [404, 401]],
+    ["a person signs out", false, (maker) => maker.data("POST", "/auth/sign-out"), [200, 200]],
+  ])("settle their invitations and join tokens when %s", async ([name, isScript, end, statuses]) => {
+    const admin = await newMember(owner, "admin");
+    const maker = isScript ? await newToken(admin, { role: "admin", expires_in_secs: 1800 }) : admin;
+    const { invitation, expires_at } = await maker.data("POST", "/invitations", {});
+    const joining = await maker.data("POST", "/runners/join-tokens", {});
+    if (isScript) expect([expires_at, joining.expires_at]).toEqual([maker.expires_at, maker.expires_at]);
+
+    await end(maker, (await maker.data("GET", "/auth/me")).token);
+
+    expect([
+      await owner.status("POST", "/auth/join", { invitation, name }, ANONYMOUS),
+      await owner.status("POST", "/runner/join", { token: joining.token, name }, ANONYMOUS),
+    ]).toEqual(statuses);
+  });
+
   it("expire", async () => {
     const brief = await newToken(owner, { expires_in_secs: 1 });
     await until("the token to expire", async () => (await brief.status("GET", "/sessions")) === 401);
@@ -198,6 +219,27 @@ describe.concurrent("tokens", () => {
     ]);
     await rondo.configure({ api_token: undefined });
     expect(await second.status("GET", "/sessions")).toBe(401);
+    await rondo.configure({ api_token: "another" });
+    expect(await second.status("GET", "/sessions")).toBe(200);
+  });
+
+  it.for([
+    ["revoked", (team) => team.data("DELETE", "/tokens/api_token")],
+    ["removed", (team, admin) => team.data("DELETE", `/members/${admin.id}`)],
+  ])("never bring back an api_token after it or its member is %s, and say so", async ([api_token, end]) => {
+    const team = await newOrganization(rondo);
+    const admin = await newMember(team, "admin");
+    await admin.data("PUT", "/config", { api_token });
+    await end(team, admin);
+    await team.configure({});
+
+    const file = join(rondo.folder, `${api_token}.yaml`);
+    writeFileSync(file, `api_token: ${api_token}`);
+    expect(await rondo.cli(["config", "apply", file], { env: { RONDO_TOKEN: team.token } })).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^warning: api_token: This value opens nothing.*Choose another/m),
+    });
+    expect(await holderOf(rondo, api_token).status("GET", "/sessions")).toBe(401);
   });
 
   it("give the api_token of a demoted admin to whoever applies it next", async () => {

@@ -1,6 +1,7 @@
 import { tmpdir } from "node:os";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { manifestOf } from "../../src/integrations/github/app/manifest.ts";
+import { cookieOf, newMember } from "../accounts/people.js";
 import { startGitHub } from "../support/github/index.js";
 import { startHosted } from "../support/hosted.js";
 import { launch } from "../support/process.js";
@@ -285,6 +286,8 @@ describe("accounts", () => {
       detail: "with the setup secret",
     });
 
+    expect(await rondo.data("GET", "/audit?limit=1")).toMatchObject([{ action: "link GitHub" }]);
+
     await rondo.data("POST", "/organizations", { name: "Second" });
     await page.reload();
     await buttonOf(page, "Sign out").click();
@@ -292,6 +295,29 @@ describe("accounts", () => {
     const picker = page.getByLabel("Organization");
     await clickThrough(page, () => picker.selectOption("default"));
     expect(await picker.inputValue()).toBe("default");
+  });
+
+  it("refuses to link an account that is another user's, and leaves the browser signed in as it was", async () => {
+    await newcomer("first-comer", "admin");
+    const member = await newMember(rondo, "viewer");
+    const { cookie } = await cookieOf(member);
+    const linkAs = async (login, held = cookie) => {
+      const browser = visitor(login, held);
+      return { ...(await browser.open(signInUrl({ link: true }))), api: asVisitor(rondo, browser) };
+    };
+
+    const taken = await linkAs("first-comer");
+    expect(taken).toMatchObject(refusal(409, /first-comer belongs to another user here/));
+    expect((await taken.api.data("GET", "/auth/me")).user).toMatchObject({
+      id: member.id,
+      github_login: null,
+    });
+    expect(await linkAs("first-comer", "")).toMatchObject(refusal(401, /not signed in/));
+
+    for (const login of ["their-own", "their-second"]) github.addUser({ login });
+    await linkAs("their-own");
+    expect(await linkAs("their-second")).toMatchObject(refusal(409, /linked the GitHub account their-own/));
+    expect((await member.data("GET", "/auth/me")).user.github_login).toBe("their-own");
   });
 
   it("keeps an invitation for the account that it names, and admits a stranger only while sign-up is open", async () => {

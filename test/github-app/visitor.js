@@ -1,6 +1,6 @@
-/** A person's browser, without the pages: it keeps cookies and follows redirects. It is signed in to GitHub as `login`. */
-export function visitor(login) {
-  const cookies = new Map([["user_session", login]]);
+/** A person's browser, without the pages: it keeps cookies and follows redirects. It is signed in to GitHub as `login`, and may hold a `name=value` of Rondo's. */
+export function visitor(login, held) {
+  const cookies = new Map([["user_session", login], ...(held ? [held.split("=")] : [])]);
   const cookie = () => [...cookies].map((pair) => pair.join("=")).join("; ");
 
   /** One request: `{ status, location, text, headers, url }`. */

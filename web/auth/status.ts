@@ -20,6 +20,6 @@ export function useStatus(): Status | null {
   return status;
 }
 
-export function githubSignInPath(query: { next: string; invitation?: string }): string {
+export function githubSignInPath(query: { next: string; invitation?: string; link?: "true" }): string {
   return `/api/v1/auth/github?${new URLSearchParams(query)}`;
 }

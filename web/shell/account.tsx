@@ -28,7 +28,7 @@ export function Account(): ReactNode {
   /** Only a cookie comes back from GitHub with the browser, and tells the server whom to link. */
   async function linkGitHub(): Promise<void> {
     if (server.token) await dataOf(client.auth.cookie.$post());
-    location.assign(githubSignInPath({ next: location.pathname }));
+    location.assign(githubSignInPath({ next: location.pathname, link: "true" }));
   }
 
   return (

@@ -5,7 +5,7 @@ import { database } from "../../store/database.ts";
 import { githubAccountOf } from "../../store/github-accounts.ts";
 import { findApp } from "../../store/github-app.ts";
 import { isClaimed, isSignUpOpen, listMemberships, setSignUp } from "../../store/organizations.ts";
-import { revokeToken } from "../../store/tokens.ts";
+import { signOut } from "../../store/tokens.ts";
 import { forAnybody, forOperator, forViewers, requirePerson } from "../auth.ts";
 import { dropCookie } from "../cookie.ts";
 import { answers, jsonBody, routes } from "../route.ts";
@@ -40,7 +40,7 @@ const cookie = createRoute({
   responses: answers(z.literal("set")),
 });
 
-const signOut = createRoute({
+const leave = createRoute({
   ...forViewers,
   method: "post",
   path: "/auth/sign-out",
@@ -79,9 +79,9 @@ export const identityRoutes = routes()
     await issueCookie(c, { organizationId: c.var.organizationId, user: userOf(c), how: "with a token" });
     return c.json({ data: "set" as const }, 200);
   })
-  .openapi(signOut, async (c) => {
-    const { organizationId, token } = c.var;
-    await revokeToken(database(c.env), organizationId, token.id);
+  .openapi(leave, async (c) => {
+    const { token } = c.var;
+    await signOut(database(c.env), token);
     await wakeStreams(c);
     if (token.source === "cookie") dropCookie(c);
     return c.json({ data: "signed out" as const }, 200);

@@ -12,6 +12,7 @@ import {
   revokeInvitation,
 } from "../../store/invitations.ts";
 import { newUser } from "../../store/organizations.ts";
+import { expiryUnder } from "../../store/tokens.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
 import { siteOrigin } from "../github/site.ts";
 import { answers, jsonBody, routes } from "../route.ts";
@@ -83,7 +84,7 @@ export const invitationRoutes = routes()
     return c.json({ data: open.map((each) => invitationSchema.parse(each)) }, 200);
   })
   .openapi(invite, async (c) => {
-    const [db, { organizationId, userId }] = [database(c.env), c.var];
+    const [db, { organizationId, userId, token }] = [database(c.env), c.var];
     const { role, github_login, expires_in_secs } = c.req.valid("json");
     requireRole(c, role);
     const { secret, invitation } = await createInvitation(db, {
@@ -91,7 +92,8 @@ export const invitationRoutes = routes()
       role,
       github_login: github_login?.toLowerCase() ?? null,
       invited_by: userId,
-      expires_at: isoIn(expires_in_secs),
+      token_id: token.id,
+      expires_at: expiryUnder(token, expires_in_secs),
     });
     c.set("auditDetail", `${invitation.id}: ${github_login ?? "anybody"} as ${role}`);
 

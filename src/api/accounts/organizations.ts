@@ -3,7 +3,8 @@ import { labelSchema, organizationSchema } from "../../core/protocol/account.ts"
 import { Refusal } from "../../core/protocol/refusal.ts";
 import { database } from "../../store/database.ts";
 import { createOrganization, listMemberships } from "../../store/organizations.ts";
-import { forOwners, forViewers, isPerson, requirePerson } from "../auth.ts";
+import { isPerson } from "../../store/tokens.ts";
+import { forOwners, forViewers, requirePerson } from "../auth.ts";
 import { answers, jsonBody, routes } from "../route.ts";
 import { issueCookie, issueLogin, userOf } from "../sign-in.ts";
 import { findOne } from "./find.ts";

@@ -3,10 +3,17 @@ import type { Context } from "hono";
 import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/protocol/account.ts";
 import { Refusal } from "../../core/protocol/refusal.ts";
 import { lowerOf, reaches } from "../../core/protocol/roles.ts";
-import { database, isoIn } from "../../store/database.ts";
+import { database } from "../../store/database.ts";
 import { listMembers } from "../../store/members.ts";
-import { issueToken, listTokens, revokeToken, type Token } from "../../store/tokens.ts";
-import { forViewers, isPerson, requireRole } from "../auth.ts";
+import {
+  expiryUnder,
+  isPerson,
+  issueToken,
+  listTokens,
+  revokeToken,
+  type Token,
+} from "../../store/tokens.ts";
+import { forViewers, requireRole } from "../auth.ts";
 import { type Api, answers, flagSchema, jsonBody, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";
 import { findOne } from "./find.ts";
@@ -45,7 +52,8 @@ const revoke = createRoute({
   ...forViewers,
   method: "delete",
   path: "/tokens/{id}",
-  summary: "Revoke a token and those that it made. An admin can revoke anybody's, up to the role admin",
+  summary:
+    "Revoke a token with the tokens and invitations that it made. An admin can revoke anybody's, up to the role admin",
   request: { params: z.object({ id: z.string().describe("The token's id, or its name") }) },
   responses: answers(z.literal("revoked")),
 });
@@ -77,16 +85,14 @@ export const tokenRoutes = routes()
     }
 
     // What a script's token makes ends with it. What a person makes outlives their sign-in.
-    const parent = isPerson(maker) ? null : maker;
-    const wanted = isoIn(expires_in_secs);
     const { secret, token } = await issueToken(db, organizationId, {
       kind: "user",
       source: "api",
       name,
       role,
       user_id: userId,
-      parent_id: parent?.id,
-      expires_at: parent?.expires_at && parent.expires_at < wanted ? parent.expires_at : wanted,
+      parent_id: isPerson(maker) ? null : maker.id,
+      expires_at: expiryUnder(maker, expires_in_secs),
     });
     c.set("auditDetail", `${token.id}: ${name} as ${role}`);
     return c.json({ data: { ...tokenSchema.parse(token), token: secret } }, 200);

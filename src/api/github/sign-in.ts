@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../../core/protocol/refusal.ts";
 import { forAnybody } from "../auth.ts";
-import { routes } from "../route.ts";
-import { signInWithGitHub } from "../sign-in.ts";
+import { flagSchema, routes } from "../route.ts";
+import { linkGitHub, signInWithGitHub } from "../sign-in.ts";
 import { authorize, authorized, callbackQuerySchema, requireApp, type Trip } from "./oauth.ts";
 import { inBrowser, REDIRECT } from "./pages.ts";
 
@@ -17,6 +17,7 @@ const begin = createRoute({
     query: z.object({
       next: z.string().max(500).optional().describe("The path of this site to end at"),
       invitation: z.string().max(200).optional(),
+      link: flagSchema.describe("Tie the account to the user who is signed in, in place of signing in"),
     }),
   },
   responses: REDIRECT,
@@ -44,8 +45,9 @@ function pathOnThisSite(next: string | undefined, here: string): string {
 export const githubSignInRoutes = routes()
   .openapi(begin, (c) =>
     inBrowser(c, async () => {
-      const { next, invitation } = c.req.valid("query");
-      const notes = { next: pathOnThisSite(next, c.req.url), ...(invitation && { invitation }) };
+      const { next, invitation, link = "false" } = c.req.valid("query");
+      if (invitation && link === "true") throw new Refusal(400, "Give invitation or link, and not both");
+      const notes = { next: pathOnThisSite(next, c.req.url), link, ...(invitation && { invitation }) };
       return authorize(c, await requireApp(c), TRIP, notes);
     }),
   )
@@ -53,7 +55,9 @@ export const githubSignInRoutes = routes()
     inBrowser(c, async () => {
       const { user, notes } = await authorized(c, TRIP, c.req.valid("query"));
       const next = pathOnThisSite(notes.next, c.req.url);
-      await signInWithGitHub(c, { githubId: user.id, login: user.login }, { invitation: notes.invitation });
+      const account = { githubId: user.id, login: user.login };
+      if (notes.link === "true") await linkGitHub(c, account);
+      else await signInWithGitHub(c, account, { invitation: notes.invitation });
       return c.redirect(next);
     }),
   );
