@@ -22,7 +22,9 @@ export function probe(program: string, args: string[]): Promise<Probe> {
       const complaint = error?.killed
         ? `no answer in ${TIMEOUT_SECS} seconds`
         : stderr.trim() || error?.message;
-      resolve({ output: error ? null : stdout.trim(), problem: complaint?.split("\n")[0] ?? "" });
+      // Git first complains of the refusal to prompt, and then says what it wanted.
+      const problem = complaint?.split("\n").find((line) => !line.includes("askpass")) ?? "";
+      resolve({ output: error ? null : stdout.trim(), problem });
     }).stdin?.end();
   });
 }

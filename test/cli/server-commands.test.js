@@ -144,12 +144,21 @@ describe.concurrent("the other commands", () => {
       code: 0,
       stdout: expect.stringMatching(/ok +good: GitHub.*ok +server.*warn +runners/s),
     });
-    const { code, stdout } = await doctor(good, bad);
+    const { code, stdout } = await doctor(good, bad, {
+      ...good,
+      name: "closed",
+      repo: repo.cloneUrl,
+      scm_config: undefined,
+    });
     expect(code).toBe(1);
     expect(stdout.match(/^fail.*/gm)).toEqual(
-      ["claude is not installed", "not a git repository", "has no branch master", "refuses the token"].map(
-        (text) => expect.stringContaining(text),
-      ),
+      [
+        "claude is not installed",
+        "not a git repository",
+        "has no branch master",
+        "refuses the token",
+        "could not read Username",
+      ].map((text) => expect.stringContaining(text)),
     );
   });
 });
