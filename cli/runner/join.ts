@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { dataOf, type Server } from "../../client/client.ts";
 import { folderInUse, runnerLockFile } from "../../runner/daemon.ts";
 import { JsonFile } from "../../runner/disk.ts";
+import { linkHeaders } from "../../runner/link/headers.ts";
 import { lockHolder } from "../../runner/processes/lock.ts";
 import { checkedUrl, clientFor, resolveServer } from "../connection.ts";
 import { UsageError } from "../usage.ts";
@@ -60,6 +61,8 @@ async function enrol({ url, token }: Server, name: string): Promise<Membership> 
     ? { token }
     : await dataOf(clientFor({ url, token }).runners["join-tokens"].$post({ json: {} }));
   const json = { token: invitation.token, name };
-  const joined = await dataOf(clientFor({ url, token: null }).runner.join.$post({ json }));
+  const joined = await dataOf(
+    clientFor({ url, token: null }).runner.join.$post({ json }, { headers: linkHeaders() }),
+  );
   return { url, token: joined.token, joinedWith };
 }

@@ -24,6 +24,7 @@ import { reviewRoutes } from "./reviews.ts";
 import { routes } from "./route.ts";
 import { runnerJobRoutes } from "./runner-jobs.ts";
 import { runnerLinkRoutes } from "./runner-link.ts";
+import { checkProtocol } from "./runner-protocol.ts";
 import { runnerRoutes } from "./runners.ts";
 import { sessionCommandRoutes } from "./session-commands.ts";
 import { sessionWorkRoutes } from "./session-work.ts";
@@ -65,6 +66,7 @@ export type Routes = typeof v1;
 export const app = routes();
 
 app.use(identifyRequest, allowOrigins, limitBody, refuseForeignHost);
+app.use("/api/v1/runner/*", checkProtocol);
 app.route("/api/v1", v1);
 app.onError(answerError);
 app.notFound((c) => {

@@ -1,7 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { PROTOCOL_VERSION } from "../core/protocol/constants.ts";
 import { joinRequestSchema } from "../core/protocol/fleet.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../core/protocol/runner.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
@@ -9,6 +7,7 @@ import { randomId } from "../store/secrets.ts";
 import { createToken, spendJoinToken } from "../store/tokens.ts";
 import { forAnybody, forRunners, limitGuesses } from "./auth.ts";
 import { answers, ERRORS, jsonBody, requireUpgrade, routes } from "./route.ts";
+import { requireProtocol } from "./runner-protocol.ts";
 
 const join = createRoute({
   ...forAnybody,
@@ -59,11 +58,7 @@ export const runnerLinkRoutes = routes()
   })
   .openapi(sync, async (c) => {
     const request = c.req.valid("json");
-    if (request.protocol !== PROTOCOL_VERSION) {
-      const older = request.protocol < PROTOCOL_VERSION ? "runner" : "server";
-      const versions = `The runner speaks protocol ${request.protocol}, and the server ${PROTOCOL_VERSION}`;
-      throw new Refusal(400, `${versions}. Upgrade Rondo on the ${older}`);
-    }
+    requireProtocol(request.protocol);
     const organization = organizationObject(c.env, c.var.organizationId);
     return c.json({ data: await accepted(organization.sync(c.var.token.runner_id ?? "", request)) }, 200);
   })

@@ -70,7 +70,7 @@ export class Budgets {
   standings(spender: Spender, budgets = this.all.filter((budget) => covers(budget, spender))): Standing[] {
     return budgets.map((budget) => {
       const tally = tallyOf(budget.scope, { ...spender, project_id: budget.project ?? null });
-      return { budget, usedNanoUsd: Math.max(0, this.#sum(tally, firstDayOf(budget.period, Date.now()))) };
+      return { budget, usedNanoUsd: Math.max(0, this.sum(tally, firstDayOf(budget.period, Date.now()))) };
     });
   }
 
@@ -88,7 +88,7 @@ export class Budgets {
     this.#sums.clear();
   }
 
-  #sum(tally: string, firstDay: string): number {
+  sum(tally: string, firstDay: string): number {
     const key = `${tally} ${firstDay}`;
     const query = "select total(nano_usd) sum from spending where tally = ? and day >= ?";
     const sum =

@@ -29,6 +29,7 @@ import { Dispatcher, type QueueChange } from "./dispatcher.ts";
 import { type NewRunner, Roster } from "./roster.ts";
 import { Sweeper } from "./sweeper.ts";
 import { MIGRATIONS } from "./tables.ts";
+import { jobVitals, moneyVitals, type OrganizationVitals } from "./vitals.ts";
 
 type Task = { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true };
 
@@ -138,6 +139,11 @@ export class Organization extends TracedObject {
 
   runners(): RunnerView[] {
     return this.#change(() => this.#roster.runners.all().map((runner) => this.#view(runner)));
+  }
+
+  vitals(projectIds: string[]): OrganizationVitals {
+    const [runners, jobs] = [this.runners(), jobVitals(this.#dispatcher.jobs.all())];
+    return { runners, jobs, outbox: this.#outbox.backlog(), ...moneyVitals(this.#budgets, projectIds) };
   }
 
   changeRunner(key: string, change: RunnerChange): Promise<Answer<RunnerView>> {

@@ -2,6 +2,7 @@ import { waitUntil } from "cloudflare:workers";
 import type { TracePlatform } from "../core/trace/exporter.ts";
 import { createTracer } from "../core/trace/tracer.ts";
 import type { Env } from "../env.ts";
+import { withTimeout } from "../integrations/timeout.ts";
 import { log, setLogLevel } from "../log.ts";
 import { under } from "./cause.ts";
 import { setTracer } from "./spans.ts";
@@ -10,23 +11,12 @@ const PLATFORM: TracePlatform = {
   now: () => Date.now(),
   randomHex: (bytes) => crypto.getRandomValues(new Uint8Array(bytes)).reduce(appendHex, ""),
   sleep: (ms) => scheduler.wait(ms),
-  async post(url, headers, body, timeoutMs) {
-    const late = new AbortController();
-    const timer = setTimeout(() => late.abort(), timeoutMs);
-    try {
-      const response = await fetch(url, {
-        method: "POST",
-        headers,
-        body,
-        signal: late.signal,
-        redirect: "manual",
-      });
+  post: (url, headers, body, timeoutMs) =>
+    withTimeout(timeoutMs, async (signal) => {
+      const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
       await response.body?.cancel();
       return response.status;
-    } finally {
-      clearTimeout(timer);
-    }
-  },
+    }),
   inBackground: (work) => waitUntil(work),
   // A batch holds the spans of many requests.
   log: (...line) => under(undefined, () => log(...line)),
