@@ -1,6 +1,6 @@
 import { evictDurableObject, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
-import { describe, expect, it, vi } from "vitest";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { HttpError } from "../../src/core/retry/transient.ts";
 import { Alarm } from "../../src/durable/alarm.ts";
 import { Outbox } from "../../src/durable/outbox.ts";
@@ -103,6 +103,32 @@ describe("the alarm", () => {
       for (const _ of [1, 2, 3]) alarm.armForEarliest(1000);
       expect(setAlarm).toHaveBeenCalledOnce();
     }));
+
+  /** An alarm that is set for `at`, with the clock stopped there. `times` has what it was set for. */
+  function dueAt(at) {
+    const now = vi.spyOn(Date, "now").mockReturnValue(at - 1000);
+    onTestFinished(() => now.mockRestore());
+    const times = [];
+    const alarm = new Alarm({ setAlarm: (time) => times.push(time) });
+    alarm.armForEarliest(at);
+    now.mockReturnValue(at);
+    return { alarm, times, now };
+  }
+
+  it("is never set for the time at which it is firing, which workerd would drop", () => {
+    const { alarm, times } = dueAt(5000);
+    alarm.fired();
+    alarm.armForEarliest(5000);
+    expect(times).toEqual([5000, 5001]);
+  });
+
+  it("is set again when it has not come", () => {
+    const { alarm, times, now } = dueAt(5000);
+    alarm.armForEarliest(5000);
+    now.mockReturnValue(20_000);
+    for (const _ of [1, 2]) alarm.armForEarliest(5000);
+    expect(times).toEqual([5000, 20_001]);
+  });
 });
 
 describe("the throttle", () => {
