@@ -98,6 +98,7 @@ export class Outbox<Task> {
   send(): void {
     for (const lane of this.#touched) {
       this.#touched.delete(lane);
+      this.#putOff.delete(lane);
       if (!this.#draining.has(lane)) this.#draining.set(lane, this.#drain(lane));
     }
   }
@@ -106,6 +107,15 @@ export class Outbox<Task> {
     for (const { lane } of this.#sql.exec<{ lane: string }>("select distinct lane from outbox")) {
       this.#touched.add(lane);
     }
+    this.send();
+  }
+
+  /** For a caller who knows that the lane's destination is back: its pause ends now. */
+  hasten(lane: string): void {
+    const first = "select min(id) from outbox where lane = ?2";
+    const update = `update outbox set due_at = ?1 where due_at > ?1 and id = (${first})`;
+    if (this.#sql.exec(update, Date.now(), lane).rowsWritten === 0) return;
+    this.#touched.add(lane);
     this.send();
   }
 
@@ -147,7 +157,6 @@ export class Outbox<Task> {
   async #drain(lane: string): Promise<void> {
     // Lets the caller finish, so that tasks never run inside a decision.
     await Promise.resolve();
-    this.#putOff.delete(lane);
     try {
       for (let rows = this.#take(lane); rows.length > 0; rows = this.#take(lane)) {
         await this.#attemptTraced(lane, rows);

@@ -229,6 +229,7 @@ export class Project extends TracedObject {
       const writer = this.#writer;
       const estimates = await estimateCosts(reports, writer.settings.prices);
       applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
+      writer.outbox.hasten("record");
       // The budgets have a charge before its runner can free a slot for the next turn.
       if (reports.some(({ body }) => body.type === "usage")) await writer.flushed("queue");
     });

@@ -160,7 +160,9 @@ export class Writer {
     this.arm();
   }
 
+  /** The Worker has just read the caller's token from D1, so an outage that put the record off is over. */
   recorded(): Promise<void> {
+    this.outbox.hasten("record");
     return this.flushed("record");
   }
 

@@ -22,6 +22,21 @@ it("goes on while D1 refuses its writes, and catches the record up afterwards", 
   expect(events.filter(({ event_type }) => event_type === "SessionSpawned")).toHaveLength(1);
 });
 
+it("lets a caller read its own write as soon as D1 is back, however long the record was put off", async () => {
+  const { spawn, data, project } = await newOrganization();
+  const { id } = await spawn();
+  await env.DB.exec("create trigger outage before insert on sessions begin select raise(abort, 'down'); end");
+  await data("POST", `/sessions/${id}/send`, { message: "During" });
+  await runInDurableObject(project, (_instance, { storage }) => {
+    storage.sql.exec("update outbox set due_at = ? where lane = 'record'", Date.now() + 300_000);
+  });
+  await env.DB.exec("drop trigger outage");
+
+  await data("POST", `/sessions/${id}/send`, { message: "After" });
+  const messages = await data("GET", `/sessions/${id}/messages`);
+  expect(messages.map(({ text }) => text)).toEqual(["Work", "During", "After"]);
+});
+
 it("lets a finished session leave, and keeps its record", async () => {
   const { spawn, data, project } = await newOrganization();
   const { id } = await spawn();

@@ -43,6 +43,9 @@ const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504, 520, 521, 522, 523, 52
 const TRANSIENT_CODES = /^(ECONN|ETIMEDOUT|EPIPE|ENET|EHOST|EAI_AGAIN|ENOTFOUND|EBUSY|UND_ERR_)/;
 const TRANSIENT_WORDS =
   /time(d )?out|connection|network|temporar|rate limit|too many requests|overloaded|fetch failed|\b50[234]\b/i;
+/** How D1 and R2 say that they are restarting or in trouble. Their errors have no status or code of their own. */
+const STORAGE_WORDS =
+  /D1.*(reset|transient issue|internal error|client disconnected)|\((10001|10043|10054|10058)\)$/i;
 
 /** A status decides where there is one, so a 404 whose text mentions a network stays permanent. */
 export function isTransient(error: unknown): boolean {
@@ -53,6 +56,7 @@ export function isTransient(error: unknown): boolean {
     (link) =>
       ("code" in link && TRANSIENT_CODES.test(String(link.code))) ||
       ("retryable" in link && link.retryable === true) ||
+      STORAGE_WORDS.test(link.message) ||
       TRANSIENT_WORDS.test(`${link.name} ${link.message}`),
   );
 }

@@ -82,10 +82,18 @@ describe("transient errors", () => {
     "rate limit",
     "Too Many Requests",
     "got 502",
+    "D1_ERROR: D1 DB reset because its code was updated.",
+    "D1_ERROR: Internal error while starting up D1 DB storage caused object to be reset.",
+    "D1_ERROR: Cannot resolve D1 DB due to transient issue on remote node.",
+    "D1_ERROR: Can't read from request stream because client disconnected.",
+    "put: We encountered an internal error. Please try again. (10001)",
+    "put: Reduce your concurrent request rate for the same object. (10058)",
   ];
 
   it.for([
     ...words.map((message) => [new Error(message), true]),
+    [new Error("D1_ERROR: UNIQUE constraint failed: tokens.id"), false],
+    [new Error("put: Your metadata headers exceed the maximum allowed metadata size. (10012)"), false],
     ...[408, 429, 500, 503, 522].map((status) => [new HttpError(status, `status ${status}`), true]),
     ...[400, 401, 403, 404, 422].map((status) => [new HttpError(status, `network timeout ${status}`), false]),
     [new Error("Wrapped", { cause: Object.assign(new Error(""), { code: "ECONNRESET" }) }), true],
