@@ -47,7 +47,14 @@ export class JsonFile<Value> {
   #draft(value: Value): string {
     const draft = `${this.path}.${process.pid}.new`;
     mkdirSync(dirname(this.path), { recursive: true, mode: 0o700 });
-    writeFileSync(draft, JSON.stringify(value), { mode: 0o600, flush: true });
-    return draft;
+    try {
+      writeFileSync(draft, JSON.stringify(value), { mode: 0o600, flush: true });
+      return draft;
+    } catch (error) {
+      rmSync(draft, { force: true });
+      // A failed write does not name its file.
+      const message = `Cannot write ${this.path}: ${(error as Error).message}`;
+      throw Object.assign(new Error(message, { cause: error }), { code: errorCode(error) });
+    }
   }
 }

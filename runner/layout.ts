@@ -26,6 +26,11 @@ export function createLayout(dataDir: string, workspaceRoot?: string, repository
   };
 }
 
+/** Each may be on a disk of its own. */
+export function workFolders({ workspaces, repositories, jobs }: Layout): string[] {
+  return [workspaces, repositories, jobs];
+}
+
 /** Beside the workspace, so that git never sees it. */
 export function sessionStateDir(workspace: string): string {
   return `${workspace}.state`;

@@ -4,8 +4,9 @@ import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
 import { UsageError } from "../usage.ts";
 
-function stateOf({ online, draining, exit_when_idle }: RunnerView): Span {
+function stateOf({ online, draining, exit_when_idle, full_disk }: RunnerView): Span {
   if (!online) return { text: "away", colour: "red" };
+  if (full_disk) return { text: "disk full", colour: "red" };
   if (exit_when_idle) return { text: "exiting", colour: "yellow" };
   return draining ? { text: "draining", colour: "yellow" } : { text: "online", colour: "green" };
 }

@@ -1,4 +1,5 @@
 import { startRunner } from "../../runner/daemon.ts";
+import { isOutOfSpace } from "../../runner/disk-space.ts";
 import { note, print } from "../output.ts";
 import { joinServer } from "./join.ts";
 import { joinedRunnerSettings } from "./machine.ts";
@@ -11,6 +12,11 @@ export async function runDaemon(options: DaemonOptions): Promise<void> {
   const settings = joinedRunnerSettings(options);
   const { slots, labels } = settings;
   const dataDir = runnerDataDir(options);
+
+  // Its log may go to a file. A full disk then costs lines of the log, and not the runner.
+  process.stderr.on("error", (error) => {
+    if (!isOutOfSpace(error)) throw error;
+  });
 
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());

@@ -6,6 +6,9 @@ import type { JobSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import type { Lease } from "../../src/core/protocol/runner.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { JsonFile } from "../disk.ts";
+import { DISK_POLL_MS, FullDiskError, findFullDisk, isOutOfSpace } from "../disk-space.ts";
+import { workFolders } from "../layout.ts";
 import { isFinal, JobLink } from "../link/server.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { runAsk } from "./ask.ts";
@@ -19,7 +22,7 @@ import { awaitVerdict } from "./supervision.ts";
 import { runTurn } from "./turn.ts";
 import { Uploader } from "./uploader.ts";
 
-/** A fault of the machine, such as a full disk, is waited out for about a minute. */
+/** A fault of the machine is waited out for about a minute, and a full disk for as long as it lasts. */
 const FAULT_PAUSES_MS = [1000, 4000, 15_000, 40_000];
 
 function perform(context: JobContext, spec: JobSpec): Promise<Outcome> {
@@ -49,13 +52,23 @@ export class Job {
   /** Ends the turn. Its work and its reports are still saved. */
   cancel(): void {
     if (this.#halting.signal.aborted) return;
-    if (this.#folder.lease.read()) this.#folder.cancelled.write(true);
-    this.#halting.abort();
+    if (this.#mark(this.#folder.cancelled)) this.#halting.abort();
   }
 
   /** Ends the agent, or keeps it from starting. Work that it has finished is still checked and pushed. */
   stopSpending(): void {
-    if (this.#folder.lease.read()) this.#folder.overBudget.claim(true);
+    this.#mark(this.#folder.overBudget);
+  }
+
+  /** False on a full disk, where the supervisor has stopped its agent. The server repeats its order at each sync. */
+  #mark(file: JsonFile<true>): boolean {
+    try {
+      if (this.#folder.lease.read()) file.claim(true);
+      return true;
+    } catch (error) {
+      if (isOutOfSpace(error)) return false;
+      throw error;
+    }
   }
 
   /** Lets go of the job, and leaves its turn running. */
@@ -70,7 +83,7 @@ export class Job {
     const { signal } = this.#stopping;
     for (const pauseMs of [...FAULT_PAUSES_MS, null]) {
       try {
-        await this.#attempt();
+        await this.#despiteFullDisk(() => this.#attempt());
         break;
       } catch (error) {
         if (signal.aborted) return false;
@@ -80,10 +93,24 @@ export class Job {
         await sleep(pauseMs, true, { signal }).catch(() => signal.aborted);
       }
     }
-    await this.#forget().catch((error) => {
+    await this.#despiteFullDisk(() => this.#forget()).catch((error) => {
       if (!signal.aborted) log("error", "job not cleared", { error: errorMessage(error) });
     });
     return !signal.aborted;
+  }
+
+  async #despiteFullDisk(step: () => Promise<void>): Promise<void> {
+    const { log, layout } = this.#machine;
+    for (let isFirst = true; ; isFirst = false) {
+      try {
+        return await step();
+      } catch (error) {
+        if (!isOutOfSpace(error)) throw error;
+        if (isFirst) log("warn", "job waits for room on the disk", { error: errorMessage(error) });
+      }
+      do await sleep(DISK_POLL_MS, undefined, { signal: this.#stopping.signal });
+      while (findFullDisk(workFolders(layout)));
+    }
   }
 
   async #attempt(): Promise<void> {
@@ -125,6 +152,10 @@ export class Job {
     const uploading = this.#keepUploading(uploader, over.signal);
     try {
       const outcome = await perform(context, spec);
+      // The runner's own steps can be repeated, at no cost.
+      const isOwnFailure = outcome.kind === "failed" && ["workspace", "push"].includes(outcome.cause);
+      const fullDisk = isOwnFailure && findFullDisk(workFolders(layout));
+      if (fullDisk) throw new FullDiskError(fullDisk);
       if (outcome.kind === "failed") journal.entry({ kind: "error", text: outcome.message });
       this.#folder.outcome.write(journal.masked(outcome));
       return outcome;

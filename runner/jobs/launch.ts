@@ -23,6 +23,7 @@ export function accessFor({ link, journal, halting, log }: JobContext): Access {
   return {
     signal: halting,
     retry: retryUntil(halting, log),
+    waiting: (detail) => journal.report({ type: "activity", activity: "Active", detail }),
     async credentials() {
       const credentials = await link.credentials(halting);
       if (credentials.git) journal.addSecrets([credentials.git.password, basicAuth(credentials.git)]);

@@ -2,6 +2,7 @@ import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/protocol/constants.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { isPutOff } from "../link/server.ts";
 import { type Snapshot, takeSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
 import { readPatch } from "../workspaces/patch.ts";
 import { changedPaths } from "../workspaces/work.ts";
@@ -39,13 +40,21 @@ export class Saver {
     }
   }
 
-  /** The work is still in the workspace when this fails, so the turn does not. */
+  /**
+   * The work is still in the workspace when this fails, so the turn does not. An outage of the server's storage is
+   * waited out: nothing would save the work later, and the transcript has to wait too.
+   */
   async saveLast(): Promise<void> {
     if (!this.#savesCheckpoints) return;
-    await this.#save(false).catch((error) => {
-      this.#context.stopping.throwIfAborted();
-      this.#context.journal.notice(`No checkpoint was saved. ${errorMessage(error)}`);
-    });
+    const { stopping, journal } = this.#context;
+    for (; ; await sleep(MIN_INTERVAL_MS, undefined, { signal: stopping })) {
+      try {
+        return await this.#save(false);
+      } catch (error) {
+        stopping.throwIfAborted();
+        if (!isPutOff(error)) return journal.notice(`No checkpoint was saved. ${errorMessage(error)}`);
+      }
+    }
   }
 
   async #save(reportsFiles: boolean): Promise<void> {
@@ -70,13 +79,14 @@ export class Saver {
     this.#paths = paths.join("\0");
   }
 
-  /** It is only for people to read, so a failure holds nothing up. */
+  /** It is only for people to read, so only an outage holds anything up. */
   async #sendDiff(snapshot: Snapshot): Promise<void> {
     const { workspace, folder, link, journal, log } = this.#context;
     try {
       const patch = await readPatch(workspace, snapshot, folder.patchFile);
       await link.putDiff(journal.maskedDiff({ head: snapshot.head, ...patch }));
     } catch (error) {
+      if (isPutOff(error)) throw error;
       log("warn", "no diff", { error: errorMessage(error) });
     }
   }

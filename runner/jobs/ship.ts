@@ -5,6 +5,7 @@ import { errorMessage } from "../../src/core/retry/transient.ts";
 import { fallbackIdentity } from "../workspaces/identity.ts";
 import { openSource } from "../workspaces/prepare.ts";
 import { shipRelease } from "../workspaces/release.ts";
+import { despiteOutage } from "../workspaces/remote.ts";
 import { failed, type JobContext } from "./context.ts";
 import { accessFor, explain, projectSecrets } from "./launch.ts";
 
@@ -25,7 +26,7 @@ export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outc
       GIT_INDEX_FILE: join(folder.path, "index"),
     });
     const ship = () => shipRelease({ git, remote, access }, spec);
-    return { kind: "shipped", ...(await access.retry("git push", ship, { maxAttempts: ATTEMPTS })) };
+    return { kind: "shipped", ...(await despiteOutage(access, "git push", ship, { maxAttempts: ATTEMPTS })) };
   } catch (error) {
     return explain(context, failed("push", errorMessage(error)));
   }

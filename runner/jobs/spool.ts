@@ -1,10 +1,13 @@
-import { appendFileSync, closeSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync, writeSync } from "node:fs";
+import { isOutOfSpace } from "../disk-space.ts";
 
 const NEWLINE = 0x0a;
 
 /** A file of JSON lines that two processes may add to, and one reads. */
 export class Spool {
   readonly #path: string;
+  #held: Buffer[] = [];
+  #onFull: (() => void) | null = null;
 
   constructor(path: string) {
     this.#path = path;
@@ -16,7 +19,37 @@ export class Spool {
 
   /** The first newline ends a line that a crash or a full disk has cut, so that it spoils no other. */
   append(value: unknown): void {
-    appendFileSync(this.#path, `\n${JSON.stringify(value)}\n`, { mode: 0o600 });
+    this.#held.push(Buffer.from(`\n${JSON.stringify(value)}\n`));
+    try {
+      this.flush();
+    } catch (error) {
+      if (this.#onFull && isOutOfSpace(error)) {
+        this.#onFull();
+        return;
+      }
+      this.#held = [];
+      throw error;
+    }
+  }
+
+  /** From now on, lines that a full disk refuses wait in memory for `flush`. `onFull` must stop their source. */
+  holdWhenFull(onFull: () => void): void {
+    this.#onFull = onFull;
+  }
+
+  flush(): void {
+    if (this.#held.length === 0) return;
+    const file = openSync(this.#path, "a", 0o600);
+    try {
+      for (let line = this.#held[0]; line; line = this.#held[0]) {
+        const missing = line.length - writeSync(file, line);
+        // A cut line is written anew, unless it lacks only its newline and would then count twice.
+        if (missing === 1) this.#held[0] = line.subarray(-1);
+        if (missing === 0) this.#held.shift();
+      }
+    } finally {
+      closeSync(file);
+    }
   }
 
   /** The whole lines from `offset` on that fit in `maxBytes`. */

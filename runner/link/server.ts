@@ -28,7 +28,7 @@ const PATIENCE = {
   transientOnly: false,
 };
 const MAX_REFUSALS = 3;
-const CHECKPOINT_PATIENCE = { ...PATIENCE, maxAttempts: MAX_REFUSALS };
+const OFFER_PATIENCE = { ...PATIENCE, maxAttempts: MAX_REFUSALS };
 
 /** What the server itself answers when no repeat can help. Anything else may be a proxy with no server behind it. */
 const FINAL_STATUSES = [400, 401, 409, 413];
@@ -39,6 +39,12 @@ export function statusOf(error: unknown): number | undefined {
 
 export function isFinal(error: unknown): boolean {
   return FINAL_STATUSES.includes(statusOf(error) ?? 0);
+}
+
+/** The server, or its storage, has asked to be called again. */
+export function isPutOff(error: unknown): boolean {
+  const http = httpErrorIn(error);
+  return http !== undefined && http.retryAfterMs !== null;
 }
 
 function blockedChunk(): Buffer {
@@ -98,21 +104,15 @@ export class JobLink {
     return this.#call(`put ${path}`, upload, TRANSFER_TIMEOUT_MS);
   }
 
-  /** An upload that fails while the server answers is given up, as on a slow line. The push waits behind it. */
   async putCheckpoint(file: string): Promise<void> {
     const body = await openAsBlob(file);
-    const upload = (): Promise<void> =>
-      within(TRANSFER_TIMEOUT_MS, this.#signal, (signal) => this.#put("checkpoint", body, signal));
-    const findResult = (): Promise<undefined> => this.#untilServerAnswers();
-    await retryUntil(this.#signal, this.#log)("put checkpoint", upload, {
-      ...CHECKPOINT_PATIENCE,
-      findResult,
-    });
+    await this.#offer("put checkpoint", TRANSFER_TIMEOUT_MS, (signal) =>
+      this.#put("checkpoint", body, signal),
+    );
   }
 
-  /** Tried once, since the next change sends another. */
-  async putDiff(json: Diff): Promise<void> {
-    await within(DIFF_TIMEOUT_MS, this.#signal, (signal) =>
+  putDiff(json: Diff): Promise<void> {
+    return this.#offer("put diff", DIFF_TIMEOUT_MS, (signal) =>
       dataOf(this.#routes.diff.$put({ param: this.#param, json }, { init: { signal } })),
     );
   }
@@ -127,6 +127,17 @@ export class JobLink {
       return true;
     };
     return this.#call("get checkpoint", download, TRANSFER_TIMEOUT_MS);
+  }
+
+  /** An upload that fails while the server answers is given up, as on a slow line. The push waits behind it. */
+  async #offer(
+    name: string,
+    timeoutMs: number,
+    send: (signal: AbortSignal) => Promise<unknown>,
+  ): Promise<void> {
+    const upload = (): Promise<unknown> => within(timeoutMs, this.#signal, send);
+    const findResult = (): Promise<undefined> => this.#untilServerAnswers();
+    await retryUntil(this.#signal, this.#log)(name, upload, { ...OFFER_PATIENCE, findResult });
   }
 
   /** Asking for the job again changes nothing. */

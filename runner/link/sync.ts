@@ -6,8 +6,10 @@ import { errorMessage } from "../../src/core/retry/transient.ts";
 import { installedAgents } from "../agents/programs.ts";
 import { within } from "../deadline.ts";
 import { hasDesktop, showNotification } from "../desktop.ts";
+import { findFullDisk } from "../disk-space.ts";
 import type { Machine } from "../jobs/context.ts";
 import type { HeldJobs } from "../jobs/held.ts";
+import { workFolders } from "../layout.ts";
 
 const TIMEOUT_MS = 20_000;
 const GOODBYE_TIMEOUT_MS = 2000;
@@ -62,6 +64,7 @@ export class Sync {
       agents: installedAgents(env, agentPaths),
       asks: ["review", "plan", "validate", "triage", "design", "ship"],
       desktop: hasDesktop(env),
+      full_disk: findFullDisk(workFolders(this.#machine.layout)),
       shown: [...this.#notifications].flatMap(([id, isShown]) => (isShown ? id : [])),
       running: this.#jobs.running,
       finished: [...this.#jobs.finished],

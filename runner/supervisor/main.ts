@@ -1,6 +1,7 @@
 /** Owns one turn (set-up, the agent, the commit and the checks) or one ask. It has no token, and speaks only through files. */
 import { appendFileSync, existsSync } from "node:fs";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { findFullDisk, onceThereIsRoom, SPENT } from "../disk-space.ts";
 import { failed } from "../jobs/context.ts";
 import { JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";
 import { identifySelf } from "../processes/identity.ts";
@@ -15,15 +16,36 @@ async function work({ spec, workspace, env }: Orders, folder: JobFolder, host: H
   return workOnTurn(spec, new Workspace(workspace, spec.workspace.default_branch, env), host);
 }
 
-async function supervise(folder: JobFolder, stopped: AbortSignal): Promise<Verdict> {
+function fullDiskAt(path: string): string {
+  return `a full disk at ${path}. Files that were being written may be cut short`;
+}
+
+/** An agent whose writes fail would spend money on nothing, or delete files to make room. */
+function stopOnFullDisk(folder: JobFolder, workspace: string, stop: AbortController): () => void {
+  for (const spool of [folder.reports, folder.transcript])
+    spool.holdWhenFull(() => stop.abort(fullDiskAt(folder.path)));
+  const timer = setInterval(() => {
+    const path = findFullDisk([workspace, folder.path], SPENT);
+    if (path) stop.abort(fullDiskAt(path));
+  }, FOLDER_POLL_MS);
+  return () => clearInterval(timer);
+}
+
+async function supervise(folder: JobFolder, stop: AbortController): Promise<Verdict> {
+  const stopped = stop.signal;
   const orders = folder.orders.read();
   if (!orders) throw new Error("The supervisor has no orders");
   folder.orders.remove();
 
+  const endWatch = stopOnFullDisk(folder, orders.workspace, stop);
   const host = new Host(folder, orders, stopped);
   const verdict = await work(orders, folder, host)
     .then((unmasked) => host.masked(unmasked))
     .catch((error) => host.masked(failed("agent", `The turn could not be finished. ${errorMessage(error)}`)));
+  endWatch();
+  const hasFailed = verdict.kind === "failed" || verdict.kind === "check_failed";
+  const fullDisk = hasFailed && findFullDisk([orders.workspace, folder.path]);
+  if (fullDisk) stop.abort(fullDiskAt(fullDisk));
   await host.endProcesses();
 
   if (!stopped.aborted) return verdict;
@@ -41,8 +63,14 @@ process.on("uncaughtExceptionMonitor", (error) => appendFileSync(folder.logFile,
 // With its folder gone, nobody would hear of the turn or could stop it.
 setInterval(() => existsSync(folder.lease.path) || stop.abort("the loss of its folder"), FOLDER_POLL_MS);
 
-if (folder.lease.read() && folder.supervisor.claim(await identifySelf())) {
-  const verdict = await supervise(folder, stop.signal);
-  if (folder.lease.read()) folder.verdict.write(verdict);
+const self = await identifySelf();
+if (await onceThereIsRoom(() => folder.lease.read() && folder.supervisor.claim(self))) {
+  const verdict = await supervise(folder, stop);
+  await onceThereIsRoom(() => {
+    if (!folder.lease.read()) return;
+    folder.reports.flush();
+    folder.transcript.flush();
+    folder.verdict.write(verdict);
+  });
 }
 process.exit(0);

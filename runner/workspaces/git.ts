@@ -33,6 +33,12 @@ const BUSY_PAUSES_MS = [50, 100, 200, 400, 800, 1600, 3200];
 const UNREACHABLE =
   /returned error: (408|429|5\d\d)|HTTP (408|429|5\d\d)|could not resolve host|failed to connect|connection (reset|refused|closed)|timed out|too slow|early EOF|hung up|empty reply|stale info|fetch first/i;
 
+/** The remote is there, and in trouble. */
+const OUTAGE = /(returned error:|HTTP) (408|429|5\d\d)|too slow|empty reply/i;
+/** Either the network is down, or the address is wrong. */
+const OFFLINE =
+  /could not resolve host|failed to connect|connection (reset|refused|timed out)|network is unreachable/i;
+
 interface Finished {
   code: number | null;
   stdout: string;
@@ -42,12 +48,16 @@ interface Finished {
 export class GitError extends Error {
   override name = "GitError";
   readonly retryable: boolean;
+  readonly isOutage: boolean;
+  readonly isOffline: boolean;
 
   constructor(args: string[], { stdout, stderr }: Finished) {
     const said = (stderr || stdout).replace(/^hint:.*\n?/gm, "").trim();
     const command = args.find((arg, index) => arg !== "-c" && args[index - 1] !== "-c");
     super(`git ${command} failed: ${said || "it was stopped"}`);
     this.retryable = UNREACHABLE.test(stderr);
+    this.isOutage = OUTAGE.test(stderr);
+    this.isOffline = OFFLINE.test(stderr);
   }
 }
 

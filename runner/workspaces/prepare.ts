@@ -7,7 +7,7 @@ import { Git, GitError } from "./git.ts";
 import { fallbackIdentity } from "./identity.ts";
 import { catchUp } from "./integrate.ts";
 import { WORKSPACE_KINDS } from "./kinds.ts";
-import { type Access, connected, refresh } from "./remote.ts";
+import { type Access, fetchInto, refresh } from "./remote.ts";
 import { removeWorkspace, rollBack } from "./remove.ts";
 import { exclusively, fetchBranches, findCheckout, ownClone } from "./source.ts";
 import { createSymlinks } from "./symlinks.ts";
@@ -76,10 +76,8 @@ async function create(workspace: Workspace, preparation: Preparation): Promise<v
 
   const [source, remote] = await openSource(preparation);
   if (remote !== null) {
-    await access.retry("git fetch", async () => {
-      const git = await connected(source, access);
-      await exclusively(source.cwd, () => fetchBranches(git, remote, [workspace.baseBranch, branch]));
-    });
+    const { baseBranch } = workspace;
+    await fetchInto(source, baseBranch, access, (git) => fetchBranches(git, remote, [baseBranch, branch]));
   }
   const checkpoint = await loadCheckpoint(workspace, source, preparation);
   const start = await startingPoint(source, spec, checkpoint);

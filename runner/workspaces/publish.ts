@@ -1,6 +1,6 @@
 import type { Work } from "../../src/core/protocol/report.ts";
 import { integrate, restoreOthersCommits } from "./integrate.ts";
-import { type Access, connected, refresh } from "./remote.ts";
+import { type Access, connected, despiteOutage, refresh } from "./remote.ts";
 import { describeWork } from "./work.ts";
 import { trackingRef, type Workspace } from "./workspace.ts";
 
@@ -10,7 +10,8 @@ const PUSH_ATTEMPTS = 5;
 
 /** Each attempt looks at the remote first, so a push that did succeed is not repeated. */
 export function publish(workspace: Workspace, access: Access): Promise<Published> {
-  return access.retry("git push", () => attempt(workspace, access), { maxAttempts: PUSH_ATTEMPTS });
+  const patience = { hasAnswered: true, maxAttempts: PUSH_ATTEMPTS };
+  return despiteOutage(access, "git push", () => attempt(workspace, access), patience);
 }
 
 async function attempt(workspace: Workspace, access: Access): Promise<Published> {

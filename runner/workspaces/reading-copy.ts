@@ -1,6 +1,6 @@
 import type { AskSpec } from "../../src/core/protocol/job.ts";
 import type { Git } from "./git.ts";
-import { type Access, connected } from "./remote.ts";
+import { type Access, connected, fetchInto } from "./remote.ts";
 import { exclusively, FETCH_FLAGS, fetchBranches } from "./source.ts";
 import { baseCommit } from "./workspace.ts";
 import { removeWorktree } from "./worktree.ts";
@@ -25,10 +25,7 @@ export async function makeReadingCopy(
 ): Promise<void> {
   const { task, workspace } = spec;
   if (remote !== null) {
-    await access.retry("git fetch", async () => {
-      const git = await connected(source, access);
-      await exclusively(source.cwd, () => fetchSides(git, remote, spec));
-    });
+    await fetchInto(source, workspace.default_branch, access, (git) => fetchSides(git, remote, spec));
   }
   const head = "head" in task ? task.head : null;
   if (head && !(await source.commitOf(head)))

@@ -58,7 +58,9 @@ export class Roster {
     this.announce("NodeDisconnected", runner, `Runner ${runner.name} was revoked`);
   }
 
-  heard(runner: Runner, { hostname, slots, agents, labels, asks, desktop, leaving }: SyncRequest): void {
+  heard(runner: Runner, request: SyncRequest): void {
+    const { hostname, slots, agents, labels, asks, desktop, leaving } = request;
+    runner.fullDisk = request.full_disk;
     Object.assign(runner, { hostname, slots, agents, labels, asks, desktop, lastSeenAt: Date.now() });
     runner.leftAt = leaving ? Date.now() : null;
     // It has done as it was told, and may be started again.

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startHosted } from "../support/hosted.js";
 import { runTrial } from "./trial.js";
@@ -22,8 +23,12 @@ export function runOutage({ store, ...settings }) {
 }
 
 export async function startServer() {
-  const wrapper = readFileSync(new URL("failing-storage.js", import.meta.url), "utf8");
-  const server = await startHosted({ bindings: { RONDO_LOCAL: "true" }, wrapper });
+  const contents = readFileSync(new URL("failing-storage.js", import.meta.url), "utf8");
+  const arrange = (worker) => {
+    const wrapper = { type: "ESModule", path: join(worker.modulesRoot, "failing-storage.js"), contents };
+    return { ...worker, modules: [wrapper, ...worker.modules] };
+  };
+  const server = await startHosted({ bindings: { RONDO_LOCAL: "true" }, arrange });
   return Object.assign(server, {
     configure: (config) => server.data("PUT", "/config", config),
     readLog: () => server.logs.join("\n"),

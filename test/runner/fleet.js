@@ -32,17 +32,19 @@ export function setUpFleet({ runner = {}, server = () => ({}) } = {}) {
     projects = null,
     args = [],
     env,
+    node,
+    folder = fleet.rondo.folder,
   } = {}) => {
     const { rondo } = fleet;
     const { token } = await rondo.data("POST", "/runners/join-tokens", { projects });
-    const dataDir = join(rondo.folder, name);
+    const dataDir = join(folder, name);
     const flags = ["--token", token, "--data", dataDir, "--name", name, "--slots", String(slots), ...args];
     const added = {
       name,
       dataDir,
       view: async () => (await rondo.data("GET", "/runners")).find((each) => each.name === name),
       async start() {
-        added.process = rondo.launch(["runner", ...flags], { env });
+        added.process = rondo.launch(["runner", ...flags], { env, node });
         await added.process.waitForOutput(/Taking jobs/);
       },
     };

@@ -50,6 +50,23 @@ describe.concurrent("a push", () => {
     expect(readFileSync(join(ownFolder, "../../config"), "utf8")).not.toMatch(/hour-token|Authorization/);
   });
 
+  it("waits out an outage of the remote, as the first fetch does, and says so", async () => {
+    const { repo, spawn } = await addProject("echo x > x");
+    const always = { times: Number.POSITIVE_INFINITY, status: 503 };
+    const outages = [
+      github.fail({ git: true, path: `/${repo.name}.git/info/refs`, ...always }),
+      failPushes(repo, always),
+    ];
+    const session = await spawn();
+    for (const [index, command] of ["fetch", "push"].entries()) {
+      await session.waitFor(({ detail }) => detail.startsWith(`Waiting for the git remote. git ${command}`));
+      outages[index].clear();
+    }
+    await afterTurn(session, 1);
+    expect(repo.file("x", session.branch)).toBe("x\n");
+    expect(await fleet.rondo.statuses(session.id)).not.toContain("Exited");
+  });
+
   it("keeps the commits when it is refused, and is repeated without another turn", async () => {
     const { repo, spawn } = await addProject("echo x > x");
     const fault = failPushes(repo, { status: 403, times: 100 });

@@ -10,8 +10,9 @@ import { type Column, Table } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
 import { ConnectRunner, useRunners } from "./connect.tsx";
 
-function lookOf({ online, draining, exit_when_idle }: RunnerView): Look {
+function lookOf({ online, draining, exit_when_idle, full_disk }: RunnerView): Look {
   if (!online) return ["Away", "stopped", "bad"];
+  if (full_disk) return ["Disk full", "stopped", "bad"];
   if (exit_when_idle) return ["Exiting", "clock", "warn"];
   return draining ? ["Draining", "clock", "warn"] : ["Online", "passed", "good"];
 }

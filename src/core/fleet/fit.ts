@@ -74,12 +74,20 @@ function boundTo(ticket: Ticket, fleet: Fleet): Runner | undefined {
 
 export function mayTake(runner: Runner, ticket: Ticket, fleet: Fleet): boolean {
   if (ticket.kind === "cleanup") return runner.id === ticket.home;
+  // Not one of the requirements: a session must not leave a runner that had no room to save its checkpoint.
+  if (runner.fullDisk) return false;
   const bound = boundTo(ticket, fleet) ?? runner;
   return bound.id === runner.id && fits(runner, ticket) && usableAgent(runner, ticket, fleet.now) !== null;
 }
 
 export function awayReason(runner: Runner): Waiting {
   return { reason: `Runner ${runner.name}, which has the workspace, is away`, blocked: true };
+}
+
+export function fullDiskReason({ name, fullDisk }: Runner): Waiting | null {
+  if (!fullDisk) return null;
+  const reason = `Runner ${name} has a full disk at ${fullDisk}. Free some space, and the work goes on`;
+  return { reason, blocked: true, fullDisk: true };
 }
 
 /** Null when some runner could take the job, given a free slot. */
@@ -93,6 +101,9 @@ export function obstruction(ticket: Ticket, fleet: Fleet): Waiting | null {
     candidates = candidates.filter((runner) => holds(runner, ticket));
     if (candidates.length === 0) return { reason: failure(ticket), blocked: true };
   }
+  const [first] = candidates;
+  candidates = candidates.filter((runner) => !runner.fullDisk);
+  if (first && candidates.length === 0) return fullDiskReason(first);
   if (candidates.some((runner) => usableAgent(runner, ticket, fleet.now))) return null;
 
   const agent = ticket.agents[0]?.name ?? "";

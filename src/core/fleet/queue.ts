@@ -1,7 +1,16 @@
 import type { AgentName } from "../config/agent.ts";
 import { resetOf, type Spender } from "../ledger/budget.ts";
 import { LEASE_MS } from "../protocol/constants.ts";
-import { awayReason, type Fleet, fits, mayTake, obstruction, takeoverAt, usableAgent } from "./fit.ts";
+import {
+  awayReason,
+  type Fleet,
+  fits,
+  fullDiskReason,
+  mayTake,
+  obstruction,
+  takeoverAt,
+  usableAgent,
+} from "./fit.ts";
 import { awayAt, isOnline, type Runner } from "./runner.ts";
 import { callsModel, parseJobId, type Ticket, takesSlot, type Waiting } from "./ticket.ts";
 
@@ -173,7 +182,7 @@ function reviewLease(queue: Queue, entry: Entry, holder: Runner, result: Review)
   if (isOnline(holder, queue.now)) {
     const isLate = entry.lease && !entry.lease.begun && queue.now >= entry.lease.at + LEASE_MS;
     const reason = `Runner ${holder.name} has the job, and has not begun it. Look at that runner's log`;
-    result.waiting.set(entry, isLate ? { reason, blocked: true } : null);
+    result.waiting.set(entry, fullDiskReason(holder) ?? (isLate ? { reason, blocked: true } : null));
     return;
   }
   const hasSuccessor = queue.runners.some((runner) => isOnline(runner, queue.now) && fits(runner, ticket));

@@ -20,6 +20,8 @@ export interface Runner {
   labels: string[];
   asks?: string[];
   desktop: boolean;
+  /** A folder of its own whose disk has no room. */
+  fullDisk?: string | null;
   /** Jobs that it still runs after losing their lease. Each takes a slot, and its session's workspace. */
   strays: string[];
   lastSeenAt: number | null;
@@ -52,6 +54,7 @@ export function runnerView(runner: Runner, running: number, now: number): Runner
     labels: runner.labels,
     agents: runner.agents,
     parked: Object.fromEntries(parked.map(([agent, until]) => [agent, new Date(until).toISOString()])),
+    full_disk: runner.fullDisk ?? null,
     slots: runner.slots,
     running,
     last_seen_at: runner.lastSeenAt === null ? null : new Date(runner.lastSeenAt).toISOString(),

@@ -26,6 +26,8 @@ export interface Waiting {
   /** The block ends by itself at a known time, so nobody need be told. */
   passes?: boolean;
   overBudget?: boolean;
+  /** A report from the runner does not show that this is over. */
+  fullDisk?: boolean;
 }
 
 export function takesSlot({ kind }: Pick<Lease, "kind">): boolean {

@@ -33,6 +33,7 @@ export const runnerSchema = z
     labels: z.array(z.string()),
     agents: z.array(z.string()),
     parked: z.record(z.string(), z.iso.datetime()).describe("Agents that wait for a usage limit to reset"),
+    full_disk: z.string().nullable().describe("A folder of its own whose disk has no room. It takes no turn"),
     slots: z.int(),
     running: z.int(),
     last_seen_at: z.iso.datetime().nullable(),

@@ -16,6 +16,7 @@ export const syncRequestSchema = z.object({
     .default([])
     .describe("The tasks of `ask` jobs that it can do, and `ship`"),
   desktop: z.boolean().default(false).describe("Whether it can show desktop notifications"),
+  full_disk: z.string().max(4096).nullish().describe("A folder of its own whose disk has no room"),
   shown: jobIdsSchema.default([]).describe("Notifications that it has shown since the last sync"),
   leaving: z.boolean().default(false).describe("Its last sync before it exits"),
   running: jobIdsSchema.describe("Jobs that it holds on disk and has not finished"),

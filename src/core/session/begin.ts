@@ -44,7 +44,7 @@ export function onJobBegun(step: Step, input: { jobId: string; runnerId: string;
   }
   if (onlyAsks(session)) session.runnerId = run.runnerId;
   job.run = run;
-  job.waiting = null;
+  if (!job.waiting?.fullDisk) job.waiting = null;
   session.lastActivityAt = step.now;
 }
 

@@ -138,8 +138,8 @@ export function onJobWaiting(step: Step, input: { jobId: string; waiting: Waitin
     return;
   }
   const blockedSince = input.waiting.blocked ? (job.waiting?.blockedSince ?? step.now) : null;
-  const { reason, passes = false, overBudget } = input.waiting;
-  job.waiting = { reason, blockedSince, passes, overBudget, told: job.waiting?.told ?? false };
+  const { reason, passes = false, overBudget, fullDisk } = input.waiting;
+  job.waiting = { reason, blockedSince, passes, overBudget, fullDisk, told: job.waiting?.told ?? false };
 }
 
 /** A job that no runner can take stays queued, and a person hears of it. */

@@ -14,7 +14,7 @@ import type { Step } from "./step.ts";
 export function onReports(step: Step, input: Extract<Input, { type: "job_reports" }>): void {
   const job = heldJob(step.session, input);
   const { run } = job;
-  job.waiting = null;
+  if (!job.waiting?.fullDisk) job.waiting = null;
 
   for (const { seq, body } of input.reports) {
     if (seq <= run.lastReport || step.session.job !== job) continue;

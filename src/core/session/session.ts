@@ -178,6 +178,7 @@ export interface Job {
     passes: boolean;
     told: boolean;
     overBudget?: boolean;
+    fullDisk?: boolean;
   } | null;
   run: Run | null;
 }
