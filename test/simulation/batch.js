@@ -1,0 +1,50 @@
+import { once } from "node:events";
+import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
+import { Simulator } from "./simulator.js";
+
+function addCounts(total, counts) {
+  for (const [name, count] of Object.entries(counts)) total[name] = (total[name] ?? 0) + count;
+}
+
+/** Takes seeds from a counter that the threads share, until they are used up or enough have failed. */
+async function work({ first, count, breakName, maxFailures, shared }) {
+  // The product throws for each 304, and nobody reads those stacks.
+  Error.stackTraceLimit = 0;
+  const simulator = await Simulator.create(breakName);
+  const result = { seeds: 0, counts: {}, failures: [] };
+  while (Atomics.load(shared, 1) < maxFailures) {
+    const seed = first + Atomics.add(shared, 0, 1);
+    if (seed >= first + count) break;
+    const { violation, counts } = await simulator.run(seed);
+    result.seeds += 1;
+    addCounts(result.counts, counts);
+    if (!violation) continue;
+    Atomics.add(shared, 1, 1);
+    result.failures.push({ seed, ...violation });
+  }
+  return result;
+}
+
+/** Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun. */
+export async function runSeeds({ first = 1, count, breakName, threads = 1, maxFailures = 10, onProgress }) {
+  const shared = new Int32Array(new SharedArrayBuffer(8));
+  const order = { first, count, breakName, maxFailures, shared };
+  const start = () => new Worker(new URL(import.meta.url), { workerData: { order }, execArgv: [] });
+  const workers = Array.from({ length: Math.min(threads, count) }, start);
+  const timer = onProgress && setInterval(() => onProgress(Math.min(count, Atomics.load(shared, 0))), 30_000);
+  try {
+    const total = { seeds: 0, counts: {}, failures: [] };
+    for (const [result] of await Promise.all(workers.map((worker) => once(worker, "message")))) {
+      total.seeds += result.seeds;
+      total.failures.push(...result.failures);
+      addCounts(total.counts, result.counts);
+    }
+    total.failures.sort((a, b) => a.seed - b.seed);
+    return total;
+  } finally {
+    clearInterval(timer);
+    await Promise.all(workers.map((worker) => worker.terminate()));
+  }
+}
+
+if (!isMainThread && workerData?.order) parentPort.postMessage(await work(workerData.order));

@@ -1,0 +1,52 @@
+import { HOUR, MINUTE, SECOND } from "./timeline.js";
+
+/** Where there is a running turn, that is where it hurts. */
+function victim({ runners, random }) {
+  const busy = runners.filter(({ jobs }) => jobs.size > 0);
+  return random.pick(busy.length > 0 ? busy : runners);
+}
+
+function runnerMishap(begin, end) {
+  return (world) => {
+    const runner = victim(world);
+    runner[begin]();
+    world.later(world.random.spread(10 * SECOND, 20 * MINUTE), () => runner[end]());
+    return runner.id;
+  };
+}
+
+function clockJump(direction, longestMs) {
+  return (world) => {
+    const { project, organization, random } = world;
+    const hosts = random.pick([[project], [organization], [project, organization]]);
+    const ms = random.spread(SECOND, longestMs);
+    for (const host of hosts) host.moveClock(direction * ms);
+    world.clockJumpedAt = world.timeline.now;
+    return `${hosts.map(({ name }) => name).join(" and ")}, by ${ms} ms`;
+  };
+}
+
+/** Each returns a few words for the trace. */
+const MISHAPS = {
+  "runner cut off": runnerMishap("cutOff", "reconnect"),
+  "runner killed": runnerMishap("kill", "start"),
+  "machine lost power": runnerMishap("powerOff", "start"),
+  "clock jumped forward": clockJump(1, 30 * HOUR),
+  "clock jumped back": clockJump(-1, 2 * HOUR),
+  "server down": (world) => {
+    const ms = world.random.spread(100, 10 * MINUTE);
+    for (const host of [world.project, world.organization]) host.crash(ms);
+    return `for ${ms} ms`;
+  },
+};
+
+const WEIGHTS = { ...Object.fromEntries(Object.keys(MISHAPS).map((name) => [name, 1])), "runner cut off": 3 };
+
+/** The faults that happen at a moment, and not to a message. */
+export function scheduleMishaps(world) {
+  const { random, plan } = world;
+  for (let left = plan.mishaps; left > 0; left--) {
+    const name = random.weighted(WEIGHTS);
+    world.later(random.spread(SECOND, plan.stormMs), () => world.note(name, MISHAPS[name](world)));
+  }
+}

@@ -1,0 +1,121 @@
+import { Agent, INTERRUPTED } from "./agent.js";
+
+const CANCELLED = { kind: "cancelled" };
+const FILES = [{ path: "a.js", additions: 1, deletions: 0 }];
+
+/** One job on a runner, after `runner/jobs/job.ts`. Its fields are on disk, so `run` can go on after a kill. */
+export class Job {
+  spec;
+  agent = null;
+  outcome = null;
+  #world;
+  #reports = [];
+  #sent = 0;
+  #stop = null;
+  #waiter = null;
+
+  constructor(world, runner, { job_id, session_id, fence }) {
+    this.#world = world;
+    Object.assign(this, { runner, id: job_id, sessionId: session_id, fence, leasedAt: world.timeline.now });
+  }
+
+  get #holder() {
+    return { jobId: this.id, sessionId: this.sessionId, runnerId: this.runner.id };
+  }
+
+  spool(body) {
+    this.#reports.push({ seq: this.#reports.length + 1, body });
+    this.onChange();
+  }
+
+  onChange() {
+    const waiter = this.#waiter;
+    this.#waiter = null;
+    if (waiter) this.#world.timeline.after(50, waiter.resolve, waiter.process);
+  }
+
+  cancel() {
+    this.#stop = CANCELLED;
+    // An agent takes a moment to die.
+    const { timeline, random } = this.#world;
+    if (this.agent) timeline.after(random.spread(50, 5000), () => this.agent.end(CANCELLED));
+  }
+
+  stopSpending() {
+    const verdict = { ...CANCELLED, over_budget: true };
+    if (this.agent) this.agent.end(verdict);
+    else this.#stop ??= verdict;
+  }
+
+  loseAgent() {
+    this.agent?.end(INTERRUPTED);
+  }
+
+  async run() {
+    this.spec ??= await this.#begin();
+    if (!this.spec) return;
+    if (!this.outcome) {
+      this.outcome = this.spec.kind === "turn" ? await this.#turn() : { kind: "cleaned", kept: null };
+      this.spool({ type: "finished", outcome: this.outcome });
+    }
+    await this.#upload();
+  }
+
+  /** As the Worker's route does it: first the queue, then the project. */
+  async #begin() {
+    const { organization, project, turns } = this.#world;
+    const agent = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
+    if (!agent) return null;
+    const watch = () => (answer) => answer.value && turns.begun(this);
+    return (await this.runner.insist(project, "beginJob", [this.#holder, agent], watch)).value;
+  }
+
+  async #turn() {
+    const { timeline, github, random } = this.#world;
+    if (!this.agent && this.#stop) return this.#stop;
+    this.agent ??= new Agent(this.#world, this);
+    while (!this.agent.verdict) {
+      if (!(await this.#upload())) this.cancel();
+      if (this.agent.verdict || (this.#sent < this.#reports.length && !this.#stop)) continue;
+      await new Promise((resolve) => {
+        this.#waiter = { resolve, process: timeline.actor };
+      });
+    }
+
+    const { verdict } = this.agent;
+    const { branch } = this.spec.workspace;
+    const work = (head) => ({ head, commits: ["Work"], files: head ? FILES : [], file_count: head ? 1 : 0 });
+    if (verdict.kind === "check_failed") return { ...verdict, work: work("local") };
+    if (verdict.kind !== "committed") return verdict;
+    if (this.#stop === CANCELLED || !(await this.#ask("credentials"))) return CANCELLED;
+
+    if (verdict.hasChanged && !this.hasPushed) github.push(branch, "agents");
+    this.hasPushed = true;
+    const head = github.branches.get(branch) ?? "";
+    if (random.chance(0.2)) await this.#ask("noteCheckpoint");
+    return { kind: "completed", summary: "Done.", pushed: head !== "", work: work(head) };
+  }
+
+  /** False when the server no longer hears the job. */
+  async #upload() {
+    const reports = this.#reports.slice(this.#sent);
+    if (reports.length === 0) return true;
+    const isHeard = await this.#ask("report", reports);
+    if (isHeard) this.#sent += reports.length;
+    return isHeard;
+  }
+
+  async #ask(method, reports = []) {
+    const { project, turns, charges, inputs } = this.#world;
+    const watch = () => {
+      const judge = turns.asks(this, method);
+      return (answer) => {
+        judge(answer);
+        if (answer.refused) return;
+        charges.accepted(reports);
+        inputs.reported(this, reports);
+      };
+    };
+    return !(await this.runner.insist(project, method, [this.#holder, reports], watch)).refused;
+  }
+}

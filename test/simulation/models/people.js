@@ -1,0 +1,94 @@
+import { MINUTE, SECOND } from "../timeline.js";
+
+const COMMANDS = { send: 10, pause: 2, resume: 1, retry: 1, restore: 1, kill: 1 };
+const REVIEWS = { approve: 14, comment: 2, object: 1, stranger: 1, ignore: 1 };
+const MEDDLING = { push: 2, object: 2, conflict: 2, rerun: 2, comment: 2, close: 1, merge: 1 };
+
+/** Those who spawn and steer sessions, and those who review, push and close on GitHub. */
+export class People {
+  #world;
+  #serial = 0;
+
+  constructor(world) {
+    this.#world = world;
+  }
+
+  async spawn() {
+    const { github, random, inputs } = this.#world;
+    const text = this.#word();
+    const request = random.chance(0.3)
+      ? { issue_id: String(github.openIssue()), prompt: text }
+      : { prompt: text };
+    const requester = { userId: null, idempotency: { key: text, fingerprint: text } };
+    const id = await this.#request("spawn", [request, requester]);
+    if (!id) return;
+
+    this.#world.note("sessions", `${id} with ${text}`);
+    inputs.accepted(id, text);
+    for (let left = random.pick([0, 0, 1, 1, 2, 4]); left > 0; left--) {
+      this.#world.later(random.spread(SECOND, 10 * MINUTE), () =>
+        this.#command(id, random.weighted(COMMANDS)),
+      );
+    }
+  }
+
+  async #command(sessionId, type) {
+    const { random, inputs } = this.#world;
+    const text = this.#word();
+    const id = await this.#request("command", [sessionId, { type, text }, { key: text, fingerprint: text }]);
+    if (!id) return;
+
+    this.#world.note(`commands: ${type}`, `${sessionId} with ${text}`);
+    if (type === "send") inputs.accepted(sessionId, text);
+    if (type === "kill") inputs.killed(sessionId);
+    if (type === "pause" && random.chance(0.8))
+      this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.#command(sessionId, "resume"));
+  }
+
+  /** Repeated under its idempotency key until there is an answer. Null when it is refused. */
+  async #request(method, given) {
+    for (;;) {
+      const answer = await this.#world.project.stub[method](...given).catch(() => null);
+      if (answer?.value?.view === null && method === "command") return null;
+      if (answer) return answer.value?.id ?? null;
+      await this.#world.timeline.sleep(10 * SECOND);
+    }
+  }
+
+  /** A text that occurs nowhere else. */
+  #word() {
+    this.#serial += 1;
+    return `word${this.#serial}x`;
+  }
+
+  /** A review is of the commit that its author saw, which need not be the head any more. */
+  seeCommit(pull, head) {
+    const { random, plan } = this.#world;
+    const act = (weights) => () => pull.state === "open" && this.#act(random.weighted(weights), pull, head);
+    this.#world.later(random.spread(SECOND, 5 * MINUTE), act(REVIEWS));
+    if (random.chance(plan.meddling)) this.#world.later(random.spread(SECOND, 5 * MINUTE), act(MEDDLING));
+  }
+
+  /** The worst moment for a push is too short to be hit by luck. */
+  raceMerge(pull) {
+    if (pull.state === "open" && this.#world.random.chance(0.1)) this.#act("push", pull);
+  }
+
+  #act(what, pull, head) {
+    const { github } = this.#world;
+    const acts = {
+      approve: () => github.review(pull, "ann", "APPROVED", head),
+      stranger: () => github.review(pull, "stranger", "APPROVED", head),
+      object: () => github.review(pull, "ann", "CHANGES_REQUESTED", head),
+      comment: () => github.commentOnLine(pull, "ann", "Why?"),
+      push: () => github.push(pull.branch, "people"),
+      rerun: () => github.startRun(pull, pull.head, "unit"),
+      conflict: () => github.change(pull, { mergeable: false }),
+      close: () => github.close(pull, false),
+      merge: () => github.close(pull, true),
+      ignore: () => undefined,
+    };
+    this.#world.trace(`a person: ${what}`, `#${pull.number}`);
+    acts[what]();
+  }
+}

@@ -1,0 +1,164 @@
+import { PROTOCOL_VERSION, SYNC_INTERVAL_MS } from "../../../src/core/protocol/constants.ts";
+import { OUTSIDE, SECOND } from "../timeline.js";
+import { Job } from "./job.js";
+
+const RETRY_MS = 5 * SECOND;
+const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], asks: [], desktop: false };
+
+/** A runner's daemon, after `runner/daemon.ts`. Its jobs are on disk, and their agents outlive it. */
+export class Runner {
+  jobs = new Map();
+  /** When it was last out of the server's reach, or null. */
+  awayAt = null;
+  isRevoked = false;
+  #world;
+  #slots;
+  #process = null;
+  #cutOffSince = null;
+
+  constructor(world, id, slots) {
+    this.#world = world;
+    this.id = id;
+    this.#slots = slots;
+  }
+
+  get isReachable() {
+    return this.#process !== null && this.#cutOffSince === null;
+  }
+
+  start() {
+    if (this.#process || this.isRevoked) return;
+    const process = { ...OUTSIDE, finished: new Set(), syncs: 0, wake: null, isNudged: false };
+    this.#process = process;
+    this.reconnect();
+    const run = () => {
+      for (const job of this.jobs.values()) this.#run(job, process);
+      this.#world.watch(this.#keepSyncing(process));
+    };
+    this.#world.timeline.after(0, run, process);
+  }
+
+  /** As by `kill -9`. */
+  kill() {
+    if (!this.#process) return;
+    this.cutOff();
+    this.#process.isAlive = false;
+    this.#process = null;
+  }
+
+  /** The whole machine: the agents die too. */
+  powerOff() {
+    this.kill();
+    for (const job of this.jobs.values()) job.loseAgent();
+  }
+
+  /** Its agents go on. The server finds out by the silence. */
+  cutOff() {
+    this.#cutOffSince ??= this.#world.timeline.now;
+    this.awayAt = Number.POSITIVE_INFINITY;
+  }
+
+  reconnect() {
+    const { timeline, organization } = this.#world;
+    if (!this.#process) return;
+    if (this.#cutOffSince !== null) this.awayAt = timeline.now;
+    this.#cutOffSince = null;
+    const tag = `runner:${this.id}`;
+    organization.sockets.set(tag, {
+      tag,
+      readyState: 1,
+      pingedAt: () => this.#cutOffSince ?? timeline.now,
+      send: () => this.#hearNudge(),
+      close: () => organization.sockets.delete(tag),
+    });
+    this.#hearNudge();
+  }
+
+  /** One attempt. `watch` sees the call arrive, and returns what is to see its answer. */
+  call(host, method, given, watch) {
+    const { network, timeline } = this.#world;
+    if (!this.isReachable)
+      return timeline.sleep(4 * RETRY_MS).then(() => Promise.reject(new Error("No route")));
+    return network.call(`${this.id}: ${method}`, async () => {
+      const onAnswer = watch?.();
+      const answer = await host.invoke(method, given);
+      onAnswer?.(answer);
+      return answer;
+    });
+  }
+
+  /** Waits out an outage of any length. */
+  async insist(...request) {
+    for (;;) {
+      try {
+        return await this.call(...request);
+      } catch {
+        await this.#world.timeline.sleep(RETRY_MS);
+      }
+    }
+  }
+
+  /** A nudge that is lost is made up for by the daemon's next regular sync. */
+  #hearNudge() {
+    const world = this.#world;
+    const delay = world.strikes("dropped", `a nudge to ${this.id}`) ? SYNC_INTERVAL_MS : 20;
+    const process = this.#process;
+    if (this.isReachable) world.timeline.after(delay, () => this.#wake(process), process);
+  }
+
+  #wake(process) {
+    process.isNudged = true;
+    process.wake?.();
+  }
+
+  async #keepSyncing(process) {
+    const { timeline } = this.#world;
+    while (!this.isRevoked) {
+      process.isNudged = false;
+      const isHeard = await this.#sync(process);
+      if (process.isNudged) continue;
+      // While it is idle or cut off, a regular sync would say nothing that its socket does not.
+      const isNeeded = this.isReachable && (!isHeard || this.jobs.size > 0);
+      const { promise, resolve } = Promise.withResolvers();
+      const timer = isNeeded && timeline.after(isHeard ? SYNC_INTERVAL_MS : RETRY_MS, resolve);
+      process.wake = resolve;
+      await promise;
+      timeline.cancel(timer);
+    }
+  }
+
+  async #sync(process) {
+    const state = { running: [...this.jobs.keys()], finished: [...process.finished], shown: [] };
+    const request = { ...OFFER, ...state, hostname: this.id, slots: this.#slots, leaving: false };
+    const answer = await this.call(this.#world.organization, "sync", [this.id, request]).catch(() => null);
+    if (!answer) return false;
+    if (answer.refused) return this.#leave();
+
+    const { start, cancel, over_budget } = answer.value;
+    for (const id of state.finished) process.finished.delete(id);
+    for (const lease of start) {
+      if (this.jobs.has(lease.job_id) || process.finished.has(lease.job_id)) continue;
+      this.jobs.set(lease.job_id, new Job(this.#world, this, lease));
+      this.#run(this.jobs.get(lease.job_id), process);
+    }
+    for (const id of cancel) this.jobs.get(id)?.cancel();
+    for (const id of over_budget) this.jobs.get(id)?.stopSpending();
+    return true;
+  }
+
+  #run(job, process) {
+    const run = async () => {
+      await job.run();
+      this.jobs.delete(job.id);
+      process.finished.add(job.id);
+      this.#wake(process);
+    };
+    this.#world.watch(run());
+  }
+
+  #leave() {
+    this.isRevoked = true;
+    this.powerOff();
+    this.jobs.clear();
+  }
+}

@@ -1,0 +1,53 @@
+import { MINUTE } from "./timeline.js";
+
+/** The highest chance of each fault, at each opportunity for it. */
+const RATES = {
+  dropped: 0.05,
+  repeated: 0.1,
+  delayed: 0.1,
+  "crashed after a commit": 0.1,
+  "late alarm": 0.2,
+  "GitHub 502": 0.05,
+  "GitHub 429": 0.01,
+};
+
+/** What a seed is about. Each leaves some faults out, so that the others are not always hidden behind them. */
+export function drawPlan(random) {
+  const rates = Object.entries(RATES).map(([name, rate]) => [name, rate * random.pick([0, 0.2, 1])]);
+  return {
+    rates: Object.fromEntries(rates),
+    /** Faults end after this time, and everything must then come to rest. */
+    stormMs: random.between(3, 20) * MINUTE,
+    mishaps: random.between(0, 3),
+    sessions: random.pick([1, 1, 1, 2, 2, 3]),
+    slots: Array.from({ length: random.pick([1, 2, 2, 2, 3]) }, () => random.between(1, 2)),
+    checks: random.between(1, 2),
+    meddling: random.pick([0, 0.2, 0.5]),
+    variant: {
+      merges: random.chance(0.9),
+      restarts: random.chance(0.5),
+      hasBudget: random.chance(0.2),
+    },
+  };
+}
+
+export function configOf({ merges, restarts, hasBudget }) {
+  const repository = { owner: "acme", repo: "app", token: "token", api_url: "https://github.test" };
+  return {
+    defaults: { notifiers: ["hook"] },
+    notifiers: [{ plugin: "webhook", name: "hook", config: { url: "https://hook.test/" } }],
+    prices: { model: { input: "1000", output: "1000" } },
+    budgets: hasBudget ? [{ scope: "session", limit_usd: "0.005" }] : [],
+    projects: [
+      {
+        name: "app",
+        repo: "/app.git",
+        runner_grace: "1m",
+        scm_config: { plugin: "github", config: { ...repository, poll_interval: "5m" } },
+        tracker_config: { plugin: "github", config: repository },
+        reactions: { "approved-and-green": { action: merges ? "auto_merge" : "notify" } },
+        daemon: { sessionLifecycle: { restartPolicy: restarts ? "auto-restart" : "notify-only" } },
+      },
+    ],
+  };
+}
