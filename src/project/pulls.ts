@@ -73,8 +73,8 @@ export class Pulls {
     const { branch: head, base, title } = session;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
     const opened = session.end
-      ? await findPull(github, head)
-      : await openPull(github, { head, base, title, body, draft: config.draft });
+      ? await findPull(github, session)
+      : await openPull(github, sessionId, { head, base, title, body, draft: config.draft });
     if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
   }
 

@@ -52,6 +52,18 @@ describe.concurrent("opening a pull request", () => {
     expect(repo.pulls()).toHaveLength(1);
   });
 
+  it("opens no second one when a person has merged the first before Rondo knew of it", async () => {
+    const { repo, push, session, turn, fail } = await firstTurn();
+    fail({ method: "POST", path: "pulls", afterApplying: true });
+    const blind = fail({ method: "GET", path: "pulls", when: () => repo.pulls().length > 0, times: ALWAYS });
+    await push(turn);
+    await until("the lost answer", () => blind.hits > 0);
+    repo.merge(1);
+    blind.clear();
+    expect(await world.rondo.waitFor(session.id, "Merged")).toMatchObject({ pr_number: 1 });
+    expect(repo.pulls()).toHaveLength(1);
+  });
+
   it("records the one that was being opened when the session was killed", async () => {
     const { repo, push, session, turn, fail } = await firstTurn();
     fail({ method: "POST", path: "pulls", afterApplying: true });

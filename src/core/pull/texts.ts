@@ -42,6 +42,11 @@ function section(heading: string, lines: string[], total: number): string[] {
   return [`### ${heading}\n\n${shown.join("\n")}`];
 }
 
+/** By these words in its body, a session knows its own pull request. */
+export function signature(sessionId: string): string {
+  return `Rondo session [${sessionId}]`;
+}
+
 /** Always well under GitHub's limit of 65,536 characters. */
 export function pullBody(session: Session, checks: string[], url: string): string {
   const { work, issue, execution } = session;
@@ -57,7 +62,7 @@ export function pullBody(session: Session, checks: string[], url: string): strin
     ...section("Files", files, work?.file_count ?? 0),
     ...section("Checks that passed before the push", checks.slice(0, 20).map(code), checks.length),
     ...(session.modelReview?.verdict ? [`### Review by a model\n\n${session.modelReview.verdict}`] : []),
-    `Written by ${session.agent} in Rondo session [${session.id}](${url}).`,
+    `Written by ${session.agent} in ${signature(session.id)}(${url}).`,
   ].join("\n\n");
 }
 

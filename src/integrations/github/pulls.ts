@@ -2,7 +2,9 @@ import { z } from "zod";
 import { FRESH_MS } from "../../core/github/people.ts";
 import { readThreadStates } from "../../core/github/thread-states.ts";
 import type { PullFacts } from "../../core/pull/facts.ts";
+import { signature } from "../../core/pull/texts.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
+import type { Session } from "../../core/session/session.ts";
 import { clip } from "../../core/text/outside.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";
@@ -94,25 +96,35 @@ export async function readPull(github: GitHub, number: number, options: ReadOpti
   return { ...facts, ...rules, ...reviews, checks, queued, threads: openThreads(comments, states) };
 }
 
-const linksSchema = z.array(linkSchema.extend({ head: z.object({ ref: z.string() }) }));
+const linksSchema = z.array(
+  linkSchema.extend({ state: z.string(), body: z.string().nullish(), head: z.object({ ref: z.string() }) }),
+);
 
 export interface PullLink {
   number: number;
   url: string;
 }
 
-export async function findPull(github: GitHub, branch: string): Promise<PullLink | undefined> {
-  const query = new URLSearchParams({ state: "open", head: `${github.repository.owner}:${branch}` });
-  const found = (await github.get(`/pulls?${query}`, linksSchema)).find(({ head }) => head.ref === branch);
+/** The branch's open pull request, or else one that this session opened and a person closed before it knew. */
+export async function findPull(
+  github: GitHub,
+  { id, branch }: Pick<Session, "id" | "branch">,
+): Promise<PullLink | undefined> {
+  const query = new URLSearchParams({ state: "all", head: `${github.repository.owner}:${branch}` });
+  const all = (await github.get(`/pulls?${query}`, linksSchema)).filter(({ head }) => head.ref === branch);
+  const found =
+    all.find(({ state }) => state === "open") ?? all.find(({ body }) => body?.includes(signature(id)));
   return found && { number: found.number, url: found.html_url };
 }
 
 /** Opens the branch's pull request, or finds the one that the agent or an earlier attempt opened. */
 export async function openPull(
   github: GitHub,
+  sessionId: string,
   pull: { head: string; base: string; title: string; body: string; draft: boolean },
 ): Promise<PullLink> {
-  const findResult = (): Promise<PullLink | undefined> => findPull(github, pull.head);
+  const findResult = (): Promise<PullLink | undefined> =>
+    findPull(github, { id: sessionId, branch: pull.head });
   const known = await findResult();
   if (known) return known;
 
