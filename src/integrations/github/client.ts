@@ -136,7 +136,8 @@ export class GitHub implements RepositoryApi {
   async read<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs: number): Promise<Cached<Value>> {
     const url = this.url(path);
     const cached = this.cache.get(url) as Cached<Value> | undefined;
-    if (cached && Date.now() - cached.at < maxAgeMs) return cached;
+    // An answer from the future is from before the clock was set back, and may be of any age.
+    if (cached && cached.at <= Date.now() && Date.now() - cached.at < maxAgeMs) return cached;
 
     const entry = await retry(`GitHub GET ${path}`, async () => {
       try {
