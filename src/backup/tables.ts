@@ -40,6 +40,7 @@ export const LEFT_OUT: Record<string, string> = {
   config_outlines: "Made from the configuration",
   addresses: "Made from the configuration",
   restores: "About this server alone",
+  record_positions: "About this server's objects alone",
 };
 
 export function backedUpTable(name: string): SQLiteTable {

@@ -11,6 +11,7 @@ import { saveDecision } from "./decisions.ts";
 import { addOwnItem, saveItem } from "./items.ts";
 import { postEntry } from "./ledger.ts";
 import { savePlan } from "./plans.ts";
+import { type Position, transactInOrder } from "./positions.ts";
 import { saveReview } from "./reviews.ts";
 import { events, messages, sessions } from "./schema.ts";
 
@@ -74,16 +75,20 @@ function saveEvent(db: Database, organization_id: string, event: RondoEvent): St
     .onConflictDoNothing();
 }
 
-/** One transaction, which may be repeated. Returns each session as it now stands. */
+/**
+ * One transaction, which may be repeated. Entries that replace rows need a `position`.
+ * Returns each session as it now stands.
+ */
 export async function writeRecord(
   db: Database,
   organizationId: string,
   entries: Entry[],
+  position?: Position,
 ): Promise<SessionView[]> {
   const latest = new Map(
     entries.flatMap(({ session }) => (session ? [[session.view.id, session] as const] : [])),
   );
-  await transact(db, [
+  const statements = [
     ...[...latest.values()].map((session) => saveSession(db, organizationId, session)),
     ...entries.flatMap((entry) => entry.messages).map((message) => saveMessage(db, organizationId, message)),
     ...entries.flatMap((entry) => entry.events).map((event) => saveEvent(db, organizationId, event)),
@@ -92,6 +97,7 @@ export async function writeRecord(
       .flatMap((entry) => entry.reviews ?? [])
       .flatMap((each) => saveReview(db, organizationId, each, null)),
     ...entries.flatMap(({ backlog }) => (backlog ? saveBacklog(db, organizationId, backlog) : [])),
-  ]);
+  ];
+  await (position ? transactInOrder(db, organizationId, position, statements) : transact(db, statements));
   return [...latest.values()].map(({ view }) => view);
 }
