@@ -45,3 +45,9 @@ export function sessionId(text: string): string {
   if (/^[\w-]+$/.test(text)) return text;
   throw new InvalidArgumentError("Expected a session's id, as `rondo status` shows it.");
 }
+
+/** A name as one part of a URL's path. However they are escaped, `.`, `..` and nothing would lead to another route. */
+export function inPath(name: string): string {
+  if (!/^\.{0,2}$/.test(name)) return encodeURIComponent(name);
+  throw new UsageError(`Expected a name or an id, and not "${name}"`);
+}

@@ -2,7 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/protocol/roles.ts";
 import { checkedUrl, clientFor, connect } from "../connection.ts";
 import { note, type OutputOptions, print, table } from "../output.ts";
-import { UsageError } from "../usage.ts";
+import { inPath, UsageError } from "../usage.ts";
 import { lifetimeOf } from "./lifetime.ts";
 import { keepLogin } from "./login.ts";
 import { switchOn } from "./organizations.ts";
@@ -42,7 +42,7 @@ export async function list(options: OutputOptions): Promise<void> {
 }
 
 export async function revoke(id: string, options: OutputOptions): Promise<void> {
-  const param = { id: encodeURIComponent(id) };
+  const param = { id: inPath(id) };
   print(
     options,
     await dataOf((await connect()).invitations[":id"].$delete({ param })),

@@ -2,6 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/protocol/roles.ts";
 import { connect } from "../connection.ts";
 import { type OutputOptions, print, table } from "../output.ts";
+import { inPath } from "../usage.ts";
 
 export async function list(options: OutputOptions): Promise<void> {
   print(options, await dataOf((await connect()).members.$get()), (all) =>
@@ -13,12 +14,12 @@ export async function list(options: OutputOptions): Promise<void> {
 }
 
 export async function setRole(user: string, role: Role, options: OutputOptions): Promise<void> {
-  const param = { id: encodeURIComponent(user) };
+  const param = { id: inPath(user) };
   const member = await dataOf((await connect()).members[":id"].$patch({ param, json: { role } }));
   print(options, member, ({ name }) => `${name} has the role ${role}`);
 }
 
 export async function remove(user: string, options: OutputOptions): Promise<void> {
-  const param = { id: encodeURIComponent(user) };
+  const param = { id: inPath(user) };
   print(options, await dataOf((await connect()).members[":id"].$delete({ param })), () => `Removed ${user}`);
 }

@@ -2,6 +2,7 @@ import { dataOf, type Server } from "../../client/client.ts";
 import { httpErrorIn, isTransient } from "../../src/core/retry/transient.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type OutputOptions, print, table } from "../output.ts";
+import { inPath } from "../usage.ts";
 import { keepLogin, revoke } from "./login.ts";
 import { forgetLogin, type Login, savedLogin, saveLogin } from "./saved-login.ts";
 
@@ -20,7 +21,7 @@ export async function create(name: string, options: OutputOptions): Promise<void
 }
 
 async function loginTo(server: Server, key: string): Promise<Login> {
-  const param = { id: encodeURIComponent(key) };
+  const param = { id: inPath(key) };
   const { token } = await dataOf(clientFor(server).organizations[":id"].switch.$post({ param }));
   if (!token) throw new Error("That token is a browser's cookie. Use `rondo login`");
   return { url: server.url, token };

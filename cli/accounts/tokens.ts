@@ -2,7 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/protocol/roles.ts";
 import { connect } from "../connection.ts";
 import { note, type OutputOptions, print, table } from "../output.ts";
-import { UsageError } from "../usage.ts";
+import { inPath, UsageError } from "../usage.ts";
 import { lifetimeOf } from "./lifetime.ts";
 
 /** Only the secret goes to standard output, so that a script can capture it. */
@@ -37,6 +37,6 @@ export async function revoke(token: string, options: OutputOptions): Promise<voi
   // A secret must stay out of the path, which logs record.
   if (token.startsWith("rondo_user_"))
     throw new UsageError("Give the token's id or name, as `rondo token list` shows it");
-  const param = { id: encodeURIComponent(token) };
+  const param = { id: inPath(token) };
   print(options, await dataOf((await connect()).tokens[":id"].$delete({ param })), () => `Revoked ${token}`);
 }

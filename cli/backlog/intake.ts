@@ -3,6 +3,7 @@ import type { IntakeView, ItemView } from "../../src/core/protocol/item.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, table } from "../output.ts";
 import { patiently } from "../patience.ts";
+import { inPath } from "../usage.ts";
 import { followPlan } from "./follow-plan.ts";
 import type { ProjectOptions, WaitOptions } from "./options.ts";
 import { allPages, poll, progressLines } from "./polling.ts";
@@ -92,7 +93,7 @@ function details(item: ItemView): Line[] {
 }
 
 function requestFor(key: string, { project }: ProjectOptions) {
-  return { param: { id: encodeURIComponent(key) }, query: { project_id: project } };
+  return { param: { id: inPath(key) }, query: { project_id: project } };
 }
 
 export async function showItem(key: string, options: ProjectOptions): Promise<void> {

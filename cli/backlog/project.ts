@@ -3,7 +3,7 @@ import { dirname, resolve, sep } from "node:path";
 import { type Client, dataOf } from "../../client/client.ts";
 import { repositoryKey } from "../../src/core/review/repository.ts";
 import { probe } from "../probe.ts";
-import { UsageError } from "../usage.ts";
+import { inPath, UsageError } from "../usage.ts";
 
 interface Project {
   id: string;
@@ -33,7 +33,7 @@ async function projectsHere(projects: Project[]): Promise<Project[]> {
 
 /** For a URL's path: the one that is named, the only one, or this checkout's. */
 export async function chooseProject(client: Client, named: string | undefined): Promise<{ id: string }> {
-  if (named !== undefined) return { id: encodeURIComponent(named) };
+  if (named !== undefined) return { id: inPath(named) };
   const projects = await dataOf(client.projects.$get());
   if (projects.length === 0) throw new Error("There is no project yet. Add one with `rondo init`");
 

@@ -3,7 +3,7 @@ import { dataOf } from "../../client/client.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { examples, inPath, nonEmpty } from "../usage.ts";
 
 async function test(name: string | undefined, options: OutputOptions): Promise<void> {
   const client = await connect();
@@ -13,7 +13,7 @@ async function test(name: string | undefined, options: OutputOptions): Promise<v
   const failures: string[] = [];
   for (const each of names) {
     try {
-      await dataOf(client.notifiers[":name"].test.$post({ param: { name: encodeURIComponent(each) } }));
+      await dataOf(client.notifiers[":name"].test.$post({ param: { name: inPath(each) } }));
       if (!options.json) print(options, each, () => `Sent a test message through ${each}`);
     } catch (error) {
       failures.push(`${each}: ${errorMessage(error)}`);

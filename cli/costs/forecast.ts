@@ -2,7 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { Forecast } from "../../src/core/protocol/cost.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
-import { UsageError } from "../usage.ts";
+import { inPath, UsageError } from "../usage.ts";
 
 const dollars = (amount: string): string => `$${amount}`;
 
@@ -38,7 +38,7 @@ export async function showForecast(
   if (id === undefined || (project && options.session))
     throw new UsageError("Name a project, or give --session");
   const client = await connect();
-  const request = { param: { id: encodeURIComponent(id) } };
+  const request = { param: { id: inPath(id) } };
 
   if (project) {
     const forecast = await dataOf(client.projects[":id"].forecast.$get(request));

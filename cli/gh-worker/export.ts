@@ -7,6 +7,7 @@ import { connect } from "../connection.ts";
 import { reasonOf, replaceFile } from "../files.ts";
 import { note, print } from "../output.ts";
 import { patiently } from "../patience.ts";
+import { inPath } from "../usage.ts";
 import { writeDescription } from "./description.ts";
 import { treeFolder } from "./folder.ts";
 import { writeMetadata } from "./metadata.ts";
@@ -73,7 +74,7 @@ export async function exportTree(given: string | undefined, options: ProjectOpti
   const root = treeFolder(given);
   const client = await connect();
   const ids = options.project
-    ? [encodeURIComponent(options.project)]
+    ? [inPath(options.project)]
     : (await patiently(() => client.projects.$get())).map(({ id }) => id);
   const writer = new TreeWriter(root);
   const counts = { issues: 0, plans: 0, left_out: 0 };

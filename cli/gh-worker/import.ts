@@ -7,6 +7,7 @@ import type { ProjectOptions } from "../backlog/options.ts";
 import { connect } from "../connection.ts";
 import { note, print } from "../output.ts";
 import { patiently } from "../patience.ts";
+import { inPath } from "../usage.ts";
 import { treeFolder } from "./folder.ts";
 import { Tree } from "./tree.ts";
 
@@ -15,7 +16,7 @@ const MAX_PAGE_CHARS = 1_000_000;
 /** By `owner/repo` in lower case. A project's tracker comes before another's `repo`. */
 async function projectsByRepository(client: Client, only: string | undefined): Promise<Map<string, string>> {
   const all = await patiently(() => client.projects.$get());
-  const ids = only ? [encodeURIComponent(only)] : all.map(({ id }) => id);
+  const ids = only ? [inPath(only)] : all.map(({ id }) => id);
   const intakes = await Promise.all(
     ids.map((id) => patiently(() => client.projects[":id"].intake.$get({ param: { id } }))),
   );

@@ -2,7 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { RunnerChange, RunnerView } from "../../src/core/protocol/fleet.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
-import { UsageError } from "../usage.ts";
+import { inPath, UsageError } from "../usage.ts";
 
 function stateOf({ online, draining, exit_when_idle, full_disk }: RunnerView): Span {
   if (!online) return { text: "away", colour: "red" };
@@ -43,7 +43,7 @@ export async function list(options: OutputOptions): Promise<void> {
 }
 
 export async function change(id: string, json: RunnerChange, options: OutputOptions): Promise<void> {
-  const param = { id: encodeURIComponent(id) };
+  const param = { id: inPath(id) };
   const runner = await dataOf((await connect()).runners[":id"].$patch({ param, json }));
   print(options, runner, () => render([runner]));
 }
@@ -58,6 +58,6 @@ export async function limit(
 }
 
 export async function revoke(id: string, options: OutputOptions): Promise<void> {
-  const param = { id: encodeURIComponent(id) };
+  const param = { id: inPath(id) };
   print(options, await dataOf((await connect()).runners[":id"].$delete({ param })), () => `Revoked ${id}`);
 }

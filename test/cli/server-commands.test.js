@@ -162,3 +162,13 @@ describe.concurrent("the other commands", () => {
     );
   });
 });
+
+it.concurrent.for([
+  ["token", "revoke", ".."],
+  ["runner", "drain", "."],
+])("refuses a name that would lead to another route, in rondo %s %s %j", async (args) => {
+  expect(await rondo.cli(args)).toMatchObject({
+    code: 2,
+    stderr: `error: Expected a name or an id, and not "${args[2]}"\n`,
+  });
+});
