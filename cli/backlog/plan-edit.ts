@@ -4,10 +4,12 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
 import { dataOf } from "../../client/client.ts";
-import { draftOf } from "../../src/core/plan/graph.ts";
-import { type Draft, editedDraftSchema, type PlanView } from "../../src/core/protocol/plan.ts";
+import { draftOf, withSkipsOf } from "../../src/core/plan/graph.ts";
+import { type EditedDraft, editedDraftSchema, type PlanView } from "../../src/core/protocol/plan.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { refusal } from "../config/document.ts";
 import { parseSource } from "../config/source.ts";
+import { validate } from "../config/validate.ts";
 import { connect } from "../connection.ts";
 import { reasonOf } from "../files.ts";
 import { type OutputOptions, print, printVerbatim } from "../output.ts";
@@ -33,14 +35,20 @@ function asTyped(
   );
 }
 
-function parseDraft(text: string, name: string): Draft {
-  const source = parseSource(text, name);
-  const { data, error } = editedDraftSchema.safeParse(asTyped(source.value, source.typed));
-  if (data) return data;
-  throw new Error(error.issues.map((issue) => source.describe(issue)).join("\n"));
+/** Emptying the file is how people back out of an editor, so there is no edit to keep. */
+class EmptyPlan extends Error {
+  override name = "EmptyPlan";
 }
 
-async function readDraft(file: string): Promise<Draft> {
+function parseDraft(text: string, name: string): EditedDraft {
+  const source = parseSource(text, name);
+  if (JSON.stringify(source.value) === "{}") throw new EmptyPlan(`${name} is empty`);
+  const { settings, problems } = validate(editedDraftSchema, asTyped(source.value, source.typed), source);
+  if (settings) return settings;
+  throw refusal(source, problems);
+}
+
+async function readDraft(file: string): Promise<EditedDraft> {
   if (file === "-") return parseDraft(await textOrStdin(file), "standard input");
   try {
     return parseDraft(decodeText(readFileSync(file), file), file);
@@ -75,10 +83,15 @@ export async function editPlan(
   const file = options.file ?? openEditor(plan);
   try {
     const json = await readDraft(file);
-    if (JSON.stringify(draftOf(json)) === JSON.stringify(draftOf(plan)))
+    if (JSON.stringify(draftOf(withSkipsOf(plan.tasks, json))) === JSON.stringify(draftOf(plan)))
       print(options, plan, () => "Nothing has changed");
     else print(options, await dataOf(route.edit.$post({ param: { id: plan.id }, json })), planDetails);
   } catch (cause) {
+    if (cause instanceof EmptyPlan) {
+      if (!options.file) rmSync(dirname(file), { recursive: true });
+      const form = `\`rondo plan edit ${plan.id} --print\` shows what to write`;
+      throw new Error(`${cause.message}, so the plan stays as it is. ${form}`, { cause });
+    }
     if (options.file) throw cause;
     throw new Error(
       `${errorMessage(cause)}\nYour edit is kept: \`rondo plan edit ${plan.id} --file ${file}\``,

@@ -8,6 +8,7 @@ import type { IssueQuery, IssueSource } from "../integrations/tracker.ts";
 import { database, nowIso } from "../store/database.ts";
 import { countSynced, itemIdOf, markGone, type Place, saveIssues } from "../store/issues.ts";
 import { randomId } from "../store/secrets.ts";
+import { followClosings } from "./closed-issues.ts";
 import { issueSourceOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -147,6 +148,7 @@ async function readPage(writer: Writer, sync: Sync): Promise<void> {
   const filter = filterOf(writer);
   const { issues, failures, next } = await requireSource(writer).page(sync);
   const judged = issues.map((issue) => ({ issue, eligible: passes(issue, filter) }));
+  await followClosings(writer, issues);
   await saveIssues(writer.env.DB, placeOf(writer), sync.id, judged);
   const counts = next === null ? await countSynced(database(writer.env), placeOf(writer), sync.id) : null;
   if (intakeOf(writer).sync?.id !== sync.id) return;
@@ -191,6 +193,7 @@ export async function refreshIssue(
     await markGone(database(writer.env), writer.organizationId, itemId);
     return null;
   }
+  await followClosings(writer, [issue]);
   await saveIssues(writer.env.DB, placeOf(writer), "alone", [
     { issue, eligible: passes(issue, filterOf(writer)), isWanted },
   ]);

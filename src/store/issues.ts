@@ -4,6 +4,7 @@ import type { IssueRecord } from "../core/protocol/item.ts";
 import { pack } from "../core/review/split.ts";
 import { items } from "./backlog-schema.ts";
 import type { Database } from "./database.ts";
+import { isAmong } from "./prefix.ts";
 import { sha256 } from "./secrets.ts";
 
 /** D1 takes 100 values of up to 2 MB, so rows travel as JSON. A character takes at most three bytes. */
@@ -80,6 +81,24 @@ export async function saveIssues(
     db.prepare(UPSERT).bind(organizationId, projectId, syncId, `[${batch.join(",")}]`),
   );
   return (await db.batch(statements)).reduce((sum, { results }) => sum + results.length, 0);
+}
+
+/** `wasTouched`: the backlog has done something with the work item since its import. */
+export async function storedStates(
+  db: Database,
+  organizationId: string,
+  ids: string[],
+): Promise<{ id: string; state: string; updated_at: string; wasTouched: boolean }[]> {
+  if (ids.length === 0) return [];
+  return db
+    .select({
+      id: items.id,
+      state: sql<string>`${items.issue} ->> 'state'`,
+      updated_at: items.updated_at,
+      wasTouched: sql`${items.state} is not null`.mapWith(Boolean),
+    })
+    .from(items)
+    .where(and(eq(items.organization_id, organizationId), isAmong(items.id, ids)));
 }
 
 /** For an issue that was deleted or moved. */

@@ -112,6 +112,47 @@ describe.concurrent("a draft", () => {
     expect((await rondo.cli(["inbox", "show", id])).stderr).toContain("The plan is stale");
   });
 
+  it("shows a skipped task to whoever approves it, and keeps it skipped through an edit", async () => {
+    const app = await withIssue();
+    const { id } = await app.draft();
+    const seen = await app.decision("plan_approval");
+
+    await app.post(`/plans/${id}/skip-task`, { task_id: "t1" });
+
+    const marked = "## Task t1: Write t1 (skipped)";
+    expect((await app.decision("plan_approval")).detail).toContain(marked);
+    await expect(app.approve(seen)).rejects.toThrow(/409.*withdrawn/);
+    await until("the stored text", async () => (await app.plan(id)).text.includes(marked));
+    const edited = await app.post(`/plans/${id}/edit`, { tasks: [task("t1"), task("t3")] });
+    expect(states(edited)).toEqual(["skipped", "pending"]);
+
+    const edit = (EDITOR) => rondo.cli(["plan", "edit", edited.id, "--json"], { env: { EDITOR } });
+    expect(await edit("echo '# Never mind' >")).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(
+        /is empty, so the plan stays as it is\. `rondo plan edit \S+ --print`.*\n$/,
+      ),
+    });
+    const { stdout } = await edit("sed -i.old 's/skipped: true/skipped: false/'");
+    expect(states(JSON.parse(stdout))).toEqual(["pending", "pending"]);
+  });
+
+  it.for(["a webhook", "a sync"])("asks nobody while its issue is closed, as told by %s", async (way) => {
+    const app = await withIssue({ webhooks: way === "a webhook" });
+    const { id } = await app.draft();
+    const change = async (action) => {
+      app.repo[action](1);
+      if (way === "a sync") await app.sync();
+    };
+
+    await change("close");
+
+    await until("the withdrawal", async () => (await app.decisions(true))[0].status === "withdrawn");
+    await until("an empty list", async () => (await app.items()).length === 0);
+    await change("reopen");
+    expect(await app.decision("plan_approval")).toMatchObject({ plan_id: id });
+  });
+
   it("notifies once, and of two answers at once takes one, records who gave it, and refuses the other", async () => {
     const app = await withIssue();
     await app.draft();

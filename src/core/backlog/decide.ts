@@ -6,6 +6,7 @@ import { hasReached } from "../milestone/states.ts";
 import { commandPlan } from "../plan/commands.ts";
 import { importPlans } from "../plan/import.ts";
 import { answerDecision } from "./answer.ts";
+import { onIssueClosed } from "./closing.ts";
 import { failItem, followSession } from "./follow.ts";
 import { closeDecision, isAutomatic, openDecision, type Question } from "./inbox.ts";
 import type { BacklogInput } from "./input.ts";
@@ -54,6 +55,10 @@ function apply(step: Step, input: BacklogInput): void {
       break;
     case "issue_read":
       onIssueRead(itemOf(step, input.itemId), input);
+      break;
+    case "issue_state":
+      if (input.isClosed) onIssueClosed(step, itemOf(step, input.itemId));
+      else delete itemOf(step, input.itemId).isClosed;
       break;
     case "progress":
       onProgress(step, ownerOf(step, input), input);

@@ -21,6 +21,7 @@ export type BacklogInput =
   | BacklogCommand
   | { type: "taken_in"; candidates: Candidate[]; note: string | null }
   | { type: "issue_read"; itemId: string; title: string; digest: string }
+  | { type: "issue_state"; itemId: string; isClosed: boolean }
   | { type: "progress"; itemId: string | null; progress: Progress }
   | { type: "not_started"; itemId: string | null; sessionId: string; message: string }
   | { type: "imported"; itemId: string; plans: ImportedPlan[] }

@@ -37,6 +37,7 @@ export function approveItem(step: Step, item: Item, approval: ItemApproval, by: 
   chooseAgent(step, item, approval.agent);
   closeDecision(step, item, null);
   item.userId = by.id;
+  delete item.isClosed;
   if (!milestone) item.milestone = null;
 
   item.guidance = approval.plan ? null : (approval.guidance ?? null);

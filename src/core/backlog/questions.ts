@@ -36,7 +36,7 @@ function haltQuestion(step: Step, item: Item, { kind, key, ...halt }: Halt): Que
 /** What the item waits for a person to decide. */
 export function itemQuestion(step: Step, item: Item): Question | null {
   const { plan, work, status, issue } = item;
-  if (status === "skipped" || status === "completed") return null;
+  if (status === "skipped" || status === "completed" || item.isClosed) return null;
   if (isWorking(item)) return work?.progress?.halt ? haltQuestion(step, item, work.progress.halt) : null;
 
   if (status === "failed") {
@@ -52,9 +52,11 @@ export function itemQuestion(step: Step, item: Item): Question | null {
   }
   if (plan?.status !== "draft") return null;
   const isImported = plan.imported !== null;
+  // A skipped task makes it another question, so that nobody approves a text that they have not seen.
+  const skipped = plan.tasks.filter((task) => task.status === "skipped").map(({ id }) => id);
   return {
     kind: "plan_approval",
-    key: `plan:${plan.id}`,
+    key: ["plan", plan.id, ...skipped].join(":"),
     title: `${issue.title}: Version ${plan.version} of its plan is ready`,
     detail: `${planText(issue.title, plan)}\nRejecting gets a new version that follows your reason. \`rondo plan edit ${plan.id}\` changes this one.`,
     isQuiet: isImported,

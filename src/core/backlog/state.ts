@@ -5,7 +5,7 @@ import type { State } from "../milestone/states.ts";
 import type { Decision } from "../protocol/decision.ts";
 import type { IssueRecord, ItemStatus } from "../protocol/item.ts";
 import type { Definition, Group, MilestoneRun, OrchestratorView } from "../protocol/milestone.ts";
-import type { Draft, PlanView } from "../protocol/plan.ts";
+import type { EditedDraft, PlanView } from "../protocol/plan.ts";
 import type { Progress } from "../session/progress.ts";
 import type { Errand } from "../session/session.ts";
 
@@ -50,11 +50,13 @@ export interface Item extends Holder {
   validates: boolean;
   /** Its plan runs as soon as it is approved. */
   isDriven: boolean;
+  /** Its issue has been closed, and nobody has taken it up since. */
+  isClosed?: true;
   milestone: { id: string; version: string } | null;
   versions: number;
   plan: Plan | null;
   /** The version that the planner is to improve on. */
-  previous: Draft | null;
+  previous: EditedDraft | null;
   /** `isStopped`: a person has ended it, or closed its pull request. */
   work:
     | (Assignment & { purpose: "plan" | "execute" | "direct"; isOver: boolean; isStopped?: boolean })

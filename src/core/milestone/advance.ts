@@ -41,7 +41,7 @@ export function advanceMilestone(step: Step): boolean {
   // Reading the members also has them settled in this step.
   const hasLostAll = membersOf(step).length === 0 && hasReached(state, "milestone_setup");
   if (hasLostAll || milestone.candidates?.length === 0) {
-    const reason = hasLostAll ? "Every work item was skipped." : "No work item is waiting.";
+    const reason = hasLostAll ? "Every work item was skipped or closed." : "No work item is waiting.";
     giveUp(step, hasLostAll || !note ? reason : `${reason} ${note}`);
     return true;
   }

@@ -35,6 +35,7 @@ function join(step: Step, { id, version, userId, candidates }: Milestone, item: 
     validates: true,
     error: null,
   });
+  delete item.isClosed;
   const isStale = candidates?.some((each) => each.id === item.id && each.isStale);
   if (isStale || (item.plan?.status !== "draft" && item.plan?.status !== "approved")) retire(step, item);
 }

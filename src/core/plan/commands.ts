@@ -5,16 +5,16 @@ import { command, milestoneOf, type Step } from "../backlog/step.ts";
 import { startDirectly, startExecuting, startPlanning } from "../backlog/work.ts";
 import type { AgentName } from "../config/agent.ts";
 import { hasReached } from "../milestone/states.ts";
-import type { Draft, PlanStatus } from "../protocol/plan.ts";
+import type { EditedDraft, PlanStatus } from "../protocol/plan.ts";
 import { Refusal } from "../protocol/refusal.ts";
 import { requireSkippable } from "../session/steering.ts";
-import { problemsOf } from "./graph.ts";
-import { fillIn, newVersion, setStatus } from "./lifecycle.ts";
+import { problemsOf, withSkipsOf } from "./graph.ts";
+import { fillIn, newVersion, setStatus, storeText } from "./lifecycle.ts";
 
 export type PlanCommand =
   | { type: "approve" }
   | { type: "reject"; reason: string }
-  | { type: "edit"; draft: Draft }
+  | { type: "edit"; draft: EditedDraft }
   | { type: "execute"; agent?: AgentName; validate?: boolean }
   | { type: "retry" }
   | { type: "skip_task"; taskId: string }
@@ -56,14 +56,14 @@ export function retryItem(step: Step, item: Item, guidance?: string): void {
 }
 
 /** An edit is a version of its own, so nobody approves a text that they have not seen. */
-function editPlan(step: Step, item: Item, plan: Plan, draft: Draft): void {
+function editPlan(step: Step, item: Item, plan: Plan, draft: EditedDraft): void {
   const problems = problemsOf(draft, step.settings.planner.maxTasks);
   if (problems.length > 0) throw new Refusal(400, problems.join(". "));
   closeDecision(step, item, null);
   const edited = newVersion(step, item, plan.guidance);
   edited.digest = plan.digest;
   edited.metadata.commit_hash = plan.metadata.commit_hash;
-  fillIn(step, edited, draft);
+  fillIn(step, edited, withSkipsOf(plan.tasks, draft));
 }
 
 function executePlan(
@@ -95,6 +95,7 @@ function skipTask(step: Step, item: Item, plan: Plan, taskId: string, by: Actor)
     return;
   }
   task.status = "skipped";
+  if (plan.status === "draft" || plan.status === "approved") storeText(step, plan);
   if (isHalting) startExecuting(step, item, plan);
 }
 
@@ -114,6 +115,7 @@ export function commandPlan(step: Step, item: Item, planId: string, given: PlanC
   if (["approve", "retry", "gate_approve"].includes(given.type))
     closeDecision(step, item, { status: "approved", by });
   item.userId = by.id ?? item.userId;
+  delete item.isClosed;
 
   switch (given.type) {
     case "approve":

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type Draft, draftSchema, type Task, type TaskDraft } from "../protocol/plan.ts";
+import { type Draft, draftSchema, type EditedDraft, type Task, type TaskDraft } from "../protocol/plan.ts";
 
 /** A plan travels in a session's row, beside its messages. */
 const MAX_PLAN_CHARS = 100_000;
@@ -64,21 +64,34 @@ export function newTask(draft: TaskDraft): Task {
 }
 
 /** The tasks of a sound plan, in the order in which they run. */
-export function tasksOf({ tasks }: Draft): Task[] {
-  return sort(tasks).sorted.map(newTask);
+export function tasksOf({ tasks }: EditedDraft): Task[] {
+  return sort(tasks).sorted.map((task) => ({
+    ...newTask(wordsOf(task)),
+    status: isSkipped(task) ? "skipped" : "pending",
+  }));
 }
 
-export function draftOf({ summary, tasks }: Draft): Draft {
+function wordsOf({ id, title, description, acceptance_criteria, depends_on }: TaskDraft): TaskDraft {
+  return { id, title, description, acceptance_criteria, depends_on };
+}
+
+/** For a task of a plan, or of an edit. */
+export function isSkipped(task: TaskDraft & { status?: Task["status"]; skipped?: boolean }): boolean {
+  return task.skipped ?? task.status === "skipped";
+}
+
+/** The plan as a person edits it. */
+export function draftOf({ summary, tasks }: EditedDraft): EditedDraft {
   return {
     summary,
-    tasks: tasks.map(({ id, title, description, acceptance_criteria, depends_on }) => ({
-      id,
-      title,
-      description,
-      acceptance_criteria,
-      depends_on,
-    })),
+    tasks: tasks.map((task) => ({ ...wordsOf(task), ...(isSkipped(task) && { skipped: true }) })),
   };
+}
+
+/** A task stays skipped through an edit that does not say otherwise. */
+export function withSkipsOf(before: Task[], { summary, tasks }: EditedDraft): EditedDraft {
+  const wasSkipped = (id: string): boolean => before.some((task) => task.id === id && isSkipped(task));
+  return { summary, tasks: tasks.map((task) => ({ ...task, skipped: task.skipped ?? wasSkipped(task.id) })) };
 }
 
 export function isSettled({ status }: Pick<Task, "status">): boolean {

@@ -1,6 +1,6 @@
 import type { Item, Plan } from "../backlog/state.ts";
 import { emit, type Step } from "../backlog/step.ts";
-import type { Draft, Metadata, PlanStatus } from "../protocol/plan.ts";
+import type { EditedDraft, Metadata, PlanStatus } from "../protocol/plan.ts";
 import { iso } from "../session/step.ts";
 import { tasksOf } from "./graph.ts";
 import { planText } from "./text.ts";
@@ -79,9 +79,15 @@ export function newVersion(step: Step, item: Item, guidance: string[]): Plan {
   return item.plan;
 }
 
-export function fillIn(step: Step, plan: Plan, draft: Draft): void {
+export function fillIn(step: Step, plan: Plan, draft: EditedDraft): void {
   plan.summary = draft.summary;
   plan.tasks = tasksOf(draft);
   setStatus(step, plan, "draft");
-  step.effects.push({ type: "store_plan", planId: plan.id, text: planText(plan.title, plan) });
+  storeText(step, plan);
+}
+
+/** The text of an imported plan stays as gh-worker had it. */
+export function storeText(step: Step, plan: Plan): void {
+  if (!plan.file)
+    step.effects.push({ type: "store_plan", planId: plan.id, text: planText(plan.title, plan) });
 }

@@ -1,4 +1,5 @@
 import type { Draft, TaskDraft } from "../protocol/plan.ts";
+import { isSkipped } from "./graph.ts";
 
 export function criteriaList({ acceptance_criteria }: TaskDraft): string {
   return acceptance_criteria.map((criterion, index) => `${index + 1}. ${criterion}`).join("\n");
@@ -6,7 +7,7 @@ export function criteriaList({ acceptance_criteria }: TaskDraft): string {
 
 export function taskText(task: TaskDraft): string {
   return [
-    `## Task ${task.id}: ${task.title}`,
+    `## Task ${task.id}: ${task.title}${isSkipped(task) ? " (skipped)" : ""}`,
     task.depends_on.length > 0 && `After: ${task.depends_on.join(", ")}`,
     task.description,
     `Acceptance criteria:\n\n${criteriaList(task)}`,

@@ -52,10 +52,18 @@ export const draftSchema = z.object({
 /** A plan as a person writes it, who is told of a misspelt key. */
 export const editedDraftSchema = z.strictObject({
   summary: summarySchema,
-  tasks: z.array(z.strictObject(taskDraftShape)).min(1),
+  tasks: z
+    .array(
+      z.strictObject({
+        ...taskDraftShape,
+        skipped: z.boolean().optional().describe("Default: as the task with this id was before"),
+      }),
+    )
+    .min(1, "A plan needs a task"),
 });
 
 export type Draft = z.infer<typeof draftSchema>;
+export type EditedDraft = z.infer<typeof editedDraftSchema>;
 export type TaskDraft = Draft["tasks"][number];
 
 const taskSchema = z.object({

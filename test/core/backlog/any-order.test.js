@@ -76,6 +76,15 @@ const MOVES = {
       });
     },
   ],
+  onIssue: [
+    1,
+    (world, number) =>
+      world.command({
+        type: "issue_state",
+        itemId: pick(items(world), number >> 3).id,
+        isClosed: number % 4 === 0,
+      }),
+  ],
   onSession: [
     2,
     (world, number) => {

@@ -7,6 +7,31 @@ const policy = (restartPolicy, more) => ({ daemon: { sessionLifecycle: { restart
 const rejection = (reason) => ({ status: "rejected", reason });
 const kinds = (world) => world.decisions.map(({ kind }) => kind);
 
+describe("an issue that is closed", () => {
+  const close = (world, itemId = "wi-1") => world.command({ type: "issue_state", itemId, isClosed: true });
+  const members = (world) => world.view.items.map(({ id }) => id);
+
+  it.for(["triage", "milestone_setup", "planning"])("in %s is left out, and the rest is shipped", (state) => {
+    const world = new World().reach(state);
+
+    close(world);
+
+    expect(members(world.reach("milestone_complete"))).toEqual(["wi-2"]);
+    expect(world.reach("idle").view.last_shipped.tag).toBe("v0.1.0");
+    expect(world.state.items["wi-1"]).toMatchObject({ milestone: null, decision: null });
+  });
+
+  it("leaves a session that writes code alone, and ends a milestone that has nothing else", () => {
+    const [coding, planned] = [new World().reach("executing"), new World({}, 1).reach("planning").settle()];
+
+    close(coding);
+    close(planned);
+
+    expect(members(coding.reach("milestone_complete"))).toEqual(["wi-1", "wi-2"]);
+    expect(planned.view).toMatchObject({ state: "idle", note: "Every work item was skipped or closed." });
+  });
+});
+
 describe("a rejection's reason", () => {
   it.for([
     ["triage", "triage_approval"],

@@ -1,0 +1,30 @@
+import { sortableTime } from "../core/intake/time.ts";
+import type { IssueRecord } from "../core/protocol/item.ts";
+import { database } from "../store/database.ts";
+import { itemIdOf, storedStates } from "../store/issues.ts";
+import type { Writer } from "./writer.ts";
+
+function isClosed(state: string): boolean {
+  return state.toLowerCase() === "closed";
+}
+
+/**
+ * Tells the backlog which of these issues were closed or reopened since they were stored.
+ * It comes before they are stored again, so that a crash in between only repeats it.
+ */
+export async function followClosings(writer: Writer, issues: IssueRecord[]): Promise<void> {
+  const { env, organizationId, settings, backlog } = writer;
+  const entries = issues.map(async (issue) => [await itemIdOf(settings.id, issue), issue] as const);
+  const read = new Map(await Promise.all(entries));
+  const stored = await storedStates(database(env), organizationId, [...read.keys()]);
+
+  const changes = stored.flatMap(({ id, state, updated_at, wasTouched }) => {
+    const issue = read.get(id);
+    if (!issue || !(wasTouched || backlog.table.item(id))) return [];
+    const isNews = isClosed(issue.state) !== isClosed(state) && sortableTime(issue.updated_at) >= updated_at;
+    return isNews ? { itemId: id, isClosed: isClosed(issue.state) } : [];
+  });
+  if (changes.length === 0) return;
+  await backlog.fetch(changes.map(({ itemId }) => itemId));
+  for (const change of changes) backlog.apply({ type: "issue_state", ...change });
+}
