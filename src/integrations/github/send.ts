@@ -4,6 +4,7 @@ import { httpErrorIn } from "../../core/retry/transient.ts";
 import type { Attributes } from "../../core/trace/otlp.ts";
 import { inSpan } from "../../telemetry/spans.ts";
 import { REQUEST_TIMEOUT_MS, USER_AGENT } from "../retry.ts";
+import { withTimeout } from "../timeout.ts";
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Reply = Awaited<ReturnType<typeof request>>;
@@ -40,18 +41,20 @@ async function sendOnce(
   { body, headers, request: options, fetch }: Call,
 ): Promise<Reply> {
   try {
-    return await request({
-      method,
-      url,
-      ...(body && { data: body }),
-      headers: {
-        accept: "application/vnd.github+json",
-        ...(token !== null && { authorization: `Bearer ${token}` }),
-        "user-agent": USER_AGENT,
-        ...headers,
-      },
-      request: { signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS), fetch, ...options },
-    });
+    return await withTimeout(REQUEST_TIMEOUT_MS, (signal) =>
+      request({
+        method,
+        url,
+        ...(body && { data: body }),
+        headers: {
+          accept: "application/vnd.github+json",
+          ...(token !== null && { authorization: `Bearer ${token}` }),
+          "user-agent": USER_AGENT,
+          ...headers,
+        },
+        request: { signal, fetch, ...options },
+      }),
+    );
   } catch (cause) {
     throw httpErrorIn(cause) ?? toHttpError(cause);
   }
