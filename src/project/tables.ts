@@ -41,4 +41,5 @@ export const MIGRATIONS = [
   `${OUTBOX_CAUSES}
   alter table deadlines add column cause text;
   `,
+  "create index sessions_by_base on sessions (base);",
 ];

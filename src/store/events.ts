@@ -1,26 +1,51 @@
-import { and, desc, eq, getTableColumns, gt, max, or, type SQL, sql } from "drizzle-orm";
-import { topicSelection } from "../core/event/topic.ts";
+import { and, desc, eq, getTableColumns, gt, max, type SQL, sql } from "drizzle-orm";
+import { matchesTopic, topicSelection } from "../core/event/topic.ts";
+import { EVENT_TOPICS } from "../core/event/types.ts";
 import type { StoredEvent } from "../core/protocol/event.ts";
 import type { Database } from "./database.ts";
 import { events } from "./schema.ts";
 
-export interface EventFilter {
-  sessionId?: string;
-  /** Patterns, of which one must match. None: every topic. */
-  topics?: string[];
+/** `topics` are patterns, of which one must match. With neither: every event. */
+type Scope = { sessionId?: string; topics?: never } | { sessionId?: never; topics?: string[] };
+
+export type EventFilter = Scope & {
   /** Without it, the latest events. */
   after?: number;
   limit: number;
+};
+
+/** Steps from one topic in the index to the next, and so reads none of the events between. */
+async function topicsInUse(db: Database, organizationId: string, categories: string[]): Promise<string[]> {
+  const rows = await db.all<{ topic: string }>(sql`
+    with recursive seen(topic, last) as (
+      select 'rondo.' || value || '.', 'rondo.' || value || '/' from json_each(${JSON.stringify(categories)})
+      union all
+      select (
+        select min(topic) from events
+        where organization_id = ${organizationId} and topic > seen.topic and topic < seen.last
+      ), last from seen where topic is not null
+    ) select topic from seen where topic not like '%.'`);
+  return rows.map(({ topic }) => topic);
 }
 
-function onTopics(patterns: string[]): SQL | undefined {
+/** Left to itself, SQLite would walk through all events in order until it had enough of a rare topic. */
+async function onTopics(
+  db: Database,
+  organizationId: string,
+  { topics: patterns = [], after, limit }: EventFilter,
+): Promise<SQL | undefined> {
   if (patterns.length === 0) return undefined;
   const { types, topics } = topicSelection(patterns);
+  const categories = [...new Set(types.map((type) => EVENT_TOPICS[type][0]))];
+  const inUse = categories.length > 0 ? await topicsInUse(db, organizationId, categories) : [];
+  const wanted = [...topics, ...inUse.filter((topic) => patterns.some((each) => matchesTopic(each, topic)))];
   // As JSON, because D1 binds at most 100 values.
-  return or(
-    sql`${events.event_type} in (select value from json_each(${JSON.stringify(types)}))`,
-    sql`${events.topic} in (select value from json_each(${JSON.stringify(topics)}))`,
-  );
+  return sql`${events.seq} in (
+    select seq from events indexed by events_by_topic
+    where organization_id = ${organizationId} and seq > ${after ?? 0}
+      and topic in (select value from json_each(${JSON.stringify(wanted)}))
+    order by seq ${after === undefined ? sql`desc` : sql`asc`} limit ${limit}
+  )`;
 }
 
 /** Oldest first. */
@@ -39,7 +64,7 @@ export async function listEvents(
         eq(events.organization_id, organizationId),
         sessionId ? eq(events.session_id, sessionId) : undefined,
         after === undefined ? undefined : gt(events.seq, after),
-        onTopics(filter.topics ?? []),
+        await onTopics(db, organizationId, filter),
       ),
     )
     .orderBy(after === undefined ? desc(events.seq) : events.seq)

@@ -108,6 +108,12 @@ export const sessions = sqliteTable(
   (table) => [
     primaryKey({ columns: [table.organization_id, table.id] }),
     index("sessions_live").on(table.organization_id, table.archived_at, table.created_at),
+    index("sessions_live_by_project").on(
+      table.organization_id,
+      table.project_id,
+      table.archived_at,
+      table.created_at,
+    ),
     index("sessions_by_age").on(table.organization_id, table.created_at),
     index("sessions_by_project").on(table.organization_id, table.project_id, table.created_at),
   ],
@@ -134,6 +140,7 @@ export const events = sqliteTable(
     uniqueIndex("events_by_id").on(table.organization_id, table.id),
     index("events_by_session").on(table.organization_id, table.session_id, table.seq),
     index("events_in_order").on(table.organization_id, table.seq),
+    index("events_by_topic").on(table.organization_id, table.topic, table.seq),
   ],
 );
 

@@ -2,9 +2,12 @@ import { createHash, createHmac, randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import pLimit from "p-limit";
 import { scmConfig, WEBHOOK_SECRET } from "./github-project.js";
+import { until } from "./wait.js";
 
 const REPOSITORY = { owner: "acme", name: "app", fullName: "acme/app" };
+const PULL = /\/pulls\/(\d+)$/;
 
 export const headOf = (number) => createHash("sha1").update(String(number)).digest("hex");
 
@@ -21,7 +24,7 @@ function pullOf(number) {
 }
 
 function answerTo(path) {
-  const [, number] = /\/pulls\/(\d+)$/.exec(path) ?? [];
+  const [, number] = PULL.exec(path) ?? [];
   if (number) return pullOf(Number(number));
   if (path.endsWith("/check-runs"))
     return { check_runs: [{ id: 1, name: "test", status: "completed", conclusion: "success" }] };
@@ -34,7 +37,9 @@ function answerTo(path) {
  * pull requests cost it nothing. `project` is the settings of a project on its one repository.
  */
 export async function startStillGitHub({ latencyMs = 0 } = {}) {
+  const pullsRead = [];
   const server = createServer(async (request, response) => {
+    if (PULL.test(request.url)) pullsRead.push(request.url);
     if (latencyMs > 0) await sleep(latencyMs);
     const headers = { etag: '"still"', "content-type": "application/json" };
     if (request.headers["if-none-match"] === headers.etag) return response.writeHead(304, headers).end();
@@ -46,6 +51,7 @@ export async function startStillGitHub({ latencyMs = 0 } = {}) {
   const apiUrl = `http://127.0.0.1:${server.address().port}`;
 
   return {
+    pullsRead,
     project: (scm) => ({
       name: REPOSITORY.name,
       repo: `${apiUrl}/${REPOSITORY.fullName}.git`,
@@ -81,4 +87,22 @@ export async function deliver(project, event, payload) {
   });
   const said = await response.text();
   if (!response.ok) throw new Error(`The webhook got ${response.status}: ${said}`);
+}
+
+/** Makes the first `count` pull requests live sessions that wait for a reviewer. Resolves to their ids, in order. */
+export async function adoptPulls(server, project, count) {
+  const numbers = Array.from({ length: count }, (_, index) => index + 1);
+  const ids = await pLimit(8).map(numbers, async (number) => {
+    const { id } = await server.data("POST", "/sessions/adopt", {
+      project_id: project.id,
+      pr_number: number,
+    });
+    // Any webhook after the adoption stops the polling. One for several sessions is enough.
+    if (number % 10 === 0) await deliver(project, "ping", {});
+    return id;
+  });
+  await deliver(project, "ping", {});
+  const isRead = ({ status }) => status === "CiPassing";
+  await until("the first reads", async () => (await server.data("GET", "/sessions")).every(isRead));
+  return ids;
 }

@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { apiOf } from "../api.js";
 import { startHosted } from "../hosted.js";
-import { until } from "../wait.js";
 import { minus, usage } from "./usage.js";
 
 const here = (name) => join(import.meta.dirname, name);
@@ -29,7 +28,8 @@ export async function startMetered({ meter = true, bindings = {} } = {}) {
     bindings: { RONDO_LOCAL: "true", ...bindings },
     arrange: meter ? withMeter : plain,
   });
-  const read = async () => (await fetch(`${server.url}/meter`, { headers: { connection: "close" } })).json();
+  const ask = (path) => fetch(server.url + path, { headers: { connection: "close" } });
+  const read = async () => usage(await (await ask("/meter")).json());
   const config = { projects: [] };
 
   return Object.assign(server, {
@@ -41,12 +41,12 @@ export async function startMetered({ meter = true, bindings = {} } = {}) {
     },
 
     /** Resolves once no object has anything under way. */
-    atRest: (options) => until("the objects to rest", async () => (await read()).busy.length === 0, options),
+    atRest: () => ask("/meter/rest"),
 
     /** Resolves to a function that gives the usage since. */
     async mark() {
-      const before = usage((await read()).counts);
-      return async () => minus(usage((await read()).counts), before);
+      const before = await read();
+      return async () => minus(await read(), before);
     },
   });
 }

@@ -68,5 +68,9 @@ export async function awaited(kind, call) {
 
 export function readTally() {
   for (const stopwatch of busy) stopwatch.lap();
-  return { counts, busy: [...busy].map(({ kind }) => kind) };
+  return counts;
+}
+
+export async function atRest() {
+  while (busy.size > 0) await new Promise((resolve) => realTimeout(resolve, 1));
 }

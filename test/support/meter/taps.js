@@ -3,6 +3,15 @@ import { awaited, count, holdObject } from "./tally.js";
 
 const R2_CLASSES = { put: "R2 class A", list: "R2 class A", get: "R2 class B", head: "R2 class B" };
 
+/** A statement that reads more rows than this is counted among the `scans`. */
+const SCAN_ROWS = 25;
+
+function countRows(store, statement, read = 0, written = 0) {
+  count(`${store} rows read`, statement, read);
+  count(`${store} rows written`, statement, written);
+  if (read > SCAN_ROWS) count("scans", statement);
+}
+
 /** `around` gets a function that makes the real call, and the arguments. */
 function tap(owner, name, around) {
   const real = owner[name];
@@ -24,8 +33,7 @@ function tapD1(db) {
     const statements = [query].flat().map(brief);
     count("D1 queries", statements[0]);
     for (const [index, { meta }] of [answer].flat().entries()) {
-      count("D1 rows read", statements[index], meta?.rows_read ?? 0);
-      count("D1 rows written", statements[index], meta?.rows_written ?? 0);
+      countRows("D1", statements[index], meta?.rows_read, meta?.rows_written);
     }
     return answer;
   });
@@ -45,10 +53,7 @@ function tapR2(bucket) {
 function tapStorage(storage) {
   tap(Object.getPrototypeOf(storage.sql), "exec", (call, [statement]) => {
     const cursor = call();
-    queueMicrotask(() => {
-      count("object rows read", brief(statement), cursor.rowsRead);
-      count("object rows written", brief(statement), cursor.rowsWritten);
-    });
+    queueMicrotask(() => countRows("object", brief(statement), cursor.rowsRead, cursor.rowsWritten));
     return cursor;
   });
   const asOneRow = (owner, name, measure) =>
@@ -84,6 +89,7 @@ function tapTimers() {
   });
   tap(Object.getPrototypeOf(scheduler), "wait", (call) => call().finally(holdObject()));
   tap(AbortSignal, "timeout", (call) => {
+    count("timers that cannot be cleared", "AbortSignal.timeout");
     const signal = call();
     signal.addEventListener("abort", holdObject());
     return signal;

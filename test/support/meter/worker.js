@@ -1,9 +1,10 @@
 // Runs in workerd, around the built bundle, which is loaded beside it as `bundle.js`.
 import * as bundle from "./bundle.js";
-import { awaited, count, place, readTally, Stopwatch } from "./tally.js";
+import { atRest, awaited, count, place, readTally, Stopwatch } from "./tally.js";
 import { tapPlatform } from "./taps.js";
 
 const UNMETERED = "/unmetered";
+const WAYS_IN = ["receive", "fetch", "alarm", "webSocketMessage", "webSocketClose", "webSocketError"];
 
 /** An object that calls another is awake until the answer comes. */
 function timedNamespace(namespace) {
@@ -24,16 +25,15 @@ function timedNamespace(namespace) {
   });
 }
 
-function metered(kind, Base, methods = Object.getOwnPropertyNames(Base.prototype)) {
+function metered(kind, Base) {
   const stopwatches = new WeakMap();
   class Metered extends Base {}
 
-  for (const name of methods.filter((each) => each !== "constructor")) {
+  for (const name of WAYS_IN.filter((each) => each in Base.prototype)) {
     Metered.prototype[name] = function (...args) {
       const object = stopwatches.get(this);
       const call = () => Base.prototype[name].apply(this, args);
-      if (place.getStore()?.object === object) return call();
-      count("object requests", `${kind}.${name}`);
+      count("object requests", `${kind}.${name === "receive" ? args[0].method : name}`);
       const release = object.hold();
       return place.run({ object }, async () => call()).finally(release);
     };
@@ -55,13 +55,14 @@ function metered(kind, Base, methods = Object.getOwnPropertyNames(Base.prototype
 
 export const Project = metered("Project", bundle.Project);
 export const Organization = metered("Organization", bundle.Organization);
-export const Throttle = metered("Throttle", bundle.Throttle, ["fetch"]);
+export const Throttle = metered("Throttle", bundle.Throttle);
 
 export default {
   fetch(request, env, context) {
     tapPlatform(env);
     const { pathname } = new URL(request.url);
     if (pathname === "/meter") return Response.json(readTally());
+    if (pathname === "/meter/rest") return atRest().then(() => new Response());
     if (pathname.startsWith(UNMETERED)) {
       const plain = new Request(request.url.replace(UNMETERED, ""), request);
       return place.run({ isIgnored: true }, () => bundle.default.fetch(plain, env, context));

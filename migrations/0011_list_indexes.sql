@@ -1,0 +1,2 @@
+CREATE INDEX `events_by_topic` ON `events` (`organization_id`,`topic`,`seq`);--> statement-breakpoint
+CREATE INDEX `sessions_live_by_project` ON `sessions` (`organization_id`,`project_id`,`archived_at`,`created_at`);

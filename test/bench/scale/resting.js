@@ -1,0 +1,69 @@
+// What an organization uses while nobody works in it.
+import { setTimeout as sleep } from "node:timers/promises";
+import { QUIET_SYNC_MS } from "../../../runner/link/pace.ts";
+import { startMetered } from "../../support/meter/index.js";
+import { startRunners } from "../../support/meter/runners.js";
+import { sum } from "../../support/meter/usage.js";
+import { joinRunner } from "../../support/protocol-runner.js";
+import { deliver, startStillGitHub } from "../../support/still-github.js";
+import { until } from "../../support/wait.js";
+
+export const SYNCS_PER_HOUR = 3_600_000 / QUIET_SYNC_MS;
+/** The alarm that watches the outbox comes five seconds after the last task. */
+const SETTLE_MS = 7000;
+/** Long enough for the object to hibernate between two sweeps. */
+const QUICK_SWEEP_SECONDS = 20;
+
+/** The first scan is planned before any webhook has come, so a short `poll_interval` gets it out of the way. */
+async function withProject(scm, use) {
+  await using stack = new AsyncDisposableStack();
+  const github = stack.adopt(await startStillGitHub(), (it) => it.stop());
+  const server = stack.adopt(await startMetered(), (it) => it.stop());
+  const project = await server.addProject(github.project({ poll_interval: 2, ...scm }));
+  await deliver(project, "ping", {});
+  return await use({ server, project, stack });
+}
+
+/** Watches a project and real runners. Then one call to each object shows whether it had left memory. */
+export function watchIdle({ runners, seconds }) {
+  return withProject({}, async ({ server, stack }) => {
+    const played = await joinRunner(server);
+    stack.adopt(await startRunners(server, { count: runners }), (it) => it.stop());
+    await sleep(SETTLE_MS);
+
+    const sinceQuiet = await server.mark();
+    await sleep(seconds * 1000);
+    const observed = await sinceQuiet();
+
+    const sinceSync = await server.mark();
+    await played.sync();
+    const sync = await sinceSync();
+    const sinceCall = await server.mark();
+    await server.data("GET", "/projects/app/reactions");
+    const hibernated = sum([sync, await sinceCall()]).of("object wakes", /Organization|Project/);
+    const online = (await server.data("GET", "/runners")).filter(
+      (each) => each.online && each.id !== played.id,
+    );
+    return { observed, sync, hibernated, online: online.length };
+  });
+}
+
+/** From one of the hourly sweeps to the next, with the hour cut short. */
+export function measureSweep({ openPulls }) {
+  return withProject({ sweep_interval: QUICK_SWEEP_SECONDS }, async ({ server, project }) => {
+    async function nextScan() {
+      const since = await server.mark();
+      await until("a scan", async () => (await since()).of("outside requests", /issues\/comments/) > 0);
+      await server.atRest();
+    }
+    await nextScan();
+    for (let number = 1; number <= openPulls; number++) {
+      await server.data("POST", "/sessions/adopt", { project_id: project.id, pr_number: number });
+      await deliver(project, "pull_request", { pull_request: { number } });
+    }
+    await nextScan();
+    const since = await server.mark();
+    await nextScan();
+    return since();
+  });
+}
