@@ -29,6 +29,8 @@ export class Sync {
   readonly #notifications = new Map<string, boolean>();
   /** The state as the server knows it. Null when its last answer has left something open. */
   #told: string | null = null;
+  /** It starts above that of an earlier process, unless the clock has been set back. */
+  #serial = Date.now();
 
   constructor(server: Server, offer: Offer, machine: Machine, jobs: HeldJobs) {
     this.#client = createClient(server);
@@ -73,14 +75,19 @@ export class Sync {
   }
 
   async #post(leaving: boolean, timeoutMs: number, outer: AbortSignal): Promise<SyncAnswer> {
-    const json = this.#state(leaving);
+    const state = this.#state(leaving);
+    const json = { ...state, serial: ++this.#serial };
     const answer = await within(timeoutMs, outer, (signal) =>
       dataOf(this.#client.runner.sync.$post({ json }, { init: { signal } })),
     );
+    if (answer.outdated_by !== undefined) {
+      this.#serial = Math.max(this.#serial, answer.outdated_by);
+      return this.#post(leaving, timeoutMs, outer);
+    }
     for (const id of json.finished) this.#jobs.finished.delete(id);
     for (const id of json.shown) this.#notifications.delete(id);
     const isSettled = answer.start.length + answer.notifications.length === 0;
-    this.#told = isSettled ? JSON.stringify({ ...json, shown: [], finished: [] }) : null;
+    this.#told = isSettled ? JSON.stringify({ ...state, shown: [], finished: [] }) : null;
     return answer;
   }
 

@@ -45,8 +45,8 @@ export interface Route {
 
 export interface Performer<Task> {
   route(task: Task): Route;
-  /** May be repeated after a crash. */
-  perform(tasks: [Task, ...Task[]]): Promise<void>;
+  /** May be repeated after a crash. The tasks' ids rise, so that a receiver can tell what it has had. */
+  perform(tasks: [Task, ...Task[]], ids: number[]): Promise<void>;
   giveUp(task: Task, error: unknown): void;
   /** Tasks have left the outbox, or were put off. */
   settled(subjects: string[]): void;
@@ -180,7 +180,8 @@ export class Outbox<Task> {
       "select * from outbox where lane = ? order by id limit 100",
       lane,
     )) {
-      if (rows.length === 0 && row.due_at > Date.now()) {
+      // A task that has not failed is due, even if the clock has been set back since.
+      if (rows.length === 0 && row.attempts > 0 && row.due_at > Date.now()) {
         this.#putOff.set(lane, row.due_at);
         break;
       }
@@ -209,7 +210,10 @@ export class Outbox<Task> {
     const lastId = rows.at(-1)?.id ?? 0;
     this.#begun.set(lane, lastId);
     try {
-      await this.#performer.perform(tasks);
+      await this.#performer.perform(
+        tasks,
+        rows.map(({ id }) => id),
+      );
     } catch (error) {
       if (span) Object.assign(span.attributes, failure(error));
       if (this.#postpone(lane, rows[0] as Row, tasks[0], error)) return;

@@ -4,7 +4,7 @@ import type { Runner } from "../core/fleet/runner.ts";
 import { LEASE_MS } from "../core/protocol/constants.ts";
 import type { Lease, SyncAnswer, SyncRequest } from "../core/protocol/runner.ts";
 import type { Effect } from "../core/session/effect.ts";
-import type { JobNews } from "../project/project.ts";
+import type { JobNews } from "../project/job-news.ts";
 import type { Budgets } from "./budgets.ts";
 import { keepingCause, noteLease } from "./queue-span.ts";
 import { JsonTable } from "./tables.ts";

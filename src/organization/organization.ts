@@ -2,7 +2,7 @@ import type { AgentName } from "../core/config/agent.ts";
 import type { Budget, Price } from "../core/config/budgets.ts";
 import type { Notifier } from "../core/config/notifiers.ts";
 import type { Retention } from "../core/config/retention.ts";
-import { type Runner, runnerView } from "../core/fleet/runner.ts";
+import { answerIfOutdated, type Runner, runnerView } from "../core/fleet/runner.ts";
 import { type Spender, statusOf } from "../core/ledger/budget.ts";
 import type { BudgetStatus } from "../core/protocol/cost.ts";
 import type { RondoEvent } from "../core/protocol/event.ts";
@@ -12,6 +12,7 @@ import type { SyncAnswer, SyncRequest } from "../core/protocol/runner.ts";
 import type { SessionView } from "../core/protocol/session.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { Alarm } from "../durable/alarm.ts";
+import { takeOnce } from "../durable/inbox.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
 import { TracedObject } from "../durable/object.ts";
 import { Outbox, type Route } from "../durable/outbox.ts";
@@ -19,7 +20,7 @@ import { type Answer, answer, projectObject } from "../durable/remote.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import type { Env } from "../env.ts";
-import type { JobNews } from "../project/project.ts";
+import type { JobNews } from "../project/job-news.ts";
 import { database } from "../store/database.ts";
 import { dailySpending } from "../store/ledger.ts";
 import { writeRecord } from "../store/record.ts";
@@ -60,7 +61,7 @@ export class Organization extends TracedObject {
     this.#alarm = new Alarm(storage);
     this.#outbox = new Outbox<Task>(storage.sql, {
       route: routeOf,
-      perform: (tasks) => this.#perform(tasks),
+      perform: (tasks, ids) => this.#perform(tasks, ids),
       giveUp: () => undefined,
       settled: () => this.#arm(),
     });
@@ -171,6 +172,8 @@ export class Organization extends TracedObject {
       this.#change(() => {
         const runner = this.#roster.runners.rows.get(runnerId);
         if (!runner) throw new Refusal(401, "This runner has been revoked");
+        const outdated = answerIfOutdated(runner, request);
+        if (outdated) return outdated;
         this.#roster.heard(runner, request);
         const notifications = this.#desktop.sync(runnerId, request.shown);
         return {
@@ -186,13 +189,13 @@ export class Organization extends TracedObject {
     return this.#change(() => this.#dispatcher.begin(runnerId, jobId));
   }
 
-  changeQueue(changes: QueueChange[]): void {
+  changeQueue(tasks: QueueChange[], from?: { projectId: string; ids: number[] }): void {
     this.#change(() => {
-      for (const change of changes) {
+      takeOnce(this.ctx.storage.kv, `project:${from?.projectId}`, { tasks, ids: from?.ids }, (change) => {
         this.#dispatcher.change(change);
         const holder = change.type === "withdraw" && this.#dispatcher.jobs.rows.get(change.jobId)?.lease;
         if (holder) this.#roster.nudge(holder.runnerId);
-      }
+      });
     });
   }
 
@@ -276,12 +279,12 @@ export class Organization extends TracedObject {
     return runnerView(runner, this.#dispatcher.turnsOn(runner.id), Date.now());
   }
 
-  async #perform(tasks: [Task, ...Task[]]): Promise<void> {
+  async #perform(tasks: [Task, ...Task[]], ids: number[]): Promise<void> {
     const [first] = tasks;
     if ("sweep" in first) return this.#sweeper.step();
     if ("projectId" in first) {
       const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
-      return projectObject(this.env, this.#id, first.projectId).hearOfJobs(news);
+      return projectObject(this.env, this.#id, first.projectId).hearOfJobs(news, ids);
     }
     const events = tasks.flatMap((task) => ("event" in task ? task.event : []));
     this.publish(await writeRecord(database(this.env), this.#id, [{ session: null, events, messages: [] }]));

@@ -61,6 +61,7 @@ export class Roster {
   heard(runner: Runner, request: SyncRequest): void {
     const { hostname, slots, agents, labels, asks, desktop, leaving } = request;
     runner.fullDisk = request.full_disk;
+    runner.serial = request.serial;
     Object.assign(runner, { hostname, slots, agents, labels, asks, desktop, lastSeenAt: Date.now() });
     runner.leftAt = leaving ? Date.now() : null;
     // It has done as it was told, and may be started again.

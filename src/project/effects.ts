@@ -10,6 +10,7 @@ import type { QueueChange } from "../organization/dispatcher.ts";
 import { dropCheckpoints } from "../store/checkpoints.ts";
 import { database } from "../store/database.ts";
 import { putPlanText } from "../store/plans.ts";
+import type { Position } from "../store/positions.ts";
 import { type Entry, writeRecord } from "../store/record.ts";
 import { startSession } from "./assignments.ts";
 import { serveRequest } from "./github-requests.ts";
@@ -34,21 +35,25 @@ function isQueueChange(task: Task): task is QueueChange & SessionTask {
 }
 
 /** Several tasks come together only in the record and queue lanes. */
-export async function perform(parts: Parts, tasks: [Task, ...Task[]]): Promise<void> {
+export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: number[]): Promise<void> {
   const { writer, pulls } = parts;
-  const { env, organizationId } = writer;
+  const { env, organizationId, projectId } = writer;
   const [task] = tasks;
   switch (task.type) {
     case "record":
       return record(
         parts,
         tasks.flatMap((each) => (each.type === "record" ? each.entry : [])),
+        { projectId, taskId: Math.max(...ids) },
       );
     case "enqueue":
     case "withdraw":
     case "park":
     case "charge":
-      return organizationObject(env, organizationId).changeQueue(tasks.filter(isQueueChange));
+      return organizationObject(env, organizationId).changeQueue(tasks.filter(isQueueChange), {
+        projectId,
+        ids,
+      });
     case "open_pull":
       return pulls.open(task.sessionId);
     case "read_pull":
@@ -110,8 +115,8 @@ export function giveUp(writer: Writer, task: Task, error: unknown): void {
   }
 }
 
-async function record({ writer, terminals }: Parts, entries: Entry[]): Promise<void> {
-  const views = await writeRecord(database(writer.env), writer.organizationId, entries);
+async function record({ writer, terminals }: Parts, entries: Entry[], position: Position): Promise<void> {
+  const views = await writeRecord(database(writer.env), writer.organizationId, entries, position);
   terminals.showStatus(views);
   await organizationObject(writer.env, writer.organizationId).publish(views);
 }

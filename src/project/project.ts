@@ -1,7 +1,6 @@
 import type { BacklogCommand } from "../core/backlog/input.ts";
 import type { AgentName } from "../core/config/agent.ts";
 import type { ProjectSettings } from "../core/config/settings.ts";
-import { parseJobId } from "../core/fleet/ticket.ts";
 import { orchestratorView } from "../core/milestone/view.ts";
 import type { ProjectState } from "../core/protocol/backup.ts";
 import type { ImportCounts, ImportPage } from "../core/protocol/gh-worker.ts";
@@ -14,9 +13,10 @@ import type { Handover, SessionView, SpawnRequest } from "../core/protocol/sessi
 import type { CheckView, Diff } from "../core/protocol/work.ts";
 import { reactionViews } from "../core/reaction/view.ts";
 import { checksOf } from "../core/session/checks.ts";
-import type { Command, Input } from "../core/session/input.ts";
+import type { Command } from "../core/session/input.ts";
 import { handover } from "../core/session/spec.ts";
 import { sessionView } from "../core/session/view.ts";
+import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
 import { type Answer, answer } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
@@ -27,7 +27,6 @@ import { begin } from "../telemetry/spans.ts";
 import type { Cue } from "../webhooks/cue.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
-import { announceBudget } from "./budget-notice.ts";
 import { takeCue } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
@@ -35,6 +34,7 @@ import { giveUp, type Parts, perform } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { type CommentRequest, claims } from "./github-requests.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
+import { hearOfJob, type JobNews } from "./job-news.ts";
 import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
 import { estimateCosts } from "./pricing.ts";
@@ -50,8 +50,6 @@ export interface Found {
   view: SessionView | null;
 }
 
-export type JobNews = Extract<Input, { type: "job_waiting" | "job_gone" | "budget_alert" }>;
-
 /** One per project. It holds the live sessions, and every change to them goes through it. */
 export class Project extends TracedObject {
   readonly #writer: Writer;
@@ -60,7 +58,7 @@ export class Project extends TracedObject {
   constructor(state: DurableObjectState, env: Env) {
     super(state, env);
     const writer: Writer = new Writer(state, env, {
-      perform: (tasks) => perform(this.#parts, tasks),
+      perform: (tasks, ids) => perform(this.#parts, tasks, ids),
       giveUp: (task, error) => giveUp(writer, task, error),
     });
     this.#writer = writer;
@@ -205,15 +203,9 @@ export class Project extends TracedObject {
     return claims(this.#writer, request);
   }
 
-  hearOfJobs(news: JobNews[]): void {
+  hearOfJobs(news: JobNews[], ids?: number[]): void {
     const writer = this.#writer;
-    for (const input of news) {
-      const sessionId = "jobId" in input ? (parseJobId(input.jobId)?.sessionId ?? "") : input.sessionId;
-      // A job that had not begun was withdrawn, and is queued anew if the move is undone.
-      if (writer.hasMoved && !writer.sessions.get(sessionId)?.job?.run) continue;
-      const session = writer.apply(sessionId, input);
-      if (!session && input.type === "budget_alert" && writer.isActive) announceBudget(writer, input);
-    }
+    takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
   }
 
   beginJob(holder: Holder, agent: AgentName): Promise<Answer<JobSpec | null>> {

@@ -39,6 +39,7 @@ function digest(view: SessionView): string {
 export class Writer {
   readonly env: Env;
   readonly organizationId: string;
+  readonly projectId: string;
   readonly storage: DurableObjectStorage;
   readonly sessions: SessionTable;
   readonly backlog: Backlog;
@@ -55,7 +56,9 @@ export class Writer {
     const { storage } = state;
     migrate(storage, MIGRATIONS);
     this.env = env;
-    this.organizationId = objectName(state).split("/")[0] ?? "";
+    const [organizationId = "", projectId = ""] = objectName(state).split("/");
+    this.organizationId = organizationId;
+    this.projectId = projectId;
     this.storage = storage;
     this.sessions = new SessionTable(storage.sql);
     this.backlog = new Backlog(this);

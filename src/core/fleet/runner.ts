@@ -1,5 +1,6 @@
 import { LEASE_MS } from "../protocol/constants.ts";
 import type { RunnerView } from "../protocol/fleet.ts";
+import type { SyncAnswer, SyncRequest } from "../protocol/runner.ts";
 
 /** A runner as its organization knows it, stored as JSON. A field that is added later must be optional. */
 export interface Runner {
@@ -24,6 +25,8 @@ export interface Runner {
   fullDisk?: string | null;
   /** Jobs that it still runs after losing their lease. Each takes a slot, and its session's workspace. */
   strays: string[];
+  /** Of its latest sync. */
+  serial?: number;
   lastSeenAt: number | null;
   /** It said goodbye, or its socket closed, and it has not been heard since. */
   leftAt: number | null;
@@ -38,6 +41,13 @@ export function awayAt(runner: Runner): number {
 
 export function isOnline(runner: Runner, now: number): boolean {
   return now < awayAt(runner);
+}
+
+/** A sync that a later one has overtaken would give up jobs that are running, or hold slots for some that are not. */
+export function answerIfOutdated(runner: Runner, { serial }: SyncRequest): SyncAnswer | null {
+  if (serial === undefined || runner.serial === undefined || serial > runner.serial) return null;
+  const nothing = { start: [], cancel: [], over_budget: [], notifications: [], exit_when_idle: false };
+  return { ...nothing, outdated_by: runner.serial };
 }
 
 export function runnerView(runner: Runner, running: number, now: number): RunnerView {

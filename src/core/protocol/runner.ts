@@ -6,6 +6,11 @@ const jobIdsSchema = z.array(z.string().max(200)).max(2000);
 /** The runner's whole present state. Saying it twice changes nothing, so any sync may be repeated. */
 export const syncRequestSchema = z.object({
   protocol: z.int(),
+  serial: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("Rises with each sync. One that is not above the last is ignored"),
   hostname: z.string().max(255),
   slots: z.int().min(0).max(1000).describe("How many turns it runs at once. 0 takes no new job"),
   agents: z.array(z.string().max(64)).max(64).describe("The agents that are installed"),
@@ -56,6 +61,7 @@ export const syncAnswerSchema = z.object({
   ),
   notifications: z.array(desktopNotificationSchema).describe("Repeated until they are listed as shown"),
   exit_when_idle: z.boolean().describe("Exit once no job is held"),
+  outdated_by: z.int().optional().describe("The sync was ignored. Sync again, with a serial above this one"),
 });
 
 export type SyncAnswer = z.infer<typeof syncAnswerSchema>;

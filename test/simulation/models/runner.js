@@ -28,7 +28,13 @@ export class Runner {
 
   start() {
     if (this.#process || this.isRevoked) return;
-    const process = { ...OUTSIDE, finished: new Set(), syncs: 0, wake: null, isNudged: false };
+    const process = {
+      ...OUTSIDE,
+      finished: new Set(),
+      serial: this.#world.timeline.now,
+      wake: null,
+      isNudged: false,
+    };
     this.#process = process;
     this.reconnect();
     const run = () => {
@@ -129,12 +135,20 @@ export class Runner {
 
   async #sync(process) {
     const state = { running: [...this.jobs.keys()], finished: [...process.finished], shown: [] };
-    const request = { ...OFFER, ...state, hostname: this.id, slots: this.#slots, leaving: false };
+    const request = {
+      ...OFFER,
+      ...state,
+      hostname: this.id,
+      slots: this.#slots,
+      leaving: false,
+      serial: ++process.serial,
+    };
     const answer = await this.call(this.#world.organization, "sync", [this.id, request]).catch(() => null);
     if (!answer) return false;
     if (answer.refused) return this.#leave();
 
-    const { start, cancel, over_budget } = answer.value;
+    const { start, cancel, over_budget, outdated_by } = answer.value;
+    if (outdated_by) return false;
     for (const id of state.finished) process.finished.delete(id);
     for (const lease of start) {
       if (this.jobs.has(lease.job_id) || process.finished.has(lease.job_id)) continue;

@@ -66,6 +66,7 @@ export function createRuntime() {
     },
     crypto: {
       subtle: SUBTLE,
+      randomUUID: () => String(runtime.world.timeline.turn),
       getRandomValues: (bytes) => bytes.set(bytes.map(() => random() * 256)) ?? bytes,
     },
     // Only a wait listens to it. The network itself ends a request that takes too long.

@@ -5,14 +5,23 @@ export class Sqlite {
   #database = new DatabaseSync(":memory:");
   #statements = new Map();
 
+  run(query, values) {
+    if (!this.#statements.has(query)) this.#statements.set(query, this.#compile(query));
+    return this.#statements.get(query)(values);
+  }
+
   rows(query, ...values) {
-    let statement = this.#statements.get(query);
-    if (!statement) {
-      if (/;\s*\S/.test(query)) return this.#database.exec(query) ?? [];
-      statement = this.#database.prepare(query);
-      this.#statements.set(query, statement);
-    }
-    return statement.all(...values);
+    return this.run(query, values).rows;
+  }
+
+  #compile(query) {
+    const isScript = /;\s*\S/.test(query);
+    if (isScript) return () => this.#database.exec(query) ?? { rows: [], changes: 0 };
+
+    const statement = this.#database.prepare(query);
+    if (/^\s*select/i.test(query)) return (values) => ({ rows: statement.all(...values), changes: 0 });
+    if (/ returning /i.test(query)) return (values) => ({ rows: statement.all(...values), changes: 1 });
+    return (values) => ({ rows: [], changes: statement.run(...values).changes });
   }
 
   transaction(work) {

@@ -1,14 +1,11 @@
 import { Sqlite } from "./sqlite.js";
 
-const READS = /^\s*select/i;
-
 class Cursor {
-  rowsRead = 0;
-  rowsWritten = 0;
   #rows;
 
-  constructor(rows) {
+  constructor(rows, rowsWritten) {
     this.#rows = rows;
+    this.rowsWritten = rowsWritten;
   }
 
   [Symbol.iterator]() {
@@ -35,8 +32,9 @@ export class Storage {
 
   sql = {
     exec: (query, ...values) => {
-      if (!READS.test(query)) this.writes += 1;
-      return new Cursor(this.database.rows(query, ...values));
+      const { rows, changes } = this.database.run(query, values);
+      this.writes += changes;
+      return new Cursor(rows, changes);
     },
   };
 
