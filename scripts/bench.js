@@ -19,6 +19,10 @@ const BENCHMARKS = {
   excerpt: { data: "ci-logs", nodeFlags: ["--max-old-space-size=32"] },
   "runner-memory": { linuxOnly: true },
   dashboard: { programs: ["chromium"] },
+  status: {},
+  spawn: { programs: ["tmux"] },
+  "ci-failure": { programs: ["tmux", "gh"] },
+  "idle-requests": { programs: ["tmux", "gh"] },
 };
 
 /** @param {string[]} args */

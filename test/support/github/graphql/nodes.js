@@ -4,6 +4,7 @@ import { mergeState, readIsComputing, reviewDecision, rulesOf, verdictsOn } from
 import { Refusal } from "../refusal.js";
 import { commentShape, htmlUrlOf } from "../shapes/issues.js";
 import { reviewCommentShape, reviewShape } from "../shapes/pulls.js";
+import { headCommitNode } from "./checks.js";
 
 /** GraphQL names a bot without the `[bot]` that REST adds. */
 export function actorNode({ id, type, login }) {
@@ -29,6 +30,14 @@ export function repositoryNode(repo) {
       const pull = repo.issues.find((issue) => issue.number === number && issue.head);
       if (!pull) throw new Refusal(404, `Could not resolve to a PullRequest with the number of ${number}.`);
       return pullNode(repo, pull);
+    },
+    pullRequests({ states, headRefName, baseRefName, orderBy }) {
+      const pulls = repo.issues
+        .filter(({ head }) => head && head.ref === (headRefName ?? head.ref))
+        .filter(({ base }) => base.ref === (baseRefName ?? base.ref))
+        .map((pull) => pullNode(repo, pull))
+        .filter(({ state }) => states?.includes(state) ?? true);
+      return orderBy?.direction === "DESC" ? pulls.reverse() : pulls;
     },
   };
 }
@@ -66,6 +75,8 @@ export function pullNode(repo, pull) {
     isMergeQueueEnabled: Boolean(rulesOf(repo, pull.base.ref).mergeQueue),
     isInMergeQueue: Boolean(entry),
     mergeQueueEntry: () => queueEntryNode(repo, entry),
+    // Only the head, which is what `commits(last: 1)` asks for.
+    commits: () => [{ commit: headCommitNode(repo, pull) }],
     reviewDecision: () => reviewDecision(repo, pull),
     labels: pull.labels.map(({ nodeId, name }) => ({ id: nodeId, name })),
     comments: () =>

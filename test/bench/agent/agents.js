@@ -1,0 +1,54 @@
+// The agents that the benchmarks time. Each is a `claude` on the PATH, and tells when it held a message.
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { agentEnvironment, say, shell, startModel } from "../../support/model.js";
+import { until } from "../../support/wait.js";
+
+const SCRIPT = readFileSync(new URL("scripted.cjs", import.meta.url), "utf8");
+const NO_MODEL = { url: "http://127.0.0.1:9" };
+
+/** The tests' compile cache would spare Rondo's programs a cost that users pay. */
+export const WITHOUT_TEST_CACHE = { NODE_COMPILE_CACHE: undefined };
+
+/** `messages` gives `{ at, text }`. Resolves to the time of the first since `since` that has `words` in it. */
+async function heardAt(messages, words, since) {
+  const look = () => messages().find(({ at, text }) => at >= since && text.includes(words));
+  return (await until(`the agent to hold "${words}"`, look)).at;
+}
+
+/** A Node script. It holds a message once it has read it. */
+export function scriptedAgent() {
+  const logs = new Set();
+  const read = (file) => (existsSync(file) ? readFileSync(file, "utf8").split("\n").slice(0, -1) : []);
+  const messages = () => [...logs].flatMap(read).map((line) => JSON.parse(line));
+  return {
+    name: "a scripted agent",
+    environment(home) {
+      const env = agentEnvironment({ home, model: NO_MODEL, agents: [] });
+      const [bin] = env.PATH.split(delimiter);
+      writeFileSync(join(bin, "claude"), `#!${process.execPath}\n${SCRIPT}`, { mode: 0o755 });
+      logs.add(join(home, "heard.jsonl"));
+      return { ...env, ...WITHOUT_TEST_CACHE };
+    },
+    heardAt: (words, since) => heardAt(messages, words, since),
+    stop: async () => undefined,
+  };
+}
+
+/** The real binary. It holds a message once its request with that message has reached the model on loopback. */
+export async function claudeCode() {
+  const messages = [];
+  const model = await startModel(({ prompt, opensTurn }) => {
+    if (opensTurn) messages.push({ at: Date.now(), text: prompt });
+    return [shell("echo work >> work.txt"), say("Done.")];
+  });
+  return {
+    name: "Claude Code",
+    environment: (home) => ({
+      ...agentEnvironment({ home, model, agents: ["claude"] }),
+      ...WITHOUT_TEST_CACHE,
+    }),
+    heardAt: (words, since) => heardAt(() => messages, words, since),
+    stop: model.stop,
+  };
+}

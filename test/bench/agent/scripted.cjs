@@ -1,0 +1,21 @@
+// Stands in for `claude`. It notes when it holds a message, at a terminal's prompt or in one headless turn.
+const { appendFileSync, readFileSync } = require("node:fs");
+
+function note(text) {
+  const entry = { at: Date.now(), text };
+  appendFileSync(`${process.env.HOME}/heard.jsonl`, `${JSON.stringify(entry)}\n`);
+}
+
+if (process.argv.includes("--print")) {
+  note(readFileSync(0, "utf8"));
+  appendFileSync("work.txt", "A turn's work\n");
+  console.log(JSON.stringify({ type: "system", subtype: "init", session_id: "conversation" }));
+  console.log(JSON.stringify({ type: "result", subtype: "success", result: "Done." }));
+} else {
+  const terminal = require("node:readline").createInterface(process.stdin, process.stdout);
+  terminal.on("line", (line) => {
+    note(line);
+    terminal.prompt();
+  });
+  terminal.prompt();
+}
