@@ -1,6 +1,7 @@
 import { type Client, createClient, type Server } from "../client/client.ts";
 import { savedLogin } from "./accounts/saved-login.ts";
 import { reasonOf } from "./files.ts";
+import { lightFetch } from "./light-fetch.ts";
 import { findLocalServer } from "./server/address.ts";
 import { UsageError } from "./usage.ts";
 
@@ -32,13 +33,12 @@ export async function resolveServer(): Promise<Server> {
 }
 
 /** `fetch`, with a deadline, and with errors that say which server failed and how. */
-export function fetchFrom(server: Server): typeof fetch {
+export function fetchFrom(server: Server, send: typeof fetch = fetch): typeof fetch {
   return async (input, init) => {
-    const response = await fetch(input, { signal: AbortSignal.timeout(TIMEOUT_SECS * 1000), ...init }).catch(
+    const response = await send(input, { signal: AbortSignal.timeout(TIMEOUT_SECS * 1000), ...init }).catch(
       (error: Error) => {
-        const reason = reasonOf(
-          error.cause instanceof AggregateError ? error.cause.errors[0] : (error.cause ?? error),
-        );
+        const cause = error.cause ?? error;
+        const reason = reasonOf(cause instanceof AggregateError ? cause.errors[0] : cause);
         throw new Error(`Cannot reach the server at ${server.url}: ${reason}. Is it running?`, {
           cause: error,
         });
@@ -53,6 +53,11 @@ export function fetchFrom(server: Server): typeof fetch {
 
 export function clientFor(server: Server): Client {
   return createClient(server, fetchFrom(server));
+}
+
+/** For a command that only exchanges JSON, and whose start is most of its time. */
+export function lightClientFor(server: Server): Client {
+  return createClient(server, fetchFrom(server, lightFetch));
 }
 
 /** A typed client for the selected server. */

@@ -1,5 +1,4 @@
-import { Command } from "commander";
-import { description, version } from "../package.json";
+import type { Command } from "commander";
 import { addAccountCommands } from "./commands/accounts.ts";
 import { addBackupCommands } from "./commands/backup.ts";
 import { addCiCommands } from "./commands/ci.ts";
@@ -34,7 +33,7 @@ import { addStopCommand } from "./commands/stop.ts";
 import { addTuiCommand } from "./commands/tui.ts";
 import { loadMachineSettings } from "./config/machine.ts";
 import { addGroupExamples } from "./group-examples.ts";
-import { examples } from "./usage.ts";
+import { rootCommand } from "./root-command.ts";
 
 // Every command pays for what these modules import, an idle runner too. Their actions import what is heavy.
 const COMMANDS = [
@@ -75,21 +74,9 @@ const COMMANDS = [
 ];
 
 export function createProgram(): Command {
-  const program = new Command("rondo")
-    .description(description)
-    .version(version)
-    .enablePositionalOptions()
-    .showHelpAfterError("Add --help to see the usage.")
-    .addHelpText(
-      "after",
-      examples("rondo init", "rondo start", "rondo spawn app --issue 42 --follow", "rondo status"),
-    )
-    .addHelpText(
-      "after",
-      "\nRONDO_URL and RONDO_TOKEN select a server. Without them, commands use the saved login, or else the local one.",
-    )
-    .hook("preAction", (_program, command) => (worksOnFiles(command) ? undefined : loadMachineSettings()))
-    .exitOverride();
+  const program = rootCommand().hook("preAction", (_program, command) =>
+    worksOnFiles(command) ? undefined : loadMachineSettings(),
+  );
   for (const add of COMMANDS) add(program);
   addGroupExamples(program);
   return program;

@@ -57,12 +57,48 @@ const WITHOUT_ZOD_LOCALES: Plugin = {
     build.onLoad({ filter: /zod\/v4\/locales\/index\.js$/ }, () => ({ contents: "export {}" })),
 };
 
-/** Split, so that each command loads only what it uses. */
-async function buildPrograms(folder: string): Promise<void> {
+/** Naming `Headers` loads all of `fetch`. Hono's client only fills one, and `fetch` takes a `Map` as well. */
+const WITHOUT_HEADERS: Plugin = {
+  name: "without-headers",
+  setup: (build) =>
+    build.onLoad({ filter: /hono\/dist\/client\/client\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace("new Headers()", "new Map()"),
+    })),
+};
+
+/** An `import` of one of Node's modules loads all that it exports, such as `fetch` for `node:http`. This takes what is used. */
+const LAZY_BUILT_INS: Plugin = {
+  name: "lazy-built-ins",
+  setup(build) {
+    build.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === "import-statement" ? { path, namespace: "built-in", sideEffects: false } : undefined,
+    );
+    build.onLoad({ filter: /./, namespace: "built-in" }, async ({ path }) => {
+      const names = Object.keys(await import(path)).filter((name) => name !== "default");
+      const exports = names.map((name) => `export const ${name} = /* @__PURE__ */ pick("${name}");`);
+      const head = `const all = require("${path}"); const pick = (name) => all[name]; export default all;`;
+      return { contents: [head, ...exports].join("\n") };
+    });
+  },
+};
+
+const LAUNCHER = `#!/usr/bin/env node
+const isQuick = ["status", "spawn"].includes(process.argv[2]);
+await import(isQuick ? "./programs/quick.js" : "./programs/rondo.js");
+`;
+
+/** Split, so that each command loads only what it uses. Chunks that two programs shared would be many and small. */
+async function buildProgram(
+  folder: string,
+  name: string,
+  entry: string,
+  plugins: Plugin[] = [],
+): Promise<void> {
   const { build } = await import("esbuild");
   await build({
     absWorkingDir: ROOT,
-    entryPoints: { rondo: "cli/main.ts", supervisor: "runner/supervisor/main.ts" },
+    entryPoints: { [name]: entry },
+    chunkNames: `${name}-[name]-[hash]`,
     outdir: folder,
     bundle: true,
     splitting: true,
@@ -74,10 +110,18 @@ async function buildPrograms(folder: string): Promise<void> {
     banner: {
       js: `import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url); const __dirname = import.meta.dirname;`,
     },
-    plugins: [WITHOUT_ZOD_LOCALES],
+    plugins: [WITHOUT_ZOD_LOCALES, LAZY_BUILT_INS, ...plugins],
     logLevel: "warning",
   });
-  writeFileSync(join(DIST, "rondo.js"), '#!/usr/bin/env node\nimport "./programs/rondo.js";\n');
+}
+
+async function buildPrograms(folder: string): Promise<void> {
+  await Promise.all([
+    buildProgram(folder, "rondo", "cli/main.ts"),
+    buildProgram(folder, "quick", "cli/quick.ts", [WITHOUT_HEADERS]),
+    buildProgram(folder, "supervisor", "runner/supervisor/main.ts"),
+  ]);
+  writeFileSync(join(DIST, "rondo.js"), LAUNCHER);
   chmodSync(join(DIST, "rondo.js"), 0o755);
 }
 

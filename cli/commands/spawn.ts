@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
-import { clientFor, resolveServer } from "../connection.ts";
+import { lightClientFor, resolveServer } from "../connection.ts";
 import { JSON_OPTION } from "../output.ts";
 import { FOLLOW_OPTION, type FollowOptions, reportNewSession } from "../sessions/follow.ts";
 import { textOrStdin } from "../text-file.ts";
@@ -20,7 +20,7 @@ async function spawn(project: string, options: SpawnOptions): Promise<void> {
 
   const server = await resolveServer();
   const json = { project_id: project, issue_id: issue, prompt, branch, role };
-  await reportNewSession(server, await dataOf(clientFor(server).sessions.$post({ json })), options);
+  await reportNewSession(server, await dataOf(lightClientFor(server).sessions.$post({ json })), options);
 }
 
 export function addSpawnCommand(program: Command): void {

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { SessionView } from "../../src/core/protocol/session.ts";
-import { connect } from "../connection.ts";
+import { lightClientFor, resolveServer } from "../connection.ts";
 import { JSON_OPTION, type Line, type OutputOptions, print } from "../output.ts";
 import { listSessions } from "../sessions/list.ts";
 import { sessionTable } from "../sessions/render.ts";
@@ -19,7 +19,7 @@ function render(sessions: SessionView[]): Line[] {
 }
 
 async function status(project: string | undefined, options: OutputOptions): Promise<void> {
-  const sessions = await listSessions(await connect(), project);
+  const sessions = await listSessions(lightClientFor(await resolveServer()), project);
   const live = sessions.filter(({ archived_at }) => archived_at === null);
   const recent = sessions.filter(
     ({ archived_at }) => archived_at && Date.now() - Date.parse(archived_at) < RECENT_MS,

@@ -1,10 +1,6 @@
-import { createHash } from "node:crypto";
-import { lstatSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
-import { homedir, tmpdir } from "node:os";
-import { join } from "node:path";
 import { liveness, type ProcessId } from "../../runner/processes/identity.ts";
 import { dataFolder, defaultDataDir } from "../data-folder.ts";
-import { hasCode, readRecord, writeRecord } from "../files.ts";
+import { readRecord } from "../files.ts";
 
 /** Only a local server has this route. It answers with its data folder. */
 export const LOCATOR_PATH = "/local/data-folder";
@@ -17,43 +13,17 @@ export interface LocalServer {
   process: ProcessId;
 }
 
-/** A link to the folder of the latest `rondo start --data`. It is no state, and goes with the server. */
-function signpost(): string {
-  const user = createHash("sha256").update(`${process.getuid?.()}:${homedir()}`).digest("hex");
-  return join(tmpdir(), `rondo-server-${user.slice(0, 16)}`);
-}
-
-/** Anybody can write in the temporary folder, so only the user's own link counts. */
-function followSignpost(): string | null {
-  const link = lstatSync(signpost(), { throwIfNoEntry: false });
-  return link?.isSymbolicLink() && link.uid === process.getuid?.() ? readlinkSync(signpost()) : null;
-}
-
-/** Lets the other commands find the server. Returns the function that undoes it. */
-export function publishAddress(server: LocalServer): () => void {
-  const { address } = dataFolder(server.dataDir);
-  writeRecord(address, server);
-  try {
-    if (followSignpost()) rmSync(signpost(), { force: true });
-    symlinkSync(server.dataDir, signpost());
-  } catch (error) {
-    // Without the link, RONDO_DATA and RONDO_URL still lead to the server.
-    if (!hasCode(error, "EEXIST", "EACCES", "EROFS", "ENOENT")) throw error;
-  }
-
-  return () => {
-    rmSync(address, { force: true });
-    if (followSignpost() === server.dataDir) rmSync(signpost(), { force: true });
-  };
+async function serverIn(folder: string | null): Promise<LocalServer | null> {
+  const server = folder ? readRecord<LocalServer>(dataFolder(folder).address) : null;
+  return server && (await liveness(server.process)) !== "gone" ? server : null;
 }
 
 /** The server in the default data folder, or else the one that this user started last. */
 export async function findLocalServer(): Promise<LocalServer | null> {
-  for (const folder of [defaultDataDir(), process.env.RONDO_DATA ? null : followSignpost()]) {
-    const server = folder ? readRecord<LocalServer>(dataFolder(folder).address) : null;
-    if (server && (await liveness(server.process)) !== "gone") return server;
-  }
-  return null;
+  const server = await serverIn(defaultDataDir());
+  if (server || process.env.RONDO_DATA) return server;
+  // It needs `node:crypto`, which is slow to load.
+  return serverIn((await import("./signpost.ts")).followSignpost());
 }
 
 /** The token is in the fragment, which a browser sends to no server. */

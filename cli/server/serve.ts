@@ -14,12 +14,13 @@ import { type DataFolder, dataFolder, defaultDataDir } from "../data-folder.ts";
 import { reasonOf } from "../files.ts";
 import { note, printJson, printLines } from "../output.ts";
 import { localRunnerSettings } from "../runner/machine.ts";
-import { type LocalServer, publishAddress } from "./address.ts";
+import type { LocalServer } from "./address.ts";
 import { endLeftovers, startHost } from "./host.ts";
 import { localKeys } from "./keys.ts";
 import { lockDataFolder } from "./lock.ts";
 import { openLog } from "./log-file.ts";
 import { requireFreePort } from "./port.ts";
+import { publishAddress } from "./signpost.ts";
 import { ownerToken, runnerToken } from "./tokens.ts";
 import { nextSteps, welcome } from "./welcome.ts";
 

@@ -53,8 +53,31 @@ describe.concurrent("the command line", () => {
     });
   });
 
+  it("lists sessions without loading fetch, which only follows a redirect", async (context) => {
+    const user = scratchUser(context);
+    const site = createServer(({ url }, response) => {
+      if (url.startsWith("/old/")) response.writeHead(308, { location: url.slice("/old".length) }).end();
+      else if (url.startsWith("/cut/")) response.write("{", () => response.destroy());
+      else response.end('{"data":[]}');
+    });
+    await once(site.listen(0, "127.0.0.1"), "listening");
+    context.onTestFinished(() => site.close());
+    const url = `http://127.0.0.1:${site.address().port}`;
+    const probe = user.write(
+      "probe.cjs",
+      'process.on("exit", () => console.error(...process.moduleLoadList));',
+    );
+    const status = (RONDO_URL) =>
+      user.cli(["status", "--json"], { env: { RONDO_URL, RONDO_TOKEN: "t", NODE_OPTIONS: `-r ${probe}` } });
+
+    const [direct, moved, cut] = await Promise.all([url, `${url}/old`, `${url}/cut`].map(status));
+    expect(direct).toMatchObject({ stdout: "[]\n", stderr: expect.not.stringContaining("undici") });
+    expect(moved).toMatchObject({ stdout: "[]\n", stderr: expect.stringContaining("undici") });
+    expect(cut).toMatchObject({ code: 1, stderr: expect.stringContaining("Cannot reach the server") });
+  });
+
   it("loads no heavy library before a command asks for it", () => {
-    const files = new Set([RONDO_BIN]);
+    const files = new Set(["rondo.js", "quick.js"].map((name) => join(dirname(RONDO_BIN), "programs", name)));
     const libraries = new Set();
     for (const file of files) {
       const code = readFileSync(file, "utf8");

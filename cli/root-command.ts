@@ -1,0 +1,44 @@
+import { Command, CommanderError } from "commander";
+import { description, version } from "../package.json";
+import { errorMessage } from "../src/core/retry/transient.ts";
+import { printError } from "./output.ts";
+import { ExitError, examples, UsageError } from "./usage.ts";
+
+const EXIT_FAILED = 1;
+const EXIT_WRONG_USAGE = 2;
+
+function report(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_WRONG_USAGE;
+
+  printError(errorMessage(error));
+  if (process.env.RONDO_DEBUG) console.error(error);
+  if (error instanceof ExitError) return error.exitCode;
+  return error instanceof UsageError ? EXIT_WRONG_USAGE : EXIT_FAILED;
+}
+
+/** `rondo` itself, before any command is added. */
+export function rootCommand(): Command {
+  return new Command("rondo")
+    .description(description)
+    .version(version)
+    .enablePositionalOptions()
+    .showHelpAfterError("Add --help to see the usage.")
+    .addHelpText(
+      "after",
+      examples("rondo init", "rondo start", "rondo spawn app --issue 42 --follow", "rondo status"),
+    )
+    .addHelpText(
+      "after",
+      "\nRONDO_URL and RONDO_TOKEN select a server. Without them, commands use the saved login, or else the local one.",
+    )
+    .exitOverride();
+}
+
+export async function runProgram(program: Command): Promise<void> {
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}

@@ -1,0 +1,37 @@
+import { createHash } from "node:crypto";
+import { lstatSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
+import { dataFolder } from "../data-folder.ts";
+import { hasCode, writeRecord } from "../files.ts";
+import type { LocalServer } from "./address.ts";
+
+/** A link to the folder of the latest `rondo start --data`. It is no state, and goes with the server. */
+function signpost(): string {
+  const user = createHash("sha256").update(`${process.getuid?.()}:${homedir()}`).digest("hex");
+  return join(tmpdir(), `rondo-server-${user.slice(0, 16)}`);
+}
+
+/** Anybody can write in the temporary folder, so only the user's own link counts. */
+export function followSignpost(): string | null {
+  const link = lstatSync(signpost(), { throwIfNoEntry: false });
+  return link?.isSymbolicLink() && link.uid === process.getuid?.() ? readlinkSync(signpost()) : null;
+}
+
+/** Lets the other commands find the server. Returns the function that undoes it. */
+export function publishAddress(server: LocalServer): () => void {
+  const { address } = dataFolder(server.dataDir);
+  writeRecord(address, server);
+  try {
+    if (followSignpost()) rmSync(signpost(), { force: true });
+    symlinkSync(server.dataDir, signpost());
+  } catch (error) {
+    // Without the link, RONDO_DATA and RONDO_URL still lead to the server.
+    if (!hasCode(error, "EEXIST", "EACCES", "EROFS", "ENOENT")) throw error;
+  }
+
+  return () => {
+    rmSync(address, { force: true });
+    if (followSignpost() === server.dataDir) rmSync(signpost(), { force: true });
+  };
+}
