@@ -5,10 +5,11 @@ import { examples } from "../usage.ts";
 async function init(path: string, options: OutputOptions): Promise<void> {
   const { writeFirstConfig } = await import("../init/write.ts");
 
-  print(options, await writeFirstConfig(path, process.env), ({ file, project, agents, notes }) => [
+  print(options, await writeFirstConfig(path, process.env), ({ file, project, agents, inherited, notes }) => [
     `Wrote ${file}`,
     `  Project  ${project ?? "none"}`,
     `  Agents   ${agents.join(", ") || "none"}`,
+    ...inherited.map((source) => `  From     ${source}`),
     ...notes.map((text) => ({ text, colour: "yellow" as const })),
     "",
     "Next: `rondo start`, or `rondo config apply` if the server is running.",

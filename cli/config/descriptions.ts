@@ -93,7 +93,7 @@ const DESCRIPTIONS: Record<string, string> = {
   "node_config.port": "The loopback port on the host at which the tunnel listens",
   idle_timeout: "The runner exits after this long without a job. 0 keeps it running",
   rondo_binary_path: "Rondo on the host. Without it, Rondo is uploaded",
-  ennio_binary_path: "Another name for `rondo_binary_path`",
+  ennio_binary_path: "Another name for `rondo_binary_path`. A path to `ennio-node` is passed over",
   auth_token: "A join token, in place of one that `rondo node connect` makes",
 
   reactions: "What Rondo does when something happens to a session",

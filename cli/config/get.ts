@@ -5,7 +5,7 @@ import { checkText, readText, refusal } from "./document.ts";
 import { locate } from "./key.ts";
 import { masked } from "./resolved.ts";
 import { shapeOf } from "./shape.ts";
-import { chooseTarget, type Target, type TargetOptions } from "./target.ts";
+import { chooseTargetToRead, type Target, type TargetOptions } from "./target.ts";
 import { isBranch, valueAt } from "./tree.ts";
 
 function overlay(defaults: unknown, written: unknown): unknown {
@@ -26,7 +26,7 @@ function viewOf(target: Target, mustExist: boolean): unknown {
 }
 
 export function getValue(key: string, options: TargetOptions & OutputOptions): void {
-  const target = chooseTarget(options, key);
+  const target = chooseTargetToRead(options, key);
   const view = viewOf(target, options.config !== undefined);
   const value = valueAt(view, locate(key, view, shapeOf(target.schema))) ?? null;
 
@@ -38,7 +38,7 @@ export function getValue(key: string, options: TargetOptions & OutputOptions): v
 }
 
 export function listValues(options: TargetOptions & OutputOptions): void {
-  const view = viewOf(chooseTarget(options), options.config !== undefined);
+  const view = viewOf(chooseTargetToRead(options), options.config !== undefined);
   const leaves = leavesOf(view).filter(({ value }) => value !== null);
   print(options, Object.fromEntries(leaves.map(({ key, value }) => [key, value])), () =>
     leaves.map(({ key, value }) => `${key} = ${/\n/.test(String(value)) ? JSON.stringify(value) : value}`),

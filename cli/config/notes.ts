@@ -1,4 +1,5 @@
 import type { KeyPath } from "../../src/core/config/keys.ts";
+import { isEnnioDaemon } from "../../src/core/config/ssh.ts";
 import type { Problem } from "./source.ts";
 import { valueAt } from "./tree.ts";
 
@@ -19,8 +20,15 @@ export function notesOn(root: unknown): Problem[] {
 
   const agent = valueAt(root, ["agent", "default"]) ?? valueAt(root, ["agent"]);
   const isOverridden = typeof agent === "string" && agent !== valueAt(root, ["defaults", "agent"]);
+  const daemons = projects
+    .map((project) => [...project, "ssh_config", "node_config", "ennio_binary_path"])
+    .filter((path) => isEnnioDaemon(valueAt(root, path)));
 
   return [
+    ...daemons.map((path) => ({
+      path,
+      message: "It has no effect: Rondo is uploaded in place of ennio-node",
+    })),
     ...Object.entries(WITHOUT_EFFECT).flatMap(([key, why]) => noteIfSet([key], `It has no effect: ${why}`)),
     ...(isOverridden ? noteIfSet(["defaults", "agent"], `It has no effect: agent.default is ${agent}`) : []),
     ...projects.flatMap((project) => [

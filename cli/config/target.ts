@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import type { z } from "zod";
 import { type Config, configSchema } from "../../src/core/config/schema.ts";
 import { defaultDataDir } from "../data-folder.ts";
+import { note } from "../output.ts";
 import { UsageError } from "../usage.ts";
 import { findConfigFile, requireConfigFile } from "./find.ts";
 import { parseKey } from "./key.ts";
@@ -52,4 +53,13 @@ export function chooseTarget({ config, machine }: TargetOptions, key?: string): 
   if (machine && config) throw new UsageError("Give --machine or --config, and not both");
   const isMachine = machine || (config === undefined && key !== undefined && belongsToMachine(key));
   return isMachine ? machineTarget() : configTarget(config);
+}
+
+/** With no file to read, every setting has its default. */
+export function chooseTargetToRead(options: TargetOptions, key?: string): Target {
+  const isNamed = options.machine || options.config !== undefined;
+  if (isNamed || findConfigFile() || (key !== undefined && belongsToMachine(key)))
+    return chooseTarget(options, key);
+  note(`note: There is no rondo.yaml in ${process.cwd()} or above it, so the defaults are shown`);
+  return { ...configTarget("rondo.yaml"), exists: false };
 }

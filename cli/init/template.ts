@@ -1,6 +1,8 @@
 import { stringify } from "yaml";
+import { mapStrings, valueAt } from "../config/tree.ts";
 import { CLASSIC_TOKEN } from "../github-token.ts";
 import type { Remote } from "../remote.ts";
+import type { Inheritance } from "./inherit.ts";
 import type { Repository } from "./repository.ts";
 
 export interface Findings {
@@ -10,6 +12,7 @@ export interface Findings {
   tokenVariable: string | undefined;
   /** Where an editor finds the JSON Schema. */
   schema: string;
+  inherited: Inheritance[];
 }
 
 const NO_PROJECT = `projects:
@@ -18,11 +21,10 @@ const NO_PROJECT = `projects:
   #   path: ~/code/app
 `;
 
-function scalar(text: string): string {
-  return stringify(
-    text.replaceAll("${", () => "$${"),
-    { lineWidth: 0, blockQuote: false },
-  ).trimEnd();
+/** As YAML in which nothing is taken for a variable. */
+function literal(value: unknown): string {
+  const escaped = mapStrings(value, (text) => text.replaceAll("${", () => "$${"));
+  return stringify(escaped, { lineWidth: 0, blockQuote: false }).trimEnd();
 }
 
 function githubLines({ host, owner, repo }: Remote, tokenVariable: string | undefined): string[] {
@@ -30,8 +32,8 @@ function githubLines({ host, owner, repo }: Remote, tokenVariable: string | unde
     "scm_config:",
     "  plugin: github",
     "  config:",
-    `    owner: ${scalar(owner)}`,
-    `    repo: ${scalar(repo)}`,
+    `    owner: ${literal(owner)}`,
+    `    repo: ${literal(repo)}`,
     `    # It must be ${CLASSIC_TOKEN}. Leave it out to use the GitHub App.`,
     `    token: \${${tokenVariable ?? "GITHUB_TOKEN"}}`,
     ...(/(^|\.)github\.com/i.test(host) ? [] : [`    api_url: https://${host}/api/v3`]),
@@ -45,28 +47,40 @@ function githubLines({ host, owner, repo }: Remote, tokenVariable: string | unde
 
 function projects(repository: Repository, tokenVariable: string | undefined): string {
   const lines = [
-    `repo: ${scalar(repository.repo)}`,
-    `path: ${scalar(repository.path)}`,
-    `default_branch: ${scalar(repository.defaultBranch)}`,
+    `repo: ${literal(repository.repo)}`,
+    `path: ${literal(repository.path)}`,
+    `default_branch: ${literal(repository.defaultBranch)}`,
     "# Run after each turn and before a push. A failure goes back to the agent.",
     `# checks: [${repository.testCommand}]`,
     ...(repository.github ? githubLines(repository.github, tokenVariable) : []),
   ];
-  return `projects:\n  - name: ${scalar(repository.name)}\n${lines.map((line) => `    ${line}\n`).join("")}`;
+  return `projects:\n  - name: ${literal(repository.name)}\n${lines.map((line) => `    ${line}\n`).join("")}`;
 }
 
-export function firstConfig({ repository, agents, tokenVariable, schema }: Findings): string {
-  const [agent = "claude-code", ...others] = agents;
+function inheritedLines({ tool, settings }: Inheritance): string {
+  return Object.keys(settings).length > 0 ? `\n# From ${tool}\n${literal(settings)}\n` : "";
+}
+
+/** Left out where an inherited `agent` section names one, since that would win over it. */
+function agentLine({ agents: [agent = "claude-code", ...others], inherited }: Findings): string {
+  const names = inherited.map(({ settings: { agent } }) => valueAt(agent, ["default"]) ?? agent);
+  if (names.some((name) => typeof name === "string")) return "";
+  return `  agent: ${agent}${others.length > 0 ? ` # also installed: ${others.join(", ")}` : ""}\n`;
+}
+
+export function firstConfig(findings: Findings): string {
+  const { repository, tokenVariable, schema, inherited } = findings;
+  // Telesis shows each decision on the desktop without being asked to.
+  const notifies = inherited.some(({ tool }) => tool === "Telesis");
   return `# yaml-language-server: $schema=${schema}
 # After a change: rondo config apply
 
 defaults:
-  agent: ${agent}${others.length > 0 ? ` # also installed: ${others.join(", ")}` : ""}
-  # notifiers: [desktop]
+${agentLine(findings)}  ${notifies ? "" : "# "}notifiers: [desktop]
 
 ${repository ? projects(repository, tokenVariable) : NO_PROJECT}
 # To merge pull requests that are approved and green:
 # reactions:
 #   approved-and-green: { action: auto_merge }
-`;
+${inherited.map(inheritedLines).join("")}`;
 }

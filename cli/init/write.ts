@@ -6,6 +6,7 @@ import { configFileIn } from "../config/find.ts";
 import { reasonOf } from "../files.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
 import { installedPath } from "../installation.ts";
+import { findInheritances } from "./inherit.ts";
 import { findRepository } from "./repository.ts";
 import { type Findings, firstConfig } from "./template.ts";
 
@@ -13,6 +14,8 @@ export interface Written {
   file: string;
   project: string | null;
   agents: string[];
+  /** The files of other tools whose settings were carried over. */
+  inherited: string[];
   /** What is left for the user to do. */
   notes: string[];
 }
@@ -45,8 +48,11 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
 
   try {
     mkdirSync(dirname(file), { recursive: true });
+    const repository = await findRepository(dirname(file));
+    const inherited = findInheritances(repository?.path ?? dirname(file));
     const findings = {
-      repository: await findRepository(dirname(file)),
+      repository,
+      inherited,
       agents: agentsOnPath(env),
       tokenVariable: ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => env[name]),
       schema: schemaFrom(dirname(file)),
@@ -54,9 +60,10 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
     writeFileSync(file, firstConfig(findings), { flag: "wx" });
     return {
       file,
-      project: findings.repository?.name ?? null,
+      project: repository?.name ?? null,
       agents: findings.agents,
-      notes: notesOn(findings, env),
+      inherited: inherited.flatMap((each) => (Object.keys(each.settings).length > 0 ? each.file : [])),
+      notes: [...notesOn(findings, env), ...inherited.flatMap(({ notes }) => notes)],
     };
   } catch (error) {
     throw new Error(`Cannot write ${file}: ${reasonOf(error)}. Nothing was changed`, { cause: error });

@@ -3,7 +3,7 @@ import type { Connection } from "../../runner/ssh/connection.ts";
 import { complaintOf, exec } from "../../runner/ssh/exec.ts";
 import { surveyHost } from "../../runner/ssh/survey.ts";
 import { uploadProgram } from "../../runner/ssh/upload.ts";
-import type { SshConfig } from "../../src/core/config/ssh.ts";
+import { programOnHost, type SshConfig } from "../../src/core/config/ssh.ts";
 import { installedPath } from "../installation.ts";
 import { ANSWER_PREFIX, type Answer, type Orders } from "./host/orders.ts";
 
@@ -21,9 +21,9 @@ export class RemoteRondo {
   }
 
   /** Uses the one that is configured, or uploads this one. */
-  static async install(connection: Connection, { node_config }: SshConfig): Promise<RemoteRondo> {
+  static async install(connection: Connection, ssh: SshConfig): Promise<RemoteRondo> {
     const survey = await surveyHost(connection);
-    const given = node_config.rondo_binary_path ?? node_config.ennio_binary_path;
+    const given = programOnHost(ssh);
     const program = given
       ? posix.resolve(survey.home, given.replace(/^~(?=\/|$)/, "."))
       : await uploadProgram(connection, survey, installedPath("rondo.js"));

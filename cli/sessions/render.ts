@@ -5,6 +5,7 @@ import { oneLine } from "../../src/core/text/outside.ts";
 import { type Colour, type Line, table } from "../output.ts";
 
 const LATEST_EVENTS = 15;
+const LATEST_STATUSES = 30;
 const FAILING: Status[] = ["CiFailed", "CiFixFailed", "MergeConflicts", "Exited", "Killed"];
 
 export function isFailing({ status, activity }: SessionView): boolean {
@@ -72,12 +73,22 @@ export function timelineLine(event: StoredEvent): Line {
   ];
 }
 
+/** Empty until the status has changed. */
+function statusHistory(events: StoredEvent[]): string {
+  const changes = events.filter(({ event_type }) => event_type === "StatusChanged").map(({ data }) => data);
+  const statuses = [...changes.slice(0, 1).map(({ from }) => from), ...changes.map(({ to }) => to)];
+  return [...(statuses.length > LATEST_STATUSES ? ["…"] : []), ...statuses.slice(-LATEST_STATUSES)].join(
+    " → ",
+  );
+}
+
 export function sessionDetails(session: SessionView, events: StoredEvent[]): Line[] {
   const { metrics } = session;
   const fields = {
     Title: session.title,
     Project: session.project_id,
     Status: session.status,
+    History: statusHistory(events),
     Activity: session.activity,
     Detail: session.detail,
     "Needs you": session.attention,

@@ -172,3 +172,11 @@ describe.concurrent("rondo config get and list", () => {
     expect(existsSync(join(user.folder, "rondo.yaml"))).toBe(false);
   });
 });
+
+it("shows the default where there is no file, and says so", async (context) => {
+  expect(await scratchUser(context).cli(["config", "get", "plan.parallelism"])).toMatchObject({
+    code: 0,
+    stdout: "1\n",
+    stderr: expect.stringContaining("so the defaults are shown"),
+  });
+});

@@ -45,7 +45,7 @@ projects:
     scm_config: { plugin: github, config: { owner: farm, repo: orchard, token: "\${SECRET}" } }
     symlinks: [{ source: ../seeds.json, target: seeds.json }]
     post_create: [make deps]
-    agent_config: { model: small, permissions: plan, passthrough: { depth: 3 } }
+    agent_config: { model: small, permissions: plan, passthrough: { depth: 3, settings: { theme: [dark] } } }
     agent_rules: [Keep changes small]
     reactions: { ci-failed: { enabled: false } }
   - name: press
@@ -62,7 +62,7 @@ projects:
       host_key_policy: accept_new
       known_hosts_path: ~/.ssh/sheds
       node_config:
-        { port: 9200, idle_timeout: 600, workspace_root: /opt/work, ennio_binary_path: /opt/bin/node-daemon,
+        { port: 9200, idle_timeout: 600, workspace_root: /opt/work, ennio_binary_path: /opt/bin/ennio-node,
           auth_token: "\${SECRET}" }
 `;
 
@@ -99,11 +99,20 @@ describe("the schema", () => {
     const loaded = load(context, ENNIO);
 
     expect(noted(loaded)).toEqual(
-      expect.arrayContaining(["terminal_port", "ready_threshold", "database_url"]),
+      expect.arrayContaining([
+        "terminal_port",
+        "ready_threshold",
+        "database_url",
+        "projects[1].ssh_config.node_config.ennio_binary_path",
+      ]),
     );
     expect(noted(loaded)).not.toContain("nats_url");
     expect(loaded.config.projects).toMatchObject([
-      { agent: "opencode", max_sessions: 6 },
+      {
+        agent: "opencode",
+        max_sessions: 6,
+        agent_config: { passthrough: { settings: '{"theme":["dark"]}' } },
+      },
       { ssh_config: { keepalive_interval: 60, node_config: { port: 9200 } } },
     ]);
   });

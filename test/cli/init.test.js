@@ -61,6 +61,44 @@ describe.concurrent("rondo init", () => {
     expect(notes).toEqual([expect.stringContaining("GITHUB_TOKEN is not set")]);
   });
 
+  it("carries over the settings of Telesis and gh-worker, and names what it leaves out", async (context) => {
+    const user = scratchUser(context);
+    const { checkout } = createRepository(user.folder, "app");
+    const telesis = user.write(
+      "app/.telesis/config.yml",
+      `project: { name: App }
+intake: { github: { labels: ["\${odd}"], state: merged } }
+validation: { maxRetries: 1 }
+review:
+  personas: [{ slug: speed, colour: red }]
+daemon: { heartbeat: 5 }`,
+    );
+    const ghWorker = user.write(
+      "home/.config/gh-worker/config.yaml",
+      "issues_path: /srv/issues\nplan: { parallelism: 3, model: null }\nagent: { default: opencode }",
+    );
+
+    const { config, inherited, notes, file } = await init(user, checkout);
+
+    expect(inherited).toEqual([telesis, ghWorker]);
+    expect(config).toMatchObject({
+      defaults: { agent: "opencode", notifiers: ["desktop"] },
+      intake: { github: { labels: ["${odd}"] } },
+      validation: { maxRetries: 1 },
+      review: { personas: [{ slug: "speed" }] },
+      issues_path: "/srv/issues",
+      plan: { parallelism: 3 },
+    });
+    const leftOut = notes.flatMap((line) => /^Left out .*config\.yml:(\d: \S+):/.exec(line)?.[1] ?? []);
+    expect(leftOut.sort()).toEqual([
+      "1: project",
+      "2: intake.github.state",
+      "5: review.personas[0].colour",
+      "6: daemon.heartbeat",
+    ]);
+    expect(loadConfig(file, {}).warnings).toEqual([]);
+  });
+
   it("warns of a fine-grained token", async (context) => {
     const user = scratchUser(context);
     const { checkout } = createRepository(user.folder, "app");
@@ -87,12 +125,15 @@ describe.concurrent("rondo init", () => {
   });
 
   it("writes a valid file outside a repository, and says what is missing", async (context) => {
-    const { config, notes } = await init(scratchUser(context), "new/team.yaml");
+    const user = scratchUser(context);
+    user.write("new/.telesis/config.yml", "review: [unclosed");
+    const { config, notes } = await init(user, "new/team.yaml");
 
     expect(config.projects).toEqual([]);
     expect(notes).toEqual([
       expect.stringContaining("not a git repository"),
       expect.stringContaining("No agent"),
+      expect.stringMatching(/^Left out all the settings of Telesis.*config\.yml:1: /),
     ]);
   });
 

@@ -96,7 +96,7 @@ describe.concurrent("rondo session", () => {
     expect(await json("session", "kill", id)).toBe("killed");
 
     expect((await rondo.cli(["session", "info", id])).stdout).toMatch(
-      /Status +Killed.*another try.*SessionKilled/s,
+      /Status +Killed\n +History +Spawning → [^\n]*Exited → [^\n]*Killed\n.*another try.*SessionKilled/s,
     );
     expect(await rondo.cli(["send", id, "More"])).toMatchObject(failure("has ended"));
   });

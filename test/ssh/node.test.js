@@ -16,7 +16,10 @@ describe.concurrent("a runner on an SSH host", { timeout: 300_000 }, () => {
   it("runs the project there and nowhere else, from connect to disconnect", async (context) => {
     const { expect } = context;
     const { rondo } = world;
-    const node = await world.node(context, { runner_labels: ["gpu"], node_config: { slots: 2 } });
+    const node = await world.node(context, {
+      runner_labels: ["gpu"],
+      node_config: { slots: 2, ennio_binary_path: "/opt/ennio-node" },
+    });
     writeFileSync(join(node.host.home, ".profile"), "echo Welcome; export FROM_PROFILE=read");
     const local = rondo.launch(["runner", "--data", join(rondo.folder, "local"), "--labels", "gpu"]);
     await local.waitForOutput(/Taking jobs/);
@@ -180,7 +183,7 @@ describe.concurrent("rondo node connect", () => {
     symlinkSync(process.execPath, join(home, "node"));
     writeFileSync(join(home, ".profile"), 'export PATH="$PATH:$HOME"');
     node.ssh.node_config.ennio_binary_path = writeScript(
-      join(home, "ennio-node"),
+      join(home, "other-program"),
       "echo 'unexpected argument' >&2",
     );
     expect(await node.refusal()).toContain("does not answer as Rondo does: unexpected argument");

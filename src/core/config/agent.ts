@@ -5,11 +5,17 @@ export type AgentName = z.infer<typeof agentNameSchema>;
 
 const scalarSchema = z.union([z.string(), z.number(), z.boolean()]);
 
+/** Keys with values become JSON, as flags such as Claude Code's `--settings` take them. */
+const flagValueSchema = z.union([
+  scalarSchema,
+  z.record(z.string(), z.unknown()).transform((value) => JSON.stringify(value)),
+]);
+
 export const agentConfigSchema = z.strictObject({
   model: z.string().min(1).optional(),
   permissions: z.string().min(1).optional(),
   /** Further flags for the agent: `max_turns: 200` becomes `--max-turns 200`. */
-  passthrough: z.record(z.string(), z.union([scalarSchema, z.array(scalarSchema)])).default({}),
+  passthrough: z.record(z.string(), z.union([flagValueSchema, z.array(flagValueSchema)])).default({}),
   /** The agent's binary, when it is not on the runner's PATH under its usual name. */
   path: z.string().min(1).optional(),
   command: z

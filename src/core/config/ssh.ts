@@ -40,6 +40,17 @@ export const sshConfigSchema = z.strictObject({
 
 export type SshConfig = z.infer<typeof sshConfigSchema>;
 
+/** A file that comes from Ennio names Ennio's own daemon there, which cannot stand in for Rondo. */
+export function isEnnioDaemon(path: unknown): boolean {
+  return typeof path === "string" && /(^|\/)ennio-node$/.test(path);
+}
+
+/** The host's own copy of Rondo. Without one, Rondo is uploaded. */
+export function programOnHost({ node_config }: SshConfig): string | undefined {
+  const { rondo_binary_path, ennio_binary_path } = node_config;
+  return rondo_binary_path ?? (isEnnioDaemon(ennio_binary_path) ? undefined : ennio_binary_path);
+}
+
 /** Projects with the same node name share one runner on that host. */
 export function nodeName({ username, host, port }: Pick<SshConfig, "username" | "host" | "port">): string {
   return `${username}@${host}:${port}`;

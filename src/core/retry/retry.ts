@@ -21,6 +21,13 @@ export const DEFAULT_POLICY: RetryPolicy = {
   transientOnly: true,
 };
 
+const LEAST = [
+  ["maxAttempts", 1],
+  ["initialDelayMs", 0],
+  ["backoffFactor", 1],
+  ["maxDelayMs", 0],
+] as const;
+
 export interface RetryOptions<T> extends Partial<RetryPolicy> {
   /** For a write that may have succeeded: looks for its result before each repeat. */
   findResult?: () => Promise<T | undefined>;
@@ -59,7 +66,9 @@ export function delayMs(policy: RetryPolicy, attempt: number, error: unknown, ra
 export function createRetry({ sleep, random, log }: RetryEnvironment): Retry {
   return async (name, call, { findResult, ...overrides } = {}) => {
     const policy = { ...DEFAULT_POLICY, ...overrides };
-    if (!(policy.maxAttempts >= 1)) throw new RangeError(`${name}: maxAttempts must be at least 1`);
+    for (const [key, least] of LEAST) {
+      if (!(policy[key] >= least)) throw new RangeError(`${name}: ${key} must be at least ${least}`);
+    }
 
     for (let attempt = 1; ; attempt++) {
       try {
@@ -80,7 +89,10 @@ export function createRetry({ sleep, random, log }: RetryEnvironment): Retry {
 
         const delay = delayMs(policy, attempt, error, random());
         if (attempt >= policy.maxAttempts || delay > policy.maxDelayMs) {
-          log("error", "out of attempts", fields);
+          log("error", "out of attempts", {
+            ...fields,
+            stack: error instanceof Error ? error.stack : undefined,
+          });
           throw new RetryError(name, attempt, error);
         }
         log("warn", "retrying", { ...fields, delay_ms: delay });

@@ -24,12 +24,13 @@ describe("retry", () => {
     expect(error).toBeInstanceOf(RetryError);
     expect(error).toMatchObject({ message: "Reading failed after 3 attempts: Down", attempts: 3 });
     expect(error.cause).toBe(down);
+    await expect(retry("Reading", failing(), { initialDelayMs: -1 })).rejects.toThrow("must be at least 0");
     expect(sleeps).toEqual([1000, 2000]);
     const fields = { function: "Reading", max_attempts: 3, error: "Down", error_type: "HttpError" };
     expect(lines).toEqual([
       { ...fields, level: "warn", attempt: 1, delay_ms: 1000 },
       { ...fields, level: "warn", attempt: 2, delay_ms: 2000 },
-      { ...fields, level: "error", attempt: 3 },
+      { ...fields, level: "error", attempt: 3, stack: down.stack },
     ]);
   });
 
