@@ -43,6 +43,8 @@ export async function startMetered({ meter = true, bindings = {} } = {}) {
     /** Resolves once no object has anything under way. */
     atRest: () => ask("/meter/rest"),
 
+    total: read,
+
     /** Resolves to a function that gives the usage since. */
     async mark() {
       const before = await read();

@@ -25,6 +25,15 @@ function timedNamespace(namespace) {
   });
 }
 
+const sizes = new Map();
+
+/** Counts growth, so that the total is the size. It is exact where there is one object of a kind. */
+function noteSize(kind, storage) {
+  if (!storage) return;
+  count("object bytes", kind, storage.sql.databaseSize - (sizes.get(kind) ?? 0));
+  sizes.set(kind, storage.sql.databaseSize);
+}
+
 function metered(kind, Base) {
   const stopwatches = new WeakMap();
   class Metered extends Base {}
@@ -34,6 +43,7 @@ function metered(kind, Base) {
       const object = stopwatches.get(this);
       const call = () => Base.prototype[name].apply(this, args);
       count("object requests", `${kind}.${name === "receive" ? args[0].method : name}`);
+      noteSize(kind, this.ctx?.storage);
       const release = object.hold();
       return place.run({ object }, async () => call()).finally(release);
     };
