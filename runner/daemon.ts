@@ -14,6 +14,7 @@ import { Sync } from "./link/sync.ts";
 import { createLog } from "./log.ts";
 import { takeLock } from "./processes/lock.ts";
 import { secretsIn } from "./secrets/known.ts";
+import { startTracing } from "./tracer.ts";
 import { Wake } from "./wake.ts";
 
 const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
@@ -58,19 +59,22 @@ export async function startRunner(options: RunnerOptions): Promise<Runner> {
   const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
   const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
 
+  const log = createLog(options.log ?? (() => undefined));
+  const tracing = startTracing(process.env, log);
   const daemon = new Daemon(options, {
     layout,
     agentPaths: options.agentPaths ?? {},
     env: workEnvironment(process.env, server.token),
     secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
-    log: createLog(options.log ?? (() => undefined)),
+    log,
+    tracer: tracing.tracer,
   });
   options.signal?.addEventListener("abort", daemon.stop);
   if (options.signal?.aborted) daemon.stop();
 
   let done = Promise.resolve();
   await new Promise<void>((resolve, reject) => {
-    done = daemon.run(resolve).finally(unlock);
+    done = daemon.run(resolve).finally(tracing.stop).finally(unlock);
     done.then(resolve, reject);
   });
   const stop = async (): Promise<void> => {

@@ -31,6 +31,11 @@ export async function endLeftovers(folder: DataFolder): Promise<ProcessId[]> {
   return leftovers;
 }
 
+/** workerd reads these too: it would export spans of its own, and refuses to start on a protocol that it lacks. */
+function withoutTelemetry(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !name.startsWith("OTEL_")));
+}
+
 /**
  * Runs the Worker in a child, under a Node that is new enough for Miniflare. Each of the two ends workerd when
  * the other dies. The child has its own process group, so Ctrl+C leaves it time to hear the runner's last sync.
@@ -39,6 +44,7 @@ export function startHost(options: WorkerdOptions): Host {
   const folder = dataFolder(options.dataDir);
   const child = spawn(modernNode(), [installedPath("rondo.js"), HOST_COMMAND], {
     detached: true,
+    env: withoutTelemetry(process.env),
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
   const log = openLog(folder.log);

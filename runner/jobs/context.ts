@@ -1,6 +1,7 @@
 import type { AgentPaths } from "../../src/core/config/agent-section.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import type { Lease } from "../../src/core/protocol/runner.ts";
+import type { Tracer } from "../../src/core/trace/tracer.ts";
 import type { Environment } from "../environment.ts";
 import type { Layout } from "../layout.ts";
 import type { JobLink } from "../link/server.ts";
@@ -8,6 +9,7 @@ import type { Log } from "../log.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import type { JobFolder } from "./folder.ts";
 import type { Journal } from "./journal.ts";
+import type { JobTrace } from "./trace.ts";
 
 /** What all jobs of a runner share. */
 export interface Machine {
@@ -16,6 +18,8 @@ export interface Machine {
   env: Environment;
   secrets: string[];
   log: Log;
+  /** Null when traces are off. */
+  tracer: Tracer | null;
 }
 
 /** What the steps of one job work with. */
@@ -24,6 +28,7 @@ export interface JobContext extends Machine {
   folder: JobFolder;
   journal: Journal;
   link: JobLink;
+  trace: JobTrace;
   workspace: Workspace;
   /** The runner is exiting. The job is left as it is, for the next start. */
   stopping: AbortSignal;

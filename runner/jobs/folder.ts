@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import type { Lease } from "../../src/core/protocol/runner.ts";
+import type { Span } from "../../src/core/trace/otlp.ts";
 import { JsonFile } from "../disk.ts";
 import type { Environment } from "../environment.ts";
 import type { ProcessId } from "../processes/identity.ts";
@@ -45,6 +46,7 @@ export class JobFolder {
   readonly verdict: JsonFile<Verdict>;
   readonly outcome: JsonFile<Outcome>;
   readonly progress: JsonFile<Progress>;
+  readonly span: JsonFile<Span>;
   readonly reports: Spool;
   readonly transcript: Spool;
   readonly logFile: string;
@@ -66,6 +68,7 @@ export class JobFolder {
     this.verdict = file("verdict");
     this.outcome = file("outcome");
     this.progress = file("progress");
+    this.span = file("span");
     this.reports = new Spool(join(path, "reports.jsonl"));
     this.transcript = new Spool(join(path, "transcript.jsonl"));
     this.logFile = join(path, "supervisor.log");

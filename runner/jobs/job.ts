@@ -6,6 +6,7 @@ import type { JobSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import type { Lease } from "../../src/core/protocol/runner.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { parseTraceparent } from "../../src/core/trace/traceparent.ts";
 import type { JsonFile } from "../disk.ts";
 import { DISK_POLL_MS, FullDiskError, findFullDisk, isOutOfSpace } from "../disk-space.ts";
 import { workFolders } from "../layout.ts";
@@ -19,6 +20,7 @@ import { Journal } from "./journal.ts";
 import { uploadLive } from "./live.ts";
 import { runShip } from "./ship.ts";
 import { awaitVerdict } from "./supervision.ts";
+import { JobTrace } from "./trace.ts";
 import { runTurn } from "./turn.ts";
 import { Uploader } from "./uploader.ts";
 
@@ -37,16 +39,20 @@ export class Job {
   readonly #machine: Machine;
   readonly #folder: JobFolder;
   readonly #link: JobLink;
+  readonly #trace: JobTrace;
   readonly #stopping = new AbortController();
   readonly #halting = new AbortController();
 
   constructor(lease: Lease, server: Server, machine: Machine) {
+    const { job_id: job, request_id, traceparent } = lease;
+    const ids = { job, request_id, trace_id: parseTraceparent(traceparent)?.traceId };
     const log: Machine["log"] = (level, message, fields) =>
-      machine.log(level, message, { job: lease.job_id, ...fields });
+      machine.log(level, message, { ...ids, ...fields });
     this.lease = lease;
     this.#machine = { ...machine, log };
     this.#folder = new JobFolder(join(machine.layout.jobs, lease.job_id));
-    this.#link = new JobLink(server, lease.job_id, this.#stopping.signal, log);
+    this.#trace = new JobTrace(machine.tracer, lease);
+    this.#link = new JobLink(server, lease, this.#trace, this.#stopping.signal, log);
   }
 
   /** Ends the turn. Its work and its reports are still saved. */
@@ -89,7 +95,10 @@ export class Job {
         if (signal.aborted) return false;
         const isOver = isFinal(error) || pauseMs === null;
         log("warn", isOver ? "job given up" : "job held up", { error: errorMessage(error) });
-        if (isOver) break;
+        if (isOver) {
+          this.#trace.giveUp(error);
+          break;
+        }
         await sleep(pauseMs, true, { signal }).catch(() => signal.aborted);
       }
     }
@@ -118,8 +127,9 @@ export class Job {
     this.#stopping.signal.throwIfAborted();
     if (!folder.lease.read()) folder.lease.write(this.lease);
     if (folder.cancelled.read()) this.#halting.abort();
+    this.#trace.open(folder);
     const spec = folder.spec.read() ?? (await this.#link.begin());
-    if (spec === null) return;
+    if (spec === null) return this.#trace.finish(null);
     folder.spec.claim(spec);
 
     const journal = new Journal(folder, this.#machine.secrets);
@@ -130,6 +140,7 @@ export class Job {
     while ((await uploader.sendTranscript()) > 0);
     journal.report({ type: "finished", outcome });
     while (await uploader.sendReports());
+    this.#trace.finish(outcome);
     this.#machine.log("info", "job finished", { outcome: outcome.kind });
   }
 
@@ -142,6 +153,7 @@ export class Job {
       folder: this.#folder,
       journal,
       link: this.#link,
+      trace: this.#trace,
       workspace: new Workspace(path, spec.workspace.default_branch, env),
       stopping: this.#stopping.signal,
       halting: this.#halting.signal,

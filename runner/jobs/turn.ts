@@ -14,14 +14,17 @@ import { awaitVerdict } from "./supervision.ts";
 
 /** The runner prepares and pushes, since both need its token. All between is the supervisor's. */
 export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outcome> {
-  const { folder, workspace } = context;
+  const { folder, workspace, trace } = context;
   const saver = new Saver(context, spec.save_checkpoint);
 
-  const refusal = folder.supervisor.read() === undefined ? await launch(context, spec) : null;
-  const verdict = refusal ?? (await supervise(context, saver));
+  const refusal =
+    folder.supervisor.read() === undefined ? await trace.step("prepare", () => launch(context, spec)) : null;
+  const verdict =
+    refusal ?? (await trace.step("agent", () => supervise(context, saver), { "rondo.agent": spec.agent }));
   if (recordFile(workspace.path).read()?.ready === false) await rollBack(workspace);
 
-  const outcome = verdict.kind === "committed" ? await push(context, verdict.summary) : verdict;
+  const outcome =
+    verdict.kind === "committed" ? await trace.step("push", () => push(context, verdict.summary)) : verdict;
   // After a refusal the workspace may be one that is out of date, which must not replace the checkpoint.
   if (!refusal) await saver.saveLast();
   return outcome;
@@ -45,7 +48,12 @@ async function launch(context: JobContext, spec: TurnSpec): Promise<Outcome | nu
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
   }
 
-  const env = { ...workspace.record.identity, RONDO_ROLE: spec.role ?? "" };
+  const { traceparent } = context.trace;
+  const env = {
+    ...workspace.record.identity,
+    RONDO_ROLE: spec.role ?? "",
+    ...(traceparent && { TRACEPARENT: traceparent }),
+  };
   const located = { ...spec, agent_config: withAgentPath(spec.agent, spec.agent_config, context.agentPaths) };
   return startSupervisor(context, { spec: located, workspace: workspace.path, env }, spec.runtime);
 }

@@ -12,11 +12,13 @@ import {
 } from "../../client/client.ts";
 import type { Credentials, JobSpec } from "../../src/core/protocol/job.ts";
 import type { Report } from "../../src/core/protocol/report.ts";
+import type { Lease } from "../../src/core/protocol/runner.ts";
 import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
 import type { Diff } from "../../src/core/protocol/work.ts";
 import { httpErrorIn } from "../../src/core/retry/transient.ts";
 import { within } from "../deadline.ts";
 import { type Log, retryUntil } from "../log.ts";
+import { linkHeaders } from "./headers.ts";
 
 const CALL_TIMEOUT_MS = 60_000;
 const DIFF_TIMEOUT_MS = 20_000;
@@ -53,6 +55,8 @@ function blockedChunk(): Buffer {
   return Buffer.from(`${JSON.stringify(entry)}\n`);
 }
 
+type Traced = { readonly traceparent: string | undefined };
+
 /** One job's calls to the server. Each waits out an outage of any length, until the signal fires. */
 export class JobLink {
   readonly #server: Server;
@@ -60,31 +64,40 @@ export class JobLink {
   readonly #param: { id: string };
   readonly #signal: AbortSignal;
   readonly #log: Log;
+  readonly #requestId: string | undefined;
+  readonly #trace: Traced;
 
-  constructor(server: Server, jobId: string, signal: AbortSignal, log: Log) {
+  constructor(server: Server, lease: Lease, trace: Traced, signal: AbortSignal, log: Log) {
+    this.#requestId = lease.request_id;
+    this.#trace = trace;
     this.#server = server;
     this.#routes = createClient(server).runner.jobs[":id"];
-    this.#param = { id: jobId };
+    this.#param = { id: lease.job_id };
     this.#signal = signal;
     this.#log = log;
   }
 
   begin(): Promise<JobSpec | null> {
     const param = this.#param;
-    return this.#call("begin", (signal) => dataOf(this.#routes.begin.$post({ param }, { init: { signal } })));
+    return this.#call("begin", (signal) =>
+      dataOf(this.#routes.begin.$post({ param }, this.#options(signal, true))),
+    );
   }
 
   /** The server may be up and get none from GitHub, so a cancelled job must be able to stop asking. */
   credentials(until: AbortSignal): Promise<Credentials> {
     const param = this.#param;
     const ask = (signal: AbortSignal): Promise<Credentials> =>
-      dataOf(this.#routes.credentials.$post({ param }, { init: { signal } }));
+      dataOf(this.#routes.credentials.$post({ param }, this.#options(signal, true)));
     return this.#call("credentials", ask, CALL_TIMEOUT_MS, until);
   }
 
   async report(reports: Report[]): Promise<void> {
     const request = { param: this.#param, json: { reports } };
-    await this.#call("report", (signal) => dataOf(this.#routes.reports.$post(request, { init: { signal } })));
+    const isNews = reports.some(({ body }) => body.type === "delivered" || body.type === "finished");
+    await this.#call("report", (signal) =>
+      dataOf(this.#routes.reports.$post(request, this.#options(signal, isNews))),
+    );
   }
 
   /** A firewall may take code in a transcript for an attack. A note then stands in, or the turn could never end. */
@@ -113,7 +126,7 @@ export class JobLink {
 
   putDiff(json: Diff): Promise<void> {
     return this.#offer("put diff", DIFF_TIMEOUT_MS, (signal) =>
-      dataOf(this.#routes.diff.$put({ param: this.#param, json }, { init: { signal } })),
+      dataOf(this.#routes.diff.$put({ param: this.#param, json }, this.#options(signal))),
     );
   }
 
@@ -149,9 +162,18 @@ export class JobLink {
     await dataOf(this.#fetch(path, { method: "PUT", body: body as BodyInit, signal }));
   }
 
+  /** Routine calls stay out of the trace, or a long turn would fill it. */
+  #options(signal: AbortSignal, isTraced = false): { init: RequestInit; headers: Record<string, string> } {
+    const headers = linkHeaders(this.#requestId, isTraced ? this.#trace.traceparent : undefined);
+    return { init: { signal }, headers };
+  }
+
   #fetch(path: string, init: RequestInit): Promise<Response> {
     const url = apiUrl(this.#server, `/runner/jobs/${this.#param.id}/${path}`);
-    return fetch(url, { ...init, headers: authorization(this.#server) });
+    return fetch(url, {
+      ...init,
+      headers: { ...authorization(this.#server), ...linkHeaders(this.#requestId) },
+    });
   }
 
   async #call<Result>(

@@ -10,6 +10,7 @@ import { findFullDisk } from "../disk-space.ts";
 import type { Machine } from "../jobs/context.ts";
 import type { HeldJobs } from "../jobs/held.ts";
 import { workFolders } from "../layout.ts";
+import { linkHeaders } from "./headers.ts";
 
 const TIMEOUT_MS = 20_000;
 const GOODBYE_TIMEOUT_MS = 2000;
@@ -78,7 +79,7 @@ export class Sync {
     const state = this.#state(leaving);
     const json = { ...state, serial: ++this.#serial };
     const answer = await within(timeoutMs, outer, (signal) =>
-      dataOf(this.#client.runner.sync.$post({ json }, { init: { signal } })),
+      dataOf(this.#client.runner.sync.$post({ json }, { init: { signal }, headers: linkHeaders() })),
     );
     if (answer.outdated_by !== undefined) {
       this.#serial = Math.max(this.#serial, answer.outdated_by);

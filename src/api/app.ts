@@ -14,6 +14,7 @@ import { forecastRoutes } from "./forecasts.ts";
 import { githubRoutes } from "./github/routes.ts";
 import { keyRoutes } from "./keys.ts";
 import { limitBody } from "./limits.ts";
+import { metricRoutes } from "./metrics.ts";
 import { notifierRoutes } from "./notifiers.ts";
 import { allowOrigins, refuseForeignHost } from "./origins.ts";
 import { projectFactRoutes } from "./project-facts.ts";
@@ -49,6 +50,7 @@ const v1 = routes()
   .route("/", dismissalRoutes)
   .route("/", backlogRoutes)
   .route("/", notifierRoutes)
+  .route("/", metricRoutes)
   .route("/", keyRoutes)
   .route("/", backupRoutes)
   .route("/", restoreRoutes)

@@ -42,6 +42,7 @@ import { Pulls } from "./pulls.ts";
 import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
+import { type ProjectVitals, vitalsOf } from "./vitals.ts";
 import { Writer } from "./writer.ts";
 
 /** The session's id, and the session unless it has left the object. */
@@ -184,6 +185,10 @@ export class Project extends TracedObject {
 
   reactions(): Promise<Answer<ReactionView[]>> {
     return answer(() => reactionViews(this.#writer.settings));
+  }
+
+  vitals(): ProjectVitals {
+    return vitalsOf(this.#writer);
   }
 
   deliveries(): Delivery[] {

@@ -5,6 +5,7 @@ import { HttpError } from "../../src/core/retry/transient.ts";
 import { Alarm } from "../../src/durable/alarm.ts";
 import { Outbox } from "../../src/durable/outbox.ts";
 import { throttle } from "../../src/durable/throttle.ts";
+import { currentCause, under } from "../../src/telemetry/cause.ts";
 
 /** Lends the storage of an object that has nothing else to do. */
 function withStorage(use) {
@@ -61,6 +62,19 @@ describe("the outbox", () => {
       expect(tried).toEqual(["refused", "next"]);
       expect(giveUp).toHaveBeenCalledOnce();
       expect(outbox.holds("refused")).toBe(false);
+    }));
+
+  it("performs each task under the request that added it, also after a restart", () =>
+    withStorage(async (storage) => {
+      const { outbox } = outboxOn(storage);
+      for (const requestId of ["first", "second"]) under({ requestId }, () => outbox.add({ lane: "a" }));
+
+      const seen = [];
+      const perform = async () => void seen.push(currentCause().requestId);
+      const restarted = new Outbox(storage.sql, { route: (task) => task, perform, settled: () => {} });
+      under({ requestId: "a passer-by" }, () => restarted.sendAll());
+      await restarted.flushed("a");
+      expect(seen).toEqual(["first", "second"]);
     }));
 
   it("remembers a Retry-After across a restart, and waits at most an hour", () =>

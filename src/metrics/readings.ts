@@ -1,0 +1,56 @@
+import pLimit from "p-limit";
+import { errorMessage } from "../core/retry/transient.ts";
+import { organizationObject, projectObject } from "../durable/remote.ts";
+import type { Env } from "../env.ts";
+import { withTimeout } from "../integrations/timeout.ts";
+import { log } from "../log.ts";
+import type { OrganizationVitals } from "../organization/vitals.ts";
+import type { ProjectVitals } from "../project/vitals.ts";
+import { database, isoIn } from "../store/database.ts";
+import { readTallies, type Tallies } from "../store/tallies.ts";
+
+const DAY_SECONDS = 86_400;
+const PARALLEL_PROJECTS = 20;
+/** Half of Prometheus's usual limit on a scrape. */
+const PROJECT_PATIENCE_MS = 5000;
+
+export interface Readings extends Pick<Tallies, "sessions" | "decisions"> {
+  now: number;
+  organization: OrganizationVitals;
+  /** `vitals` is null for an object that did not answer. */
+  projects: { id: string; vitals: ProjectVitals | null }[];
+}
+
+/** One project in trouble must not hide the figures of the others. */
+function askProjects(env: Env, organizationId: string, ids: string[]): Promise<Readings["projects"]> {
+  return withTimeout(PROJECT_PATIENCE_MS, (signal) => {
+    const late = new Promise<null>((resolve) => signal.addEventListener("abort", () => resolve(null)));
+    const ask = (id: string): Promise<ProjectVitals | null> =>
+      projectObject(env, organizationId, id)
+        .vitals()
+        .catch((error: unknown) => {
+          log("warn", "project not measured", { project_id: id, error: errorMessage(error) });
+          return null;
+        });
+    return pLimit(PARALLEL_PROJECTS).map(ids, async (id) => ({
+      id,
+      vitals: signal.aborted ? null : await Promise.race([ask(id), late]),
+    }));
+  });
+}
+
+export async function takeReadings(env: Env, organizationId: string): Promise<Readings> {
+  const {
+    projects: all,
+    sessions,
+    decisions,
+  } = await readTallies(database(env), organizationId, isoIn(-DAY_SECONDS));
+  const inUse = new Set([...sessions, ...decisions].map(({ projectId }) => projectId));
+  const ids = all.filter(({ id, isArchived }) => !isArchived || inUse.has(id)).map(({ id }) => id);
+
+  const [organization, projects] = await Promise.all([
+    organizationObject(env, organizationId).vitals(ids),
+    askProjects(env, organizationId, ids),
+  ]);
+  return { now: Date.now(), organization, projects, sessions, decisions };
+}
