@@ -2,6 +2,7 @@ import { type Client, createClient, type Server } from "../client/client.ts";
 import { savedLogin } from "./accounts/saved-login.ts";
 import { reasonOf } from "./files.ts";
 import { lightFetch } from "./light-fetch.ts";
+import { withRepeats } from "./repeats.ts";
 import { findLocalServer } from "./server/address.ts";
 import { UsageError } from "./usage.ts";
 
@@ -52,12 +53,12 @@ export function fetchFrom(server: Server, send: typeof fetch = fetch): typeof fe
 }
 
 export function clientFor(server: Server): Client {
-  return createClient(server, fetchFrom(server));
+  return createClient(server, withRepeats(fetchFrom(server)));
 }
 
 /** For a command that only exchanges JSON, and whose start is most of its time. */
 export function lightClientFor(server: Server): Client {
-  return createClient(server, fetchFrom(server, lightFetch));
+  return createClient(server, withRepeats(fetchFrom(server, lightFetch)));
 }
 
 /** A typed client for the selected server. */

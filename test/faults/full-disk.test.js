@@ -1,6 +1,7 @@
 import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeEach, describe, expect, it } from "vitest";
+import { beforeEach, describe, expect, it, vi } from "vitest";
+import { parseLine, Spool } from "../../runner/jobs/spool.ts";
 import { isRunning, setUpFleet } from "../runner/fleet.js";
 import { git } from "../support/git.js";
 import { mountSmallDisk, whyNoSmallDisk } from "../support/small-disk.js";
@@ -93,4 +94,31 @@ describe.concurrent("a runner's full disk", () => {
       "b",
     );
   });
+});
+
+it("keeps a report once, wherever the full disk has cut it", async ({ onTestFinished }) => {
+  const disk = await mountSmallDisk(mkdtempSync(join(fleet.rondo.folder, "small-")));
+  onTestFinished(disk.release);
+  const report = { type: "delivered" };
+  const length = JSON.stringify(report).length + 2;
+  const spools = [0, 1, length - 2, length - 1].map((room) => {
+    const path = disk.outside(join(disk.path, `room-${room}`));
+    // 64 KiB is a whole number of pages, so exactly `room` more bytes fit.
+    writeFileSync(path, "\n".repeat(2 ** 16 - room));
+    return new Spool(path);
+  });
+  disk.fill();
+
+  const onFull = vi.fn();
+  for (const spool of spools) {
+    spool.holdWhenFull(onFull);
+    spool.append(report);
+  }
+  expect(onFull).toHaveBeenCalledTimes(spools.length);
+  disk.makeRoom();
+  for (const spool of spools) {
+    spool.flush();
+    const lines = String(spool.read(0, 2 ** 20)).match(/.+/g);
+    expect(lines.flatMap((line) => parseLine(line) ?? [])).toEqual([report]);
+  }
 });
