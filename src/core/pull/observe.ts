@@ -66,8 +66,10 @@ function showsOldHead({ awaitedHead: awaited, replaced, facts: known }: Pull, fa
 export function onPullRead(step: Step, { facts }: { facts: PullFacts }): void {
   const { session } = step;
   const { pull } = session;
-  if (!pull || session.end || facts.readAt < (pull.facts?.readAt ?? 0)) return;
+  if (!pull || session.end) return;
   const before = pull.facts;
+  // Facts that seem to come from the future were read before the clock was set back, and are the older ones.
+  if (before && facts.readAt < before.readAt && before.readAt <= step.now) return;
   pull.polledAt = step.now;
   pull.readError = null;
 

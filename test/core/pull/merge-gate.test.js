@@ -51,3 +51,9 @@ it("is not held up for ever by a comment that no agent will get", () => {
   expect(session.shown.status).toBe("ChangesRequested");
   expect(session.accept().effectsOf("merge")).toHaveLength(1);
 });
+
+it("hears an objection that is read after the clock was set back", () => {
+  const session = autoMerge().accept();
+  session.now -= 3_600_000;
+  expect(session.review("changes_requested").shown.status).toBe("ChangesRequested");
+});
