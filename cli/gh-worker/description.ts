@@ -111,9 +111,13 @@ export function writeDescription(issue: IssueRecord): string {
     ...Object.entries(optional).filter(([, value]) => value),
   ];
   const flat = (text: string): string => text.replace(/\s*[\r\n]\s*/g, " ");
+  // After the last known field, a line that is no field would be read as the beginning of the body.
+  const others = issue.other_fields ?? [];
+  const early = others.findLastIndex((line) => !FIELD.test(line)) + 1;
   const lines = [
+    ...others.slice(0, early),
     ...fields.map(([name, value]) => flat(`**${name}**: ${value}`)),
-    ...(issue.other_fields ?? []),
+    ...others.slice(early),
   ];
   return `# ${flat(issue.title)}\n\n${lines.join("\n")}\n\n---\n\n${issue.body}`;
 }

@@ -3,7 +3,8 @@ const DAY_MS = 86_400_000;
 const CALENDAR = /^(\d{4})-?(\d\d)-?(\d\d)(?!\d)/;
 const WEEK = /^(\d{4})-?W(\d\d)(?:-?([1-7]))?/i;
 const ORDINAL = /^(\d{4})-?(\d{3})(?!\d)/;
-const TIME = /^(?:[T ]\s*(\d\d)(?::?(\d\d)(?::?(\d\d))?)?(?:[.,](\d+))?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?)?$/i;
+const TIME =
+  /^(?:[T ]\s*(\d\d)(?::?(\d\d)(?::?(\d\d))?)?(?:[.,](\d+))?\s*(Z|UTC|[+-](?:[01]\d|2[0-3])(?::?[0-5]\d)?)?)?$/i;
 
 /** The day's start in UTC, and what follows the date. */
 function readDate(text: string): [number, string] | null {
@@ -13,10 +14,12 @@ function readDate(text: string): [number, string] | null {
   const rest = text.slice(match[0].length);
 
   if (/w/i.test(match[0])) {
-    // The first week is the one with January 4 in it.
+    // The first week is the one with January 4 in it. Each week belongs to the year of its Thursday.
     const fourth = new Date(Date.UTC(year, 0, 4));
     const monday = fourth.getTime() - ((fourth.getUTCDay() + 6) % 7) * DAY_MS;
-    return second >= 1 && second <= 53 ? [monday + ((second - 1) * 7 + third - 1) * DAY_MS, rest] : null;
+    const week = monday + (second - 1) * 7 * DAY_MS;
+    const exists = new Date(week + 3 * DAY_MS).getUTCFullYear() === year;
+    return exists ? [week + (third - 1) * DAY_MS, rest] : null;
   }
   const isOrdinal = match.length === 3;
   const day = new Date(isOrdinal ? Date.UTC(year, 0, second) : Date.UTC(year, second - 1, third));
