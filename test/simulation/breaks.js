@@ -12,4 +12,28 @@ export const BREAKS = {
     replace: "",
     invariant: "approved and green",
   },
+  messages: {
+    file: "src/core/session/begin.ts",
+    find: "session.queue.splice(0)",
+    replace: "session.queue.splice(0).slice(0, 1)",
+    invariant: "no input lost",
+  },
+  "reply-marker": {
+    file: "src/core/github/replies.ts",
+    find: "body.startsWith(tag)",
+    replace: "false",
+    invariant: "nothing doubled",
+  },
+  escalation: {
+    file: "src/core/session/show.ts",
+    find: "if (step.needs[0]) return step.needs[0];",
+    replace: "",
+    invariant: "ends or waits visibly",
+  },
+  "record-order": {
+    file: "src/store/positions.ts",
+    find: "[advance, ...statements]",
+    replace: "statements",
+    invariant: "D1 agrees",
+  },
 };

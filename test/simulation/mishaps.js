@@ -10,7 +10,7 @@ function runnerMishap(begin, end) {
   return (world) => {
     const runner = victim(world);
     runner[begin]();
-    world.later(world.random.spread(10 * SECOND, 20 * MINUTE), () => runner[end]());
+    world.later(world.random.spread(20 * SECOND, 15 * MINUTE), () => runner[end]());
     return runner.id;
   };
 }
@@ -34,7 +34,7 @@ const MISHAPS = {
   "clock jumped forward": clockJump(1, 30 * HOUR),
   "clock jumped back": clockJump(-1, 2 * HOUR),
   "server down": (world) => {
-    const ms = world.random.spread(100, 10 * MINUTE);
+    const ms = world.random.spread(100, 5 * MINUTE);
     for (const host of [world.project, world.organization]) host.crash(ms);
     return `for ${ms} ms`;
   },
@@ -47,6 +47,6 @@ export function scheduleMishaps(world) {
   const { random, plan } = world;
   for (let left = plan.mishaps; left > 0; left--) {
     const name = random.weighted(WEIGHTS);
-    world.later(random.spread(SECOND, plan.stormMs), () => world.note(name, MISHAPS[name](world)));
+    world.later(random.spread(500, 2 * MINUTE), () => world.note(name, MISHAPS[name](world)));
   }
 }

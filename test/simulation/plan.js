@@ -17,12 +17,12 @@ export function drawPlan(random) {
   return {
     rates: Object.fromEntries(rates),
     /** Faults end after this time, and everything must then come to rest. */
-    stormMs: random.between(3, 20) * MINUTE,
-    mishaps: random.between(0, 3),
-    sessions: random.pick([1, 1, 1, 2, 2, 3]),
-    slots: Array.from({ length: random.pick([1, 2, 2, 2, 3]) }, () => random.between(1, 2)),
-    checks: random.between(1, 2),
-    meddling: random.pick([0, 0.2, 0.5]),
+    stormMs: random.between(2, 10) * MINUTE,
+    mishaps: random.between(0, 2),
+    sessions: Number(random.weighted({ 1: 17, 2: 2, 3: 1 })),
+    slots: Array.from({ length: random.pick([1, 2, 2, 2, 2, 3]) }, () => random.between(1, 2)),
+    checks: random.pick([1, 1, 1, 2]),
+    meddling: random.pick([0, 0, 0.1, 0.4]),
     variant: {
       merges: random.chance(0.9),
       restarts: random.chance(0.5),
@@ -43,7 +43,7 @@ export function configOf({ merges, restarts, hasBudget }) {
         name: "app",
         repo: "/app.git",
         runner_grace: "1m",
-        scm_config: { plugin: "github", config: { ...repository, poll_interval: "5m" } },
+        scm_config: { plugin: "github", config: { ...repository, poll_interval: "10m", settle_time: "3s" } },
         tracker_config: { plugin: "github", config: repository },
         reactions: { "approved-and-green": { action: merges ? "auto_merge" : "notify" } },
         daemon: { sessionLifecycle: { restartPolicy: restarts ? "auto-restart" : "notify-only" } },

@@ -2,6 +2,7 @@ import { BaseSequencer } from "vitest/node";
 
 const SLOW = [
   "install/",
+  "simulation/",
   "agents/contract",
   "demo/",
   "worker/",

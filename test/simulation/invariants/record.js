@@ -34,6 +34,11 @@ export function checkRecord(world, views) {
     }
   }
 
+  for (const { message } of world.record.rows(
+    "select message from events where message like '%stayed away%'",
+  )) {
+    world.note("leases lost", message);
+  }
   for (const view of views.values()) {
     const { id, status, archived_at, pr_number } = view;
     if (!archived_at && !held.some((session) => session.id === id)) {

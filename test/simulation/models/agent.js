@@ -27,7 +27,7 @@ export class Agent {
     job.spool({ type: "workspace", path: `/work/${job.sessionId}` });
     world.turns.agentStarted(job);
 
-    const lengthMs = random.spread(2 * SECOND, 3 * MINUTE);
+    const lengthMs = random.spread(SECOND, MINUTE);
     const weights = { changed: 30, unchanged: 2, checkFailed: 2, crashed: 2, usageLimit: 1 };
     const { prompt } = job.spec;
     const at = (share, action) => timeline.after(share * lengthMs, action, this.#process);

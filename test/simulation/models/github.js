@@ -74,7 +74,7 @@ export class GitHub {
     const run = { id: this.nextId(), head, name, conclusion: null, startedAt: timeline.now };
     this.runs.push(run);
     this.change(pull);
-    this.#world.later(random.spread(5 * SECOND, 3 * MINUTE), () => {
+    this.#world.later(random.spread(SECOND, MINUTE), () => {
       run.conclusion = random.weighted({ success: 17, failure: 2.5, cancelled: 0.5 });
       this.#world.note(`checks: ${run.conclusion}`, `${name} on ${head.slice(0, 7)}`);
       this.change(pull);

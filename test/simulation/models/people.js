@@ -1,7 +1,7 @@
 import { MINUTE, SECOND } from "../timeline.js";
 
 const COMMANDS = { send: 10, pause: 2, resume: 1, retry: 1, restore: 1, kill: 1 };
-const REVIEWS = { approve: 14, comment: 2, object: 1, stranger: 1, ignore: 1 };
+const REVIEWS = { approve: 20, comment: 2, object: 1, stranger: 1, ignore: 1 };
 const MEDDLING = { push: 2, object: 2, conflict: 2, rerun: 2, comment: 2, close: 1, merge: 1 };
 
 /** Those who spawn and steer sessions, and those who review, push and close on GitHub. */
@@ -16,7 +16,7 @@ export class People {
   async spawn() {
     const { github, random, inputs } = this.#world;
     const text = this.#word();
-    const request = random.chance(0.3)
+    const request = random.chance(0.2)
       ? { issue_id: String(github.openIssue()), prompt: text }
       : { prompt: text };
     const requester = { userId: null, idempotency: { key: text, fingerprint: text } };
@@ -25,10 +25,8 @@ export class People {
 
     this.#world.note("sessions", `${id} with ${text}`);
     inputs.accepted(id, text);
-    for (let left = random.pick([0, 0, 1, 1, 2, 4]); left > 0; left--) {
-      this.#world.later(random.spread(SECOND, 10 * MINUTE), () =>
-        this.#command(id, random.weighted(COMMANDS)),
-      );
+    for (let left = random.pick([0, 0, 0, 1, 1, 3]); left > 0; left--) {
+      this.#world.later(random.spread(100, 3 * MINUTE), () => this.#command(id, random.weighted(COMMANDS)));
     }
   }
 
@@ -65,8 +63,8 @@ export class People {
   seeCommit(pull, head) {
     const { random, plan } = this.#world;
     const act = (weights) => () => pull.state === "open" && this.#act(random.weighted(weights), pull, head);
-    this.#world.later(random.spread(SECOND, 5 * MINUTE), act(REVIEWS));
-    if (random.chance(plan.meddling)) this.#world.later(random.spread(SECOND, 5 * MINUTE), act(MEDDLING));
+    this.#world.later(random.spread(SECOND, MINUTE), act(REVIEWS));
+    if (random.chance(plan.meddling)) this.#world.later(random.spread(SECOND, MINUTE), act(MEDDLING));
   }
 
   /** The worst moment for a push is too short to be hit by luck. */

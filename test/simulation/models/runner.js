@@ -2,7 +2,7 @@ import { PROTOCOL_VERSION, SYNC_INTERVAL_MS } from "../../../src/core/protocol/c
 import { OUTSIDE, SECOND } from "../timeline.js";
 import { Job } from "./job.js";
 
-const RETRY_MS = 5 * SECOND;
+const RETRY_MS = 10 * SECOND;
 const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], asks: [], desktop: false };
 
 /** A runner's daemon, after `runner/daemon.ts`. Its jobs are on disk, and their agents outlive it. */
@@ -84,7 +84,7 @@ export class Runner {
   call(host, method, given, watch) {
     const { network, timeline } = this.#world;
     if (!this.isReachable)
-      return timeline.sleep(4 * RETRY_MS).then(() => Promise.reject(new Error("No route")));
+      return timeline.sleep(2 * RETRY_MS).then(() => Promise.reject(new Error("No route")));
     return network.call(`${this.id}: ${method}`, async () => {
       const onAnswer = watch?.();
       const answer = await host.invoke(method, given);

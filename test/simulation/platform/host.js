@@ -1,5 +1,5 @@
 import { MINUTE, OUTSIDE, SECOND } from "../timeline.js";
-import { copy } from "./storage.js";
+import { copy } from "./copy.js";
 
 const ALARM_RETRY_MS = 2 * SECOND;
 

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { copy } from "./copy.js";
 
 /** Node's own reads its body in a later turn of the real event loop, which no seed controls. */
 class PlainResponse {
@@ -53,6 +54,7 @@ export function createRuntime() {
   runtime.globals = {
     random,
     fetch,
+    structuredClone: copy,
     Response: PlainResponse,
     scheduler: { wait },
     setTimeout: (action, ms) => runtime.world.timeline.after(ms, action),

@@ -5,6 +5,10 @@ export class Sqlite {
   #database = new DatabaseSync(":memory:");
   #statements = new Map();
 
+  constructor() {
+    this.#database.exec("pragma temp_store = memory");
+  }
+
   run(query, values) {
     if (!this.#statements.has(query)) this.#statements.set(query, this.#compile(query));
     return this.#statements.get(query)(values);

@@ -1,3 +1,4 @@
+import { copy } from "./copy.js";
 import { Sqlite } from "./sqlite.js";
 
 class Cursor {
@@ -64,8 +65,4 @@ export class Storage {
     this.#firstValues ??= this.#values;
     this.#values = new Map(this.#firstValues);
   }
-}
-
-export function copy(value) {
-  return typeof value === "object" && value !== null ? JSON.parse(JSON.stringify(value)) : value;
 }
