@@ -44,6 +44,22 @@ describe.concurrent("a session survives", () => {
     expect(filesOn(bare, session.branch)).toContain("x");
   });
 
+  it("a runner that starts again on a clock that was set back", async () => {
+    const { spawn, runner } = await withRunner("echo x > x");
+    await runner.process.stop("SIGTERM");
+    const { token } = JSON.parse(readFileSync(join(runner.dataDir, "membership.json"), "utf8"));
+    const state = { protocol: 1, hostname: "h", slots: 0, agents: [], running: [], finished: [] };
+    const tomorrow = await fetch(`${fleet.rondo.url}/api/v1/runner/sync`, {
+      method: "POST",
+      headers: { authorization: `Bearer ${token}`, "content-type": "application/json" },
+      body: JSON.stringify({ ...state, serial: Date.now() + 86_400_000 }),
+    });
+    expect(tomorrow.status).toBe(200);
+
+    await runner.start();
+    await (await spawn()).waitFor("Done");
+  });
+
   it("a turn that ends while no runner is there, whose last words are still masked", async () => {
     const { checkout, spawn, runner } = await withRunner("mark started; gate go; cat .env; exit 1", {
       symlinks: [{ source: ".env", target: ".env" }],
