@@ -2,6 +2,7 @@ import { findNotifier } from "../core/config/notifiers.ts";
 import { sessionUrl } from "../core/config/settings.ts";
 import { statusComment } from "../core/pull/texts.ts";
 import { errorMessage } from "../core/retry/transient.ts";
+import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { setComment } from "../integrations/github/issues.ts";
 import { replyToReview } from "../integrations/github/replies.ts";
@@ -134,7 +135,13 @@ function compareFiles(writer: Writer, sessionId: string): void {
   const session = writer.sessions.get(sessionId);
   if (!session) return;
   for (const [other, paths] of writer.sessions.shareFiles(sessionId, session.end ? [] : session.files)) {
-    writer.apply(other, { type: "overlap", other: sessionId, paths });
-    if (!session.end) writer.apply(sessionId, { type: "overlap", other, paths });
+    tellOfOverlap(writer, other, sessionId, paths);
+    if (!session.end) tellOfOverlap(writer, sessionId, other, paths);
   }
+}
+
+function tellOfOverlap(writer: Writer, sessionId: string, other: string, paths: string[]): void {
+  const session = writer.sessions.get(sessionId);
+  if (session && isOverlapNews(session, other, paths))
+    writer.apply(sessionId, { type: "overlap", other, paths });
 }
