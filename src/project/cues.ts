@@ -5,6 +5,12 @@ import { queueRequest } from "./github-requests.ts";
 import { noteIssueChange } from "./intake.ts";
 import type { Writer } from "./writer.ts";
 
+/** An archived project's id may have become the name of another, to which its address then leads. */
+export function takesWebhooksWith(writer: Writer, secret: string): boolean {
+  if (!writer.isActive || writer.isArchived) return false;
+  return repositoriesOf(writer.settings).some(({ secrets }) => secrets.includes(secret));
+}
+
 /** A cue only asks for reads, so a repeated or late one does no harm. */
 export function takeCue(writer: Writer, cue: Cue): void {
   const { sessions } = writer;

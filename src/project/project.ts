@@ -27,7 +27,7 @@ import { begin } from "../telemetry/spans.ts";
 import type { Cue } from "../webhooks/cue.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
-import { takeCue } from "./cues.ts";
+import { takeCue, takesWebhooksWith } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
 import { giveUp, type Parts, perform } from "./effects.ts";
@@ -202,6 +202,13 @@ export class Project extends TracedObject {
 
   takeCue(cue: Cue): void {
     if (!this.#writer.hasMoved) takeCue(this.#writer, cue);
+  }
+
+  /** False, with nothing taken, when the secret is not known to be the project's. */
+  takeCueSignedWith(secret: string, cue: Cue): boolean {
+    const isWelcome = takesWebhooksWith(this.#writer, secret);
+    if (isWelcome) takeCue(this.#writer, cue);
+    return isWelcome;
   }
 
   claims(request: CommentRequest): boolean {

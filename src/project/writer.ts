@@ -51,6 +51,8 @@ export class Writer {
   isLeaving = false;
   /** An error when no key opens them. */
   #settings: ProjectSettings | VaultError | undefined;
+  /** Nearly every step asks. */
+  #hasMoved: boolean | undefined;
 
   constructor(state: DurableObjectState, env: Env, effects: Pick<Performer<Task>, "perform" | "giveUp">) {
     const { storage } = state;
@@ -111,11 +113,13 @@ export class Writer {
   }
 
   get hasMoved(): boolean {
-    return this.storage.kv.get("moved") === true;
+    this.#hasMoved ??= this.storage.kv.get("moved") === true;
+    return this.#hasMoved;
   }
 
   set hasMoved(hasMoved: boolean) {
     this.storage.kv.put("moved", hasMoved);
+    this.#hasMoved = hasMoved;
   }
 
   get isArchived(): boolean {

@@ -9,7 +9,7 @@ let operations;
 
 beforeAll(async () => {
   [server, github] = await Promise.all([startMetered(), startStillGitHub()]);
-  operations = await populate(server, github, { sessions: 30, events: 4000, page: 2 });
+  ({ operations } = await populate(server, github, { sessions: 30, events: 4000, page: 2 }));
 });
 
 afterAll(() => Promise.all([server.stop(), github.stop()]));
@@ -43,4 +43,10 @@ it("leaves no timer behind that would keep an object awake after it has read Git
   const { of } = await usageOf(() => operations["a webhook of a check"](2));
   expect(of("outside requests", /pulls/)).toBeGreaterThan(0);
   expect(of("timers that cannot be cleared")).toBe(0);
+});
+
+it("acknowledges a project's further webhooks without a query of D1", async () => {
+  const { of } = await usageOf(() => operations["a webhook of a check"](3));
+  expect(of("object requests", /takeCue/)).toBe(1);
+  expect(of("D1 queries")).toBe(0);
 });

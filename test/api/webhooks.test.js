@@ -67,6 +67,21 @@ it("refuses webhooks for an unknown project, and for one without a secret", asyn
   });
 });
 
+it("takes a new secret and refuses the old one, from the moment that it is changed", async () => {
+  const configure = (webhook_secret) => {
+    const scm_config = scmConfig(github, app.repo, { webhook_secret, poll_interval: "1h" });
+    return rondo.addProject({ name: "rotated", repo: app.repo.cloneUrl, scm_config });
+  };
+  const { webhook_url: url } = await configure("first-secret");
+  const statusWith = async (secret) => (await deliver("ping", "{}", { url, secret })).status;
+  expect([await statusWith("first-secret"), await statusWith("first-secret")]).toEqual([200, 200]);
+
+  await configure("second-secret");
+  expect([await statusWith("first-secret"), await statusWith("second-secret")]).toEqual([401, 200]);
+  await configure("third-secret");
+  expect([await statusWith("third-secret"), await statusWith("second-secret")]).toEqual([200, 401]);
+});
+
 it("takes GitHub's default form encoding, and nothing from another repository or with a wrong signature", async () => {
   const { repo, name } = app;
   const command = (title, full_name) => {

@@ -17,8 +17,7 @@ const servers = [stack.adopt(await startMetered(), stop), stack.adopt(await star
 const [small, large] = await Promise.all(
   [SMALL, LARGE].map(async (size, index) => {
     const server = servers[index];
-    const operations = await populate(server, github, size);
-    return { server, operations: { ...operations, all: () => server.data("GET", "/sessions") } };
+    return { server, ...(await populate(server, github, size)) };
   }),
 );
 
@@ -59,6 +58,12 @@ function print(label, comparisons) {
 console.log(
   `${rounded(LARGE.sessions)} live sessions and ${rounded(LARGE.events)} events, against a tenth of each. Medians of ${SAMPLES}`,
 );
-for (const name of Object.keys(large.operations)) {
-  print(name === "all" ? "every live session in one answer, ten times as long" : name, await compare(name));
-}
+for (const name of Object.keys(large.operations)) print(name, await compare(name));
+
+const WHOLE = "every live session, in an answer ten times as long";
+for (const side of [small, large]) side.operations[WHOLE] = () => side.server.data("GET", "/sessions");
+print(WHOLE, await compare(WHOLE));
+
+const CROWDED = "a turn, while all other sessions wait for its slot";
+for (const side of [small, large]) side.operations[CROWDED] = await side.crowd();
+print(CROWDED, await compare(CROWDED));

@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import { joinRunner } from "../protocol-runner.js";
 import { adoptPulls, deliver, headOf } from "../still-github.js";
 import { addHistory } from "./history.js";
@@ -13,7 +14,7 @@ const USAGE = {
 };
 
 /**
- * Gives a metered server live sessions and a past. Resolves to what can then be done to it, by name.
+ * Gives a metered server live sessions and a past. `operations` are what can then be done to it, by name.
  * An operation takes the number of a pull request, and its work is over once the server is at rest.
  */
 export async function populate(server, github, { sessions, events, page = PAGE }) {
@@ -32,16 +33,35 @@ export async function populate(server, github, { sessions, events, page = PAGE }
   };
   const push = (number) => deliver(project, "push", { ref: `refs/heads/change-${number}` });
 
-  async function turn(number) {
-    await server.send(ids[number - 1], "Rename it");
-    await server.atRest();
-    const job = await runner.nextTurn(ids[number - 1]);
+  async function play(job) {
+    const number = ids.indexOf(job.session_id) + 1;
     await job.report({ type: "usage", usage: USAGE });
     await job.complete({ head: headOf(number), paths: [`file-${number}.js`] });
     await push(number);
   }
 
-  return {
+  async function turn(number) {
+    await server.send(ids[number - 1], "Rename it");
+    await server.atRest();
+    await play(await runner.nextTurn(ids[number - 1]));
+  }
+
+  /** Has every session wait for the one slot. Resolves to a turn that leaves the queue as long as it was. */
+  async function crowd() {
+    runner.state.slots = 1;
+    await server.send(ids[0], "Rename it");
+    let running = await runner.nextTurn();
+    await pLimit(8).map(ids.slice(1), (id) => server.send(id, "Rename it"));
+    await server.atRest();
+    return async () => {
+      const { session_id } = running;
+      await play(running);
+      running = await runner.nextTurn();
+      await server.send(session_id, "Rename it again");
+    };
+  }
+
+  const operations = {
     "a page of live sessions": list(`/sessions?limit=${page}`),
     "a page of a project's live sessions": list(`/sessions?project_id=${project.id}&limit=${page}`),
     "the live sessions of a project that has few": list(`/sessions?project_id=${quiet.id}`),
@@ -56,4 +76,5 @@ export async function populate(server, github, { sessions, events, page = PAGE }
     "a webhook of a push": push,
     "a turn": turn,
   };
+  return { operations, crowd };
 }
