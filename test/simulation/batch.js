@@ -25,13 +25,13 @@ async function work({ first, count, breakName, maxFailures, shared }) {
   return result;
 }
 
-/** Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun. */
+/** Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun, and failed. */
 export async function runSeeds({ first = 1, count, breakName, threads = 1, maxFailures = 10, onProgress }) {
   const shared = new Int32Array(new SharedArrayBuffer(8));
   const order = { first, count, breakName, maxFailures, shared };
   const start = () => new Worker(new URL(import.meta.url), { workerData: { order }, execArgv: [] });
   const workers = Array.from({ length: Math.min(threads, count) }, start);
-  const timer = onProgress && setInterval(() => onProgress(Math.min(count, Atomics.load(shared, 0))), 30_000);
+  const timer = onProgress && setInterval(() => onProgress(Math.min(count, shared[0]), shared[1]), 30_000);
   try {
     const total = { seeds: 0, counts: {}, failures: [] };
     for (const [result] of await Promise.all(workers.map((worker) => once(worker, "message")))) {

@@ -38,7 +38,7 @@ async function replay() {
 async function explore() {
   const { seeds: count, break: breakName } = options;
   const begunAt = performance.now();
-  const onProgress = (begun) => console.error(`${begun} of ${count} seeds`);
+  const onProgress = (begun, failed) => console.error(`${begun} of ${count} seeds, ${failed} failed`);
   const { seeds, counts, failures } = await runSeeds({ ...options, count, breakName, onProgress });
 
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(12)}  ${name}`);

@@ -1,9 +1,12 @@
 import { runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
+import { z } from "zod";
+import { Outbox } from "../../src/durable/outbox.ts";
+import { GitHub } from "../../src/integrations/github/client.ts";
 import { database } from "../../src/store/database.ts";
 import { writeRecord } from "../../src/store/record.ts";
-import { newOrganization, until } from "./server.js";
+import { clock, newOrganization, until } from "./server.js";
 
 it("keeps an old batch that reaches D1 late from putting a session back", async () => {
   const { id, spawn, data } = await newOrganization();
@@ -62,4 +65,31 @@ it("ignores a sync that a later one has overtaken, and leaves the runner its job
   await sync(8, [job_id]);
   expect(await sync(7, [])).toMatchObject({ outdated_by: 8, start: [] });
   expect(await sync(9, [job_id])).toMatchObject({ start: [], cancel: [] });
+});
+
+it("performs a waiting task at once although the clock has been set back", async () => {
+  const pass = clock();
+  await runInDurableObject(env.PROJECT.getByName("clock/idle"), async (_, { storage }) => {
+    const perform = vi.fn(async () => undefined);
+    const outbox = new Outbox(storage.sql, { route: (task) => task, perform, settled: () => undefined });
+    outbox.add({ lane: "a" });
+    pass(-3600);
+    outbox.send();
+    await outbox.flushed("a");
+    expect(perform).toHaveBeenCalledOnce();
+  });
+});
+
+it("asks GitHub again for an answer that it got before the clock was set back", async () => {
+  const pass = clock();
+  const answers = ["APPROVED", "DISMISSED"];
+  vi.stubGlobal("fetch", async () => Response.json(answers.shift()));
+  const kept = new Map();
+  const cache = { get: (key) => kept.get(key), put: (key, entry) => kept.set(key, entry) };
+  const repository = { owner: "acme", repo: "app", token: "token", api_url: "http://127.0.0.1" };
+  const github = new GitHub({ env, organizationId: "acme", cache }, repository);
+
+  expect(await github.get("/state", z.string())).toBe("APPROVED");
+  pass(-3600);
+  expect(await github.get("/state", z.string())).toBe("DISMISSED");
 });
