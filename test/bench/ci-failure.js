@@ -1,14 +1,14 @@
 // From a check failing on GitHub to the agent holding the message: Rondo, the peer, and a bare Worker.
 import { setTimeout as sleep } from "node:timers/promises";
-import { scriptedAgent } from "./agent/agents.js";
+import { claudeCode, scriptedAgent } from "./agent/agents.js";
 import { median, printRow, printTimes, printVerdict, rounded } from "./figures.js";
 import { startFloor } from "./floor/floor.js";
 import { PEER, PEER_POLL_MS, startPeer } from "./peer/peer.js";
 import { addProject, atRest, inScenario, startRondoIn } from "./scenario.js";
 
-const SAMPLES = 9;
-/** The peer's projects poll one after another, a slot apart. The other two are timed late in each slot. */
-const SLOT_MS = PEER_POLL_MS / SAMPLES;
+const STAGGER_MS = 1000;
+/** Lets the work that follows a turn end, so that it is not counted against the next sample. */
+const PAUSE_MS = 700;
 const CHECK = "unit";
 const LOG = `${"ok - adds two numbers\n".repeat(500)}not ok - totals the basket\nAssertionError: expected 2, got 1\n`;
 
@@ -21,14 +21,14 @@ function failCi(repo, number) {
   return failedAt;
 }
 
-/** Each side resolves to a function that takes one sample. The first sample warms it, and is not counted. */
-async function rondoSide(scenario) {
+/** Rondo's side and the floor's each resolve to a function that takes one sample. The first sample warms it, and is not counted. */
+async function rondoSide(scenario, samples) {
   const { github, agent, repository } = scenario;
   const repo = repository("rondo");
   const rondo = await startRondoIn(scenario);
   await addProject(rondo, { github, repo });
   const sessions = [];
-  while (sessions.length <= SAMPLES) {
+  while (sessions.length <= samples) {
     const session = await atRest(rondo, (await rondo.spawn(repo.name)).id);
     beginCi(repo, session.pr_number);
     sessions.push(session);
@@ -42,11 +42,11 @@ async function rondoSide(scenario) {
   };
 }
 
-async function floorSide(scenario) {
+async function floorSide(scenario, samples) {
   const { github, agent, repository, keep } = scenario;
   const repo = repository("floor");
   await keep(startFloor({ ...scenario, repo }));
-  const numbers = Array.from({ length: SAMPLES + 1 }, (_, index) => {
+  const numbers = Array.from({ length: samples + 1 }, (_, index) => {
     const { number } = repo.openPullRequest({ head: `work-${index}` });
     beginCi(repo, number);
     return number;
@@ -60,47 +60,61 @@ async function floorSide(scenario) {
   };
 }
 
-async function measure(scenario) {
+/** The projects poll a second apart, and each one's check fails at another point of the interval. */
+async function peerSide(scenario, samples) {
   const { agent, repository, keep } = scenario;
   const repo = repository("peer");
-  const projects = Array.from({ length: SAMPLES }, (_, index) => `app${index}`);
+  const projects = Array.from({ length: samples }, (_, index) => `app${index}`);
   const peer = await keep(startPeer({ ...scenario, repo, projects }));
   const pulls = await Promise.all(projects.map(peer.openPull));
   for (const { number } of pulls) beginCi(repo, number);
 
-  // While the peer's first polls find its pull requests, the other sides get ready.
-  const beganAt = Date.now();
-  const watching = pulls.map(({ project }, slot) =>
-    sleepUntil(beganAt + slot * SLOT_MS).then(() => peer.watch(project)),
-  );
-  const [sampleRondo, sampleFloor] = [await rondoSide(scenario), await floorSide(scenario)];
-  await sampleRondo();
-  await sampleFloor();
-  await Promise.all(watching);
-
-  // Its checks all fail at once, so the waits for the next poll are spread evenly over the interval.
-  const cycles = Math.ceil((Date.now() - beganAt + SLOT_MS / 2) / PEER_POLL_MS);
-  const nextPollAt = beganAt + cycles * PEER_POLL_MS;
-  await sleepUntil(nextPollAt - SLOT_MS / 2);
-  const failedAt = pulls.map(({ number }) => failCi(repo, number));
-
-  const times = { rondo: [], floor: [], peer: [] };
-  let toldAt = failedAt[0];
-  for (let slot = 0; slot < SAMPLES; slot++) {
-    toldAt = await agent.heardAt("CI is failing on your PR", toldAt + 1);
-    times.peer.push(toldAt - failedAt[slot]);
-    await sleepUntil(nextPollAt + (slot + 0.4) * SLOT_MS);
-    times.floor.push(await sampleFloor());
-    times.rondo.push(await sampleRondo());
+  async function failBeforeNextPoll({ project, number }, index) {
+    await sleep(index * STAGGER_MS);
+    const polledAt = await peer.watch(project);
+    await sleepUntil(polledAt + (PEER_POLL_MS * (index + 0.5)) / samples);
+    return failCi(repo, number);
   }
 
-  console.log(`CI fails, to the agent holding the message, with ${agent.name}`);
-  printTimes("Rondo, with webhooks", times.rondo);
-  printTimes(PEER, times.peer);
-  printTimes("Floor: a bare Worker, one read, the agent's start", times.floor);
-  const sooner = median(times.peer) / median(times.rondo);
-  printVerdict("Against the peer", `${rounded(sooner)} times sooner`, "100", sooner >= 100);
-  printRow("Against the floor", `${rounded(median(times.rondo) / median(times.floor))} times as long`);
+  return async () => {
+    const times = [];
+    let toldAt = 0;
+    // Its message is the same each time, and they come in the order of the polls.
+    for (const failedAt of await Promise.all(pulls.map(failBeforeNextPoll))) {
+      toldAt = await agent.heardAt("CI is failing on your PR", toldAt + 1);
+      times.push(toldAt - failedAt);
+    }
+    return times;
+  };
 }
 
-await inScenario(scriptedAgent, measure);
+/** They take turns between the peer's first polls and its second ones. */
+async function alternate(sides, samples) {
+  const times = sides.map(() => []);
+  await sleep(samples * STAGGER_MS);
+  for (let round = 0; round < samples; round++) {
+    for (const [index, sample] of sides.entries()) {
+      await sleep(PAUSE_MS);
+      times[index].push(await sample());
+    }
+  }
+  return times;
+}
+
+async function measure(scenario, samples) {
+  const sides = [await rondoSide(scenario, samples), await floorSide(scenario, samples)];
+  for (const warmUp of sides) await warmUp();
+  const samplePeer = await peerSide(scenario, samples);
+  const [peer, [rondo, floor]] = await Promise.all([samplePeer(), alternate(sides, samples)]);
+
+  console.log(`CI fails, to the agent holding the message, with ${scenario.agent.name}`);
+  printTimes("Rondo, with webhooks", rondo);
+  printTimes(PEER, peer);
+  printTimes("Floor: a bare Worker, one read, the agent's start", floor);
+  const sooner = median(peer) / median(rondo);
+  printVerdict("Against the peer", `${rounded(sooner)} times sooner`, "100", sooner >= 100);
+  printRow("Against the floor", `${rounded(median(rondo) / median(floor))} times as long`);
+}
+
+await inScenario(scriptedAgent, (scenario) => measure(scenario, 9));
+await inScenario(claudeCode, (scenario) => measure(scenario, 5));

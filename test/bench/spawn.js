@@ -7,7 +7,7 @@ import { startStarter } from "./floor/floor.js";
 import { addProject, atRest, inScenario, startRondoIn } from "./scenario.js";
 
 /** Lets the work that follows a turn end, so that it is not counted against the next sample. */
-const PAUSE_MS = 300;
+const PAUSE_MS = 1000;
 
 async function measure(scenario, samples) {
   const { folder, github, agent, repository, keep } = scenario;

@@ -40,14 +40,21 @@ export async function claudeCode() {
   const messages = [];
   const model = await startModel(({ prompt, opensTurn }) => {
     if (opensTurn) messages.push({ at: Date.now(), text: prompt });
-    return [shell("echo work >> work.txt"), say("Done.")];
+    return [shell('echo work >> "$(basename "$PWD").txt"'), say("Done.")];
   });
   return {
     name: "Claude Code",
-    environment: (home) => ({
-      ...agentEnvironment({ home, model, agents: ["claude"] }),
-      ...WITHOUT_TEST_CACHE,
-    }),
+    environment(home, checkouts = []) {
+      const env = agentEnvironment({ home, model, agents: ["claude"] });
+      // The answers to the questions that it asks when it first runs in a terminal, as the peer has it do.
+      const answers = {
+        hasCompletedOnboarding: true,
+        customApiKeyResponses: { approved: [env.ANTHROPIC_API_KEY] },
+        projects: Object.fromEntries(checkouts.map((path) => [path, { hasTrustDialogAccepted: true }])),
+      };
+      writeFileSync(join(home, ".claude.json"), JSON.stringify(answers));
+      return { ...env, ...WITHOUT_TEST_CACHE };
+    },
     heardAt: (words, since) => heardAt(() => messages, words, since),
     stop: model.stop,
   };

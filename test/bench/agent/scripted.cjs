@@ -1,5 +1,6 @@
 // Stands in for `claude`. It notes when it holds a message, at a terminal's prompt or in one headless turn.
 const { appendFileSync, readFileSync } = require("node:fs");
+const { basename } = require("node:path");
 
 function note(text) {
   const entry = { at: Date.now(), text };
@@ -8,7 +9,7 @@ function note(text) {
 
 if (process.argv.includes("--print")) {
   note(readFileSync(0, "utf8"));
-  appendFileSync("work.txt", "A turn's work\n");
+  appendFileSync(`${basename(process.cwd())}.txt`, "A turn's work\n");
   console.log(JSON.stringify({ type: "system", subtype: "init", session_id: "conversation" }));
   console.log(JSON.stringify({ type: "result", subtype: "success", result: "Done." }));
 } else {

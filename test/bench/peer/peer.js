@@ -28,7 +28,9 @@ function writeConfig(folder, repo, names) {
   const projects = names.map((name) => {
     const path = join(folder, name);
     git(folder, "clone", "--quiet", repo.barePath, path);
-    return [name, { repo: repo.fullName, path, sessionPrefix: name }];
+    // Its default skips Claude Code's permissions, which Claude Code refuses to do as root.
+    const agentConfig = { permissions: "default" };
+    return [name, { repo: repo.fullName, path, sessionPrefix: name, agentConfig }];
   });
   const file = join(folder, "agent-orchestrator.yaml");
   writeFileSync(file, JSON.stringify({ projects: Object.fromEntries(projects) }));
@@ -40,8 +42,15 @@ export async function startPeer({ folder, github, repo, agent, projects }) {
   ensureInstalled();
   const home = join(folder, "peer-home");
   mkdirSync(home);
+  const checkouts = projects.map((name) => join(home, name));
   const gh = await connectGh(home, github);
-  const env = { ...agent.environment(home), ...gh.env, TMUX_TMPDIR: home, TMPDIR: home, SHELL: "/bin/sh" };
+  const env = {
+    ...agent.environment(home, checkouts),
+    ...gh.env,
+    TMUX_TMPDIR: home,
+    TMPDIR: home,
+    SHELL: "/bin/sh",
+  };
   symlinkSync(findProgram("gh"), join(env.PATH.split(delimiter)[0], "gh"));
   const host = fork(join(HERE, "host.js"), [writeConfig(home, repo, projects)], {
     cwd: home,
