@@ -6,6 +6,7 @@ import { errorMessage } from "../src/core/retry/transient.ts";
 import { workEnvironment } from "./environment.ts";
 import type { Machine } from "./jobs/context.ts";
 import { HeldJobs } from "./jobs/held.ts";
+import { Standbys } from "./jobs/standby.ts";
 import { createLayout } from "./layout.ts";
 import { Doorbell } from "./link/doorbell.ts";
 import { POLL_MS, QUIET_SYNC_MS } from "./link/pace.ts";
@@ -61,12 +62,14 @@ export async function startRunner(options: RunnerOptions): Promise<Runner> {
 
   const log = createLog(options.log ?? (() => undefined));
   const tracing = startTracing(process.env, log);
+  const env = workEnvironment(process.env, server.token);
   const daemon = new Daemon(options, {
     layout,
     agentPaths: options.agentPaths ?? {},
-    env: workEnvironment(process.env, server.token),
+    env,
     secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
     log,
+    standbys: new Standbys({ layout, env, log }),
     tracer: tracing.tracer,
   });
   options.signal?.addEventListener("abort", daemon.stop);
@@ -128,6 +131,7 @@ class Daemon {
       });
     } finally {
       doorbell.close();
+      this.#machine.standbys.dismiss();
     }
   }
 

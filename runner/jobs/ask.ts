@@ -7,7 +7,7 @@ import { Git } from "../workspaces/git.ts";
 import { openSource } from "../workspaces/prepare.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
 import { failed, type JobContext } from "./context.ts";
-import { accessFor, explain, projectSecrets, startSupervisor } from "./launch.ts";
+import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";
 
 const ROLES = {
@@ -20,7 +20,10 @@ const ROLES = {
 
 export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcome> {
   const { folder, stopping, env, journal } = context;
-  const refusal = folder.supervisor.read() === undefined ? await launch(context, spec) : null;
+  const refusal =
+    folder.supervisor.read() === undefined
+      ? await withSupervisor(context, "process", (start) => launch(context, spec, start))
+      : null;
   const verdict = refusal ?? (await awaitVerdict(folder, stopping));
 
   const source = gitFolders(folder.checkout)?.common;
@@ -35,7 +38,7 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
 }
 
 /** Resolves to null once a supervisor is on its way. */
-async function launch(context: JobContext, spec: AskSpec): Promise<Outcome | null> {
+async function launch(context: JobContext, spec: AskSpec, start: Start): Promise<Outcome | null> {
   const { folder, journal, layout, env } = context;
   try {
     context.halting.throwIfAborted();
@@ -63,5 +66,5 @@ async function launch(context: JobContext, spec: AskSpec): Promise<Outcome | nul
     workspace: folder.checkout,
     env: { RONDO_ROLE: ROLES[spec.task.type] },
   };
-  return startSupervisor(context, orders, "process");
+  return start(orders);
 }

@@ -9,6 +9,7 @@ import type { Log } from "../log.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import type { JobFolder } from "./folder.ts";
 import type { Journal } from "./journal.ts";
+import type { Standbys } from "./standby.ts";
 import type { JobTrace } from "./trace.ts";
 
 /** What all jobs of a runner share. */
@@ -18,6 +19,7 @@ export interface Machine {
   env: Environment;
   secrets: string[];
   log: Log;
+  standbys: Standbys;
   /** Null when traces are off. */
   tracer: Tracer | null;
 }

@@ -1,18 +1,16 @@
-import { fileURLToPath } from "node:url";
 import type { TurnSpec, WorkspaceSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { retryUntil } from "../log.ts";
 import { chooseRuntime } from "../runtimes/index.ts";
+import type { Runtime } from "../runtimes/runtime.ts";
 import { secretsIn, secretsInFile } from "../secrets/known.ts";
 import { basicAuth } from "../workspaces/git.ts";
 import type { Access } from "../workspaces/remote.ts";
 import { linkSources } from "../workspaces/symlinks.ts";
 import { failed, type JobContext } from "./context.ts";
 import { JOB_VARIABLE, type Orders } from "./folder.ts";
-
-/** Every chunk of the bundle lies in one folder. The small young generation keeps a flood of output cheap. */
-const SUPERVISOR = ["--max-semi-space-size=2", fileURLToPath(new URL("./supervisor.js", import.meta.url))];
+import { type Standby, supervisorCommand } from "./standby.ts";
 
 /** Those in linked files, and a password in the repository's address. */
 export function projectSecrets(workspace: WorkspaceSpec): string[] {
@@ -38,11 +36,29 @@ export function explain({ stopping, halting }: JobContext, outcome: Outcome): Ou
   return halting.aborted ? { kind: "cancelled" } : outcome;
 }
 
-/** Resolves to null once it is on its way. `orders.env` adds to the job's own variables. */
-export async function startSupervisor(
+/** Resolves to null once the supervisor is on its way. `orders.env` adds to the job's own variables. */
+export type Start = (orders: Omit<Orders, "secrets">) => Promise<Outcome | null>;
+
+/** Has a supervisor load while `work` prepares its orders. */
+export async function withSupervisor(
+  context: JobContext,
+  runtimeName: TurnSpec["runtime"],
+  work: (start: Start) => Promise<Outcome | null>,
+): Promise<Outcome | null> {
+  const runtime = chooseRuntime(runtimeName, context.env, context.journal.notice);
+  const standby = runtime.rename && !context.halting.aborted ? context.standbys.take(runtime) : null;
+  try {
+    return await work((orders) => startSupervisor(context, orders, runtime, standby));
+  } finally {
+    standby?.dismiss();
+  }
+}
+
+async function startSupervisor(
   context: JobContext,
   orders: Omit<Orders, "secrets">,
-  runtime: TurnSpec["runtime"],
+  runtime: Runtime,
+  standby: Standby | null,
 ): Promise<Outcome | null> {
   const { lease, folder, journal, layout } = context;
   const own = { RONDO_SESSION_ID: lease.session_id, [JOB_VARIABLE]: folder.path, PWD: orders.workspace };
@@ -51,14 +67,16 @@ export async function startSupervisor(
     env: { ...context.env, ...orders.env, ...own },
     secrets: journal.secrets,
   });
+  const hosting = {
+    name: `${lease.session_id}-${lease.fence}`,
+    command: supervisorCommand(folder.path),
+    env: context.env,
+    root: layout.root,
+    logFile: folder.logFile,
+  };
+  const isHandedOver = standby && (await standby.handOver(folder.path));
   try {
-    const terminal = await chooseRuntime(runtime, context.env, journal.notice).start({
-      name: `${lease.session_id}-${lease.fence}`,
-      command: [process.execPath, ...SUPERVISOR, folder.path],
-      env: context.env,
-      root: layout.root,
-      logFile: folder.logFile,
-    });
+    const terminal = await (isHandedOver ? runtime.rename?.(standby.name, hosting) : runtime.start(hosting));
     if (terminal) journal.report({ type: "terminal", ...terminal });
   } catch (error) {
     if (folder.supervisor.claim(null))

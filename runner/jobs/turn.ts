@@ -1,26 +1,33 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { withAgentPath } from "../../src/core/config/agent-path.ts";
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { prepareWorkspace } from "../workspaces/prepare.ts";
 import { publish } from "../workspaces/publish.ts";
+import { refresh } from "../workspaces/remote.ts";
 import { rollBack } from "../workspaces/remove.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import { failed, type JobContext } from "./context.ts";
 import type { Verdict } from "./folder.ts";
-import { accessFor, explain, projectSecrets, startSupervisor } from "./launch.ts";
+import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
 import { Saver } from "./saver.ts";
 import { awaitVerdict } from "./supervision.ts";
+
+const AGENT_HEAD_START_MS = 200;
 
 /** The runner prepares and pushes, since both need its token. All between is the supervisor's. */
 export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outcome> {
   const { folder, workspace, trace } = context;
   const saver = new Saver(context, spec.save_checkpoint);
 
-  const refusal =
-    folder.supervisor.read() === undefined ? await trace.step("prepare", () => launch(context, spec)) : null;
+  const chores: Promise<void>[] = [];
+  const prepare = (): Promise<Outcome | null> =>
+    withSupervisor(context, spec.runtime, (start) => launch(context, spec, start, chores));
+  const refusal = folder.supervisor.read() === undefined ? await trace.step("prepare", prepare) : null;
   const verdict =
     refusal ?? (await trace.step("agent", () => supervise(context, saver), { "rondo.agent": spec.agent }));
+  await Promise.all(chores);
   if (recordFile(workspace.path).read()?.ready === false) await rollBack(workspace);
 
   const outcome =
@@ -30,13 +37,18 @@ export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outc
   return outcome;
 }
 
-/** Resolves to null once a supervisor is on its way. */
-async function launch(context: JobContext, spec: TurnSpec): Promise<Outcome | null> {
+/** Resolves to null once a supervisor is on its way. What goes on beside the agent is added to `chores`. */
+async function launch(
+  context: JobContext,
+  spec: TurnSpec,
+  start: Start,
+  chores: Promise<void>[],
+): Promise<Outcome | null> {
   const { journal, link, workspace, layout } = context;
   try {
     context.halting.throwIfAborted();
     journal.addSecrets(projectSecrets(spec.workspace));
-    await prepareWorkspace(workspace, {
+    const hasFetched = await prepareWorkspace(workspace, {
       spec,
       env: context.env,
       repositories: layout.repositories,
@@ -44,6 +56,7 @@ async function launch(context: JobContext, spec: TurnSpec): Promise<Outcome | nu
       download: (file) => link.getCheckpoint(file),
       notice: journal.notice,
     });
+    if (!hasFetched) chores.push(fetchBesideAgent(context));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
   }
@@ -55,7 +68,18 @@ async function launch(context: JobContext, spec: TurnSpec): Promise<Outcome | nu
     ...(traceparent && { TRACEPARENT: traceparent }),
   };
   const located = { ...spec, agent_config: withAgentPath(spec.agent, spec.agent_config, context.agentPaths) };
-  return startSupervisor(context, { spec: located, workspace: workspace.path, env }, spec.runtime);
+  return start({ spec: located, workspace: workspace.path, env });
+}
+
+/** The agent may want the newest base, but not before its model has answered. The push fetches again. */
+async function fetchBesideAgent(context: JobContext): Promise<void> {
+  const { workspace, halting, log } = context;
+  try {
+    await sleep(AGENT_HEAD_START_MS, undefined, { signal: halting });
+    await refresh(workspace, accessFor(context));
+  } catch (error) {
+    if (!halting.aborted) log("warn", "base not fetched", { error: errorMessage(error) });
+  }
 }
 
 async function supervise({ folder, workspace, stopping }: JobContext, saver: Saver): Promise<Verdict> {

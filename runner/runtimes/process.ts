@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { closeSync, openSync } from "node:fs";
 import type { Hosting, Runtime } from "./runtime.ts";
 
-export const detachedProcess: Runtime = { program: null, start };
+export const detachedProcess: Runtime = { program: null, start, rename: async () => null };
 
 async function start({ command: [program, ...args], env, root, logFile }: Hosting): Promise<null> {
   const log = openSync(logFile, "a", 0o600);

@@ -21,4 +21,6 @@ export interface Runtime {
   program: string | null;
   /** Resolves to the ways in which a person can watch, if any. */
   start(hosting: Hosting): Promise<Terminal | null>;
+  /** Gives a supervisor that was started ahead, under another name, its job's. Without this, none is started ahead. */
+  rename?(from: string, hosting: Hosting): Promise<Terminal | null>;
 }

@@ -8,7 +8,7 @@ import { privateSocket } from "./socket.ts";
 const TIMEOUT_MS = 30_000;
 const ATTEMPTS = 4;
 
-export const tmux: Runtime = { program: "tmux", start };
+export const tmux: Runtime = { program: "tmux", start, rename };
 
 /** A server of its own, which reads none of the user's configuration and never sees their sessions. */
 async function start({ name, command, env, root }: Hosting): Promise<Terminal> {
@@ -39,5 +39,18 @@ async function start({ name, command, env, root }: Hosting): Promise<Terminal> {
       if (attempt === ATTEMPTS) throw error;
     }
   }
+  return terminalAt(socket, name);
+}
+
+async function rename(from: string, { name, env, root }: Hosting): Promise<Terminal> {
+  const socket = privateSocket(root, "tmux");
+  const args = ["-S", socket, "rename-session", "-t", `=${from}`, name];
+  // It fails when the turn is over already, or an earlier attempt's pane has the name.
+  const renaming = promisify(execFile)("tmux", args, { cwd: root, env, timeout: TIMEOUT_MS });
+  const [{ status }] = await Promise.allSettled([renaming]);
+  return terminalAt(socket, status === "fulfilled" ? name : from);
+}
+
+function terminalAt(socket: string, name: string): Terminal {
   return { attach_command: shellLine(["tmux", "-S", socket, "attach", "-t", name]), shared_address: null };
 }

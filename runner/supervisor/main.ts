@@ -4,9 +4,11 @@ import { errorMessage } from "../../src/core/retry/transient.ts";
 import { findFullDisk, onceThereIsRoom, SPENT } from "../disk-space.ts";
 import { failed } from "../jobs/context.ts";
 import { JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";
+import { STANDBY_FLAG, StandbyFolder } from "../jobs/standby-folder.ts";
 import { identifySelf } from "../processes/identity.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { Host } from "./host.ts";
+import { standBy } from "./standby.ts";
 import { workOnTurn } from "./turn.ts";
 
 const FOLDER_POLL_MS = 1000;
@@ -53,7 +55,12 @@ async function supervise(folder: JobFolder, stop: AbortController): Promise<Verd
   return failed("interrupted", `The turn was ended by ${stopped.reason}`, "unknown");
 }
 
-const folder = new JobFolder(process.argv[2] ?? "");
+const self = await identifySelf();
+const [, , first = "", second = ""] = process.argv;
+const folder =
+  first === STANDBY_FLAG
+    ? ((await standBy(new StandbyFolder(second), self)) ?? process.exit(0))
+    : new JobFolder(first);
 const stop = new AbortController();
 for (const signal of ["SIGTERM", "SIGHUP", "SIGINT"]) process.on(signal, () => stop.abort(signal));
 // Without a listener, the signal would end the process.
@@ -63,7 +70,6 @@ process.on("uncaughtExceptionMonitor", (error) => appendFileSync(folder.logFile,
 // With its folder gone, nobody would hear of the turn or could stop it.
 setInterval(() => existsSync(folder.lease.path) || stop.abort("the loss of its folder"), FOLDER_POLL_MS);
 
-const self = await identifySelf();
 if (await onceThereIsRoom(() => folder.lease.read() && folder.supervisor.claim(self))) {
   const verdict = await supervise(folder, stop);
   await onceThereIsRoom(() => {

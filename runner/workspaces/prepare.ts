@@ -26,8 +26,11 @@ export interface Preparation {
 
 type Checkpoint = Awaited<ReturnType<typeof readBundle>>;
 
-/** Makes the workspace, or brings the one that is there up to date. Safe to repeat after a crash. */
-export async function prepareWorkspace(workspace: Workspace, preparation: Preparation): Promise<void> {
+/**
+ * Makes the workspace, or brings the one that is there up to date. Safe to repeat after a crash.
+ * Resolves to false when it has not fetched, because the server says that the branch has not moved.
+ */
+export async function prepareWorkspace(workspace: Workspace, preparation: Preparation): Promise<boolean> {
   const { spec, access, notice } = preparation;
   const record = recordFile(workspace.path).read();
   const isUsable = record?.ready && !spec.moved && existsSync(workspace.path);
@@ -38,12 +41,18 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   if (!isUsable) await create(workspace, preparation);
 
   try {
+    if (isUsable && spec.remote_head && spec.remote_head === record.integrated) {
+      // The supervisor has to know the token, to mask it.
+      await access.credentials();
+      return false;
+    }
     if (isUsable) await access.retry("git fetch", () => refresh(workspace, access));
     await catchUp(workspace);
   } catch (error) {
     access.signal.throwIfAborted();
     notice(`Going on without the latest commits. ${errorMessage(error)}`);
   }
+  return true;
 }
 
 /** The repository that workspaces are made from, and its remote. */
@@ -80,11 +89,14 @@ async function create(workspace: Workspace, preparation: Preparation): Promise<v
     await fetchInto(source, baseBranch, access, (git) => fetchBranches(git, remote, [baseBranch, branch]));
   }
   const checkpoint = await loadCheckpoint(workspace, source, preparation);
-  const start = await startingPoint(source, spec, checkpoint);
+  const [credentials, start, identity] = await Promise.all([
+    access.credentials(),
+    startingPoint(source, spec, checkpoint),
+    fallbackIdentity(source, env),
+  ]);
   // Git LFS downloads during the checkout.
-  const git = source.authorized(await access.credentials()).with(checkpoint ? WITHOUT_LOST_LFS_FILES : {});
+  const git = source.authorized(credentials).with(checkpoint ? WITHOUT_LOST_LFS_FILES : {});
 
-  const identity = await fallbackIdentity(source, env);
   const blank = { branchMadeAt: null, ready: false, integrated: null, byproducts: {} };
   recordFile(workspace.path).write({ type, source: source.cwd, remote, branch, identity, ...blank });
   try {
@@ -121,8 +133,9 @@ async function loadCheckpoint(
 /** A branch that exists is continued. After a move, a local one may hold commits that were fenced out. */
 async function startingPoint(source: Git, spec: TurnSpec, checkpoint: Checkpoint | null): Promise<string> {
   const { branch, default_branch } = spec.workspace;
-  const base = await baseCommit(source, default_branch);
-  const [local = null, pushed = null] = await source.commitsOf([`refs/heads/${branch}`, trackingRef(branch)]);
+  const refs = [`refs/heads/${branch}`, trackingRef(branch), trackingRef(default_branch)];
+  const [local = null, pushed = null, fetchedBase] = await source.commitsOf(refs);
+  const base = fetchedBase ?? (await baseCommit(source, default_branch));
   if (pushed === null) await requireFreeName(source, branch);
   if (spec.moved) return checkpoint?.head ?? pushed ?? local ?? base;
 

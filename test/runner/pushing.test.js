@@ -165,3 +165,39 @@ describe.concurrent("a push", () => {
     expect((await session.cleaned()).message).toBe("Workspace removed");
   });
 });
+
+describe.concurrent("a turn for a failed check", () => {
+  const FAILURE = { conclusion: "failure", log: "expected 2, got 1" };
+
+  async function withPull(secondTurn) {
+    const script = `if [ $TURN = 1 ]; then echo x > x; else ${secondTurn}; fi`;
+    const { repo, spawn } = await addProject(script, { poll_interval: 1 });
+    const session = await spawn();
+    return { repo, session, ...(await afterTurn(session, 1)) };
+  }
+
+  it("does not wait for a fetch when nobody else has pushed", async () => {
+    const { repo, session, pr_number } = await withPull("mark told; gate never");
+    github.fail({ git: true, path: `/${repo.name}.git/info/refs`, hang: true });
+    repo.setCheck(pr_number, FAILURE);
+    await session.marked("told");
+    expect(await session.text()).not.toContain("without the latest commits");
+    await session.kill();
+  });
+
+  it("gets the newest base while the agent runs", async () => {
+    const { repo, session, pr_number } = await withPull(
+      'until git cat-file -e origin/main:b.txt; do sleep 0.2; done; mark base "$(git rev-parse origin/main)"',
+    );
+    const base = repo.push({ branch: "main", files: { "b.txt": "new" } });
+    repo.setCheck(pr_number, FAILURE);
+    expect(await session.marked("base")).toBe(base);
+  });
+
+  it("begins with the commit that a person has pushed", async () => {
+    const { repo, session, branch } = await withPull('mark head "$(git rev-parse HEAD)"');
+    const theirs = repo.push({ branch, files: { theirs: "x" } });
+    repo.setCheck(theirs, FAILURE);
+    expect(await session.marked("head")).toBe(theirs);
+  });
+});

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { readFolder } from "../support/folder.js";
 import { needProgram } from "../support/programs.js";
 import { until } from "../support/wait.js";
 import { isRunning, setUpFleet } from "./fleet.js";
@@ -74,5 +75,40 @@ describe.concurrent("the tmux runtime", () => {
     tmux("kill-session", "-t", pane);
     await session.waitFor("Done");
     expect(isRunning(agent)).toBe(false);
+  });
+});
+
+describe.concurrent("the supervisor that stands by", () => {
+  async function withSpare(context, runtime) {
+    needProgram(context, "tmux");
+    const project = await fleet.addProject("mark supervisor $PPID", { runtime });
+    const runner = await fleet.addRunner({ projects: [project.name] });
+    const turn = async () => Number(await (await project.spawn()).marked("supervisor"));
+    const spare = () =>
+      until("a spare supervisor", () => {
+        const files = [...readFolder(join(runner.dataDir, "standby"))];
+        const [, content] = files.find(([path]) => path.endsWith("supervisor.json")) ?? [];
+        return content && JSON.parse(content).pid;
+      });
+    await turn();
+    return { runner, turn, spare };
+  }
+
+  it("takes the next turn, and leaves with a runner that is killed", async (context) => {
+    const { runner, turn, spare } = await withSpare(context, "tmux");
+    const first = await spare();
+    expect(await turn()).toBe(first);
+
+    const second = await spare();
+    await runner.process.stop("SIGKILL");
+    await until("the spare's end", () => !isRunning(second));
+  });
+
+  it("is not missed when it has died", async (context) => {
+    const { turn, spare } = await withSpare(context, "process");
+    const dead = await spare();
+    process.kill(dead, "SIGKILL");
+    await until("the spare's end", () => !isRunning(dead));
+    expect(await turn()).not.toBe(dead);
   });
 });

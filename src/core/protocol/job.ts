@@ -36,6 +36,12 @@ const turnSpecSchema = z.object({
     .nullable()
     .describe("Null skips the agent: the work is only committed, checked and pushed"),
   moved: z.boolean().describe("Another runner had the session last. A workspace found here is out of date"),
+  remote_head: z
+    .string()
+    .optional()
+    .describe(
+      "The branch's tip on the remote, just read. A workspace that has it may fetch while the agent starts",
+    ),
   has_checkpoint: z
     .boolean()
     .describe("A workspace that has to be made starts from the session's checkpoint"),

@@ -3,6 +3,7 @@ import { instructionsPrompt } from "../prompt/instructions.ts";
 import type { JobSpec, WorkspaceSpec } from "../protocol/job.ts";
 import { type History, NO_HISTORY } from "../protocol/review.ts";
 import type { Handover } from "../protocol/session.ts";
+import { currentFacts } from "../pull/current.ts";
 import { repositoryKey } from "../review/repository.ts";
 import { reviewIdOf } from "./ask-outcome.ts";
 import { errandTask } from "./errand.ts";
@@ -83,6 +84,14 @@ function reviewSpec(session: Session, settings: ProjectSettings, history: Histor
   };
 }
 
+/** Only for a turn that is about failed checks alone. Any other may be told to merge the base, and needs it first. */
+function remoteHead(session: Session, { messages }: Run): string | undefined {
+  const facts = currentFacts(session);
+  const isAboutCi = messages.length > 0 && messages.every(({ source }) => source === "ci-failed");
+  if (!facts || !isAboutCi || session.unfinished || session.pull?.readError) return undefined;
+  return facts.checks.some(({ failure }) => failure?.fixedOnBase) ? undefined : facts.head;
+}
+
 function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpec {
   const { agent, agent_config, conversation_id } = handover(session, settings);
   const parts = [...run.preface, ...run.messages.map((message) => message.text)];
@@ -99,6 +108,7 @@ function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpe
     briefing: run.briefing,
     prompt: parts.length > 0 ? parts.join("\n\n") : null,
     moved: run.moved,
+    remote_head: remoteHead(session, run),
     has_checkpoint: session.checkpoint !== null,
     save_checkpoint: settings.checkpoints,
     commit_message:
