@@ -21,6 +21,7 @@ const BENCHMARKS = {
   dashboard: { programs: ["chromium"] },
   webhooks: {},
   growth: {},
+  metrics: {},
   idle: {},
   bill: {},
   status: {},

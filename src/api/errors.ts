@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { Refusal } from "../core/protocol/refusal.ts";
 import { errorMessage, isTransient, rootCause } from "../core/retry/transient.ts";
+import { NEWER_DATA } from "../durable/migrate.ts";
 import { log } from "../log.ts";
 import { isVaultError } from "../store/vault.ts";
 import { currentCause } from "../telemetry/cause.ts";
@@ -29,6 +30,7 @@ export function answerError(error: Error, c: Context): Response {
     c.json({ error: `${text} (request ${currentCause()?.requestId})`, code }, code);
 
   if (isVaultError(cause)) return fault(cause.message, 503);
+  if (errorMessage(cause).includes(NEWER_DATA)) return fault(NEWER_DATA, 500);
   if (/no such (table|column)/.test(errorMessage(cause))) {
     const remedy = "Run `wrangler d1 migrations apply DB`, with --local or --remote";
     return fault(`The database lacks a migration. ${remedy}`, 500);

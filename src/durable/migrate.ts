@@ -1,7 +1,10 @@
+export const NEWER_DATA = "The data was written by a newer Rondo. Upgrade Rondo on the server";
+
 /** Runs the steps that this object has not had. A released step never changes: add another. */
 export function migrate(storage: DurableObjectStorage, steps: string[]): void {
   const version = storage.kv.get<number>("schema_version") ?? 0;
-  if (version >= steps.length) return;
+  if (version > steps.length) throw new Error(NEWER_DATA);
+  if (version === steps.length) return;
   storage.transactionSync(() => {
     for (const step of steps.slice(version)) storage.sql.exec(step);
     storage.kv.put("schema_version", steps.length);

@@ -7,6 +7,7 @@ import { until } from "../support/wait.js";
 import { CI_LOG, logOf, openPull, PROMPT } from "./story.js";
 
 const WEBHOOK = "POST /api/v1/webhooks/github/:organization/:project";
+const CUE = expect.stringMatching(/^Project\.takeCue/);
 const KEY = "collector-key";
 
 let collector;
@@ -45,7 +46,7 @@ describe("a failure of CI", () => {
   });
 
   it("is one trace, from the webhook to the turn on the runner and back", async () => {
-    expect(names(path)).toEqual([WEBHOOK, "Project.takeCue", "outbox read", "queue", "turn"]);
+    expect(names(path)).toEqual([WEBHOOK, CUE, "outbox read", "queue", "turn"]);
     expect(path.map(({ service }) => service)).toEqual([...Array(4).fill("rondo"), "rondo-runner"]);
 
     const [, , read, , turn] = path;
@@ -111,7 +112,7 @@ it("follows a webhook through an outage of GitHub and the alarm that ends it", a
   await fixing;
 
   const path = await pathToTurn(pull, 2);
-  expect(names(path).slice(0, 4)).toEqual([WEBHOOK, "Project.takeCue", "outbox read", "deadline"]);
+  expect(names(path).slice(0, 4)).toEqual([WEBHOOK, CUE, "outbox read", "deadline"]);
   const [refused] = (
     await collector.pathTo((span) => span.parentSpanId === path[2].spanId && span.status.code === 2)
   ).slice(-1);

@@ -1,6 +1,7 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, it } from "vitest";
 import { app } from "../../src/api/app.ts";
+import { NEWER_DATA } from "../../src/durable/migrate.ts";
 import { newOrganization } from "./server.js";
 
 async function operations() {
@@ -62,6 +63,7 @@ describe("a fault inside the server", () => {
     ],
     ["an overloaded object", new Error("Durable Object is overloaded"), 503, /Try again/],
     ["a missing migration", new Error("D1_ERROR: no such table: tokens"), 500, /migrations apply/],
+    ["an object that a newer version has changed", new Error(NEWER_DATA), 500, /Upgrade Rondo on the server/],
     [
       "anything else",
       new Error("private detail"),

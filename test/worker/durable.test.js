@@ -3,6 +3,7 @@ import { env } from "cloudflare:workers";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { HttpError } from "../../src/core/retry/transient.ts";
 import { Alarm } from "../../src/durable/alarm.ts";
+import { migrate } from "../../src/durable/migrate.ts";
 import { Outbox } from "../../src/durable/outbox.ts";
 import { throttle } from "../../src/durable/throttle.ts";
 import { currentCause, under } from "../../src/telemetry/cause.ts";
@@ -95,6 +96,11 @@ describe("the outbox", () => {
       expect(outbox.nextDueAt()).toBeLessThanOrEqual(Date.now() + 3_600_000);
     }));
 });
+
+it("refuses an object's data that has had more steps than this version knows", () =>
+  withStorage((storage) => {
+    expect(() => migrate(storage, ["select 1"])).toThrow(/written by a newer Rondo/);
+  }));
 
 describe("the alarm", () => {
   it("only moves earlier, also when another instance set it", () =>

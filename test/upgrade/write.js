@@ -1,0 +1,63 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { startGitHub } from "../support/github/index.js";
+import { pack, ROOT, scratchRoot } from "./archive.js";
+import { finishUnheard, GITHUB_TOKEN, lastingPaths, makeHistory } from "./history.js";
+import { openSite } from "./site.js";
+
+const BOOT_ID = "/proc/sys/kernel/random/boot_id";
+const OTHER_HOSTNAME = `import os from "node:os"; import { syncBuiltinESMExports } from "node:module";
+  os.hostname = () => "fixture-host"; syncBuiltinESMExports();`;
+
+function isWanted(path) {
+  if (/\.(log|sample)$/.test(path)) return false;
+  return /^(data($|\/)|home($|\/app\.git))/.test(path);
+}
+
+async function record(root) {
+  mkdirSync(join(root, "data"));
+  writeFileSync(join(root, "data", "encryption-keys"), `${"made-up-key".padEnd(43, "A")}\n`);
+  const github = await startGitHub({ token: GITHUB_TOKEN });
+  const site = await openSite(root, {
+    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(OTHER_HOSTNAME)}`,
+  });
+  try {
+    const ids = await makeHistory(site, github);
+    const answers = {};
+    for (const path of lastingPaths(ids)) answers[path] = await site.data("GET", path);
+    return { ids, answers };
+  } finally {
+    await Promise.all([site.stop(), github.stop()]);
+    await finishUnheard(site, root);
+  }
+}
+
+const [name = ""] = process.argv.slice(2);
+const file = join(import.meta.dirname, "fixtures", `${name}.jsonl`);
+if (!/^\w[\w.-]*$/.test(name) || existsSync(file)) {
+  console.error(
+    "Give a new name, such as the version: npm run fixture -- 0.2.0. A fixture is never written again.",
+  );
+  process.exit(2);
+}
+
+const { scratch, root } = scratchRoot();
+try {
+  const expected = JSON.stringify(await record(root)).replaceAll(root, ROOT);
+  const bootId = existsSync(BOOT_ID) ? readFileSync(BOOT_ID, "utf8").trim() : "no boot id";
+  const swaps = [
+    [root, ROOT],
+    [bootId, bootId.replace(/\w/g, "0")],
+  ];
+  const lines = Array.from(pack(root, isWanted, swaps), (entry) => JSON.stringify(entry));
+  const text = `${[expected, ...lines].join("\n")}\n`;
+  const leak = [scratch, import.meta.dirname, `"${hostname()}`].find((each) => text.includes(each));
+  if (leak) throw new Error(`The data names ${leak}, which belongs to this machine`);
+
+  mkdirSync(join(file, ".."), { recursive: true });
+  writeFileSync(file, text);
+  console.log(`Wrote ${file}`);
+} finally {
+  rmSync(scratch, { recursive: true, force: true, maxRetries: 10 });
+}
