@@ -1,6 +1,7 @@
 import type { AgentName } from "../core/config/agent.ts";
 import { type Entry, lease, overBudget, type Queue, review, runningTurns } from "../core/fleet/queue.ts";
 import type { Runner } from "../core/fleet/runner.ts";
+import type { Waiting } from "../core/fleet/ticket.ts";
 import { LEASE_MS } from "../core/protocol/constants.ts";
 import type { Lease, SyncAnswer, SyncRequest } from "../core/protocol/runner.ts";
 import type { Effect } from "../core/session/effect.ts";
@@ -19,6 +20,17 @@ function leaseOf({ ticket }: Entry): Lease {
   return { job_id, kind, project_id, session_id, fence, request_id, traceparent };
 }
 
+function isSameWait(one: Waiting | null, other: Waiting | null): boolean {
+  if (!one || !other) return one === other;
+  const keys = [...Object.keys(one), ...Object.keys(other)] as (keyof Waiting)[];
+  return keys.every((key) => one[key] === other[key]);
+}
+
+/** Only a leased job is changed in place. Most of a long queue is therefore known to be unchanged at a glance. */
+function isUntouched(entry: Entry, before: Entry): boolean {
+  return !entry.lease && !before.lease && entry.ticket === before.ticket && entry.waiting === before.waiting;
+}
+
 /** Keeps the job queue, applies the core's rules to it, and tells projects what becomes of their jobs. */
 export class Dispatcher {
   readonly jobs: JsonTable<Entry>;
@@ -33,7 +45,7 @@ export class Dispatcher {
     budgets: Budgets,
     tell: (projectId: string, news: JobNews) => void,
   ) {
-    this.jobs = new JsonTable(storage.sql, "jobs");
+    this.jobs = new JsonTable(storage.sql, "jobs", isUntouched);
     this.#kv = storage.kv;
     this.#runners = runners;
     this.#budgets = budgets;
@@ -128,7 +140,7 @@ export class Dispatcher {
       result = review(this.#queue());
     }
     for (const [entry, waiting] of result.waiting) {
-      if (JSON.stringify(waiting) === JSON.stringify(entry.waiting)) continue;
+      if (isSameWait(waiting, entry.waiting)) continue;
       entry.waiting = waiting;
       this.#tell(entry.ticket.project_id, { type: "job_waiting", jobId: entry.ticket.job_id, waiting });
     }

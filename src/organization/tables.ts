@@ -21,11 +21,18 @@ export const MIGRATIONS = [
 /** A small table of JSON rows that is held in memory, and written where it has changed. */
 export class JsonTable<Row> {
   readonly rows = new Map<string, Row>();
-  readonly #saved = new Map<string, string>();
+  readonly #saved = new Map<string, { state: string; copy: Row }>();
   readonly #sql: SqlStorage;
   readonly #name: string;
+  readonly #isUntouched: (row: Row, copy: Row) => boolean;
 
-  constructor(sql: SqlStorage, name: "runners" | "jobs" | "notices") {
+  /** `isUntouched` may tell from a shallow copy, made at the last save, that a row need not be compared in full. */
+  constructor(
+    sql: SqlStorage,
+    name: "runners" | "jobs" | "notices",
+    isUntouched: (row: Row, copy: Row) => boolean = () => false,
+  ) {
+    this.#isUntouched = isUntouched;
     this.#sql = sql;
     this.#name = name;
     this.load();
@@ -38,8 +45,9 @@ export class JsonTable<Row> {
     for (const { id, state } of this.#sql.exec<{ id: string; state: string }>(
       `select * from ${this.#name}`,
     )) {
-      this.rows.set(id, JSON.parse(state));
-      this.#saved.set(id, state);
+      const row: Row = JSON.parse(state);
+      this.rows.set(id, row);
+      this.#saved.set(id, { state, copy: { ...row } });
     }
   }
 
@@ -54,10 +62,12 @@ export class JsonTable<Row> {
       this.#saved.delete(id);
     }
     for (const [id, row] of this.rows) {
+      const saved = this.#saved.get(id);
+      if (saved && this.#isUntouched(row, saved.copy)) continue;
       const state = JSON.stringify(row);
-      if (state === this.#saved.get(id)) continue;
-      this.#sql.exec(`insert or replace into ${this.#name} values (?, ?)`, id, state);
-      this.#saved.set(id, state);
+      if (state !== saved?.state)
+        this.#sql.exec(`insert or replace into ${this.#name} values (?, ?)`, id, state);
+      this.#saved.set(id, { state, copy: { ...row } });
     }
   }
 }

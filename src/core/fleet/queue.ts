@@ -44,6 +44,7 @@ export function overBudget(queue: Queue, ticket: Ticket): string | null {
   return callsModel(ticket) ? queue.budgetRefusal(ticket) : null;
 }
 
+const NO_SLOT: Waiting = { reason: "Queued: waiting for a free slot", blocked: false };
 const UNTOUCHED = { acknowledged: false, begun: false, cancelled: false };
 
 export function runningTurns(entries: Entry[], where: (entry: Entry) => boolean): number {
@@ -70,17 +71,18 @@ function isAtLimit(ticket: Ticket, running: Map<string, number>): boolean {
 /** Follow-ups first; then the project that runs least, and has waited longest; then the oldest job. */
 function next(queue: Queue, candidates: Entry[]): Entry | undefined {
   const running = runningByPool(queue.entries);
-  const rank = ({ ticket }: Entry): number[] => [
-    ticket.followUp ? 0 : 1,
-    running.get(poolOf(ticket)) ?? 0,
-    queue.servedAt[ticket.project_id] ?? 0,
-    ticket.queuedAt,
-  ];
-  const compare = (a: Entry, b: Entry): number => {
-    const other = rank(b);
-    return rank(a).reduce((order, value, index) => order || value - (other[index] ?? 0), 0);
-  };
-  return candidates.filter((entry) => !entry.lease && !isAtLimit(entry.ticket, running)).sort(compare)[0];
+  const compare = (a: Ticket, b: Ticket): number =>
+    Number(b.followUp) - Number(a.followUp) ||
+    (running.get(poolOf(a)) ?? 0) - (running.get(poolOf(b)) ?? 0) ||
+    (queue.servedAt[a.project_id] ?? 0) - (queue.servedAt[b.project_id] ?? 0) ||
+    a.queuedAt - b.queuedAt;
+
+  let first: Entry | undefined;
+  for (const entry of candidates) {
+    if (entry.lease || isAtLimit(entry.ticket, running)) continue;
+    if (!first || compare(entry.ticket, first.ticket) < 0) first = entry;
+  }
+  return first;
 }
 
 function freeSlots({ entries }: Queue, runner: Runner): number {
@@ -104,7 +106,9 @@ function openTo(queue: Queue, runner: Runner): (entry: Entry) => boolean {
 
 /** Leases to the runner whatever it can take now. */
 export function lease(queue: Queue, runner: Runner): void {
-  const candidates = queue.entries.filter(openTo(queue, runner));
+  const hasRoom = freeSlots(queue, runner) > 0;
+  const isOpen = openTo(queue, runner);
+  const candidates = queue.entries.filter((entry) => (hasRoom || !takesSlot(entry.ticket)) && isOpen(entry));
   const give = (entry: Entry): void => {
     const agent = usableAgent(runner, entry.ticket, queue.now) ?? "command";
     entry.lease = { runnerId: runner.id, agent, at: queue.now, ...UNTOUCHED };
@@ -165,8 +169,9 @@ export function review(queue: Queue): Review {
     } else {
       const takers = offers.filter(({ hasRoom, isOpen }) => (hasRoom || !takesSlot(ticket)) && isOpen(entry));
       for (const { runner } of takers) result.wanted.add(runner.id);
-      const noSlot = { reason: "Queued: waiting for a free slot", blocked: false };
-      result.waiting.set(entry, takers.length > 0 ? null : (obstruction(ticket, queue) ?? noSlot));
+      // One free slot could be any queued job's. Telling them all, and then taking it back, would be two writes each.
+      const untilLeased = entry.waiting?.blocked ? null : entry.waiting;
+      result.waiting.set(entry, takers.length > 0 ? untilLeased : (obstruction(ticket, queue) ?? NO_SLOT));
     }
   }
 

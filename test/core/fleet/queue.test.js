@@ -135,3 +135,14 @@ it("gives an ask a slot and holds it to the budgets, on a runner that can do its
   expect(waitingOn(able, { budgetRefusal: () => "Spent" })).toEqual(["Spent", "Spent"]);
   expect(waitingOn(runnerOf("old"))[0]).toContain("Upgrade Rondo");
 });
+
+it("has no news for a queue when a slot comes free, but for jobs that were blocked", () => {
+  const queued = { reason: "Queued: waiting for a free slot", blocked: false };
+  const blocked = { reason: "No runner is connected", blocked: true };
+  const entries = [queued, queued, blocked].map((waiting, index) => ({ ...entryOf(`s${index}`), waiting }));
+
+  const { waiting, wanted } = review(queueOf([runnerOf("free")], entries));
+
+  expect([...waiting.values()]).toEqual([queued, queued, null]);
+  expect([...wanted]).toEqual(["free"]);
+});
