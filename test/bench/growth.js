@@ -26,9 +26,11 @@ async function sample({ server, operations }, name, number) {
   const since = await server.mark();
   const begunAt = performance.now();
   await operations[name](number);
+  const answeredAt = performance.now();
   await server.atRest();
-  const ms = performance.now() - begunAt;
+  const restedAt = performance.now();
   const { of } = await since();
+  const ms = (of("object requests") > 0 ? restedAt : answeredAt) - begunAt;
   return { ms, rows: of("D1 rows read") + of("object rows read") };
 }
 

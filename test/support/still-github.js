@@ -2,11 +2,11 @@ import { createHash, createHmac, randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import pLimit from "p-limit";
 import { scmConfig, WEBHOOK_SECRET } from "./github-project.js";
 import { until } from "./wait.js";
 
 const REPOSITORY = { owner: "acme", name: "app", fullName: "acme/app" };
+const BATCH = 20;
 const PULL = /\/pulls\/(\d+)$/;
 
 export const headOf = (number) => createHash("sha1").update(String(number)).digest("hex");
@@ -91,18 +91,18 @@ export async function deliver(project, event, payload) {
 
 /** Makes the first `count` pull requests live sessions that wait for a reviewer. Resolves to their ids, in order. */
 export async function adoptPulls(server, project, count) {
-  const numbers = Array.from({ length: count }, (_, index) => index + 1);
-  const ids = await pLimit(8).map(numbers, async (number) => {
-    const { id } = await server.data("POST", "/sessions/adopt", {
-      project_id: project.id,
-      pr_number: number,
-    });
-    // Any webhook after the adoption stops the polling. One for several sessions is enough.
-    if (number % 10 === 0) await deliver(project, "ping", {});
-    return id;
-  });
-  await deliver(project, "ping", {});
-  const isRead = ({ status }) => status === "CiPassing";
-  await until("the first reads", async () => (await server.data("GET", "/sessions")).every(isRead));
+  const ids = [];
+  const adopt = async (pr_number) =>
+    (await server.data("POST", "/sessions/adopt", { project_id: project.id, pr_number })).id;
+  while (ids.length < count) {
+    const length = Math.min(BATCH, count - ids.length);
+    ids.push(...(await Promise.all(Array.from({ length }, (_, index) => adopt(ids.length + index + 1)))));
+    // Any webhook after the adoption stops the polling.
+    await deliver(project, "ping", {});
+    const newest = () => server.data("GET", `/sessions?project_id=${project.id}&limit=${length}`);
+    await until("the first reads", async () =>
+      (await newest()).every(({ status }) => status === "CiPassing"),
+    );
+  }
   return ids;
 }

@@ -1,7 +1,7 @@
 // Runs in workerd, where the Worker and its objects share one isolate, and so this module.
 import { AsyncLocalStorage } from "node:async_hooks";
 
-export const realTimeout = globalThis.setTimeout.bind(globalThis);
+const realTimeout = globalThis.setTimeout.bind(globalThis);
 
 /** Holds `{ object }` in an object, and `{ isIgnored }` in a request that only looks on. */
 export const place = new AsyncLocalStorage();
@@ -19,7 +19,8 @@ const busy = new Set();
 
 /** The time for which an object cannot hibernate: it has a call to answer, or awaits I/O or a timer. */
 export class Stopwatch {
-  #holds = 0;
+  #holds = new Set();
+  #isStopping = false;
   #since = 0;
 
   constructor(kind) {
@@ -28,13 +29,15 @@ export class Stopwatch {
 
   /** Returns the function that lets go. */
   hold() {
-    if (this.#holds++ === 0) this.#since = performance.now();
+    if (!busy.has(this)) this.#since = performance.now();
     busy.add(this);
-    let isHeld = true;
+    const hold = {};
+    this.#holds.add(hold);
     return () => {
-      // After the code that was waiting has run.
-      if (isHeld) realTimeout(() => this.#release(), 0);
-      isHeld = false;
+      if (!this.#holds.delete(hold) || this.#holds.size > 0 || this.#isStopping) return;
+      // After the code that was waiting has run, which may well wait again.
+      this.#isStopping = true;
+      realTimeout(() => this.#stop(), 0);
     };
   }
 
@@ -44,8 +47,9 @@ export class Stopwatch {
     this.#since = now;
   }
 
-  #release() {
-    if (--this.#holds > 0) return;
+  #stop() {
+    this.#isStopping = false;
+    if (this.#holds.size > 0) return;
     this.lap();
     busy.delete(this);
   }
