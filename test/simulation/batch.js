@@ -2,6 +2,9 @@ import { once } from "node:events";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
 import { Simulator } from "./simulator.js";
 
+/** The places in the array that the threads share. */
+const [TAKEN, FAILED, STOPPED] = [0, 1, 2];
+
 function addCounts(total, counts) {
   for (const [name, count] of Object.entries(counts)) total[name] = (total[name] ?? 0) + count;
 }
@@ -12,26 +15,36 @@ async function work({ first, count, breakName, maxFailures, shared }) {
   Error.stackTraceLimit = 0;
   const simulator = await Simulator.create(breakName);
   const result = { seeds: 0, counts: {}, failures: [] };
-  while (Atomics.load(shared, 1) < maxFailures) {
-    const seed = first + Atomics.add(shared, 0, 1);
+  while (Atomics.load(shared, FAILED) < maxFailures && !Atomics.load(shared, STOPPED)) {
+    const seed = first + Atomics.add(shared, TAKEN, 1);
     if (seed >= first + count) break;
     const { violation, counts } = await simulator.run(seed);
     result.seeds += 1;
     addCounts(result.counts, counts);
     if (!violation) continue;
-    Atomics.add(shared, 1, 1);
+    Atomics.add(shared, FAILED, 1);
     result.failures.push({ seed, ...violation });
   }
   return result;
 }
 
 /** Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun, and failed. */
-export async function runSeeds({ first = 1, count, breakName, threads = 1, maxFailures = 10, onProgress }) {
-  const shared = new Int32Array(new SharedArrayBuffer(8));
+export async function runSeeds({
+  first = 1,
+  count,
+  breakName,
+  threads = 1,
+  maxFailures = 10,
+  onProgress,
+  signal,
+}) {
+  const shared = new Int32Array(new SharedArrayBuffer(12));
+  signal?.addEventListener("abort", () => Atomics.store(shared, STOPPED, 1));
   const order = { first, count, breakName, maxFailures, shared };
   const start = () => new Worker(new URL(import.meta.url), { workerData: { order }, execArgv: [] });
   const workers = Array.from({ length: Math.min(threads, count) }, start);
-  const timer = onProgress && setInterval(() => onProgress(Math.min(count, shared[0]), shared[1]), 30_000);
+  const timer =
+    onProgress && setInterval(() => onProgress(Math.min(count, shared[TAKEN]), shared[FAILED]), 30_000);
   try {
     const total = { seeds: 0, counts: {}, failures: [] };
     for (const [result] of await Promise.all(workers.map((worker) => once(worker, "message")))) {

@@ -39,7 +39,10 @@ async function explore() {
   const { seeds: count, break: breakName } = options;
   const begunAt = performance.now();
   const onProgress = (begun, failed) => console.error(`${begun} of ${count} seeds, ${failed} failed`);
-  const { seeds, counts, failures } = await runSeeds({ ...options, count, breakName, onProgress });
+  const interruption = new AbortController();
+  const { signal } = interruption;
+  process.on("SIGINT", () => interruption.abort());
+  const { seeds, counts, failures } = await runSeeds({ ...options, count, breakName, onProgress, signal });
 
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(12)}  ${name}`);
   const { user, system } = process.cpuUsage();
@@ -51,7 +54,7 @@ async function explore() {
     const broken = breakName ? ` --break ${breakName}` : "";
     console.log(`To see why: npm run simulate -- --replay ${failures[0].seed}${broken}`);
   }
-  return failures.length === 0;
+  return failures.length === 0 && seeds === count;
 }
 
 process.exitCode = (await (options.replay ? replay() : explore())) ? 0 : 1;

@@ -21,15 +21,28 @@ function clockJump(direction, longestMs) {
     const hosts = random.pick([[project], [organization], [project, organization]]);
     const ms = random.spread(SECOND, longestMs);
     for (const host of hosts) host.moveClock(direction * ms);
-    world.clockJumpedAt = world.timeline.now;
     return `${hosts.map(({ name }) => name).join(" and ")}, by ${ms} ms`;
   };
 }
 
-/** Each returns a few words for the trace. */
+/** Each returns a few words for the trace, or null when it did not happen. */
 const MISHAPS = {
   "runner cut off": runnerMishap("cutOff", "reconnect"),
   "runner killed": runnerMishap("kill", "start"),
+  "runner stopped": runnerMishap("stop", "start"),
+  "runner revoked": (world) => {
+    const runner = victim(world);
+    // The last one is spared, or nothing would be left to see.
+    if (world.runners.filter(({ isDoomed }) => !isDoomed).length < 2) return null;
+    runner.isDoomed = true;
+    world.later(0, () => world.people.request(world.organization, "revokeRunner", [runner.id]));
+    return runner.id;
+  },
+  "settings changed": (world) => {
+    const settings = { ...world.settings, max_sessions: world.random.between(1, 2) };
+    world.later(0, () => world.people.request(world.project, "configure", [settings]));
+    return `max_sessions: ${settings.max_sessions}`;
+  },
   "machine lost power": runnerMishap("powerOff", "start"),
   "clock jumped forward": clockJump(1, 30 * HOUR),
   "clock jumped back": clockJump(-1, 2 * HOUR),
@@ -40,13 +53,16 @@ const MISHAPS = {
   },
 };
 
-const WEIGHTS = { ...Object.fromEntries(Object.keys(MISHAPS).map((name) => [name, 1])), "runner cut off": 3 };
+const WEIGHTS = { ...Object.fromEntries(Object.keys(MISHAPS).map((name) => [name, 1])), "runner cut off": 4 };
 
 /** The faults that happen at a moment, and not to a message. */
 export function scheduleMishaps(world) {
   const { random, plan } = world;
   for (let left = plan.mishaps; left > 0; left--) {
     const name = random.weighted(WEIGHTS);
-    world.later(random.spread(500, 2 * MINUTE), () => world.note(name, MISHAPS[name](world)));
+    world.later(random.spread(500, 2 * MINUTE), () => {
+      const detail = MISHAPS[name](world);
+      if (detail) world.note(name, detail);
+    });
   }
 }

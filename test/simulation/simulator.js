@@ -56,13 +56,15 @@ export class Simulator {
     return { violation: world.violation, counts: { ...world.counts, steps: timeline.turn } };
   }
 
-  async #setUp({ plan, project, organization, runners }) {
+  async #setUp(world) {
+    const { plan, project, organization, runners } = world;
     const key = JSON.stringify(plan.variant);
     if (!this.#settings.has(key)) {
       const config = this.product.configSchema.parse(configOf(plan.variant));
       this.#settings.set(key, this.product.resolveProject(config, config.projects[0], "https://rondo.test"));
     }
     const settings = this.#settings.get(key);
+    world.settings = settings;
     await project.stub.configure(settings);
     await organization.stub.setBudgets(settings.budgets, settings.prices);
     for (const runner of runners) {
@@ -86,8 +88,10 @@ async function storm(world) {
 }
 
 async function settle(world) {
-  const { timeline } = world;
-  const deadline = timeline.now + PATIENCE_MS;
+  const { timeline, project, organization } = world;
+  // One object waits for times that the other has set, such as the end of a usage limit.
+  const skewMs = Math.abs(project.clock.offset - organization.clock.offset);
+  const deadline = timeline.now + PATIENCE_MS + skewMs;
   for (let pauseMs = QUIET_MS; ; pauseMs *= 1.3) {
     await new Promise((resolve) => timeline.after(pauseMs, resolve, OUTSIDE));
     const reason = world.pending > 0 ? "A person is still waiting for an answer" : unrest(world);

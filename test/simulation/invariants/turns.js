@@ -30,7 +30,7 @@ export class Turns {
     };
   }
 
-  /** Nothing can stop an agent on a machine that is out of reach. That is the one excuse for a second. */
+  /** Nothing can stop an agent on a machine that is out of reach, or just revoked. That is the one excuse for a second. */
   agentStarted(job) {
     this.#world.note("turns", `${job.id} on ${job.runner.id}`);
     const before = this.#started.filter(({ sessionId }) => sessionId === job.sessionId);
@@ -39,7 +39,7 @@ export class Turns {
 
     for (const other of before.filter(({ agent }) => !agent.verdict)) {
       const older = other.fence < job.fence ? other : job;
-      const wasAway = (older.runner.awayAt ?? -1) >= older.leasedAt;
+      const wasAway = older.runner.isDoomed || (older.runner.awayAt ?? -1) >= older.leasedAt;
       if (other.runner !== job.runner && wasAway) continue;
       this.#world.fail(
         INVARIANT,

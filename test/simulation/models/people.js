@@ -20,7 +20,7 @@ export class People {
       ? { issue_id: String(github.openIssue()), prompt: text }
       : { prompt: text };
     const requester = { userId: null, idempotency: { key: text, fingerprint: text } };
-    const id = await this.#request("spawn", [request, requester]);
+    const id = await this.#ask("spawn", [request, requester]);
     if (!id) return;
 
     this.#world.note("sessions", `${id} with ${text}`);
@@ -33,7 +33,7 @@ export class People {
   async #command(sessionId, type) {
     const { random, inputs } = this.#world;
     const text = this.#word();
-    const id = await this.#request("command", [sessionId, { type, text }, { key: text, fingerprint: text }]);
+    const id = await this.#ask("command", [sessionId, { type, text }, { key: text, fingerprint: text }]);
     if (!id) return;
 
     this.#world.note(`commands: ${type}`, `${sessionId} with ${text}`);
@@ -43,14 +43,21 @@ export class People {
       this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.#command(sessionId, "resume"));
   }
 
-  /** Repeated under its idempotency key until there is an answer. Null when it is refused. */
-  async #request(method, given) {
+  /** Repeated until there is an answer. */
+  async request(host, method, given) {
     for (;;) {
-      const answer = await this.#world.project.stub[method](...given).catch(() => null);
-      if (answer?.value?.view === null && method === "command") return null;
-      if (answer) return answer.value?.id ?? null;
-      await this.#world.timeline.sleep(10 * SECOND);
+      try {
+        return await host.stub[method](...given);
+      } catch {
+        await this.#world.timeline.sleep(10 * SECOND);
+      }
     }
+  }
+
+  /** The session's id. Null when it is refused, or names a session that has left the object. */
+  async #ask(method, given) {
+    const { value } = await this.request(this.#world.project, method, given);
+    return value && (value.view || method === "spawn") ? value.id : null;
   }
 
   /** A text that occurs nowhere else. */

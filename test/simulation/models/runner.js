@@ -10,6 +10,8 @@ export class Runner {
   jobs = new Map();
   /** When it was last out of the server's reach, or null. */
   awayAt = null;
+  /** A person is revoking it. It is `isRevoked` once it has found out. */
+  isDoomed = false;
   isRevoked = false;
   #world;
   #slots;
@@ -44,18 +46,41 @@ export class Runner {
     this.#world.timeline.after(0, run, process);
   }
 
-  /** As by `kill -9`. */
+  /** As by `kill -9`: the machine closes its socket. */
   kill() {
+    const { organization, network } = this.#world;
+    const socket = this.isReachable && organization.sockets.get(this.#tag);
+    this.#die();
+    if (!socket) return;
+    organization.sockets.delete(this.#tag);
+    network.post(`${this.id}: close`, () => organization.invoke("webSocketClose", [socket, 1006]));
+  }
+
+  /** As by SIGTERM: it says goodbye once. */
+  stop() {
+    const { organization, network } = this.#world;
+    if (this.isReachable) {
+      const request = { ...this.#stateOf(this.#process), leaving: true };
+      network.post(`${this.id}: goodbye`, () => organization.invoke("sync", [this.id, request]));
+    }
+    this.kill();
+  }
+
+  /** The whole machine: the agents die too, and nobody is told. */
+  powerOff() {
+    this.#die();
+    for (const job of this.jobs.values()) job.loseAgent();
+  }
+
+  #die() {
     if (!this.#process) return;
     this.cutOff();
     this.#process.isAlive = false;
     this.#process = null;
   }
 
-  /** The whole machine: the agents die too. */
-  powerOff() {
-    this.kill();
-    for (const job of this.jobs.values()) job.loseAgent();
+  get #tag() {
+    return `runner:${this.id}`;
   }
 
   /** Its agents go on. The server finds out by the silence. */
@@ -69,7 +94,7 @@ export class Runner {
     if (!this.#process) return;
     if (this.#cutOffSince !== null) this.awayAt = timeline.now;
     this.#cutOffSince = null;
-    const tag = `runner:${this.id}`;
+    const tag = this.#tag;
     organization.sockets.set(tag, {
       tag,
       readyState: 1,
@@ -133,23 +158,21 @@ export class Runner {
     }
   }
 
+  #stateOf(process) {
+    const jobs = { running: [...this.jobs.keys()], finished: [...process.finished] };
+    process.serial += 1;
+    return { ...OFFER, ...jobs, serial: process.serial, hostname: this.id, slots: this.#slots, shown: [] };
+  }
+
   async #sync(process) {
-    const state = { running: [...this.jobs.keys()], finished: [...process.finished], shown: [] };
-    const request = {
-      ...OFFER,
-      ...state,
-      hostname: this.id,
-      slots: this.#slots,
-      leaving: false,
-      serial: ++process.serial,
-    };
+    const request = { ...this.#stateOf(process), leaving: false };
     const answer = await this.call(this.#world.organization, "sync", [this.id, request]).catch(() => null);
     if (!answer) return false;
     if (answer.refused) return this.#leave();
 
     const { start, cancel, over_budget, outdated_by } = answer.value;
     if (outdated_by) return false;
-    for (const id of state.finished) process.finished.delete(id);
+    for (const id of request.finished) process.finished.delete(id);
     for (const lease of start) {
       if (this.jobs.has(lease.job_id) || process.finished.has(lease.job_id)) continue;
       this.jobs.set(lease.job_id, new Job(this.#world, this, lease));
