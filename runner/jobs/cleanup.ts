@@ -1,14 +1,19 @@
+import { rmSync } from "node:fs";
 import type { CleanupSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { sessionStateDir } from "../layout.ts";
 import { removeWorkspace } from "../workspaces/remove.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import { failed, type JobContext } from "./context.ts";
 
 export async function runCleanup({ workspace }: JobContext, spec: CleanupSpec): Promise<Outcome> {
   try {
-    const exists = recordFile(workspace.path).read() !== undefined;
-    return { kind: "cleaned", kept: exists ? await removeWorkspace(workspace, spec.merged_head) : null };
+    if (recordFile(workspace.path).read())
+      return { kind: "cleaned", kept: await removeWorkspace(workspace, spec.merged_head) };
+    // A runner may have died between removing the record and the rest of its folder.
+    rmSync(sessionStateDir(workspace.path), { recursive: true, force: true });
+    return { kind: "cleaned", kept: null };
   } catch (error) {
     return failed("workspace", errorMessage(error));
   }

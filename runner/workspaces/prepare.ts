@@ -33,7 +33,7 @@ type Checkpoint = Awaited<ReturnType<typeof readBundle>>;
 export async function prepareWorkspace(workspace: Workspace, preparation: Preparation): Promise<boolean> {
   const { spec, access, notice } = preparation;
   const record = recordFile(workspace.path).read();
-  const isUsable = record?.ready && !spec.moved && existsSync(workspace.path);
+  const isUsable = record?.ready && !record.keptOn && !spec.moved && existsSync(workspace.path);
   if (record && !isUsable) {
     const kept = await removeWorkspace(workspace, null);
     if (kept) notice(`The workspace on this runner was out of date. ${kept}`);

@@ -107,12 +107,13 @@ export async function removeWorkspace(
   workspace: Workspace,
   mergedHead: string | null,
 ): Promise<string | null> {
-  const { ready, source } = workspace.record;
+  const { ready, source, keptOn } = workspace.record;
   if (!ready) return rollBack(workspace).then(() => null);
 
-  const kept = existsSync(workspace.path) ? await keepWork(workspace, mergedHead) : [];
+  const kept = keptOn ?? (existsSync(workspace.path) ? await keepWork(workspace, mergedHead) : []);
   const git = workspace.git.at(source);
   const landed = [mergedHead, await baseCommit(git, workspace.baseBranch)];
+  if (!keptOn) workspace.update({ keptOn: kept });
   await discard(workspace, (tip) => isHeldBy(git, landed, tip));
   return kept.length > 0 ? `Work that was not pushed is on ${kept.join(" and ")} in ${source}` : null;
 }

@@ -26,6 +26,8 @@ export interface WorkspaceRecord {
   /** Untracked files that `post_create` or a check wrote, with their size and time. They are not committed. */
   byproducts: Record<string, string>;
   identity: Environment;
+  /** Set once its removal has begun: the branches that hold its unpushed work. What is left of it is no work. */
+  keptOn?: string[];
 }
 
 export function recordFile(path: string): JsonFile<WorkspaceRecord> {

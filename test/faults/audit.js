@@ -49,6 +49,8 @@ export async function audit(world, team) {
     }
   }
 
+  counts["requests to GitHub's API"] = github.requests.length;
+
   const check = checker("In all");
   check("merged", counts.merged, size);
   check("sessions", (await server.data("GET", "/sessions?all=true&limit=5000")).length, size);

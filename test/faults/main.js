@@ -4,6 +4,8 @@ import { runOutage } from "./outage.js";
 
 const USAGE = "Usage: npm run faults -- [kills] [d1] [r2] [--sessions N] [--seed N] [--minutes N]";
 
+const MAX_PRINTED = 40;
+
 const TRIALS = {
   kills: { sessions: 200, run: runKills },
   d1: { sessions: 18, run: (settings) => runOutage({ ...settings, store: "D1" }) },
@@ -48,7 +50,7 @@ async function runOne(name, { sessions: size = TRIALS[name].sessions, seed, minu
   printCounts("Injected", faults);
   printCounts("Done", counts);
   if (timeUp.aborted) console.log(`  Stopped after ${minutes} minutes`);
-  for (const problem of problems) console.log(`  PROBLEM ${problem}`);
+  for (const problem of problems.slice(0, MAX_PRINTED)) console.log(`  PROBLEM ${problem}`);
   console.log(`  ${problems.length} problems, in ${seconds()} s${kept ? `. The logs are in ${kept}` : ""}\n`);
   return problems.length === 0;
 }

@@ -4,6 +4,7 @@ import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
 import { agentCommand } from "./diary.js";
 import { randomFor } from "./random.js";
 
+/** Each project has a token of its own, or a fast run would use up the hour's 5,000 requests. */
 const SESSIONS_PER_PROJECT = 50;
 const MAX_OPEN = 24;
 const LOOK_MS = 100;
@@ -45,7 +46,11 @@ export class Team {
     const projects = this.repos.map((repo) => ({
       name: repo.name,
       repo: repo.cloneUrl,
-      scm_config: scmConfig(github, repo, { sweep_interval: SWEEP_SECS, poll_interval: SWEEP_SECS }),
+      scm_config: scmConfig(github, repo, {
+        token: github.addUser({ login: `operator-${repo.name}`, permission: "write" }).token,
+        sweep_interval: SWEEP_SECS,
+        poll_interval: SWEEP_SECS,
+      }),
       runtime: "process",
       agent: "command",
       agent_config: { command: agentCommand(diaries, turnSecs) },

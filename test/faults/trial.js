@@ -34,6 +34,7 @@ export async function runTrial({ startServer, disturb, onProgress, signal: outer
     await settle(world, team, signal);
 
     const { problems, counts } = await audit(world, team);
+    if (over.signal.aborted) problems.unshift(`Nothing moved for ${STALL_MS / 1000} seconds`);
     problems.push(...(faults.problems ?? []));
     isClean = problems.length === 0;
     return { problems, counts, faults: faults.counts, kept: isClean ? null : folder };

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { git } from "../support/git.js";
@@ -91,6 +91,31 @@ describe.concurrent("a session survives", () => {
     await session.waitFor("Done");
     expect(filesOn(bare, session.branch)).toContain("x");
     expect(session.prompts()).toHaveLength(1);
+  });
+
+  it("a runner that dies while it removes the workspace, whose remains are not taken for work", async () => {
+    const { name, checkout, spawn } = await fleet.addProject("echo half > half.txt; exit 1");
+    const bin = mkdtempSync(join(fleet.rondo.folder, "bin-"));
+    const fatalGit = `#!/bin/sh
+      case "$*" in *"worktree remove"*) rm "$0"; kill -9 $PPID; exit 1 ;; esac
+      PATH="\${PATH#*:}" exec git "$@"`;
+    writeFileSync(join(bin, "git"), fatalGit, { mode: 0o755 });
+    const runner = await fleet.addRunner({
+      projects: [name],
+      env: { PATH: `${bin}:${fleet.rondo.env.PATH}` },
+    });
+    const session = await spawn();
+    const { workspace_path } = await session.waitFor("Exited");
+    await session.kill();
+    expect((await runner.process.done).code).toBe("SIGKILL");
+    // As if it had come only halfway through the files.
+    mkdirSync(workspace_path);
+    writeFileSync(join(workspace_path, "half.txt"), "half\n");
+    await runner.start();
+
+    expect((await session.cleaned()).data.kept).toContain(`is on ${session.branch} in`);
+    expect(existsSync(workspace_path)).toBe(false);
+    expect(filesOn(checkout, session.branch)).toEqual(["README.md", "half.txt"]);
   });
 
   it("a reboot, with its uncommitted work and a lock that git left", async () => {
