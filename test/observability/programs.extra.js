@@ -65,7 +65,11 @@ it("is scraped by Prometheus, with the manual's settings and alerts", async (con
   for (const [name, text] of Object.entries(files)) writeFileSync(join(rondo.folder, name), text);
 
   const address = `127.0.0.1:${await freePort()}`;
-  const flags = [`--web.listen-address=${address}`, "--storage.tsdb.path=tsdb"];
+  const flags = [
+    "--config.file=prometheus.yml",
+    `--web.listen-address=${address}`,
+    "--storage.tsdb.path=tsdb",
+  ];
   const child = spawn(prometheus, flags, { cwd: rondo.folder, env: {}, stdio: "ignore" });
   context.onTestFinished(() => child.kill("SIGKILL"));
 

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
 import { setUpFleet } from "../runner/fleet.js";
+import { startCollector } from "../support/collector.js";
 import { git } from "../support/git.js";
 import { startRecordingServer } from "../support/recording-server.js";
 import { until } from "../support/wait.js";
@@ -14,7 +15,11 @@ const MISMATCHES = [
 const refusal = (version, side) =>
   `The runner speaks protocol ${version}, and the server ${PROTOCOL_VERSION}. Upgrade Rondo on the ${side}`;
 
-const fleet = setUpFleet({ runner: null });
+const collector = await startCollector();
+const fleet = setUpFleet({
+  runner: null,
+  server: () => ({ env: { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url } }),
+});
 let relay;
 /** The version that the relay gives out as the runner's. */
 let speaks = null;
@@ -42,7 +47,7 @@ beforeAll(async () => {
   });
 });
 
-afterAll(() => relay.stop());
+afterAll(() => Promise.all([relay.stop(), collector.stop()]));
 
 describe.for(MISMATCHES)("a runner of protocol %i", ([version, side]) => {
   it(`is told to upgrade the ${side} on every route, whatever its body, and keeps its join token`, async () => {
@@ -96,4 +101,10 @@ it("exits at a mismatch in either direction, and delivers the turn that it held 
   await session.waitFor("Done");
   expect(git(project.bare, "show", `${session.branch}:work.txt`)).toBe("kept");
   expect(session.prompts()).toHaveLength(1);
+
+  // The first of the three processes prepared the workspace and the last one pushed, under one span.
+  const [first, last] = await Promise.all(
+    ["prepare", "push"].map((step) => collector.pathTo(({ name }) => name === step)),
+  );
+  expect(first.at(-2)).toMatchObject({ name: "turn", spanId: last.at(-2).spanId });
 });
