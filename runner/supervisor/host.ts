@@ -9,7 +9,7 @@ import { Groups } from "../processes/groups.ts";
 import { identify, type ProcessId } from "../processes/identity.ts";
 import { endTree } from "../processes/tree.ts";
 import { Masker } from "../secrets/mask.ts";
-import { openPane, type Pane } from "./pane.ts";
+import type { Pane } from "./pane.ts";
 
 /** Starts a turn's processes, records them, and ends them. All that they say goes through it. */
 export class Host implements AgentHost {
@@ -23,13 +23,14 @@ export class Host implements AgentHost {
   readonly #groups = new Groups();
   #hasSettled = false;
 
-  constructor(folder: JobFolder, orders: Orders, stopped: AbortSignal) {
+  constructor(folder: JobFolder, orders: Orders, stopped: AbortSignal, pane: Pane | null) {
     this.env = orders.env;
     this.stopped = stopped;
     this.#folder = folder;
     this.#workspace = orders.workspace;
     this.#journal = new Journal(folder, orders.secrets);
-    this.#pane = openPane((text) => this.report({ type: "message", text }));
+    this.#pane = pane;
+    pane?.listen((text) => this.report({ type: "message", text }));
     stopped.addEventListener("abort", () => void this.endProcesses());
   }
 

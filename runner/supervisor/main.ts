@@ -8,6 +8,7 @@ import { STANDBY_FLAG, StandbyFolder } from "../jobs/standby-folder.ts";
 import { identifySelf } from "../processes/identity.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { Host } from "./host.ts";
+import { openPane, type Pane } from "./pane.ts";
 import { standBy } from "./standby.ts";
 import { workOnTurn } from "./turn.ts";
 
@@ -33,14 +34,14 @@ function stopOnFullDisk(folder: JobFolder, workspace: string, stop: AbortControl
   return () => clearInterval(timer);
 }
 
-async function supervise(folder: JobFolder, stop: AbortController): Promise<Verdict> {
+async function supervise(folder: JobFolder, stop: AbortController, pane: Pane | null): Promise<Verdict> {
   const stopped = stop.signal;
   const orders = folder.orders.read();
   if (!orders) throw new Error("The supervisor has no orders");
   folder.orders.remove();
 
   const endWatch = stopOnFullDisk(folder, orders.workspace, stop);
-  const host = new Host(folder, orders, stopped);
+  const host = new Host(folder, orders, stopped, pane);
   const verdict = await work(orders, folder, host)
     .then((unmasked) => host.masked(unmasked))
     .catch((error) => host.masked(failed("agent", `The turn could not be finished. ${errorMessage(error)}`)));
@@ -56,6 +57,7 @@ async function supervise(folder: JobFolder, stop: AbortController): Promise<Verd
 }
 
 const self = await identifySelf();
+const pane = openPane();
 const [, , first = "", second = ""] = process.argv;
 const folder =
   first === STANDBY_FLAG
@@ -71,7 +73,7 @@ process.on("uncaughtExceptionMonitor", (error) => appendFileSync(folder.logFile,
 setInterval(() => existsSync(folder.lease.path) || stop.abort("the loss of its folder"), FOLDER_POLL_MS);
 
 if (await onceThereIsRoom(() => folder.lease.read() && folder.supervisor.claim(self))) {
-  const verdict = await supervise(folder, stop);
+  const verdict = await supervise(folder, stop, pane);
   await onceThereIsRoom(() => {
     if (!folder.lease.read()) return;
     folder.reports.flush();

@@ -10,10 +10,12 @@ const HELP = "Type a line to send it to the agent after this turn. Ctrl-b d leav
 
 export interface Pane {
   show(entry: TranscriptEntry): void;
+  /** Takes the lines that are typed from now on. */
+  listen(onMessage: (text: string) => void): void;
 }
 
 /** A readable transcript above a line to type in. Null when the supervisor has no terminal. */
-export function openPane(onMessage: (text: string) => void): Pane | null {
+export function openPane(): Pane | null {
   const { stdin, stdout } = process;
   if (!stdin.isTTY || !stdout.isTTY) return null;
 
@@ -37,7 +39,9 @@ export function openPane(onMessage: (text: string) => void): Pane | null {
 
   editor.on("SIGINT", () => print("-- To end the session, use `rondo session kill`."));
   editor.on("SIGTSTP", () => print(`-- ${HELP}`));
+  let onMessage: ((text: string) => void) | null = null;
   editor.on("line", (line) => {
+    if (!onMessage) return print("-- Not sent: this pane has no turn yet.");
     if (line.trim() === "") return print(`-- ${HELP}`);
     if (line.length > MAX_REPORT_TEXT)
       return print("-- Not sent: it is too long for the pane. Use `rondo send`.");
@@ -48,6 +52,9 @@ export function openPane(onMessage: (text: string) => void): Pane | null {
 
   let window = { second: 0, chars: 0 };
   return {
+    listen(listener): void {
+      onMessage = listener;
+    },
     show(entry): void {
       const second = Math.floor(Date.now() / 1000);
       if (second !== window.second) window = { second, chars: 0 };

@@ -22,8 +22,6 @@ export async function standBy(folder: StandbyFolder, self: ProcessId): Promise<J
   const wake = new Wake();
   const unwatch = watchFolder(folder.path, wake.now);
   try {
-    // Opening a terminal's streams takes time too.
-    void [process.stdin.isTTY, process.stdout.isTTY];
     if (isWanted(folder)) folder.supervisor.write(self);
     while (!folder.job.read() && isWanted(folder)) await wake.sleep(POLL_MS);
     const path = folder.job.read();

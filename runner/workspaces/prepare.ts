@@ -38,7 +38,7 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
     const kept = await removeWorkspace(workspace, null);
     if (kept) notice(`The workspace on this runner was out of date. ${kept}`);
   }
-  if (!isUsable) await create(workspace, preparation);
+  if (!isUsable && !(await create(workspace, preparation)).isPushed) return true;
 
   try {
     if (isUsable && spec.remote_head && spec.remote_head === record.integrated) {
@@ -77,7 +77,7 @@ export async function openSource({
   return [git, (await access.credentials()).git ? expandHome(repo) : null];
 }
 
-async function create(workspace: Workspace, preparation: Preparation): Promise<void> {
+async function create(workspace: Workspace, preparation: Preparation): Promise<{ isPushed: boolean }> {
   const { spec, env, access } = preparation;
   const { type, branch } = spec.workspace;
   if (existsSync(workspace.path))
@@ -89,7 +89,7 @@ async function create(workspace: Workspace, preparation: Preparation): Promise<v
     await fetchInto(source, baseBranch, access, (git) => fetchBranches(git, remote, [baseBranch, branch]));
   }
   const checkpoint = await loadCheckpoint(workspace, source, preparation);
-  const [credentials, start, identity] = await Promise.all([
+  const [credentials, { start, isPushed }, identity] = await Promise.all([
     access.credentials(),
     startingPoint(source, spec, checkpoint),
     fallbackIdentity(source, env),
@@ -109,6 +109,7 @@ async function create(workspace: Workspace, preparation: Preparation): Promise<v
     await rollBack(workspace);
     throw error;
   }
+  return { isPushed };
 }
 
 async function loadCheckpoint(
@@ -131,25 +132,30 @@ async function loadCheckpoint(
 }
 
 /** A branch that exists is continued. After a move, a local one may hold commits that were fenced out. */
-async function startingPoint(source: Git, spec: TurnSpec, checkpoint: Checkpoint | null): Promise<string> {
+async function startingPoint(
+  source: Git,
+  spec: TurnSpec,
+  checkpoint: Checkpoint | null,
+): Promise<{ start: string; isPushed: boolean }> {
   const { branch, default_branch } = spec.workspace;
   const refs = [`refs/heads/${branch}`, trackingRef(branch), trackingRef(default_branch)];
-  const [local = null, pushed = null, fetchedBase] = await source.commitsOf(refs);
+  const related = ["for-each-ref", "--format=%(refname:lstrip=3)", trackingRef(branch.split("/")[0] ?? "")];
+  const [[local = null, pushed = null, fetchedBase], names] = await Promise.all([
+    source.commitsOf(refs),
+    source.run(related),
+  ]);
   const base = fetchedBase ?? (await baseCommit(source, default_branch));
-  if (pushed === null) await requireFreeName(source, branch);
-  if (spec.moved) return checkpoint?.head ?? pushed ?? local ?? base;
+  const isPushed = pushed !== null;
+  if (!isPushed) requireFreeName(branch, names.split("\n"));
+  if (spec.moved) return { start: checkpoint?.head ?? pushed ?? local ?? base, isPushed };
 
   const isAhead = local !== null && !(await source.contains(checkpoint?.head ?? null, local));
-  return isAhead ? local : (checkpoint?.head ?? pushed ?? base);
+  return { start: isAhead ? local : (checkpoint?.head ?? pushed ?? base), isPushed };
 }
 
 /** Git cannot hold both `fix` and `fix/login`. The push would say so only when the turn has been paid for. */
-async function requireFreeName(source: Git, branch: string): Promise<void> {
-  const related = trackingRef(branch.split("/")[0] ?? "");
-  const names = await source.run(["for-each-ref", "--format=%(refname:lstrip=3)", related]);
-  const clash = names
-    .split("\n")
-    .find((name) => name.startsWith(`${branch}/`) || branch.startsWith(`${name}/`));
+function requireFreeName(branch: string, remoteBranches: string[]): void {
+  const clash = remoteBranches.find((name) => name.startsWith(`${branch}/`) || branch.startsWith(`${name}/`));
   if (!clash) return;
   throw new Error(
     `Git cannot have a branch ${branch} beside origin/${clash}. Spawn with another branch, or delete that one`,

@@ -60,7 +60,7 @@ async function measure(scenario) {
     await addProject(rondo, { github, repo, ...settings });
     const { id, pr_number } = await atRest(rondo, (await rondo.spawn(name)).id);
     repo.setCheck(pr_number);
-    await rondo.waitFor(id, "ReviewPending");
+    await rondo.waitForEvent(id, "ReviewPending");
   });
 
   const repo = guarded("peer");

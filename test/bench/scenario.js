@@ -13,6 +13,19 @@ const FILES = Object.fromEntries(
   ]),
 );
 
+/** Those that docs/github.md asks for. */
+const EVENTS = [
+  "check_run",
+  "status",
+  "push",
+  "pull_request",
+  "pull_request_review",
+  "pull_request_review_comment",
+  "pull_request_review_thread",
+  "issues",
+  "issue_comment",
+];
+
 /** Runs `measure`, and then stops, newest first, all that it has passed to `keep`. */
 export async function inScenario(startAgent, measure) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "bench-")));
@@ -49,7 +62,7 @@ export async function addProject(rondo, { github, repo, webhooks = true, scm }) 
     repo: repo.cloneUrl,
     scm_config: { plugin: "github", config },
   });
-  if (webhooks) repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
+  if (webhooks) repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET, events: EVENTS });
 }
 
 /** Resolves to the session once no turn runs and Rondo has read its pull request. */
