@@ -22,6 +22,7 @@ const BENCHMARKS = {
   webhooks: {},
   growth: {},
   metrics: {},
+  tracing: {},
   idle: {},
   bill: {},
   status: {},

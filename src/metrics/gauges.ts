@@ -47,7 +47,7 @@ function workGauges(readings: Readings): Gauge[] {
   return [
     gauge("sessions", "Live sessions.", byStatus(LIVE_STATUSES)),
     gauge("sessions_waiting", "Live sessions that wait for a person.", waiting),
-    gauge("sessions_recently_ended", "Sessions that ended in the last 24 hours.", byStatus(FINAL_STATUSES)),
+    gauge("sessions_recently_ended", "Sessions that ended in the last hour.", byStatus(FINAL_STATUSES)),
     gauge("decisions_open", "Decisions that wait for an answer.", open),
     gauge("decision_oldest_age_seconds", "Age of the oldest open decision.", oldest),
   ];

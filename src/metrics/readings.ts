@@ -9,7 +9,8 @@ import type { ProjectVitals } from "../project/vitals.ts";
 import { database, isoIn } from "../store/database.ts";
 import { readTallies, type Tallies } from "../store/tallies.ts";
 
-const DAY_SECONDS = 86_400;
+/** Every scrape reads the sessions that have ended in this time. */
+const RECENT_SECONDS = 3600;
 const PARALLEL_PROJECTS = 20;
 /** Half of Prometheus's usual limit on a scrape. */
 const PROJECT_PATIENCE_MS = 5000;
@@ -44,7 +45,7 @@ export async function takeReadings(env: Env, organizationId: string): Promise<Re
     projects: all,
     sessions,
     decisions,
-  } = await readTallies(database(env), organizationId, isoIn(-DAY_SECONDS));
+  } = await readTallies(database(env), organizationId, isoIn(-RECENT_SECONDS));
   const inUse = new Set([...sessions, ...decisions].map(({ projectId }) => projectId));
   const ids = all.filter(({ id, isArchived }) => !isArchived || inUse.has(id)).map(({ id }) => id);
 

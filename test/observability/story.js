@@ -26,19 +26,29 @@ export async function openPull(rondo, github, name) {
     ({ review, turn }) => review !== null && turn === null,
   );
 
-  // With no read under way or due, the next is a webhook's.
-  repo.edit(number, { title: "Changed" });
-  await github.settled();
   const isBusy = async () =>
     (await rondo.request("GET", "/metrics")).body.includes(`outbox_tasks{project="${name}"`);
   const quiet = () => until("an empty outbox", async () => !(await isBusy()));
-  await quiet();
+
+  /** With no read under way or due, the next is a webhook's. */
+  async function settle() {
+    await github.settled();
+    repo.edit(number, { title: `Changed ${repo.deliveries.length}` });
+    await github.settled();
+    await quiet();
+  }
 
   async function failCi() {
-    repo.setCheck(number, { conclusion: "failure", log: CI_LOG });
-    await rondo.waitFor(id, ({ metrics, turn }) => metrics.turns === 2 && turn === null);
+    await settle();
+    await breakCi();
   }
-  return { id, number, repo, failCi, quiet };
+
+  async function breakCi() {
+    const { turns } = (await rondo.session(id)).metrics;
+    repo.setCheck(number, { conclusion: "failure", log: CI_LOG });
+    await rondo.waitFor(id, ({ metrics, turn }) => metrics.turns > turns && turn === null);
+  }
+  return { id, number, repo, failCi, breakCi, settle, quiet };
 }
 
 /** The JSON lines of `server.log` or `runner.log`. */

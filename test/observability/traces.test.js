@@ -13,6 +13,7 @@ const KEY = "collector-key";
 let collector;
 let github;
 let rondo;
+let pull;
 
 beforeAll(async () => {
   [collector, github] = await Promise.all([startCollector(), startGitHub()]);
@@ -21,6 +22,7 @@ beforeAll(async () => {
     OTEL_EXPORTER_OTLP_HEADERS: `Authorization=Bearer%20${KEY}`,
   };
   rondo = await startRondo({ env });
+  pull = await openPull(rondo, github, "traced");
 });
 
 afterAll(async () => {
@@ -36,11 +38,9 @@ const pathToTurn = ({ id }, fence) =>
 const lineIn = (file, holds) => until(`${holds} in ${file}`, () => logOf(rondo, file).find(holds));
 
 describe("a failure of CI", () => {
-  let pull;
   let path;
 
   beforeAll(async () => {
-    pull = await openPull(rondo, github, "traced");
     await pull.failCi();
     path = await pathToTurn(pull, 2);
   });
@@ -98,20 +98,20 @@ describe("a failure of CI", () => {
 });
 
 it("follows a webhook through an outage of GitHub and the alarm that ends it", async () => {
-  const pull = await openPull(rondo, github, "put-off");
+  await pull.settle();
   const outage = github.fail({
-    path: `/put-off/pulls/${pull.number}`,
+    path: `/traced/pulls/${pull.number}`,
     times: Number.POSITIVE_INFINITY,
     status: 403,
   });
-  const fixing = pull.failCi();
+  const fixing = pull.breakCi();
   await until("a read", () => outage.hits > 0);
   await github.settled();
   await pull.quiet();
   outage.clear();
   await fixing;
 
-  const path = await pathToTurn(pull, 2);
+  const path = await pathToTurn(pull, 3);
   expect(names(path).slice(0, 4)).toEqual([WEBHOOK, CUE, "outbox read", "deadline"]);
   const [refused] = (
     await collector.pathTo((span) => span.parentSpanId === path[2].spanId && span.status.code === 2)
@@ -155,8 +155,9 @@ describe("a request", () => {
 
 it("does the work while the collector never answers", async () => {
   const silence = collector.fail({ hang: true, times: Number.POSITIVE_INFINITY });
-  const pull = await openPull(rondo, github, "unheard");
+  const { head } = pull.repo.pull(pull.number);
+  await rondo.send(pull.id, "Once more");
   await until("an export", () => silence.hits > 0);
-  await pull.failCi();
-  expect(await rondo.statuses(pull.id)).toContain("CiFixSent");
+  await rondo.waitFor(pull.id, ({ metrics, turn }) => metrics.turns === 4 && turn === null);
+  expect(pull.repo.pull(pull.number).head.sha).not.toBe(head.sha);
 });
