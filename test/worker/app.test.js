@@ -1,6 +1,7 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, it } from "vitest";
 import { app } from "../../src/api/app.ts";
+import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
 import { NEWER_DATA } from "../../src/durable/migrate.ts";
 import { newOrganization } from "./server.js";
 
@@ -81,6 +82,22 @@ describe("a fault inside the server", () => {
     expect(body.error).toContain(`(request ${response.headers.get("x-request-id")})`);
     expect([response.status, response.headers.has("retry-after")]).toEqual([code, code === 503]);
   });
+});
+
+it.for([
+  [OLDEST_PROTOCOL_VERSION - 1, "runner"],
+  [PROTOCOL_VERSION + 1, "server"],
+])("answers protocol %i with the advice to upgrade the %s, whatever the body", async ([version, side]) => {
+  const { request, data } = await newOrganization();
+  const { token } = await data("POST", "/runners/join-tokens", {});
+  const headers = { "rondo-protocol": String(version) };
+  const post = async (path, body) => (await request("POST", `/runner${path}`, body, token, headers)).json();
+
+  const error = `The runner speaks protocol ${version}, and the server ${PROTOCOL_VERSION}. Upgrade Rondo on the ${side}`;
+  expect(await post("/join", { token, name: "other" })).toEqual({ error, code: 400 });
+  expect(await post("/sync", { another: "shape" })).toEqual({ error, code: 400 });
+  expect(await post("/jobs/a.b.1/reports", { another: "shape" })).toEqual({ error, code: 412 });
+  expect(await data("POST", "/runner/join", { token, name: "other" })).toHaveProperty("runner_id");
 });
 
 it("cannot be claimed without a setup secret", async () => {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
 import { setUpFleet } from "../runner/fleet.js";
 import { startCollector } from "../support/collector.js";
@@ -48,25 +48,6 @@ beforeAll(async () => {
 });
 
 afterAll(() => Promise.all([relay.stop(), collector.stop()]));
-
-describe.for(MISMATCHES)("a runner of protocol %i", ([version, side]) => {
-  it(`is told to upgrade the ${side} on every route, whatever its body, and keeps its join token`, async () => {
-    const { rondo } = fleet;
-    const { token } = await rondo.data("POST", "/runners/join-tokens", {});
-    const post = async (path, body) =>
-      (
-        await rondo.request("POST", `/runner${path}`, body, {
-          headers: { "rondo-protocol": String(version) },
-        })
-      ).body;
-
-    const error = refusal(version, side);
-    expect(await post("/join", { token, name: "other" })).toEqual({ error, code: 400 });
-    expect(await post("/sync", { another: "shape" })).toEqual({ error, code: 400 });
-    expect(await post("/jobs/a.b.1/reports", { another: "shape" })).toEqual({ error, code: 412 });
-    expect(await rondo.data("POST", "/runner/join", { token, name: "other" })).toHaveProperty("runner_id");
-  });
-});
 
 it("exits at a mismatch in either direction, and delivers the turn that it held once the versions agree", async () => {
   const { rondo } = fleet;
