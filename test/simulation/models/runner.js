@@ -95,13 +95,14 @@ export class Runner {
     if (this.#cutOffSince !== null) this.awayAt = timeline.now;
     this.#cutOffSince = null;
     const tag = this.#tag;
-    organization.sockets.set(tag, {
+    const socket = {
       tag,
       readyState: 1,
       pingedAt: () => this.#cutOffSince ?? timeline.now,
       send: () => this.#hearNudge(),
-      close: () => organization.sockets.delete(tag),
-    });
+      close: () => organization.sockets.get(tag) === socket && organization.sockets.delete(tag),
+    };
+    organization.sockets.set(tag, socket);
     this.#hearNudge();
   }
 
