@@ -66,7 +66,10 @@ async function peerSide(scenario, samples) {
   const repo = repository("peer");
   const projects = Array.from({ length: samples }, (_, index) => `app${index}`);
   const peer = await keep(startPeer({ ...scenario, repo, projects }));
-  const pulls = await Promise.all(projects.map(peer.openPull));
+  // It pastes the prompt five seconds after starting the agent, ready or not, so they must not all start at once.
+  const pulls = await Promise.all(
+    projects.map((project, index) => sleep(index * STAGGER_MS).then(() => peer.openPull(project))),
+  );
   for (const { number } of pulls) beginCi(repo, number);
 
   async function failBeforeNextPoll({ project, number }, index) {
@@ -75,6 +78,9 @@ async function peerSide(scenario, samples) {
     await sleepUntil(polledAt + (PEER_POLL_MS * (index + 0.5)) / samples);
     return failCi(repo, number);
   }
+
+  // The last agent's first turn ends.
+  await sleep(2 * STAGGER_MS);
 
   return async () => {
     const times = [];

@@ -14,6 +14,7 @@ const SHORT_SECS = 5;
 const DEFAULTS = githubScmSchema.parse({ owner: "acme", repo: "app" });
 
 const isScan = ({ path }) => /\/issues\/(events|comments)$/.test(path);
+const opensPoll = ({ raw }) => raw.includes("{state,id,number}");
 const isRead = ({ path }) => /\/pulls\/\d+$/.test(path);
 
 /** Counts the whole rounds between the first and the last request that opens one. */
@@ -68,8 +69,7 @@ async function measure(scenario) {
   const [pull] = await Promise.all([peer.openPull("app"), ...opening]);
   repo.setCheck(pull.number);
 
-  // The peer's first poll also finds the pull request, and is not counted.
-  await peer.watch("app");
+  const watchedAt = await peer.watch("app");
   await sleep(PEER_POLL_MS / 2);
   github.clearRequests();
   await sleep(WINDOW_MS);
@@ -82,11 +82,17 @@ async function measure(scenario) {
   const ofPeer = requests.filter(isGh);
   const ofRondo = Object.keys(projects).flatMap(of);
   if (ofPeer.length + ofRondo.length !== requests.length) throw new Error("Some requests belong to no side");
-  const peerHourly = (ofPeer.length * HOUR_SECS * 1000) / WINDOW_MS;
+  // Its first poll also finds the pull request, and is not counted however late it ends.
+  const polls = ofPeer.filter(({ at }) => at >= watchedAt + PEER_POLL_MS);
+  const perPoll = perRound(polls, opensPoll);
+  const [first, second] = polls.filter(opensPoll);
+  const peerHourly = (perPoll * HOUR_SECS * 1000) / PEER_POLL_MS;
 
   console.log(`GitHub requests for one idle pull request, counted for ${WINDOW_MS / 1000} s`);
-  printRow(PEER, `${ofPeer.length}, which makes ${rounded(peerHourly)} an hour`);
   printRow("Rondo with webhooks and its default settings", of("defaults").length);
+  console.log(PEER);
+  printRow(`Requests per poll, ${rounded((second.at - first.at) / 1000)} s apart`, rounded(perPoll));
+  printRow(`Per hour, at its default pause of ${PEER_POLL_MS / 1000} s`, rounded(peerHourly));
   reportRondo("with webhooks", of("swept"), DEFAULTS.sweep_interval, peerHourly);
   reportRondo("without webhooks", of("polled"), DEFAULTS.poll_interval, peerHourly);
 }

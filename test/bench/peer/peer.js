@@ -75,7 +75,8 @@ export async function startPeer({ folder, github, repo, agent, projects }) {
   return {
     /** The peer leaves it to the agent to open the pull request, and finds it by its branch. */
     async openPull(project) {
-      const { id, branch } = await call("spawn", project, "Do the work");
+      const { id, branch } = await call("spawn", project, `Work on ${project}.`);
+      await agent.heardAt(`Work on ${project}.`, 0);
       const { number } = repo.openPullRequest({
         head: branch,
         files: { "work.txt": project },
