@@ -1,5 +1,5 @@
 // Counts what a merged pull request uses, and works out Cloudflare's bill and limits from that.
-import { minus, times } from "../support/meter/usage.js";
+import { times } from "../support/meter/usage.js";
 import { ensureTools } from "../support/tools.js";
 import { printRow, rounded } from "./figures.js";
 import { PRICES } from "./scale/prices.js";
@@ -14,7 +14,7 @@ import {
   objectSeconds,
   projectMonth,
 } from "./scale/projection.js";
-import { measureSweep, SYNCS_PER_HOUR, watchIdle } from "./scale/resting.js";
+import { measureOpenPull, measureSweep, SYNCS_PER_HOUR, watchIdle } from "./scale/resting.js";
 import { measureAgentMinute, measureMergedPull } from "./scale/working.js";
 
 const SIZES = [10, 1000, 100_000];
@@ -44,25 +44,25 @@ const printColumns = (label, cells) => printRow(label, cells.map((cell) => cell.
 const dollars = (usd) => usd.toLocaleString("en-US", { style: "currency", currency: "USD" });
 
 await ensureTools();
-const [{ pull, objectBytes }, minute, { sync }, sweep, sweepWithPull] = await Promise.all([
+const [{ pull, objectBytes }, minute, { sync }, sweep, openHour] = await Promise.all([
   measureMergedPull(),
   measureAgentMinute(),
   watchIdle({ runners: 0, seconds: 15 }),
-  measureSweep({ openPulls: 0 }),
-  measureSweep({ openPulls: 1 }),
+  measureSweep(),
+  measureOpenPull(),
 ]);
 const measured = {
   pull,
   minute,
   sweep,
-  openHour: minus(sweepWithPull, sweep),
+  openHour,
   runnerHour: times(sync, SYNCS_PER_HOUR),
 };
 const month = projectMonth(measured);
 const amounts = billable(month, objectBytes);
 
 console.log(`Assumed: ${JSON.stringify(ASSUMED)}\n`);
-const columns = [pull, minute, measured.openHour, assumedPull(measured)];
+const columns = [pull, minute, openHour, assumedPull(measured)];
 printColumns("Counted", ["merged pull", "agent's minute", "hour open", "assumed pull"]);
 for (const [label, read] of Object.entries(ROWS))
   printColumns(

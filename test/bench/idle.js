@@ -16,7 +16,7 @@ function describe({ of }) {
 
 const [{ observed, sync, hibernated, online }, sweep] = await Promise.all([
   watchIdle({ runners: RUNNERS, seconds }),
-  measureSweep({ openPulls: 0 }),
+  measureSweep(),
 ]);
 const hour = sum([sweep, times(sync, RUNNERS * SYNCS_PER_HOUR)]);
 

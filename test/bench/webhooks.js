@@ -44,8 +44,7 @@ for (let round = 0; round <= ROUNDS; round++) {
   const baseline = await flood(bare.url, deliveries, LOAD);
   github.pullsRead.length = 0;
   const figure = await flood(project.webhook_url, deliveries, LOAD);
-  await readsAreOver();
-  if (new Set(github.pullsRead).size !== SESSIONS) throw new Error("Some session's webhooks caused no read");
+  await until("a read for each session", () => new Set(github.pullsRead).size === SESSIONS);
   // The first round warms both up.
   if (round > 0) rounds.push({ baseline, figure, ratio: figure / baseline });
 }

@@ -10,13 +10,14 @@ function post(url, agent, { headers, body }) {
   });
 }
 
-/** Posts the deliveries round and round, `connections` at a time. Resolves to the answers per second. */
+/** Posts the deliveries round and round, each at least once, `connections` at a time. Resolves to the answers per second. */
 export async function flood(url, deliveries, { connections, ms }) {
   const agent = new Agent({ keepAlive: true });
   const begunAt = performance.now();
   let sent = 0;
   const keepPosting = async () => {
-    while (performance.now() - begunAt < ms) await post(url, agent, deliveries[sent++ % deliveries.length]);
+    while (sent < deliveries.length || performance.now() - begunAt < ms)
+      await post(url, agent, deliveries[sent++ % deliveries.length]);
   };
   await Promise.all(Array.from({ length: connections }, keepPosting)).finally(() => agent.destroy());
   return (sent * 1000) / (performance.now() - begunAt);

@@ -5,14 +5,14 @@ import { startMetered } from "../../support/meter/index.js";
 import { startRunners } from "../../support/meter/runners.js";
 import { sum } from "../../support/meter/usage.js";
 import { joinRunner } from "../../support/protocol-runner.js";
-import { deliver, startStillGitHub } from "../../support/still-github.js";
+import { adoptPulls, deliver, startStillGitHub } from "../../support/still-github.js";
 import { until } from "../../support/wait.js";
 
 export const SYNCS_PER_HOUR = 3_600_000 / QUIET_SYNC_MS;
 /** The alarm that watches the outbox comes five seconds after the last task. */
 const SETTLE_MS = 7000;
 /** Long enough for the object to hibernate between two sweeps. */
-const QUICK_SWEEP_SECONDS = 20;
+const QUICK = { sweep_interval: 20 };
 
 /** The first scan is planned before any webhook has come, so a short `poll_interval` gets it out of the way. */
 async function withProject(scm, use) {
@@ -48,22 +48,34 @@ export function watchIdle({ runners, seconds }) {
   });
 }
 
-/** From one of the hourly sweeps to the next, with the hour cut short. */
-export function measureSweep({ openPulls }) {
-  return withProject({ sweep_interval: QUICK_SWEEP_SECONDS }, async ({ server, project }) => {
-    async function nextScan() {
-      const since = await server.mark();
-      await until("a scan", async () => (await since()).of("outside requests", /issues\/comments/) > 0);
-      await server.atRest();
-    }
-    await nextScan();
-    for (let number = 1; number <= openPulls; number++) {
-      await server.data("POST", "/sessions/adopt", { project_id: project.id, pr_number: number });
-      await deliver(project, "pull_request", { pull_request: { number } });
-    }
-    await nextScan();
+/** From one sweep to the next, which shows by its request to GitHub. */
+async function betweenSweeps(server, request) {
+  async function nextSweep() {
     const since = await server.mark();
-    await nextScan();
-    return since();
+    await until("a sweep", async () => (await since()).of("outside requests", request) > 0);
+    await server.atRest();
+  }
+  await nextSweep();
+  const since = await server.mark();
+  await nextSweep();
+  return since();
+}
+
+/** The project's hourly look for comments and labels, with the hour cut short. */
+export function measureSweep() {
+  return withProject(QUICK, async ({ server }) => {
+    await sleep(SETTLE_MS);
+    return betweenSweeps(server, /issues\/comments/);
+  });
+}
+
+/** The hourly read of a pull request that waits for its reviewer. */
+export function measureOpenPull() {
+  return withProject(QUICK, async ({ server, project }) => {
+    await adoptPulls(server, project, 1);
+    // An archived project has no sweep of its own, and still looks after its sessions.
+    await server.data("PUT", "/config", { projects: [] });
+    await sleep(SETTLE_MS);
+    return betweenSweeps(server, /pulls\/N$/);
   });
 }

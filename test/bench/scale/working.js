@@ -15,7 +15,7 @@ const STEPS = 8;
 /** The alarm that watches the outbox comes five seconds after the last task. */
 const SETTLE_MS = 6000;
 
-async function onStage(script, play) {
+async function onStage({ script, scm }, play) {
   await using stack = new AsyncDisposableStack();
   const stop = (it) => it.stop();
   const github = stack.adopt(await startGitHub(), stop);
@@ -30,7 +30,7 @@ async function onStage(script, play) {
     // A pane would outlive the benchmark, and sends the server nothing more.
     runtime: "process",
     agent_config: { model: "claude-sonnet-4-5" },
-    scm_config: scmConfig(github, repo),
+    scm_config: scmConfig(github, repo, scm),
     reactions: { "approved-and-green": { action: "auto_merge" } },
   });
   repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
@@ -46,7 +46,7 @@ async function mark(server) {
 
 /** The demo's story: an issue, failing CI, a review and a merge, in three turns that take seconds. */
 export function measureMergedPull() {
-  return onStage(SCRIPT, async (stage) => {
+  return onStage({ script: SCRIPT }, async (stage) => {
     const since = await mark(stage.server);
     await playStory(stage);
     await sleep(SETTLE_MS);
@@ -72,7 +72,8 @@ export async function measureAgentMinute() {
     return step % 4 === 2 ? writeFile(`part-${step}.js`, "export {};\n".repeat(100)) : shell("seq 1000 1400");
   }
 
-  await onStage(script, async (stage) => {
+  // The project's first scan is no part of a turn, and is put off.
+  await onStage({ script, scm: { poll_interval: "1h" } }, async (stage) => {
     server = stage.server;
     const { id } = await stage.rondo.spawn("slug");
     const isOver = ({ status, pr_number }) => pr_number !== null || status === "Exited";
