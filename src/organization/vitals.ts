@@ -6,7 +6,7 @@ import type { LaneBacklog } from "../durable/outbox.ts";
 import type { Budgets } from "./budgets.ts";
 
 export const JOB_STATES = ["queued", "blocked", "running"] as const;
-export const SPENDING_PERIODS = ["daily", "monthly"] as const;
+const SPENDING_PERIODS = ["daily", "monthly"] as const;
 
 export interface OrganizationVitals {
   runners: RunnerView[];

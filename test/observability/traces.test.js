@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import WebSocket from "ws";
 import { startCollector } from "../support/collector.js";
 import { startGitHub } from "../support/github/index.js";
 import { WEBHOOK_SECRET } from "../support/github-project.js";
@@ -123,7 +125,15 @@ describe("a request", () => {
   const idOf = async (...call) => (await rondo.request(...call)).headers.get("x-request-id");
 
   it("gets an id of its own in every kind of answer", async () => {
+    const headers = { authorization: `Bearer ${rondo.token}` };
+    const socket = new WebSocket(`${rondo.url.replace("http", "ws")}/api/v1/sessions/${pull.id}/terminal`, {
+      headers,
+    });
+    const [[upgrade]] = await Promise.all([once(socket, "upgrade"), once(socket, "open")]);
+    socket.terminate();
+
     const ids = [
+      upgrade.headers["x-request-id"],
       await idOf("GET", "/sessions"),
       await idOf("GET", "/sessions", undefined, { token: null }),
       await idOf("GET", "/nothing"),
