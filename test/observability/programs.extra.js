@@ -94,6 +94,10 @@ it("shows a webhook and its turn as one trace in an OpenTelemetry Collector", as
   ];
   const env = { PATH: rondo.env.PATH, HOME: rondo.home, AUTH_TOKEN: KEY };
   const pane = await startPane(context, command, { env, cwd: rondo.folder, width: 240, height: 120 });
+  // It takes the pane's hang-up as an order to reload.
+  const pid = Number(await pane.tmux("display-message", "-p", "#{pane_pid}"));
+  await pane.tmux("set-option", "remain-on-exit", "on");
+  context.onTestFinished(() => process.kill(pid, "SIGKILL"));
   await pane.shows("Traces");
 
   await (await openPull(rondo, github, "traced")).failCi();
