@@ -47,7 +47,7 @@ await ensureTools();
 const [{ pull, objectBytes }, minute, { sync }, sweep, openHour] = await Promise.all([
   measureMergedPull(),
   measureAgentMinute(),
-  watchIdle({ runners: 0, seconds: 15 }),
+  watchIdle({ runners: 0, seconds: 0 }),
   measureSweep(),
   measureOpenPull(),
 ]);

@@ -1,11 +1,11 @@
 // An idle organization: one project with webhooks, and three real runners. Nothing here is timed.
-// RONDO_IDLE_SECONDS=3600 watches a whole hour, in place of working the hour out.
+// RONDO_IDLE_SECONDS=3600 watches a whole hour.
 import { sum, times } from "../support/meter/usage.js";
 import { printRow, printVerdict, rounded } from "./figures.js";
 import { measureSweep, SYNCS_PER_HOUR, watchIdle } from "./scale/resting.js";
 
 const RUNNERS = 3;
-const seconds = Number(process.env.RONDO_IDLE_SECONDS ?? 50);
+const seconds = Number(process.env.RONDO_IDLE_SECONDS ?? 40);
 if (!(seconds >= 20)) throw new Error("RONDO_IDLE_SECONDS must be a number of at least 20");
 
 function describe({ of }) {

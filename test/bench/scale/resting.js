@@ -11,6 +11,8 @@ import { until } from "../../support/wait.js";
 export const SYNCS_PER_HOUR = 3_600_000 / QUIET_SYNC_MS;
 /** The alarm that watches the outbox comes five seconds after the last task. */
 const SETTLE_MS = 7000;
+/** workerd lets an object go after ten idle seconds. */
+const HIBERNATION_MS = 13_000;
 /** Long enough for the object to hibernate between two sweeps. */
 const QUICK = { sweep_interval: 20 };
 
@@ -35,6 +37,13 @@ export function watchIdle({ runners, seconds }) {
     await sleep(seconds * 1000);
     const observed = await sinceQuiet();
 
+    // The played runner must not count as away, and a long watch may end just as a sweep or a sync comes.
+    await played.sync();
+    await until("a quiet spell", async () => {
+      const since = await server.mark();
+      await sleep(HIBERNATION_MS);
+      return (await since()).of("object requests") === 0;
+    });
     const sinceSync = await server.mark();
     await played.sync();
     const sync = await sinceSync();
