@@ -72,26 +72,18 @@ async function peerSide(scenario, samples) {
   );
   for (const { number } of pulls) beginCi(repo, number);
 
-  async function failBeforeNextPoll({ project, number }, index) {
+  async function sample({ project, number, task }, index) {
     await sleep(index * STAGGER_MS);
     const polledAt = await peer.watch(project);
     await sleepUntil(polledAt + (PEER_POLL_MS * (index + 0.5)) / samples);
-    return failCi(repo, number);
+    const failedAt = failCi(repo, number);
+    return (await agent.heardAt("CI is failing on your PR", failedAt, task)) - failedAt;
   }
 
   // The last agent's first turn ends.
   await sleep(2 * STAGGER_MS);
 
-  return async () => {
-    const times = [];
-    let toldAt = 0;
-    // Its message is the same each time, and they come in the order of the polls.
-    for (const failedAt of await Promise.all(pulls.map(failBeforeNextPoll))) {
-      toldAt = await agent.heardAt("CI is failing on your PR", toldAt + 1);
-      times.push(toldAt - failedAt);
-    }
-    return times;
-  };
+  return () => Promise.all(pulls.map(sample));
 }
 
 /** They take turns between the peer's first polls and its second ones. */

@@ -10,9 +10,12 @@ const NO_MODEL = { url: "http://127.0.0.1:9" };
 /** The tests' compile cache would spare Rondo's programs a cost that users pay. */
 export const WITHOUT_TEST_CACHE = { NODE_COMPILE_CACHE: undefined };
 
-/** `messages` gives `{ at, text }`. Resolves to the time of the first since `since` that has `words` in it. */
-async function heardAt(messages, words, since) {
-  const look = () => messages().find(({ at, text }) => at >= since && text.includes(words));
+/** Resolves to the time of the first message since `since` that has `words` in it, in a conversation about `topic`. */
+async function heardAt(messages, words, since, topic = "") {
+  const look = () =>
+    messages().find(
+      ({ at, text, conversation }) => at >= since && text.includes(words) && conversation.includes(topic),
+    );
   return (await until(`the agent to hold "${words}"`, look)).at;
 }
 
@@ -30,7 +33,7 @@ export function scriptedAgent() {
       logs.add(join(home, "heard.jsonl"));
       return { ...env, ...WITHOUT_TEST_CACHE };
     },
-    heardAt: (words, since) => heardAt(messages, words, since),
+    heardAt: (...wanted) => heardAt(messages, ...wanted),
     stop: async () => undefined,
   };
 }
@@ -38,9 +41,11 @@ export function scriptedAgent() {
 /** The real binary. It holds a message once its request with that message has reached the model on loopback. */
 export async function claudeCode() {
   const messages = [];
-  const model = await startModel(({ prompt, opensTurn }) => {
-    if (opensTurn) messages.push({ at: Date.now(), text: prompt });
-    return [shell('echo work >> "$(basename "$PWD").txt"'), say("Done.")];
+  const model = await startModel(({ prompt, opensTurn, tools, prompts }) => {
+    // A request without tools is one on the side, such as for a title.
+    if (opensTurn && tools.length > 0)
+      messages.push({ at: Date.now(), text: prompt, conversation: prompts.join("\n") });
+    return [shell(`echo work >> work-${messages.length}.txt`), say("Done.")];
   });
   return {
     name: "Claude Code",
@@ -55,7 +60,7 @@ export async function claudeCode() {
       writeFileSync(join(home, ".claude.json"), JSON.stringify(answers));
       return { ...env, ...WITHOUT_TEST_CACHE };
     },
-    heardAt: (words, since) => heardAt(() => messages, words, since),
+    heardAt: (...wanted) => heardAt(() => messages, ...wanted),
     stop: model.stop,
   };
 }

@@ -2,8 +2,11 @@
 const { appendFileSync, readFileSync } = require("node:fs");
 const { basename } = require("node:path");
 
+let conversation = "";
+
 function note(text) {
-  const entry = { at: Date.now(), text };
+  conversation += text;
+  const entry = { at: Date.now(), text, conversation };
   appendFileSync(`${process.env.HOME}/heard.jsonl`, `${JSON.stringify(entry)}\n`);
 }
 

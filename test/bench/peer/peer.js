@@ -75,14 +75,15 @@ export async function startPeer({ folder, github, repo, agent, projects }) {
   return {
     /** The peer leaves it to the agent to open the pull request, and finds it by its branch. */
     async openPull(project) {
-      const { id, branch } = await call("spawn", project, `Work on ${project}.`);
-      await agent.heardAt(`Work on ${project}.`, 0);
+      const task = `Work on ${project}.`;
+      const { id, branch } = await call("spawn", project, task);
+      await agent.heardAt(task, 0);
       const { number } = repo.openPullRequest({
         head: branch,
         files: { "work.txt": project },
         as: github.login,
       });
-      return { id, number, project };
+      return { id, number, project, task };
     },
     /** Resolves to the time of the project's first poll. */
     watch: (project) => call("watch", project),
