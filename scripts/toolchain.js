@@ -42,7 +42,7 @@ export function runModern(args, options = {}) {
 }
 
 /** @param {Promise<number>} step */
-export async function orExit(step) {
+async function orExit(step) {
   const code = await step;
   if (code !== 0) process.exit(code);
 }

@@ -8,7 +8,7 @@ export interface Login {
   token: string;
 }
 
-export function loginFile(): string {
+function loginFile(): string {
   return configPath("rondo", "login.json");
 }
 

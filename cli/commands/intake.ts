@@ -18,7 +18,7 @@ const IMPORTS = [
   ["sync", undefined, "Import from the project's tracker, whichever that is"],
 ] as const;
 
-export function onItem(command: Command): Command {
+function onItem(command: Command): Command {
   return command
     .argument("<item>", "a work item's id or its beginning, or its issue, such as 42 or ENG-12", idOrPrefix)
     .option("--project <name>", "the project, where an issue's number is not enough", nonEmpty);

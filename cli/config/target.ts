@@ -25,7 +25,7 @@ export interface Target<Settings = unknown> {
   withDefaults(settings: Settings): unknown;
 }
 
-export function machineTarget(): Target<MachineSettings> {
+function machineTarget(): Target<MachineSettings> {
   const file = machineFile();
   return {
     file,

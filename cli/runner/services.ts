@@ -3,13 +3,13 @@ import { join } from "node:path";
 import { shellLine } from "../../runner/shell-words.ts";
 import { configPath } from "../xdg.ts";
 
-export interface Service {
+interface Service {
   command: string[];
   path: string;
   logFile: string;
 }
 
-export interface ServiceManager {
+interface ServiceManager {
   file(): string;
   render(service: Service): string;
   /** Shell commands for the user. */

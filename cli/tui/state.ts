@@ -14,7 +14,7 @@ export type Row =
   | { type: "decision"; id: string; decision: Decision };
 
 /** Each acts on the selected row, which nothing but a key in the list can change. */
-export type Mode =
+type Mode =
   | { type: "list" }
   | { type: "help" | "details" | "approve"; scroll: number }
   | { type: "kill" }

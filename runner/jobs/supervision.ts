@@ -8,7 +8,7 @@ import { type JobFolder, OVER_BUDGET_SIGNAL, type Verdict } from "./folder.ts";
 const POLL_MS = 500;
 const MAX_LOG_CHARS = 2000;
 
-export interface Patience {
+interface Patience {
   probe(supervisor: ProcessId): Promise<Liveness>;
   startMs: number;
   /** For a supervisor that was told to stop. */

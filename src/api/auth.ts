@@ -65,7 +65,7 @@ export function requireRole(c: Context<Api>, need: Need): void {
 }
 
 /** Records the request. The spreads do it for every one but a GET. */
-export function audit(c: Context<Api>, status = 200): Promise<void> {
+function audit(c: Context<Api>, status = 200): Promise<void> {
   const { organizationId, userId, userName, token, auditDetail } = c.var;
   return recordAudit(database(c.env), organizationId, {
     user_id: userId,

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Issue, IssueLink, Stage } from "../core/issue/issue.ts";
 import type { IssueRecord } from "../core/protocol/item.ts";
 
-export interface Progress {
+interface Progress {
   /** Null when the stage is as it was. */
   newStage: Stage | null;
   pull: { number: number; url: string } | null;

@@ -55,7 +55,7 @@ export async function keyIds(env: Keys): Promise<string[]> {
 }
 
 /** Null for a text that is not sealed. */
-export function keyIdOf(stored: string): string | null {
+function keyIdOf(stored: string): string | null {
   return stored.startsWith(PREFIX) ? stored.slice(PREFIX.length, PREFIX.length + KEY_ID_LENGTH) : null;
 }
 

@@ -3,7 +3,7 @@ import { importTool } from "./tools.js";
 export { agentEnvironment } from "../tools/agent-environment.js";
 
 /** What every reply reports, unless `startModel` is given another `usage`. */
-export const USAGE = { input_tokens: 1000, output_tokens: 100 };
+const USAGE = { input_tokens: 1000, output_tokens: 100 };
 
 const DETOUR_ID = "toolu_read_first_";
 

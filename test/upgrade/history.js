@@ -8,7 +8,7 @@ import { githubProject } from "../support/github-project.js";
 import { until } from "../support/wait.js";
 
 export const GITHUB_TOKEN = "made-up-github-token";
-export const NOTIFIER_KEY = "made-up-notifier-key";
+const NOTIFIER_KEY = "made-up-notifier-key";
 
 /** It does what the first word of the last line that begins with `Please` says. */
 const AGENT = `WORD=$(sed -n 's/^Please \\([a-z]*\\).*/\\1/p' | tail -1)

@@ -5,7 +5,7 @@ import { githubProject } from "../support/github-project.js";
 import { until } from "../support/wait.js";
 import { say, spend } from "./project.js";
 
-export const MARKUP = "Escape <b>titles</b> & <img src=x onerror=alert(1)> in receipts";
+const MARKUP = "Escape <b>titles</b> & <img src=x onerror=alert(1)> in receipts";
 
 const LOG = `FAIL test/cart.test.js > totals a guest's cart
 TypeError: Cannot read properties of null (reading 'items')

@@ -10,7 +10,7 @@ export type Need = { id: string; rank: number; since: string } & (
   | { session: SessionView }
 );
 
-export function isStuck({ kind }: Decision): boolean {
+function isStuck({ kind }: Decision): boolean {
   return kind === "escalation" || kind === "convergence_failure";
 }
 

@@ -7,7 +7,7 @@ import { type Api, countSchema, flagSchema } from "../route.ts";
 
 const DEFAULT_LIMIT = 200;
 
-export const keySchema = z.string().regex(/^#?[\w-]{1,100}$/, "Expected an id, or its beginning");
+const keySchema = z.string().regex(/^#?[\w-]{1,100}$/, "Expected an id, or its beginning");
 export const idParams = z.object({ id: keySchema });
 export const projectParams = z.object({ id: z.string() });
 

@@ -16,7 +16,7 @@ export function chooseAgent({ settings }: Step, item: Item, agent: AgentName | u
   item.agent = agent;
 }
 
-export function requireNoWork(item: Item): void {
+function requireNoWork(item: Item): void {
   if (isWorking(item))
     throw new Refusal(409, `Session ${item.work?.sessionId} is already working on ${item.id}`);
 }

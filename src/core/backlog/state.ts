@@ -34,7 +34,7 @@ export interface Holder {
 }
 
 /** A session that the backlog has asked for. It has no progress until it has begun. */
-export interface Assignment {
+interface Assignment {
   sessionId: string;
   progress: Progress | null;
 }

@@ -4,7 +4,7 @@ import { oneLine, stripControl } from "../text/outside.ts";
 import { clipMiddle } from "./clipping.ts";
 import { anyOf, clueKind, isRoutine } from "./clues.ts";
 
-export type FailureKind = "billing" | "infrastructure" | "flaky" | "code";
+type FailureKind = "billing" | "infrastructure" | "flaky" | "code";
 
 export interface FailedCheck {
   conclusion: string | null;

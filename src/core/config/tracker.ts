@@ -28,5 +28,3 @@ export const trackerSchema = z.discriminatedUnion("plugin", [
   z.strictObject({ plugin: z.literal("github"), config: githubRepositorySchema }),
   z.strictObject({ plugin: z.literal("linear"), config: linearSchema }),
 ]);
-
-export type TrackerConfig = z.infer<typeof trackerSchema>;

@@ -3,7 +3,7 @@ import type { SessionView } from "../protocol/session.ts";
 import { formatUsd, parseUsd } from "./money.ts";
 
 /** Fewer ended sessions than this say too little. */
-export const MIN_HISTORY = 5;
+const MIN_HISTORY = 5;
 
 /** Tukey's fence for values that are far out. Where nearly all are alike, a value must also be twice the median. */
 const FAR_OUT = 3;

@@ -33,7 +33,7 @@ export const allReviewed = ofAll("The review", hasGot("reviewed"));
 export const allMerged = ofAll("The merge", ({ status }) => status === "completed");
 
 /** By state: what must hold before the next one. Nothing leaves a state forwards in any other way. */
-export const PRECONDITIONS: Record<State, Precondition[]> = {
+const PRECONDITIONS: Record<State, Precondition[]> = {
   idle: [],
   intake: [(_step, { candidates }) => (candidates ? null : "The import of issues")],
   triage: [approval("triage_approval", "The approval of the milestone's scope")],

@@ -67,8 +67,6 @@ export const budgetCheckSchema = z
   })
   .describe("The figures are those of the budget with the least left, and null when none applies");
 
-export type BudgetCheck = z.infer<typeof budgetCheckSchema>;
-
 function rangeSchema<Value extends z.ZodType>(value: Value) {
   return z
     .object({ low: value, expected: value, high: value })

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { issueRecordSchema } from "./item.ts";
 import { metadataSchema } from "./plan.ts";
 
-export const MAX_PLAN_TEXT = 300_000;
+const MAX_PLAN_TEXT = 300_000;
 export const MAX_PAGE_ISSUES = 50;
 export const MAX_PAGE_PLANS = 200;
 

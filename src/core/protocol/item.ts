@@ -11,7 +11,7 @@ export const ITEM_STATUSES = [
 ] as const;
 export type ItemStatus = (typeof ITEM_STATUSES)[number];
 
-export const MAX_ISSUE_BODY = 300_000;
+const MAX_ISSUE_BODY = 300_000;
 
 const lineSchema = z.string().max(2000);
 

@@ -15,7 +15,7 @@ export const PLAN_STATUSES = [
 ] as const;
 export type PlanStatus = (typeof PLAN_STATUSES)[number];
 
-export const TASK_STATUSES = [
+const TASK_STATUSES = [
   "pending",
   "running",
   "validating",

@@ -32,7 +32,7 @@ const workSchema = z.object({
 /** The whole branch against its base, not the last turn alone. */
 export type Work = z.infer<typeof workSchema>;
 
-export const FAILURE_CAUSES = [
+const FAILURE_CAUSES = [
   "workspace",
   "not_installed",
   "not_logged_in",

@@ -3,7 +3,7 @@ import { CATEGORIES, DISMISSAL_REASONS, SEVERITIES, STAGES } from "../review/voc
 import { MAX_FINDING_TEXT, MAX_NOTE, MAX_REASON } from "./constants.ts";
 
 export const reviewIdSchema = z.string().regex(/^[\w-]{1,100}$/, "Expected a review's id");
-export const findingIdSchema = z.string().regex(/^[0-9a-f]{10}$/, "Expected a finding's id");
+const findingIdSchema = z.string().regex(/^[0-9a-f]{10}$/, "Expected a finding's id");
 export const repositoryKeySchema = z
   .string()
   .min(1)

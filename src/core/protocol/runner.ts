@@ -32,7 +32,7 @@ export const syncRequestSchema = z.object({
 
 export type SyncRequest = z.infer<typeof syncRequestSchema>;
 
-export const leaseSchema = z.object({
+const leaseSchema = z.object({
   job_id: z.string(),
   kind: z.enum(["turn", "cleanup", "ask", "ship"]).describe("A clean-up takes no slot"),
   project_id: z.string(),

@@ -18,7 +18,7 @@ export interface Condition {
   brief: ((fresh: string[]) => Brief) | null;
 }
 
-export interface Brief {
+interface Brief {
   prompt: string;
   /** Where the agent's answer is posted. */
   threads?: ReplyPlace[];

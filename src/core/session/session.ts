@@ -208,14 +208,14 @@ export interface Run {
   terminal: { attachCommand: string | null; sharedAddress: string | null } | null;
 }
 
-export interface Exit {
+interface Exit {
   id: string;
   message: string;
   /** False when starting again could only fail again. */
   restartable: boolean;
 }
 
-export type Obstacle = { id: string } & (
+type Obstacle = { id: string } & (
   | { kind: "check_failed"; command: string; output: string }
   | { kind: "diverged"; files: string[] }
   | { kind: "no_change" }

@@ -20,7 +20,7 @@ export function requireActive({ suspendedAt }) {
   if (suspendedAt) throw new Refusal(403, "This installation has been suspended");
 }
 
-export function requirePermission(grant, repo, name, level) {
+function requirePermission(grant, repo, name, level) {
   requireActive(grant.installation);
   found(reaches(grant, repo));
   if (!allows(grant.permissions, name, level))

@@ -1,7 +1,7 @@
 import { now } from "../model/records.js";
 import { links, userShape } from "../shapes/repositories.js";
 
-export function appPage(site, { slug }) {
+function appPage(site, { slug }) {
   return `${site.url}/github-apps/${slug}`;
 }
 
