@@ -1,5 +1,6 @@
 // From a check failing on GitHub to the agent holding the message: Rondo, the peer, and a bare Worker.
 import { setTimeout as sleep } from "node:timers/promises";
+import { until } from "../support/wait.js";
 import { claudeCode, scriptedAgent } from "./agent/agents.js";
 import { median, printRow, printTimes, printVerdict, rounded } from "./figures.js";
 import { startFloor } from "./floor/floor.js";
@@ -72,11 +73,15 @@ async function peerSide(scenario, samples) {
   );
   for (const { number } of pulls) beginCi(repo, number);
 
-  async function sample({ project, number, task }, index) {
+  async function sample({ id, project, number, task }, index) {
     await sleep(index * STAGGER_MS);
     const polledAt = await peer.watch(project);
-    await sleepUntil(polledAt + (PEER_POLL_MS * (index + 0.5)) / samples);
+    await until("the peer's first poll", async () => (await peer.status(id)) === "pr_open");
+    const dueAt = polledAt + (PEER_POLL_MS * (index + 0.5)) / samples;
+    await sleepUntil(dueAt);
     const failedAt = failCi(repo, number);
+    const lateMs = failedAt - dueAt;
+    if (lateMs > STAGGER_MS) console.log(`A busy machine has cut one of the peer's waits by ${lateMs} ms`);
     return (await agent.heardAt("CI is failing on your PR", failedAt, task)) - failedAt;
   }
 
