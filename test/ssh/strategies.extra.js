@@ -27,9 +27,11 @@ describe.concurrent("strategies", () => {
 
     const session = await world.rondo.waitFor(id, ({ attach_command }) => attach_command);
     context.expect(session.shared_terminal).toBe(null);
-    const socket = session.attach_command.split(" ")[2];
+    const [, , socket, , , name] = session.attach_command.split(" ");
     await until("the pane", () =>
-      execFileSync("tmux", ["-S", socket, "capture-pane", "-p"]).includes(`home=${node.host.home}`),
+      execFileSync("tmux", ["-S", socket, "capture-pane", "-p", "-t", name]).includes(
+        `home=${node.host.home}`,
+      ),
     );
     node.release();
     await world.rondo.waitFor(id, "Done");
