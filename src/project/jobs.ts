@@ -1,6 +1,5 @@
 import type { AgentName } from "../core/config/agent.ts";
 import type { Credentials, JobSpec } from "../core/protocol/job.ts";
-import { hasJustFailed } from "../core/pull/just-failed.ts";
 import type { Input } from "../core/session/input.ts";
 import { heldJob, refuseStale } from "../core/session/job.ts";
 import type { Session } from "../core/session/session.ts";
@@ -10,7 +9,6 @@ import { gitOriginOf } from "../integrations/github/addresses.ts";
 import type { Parts } from "./effects.ts";
 import { historyOf } from "./reviews.ts";
 import { callerOf } from "./services.ts";
-import { route } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 /** A slow GitHub delays a turn no longer than this. */
@@ -35,10 +33,7 @@ export function applyAsHolder(writer: Writer, holder: Holder, input: Input): Ses
   return session;
 }
 
-/**
- * Each problem is checked again just before the agent gets it, unless it is a failure that was found a moment ago.
- * Then only the reads that webhooks have asked for are awaited. Null: there is nothing left to do.
- */
+/** Each problem is checked again just before the agent gets it. Null: there is nothing left to do. */
 export async function beginJob(
   { writer, pulls }: Parts,
   holder: Holder,
@@ -54,9 +49,7 @@ export async function beginJob(
     const patience = scheduler
       .wait(RECHECK_PATIENCE_MS, { signal: timer.signal })
       .catch(() => "The read came first");
-    const { lane } = route({ type: "read_pull", sessionId });
-    const reading = hasJustFailed(queued, Date.now()) ? writer.flushed(lane) : pulls.read(sessionId);
-    await Promise.race([reading, patience]);
+    await Promise.race([pulls.read(sessionId), patience]);
     timer.abort();
   }
   const history = job.kind === "ask" ? await historyOf(writer, queued) : undefined;

@@ -46,8 +46,6 @@ export interface Failure {
   excerpt: string;
   /** The base failed this check too, and has been fixed since. */
   fixedOnBase?: boolean;
-  /** Its log could not be had. */
-  lacksLog?: boolean;
 }
 
 export interface Verdict {

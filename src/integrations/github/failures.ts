@@ -59,7 +59,6 @@ async function investigate(github: GitHub, check: ReportedCheck, maxBytes: numbe
   const excerpt = jobId === null ? "" : await readLog(github, jobId, maxBytes);
 
   const failure = excerpt ? classify(check, excerpt, notes) : fromNotes;
-  if (excerpt === null) failure.lacksLog = true;
   keep(github, path, { failure, readsLeft: excerpt === null ? (known?.readsLeft ?? MAX_LOG_READS) - 1 : 0 });
   return failure;
 }
