@@ -21,7 +21,7 @@ export default defineConfig({
         test: {
           name: "node",
           include: [FILES],
-          exclude: ["test/worker/**", "test/tools/**"],
+          exclude: ["test/worker/**", "**/node_modules/**"],
           isolate: false,
           setupFiles: ["test/support/properties.js"],
         },
