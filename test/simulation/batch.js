@@ -1,4 +1,4 @@
-import { once } from "node:events";
+import { on } from "node:events";
 import { isMainThread, parentPort, Worker, workerData } from "node:worker_threads";
 import { Simulator } from "./simulator.js";
 
@@ -14,7 +14,7 @@ async function work({ first, count, breakName, maxFailures, shared }) {
   // The product throws for each 304, and nobody reads those stacks.
   Error.stackTraceLimit = 0;
   const simulator = await Simulator.create(breakName);
-  const result = { seeds: 0, counts: {}, failures: [] };
+  const result = { seeds: 0, counts: {} };
   while (Atomics.load(shared, FAILED) < maxFailures && !Atomics.load(shared, STOPPED)) {
     const seed = first + Atomics.add(shared, TAKEN, 1);
     if (seed >= first + count) break;
@@ -23,12 +23,22 @@ async function work({ first, count, breakName, maxFailures, shared }) {
     addCounts(result.counts, counts);
     if (!violation) continue;
     Atomics.add(shared, FAILED, 1);
-    result.failures.push({ seed, ...violation });
+    parentPort.postMessage({ failure: { seed, ...violation } });
   }
   return result;
 }
 
-/** Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun, and failed. */
+async function resultOf(worker, onFailure) {
+  for await (const [{ failure, result }] of on(worker, "message")) {
+    if (result) return result;
+    onFailure(failure);
+  }
+}
+
+/**
+ * Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun, and failed.
+ * `onFailure` hears of each failure at once.
+ */
 export async function runSeeds({
   first = 1,
   count,
@@ -36,6 +46,7 @@ export async function runSeeds({
   threads = 1,
   maxFailures = 10,
   onProgress,
+  onFailure,
   signal,
 }) {
   const shared = new Int32Array(new SharedArrayBuffer(12));
@@ -47,9 +58,12 @@ export async function runSeeds({
     onProgress && setInterval(() => onProgress(Math.min(count, shared[TAKEN]), shared[FAILED]), 30_000);
   try {
     const total = { seeds: 0, counts: {}, failures: [] };
-    for (const [result] of await Promise.all(workers.map((worker) => once(worker, "message")))) {
+    const noteFailure = (failure) => {
+      total.failures.push(failure);
+      onFailure?.(failure);
+    };
+    for (const result of await Promise.all(workers.map((worker) => resultOf(worker, noteFailure)))) {
       total.seeds += result.seeds;
-      total.failures.push(...result.failures);
       addCounts(total.counts, result.counts);
     }
     total.failures.sort((a, b) => a.seed - b.seed);
@@ -60,4 +74,4 @@ export async function runSeeds({
   }
 }
 
-if (!isMainThread && workerData?.order) parentPort.postMessage(await work(workerData.order));
+if (!isMainThread && workerData?.order) parentPort.postMessage({ result: await work(workerData.order) });

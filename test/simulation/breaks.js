@@ -18,6 +18,12 @@ export const BREAKS = {
     replace: "session.queue.splice(0).slice(0, 1)",
     invariant: "no input lost",
   },
+  repeat: {
+    file: "src/core/session/begin.ts",
+    find: "session.queue.splice(0)",
+    replace: "session.queue.slice(0)",
+    invariant: "nothing doubled",
+  },
   "reply-marker": {
     file: "src/core/github/replies.ts",
     find: "body.startsWith(tag)",

@@ -35,21 +35,26 @@ async function replay() {
   return violation === null;
 }
 
+function describe({ seed, invariant, message }) {
+  return `Seed ${seed} violated "${invariant}": ${message}`;
+}
+
 async function explore() {
   const { seeds: count, break: breakName } = options;
   const begunAt = performance.now();
   const onProgress = (begun, failed) => console.error(`${begun} of ${count} seeds, ${failed} failed`);
+  const onFailure = (failure) => console.error(describe(failure));
   const interruption = new AbortController();
   const { signal } = interruption;
   process.on("SIGINT", () => interruption.abort());
-  const { seeds, counts, failures } = await runSeeds({ ...options, count, breakName, onProgress, signal });
+  const order = { ...options, count, breakName, onProgress, onFailure, signal };
+  const { seeds, counts, failures } = await runSeeds(order);
 
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(12)}  ${name}`);
   const { user, system } = process.cpuUsage();
   const time = `${Math.round((performance.now() - begunAt) / 1000)} s (${Math.round((user + system) / 1e6)} s of CPU)`;
   console.log(`\n${seeds} seeds from ${options.first} in ${time}. ${failures.length} failed.`);
-  for (const { seed, invariant, message } of failures)
-    console.log(`Seed ${seed} violated "${invariant}": ${message}`);
+  for (const failure of failures) console.log(describe(failure));
   if (failures.length > 0) {
     const broken = breakName ? ` --break ${breakName}` : "";
     console.log(`To see why: npm run simulate -- --replay ${failures[0].seed}${broken}`);

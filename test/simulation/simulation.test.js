@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { runSeeds } from "./batch.js";
 import { BREAKS } from "./breaks.js";
+import { Inputs } from "./invariants/inputs.js";
 import { Simulator } from "./simulator.js";
 
 /** The least of each that 500 seeds must meet. Without them, the invariants would hold for want of trying. */
@@ -54,6 +55,27 @@ it("replays a seed the same, whatever has run before it", async () => {
 const breaks = process.env.RONDO_EXTRA ? Object.keys(BREAKS) : ["fence", "merge-pin"];
 
 it.for(breaks)("fails when %s is broken", async (breakName) => {
-  const { failures } = await runSeeds({ count: 500, breakName, maxFailures: 1 });
+  const heard = [];
+  const onFailure = (failure) => heard.push(failure);
+  const { failures } = await runSeeds({ count: 500, breakName, maxFailures: 1, onFailure });
+
   expect(failures).toMatchObject([{ invariant: BREAKS[breakName].invariant }]);
+  expect(heard).toEqual(failures);
+});
+
+it.for([
+  ["an older turn on a revoked runner", 1, { isDoomed: true }, []],
+  ["an older turn on a runner that was cut off", 1, { awayAt: 20 }, []],
+  ["an older turn on a runner that was back before its lease", 1, { awayAt: 5 }, ["nothing doubled"]],
+  ["an older turn on a runner within reach", 1, {}, ["nothing doubled"]],
+  ["a newer turn, even on a revoked runner", 3, { isDoomed: true }, ["nothing doubled"]],
+])("judges a message that was dealt with, and is then read by %s", ([, fence, runner, expected]) => {
+  const violated = [];
+  const inputs = new Inputs({ fail: (invariant) => violated.push(invariant) });
+  const finished = { fence: 2, runner: {}, leasedAt: 30 };
+  inputs.prompted(finished, "word1x");
+  inputs.reported(finished, [{ body: { outcome: { kind: "completed" } } }]);
+  inputs.prompted({ fence, runner, leasedAt: 10 }, "word1x");
+
+  expect(violated).toEqual(expected);
 });

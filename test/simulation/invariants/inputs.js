@@ -1,3 +1,5 @@
+import { isBeyondRecall } from "./turns.js";
+
 const LOST = "no input lost";
 const DOUBLED = "nothing doubled";
 
@@ -22,8 +24,10 @@ export class Inputs {
 
   prompted(job, text) {
     const prompt = { job, words: text.match(/word\d+x/g) ?? [], isFinished: false };
+    // A turn that was cut short may get round to its prompt after the one that replaced it has finished.
+    const finished = this.#prompts.filter((each) => each.isFinished && !isBeyondRecall(job, each.job));
     for (const word of prompt.words) {
-      const earlier = this.#prompts.find((each) => each.isFinished && each.words.includes(word));
+      const earlier = finished.find((each) => each.words.includes(word));
       if (earlier)
         this.#world.fail(DOUBLED, `${job.id} was told ${word}, which ${earlier.job.id} had dealt with`);
     }

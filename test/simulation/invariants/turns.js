@@ -1,5 +1,12 @@
 const INVARIANT = "one live turn";
 
+/** Nothing can stop an agent on a machine that is out of reach, or just revoked. That is the one excuse for a second. */
+export function isBeyondRecall(older, newer) {
+  const { runner } = older;
+  const wasAway = runner.isDoomed || (runner.awayAt ?? -1) >= older.leasedAt;
+  return older.fence < newer.fence && runner !== newer.runner && wasAway;
+}
+
 /** A session never has two live turns. A turn is live while the server hears it, or lets it push. */
 export class Turns {
   #world;
@@ -30,7 +37,6 @@ export class Turns {
     };
   }
 
-  /** Nothing can stop an agent on a machine that is out of reach, or just revoked. That is the one excuse for a second. */
   agentStarted(job) {
     this.#world.note("turns", `${job.id} on ${job.runner.id}`);
     const before = this.#started.filter(({ sessionId }) => sessionId === job.sessionId);
@@ -38,9 +44,7 @@ export class Turns {
     if (before.length > 0 && before.at(-1).runner !== job.runner) this.#world.note("sessions moved", job.id);
 
     for (const other of before.filter(({ agent }) => !agent.verdict)) {
-      const older = other.fence < job.fence ? other : job;
-      const wasAway = older.runner.isDoomed || (older.runner.awayAt ?? -1) >= older.leasedAt;
-      if (other.runner !== job.runner && wasAway) continue;
+      if (isBeyondRecall(other, job) || isBeyondRecall(job, other)) continue;
       this.#world.fail(
         INVARIANT,
         `${job.id} started on ${job.runner.id}, while ${other.id} ran on ${other.runner.id}`,
