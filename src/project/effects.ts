@@ -15,7 +15,7 @@ import type { Position } from "../store/positions.ts";
 import { type Entry, writeRecord } from "../store/record.ts";
 import { startSession } from "./assignments.ts";
 import { serveRequest } from "./github-requests.ts";
-import { refreshIssue, stopSync, syncPage } from "./intake.ts";
+import { followIssue, stopSync, syncPage } from "./intake.ts";
 import type { Pulls } from "./pulls.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
@@ -102,8 +102,7 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
     case "sync_page":
       return syncPage(writer);
     case "read_issue":
-      await refreshIssue(writer, task.id);
-      return;
+      return followIssue(writer, task.id);
   }
 }
 

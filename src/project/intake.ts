@@ -7,6 +7,7 @@ import { oneLine } from "../core/text/outside.ts";
 import type { IssueQuery, IssueSource } from "../integrations/tracker.ts";
 import { database, nowIso } from "../store/database.ts";
 import { countSynced, itemIdOf, markGone, type Place, saveIssues } from "../store/issues.ts";
+import { readIssue } from "../store/items.ts";
 import { randomId } from "../store/secrets.ts";
 import { followClosings } from "./closed-issues.ts";
 import { issueSourceOf } from "./services.ts";
@@ -198,6 +199,17 @@ export async function refreshIssue(
     { issue, eligible: passes(issue, filterOf(writer)), isWanted },
   ]);
   return itemId;
+}
+
+/** After a webhook. An issue that was deleted or moved away counts as closed, unless it comes back. */
+export async function followIssue(writer: Writer, id: string): Promise<void> {
+  if ((await refreshIssue(writer, id)) !== null) return;
+  const itemId = await itemIdOf(writer.settings.id, { ...requireSource(writer), id });
+  const stored = await readIssue(database(writer.env), writer.organizationId, itemId);
+  if (!stored) return;
+  const issue = { ...stored.issue, state: "closed" };
+  await followClosings(writer, [issue]);
+  await saveIssues(writer.env.DB, placeOf(writer), "alone", [{ issue, eligible: false }]);
 }
 
 /** A webhook imports nothing before the first sync, but keeps up an item that came by a label or from files. */

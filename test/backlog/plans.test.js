@@ -153,6 +153,51 @@ describe.concurrent("a draft", () => {
     expect(await app.decision("plan_approval")).toMatchObject({ plan_id: id });
   });
 
+  it("asks nobody once its issue is deleted, and is kept", async () => {
+    const app = await withIssue();
+    const { id } = await app.draft();
+    await app.decision("plan_approval");
+
+    app.repo.deleteIssue(1);
+
+    await until("the withdrawal", async () => (await app.decisions(true))[0].status === "withdrawn");
+    await until("an empty list", async () => (await app.items()).length === 0);
+    expect(await app.plans(true)).toMatchObject([{ id, status: "draft" }]);
+  });
+
+  it("still asks after a time in which the token could not see the repository", async () => {
+    const app = await withIssue();
+    await app.draft();
+    const { id } = await app.decision("plan_approval");
+    const hidden = github.fail({
+      path: new RegExp(`/${app.repo.name}/issues(/1)?$`),
+      status: 404,
+      times: Number.POSITIVE_INFINITY,
+    });
+
+    app.repo.label(1, "while-hidden");
+    await until("the refusal", () => hidden.hits > 1);
+    hidden.clear();
+    app.repo.label(1, "later");
+
+    await until("the label", async () => (await app.item(1)).issue.labels.includes("later"));
+    expect(await app.decisions(true)).toMatchObject([{ id, status: "open" }]);
+  });
+
+  it("stops its planner when its issue is deleted", async () => {
+    const app = await withIssue();
+    await app.sync();
+    await app.onItem("approve", { plan: true });
+    await app.runner.nextJob();
+
+    app.repo.deleteIssue(1);
+
+    await until("the failure", async () => (await app.item(1)).status === "failed");
+    await until("the state", async () => (await app.item(1)).issue.state === "closed");
+    expect((await app.item(1)).issue).toMatchObject({ title: "Add letters", body: "Two of them." });
+    expect(await app.decisions(true)).toEqual([]);
+  });
+
   it("notifies once, and of two answers at once takes one, records who gave it, and refuses the other", async () => {
     const app = await withIssue();
     await app.draft();

@@ -75,6 +75,14 @@ export function githubIssues(github: GitHub): IssueSource {
       ({ number }) => `#${number}`,
     );
 
+  /** A token that has lost its access gets 404 too, so the issue is only gone if the list can still be read. */
+  async function nullIfGone(error: unknown): Promise<null> {
+    const status = httpErrorIn(error)?.status;
+    if (status === 404) await github.getOnce("/issues?per_page=1", z.unknown());
+    else if (status !== 410) throw error;
+    return null;
+  }
+
   return {
     tracker: "github",
     repository,
@@ -92,10 +100,7 @@ export function githubIssues(github: GitHub): IssueSource {
     },
 
     async one(id) {
-      const listed = await github.getOnce(`/issues/${Number(id)}`, listedSchema).catch((error: unknown) => {
-        if ([404, 410].includes(httpErrorIn(error)?.status ?? 0)) return null;
-        throw error;
-      });
+      const listed = await github.getOnce(`/issues/${Number(id)}`, listedSchema).catch(nullIfGone);
       const { issues, failures } = read(listed ? [listed] : []);
       if (failures[0]) throw new Error(`GitHub's answer cannot be read. ${failures[0]}`);
       // An issue that was transferred answers from its new repository.

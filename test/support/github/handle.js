@@ -2,6 +2,7 @@ import { setCheck, setStatus } from "./model/checks.js";
 import {
   addComment,
   addLabels,
+  deleteIssue,
   editComment,
   editIssue,
   issueOf,
@@ -71,6 +72,7 @@ function issueActions(repo) {
     edit,
     close: (number, { as } = {}) => edit(number, { as, state: "closed" }),
     reopen: (number, { as } = {}) => edit(number, { as, state: "open" }),
+    deleteIssue: (number, { as } = {}) => deleteIssue(repo, issueOf(repo, number), person(repo, as)),
     comment: (number, body, { as } = {}) =>
       commentShape(repo, addComment(repo, issueOf(repo, number), person(repo, as), body)),
     editComment(id, body) {

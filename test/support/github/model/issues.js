@@ -4,6 +4,7 @@ import { pullShape } from "../shapes/pulls.js";
 import { announce, newRecord, now, touch } from "./records.js";
 
 export function issueOf(repo, number) {
+  if (repo.deletedIssues.includes(Number(number))) throw new Refusal(410, "This issue was deleted");
   return found(repo.issues.find((issue) => issue.number === Number(number)));
 }
 
@@ -12,7 +13,7 @@ export function addIssue(repo, nodePrefix, user, { title, body, number, ...rest 
   if (!title) throw invalid(resource, { code: "missing_field", field: "title" });
   checkTitleLength(resource, title);
   checkBodyLength(resource, body);
-  const next = (repo.issues.at(-1)?.number ?? 0) + 1;
+  const next = Math.max(repo.issues.at(-1)?.number ?? 0, ...repo.deletedIssues) + 1;
   if (number < next) throw new Error(`Number ${number} has passed in ${repo.fullName}. Use ${next} or more.`);
   const fields = { user, title, body: body || null, number: number ?? next, state: "open", labels: [] };
   const issue = newRecord(repo, nodePrefix, { ...fields, closedAt: null, stateReason: null, ...rest });
@@ -66,6 +67,12 @@ export function setState(repo, issue, user, state, reason) {
   const stateReason = isClosed ? (reason ?? "completed") : "reopened";
   Object.assign(issue, { state, closedAt: isClosed ? now() : null, stateReason });
   announceChange(repo, issue, user, isClosed ? "closed" : "reopened");
+}
+
+export function deleteIssue(repo, issue, user) {
+  announceChange(repo, issue, user, "deleted");
+  repo.issues = repo.issues.filter((one) => one !== issue);
+  repo.deletedIssues.push(issue.number);
 }
 
 function labelNamed(repo, given) {

@@ -34,6 +34,7 @@ export function createRepository(site, options) {
     issues: [],
     comments: [],
     issueEvents: [],
+    deletedIssues: [],
     reviews: [],
     reviewComments: [],
     threads: [],
