@@ -6,7 +6,7 @@ import { errorMessage } from "../core/retry/transient.ts";
 import { oneLine } from "../core/text/outside.ts";
 import type { IssueQuery, IssueSource } from "../integrations/tracker.ts";
 import { database, nowIso } from "../store/database.ts";
-import { countSynced, itemIdOf, markGone, type Place, saveIssues } from "../store/issues.ts";
+import { countSynced, itemIdOf, type Judged, markGone, type Place, saveIssues } from "../store/issues.ts";
 import { readIssue } from "../store/items.ts";
 import { randomId } from "../store/secrets.ts";
 import { followClosings } from "./closed-issues.ts";
@@ -181,6 +181,11 @@ export async function syncPage(writer: Writer): Promise<void> {
   });
 }
 
+async function saveIssue(writer: Writer, judged: Judged): Promise<void> {
+  await followClosings(writer, [judged.issue]);
+  await saveIssues(writer.env.DB, placeOf(writer), "alone", [judged]);
+}
+
 /** Reads one issue now. Resolves to its work item's id, or to null if the tracker does not have it. */
 export async function refreshIssue(
   writer: Writer,
@@ -194,22 +199,19 @@ export async function refreshIssue(
     await markGone(database(writer.env), writer.organizationId, itemId);
     return null;
   }
-  await followClosings(writer, [issue]);
-  await saveIssues(writer.env.DB, placeOf(writer), "alone", [
-    { issue, eligible: passes(issue, filterOf(writer)), isWanted },
-  ]);
+  await saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer)), isWanted });
   return itemId;
 }
 
 /** After a webhook. An issue that was deleted or moved away counts as closed, unless it comes back. */
 export async function followIssue(writer: Writer, id: string): Promise<void> {
-  if ((await refreshIssue(writer, id)) !== null) return;
-  const itemId = await itemIdOf(writer.settings.id, { ...requireSource(writer), id });
+  const source = requireSource(writer);
+  const issue = await source.one(id);
+  if (issue) return saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer)) });
+
+  const itemId = await itemIdOf(writer.settings.id, { ...source, id });
   const stored = await readIssue(database(writer.env), writer.organizationId, itemId);
-  if (!stored) return;
-  const issue = { ...stored.issue, state: "closed" };
-  await followClosings(writer, [issue]);
-  await saveIssues(writer.env.DB, placeOf(writer), "alone", [{ issue, eligible: false }]);
+  if (stored) await saveIssue(writer, { issue: { ...stored.issue, state: "closed" }, eligible: false });
 }
 
 /** A webhook imports nothing before the first sync, but keeps up an item that came by a label or from files. */

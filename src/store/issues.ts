@@ -25,7 +25,7 @@ const UPSERT = `
   returning id`;
 
 /** An issue that is neither eligible nor wanted only updates a work item that exists. */
-interface Judged {
+export interface Judged {
   issue: IssueRecord;
   eligible: boolean;
   isWanted?: boolean;
