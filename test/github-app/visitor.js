@@ -50,3 +50,9 @@ export function asVisitor(server, browser) {
 export async function link(api, browser, account, options) {
   return browser.open((await api.data("POST", "/github/installations", { account })).url, options);
 }
+
+/** Gives the server a GitHub App, as its operator would in a browser. */
+export async function createApp(server) {
+  const browser = visitor("maintainer");
+  await browser.submit(await browser.open((await server.data("POST", "/github/app", {})).url));
+}

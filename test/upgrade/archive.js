@@ -1,5 +1,14 @@
 import { isUtf8 } from "node:buffer";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { DatabaseSync } from "node:sqlite";
@@ -82,9 +91,21 @@ export function* pack(root, isWanted, swaps, folder = root) {
       yield* dumpDatabase(file, path, swaps);
     } else {
       const bytes = readFileSync(file);
-      yield { file: path, content: encode(isUtf8(bytes) ? String(bytes) : bytes, swaps) };
+      const content = encode(isUtf8(bytes) ? String(bytes) : bytes, swaps);
+      yield { file: path, content, ...modifiedTime(file) };
     }
   }
+}
+
+/** A runner knows a by-product by its time of change. Only a time in whole seconds can be set again exactly. */
+function modifiedTime(file) {
+  const { mtimeMs } = statSync(file);
+  return mtimeMs % 1000 === 0 ? { modifiedSecs: mtimeMs / 1000 } : {};
+}
+
+function writeFile(file, bytes, modifiedSecs) {
+  writeFileSync(file, bytes);
+  if (modifiedSecs) utimesSync(file, modifiedSecs, modifiedSecs);
 }
 
 /** Makes the folder again under `root`. Returns the entries that are no part of it. */
@@ -96,7 +117,7 @@ export function unpack(text, root) {
     const entry = JSON.parse(line);
     const database = databases.at(-1);
     if (entry.folder) mkdirSync(join(root, entry.folder), { recursive: true });
-    else if (entry.file) writeFileSync(join(root, entry.file), decode(entry.content, swaps));
+    else if (entry.file) writeFile(join(root, entry.file), decode(entry.content, swaps), entry.modifiedSecs);
     else if (entry.database) databases.push(openDatabase(join(root, entry.database)));
     else if (entry.sql) database.exec(entry.sql);
     else if (entry.table) {

@@ -1,16 +1,15 @@
 import { createHmac } from "node:crypto";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";
 import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
 import { scratchRoot, unpack } from "./archive.js";
+import { fixturesOf, readFixture } from "./fixtures.js";
 import { openSite } from "./site.js";
 
-const FIXTURES = join(import.meta.dirname, "fixtures");
-
-describe.for(readdirSync(FIXTURES))("the data folder in %s", (name) => {
+describe.for(fixturesOf("team"))("the data folder in %s", (name) => {
   let folders;
   let site;
   let ids;
@@ -22,7 +21,7 @@ describe.for(readdirSync(FIXTURES))("the data folder in %s", (name) => {
 
   beforeAll(async () => {
     folders = scratchRoot();
-    [{ ids, answers }] = unpack(readFileSync(join(FIXTURES, name), "utf8"), folders.root);
+    [{ ids, answers }] = unpack(readFixture("team", name), folders.root);
     saved = JSON.parse(readFileSync(join(folders.root, "data", "tokens.json"), "utf8"));
     site = await openSite(folders.root);
   });

@@ -1,25 +1,40 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { startGitHub } from "../support/github/index.js";
+import { until } from "../support/wait.js";
 import { pack, ROOT, scratchRoot } from "./archive.js";
-import { finishUnheard, GITHUB_TOKEN, lastingPaths, makeHistory } from "./history.js";
+import { fixtureFolder } from "./fixtures.js";
+import * as midway from "./histories/midway.js";
+import * as team from "./histories/team.js";
 import { openSite } from "./site.js";
 
+const HISTORIES = { team, midway };
+const GITHUB_TOKEN = "made-up-github-token";
 const BOOT_ID = "/proc/sys/kernel/random/boot_id";
 const OTHER_HOSTNAME = `import os from "node:os"; import { syncBuiltinESMExports } from "node:module";
   os.hostname = () => "fixture-host"; syncBuiltinESMExports();`;
 
 function isWanted(path) {
   if (/\.(log|sample)$/.test(path)) return false;
-  return /^(data($|\/)|home($|\/app\.git))/.test(path);
+  return /^(data($|\/)|home($|\/app(\.git)?($|\/)))/.test(path);
 }
 
-async function record(root) {
+/** With the server and its runner gone, the agent finishes, and its supervisor leaves the result on disk. */
+async function finishUnheard(site, root) {
+  writeFileSync(join(site.home, "go"), "");
+  const jobs = join(root, "data", "runner", "jobs");
+  await until("the turn's end", () =>
+    readdirSync(jobs).every((job) => existsSync(join(jobs, job, "verdict.json"))),
+  );
+}
+
+async function record(root, { makeHistory, lastingPaths }) {
   mkdirSync(join(root, "data"));
   writeFileSync(join(root, "data", "encryption-keys"), `${"made-up-key".padEnd(43, "A")}\n`);
   const github = await startGitHub({ token: GITHUB_TOKEN });
   const site = await openSite(root, {
+    RONDO_GITHUB_URL: github.url,
     NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(OTHER_HOSTNAME)}`,
   });
   try {
@@ -33,8 +48,12 @@ async function record(root) {
   }
 }
 
-const [name = ""] = process.argv.slice(2);
-const file = join(import.meta.dirname, "fixtures", `${name}.jsonl`);
+const [name = "", history = "team"] = process.argv.slice(2);
+if (!Object.hasOwn(HISTORIES, history)) {
+  console.error(`There is no history ${history}. Choose one of: ${Object.keys(HISTORIES).join(", ")}`);
+  process.exit(2);
+}
+const file = join(fixtureFolder(history), `${name}.jsonl`);
 if (!/^\w[\w.-]*$/.test(name) || existsSync(file)) {
   console.error(
     "Give a new name, such as the version: npm run fixture -- 0.2.0. A fixture is never written again.",
@@ -44,7 +63,7 @@ if (!/^\w[\w.-]*$/.test(name) || existsSync(file)) {
 
 const { scratch, root } = scratchRoot();
 try {
-  const expected = JSON.stringify(await record(root)).replaceAll(root, ROOT);
+  const expected = JSON.stringify(await record(root, HISTORIES[history])).replaceAll(root, ROOT);
   const bootId = existsSync(BOOT_ID) ? readFileSync(BOOT_ID, "utf8").trim() : "no boot id";
   const swaps = [
     [root, ROOT],

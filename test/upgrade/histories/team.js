@@ -1,13 +1,10 @@
-import { existsSync, readdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { task } from "../backlog/agent.js";
-import { backlogOf, issueFolder } from "../backlog/backlog.js";
-import { finding, review } from "../core/review/samples.js";
-import { createRepository } from "../support/git.js";
-import { githubProject } from "../support/github-project.js";
-import { until } from "../support/wait.js";
+import { task } from "../../backlog/agent.js";
+import { backlogOf, issueFolder } from "../../backlog/backlog.js";
+import { finding, review } from "../../core/review/samples.js";
+import { createRepository } from "../../support/git.js";
+import { githubProject } from "../../support/github-project.js";
+import { until } from "../../support/wait.js";
 
-export const GITHUB_TOKEN = "made-up-github-token";
 const NOTIFIER_KEY = "made-up-notifier-key";
 
 /** It does what the first word of the last line that begins with `Please` says. */
@@ -105,15 +102,6 @@ export async function makeHistory(site, github) {
     JSON.stringify(await site.transcript(unreported)).includes("to wait"),
   );
   return { ...pulls, ...backlog, done, exited, unreported, review: review().id };
-}
-
-/** With the server and its runner gone, the agent finishes, and its supervisor leaves the result on disk. */
-export async function finishUnheard(site, root) {
-  writeFileSync(join(site.home, "go"), "");
-  const jobs = join(root, "data", "runner", "jobs");
-  await until("the turn's end", () =>
-    readdirSync(jobs).every((job) => existsSync(join(jobs, job, "verdict.json"))),
-  );
 }
 
 /** The requests whose answers never change, and which a later version must give again. */
