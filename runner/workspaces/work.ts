@@ -22,7 +22,7 @@ export async function describeWork(workspace: Workspace): Promise<Work> {
     const [additions, deletions, ...path] = line.split("\t");
     return { path: path.join("\t"), additions: Number(additions) || 0, deletions: Number(deletions) || 0 };
   });
-  return { head, commits, files, file_count: stats.length };
+  return { head, commits, files, file_count: stats.length, fork };
 }
 
 export async function changedPaths(workspace: Workspace, head: string, tree: string): Promise<string[]> {

@@ -42,6 +42,10 @@ const turnSpecSchema = z.object({
     .describe(
       "The branch's tip on the remote, just read. A workspace that has it may fetch while the agent starts",
     ),
+  fork: z
+    .string()
+    .optional()
+    .describe("A commit that the branch took from its base. If the base has lost it, it must not come back"),
   has_checkpoint: z
     .boolean()
     .describe("A workspace that has to be made starts from the session's checkpoint"),

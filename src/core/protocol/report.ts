@@ -27,6 +27,7 @@ const workSchema = z.object({
     .array(z.object({ path: lineSchema, additions: countSchema, deletions: countSchema }))
     .max(MAX_REPORT_ITEMS),
   file_count: countSchema.describe("All files that differ from the base. 0: the branch changes nothing"),
+  fork: z.string().max(64).optional().describe("The newest commit of the base that the branch holds"),
 });
 
 /** The whole branch against its base, not the last turn alone. */

@@ -71,6 +71,7 @@ function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
     return;
   }
   session.work = outcome.work;
+  if (outcome.kind === "completed" && outcome.work.fork) session.fork = outcome.work.fork;
   const paths = outcome.work.files.map((file) => file.path);
   setFiles(step, paths);
 

@@ -66,6 +66,8 @@ export interface Session {
   checkpoint: number | null;
   summary: string;
   work: Work | null;
+  /** The newest commit of the base that the pushed branch is known to hold. */
+  fork?: string;
   /** What the last turn left to be dealt with. */
   obstacle: Obstacle | null;
   files: string[];

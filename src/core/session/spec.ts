@@ -109,6 +109,7 @@ function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpe
     prompt: parts.length > 0 ? parts.join("\n\n") : null,
     moved: run.moved,
     remote_head: remoteHead(session, run),
+    fork: session.fork,
     has_checkpoint: session.checkpoint !== null,
     save_checkpoint: settings.checkpoints,
     commit_message:
