@@ -11,7 +11,7 @@ const NO_MODEL = { url: "http://127.0.0.1:9" };
 /**
  * A real `rondo start` in a scratch folder, with an emptied environment. It has the functions of `apiOf` too.
  * `config` is the content of `rondo.yaml`. `agents` are the real binaries on its PATH, which use `model`.
- * `node` runs it and every command. `detached` keeps a terminal's Ctrl+C from it.
+ * `node` runs it and every command, and `script` is another build of them. `detached` keeps a terminal's Ctrl+C from it.
  */
 export async function startRondo({
   config = {},
@@ -21,6 +21,7 @@ export async function startRondo({
   agents = [],
   env = {},
   node,
+  script,
   detached,
 } = {}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "rondo-")));
@@ -42,7 +43,13 @@ export async function startRondo({
     launch(args, options = {}) {
       const selected = rondo.url ? { RONDO_URL: rondo.url, RONDO_TOKEN: rondo.token } : {};
       launched.push(
-        launch(args, { cwd: folder, node, ...options, env: { ...rondo.env, ...selected, ...options.env } }),
+        launch(args, {
+          cwd: folder,
+          node,
+          script,
+          ...options,
+          env: { ...rondo.env, ...selected, ...options.env },
+        }),
       );
       return launched.at(-1);
     },
@@ -59,6 +66,7 @@ export async function startRondo({
         env: rondo.env,
         cwd: folder,
         node,
+        script,
         detached,
       });
       Object.assign(rondo, JSON.parse((await rondo.server.waitForOutput(/^\{.*"token".*\}$/m))[0]));

@@ -1,0 +1,50 @@
+import { existsSync, lstatSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { join } from "node:path";
+import { bytesOf } from "../pieces.js";
+
+const raw = (bytes) => Buffer.from(bytes, "latin1");
+
+/** The files under a folder, as pieces. Git's own folders are left out, and listed under `repositories`. */
+export function readFolder(folder) {
+  const root = bytesOf(folder);
+  const found = { files: [], repositories: [] };
+
+  function visit(prefix) {
+    for (const name of readdirSync(raw(`${root}/${prefix}`), "latin1")) {
+      const path = prefix + name;
+      const full = raw(`${root}/${path}`);
+      const stats = lstatSync(full);
+      if (name === ".git") found.repositories.push(raw(`${root}/${prefix}`).toString());
+      else if (stats.isDirectory()) visit(`${path}/`);
+      else if (stats.isSymbolicLink()) {
+        found.files.push({ path, mode: "120000", content: readlinkSync(full, "latin1") });
+      } else if (stats.isFile()) {
+        const mode = stats.mode & 0o100 ? "100755" : "100644";
+        found.files.push({ path, mode, content: readFileSync(full, "latin1") });
+      }
+    }
+  }
+  visit("");
+  return found;
+}
+
+const MAX_DEPTH = 4;
+
+/** The names in a folder. Other sessions remove their folders while this one is looked through. */
+function foldersIn(folder) {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  } catch (error) {
+    if (error.code === "ENOENT") return [];
+    throw error;
+  }
+}
+
+/** The git folders under `folder` whose path has `name` in it. */
+export function findGitFolders(folder, name, depth = 0) {
+  if (existsSync(join(folder, "HEAD")) && existsSync(join(folder, "objects"))) {
+    return folder.includes(name) ? [folder] : [];
+  }
+  if (depth === MAX_DEPTH) return [];
+  return foldersIn(folder).flatMap((entry) => findGitFolders(join(folder, entry.name), name, depth + 1));
+}
