@@ -2,6 +2,7 @@ import { type Client, dataOf } from "../../client/client.ts";
 import type { Ledger } from "../../runner/ask/asker.ts";
 import { retryUntil } from "../../runner/log.ts";
 import { projectId } from "../../src/core/config/schema.ts";
+import { MAX_POSTED_USAGE } from "../../src/core/protocol/constants.ts";
 import type { Usage } from "../../src/core/protocol/report.ts";
 import {
   type History,
@@ -11,6 +12,7 @@ import {
 } from "../../src/core/protocol/review.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { fitForServer } from "../../src/core/review/record.ts";
+import { pack } from "../../src/core/review/split.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { note } from "../output.ts";
 import { UsageError } from "../usage.ts";
@@ -86,21 +88,25 @@ export class ReviewRecord implements Ledger {
     return this.#refusal;
   }
 
-  /** One at a time, since the budgets take a lower number for a repeat. */
+  /** One request at a time, since the budgets take a lower number for a repeat. */
   post(usage: Usage[]): Promise<void> {
-    const client = this.#client;
-    if (!client) return Promise.resolve();
-    const request = { param: { id: this.#id }, json: { ...this.#place, seq: ++this.#posted, usage } };
-    this.#posting = this.#posting.then(async () => {
-      try {
-        const answer = await retry("Posting it", () => dataOf(client.reviews[":id"].usage.$post(request)));
-        this.#cost = answer.cost_usd;
-        this.#refusal = answer.budget_refusal;
-      } catch (error) {
-        note(`warning: The cost of a call is missing from the ledger. ${errorMessage(error)}`);
-      }
-    });
+    for (const batch of pack(usage, () => 1, MAX_POSTED_USAGE)) {
+      this.#posting = this.#posting.then(() => this.#postBatch(batch));
+    }
     return this.#posting;
+  }
+
+  async #postBatch(usage: Usage[]): Promise<void> {
+    const client = this.#client;
+    if (!client) return;
+    const request = { param: { id: this.#id }, json: { ...this.#place, seq: ++this.#posted, usage } };
+    try {
+      const answer = await retry("Posting it", () => dataOf(client.reviews[":id"].usage.$post(request)));
+      this.#cost = answer.cost_usd;
+      this.#refusal = answer.budget_refusal;
+    } catch (error) {
+      note(`warning: The cost of a call is missing from the ledger. ${errorMessage(error)}`);
+    }
   }
 
   /** Resolves to the review with the cost that the ledger has for it, and to whether it is kept. */

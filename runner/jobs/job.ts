@@ -10,7 +10,7 @@ import { parseTraceparent } from "../../src/core/trace/traceparent.ts";
 import type { JsonFile } from "../disk.ts";
 import { DISK_POLL_MS, FullDiskError, findFullDisk, isOutOfSpace } from "../disk-space.ts";
 import { workFolders } from "../layout.ts";
-import { isFinal, JobLink } from "../link/server.ts";
+import { isFencedOut, isFinal, JobLink } from "../link/server.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { runAsk } from "./ask.ts";
 import { runCleanup } from "./cleanup.ts";
@@ -87,6 +87,7 @@ export class Job {
   async run(): Promise<boolean> {
     const { log } = this.#machine;
     const { signal } = this.#stopping;
+    let hasLostFence = false;
     for (const pauseMs of [...FAULT_PAUSES_MS, null]) {
       try {
         await this.#despiteFullDisk(() => this.#attempt());
@@ -97,12 +98,13 @@ export class Job {
         log("warn", isOver ? "job given up" : "job held up", { error: errorMessage(error) });
         if (isOver) {
           this.#trace.giveUp(error);
+          hasLostFence = isFencedOut(error);
           break;
         }
         await sleep(pauseMs, true, { signal }).catch(() => signal.aborted);
       }
     }
-    await this.#despiteFullDisk(() => this.#forget()).catch((error) => {
+    await this.#despiteFullDisk(() => this.#forget(hasLostFence)).catch((error) => {
       if (!signal.aborted) log("error", "job not cleared", { error: errorMessage(error) });
     });
     return !signal.aborted;
@@ -189,13 +191,23 @@ export class Job {
     });
   }
 
-  async #forget(): Promise<void> {
+  async #forget(hasLostFence: boolean): Promise<void> {
     const folder = this.#folder;
     if (folder.orders.read() || folder.supervisor.read()) {
       folder.cancelled.claim(true);
       if (!folder.outcome.read()) await awaitVerdict(folder, this.#stopping.signal);
     }
+    if (hasLostFence && folder.spec.read()) await this.#reportLateUsage();
     folder.lease.remove();
     rmSync(folder.path, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** Comes after the agent has ended, so that the spool has all that it has spent. */
+  async #reportLateUsage(): Promise<void> {
+    new Journal(this.#folder, []).report({ type: "finished", outcome: { kind: "cancelled" } });
+    await new Uploader(this.#folder, this.#link).sendLateReports().catch((error) => {
+      if (!isFinal(error)) throw error;
+      this.#machine.log("warn", "usage not reported", { error: errorMessage(error) });
+    });
   }
 }

@@ -1,6 +1,6 @@
 import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
 import type { Report, ReportBody } from "../../src/core/protocol/report.ts";
-import { type JobLink, statusOf } from "../link/server.ts";
+import { isFencedOut, type JobLink, statusOf } from "../link/server.ts";
 import type { JobFolder, Progress } from "./folder.ts";
 import { parseLine } from "./spool.ts";
 
@@ -20,7 +20,20 @@ export class Uploader {
   }
 
   /** Sends one batch. False when there was nothing to send. */
-  async sendReports(): Promise<boolean> {
+  sendReports(): Promise<boolean> {
+    return this.#sendBatch((reports) => this.#link.report(reports));
+  }
+
+  /** For a job that has lost its fence. The server refuses each batch, and still charges the usage in it. */
+  async sendLateReports(): Promise<void> {
+    const send = (reports: Report[]): Promise<void> =>
+      this.#link.report(reports).catch((error) => {
+        if (!isFencedOut(error)) throw error;
+      });
+    while (await this.#sendBatch(send));
+  }
+
+  async #sendBatch(send: (reports: Report[]) => Promise<void>): Promise<boolean> {
     let { offset, seq } = this.#progress.reports;
     const bytes = this.#folder.reports.read(offset, MAX_REPORTS_BYTES);
     const reports: Report[] = [];
@@ -33,7 +46,7 @@ export class Uploader {
     }
     if (reports.length === 0) return false;
 
-    await this.#link.report(reports);
+    await send(reports);
     this.#save({ reports: { offset, seq } });
     return true;
   }

@@ -43,6 +43,11 @@ export function isFinal(error: unknown): boolean {
   return FINAL_STATUSES.includes(statusOf(error) ?? 0);
 }
 
+/** The job is over for the server, or another runner has its session. */
+export function isFencedOut(error: unknown): boolean {
+  return statusOf(error) === 409;
+}
+
 /** The server, or its storage, has asked to be called again. */
 export function isPutOff(error: unknown): boolean {
   const http = httpErrorIn(error);

@@ -3,7 +3,7 @@ import { amountsOf, type CostEntry, dayOf } from "../core/ledger/entry.ts";
 import type { Usage } from "../core/protocol/report.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { estimateCost } from "../project/pricing.ts";
-import { database, nowIso, transact } from "../store/database.ts";
+import { database, transact } from "../store/database.ts";
 import { postEntry, reportCosts } from "../store/ledger.ts";
 import type { Api } from "./route.ts";
 
@@ -21,10 +21,12 @@ export async function chargeReview(
   const spender = { project_id: projects.payer ?? NO_PROJECT, session_id: reviewId };
   const prices = await organization.prices();
 
+  const now = Date.now();
+  const timestamp = new Date(now).toISOString();
   const entries: CostEntry[] = [];
   for (const [index, each] of usage.entries()) {
     const { cost_nano_usd: _reported, ...counts } = each;
-    const about = { id: `${reviewId}.${seq}.${index}`, ...spender, user_id: userId, timestamp: nowIso() };
+    const about = { id: `${reviewId}.${seq}.${index}`, ...spender, user_id: userId, timestamp };
     entries.push({ ...about, ...counts, ...amountsOf(each, await estimateCost(each, prices)) });
   }
   await transact(
@@ -33,7 +35,7 @@ export async function chargeReview(
   );
 
   const nanoUsd = entries.reduce((sum, entry) => sum + entry.nano_usd, 0);
-  const charge = { type: "charge", ...spender, serial: seq, day: dayOf(Date.now()), nanoUsd } as const;
+  const charge = { type: "charge", ...spender, serial: seq, day: dayOf(now), nanoUsd } as const;
   const budget_refusal = await organization.chargeOutsideSession(charge, projects.any);
   const { total } = await reportCosts(db, organizationId, "session", { sessionId: reviewId });
   return { cost_usd: total.unpriced_tokens > 0 ? null : total.cost_usd, budget_refusal };

@@ -1,5 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { MAX_POSTED_USAGE } from "../core/protocol/constants.ts";
 import { usageSchema } from "../core/protocol/report.ts";
 import {
   historySchema,
@@ -77,7 +78,9 @@ const charge = createRoute({
   summary: "Post what one of such a review's calls has spent. They are numbered from 1, and sent in order",
   request: {
     params: z.object({ id: ownIdSchema }),
-    body: jsonBody(placeSchema.extend({ seq: z.int().min(1), usage: z.array(usageSchema).min(1).max(20) })),
+    body: jsonBody(
+      placeSchema.extend({ seq: z.int().min(1), usage: z.array(usageSchema).min(1).max(MAX_POSTED_USAGE) }),
+    ),
   },
   responses: answers(
     z.object({

@@ -13,7 +13,7 @@ import {
 import type { Effect } from "../core/session/effect.ts";
 
 export type Charge = Extract<Effect, { type: "charge" }>;
-export type DailySpending = Omit<Charge, "type" | "serial">;
+export type DailySpending = Omit<Charge, "type" | "serial" | "otherDays">;
 
 const MAX_REMEMBERED_SUMS = 10_000;
 
@@ -55,6 +55,7 @@ export class Budgets {
 
     const before = this.standings(charge);
     this.#add(charge);
+    for (const amount of charge.otherDays ?? []) this.#add({ ...charge, ...amount });
     return this.standings(charge).flatMap(
       (after, index) => alertFor(after, after.usedNanoUsd - (before[index]?.usedNanoUsd ?? 0)) ?? [],
     );

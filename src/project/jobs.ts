@@ -1,5 +1,6 @@
 import type { AgentName } from "../core/config/agent.ts";
 import type { Credentials, JobSpec } from "../core/protocol/job.ts";
+import type { Report } from "../core/protocol/report.ts";
 import type { Input } from "../core/session/input.ts";
 import { heldJob, refuseStale } from "../core/session/job.ts";
 import type { Session } from "../core/session/session.ts";
@@ -7,6 +8,7 @@ import { jobSpec } from "../core/session/spec.ts";
 import { accessTo } from "../integrations/github/access.ts";
 import { gitOriginOf } from "../integrations/github/addresses.ts";
 import type { Parts } from "./effects.ts";
+import { estimateCosts } from "./pricing.ts";
 import { historyOf } from "./reviews.ts";
 import { callerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
@@ -31,6 +33,17 @@ export function applyAsHolder(writer: Writer, holder: Holder, input: Input): Ses
   const session = writer.apply(holder.sessionId, input);
   if (!session) throw refuseStale(holder.jobId);
   return session;
+}
+
+/** A job that has lost its fence is charged for its usage, and then refused, so that its runner ends it. */
+export async function takeReports(writer: Writer, holder: Holder, reports: Report[]): Promise<void> {
+  const estimates = await estimateCosts(reports, writer.settings.prices);
+  const isStale = writer.sessions.get(holder.sessionId)?.job?.id !== holder.jobId;
+  applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
+  writer.outbox.hasten("record");
+  // The budgets have a charge before its runner can free a slot for the next turn.
+  if (reports.some(({ body }) => body.type === "usage")) await writer.flushed("queue");
+  if (isStale) throw refuseStale(holder.jobId);
 }
 
 /** Each problem is checked again just before the agent gets it. Null: there is nothing left to do. */

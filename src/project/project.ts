@@ -35,9 +35,8 @@ import { importFolders } from "./gh-worker.ts";
 import { type CommentRequest, claims } from "./github-requests.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
-import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession } from "./jobs.ts";
+import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession, takeReports } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
-import { estimateCosts } from "./pricing.ts";
 import { Pulls } from "./pulls.ts";
 import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
@@ -229,14 +228,7 @@ export class Project extends TracedObject {
   }
 
   report(holder: Holder, reports: Report[]): Promise<Answer<void>> {
-    return answer(async () => {
-      const writer = this.#writer;
-      const estimates = await estimateCosts(reports, writer.settings.prices);
-      applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
-      writer.outbox.hasten("record");
-      // The budgets have a charge before its runner can free a slot for the next turn.
-      if (reports.some(({ body }) => body.type === "usage")) await writer.flushed("queue");
-    });
+    return answer(() => takeReports(this.#writer, holder, reports));
   }
 
   appendTranscript(holder: Holder, chunk: number, lines: string): Promise<Answer<void>> {

@@ -225,7 +225,8 @@ export class Writer {
   #afterTasks(sessionIds: string[]): void {
     for (const id of new Set(sessionIds)) {
       if (!this.sessions.hasEnded(id) || this.outbox.holds(id)) continue;
-      if (!this.sessions.get(id)?.job) this.sessions.remove(id);
+      const session = this.sessions.get(id);
+      if (!session?.job && !session?.lostJobs?.length) this.sessions.remove(id);
     }
     this.arm();
   }

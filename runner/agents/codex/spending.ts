@@ -36,6 +36,8 @@ export class Spending {
   #model: string | null;
   #counted = NO_TOKENS;
   #seen = NO_TOKENS;
+  /** The total after each call that is not yet reported. A price can depend on a call's length, so none are joined. */
+  #unreported: { model: string | null; total: Tokens }[] = [];
 
   constructor(place: AgentPlace, env: NodeJS.ProcessEnv, report: Reporter) {
     this.#place = place;
@@ -60,22 +62,32 @@ export class Spending {
       this.#rollout = undefined;
       this.#counted = NO_TOKENS;
       this.#seen = NO_TOKENS;
+      this.#unreported = [];
     }
     this.#save();
   }
 
+  /** The total that Codex prints when its turn ends. The rollout comes first, since it tells the calls apart. */
   total(tokens: Tokens): void {
+    this.#readRollout();
+    this.#see(tokens);
+  }
+
+  #see(tokens: Tokens): void {
     this.#seen = plus(this.#seen, beyond(tokens, this.#seen));
+    this.#unreported.push({ model: this.#model, total: this.#seen });
   }
 
   flush(): void {
     this.#readRollout();
-    const added = beyond(this.#seen, this.#counted);
-    if (isEmpty(added)) return;
+    for (const { model, total } of this.#unreported.splice(0)) {
+      const added = beyond(total, this.#counted);
+      if (isEmpty(added)) continue;
 
-    this.#counted = plus(this.#counted, added);
-    this.#save();
-    this.#report.usage({ model: this.#model, ...added, cost_nano_usd: null });
+      this.#counted = plus(this.#counted, added);
+      this.#save();
+      this.#report.usage({ model, ...added, cost_nano_usd: null });
+    }
   }
 
   get #stateName(): string {
@@ -96,7 +108,7 @@ export class Spending {
 
   #take({ type, payload }: RolloutLine): void {
     if (type === "turn_context") this.#model = payload.model;
-    else this.total(type === "event_msg" ? payload.info.total_token_usage : payload.thread_token_usage);
+    else this.#see(type === "event_msg" ? payload.info.total_token_usage : payload.thread_token_usage);
   }
 }
 

@@ -10,21 +10,25 @@ export function sumTokens(all: Tokens[]): Tokens {
 }
 
 /**
- * One call's reports, as one for each model. Calls run side by side, so a cost that settles earlier tokens
- * must be matched with them here: the server would take it for the whole job's.
+ * The reports of one question. Questions run side by side, so a cost that settles earlier tokens must be matched
+ * with them here: the server would take it for the whole job's. Reports with a cost become one for each model.
+ * The others stay apart, because a model's price can depend on the length of each request.
  */
 export function foldUsage(reports: { usage: Usage; settles?: boolean }[]): Usage[] {
   const settledUpTo = reports.findLastIndex(({ settles }) => settles);
-  const groups = new Map<string, Usage>();
+  const priced = new Map<string | null, Usage>();
+  const unpriced: Usage[] = [];
   for (const [index, { usage }] of reports.entries()) {
-    const cost = usage.cost_nano_usd ?? (index < settledUpTo ? 0 : null);
-    const key = `${cost === null} ${usage.model}`;
-    const earlier = groups.get(key);
-    groups.set(key, {
+    if (usage.cost_nano_usd === null && index > settledUpTo) {
+      unpriced.push(usage);
+      continue;
+    }
+    const earlier = priced.get(usage.model);
+    priced.set(usage.model, {
       ...sumTokens(earlier ? [earlier, usage] : [usage]),
       model: usage.model,
-      cost_nano_usd: cost === null ? null : cost + (earlier?.cost_nano_usd ?? 0),
+      cost_nano_usd: (usage.cost_nano_usd ?? 0) + (earlier?.cost_nano_usd ?? 0),
     });
   }
-  return [...groups.values()];
+  return [...priced.values(), ...unpriced];
 }

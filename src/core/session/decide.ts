@@ -20,6 +20,7 @@ import { endFailedErrand, scheduleErrand } from "./errand.ts";
 import { followPlan, scheduleValidation } from "./execution.ts";
 import type { Input } from "./input.ts";
 import { heldJob, onJobWaiting, refreshTicket, scheduleTurn, watchQueue } from "./job.ts";
+import { expireLostJobs } from "./lost-jobs.ts";
 import { onJobGone } from "./outcome.ts";
 import { onOverlap } from "./overlap.ts";
 import { onReports } from "./reports.ts";
@@ -117,6 +118,7 @@ function advance(step: Step): Decision {
     watchQueue(step);
     schedulePoll(step);
   }
+  expireLostJobs(step);
   show(step);
 
   const { session, events, messages, costs, reviews, effects } = step;

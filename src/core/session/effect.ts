@@ -26,7 +26,16 @@ export type Effect =
   | { type: "enqueue"; ticket: Ticket }
   | { type: "withdraw"; jobId: string }
   | { type: "park"; runnerId: string; agent: AgentName; until: number }
-  | { type: "charge"; project_id: string; session_id: string; serial: number; day: string; nanoUsd: number }
+  | {
+      type: "charge";
+      project_id: string;
+      session_id: string;
+      serial: number;
+      day: string;
+      nanoUsd: number;
+      /** An estimate is taken back on its own day, so one charge can touch several. */
+      otherDays?: { day: string; nanoUsd: number }[];
+    }
   | { type: "open_pull" }
   | { type: "read_pull" }
   | { type: "merge" }

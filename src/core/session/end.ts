@@ -1,5 +1,6 @@
 import { tellPerson } from "../reaction/tell.ts";
 import { onlyAsks, queueJob, stopJob } from "./job.ts";
+import { awaitLateUsage } from "./lost-jobs.ts";
 import type { FinalStatus } from "./status.ts";
 import { emit, reached, recordMessage, type Step } from "./step.ts";
 
@@ -28,6 +29,7 @@ export function scheduleCleanup(step: Step): void {
   if (session.job && reached(step, session.job.queuedAt + CLEANUP_PATIENCE_MS)) {
     step.effects.push({ type: "withdraw", jobId: session.job.id });
     if (session.job.kind === "cleanup") leaveWorkspace(step, "its runner did not come back");
+    awaitLateUsage(step, session.job);
     session.job = null;
   }
   if (session.job || session.workspaces.length === 0) return;

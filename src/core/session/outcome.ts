@@ -7,6 +7,7 @@ import { onDelivered, takeBack } from "./delivery.ts";
 import { leaveWorkspace, onCleaned } from "./end.ts";
 import { onErrandFinished } from "./errand.ts";
 import { onTaskTurnEnded, onValidated } from "./execution.ts";
+import { awaitLateUsage } from "./lost-jobs.ts";
 import { setFiles } from "./overlap.ts";
 import { park } from "./park.ts";
 import { exitSession, goOnAfter } from "./restart.ts";
@@ -47,6 +48,7 @@ export function onJobGone(step: Step, input: { jobId: string; reason: string }):
   const { session } = step;
   const { job } = session;
   if (job?.id !== input.jobId) return;
+  awaitLateUsage(step, job);
   session.job = null;
 
   if (job.kind === "cleanup") leaveWorkspace(step, input.reason);

@@ -4,6 +4,7 @@ import { hearFromPerson } from "./commands.ts";
 import { onDelivered } from "./delivery.ts";
 import type { Input } from "./input.ts";
 import { heldJob } from "./job.ts";
+import { findLostJob, onLateReports } from "./lost-jobs.ts";
 import { onFinished } from "./outcome.ts";
 import { setFiles } from "./overlap.ts";
 import type { Run } from "./session.ts";
@@ -12,6 +13,11 @@ import type { Step } from "./step.ts";
 
 /** Each report counts once, however often it is replayed. */
 export function onReports(step: Step, input: Extract<Input, { type: "job_reports" }>): void {
+  const lost = findLostJob(step.session, input);
+  if (lost) {
+    onLateReports(step, lost, input);
+    return;
+  }
   const job = heldJob(step.session, input);
   const { run } = job;
   if (!job.waiting?.fullDisk) job.waiting = null;
@@ -23,7 +29,8 @@ export function onReports(step: Step, input: Extract<Input, { type: "job_reports
     }
     run.lastReport = seq;
     step.session.lastActivityAt = step.now;
-    if (body.type === "usage") onUsage(step, run, { ...body, seq, estimate: input.estimates?.[seq] });
+    if (body.type === "usage")
+      onUsage(step, run, step.session.fence, { ...body, seq, estimate: input.estimates?.[seq] });
     else onReport(step, run, body);
   }
 }

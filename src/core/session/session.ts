@@ -95,8 +95,9 @@ export interface Session {
   owedAnswer?: string;
 
   metrics: SessionView["metrics"];
-  /** `unpricedSince` is the fence of the first job with tokens whose price is unknown. */
-  cost: { nanoUsd: number | null; unpricedSince: number | null };
+  /** The fences of the jobs with tokens whose price is unknown: the first in `unpricedSince`, the rest in `unpricedLater`. */
+  cost: { nanoUsd: number | null; unpricedSince: number | null; unpricedLater?: number[] };
+  lostJobs?: LostJob[];
 }
 
 export type Errand =
@@ -185,10 +186,24 @@ export interface Job {
   run: Run | null;
 }
 
-/** A job that a runner has begun. */
-export interface Run {
+/** How far the reports of a job have been counted. */
+export interface Meter {
   runnerId: string;
   begunAt: number;
+  lastReport: number;
+  /** By model and day: estimates and unpriced tokens, which a reported cost may yet replace. `at` is the latest one's time. */
+  unsettled?: { model: string | null; nanoUsd: number; tokens: number; at?: number }[];
+}
+
+/** A job that has lost its fence. Its runner may still say what it has spent. */
+export interface LostJob extends Meter {
+  id: string;
+  fence: number;
+  lostAt: number;
+}
+
+/** A job that a runner has begun. */
+export interface Run extends Meter {
   /** The pull request's head at that time. */
   headBefore: string | null;
   moved: boolean;
@@ -201,11 +216,8 @@ export interface Run {
   delivered: boolean;
   /** Why it is being stopped. */
   stopping: string | null;
-  lastReport: number;
   /** The session's cost when the job began, in nano-dollars. */
   spentBefore?: number;
-  /** By model: estimates and unpriced tokens, which a reported cost may yet replace. */
-  unsettled?: { model: string | null; nanoUsd: number; tokens: number }[];
   activity: { state: Activity; detail: string | null; since: number };
   terminal: { attachCommand: string | null; sharedAddress: string | null } | null;
 }

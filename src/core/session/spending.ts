@@ -2,7 +2,7 @@ import type { Alert } from "../ledger/budget.ts";
 import { type Amounts, amountsOf, type CostEntry, dayOf, NO_TOKENS } from "../ledger/entry.ts";
 import type { ReportBody } from "../protocol/report.ts";
 import { tellOfBudget } from "../reaction/tell.ts";
-import type { Run } from "./session.ts";
+import type { Meter, Run, Session } from "./session.ts";
 import { iso, type Step } from "./step.ts";
 
 const MAX_OPEN_MODELS = 100;
@@ -14,70 +14,78 @@ export interface UsageReport extends Extract<ReportBody, { type: "usage" }> {
 }
 
 /** Tokens without a cost are charged at once at the listed prices, so that a budget can stop a turn that is under way. */
-export function onUsage(step: Step, run: Run, { seq, usage, settles, estimate }: UsageReport): void {
+export function onUsage(step: Step, meter: Meter, fence: number, report: UsageReport): void {
   const { session } = step;
+  const { seq, usage, settles, estimate } = report;
   const { model, cost_nano_usd: reported, ...tokens } = usage;
-  const id = `${session.id}.${session.fence}.${seq}`;
+  const id = `${session.id}.${fence}.${seq}`;
   for (const name of Object.keys(tokens) as (keyof typeof tokens)[]) session.metrics[name] += tokens[name];
 
   const amounts = amountsOf(usage, estimate);
-  if (reported !== null) {
-    if (settles) takeBackEstimates(step, run, id);
-    session.cost.nanoUsd ??= 0;
-    post(step, { id, model, ...tokens, ...amounts });
-    return;
+  if (reported !== null && settles) {
+    takeBackEstimates(step, meter, id);
+    setUnpriced(session, fence, false);
   }
-
-  if (estimate !== undefined) session.cost.nanoUsd ??= 0;
-  else if (amounts.unpriced_tokens > 0) session.cost.unpricedSince ??= session.fence;
-  post(step, { id, model, ...tokens, ...amounts });
-  noteUnsettled(run, model, amounts);
+  if (reported !== null || estimate !== undefined) session.cost.nanoUsd ??= 0;
+  if (amounts.unpriced_tokens > 0) setUnpriced(session, fence, true);
+  post(step, step.now, { id, model, ...tokens, ...amounts });
+  if (reported === null) noteUnsettled(meter, model, amounts, step.now);
 }
 
-function noteUnsettled(run: Run, model: string | null, amounts: Amounts): void {
-  run.unsettled ??= [];
-  const open = run.unsettled.find((each) => each.model === model) ?? run.unsettled[MAX_OPEN_MODELS];
-  if (!open) run.unsettled.push({ model, nanoUsd: amounts.nano_usd, tokens: amounts.unpriced_tokens });
-  else
-    Object.assign(open, {
-      nanoUsd: open.nanoUsd + amounts.nano_usd,
-      tokens: open.tokens + amounts.unpriced_tokens,
-    });
+function setUnpriced({ cost }: Session, fence: number, isUnpriced: boolean): void {
+  const others = [cost.unpricedSince ?? [], cost.unpricedLater ?? []].flat().filter((each) => each !== fence);
+  const [first = null, ...later] = (isUnpriced ? [...others, fence] : others).toSorted((a, b) => a - b);
+  cost.unpricedSince = first;
+  cost.unpricedLater = later;
 }
 
-function takeBackEstimates(step: Step, run: Run, id: string): void {
-  const { cost, fence } = step.session;
-  for (const [index, { model, nanoUsd, tokens }] of (run.unsettled ?? []).entries()) {
+function noteUnsettled(meter: Meter, model: string | null, amounts: Amounts, now: number): void {
+  meter.unsettled ??= [];
+  const today = meter.unsettled.filter(({ at = meter.begunAt }) => dayOf(at) === dayOf(now));
+  const open = today.find((each) => each.model === model) ?? today[MAX_OPEN_MODELS];
+  const sums = {
+    nanoUsd: (open?.nanoUsd ?? 0) + amounts.nano_usd,
+    tokens: (open?.tokens ?? 0) + amounts.unpriced_tokens,
+    at: now,
+  };
+  if (open) Object.assign(open, sums);
+  else meter.unsettled.push({ model, ...sums });
+}
+
+/** Each reversal has the date of what it reverses, so that no day or month begins below zero. */
+function takeBackEstimates(step: Step, meter: Meter, id: string): void {
+  for (const [index, { model, nanoUsd, tokens, at = meter.begunAt }] of (meter.unsettled ?? []).entries()) {
     const amounts = { nano_usd: 0 - nanoUsd, estimated_nano_usd: 0 - nanoUsd, unpriced_tokens: 0 - tokens };
-    post(step, { id: `${id}.${index}`, model, ...NO_TOKENS, ...amounts });
+    post(step, at, { id: `${id}.${index}`, model, ...NO_TOKENS, ...amounts });
   }
-  run.unsettled = [];
-  if (cost.unpricedSince === fence) cost.unpricedSince = null;
+  meter.unsettled = [];
 }
 
 function post(
   step: Step,
+  at: number,
   fields: Omit<CostEntry, "session_id" | "project_id" | "user_id" | "timestamp">,
 ): void {
   const { id, projectId, userId, cost } = step.session;
   if (fields.nano_usd !== 0) cost.nanoUsd = (cost.nanoUsd ?? 0) + fields.nano_usd;
-  step.costs.push({
-    ...fields,
-    session_id: id,
-    project_id: projectId,
-    user_id: userId,
-    timestamp: iso(step.now),
-  });
+  step.costs.push({ ...fields, session_id: id, project_id: projectId, user_id: userId, timestamp: iso(at) });
 }
 
 /** One charge for all of a step's entries, so that an estimate and its replacement are never both counted. */
 export function chargeBudgets(step: Step): void {
   const { session } = step;
-  const nanoUsd = step.costs.reduce((sum, entry) => sum + entry.nano_usd, 0);
-  if (nanoUsd === 0) return;
+  const byDay = new Map<string, number>();
+  for (const { timestamp, nano_usd } of step.costs) {
+    const day = dayOf(Date.parse(timestamp));
+    byDay.set(day, (byDay.get(day) ?? 0) + nano_usd);
+  }
+  const [first, ...otherDays] = [...byDay].flatMap(([day, nanoUsd]) =>
+    nanoUsd === 0 ? [] : { day, nanoUsd },
+  );
+  if (!first) return;
   session.serial += 1;
   const spender = { project_id: session.projectId, session_id: session.id };
-  step.effects.push({ type: "charge", ...spender, serial: session.serial, day: dayOf(step.now), nanoUsd });
+  step.effects.push({ type: "charge", ...spender, serial: session.serial, ...first, otherDays });
 }
 
 /** A budget cannot hold what has no price, and a person who has set one must know that. */

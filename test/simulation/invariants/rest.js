@@ -3,7 +3,9 @@ export function heldSessions({ project }) {
   return project.database.rows("select state from states").map(({ state }) => JSON.parse(state));
 }
 
-function restlessSession(world, { id, end, shown, job, pull }) {
+function restlessSession(world, { id, end, shown, job, pull, lostJobs }) {
+  // It waits for what a runner may yet say that it has spent.
+  if (end && !job && lostJobs?.length > 0) return null;
   if (end) return `${id} has ended, and is still in its object`;
   if (!shown.attention) return `${id} is ${shown.status} (${shown.detail}), and asks for nobody`;
   if (job && !job.waiting?.overBudget) return `${id} waits for ${job.id}: ${shown.detail}`;

@@ -111,9 +111,9 @@ export class Job {
       const judge = turns.asks(this, method);
       return (answer) => {
         judge(answer);
-        if (answer.refused) return;
+        // Usage is charged even when the job has lost its fence.
         charges.accepted(reports);
-        inputs.reported(this, reports);
+        if (!answer.refused) inputs.reported(this, reports);
       };
     };
     return !(await this.runner.insist(project, method, [this.#holder, reports], watch)).refused;
