@@ -2,7 +2,13 @@ import type { Context } from "hono";
 import { Refusal } from "../core/protocol/refusal.ts";
 import { recordAudit } from "../store/audit.ts";
 import { type Database, database, isoIn } from "../store/database.ts";
-import { findGitHubAccount, githubAccountOf, saveGitHubAccount } from "../store/github-accounts.ts";
+import {
+  findGitHubAccount,
+  type GitHubIdentity,
+  githubAccountOf,
+  hasAccountOnAnyGitHub,
+  saveGitHubAccount,
+} from "../store/github-accounts.ts";
 import { acceptInvitation, type Invitation } from "../store/invitations.ts";
 import {
   createOrganization,
@@ -87,19 +93,17 @@ async function cookieHolder(c: Context<Api>): Promise<{ userId: string; token: T
 /** The user who is signed in to this browser and has no GitHub account yet. */
 async function userToLink(c: Context<Api>): Promise<string | undefined> {
   const userId = (await cookieHolder(c))?.userId;
-  return userId && !(await githubAccountOf(database(c.env), userId)) ? userId : undefined;
+  return userId && !(await hasAccountOnAnyGitHub(database(c.env), userId)) ? userId : undefined;
 }
 
 /** Ties an account that GitHub has vouched for to this browser's user, and never signs in as another. */
-export async function linkGitHub(
-  c: Context<Api>,
-  { githubId, login }: { githubId: number | string; login: string },
-): Promise<void> {
-  const [db, github_id, holder] = [database(c.env), String(githubId), await cookieHolder(c)];
+export async function linkGitHub(c: Context<Api>, identity: GitHubIdentity): Promise<void> {
+  const { github_id, login } = identity;
+  const [db, holder] = [database(c.env), await cookieHolder(c)];
   if (!holder) throw new Refusal(401, "This browser is not signed in. Sign in, and link the account again");
   const { userId: user_id, token } = holder;
 
-  const known = await findGitHubAccount(db, github_id);
+  const known = await findGitHubAccount(db, identity);
   if (known && known.user_id !== user_id) {
     throw new Refusal(
       409,
@@ -111,7 +115,7 @@ export async function linkGitHub(
     throw new Refusal(409, `You have linked the GitHub account ${own.login} already`);
   }
 
-  await saveGitHubAccount(db, { github_id, user_id, login });
+  await saveGitHubAccount(db, { ...identity, user_id });
   const actor = { user_id, user_name: login, token_id: token.id };
   await recordAudit(db, token.organization_id, {
     ...actor,
@@ -121,10 +125,15 @@ export async function linkGitHub(
   });
 }
 
-async function admit(db: Database, user: User, invitation: string | null | undefined): Promise<SignIn> {
+async function admit(
+  db: Database,
+  user: User,
+  identity: GitHubIdentity,
+  invitation: string | null | undefined,
+): Promise<SignIn> {
   const how = "with GitHub";
   if (invitation) {
-    const used = await acceptInvitation(db, invitation, user, user.name);
+    const used = await acceptInvitation(db, invitation, user, identity);
     return { organizationId: used.organization_id, user, how: `${how}, ${byInvitation(used)}` };
   }
 
@@ -144,16 +153,17 @@ async function admit(db: Database, user: User, invitation: string | null | undef
  */
 export async function signInWithGitHub(
   c: Context<Api>,
-  { githubId, login }: { githubId: number | string; login: string },
+  identity: GitHubIdentity,
   { invitation }: { invitation?: string | null } = {},
 ): Promise<{ organizationId: string; userId: string }> {
   const db = database(c.env);
   if (!(await isClaimed(db))) throw new Refusal(403, "This server is closed until its owner claims it");
 
-  const known = await findGitHubAccount(db, String(githubId));
+  const { login } = identity;
+  const known = await findGitHubAccount(db, identity);
   const user = { id: known?.user_id ?? (await userToLink(c)) ?? newUser(login).id, name: login };
-  const signIn = await admit(db, user, invitation);
-  await saveGitHubAccount(db, { github_id: String(githubId), user_id: user.id, login });
+  const signIn = await admit(db, user, identity, invitation);
+  await saveGitHubAccount(db, { ...identity, user_id: user.id });
   await issueCookie(c, signIn);
   return { organizationId: signIn.organizationId, userId: user.id };
 }

@@ -1,12 +1,21 @@
-import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
 import type { Role } from "../core/protocol/roles.ts";
 
 /** The deployment's: a user is the same in every organization. One without a row here cannot use GitHub to sign in. */
-export const githubAccounts = sqliteTable("github_accounts", {
-  github_id: text().primaryKey(),
-  user_id: text().notNull().unique(),
-  login: text().notNull(),
-});
+export const githubAccounts = sqliteTable(
+  "github_accounts",
+  {
+    /** The GitHub that has vouched for the account. An id means something only there. Empty where it is not known. */
+    github_url: text().notNull().default(""),
+    github_id: text().notNull(),
+    user_id: text().notNull(),
+    login: text().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.github_url, table.github_id] }),
+    uniqueIndex("github_accounts_by_user").on(table.user_id, table.github_url),
+  ],
+);
 
 /** The deployment's. */
 export const deploymentSettings = sqliteTable("deployment_settings", {
@@ -33,6 +42,8 @@ export const invitations = sqliteTable(
     role: text().$type<Role>().notNull(),
     /** Only this GitHub account can accept it. In lower case. */
     github_login: text(),
+    /** The GitHub that this login is on. Null when the server had no App at the time. */
+    github_url: text(),
     invited_by: text().notNull(),
     /** The token that made it, and that takes it along when revoked. */
     token_id: text(),

@@ -2,6 +2,8 @@ import { and, desc, eq, gt, type SQL, sql } from "drizzle-orm";
 import { Refusal } from "../core/protocol/refusal.ts";
 import { invitations } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
+import type { GitHubIdentity } from "./github-accounts.ts";
+import { findApp } from "./github-app.ts";
 import type { User } from "./organizations.ts";
 import { members } from "./schema.ts";
 import { randomId, sha256 } from "./secrets.ts";
@@ -16,10 +18,17 @@ function isOpen(): SQL {
 
 export async function createInvitation(
   db: Database,
-  fields: Omit<Invitation, "id" | "hash" | "created_at">,
+  fields: Omit<Invitation, "id" | "hash" | "created_at" | "github_url">,
 ): Promise<{ secret: string; invitation: Invitation }> {
   const secret = `rondo_invitation_${randomId(40)}`;
-  const invitation = { ...fields, id: randomId(12), hash: await sha256(secret), created_at: nowIso() };
+  const github_url = (fields.github_login && (await findApp(db))?.github_url) || null;
+  const invitation = {
+    ...fields,
+    github_url,
+    id: randomId(12),
+    hash: await sha256(secret),
+    created_at: nowIso(),
+  };
   await db.insert(invitations).values(invitation);
   return { secret, invitation };
 }
@@ -40,15 +49,21 @@ export async function acceptInvitation(
   db: Database,
   secret: string,
   user: User,
-  githubLogin: string | null,
+  account: GitHubIdentity | null,
 ): Promise<Invitation> {
   const isIt = and(eq(invitations.hash, await sha256(secret)), isOpen());
   const invitation = await db.select().from(invitations).where(isIt).get();
   if (!invitation) throw new Refusal(404, GONE);
 
-  const { organization_id, github_login } = invitation;
-  if (github_login && github_login !== githubLogin?.toLowerCase()) {
+  const { organization_id, github_login, github_url } = invitation;
+  if (github_login && github_login !== account?.login.toLowerCase()) {
     throw new Refusal(403, `The invitation is for the GitHub account ${github_login}. Sign in with that one`);
+  }
+  if (github_url && github_url !== account?.github_url) {
+    throw new Refusal(
+      403,
+      `The invitation is for ${github_login} on ${github_url}, and this server now uses another GitHub. Ask for a new one`,
+    );
   }
   const isMember = and(eq(members.organization_id, organization_id), eq(members.user_id, user.id));
   if ((await db.$count(members, isMember)) > 0) {

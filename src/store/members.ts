@@ -2,6 +2,7 @@ import { and, eq, inArray, ne, type SQL, sql } from "drizzle-orm";
 import { ROLES, type Role, reaches } from "../core/protocol/roles.ts";
 import { auditEntries, githubAccounts, invitations } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
+import { isPresentAccount } from "./github-accounts.ts";
 import { members, tokens } from "./schema.ts";
 
 export interface Member {
@@ -17,8 +18,9 @@ export function listMembers(db: Database, organizationId: string): Promise<Membe
   return db
     .select({ user_id, name, github_login: githubAccounts.login, role, created_at })
     .from(members)
-    .leftJoin(githubAccounts, eq(githubAccounts.user_id, user_id))
+    .leftJoin(githubAccounts, and(eq(githubAccounts.user_id, user_id), isPresentAccount()))
     .where(eq(members.organization_id, organizationId))
+    .groupBy(user_id)
     .orderBy(created_at);
 }
 

@@ -112,8 +112,8 @@ export const invitationRoutes = routes()
   .openapi(accept, async (c) => {
     requirePerson(c);
     const [db, user] = [database(c.env), userOf(c)];
-    const login = (await githubAccountOf(db, user.id))?.login ?? null;
-    const used = await acceptInvitation(db, c.req.valid("json").invitation, user, login);
+    const account = (await githubAccountOf(db, user.id)) ?? null;
+    const used = await acceptInvitation(db, c.req.valid("json").invitation, user, account);
     const { organization_id, role } = used;
     const entry = {
       user_id: user.id,

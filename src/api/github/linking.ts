@@ -64,7 +64,7 @@ const callback = createRoute({
 export async function expectedProver(c: Context<Api>, userId: string): Promise<GitHubAccount | null> {
   const account = await githubAccountOf(database(c.env), userId);
   if (account || userId === OPERATOR_ID) return account ?? null;
-  const remedy = `Open ${siteOrigin(c)}/api/v1/auth/github in a browser that is signed in to Rondo`;
+  const remedy = `Open ${siteOrigin(c)}/api/v1/auth/github?link=true in a browser that is signed in to Rondo`;
   throw new Refusal(403, `Rondo does not know your GitHub account yet. ${remedy}`);
 }
 

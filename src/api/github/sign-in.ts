@@ -53,9 +53,9 @@ export const githubSignInRoutes = routes()
   )
   .openapi(callback, (c) =>
     inBrowser(c, async () => {
-      const { user, notes } = await authorized(c, TRIP, c.req.valid("query"));
+      const { app, user, notes } = await authorized(c, TRIP, c.req.valid("query"));
       const next = pathOnThisSite(notes.next, c.req.url);
-      const account = { githubId: user.id, login: user.login };
+      const account = { github_url: app.github_url, github_id: String(user.id), login: user.login };
       if (notes.link === "true") await linkGitHub(c, account);
       else await signInWithGitHub(c, account, { invitation: notes.invitation });
       return c.redirect(next);
