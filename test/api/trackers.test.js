@@ -176,6 +176,23 @@ describe.concurrent("Linear", () => {
     expect(linear.issue(issue.id).attachments).toEqual([{ url: pull.html_url, title: "Pull request #1" }]);
   });
 
+  it("leaves an issue closed that a person has marked as a duplicate meanwhile", async () => {
+    const issue = linear.createIssue({ title: "Count" });
+    const { repo, name, runner, push } = await githubProject(rondo, github, tracker());
+    const { id } = await rondo.spawn(name, { issue_id: issue.identifier });
+    await reaches(issue, "In Progress");
+    linear.setState(issue.id, "Duplicate");
+    await push(await runner.nextTurn(id));
+    const { pr_number } = await rondo.waitFor(id, (session) => session.pr_number);
+    repo.merge(pr_number);
+
+    // An issue's updates go one after another, so the link for the merge comes after any move for the review.
+    const links = () =>
+      linear.requests.filter(({ raw }) => raw.includes("attachmentCreate") && raw.includes(issue.id));
+    await until("the link for the merge", () => links().length >= 2);
+    expect(linear.issue(issue.id).state).toBe("Duplicate");
+  });
+
   it("uses the configured states, and reports one that the team lacks", async () => {
     const issue = linear.createIssue({ title: "Count" });
     const project = await plainProject(rondo, tracker({ states: { started: "backlog", review: "QA" } }));

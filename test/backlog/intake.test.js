@@ -175,3 +175,20 @@ it("imports a Linear team's issues in pages, and follows its signed webhooks", a
     issue: { tracker: "linear", author: "member", number: 56 },
   });
 });
+
+it("takes a Linear issue for closed when it is a duplicate, deleted or archived", async () => {
+  const issues = Array.from({ length: 4 }, () => linear.createIssue({ title: "Count", team: "END" }));
+  linear.createIssue({ title: "Twice", team: "END", state: "Duplicate" });
+  const config = { api_key: linear.apiKey, api_url: linear.apiUrl, team: "END" };
+  await rondo.addProject({ name: "end", repo: "/srv/end.git", tracker_config: { plugin: "linear", config } });
+  const backlog = backlogOf(rondo, "end");
+  expect(await backlog.sync()).toMatchObject({ imported: 4 });
+
+  linear.setState("END-1", "Duplicate");
+  linear.archive("END-2", { trash: true });
+  linear.archive("END-3");
+  await backlog.sync();
+
+  const items = await Promise.all(issues.map(({ identifier }) => backlog.item(identifier)));
+  expect(items.map(({ issue }) => issue.state)).toEqual(["closed", "closed", "closed", "open"]);
+});

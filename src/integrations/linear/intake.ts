@@ -4,16 +4,15 @@ import { type IssueRecord, issueRecordSchema } from "../../core/protocol/item.ts
 import { httpErrorIn } from "../../core/retry/transient.ts";
 import { type IssueSource, readIssues } from "../tracker.ts";
 import { callLinear } from "./client.ts";
+import { CLOSED_TYPES, isClosed, REMOVAL_FIELDS, removalShape } from "./states.ts";
 
-const CLOSED = ["completed", "canceled"];
-
-const FIELDS = `identifier number title description url createdAt updatedAt
+const FIELDS = `identifier number title description url createdAt updatedAt ${REMOVAL_FIELDS}
   state { type } team { key } creator { displayName } assignee { displayName }
   projectMilestone { name } labels { nodes { name } }`;
 
 /** Fifty issues with their labels stay well under Linear's limit on a query's complexity. */
-const ISSUES = `query ($filter: IssueFilter, $after: String) {
-  issues(first: 50, after: $after, filter: $filter, orderBy: createdAt) {
+const ISSUES = `query ($filter: IssueFilter, $after: String, $includeArchived: Boolean) {
+  issues(first: 50, after: $after, filter: $filter, orderBy: createdAt, includeArchived: $includeArchived) {
     pageInfo { hasNextPage endCursor }
     nodes { ${FIELDS} }
   }
@@ -33,6 +32,7 @@ const recordSchema = z
     createdAt: z.string(),
     updatedAt: z.string(),
     state: z.object({ type: z.string() }),
+    ...removalShape,
     team: z.object({ key: z.string() }),
     creator: nameSchema,
     assignee: nameSchema,
@@ -43,7 +43,7 @@ const recordSchema = z
     ({ number, title, url, ...issue }): IssueRecord => ({
       ...{ tracker: "linear", id: issue.identifier, number, repository: issue.team.key, title, url },
       body: issue.description ?? "",
-      state: CLOSED.includes(issue.state.type) ? "closed" : "open",
+      state: isClosed(issue) ? "closed" : "open",
       author: issue.creator?.displayName ?? "",
       labels: issue.labels.nodes.map(({ name }) => name),
       assignees: issue.assignee ? [issue.assignee.displayName] : [],
@@ -72,10 +72,11 @@ export function linearIssues(config: LinearConfig): IssueSource {
       const filter = {
         ...(team && { team: { key: { eq: team } } }),
         ...(since !== null && { updatedAt: { gte: new Date(since).toISOString() } }),
-        ...(state === "open" && { state: { type: { nin: CLOSED } } }),
+        ...(state === "open" && { state: { type: { nin: CLOSED_TYPES } } }),
       };
-      const { nodes, pageInfo } = (await callLinear(config, ISSUES, { filter, after: cursor }, pageSchema))
-        .issues;
+      // Linear leaves deleted and archived issues out unless asked, and their work items must learn of it.
+      const variables = { filter, after: cursor, includeArchived: state !== "open" };
+      const { nodes, pageInfo } = (await callLinear(config, ISSUES, variables, pageSchema)).issues;
       const next = pageInfo.hasNextPage ? (pageInfo.endCursor ?? null) : null;
       return { ...readIssues(nodes, recordSchema, ({ identifier }) => String(identifier)), next };
     },

@@ -4,10 +4,11 @@ import type { Issue, Stage } from "../../core/issue/issue.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
 import type { Tracker } from "../tracker.ts";
 import { callLinear } from "./client.ts";
+import { isAbandoned, isClosed, isRemoved, REMOVAL_FIELDS, removalShape } from "./states.ts";
 
 const ISSUE = `query ($id: String!, $after: String) {
   issue(id: $id) {
-    id identifier title description url
+    id identifier title description url ${REMOVAL_FIELDS}
     state { id type }
     labels { nodes { name } }
     team { states { nodes { id name type position } } }
@@ -44,6 +45,7 @@ const issueSchema = z.object({
   description: z.string().nullish(),
   url: z.string(),
   state: z.object({ id: z.string(), type: z.string() }),
+  ...removalShape,
   labels: nodes(z.object({ name: z.string() })),
   team: z.object({ states: nodes(stateSchema) }),
   comments: nodes(commentSchema).extend({
@@ -80,7 +82,7 @@ async function fetchIssue(config: LinearConfig, id: string): Promise<Issue> {
     title: issue.title,
     body: issue.description ?? "",
     url: issue.url,
-    open: !["completed", "canceled"].includes(issue.state.type),
+    open: !isClosed(issue),
     labels: issue.labels.nodes.map(({ name }) => name),
     // What guests and apps write, or integrations bring in from e-mail or chat, is not a member's word.
     comments: comments
@@ -118,10 +120,13 @@ export function linearTracker(config: LinearConfig): Tracker {
     async update(link, { newStage, pull }) {
       if (!newStage) return;
       const issue = await readPage(config, link.id);
+      if (isRemoved(issue)) return;
       if (pull) {
         const attachment = { issueId: issue.id, url: pull.url, title: `Pull request #${pull.number}` };
         await mutate(config, LINK, attachment);
       }
+      // A person has closed it while the session worked, and a move would open it again or call it done.
+      if (isAbandoned(issue) && newStage !== "started") return;
       const stateId = stateFor(config, issue, newStage);
       if (stateId && stateId !== issue.state.id) await mutate(config, MOVE, { id: issue.id, stateId });
     },

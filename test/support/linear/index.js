@@ -65,6 +65,8 @@ export async function startLinear({
       workspace.addComment(workspace.issue(id), { body }, workspace.authorOf(author)).id,
     label: (id, name) =>
       void workspace.updateIssue(workspace.issue(id), { addedLabelIds: [workspace.label(name).id] }),
+    archive: (id, { trash = false } = {}) =>
+      void workspace.change(workspace.issue(id), { archivedAt: workspace.now(), trashed: trash || null }),
     setState(id, name) {
       const issue = workspace.issue(id);
       workspace.change(issue, { state: workspace.stateNamed(issue.team, name) });

@@ -49,7 +49,7 @@ function timeOf(text) {
 }
 
 /** One page of `records`, newest first. A cursor is a record's id. */
-export function connection(records, { filter, orderBy, first, last, after, before }) {
+export function connection(records, { filter, orderBy, first, last, after, before, includeArchived }) {
   if ((first ?? last) > 250) {
     throw new InputError("Argument Validation Error", "first must not be greater than 250.", "INVALID_INPUT");
   }
@@ -61,7 +61,9 @@ export function connection(records, { filter, orderBy, first, last, after, befor
     return index;
   };
   const range = sorted.slice(after ? indexOf(after) + 1 : 0, before ? indexOf(before) : undefined);
-  const matching = range.filter((record) => matches(record, filter));
+  const matching = range.filter(
+    (record) => (includeArchived || !record.archivedAt) && matches(record, filter),
+  );
   const nodes = last ? matching.slice(-last) : matching.slice(0, first ?? 50);
   const hasMore = nodes.length < matching.length;
   return {

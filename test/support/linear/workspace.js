@@ -8,6 +8,7 @@ const STATES = [
   ["In Review", "started"],
   ["Done", "completed"],
   ["Canceled", "canceled"],
+  ["Duplicate", "duplicate"],
 ];
 
 export function referenced(type, records, id) {
