@@ -19,6 +19,7 @@ import {
   secretsToMake,
   setupSecretFile,
 } from "./secrets.ts";
+import { requireSubdomain } from "./subdomain.ts";
 import { PAGES, perform } from "./wrangler.ts";
 
 function say(...lines: string[]): void {
@@ -30,6 +31,7 @@ async function rehearse(names: Names, scratch: string): Promise<void> {
   await perform(["pages", "functions", "build", "--outdir", scratch], PAGES);
   say(
     "Both bundles build, and nothing was sent. Without --dry-run, this would:",
+    "  check that the account has a workers.dev subdomain",
     `  create the D1 database ${names.database} if it is missing, and apply its new migrations`,
     `  create the R2 bucket ${names.bucket} if it is missing`,
     `  deploy the Worker ${names.worker}, with a new ${SECRETS.join(" and ")} if it has none`,
@@ -60,6 +62,9 @@ function nextStep(url: string, setupFile: string): string[] {
 
 /** In this order, the Worker finds its tables, and the site its Worker. */
 async function deploy(names: Names, scratch: string): Promise<void> {
+  say("== The account");
+  await requireSubdomain(names.account);
+
   say(`== The D1 database ${names.database}`);
   const setupFile = setupSecretFile(await ensureDatabase(names.database));
   await perform(["d1", "migrations", "apply", names.database, "--remote", "--force"]);

@@ -7,6 +7,8 @@ export interface Names {
   database: string;
   bucket: string;
   site: string;
+  /** Its id, if `wrangler.toml` names one. */
+  account: string | undefined;
 }
 
 export const PRODUCTION_BRANCH = "main";
@@ -25,7 +27,7 @@ export async function readNames(): Promise<Names> {
   if (pages.services?.[0]?.service !== worker.name) {
     throw new Error(`Set \`service\` in pages/wrangler.toml to the Worker's name, which is ${worker.name}`);
   }
-  return { worker: worker.name, database, bucket, site: pages.name };
+  return { worker: worker.name, database, bucket, site: pages.name, account: worker.account_id };
 }
 
 async function findOrCreate<Found>(

@@ -16,10 +16,12 @@ it("sets everything up, also after a run that failed halfway, and never replaces
   expect(first.code).toBe(1);
   const made = secrets();
 
-  cloudflare.failing = null;
+  // A token that may not read the subdomain can still deploy.
+  cloudflare.failing = "GET /workers/subdomain";
   const second = await deploy();
 
   expect(second.code, second.stderr).toBe(0);
+  expect(second.stderr).toContain("subdomain was not checked");
   expect(secrets()).toEqual(made);
   const random = expect.stringMatching(/^[\w-]{43}$/);
   expect(made).toEqual({ RONDO_SETUP_SECRET: random, RONDO_ENCRYPTION_KEYS: random });

@@ -42,6 +42,8 @@ function routesOf(account) {
   const add = (list, item) => list[list.push(item) - 1];
 
   async function upload(request) {
+    if (!account.subdomain)
+      throw new ApiError(403, 10063, "You need a workers.dev subdomain in order to proceed");
     const {
       bindings,
       keep_bindings: kept = [],
@@ -92,6 +94,7 @@ function routesOf(account) {
       ),
     "POST /r2/buckets": async (request) => add(account.buckets, await request.json()),
     "POST /graphql": () => ({}),
+    "GET /workers/subdomain": () => ({ subdomain: found(account.subdomain, 10007) }),
     "GET /workers/services/*": () => ({
       default_environment: { environment: "production", script: worker() },
     }),
@@ -138,7 +141,15 @@ function routesOf(account) {
  * that nothing can leave the machine. What it does not serve is in `unexpected`. The route in `failing` is refused.
  */
 export async function startCloudflare() {
-  const account = { databases: [], buckets: [], sites: [], worker: null, unexpected: [], failing: null };
+  const account = {
+    databases: [],
+    buckets: [],
+    sites: [],
+    worker: null,
+    subdomain: "acme",
+    unexpected: [],
+    failing: null,
+  };
   const routes = Object.entries(routesOf(account));
 
   async function resultOf(incoming) {
