@@ -11,7 +11,7 @@ import {
   type ThreadVerdicts,
 } from "../../src/core/protocol/review.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
-import { fitForServer } from "../../src/core/review/record.ts";
+import { fitForServer } from "../../src/core/review/fit.ts";
 import { pack } from "../../src/core/review/split.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { note } from "../output.ts";

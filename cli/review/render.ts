@@ -2,7 +2,7 @@ import { formatSeconds } from "../../src/core/config/duration.ts";
 import type { Finding, Review } from "../../src/core/protocol/review.ts";
 import { isAtLeast, isBlocking, placeOf } from "../../src/core/review/finding.ts";
 import { shownPath } from "../../src/core/review/split.ts";
-import { counted, describeFindings, describeRound, PLATEAU } from "../../src/core/review/summary.ts";
+import { describeFiles, describeFindings, describeRound, PLATEAU } from "../../src/core/review/summary.ts";
 import { type Severity, STAGES } from "../../src/core/review/vocabulary.ts";
 import { oneLine } from "../../src/core/text/outside.ts";
 import { type Line, note, type OutputOptions, printJson, printLines } from "../output.ts";
@@ -96,12 +96,12 @@ function reviewLines(
   options: ViewOptions,
   { isLive, isKept }: Occasion,
 ): Line[] {
-  const { ref, branch, files, personas, round, convergence, themes } = review;
+  const { ref, branch, personas, round, convergence, themes } = review;
   const labelOf = ({ id }: Finding): string =>
     isLive && round > 1 ? ` [${convergence.recurring.includes(id) ? "recurring" : "new"}]` : "";
   const reviewers = personas.length > 0 ? personas.join(", ") : "single pass";
   return [
-    { text: `Review of ${ref} on ${branch}: ${counted(files.length, "file")}, ${reviewers}`, colour: "bold" },
+    { text: `Review of ${ref} on ${branch}: ${describeFiles(review)}, ${reviewers}`, colour: "bold" },
     ...shown.flatMap((finding) => findingLines(finding, labelOf(finding))),
     ...(isLive ? resolvedLines(review) : []),
     ...(options.explain ? droppedLines(review) : []),

@@ -1,32 +1,30 @@
 import type { ModelApi } from "../../src/core/config/respondent.ts";
 import { ASK_INSTRUCTIONS } from "../../src/core/prompt/ask.ts";
-import {
-  errorMessage,
-  HttpError,
-  httpErrorIn,
-  parseRetryAfterMs,
-  rootCause,
-} from "../../src/core/retry/transient.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
-import { parseObject } from "../agents/stream/json.ts";
-import { untilAborted } from "../deadline.ts";
+import type { Usage } from "../../src/core/protocol/report.ts";
+import { errorMessage, httpErrorIn, rootCause } from "../../src/core/retry/transient.ts";
 import { failed } from "../jobs/context.ts";
 import { retryUntil } from "../log.ts";
+import { Answer } from "./api/answer.ts";
+import { anthropic } from "./api/anthropic.ts";
+import { openai } from "./api/openai.ts";
+import { type Post, post } from "./api/post.ts";
+import type { Provider } from "./api/provider.ts";
 import type { AskPlace, Call, Reply } from "./call.ts";
-import { PROVIDERS } from "./providers.ts";
 
-/** Anthropic's status for being overloaded. */
-const OVERLOADED = 529;
+const PROVIDERS: Record<ModelApi["provider"], Provider> = { anthropic, openai };
 
-async function post(url: string, init: RequestInit): Promise<unknown> {
-  // A redirect would carry the key to another address.
-  const response = await fetch(url, { ...init, method: "POST", redirect: "manual" });
-  const text = await response.text();
-  if (response.ok) return parseObject(text);
-  const { status, headers } = response;
-  const retryAfterMs =
-    parseRetryAfterMs(headers.get("retry-after"), Date.now()) ?? (status === OVERLOADED ? 0 : null);
-  throw new HttpError(status, `It answered ${status}: ${oneLine(text, 400)}`, { retryAfterMs });
+/** Some servers do not know `stream_options`, and OpenAI streams some models only to verified organizations. */
+function refusesStreaming(error: unknown): boolean {
+  const http = httpErrorIn(error);
+  return (http?.status === 400 || http?.status === 422) && /\bstream|include_usage/i.test(http.message);
+}
+
+/** A stream keeps the connection in use, so that no proxy on the way takes a long answer for a dead one. */
+function postForStream(provider: Provider, request: Post): Promise<AsyncIterable<string>> {
+  return post({ ...request, body: { ...request.body, ...provider.streaming } }).catch((error) => {
+    if (!refusesStreaming(error)) throw error;
+    return post(request);
+  });
 }
 
 export async function callApi(
@@ -43,25 +41,30 @@ export async function callApi(
   }
 
   const url = provider.endpoint(api.base_url ?? provider.baseUrl);
-  const request = {
-    headers: { "content-type": "application/json", ...provider.headers(key) },
-    body: JSON.stringify(provider.body(model, ASK_INSTRUCTIONS, prompt)),
-    signal,
+  const body = provider.body(model, ASK_INSTRUCTIONS, prompt);
+  const usage: Usage[] = [];
+  const attempt = async (): Promise<string> => {
+    const answer = new Answer(provider);
+    try {
+      const chunks = await postForStream(provider, { url, headers: provider.headers(key), body, signal });
+      if (await answer.read(chunks)) return answer.text;
+      throw new Error(`Its answer is not in the form of the ${api.provider} API. Check base_url`);
+    } finally {
+      // An attempt that breaks off is paid for too.
+      if (answer.tokens) usage.push({ ...answer.tokens, model, cost_nano_usd: null });
+    }
   };
   const retry = retryUntil(signal, (_level, message, fields) =>
     host.emit({ type: "entry", kind: "notice", text: `The model's API: ${message}. ${fields?.error}` }),
   );
   try {
-    const body = await retry("The call", () => untilAborted(signal, post(url, request)));
-    const { data: reply } = provider.reply.safeParse(body);
-    if (!reply) throw new Error(`Its answer is not in the form of the ${api.provider} API. Check base_url`);
-    host.emit({ type: "entry", kind: "text", text: reply.text });
-    const usage = reply.tokens ? [{ ...reply.tokens, model, cost_nano_usd: null }] : [];
-    return { result: { kind: "completed", summary: reply.text }, usage };
+    const text = await retry("The call", attempt);
+    host.emit({ type: "entry", kind: "text", text });
+    return { result: { kind: "completed", summary: text }, usage };
   } catch (error) {
     const isKeyRefused = httpErrorIn(error)?.status === 401;
     const remedy = isKeyRefused ? ` Check ${variable}` : "";
     const message = `The API at ${new URL(url).origin} failed. ${errorMessage(rootCause(error))}.${remedy}`;
-    return { result: failed(isKeyRefused ? "not_logged_in" : "agent", message), usage: [] };
+    return { result: failed(isKeyRefused ? "not_logged_in" : "agent", message), usage };
   }
 }

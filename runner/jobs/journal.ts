@@ -7,7 +7,7 @@ import {
 import type { Outcome, ReportBody, Work } from "../../src/core/protocol/report.ts";
 import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
 import type { Diff } from "../../src/core/protocol/work.ts";
-import { fitForServer } from "../../src/core/review/record.ts";
+import { fitForServer } from "../../src/core/review/fit.ts";
 import { clip } from "../../src/core/text/outside.ts";
 import { maskReview } from "../review/masking.ts";
 import { Masker } from "../secrets/mask.ts";

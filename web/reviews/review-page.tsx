@@ -1,6 +1,7 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { Dropped, Review } from "../../src/core/protocol/review.ts";
+import { describeFiles } from "../../src/core/review/summary.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Fold } from "../ui/fold.tsx";
 import { Page, PageOf, Remark, Section } from "../ui/page.tsx";
@@ -15,12 +16,12 @@ const DROPPED: Column<Dropped>[] = [
 ];
 
 function Lead({ review }: { review: Review }): ReactNode {
-  const { repository, round, files, cost_usd, created_at, session_id } = review;
+  const { repository, round, cost_usd, created_at, session_id } = review;
   return (
     <>
       <span>{repository}</span>
       <span>Round {round}</span>
-      <span>{files.length === 1 ? "1 file" : `${files.length} files`}</span>
+      <span>{describeFiles(review)}</span>
       {cost_usd !== null && <Cost usd={cost_usd} />}
       <Age at={created_at} />
       {session_id && (

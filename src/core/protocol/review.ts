@@ -71,6 +71,10 @@ export const reviewSchema = z
       resolved: z.array(findingSchema),
       plateau: z.boolean(),
     }),
+    unlisted: z
+      .record(z.enum(["files", "skipped", "findings", "dropped", "resolved"]), z.int().min(0))
+      .optional()
+      .describe("How many entries each list lacks, in a review that was too large to be stored whole"),
     themes: z.array(nameSchema),
     warnings: z.array(z.string().max(MAX_NOTE)),
   })
@@ -79,7 +83,15 @@ export const reviewSchema = z
 export type Review = z.infer<typeof reviewSchema>;
 
 export const reviewSummarySchema = reviewSchema
-  .omit({ files: true, skipped: true, findings: true, dropped: true, convergence: true, warnings: true })
+  .omit({
+    files: true,
+    skipped: true,
+    findings: true,
+    dropped: true,
+    convergence: true,
+    unlisted: true,
+    warnings: true,
+  })
   .extend({ finding_count: z.int(), blocking_count: z.int().describe("Critical and high findings") })
   .meta({ id: "ReviewSummary" });
 

@@ -17,9 +17,16 @@ export function describeFindings(findings: Finding[]): string {
   return `${counted(findings.length, "finding")} (${counts.join(", ")})`;
 }
 
-export function describeRound({ round, findings, convergence: { recurring, resolved } }: Review): string {
-  const found = `${describeFindings(findings)}.`;
+/** All that were reviewed, also those that a large review does not list. */
+export function describeFiles({ files, unlisted }: Review): string {
+  return counted(files.length + (unlisted?.files ?? 0), "file");
+}
+
+export function describeRound({ round, findings, convergence, unlisted }: Review): string {
+  const more = unlisted?.findings ? `, and ${unlisted.findings} more that were too many to store` : "";
+  const found = `${describeFindings(findings)}${more}.`;
   if (round === 1) return found;
-  const fresh = findings.length - recurring.length;
-  return `${found} Round ${round}: ${fresh} new, ${recurring.length} recurring, ${resolved.length} resolved.`;
+  const recurring = convergence.recurring.length;
+  const resolved = convergence.resolved.length + (unlisted?.resolved ?? 0);
+  return `${found} Round ${round}: ${findings.length - recurring} new, ${recurring} recurring, ${resolved} resolved.`;
 }

@@ -1,11 +1,11 @@
 import { expect, it } from "vitest";
-import { MAX_REVIEW_BYTES } from "../../../src/core/protocol/constants.ts";
+import { MAX_RESULT_BYTES } from "../../../src/core/protocol/constants.ts";
 import { reviewSchema } from "../../../src/core/protocol/review.ts";
+import { fitForServer } from "../../../src/core/review/fit.ts";
 import { findingComment, readFindings } from "../../../src/core/review/pull/comment.ts";
 import { placeIn } from "../../../src/core/review/pull/placement.ts";
 import { reasonIn } from "../../../src/core/review/pull/verdicts.ts";
-import { fitForServer } from "../../../src/core/review/record.ts";
-import { finding } from "./samples.js";
+import { finding, review } from "./samples.js";
 
 it("carries a finding in its comment, where the model's words can ping nobody and forge no other", () => {
   const forged = findingComment(finding()).split("\n")[0];
@@ -62,9 +62,21 @@ it.for([
 it("stores a review that is too large with shorter texts, and with every finding", () => {
   const findings = Array.from({ length: 300 }, () => finding({ description: "é".repeat(3000) }));
   const convergence = { recurring: [], resolved: [], plateau: false };
-  const fitted = fitForServer({ findings, dropped: [], convergence, warnings: [] });
+  const fitted = fitForServer(review({ findings, convergence }));
 
-  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_REVIEW_BYTES);
+  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_RESULT_BYTES);
   expect(reviewSchema.shape.findings.parse(fitted.findings)).toHaveLength(300);
   expect(fitted.warnings).toEqual([expect.stringContaining("cut to 1000 characters")]);
+});
+
+it("keeps the worst findings of a review that has too many to store, and says how many are missing", () => {
+  const many = Array.from({ length: 6000 }, (_, n) => finding({ severity: "low", path: `${n}.js` }));
+  const findings = [...many, finding({ severity: "critical" })];
+  const dropped = many.map((each) => ({ ...each, stage: "verification", reason: "r".repeat(500) }));
+  const fitted = reviewSchema.parse(fitForServer(review({ findings, dropped })));
+
+  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_RESULT_BYTES);
+  expect(fitted.findings[0].severity).toBe("critical");
+  expect(fitted.unlisted).toMatchObject({ findings: 6001 - fitted.findings.length, dropped: 6000 });
+  expect(fitted.warnings[0]).toContain(`${fitted.unlisted.findings} findings, the least severe`);
 });

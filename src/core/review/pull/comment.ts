@@ -3,7 +3,7 @@ import { type Finding, findingSchema, type Review } from "../../protocol/review.
 import { code, MARKER_START, marker, shorten } from "../../pull/texts.ts";
 import { clip } from "../../text/outside.ts";
 import { placeOf } from "../finding.ts";
-import { describeRound } from "../summary.ts";
+import { counted, describeRound } from "../summary.ts";
 
 const MAX_HIDDEN_DESCRIPTION = 800;
 const MAX_SHOWN_TEXT = 2500;
@@ -58,10 +58,12 @@ export function reviewBody(review: Review, unplaced: Finding[]): string {
 /** For the one comment that says how the latest review of the pull request went. */
 export function reviewStatus(review: Review, url: string): string {
   const skipped = review.skipped.slice(0, MAX_LISTED).map(({ path, reason }) => `${code(path)} (${reason})`);
-  const more = review.skipped.length > MAX_LISTED ? `, and ${review.skipped.length - MAX_LISTED} more` : "";
+  const count = review.skipped.length + (review.unlisted?.skipped ?? 0);
+  if (count > skipped.length)
+    skipped.push(skipped.length > 0 ? `and ${count - skipped.length} more` : counted(count, "file"));
   return [
     `**Rondo has reviewed ${review.head}.** ${describeRound(review)}`,
-    ...(skipped.length > 0 ? [`Not read: ${skipped.join(", ")}${more}.`] : []),
+    ...(count > 0 ? [`Not read: ${skipped.join(", ")}.`] : []),
     `[The session](${url})`,
   ].join("\n\n");
 }

@@ -3,11 +3,11 @@ import type { RepositoryApi } from "../../github/api.ts";
 import { fromWriters, isBot } from "../../github/people.ts";
 import { listComments, listReviews, MAX_BODY } from "../../github/reviews.ts";
 import type { Finding, Review } from "../../protocol/review.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
+import { httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { pairUp } from "../similarity.ts";
 import { pack } from "../split.ts";
 import { findingComment, readFindings, reviewBody } from "./comment.ts";
-import { type Place, placeIn } from "./placement.ts";
+import { type Place, type PullFile, placeIn } from "./placement.ts";
 
 /** GitHub times out on a review with very many comments. */
 const COMMENTS_PER_REVIEW = 30;
@@ -49,6 +49,14 @@ async function notYetPosted({ github, number }: Target, findings: Finding[]): Pr
   return findings.filter((finding) => !ids.has(finding.id) && !pairs.has(finding));
 }
 
+/** A pull request can be too large for its files to be listed. The findings then go in the review's body. */
+function listFiles({ github, number }: Target): Promise<PullFile[]> {
+  return github.list(`/pulls/${number}/files`, filesSchema).catch((error: unknown) => {
+    if (isTransient(error)) throw error;
+    return [];
+  });
+}
+
 /** As a comment: nobody may ask for changes on a pull request of their own, and Rondo opens many. */
 async function submit(target: Target, inline: Inline[], unplaced: Finding[]): Promise<void> {
   const { github, number, head, review } = target;
@@ -86,7 +94,7 @@ export async function postReview(
 ): Promise<Posted> {
   const target = { github, number, head, review };
   const fresh = review.findings.length > 0 ? await notYetPosted(target, review.findings) : [];
-  const files = fresh.length > 0 ? await github.list(`/pulls/${number}/files`, filesSchema) : [];
+  const files = fresh.length > 0 ? await listFiles(target) : [];
 
   const inline: Inline[] = [];
   const unplaced: Finding[] = [];
