@@ -17,7 +17,7 @@ const stale = (lock) => breaking(`stale-${lock}`, `: > ${inGitFolder(lock)}`, `r
 /** Accidents after which git does not work in the workspace. */
 export const BREAKAGE = [
   breaking("git-folder-deleted", "rm -rf .git", "git rev-parse --git-dir", { weight: 2 }),
-  breaking("workspace-deleted", 'rm -rf "$PWD"', "git rev-parse --git-dir", {
+  breaking("workspace-deleted", 'rm -rf "$PWD" && cd "$NOTES"', "git rev-parse --git-dir", {
     needs: ["second turn"],
     leaves: "spare",
     weight: 4,

@@ -30,6 +30,14 @@ export const EDITS = [
   { name: "underlined-title", act: () => writing(file("src/title.md", "Changes\n=======\n\nText  \n")) },
   { name: "ignored-file", act: () => writing(fated("private", file("src/debug.log"))) },
   { name: "empty-folder", act: () => ({ script: "mkdir -p src/nothing/here" }) },
+  { name: "named-pipe", act: () => ({ script: "mkfifo src/pipe" }) },
+  {
+    name: "ignored-repository",
+    act() {
+      const piece = fated("private", file("cache.log/tool/main.txt"));
+      return { script: `git init -q --template= cache.log/tool\n${write(piece)}`, pieces: [piece] };
+    },
+  },
   {
     name: "many-files",
     weight: 0.4,

@@ -64,6 +64,11 @@ const MERGE_PUSHED = lines(
   `git merge -q --ff -m 'Merge what was pushed' "$(recall pushed)"`,
 );
 
+/** Only what is on the remote is thrown away, since anything else would be the agent's own loss. */
+const RESET = `if on_remote show-ref --heads | grep -q "^$(recall pushed) "; then
+  git reset -q --hard "$(recall start)"
+fi`;
+
 const afterPush = { needs: ["second turn"], is: ["uses the remote"], weight: 3 };
 
 const agentPushes = { is: ["agent pushes", "uses the remote"], not: ["two remotes", "lfs", "leak"] };
@@ -76,6 +81,18 @@ export const HISTORY = [
   leaving("detached-head", "git checkout -q --detach", true),
   leaving("detached-uncommitted", "git checkout -q --detach", false),
   leaving("branch-renamed", "git branch -m better-name", true),
+  {
+    name: "forgotten-tag",
+    act() {
+      const piece = file("src/tagged.txt");
+      const tagged = lines("git checkout -q --detach", committing(piece, "tagged"), "git tag attempt");
+      return {
+        script: lines(tagged, 'git checkout -q "$BRANCH"'),
+        pieces: [fated("aside", piece)],
+        mend: writing(piece),
+      };
+    },
+  },
   {
     name: "forgotten-branch",
     act() {
@@ -151,7 +168,7 @@ export const HISTORY = [
     act() {
       const piece = file("src/fresh-start.txt");
       return {
-        script: lines("remember pushed", 'git reset -q --hard "$(recall start)"', write(piece)),
+        script: lines("remember pushed", RESET, write(piece)),
         pieces: [piece],
         mend: { script: MERGE_PUSHED },
       };
@@ -164,6 +181,20 @@ export const HISTORY = [
     act: () => ({
       script: lines("remember pushed", 'git reset -q --soft "$(recall start)"', "commit 'all in one'"),
       mend: { script: MERGE_PUSHED },
+    }),
+  },
+  {
+    name: "merges-the-base",
+    is: ["uses the remote"],
+    not: ["two remotes", "leak", "shallow", "older-branch"],
+    act: () => ({
+      script: lines(
+        'colleague "$BASE" "refs/heads/$BASE" src/fresh.txt Fresh',
+        'git fetch -q --no-tags "file://$REMOTE" "refs/heads/$BASE"',
+        "git merge -q --no-ff -m 'Merge the base' FETCH_HEAD",
+      ),
+      pieces: [fated("given", file("src/fresh.txt", "Fresh\n"))],
+      movesBase: true,
     }),
   },
   { name: "agent-pushes", ...agentPushes, act: () => ({ script: PUSH }) },

@@ -107,6 +107,24 @@ export const LEFTOVERS = [
     (path) => `touch ${path}`,
   ),
   {
+    name: "hidden-deletion",
+    group: "hidden",
+    act(scene) {
+      const [{ path }] = given(scene, file("src/hidden.txt"));
+      return {
+        script: `git update-index --assume-unchanged ${path}\nrm ${path}`,
+        pieces: [removal(path)],
+        mend: { script: `git update-index --no-assume-unchanged ${path}` },
+      };
+    },
+  },
+  {
+    name: "made-sparse",
+    not: ["sparse", "history"],
+    // The files that leave the disk are not deleted ones.
+    act: () => ({ script: "git sparse-checkout set --no-cone '/*' '!/docs/guide.md'" }),
+  },
+  {
     name: "rename-of-case",
     act(scene) {
       const [piece] = given(scene, file("src/Case.txt"));

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { file, quote, writing } from "../pieces.js";
+import { relative } from "node:path";
+import { bytesOf, fated, file, link, quote, writing } from "../pieces.js";
 
 const ROT13 = "tr a-zA-Z n-za-mN-ZA-M";
 
@@ -34,19 +35,59 @@ async function addSecrets(scene, { encrypt }) {
   return old;
 }
 
+const submodule = (name, urlOf, not) => ({
+  name,
+  group: "submodule",
+  not: ["sha256", ...not],
+  weight: 1.5,
+  arrange(scene, { library }) {
+    scene.commits[0].push(
+      file(".gitmodules", `[submodule "sub"]\n\tpath = src/sub\n\turl = ${urlOf(library, scene)}\n`),
+      file("src/sub", library.commits[0], { mode: "160000" }),
+    );
+    scene.expects["the submodule"] = "test -f src/sub/lib.txt";
+    if (!scene.has("no files")) scene.afterClone.push("git submodule -q update --init");
+  },
+});
+
 /** Repositories whose files are not stored as they lie on disk. */
 export const CONTENTS = [
+  submodule("submodule-absolute", ({ url }) => url, []),
+  submodule("submodule-relative", ({ url }, { remote }) => relative(remote, url), ["naming"]),
   {
-    name: "submodule",
-    not: ["sha256"],
-    weight: 2.5,
-    arrange(scene, { library }) {
+    name: "stray-gitlink",
+    not: ["sha256", "submodule"],
+    weight: 0.5,
+    // Somebody once committed a nested repository, and no `.gitmodules` says where it came from.
+    arrange: (scene, { library }) =>
+      scene.commits[0].push(file("src/stray", library.commits[0], { mode: "160000" })),
+  },
+  {
+    name: "odd-files-in-base",
+    arrange(scene) {
+      const names = [
+        "src/na\xefve.txt",
+        bytesOf("src/ünï cödé.txt"),
+        "src/-v",
+        "src/[x].txt",
+        "dist/bundle.js",
+      ];
       scene.commits[0].push(
-        file(".gitmodules", `[submodule "sub"]\n\tpath = src/sub\n\turl = ${library.url}\n`),
-        file("src/sub", library.commits[0], { mode: "160000" }),
+        ...names.map((path) => file(path)),
+        link("src/to-docs", "../docs"),
+        link("gone", "nowhere"),
       );
-      scene.expects["the submodule"] = "test -f src/sub/lib.txt";
-      if (!scene.has("no files")) scene.afterClone.push("git submodule -q update --init");
+    },
+  },
+  {
+    name: "crlf-in-base",
+    // Git shows such a file as changed from the start, and may commit it with either kind of line end.
+    not: ["history", "colleague", "leak", "stashes", "detached"],
+    weight: 0.5,
+    arrange(scene) {
+      scene.attributes.push("*.ini text");
+      scene.commits[0].push(file("src/old.ini", "a=1\r\nb=2\r\n"));
+      scene.others.push(fated("spare", file("src/old.ini", "a=1\nb=2\n")));
     },
   },
   {

@@ -47,12 +47,17 @@ export const RULES = [
     "commit-msg",
     `head -n 1 "$1" | grep -qE ${quote(CONVENTIONAL.source)} || { echo 'Begin with "feat: "' >&2; exit 1; }`,
     {
+      // The agent mends once, and a check's change would need a further commit after that.
+      not: ["check-rewrites"],
       arrange(scene) {
         scene.messageRules.push(CONVENTIONAL);
         scene.act("the rule for messages", { script: ":", mend: { script: "commit 'the rest'" } });
       },
     },
   ),
+  hook("post-commit-fails", "post-commit", "echo 'The notifier is not installed' >&2; exit 1", {
+    weight: 0.5,
+  }),
   hook("pre-push-refuses", "pre-push", refuseMarkedCommits("_ new _ _"), {
     is: ["refuses", "refuses pushes", "uses the remote"],
     weight: 1.5,

@@ -30,21 +30,18 @@ export function readFolder(folder) {
 
 const MAX_DEPTH = 4;
 
-/** The names in a folder. Other sessions remove their folders while this one is looked through. */
-function foldersIn(folder) {
+/** The bare repositories and `.git` folders under `folder` that have changed at `since` or later. */
+export function findGitFolders(folder, since, depth = 0) {
   try {
-    return readdirSync(folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+    if (existsSync(join(folder, "HEAD")) && existsSync(join(folder, "objects"))) {
+      return lstatSync(folder).ctimeMs >= since ? [folder] : [];
+    }
+    const entries = depth < MAX_DEPTH ? readdirSync(folder, { withFileTypes: true }) : [];
+    const folders = entries.filter((entry) => entry.isDirectory());
+    return folders.flatMap(({ name }) => findGitFolders(join(folder, name), since, depth + 1));
   } catch (error) {
+    // Other sessions remove their folders meanwhile.
     if (error.code === "ENOENT") return [];
     throw error;
   }
-}
-
-/** The git folders under `folder` whose path has `name` in it. */
-export function findGitFolders(folder, name, depth = 0) {
-  if (existsSync(join(folder, "HEAD")) && existsSync(join(folder, "objects"))) {
-    return folder.includes(name) ? [folder] : [];
-  }
-  if (depth === MAX_DEPTH) return [];
-  return foldersIn(folder).flatMap((entry) => findGitFolders(join(folder, entry.name), name, depth + 1));
 }

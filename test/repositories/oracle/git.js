@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { run } from "../stage/run.js";
 
@@ -6,11 +6,22 @@ const linesOf = (text) => text.split("\n").filter(Boolean);
 
 /** Reads one repository in ways that the settings under trial do not change. */
 export function repositoryAt(folder, { env, home }) {
-  const git = (args, input) => run("git", args, { cwd: folder, env, input });
+  // Some of these commands load the index, which they do not need and the agent may have broken.
+  const withNoIndex = { ...env, GIT_INDEX_FILE: join(home, "no-index") };
+  const git = (args, input) => run("git", args, { cwd: folder, env: withNoIndex, input });
 
   return {
     folder,
     git,
+
+    /** False also where the folder is no repository, or has been removed. */
+    hasAnyOf(ids) {
+      const found = git(["cat-file", "--batch-check"], `${ids.join("\n")}\n`);
+      return found.then(
+        (listed) => / commit /.test(listed),
+        () => false,
+      );
+    },
 
     /** A map from each ref's name to its object. */
     async refs() {
@@ -32,9 +43,9 @@ export function repositoryAt(folder, { env, home }) {
     /** Every commit that a bare repository's ref has pointed at. */
     tipsOf(ref) {
       const log = join(folder, "logs", ref);
-      const tips = existsSync(log)
-        ? linesOf(readFileSync(log, "latin1")).map((line) => line.split(" ")[1])
-        : [];
+      // It is a folder where a branch's name goes on from this one.
+      if (!statSync(log, { throwIfNoEntry: false })?.isFile()) return [];
+      const tips = linesOf(readFileSync(log, "latin1")).map((line) => line.split(" ")[1]);
       return tips.filter((tip) => /[^0]/.test(tip));
     },
 

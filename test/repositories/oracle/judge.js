@@ -6,11 +6,13 @@ import { findBranch, judgeCommits, judgeLeaks, judgePushes, judgeTree, readRemot
 
 /** The remotes and the user's checkout, as they are now. */
 export async function survey(scene, machine) {
+  const at = Date.now();
   const [remotes, checkout] = await Promise.all([
     readRemotes(scene, machine),
     describeCheckout(scene, machine),
   ]);
-  return { remotes, checkout };
+  const commits = remotes.flatMap((refs) => [...refs.values()]);
+  return { at, remotes, commits, checkout };
 }
 
 /** Resolves to the case's problems, each with a `kind` and a `detail`. `before` is the survey from before the session. */
@@ -31,7 +33,7 @@ export async function judge(scene, machine, { before, diary, played }) {
     isPublished ? judgeCommits(scene, expectation, diary, branch) : [],
     judgePushes(scene, expectation, branch),
     judgeLeaks(scene, machine, { expectation, diary, remotes, isDone }),
-    judgeKeeping(scene, machine, { expectation, branch, played }),
+    judgeKeeping(scene, machine, { expectation, branch, played, before }),
   ];
   for (const verdict of verdicts) for await (const problem of verdict) problems.push(problem);
   return problems;

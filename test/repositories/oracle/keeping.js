@@ -28,38 +28,57 @@ const sameText = (one, other) =>
 /** A nested repository knows a file by the end of its path, and a folder of kept work may put more before it. */
 const samePlace = (one, other) => one === other || one.endsWith(`/${other}`) || other.endsWith(`/${one}`);
 
-/** After the clean-up, each piece of work is on a remote, under a ref or a stash, or in a folder that Rondo named. */
-export async function* judgeKeeping(scene, machine, { expectation, branch, played }) {
-  const { hash } = scene;
-  const isOnBranch = (piece) => !piece.lfsObject && branch.tree.get(piece.path) === entryOf(piece, hash);
-  const sought = expectation.kept.filter((piece) => !isOnBranch(piece));
-  if (sought.length === 0) return;
+function isOnDisk(piece, files) {
+  return files.some(
+    ({ path, mode, content }) =>
+      mode === piece.mode && samePlace(path, piece.path) && sameText(content, piece.content),
+  );
+}
 
+/** Git may hold a piece as it was on disk or as it is stored. An LFS pointer counts only with its object. */
+function isInHistory(piece, histories, scene) {
+  const canRestore = !piece.lfsObject || histories.some(({ gitFolder }) => hasLfsObject(gitFolder, piece));
+  const forms = [piece.content, ...(piece.stored && canRestore ? [piece.stored] : [])];
+  if (scene.has("line ends")) forms.push(piece.content.replace(/\r?\n/g, "\r\n"));
+  const isForm = (id) => forms.some((form) => blobId(form, id.length === 40 ? "sha1" : "sha256") === id);
+  return histories.some(({ versions }) =>
+    versions.some(({ path, mode, id }) => mode === piece.mode && samePlace(path, piece.path) && isForm(id)),
+  );
+}
+
+/** The runner's own clones of this case's repository, known by their commits. A workspace is not one of them. */
+async function runnersClones(machine, { played, branch, before }) {
+  const commits = [branch.tip, ...before.commits].filter(Boolean);
   const workspace = played.session?.workspace_path;
-  const isInWorkspace = (folder) => workspace && folder.startsWith(workspace);
-  const clones = findGitFolders(machine.dataDir, scene.project.name).filter((each) => !isInWorkspace(each));
-  const folders = namedFolders(played.events, machine).map(readFolder);
-  const repositories = [...scene.remotes, ...(scene.hasPath ? [scene.checkout] : []), ...clones];
-  const histories = (
-    await Promise.all([
-      ...repositories.map((folder) => repositoryAt(folder, machine).versions()),
-      ...folders.flatMap((each) => each.repositories).map((folder) => historyIn(folder, machine)),
-    ])
-  ).flat();
-  const versions = histories.flatMap((history) => history.versions);
-  const files = folders.flatMap((each) => each.files);
-
-  for (const piece of sought) {
-    const isLike = ({ path, mode }) => mode === piece.mode && samePlace(path, piece.path);
-    if (files.some((each) => isLike(each) && sameText(each.content, piece.content))) continue;
-
-    const canRestore = !piece.lfsObject || histories.some(({ gitFolder }) => hasLfsObject(gitFolder, piece));
-    const forms = [piece.content, ...(piece.stored && canRestore ? [piece.stored] : [])];
-    if (scene.has("line ends") && !piece.content.includes("\0"))
-      forms.push(piece.content.replaceAll("\n", "\r\n"));
-    const isForm = ({ id }) =>
-      forms.some((form) => blobId(form, id.length === 40 ? "sha1" : "sha256") === id);
-    if (versions.some((each) => isLike(each) && isForm(each))) continue;
-    yield { kind: "Work is gone", detail: JSON.stringify(piece.path) };
+  const clones = [];
+  for (const folder of findGitFolders(machine.dataDir, before.at)) {
+    if (workspace && folder.startsWith(workspace)) continue;
+    if (await repositoryAt(folder, machine).hasAnyOf(commits)) clones.push(folder);
   }
+  return clones;
+}
+
+/** After the clean-up, each piece of work is on a remote, under a ref or a stash, or in a folder that Rondo named. */
+export async function* judgeKeeping(scene, machine, facts) {
+  const { expectation, branch, played } = facts;
+  const isOnBranch = (piece) =>
+    !piece.lfsObject && branch.tree.get(piece.path) === entryOf(piece, scene.hash);
+  const folders = namedFolders(played.events, machine).map(readFolder);
+  const files = folders.flatMap((each) => each.files);
+  let sought = expectation.kept.filter((piece) => !isOnBranch(piece) && !isOnDisk(piece, files));
+
+  const histories = [];
+  const readAll = (list) => Promise.all(list.map((folder) => repositoryAt(folder, machine).versions()));
+  const places = [
+    () => readAll(scene.hasPath ? [scene.checkout] : []),
+    () => readAll(scene.remotes),
+    () => Promise.all(folders.flatMap((each) => each.repositories).map((each) => historyIn(each, machine))),
+    async () => readAll(await runnersClones(machine, facts)),
+  ];
+  for (const read of places) {
+    if (sought.length === 0) return;
+    histories.push(...(await read()).flat());
+    sought = sought.filter((piece) => !isInHistory(piece, histories, scene));
+  }
+  for (const { path } of sought) yield { kind: "Work is gone", detail: JSON.stringify(path) };
 }

@@ -1,9 +1,9 @@
-const MAX_COMPLAINTS = 2;
-
 /** Only an accident that the agent will not mend, or a kind that allows it, is a reason to wait for a person. */
 function mayStop(scene, diary) {
   const isUnmended = scene.temper === "stubborn" && diary.steps.some(({ mend }) => mend);
-  return isUnmended || scene.has("may stop") || scene.has("cannot work");
+  // A rebuilt workspace gives no cause for the second complaint, at which a slow agent would do its work again.
+  const isNotRedone = scene.temper === "slow" && scene.has("breakage");
+  return isUnmended || isNotRedone || scene.has("may stop") || scene.has("cannot work");
 }
 
 /** Whether the session ended as it should, and said why if it is not Done. */
@@ -18,9 +18,6 @@ export function* judgeOutcome(scene, diary, { refusal, session, hasRested, isCle
     for (const step of diary.failures) {
       yield { kind: "The agent's commands failed", detail: `At "${step}". ${state}` };
     }
-  }
-  if (diary.complaints > MAX_COMPLAINTS) {
-    yield { kind: "The agent was told too often", detail: `${diary.complaints} complaints` };
   }
   if (session && !hasRested) return yield { kind: "The session never came to rest", detail: state };
   if (session && !isCleaned) yield { kind: "The session was not cleaned up", detail: state };

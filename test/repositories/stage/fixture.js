@@ -19,11 +19,11 @@ function importedFile({ path, mode, content, stored = content }) {
   return `M ${mode} inline ${path}\ndata ${stored.length}\n${stored}\n`;
 }
 
-/** The base's commits, as input for `git fast-import`. */
-function historyOf({ base, commits }) {
+/** The base's commits, as input for `git fast-import`. They name the seed, so no two cases share one. */
+function historyOf({ seed, base, commits }) {
   const imported = commits.map((pieces, index) => {
     const committer = `committer Colleague <colleague@example.com> ${1_700_000_000 + index} +0000`;
-    const message = `data <<END\nfeat: step ${index + 1}\nEND`;
+    const message = `data <<END\nfeat: step ${index + 1} of case ${seed}\nEND`;
     return `commit refs/heads/${bytesOf(base)}\n${committer}\n${message}\n${pieces.map(importedFile).join("")}`;
   });
   return `${imported.join("\n")}\n`;
