@@ -10,16 +10,17 @@ interface SpawnOptions extends FollowOptions {
   issue?: string;
   prompt?: string;
   branch?: string;
+  base?: string;
   role?: string;
 }
 
 async function spawn(project: string, options: SpawnOptions): Promise<void> {
-  const { issue, branch, role } = options;
+  const { issue, branch, base, role } = options;
   if (!issue && !options.prompt) throw new UsageError("Give --issue, --prompt, or both");
   const prompt = options.prompt && (await textOrStdin(options.prompt));
 
   const server = await resolveServer();
-  const json = { project_id: project, issue_id: issue, prompt, branch, role };
+  const json = { project_id: project, issue_id: issue, prompt, branch, base, role };
   await reportNewSession(server, await dataOf(lightClientFor(server).sessions.$post({ json })), options);
 }
 
@@ -31,6 +32,7 @@ export function addSpawnCommand(program: Command): void {
     .option("-i, --issue <id>", "the issue, such as 42 or ENG-12", nonEmpty)
     .option("-p, --prompt <text>", "what to do; - reads standard input", nonEmpty)
     .option("-b, --branch <name>", "the branch to work on (default: a new one)", nonEmpty)
+    .option("--base <name>", "the branch to start from and merge into (default: default_branch)", nonEmpty)
     .option("-r, --role <role>", "the session's role, which the agent is told", nonEmpty)
     .option(...FOLLOW_OPTION)
     .option(...JSON_OPTION)

@@ -30,6 +30,7 @@ const spawnInput = z.strictObject({
     .describe("An issue of its tracker, such as 42 or ENG-12"),
   prompt: z.string().optional().describe("What to do, with or without an issue"),
   branch: z.string().optional().describe("Default: a new one"),
+  base: z.string().optional().describe("The branch to start from and merge into. Default: the project's"),
   role: z.string().optional().describe("The session's role, which the agent is told"),
 });
 

@@ -8,13 +8,15 @@ interface Progress {
   pull: { number: number; url: string } | null;
   /** The status, in Markdown. */
   comment: string;
+  /** Other projects write to the same issue. */
+  isShared: boolean;
 }
 
 export interface Tracker {
   /** Null when there is no such issue. */
   fetchIssue(id: string): Promise<Issue | null>;
-  /** May be repeated. */
-  update(issue: IssueLink, progress: Progress): Promise<void>;
+  /** May be repeated. False, with nothing written, when the tracker has another issue under that id. */
+  update(issue: IssueLink, progress: Progress): Promise<boolean>;
 }
 
 export interface IssueQuery {

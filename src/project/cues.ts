@@ -11,26 +11,39 @@ export function takesWebhooksWith(writer: Writer, secret: string): boolean {
   return repositoriesOf(writer.settings).some(({ secrets }) => secrets.includes(secret));
 }
 
+function sessionsConcerned({ sessions }: Writer, { numbers, commits, pushedBranch }: Cue): string[] {
+  const ids = [
+    ...numbers.flatMap((number) => sessions.liveWith("pr_number", number)),
+    ...commits.flatMap((commit) => sessions.liveWith("head", commit)),
+    ...(pushedBranch
+      ? [...sessions.liveWith("branch", pushedBranch), ...sessions.liveWith("base", pushedBranch)]
+      : []),
+  ];
+  return [...new Set(ids)];
+}
+
+/** A repository that was renamed sends its new name, which the settings may not have. Its sessions know its id. */
+function takeCueById(writer: Writer, cue: Cue): void {
+  for (const sessionId of cue.repositoryId === undefined ? [] : sessionsConcerned(writer, cue)) {
+    const isOwn = writer.sessions.get(sessionId)?.binding?.repository?.id === cue.repositoryId;
+    if (isOwn) writer.add({ type: "read_pull", sessionId });
+  }
+}
+
 /** A cue only asks for reads, so a repeated or late one does no harm. */
 export function takeCue(writer: Writer, cue: Cue): void {
-  const { sessions } = writer;
   const repository = repositoriesOf(writer.settings).find(({ name }) => name === cue.repository);
-  if (!repository) return;
+  if (!repository) {
+    takeCueById(writer, cue);
+    return;
+  }
   writer.memory.noteDelivery(cue.delivery, cue.event);
 
-  const { request, pushedBranch } = cue;
+  const { request } = cue;
   const isWanted = request?.kind === "comment" || isSameLabel(cue.label, repository.label);
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
   if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, String(cue.issue));
   if (!repository.hasPulls) return;
   if (cue.mayDismiss) for (const number of cue.numbers) writer.add({ type: "sync_dismissals", number });
-
-  const concerned = new Set([
-    ...cue.numbers.flatMap((number) => sessions.liveWith("pr_number", number)),
-    ...cue.commits.flatMap((commit) => sessions.liveWith("head", commit)),
-    ...(pushedBranch
-      ? [...sessions.liveWith("branch", pushedBranch), ...sessions.liveWith("base", pushedBranch)]
-      : []),
-  ]);
-  for (const sessionId of concerned) writer.add({ type: "read_pull", sessionId });
+  for (const sessionId of sessionsConcerned(writer, cue)) writer.add({ type: "read_pull", sessionId });
 }

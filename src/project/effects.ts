@@ -1,6 +1,4 @@
 import { findNotifier } from "../core/config/notifiers.ts";
-import { sessionUrl } from "../core/config/settings.ts";
-import { statusComment } from "../core/pull/texts.ts";
 import { errorMessage } from "../core/retry/transient.ts";
 import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
@@ -15,13 +13,15 @@ import type { Position } from "../store/positions.ts";
 import { type Entry, writeRecord } from "../store/record.ts";
 import { startSession } from "./assignments.ts";
 import { serveRequest } from "./github-requests.ts";
+import { identify } from "./identity.ts";
 import { followIssue, stopSync, syncPage } from "./intake.ts";
 import type { Pulls } from "./pulls.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
-import { githubAt, scmOf, trackerOf } from "./services.ts";
+import { githubAt, scmFor } from "./services.ts";
 import type { SessionTask, Task } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
+import { updateTracker } from "./tracker-updates.ts";
 import { beginIntake, finishIntake } from "./triage.ts";
 import type { Writer } from "./writer.ts";
 
@@ -55,6 +55,10 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
         projectId,
         ids,
       });
+    case "identify":
+      return identify(writer, task.sessionId);
+    case "unlink_issue":
+      return pulls.unlinkIssue(task.sessionId);
     case "open_pull":
       return pulls.open(task.sessionId);
     case "read_pull":
@@ -65,15 +69,16 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
     case "rerun":
       return pulls.rerun(task.sessionId, task.jobId);
     case "reply": {
-      const pull = writer.sessions.get(task.sessionId)?.pull;
-      return pull ? replyToReview(scmOf(writer).github, pull.number, task) : undefined;
+      const session = writer.sessions.get(task.sessionId);
+      if (session?.pull) await replyToReview(scmFor(writer, session).github, session.pull.number, task);
+      return;
     }
     case "post_review":
       return publishReview(writer, task);
     case "sync_dismissals":
       return syncDismissals(writer, task.number);
     case "update_tracker":
-      return updateTracker(writer, task);
+      return updateTracker(writer, task.sessionId, task.newStage);
     case "compare_files":
       return compareFiles(writer, task.sessionId);
     case "drop_checkpoints":
@@ -119,15 +124,6 @@ async function record({ writer, terminals }: Parts, entries: Entry[], position: 
   const views = await writeRecord(database(writer.env), writer.organizationId, entries, position);
   terminals.showStatus(views);
   await organizationObject(writer.env, writer.organizationId).publish(views);
-}
-
-async function updateTracker(writer: Writer, task: Extract<Task, { type: "update_tracker" }>): Promise<void> {
-  const { settings } = writer;
-  const session = writer.sessions.get(task.sessionId);
-  if (!session?.issue || session.issue.tracker !== settings.tracker_config?.plugin) return;
-
-  const comment = statusComment(session, sessionUrl(settings, session.id));
-  await trackerOf(writer).update(session.issue, { newStage: task.newStage, pull: session.pull, comment });
 }
 
 function compareFiles(writer: Writer, sessionId: string): void {

@@ -1,13 +1,17 @@
 import type { AgentName } from "../core/config/agent.ts";
 import type { Credentials, JobSpec } from "../core/protocol/job.ts";
+import { Refusal } from "../core/protocol/refusal.ts";
 import type { Report } from "../core/protocol/report.ts";
+import { errorMessage } from "../core/retry/transient.ts";
 import type { Input } from "../core/session/input.ts";
 import { heldJob, refuseStale } from "../core/session/job.ts";
 import type { Session } from "../core/session/session.ts";
 import { jobSpec } from "../core/session/spec.ts";
 import { accessTo } from "../integrations/github/access.ts";
 import { gitOriginOf } from "../integrations/github/addresses.ts";
+import { log } from "../log.ts";
 import type { Parts } from "./effects.ts";
+import { identify } from "./identity.ts";
 import { estimateCosts } from "./pricing.ts";
 import { historyOf } from "./reviews.ts";
 import { callerOf } from "./services.ts";
@@ -46,7 +50,12 @@ export async function takeReports(writer: Writer, holder: Holder, reports: Repor
   if (isStale) throw refuseStale(holder.jobId);
 }
 
-/** Each problem is checked again just before the agent gets it. Null: there is nothing left to do. */
+/** An outage of GitHub holds up no turn. */
+function logUnidentified(error: unknown): void {
+  log("warn", "the repository could not be identified", { error: errorMessage(error) });
+}
+
+/** The repository and each problem are checked again just before a turn. Null: there is nothing left to do. */
 export async function beginJob(
   { writer, pulls }: Parts,
   holder: Holder,
@@ -57,12 +66,13 @@ export async function beginJob(
   if (queued?.job?.id !== jobId) return null;
 
   const { pull, job } = queued;
-  if (job.kind === "turn" && !job.run && pull) {
+  if (job.kind === "turn" && !job.run && (pull || queued.fence > 1)) {
     const timer = new AbortController();
     const patience = scheduler
       .wait(RECHECK_PATIENCE_MS, { signal: timer.signal })
       .catch(() => "The read came first");
-    await Promise.race([pulls.read(sessionId), patience]);
+    const recheck = pull ? pulls.read(sessionId) : identify(writer, sessionId).catch(logUnidentified);
+    await Promise.race([recheck, patience]);
     timer.abort();
   }
   const history = job.kind === "ask" ? await historyOf(writer, queued) : undefined;
@@ -74,14 +84,19 @@ export async function beginJob(
   );
 }
 
+function requireOwnRepository(writer: Writer, holder: Holder): void {
+  const { binding, job } = heldSession(writer, holder);
+  if (binding?.doubt && job?.kind !== "cleanup") throw new Refusal(409, binding.doubt.reason);
+}
+
 export async function credentialsFor(writer: Writer, holder: Holder): Promise<Credentials> {
-  heldSession(writer, holder);
+  requireOwnRepository(writer, holder);
   const scm = writer.settings.scm_config?.config;
   if (!scm) return { git: null };
 
   const access = await accessTo(callerOf(writer), scm);
   const password = await access.token("git");
   // Credentials are the fence for a push, and the job may have been lost while GitHub was asked.
-  heldSession(writer, holder);
+  requireOwnRepository(writer, holder);
   return { git: { origin: gitOriginOf(access.apiUrl), username: "x-access-token", password } };
 }

@@ -1,6 +1,8 @@
 import type { BacklogCommand } from "../core/backlog/input.ts";
 import type { AgentName } from "../core/config/agent.ts";
 import type { ProjectSettings } from "../core/config/settings.ts";
+import type { IssueLink } from "../core/issue/issue.ts";
+import type { Share } from "../core/issue/sharing.ts";
 import { orchestratorView } from "../core/milestone/view.ts";
 import type { ProjectState } from "../core/protocol/backup.ts";
 import type { ImportCounts, ImportPage } from "../core/protocol/gh-worker.ts";
@@ -41,6 +43,7 @@ import { Pulls } from "./pulls.ts";
 import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
+import { shareIn } from "./tracker-updates.ts";
 import { type ProjectVitals, vitalsOf } from "./vitals.ts";
 import { Writer } from "./writer.ts";
 
@@ -68,6 +71,8 @@ export class Project extends TracedObject {
 
   async configure(settings: ProjectSettings): Promise<void> {
     const writer = this.#writer;
+    // A session from an earlier release is bound to where the project pointed until now.
+    for (const id of writer.isActive ? writer.sessions.unbound() : []) writer.apply(id, { type: "tick" });
     const isNew = await writer.setSettings(settings);
     writer.isArchived = false;
     if (isNew) writer.memory.forgetAnswers();
@@ -212,6 +217,10 @@ export class Project extends TracedObject {
 
   claims(request: CommentRequest): boolean {
     return claims(this.#writer, request);
+  }
+
+  shareIn(issue: IssueLink, isJoined: boolean): Share | null {
+    return shareIn(this.#writer, issue, isJoined);
   }
 
   hearOfJobs(news: JobNews[], ids?: number[]): void {

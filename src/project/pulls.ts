@@ -1,14 +1,18 @@
 import pLimit from "p-limit";
+import { forgePlace } from "../core/config/repositories.ts";
 import { sessionUrl } from "../core/config/settings.ts";
 import { mergeTarget } from "../core/pull/merge-gate.ts";
-import { pullBody } from "../core/pull/texts.ts";
+import { isDue } from "../core/pull/review.ts";
+import { fitThreads } from "../core/pull/room.ts";
+import { issueLine, pullBody } from "../core/pull/texts.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../core/retry/transient.ts";
 import type { Input } from "../core/session/input.ts";
-import type { Pull } from "../core/session/session.ts";
+import type { Pull, Session } from "../core/session/session.ts";
 import { rerunJob } from "../integrations/github/checks.ts";
 import { mergePull } from "../integrations/github/merge.ts";
-import { findPull, openPull, readPull } from "../integrations/github/pulls.ts";
-import { scmOf } from "./services.ts";
+import { findPull, openPull, readPull, replaceOpening } from "../integrations/github/pulls.ts";
+import { identify } from "./identity.ts";
+import { scmFor } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 /** A push to the base has every pull request read, and GitHub penalises bursts. */
@@ -24,7 +28,7 @@ export class Pulls {
     this.#writer = writer;
   }
 
-  /** A new read, begun after any that is in flight for the same pull request. True when it succeeded. */
+  /** A new read, begun after any that is in flight for the same pull request. True when the session has its facts. */
   read(sessionId: string, thorough = false): Promise<boolean> {
     const begin = (): Promise<boolean> => this.#limit(() => this.#read(sessionId, thorough));
     const reading = this.#reading.get(sessionId)?.then(begin, begin) ?? begin();
@@ -36,22 +40,24 @@ export class Pulls {
 
   async #read(sessionId: string, thorough: boolean): Promise<boolean> {
     const session = this.#writer.sessions.get(sessionId);
-    if (!session?.pull || session.end) return false;
-    const input = await this.#ask(session.pull, thorough);
-    this.#writer.apply(sessionId, input);
-    return input.type === "pull_read";
+    if (!session?.pull || session.end || session.binding?.doubt) return false;
+    const input = await this.#ask({ ...session, pull: session.pull }, thorough);
+    const after = this.#writer.apply(sessionId, input);
+    return input.type === "pull_read" && after?.pull?.facts?.readAt === input.facts.readAt;
   }
 
-  async #ask(pull: Pull, thorough: boolean): Promise<Input> {
+  async #ask(session: Session & { pull: Pull }, thorough: boolean): Promise<Input> {
+    const writer = this.#writer;
     try {
-      const { github, config } = scmOf(this.#writer);
-      const mayBeQueued = pull.merge?.state === "queued" || pull.facts?.queued === true;
-      const facts = await readPull(github, pull.number, {
+      const { github, config } = scmFor(writer, session);
+      const { facts, seen } = await readPull(github, session, {
         excerptBytes: config.excerpt_bytes,
-        mayBeQueued,
         thorough,
       });
-      return { type: "pull_read", facts };
+      // A turn may have been given comments while GitHub was read.
+      const now = { session: writer.sessions.get(session.id) ?? session, settings: writer.settings };
+      const threads = fitThreads(facts.threads, (comment) => isDue(now, comment));
+      return { type: "pull_read", facts: { ...facts, threads }, source: { forge: forgePlace(config), seen } };
     } catch (error) {
       const retryAfterMs = httpErrorIn(error)?.retryAfterMs ?? null;
       return {
@@ -65,23 +71,37 @@ export class Pulls {
 
   async open(sessionId: string): Promise<void> {
     const { settings, sessions } = this.#writer;
+    if (sessions.get(sessionId)?.pull) return;
+    await identify(this.#writer, sessionId);
     const session = sessions.get(sessionId);
     if (!session || session.pull) return;
 
-    const { github, config } = scmOf(this.#writer);
+    const { github, config } = scmFor(this.#writer, session);
     const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
     const { branch: head, base, title } = session;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
     const opened = session.end
       ? await findPull(github, session)
-      : await openPull(github, sessionId, { head, base, title, body, draft: config.draft });
+      : await openPull(github, session, { head, base, title, body, draft: config.draft });
     if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
+  }
+
+  async unlinkIssue(sessionId: string): Promise<void> {
+    const session = this.#writer.sessions.get(sessionId);
+    if (!session?.pull || !session.issue || session.end) return;
+    const { github } = scmFor(this.#writer, session);
+    await replaceOpening(
+      github,
+      session.pull.number,
+      issueLine(session.issue),
+      issueLine(session.issue, true),
+    );
   }
 
   async rerun(sessionId: string, jobId: number): Promise<void> {
     const session = this.#writer.sessions.get(sessionId);
     if (!session?.pull?.facts || session.end) return;
-    await rerunJob(scmOf(this.#writer).github, session.pull.facts.head, jobId);
+    await rerunJob(scmFor(this.#writer, session).github, session.pull.facts.head, jobId);
     this.#writer.add({ type: "read_pull", sessionId });
   }
 
@@ -95,7 +115,7 @@ export class Pulls {
     const method = writer.settings.reactions["approved-and-green"].merge_method;
     const result =
       facts && session?.pull
-        ? await mergePull(scmOf(writer).github, session.pull.number, facts, method)
+        ? await mergePull(scmFor(writer, session).github, session.pull.number, facts, method)
         : ({ kind: "unwanted" } as const);
     writer.apply(sessionId, { type: "merge_tried", result });
   }

@@ -1,4 +1,3 @@
-import { fullName } from "../core/config/repositories.ts";
 import { sessionUrl } from "../core/config/settings.ts";
 import type { History } from "../core/protocol/review.ts";
 import { reviewStatus } from "../core/review/pull/comment.ts";
@@ -8,13 +7,13 @@ import { repositoryKey, seriesOfPull } from "../core/review/repository.ts";
 import type { Session } from "../core/session/session.ts";
 import { pullRef } from "../core/session/spawn.ts";
 import { setComment } from "../integrations/github/issues.ts";
-import { getPull } from "../integrations/github/pulls.ts";
+import { getPull, isFromFork } from "../integrations/github/pulls.ts";
 import { database } from "../store/database.ts";
 import { takeVerdicts } from "../store/dismissals.ts";
 import { readHistory } from "../store/reviews.ts";
 import { randomId } from "../store/secrets.ts";
 import type { Idempotency } from "./memory.ts";
-import { scmOf } from "./services.ts";
+import { scmFor, scmOf } from "./services.ts";
 import { admit, fetchOpenPull, requireBudget } from "./spawning.ts";
 import type { Task } from "./task.ts";
 import type { Writer } from "./writer.ts";
@@ -39,7 +38,8 @@ export async function syncDismissals(writer: Writer, number: number): Promise<vo
 /** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */
 export async function reviewPull(writer: Writer, number: number, idempotency: Idempotency): Promise<void> {
   await requireBudget(writer);
-  const { html_url: url, title, body, head, base } = await fetchOpenPull(writer, number);
+  const pull = await fetchOpenPull(writer, number);
+  const { html_url: url, title, body, head, base } = pull;
   // A webhook may have been missed.
   await syncDismissals(writer, number);
 
@@ -52,7 +52,7 @@ export async function reviewPull(writer: Writer, number: number, idempotency: Id
   }
   if (live) writer.apply(liveId, { type: "superseded" });
 
-  const isFork = head.repo?.full_name.toLowerCase() !== fullName(scmOf(writer).config);
+  const isFork = isFromFork(pull);
   const subject = { number, url, isFork, series: seriesOfPull(number, head.ref, isFork) };
   const reviewed = { subject, title, body, head: head.sha, base: base.ref };
   const origin = { issue: null, prompt: null, role: "reviewer", branch: pullRef(number), adopted: null };
@@ -64,8 +64,9 @@ export async function publishReview(
   writer: Writer,
   { sessionId, number, review }: Extract<Task, { type: "post_review" }>,
 ): Promise<void> {
-  if (writer.sessions.get(sessionId)?.end) return;
-  const { github } = scmOf(writer);
+  const session = writer.sessions.get(sessionId);
+  if (!session || session.end) return;
+  const { github } = scmFor(writer, session);
   const url = sessionUrl(writer.settings, sessionId);
   if (!review) {
     const text = `**Rondo's review failed,** so it says nothing about this change. [The session](${url}) says why.`;

@@ -1,7 +1,7 @@
 import type { GitHubRepository, GitHubScm } from "../core/config/github.ts";
-import { fullName } from "../core/config/repositories.ts";
 import { Refusal } from "../core/protocol/refusal.ts";
-import { isTransient } from "../core/retry/transient.ts";
+import { HttpError, isTransient } from "../core/retry/transient.ts";
+import type { Session } from "../core/session/session.ts";
 import { accessTo, type Caller } from "../integrations/github/access.ts";
 import { GitHub } from "../integrations/github/client.ts";
 import { githubIssues } from "../integrations/github/intake.ts";
@@ -34,15 +34,18 @@ export function scmOf(writer: Writer): { github: GitHub; config: GitHubScm } {
   return { github: githubAt(writer, scm_config.config), config: scm_config.config };
 }
 
+/** The only way to GitHub for a session's work. The error is a passing one, so that the outbox waits it out. */
+export function scmFor(writer: Writer, { binding }: Session): ReturnType<typeof scmOf> {
+  if (binding?.doubt) throw new HttpError(503, binding.doubt.reason);
+  return scmOf(writer);
+}
+
 export function trackerOf(writer: Writer): Tracker {
   const { tracker_config: tracker, scm_config: scm, name } = writer.settings;
   if (!tracker)
     throw new Refusal(400, `Project ${name} has no tracker_config to fetch an issue from. Give a prompt`);
   if (tracker.plugin === "linear") return linearTracker(tracker.config);
-  return githubTracker(
-    githubAt(writer, tracker.config),
-    !scm || fullName(scm.config) === fullName(tracker.config),
-  );
+  return githubTracker(githubAt(writer, tracker.config), scm?.config);
 }
 
 /** Null for a project without a tracker. */

@@ -6,8 +6,11 @@ type Key = "branch" | "base" | "head" | "pr_number" | "issue_id";
 
 type Deadline = { id: string; cause: string | null };
 
+/** A number from another repository than the project's present one must not lead to the session. */
 function keysOf(session: Session): SqlStorageValue[] {
-  const { end, branch, base, pull, issue } = session;
+  const { end, branch, base } = session;
+  const pull = session.binding?.doubt ? null : session.pull;
+  const issue = session.issueStrayed ? null : session.issue;
   return [end ? 1 : 0, branch, base, pull?.facts?.head ?? null, pull?.number ?? null, issue?.id ?? null];
 }
 
@@ -52,6 +55,10 @@ export class SessionTable {
 
   all(): string[] {
     return this.#ids("select id from sessions");
+  }
+
+  unbound(): string[] {
+    return this.#ids("select session_id id from states where json_extract(state, '$.binding') is null");
   }
 
   /** Those that only ask do not count. */

@@ -1,5 +1,6 @@
 import { isWorking } from "../core/backlog/state.ts";
 import { fullName } from "../core/config/repositories.ts";
+import { NOT_FOUND_CAUSES } from "../core/github/errors.ts";
 import type { Issue } from "../core/issue/issue.ts";
 import { Refusal } from "../core/protocol/refusal.ts";
 import type { SpawnRequest } from "../core/protocol/session.ts";
@@ -7,8 +8,9 @@ import { errorMessage, httpErrorIn, isTimeout } from "../core/retry/transient.ts
 import { branchName } from "../core/session/branch.ts";
 import { type Origin, titleOf } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { getPull, type PullRequest } from "../integrations/github/pulls.ts";
+import { getPull, isFromFork, type PullRequest } from "../integrations/github/pulls.ts";
 import { randomId } from "../store/secrets.ts";
+import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
 import type { Idempotency } from "./memory.ts";
 import { requireScmAccess, scmOf, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
@@ -30,7 +32,11 @@ export async function fetchIssue(writer: Writer, id: string): Promise<Issue> {
   const issue = await trackerOf(writer)
     .fetchIssue(id)
     .catch((error: unknown) => Promise.reject(unreachable(`Issue ${id}`, error)));
-  if (!issue) throw new Refusal(404, `Issue ${id} not found in the tracker of ${writer.settings.name}`);
+  if (!issue)
+    throw new Refusal(
+      404,
+      `Issue ${id} not found in the tracker of ${writer.settings.name}. ${NOT_FOUND_CAUSES}`,
+    );
   return issue;
 }
 
@@ -38,7 +44,7 @@ export async function fetchOpenPull(writer: Writer, number: number): Promise<Pul
   const { github, config } = scmOf(writer);
   const pull = await getPull(github, number).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw unreachable(`Pull request #${number}`, error);
-    throw new Refusal(404, `Pull request #${number} not found in ${fullName(config)}`);
+    throw new Refusal(404, `Pull request #${number} not found in ${fullName(config)}. ${NOT_FOUND_CAUSES}`);
   });
   if (pull.state !== "open") throw new Refusal(409, `Pull request #${number} is not open`);
   return pull;
@@ -69,6 +75,9 @@ export async function spawn(
 
   await requireBudget(writer);
   await requireScmAccess(writer);
+  await requireUsableBranches(writer, request).catch((error: unknown) =>
+    Promise.reject(unreachable("The repository's branches", error)),
+  );
   const issue = request.issue_id ? await fetchIssue(writer, request.issue_id) : null;
   return spawnWith(writer, issue, request, requester);
 }
@@ -85,7 +94,7 @@ export function spawnWith(
   return admit(
     writer,
     suffix,
-    { issue, prompt, branch, role: request.role ?? null, adopted: null },
+    { issue, prompt, branch, base: request.base, role: request.role ?? null, adopted: null },
     requester,
   );
 }
@@ -102,10 +111,17 @@ export async function adopt(
   await requireBudget(writer);
   const pull = await fetchOpenPull(writer, number);
   // A fork's code would run on the team's machines, and Rondo could not push to it.
-  if (pull.head.repo?.full_name.toLowerCase() !== fullName(scmOf(writer).config)) {
+  if (isFromFork(pull)) {
     throw new Refusal(
       400,
       `Pull request #${number} comes from a fork. Only the repository's own branches are adopted`,
+    );
+  }
+
+  if (pull.head.ref === pull.base.repo?.default_branch) {
+    throw new Refusal(
+      400,
+      `Pull request #${number} comes from the default branch, on which no agent may work`,
     );
   }
 
@@ -132,9 +148,7 @@ export function requireFreeIssue(writer: Writer, issueId: string): void {
 }
 
 export function requireFree(writer: Writer, { issue, branch }: Pick<Origin, "issue" | "branch">): void {
-  if (branch === writer.settings.default_branch) {
-    throw new Refusal(400, `Invalid branch: an agent may not work on ${branch}, the default branch`);
-  }
+  if (branch === writer.settings.default_branch) throw refuseSharedBranch(branch, "the default branch");
   if (issue) requireFreeIssue(writer, issue.id);
   const [onBranch] = writer.sessions.liveWith("branch", branch);
   if (onBranch) throw new Refusal(409, `Session ${onBranch} is already working on the branch ${branch}`);

@@ -35,6 +35,10 @@ export function route(task: Task): Route {
     case "park":
     case "charge":
       return { lane: "queue", batch: 100 };
+    case "identify":
+      return { lane: `identify:${task.sessionId}`, key: task.type, attempts: 1 };
+    case "unlink_issue":
+      return { lane: `open:${task.sessionId}`, key: task.type, attempts: A_DAY };
     case "open_pull":
       return { lane: `open:${task.sessionId}`, key: task.type, attempts: 2 * A_WHILE };
     case "read_pull":

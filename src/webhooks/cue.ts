@@ -10,6 +10,7 @@ export interface Cue {
   delivery: string;
   event: string;
   repository: string;
+  repositoryId?: number;
   /** Of the GitHub App, when the delivery is its own. */
   installation: number | null;
   numbers: number[];
@@ -33,7 +34,7 @@ const runSchema = loose(z.object({ head_sha: z.string(), pull_requests: loose(z.
 
 const payloadSchema = z.object({
   action: loose(z.string()),
-  repository: loose(z.object({ full_name: z.string() })),
+  repository: loose(z.object({ full_name: z.string(), id: loose(z.number()) })),
   installation: loose(z.object({ id: z.number() })),
   ref: loose(z.string()),
   sha: loose(z.string()),
@@ -87,6 +88,7 @@ export function readCue(delivery: string, event: string, body: unknown): Cue | n
     delivery,
     event: payload.action ? `${event}.${payload.action}` : event,
     repository,
+    repositoryId: payload.repository?.id,
     installation: payload.installation?.id ?? null,
     numbers: pulls.map(({ number }) => number),
     commits: [run?.head_sha ?? payload.sha ?? []].flat(),

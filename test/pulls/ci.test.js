@@ -10,11 +10,11 @@ const MANY_ROUNDS = { timeout: 300_000 };
 describe.concurrent("what counts as green", () => {
   it("is green when a cancelled run was superseded, and not when nothing replaced it", async () => {
     const { repo, pull } = await world.withPull();
-    repo.setCheck(pull.number, { name: "unit", conclusion: "cancelled", suite: "first" });
+    repo.setCheck(pull.number, { name: "unit", conclusion: "cancelled", suite: "first", workflow: "CI" });
     await world.toldOf(pull, /unit ended as cancelled, and no run has replaced it/);
     expect(await world.rondo.session(pull.id)).toMatchObject({ ci: "failing", turn: null });
 
-    repo.setCheck(pull.number, { name: "unit", suite: "second" });
+    repo.setCheck(pull.number, { name: "unit", suite: "second", workflow: "CI" });
     await world.rondo.waitFor(pull.id, "CiPassing");
   });
 

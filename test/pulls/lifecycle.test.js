@@ -117,8 +117,8 @@ describe.concurrent("adopting", () => {
   const adopt = (name, number) =>
     world.rondo.request("POST", "/sessions/adopt", { project_id: name, pr_number: number });
 
-  it("takes up what is wrong with somebody else's pull request, and merges it into its own base", async () => {
-    const { name, repo, runner, push, accept } = await world.project({ reactions: AUTO_MERGE });
+  it("takes up what is wrong with somebody else's pull request, and merges it into its own base only on an order", async () => {
+    const { name, repo, runner, push, accept, caughtUp } = await world.project({ reactions: AUTO_MERGE });
     repo.push({ branch: "next", files: { "next.js": "next\n" } });
     const opened = {
       head: "theirs",
@@ -137,8 +137,16 @@ describe.concurrent("adopting", () => {
     expect(turn.spec.briefing).toContain("Because of c");
     expect(turn.prompt).toContain("expected 2, got 1");
 
-    await push(turn);
+    const commit = await push(turn);
     accept({ number });
+    await world.toldOf(session, /It goes into next, which nobody chose/);
+    expect(await caughtUp({ id: session.id, number })).toMatchObject({
+      status: "Approved",
+      ready_commit: commit,
+    });
+    expect(repo.pull(number).merged).toBe(false);
+
+    await world.rondo.data("POST", `/sessions/${session.id}/merge`, { commit });
     await world.rondo.waitFor(session.id, "Merged");
     expect(repo.pulls()).toHaveLength(1);
     expect(repo.file("b.js", "next")).toBe("b\n");

@@ -85,11 +85,11 @@ describe.concurrent("an idle pull request", () => {
   // An hour cannot be waited for. The sweep is sped up to count one sweep's requests at the stand-in, and the
   // number of sweeps in an hour comes from the rules with their default settings on a simulated clock.
   it.for([
-    ["green", 5, "passed", (repo, pull) => repo.setCheck(pull.number)],
-    ["waiting for CI", 5, "pending", (repo, pull) => repo.setCheck(pull.number, { status: "queued" })],
+    ["green", 7, "passed", (repo, pull) => repo.setCheck(pull.number)],
+    ["waiting for CI", 7, "pending", (repo, pull) => repo.setCheck(pull.number, { status: "queued" })],
     [
       "red, with a thread",
-      8,
+      10,
       "failed",
       (repo, pull) => [repo.setCheck(pull.number, BROKEN), comment(repo, pull)],
     ],

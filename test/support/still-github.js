@@ -28,6 +28,7 @@ function answerTo(path) {
   if (number) return pullOf(Number(number));
   if (path.endsWith("/check-runs"))
     return { check_runs: [{ id: 1, name: "test", status: "completed", conclusion: "success" }] };
+  if (path.endsWith("/actions/runs")) return { workflow_runs: [] };
   if (path.endsWith("/status")) return { statuses: [] };
   return /\/acme\/app\/branches\//.test(path) ? {} : [];
 }

@@ -16,6 +16,11 @@ export function fullName({ owner, repo }: GitHubRepository): string {
   return `${owner}/${repo}`.toLowerCase();
 }
 
+/** Tells apart repositories of one name on different hosts. It leaves out any password in `api_url`. */
+export function forgePlace(repository: GitHubRepository): string {
+  return `${new URL(repository.api_url).origin}/${fullName(repository)}`;
+}
+
 export function repositoriesOf({ scm_config: scm, tracker_config }: ProjectSettings): ProjectRepository[] {
   const tracker = tracker_config?.plugin === "github" ? tracker_config : undefined;
   const configs = [scm?.config, tracker?.config].filter((config) => config !== undefined);

@@ -5,7 +5,7 @@ import { agentSection } from "./agent-section.ts";
 import type { Budget } from "./budgets.ts";
 import { findNotifier, type Notifier } from "./notifiers.ts";
 import { type NoticeKey, type Reactions, resolveReactions } from "./reactions.ts";
-import { fullName } from "./repositories.ts";
+import { forgePlace } from "./repositories.ts";
 import { type Lender, type Respondent, resolveRespondent } from "./respondent.ts";
 import { DEFAULT_RESTART, type RestartPolicy } from "./restart.ts";
 import { type ReviewSettings, resolveReview } from "./review.ts";
@@ -39,7 +39,7 @@ export interface ProjectSettings extends Omit<ProjectConfig, Resolved>, Omit<Res
   /** Those that apply to it. */
   budgets: Budget[];
   prices: Config["prices"];
-  /** The projects that have the same issues or pull requests on GitHub, with this one, in the configured order. */
+  /** The projects that have the same tracker or the same pull requests, with this one, in the configured order. */
   sharers: Record<"issues" | "pulls", string[]>;
 }
 
@@ -57,7 +57,8 @@ function sharersOf(
 ): string[] {
   const placeOf = (each: ProjectConfig): string | null => {
     const source = sourceOf(each);
-    return source?.plugin === "github" ? `${source.config.api_url} ${fullName(source.config)}` : null;
+    if (!source) return null;
+    return source.plugin === "github" ? forgePlace(source.config) : source.config.api_url;
   };
   const place = placeOf(project);
   return place ? config.projects.filter((each) => placeOf(each) === place).map(projectId) : [];

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { RetryOptions } from "../retry/retry.ts";
-import { httpErrorIn, isTransient } from "../retry/transient.ts";
+import { errorMessage, HttpError, httpErrorIn, isTransient } from "../retry/transient.ts";
 
 /**
  * One repository on GitHub, with paths relative to it. The Worker and the `rondo` command each have a client,
@@ -32,6 +32,20 @@ export function pageOf(path: string, page: number): string {
 
 export function isUnavailable(error: unknown): boolean {
   return [403, 404, 410].includes(httpErrorIn(error)?.status ?? 0) && !isTransient(error);
+}
+
+/** GitHub has no such thing, or the account's plan does not include it. */
+export function isAbsent(error: unknown): boolean {
+  const { status = 0, message = "" } = httpErrorIn(error) ?? {};
+  return status === 404 || status === 410 || (status === 403 && /upgrade to github/i.test(message));
+}
+
+/** GitHub's own refusal does not say which permission is missing. */
+export function namingAccessTo(what: string): (error: unknown) => never {
+  return (error) => {
+    if (httpErrorIn(error)?.status !== 403 || isTransient(error)) throw error;
+    throw new HttpError(403, `The token may not read ${what}. ${errorMessage(error)}`, { cause: error });
+  };
 }
 
 /** For a branch or user name inside a path. */

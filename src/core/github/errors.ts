@@ -18,13 +18,19 @@ const bodySchema = z.object({
 
 const mergeFailureSchema = z.object({ details: z.object({ message: z.string() }) });
 
-function pauseMs(status: number, message: string, headers: Record<string, unknown>): number | null {
+/** GitHub hides what a token may not see behind the same answer as what does not exist. */
+export const NOT_FOUND_CAUSES = "Either it does not exist, or the token has no access to it";
+
+/** How long the headers of a refusal ask a client to stay away. */
+export function askedPauseMs(headers: Record<string, unknown>, isLimit: boolean): number | null {
   const asked = parseRetryAfterMs(String(headers["retry-after"] ?? ""), Date.now());
-  if (asked !== null || (status !== 403 && status !== 429)) return asked;
-  if (headers["x-ratelimit-remaining"] === "0") {
-    return Math.max(1000, Number(headers["x-ratelimit-reset"] ?? 0) * 1000 - Date.now());
-  }
-  return status === 429 || /rate limit/i.test(message) ? DEFAULT_PAUSE_MS : null;
+  if (asked !== null || !isLimit || headers["x-ratelimit-remaining"] !== "0") return asked;
+  return Math.max(1000, Number(headers["x-ratelimit-reset"] ?? 0) * 1000 - Date.now());
+}
+
+function pauseMs(status: number, message: string, headers: Record<string, unknown>): number | null {
+  const isLimit = status === 429 || (status === 403 && /rate limit/i.test(message));
+  return askedPauseMs(headers, isLimit || status === 403) ?? (isLimit ? DEFAULT_PAUSE_MS : null);
 }
 
 function wording(data: unknown, fallback: string): string {
@@ -42,5 +48,6 @@ export function toHttpError(cause: unknown): Error {
   const { status, response } = failure;
   const message = oneLine(wording(response.data, failure.message), 500);
   const retryAfterMs = pauseMs(status, message, response.headers);
-  return new HttpError(status, `GitHub answered ${status}: ${message}`, { retryAfterMs, cause });
+  const causes = status === 404 ? `. ${NOT_FOUND_CAUSES}` : "";
+  return new HttpError(status, `GitHub answered ${status}: ${message}${causes}`, { retryAfterMs, cause });
 }

@@ -21,15 +21,13 @@ export function isBot({ user }: Authorship): boolean {
   return user?.type === "Bot";
 }
 
+type Directory = Pick<RepositoryApi, "getIfAllowed">;
+
 const permissionSchema = z.object({ permission: z.string() });
 const MEMBERS = ["OWNER", "MEMBER", "COLLABORATOR"];
 
 /** A token that may not ask falls back on the association, which does not tell reading from writing. */
-export async function canWrite(
-  github: RepositoryApi,
-  author: Authorship,
-  maxAgeMs = FRESH_MS,
-): Promise<boolean> {
+export async function canWrite(github: Directory, author: Authorship, maxAgeMs = FRESH_MS): Promise<boolean> {
   if (!author.user || isBot(author)) return false;
   const path = `/collaborators/${segment(author.user.login)}/permission`;
   const access = await github.getIfAllowed(path, permissionSchema, maxAgeMs);
@@ -39,7 +37,7 @@ export async function canWrite(
 
 /** Keeps what people with write access wrote, asking once about each. */
 export async function fromWriters<Item extends Authorship>(
-  github: RepositoryApi,
+  github: Directory,
   items: Item[],
   maxAgeMs = FRESH_MS,
 ): Promise<Item[]> {

@@ -3,8 +3,8 @@ import { clip } from "../text/outside.ts";
 import type { RepositoryApi } from "./api.ts";
 import { authorshipShape, timeSchema } from "./people.ts";
 
-/** How much of a review or comment is read. */
-export const MAX_BODY = 20_000;
+/** The longest review or comment that GitHub takes. */
+const MAX_BODY = 65_536;
 
 const bodySchema = z
   .string()

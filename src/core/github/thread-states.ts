@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { errorMessage } from "../retry/transient.ts";
 import { isUnavailable, type RepositoryApi } from "./api.ts";
 
 export interface ThreadState {
@@ -44,7 +45,7 @@ const pageSchema = z
 export async function readThreadStates(
   github: RepositoryApi,
   number: number,
-): Promise<{ states: Map<number, ThreadState>; queued: boolean }> {
+): Promise<{ states: Map<number, ThreadState>; queued: boolean; unknown?: string }> {
   const { owner, repo } = github.repository;
   const states = new Map<number, ThreadState>();
   try {
@@ -62,7 +63,7 @@ export async function readThreadStates(
       after = endCursor;
     }
   } catch (error) {
-    if (isUnavailable(error)) return { states, queued: false };
+    if (isUnavailable(error)) return { states, queued: false, unknown: errorMessage(error) };
     throw error;
   }
 }

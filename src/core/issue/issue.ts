@@ -3,6 +3,8 @@ export interface Issue {
   tracker: "github" | "linear";
   /** As people write it: `42` or `ENG-12`. */
   id: string;
+  /** The tracker's own id, which outlasts a renamed repository. */
+  uid?: string;
   title: string;
   body: string;
   url: string;
@@ -16,4 +18,20 @@ export interface Issue {
 /** How far the work on an issue has come. */
 export type Stage = "started" | "review" | "done";
 
-export type IssueLink = Pick<Issue, "tracker" | "id" | "url" | "reference">;
+export type IssueLink = Pick<Issue, "tracker" | "id" | "uid" | "url" | "reference">;
+
+export function linkOf({ tracker, id, uid, url, reference }: Issue): IssueLink {
+  return { tracker, id, uid, url, reference };
+}
+
+/** The address up to the id. Linear follows that with words from the title, which can change. */
+function homeOf({ url, id }: IssueLink): string {
+  return `${url}/`.split(`/${id}/`).slice(0, -1).join().toLowerCase();
+}
+
+/** Two repositories or workspaces can each have an issue with the same id. */
+export function isSameIssue(a: IssueLink, b: IssueLink): boolean {
+  if (a.tracker !== b.tracker || a.id !== b.id) return false;
+  if (a.uid && b.uid) return a.uid === b.uid && a.url.split("/")[2] === b.url.split("/")[2];
+  return homeOf(a) === homeOf(b);
+}

@@ -15,6 +15,7 @@ export const spawnRequestSchema = z
       .nullish(),
     prompt: textSchema.nullish(),
     branch: branchSchema.nullish(),
+    base: branchSchema.nullish().describe("The branch to start from and merge into. Default: default_branch"),
     role: z
       .string()
       .regex(/^[^\p{Cc}]{1,64}$/u, "A role is one line of up to 64 characters")

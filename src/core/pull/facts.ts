@@ -6,6 +6,12 @@ export interface PullFacts {
   draft: boolean;
   head: string;
   base: string;
+  /** The base is the repository's default branch. */
+  intoDefault?: boolean;
+  /** The newest commit that the branch has taken from the base. */
+  fork?: string;
+  /** The base has lost `fork` in a force-push, and a merge would bring it back. */
+  purged?: boolean;
   /** Null while GitHub works it out. */
   mergeable: boolean | null;
   /** A branch rule is not met, which an administrator's token could bypass. */
@@ -24,6 +30,8 @@ export interface PullFacts {
   remarks?: Remark[];
   /** Unresolved threads, with the comments of trusted people and bots alone. */
   threads: Thread[];
+  /** Why GitHub does not say which threads are resolved. They then all count as unresolved. */
+  threadsUnknown?: string;
 }
 
 export interface Check {
@@ -37,6 +45,8 @@ export interface Check {
   url: string | null;
   /** The Actions job, which has a log and can be run again. */
   jobId: number | null;
+  /** It stands for a whole workflow run, whose state none of its jobs shows. */
+  isWorkflow?: boolean;
   failure?: Failure;
 }
 
@@ -69,7 +79,7 @@ export interface Thread {
   path: string;
   line: number | null;
   startLine: number | null;
-  /** False once the lines have changed, and where GitHub does not say whether it is resolved. */
+  /** False once the lines have changed. */
   binding: boolean;
   comments: ThreadComment[];
 }
@@ -79,6 +89,8 @@ export interface ThreadComment {
   author: string;
   bot: boolean;
   body: string;
+  /** There was no room for its body. It is read once the agent has had the comments before it. */
+  deferred?: boolean;
   at: number;
 }
 

@@ -3,10 +3,11 @@ import { priorityOf, tellPerson } from "../reaction/tell.ts";
 import { hasOwnWork } from "../session/job.ts";
 import type { Merge, Pull, Session } from "../session/session.ts";
 import { beginStep, type Context, emit, reached, type Step } from "../session/step.ts";
+import { isChosenBase } from "./base.ts";
 import { ciState } from "./ci.ts";
 import { currentFacts } from "./current.ts";
 import type { MergeResult, PullFacts } from "./facts.ts";
-import { approvals, botComments, commentId, reviewState } from "./review.ts";
+import { approvals, botComments, isDue, reviewState } from "./review.ts";
 
 /** With pauses that double, a little over an hour. */
 const DEFAULT_RETRIES = 11;
@@ -19,25 +20,32 @@ export function readyToMerge(step: Step): PullFacts | null {
   const { session } = step;
   const facts = currentFacts(session);
   if (facts?.state !== "open" || facts.draft || facts.mergeable !== true) return null;
+  if (facts.purged || session.pull?.readError) return null;
   if (session.end || session.exit || session.paused || session.obstacle) return null;
   if (session.job?.run || hasOwnWork(session)) return null;
 
-  const readsBots = step.settings.reactions["bugbot-comments"].enabled;
-  if (readsBots && botComments(facts).some((comment) => !session.handled.includes(commentId(comment))))
-    return null;
+  if (botComments(facts).some((comment) => isDue(step, comment))) return null;
   return reviewState(step, facts) === "approved" && ciState(step).state === "passing" ? facts : null;
 }
 
 /** By the project's rule, or by a person. */
-export function wantsMerge({ session: { pull }, settings }: Step): boolean {
-  const rule = settings.reactions["approved-and-green"];
-  const isOrdered = pull?.orderedHead !== undefined && pull.orderedHead === pull.facts?.head;
-  return isOrdered || (rule.enabled && rule.action === "auto_merge");
+export function wantsMerge(step: Step): boolean {
+  const { pull } = step.session;
+  if (!pull?.facts) return false;
+  const rule = step.settings.reactions["approved-and-green"];
+  const isAutomatic = rule.enabled && rule.action === "auto_merge" && isChosenBase(step, pull.facts);
+  return isAutomatic || pull.orderedHead === pull.facts.head;
 }
 
 function attemptKey({ settings }: Step, facts: PullFacts): string {
   const method = settings.reactions["approved-and-green"].merge_method;
-  return JSON.stringify([facts.head, facts.blocked, method, approvals(facts).map((verdict) => verdict.id)]);
+  return JSON.stringify([
+    facts.head,
+    facts.base,
+    facts.blocked,
+    method,
+    approvals(facts).map((verdict) => verdict.id),
+  ]);
 }
 
 /** An attempt says nothing about a pull request that has since lost its approval or its green. */
@@ -55,7 +63,7 @@ export function forgetStaleMerge(step: Step): void {
 export function pursueMerge(step: Step, pull: Pull, facts: PullFacts): void {
   const key = attemptKey(step, facts);
   const { merge } = pull;
-  if (merge?.state === "asked" || facts.queued || pull.readError) return;
+  if (merge?.state === "asked" || facts.queued) return;
 
   if (merge?.state === "queued" && merge.head === facts.head) {
     if (facts.readAt >= merge.at + QUEUE_LAG_MS)
@@ -99,7 +107,6 @@ function refuse(step: Step, pull: Pull, { key, count }: Merge, reason: string): 
 /** The commit to merge, if a merge is wanted on the facts as they are now. */
 export function mergeTarget(session: Session, context: Context): PullFacts | null {
   const step = beginStep(structuredClone(session), context);
-  if (session.pull?.readError) return null;
   return wantsMerge(step) && session.pull?.merge?.state === "asked" ? readyToMerge(step) : null;
 }
 

@@ -1,8 +1,11 @@
 import { Refusal } from "../protocol/refusal.ts";
 import { refuseEnded } from "../session/commands.ts";
-import { emit, type Step } from "../session/step.ts";
+import { emit, reached, type Step } from "../session/step.ts";
 import { currentFacts } from "./current.ts";
 import { pursueMerge, readyToMerge, wantsMerge } from "./merge-gate.ts";
+
+/** How long an order outlasts a GitHub that cannot be read. */
+const ORDER_PATIENCE_MS = 600_000;
 
 /** The commit that a person could merge now, and that nobody is merging. */
 export function readyCommit(step: Step): string | null {
@@ -36,7 +39,8 @@ export function forgetStaleOrder(step: Step): void {
   const { pull } = step.session;
   if (!pull) return;
   const facts = currentFacts(step.session);
-  const isUndecided = facts?.mergeable === null || facts?.queued;
+  const isBrieflyUnread = pull.readError && !reached(step, pull.readError.since + ORDER_PATIENCE_MS);
+  const isUndecided = facts?.mergeable === null || facts?.queued || isBrieflyUnread;
   if (facts?.head !== pull.orderedHead || !(isUndecided || readyToMerge(step))) delete pull.orderedHead;
   if (pull.merge?.state === "postponed" && !wantsMerge(step)) pull.merge = null;
 }

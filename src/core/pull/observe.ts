@@ -1,7 +1,10 @@
+import { onSighting } from "../binding/hold.ts";
 import { resetClock } from "../reaction/episode.ts";
 import { endSession } from "../session/end.ts";
+import type { Input } from "../session/input.ts";
 import type { Pull } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
+import { followBase } from "./base.ts";
 import type { PullFacts } from "./facts.ts";
 
 /** How long GitHub may go on showing the head from before a push. */
@@ -43,16 +46,21 @@ export function onPullOpened(step: Step, opened: { number: number; url: string }
 
   const pull = watchPull(step, opened, session.createdAt);
   pull.openedAsDraft = step.settings.scm_config?.config.draft ?? false;
+  pull.intendedBase = session.base;
+  if (session.issueShared) step.effects.push({ type: "unlink_issue" });
   session.metrics.time_to_first_pr_secs = secondsSinceSpawn(step);
   emit(step, "PrCreated", `Opened pull request #${opened.number}`, { number: pull.number, url: pull.url });
 }
 
-/** The end of a check counts as a change: a job that needs it appears only afterwards. */
+/**
+ * Everything whose change can start further checks: a new commit or base, a draft that becomes ready, and the end
+ * of a check that another job needs.
+ */
 function checkSet(facts: PullFacts | null): string {
   const names = facts?.checks.map(
     (check) => `${check.state} ${check.state === "void" ? check.id : check.name}`,
   );
-  return JSON.stringify([facts?.head, names?.toSorted()]);
+  return JSON.stringify([facts?.head, facts?.base, facts?.draft, names?.toSorted()]);
 }
 
 /** For a moment after a push, GitHub may show the commit before it, even after it has shown the new one. */
@@ -63,13 +71,14 @@ function showsOldHead({ awaitedHead: awaited, replaced, facts: known }: Pull, fa
   return facts.readAt < awaited.since + (facts.head === known?.head ? HEAD_LAG_MS : 0);
 }
 
-export function onPullRead(step: Step, { facts }: { facts: PullFacts }): void {
+export function onPullRead(step: Step, { facts, source }: Extract<Input, { type: "pull_read" }>): void {
   const { session } = step;
   const { pull } = session;
   if (!pull || session.end) return;
   const before = pull.facts;
   // Facts that seem to come from the future were read before the clock was set back, and are the older ones.
   if (before && facts.readAt < before.readAt && before.readAt <= step.now) return;
+  if (source && !onSighting(step, source)) return;
   pull.polledAt = step.now;
   pull.readError = null;
 
@@ -79,10 +88,13 @@ export function onPullRead(step: Step, { facts }: { facts: PullFacts }): void {
     return;
   }
   pull.awaitedHead = null;
-  pull.facts = facts;
-  session.base = facts.base;
+  followBase(step, pull, facts);
+  pull.facts = {
+    ...facts,
+    verdicts: facts.verdicts.filter(({ id }) => !pull.outdatedApprovals?.includes(id)),
+  };
 
-  if (JSON.stringify({ ...before, readAt: 0 }) !== JSON.stringify({ ...facts, readAt: 0 })) {
+  if (JSON.stringify({ ...before, readAt: 0 }) !== JSON.stringify({ ...pull.facts, readAt: 0 })) {
     pull.changedAt = step.now;
   }
   if (checkSet(before) !== checkSet(facts)) pull.checksSince = facts.readAt;

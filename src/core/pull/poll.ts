@@ -23,6 +23,10 @@ function pauseMs(step: Step, pull: Pull): number {
   // No webhook says that GitHub has caught up with a push, or has worked out whether it can merge.
   if (pull.awaitedHead || (pull.facts?.mergeable ?? null) === null) return Math.min(easing, sweepMs);
 
+  // Nor is the end of a workflow run among the webhooks that Rondo asks for.
+  const running = pull.facts?.checks.filter(({ state }) => state === "pending") ?? [];
+  if (running.length > 0 && running.every(({ isWorkflow }) => isWorkflow)) return Math.min(easing, sweepMs);
+
   // The base's checks have webhooks too, but those do not name this pull request.
   const awaitsBase = pull.facts?.checks.some((check) => check.failure?.kind === "base");
   const isBusy = awaitsBase || pull.merge?.state === "queued" || ciState(step).state === "pending";

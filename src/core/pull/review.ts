@@ -14,15 +14,18 @@ export function approvals(facts: PullFacts): Verdict[] {
   return facts.verdicts.filter((verdict) => verdict.state === "approved" && verdict.commit === facts.head);
 }
 
-/** A comment stands until the agent has had it and, on lines that are unchanged, its author has approved. */
-function stands(
-  { session, settings }: Step,
-  facts: PullFacts,
-  thread: Thread,
+/** Whether the comment has yet to be passed on. */
+export function isDue(
+  { session, settings }: Pick<Step, "session" | "settings">,
   comment: ThreadComment,
 ): boolean {
-  const isDue = settings.reactions["changes-requested"].enabled;
-  if (isDue && !session.handled.includes(commentId(comment))) return true;
+  const rule = settings.reactions[comment.bot ? "bugbot-comments" : "changes-requested"];
+  return rule.enabled && !session.handled.includes(commentId(comment));
+}
+
+/** A comment stands until the agent has had it and, on lines that are unchanged, its author has approved. */
+function stands(step: Step, facts: PullFacts, thread: Thread, comment: ThreadComment): boolean {
+  if (isDue(step, comment)) return true;
   return thread.binding && !approvals(facts).some((verdict) => verdict.author === comment.author);
 }
 

@@ -1,3 +1,4 @@
+import type { IssueLink } from "../issue/issue.ts";
 import type { Session } from "../session/session.ts";
 import { clip, stripControl } from "../text/outside.ts";
 
@@ -47,6 +48,11 @@ export function signature(sessionId: string): string {
   return `Rondo session [${sessionId}]`;
 }
 
+/** "Closes" would have the first merge close an issue on which other sessions still work. */
+export function issueLine({ reference }: IssueLink, isShared = false): string {
+  return `${isShared ? "Part of" : "Closes"} ${reference}`;
+}
+
 /** Always well under GitHub's limit of 65,536 characters. */
 export function pullBody(session: Session, checks: string[], url: string): string {
   const { work, issue, execution } = session;
@@ -55,7 +61,7 @@ export function pullBody(session: Session, checks: string[], url: string): strin
   );
   const files = work?.files.map((file) => `${code(file.path)} +${file.additions} −${file.deletions}`) ?? [];
   return [
-    ...(issue ? [`Closes ${issue.reference}`] : []),
+    ...(issue ? [issueLine(issue, session.issueShared)] : []),
     shorten(execution?.summary || session.summary || session.title, MAX_SUMMARY_IN_BODY, url),
     ...section("Tasks", tasks, tasks.length),
     ...section("Commits", work?.commits.map(defuse) ?? [], work?.commits.length ?? 0),
@@ -69,16 +75,4 @@ export function pullBody(session: Session, checks: string[], url: string): strin
 export function replyText(head: string | null, summary: string, url: string): string {
   const opening = head ? `Pushed ${head} in answer to this review.` : "No change was made for this.";
   return `${opening}\n\n${shorten(summary, MAX_SUMMARY_IN_REPLY, url)}`.trim();
-}
-
-/** An issue can be public, so the comment says that a person is needed and leaves the reason to the dashboard. */
-export function statusComment(session: Session, url: string): string {
-  const { shown, pull } = session;
-  return [
-    `**Rondo: ${shown.status}**${shown.attention ? " (needs a person)" : ""}`,
-    "",
-    `- Session: [${session.id}](${url})`,
-    `- Branch: \`${session.branch}\``,
-    ...(pull ? [`- Pull request: ${pull.url}`] : []),
-  ].join("\n");
 }

@@ -1,6 +1,7 @@
 import { ciFailurePrompt, localCheckPrompt } from "../prompt/ci-failure.ts";
 import { conflictPrompt, divergedPrompt } from "../prompt/conflict.ts";
 import { reviewPrompt } from "../prompt/review.ts";
+import { isChosenBase } from "../pull/base.ts";
 import { ciState } from "../pull/ci.ts";
 import { currentFacts } from "../pull/current.ts";
 import type { PullFacts, Remark, Verdict } from "../pull/facts.ts";
@@ -64,8 +65,9 @@ function briefOnReview(
       comments.some((c) => fresh.includes(commentId(c))),
     );
     const verdicts = requests.filter((verdict) => fresh.includes(reviewId(verdict)));
+    const hasMore = facts.threads.some(({ comments }) => comments.some(({ deferred }) => deferred));
     return {
-      prompt: reviewPrompt(message, { verdicts, remarks, threads }),
+      prompt: reviewPrompt(message, { verdicts, remarks, threads }, hasMore),
       threads: threads.length > 0 ? threads.map((thread) => thread.id) : ["conversation"],
       alsoIds: remarks.map(reviewId),
     };
@@ -83,9 +85,11 @@ export function findChangeRequests(step: Step): Finding {
   const people = new Set([...requests, ...comments].map(({ author }) => author));
   const remarks = facts.remarks?.filter((remark) => !session.handled.includes(reviewId(remark))) ?? [];
   return {
-    ids: [...requests.map(reviewId), ...comments.map(commentId)],
+    ids: [...requests.map(reviewId), ...comments.filter(({ deferred }) => !deferred).map(commentId)],
     summary: `${[...people].join(", ")} asked for changes`,
-    remedy: `Review ${session.pull?.url} again, and resolve the threads that are settled.`,
+    remedy: facts.threadsUnknown
+      ? `Review ${session.pull?.url} again. Which threads are resolved is unknown: ${facts.threadsUnknown}`
+      : `Review ${session.pull?.url} again, and resolve the threads that are settled.`,
     brief: briefOnReview(settings.reactions["changes-requested"].message, facts, requests, remarks),
   };
 }
@@ -97,7 +101,9 @@ export function findBotComments({ session, settings }: Step): Finding {
   if (comments.length === 0) return "clear";
 
   const rule = settings.reactions["bugbot-comments"];
-  const fresh = comments.filter((comment) => !session.handled.includes(commentId(comment)));
+  const fresh = comments.filter(
+    (comment) => !comment.deferred && !session.handled.includes(commentId(comment)),
+  );
   // Few bots resolve their threads, so an answered one is nobody's problem.
   if (fresh.length === 0 || !rule.enabled) return "unknown";
   return {
@@ -133,6 +139,9 @@ export function findReadyToMerge(step: Step): Finding {
   const facts = currentFacts(step.session);
   if (facts && reviewState(step, facts) !== "approved") return "clear";
   if (!facts || !readyToMerge(step)) return "unknown";
-  const remedy = `Merge ${step.session.pull?.url}`;
+  const { id, pull } = step.session;
+  const remedy = isChosenBase(step, facts)
+    ? `Merge ${pull?.url}`
+    : `It goes into ${facts.base}, which nobody chose for this session. To merge ${pull?.url} there: \`rondo session merge ${id}\``;
   return { ids: [`ready:${facts.head}`], summary: "Approved and green", remedy, brief: null };
 }

@@ -1,5 +1,5 @@
 import { formatSeconds } from "../config/duration.ts";
-import { pursueMerge } from "../pull/merge-gate.ts";
+import { pursueMerge, wantsMerge } from "../pull/merge-gate.ts";
 import { pursueOrder } from "../pull/merge-order.ts";
 import { onlyAsks, stopJob } from "../session/job.ts";
 import { revive } from "../session/restart.ts";
@@ -132,9 +132,10 @@ function reactToReady(step: Step, open: Case): void {
     emit(step, "MergeReady", condition.summary, { head: pull.facts.head, url: pull.url }, "Action");
   }
 
-  if (rule.enabled && rule.action === "auto_merge") pursueMerge(step, pull, pull.facts);
+  const isMerging = wantsMerge(step);
+  if (isMerging) pursueMerge(step, pull, pull.facts);
   else if (!pull.facts.queued) step.needs.push(needOf(open));
-  if (rule.enabled && rule.action === "notify" && fresh.length > 0) {
+  if (rule.enabled && !isMerging && fresh.length > 0) {
     tellPerson(step, key, "ReactionTriggered", needOf(open));
   }
   if (rule.enabled) watchClock(step, open, false);

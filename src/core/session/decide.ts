@@ -1,8 +1,11 @@
+import { askAgain, holdIfStrayed, onSighting } from "../binding/hold.ts";
+import { onIssueChecked, onIssueShared } from "../issue/sharing.ts";
 import type { CostEntry } from "../ledger/entry.ts";
 import type { RondoEvent } from "../protocol/event.ts";
 import type { Review } from "../protocol/review.ts";
 import type { MessageView } from "../protocol/session.ts";
 import { announcePull } from "../pull/announce.ts";
+import { mendPurgedBase } from "../pull/base.ts";
 import { forgetStaleMerge, onMergeTried } from "../pull/merge-gate.ts";
 import { forgetStaleOrder, orderMerge } from "../pull/merge-order.ts";
 import { onPullOpened, onPullRead } from "../pull/observe.ts";
@@ -70,7 +73,13 @@ const HANDLERS: Handlers = {
   pass_gate: passGate,
   reject_gate: rejectGate,
   tick: () => undefined,
-  configured: refreshTicket,
+  configured: (step) => {
+    askAgain(step);
+    refreshTicket(step);
+  },
+  identified: onSighting,
+  issue_checked: onIssueChecked,
+  issue_shared: onIssueShared,
   arrived: onArrived,
   job_waiting: onJobWaiting,
   job_begun: onJobBegun,
@@ -99,17 +108,19 @@ function apply(step: Step, input: Input): void {
 /** Inputs only record what happened. What follows is worked out here, from the state alone. */
 function advance(step: Step): Decision {
   chargeBudgets(step);
+  const isHeld = holdIfStrayed(step);
   if (!step.session.end) restartIfDue(step);
   endFailedErrand(step);
   followPlan(step);
   releaseIfCleared(step);
   if (step.session.end) {
     scheduleCleanup(step);
-  } else {
+  } else if (!isHeld) {
     announcePull(step);
     forgetStaleOrder(step);
     forgetStaleMerge(step);
     rerunFlakyChecks(step);
+    mendPurgedBase(step);
     const hasWorkForAgent = react(step);
     scheduleErrand(step);
     scheduleValidation(step);

@@ -29,9 +29,10 @@ export function takeBack({ session }: Step, run: Run, reason: string): void {
   }
   // The task is in the conversation, or else in the briefing.
   const texts = run.messages.filter(({ source }) => source !== "task").map(({ text }) => text);
-  const prompts = [...(session.unfinished?.prompts ?? []), ...texts];
+  const prompts = [...(session.unfinished?.prompts ?? []), ...texts].slice(-MAX_REPEATED_PROMPTS);
+  const fitsWhole = prompts.join("").length <= MAX_REPEATED_PROMPTS * MAX_REPEATED_PROMPT;
   session.unfinished = {
-    prompts: prompts.slice(-MAX_REPEATED_PROMPTS).map((text) => clip(text, MAX_REPEATED_PROMPT)),
+    prompts: fitsWhole ? prompts : prompts.map((text) => clip(text, MAX_REPEATED_PROMPT)),
     reason,
   };
 }

@@ -17,6 +17,12 @@ export function onEffectFailed(step: Step, { effect, message }: { effect: Effect
       session.unpublished = true;
       exitSession(step, `The branch is pushed, but its pull request could not be opened: ${message}`, true);
       break;
+    case "identify":
+      // The forge is asked again before anything depends on its answer.
+      break;
+    case "unlink_issue":
+      note("The pull request will close its issue, although other sessions work on that too");
+      break;
     case "rerun": {
       const rerun = session.pull?.reruns[effect.check];
       if (rerun) rerun.refused = true;

@@ -36,7 +36,10 @@ export type Effect =
       /** An estimate is taken back on its own day, so one charge can touch several. */
       otherDays?: { day: string; nanoUsd: number }[];
     }
+  | { type: "identify" }
   | { type: "open_pull" }
+  /** Takes the word that closes the issue out of the pull request's body. */
+  | { type: "unlink_issue" }
   | { type: "read_pull" }
   | { type: "merge" }
   | { type: "rerun"; check: string; jobId: number }

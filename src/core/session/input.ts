@@ -1,3 +1,4 @@
+import type { Sighting } from "../binding/identity.ts";
 import type { AgentName } from "../config/agent.ts";
 import type { Waiting } from "../fleet/ticket.ts";
 import type { Alert } from "../ledger/budget.ts";
@@ -36,7 +37,10 @@ export type Input =
   | { type: "job_checkpoint"; jobId: string; runnerId: string }
   | { type: "job_gone"; jobId: string; reason: string }
   | { type: "pull_opened"; number: number; url: string }
-  | { type: "pull_read"; facts: PullFacts }
+  | { type: "identified"; forge: string; seen: Sighting }
+  | { type: "pull_read"; facts: PullFacts; source?: { forge: string; seen: Sighting } }
+  | { type: "issue_checked"; isOwn: boolean }
+  | { type: "issue_shared" }
   | { type: "pull_unreadable"; message: string; permanent: boolean; retryAfterMs: number | null }
   | { type: "merge_tried"; result: MergeResult }
   | { type: "review_posted" }

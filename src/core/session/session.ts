@@ -1,3 +1,4 @@
+import type { Binding } from "../binding/identity.ts";
 import type { AgentName } from "../config/agent.ts";
 import type { ReactionKey } from "../config/reactions.ts";
 import type { IssueLink, Stage } from "../issue/issue.ts";
@@ -26,9 +27,17 @@ export interface Session {
   stage: Stage | null;
   /** A failure to update the issue has been reported. */
   trackerFailed?: boolean;
+  /** The project's tracker now has another issue under this id. */
+  issueStrayed?: boolean;
+  /** A session of another project works on the same issue. */
+  issueShared?: boolean;
   role: string | null;
   branch: string;
   base: string;
+  /** A person named the base, so it does not follow the project's `default_branch`. */
+  chosenBase?: true;
+  /** Set by the session's first step. */
+  binding?: Binding;
   createdAt: number;
   lastActivityAt: number;
   restoredAt: number | null;
@@ -260,6 +269,10 @@ export interface Pull {
   merge: Merge | null;
   /** A person has asked for this commit to be merged. */
   orderedHead?: string;
+  /** The branch that Rondo opened it into. An adopted pull request has none. */
+  intendedBase?: string;
+  /** Approvals from before a change of base that brought other commits into the pull request. */
+  outdatedApprovals?: number[];
 }
 
 /** An attempt to merge. `key` stands for the facts that it was made on, and `count` for the attempts on them. */

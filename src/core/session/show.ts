@@ -1,4 +1,5 @@
 import { announceAwaitedReview } from "../pull/announce.ts";
+import { describePurge } from "../pull/base.ts";
 import { type CiState, ciState } from "../pull/ci.ts";
 import { currentFacts } from "../pull/current.ts";
 import type { PullFacts } from "../pull/facts.ts";
@@ -110,6 +111,7 @@ function detailOf(step: Step, facts: PullFacts | null, ci: CiState): string {
   const { session } = step;
   const { job, pull, obstacle } = session;
   if (session.end) return session.end.reason;
+  if (session.binding?.doubt) return session.binding.doubt.reason;
   if (session.exit) return `${willRestart(step) ? "Restarting soon. " : ""}${session.exit.message}`;
   if (job?.waiting) return job.waiting.reason;
   if (job) return job.run ? runDetail(session, job.run) : "Waiting for a runner";
@@ -126,8 +128,11 @@ function detailOf(step: Step, facts: PullFacts | null, ci: CiState): string {
   if (pull.readError) return `GitHub cannot be read: ${pull.readError.message}`;
   if (!facts) return "Reading the pull request";
   if (facts.mergeable === false) return `The branch conflicts with ${facts.base}`;
+  if (facts.purged) return describePurge(facts);
   if (facts.queued || pull.merge?.state === "queued") return "In the merge queue";
   if (ci.state !== "passing") return ci.detail;
   if (pull.merge) return "reason" in pull.merge ? `Not merged: ${pull.merge.reason}` : "Merging";
-  return reviewState(step, facts) === "approved" ? "Approved and green" : "Green, and waiting for approval";
+  if (reviewState(step, facts) !== "approved") return "Green, and waiting for approval";
+  if (facts.mergeable === null) return "GitHub has not yet said whether it can be merged";
+  return facts.draft ? "It is still a draft" : "Approved and green";
 }

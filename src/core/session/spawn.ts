@@ -1,4 +1,4 @@
-import type { Issue } from "../issue/issue.ts";
+import { type Issue, linkOf } from "../issue/issue.ts";
 import { isSettled } from "../plan/graph.ts";
 import { planIntroduction } from "../plan/prompts/task.ts";
 import { adoptionTask, taskPrompt } from "../prompt/task.ts";
@@ -18,6 +18,8 @@ export interface Origin {
   prompt: string | null;
   role: string | null;
   branch: string;
+  /** In place of the project's `default_branch`. */
+  base?: string | null;
   /** A pull request that somebody else opened. */
   adopted: { number: number; url: string; title: string; body: string; base: string } | null;
   /** A pull request that is only to be reviewed. */
@@ -67,11 +69,12 @@ function blankSession(origin: Origin, { now, settings }: Context): Session {
     userId: origin.userId,
     title: adopted ? oneLine(adopted.title, 120) : titleOf(origin),
     task: clip(adopted ? adoptionTask(adopted) : taskPrompt(issue, origin.prompt), MAX_TASK_IN_BRIEFING),
-    issue: issue && { tracker: issue.tracker, id: issue.id, url: issue.url, reference: issue.reference },
+    issue: issue && linkOf(issue),
     stage: null,
     role: origin.role,
     branch: origin.branch,
-    base: adopted?.base ?? settings.default_branch,
+    base: adopted?.base ?? origin.base ?? settings.default_branch,
+    ...(origin.base && { chosenBase: true }),
     createdAt: now,
     lastActivityAt: now,
     restoredAt: null,

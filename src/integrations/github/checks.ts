@@ -1,8 +1,13 @@
 import { z } from "zod";
-import { timeSchema } from "../../core/github/people.ts";
-import { checkState, currentRuns } from "../../core/pull/check-runs.ts";
+import { isAbsent, namingAccessTo } from "../../core/github/api.ts";
+import {
+  ACTIONS_APP,
+  checkState,
+  currentRuns,
+  unshownWorkflows,
+  type WorkflowRun,
+} from "../../core/pull/check-runs.ts";
 import type { Check } from "../../core/pull/facts.ts";
-import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../core/retry/transient.ts";
 import { clip } from "../../core/text/outside.ts";
 import type { GitHub } from "./client.ts";
 
@@ -21,8 +26,6 @@ const runSchema = z
     status: z.string(),
     conclusion: text,
     html_url: text,
-    started_at: timeSchema,
-    completed_at: timeSchema,
     app: z.object({ slug: text }).nullish(),
     check_suite: z.object({ id: z.number() }).nullish(),
     output: z.object({ title: text, summary: text, text }).nullish(),
@@ -31,18 +34,18 @@ const runSchema = z
     const conclusion = run.conclusion ?? null;
     const state = checkState(run.status === "completed", conclusion);
     const output = [run.output?.title, run.output?.summary, run.output?.text].filter(Boolean).join("\n");
+    const app = run.app?.slug ?? ACTIONS_APP;
     return {
       id: run.id,
       name: run.name,
+      app,
       suite: run.check_suite ? String(run.check_suite.id) : null,
       state,
       conclusion,
       url: run.html_url ?? null,
       // An Actions job has the id of its check run.
-      jobId: (run.app?.slug ?? "github-actions") === "github-actions" ? run.id : null,
+      jobId: app === ACTIONS_APP ? run.id : null,
       report: state === "failed" ? clip(output, 8000) : "",
-      startedAt: run.started_at,
-      completedAt: run.completed_at,
     };
   });
 
@@ -68,30 +71,88 @@ const statusSchema = z
     }),
   );
 
+const workflowSchema = z
+  .object({
+    id: z.number(),
+    name: text,
+    path: text,
+    workflow_id: z.number().nullish(),
+    event: text,
+    check_suite_id: z.number().nullish(),
+    status: text,
+    conclusion: text,
+    html_url: text,
+  })
+  .transform(
+    (run): WorkflowRun => ({
+      id: run.id,
+      name: run.name || run.path || `Workflow run ${run.id}`,
+      series: `${run.workflow_id ?? run.path ?? run.name} ${run.event}`,
+      suite: String(run.check_suite_id),
+      state: checkState(
+        run.status === "completed" || run.status === "action_required",
+        run.conclusion ?? null,
+      ),
+      conclusion: run.conclusion ?? run.status ?? null,
+      url: run.html_url ?? null,
+    }),
+  );
+
 const runsSchema = z.object({ check_runs: z.array(runSchema) }).transform((page) => page.check_runs);
 const statusesSchema = z.object({ statuses: z.array(statusSchema) }).transform((page) => page.statuses);
+const workflowsSchema = z
+  .object({ workflow_runs: z.array(workflowSchema) })
+  .transform((page) => page.workflow_runs);
 
-/** GitHub's own refusal does not say which permission is missing. */
-function namingAccessTo(what: string): (error: unknown) => never {
-  return (error) => {
-    if (httpErrorIn(error)?.status !== 403 || isTransient(error)) throw error;
-    throw new HttpError(403, `The token may not read ${what}. ${errorMessage(error)}`, { cause: error });
-  };
+type Run = z.infer<typeof runSchema>;
+
+/** A server without Actions has none. */
+function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]> {
+  return github
+    .list(`/actions/runs?head_sha=${encodeURIComponent(sha)}`, workflowsSchema)
+    .catch((error: unknown) => (isAbsent(error) ? [] : namingAccessTo("workflow runs")(error)));
 }
 
-/** Check runs and commit statuses are separate systems. Without either, the answer could be a false green. */
-export async function readChecks(github: GitHub, ref: string): Promise<ReportedCheck[]> {
+function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCheck {
+  const report = "The workflow failed outside its jobs. Its file in .github/workflows may be invalid.";
+  return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, runId: null, report };
+}
+
+function readReports(github: GitHub, ref: string): Promise<[Run[], ReportedCheck[]]> {
   const commit = `/commits/${encodeURIComponent(ref)}`;
-  const [runs, statuses] = await Promise.all([
+  return Promise.all([
     github.list(`${commit}/check-runs`, runsSchema).catch(namingAccessTo("check runs")),
     github.list(`${commit}/status`, statusesSchema).catch(namingAccessTo("commit statuses")),
   ]);
-  const checks = currentRuns(runs).map(({ startedAt: _start, completedAt: _end, ...run }) => ({
+}
+
+function combine(runs: Run[], statuses: ReportedCheck[], workflows: WorkflowRun[]): ReportedCheck[] {
+  const jobs = currentRuns(runs, workflows).map(({ app: _app, ...run }) => ({
     ...run,
     id: String(run.id),
     runId: run.id,
   }));
-  return [...checks, ...statuses].sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
+  const all = [...jobs, ...unshownWorkflows(workflows, jobs).map(workflowCheck), ...statuses];
+  // A list that grows between two pages shows an item twice.
+  const distinct = new Map(all.map((check) => [`${check.id} ${check.name}`, check]));
+  return [...distinct.values()].sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
+}
+
+/** Check runs, commit statuses and workflow runs each show what the others do not, so a green needs all three. */
+export async function readChecks(github: GitHub, sha: string): Promise<ReportedCheck[]> {
+  const [[runs, statuses], workflows] = await Promise.all([
+    readReports(github, sha),
+    readWorkflows(github, sha),
+  ]);
+  return combine(runs, statuses, workflows);
+}
+
+/** The base's checks only say whose fault these failures are, so its workflow runs are read only where that needs them. */
+export async function readChecksOfBase(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
+  const [runs, statuses] = await readReports(github, ref);
+  const isUnclear = ({ isWorkflow, name }: Check): boolean =>
+    isWorkflow === true || runs.filter((run) => run.name === name).length > 1;
+  return combine(runs, statuses, failed.some(isUnclear) ? await readWorkflows(github, ref) : []);
 }
 
 /** Nothing is asked once another run has replaced the job's, as after a request whose answer was lost. */

@@ -1,6 +1,13 @@
 import type { z } from "zod";
 import type { GitHubRepository } from "../../core/config/github.ts";
-import { isUnavailable, MAX_PAGES, PAGE_SIZE, pageOf, type RepositoryApi } from "../../core/github/api.ts";
+import {
+  isAbsent,
+  isUnavailable,
+  MAX_PAGES,
+  PAGE_SIZE,
+  pageOf,
+  type RepositoryApi,
+} from "../../core/github/api.ts";
 import { graphqlData, graphqlUrl } from "../../core/github/graphql.ts";
 import type { RetryOptions } from "../../core/retry/retry.ts";
 import { HttpError, httpErrorIn } from "../../core/retry/transient.ts";
@@ -13,7 +20,11 @@ import { type Call, type Method, type Reply, send } from "./send.ts";
 /** An answer that is still in use is stored again this often, so that it is not pruned. */
 export const RENEWAL_MS = 86_400_000;
 
+/** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
+const SHAPE = 1;
+
 export interface Cached<Value = unknown> {
+  shape?: number;
   etag: string | null;
   value: Value;
   hasNext: boolean;
@@ -32,7 +43,7 @@ export class GitHub implements RepositoryApi {
   readonly cache: AnswerCache;
   readonly #caller: Caller;
   #access: Promise<Access> | undefined;
-  #pauseMs: Promise<number> | undefined;
+  readonly #pausesMs = new Map<string, Promise<number>>();
 
   constructor(caller: Caller, repository: GitHubRepository) {
     this.repository = repository;
@@ -50,34 +61,60 @@ export class GitHub implements RepositoryApi {
     return (apiUrl) => `${apiUrl}/repos/${owner}/${repo}${path}`;
   }
 
-  /** One attempt. The address comes from the access and not from the settings, so a token cannot be misdirected. */
-  async #call(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+  #getAccess(): Promise<Access> {
     this.#access ??= accessTo(this.#caller, this.repository).catch((error: unknown) => {
       this.#access = undefined;
       throw error;
     });
-    const access = await this.#access;
-    const shared = throttle(this.#caller.env, `github:${access.quota}`);
-    this.#pauseMs ??= shared.waitMs();
-    const retryAfterMs = await this.#pauseMs;
+    return this.#access;
+  }
+
+  /** The origin of the API that is really asked. With the App, the settings need not name it. */
+  async origin(): Promise<string> {
+    return new URL((await this.#getAccess()).apiUrl).origin;
+  }
+
+  /** Another repository, or another name of this one, on the same host and with the same access. */
+  sibling(name: string): GitHub {
+    const [owner = "", repo = ""] = name.split("/");
+    const sibling = new GitHub(this.#caller, { ...this.repository, owner, repo });
+    sibling.#access = this.#getAccess();
+    return sibling;
+  }
+
+  /** Runs one attempt, unless its rate limit has not yet reset. REST and GraphQL each have their own. */
+  async #limited<Value>(api: "github" | "github-graphql", attempt: () => Promise<Value>): Promise<Value> {
+    const shared = throttle(this.#caller.env, `${api}:${(await this.#getAccess()).quota}`);
+    const pauseMs = this.#pausesMs.get(api) ?? shared.waitMs();
+    this.#pausesMs.set(api, pauseMs);
+    const retryAfterMs = await pauseMs;
     if (retryAfterMs > 0) {
-      this.#pauseMs = undefined;
+      this.#pausesMs.delete(api);
       throw new HttpError(429, "GitHub's rate limit has not yet reset", { retryAfterMs });
     }
-
-    const url = address(access.apiUrl);
-    const call: Call = { ...given, fetch: (to, init) => fetchOutside(this.#caller.env, to, init) };
     try {
-      const token = await access.token("api");
-      return await send(method, url, token, call).catch(async (error: unknown) => {
-        if (!isTokenRefused(error) || !(await access.discard(token))) throw error;
-        return send(method, url, await access.token("api"), call);
-      });
+      return await attempt();
     } catch (error) {
       if (error instanceof HttpError && error.retryAfterMs)
         await shared.pause(Date.now() + error.retryAfterMs);
       throw error;
     }
+  }
+
+  /** The address comes from the access and not from the settings, so a token cannot be misdirected. */
+  async #send(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+    const access = await this.#getAccess();
+    const url = address(access.apiUrl);
+    const call: Call = { ...given, fetch: (to, init) => fetchOutside(this.#caller.env, to, init) };
+    const token = await access.token("api");
+    return send(method, url, token, call).catch(async (error: unknown) => {
+      if (!isTokenRefused(error) || !(await access.discard(token))) throw error;
+      return send(method, url, await access.token("api"), call);
+    });
+  }
+
+  #call(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+    return this.#limited("github", () => this.#send(method, address, given));
   }
 
   /** One attempt, with the body left unread and a redirect not followed. */
@@ -135,7 +172,8 @@ export class GitHub implements RepositoryApi {
 
   async read<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs: number): Promise<Cached<Value>> {
     const url = this.url(path);
-    const cached = this.cache.get(url) as Cached<Value> | undefined;
+    const kept = this.cache.get(url) as Cached<Value> | undefined;
+    const cached = kept?.shape === SHAPE ? kept : undefined;
     // An answer from the future is from before the clock was set back, and may be of any age.
     if (cached && cached.at <= Date.now() && Date.now() - cached.at < maxAgeMs) return cached;
 
@@ -151,19 +189,35 @@ export class GitHub implements RepositoryApi {
       }
     });
     const isDue = maxAgeMs > 0 || Date.now() - entry.at > RENEWAL_MS;
-    if (entry !== cached || isDue) this.cache.put(url, { ...entry, at: Date.now() });
+    if (entry !== cached || isDue) this.cache.put(url, { ...entry, shape: SHAPE, at: Date.now() });
     return entry;
   }
 
-  /** A null is remembered too. */
-  async getIfAllowed<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
+  /**
+   * Null where this GitHub lacks the route or the feature, which is remembered too. A token that may not ask
+   * gets an error, since the answer is then unknown.
+   */
+  async getIfPresent<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
     try {
       return await this.get<Value | null>(path, schema, maxAgeMs);
     } catch (error) {
-      if (!isUnavailable(error)) throw error;
-      this.cache.put(this.url(path), { etag: null, value: null, hasNext: false, at: Date.now() });
+      if (!isAbsent(error)) throw error;
+      this.cache.put(this.url(path), {
+        shape: SHAPE,
+        etag: null,
+        value: null,
+        hasNext: false,
+        at: Date.now(),
+      });
       return null;
     }
+  }
+
+  /** For what no merge depends on. */
+  getIfAllowed<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
+    return this.getIfPresent(path, schema, maxAgeMs).catch((error: unknown) =>
+      isUnavailable(error) ? null : Promise.reject(error),
+    );
   }
 
   graphql<Value>(
@@ -171,9 +225,11 @@ export class GitHub implements RepositoryApi {
     variables: Record<string, unknown>,
     schema: z.ZodType<Value>,
   ): Promise<Value> {
-    return retry("GitHub GraphQL", async () =>
-      graphqlData((await this.#call("POST", graphqlUrl, { body: { query, variables } })).data, schema),
-    );
+    const ask = async (): Promise<Value> => {
+      const { data, headers } = await this.#send("POST", graphqlUrl, { body: { query, variables } });
+      return graphqlData(data, schema, headers);
+    };
+    return retry("GitHub GraphQL", () => this.#limited("github-graphql", ask));
   }
 }
 

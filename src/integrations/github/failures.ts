@@ -3,7 +3,7 @@ import { excerptText } from "../../core/ci/excerpt.ts";
 import { classifyFailure } from "../../core/ci/triage.ts";
 import { isUnavailable } from "../../core/github/api.ts";
 import type { Check, Failure } from "../../core/pull/facts.ts";
-import { type ReportedCheck, readChecks } from "./checks.ts";
+import { type ReportedCheck, readChecksOfBase } from "./checks.ts";
 import { type GitHub, RENEWAL_MS } from "./client.ts";
 import { readLog } from "./job-log.ts";
 
@@ -63,9 +63,9 @@ async function investigate(github: GitHub, check: ReportedCheck, maxBytes: numbe
   return failure;
 }
 
-async function readBaseChecks(github: GitHub, base: string): Promise<Check[]> {
+async function readBaseChecks(github: GitHub, base: string, failed: Check[]): Promise<Check[]> {
   try {
-    return await readChecks(github, base);
+    return await readChecksOfBase(github, base, failed);
   } catch (error) {
     if (isUnavailable(error)) return [];
     throw error;
@@ -97,7 +97,7 @@ export async function explainFailures(
   maxBytes: number,
 ): Promise<Check[]> {
   const failed = checks.filter((check) => check.state === "failed");
-  const baseChecks = failed.length > 0 ? await readBaseChecks(github, base) : [];
+  const baseChecks = failed.length > 0 ? await readBaseChecks(github, base, failed) : [];
 
   const failures = new Map<ReportedCheck, Failure>();
   let logsForAgent = 0;

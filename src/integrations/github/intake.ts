@@ -4,6 +4,7 @@ import { type IssueRecord, issueRecordSchema } from "../../core/protocol/item.ts
 import { httpErrorIn } from "../../core/retry/transient.ts";
 import { type IssuePage, type IssueQuery, type IssueSource, readIssues } from "../tracker.ts";
 import type { GitHub } from "./client.ts";
+import { isHere } from "./repository.ts";
 
 const loginSchema = z.object({ login: z.string() }).transform(({ login }) => login);
 
@@ -104,7 +105,8 @@ export function githubIssues(github: GitHub): IssueSource {
       const { issues, failures } = read(listed ? [listed] : []);
       if (failures[0]) throw new Error(`GitHub's answer cannot be read. ${failures[0]}`);
       // An issue that was transferred answers from its new repository.
-      return issues.find((issue) => issue.id === id) ?? null;
+      const [issue] = issues;
+      return issue?.id === id && (await isHere(github, issue.url)) ? issue : null;
     },
   };
 }

@@ -1,16 +1,23 @@
 import { z } from "zod";
+import { hostIn } from "../../core/binding/place.ts";
+import type { GitHubRepository } from "../../core/config/github.ts";
+import { forgePlace } from "../../core/config/repositories.ts";
 import { isUnavailable } from "../../core/github/api.ts";
 import { authorshipShape, canWrite, fromWriters, isBot, timeSchema } from "../../core/github/people.ts";
+import { type IssueLink, isSameIssue } from "../../core/issue/issue.ts";
+import { Refusal } from "../../core/protocol/refusal.ts";
 import { MARKER_START, marker } from "../../core/pull/texts.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
 import { clip } from "../../core/text/outside.ts";
 import type { Tracker } from "../tracker.ts";
 import type { GitHub } from "./client.ts";
+import { getRepository, idBehind, isHere } from "./repository.ts";
 
 /** So that one pasted log does not crowd the other comments out of the prompt. */
 const MAX_COMMENT_LENGTH = 16_000;
 
 const issueSchema = z.object({
+  id: z.number().optional(),
   number: z.number(),
   title: z.string(),
   body: z.string().nullish(),
@@ -72,50 +79,79 @@ async function editComment(github: GitHub, comment: Written, body: string): Prom
   }
 }
 
-/** Writes the one comment that has this key, or edits it. While its id is remembered, that costs no read. */
+/** Two projects can each add the comment at the same moment. The later one then takes its own back. */
+async function keepFirst(github: GitHub, added: Comment, first = added): Promise<Comment> {
+  if (first.id !== added.id)
+    await github.write("DELETE", `/issues/comments/${added.id}`, undefined, z.unknown());
+  return first;
+}
+
+/**
+ * Writes the one comment that has this key, or edits it. While its id is remembered, that costs no read.
+ * Nothing is taken from memory about one that `isShared` with other projects.
+ */
 export async function setComment(
   github: GitHub,
   number: string | number,
   key: string,
   text: string,
+  isShared = false,
 ): Promise<void> {
   const body = `${marker(key)}\n${text}`;
   const cacheKey = github.url(`/own-comments/${number}/${key}`);
   const remember = (id: number, known: string): void =>
     github.cache.put(cacheKey, { etag: null, value: { id, body: known }, hasNext: false, at: Date.now() });
 
-  let comment = github.cache.get(cacheKey)?.value as Written | undefined;
+  let comment = isShared ? undefined : (github.cache.get(cacheKey)?.value as Written | undefined);
   // An edit whose answer is lost leaves the text unknown.
   if (comment && comment.body !== body) remember(comment.id, "");
   if (!comment || !(await editComment(github, comment, body))) {
     const findResult = (): Promise<Comment | undefined> => findComment(github, number, key);
-    comment =
-      (await findResult()) ??
-      (await github.write("POST", `/issues/${number}/comments`, { body }, issueCommentSchema, {
+    const add = async (): Promise<Comment> => {
+      const added = await github.write("POST", `/issues/${number}/comments`, { body }, issueCommentSchema, {
         findResult,
-      }));
+      });
+      return isShared ? keepFirst(github, added, await findResult()) : added;
+    };
+    comment = (await findResult()) ?? (await add());
     await editComment(github, comment, body);
   }
   remember(comment.id, body);
 }
 
-/** "Closes" works only for a merge into the repository's default branch. */
-async function closeIssue(github: GitHub, id: string): Promise<void> {
-  if ((await github.get(`/issues/${id}`, issueSchema)).state !== "open") return;
-  await github.write("PATCH", `/issues/${id}`, { state: "closed", state_reason: "completed" }, z.unknown());
+type GitHubIssue = z.infer<typeof issueSchema>;
+
+/** Null for a pull request. GitHub answers for a transferred issue from its new repository, under its new number. */
+async function getIssue(github: GitHub, id: string): Promise<GitHubIssue | null> {
+  const issue = await github.get(`/issues/${Number(id)}`, issueSchema);
+  if (issue.pull_request) return null;
+  if (issue.number === Number(id) && (await isHere(github, issue.html_url))) return issue;
+  throw new Refusal(409, `Issue ${id} was transferred, and is now ${issue.html_url}`);
 }
 
-/** `sharesRepository`: pull requests are opened in the repository of the issues. */
-export function githubTracker(github: GitHub, sharesRepository: boolean): Tracker {
-  const { owner, repo } = github.repository;
+/** A link without the issue's own id is the same if its address is, or if the repository has only been renamed. */
+async function isLinked(github: GitHub, link: IssueLink, issue: GitHubIssue): Promise<boolean> {
+  if (isSameIssue(link, { ...link, uid: issue.id?.toString(), url: issue.html_url })) return true;
+  if (link.uid || hostIn(link.url) !== hostIn(issue.html_url)) return false;
+  return (await idBehind(github, link.url)) === (await getRepository(github)).id;
+}
+
+/** `scm` is the repository in which pull requests are opened. */
+function referenceTo(issue: GitHubIssue, own: GitHubRepository, scm: GitHubRepository | undefined): string {
+  if (scm && forgePlace(scm) === forgePlace(own)) return `#${issue.number}`;
+  const isOtherHost = scm?.token && own.token && hostIn(scm.api_url) !== hostIn(own.api_url);
+  return isOtherHost ? issue.html_url : `${own.owner}/${own.repo}#${issue.number}`;
+}
+
+export function githubTracker(github: GitHub, scm: GitHubRepository | undefined): Tracker {
   return {
     async fetchIssue(id) {
       if (!/^\d{1,10}$/.test(id)) return null;
-      const issue = await github.get(`/issues/${Number(id)}`, issueSchema).catch((error: unknown) => {
+      const issue = await getIssue(github, id).catch((error: unknown) => {
         if ([404, 410].includes(httpErrorIn(error)?.status ?? 0)) return null;
         throw error;
       });
-      if (!issue || issue.pull_request) return null;
+      if (!issue) return null;
 
       const others = (await listComments(github, issue.number)).filter(
         ({ body }) => !body.startsWith(MARKER_START),
@@ -124,6 +160,7 @@ export function githubTracker(github: GitHub, sharesRepository: boolean): Tracke
       return {
         tracker: "github",
         id: String(issue.number),
+        uid: issue.id?.toString(),
         title: issue.title,
         body: issue.body ?? "",
         url: issue.html_url,
@@ -133,16 +170,23 @@ export function githubTracker(github: GitHub, sharesRepository: boolean): Tracke
           author: user?.login ?? "",
           body: clip(body, MAX_COMMENT_LENGTH),
         })),
-        reference: `${sharesRepository ? "" : `${owner}/${repo}`}#${issue.number}`,
+        reference: referenceTo(issue, github.repository, scm),
       };
     },
 
-    async update(issue, { newStage, comment }) {
+    async update(link, { newStage, comment, isShared }) {
+      const issue = await getIssue(github, link.id);
+      if (!issue || !(await isLinked(github, link, issue))) return false;
       try {
-        await setComment(github, issue.id, "status", comment);
+        await setComment(github, link.id, "status", comment, isShared);
       } finally {
-        if (newStage === "done") await closeIssue(github, issue.id);
+        // "Closes" works only for a merge into the repository's default branch.
+        if (newStage === "done" && issue.state === "open") {
+          const closed = { state: "closed", state_reason: "completed" };
+          await github.write("PATCH", `/issues/${link.id}`, closed, z.unknown());
+        }
       }
+      return true;
     },
   };
 }

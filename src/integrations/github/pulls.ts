@@ -1,16 +1,21 @@
 import { z } from "zod";
+import type { Sighting } from "../../core/binding/identity.ts";
+import { nameIn, repositoryUrl } from "../../core/binding/place.ts";
 import { FRESH_MS } from "../../core/github/people.ts";
 import { readThreadStates } from "../../core/github/thread-states.ts";
+import { forkOn } from "../../core/pull/base.ts";
 import type { PullFacts } from "../../core/pull/facts.ts";
 import { signature } from "../../core/pull/texts.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
-import type { Session } from "../../core/session/session.ts";
+import type { Pull, Session } from "../../core/session/session.ts";
 import { clip } from "../../core/text/outside.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";
 import { explainFailures } from "./failures.ts";
+import { readFork } from "./fork.ts";
+import { repositorySchema } from "./repository.ts";
 import { openThreads, readReviews, readTrustedComments } from "./reviews.ts";
-import { readRules } from "./rules.ts";
+import { readBase } from "./rules.ts";
 
 /** How long an answer about access or rules is used while the pull request stands still. */
 const IDLE_MS = 86_400_000;
@@ -37,7 +42,7 @@ const pullSchema = linkSchema.extend({
   requested_reviewers: countSchema,
   requested_teams: countSchema,
   head: z.object({ sha: z.string(), ref: z.string(), repo: z.object({ full_name: z.string() }).nullish() }),
-  base: z.object({ ref: z.string() }),
+  base: z.object({ ref: z.string(), sha: z.string().optional(), repo: repositorySchema.partial().nullish() }),
 });
 
 export type PullRequest = z.infer<typeof pullSchema>;
@@ -46,24 +51,37 @@ export function getPull(github: GitHub, number: number): Promise<PullRequest> {
   return github.get(`/pulls/${number}`, pullSchema);
 }
 
+/** By the repository's present name, which the settings may not have. */
+export function isFromFork({ head, html_url }: PullRequest): boolean {
+  return head.repo?.full_name.toLowerCase() !== nameIn(html_url);
+}
+
+export async function sightPull(github: GitHub, { base, head, html_url }: PullRequest): Promise<Sighting> {
+  return {
+    api: await github.origin(),
+    id: base.repo?.id ?? null,
+    url: repositoryUrl(html_url),
+    branch: head.ref,
+  };
+}
+
 export interface ReadOptions {
   excerptBytes: number;
-  /** It was put in a merge queue. */
-  mayBeQueued: boolean;
   /** Before a merge, nothing is taken from memory. */
   thorough: boolean;
 }
 
-export async function readPull(github: GitHub, number: number, options: ReadOptions): Promise<PullFacts> {
-  const readAt = Date.now();
-  const { value: pull, at: changedAt } = await github.read(`/pulls/${number}`, pullSchema, 0);
-  const facts: PullFacts = {
+/** What the pull request says of itself. That is all there is to know of one that is not open. */
+function outline(pull: PullRequest, readAt: number): PullFacts {
+  return {
     readAt,
     state: pull.merged ? "merged" : pull.state === "open" ? "open" : "closed",
     draft: pull.draft,
     head: pull.head.sha,
     base: pull.base.ref,
-    mergeable: pull.mergeable ?? null,
+    intoDefault: pull.base.ref === pull.base.repo?.default_branch,
+    // Until GitHub has worked out the state, it is also unknown whether a rule blocks the merge.
+    mergeable: pull.mergeable && pull.mergeable_state === "unknown" ? null : (pull.mergeable ?? null),
     blocked: pull.mergeable_state === "blocked" || pull.mergeable_state === "behind",
     behind: pull.mergeable_state === "behind",
     queued: false,
@@ -74,14 +92,25 @@ export async function readPull(github: GitHub, number: number, options: ReadOpti
     verdicts: [],
     threads: [],
   };
-  if (facts.state !== "open") return facts;
+}
+
+/** Every fact about the session's pull request. If any part cannot be read, the whole read fails. */
+export async function readPull(
+  github: GitHub,
+  session: Session & { pull: Pull },
+  options: ReadOptions,
+): Promise<{ facts: PullFacts; seen: Sighting }> {
+  const { number, merge, facts: known } = session.pull;
+  const readAt = Date.now();
+  const { value: pull, at: changedAt } = await github.read(`/pulls/${number}`, pullSchema, 0);
+  const seen = await sightPull(github, pull);
+  const facts = outline(pull, readAt);
+  if (facts.state !== "open") return { facts, seen };
 
   const maxAgeMs = options.thorough ? 0 : changedAt >= readAt ? FRESH_MS : IDLE_MS;
-  const [checks, rules, { unsubmitted, ...reviews }, allComments] = await Promise.all([
-    readChecks(github, facts.head).then((all) =>
-      explainFailures(github, all, facts.base, options.excerptBytes),
-    ),
-    readRules(github, facts.base, maxAgeMs),
+  const [reported, { tip, ...rules }, { unsubmitted, ...reviews }, allComments] = await Promise.all([
+    readChecks(github, facts.head),
+    readBase(github, facts.base, maxAgeMs),
     readReviews(github, number, maxAgeMs),
     readTrustedComments(github, number, maxAgeMs),
   ]);
@@ -89,11 +118,43 @@ export async function readPull(github: GitHub, number: number, options: ReadOpti
   const comments = allComments.filter(
     (comment) => !unsubmitted.includes(comment.pull_request_review_id ?? 0),
   );
-  const needsGraph = comments.length > 0 || rules.queueRequired || options.mayBeQueued;
-  const { states, queued } = needsGraph
-    ? await readThreadStates(github, number)
-    : { states: new Map(), queued: false };
-  return { ...facts, ...rules, ...reviews, checks, queued, threads: openThreads(comments, states) };
+  const needsGraph = comments.length > 0 || rules.queueRequired || merge?.state === "queued" || known?.queued;
+  const history = { number, head: facts.head, fork: forkOn(session, facts), noted: pull.base.sha };
+  const [checks, fork, graph] = await Promise.all([
+    explainFailures(github, reported, tip ?? facts.base, options.excerptBytes),
+    readFork(github, { ...history, tip }),
+    needsGraph ? readThreadStates(github, number) : null,
+  ]);
+  const threads = openThreads(comments, graph?.states ?? new Map());
+  const review = { ...reviews, threads, threadsUnknown: graph?.unknown };
+  return { facts: { ...facts, ...rules, ...fork, ...review, checks, queued: graph?.queued ?? false }, seen };
+}
+
+/** Replaces the first line of the body, if that still reads `from`. */
+export async function replaceOpening(
+  github: GitHub,
+  number: number,
+  from: string,
+  to: string,
+): Promise<void> {
+  const { body } = await github.getOnce(`/pulls/${number}`, z.object({ body: z.string().nullish() }));
+  if (body?.split(/\r?\n/, 1)[0] !== from) return;
+  await github.write("PATCH", `/pulls/${number}`, { body: to + body.slice(from.length) }, z.unknown());
+}
+
+const targetsSchema = z.array(
+  z.object({ state: z.string(), merged_at: z.string().nullish(), base: z.object({ ref: z.string() }) }),
+);
+
+/** Whether one of the latest pull requests into this branch is open or was merged. */
+export async function takesPulls(github: GitHub, base: string): Promise<boolean> {
+  const pulls = await github.getIfAllowed(
+    `/pulls?${new URLSearchParams({ state: "all", base })}`,
+    targetsSchema,
+  );
+  return (pulls ?? []).some(
+    (pull) => pull.base.ref === base && (pull.state === "open" || Boolean(pull.merged_at)),
+  );
 }
 
 const linksSchema = z.array(
@@ -108,9 +169,11 @@ export interface PullLink {
 /** The branch's open pull request, or else one that this session opened and a person closed before it knew. */
 export async function findPull(
   github: GitHub,
-  { id, branch }: Pick<Session, "id" | "branch">,
+  { id, branch, binding }: Pick<Session, "id" | "branch" | "binding">,
 ): Promise<PullLink | undefined> {
-  const query = new URLSearchParams({ state: "all", head: `${github.repository.owner}:${branch}` });
+  // After a transfer, the settings may still name the former owner.
+  const owner = binding?.repository?.url.split("/").at(-2) ?? github.repository.owner;
+  const query = new URLSearchParams({ state: "all", head: `${owner}:${branch}` });
   const all = (await github.get(`/pulls?${query}`, linksSchema)).filter(({ head }) => head.ref === branch);
   const found =
     all.find(({ state }) => state === "open") ?? all.find(({ body }) => body?.includes(signature(id)));
@@ -120,11 +183,10 @@ export async function findPull(
 /** Opens the branch's pull request, or finds the one that the agent or an earlier attempt opened. */
 export async function openPull(
   github: GitHub,
-  sessionId: string,
+  session: Session,
   pull: { head: string; base: string; title: string; body: string; draft: boolean },
 ): Promise<PullLink> {
-  const findResult = (): Promise<PullLink | undefined> =>
-    findPull(github, { id: sessionId, branch: pull.head });
+  const findResult = (): Promise<PullLink | undefined> => findPull(github, session);
   const known = await findResult();
   if (known) return known;
 

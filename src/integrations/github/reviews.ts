@@ -1,17 +1,24 @@
-import { fromWriters, isBot } from "../../core/github/people.ts";
+import { namingAccessTo } from "../../core/github/api.ts";
+import { type Authorship, fromWriters, isBot } from "../../core/github/people.ts";
 import { listComments, listReviews, type ReviewComment } from "../../core/github/reviews.ts";
 import type { ThreadState } from "../../core/github/thread-states.ts";
 import type { Remark, Thread, Verdict } from "../../core/pull/facts.ts";
 import { MARKER_START } from "../../core/pull/texts.ts";
 import { readFinding } from "../../core/review/pull/comment.ts";
 import { reasonIn } from "../../core/review/pull/verdicts.ts";
-import { clip } from "../../core/text/outside.ts";
 import type { GitHub } from "./client.ts";
 
-/** Past this much text in open threads, further comments are cut short, so that the session fits its row. */
-const ROOM_FOR_BODIES = 120_000;
-const MAX_CRAMPED_BODY = 300;
 const MAX_REMARKS = 5;
+
+/** A merge depends on whose word counts, so a token that may not ask makes the read fail. */
+function byWriters<Item extends Authorship>(
+  github: GitHub,
+  items: Item[],
+  maxAgeMs: number,
+): Promise<Item[]> {
+  const directory = { getIfAllowed: github.getIfPresent.bind(github) };
+  return fromWriters(directory, items, maxAgeMs).catch(namingAccessTo("who has write access"));
+}
 
 /** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
 export async function readReviews(
@@ -29,7 +36,7 @@ export async function readReviews(
     ({ state, body }) => state === "COMMENTED" && body.trim() !== "" && !body.startsWith(MARKER_START),
   );
 
-  const verdicts = (await fromWriters(github, standing, maxAgeMs)).map(
+  const verdicts = (await byWriters(github, standing, maxAgeMs)).map(
     (review): Verdict => ({
       id: review.id,
       author: review.user?.login ?? "",
@@ -39,7 +46,7 @@ export async function readReviews(
       at: review.submitted_at ?? 0,
     }),
   );
-  const remarks = (await fromWriters(github, remarking, maxAgeMs))
+  const remarks = (await byWriters(github, remarking, maxAgeMs))
     .slice(-MAX_REMARKS)
     .map(({ id, user, body }) => ({ id, author: user?.login ?? "", body }));
   const unsubmitted = reviews.filter(({ state }) => state === "PENDING").map(({ id }) => id);
@@ -54,8 +61,8 @@ export async function readTrustedComments(
 ): Promise<ReviewComment[]> {
   const all = await listComments(github, number);
   const comments = all.filter(({ body }) => !body.startsWith(MARKER_START) || readFinding(body));
-  const byWriters = await fromWriters(github, comments, maxAgeMs);
-  return withFindingsAsBots(comments.filter((comment) => isBot(comment) || byWriters.includes(comment)));
+  const trusted = await byWriters(github, comments, maxAgeMs);
+  return withFindingsAsBots(comments.filter((comment) => isBot(comment) || trusted.includes(comment)));
 }
 
 /** A finding of Rondo's own review is a bot's comment, whoever's token posted it, until a reply dismisses it. */
@@ -78,23 +85,19 @@ function withFindingsAsBots(comments: ReviewComment[]): ReviewComment[] {
     );
 }
 
+/** A thread of which GitHub has not said that it is resolved counts as unresolved. */
 export function openThreads(comments: ReviewComment[], states: Map<number, ThreadState>): Thread[] {
   const threads = new Map<number, Thread>();
-  let room = ROOM_FOR_BODIES;
-
-  // Newest first, since those are the ones that the agent has yet to get.
-  for (const comment of comments.toReversed()) {
+  for (const comment of comments) {
     const id = comment.in_reply_to_id ?? comment.id;
     const state = states.get(id);
     if (state?.isResolved) continue;
 
-    const body = room > 0 ? comment.body : clip(comment.body, MAX_CRAMPED_BODY);
-    room -= body.length;
     const entry = {
       id: comment.id,
       author: comment.user?.login ?? "",
       bot: isBot(comment),
-      body,
+      body: comment.body,
       at: comment.created_at ?? 0,
     };
     threads.set(id, {
@@ -102,8 +105,8 @@ export function openThreads(comments: ReviewComment[], states: Map<number, Threa
       path: comment.path,
       line: comment.line ?? comment.original_line ?? null,
       startLine: comment.start_line ?? null,
-      binding: state !== undefined && !state.isOutdated,
-      comments: [entry, ...(threads.get(id)?.comments ?? [])],
+      binding: !state?.isOutdated,
+      comments: [...(threads.get(id)?.comments ?? []), entry],
     });
   }
   return [...threads.values()].sort((a, b) => a.id - b.id);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { segment } from "../../core/github/api.ts";
+import { isAbsent, namingAccessTo, PAGE_SIZE, pageOf, segment } from "../../core/github/api.ts";
 import type { GitHub } from "./client.ts";
 
 const requiredSchema = z.array(z.object({ context: z.string() })).nullish();
@@ -9,29 +9,54 @@ const rulesSchema = z.array(
 );
 
 const branchSchema = z.object({
+  name: z.string().optional(),
+  commit: z.object({ sha: z.string() }).nullish(),
+  protected: z.boolean().nullish(),
   protection: z
-    .object({ required_status_checks: z.object({ contexts: z.array(z.string()).nullish() }).nullish() })
+    .object({
+      required_status_checks: z
+        .object({ contexts: z.array(z.string()).nullish(), checks: requiredSchema })
+        .nullish(),
+    })
     .nullish(),
 });
 
-/** From rulesets and from classic branch protection, as far as they show to a token without admin rights. */
-export async function readRules(
+export type Branch = z.infer<typeof branchSchema>;
+
+/** GitHub answers for the new name of a branch that was renamed. */
+export function getBranch(github: GitHub, name: string): Promise<Branch> {
+  return github.get(`/branches/${segment(name)}`, branchSchema);
+}
+
+async function readRulesets(
   github: GitHub,
   branch: string,
   maxAgeMs: number,
-): Promise<{ requiredChecks: string[]; queueRequired: boolean }> {
-  const [rules, classic] = await Promise.all([
-    github.getIfAllowed(`/rules/branches/${segment(branch)}?per_page=100`, rulesSchema, maxAgeMs),
-    github.getIfAllowed(`/branches/${segment(branch)}`, branchSchema, maxAgeMs),
-  ]);
-  const names = [
-    ...(rules ?? [])
-      .flatMap((rule) => rule.parameters?.required_status_checks ?? [])
-      .map(({ context }) => context),
-    ...(classic?.protection?.required_status_checks?.contexts ?? []),
+): Promise<z.infer<typeof rulesSchema>> {
+  const path = `/rules/branches/${segment(branch)}`;
+  const first = (await github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs)) ?? [];
+  return first.length < PAGE_SIZE ? first : github.list(path, rulesSchema);
+}
+
+/** The base's newest commit, and what its rulesets and its classic protection ask for. */
+export async function readBase(
+  github: GitHub,
+  name: string,
+  maxAgeMs: number,
+): Promise<{ tip: string | null; requiredChecks: string[]; queueRequired: boolean }> {
+  const [rules, branch] = await Promise.all([
+    readRulesets(github, name, maxAgeMs),
+    getBranch(github, name).catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error))),
+  ]).catch(namingAccessTo(`the rules of ${name}`));
+
+  const classic = branch?.protection?.required_status_checks;
+  const required = [
+    ...rules.flatMap((rule) => rule.parameters?.required_status_checks ?? []),
+    ...(classic?.checks ?? []),
   ];
   return {
-    requiredChecks: [...new Set(names)],
-    queueRequired: rules?.some((rule) => rule.type === "merge_queue") ?? false,
+    tip: branch?.commit?.sha ?? null,
+    requiredChecks: [...new Set([...required.map(({ context }) => context), ...(classic?.contexts ?? [])])],
+    queueRequired: rules.some((rule) => rule.type === "merge_queue"),
   };
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { LinearConfig } from "../../core/config/tracker.ts";
-import type { Issue, Stage } from "../../core/issue/issue.ts";
+import { type Issue, isSameIssue, type Stage } from "../../core/issue/issue.ts";
 import { httpErrorIn } from "../../core/retry/transient.ts";
 import type { Tracker } from "../tracker.ts";
 import { callLinear } from "./client.ts";
@@ -118,17 +118,19 @@ export function linearTracker(config: LinearConfig): Tracker {
     },
 
     async update(link, { newStage, pull }) {
-      if (!newStage) return;
+      if (!newStage) return true;
       const issue = await readPage(config, link.id);
-      if (isRemoved(issue)) return;
+      if (isRemoved(issue)) return true;
+      if (!isSameIssue(link, { ...link, url: issue.url.replace(issue.identifier, link.id) })) return false;
       if (pull) {
         const attachment = { issueId: issue.id, url: pull.url, title: `Pull request #${pull.number}` };
         await mutate(config, LINK, attachment);
       }
       // A person has closed it while the session worked, and a move would open it again or call it done.
-      if (isAbandoned(issue) && newStage !== "started") return;
+      if (isAbandoned(issue) && newStage !== "started") return true;
       const stateId = stateFor(config, issue, newStage);
       if (stateId && stateId !== issue.state.id) await mutate(config, MOVE, { id: issue.id, stateId });
+      return true;
     },
   };
 }

@@ -36,13 +36,15 @@ class Simulation {
   };
   readError = null;
   #serial = 0;
+  #config;
 
   constructor({ scm, webhooks = true, ...project } = {}) {
     const scm_config = { plugin: "github", config: { owner: "acme", repo: "app", token: "token", ...scm } };
-    const config = configSchema.parse({
+    this.#config = {
       defaults: { notifiers: ["desktop"] },
       projects: [{ name: "app", repo: "/app.git", scm_config, ...project }],
-    });
+    };
+    const config = configSchema.parse(this.#config);
     this.settings = resolveProject(config, config.projects[0], "http://localhost");
     this.hasWebhooks = webhooks;
     const origin = {
@@ -72,6 +74,16 @@ class Simulation {
 
   apply(input) {
     return this.#take(decide(this.session, input, this.#context()));
+  }
+
+  /** Changes the project's settings, as `rondo config apply` does. */
+  configure(changes) {
+    const config = configSchema.parse({
+      ...this.#config,
+      projects: [{ ...this.#config.projects[0], ...changes }],
+    });
+    this.settings = resolveProject(config, config.projects[0], "http://localhost");
+    return this.apply({ type: "configured" });
   }
 
   /** Lets time pass, waking the session only when it has asked for that. */

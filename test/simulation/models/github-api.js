@@ -82,6 +82,8 @@ const ROUTES = Object.entries({
     200,
     { check_runs: github.runsOn(head).map(runShape) },
   ],
+  "GET ": () => [200, { id: 1, full_name: "acme/app", html_url: "https://github.test/acme/app" }],
+  "GET /actions/runs": () => [200, { workflow_runs: [] }],
   "GET /commits/\\w+/status": () => [200, { statuses: [] }],
   "GET /pulls/(\\d+)/reviews": (world, [number]) => [200, pullOf(world, number).reviews.map(reviewShape)],
   "GET /pulls/(\\d+)/comments": (world, [number]) => [200, pullOf(world, number).comments.map(commentShape)],

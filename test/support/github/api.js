@@ -7,7 +7,7 @@ import { answerGraphql } from "./graphql/execute.js";
 import { noticePushes } from "./model/pushes.js";
 import { publishedApi, templatePattern } from "./published.js";
 import { quotaHeaders } from "./quota.js";
-import { found, Refusal } from "./refusal.js";
+import { found, moved, Refusal } from "./refusal.js";
 import { checkRoutes } from "./routes/checks.js";
 import { issueRoutes } from "./routes/issues.js";
 import { mergeRoutes } from "./routes/merges.js";
@@ -62,7 +62,8 @@ export async function answerApi(site, request, entry, caller) {
 
 function rateLimited(user, isGraphql) {
   const message = `API rate limit exceeded for user ID ${user.id}.`;
-  if (isGraphql) return { status: 200, body: { errors: [{ type: "RATE_LIMITED", message }] } };
+  if (isGraphql)
+    return { status: 200, body: { errors: [{ type: "RATE_LIMIT", code: "graphql_rate_limit", message }] } };
   return { status: 403, body: new Refusal(403, message).body };
 }
 
@@ -82,7 +83,7 @@ async function refusalsAnswered(call, answer) {
 async function answerRest(call) {
   const { site, user, method, report } = call;
   const published = await publishedApi();
-  const path = call.path.replace(/^\/api\/v3/, "");
+  const path = byName(site, call.path.replace(/^\/api\/v3/, ""));
   const route = ROUTES.find((one) => one.method === method && one.pattern.test(path));
   if (!route) {
     const isReal = published.describes(method, path);
@@ -97,6 +98,8 @@ async function answerRest(call) {
   const params = Object.fromEntries(groups.map(([name, value]) => [name, decodeURIComponent(value)]));
   const repo = params.repo && visibleRepository(site, params, user);
   if (repo && call.grant) requireRoute(call.grant, repo, route);
+  const target = repo && redirectOf(repo, path, params);
+  if (target) return moved(target + call.url.search, method);
   const needWrite = () => {
     if (!canWrite(repo, user)) throw new Refusal(403, "Resource not accessible by personal access token");
   };
@@ -106,6 +109,28 @@ async function answerRest(call) {
   };
   if (site.checkAnswers) published.checkAnswer(route, answer.status, answer.body).forEach(report);
   return answer;
+}
+
+/** Redirects lead to `/repositories/ID`, which has every route of the repository. */
+function byName(site, path) {
+  return path.replace(/^\/repositories\/(\d+)/, (whole, id) => {
+    const repo = [...site.repositories.values()].find((one) => one.id === Number(id));
+    return repo ? `/repos/${repo.fullName}` : whole;
+  });
+}
+
+/** Where a request goes that names a repository by a former name, or an issue that was transferred. */
+function redirectOf(repo, path, params) {
+  const rest = path
+    .split("/")
+    .slice(4)
+    .map((part) => `/${part}`)
+    .join("");
+  const transfer = repo.transferredIssues.get(Number(params.issue_number));
+  const byId = ({ id }) => `${repo.site.url}/repositories/${id}`;
+  if (transfer) return byId(transfer.repo) + rest.replace(/\d+/, transfer.number);
+  const isPresentName = `${params.owner}/${params.repo}`.toLowerCase() === repo.fullName.toLowerCase();
+  return isPresentName ? undefined : byId(repo) + rest;
 }
 
 function visibleRepository(site, { owner, repo: name }, user) {

@@ -1,4 +1,4 @@
-import { setCheck, setStatus } from "./model/checks.js";
+import { setCheck, setStatus, setWorkflowRun } from "./model/checks.js";
 import {
   addComment,
   addLabels,
@@ -8,11 +8,13 @@ import {
   issueOf,
   openIssue,
   removeLabel,
+  transferIssue,
 } from "./model/issues.js";
 import { advanceQueue, mergePull } from "./model/merges.js";
 import { dequeue, editPull, openPull, pullOf, setDraft } from "./model/pulls.js";
-import { deleteBranch, noticePushes, pushCommit, pushToFork } from "./model/pushes.js";
+import { deleteBranch, noticePushes, pushCommit, pushToFork, renameBranch } from "./model/pushes.js";
 import { announce, commitOf } from "./model/records.js";
+import { moveRepository } from "./model/repository.js";
 import { commentOnLine, dismissReview, resolveThread, submitReview } from "./model/reviews.js";
 import { found } from "./refusal.js";
 import { checkRunShape } from "./shapes/checks.js";
@@ -32,14 +34,22 @@ export function repositoryHandle(repo) {
     },
   ];
 
-  return {
+  const names = () => ({
     owner: repo.owner.login,
     name: repo.name,
     fullName: repo.fullName,
-    defaultBranch: repo.defaultBranch,
     htmlUrl: repo.htmlUrl,
     cloneUrl: `${repo.htmlUrl}.git`,
     authenticatedUrl: `${repo.htmlUrl}.git`.replace("//", `//x-access-token:${site.operator.token}@`),
+  });
+
+  return {
+    ...names(),
+    defaultBranch: repo.defaultBranch,
+    move(to) {
+      moveRepository(repo, to);
+      Object.assign(this, names());
+    },
     barePath: repo.git.path,
     ...Object.fromEntries(Object.entries({ ...actions, ...checkActions(repo) }).map(upToDate)),
 
@@ -73,6 +83,13 @@ function issueActions(repo) {
     close: (number, { as } = {}) => edit(number, { as, state: "closed" }),
     reopen: (number, { as } = {}) => edit(number, { as, state: "open" }),
     deleteIssue: (number, { as } = {}) => deleteIssue(repo, issueOf(repo, number), person(repo, as)),
+    transferIssue: (number, { fullName }, { as } = {}) =>
+      transferIssue(
+        repo,
+        issueOf(repo, number),
+        person(repo, as),
+        repo.site.repositories.get(fullName.toLowerCase()),
+      ),
     comment: (number, body, { as } = {}) =>
       commentShape(repo, addComment(repo, issueOf(repo, number), person(repo, as), body)),
     editComment(id, body) {
@@ -93,6 +110,7 @@ function pullActions(repo) {
       return pushCommit(repo, person(repo, as), head.ref, commit);
     },
     deleteBranch: (branch, { as } = {}) => deleteBranch(repo, person(repo, as), branch),
+    renameBranch: (from, to, { as } = {}) => renameBranch(repo, person(repo, as), from, to),
     openPullRequest({ as, fork, files, message, head = `change-${repo.issues.length + 1}`, ...rest } = {}) {
       const user = person(repo, as);
       const commit = { files, message, from: rest.base };
@@ -156,6 +174,7 @@ function checkActions(repo) {
   return {
     setCheck: (target, check) => checkRunShape(repo, setCheck(repo, shaOf(repo, target), check)),
     setStatus: (target, status) => setStatus(repo, shaOf(repo, target), status),
+    setWorkflowRun: (target, run) => void setWorkflowRun(repo, shaOf(repo, target), run),
     setCi(ci) {
       repo.ci = [ci ?? []].flat();
     },

@@ -26,3 +26,9 @@ export function checkBodyLength(resource, body) {
     throw invalid(resource, { field: "body", message: "body is too long (maximum is 65536 characters)" });
   }
 }
+
+/** A read is redirected with 301. A write gets 307, so that a client repeats its method and body. */
+export function moved(url, method = "GET") {
+  const body = { message: "Moved Permanently", url, documentation_url: "https://docs.github.com/rest" };
+  return { status: method === "GET" ? 301 : 307, headers: { location: url }, body };
+}

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { RepositoryApi } from "../../github/api.ts";
 import { fromWriters, isBot } from "../../github/people.ts";
-import { listComments, listReviews, MAX_BODY } from "../../github/reviews.ts";
+import { listComments, listReviews } from "../../github/reviews.ts";
 import type { Finding, Review } from "../../protocol/review.ts";
 import { httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { pairUp } from "../similarity.ts";
@@ -11,8 +11,8 @@ import { type Place, type PullFile, placeIn } from "./placement.ts";
 
 /** GitHub times out on a review with very many comments. */
 const COMMENTS_PER_REVIEW = 30;
-/** A body must be read whole for its findings to be known again. */
-const ROOM_IN_BODY = MAX_BODY - 1000;
+/** Well under GitHub's limit for a review's body. */
+const ROOM_IN_BODY = 19_000;
 
 const filesSchema = z.array(
   z.object({ filename: z.string(), sha: z.string().nullish(), patch: z.string().nullish() }),

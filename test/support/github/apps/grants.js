@@ -9,7 +9,7 @@ const NEEDS = [
   [/\/merge(-async)?$/, "contents"],
   [/\/pulls/, "pull_requests"],
   [/\/issues/, "issues"],
-  [/\{repo\}\/(branches|commits|git)\//, "contents"],
+  [/\{repo\}\/(branches|commits|compare|git)\//, "contents"],
 ];
 
 export function reaches({ installation, repositories }, repo) {

@@ -16,7 +16,7 @@ import {
 
 /** The queries and mutations that the stand-in serves. */
 export function rootOf(site, user, grant) {
-  const visible = [...site.repositories.values()].filter(
+  const visible = [...new Set(site.repositories.values())].filter(
     (repo) => permissionOf(repo, user) !== "none" && (!grant || reaches(grant, repo)),
   );
   for (const repo of visible) noticePushes(repo);

@@ -16,15 +16,30 @@ const WORST_FIRST = [
 export function setCheck(
   repo,
   sha,
-  { name = "test", suite: key = "CI", app = "github-actions", ...fields } = {},
+  { name = "test", suite: key = "CI", app = "github-actions", workflow, event, ...fields } = {},
 ) {
   const suite = suiteFor(repo, sha, key, app);
+  Object.assign(suite, workflow && { workflow }, event && { event });
   const last = runsOf(repo, suite).find((run) => run.name === name);
   if (last?.status === "completed") suite.attempt = Math.max(suite.attempt, last.attempt + 1);
   const run = last && last.status !== "completed" ? last : addRun(repo, suite, name);
   const status = fields.status ?? "completed";
   const conclusion = status === "completed" ? (fields.conclusion ?? "success") : null;
   return updateRun(repo, run, { ...fields, status, conclusion });
+}
+
+/**
+ * Sets a workflow run's own state, whatever its jobs say, until one of them changes. A run that is invalid,
+ * queued on concurrency or awaiting approval has no job, and so no check run.
+ */
+export function setWorkflowRun(
+  repo,
+  sha,
+  { suite: key = "CI", status = "completed", conclusion = "success", ...rest } = {},
+) {
+  const suite = suiteFor(repo, sha, key, "github-actions");
+  touch(Object.assign(suite, { status, conclusion: status === "completed" ? conclusion : null, ...rest }));
+  return suite;
 }
 
 export function suiteFor(repo, sha, key, app, branch) {
@@ -35,6 +50,7 @@ export function suiteFor(repo, sha, key, app, branch) {
   const suite = newRecord(repo, "CS", {
     sha,
     key,
+    workflow: key,
     app,
     branch: headBranch,
     attempt: 1,

@@ -75,6 +75,17 @@ export function deleteIssue(repo, issue, user) {
   repo.deletedIssues.push(issue.number);
 }
 
+/** It gets the next number of its new repository, and its old address redirects there. */
+export function transferIssue(repo, issue, user, target) {
+  const { title, body } = issue;
+  const { number } = openIssue(target, issue.user, { title, body });
+  announceChange(repo, issue, user, "transferred");
+  repo.issues = repo.issues.filter((one) => one !== issue);
+  repo.deletedIssues.push(issue.number);
+  repo.transferredIssues.set(issue.number, { repo: target, number });
+  return number;
+}
+
 function labelNamed(repo, given) {
   const name = given.name ?? given;
   const key = name.toLowerCase();

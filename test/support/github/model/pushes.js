@@ -1,7 +1,7 @@
 import { Refusal } from "../refusal.js";
 import { pushPayload } from "../shapes/repositories.js";
 import { startCi } from "./ci.js";
-import { closePull, followHead, markMerged, openPulls } from "./pulls.js";
+import { closePull, editPull, followHead, markMerged, openPulls } from "./pulls.js";
 import { announce } from "./records.js";
 
 /** Compares the branches on disk with the last look, and does what GitHub does after a push. */
@@ -46,6 +46,19 @@ export function deleteBranch(repo, user, branch) {
   if (branch === repo.defaultBranch) throw new Refusal(422, "Cannot delete the default branch");
   repo.git.run(["update-ref", "-d", `refs/heads/${branch}`]);
   noticePushes(repo, user);
+}
+
+/** Pull requests into it are retargeted, one from it is closed, and its rules go along. */
+export function renameBranch(repo, user, from, to) {
+  moveBranch(repo, user, to, repo.branches.get(from));
+  if (repo.defaultBranch === from) {
+    repo.defaultBranch = to;
+    repo.git.run(["symbolic-ref", "HEAD", `refs/heads/${to}`]);
+  }
+  if (repo.rules.has(from)) repo.rules.set(to, repo.rules.get(from));
+  repo.renamedBranches.set(from, to);
+  for (const pull of openPulls(repo)) if (pull.base.ref === from) editPull(repo, pull, user, { base: to });
+  deleteBranch(repo, user, from);
 }
 
 export function pushCommit(repo, user, branch, commit) {

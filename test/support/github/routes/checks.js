@@ -83,6 +83,14 @@ export const checkRoutes = {
 
   "POST ~/actions/jobs/{job_id}/rerun": (call) => rerunning(call, jobIn(call).suite, [jobIn(call)]),
 
+  "GET ~/actions/runs": (call) => {
+    const { repo, query } = call;
+    const suites = repo.suites.filter(
+      (suite) => isActions(suite) && suite.sha === (query.head_sha ?? suite.sha),
+    );
+    return page(call, suites.reverse(), (suite) => workflowRunShape(repo, suite), "workflow_runs");
+  },
+
   "GET ~/actions/runs/{run_id}": (call) => ({ body: workflowRunShape(call.repo, workflowRunIn(call)) }),
 
   "GET ~/actions/runs/{run_id}/jobs": (call) => {

@@ -2,7 +2,7 @@ import { canWrite, permissionOf } from "../accounts.js";
 import { deleteBranch } from "../model/pushes.js";
 import { commitOf } from "../model/records.js";
 import { rulesOf } from "../model/rules.js";
-import { found, Refusal } from "../refusal.js";
+import { found, moved, Refusal } from "../refusal.js";
 import { commitShape, repositoryShape, userShape } from "../shapes/repositories.js";
 import { page } from "./lists.js";
 
@@ -47,6 +47,8 @@ export const repositoryRoutes = {
   },
 
   "GET ~/branches/{branch}": ({ repo, params: { branch } }) => {
+    const newName = !repo.branches.has(branch) && repo.renamedBranches.get(branch);
+    if (newName) return moved(`${repo.url}/branches/${newName}`);
     if (!repo.branches.has(branch)) throw new Refusal(404, "Branch not found");
     const { classic = false, requiredChecks } = rulesOf(repo, branch);
     const contexts = classic ? requiredChecks : [];
@@ -98,6 +100,27 @@ export const repositoryRoutes = {
 
 /** These come after the routes under `commits/{ref}/`, since a ref may hold slashes. */
 export const commitRoutes = {
+  "GET ~/compare/{basehead}": (call) => {
+    const { repo, params } = call;
+    const [base, head] = params.basehead.split("...").map((ref) => found(repo.git.resolve(ref)));
+    const shared = repo.git.mergeBase(base, head);
+    if (!shared) throw new Refusal(404, `No common ancestor between ${base} and ${head}.`);
+
+    const [ahead, behind] = [repo.git.commitsBetween(base, head), repo.git.commitsBetween(head, base)];
+    const status =
+      base === head ? "identical" : ({ [base]: "ahead", [head]: "behind" }[shared] ?? "diverged");
+    const { headers, body: commits } = page(call, ahead, (sha) => commitShape(repo, sha));
+    const html = `${repo.htmlUrl}/compare/${params.basehead}`;
+    const body = {
+      url: `${repo.url}/compare/${params.basehead}`,
+      ...{ html_url: html, permalink_url: html, diff_url: `${html}.diff`, patch_url: `${html}.patch` },
+      base_commit: commitShape(repo, base),
+      merge_base_commit: commitShape(repo, shared),
+      ...{ status, ahead_by: ahead.length, behind_by: behind.length, total_commits: ahead.length, commits },
+    };
+    return { headers, body };
+  },
+
   "GET ~/commits/{ref}": ({ repo, params }) => ({ body: commitShape(repo, commitOf(repo, params.ref)) }),
 };
 

@@ -125,7 +125,7 @@ export function jobShape(repo, run) {
     run_id: suite.runId,
     run_url: `${repo.url}/actions/runs/${suite.runId}`,
     run_attempt: run.attempt,
-    workflow_name: suite.key,
+    workflow_name: suite.workflow,
     head_branch: suite.branch,
     created_at: run.createdAt,
     steps: steps.map((step, index) => ({ number: index + 1, ...done, ...step })),
@@ -148,15 +148,15 @@ export function workflowRunShape(repo, suite) {
     ...shared
   } = checkSuiteShape(repo, suite);
   const { before: _before, after: _after, latest_check_runs_count: _count, ...fields } = shared;
-  const siblings = repo.suites.filter(({ key }) => key === suite.key);
+  const siblings = repo.suites.filter(({ workflow }) => workflow === suite.workflow);
   return {
     ...fields,
     id: suite.runId,
     node_id: `WFR_${suite.runId}`,
-    name: suite.key,
-    display_title: suite.key,
-    path: `.github/workflows/${suite.key.toLowerCase()}.yml`,
-    event: suite.branch === repo.defaultBranch ? "push" : "pull_request",
+    name: suite.workflow,
+    display_title: suite.workflow,
+    path: `.github/workflows/${suite.workflow.toLowerCase()}.yml`,
+    event: suite.event ?? (suite.branch === repo.defaultBranch ? "push" : "pull_request"),
     workflow_id: siblings[0].id,
     run_number: siblings.indexOf(suite) + 1,
     run_attempt: suite.attempt,

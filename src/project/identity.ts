@@ -1,0 +1,33 @@
+import { knownUrl } from "../core/binding/identity.ts";
+import { nameIn } from "../core/binding/place.ts";
+import { forgePlace } from "../core/config/repositories.ts";
+import { isUnavailable } from "../core/github/api.ts";
+import { getPull, sightPull } from "../integrations/github/pulls.ts";
+import { idBehind, sightRepository } from "../integrations/github/repository.ts";
+import { scmOf } from "./services.ts";
+import type { Writer } from "./writer.ts";
+
+/** Asks GitHub which repository the settings lead to, and tells the session. */
+export async function identify(writer: Writer, sessionId: string): Promise<void> {
+  const session = writer.sessions.get(sessionId);
+  if (!session || !writer.settings.scm_config) return;
+  const { github, config } = scmOf(writer);
+  const { pull, binding } = session;
+
+  // Another repository need not have a pull request of that number.
+  const ofPull = pull && (await getPull(github, pull.number).catch(nullIfUnavailable));
+  const seen = ofPull
+    ? await sightPull(github, ofPull)
+    : await sightRepository(github).catch(nullIfUnavailable);
+  if (!seen) return;
+
+  const url = knownUrl(session);
+  if (url && !binding?.repository?.id && nameIn(url) !== nameIn(seen.url))
+    seen.formerId = await idBehind(github, url);
+  writer.apply(sessionId, { type: "identified", forge: forgePlace(config), seen });
+}
+
+function nullIfUnavailable(error: unknown): null {
+  if (isUnavailable(error)) return null;
+  throw error;
+}

@@ -1,0 +1,65 @@
+import { sessionUrl } from "../core/config/settings.ts";
+import { type IssueLink, isSameIssue, type Stage } from "../core/issue/issue.ts";
+import { type Share, shareOf, statusComment } from "../core/issue/sharing.ts";
+import { isFinal } from "../core/session/status.ts";
+import { projectObject } from "../durable/remote.ts";
+import { trackerOf } from "./services.ts";
+import type { Writer } from "./writer.ts";
+
+/** Two projects can write at the same moment, so each looks again after writing, up to this often. */
+const MAX_WRITES = 3;
+
+const receiptKey = ({ id }: IssueLink): string => `issue-share:${id}`;
+
+/**
+ * This project's part in an issue, for another project: its live session there, or else its last one.
+ * `isJoined` says that the asker's session is live, so that ours is not the only one.
+ */
+export function shareIn(writer: Writer, issue: IssueLink, isJoined: boolean): Share | null {
+  for (const id of writer.isActive ? writer.sessions.liveWith("issue_id", issue.id) : []) {
+    const session = writer.sessions.get(id);
+    if (!session?.issue || !isSameIssue(session.issue, issue)) continue;
+    if (isJoined && !session.issueShared) writer.apply(id, { type: "issue_shared" });
+    return shareOf(session, session.issue, sessionUrl(writer.settings, id));
+  }
+  const last: Share | null = JSON.parse(writer.memory.receipt(receiptKey(issue))?.value ?? "null");
+  return last && isSameIssue(last.issue, issue) ? last : null;
+}
+
+async function otherShares({ env, organizationId, settings }: Writer, own: Share): Promise<Share[]> {
+  const others = settings.sharers.issues.filter((id) => id !== settings.id);
+  const ask = (id: string) => projectObject(env, organizationId, id).shareIn(own.issue, !isFinal(own.status));
+  return (await Promise.all(others.map(ask))).filter((share) => share !== null);
+}
+
+/** An issue has one status comment for all its sessions, and is done when the last of them has merged. */
+export async function updateTracker(writer: Writer, sessionId: string, stage: Stage | null): Promise<void> {
+  const { settings } = writer;
+  const session = writer.sessions.get(sessionId);
+  if (!session?.issue || session.issue.tracker !== settings.tracker_config?.plugin) return;
+  const { issue, pull } = session;
+
+  const own = shareOf(session, issue, sessionUrl(settings, sessionId));
+  // The session is about to leave the object, and the other projects go on listing it.
+  if (session.end) writer.memory.keepReceipt(receiptKey(issue), JSON.stringify(own));
+
+  let written = "";
+  for (let count = 0; count < MAX_WRITES; count++) {
+    const others = await otherShares(writer, own);
+    const comment = statusComment([own, ...others]);
+    if (comment === written) return;
+
+    const isAwaited = others.some(({ status }) => !isFinal(status));
+    if (isAwaited && !session.issueShared) writer.apply(sessionId, { type: "issue_shared" });
+    const newStage = stage === "done" && isAwaited ? null : stage;
+    const isOwn = await trackerOf(writer).update(issue, {
+      newStage,
+      pull,
+      comment,
+      isShared: others.length > 0,
+    });
+    if (isOwn === Boolean(session.issueStrayed)) writer.apply(sessionId, { type: "issue_checked", isOwn });
+    if (!isOwn) throw new Error(`The project's tracker has another issue ${issue.id} than ${issue.url}`);
+    written = comment;
+  }
+}
