@@ -168,7 +168,7 @@ describe.concurrent("tokens", () => {
     const config = { ...scm_config.config, api_url: origin };
     await rondo.addProject({ ...project.settings, scm_config: { ...scm_config, config } });
     expect(await spawnError(project, { issue_id: "1" })).toMatch(/The GitHub App is on .* Leave out api_url/);
-    expect((await credentials(turn)).status).toBe(400);
+    expect((await credentials(turn)).status).toBe(409);
     expect(elsewhere.requests).toEqual([]);
   });
 

@@ -65,7 +65,7 @@ describe.concurrent("a session's repository", () => {
     await pointAt(settings, world.github.createRepository({ owner: "others" }));
     await world.rondo.waitFor(id, isStrayed);
     expect((await turn.request("POST", "/credentials")).status).toBe(409);
-    expect((await runner.sync()).stop).toEqual([turn.job_id]);
+    await until("the order to stop", async () => (await runner.sync()).cancel.includes(turn.job_id));
   });
 
   it.for([

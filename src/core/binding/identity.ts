@@ -2,7 +2,7 @@ import type { Session } from "../session/session.ts";
 import { hostIn, nameIn, type Place } from "./place.ts";
 
 /** A repository as its forge describes it. The id outlasts a new name or owner. */
-export interface Identity {
+interface Identity {
   /** The origin of the API that answered. Ids mean something only there. */
   api: string;
   id: number | null;
