@@ -35,7 +35,9 @@ function isOwnAddress({ repository, forge, git: before }: Binding, git: string):
 function follow({ session, effects }: Step, binding: Binding, place: Place): void {
   const hasPull = session.pull !== null || session.subject !== undefined;
   const isUntouched = !hasPull && session.metrics.turns === 0 && !session.work && !session.job?.run;
-  const isTiedToForge = hasPull || binding.repository !== undefined;
+  // "Closes #1" would mean another issue in another repository.
+  const hasLocalIssue = binding.forge !== null && session.issue?.reference.startsWith("#") === true;
+  const isTiedToForge = hasPull || hasLocalIssue || binding.repository !== undefined;
   const isFree = isUntouched && !isTiedToForge && !session.issue;
 
   if (isFree || (place.git === binding.git && !isTiedToForge)) {
