@@ -15,7 +15,7 @@ export function refuseSharedBranch(branch: string, what: string): Refusal {
 }
 
 /** Null where GitHub does not tell this token. */
-function findBranch(github: GitHub, name: string): Promise<Branch | "missing" | null> {
+function lookUpBranch(github: GitHub, name: string): Promise<Branch | "missing" | null> {
   return getBranch(github, name).catch((error: unknown) => {
     if (!isUnavailable(error)) throw error;
     return /branch not found/i.test(errorMessage(error)) ? "missing" : null;
@@ -24,7 +24,7 @@ function findBranch(github: GitHub, name: string): Promise<Branch | "missing" | 
 
 /** What makes it a branch that changes reach only through pull requests. Null for any other. */
 async function whyShared(github: GitHub, name: string): Promise<string | null> {
-  const branch = await findBranch(github, name);
+  const branch = await lookUpBranch(github, name);
   if (branch === "missing") return null;
   const [repository, isTarget] = await Promise.all([
     github.getIfAllowed("", repositorySchema),
@@ -50,7 +50,7 @@ export async function requireUsableBranches(
   const what = branch && (await whyShared(github, branch));
   if (what) throw refuseSharedBranch(branch, what);
   if (!base) return;
-  const found = await findBranch(github, base);
+  const found = await lookUpBranch(github, base);
   if (found === "missing") throw new Refusal(400, `Invalid base: the repository has no branch ${base}`);
   if (found?.name && found.name !== base)
     throw new Refusal(400, `Invalid base: ${base} is now ${found.name}`);

@@ -176,9 +176,11 @@ describe.concurrent("a session's base", () => {
     expect([repo.file("fix.js", "release/4.x"), repo.file("fix.js")]).toEqual(["fix\n", undefined]);
   });
 
-  it("is followed when it is renamed", async () => {
-    const { repo, pull, accept } = await world.withPull();
-    repo.renameBranch("main", "trunk");
+  it.for(["main", "release"])("is followed when %s is renamed", async (base) => {
+    const { repo, openPull, accept } = await world.project();
+    repo.push({ branch: "release" });
+    const pull = await openPull({ spawn: { prompt: "Fix", base } });
+    repo.renameBranch(base, "trunk");
     accept(pull);
     await world.rondo.waitFor(pull.id, "Merged");
     expect(repo.file("a.js", "trunk")).toContain("change");

@@ -6,11 +6,12 @@ import { emit, type Step } from "../session/step.ts";
 import { currentFacts } from "./current.ts";
 import type { PullFacts } from "./facts.ts";
 
-type Base = Pick<PullFacts, "base" | "intoDefault">;
+type Base = Pick<PullFacts, "base" | "intoDefault" | "baseRenamed">;
 
-/** When the default branch is renamed, GitHub moves its pull requests along, and it stays the same branch. */
+/** When a branch is renamed, GitHub moves its pull requests along. One default branch after another counts as that. */
 function isSameBase({ base, pull }: Session, now: Base): boolean {
-  return base === now.base || (pull?.facts?.intoDefault === true && now.intoDefault === true);
+  if (base === now.base || now.baseRenamed) return true;
+  return pull?.facts?.intoDefault === true && now.intoDefault === true;
 }
 
 /** The commit to watch: one that is known to be purged, or else the session's `fork` if that is about this base. */

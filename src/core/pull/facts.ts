@@ -8,6 +8,8 @@ export interface PullFacts {
   base: string;
   /** The base is the repository's default branch. */
   intoDefault?: boolean;
+  /** The base is the session's former one, under a new name. */
+  baseRenamed?: boolean;
   /** The newest commit that the branch has taken from the base. */
   fork?: string;
   /** The base has lost `fork` in a force-push, and a merge would bring it back. */

@@ -15,7 +15,7 @@ import { explainFailures } from "./failures.ts";
 import { readFork } from "./fork.ts";
 import { repositorySchema } from "./repository.ts";
 import { openThreads, readReviews, readTrustedComments } from "./reviews.ts";
-import { readBase } from "./rules.ts";
+import { readBase, wasRenamed } from "./rules.ts";
 
 /** How long an answer about access or rules is used while the pull request stands still. */
 const IDLE_MS = 86_400_000;
@@ -106,6 +106,7 @@ export async function readPull(
   const seen = await sightPull(github, pull);
   const facts = outline(pull, readAt);
   if (facts.state !== "open") return { facts, seen };
+  if (facts.base !== session.base) facts.baseRenamed = await wasRenamed(github, session.base, facts.base);
 
   const maxAgeMs = options.thorough ? 0 : changedAt >= readAt ? FRESH_MS : IDLE_MS;
   const [reported, { tip, ...rules }, { unsubmitted, ...reviews }, allComments] = await Promise.all([

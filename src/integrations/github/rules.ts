@@ -28,6 +28,15 @@ export function getBranch(github: GitHub, name: string): Promise<Branch> {
   return github.get(`/branches/${segment(name)}`, branchSchema);
 }
 
+/** Null when there is no such branch. */
+function findBranch(github: GitHub, name: string): Promise<Branch | null> {
+  return getBranch(github, name).catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error)));
+}
+
+export async function wasRenamed(github: GitHub, from: string, to: string): Promise<boolean> {
+  return (await findBranch(github, from))?.name === to;
+}
+
 async function readRulesets(
   github: GitHub,
   branch: string,
@@ -46,7 +55,7 @@ export async function readBase(
 ): Promise<{ tip: string | null; requiredChecks: string[]; queueRequired: boolean }> {
   const [rules, branch] = await Promise.all([
     readRulesets(github, name, maxAgeMs),
-    getBranch(github, name).catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error))),
+    findBranch(github, name),
   ]).catch(namingAccessTo(`the rules of ${name}`));
 
   const classic = branch?.protection?.required_status_checks;
