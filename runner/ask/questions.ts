@@ -1,9 +1,7 @@
 import { realpathSync } from "node:fs";
 import { answerSchemaOf } from "../../src/core/ask/schemas.ts";
-import { MAX_RESULT_BYTES } from "../../src/core/protocol/constants.ts";
 import type { QuestionTask, WorkspaceSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
-import { isStorable } from "../../src/core/review/fit.ts";
 import { shownPath, splitDiff } from "../../src/core/review/split.ts";
 import { clip, fence } from "../../src/core/text/outside.ts";
 import { forkOf, readChange } from "../review/change.ts";
@@ -14,10 +12,6 @@ import type { Asker } from "./asker.ts";
 
 const MAX_LISTING_CHARS = 30_000;
 const MAX_DIFF_PARTS = 3;
-const TOO_LONG = {
-  path: ["length"],
-  error: `The answer must be shorter than ${MAX_RESULT_BYTES / 1024} KiB`,
-};
 
 type Validation = Extract<QuestionTask, { type: "validate" }>;
 
@@ -65,7 +59,6 @@ export async function answerQuestion(
       ? await changeContext(git, task, workspace.default_branch)
       : await projectContext(git);
   const prompt = [...context, "# The question", task.prompt].join("\n\n");
-  const schema = answerSchemaOf(task).refine(isStorable, TOO_LONG);
-  const answer = await asker.ask({ purpose: task.type, prompt, schema });
+  const answer = await asker.ask({ purpose: task.type, prompt, schema: answerSchemaOf(task) });
   return { kind: "answered", commit, answer: { ...answer } };
 }

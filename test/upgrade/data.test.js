@@ -4,9 +4,10 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";
-import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
+import { WEBHOOK_SECRET } from "../support/github-project.js";
 import { scratchRoot, unpack } from "./archive.js";
 import { fixturesOf, readFixture } from "./fixtures.js";
+import { acceptInShop } from "./shop.js";
 import { openSite } from "./site.js";
 
 describe.for(fixturesOf("team"))("the data folder in %s", (name) => {
@@ -89,12 +90,7 @@ describe.for(fixturesOf("team"))("the data folder in %s", (name) => {
     repo.push({ branch, files: { "a.js": "changed\n" }, as: github.login });
     expect(repo.openPullRequest({ head: branch, as: github.login }).number).toBe(pr_number);
 
-    const reactions = { "approved-and-green": { action: "auto_merge" } };
-    const shop = { name: "shop", repo: repo.cloneUrl, scm_config: scmConfig(github, repo), reactions };
-    const { projects } = await site.data("PUT", "/config", { projects: [shop] });
-    repo.setWebhook({ url: projects[0].webhook_url, secret: WEBHOOK_SECRET });
-    repo.setCheck(pr_number);
-    repo.approve(pr_number);
+    await acceptInShop(site, github, repo, pr_number);
     await site.waitFor(ids.open, "Merged");
   });
 });

@@ -4,10 +4,10 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { asVisitor, createApp, visitor } from "../github-app/visitor.js";
 import { git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";
-import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
 import { until } from "../support/wait.js";
 import { scratchRoot, unpack } from "./archive.js";
 import { fixturesOf, readFixture } from "./fixtures.js";
+import { acceptInShop } from "./shop.js";
 import { openSite } from "./site.js";
 
 describe.for(fixturesOf("midway"))("the half-done work in %s", (name) => {
@@ -81,12 +81,7 @@ describe.for(fixturesOf("midway"))("the half-done work in %s", (name) => {
     const pull = repo.openPullRequest({ head: branch, as: github.login });
     expect([String(issue.number), pull.number]).toEqual([issue_id, pr_number]);
 
-    const reactions = { "approved-and-green": { action: "auto_merge" } };
-    const shop = { name: "shop", repo: repo.cloneUrl, scm_config: scmConfig(github, repo), reactions };
-    const { projects } = await site.data("PUT", "/config", { projects: [shop] });
-    repo.setWebhook({ url: projects[0].webhook_url, secret: WEBHOOK_SECRET });
-    repo.setCheck(pr_number);
-    repo.approve(pr_number);
+    await acceptInShop(site, github, repo, pr_number);
     await site.waitFor(ids.onIssue, "Merged");
     await until("the issue to close", () => repo.issue(issue.number).state === "closed");
     expect(repo.comments(issue.number).at(-1).body).toContain("Merged");

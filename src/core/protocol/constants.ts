@@ -34,5 +34,5 @@ export const MAX_POSTED_USAGE = 20;
 export const MAX_FINDING_TEXT = 4000;
 export const MAX_REASON = 500;
 export const MAX_NOTE = 2000;
-/** A review or a model's answer of this size fits in a runner's report, an outbox row and a row of D1. */
-export const MAX_RESULT_BYTES = 800 * 1024;
+/** Fits in a runner's report, an outbox row and a row of D1. */
+export const MAX_REVIEW_BYTES = 800 * 1024;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { clip } from "../text/outside.ts";
 import { chosenAgentSchema } from "./item.ts";
 
 export const PLAN_STATUSES = [
@@ -127,8 +128,15 @@ export const executePlanSchema = z.strictObject({
   validate: z.boolean().optional().describe("False leaves the validator out. The checks still run"),
 });
 
+/** A longer reason is cut, since an answer that no report could carry would be lost after it was paid for. */
+const MAX_REASON_CHARS = 4000;
+const reasonSchema = z
+  .string()
+  .default("")
+  .transform((reason) => clip(reason, MAX_REASON_CHARS));
+
 export const verdictSchema = z.object({
-  criteria: z.array(z.object({ number: z.int(), met: z.boolean(), reason: z.string().default("") })),
+  criteria: z.array(z.object({ number: z.int(), met: z.boolean(), reason: reasonSchema })),
 });
 
 /** The validator's answer. */

@@ -1,4 +1,4 @@
-import { MAX_RESULT_BYTES } from "../protocol/constants.ts";
+import { MAX_REVIEW_BYTES } from "../protocol/constants.ts";
 import type { Review } from "../protocol/review.ts";
 import { clip } from "../text/outside.ts";
 import { worstFirst } from "./finding.ts";
@@ -24,8 +24,8 @@ function* lessAndLess({ findings }: Review): Generator<Room> {
   }
 }
 
-export function isStorable(result: object): boolean {
-  return new TextEncoder().encode(JSON.stringify(result)).length <= MAX_RESULT_BYTES;
+function isStorable(review: Review): boolean {
+  return new TextEncoder().encode(JSON.stringify(review)).length <= MAX_REVIEW_BYTES;
 }
 
 function cutLists(review: Review, { entries, findings: count }: Room): Review {

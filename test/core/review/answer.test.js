@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { lastJsonObject, readAnswer } from "../../../src/core/ask/answer.ts";
+import { answerSchemaOf } from "../../../src/core/ask/schemas.ts";
 import { foldUsage } from "../../../src/core/ask/usage.ts";
 import { reviewerAnswerSchema, toFinding } from "../../../src/core/review/answer.ts";
 import { reviewerPrompt } from "../../../src/core/review/prompts/reviewer.ts";
@@ -89,4 +90,12 @@ it("counts a call's tokens as paid for once its cost is named, and no others", (
     { input_tokens: 30, cache_read_tokens: 6, cost_nano_usd: 70 },
     { input_tokens: 10, cost_nano_usd: null },
   ]);
+});
+
+it("keeps a validator's verdict whose reason is too long for a report", () => {
+  const reply = JSON.stringify({ criteria: [{ number: 1, met: false, reason: "word ".repeat(300_000) }] });
+  const { criteria } = readAnswer(reply, answerSchemaOf({ type: "validate", criteria: 1 })).answer;
+
+  expect(criteria).toMatchObject([{ met: false, reason: expect.stringMatching(/^word word/) }]);
+  expect(criteria[0].reason.length).toBeLessThanOrEqual(4000);
 });

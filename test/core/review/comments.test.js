@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { MAX_RESULT_BYTES } from "../../../src/core/protocol/constants.ts";
+import { MAX_REVIEW_BYTES } from "../../../src/core/protocol/constants.ts";
 import { reviewSchema } from "../../../src/core/protocol/review.ts";
 import { fitForServer } from "../../../src/core/review/fit.ts";
 import { findingComment, readFindings } from "../../../src/core/review/pull/comment.ts";
@@ -64,7 +64,7 @@ it("stores a review that is too large with shorter texts, and with every finding
   const convergence = { recurring: [], resolved: [], plateau: false };
   const fitted = fitForServer(review({ findings, convergence }));
 
-  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_RESULT_BYTES);
+  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_REVIEW_BYTES);
   expect(reviewSchema.shape.findings.parse(fitted.findings)).toHaveLength(300);
   expect(fitted.warnings).toEqual([expect.stringContaining("cut to 1000 characters")]);
 });
@@ -75,7 +75,7 @@ it("keeps the worst findings of a review that has too many to store, and says ho
   const dropped = many.map((each) => ({ ...each, stage: "verification", reason: "r".repeat(500) }));
   const fitted = reviewSchema.parse(fitForServer(review({ findings, dropped })));
 
-  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_RESULT_BYTES);
+  expect(Buffer.byteLength(JSON.stringify(fitted))).toBeLessThanOrEqual(MAX_REVIEW_BYTES);
   expect(fitted.findings[0].severity).toBe("critical");
   expect(fitted.unlisted).toMatchObject({ findings: 6001 - fitted.findings.length, dropped: 6000 });
   expect(fitted.warnings[0]).toContain(`${fitted.unlisted.findings} findings, the least severe`);

@@ -23,6 +23,12 @@ describe("the real Codex", () => {
     expect(existsSync(join(bench.home, "outside"))).toBe(false);
   });
 
+  it("reports each model call by itself, however quickly they follow each other", async () => {
+    const turn = await (await open([shell("true"), shell("true"), say("Done.")])).run();
+
+    expect(turn.usages.map(({ input_tokens }) => input_tokens)).toEqual([1000, 1000, 1000]);
+  });
+
   it("keeps the usage of a killed turn, and does not charge it again", async () => {
     const bench = await open(async ({ prompt, opensTurn }) => {
       if (prompt !== "Work.") return say("Done.");
