@@ -5,6 +5,7 @@ import type { Report } from "../core/protocol/report.ts";
 import { errorMessage } from "../core/retry/transient.ts";
 import type { Input } from "../core/session/input.ts";
 import { heldJob, refuseStale } from "../core/session/job.ts";
+import { findLostJob } from "../core/session/lost-jobs.ts";
 import type { Session } from "../core/session/session.ts";
 import { jobSpec } from "../core/session/spec.ts";
 import { accessTo } from "../integrations/github/access.ts";
@@ -42,12 +43,12 @@ export function applyAsHolder(writer: Writer, holder: Holder, input: Input): Ses
 /** A job that has lost its fence is charged for its usage, and then refused, so that its runner ends it. */
 export async function takeReports(writer: Writer, holder: Holder, reports: Report[]): Promise<void> {
   const estimates = await estimateCosts(reports, writer.settings.prices);
-  const isStale = writer.sessions.get(holder.sessionId)?.job?.id !== holder.jobId;
+  const before = writer.sessions.get(holder.sessionId);
   applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
   writer.outbox.hasten("record");
   // The budgets have a charge before its runner can free a slot for the next turn.
   if (reports.some(({ body }) => body.type === "usage")) await writer.flushed("queue");
-  if (isStale) throw refuseStale(holder.jobId);
+  if (before && findLostJob(before, holder)) throw refuseStale(holder.jobId);
 }
 
 /** An outage of GitHub holds up no turn. */
