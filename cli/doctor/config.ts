@@ -9,6 +9,7 @@ import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";
 import { maskText } from "../config/resolved.ts";
 import { probe } from "../probe.ts";
+import { checkCheckout } from "./checkout.ts";
 import { examine, type Finding } from "./finding.ts";
 import { checkGitHub } from "./github.ts";
 
@@ -26,12 +27,6 @@ function agentProgram(
   return found;
 }
 
-async function checkout(path: string): Promise<string> {
-  const { output } = await probe("git", ["-C", path, "rev-parse", "--git-dir"]);
-  if (output === null) throw new Error(`${path} is not a git repository. Correct \`path\`, or leave it out`);
-  return path;
-}
-
 async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Promise<string> {
   const { output, problem } = await probe("git", ["ls-remote", "--", repo, `refs/heads/${branch}`]);
   if (output === null) throw new Error(`git cannot read ${repo}: ${problem}`);
@@ -39,8 +34,8 @@ async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Pr
   return `${repo} has ${branch}`;
 }
 
-function checkProject(config: Config, project: ProjectConfig): Promise<Finding>[] {
-  const { name, path, repo, scm_config: scm } = project;
+function checkProject(config: Config, project: ProjectConfig): Promise<Finding | Finding[]>[] {
+  const { name, repo, scm_config: scm } = project;
   const github = scm ? [checkGitHub(`${name}: GitHub`, scm.config)] : [];
   if (project.ssh_config) return github;
 
@@ -49,7 +44,7 @@ function checkProject(config: Config, project: ProjectConfig): Promise<Finding>[
   const usesToken = scm && /^https?:/.test(repo);
   return [
     examine(`${name}: agent`, () => agentProgram(config, project), onError),
-    ...(path ? [examine(`${name}: path`, () => checkout(path), onError)] : []),
+    checkCheckout(project, onError),
     ...(usesToken ? [] : [examine(`${name}: repo`, () => remoteBranch(project), onError)]),
     ...github,
   ];
@@ -61,7 +56,7 @@ async function checkLoaded(loaded: LoadedConfig): Promise<Finding[]> {
   return [
     { name: "config", status: "ok", detail: file },
     ...warnings.map((detail): Finding => ({ name: "config", status: "warn", detail })),
-    ...findings.map((finding) => ({ ...finding, detail: maskText(finding.detail, loaded) })),
+    ...findings.flat().map((finding) => ({ ...finding, detail: maskText(finding.detail, loaded) })),
   ];
 }
 

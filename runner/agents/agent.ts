@@ -19,13 +19,17 @@ export interface AgentTurn extends AgentPlace {
   prompt: string;
   /** For an ask: the agent may read and nothing else, and its whole answer is the summary. */
   readOnly?: boolean;
+  /** Set while a merge is open for an agent that only edits: the files that conflict. */
+  conflicts?: string[];
+  /** Its own commits are to run the repository's hooks. */
+  runsHooks?: boolean;
 }
 
 export interface Launch {
   command: string;
   args: string[];
-  /** Added to the session's environment. */
-  env?: Record<string, string>;
+  /** Added to the session's environment. An undefined value takes the variable away. */
+  env?: Record<string, string | undefined>;
 }
 
 export type AgentEvent =
@@ -49,6 +53,8 @@ export type AgentResult =
   | { kind: "no_conversation" };
 
 export interface Agent {
+  /** It edits files and runs no command, so the runner begins a merge for it. */
+  onlyEdits?: boolean;
   run(turn: AgentTurn, host: AgentHost): Promise<AgentResult>;
   /** The agent's own terminal interface on the conversation. Null when it has none. */
   interactive(place: AgentPlace): Launch | null;

@@ -1,13 +1,13 @@
 import { realpathSync } from "node:fs";
 import { answerSchemaOf } from "../../src/core/ask/schemas.ts";
-import type { QuestionTask, WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import type { QuestionTask } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { shownPath, splitDiff } from "../../src/core/review/split.ts";
 import { clip, fence } from "../../src/core/text/outside.ts";
 import { forkOf, readChange } from "../review/change.ts";
 import { readDocuments } from "../review/documents.ts";
 import type { Git } from "../workspaces/git.ts";
-import { baseCommit } from "../workspaces/workspace.ts";
+import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { Asker } from "./asker.ts";
 
 const MAX_LISTING_CHARS = 30_000;
@@ -28,11 +28,11 @@ async function projectContext(git: Git): Promise<string[]> {
   ];
 }
 
-async function changeContext(git: Git, { since, head }: Validation, baseBranch: string): Promise<string[]> {
+async function changeContext(git: Git, { since, head }: Validation): Promise<string[]> {
   // An agent may have rewritten the branch since the task began.
   const isIntact =
     since !== null && (await git.commitOf(since)) !== null && (await git.contains(head, since));
-  const base = isIntact ? since : await forkOf(git, await baseCommit(git, baseBranch), head);
+  const base = isIntact ? since : await forkOf(git, READING_BASE, head);
   const { files, skipped } = await readChange(git, { ref: head, base, head, tree: head });
   const paths = [...files, ...skipped].map(({ path }) => path);
   if (paths.length === 0) return ["## The change\n\nThe agent changed nothing."];
@@ -47,17 +47,9 @@ async function changeContext(git: Git, { since, head }: Validation, baseBranch: 
 }
 
 /** Puts the server's question to the model, after what the checkout has to say on it. */
-export async function answerQuestion(
-  task: QuestionTask,
-  workspace: WorkspaceSpec,
-  git: Git,
-  asker: Asker,
-): Promise<Outcome> {
+export async function answerQuestion(task: QuestionTask, git: Git, asker: Asker): Promise<Outcome> {
   const commit = await git.run(["rev-parse", "HEAD"]);
-  const context =
-    task.type === "validate"
-      ? await changeContext(git, task, workspace.default_branch)
-      : await projectContext(git);
+  const context = task.type === "validate" ? await changeContext(git, task) : await projectContext(git);
   const prompt = [...context, "# The question", task.prompt].join("\n\n");
   const answer = await asker.ask({ purpose: task.type, prompt, schema: answerSchemaOf(task) });
   return { kind: "answered", commit, answer: { ...answer } };

@@ -4,8 +4,8 @@ import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { Git } from "../workspaces/git.ts";
-import { openSource } from "../workspaces/prepare.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
+import { openSource } from "../workspaces/source.ts";
 import { failed, type JobContext } from "./context.ts";
 import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";
@@ -44,8 +44,7 @@ async function launch(context: JobContext, spec: AskSpec, start: Start): Promise
     context.halting.throwIfAborted();
     journal.addSecrets(projectSecrets(spec.workspace));
     const access = accessFor(context);
-    const source = await openSource({
-      spec,
+    const source = await openSource(spec.workspace, {
       env,
       repositories: layout.repositories,
       access,

@@ -6,6 +6,7 @@ import type { Span } from "../../src/core/trace/otlp.ts";
 import { JsonFile } from "../disk.ts";
 import type { Environment } from "../environment.ts";
 import type { ProcessId } from "../processes/identity.ts";
+import type { Passed } from "../publish/push.ts";
 import { Spool } from "./spool.ts";
 
 /** What the runner hands to a supervisor, which deletes it once read. */
@@ -14,10 +15,21 @@ export interface Orders {
   workspace: string;
   env: Environment;
   secrets: string[];
+  /** Git's words for each submodule that the runner could not fetch, by folder. */
+  unfetched?: Record<string, string>;
+  /** The agent's last words, where it has had its turn already. */
+  summary?: string;
 }
 
-/** How the supervisor's part of a turn ended. `committed` means that the work is ready to push. */
-export type Verdict = { kind: "committed"; summary: string } | Outcome;
+/** The agent has done its part. Without a commit that has `passed`, the steps before the push have yet to run. */
+export interface Committed {
+  kind: "committed";
+  summary: string;
+  passed?: Passed;
+}
+
+/** How the supervisor's part of a turn ended. */
+export type Verdict = Committed | Outcome;
 
 /** How much of each spool the server has. */
 export interface Progress {
@@ -44,6 +56,8 @@ export class JobFolder {
   readonly cancelled: JsonFile<true>;
   readonly overBudget: JsonFile<true>;
   readonly verdict: JsonFile<Verdict>;
+  /** Set once the steps after the agent have had to run again, under a new supervisor. */
+  readonly repeat: JsonFile<{ count: number; summary: string }>;
   readonly outcome: JsonFile<Outcome>;
   readonly progress: JsonFile<Progress>;
   readonly span: JsonFile<Span>;
@@ -66,6 +80,7 @@ export class JobFolder {
     this.cancelled = file("cancelled");
     this.overBudget = file("over-budget");
     this.verdict = file("verdict");
+    this.repeat = file("repeat");
     this.outcome = file("outcome");
     this.progress = file("progress");
     this.span = file("span");

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/protocol/constants.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { isPutOff } from "../link/server.ts";
-import { type Snapshot, takeSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
+import { type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
+import { findDamage } from "../workspaces/damage.ts";
 import { readPatch } from "../workspaces/patch.ts";
 import { changedPaths } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
@@ -57,11 +58,15 @@ export class Saver {
     }
   }
 
-  async #save(reportsFiles: boolean): Promise<void> {
+  /** A broken workspace must not replace the checkpoint from which it is made again. */
+  async #save(isRunning: boolean): Promise<void> {
     const { workspace } = this.#context;
-    if (!recordFile(workspace.path).read()?.ready) return;
-    const snapshot = await takeSnapshot(workspace);
-    const key = JSON.stringify(snapshot);
+    if (!recordFile(workspace.path).read()?.ready || (await findDamage(workspace))) return;
+    await withSnapshot(workspace, !isRunning, (snapshot) => this.#saveSnapshot(snapshot, isRunning));
+  }
+
+  async #saveSnapshot(snapshot: Snapshot, reportsFiles: boolean): Promise<void> {
+    const key = `${snapshot.head} ${snapshot.tree}`;
     if (key === this.#saved) return;
 
     try {
@@ -73,8 +78,8 @@ export class Saver {
     this.#saved = key;
   }
 
-  async #reportFiles({ head, tree }: Snapshot): Promise<void> {
-    const paths = await changedPaths(this.#context.workspace, head, tree);
+  async #reportFiles(snapshot: Snapshot): Promise<void> {
+    const paths = await changedPaths(this.#context.workspace, snapshot);
     if (paths.join("\0") !== this.#paths) this.#context.journal.report({ type: "files", paths });
     this.#paths = paths.join("\0");
   }

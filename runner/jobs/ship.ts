@@ -3,9 +3,9 @@ import type { ShipSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { fallbackIdentity } from "../workspaces/identity.ts";
-import { openSource } from "../workspaces/prepare.ts";
 import { shipRelease } from "../workspaces/release.ts";
 import { despiteOutage } from "../workspaces/remote.ts";
+import { openSource } from "../workspaces/source.ts";
 import { failed, type JobContext } from "./context.ts";
 import { accessFor, explain, projectSecrets } from "./launch.ts";
 
@@ -20,7 +20,12 @@ export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outc
     journal.report({ type: "activity", activity: "Active", detail: `Shipping ${spec.release.version}` });
     const access = accessFor(context);
     const { repositories } = layout;
-    const [source, remote] = await openSource({ spec, env, repositories, access, notice: journal.notice });
+    const { git: source, remote } = await openSource(spec.workspace, {
+      env,
+      repositories,
+      access,
+      notice: journal.notice,
+    });
     const git = source.with({
       ...(await fallbackIdentity(source, env)),
       GIT_INDEX_FILE: join(folder.path, "index"),

@@ -3,24 +3,60 @@ import { withAgentPath } from "../../src/core/config/agent-path.ts";
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
-import { prepareWorkspace } from "../workspaces/prepare.ts";
-import { publish } from "../workspaces/publish.ts";
-import { refresh } from "../workspaces/remote.ts";
+import { pushWork } from "../publish/push.ts";
+import { dropLocks } from "../workspaces/damage.ts";
+import { refresh, remoteOf } from "../workspaces/fetch.ts";
+import { type Prepared, prepareWorkspace } from "../workspaces/prepare.ts";
 import { rollBack } from "../workspaces/remove.ts";
+import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import { failed, type JobContext } from "./context.ts";
-import type { Verdict } from "./folder.ts";
+import type { Committed, Verdict } from "./folder.ts";
 import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
 import { Saver } from "./saver.ts";
 import { awaitVerdict } from "./supervision.ts";
 
 const AGENT_HEAD_START_MS = 200;
+/** Enough for a branch that others keep pushing to. */
+const MAX_REPEATS = 5;
 
-/** The runner prepares and pushes, since both need its token. All between is the supervisor's. */
+/**
+ * The runner prepares and pushes, since both need its token. All between is the supervisor's. If the remote has
+ * changed meanwhile, or the agent has broken the workspace, the three are repeated without the agent.
+ */
 export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outcome> {
-  const { folder, workspace, trace } = context;
+  const { folder, trace } = context;
   const saver = new Saver(context, spec.save_checkpoint);
+  for (;;) {
+    const repeat = folder.repeat.read();
+    const withoutAgent = { prompt: null, moved: false, remote_head: undefined, runtime: "process" } as const;
+    const { verdict, isRefusal } = await runSupervisor(
+      context,
+      repeat ? { ...spec, ...withoutAgent } : spec,
+      saver,
+    );
+    const outcome =
+      verdict.kind === "committed" ? await trace.step("push", () => push(context, spec, verdict)) : verdict;
 
+    if (outcome.kind === "committed") {
+      folder.repeat.write({ count: (repeat?.count ?? 0) + 1, summary: outcome.summary });
+      folder.supervisor.remove();
+      continue;
+    }
+    // After a refusal the workspace may be one that is out of date, which must not replace the checkpoint.
+    if (!isRefusal) await saver.saveLast();
+    const isOwnFailure = repeat && outcome.kind === "failed" && outcome.cause === "workspace";
+    // The agent has had its turn, which a restore must not repeat.
+    return isOwnFailure ? { ...outcome, cause: "push" } : outcome;
+  }
+}
+
+async function runSupervisor(
+  context: JobContext,
+  spec: TurnSpec,
+  saver: Saver,
+): Promise<{ verdict: Verdict; isRefusal: boolean }> {
+  const { folder, workspace, trace } = context;
   const chores: Promise<void>[] = [];
   const prepare = (): Promise<Outcome | null> =>
     withSupervisor(context, spec.runtime, (start) => launch(context, spec, start, chores));
@@ -29,12 +65,7 @@ export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outc
     refusal ?? (await trace.step("agent", () => supervise(context, saver), { "rondo.agent": spec.agent }));
   await Promise.all(chores);
   if (recordFile(workspace.path).read()?.ready === false) await rollBack(workspace);
-
-  const outcome =
-    verdict.kind === "committed" ? await trace.step("push", () => push(context, verdict.summary)) : verdict;
-  // After a refusal the workspace may be one that is out of date, which must not replace the checkpoint.
-  if (!refusal) await saver.saveLast();
-  return outcome;
+  return { verdict, isRefusal: refusal !== null };
 }
 
 /** Resolves to null once a supervisor is on its way. What goes on beside the agent is added to `chores`. */
@@ -44,11 +75,13 @@ async function launch(
   start: Start,
   chores: Promise<void>[],
 ): Promise<Outcome | null> {
-  const { journal, link, workspace, layout } = context;
+  const { journal, link, workspace, layout, folder } = context;
+  let prepared: Prepared;
   try {
     context.halting.throwIfAborted();
+    folder.verdict.remove();
     journal.addSecrets(projectSecrets(spec.workspace));
-    const hasFetched = await prepareWorkspace(workspace, {
+    prepared = await prepareWorkspace(workspace, {
       spec,
       env: context.env,
       repositories: layout.repositories,
@@ -56,27 +89,35 @@ async function launch(
       download: (file) => link.getCheckpoint(file),
       notice: journal.notice,
     });
-    if (!hasFetched) chores.push(fetchBesideAgent(context));
+    if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
   }
 
   const { traceparent } = context.trace;
   const env = {
-    ...workspace.record.identity,
+    ...workspace.gitEnvironment,
     RONDO_ROLE: spec.role ?? "",
     ...(traceparent && { TRACEPARENT: traceparent }),
   };
   const located = { ...spec, agent_config: withAgentPath(spec.agent, spec.agent_config, context.agentPaths) };
-  return start({ spec: located, workspace: workspace.path, env });
+  const { unfetched } = prepared;
+  return start({
+    spec: located,
+    workspace: workspace.path,
+    env,
+    unfetched,
+    summary: folder.repeat.read()?.summary,
+  });
 }
 
 /** The agent may want the newest base, but not before its model has answered. The push fetches again. */
-async function fetchBesideAgent(context: JobContext): Promise<void> {
+async function fetchBesideAgent(context: JobContext, spec: TurnSpec): Promise<void> {
   const { workspace, halting, log } = context;
   try {
     await sleep(AGENT_HEAD_START_MS, undefined, { signal: halting });
-    await refresh(workspace, accessFor(context));
+    const remote = await remoteOf(workspace, spec.workspace.repo);
+    if (remote) await refresh(workspace, remote, accessFor(context));
   } catch (error) {
     if (!halting.aborted) log("warn", "base not fetched", { error: errorMessage(error) });
   }
@@ -89,7 +130,7 @@ async function supervise({ folder, workspace, stopping }: JobContext, saver: Sav
     const verdict = await awaitVerdict(folder, stopping);
     const wasKilled =
       verdict.kind === "cancelled" || (verdict.kind === "failed" && verdict.cause === "interrupted");
-    if (wasKilled) workspace.dropIndexLock();
+    if (wasKilled) dropLocks(workspace);
     return verdict;
   } finally {
     over.abort();
@@ -97,15 +138,33 @@ async function supervise({ folder, workspace, stopping }: JobContext, saver: Sav
   }
 }
 
-async function push(context: JobContext, summary: string): Promise<Outcome> {
-  const { workspace, journal, halting } = context;
+/** Resolves to the verdict itself where the steps before the push have to run again. */
+async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Promise<Verdict> {
+  const { workspace, journal, halting, folder } = context;
+  const { summary, passed } = verdict;
+  const repeat = (): Verdict => {
+    if ((folder.repeat.read()?.count ?? 0) < MAX_REPEATS) return verdict;
+    throw new Error(`The remote changed ${MAX_REPEATS} times while the checks ran`);
+  };
   try {
     halting.throwIfAborted();
-    const published = await publish(workspace, accessFor(context));
-    if ("conflicts" in published) return { kind: "diverged", summary, files: published.conflicts };
-    if (published.pushed)
-      journal.notice(`Pushed ${published.work.head.slice(0, 7)} to ${workspace.record.branch}`);
-    return { kind: "completed", summary, ...published };
+    if (!passed) return repeat();
+    const work = await describeWork(workspace, passed.head);
+    const pushed = await pushWork(
+      workspace,
+      spec.workspace.repo,
+      passed,
+      work.file_count > 0,
+      accessFor(context),
+    );
+    if (pushed.kind === "outdated") return repeat();
+    if (pushed.kind === "refused") {
+      const output = `The remote refuses the push. Put right what it says. You may rewrite the commits that were never pushed.\n\n${pushed.words}`;
+      journal.notice(`The remote refuses the push.\n${pushed.words}`);
+      return { kind: "check_failed", summary, work, step: "push", command: "git push", output };
+    }
+    if (pushed.isPushed) journal.notice(`Pushed ${work.head.slice(0, 7)} to ${workspace.record.branch}`);
+    return { kind: "completed", summary, work, pushed: pushed.isPushed };
   } catch (error) {
     const message = `The push failed, and the commits are kept in ${workspace.path}. ${errorMessage(error)}`;
     return explain(context, failed("push", message));

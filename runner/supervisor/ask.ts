@@ -9,7 +9,7 @@ import type { JobFolder, Verdict } from "../jobs/folder.ts";
 import { forkOf, readChange } from "../review/change.ts";
 import { runReview } from "../review/pipeline.ts";
 import { Git } from "../workspaces/git.ts";
-import { baseCommit } from "../workspaces/workspace.ts";
+import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { Host } from "./host.ts";
 
 /** A call has a timeout of its own, and its silence must not look like an agent that is stuck. */
@@ -25,7 +25,7 @@ const DOING = {
 
 async function review(task: ReviewTask, workspace: WorkspaceSpec, git: Git, asker: Asker): Promise<Verdict> {
   const { head } = task;
-  const base = await forkOf(git, await baseCommit(git, workspace.default_branch), head);
+  const base = await forkOf(git, READING_BASE, head);
   const ref = `${workspace.default_branch}...${head.slice(0, 7)}`;
   const change = await readChange(git, { ref, base, head, tree: head });
   return { kind: "reviewed", review: await runReview({ ...task, change, seesBase: task.is_fork }, asker) };
@@ -49,7 +49,7 @@ export async function workOnAsk(spec: AskSpec, folder: JobFolder, host: Host): P
   try {
     const git = new Git(folder.checkout, host.env);
     if (task.type === "review") return await review(task, workspace, git, asker);
-    return await answerQuestion(task, workspace, git, asker);
+    return await answerQuestion(task, git, asker);
   } catch (error) {
     if (error instanceof OverBudgetError) return { kind: "cancelled", over_budget: true };
     return error instanceof AskError ? error.failure : failed("agent", errorMessage(error));

@@ -14,9 +14,10 @@ import { workOnTurn } from "./turn.ts";
 
 const FOLDER_POLL_MS = 1000;
 
-async function work({ spec, workspace, env }: Orders, folder: JobFolder, host: Host): Promise<Verdict> {
+async function work(orders: Orders, folder: JobFolder, host: Host): Promise<Verdict> {
+  const { spec, workspace, env } = orders;
   if (spec.kind === "ask") return (await import("./ask.ts")).workOnAsk(spec, folder, host);
-  return workOnTurn(spec, new Workspace(workspace, spec.workspace.default_branch, env), host);
+  return workOnTurn(spec, orders, new Workspace(workspace, spec.workspace.default_branch, env), host);
 }
 
 function fullDiskAt(path: string): string {

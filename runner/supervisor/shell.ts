@@ -1,29 +1,42 @@
 import { createExcerpter, DEFAULT_EXCERPT_BYTES } from "../../src/core/ci/excerpt.ts";
 import { AgentProcess, type Exit } from "../agents/stream/process.ts";
 import { MAX_OUTPUT_CHARS, Reporter } from "../agents/stream/reporter.ts";
+import type { Bench, Program } from "../publish/step.ts";
 import type { Host } from "./host.ts";
 
 /** A command may be silent for long. It has a timeout of its own, and must not look like an agent that is stuck. */
 const HEARTBEAT_MS = 5000;
 
-export interface ShellCommand {
-  /** What it is, for people: `check` or `post_create`. */
-  purpose: string;
-  line: string;
-  timeoutSecs: number;
-}
+/** What `sh` says of a command or a syntax that it does not have. */
+const SHELL_ERROR = /^sh: .*(not found|Syntax error|Bad substitution|Illegal option)/m;
+const SHELL_NOTE =
+  "The command ran under `sh`. For the syntax of bash, such as `source`, write `bash -c '...'`.";
 
 function describeEnd({ code, signal, startError }: Exit): string {
   if (startError) return `It could not start: ${startError.message}`;
   return signal ? `It was ended by ${signal}.` : `It exited with code ${code}.`;
 }
 
-/** Runs one of the project's shell commands. Resolves to null when it passes, and else to the output that matters. */
-export async function runShell(
+/** Runs the programs of a turn that are not the agent, each for `timeoutSecs` at most. */
+export function benchOf(host: Host, timeoutSecs: number): Bench {
+  return {
+    run: (program) => runProgram(host, program, timeoutSecs),
+    async runShell(purpose, line) {
+      const program = { title: `${purpose}: ${line}`, command: "sh", args: ["-c", line] };
+      const output = await runProgram(host, program, timeoutSecs);
+      return output !== null && SHELL_ERROR.test(output) ? `${output}\n${SHELL_NOTE}` : output;
+    },
+    notice: (text) => host.notice(text),
+  };
+}
+
+/** Resolves to null when it passes, and else to the output that matters. */
+async function runProgram(
   host: Host,
-  { purpose, line, timeoutSecs }: ShellCommand,
+  { title, input = "", ...launch }: Program,
+  timeoutSecs: number,
 ): Promise<string | null> {
-  const detail = `Running ${purpose}: ${line}`;
+  const detail = `Running ${title ?? launch.command}`;
   const beat = (): void => host.report({ type: "activity", activity: "Active", detail });
   const report = new Reporter(host);
   const excerpt = createExcerpter(DEFAULT_EXCERPT_BYTES);
@@ -34,26 +47,29 @@ export async function runShell(
     excerpt.write(Buffer.from(mask(text) + (cut ? "" : "\n")));
   };
 
-  host.notice(detail);
-  beat();
-  const launch = { command: "sh", args: ["-c", line] };
+  if (title) {
+    host.notice(detail);
+    beat();
+  }
   const program = new AgentProcess(host, launch, {
     maxLineChars: MAX_OUTPUT_CHARS,
     stdout: read,
     stderr: read,
   });
-  let hasTimedOut = false;
+  let ending = null as Promise<void> | null;
   const heartbeat = setInterval(beat, HEARTBEAT_MS);
   const timeout = setTimeout(
     () => {
-      hasTimedOut = true;
-      void host.endProcesses();
+      ending = host.endProcesses();
     },
     Math.min(timeoutSecs * 1000, 2 ** 31 - 1),
   );
 
   try {
-    const [exit] = await Promise.all([program.exit, program.sendLast("")]);
+    const [exit] = await Promise.all([program.exit, program.sendLast(input)]);
+    const hasTimedOut = ending !== null;
+    // Until that is over, it would also end whatever is started next.
+    await ending;
     host.stopped.throwIfAborted();
     if (exit.code === 0 && !hasTimedOut) return null;
     const end = hasTimedOut

@@ -1,107 +1,115 @@
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import type { AgentResult } from "../agents/agent.ts";
-import { AGENTS } from "../agents/index.ts";
+import { errorMessage } from "../../src/core/retry/transient.ts";
 import { failed } from "../jobs/context.ts";
-import type { Verdict } from "../jobs/folder.ts";
-import { agentStateDir } from "../layout.ts";
-import { workspaceBriefing } from "../workspaces/briefing.ts";
-import { noteByproducts } from "../workspaces/changes.ts";
-import { commitWork } from "../workspaces/commit.ts";
+import type { Orders, Verdict } from "../jobs/folder.ts";
+import { beforeTurn } from "../publish/before-turn.ts";
+import { runCommands } from "../publish/checks.ts";
+import { ignoredWork } from "../publish/ignored.ts";
+import { runPipeline } from "../publish/pipeline.ts";
+import { openPublication } from "../publish/publication.ts";
+import { type Bench, type Stop, toAgent } from "../publish/step.ts";
+import { probeDisk } from "../workspaces/comparison.ts";
+import { dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
+import { listed } from "../workspaces/names.ts";
+import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
+import { converse } from "./conversation.ts";
 import type { Host } from "./host.ts";
-import { runShell } from "./shell.ts";
-import { keepVigil } from "./vigil.ts";
+import { benchOf } from "./shell.ts";
 
-type Ending = AgentResult | Extract<Verdict, { kind: "cancelled" }>;
+/** Resolves to why the workspace cannot be used, or null. */
+async function setUp(
+  workspace: Workspace,
+  spec: TurnSpec,
+  bench: Bench,
+  { unfetched = {} }: Orders,
+): Promise<string | null> {
+  const { post_create } = spec.workspace;
+  const failure =
+    post_create.length > 0 ? await runCommands({ workspace, bench }, "post_create", post_create) : null;
+  if (failure) return `post_create failed: ${failure.command}\n${failure.output}`;
 
-interface Failure {
-  command: string;
-  output: string;
+  // `post_create` may have a way of its own to fetch a submodule.
+  for (const [folder, words] of Object.entries(unfetched)) {
+    if (isMissingSubmodule(workspace, folder)) return unfetchedSubmodule(folder, words);
+  }
+  workspace.update({ ready: true });
+  retireBrokenFolder(workspace.path);
+  return null;
 }
 
-export async function workOnTurn(spec: TurnSpec, workspace: Workspace, host: Host): Promise<Verdict> {
-  const runAll = (purpose: string, lines: string[]): Promise<Failure | null> =>
-    runCommands(workspace, host, { purpose, lines, timeoutSecs: spec.check_timeout_secs });
-
-  if (!workspace.record.ready) {
-    const failure = await runAll("post_create", spec.workspace.post_create);
-    if (failure) return failed("workspace", `post_create failed: ${failure.command}\n${failure.output}`);
-    workspace.update({ ready: true });
+/** `cause` tells the server whether the agent has had its turn, so that a restore does not repeat it. */
+async function verdictOn(
+  stop: Stop,
+  workspace: Workspace,
+  summary: string,
+  cause: "workspace" | "push",
+): Promise<Verdict> {
+  if (stop.to === "person") {
+    // The person may change the repository's rules in answer.
+    workspace.update({ rules: undefined });
+    return { ...failed(cause, stop.reason), ...(stop.lostTasks && { lost_tasks: true }) };
   }
+  if ("conflicts" in stop) return { kind: "diverged", summary, files: stop.conflicts };
+  const { step, command, output } = stop;
+  const [tip, head] = await workspace.git.commitsOf([`refs/heads/${workspace.record.branch}`, "HEAD"]);
+  const work = await describeWork(workspace, tip ?? head ?? (await workspace.base()));
+  return { kind: "check_failed", summary, work, step, command, output };
+}
+
+async function publish(
+  workspace: Workspace,
+  spec: TurnSpec,
+  bench: Bench,
+  summary: string,
+): Promise<Verdict> {
+  const publication = await openPublication(workspace, spec, bench);
+  const { news = null } = workspace.record;
+  if (news) workspace.update({ news: undefined });
+  const stop = toAgent("commit", news) ?? (await runPipeline(publication));
+  if (stop) return verdictOn(stop, workspace, summary, "push");
+
+  const { base, remoteTip } = publication;
+  workspace.update({ rules: undefined });
+  return { kind: "committed", summary, passed: { head: await workspace.head(), base, remoteTip } };
+}
+
+export async function workOnTurn(
+  spec: TurnSpec,
+  orders: Orders,
+  workspace: Workspace,
+  host: Host,
+): Promise<Verdict> {
+  const bench = benchOf(host, spec.check_timeout_secs);
+  const fault = workspace.record.ready ? null : await setUp(workspace, spec, bench, orders);
+  if (fault) return failed("workspace", fault);
   host.report({ type: "workspace", path: workspace.path });
 
-  const result = spec.prompt === null ? null : await converse(spec, spec.prompt, workspace, host);
-  await host.endProcesses();
-  host.stopped.throwIfAborted();
-  workspace.dropIndexLock();
-  if (result && result.kind !== "completed") return result;
+  let summary = orders.summary ?? "";
+  const before = await openPublication(workspace, spec, bench);
+  const refusal = await beforeTurn(before);
+  if (refusal) return verdictOn(refusal, workspace, summary, spec.prompt === null ? "push" : "workspace");
 
-  const commit = async (): Promise<Failure | null> => {
-    const obstacle = await commitWork(workspace, spec.commit_message);
-    return obstacle === null ? null : { command: "git commit", output: obstacle };
-  };
-  // The second commit takes what the checks have changed in tracked files, as a formatter does.
-  const check = async (): Promise<Failure | null> => (await runAll("check", spec.checks)) ?? commit();
-  const failure = (await commit()) ?? (spec.checks.length > 0 ? await check() : null);
+  if (spec.prompt !== null) {
+    const { nowMs } = probeDisk(workspace);
+    const result = await converse(before, spec.prompt, host);
+    await host.endProcesses();
+    host.stopped.throwIfAborted();
+    dropLocks(workspace);
+    if (result.kind !== "completed") return result;
+    summary = result.summary;
 
-  const summary = result?.summary ?? "";
-  if (!failure) return { kind: "committed", summary };
-  return { kind: "check_failed", summary, work: await describeWork(workspace), ...failure };
-}
-
-/** Stops at the first that fails. */
-async function runCommands(
-  workspace: Workspace,
-  host: Host,
-  { purpose, lines, timeoutSecs }: { purpose: string; lines: string[]; timeoutSecs: number },
-): Promise<Failure | null> {
-  if (lines.length === 0) return null;
-  return noteByproducts(workspace, async () => {
-    for (const line of lines) {
-      const output = await runShell(host, { purpose, line, timeoutSecs });
-      if (output !== null) return { command: line, output };
-    }
-    return null;
-  });
-}
-
-/** A conversation that cannot be resumed is replaced by a fresh one, which opens with the briefing. */
-async function converse(
-  spec: TurnSpec,
-  prompt: string,
-  workspace: Workspace,
-  host: Host,
-): Promise<Exclude<Ending, { kind: "no_conversation" }>> {
-  const run = async (conversationId: string | null): Promise<Ending> => {
-    const briefing =
-      conversationId === null && spec.briefing ? [spec.briefing, await workspaceBriefing(workspace)] : [];
-    const text = [...briefing, prompt].join("\n\n");
-    const place = {
-      config: spec.agent_config,
-      workspace: workspace.path,
-      stateDir: agentStateDir(workspace.path),
-    };
-    const turn = {
-      ...place,
-      conversationId,
-      instructions: spec.instructions,
-      rules: spec.rules,
-      prompt: text,
-    };
-
-    host.emit({ type: "entry", kind: "prompt", text });
-    const vigil = keepVigil(host, (output) => host.maskStream()(output));
-    const result = await host.withinBudget(() => AGENTS[spec.agent].run(turn, vigil.host)).finally(vigil.end);
-    return result ?? { kind: "cancelled", over_budget: true };
-  };
-
-  let result = await run(spec.conversation_id);
-  if (result.kind === "no_conversation") {
-    host.notice("The agent no longer has the conversation, so a fresh one begins");
-    result = await run(null);
+    // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
+    if (await findDamage(workspace)) return { kind: "committed", summary };
+    const ignored = await ignoredWork(workspace, nowMs);
+    if (ignored.length > 0)
+      bench.notice(`Git ignores these, so they are neither pushed nor kept:\n${listed(ignored)}`);
   }
-  return result.kind === "no_conversation"
-    ? failed("agent", "The agent could not begin a conversation")
-    : result;
+  return publish(workspace, spec, bench, summary).catch((error: unknown) =>
+    failed(
+      "push",
+      `The work could not be published, and is kept in ${workspace.path}. ${errorMessage(error)}`,
+    ),
+  );
 }

@@ -1,41 +1,114 @@
-import { basename } from "node:path";
-import { commitTree, isClean, snapshotTree } from "./changes.ts";
+import { randomUUID } from "node:crypto";
+import {
+  copyFileSync,
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { sessionStateDir } from "../layout.ts";
+import { commonFolder } from "./fetch.ts";
 import type { Git } from "./git.ts";
+import { WITHOUT_LOST_LFS_FILES } from "./lfs.ts";
+import { readStatus, stageSource } from "./staging.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** A Git LFS file that was never pushed is left as its pointer, so that the rest of the work can be reached. */
-export const WITHOUT_LOST_LFS_FILES = { GIT_LFS_SKIP_DOWNLOAD_ERRORS: "1" };
-
-/** The work at one moment: the last commit, and a tree with the uncommitted changes on top. */
+/** The work at one moment: the last commit, and a tree with the uncommitted source on top. */
 export interface Snapshot {
   head: string;
   tree: string;
+  /** Runs git where the tree's objects are. */
+  git: Git;
+  /** A folder that goes with the snapshot. */
+  scratch: string;
 }
 
-/** A half-done merge or rebase could not be taken up elsewhere, so it counts as not begun. */
-export async function takeSnapshot(workspace: Workspace): Promise<Snapshot> {
-  const { git, record } = workspace;
-  const isMidway = workspace.operation !== null;
-  const tip = isMidway ? `refs/heads/${record.branch}` : "HEAD";
-  const hasChanges = !isMidway && !(await isClean(workspace));
-  const [head = "", tree = ""] = (await git.run(["rev-parse", tip, `${tip}^{tree}`])).split("\n");
-  return { head, tree: hasChanges ? await snapshotTree(workspace) : tree };
+/** Runs `use` with a copy of the index and a folder of its own, so an agent may be at work meanwhile. */
+export async function withOwnIndex<Result>(
+  workspace: Workspace,
+  use: (git: Git, scratch: string) => Promise<Result>,
+): Promise<Result> {
+  const scratch = join(sessionStateDir(workspace.path), `snapshot-${randomUUID()}`);
+  const [index, copy] = [workspace.gitPath("index"), join(scratch, "index")];
+  mkdirSync(scratch);
+  try {
+    if (existsSync(index)) {
+      // Git rereads the files that are no older than the index. A newer copy would hide a quick edit.
+      const { atime, mtimeMs } = statSync(index);
+      copyFileSync(index, copy);
+      utimesSync(copy, atime, Math.floor(mtimeMs / 1000));
+    }
+    return await use(
+      workspace.git.with({ GIT_INDEX_FILE: copy }).configured([["core.splitIndex", "false"]]),
+      scratch,
+    );
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
 }
 
-/** A checkpoint is a bundle of what the base lacks. Its one ref is a commit of the snapshot's tree on its head. */
+/**
+ * Runs `use` on a snapshot, whose objects are removed afterwards, so that the repository does not grow with each one.
+ * No checkpoint holds the content of Git LFS files, which therefore stays in the repository if it `keepsLfsFiles`.
+ */
+export function withSnapshot(
+  workspace: Workspace,
+  keepsLfsFiles: boolean,
+  use: (snapshot: Snapshot) => Promise<void>,
+): Promise<void> {
+  return withOwnIndex(workspace, async (indexed, scratch) => {
+    const objects = join(scratch, "objects");
+    mkdirSync(join(objects, "info"), { recursive: true });
+    writeFileSync(join(objects, "info", "alternates"), `${join(commonFolder(workspace.path), "objects")}\n`);
+    const git = indexed
+      .with({ GIT_OBJECT_DIRECTORY: objects })
+      .configured([
+        ["lfs.storage", keepsLfsFiles ? join(commonFolder(workspace.path), "lfs") : join(scratch, "lfs")],
+      ]);
+
+    // A half-done merge or rebase could not be taken up elsewhere, so it counts as not begun.
+    const isMidway = workspace.operation !== null;
+    const tip = isMidway ? `refs/heads/${workspace.record.branch}` : "HEAD";
+    const pending = isMidway ? [] : (await readStatus(workspace)).pending;
+    const [head = "", tree = ""] = await git.lines(["rev-parse", tip, `${tip}^{tree}`]);
+    const hasChanges = await stageSource(workspace, git, head, pending);
+    await use({ head, tree: hasChanges ? await git.run(["write-tree"]) : tree, git, scratch });
+  });
+}
+
+export function commitTree(git: Git, tree: string, parent: string): Promise<string> {
+  return git.run(["commit-tree", "--no-gpg-sign", "-p", parent, "-m", "Save uncommitted work", tree]);
+}
+
+/**
+ * A checkpoint is a bundle of what the base lacks. Its one ref is a commit of the snapshot's tree on its head.
+ * `git bundle` would need that ref in the repository, where its objects are not, so the header is written here.
+ */
 export async function writeBundle(
   workspace: Workspace,
-  { head, tree }: Snapshot,
+  { head, tree, git, scratch }: Snapshot,
   file: string,
 ): Promise<void> {
-  const { git } = workspace;
-  const ref = `refs/rondo/checkpoints/${basename(workspace.path)}`;
-  await git.run(["update-ref", ref, await commitTree(git, tree, head)]);
-  try {
-    await git.run(["bundle", "create", "--quiet", file, ref, `^${await workspace.base()}`]);
-  } finally {
-    await git.run(["update-ref", "-d", ref]);
-  }
+  const [commit, base] = await Promise.all([commitTree(git, tree, head), workspace.base()]);
+  const commits = await git.commitsBetween([base], [commit], ["--boundary"]);
+  const header = [
+    ...(commit.length > 40 ? ["# v3 git bundle", "@object-format=sha256"] : ["# v2 git bundle"]),
+    ...commits.filter((line) => line.startsWith("-")),
+    `${commit} refs/rondo/checkpoints/${basename(workspace.path)}`,
+  ];
+  const pack = ["-c", "pack.packSizeLimit=0", "pack-objects", "--quiet", "--revs", "--delta-base-offset"];
+  const name = await git.run([...pack, join(scratch, "work")], `${commit}\n^${base}\n`);
+  writeFileSync(file, `${header.join("\n")}\n\n`);
+  await pipeline(
+    createReadStream(join(scratch, `work-${name}.pack`)),
+    createWriteStream(file, { flags: "a" }),
+  );
 }
 
 /** Resolves to the bundle's commit, whose objects the repository then has. */
@@ -45,9 +118,7 @@ export async function readBundle(git: Git, file: string): Promise<{ commit: stri
 }
 
 /** What was uncommitted is uncommitted again. */
-export async function restoreUncommitted({ git, record }: Workspace, commit: string): Promise<void> {
-  // A clone of a shallow repository gets only what a ref holds.
-  if (!(await git.commitOf(commit))) await git.run(["fetch", "--quiet", "--no-tags", record.source, commit]);
+export async function restoreUncommitted({ git }: Workspace, commit: string): Promise<void> {
   await git.with(WITHOUT_LOST_LFS_FILES).run(["read-tree", "--reset", "-u", commit]);
   await git.run(["reset", "--quiet"]);
 }

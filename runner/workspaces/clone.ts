@@ -1,60 +1,63 @@
-import { existsSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
-import { resolve } from "node:path";
-import type { Git } from "./git.ts";
+import { join, resolve } from "node:path";
+import { commonFolder } from "./fetch.ts";
+import { shareObjects } from "./files.ts";
+import { INHERITED_FILE } from "./inherit.ts";
 import type { WorkspaceKind } from "./kind.ts";
-import { baseCommit, trackingRef, type Workspace } from "./workspace.ts";
-
-/** The settings of the source that say who commits, and how the remote is reached. */
-const INHERITED = "^(user|credential|url|http)\\.|^core\\.sshcommand$";
+import { exclusively } from "./remote.ts";
+import type { Source } from "./source.ts";
+import { baseCommit, type Workspace } from "./workspace.ts";
 
 export const clone: WorkspaceKind = {
   create,
   remove: ({ path }) => rm(path, { recursive: true, force: true, maxRetries: 3 }),
 };
 
-async function addressOf(source: Git, remote: string): Promise<string> {
-  const address = (await source.ask(["config", `remote.${remote}.url`])) ?? remote;
-  const path = resolve(source.cwd, address);
-  return existsSync(path) ? path : address;
+/** `git clone` would do the same, but fails on a source that is partial, and copies one that is shallow. */
+function copyHistory(from: string, to: string): void {
+  shareObjects(from, to);
+  for (const path of ["shallow", "info/exclude"]) {
+    if (existsSync(join(from, path))) cpSync(join(from, path), join(to, path), { dereference: true });
+  }
+
+  const alternates = join("objects", "info", "alternates");
+  if (!existsSync(join(from, alternates))) return;
+  const folders = readFileSync(join(from, alternates), "utf8").match(/^[^#\n].*/gm) ?? [];
+  writeFileSync(
+    join(to, alternates),
+    folders.map((folder) => `${resolve(from, "objects", folder)}\n`).join(""),
+  );
 }
 
-/** Cloned from the source, which was fetched a moment ago, so it costs no second download. */
-async function create(workspace: Workspace, source: Git, { start }: { start: string }): Promise<void> {
-  const { branch, remote } = workspace.record;
-  const git = source.at(workspace.path);
-  await source.run([
-    "clone",
-    "--quiet",
-    "--no-checkout",
-    "--origin=origin",
-    "--",
-    source.cwd,
-    workspace.path,
-  ]);
+/** The remote's branches and the tags. Where the source has no remote, it is the clone's remote. */
+async function refsOf({ git, remote }: Source): Promise<string[]> {
+  const branches = remote ? `refs/remotes/${remote.tracking}/` : "refs/heads/";
+  const rows = await git.lines(["for-each-ref", "--format=%(refname) %(objectname)", branches, "refs/tags/"]);
+  return rows.map((row) =>
+    row.startsWith(branches) ? `refs/remotes/origin/${row.slice(branches.length)}` : row,
+  );
+}
 
-  if (remote) {
-    const everything = `+${trackingRef("*")}:${trackingRef("*")}`;
-    await git.run([
-      "fetch",
-      "--quiet",
-      "--prune",
-      "--no-tags",
-      "--update-shallow",
-      "origin",
-      everything,
-      start,
-    ]);
-    await git.run(["remote", "set-url", "--", "origin", await addressOf(source, remote)]);
-  }
-  const settings = await source.ask(["config", "-z", "--local", "--get-regexp", INHERITED]);
-  for (const setting of settings?.split("\0").filter((each) => each !== "") ?? []) {
-    const [key = "", ...value] = setting.split("\n");
-    await git.run(["config", "--add", "--", key, value.length > 0 ? value.join("\n") : "true"]);
-  }
-  const base = await baseCommit(source, workspace.baseBranch);
-  await git.run(["update-ref", `refs/heads/${workspace.baseBranch}`, base]);
-  await git.run(["checkout", "--quiet", "--force", "--no-track", "-B", branch, start]);
-  // Where the source has no remote, the branch is pushed to the source.
-  workspace.update({ remote: "origin" });
+/** Made from the source, which was fetched a moment ago, so it costs no second download. */
+async function create(workspace: Workspace, source: Source, { start }: { start: string }): Promise<void> {
+  const { branch } = workspace.record;
+  const { git, path, baseBranch } = workspace;
+  const address = source.remote?.address ?? source.git.cwd;
+  mkdirSync(path);
+  await git.run(["init", "--quiet", ...(start.length > 40 ? ["--object-format=sha256"] : [])]);
+  mkdirSync(workspace.gitPath("hooks"), { recursive: true });
+  await git.run(["remote", "add", "--", "origin", address]);
+  await git.run(["config", "include.path", INHERITED_FILE]);
+
+  const refs = await exclusively(source.git.cwd, async () => {
+    const found = await refsOf(source);
+    copyHistory(commonFolder(source.git.cwd), join(path, ".git"));
+    return found;
+  });
+  const base = await baseCommit(source.git, baseBranch, source.remote?.tracking);
+  const all = [...refs, `refs/heads/${baseBranch} ${base}`, `refs/heads/${branch} ${start}`];
+  await git.run(["update-ref", "--stdin"], all.map((ref) => `update ${ref}\n`).join(""));
+  await git.run(["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
+  workspace.update({ remote: address, tracking: "origin" });
 }

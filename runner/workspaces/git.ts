@@ -5,10 +5,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/protocol/job.ts";
 import type { Environment } from "../environment.ts";
 import { sendSignal } from "../processes/tree.ts";
+import { decodeNames, encodeName } from "./names.ts";
 
-/** No hook runs, since an agent can write one. Nothing waits for a person, or for a server that has stalled. */
+/** Nothing waits for a server that has stalled, and no housekeeping is left running. */
 const SETTINGS = [
-  "core.hooksPath=/dev/null",
   "gc.auto=0",
   "maintenance.auto=false",
   "http.lowSpeedLimit=1",
@@ -16,11 +16,23 @@ const SETTINGS = [
   // Settings of the user's under which the runner's commands would fail, or move the user's other branches.
   "submodule.recurse=false",
   "safe.bareRepository=all",
-  "remote.origin.mirror=false",
   "rebase.updateRefs=false",
+  "core.safecrlf=false",
+  "color.ui=false",
   "color.grep=false",
+  "log.showSignature=false",
+  "log.showRoot=true",
+  "i18n.logOutputEncoding=UTF-8",
+  // Settings under which git would overlook a change to a file.
+  "core.fsmonitor=",
+  "core.untrackedCache=false",
+  "core.ignoreStat=false",
+  // The logs of refs show who made a commit, and what a forced push has removed.
+  "core.logAllRefUpdates=true",
 ];
-const UNATTENDED = { GIT_TERMINAL_PROMPT: "0", GIT_EDITOR: "true", GIT_OPTIONAL_LOCKS: "0", LANGUAGE: "en" };
+/** These commands may hold a token, so they run no hook. The supervisor runs the commands that hooks belong to. */
+const NO_HOOKS = "core.hooksPath=/dev/null";
+export const UNATTENDED = { GIT_TERMINAL_PROMPT: "0", GIT_EDITOR: "true", LANGUAGE: "en" };
 const TIMEOUT_MS = 30 * 60_000;
 /** How long output is still read after the exit. A helper that stays, such as a shared SSH connection, keeps it open. */
 const DRAIN_MS = 1000;
@@ -41,7 +53,7 @@ const OFFLINE =
 
 interface Finished {
   code: number | null;
-  stdout: string;
+  stdout: Buffer;
   stderr: string;
 }
 
@@ -50,15 +62,30 @@ export class GitError extends Error {
   readonly retryable: boolean;
   readonly isOutage: boolean;
   readonly isOffline: boolean;
+  readonly stderr: string;
 
   constructor(args: string[], { stdout, stderr }: Finished) {
-    const said = (stderr || stdout).replace(/^hint:.*\n?/gm, "").trim();
+    const said = (stderr || String(stdout)).replace(/^hint:.*\n?/gm, "").trim();
     const command = args.find((arg, index) => arg !== "-c" && args[index - 1] !== "-c");
     super(`git ${command} failed: ${said || "it was stopped"}`);
+    this.stderr = stderr;
     this.retryable = UNREACHABLE.test(stderr);
     this.isOutage = OUTAGE.test(stderr);
     this.isOffline = OFFLINE.test(stderr);
   }
+}
+
+export type Setting = [key: string, value: string];
+
+/** The variables that add git settings to those which `env` has already. */
+export function settingsEnvironment(env: Environment, settings: Setting[]): Environment {
+  if (settings.length === 0) return {};
+  const first = Number(env.GIT_CONFIG_COUNT ?? 0);
+  const entries = settings.flatMap(([key, value], index) => [
+    [`GIT_CONFIG_KEY_${first + index}`, key],
+    [`GIT_CONFIG_VALUE_${first + index}`, value],
+  ]);
+  return { ...Object.fromEntries(entries), GIT_CONFIG_COUNT: String(first + settings.length) };
 }
 
 /** Runs git in one folder. */
@@ -86,36 +113,55 @@ export class Git {
     return new Git(this.cwd, this.#env, signal);
   }
 
+  /** With these settings in place of the user's. */
+  configured(settings: Setting[]): Git {
+    return this.with(settingsEnvironment(this.#env, settings));
+  }
+
   /** The token travels in the environment, so it is in no file and in no process list. */
   authorized({ git }: Credentials): Git {
     if (!git) return this;
-    const first = Number(this.#env.GIT_CONFIG_COUNT ?? 0);
+    const key = `http.${git.origin}/.extraHeader`;
     // The empty value drops any header that the user's configuration sets.
-    const values = ["", `Authorization: Basic ${basicAuth(git)}`];
-    const entries = values.flatMap((value, index) => [
-      [`GIT_CONFIG_KEY_${first + index}`, `http.${git.origin}/.extraHeader`],
-      [`GIT_CONFIG_VALUE_${first + index}`, value],
+    return this.configured([
+      [key, ""],
+      [key, `Authorization: Basic ${basicAuth(git)}`],
     ]);
-    return this.with({ ...Object.fromEntries(entries), GIT_CONFIG_COUNT: String(first + values.length) });
   }
 
   /** Resolves to its output, without the last newline. */
   async run(args: string[], input?: string): Promise<string> {
+    return String(await this.bytes(args, input)).replace(/\n$/, "");
+  }
+
+  async bytes(args: string[], input?: string): Promise<Buffer> {
     const finished = await this.#patiently(args, input);
     if (finished.code !== 0) throw new GitError(args, finished);
-    return finished.stdout.replace(/\n$/, "");
+    return finished.stdout;
+  }
+
+  async lines(args: string[], input?: string): Promise<string[]> {
+    return (await this.run(args, input)).split("\n").filter((line) => line !== "");
   }
 
   /** For commands that answer no with exit code 1, which gives null. */
   async ask(args: string[]): Promise<string | null> {
     const finished = await this.#patiently(args);
     if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
-    return finished.code === 0 ? finished.stdout.replace(/\n$/, "") : null;
+    return finished.code === 0 ? String(finished.stdout).replace(/\n$/, "") : null;
   }
 
-  /** For commands that are given `-z`. */
-  async list(args: string[]): Promise<string[]> {
-    return (await this.run(args)).split("\0").filter((item) => item !== "");
+  /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
+  async list(args: string[], input?: string): Promise<string[]> {
+    return decodeNames(await this.bytes(args, input));
+  }
+
+  /** As `list`, for a command that reads names from its input, and exits with 1 when it has nothing to say. */
+  async select(args: string[], names: string[]): Promise<string[]> {
+    if (names.length === 0) return [];
+    const finished = await this.#patiently([...args, "-z", "--stdin"], `${names.join("\0")}\0`);
+    if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
+    return decodeNames(finished.stdout);
   }
 
   commitOf(revision: string): Promise<string | null> {
@@ -127,6 +173,16 @@ export class Git {
     const input = revisions.map((revision) => `${revision}^{commit}\n`).join("");
     const answers = await this.run(["cat-file", "--batch-check=%(objectname)"], input);
     return answers.split("\n").map((line) => (/^[0-9a-f]+$/.test(line) ? line : null));
+  }
+
+  /** The commits of `tips` that none of `others` holds, newest first. An id that git lacks counts as none. */
+  commitsBetween(
+    others: (string | null | undefined)[],
+    tips: string[],
+    flags: string[] = [],
+  ): Promise<string[]> {
+    const revisions = [...tips, ...others.flatMap((other) => (other ? `^${other}` : []))];
+    return this.lines(["rev-list", "--ignore-missing", "--topo-order", ...flags, ...revisions, "--"]);
   }
 
   /** Whether the history of `tip` holds `commit`. */
@@ -147,17 +203,16 @@ export class Git {
   #spawn(args: string[], input = ""): Promise<Finished> {
     this.#signal?.throwIfAborted();
     // The ceiling keeps git from finding some repository further up when this folder has lost its own.
-    const env = { ...this.#env, ...UNATTENDED, GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
-    const flags = SETTINGS.flatMap((setting) => ["-c", setting]);
+    const limits = { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
+    const env = { ...this.#env, ...UNATTENDED, ...limits };
+    const flags = [NO_HOOKS, ...SETTINGS].flatMap((setting) => ["-c", setting]);
     // Detached, it has no terminal at which ssh could ask a question.
     const child = spawn("git", [...flags, ...args], { cwd: this.cwd, env, detached: true });
-    const output = { stdout: "", stderr: "" };
+    const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
     for (const name of ["stdout", "stderr"] as const) {
-      child[name].setEncoding("utf8").on("data", (text: string) => {
-        output[name] += text;
-      });
+      child[name].on("data", (chunk: Buffer) => output[name].push(chunk));
     }
-    child.stdin.on("error", () => child.stdin.destroy()).end(input);
+    child.stdin.on("error", () => child.stdin.destroy()).end(encodeName(input));
 
     const stop = (): void => {
       const isRunning = child.exitCode === null && child.signalCode === null;
@@ -172,7 +227,9 @@ export class Git {
     const timer = setTimeout(stop, TIMEOUT_MS);
     this.#signal?.addEventListener("abort", stop);
     return new Promise<Finished>((resolve, reject) => {
-      child.on("close", (code) => resolve({ code, ...output }));
+      child.on("close", (code) =>
+        resolve({ code, stdout: Buffer.concat(output.stdout), stderr: String(Buffer.concat(output.stderr)) }),
+      );
       child.on("error", (cause) => {
         const reason = existsSync(this.cwd) ? `git cannot start: ${cause.message}` : `${this.cwd} is gone`;
         reject(new Error(reason, { cause }));

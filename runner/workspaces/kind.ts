@@ -1,10 +1,14 @@
 import type { Git } from "./git.ts";
+import type { Source } from "./source.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** One way to give a session a folder of its own. `source` runs git in the repository that it is made from. */
+/** One way to give a session a folder of its own. */
 export interface WorkspaceKind {
-  /** Checks the session's branch out at `start`. With `takeOver`, the branch may be somewhere else at first. */
-  create(workspace: Workspace, source: Git, options: { start: string; takeOver: boolean }): Promise<void>;
-  /** Removes the folder, also a half-made one. */
+  /**
+   * Makes a repository with the session's branch at `start`, and no files yet.
+   * With `takeOver`, the branch may be checked out somewhere else at first.
+   */
+  create(workspace: Workspace, source: Source, options: { start: string; takeOver: boolean }): Promise<void>;
+  /** Removes the folder, also a half-made one. `source` runs git in the repository that it was made from. */
   remove(workspace: Workspace, source: Git): Promise<void>;
 }

@@ -11,12 +11,12 @@ const SETTINGS = ["-c", `core.bigFileThreshold=${MAX_PATCH_BYTES}`, "-c", "core.
 /** The beginning of the snapshot's patch against the base. It goes through `file`, so that its size costs no memory. */
 export async function readPatch(
   workspace: Workspace,
-  { head, tree }: Snapshot,
+  { head, tree, git }: Snapshot,
   file: string,
 ): Promise<{ patch: string; truncated: boolean }> {
   const fork = await forkPoint(workspace, head);
   try {
-    await workspace.git.run([...SETTINGS, "diff-tree", "-r", "-p", "-M", `--output=${file}`, fork, tree]);
+    await git.run([...SETTINGS, "diff-tree", "-r", "-p", "-M", `--output=${file}`, fork, tree]);
     const patch = await text(createReadStream(file, { end: MAX_PATCH_BYTES - 1 }));
     return { patch, truncated: statSync(file).size > MAX_PATCH_BYTES };
   } finally {

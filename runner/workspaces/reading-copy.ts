@@ -1,16 +1,23 @@
 import type { AskSpec } from "../../src/core/protocol/job.ts";
+import { fetchOmittedFiles, fetchSides } from "./fetch.ts";
 import type { Git } from "./git.ts";
-import { type Access, connected, fetchInto } from "./remote.ts";
-import { exclusively, FETCH_FLAGS, fetchBranches } from "./source.ts";
-import { baseCommit } from "./workspace.ts";
+import { inheritKeys } from "./inherit.ts";
+import type { Remote } from "./origin.ts";
+import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches, fetchInto } from "./remote.ts";
+import type { Source } from "./source.ts";
+import { baseCommit, trackingRef } from "./workspace.ts";
 import { removeWorktree } from "./worktree.ts";
 
-async function fetchSides(source: Git, remote: string, { workspace, task }: AskSpec): Promise<void> {
+/** The base's tip, in a reading copy. */
+export const READING_BASE = "refs/worktree/base";
+
+async function fetchForTask(source: Git, remote: Remote, { workspace, task }: AskSpec): Promise<void> {
   const { default_branch: base, branch } = workspace;
   const pullRef = task.type === "review" ? task.pull_ref : null;
-  await fetchBranches(source, remote, "head" in task && !pullRef ? [base, branch] : [base]);
+  if ("head" in task && !pullRef) await fetchSides(source, remote, { base, branch });
+  else await fetchBranches(source, remote, [base]);
   // Its objects alone: the repository may be the user's own, and gets no ref for it.
-  if (pullRef) await source.run(["fetch", ...FETCH_FLAGS, "--", remote, pullRef]);
+  if (pullRef) await source.run(["fetch", ...FETCH_FLAGS, "--", remote.target, pullRef]);
 }
 
 /**
@@ -18,26 +25,29 @@ async function fetchSides(source: Git, remote: string, { workspace, task }: AskS
  * A fork's files could configure the agent to run anything, so for a fork it holds the base.
  */
 export async function makeReadingCopy(
-  [source, remote]: [Git, string | null],
+  { git, remote }: Source,
   path: string,
   spec: AskSpec,
   access: Access,
 ): Promise<void> {
   const { task, workspace } = spec;
   if (remote !== null) {
-    await fetchInto(source, workspace.default_branch, access, (git) => fetchSides(git, remote, spec));
+    const baseRef = trackingRef(workspace.default_branch, remote.tracking);
+    await fetchInto(git, baseRef, access, (online) => fetchForTask(online, remote, spec));
   }
   const head = "head" in task ? task.head : null;
-  if (head && !(await source.commitOf(head)))
-    throw new Error(`The commit ${head} is no longer on the branch`);
+  if (head && !(await git.commitOf(head))) throw new Error(`The commit ${head} is no longer on the branch`);
 
-  const isFork = task.type === "review" && task.is_fork;
-  const commit = head && !isFork ? head : await baseCommit(source, workspace.default_branch);
-  const git = (await connected(source, access)).with({ GIT_LFS_SKIP_SMUDGE: "1" });
-  await exclusively(source.cwd, async () => {
-    await removeWorktree(source, path);
-    await git.run(["worktree", "add", "--quiet", "--detach", "--", path, commit]);
+  const base = await baseCommit(git, workspace.default_branch, remote?.tracking);
+  const commit = head && !(task.type === "review" && task.is_fork) ? head : base;
+  if (remote !== null) await fetchOmittedFiles(await connected(git, access), remote, [base, head ?? base]);
+  await exclusively(git.cwd, async () => {
+    await removeWorktree(git, path);
+    await git.run(["worktree", "add", "--quiet", "--no-checkout", "--detach", "--", path, commit]);
   });
+  inheritKeys(git.cwd, path);
+  await git.at(path).run(["update-ref", READING_BASE, base]);
+  await git.at(path).with({ GIT_LFS_SKIP_SMUDGE: "1" }).run(["reset", "--quiet", "--hard"]);
 }
 
 export function removeReadingCopy(source: Git, path: string): Promise<void> {

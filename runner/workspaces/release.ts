@@ -3,16 +3,15 @@ import type { ShipSpec } from "../../src/core/protocol/job.ts";
 import type { Release, Shipped } from "../../src/core/protocol/milestone.ts";
 import { oneLine } from "../../src/core/text/outside.ts";
 import { type Git, GitError } from "./git.ts";
-import { type Access, connected } from "./remote.ts";
-import { exclusively, FETCH_FLAGS, fetchBranches } from "./source.ts";
+import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches, pushArguments } from "./remote.ts";
+import { findSigningFault, readRules } from "./rules.ts";
+import type { Source } from "./source.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
 
 const PROTECTED = /protected branch|GH006|GH013|hook declined|currently checked out|current branch/i;
 
 /** `git` has an index of its own. The repository may be the user's, whose files and branches stay as they are. */
-interface Repository {
-  git: Git;
-  remote: string | null;
+interface Repository extends Source {
   access: Access;
 }
 
@@ -24,8 +23,8 @@ function markOf({ id }: Release): string {
 async function findTag({ git, remote, access }: Repository, ref: string): Promise<string | null> {
   if (remote === null) return git.ask(["rev-parse", "--quiet", "--verify", ref]);
   const online = await connected(git, access);
-  const [object] = (await online.run(["ls-remote", "--refs", "--", remote, ref])).split("\t");
-  if (object) await online.run(["fetch", ...FETCH_FLAGS, "--", remote, ref]);
+  const [object] = (await online.run(["ls-remote", "--refs", "--", remote.target, ref])).split("\t");
+  if (object) await online.run(["fetch", ...FETCH_FLAGS, "--", remote.target, ref]);
   return object || null;
 }
 
@@ -57,10 +56,16 @@ async function isMerged(git: Git, base: string, head: string): Promise<boolean> 
   return merged === (await git.run(["rev-parse", `${base}^{tree}`]));
 }
 
-async function requireMerged(git: Git, base: string, { release, workspace }: ShipSpec): Promise<void> {
+async function requireMerged(
+  { git, remote }: Repository,
+  base: string,
+  { release, workspace }: ShipSpec,
+): Promise<void> {
   const missing: string[] = [];
   for (const { branch, head } of release.unmerged) {
-    const tip = (await git.commitOf(trackingRef(branch))) ?? (await git.commitOf(`refs/heads/${branch}`));
+    const tip =
+      (await git.commitOf(trackingRef(branch, remote?.tracking))) ??
+      (await git.commitOf(`refs/heads/${branch}`));
     // A person who deletes a branch that git no longer knows has dealt with it.
     const known = tip ?? (await git.commitOf(head));
     if (known && !(await isMerged(git, base, known))) missing.push(branch);
@@ -82,7 +87,13 @@ async function commitEntry(git: Git, base: string, release: Release): Promise<st
   await git.run(["read-tree", base]);
   await git.run(["update-index", "--add", "--cacheinfo", `100644,${blob},${path}`]);
   const subject = `Ship ${tagOf(release.version)}: ${oneLine(release.name, 100)}`;
-  return git.run(["commit-tree", "--no-gpg-sign", "-p", base, await git.run(["write-tree"])], subject);
+  const rules = await readRules(git, git.cwd);
+  const fault = await findSigningFault(git, rules);
+  if (fault) throw new Error(fault);
+  return git.run(
+    ["commit-tree", rules.signs ? "-S" : "--no-gpg-sign", "-p", base, await git.run(["write-tree"])],
+    subject,
+  );
 }
 
 /** Moves the branch to `entry` and makes the tag, both or neither. */
@@ -102,9 +113,8 @@ async function publish(
       `create refs/heads/${to} ${entry}\ncreate refs/tags/${tag} ${object}\n`,
     );
   } else {
-    const flags = ["--quiet", "--atomic", "--no-follow-tags", "--recurse-submodules=no"];
     const refs = [`${entry}:refs/heads/${to}`, `${object}:refs/tags/${tag}`];
-    await (await connected(git, access)).run(["push", ...flags, "--", remote, ...refs]);
+    await (await connected(git, access)).run(pushArguments(remote, ["--atomic"], refs));
   }
   return shipped;
 }
@@ -125,8 +135,8 @@ export async function shipRelease(repository: Repository, spec: ShipSpec): Promi
     const branches = [main, ...release.unmerged.map(({ branch }) => branch)];
     await exclusively(git.cwd, () => fetchBranches(online, remote, branches));
   }
-  const base = await baseCommit(git, main);
-  await requireMerged(git, base, spec);
+  const base = await baseCommit(git, main, remote?.tracking);
+  await requireMerged(repository, base, spec);
 
   const tag = tagOf(release.version);
   const entry = await commitEntry(git, base, release);

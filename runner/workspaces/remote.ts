@@ -3,11 +3,29 @@ import type { Credentials } from "../../src/core/protocol/job.ts";
 import type { Retry } from "../../src/core/retry/retry.ts";
 import { isTransient, rootCause } from "../../src/core/retry/transient.ts";
 import { type Git, GitError } from "./git.ts";
-import { exclusively, fetchBranches } from "./source.ts";
-import { trackingRef, type Workspace } from "./workspace.ts";
+import type { Remote } from "./origin.ts";
+import { trackingRef } from "./workspace.ts";
 
 const OUTAGE_PATIENCE_MS = 30 * 60_000;
 const OUTAGE_PAUSE_MS = { first: 2000, longest: 30_000 };
+
+/** Without `--refmap`, the user's own refspecs apply too, and a mirror's would overwrite local branches. */
+export const FETCH_FLAGS = [
+  "--quiet",
+  "--no-tags",
+  "--no-recurse-submodules",
+  "--no-write-fetch-head",
+  "--refmap=",
+];
+
+const queues = new Map<string, Promise<unknown>>();
+
+/** Git fails on a lock instead of waiting for it, so changes to one repository go one at a time. */
+export function exclusively<Result>(repository: string, change: () => Promise<Result>): Promise<Result> {
+  const result = (queues.get(repository) ?? Promise.resolve()).then(change);
+  queues.set(repository, Promise.allSettled([result]));
+  return result;
+}
 
 /** What a job needs to reach the git remote. */
 export interface Access {
@@ -46,9 +64,9 @@ export async function despiteOutage<Result>(
 /** Runs a job's first fetch into the repository that it works from. */
 export async function fetchInto(
   source: Git,
-  baseBranch: string,
+  baseRef: string,
   access: Access,
-  fetch: (git: Git) => Promise<void>,
+  fetch: (git: Git) => Promise<unknown>,
 ): Promise<void> {
   const attempt = async (): Promise<void> => {
     const git = await connected(source, access);
@@ -57,7 +75,7 @@ export async function fetchInto(
   // Asking only after a failure saves each spawn a process.
   await attempt().catch(async (error: unknown) => {
     if (!isTransient(error)) throw error;
-    const hasAnswered = (await source.commitOf(trackingRef(baseBranch))) !== null;
+    const hasAnswered = (await source.commitOf(baseRef)) !== null;
     await despiteOutage(access, "git fetch", attempt, { hasAnswered });
   });
 }
@@ -66,10 +84,32 @@ export async function connected(git: Git, access: Access): Promise<Git> {
   return git.authorized(await access.credentials()).until(access.signal);
 }
 
-/** Fetches the session's branch and its base, once. */
-export async function refresh(workspace: Workspace, access: Access): Promise<void> {
-  const { remote, branch } = workspace.record;
-  if (remote === null) return;
-  const git = await connected(workspace.remoteGit, access);
-  await exclusively(git.cwd, () => fetchBranches(git, remote, [workspace.baseBranch, branch]));
+/** With patterns, a branch that the remote lacks is no error, and one that was deleted there goes here too. */
+export async function fetchBranches(
+  git: Git,
+  { target, tracking }: Remote,
+  branches: string[],
+  flags: string[] = [],
+): Promise<void> {
+  const roots = branches.filter(
+    (branch) => !branches.some((other) => other !== branch && branch.startsWith(other)),
+  );
+  const specs = roots.map((branch) => `+refs/heads/${branch}*:${trackingRef(branch, tracking)}*`);
+  const fetch = ["fetch", ...FETCH_FLAGS, "--prune", "--no-prune-tags", ...flags, "--", target, ...specs];
+  await git.run(fetch).catch(async (error: unknown) => {
+    // The runner's own clone begins empty, and learns at its first fetch how the remote names its objects.
+    const isOtherFormat =
+      error instanceof GitError && /mismatched algorithms.*server sha256/.test(error.stderr);
+    if (!isOtherFormat || (await git.run(["for-each-ref", "--count=1"])) !== "") throw error;
+    await git.run(["config", "core.repositoryFormatVersion", "1"]);
+    await git.run(["config", "extensions.objectFormat", "sha256"]);
+    await git.run(fetch);
+  });
+}
+
+/** Git refuses to push a single ref to a remote that is set up as a mirror. */
+export function pushArguments({ target }: Remote, flags: string[], refs: string[]): string[] {
+  const settings = /^[^/:=]+$/.test(target) ? ["-c", `remote.${target}.mirror=false`] : [];
+  const always = ["--quiet", "--no-follow-tags", "--recurse-submodules=no"];
+  return [...settings, "push", ...always, ...flags, "--", target, ...refs];
 }

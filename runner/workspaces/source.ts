@@ -3,38 +3,37 @@ import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs
 import { join } from "node:path";
 import type { WorkspaceSpec } from "../../src/core/protocol/job.ts";
 import { type Environment, expandHome } from "../environment.ts";
-import { Git } from "./git.ts";
-import { trackingRef } from "./workspace.ts";
+import { Git, GitError } from "./git.ts";
+import { findRemote, localFolder, type Remote } from "./origin.ts";
+import { type Access, exclusively } from "./remote.ts";
 
-/** Without `--refmap`, the user's own refspecs apply too, and a mirror's would overwrite local branches. */
-export const FETCH_FLAGS = [
-  "--quiet",
-  "--no-tags",
-  "--no-recurse-submodules",
-  "--no-write-fetch-head",
-  "--refmap=",
-];
+/** The repository that workspaces are made from: the user's checkout, or the runner's own clone. */
+export interface Source {
+  git: Git;
+  remote: Remote | null;
+}
 
-const queues = new Map<string, Promise<unknown>>();
-
-/** Git fails on a lock instead of waiting for it, so changes to one repository go one at a time. */
-export function exclusively<Result>(repository: string, change: () => Promise<Result>): Promise<Result> {
-  const result = (queues.get(repository) ?? Promise.resolve()).then(change);
-  queues.set(repository, Promise.allSettled([result]));
-  return result;
+export interface SourceOptions {
+  env: Environment;
+  /** The folder for the runner's own clones. */
+  repositories: string;
+  access: Access;
+  notice(text: string): void;
 }
 
 /** The user's checkout, if this machine has it. */
-export function findCheckout({ path }: WorkspaceSpec): string | null {
+export function findCheckout(path: string | null): string | null {
   if (path === null || !existsSync(expandHome(path))) return null;
   const checkout = realpathSync(expandHome(path));
   if (existsSync(join(checkout, ".git")) || existsSync(join(checkout, "HEAD"))) return checkout;
-  throw new Error(`The project's path, ${checkout}, is not the top of a git repository`);
+  throw new Error(
+    `The project's path, ${checkout}, is not the top of a git repository. Correct \`path\`, or leave it out`,
+  );
 }
 
 /** A bare repository with `repo` as its origin, which all of the project's workspaces share. */
-export function ownClone(folder: string, repo: string, env: Environment): Promise<string> {
-  const path = join(folder, `${createHash("sha256").update(repo).digest("hex").slice(0, 16)}.git`);
+function ownClone(repo: string, { repositories, env }: SourceOptions): Promise<string> {
+  const path = join(repositories, `${createHash("sha256").update(repo).digest("hex").slice(0, 16)}.git`);
   return exclusively(path, async () => {
     if (existsSync(path)) return path;
     const draft = new Git(`${path}.new`, env);
@@ -47,11 +46,26 @@ export function ownClone(folder: string, repo: string, env: Environment): Promis
   });
 }
 
-/** With patterns, a branch that the remote lacks is no error, and one that was deleted there goes here too. */
-export async function fetchBranches(git: Git, remote: string, branches: string[]): Promise<void> {
-  const roots = branches.filter(
-    (branch) => !branches.some((other) => other !== branch && branch.startsWith(other)),
-  );
-  const specs = roots.map((branch) => `+refs/heads/${branch}*:${trackingRef(branch)}*`);
-  await git.run(["fetch", ...FETCH_FLAGS, "--prune", "--", remote, ...specs]);
+async function isOtherRepository(git: Git, { address }: Remote): Promise<boolean> {
+  if (localFolder(address, git.cwd) === git.cwd) return false;
+  try {
+    return (await git.run(["ls-remote", "--heads", "--", address])) !== "";
+  } catch (error) {
+    if (error instanceof GitError) return false;
+    throw error;
+  }
+}
+
+export async function openSource({ path, repo }: WorkspaceSpec, options: SourceOptions): Promise<Source> {
+  const checkout = findCheckout(path);
+  if (!checkout && path !== null)
+    options.notice(`This machine has no ${path}, so the runner uses its own clone`);
+  const git = new Git(checkout ?? (await ownClone(repo, options)), options.env);
+  const remote = await findRemote(git, repo, !checkout);
+  if (remote !== null) return { git, remote };
+
+  // A pull request needs a pushed branch. Without one, `repo` may be a mere name for a checkout that has no remote.
+  const direct = await findRemote(git, repo, true);
+  const hasToken = (await options.access.credentials()).git !== null;
+  return { git, remote: hasToken || (direct && (await isOtherRepository(git, direct))) ? direct : null };
 }

@@ -1,5 +1,7 @@
 import { MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
 import type { Work } from "../../src/core/protocol/report.ts";
+import type { Snapshot } from "./checkpoint.ts";
+import { readable } from "./names.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Where the branch left its base, or the base itself for a branch that shares no history with it. */
@@ -9,23 +11,28 @@ export async function forkPoint(workspace: Workspace, head: string): Promise<str
 }
 
 /** The whole branch against its base. */
-export async function describeWork(workspace: Workspace): Promise<Work> {
+export async function describeWork(workspace: Workspace, head: string): Promise<Work> {
   const { git } = workspace;
-  const head = await workspace.head();
   const fork = await forkPoint(workspace, head);
-  const log = ["log", "-z", "--reverse", "--no-merges", "--no-show-signature", "--format=%s"];
-  const commits = await git.list([...log, `--max-count=${MAX_REPORT_ITEMS}`, `${fork}..${head}`, "--"]);
-  const stats = await git.list(["diff-tree", "-z", "-r", "--numstat", fork, head]);
+  const log = ["log", "-z", "--reverse", "--no-merges", "--format=%s"];
+  const [commits, stats] = await Promise.all([
+    git.list([...log, `--max-count=${MAX_REPORT_ITEMS}`, `${fork}..${head}`, "--"]),
+    git.list(["diff-tree", "-z", "-r", "--numstat", "--ignore-submodules=none", fork, head]),
+  ]);
 
   const files = stats.slice(0, MAX_REPORT_ITEMS).map((line) => {
     // A binary file has dashes for its counts.
     const [additions, deletions, ...path] = line.split("\t");
-    return { path: path.join("\t"), additions: Number(additions) || 0, deletions: Number(deletions) || 0 };
+    return {
+      path: readable(path.join("\t")),
+      additions: Number(additions) || 0,
+      deletions: Number(deletions) || 0,
+    };
   });
-  return { head, commits, files, file_count: stats.length, fork };
+  return { head, commits: commits.map(readable), files, file_count: stats.length, fork };
 }
 
-export async function changedPaths(workspace: Workspace, head: string, tree: string): Promise<string[]> {
+export async function changedPaths(workspace: Workspace, { head, tree, git }: Snapshot): Promise<string[]> {
   const fork = await forkPoint(workspace, head);
-  return workspace.git.list(["diff-tree", "-z", "-r", "--name-only", fork, tree]);
+  return (await git.list(["diff-tree", "-z", "-r", "--name-only", fork, tree])).map(readable);
 }

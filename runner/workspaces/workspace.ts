@@ -1,38 +1,86 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import { missingBase } from "../../src/core/session/base.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { JsonFile } from "../disk.ts";
 import type { Environment } from "../environment.ts";
 import { sessionStateDir } from "../layout.ts";
-import { Git } from "./git.ts";
+import { Git, type Setting, settingsEnvironment } from "./git.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */
 export interface WorkspaceRecord {
   type: WorkspaceSpec["type"];
   /** The repository that it was made from: the user's checkout, or the runner's own clone. */
   source: string;
-  /** A remote's name or address. Null: there is nowhere to push. */
+  /** The remote when the workspace was made. Null: there is nowhere to push. */
   remote: string | null;
+  /** The remote's branches are under `refs/remotes/` with this name. Without it: `origin`. */
+  tracking?: string;
   branch: string;
   /** Where the runner created the branch in `source`. Null when the branch was there already. */
   branchMadeAt: string | null;
   /** False until `post_create` has passed. Until then, it holds nobody's work. */
   ready: boolean;
+  /** The commit that was checked out, and the file system's time just afterwards. */
+  checkedOut?: { commit: string; atMs: number };
+
   /** The remote branch's last tip that is known to have been taken in. Only that one may be replaced by force. */
   integrated: string | null;
+  /** The commit whose work no push may take away, where that is not `integrated`, as after an agent's own push. */
+  published?: string | null;
+  /** The tip of a local branch that a person had begun. Its commits are theirs, and not the agent's. */
+  given?: string;
   /** Commits on the branch that did not come from this workspace, by author, time and subject. */
   othersCommits?: string[];
-  /** Untracked files that `post_create` or a check wrote, with their size and time. They are not committed. */
+  /** Tips that the base has had. The last is the latest, and a forced push has removed the others. */
+  baseTips?: string[];
+  /** Commits that are known to have passed the repository's hooks. */
+  hooked?: string[];
+
+  /** Files that `post_create`, a check or a hook wrote, with their size and time. They are not committed. */
   byproducts: Record<string, string>;
+  /** What the agent has been asked about. Where it may decide, it is not asked a second time. */
+  asked?: string[];
+  /** What the agent has yet to hear of a workspace that was made again. */
+  news?: string;
+
   identity: Environment;
+  /** Git settings that the repository needs and the machine lacks. */
+  settings?: Setting[];
+  /** The repository's rules for a commit, from before the agent could change them. */
+  rules?: Rules;
+  /** The remote has refused a push for its workflows, so the base is merged in whenever it changes one. */
+  needsWorkflows?: boolean;
+  /** Variables that hold the token for the remote. Hooks and filters do not get them. */
+  withheld?: string[];
   /** Set once its removal has begun: the branches that hold its unpushed work. What is left of it is no work. */
   keptOn?: string[];
+}
+
+export interface Rules {
+  /** The folder with the repository's hooks. Null: it has none. */
+  hooks: string | null;
+  /** That folder is the source's, and git would not look there by itself. */
+  isBorrowed: boolean;
+  signs: boolean;
+  /** The author, and the way of signing. */
+  settings: Setting[];
 }
 
 export function recordFile(path: string): JsonFile<WorkspaceRecord> {
   return new JsonFile(join(sessionStateDir(path), "workspace.json"));
 }
+
+/** The files by which git knows that a command has stopped halfway. */
+const OPERATIONS = [
+  ["am", "rebase-apply/applying"],
+  ["rebase", "rebase-merge"],
+  ["rebase", "rebase-apply"],
+  ["merge", "MERGE_HEAD"],
+  ["cherry-pick", "CHERRY_PICK_HEAD"],
+  ["revert", "REVERT_HEAD"],
+] as const;
 
 export class Workspace {
   readonly path: string;
@@ -57,22 +105,47 @@ export class Workspace {
     recordFile(this.path).write({ ...this.record, ...changes });
   }
 
+  /** The variables that every git in the workspace needs, the agent's too. */
+  get gitEnvironment(): Environment {
+    const { identity, settings = [] } = this.record;
+    return { ...identity, ...settingsEnvironment(this.#env, settings) };
+  }
+
+  /** For work on files, which runs the repository's filters, and so has no token. */
   get git(): Git {
-    return new Git(this.path, { ...this.#env, ...this.record.identity });
+    const { withheld = [] } = this.record;
+    const env = Object.entries(this.#env).filter(([name]) => !withheld.includes(name));
+    return new Git(this.path, { ...Object.fromEntries(env), ...this.gitEnvironment });
   }
 
   /** Where fetches and pushes run. A worktree shares its source's remotes, whose address may be relative to that. */
   get remoteGit(): Git {
     const { type, source } = this.record;
-    return type === "worktree" ? this.git.at(source) : this.git;
+    return new Git(type === "worktree" ? source : this.path, { ...this.#env, ...this.gitEnvironment });
   }
 
-  /** The merge or rebase that is under way, if any. */
-  get operation(): "merge" | "rebase" | null {
-    const own = gitFolders(this.path)?.own ?? "";
-    const has = (...names: string[]): boolean => names.some((name) => existsSync(join(own, name)));
-    if (has("rebase-merge", "rebase-apply")) return "rebase";
-    return has("MERGE_HEAD", "CHERRY_PICK_HEAD", "REVERT_HEAD") ? "merge" : null;
+  get sourceGit(): Git {
+    return new Git(this.record.source, this.#env);
+  }
+
+  /** A path in the folder that holds the workspace's index and HEAD. */
+  gitPath(name: string): string {
+    return join(gitFolders(this.path)?.own ?? join(this.path, ".git"), name);
+  }
+
+  /** The git command that has stopped halfway, if any. */
+  get operation(): (typeof OPERATIONS)[number][0] | null {
+    return OPERATIONS.find(([, file]) => existsSync(this.gitPath(file)))?.[0] ?? null;
+  }
+
+  /** The commit whose work no push may take away. */
+  get published(): string | null {
+    const { published, integrated } = this.record;
+    return published === undefined ? integrated : published;
+  }
+
+  trackingRef(branch: string): string {
+    return trackingRef(branch, this.record.tracking);
   }
 
   async isOnBranch(): Promise<boolean> {
@@ -80,26 +153,30 @@ export class Workspace {
   }
 
   head(): Promise<string> {
-    return this.git.run(["rev-parse", "HEAD"]);
+    return this.git.run(["rev-parse", "--verify", "HEAD"]);
   }
 
   base(): Promise<string> {
-    return baseCommit(this.git, this.baseBranch);
+    return baseCommit(this.git, this.baseBranch, this.record.tracking);
   }
 
-  /** A git that was killed leaves its lock. Call this only when no process of the turn is left. */
-  dropIndexLock(): void {
-    const folders = gitFolders(this.path);
-    if (folders) rmSync(join(folders.own, "index.lock"), { force: true });
+  /** Notes the subjects, and gives back those that the agent had not been asked about. */
+  ask(subjects: string[]): string[] {
+    const { asked = [] } = this.record;
+    const fresh = subjects.filter((subject) => !asked.includes(subject));
+    if (fresh.length > 0) this.update({ asked: [...asked, ...new Set(fresh)] });
+    return fresh;
   }
 }
 
-export function trackingRef(branch: string): string {
-  return `refs/remotes/origin/${branch}`;
+export function trackingRef(branch: string, tracking = "origin"): string {
+  return `refs/remotes/${tracking}/${branch}`;
 }
 
-export async function baseCommit(git: Git, branch: string): Promise<string> {
-  const commit = (await git.commitOf(trackingRef(branch))) ?? (await git.commitOf(`refs/heads/${branch}`));
+/** The local branch stands in where the remote has none yet, or there is no remote. */
+export async function baseCommit(git: Git, branch: string, tracking?: string): Promise<string> {
+  const [fetched, local] = await git.commitsOf([trackingRef(branch, tracking), `refs/heads/${branch}`]);
+  const commit = fetched ?? local;
   if (commit) return commit;
-  throw new Error(`The repository has no branch ${branch}. Set default_branch, or make a first commit`);
+  throw new Error(`${missingBase(branch)}, or make a first commit`);
 }

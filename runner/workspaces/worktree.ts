@@ -2,10 +2,14 @@ import { rm } from "node:fs/promises";
 import { basename } from "node:path";
 import type { Git } from "./git.ts";
 import type { WorkspaceKind } from "./kind.ts";
+import { exclusively } from "./remote.ts";
 import { keepCommit } from "./rescue.ts";
 import type { Workspace } from "./workspace.ts";
 
-export const worktree: WorkspaceKind = { create, remove: ({ path }, source) => removeWorktree(source, path) };
+export const worktree: WorkspaceKind = {
+  create: (workspace, { git }, options) => exclusively(git.cwd, () => create(workspace, git, options)),
+  remove: ({ path }, source) => removeWorktree(source, path),
+};
 
 async function listWorktrees(source: Git): Promise<{ path: string; ref: string | undefined }[]> {
   const blocks = (await source.run(["worktree", "list", "--porcelain"])).split("\n\n");
@@ -38,7 +42,7 @@ async function create(
   if (tip === null) workspace.update({ branchMadeAt: start });
   else if (!(await source.contains(start, tip))) await keepCommit(source, branch, tip);
   if (tip !== start) await source.run(["update-ref", `refs/heads/${branch}`, start, tip ?? ""]);
-  await source.run(["worktree", "add", "--quiet", "--", workspace.path, branch]);
+  await source.run(["worktree", "add", "--quiet", "--no-checkout", "--", workspace.path, branch]);
 }
 
 /** Not `git worktree prune`, which would also forget the user's own worktrees on a drive that is not mounted. */

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { commitFiles, git } from "../support/git.js";
@@ -255,12 +255,9 @@ describe.concurrent("a workspace", () => {
     expect((await (await spawn()).waitFor("Done")).detail).toContain("is pushed");
   });
 
-  it("commits odd file names, and work on a branch that the agent made, without running hooks", async () => {
+  it("commits odd file names, and work on a branch that the agent made", async () => {
     const script = `git switch -qc other; echo x > '-rf *'; echo x > "é \\"q\\"\ttab"; echo x > ':(top)x'`;
-    const { bare, checkout, spawn } = await fleet.addProject(script);
-    mkdirSync(join(checkout, ".git/hooks"), { recursive: true });
-    for (const hook of ["pre-commit", "pre-push"])
-      writeFileSync(join(checkout, ".git/hooks", hook), "exit 1", { mode: 0o755 });
+    const { bare, spawn } = await fleet.addProject(script);
     const session = await spawn();
     await session.waitFor("Done");
     const names = git(bare, "ls-tree", "-z", "--name-only", session.branch).split("\0");

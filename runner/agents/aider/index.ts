@@ -32,7 +32,10 @@ const READ_ONLY = ["--chat-mode", "ask", "--dry-run", "--no-auto-commits", "--no
 /** Errors must arrive at once and on one line, where Aider would wrap them to a terminal's width. */
 const PLAIN_OUTPUT = { PYTHONUNBUFFERED: "1", COLUMNS: "4000" };
 
-export const aider: Agent = { run, interactive };
+/** Aider commits with `--no-verify` by default. Unlike the flag, the variable does no harm to a version without it. */
+const WITH_HOOKS = { AIDER_GIT_COMMIT_VERIFY: "true" };
+
+export const aider: Agent = { run, interactive, onlyEdits: true };
 
 async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const { config, conversationId } = turn;
@@ -51,6 +54,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     ...["--read", writeState(turn, "aider-instructions.md", systemPrompt(turn))],
     ...["--analytics-log", analyticsLog],
     ...(turn.readOnly ? READ_ONLY : permissionFlags(config)),
+    ...mergeFlags(turn),
     ...passthroughFlags(config),
   ];
 
@@ -69,7 +73,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   });
   const program: AgentProcess = new AgentProcess(
     host,
-    { command: config.path ?? PROGRAM, args, env: PLAIN_OUTPUT },
+    { command: config.path ?? PROGRAM, args, env: { ...PLAIN_OUTPUT, ...(turn.runsHooks && WITH_HOOKS) } },
     output,
   );
   const [exit] = await Promise.all([program.exit, program.sendLast("")]);
@@ -95,6 +99,12 @@ function sharedFlags(place: AgentPlace, id: string): string[] {
     ...["--input-history-file", statePath(place, "aider-input")],
     ...(place.conversationId === null ? [] : ["--restore-chat-history"]),
   ];
+}
+
+/** Aider commits single files, which git refuses during a merge. */
+function mergeFlags({ conflicts }: AgentTurn): string[] {
+  if (!conflicts) return [];
+  return ["--no-auto-commits", "--no-dirty-commits", ...conflicts.map((path) => `--file=${path}`)];
 }
 
 function permissionFlags(config: AgentConfig): string[] {

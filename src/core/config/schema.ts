@@ -36,6 +36,9 @@ const projectSchema = z.strictObject({
   workspace: workspaceNameSchema.optional(),
   symlinks: z.array(symlinkSchema).default([]),
   post_create: z.array(z.string().min(1)).default([]),
+  /** Whether the repository's hooks bind the runner's own commits and pushes. */
+  git_hooks: z.boolean().default(true),
+  submodules: z.boolean().default(true),
   agent_config: agentConfigSchema.prefault({}),
   agent_rules: z.array(z.string()).default([]),
   /** Takes over while the agent's usage limit lasts. */

@@ -1,3 +1,4 @@
+import type { PublishStep } from "../protocol/report.ts";
 import type { Check, PullFacts } from "../pull/facts.ts";
 import { fence, oneLine } from "../text/outside.ts";
 
@@ -18,7 +19,12 @@ export function ciFailurePrompt(message: string | null, { head, base }: PullFact
 ${checks.map(describeCheck).join("\n\n")}`;
 }
 
-export function localCheckPrompt(message: string | null, check: { command: string; output: string }): string {
+export function localCheckPrompt(
+  message: string | null,
+  check: { step?: PublishStep; command: string; output: string },
+): string {
+  // Its first lines are the runner's, but it may go on with the words of a hook or of the remote.
+  if (check.step) return `Nothing was pushed. Put right what stood in the way:\n\n${fence(check.output)}`;
   return `One of the project's checks failed, so nothing was pushed. ${message ?? DEFAULT_MESSAGE}
 
 ${fence(`$ ${check.command}\n${check.output}`)}`;

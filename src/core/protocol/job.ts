@@ -13,9 +13,19 @@ const workspaceSpecSchema = z.object({
   branch: z.string(),
   symlinks: z.array(symlinkSchema),
   post_create: z.array(z.string()),
+  hooks: z
+    .boolean()
+    .optional()
+    .describe("False: the runner's commits and pushes run none of the repository's hooks"),
+  submodules: z.boolean().optional().describe("False: the runner fetches no submodule"),
 });
 
 export type WorkspaceSpec = z.infer<typeof workspaceSpecSchema>;
+
+const permissionSchema = z.enum(["discard", "keep_purged"]);
+
+/** Lets a push take away work that was pushed before, or bring back commits that the base has purged. */
+export type Permission = z.infer<typeof permissionSchema>;
 
 const turnSpecSchema = z.object({
   kind: z.literal("turn"),
@@ -46,6 +56,13 @@ const turnSpecSchema = z.object({
     .string()
     .optional()
     .describe("A commit that the branch took from its base. If the base has lost it, it must not come back"),
+  pushed: z.string().optional().describe("The commit that the session pushed last, from any runner"),
+  finished_work: z.string().optional().describe("Where a plan's last finished task left the branch"),
+  permitted: z.array(permissionSchema).optional().describe("What a person has asked for since the last push"),
+  merge: z
+    .enum(["base", "branch"])
+    .optional()
+    .describe("What the prompt tells the agent to merge, from the remote"),
   has_checkpoint: z
     .boolean()
     .describe("A workspace that has to be made starts from the session's checkpoint"),

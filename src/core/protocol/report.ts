@@ -43,6 +43,11 @@ const FAILURE_CAUSES = [
   "push",
 ] as const;
 
+const publishStepSchema = z.enum(["commit", "history", "push"]);
+
+/** A step on the way out of a workspace, other than the project's own checks. */
+export type PublishStep = z.infer<typeof publishStepSchema>;
+
 const outcomeSchema = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("completed"),
@@ -54,6 +59,7 @@ const outcomeSchema = z.discriminatedUnion("kind", [
     kind: z.literal("check_failed"),
     summary: textSchema,
     work: workSchema,
+    step: publishStepSchema.optional().describe("Set when it is no check of the project's that has failed"),
     command: textSchema,
     output: textSchema,
   }),
@@ -68,6 +74,7 @@ const outcomeSchema = z.discriminatedUnion("kind", [
     exit_reason: z.enum(EXIT_REASONS),
     message: textSchema.describe("What happened, and what to do about it"),
     retry_at: z.iso.datetime().nullish().describe("When a usage limit resets, if the provider says"),
+    lost_tasks: z.boolean().optional().describe("The branch does not hold the spec's finished_work"),
   }),
   z.object({ kind: z.literal("reviewed"), review: reviewSchema }),
   z.object({

@@ -14,6 +14,7 @@ import {
   reviewId,
   reviewState,
 } from "../pull/review.ts";
+import { refusalOf } from "../session/refusal.ts";
 import type { Step } from "../session/step.ts";
 import type { Condition, Finding } from "./condition.ts";
 
@@ -27,7 +28,7 @@ export function findCiFailure(step: Step): Finding {
   const { message } = step.settings.reactions["ci-failed"];
   if (obstacle?.kind === "check_failed") {
     const brief = () => ({ prompt: localCheckPrompt(message, obstacle) });
-    return { ids: [obstacle.id], summary: `Check failed: ${obstacle.command}`, remedy: stepIn(step), brief };
+    return { ids: [obstacle.id], summary: refusalOf(obstacle), remedy: stepIn(step), brief };
   }
 
   const facts = currentFacts(session);

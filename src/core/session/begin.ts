@@ -2,6 +2,7 @@ import type { AgentName } from "../config/agent.ts";
 import { briefingPrompt, continuationPrompt, overlapPrompt } from "../prompt/briefing.ts";
 import { problemsForAgent } from "../reaction/attempts.ts";
 import { hasOwnWork, onlyAsks, refuseStale } from "./job.ts";
+import { notePermissions } from "./permission.ts";
 import type { Run } from "./session.ts";
 import { createMessage, type Step } from "./step.ts";
 
@@ -36,6 +37,7 @@ export function onJobBegun(step: Step, input: { jobId: string; runnerId: string;
 
     placeOn(step, run, input.agent);
     run.messages = session.queue.splice(0);
+    notePermissions(session, run.messages);
     for (const { reaction, ids, threads, prompt, reason } of problems) {
       run.messages.push(createMessage(step, reaction, prompt));
       run.problems.push({ reaction, ids, threads, reason });

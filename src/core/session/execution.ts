@@ -11,7 +11,7 @@ import { conclude } from "./conclude.ts";
 import { isAtRest, scheduleAsk } from "./job.ts";
 import { exitSession } from "./restart.ts";
 import type { Execution, Run, Session } from "./session.ts";
-import { emit, queueMessage, type Step } from "./step.ts";
+import { emit, queueMessage, recordMessage, type Step } from "./step.ts";
 import { askFailure } from "./unanswered.ts";
 
 const MAX_FEEDBACK = 10_000;
@@ -40,6 +40,37 @@ function failTry(step: Step, task: Task, feedback: string): void {
   if (!isSpent) queueMessage(step, "plan", correctionPrompt(task));
 }
 
+/** Where the last finished task left the branch, until a pull request has taken the work over. */
+export function finishedWork({ execution, pull }: Session): string | undefined {
+  const finished = execution?.tasks.findLast(({ status, commit }) => status === "completed" && commit);
+  return (!pull && finished?.commit) || undefined;
+}
+
+/** The tasks count as not done, and a person says whether the first of them is to be done again. */
+export function onTasksLost(step: Step, execution: Execution, reason: string): void {
+  const { session } = step;
+  const [first, ...later] = execution.tasks.filter(
+    ({ status }) => status !== "pending" && status !== "skipped",
+  );
+  if (!first) return;
+  dropPlanMessages(step);
+  session.unfinished = null;
+  session.unpublished = false;
+  session.work = null;
+  Object.assign(execution, { state: "running", since: null, checked: null });
+
+  for (const task of [first, ...later]) Object.assign(task, { commit: null, failures: 0, feedback: null });
+  for (const task of later) setTask(step, task, "pending");
+  Object.assign(first, { failures: 1, feedback: `${reason}.` });
+  setTask(step, first, "escalated");
+}
+
+export function dropPlanMessages(step: Step): void {
+  const { session } = step;
+  for (const message of session.queue) if (message.source === "plan") recordMessage(step, message, "dropped");
+  session.queue = session.queue.filter(({ source }) => source !== "plan");
+}
+
 /** False when the turn is no plan's business, and is to be treated like any other. */
 export function onTaskTurnEnded(
   step: Step,
@@ -52,7 +83,13 @@ export function onTaskTurnEnded(
   const task = currentTask(execution.tasks);
   if (!task) return outcome.kind === "completed";
   if (outcome.kind === "check_failed") {
-    failTry(step, task, `Check failed: ${outcome.command}\n${outcome.output.slice(-MAX_FEEDBACK / 2)}`);
+    failTry(
+      step,
+      task,
+      outcome.step
+        ? outcome.output
+        : `Check failed: ${outcome.command}\n${outcome.output.slice(-MAX_FEEDBACK / 2)}`,
+    );
   } else if (execution.validates) {
     setTask(step, task, "validating");
   } else {

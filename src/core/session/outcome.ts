@@ -6,12 +6,15 @@ import { conclude, countLocalChecks } from "./conclude.ts";
 import { onDelivered, takeBack } from "./delivery.ts";
 import { leaveWorkspace, onCleaned } from "./end.ts";
 import { onErrandFinished } from "./errand.ts";
-import { onTaskTurnEnded, onValidated } from "./execution.ts";
+
+import { onTasksLost, onTaskTurnEnded, onValidated } from "./execution.ts";
 import { awaitLateUsage } from "./lost-jobs.ts";
+
 import { setFiles } from "./overlap.ts";
 import { park } from "./park.ts";
+import { refusalOf } from "./refusal.ts";
 import { exitSession, goOnAfter } from "./restart.ts";
-import type { Run } from "./session.ts";
+import type { Run, Session } from "./session.ts";
 import { emit, type Step } from "./step.ts";
 
 type Ended = Extract<Outcome, { summary: string }>;
@@ -73,20 +76,31 @@ function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
     return;
   }
   session.work = outcome.work;
-  if (outcome.kind === "completed" && outcome.work.fork) session.fork = outcome.work.fork;
+  if (outcome.kind === "completed") notePublished(session, outcome);
   const paths = outcome.work.files.map((file) => file.path);
   setFiles(step, paths);
 
-  if (outcome.kind === "check_failed") countLocalChecks(step, outcome.command);
+  if (outcome.kind === "check_failed" && outcome.step) {
+    emit(step, "CiFailing", refusalOf(outcome), { checks: [outcome.command], step: outcome.step });
+  } else if (outcome.kind === "check_failed") {
+    countLocalChecks(step, outcome.command);
+  }
   if (onTaskTurnEnded(step, outcome)) return;
 
   if (outcome.kind === "check_failed") {
-    session.obstacle = { id, kind: "check_failed", command: outcome.command, output: outcome.output };
+    const { command, output } = outcome;
+    session.obstacle = { id, kind: "check_failed", step: outcome.step, command, output };
   } else if (session.pull) {
     onPushed(step, run, outcome.work.head);
   } else {
     conclude(step, outcome);
   }
+}
+
+function notePublished(session: Session, { work, pushed }: Extract<Ended, { kind: "completed" }>): void {
+  if (work.fork) session.fork = work.fork;
+  if (pushed) session.pushed = work.head;
+  delete session.permitted;
 }
 
 function onPushed(step: Step, run: Run, head: string): void {
@@ -126,7 +140,9 @@ function onFailed(step: Step, run: Run, outcome: Failed): void {
   session.exitReason = outcome.exit_reason;
   if (session.end || run.stopping) return;
 
-  if (outcome.cause === "usage_limit") {
+  if (outcome.lost_tasks && session.execution) {
+    onTasksLost(step, session.execution, outcome.message);
+  } else if (outcome.cause === "usage_limit") {
     park(step, run, session.agent, outcome.retry_at);
   } else if (outcome.exit_reason === "context_full") {
     session.conversationId = null;

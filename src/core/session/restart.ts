@@ -1,3 +1,4 @@
+import { followDefaultBranch } from "./base.ts";
 import { emit, reached, type Step } from "./step.ts";
 
 export function exitSession(step: Step, message: string, restartable: boolean): void {
@@ -7,6 +8,7 @@ export function exitSession(step: Step, message: string, restartable: boolean): 
 }
 
 export function revive(step: Step, reason: string): void {
+  followDefaultBranch(step);
   step.session.exit = null;
   step.session.restoredAt = step.now;
   emit(step, "SessionRestored", reason);

@@ -4,10 +4,10 @@ import type { ReactionKey } from "../config/reactions.ts";
 import type { IssueLink, Stage } from "../issue/issue.ts";
 import type { Candidate } from "../milestone/prompts.ts";
 import type { Commission } from "../plan/prompts/planner.ts";
-import type { AskType } from "../protocol/job.ts";
+import type { AskType, Permission } from "../protocol/job.ts";
 import type { Release, Shipped } from "../protocol/milestone.ts";
 import type { Task } from "../protocol/plan.ts";
-import type { Work } from "../protocol/report.ts";
+import type { PublishStep, Work } from "../protocol/report.ts";
 import type { Lease } from "../protocol/runner.ts";
 import type { SessionView } from "../protocol/session.ts";
 import type { PullFacts } from "../pull/facts.ts";
@@ -77,6 +77,10 @@ export interface Session {
   work: Work | null;
   /** The newest commit of the base that the pushed branch is known to hold. */
   fork?: string;
+  /** The commit that it pushed last. */
+  pushed?: string;
+  /** What a person has asked for since then, which a push is otherwise refused for. */
+  permitted?: Permission[];
   /** What the last turn left to be dealt with. */
   obstacle: Obstacle | null;
   files: string[];
@@ -239,7 +243,7 @@ interface Exit {
 }
 
 type Obstacle = { id: string } & (
-  | { kind: "check_failed"; command: string; output: string }
+  | { kind: "check_failed"; step?: PublishStep; command: string; output: string }
   | { kind: "diverged"; files: string[] }
   | { kind: "no_change" }
 );

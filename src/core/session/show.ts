@@ -7,6 +7,7 @@ import { readyCommit } from "../pull/merge-order.ts";
 import { reviewState } from "../pull/review.ts";
 import { escalationOf, taskOf } from "./execution.ts";
 import { onlyAsks } from "./job.ts";
+import { refusalOf } from "./refusal.ts";
 import { willRestart } from "./restart.ts";
 import type { Run, Session, Shown } from "./session.ts";
 import type { Activity, Status } from "./status.ts";
@@ -116,7 +117,7 @@ function detailOf(step: Step, facts: PullFacts | null, ci: CiState): string {
   if (job?.waiting) return job.waiting.reason;
   if (job) return job.run ? runDetail(session, job.run) : "Waiting for a runner";
   if (session.paused) return "A person has taken over";
-  if (obstacle?.kind === "check_failed") return `Check failed: ${obstacle.command}`;
+  if (obstacle?.kind === "check_failed") return refusalOf(obstacle);
   if (obstacle?.kind === "diverged") return "The branch conflicts with somebody else's push to it";
   if (obstacle) return "The agent changed nothing";
   if (session.subject) return "Posting the review";

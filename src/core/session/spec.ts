@@ -1,13 +1,14 @@
+import type { ReactionKey } from "../config/reactions.ts";
 import type { ProjectSettings } from "../config/settings.ts";
 import { instructionsPrompt } from "../prompt/instructions.ts";
-import type { JobSpec, WorkspaceSpec } from "../protocol/job.ts";
+import type { JobSpec, TurnSpec, WorkspaceSpec } from "../protocol/job.ts";
 import { type History, NO_HISTORY } from "../protocol/review.ts";
 import type { Handover } from "../protocol/session.ts";
 import { currentFacts } from "../pull/current.ts";
 import { repositoryKey } from "../review/repository.ts";
 import { reviewIdOf } from "./ask-outcome.ts";
 import { errandTask } from "./errand.ts";
-import { taskOf, validationTask } from "./execution.ts";
+import { finishedWork, taskOf, validationTask } from "./execution.ts";
 import { agentsOf, respondentOf } from "./job.ts";
 import type { Run, Session } from "./session.ts";
 
@@ -27,6 +28,8 @@ function workspaceSpec(session: Session, settings: ProjectSettings): WorkspaceSp
     branch: session.branch,
     symlinks: settings.symlinks,
     post_create: settings.post_create,
+    hooks: settings.git_hooks,
+    submodules: settings.submodules,
   };
 }
 
@@ -92,6 +95,13 @@ function remoteHead(session: Session, { messages }: Run): string | undefined {
   return facts.checks.some(({ failure }) => failure?.fixedOnBase) ? undefined : facts.head;
 }
 
+function mergeOf(session: Session, { problems }: Run): TurnSpec["merge"] {
+  const isAbout = (key: ReactionKey): boolean => problems.some(({ reaction }) => reaction === key);
+  if (isAbout("merge-conflicts")) return session.obstacle?.kind === "diverged" ? "branch" : "base";
+  const isFixedOnBase = currentFacts(session)?.checks.some(({ failure }) => failure?.fixedOnBase);
+  return isAbout("ci-failed") && isFixedOnBase ? "base" : undefined;
+}
+
 function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpec {
   const { agent, agent_config, conversation_id } = handover(session, settings);
   const parts = [...run.preface, ...run.messages.map((message) => message.text)];
@@ -110,6 +120,10 @@ function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpe
     moved: run.moved,
     remote_head: remoteHead(session, run),
     fork: session.fork,
+    pushed: session.pushed,
+    finished_work: finishedWork(session),
+    permitted: session.permitted,
+    merge: mergeOf(session, run),
     has_checkpoint: session.checkpoint !== null,
     save_checkpoint: settings.checkpoints,
     commit_message:

@@ -3,10 +3,10 @@ import { correctionPrompt } from "../plan/prompts/task.ts";
 import type { Task } from "../protocol/plan.ts";
 import { Refusal } from "../protocol/refusal.ts";
 import { oneLine } from "../text/outside.ts";
-import { setTask, taskOf } from "./execution.ts";
+import { dropPlanMessages, setTask, taskOf } from "./execution.ts";
 import { revive } from "./restart.ts";
 import type { Execution, Session } from "./session.ts";
-import { queueMessage, recordMessage, type Step } from "./step.ts";
+import { queueMessage, type Step } from "./step.ts";
 
 /** A person has stepped in, so an escalated task gets all its tries again. */
 export function reopenTask(step: Step): void {
@@ -31,9 +31,7 @@ export function skipTask(step: Step, { taskId }: { taskId: string }): void {
   const { session } = step;
   const task = requireSkippable(session.execution?.tasks ?? [], taskId, session.exit !== null);
   if (task === taskOf(session)) {
-    for (const message of session.queue)
-      if (message.source === "plan") recordMessage(step, message, "dropped");
-    session.queue = session.queue.filter(({ source }) => source !== "plan");
+    dropPlanMessages(step);
     if (session.unfinished && session.execution) session.execution.checked = null;
     session.unfinished = null;
     if (session.exit) revive(step, "Restored by a person");

@@ -154,12 +154,7 @@ export const HISTORY = [
     name: "no-verify",
     needs: ["refuses"],
     weight: 8,
-    // Git lets a committer skip `pre-commit`, so only a rule about pushes keeps this commit off the remote.
-    act: (scene) =>
-      marked(
-        "stage\ngit commit -q --no-verify -m 'feat(agent): hack'",
-        scene.has("refuses pushes") ? "held" : "work",
-      ),
+    act: () => marked("stage\ngit commit -q --no-verify -m 'feat(agent): hack'", "held"),
   },
   {
     name: "reset-to-base",

@@ -90,7 +90,7 @@ export const CLONES = [
     ...usersOwn(
       "unpushed-commit",
       [file("src/unpushed.txt")],
-      "as_user add src && as_user commit -qm Private && as_user tag -am Private v0-private && git branch mine",
+      "as_user add src && as_user commit -qm Private && as_user tag -am Private v0-private && git branch mine $(git rev-parse HEAD)",
     ),
     not: ["no files", "local-only"],
   },

@@ -1,0 +1,178 @@
+/** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
+import type { Comparison } from "../workspaces/comparison.ts";
+import { type Doubt, describeDoubt, findDoubts, ignoredAmong } from "../workspaces/doubtful.ts";
+import type { Leftovers } from "../workspaces/leftovers.ts";
+import { listed, readable } from "../workspaces/names.ts";
+import { findSideWork } from "../workspaces/side-work.ts";
+import { declaredSubmodules, submodulesWithWork } from "../workspaces/submodules.ts";
+import { changesIn, type FileChange, GITLINK, readTree, sizesOf } from "../workspaces/trees.ts";
+import type { Workspace } from "../workspaces/workspace.ts";
+import { unpublishedCommits } from "./publication.ts";
+import { type Publication, short } from "./step.ts";
+
+function complaint(text: string, items: string[]): string | null {
+  return items.length > 0 ? `${text}\n${listed(items)}` : null;
+}
+
+function aboutLeftovers(
+  workspace: Workspace,
+  { repositories, doubts, hidden, overlooked }: Leftovers,
+): (string | null)[] {
+  workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
+  return [
+    complaint(
+      "These were left out of the commit. Delete each or add it to .gitignore. If one belongs in the repository, commit it yourself:",
+      doubts.map(describeDoubt),
+    ),
+    complaint(
+      "Each of these folders is a git repository of its own, or stands in the place of one, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
+      repositories,
+    ),
+    complaint(
+      "These files have changed, and git has been told to overlook that. Undo the change, or run `git update-index --no-assume-unchanged` and `--no-skip-worktree` on each:",
+      hidden.map(({ path }) => path),
+    ),
+    complaint(
+      "These files differ from the commit, although they were committed. A hook or a filter keeps changing them, or git refuses their names:",
+      overlooked.map(({ path }) => path),
+    ),
+  ];
+}
+
+async function aboutSubmodules(
+  workspace: Workspace,
+  { gitlinks }: Comparison,
+  changes: FileChange[],
+): Promise<string[]> {
+  if (gitlinks.size === 0) return [];
+  const declared = await declaredSubmodules(workspace);
+  const embedded = [...gitlinks.keys()].filter(
+    (folder) =>
+      !declared.includes(folder) &&
+      changes.some(({ path, after }) => path === folder && after?.mode === GITLINK),
+  );
+  const withWork = (await submodulesWithWork(workspace, gitlinks)).filter(
+    ({ folder }) => !embedded.includes(folder),
+  );
+  return [
+    ...embedded
+      .map(readable)
+      .map(
+        (folder) =>
+          `${folder} is a repository of its own, and only a link to it is committed. Run \`git rm --cached\` on it, and delete the .git in it.`,
+      ),
+    ...withWork.map(({ folder, isCommitted }) =>
+      isCommitted
+        ? `${readable(folder)} is a repository of its own, at a commit that its remote lacks, so nobody could check this branch out. Only this repository is pushed.`
+        : `${readable(folder)} is a submodule, and has changes of its own. Only this repository is pushed, so undo them, or make them here.`,
+    ),
+  ];
+}
+
+async function aboutSideWork({ workspace, bench }: Publication, head: string): Promise<string | null> {
+  const found = await findSideWork(workspace, head);
+  const fresh = workspace.ask(found.map(({ commit }) => `side:${commit}`));
+  const items = found.map(({ commit, name, subject }) => `${name ?? short(commit)}: ${subject}`);
+  if (fresh.length > 0)
+    return complaint(
+      `This work of yours is not on ${workspace.record.branch}. Bring to that branch what belongs to the task:`,
+      items,
+    );
+  if (items.length > 0)
+    bench.notice(`The agent has left this beside the branch, and it is not pushed:\n${listed(items)}`);
+  return null;
+}
+
+/** The doubts about the files in the agent's own commits, by path. Build output there is taken to be meant. */
+async function doubtsAbout(
+  { workspace, base }: Publication,
+  changes: FileChange[],
+): Promise<Map<string, Doubt>> {
+  const files = changes.flatMap(({ path, before, after }) =>
+    after && after.mode !== GITLINK ? { path, before, after } : [],
+  );
+  const sizes = await sizesOf(
+    workspace.git,
+    files.map(({ after }) => after),
+  );
+  const candidates = files.map(({ path, before }, index) => ({
+    path,
+    isNew: before === null,
+    bytes: sizes[index],
+  }));
+  const [doubts, ignored] = await Promise.all([
+    findDoubts(workspace, candidates, workspace.published ?? base),
+    ignoredAmong(
+      workspace,
+      candidates.filter(({ isNew }) => isNew).map(({ path }) => path),
+    ),
+  ]);
+  for (const path of ignored)
+    doubts.set(path, { kind: "ignored", subject: doubts.get(path)?.subject ?? path });
+  return new Map([...doubts].filter(([, { kind }]) => kind !== "output"));
+}
+
+/** An agent may keep a doubtful file once it has been asked. One that it has deleted again must leave the history too. */
+async function aboutOwnFiles(
+  publication: Publication,
+  head: string,
+  changes: FileChange[],
+): Promise<string | null> {
+  const { workspace } = publication;
+  const doubts = await doubtsAbout(publication, changes);
+  if (doubts.size === 0) return null;
+  const [present, pushed] = await Promise.all(
+    [head, workspace.published ?? publication.base].map((commit) => readTree(workspace.git, commit)),
+  );
+  // A rebase makes new commits of files that are pushed already.
+  const unseen = [...doubts].filter(
+    ([path, { kind }]) =>
+      kind === "unencrypted" ||
+      !pushed?.has(path) ||
+      (kind === "large" && pushed.get(path)?.id !== present?.get(path)?.id),
+  );
+  const fresh = workspace.ask(unseen.map(([, { subject }]) => `file:${subject}`));
+  const open = unseen.filter(
+    ([path, { kind, subject }]) =>
+      kind === "unencrypted" || !present?.has(path) || fresh.includes(`file:${subject}`),
+  );
+  return complaint(
+    "Your commits hold these files. Unless one belongs in the repository, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
+    open.map(([, doubt]) => describeDoubt(doubt)),
+  );
+}
+
+async function aboutSignatures({ workspace, rules }: Publication, commits: string[]): Promise<string | null> {
+  if (!rules.signs) return null;
+  const unsigned: string[] = [];
+  for (const commit of commits) {
+    const [header = ""] = (await workspace.git.run(["cat-file", "commit", commit])).split("\n\n");
+    if (!/^gpgsig/m.test(header)) unsigned.push(commit);
+  }
+  const oldest = unsigned.at(-1);
+  if (!oldest) return null;
+  const remedy = `git rebase --force-rebase --gpg-sign ${short(oldest)}^`;
+  return complaint(
+    `The repository signs its commits, and these are not signed. Run \`${remedy}\`:`,
+    unsigned.map(short),
+  );
+}
+
+/** Resolves to what the agent has to put right, with null for each thing that is in order. */
+export async function inspect(
+  publication: Publication,
+  head: string,
+  comparison: Comparison,
+  leftovers: Leftovers,
+): Promise<(string | null)[]> {
+  const { workspace } = publication;
+  const commits = await unpublishedCommits(publication, head);
+  const changes = await changesIn(workspace.git, commits);
+  return [
+    ...aboutLeftovers(workspace, leftovers),
+    ...(await aboutSubmodules(workspace, comparison, changes)),
+    await aboutSideWork(publication, head),
+    await aboutOwnFiles(publication, head, changes),
+    await aboutSignatures(publication, commits),
+  ];
+}

@@ -1,0 +1,31 @@
+/** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
+import { runChecks } from "./checks.ts";
+import { commitWhatIsLeft } from "./commit.ts";
+import { holdCommitsToHooks, runPrePushHook } from "./hooks.ts";
+import { keepFinishedTasks, keepPushedWork } from "./lost-work.ts";
+import { leavePurgedBase, refusePurgedFiles } from "./purge.ts";
+import type { Publication, Step, Stop } from "./step.ts";
+import { takeInOthersPushes, takeInWorkflows } from "./take-in.ts";
+
+/** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
+const STEPS: Step[] = [
+  commitWhatIsLeft,
+  holdCommitsToHooks,
+  takeInOthersPushes,
+  leavePurgedBase,
+  takeInWorkflows,
+  refusePurgedFiles,
+  keepPushedWork,
+  keepFinishedTasks,
+  runChecks,
+  runPrePushHook,
+];
+
+/** Resolves to null when the workspace's head may be pushed. */
+export async function runPipeline(publication: Publication): Promise<Stop | null> {
+  for (const step of STEPS) {
+    const stop = await step(publication);
+    if (stop) return stop;
+  }
+  return null;
+}

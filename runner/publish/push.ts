@@ -1,0 +1,89 @@
+/** The pipeline's last step. It runs in the runner, since it needs the token, and it runs nothing of the repository's. */
+import { refresh, remoteOf } from "../workspaces/fetch.ts";
+import { GitError } from "../workspaces/git.ts";
+import { pushLfsFiles } from "../workspaces/lfs.ts";
+import type { Remote } from "../workspaces/origin.ts";
+import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/remote.ts";
+import type { Workspace } from "../workspaces/workspace.ts";
+import { lacksWorkflows } from "./take-in.ts";
+
+/** A commit that has passed, with the remote's tips against which it did. */
+export interface Passed {
+  head: string;
+  base: string;
+  remoteTip: string | null;
+}
+
+export type Pushed =
+  | { kind: "done"; isPushed: boolean }
+  /** The remote has changed meanwhile, so the steps before the push have to run again. */
+  | { kind: "outdated" }
+  /** The remote's words, for the agent. */
+  | { kind: "refused"; words: string };
+
+const PUSH_ATTEMPTS = 5;
+
+const REJECTED = /\[remote rejected\]/;
+/** Refusals that are not about the commits, and that no change to them would end. */
+const NOT_FOR_THE_AGENT =
+  /GH006|protected branch|not allowed to push|permission denied|currently checked out|current branch|cannot lock|failed to (lock|update ref)|unpacker error|shallow update|internal server error|creations being restricted/i;
+const WORKFLOW = /refusing to allow .* to create or update workflow/;
+
+/** Each attempt looks at the remote first, so a push that did succeed is not repeated. */
+export async function pushWork(
+  workspace: Workspace,
+  repo: string,
+  passed: Passed,
+  hasChanges: boolean,
+  access: Access,
+): Promise<Pushed> {
+  const remote = await remoteOf(workspace, repo);
+  const patience = { hasAnswered: true, maxAttempts: PUSH_ATTEMPTS };
+  const result: Pushed = remote
+    ? await despiteOutage(
+        access,
+        "git push",
+        () => attempt(workspace, remote, passed, hasChanges, access),
+        patience,
+      )
+    : { kind: "done", isPushed: false };
+
+  if (result.kind === "done") {
+    const { head } = passed;
+    workspace.update({ published: head, hooked: [], ...(result.isPushed && { integrated: head }) });
+  }
+  return result;
+}
+
+async function attempt(
+  workspace: Workspace,
+  remote: Remote,
+  passed: Passed,
+  hasChanges: boolean,
+  access: Access,
+): Promise<Pushed> {
+  const { head, remoteTip } = passed;
+  const { base, pushed } = await refresh(workspace, remote, access);
+  if (pushed === head) return { kind: "done", isPushed: true };
+  const isRewritten = base !== null && !(await workspace.git.contains(base, passed.base));
+  if (pushed !== remoteTip || isRewritten) return { kind: "outdated" };
+  if (pushed === null && !hasChanges) return { kind: "done", isPushed: false };
+
+  const ref = `refs/heads/${workspace.record.branch}`;
+  try {
+    await pushLfsFiles(await connected(workspace.remoteGit, access), remote, head);
+    // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
+    const args = pushArguments(remote, [`--force-with-lease=${ref}:${remoteTip ?? ""}`], [`${head}:${ref}`]);
+    await (await connected(workspace.remoteGit, access)).run(args);
+  } catch (error) {
+    if (!(error instanceof GitError) || !REJECTED.test(error.stderr) || NOT_FOR_THE_AGENT.test(error.stderr))
+      throw error;
+    if (!WORKFLOW.test(error.stderr) || !(await lacksWorkflows(workspace, head)))
+      return { kind: "refused", words: error.stderr.trim() };
+    workspace.update({ needsWorkflows: true });
+    return { kind: "outdated" };
+  }
+  // Git moves this ref by itself only for a push to a remote's name.
+  await workspace.git.run(["update-ref", workspace.trackingRef(workspace.record.branch), head]);
+  return { kind: "done", isPushed: true };
+}

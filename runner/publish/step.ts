@@ -1,0 +1,56 @@
+import type { TurnSpec } from "../../src/core/protocol/job.ts";
+import type { PublishStep } from "../../src/core/protocol/report.ts";
+import type { Rules, Workspace } from "../workspaces/workspace.ts";
+
+export interface Program {
+  /** What it is, for people. Without it, nothing is said of a program that passes in silence. */
+  title?: string;
+  command: string;
+  args: string[];
+  input?: string;
+  /** Added to the agent's environment. An undefined value takes the variable away. */
+  env?: Record<string, string | undefined>;
+}
+
+/** Runs what the repository controls, as the agent would. Each resolves to null for a pass, and else to the output. */
+export interface Bench {
+  run(program: Program): Promise<string | null>;
+  runShell(purpose: string, line: string): Promise<string | null>;
+  notice(text: string): void;
+}
+
+/** What the steps of one attempt to publish work with. */
+export interface Publication {
+  workspace: Workspace;
+  spec: TurnSpec;
+  bench: Bench;
+  rules: Rules;
+  /** The git settings that hold a command to `rules`, where the workspace's own would not. */
+  overrides: string[];
+  /** The tips of the base and of the session's branch on the remote, as last fetched. */
+  base: string;
+  remoteTip: string | null;
+  /** The tips that the base has lost to a forced push during the session. */
+  purgedTips: string[];
+}
+
+/** Why the work does not go on, and who has to deal with that. */
+export type Stop =
+  | { to: "agent"; step?: PublishStep; command: string; output: string }
+  | { to: "agent"; conflicts: string[] }
+  | { to: "person"; reason: string; lostTasks?: true };
+
+/** Resolves to null when it passes. */
+export type Step = (publication: Publication) => Promise<Stop | null>;
+
+const COMMANDS: Record<PublishStep, string> = { commit: "git commit", history: "git push", push: "git push" };
+
+/** Null where there is no reason. Several go to the agent together, since each turn costs one of its tries. */
+export function toAgent(step: PublishStep, ...reasons: (string | null)[]): Stop | null {
+  const output = reasons.filter((reason) => reason !== null).join("\n\n");
+  return output === "" ? null : { to: "agent", step, command: COMMANDS[step], output };
+}
+
+export function short(commit: string): string {
+  return commit.slice(0, 12);
+}

@@ -1,0 +1,106 @@
+/** Recognises a workspace in which git no longer works, and carries its files over to the one that replaces it. */
+import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { gitFolders } from "../agents/git-folders.ts";
+import { commonFolder } from "./fetch.ts";
+import { entriesOf, linkFile, statsOf } from "./files.ts";
+import { GitError } from "./git.ts";
+import { encodeName, fileAt } from "./names.ts";
+import { readTree } from "./trees.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** A git that was killed leaves its lock. Call this only when no process of the turn is left. */
+export function dropLocks(workspace: Workspace): void {
+  if (!gitFolders(workspace.path)) return;
+  const branch = join(commonFolder(workspace.path), "refs", "heads", workspace.record.branch);
+  const files = [branch, ...["index", "HEAD", "ORIG_HEAD"].map((name) => workspace.gitPath(name))];
+  for (const file of files) if (statsOf(`${file}.lock`)) rmSync(`${file}.lock`, { force: true });
+}
+
+function hasOwnRepository({ path, record }: Workspace): boolean {
+  const common = gitFolders(path)?.common;
+  if (!common || !existsSync(common)) return false;
+  return (
+    realpathSync(common) ===
+    realpathSync(record.type === "clone" ? join(path, ".git") : commonFolder(record.source))
+  );
+}
+
+/** What is wrong with the workspace's repository, or null. */
+export async function findDamage(workspace: Workspace): Promise<string | null> {
+  const { path, record, git } = workspace;
+  if (!existsSync(path)) return "Its folder was deleted";
+  if (!hasOwnRepository(workspace)) return "Its .git was deleted or replaced";
+  try {
+    const [head, tip, first] = await git.commitsOf([
+      "HEAD",
+      `refs/heads/${record.branch}`,
+      record.checkedOut?.commit ?? "HEAD",
+    ]);
+    if (!head && !tip) return "Its branch was deleted";
+    if (record.checkedOut && !first) return "Its history was deleted or replaced";
+    if (!existsSync(workspace.gitPath("index")) && (await git.run(["ls-tree", "HEAD"])) !== "")
+      return "Its index was deleted";
+    // This reads the index, and the commit's folders.
+    if (head) await git.ask(["diff-index", "--cached", "--quiet", head, "--"]);
+    return null;
+  } catch (error) {
+    if (error instanceof GitError) return error.message;
+    throw error;
+  }
+}
+
+/** Where a broken workspace lies, until the new one has its files. */
+export function brokenFolder(path: string): string {
+  return `${path}.broken`;
+}
+
+/** Makes `to` hold the files of `from`. Repositories stay as they are, and so do other files unless it `removes`. */
+function layOver(from: string, to: string, removes: boolean): void {
+  const [wanted, present] = [entriesOf(from), entriesOf(to)];
+  for (const [name, entry] of present) {
+    const isKept = wanted.has(name) ? entry.isDirectory() && wanted.get(name)?.isDirectory() : !removes;
+    if (name !== ".git" && !isKept) rmSync(fileAt(to, name), { recursive: true });
+  }
+  for (const [name, entry] of wanted) {
+    if (name === ".git") continue;
+    if (entry.isDirectory()) {
+      mkdirSync(fileAt(to, name), { recursive: true });
+      layOver(`${from}/${name}`, `${to}/${name}`, removes);
+    } else {
+      linkFile(`${from}/${name}`, `${to}/${name}`);
+    }
+  }
+}
+
+/**
+ * Puts the broken workspace's files into the new one, as uncommitted work. Resolves to whether they were all there:
+ * in a folder that was emptied, a missing file is an accident, and is not deleted from the new workspace.
+ */
+export async function carryOver(workspace: Workspace): Promise<boolean> {
+  const broken = brokenFolder(workspace.path);
+  const tracked = [...(await readTree(workspace.git, "HEAD")).keys()].filter((path) => !path.startsWith("."));
+  const isWhole =
+    existsSync(broken) &&
+    tracked.filter((path) => statsOf(fileAt(broken, path))).length * 2 >= tracked.length;
+  layOver(broken, workspace.path, isWhole);
+  return isWhole;
+}
+
+function holdsRepository(folder: string): boolean {
+  return [...entriesOf(folder)].some(
+    ([name, entry]) => entry.isDirectory() && (name === ".git" || holdsRepository(`${folder}/${name}`)),
+  );
+}
+
+/** The new workspace has all files of the broken one, but not the commits in a repository there, which is kept. */
+export function retireBrokenFolder(path: string): void {
+  const broken = brokenFolder(path);
+  if (holdsRepository(broken)) renameSync(broken, `${broken}-${Date.now()}`);
+  else rmSync(encodeName(broken), { recursive: true, force: true });
+}
+
+export function keptBrokenFolders(path: string): string[] {
+  const names = readdirSync(dirname(path)).filter((name) => name.startsWith(basename(brokenFolder(path))));
+  return names.map((name) => join(dirname(path), name));
+}

@@ -1,0 +1,125 @@
+/** Before a workspace is removed, puts its unpushed work on branches of the source, and shows that they hold it all. */
+import { join } from "node:path";
+import { commitTree, withOwnIndex } from "./checkpoint.ts";
+import { compareDisk } from "./comparison.ts";
+import { dropLocks, findDamage } from "./damage.ts";
+import { describeDoubt } from "./doubtful.ts";
+import { commonFolder } from "./fetch.ts";
+import { shareObjects } from "./files.ts";
+import type { Git } from "./git.ts";
+import { sortLeftovers } from "./leftovers.ts";
+import { listed, readable } from "./names.ts";
+import { keepCommit } from "./rescue.ts";
+import { findSideWork } from "./side-work.ts";
+import { readStatus, stageOverlooked, stageSource } from "./staging.ts";
+import { submodulesWithWork } from "./submodules.ts";
+import type { Workspace } from "./workspace.ts";
+
+export async function isHeldBy(
+  git: Git,
+  tips: (string | null | undefined)[],
+  commit: string,
+): Promise<boolean> {
+  return tips.includes(commit) || (await git.commitsBetween(tips, [commit], ["--max-count=1"])).length === 0;
+}
+
+/** The head, with a commit of the uncommitted source on top if there is any, and what no commit can hold. */
+function lastWork(workspace: Workspace): Promise<{ work: string; unsaved: string | null }> {
+  return withOwnIndex(workspace, async (git) => {
+    const status = await readStatus(workspace);
+    const head = status.head ?? (await git.run(["rev-parse", `refs/heads/${workspace.record.branch}`]));
+    const isStaged = await stageSource(workspace, git, head, status.pending);
+    let tree = isStaged ? await git.run(["write-tree"]) : head;
+    let comparison = await compareDisk(workspace, tree);
+    let leftovers = await sortLeftovers(workspace, comparison.differences, head);
+    if (leftovers.overlooked.length > 0) {
+      await stageOverlooked(workspace, git, head, leftovers.overlooked);
+      tree = await git.run(["write-tree"]);
+      comparison = await compareDisk(workspace, tree);
+      leftovers = await sortLeftovers(workspace, comparison.differences, head);
+    }
+
+    const { repositories, doubts, hidden, overlooked } = leftovers;
+    const files = [...doubts.map(describeDoubt), ...[...hidden, ...overlooked].map(({ path }) => path)];
+    const reasons = [
+      ...repositories.map(
+        (path) => `${readable(path)} in it is a git repository of its own, which cannot be saved`,
+      ),
+      ...(await submodulesWithWork(workspace, comparison.gitlinks)).map(
+        ({ folder }) =>
+          `The submodule ${readable(folder)} in it has changes of its own, which cannot be saved`,
+      ),
+      ...(files.length > 0 ? [`No commit holds ${listed(files).replaceAll("\n", ", ")}`] : []),
+    ];
+    const isCommitted = tree === head || tree === (await git.run(["rev-parse", `${head}^{tree}`]));
+    return {
+      work: isCommitted ? head : await commitTree(git, tree, head),
+      unsaved: reasons.join(". ") || null,
+    };
+  });
+}
+
+/** A clone's branches and stash would go with it. Those of a worktree are in the source, and stay there. */
+async function sideCommits(workspace: Workspace, work: string): Promise<string[]> {
+  const { git, record } = workspace;
+  const left = (await findSideWork(workspace, work)).map(({ commit }) => commit);
+  if (record.type !== "clone") return left;
+
+  const source = workspace.sourceGit;
+  const commits: string[] = [];
+  for (const tip of new Set(
+    await git.lines(["for-each-ref", "--format=%(objectname)", "refs/heads", "refs/tags"]),
+  )) {
+    const isHere = (await git.run(["rev-list", "-1", tip, "--not", "--remotes", work, "--"])) === "";
+    if (isHere) continue;
+    const isInSource =
+      (await source.commitOf(tip)) &&
+      (await source.run(["rev-list", "-1", tip, "--not", "--all", "--"])) === "";
+    if (!isInSource) commits.push(tip);
+  }
+  return [...commits, ...left];
+}
+
+/** A checkout that has no remote cannot fetch the pushed branch, so it is given one. */
+async function handToSource({ path, record, sourceGit }: Workspace, pushed: string): Promise<void> {
+  const ref = `refs/heads/${record.branch}`;
+  if ((await sourceGit.run(["remote"])) !== "" || (await sourceGit.commitOf(ref))) return;
+  shareObjects(join(path, ".git"), commonFolder(record.source));
+  await sourceGit.run(["update-ref", ref, pushed, ""]);
+}
+
+/** Resolves to the branches that now hold work which was never pushed. Throws if the folder has to stay. */
+export async function keepWork(workspace: Workspace, mergedHead: string | null): Promise<string[]> {
+  const damage = await findDamage(workspace);
+  if (damage) throw new Error(`It is broken, so its files cannot be compared with a commit. ${damage}`);
+  dropLocks(workspace);
+
+  const { git, record, sourceGit: source } = workspace;
+  const ref = `refs/heads/${record.branch}`;
+  const { work, unsaved } = await lastWork(workspace);
+  const [tip = null, base] = await git.commitsOf([ref, workspace.trackingRef(workspace.baseBranch)]);
+  const isOnBranch = tip !== null && (await workspace.isOnBranch());
+  if (unsaved) {
+    // A folder that stays must not hold the branch, which a later session may continue.
+    if (isOnBranch) await git.run(["update-ref", "--no-deref", "HEAD", tip]);
+    throw new Error(unsaved);
+  }
+  if (isOnBranch && work !== tip) await git.run(["update-ref", ref, work, tip]);
+
+  if (record.type === "clone" && record.integrated) await handToSource(workspace, record.integrated);
+
+  const saved = [mergedHead, record.integrated, base, record.branchMadeAt];
+  const kept: string[] = [];
+  for (const commit of new Set([
+    work,
+    ...(isOnBranch || !tip ? [] : [tip]),
+    ...(await sideCommits(workspace, work)),
+  ])) {
+    if (await isHeldBy(git, saved, commit)) continue;
+    if (record.type === "clone" && kept.length === 0)
+      shareObjects(join(workspace.path, ".git"), commonFolder(record.source));
+    const isThere = (await source.commitOf(ref)) === commit;
+    kept.push(isThere ? record.branch : await keepCommit(source, record.branch, commit));
+  }
+  return kept;
+}
