@@ -57,9 +57,10 @@ const breaks = process.env.RONDO_EXTRA ? Object.keys(BREAKS) : ["fence", "merge-
 it.for(breaks)("fails when %s is broken", async (breakName) => {
   const heard = [];
   const onFailure = (failure) => heard.push(failure);
-  const { failures } = await runSeeds({ count: 500, breakName, maxFailures: 1, onFailure });
+  // One safeguard can hold up several invariants, so the first failure need not be the one that is looked for.
+  const { failures } = await runSeeds({ count: 500, breakName, maxFailures: 3, onFailure });
 
-  expect(failures).toMatchObject([{ invariant: BREAKS[breakName].invariant }]);
+  expect(failures.map(({ invariant }) => invariant)).toContain(BREAKS[breakName].invariant);
   expect(heard).toEqual(failures);
 });
 

@@ -110,3 +110,28 @@ it("cancels a job that outlasts its time, and ends running jobs when it stops", 
   await vi.waitFor(() => expect(repo.checks("main")).toMatchObject(expected), 30_000);
   await github.stop();
 });
+
+it("lists a commit's workflow runs, also one that has no check run", async () => {
+  const { repo, api } = newRepository();
+  const sha = repo.push({ branch: "fix/b" });
+  repo.setCheck(sha, { suite: "CI" });
+  repo.setWorkflowRun(sha, { suite: "Deploy", conclusion: "action_required" });
+  repo.setCheck("main");
+
+  const { workflow_runs: runs } = (await api(`GET /actions/runs?head_sha=${sha}`)).body;
+  expect(runs.map(({ name, conclusion }) => `${name} ${conclusion}`)).toEqual([
+    "Deploy action_required",
+    "CI success",
+  ]);
+  expect(repo.checks(sha).map(({ check_suite }) => check_suite.id)).toEqual([runs[1].check_suite_id]);
+});
+
+it("compares two commits by their merge base", async () => {
+  const { repo, api } = newRepository();
+  const fork = repo.sha();
+  const [head, tip] = [repo.push({ branch: "fix/c" }), repo.push({})];
+  expect((await api(`GET /compare/${tip}...${head}`)).body).toMatchObject({
+    status: "diverged",
+    merge_base_commit: { sha: fork },
+  });
+});

@@ -6,6 +6,8 @@ export function onArrived(step: Step, stored: { lastFence: number; checkpoint: n
   const { session } = step;
   if (session.job?.run) takeBack(step, session.job.run, "Rondo was restored from a backup");
   session.job = null;
+  // The new server may reach the repository by another path, and without a forge nobody can confirm that.
+  if (!session.binding?.forge) delete session.binding;
   session.lostJobs = [];
   // The old server may have gone on while it was backed up, so R2 can be ahead of the state.
   session.fence = Math.max(session.fence, stored.lastFence);
