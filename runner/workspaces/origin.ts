@@ -23,7 +23,9 @@ interface NamedRemote {
 /** The folder, where the address is one on this machine. */
 export function localFolder(address: string, cwd: string): string | null {
   const path = address.startsWith("file:///") ? fileURLToPath(address) : resolve(cwd, expandHome(address));
-  return existsSync(path) ? realpathSync(path) : null;
+  // Git adds the ending by itself, and takes a checkout's `.git` for the checkout.
+  const found = [path, `${path}.git`].find(existsSync);
+  return found ? realpathSync(found).replace(/\/\.git$/, "") : null;
 }
 
 /** A host such as `work` or `github.com-work` in an SSH address is the user's own name for the real one. */
@@ -38,7 +40,7 @@ function isAlias(address: string, wanted: string): boolean {
 function isSame(address: string, wanted: string, cwd: string): boolean {
   const keyOf = (each: string): string => {
     const port = /^https?:\/\/[^/]*:(\d+)\//.exec(each)?.[1] ?? "";
-    return `${repositoryKey(localFolder(each, cwd) ?? each)} ${port}`;
+    return localFolder(each, cwd) ?? `${repositoryKey(each)} ${port}`;
   };
   return keyOf(address) === keyOf(wanted) || isAlias(address, wanted);
 }

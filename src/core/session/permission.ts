@@ -7,7 +7,7 @@ export const KEEP_PURGED = "Keep the purged commits";
 
 const REQUESTS: Record<Permission, RegExp> = {
   discard:
-    /\b(start(ing)? (over|again|afresh)|from scratch|throw (\w+ ){0,4}away|(discard|drop|undo|revert|scrap) (\w+ ){0,4}(commits?|work|changes?|everything)|reset (\w+ ){0,2}(branch|to)|reset --hard)\b/i,
+    /\b(start(ing)? (over|again|afresh)|from scratch|throw (\w+ ){0,4}away|(discard|drop|undo|revert|scrap) (\w+ ){0,4}(commits?|work|changes?|everything)|reset (\w+ ){0,2}branch|reset to (main|master|origin|the base)|reset --hard)\b/i,
   keep_purged: /\b(keep|restore|bring back) the purged\b/i,
 };
 const NEGATION = /\b(not|never|without|avoid|no|why)\b|n['’]t\b/i;
