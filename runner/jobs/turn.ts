@@ -5,7 +5,7 @@ import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { pushWork } from "../publish/push.ts";
 import { dropLocks } from "../workspaces/damage.ts";
-import { refresh, remoteOf } from "../workspaces/fetch.ts";
+import { refresh } from "../workspaces/fetch.ts";
 import { type Prepared, prepareWorkspace } from "../workspaces/prepare.ts";
 import { rollBack } from "../workspaces/remove.ts";
 import { describeWork } from "../workspaces/work.ts";
@@ -116,8 +116,7 @@ async function fetchBesideAgent(context: JobContext, spec: TurnSpec): Promise<vo
   const { workspace, halting, log } = context;
   try {
     await sleep(AGENT_HEAD_START_MS, undefined, { signal: halting });
-    const remote = await remoteOf(workspace, spec.workspace.repo);
-    if (remote) await refresh(workspace, remote, accessFor(context));
+    await refresh(workspace, spec.workspace.repo, accessFor(context));
   } catch (error) {
     if (!halting.aborted) log("warn", "base not fetched", { error: errorMessage(error) });
   }

@@ -24,7 +24,7 @@ export function runUnderRules(
     ...Object.fromEntries(withheld.map((name) => [name, undefined])),
   };
   if (rules.hooks === null) return bench.run({ ...program, env, title: undefined });
-  return noteByproducts(workspace, () => bench.run({ ...program, env }));
+  return noteByproducts(workspace, bench.notice, () => bench.run({ ...program, env }));
 }
 
 /** Runs a git command that makes commits, with the repository's hooks, author and signing. Null: it has passed. */

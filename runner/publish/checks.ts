@@ -10,7 +10,7 @@ export function runCommands(
   purpose: string,
   lines: string[],
 ): Promise<{ command: string; output: string } | null> {
-  return noteByproducts(workspace, async () => {
+  return noteByproducts(workspace, bench.notice, async () => {
     for (const command of lines) {
       const output = await bench.runShell(purpose, command);
       if (output !== null) return { command, output };

@@ -4,6 +4,7 @@ import { isExecutable } from "../environment.ts";
 import { withOwnIndex } from "../workspaces/checkpoint.ts";
 import { remoteOf } from "../workspaces/fetch.ts";
 import { authorships } from "../workspaces/history.ts";
+import { digestOf } from "../workspaces/rules.ts";
 import { readStatus, setEntries } from "../workspaces/staging.ts";
 import { changesIn } from "../workspaces/trees.ts";
 import { runUnderRules } from "./bound-git.ts";
@@ -87,6 +88,19 @@ async function replayCommitMsg(publication: Publication, commits: string[]): Pro
     if (refusal !== null) return toAgent("commit", `${reason}\n\n${refusal}`);
   }
   return null;
+}
+
+/** A change to a hook in the work tree is part of the work, which reviewers see. Any other would go unnoticed. */
+export async function requireHooks({ workspace, rules }: Publication): Promise<Stop | null> {
+  const changed = Object.entries(rules.digests).filter(([file, digest]) => {
+    const present = digestOf(file);
+    const isWork = file.startsWith(`${workspace.path}/`) && !file.startsWith(`${workspace.path}/.git/`);
+    return isWork ? present === null : present !== digest;
+  });
+  if (rules.hooks === null || changed.length === 0) return null;
+  const files = changed.map(([file]) => file).join(", ");
+  const reason = `Nothing was pushed, because these hooks were changed or removed during the agent's turn: ${files}. Put them back if they should hold. When the session goes on, it runs the hooks as they are then`;
+  return { to: "person", reason };
 }
 
 /** Git runs neither hook for a merge or a rebase, so a commit that is only a rebased one of others does not count. */

@@ -1,12 +1,13 @@
 /** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
 import type { Comparison } from "../workspaces/comparison.ts";
-import { type Doubt, describeDoubt, findDoubts, ignoredAmong } from "../workspaces/doubtful.ts";
+import { describeDoubt } from "../workspaces/doubtful.ts";
 import type { Leftovers } from "../workspaces/leftovers.ts";
 import { listed, readable } from "../workspaces/names.ts";
 import { findSideWork } from "../workspaces/side-work.ts";
 import { declaredSubmodules, submodulesWithWork } from "../workspaces/submodules.ts";
-import { changesIn, type FileChange, GITLINK, readTree, sizesOf } from "../workspaces/trees.ts";
+import { changesIn, type FileChange, GITLINK } from "../workspaces/trees.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
+import { openDoubts } from "./own-files.ts";
 import { unpublishedCommits } from "./publication.ts";
 import { type Publication, short } from "./step.ts";
 
@@ -83,65 +84,6 @@ async function aboutSideWork({ workspace, bench }: Publication, head: string): P
   return null;
 }
 
-/** The doubts about the files in the agent's own commits, by path. Build output there is taken to be meant. */
-async function doubtsAbout(
-  { workspace, base }: Publication,
-  changes: FileChange[],
-): Promise<Map<string, Doubt>> {
-  const files = changes.flatMap(({ path, before, after }) =>
-    after && after.mode !== GITLINK ? { path, before, after } : [],
-  );
-  const sizes = await sizesOf(
-    workspace.git,
-    files.map(({ after }) => after),
-  );
-  const candidates = files.map(({ path, before }, index) => ({
-    path,
-    isNew: before === null,
-    bytes: sizes[index],
-  }));
-  const [doubts, ignored] = await Promise.all([
-    findDoubts(workspace, candidates, workspace.published ?? base),
-    ignoredAmong(
-      workspace,
-      candidates.filter(({ isNew }) => isNew).map(({ path }) => path),
-    ),
-  ]);
-  for (const path of ignored)
-    doubts.set(path, { kind: "ignored", subject: doubts.get(path)?.subject ?? path });
-  return new Map([...doubts].filter(([, { kind }]) => kind !== "output"));
-}
-
-/** An agent may keep a doubtful file once it has been asked. One that it has deleted again must leave the history too. */
-async function aboutOwnFiles(
-  publication: Publication,
-  head: string,
-  changes: FileChange[],
-): Promise<string | null> {
-  const { workspace } = publication;
-  const doubts = await doubtsAbout(publication, changes);
-  if (doubts.size === 0) return null;
-  const [present, pushed] = await Promise.all(
-    [head, workspace.published ?? publication.base].map((commit) => readTree(workspace.git, commit)),
-  );
-  // A rebase makes new commits of files that are pushed already.
-  const unseen = [...doubts].filter(
-    ([path, { kind }]) =>
-      kind === "unencrypted" ||
-      !pushed?.has(path) ||
-      (kind === "large" && pushed.get(path)?.id !== present?.get(path)?.id),
-  );
-  const fresh = workspace.ask(unseen.map(([, { subject }]) => `file:${subject}`));
-  const open = unseen.filter(
-    ([path, { kind, subject }]) =>
-      kind === "unencrypted" || !present?.has(path) || fresh.includes(`file:${subject}`),
-  );
-  return complaint(
-    "Your commits hold these files. Unless one belongs in the repository, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
-    open.map(([, doubt]) => describeDoubt(doubt)),
-  );
-}
-
 async function aboutSignatures({ workspace, rules }: Publication, commits: string[]): Promise<string | null> {
   if (!rules.signs) return null;
   const unsigned: string[] = [];
@@ -172,7 +114,10 @@ export async function inspect(
     ...aboutLeftovers(workspace, leftovers),
     ...(await aboutSubmodules(workspace, comparison, changes)),
     await aboutSideWork(publication, head),
-    await aboutOwnFiles(publication, head, changes),
+    complaint(
+      "Your commits hold these files. Unless one belongs in the repository as it is, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
+      (await openDoubts(publication, head, changes)).map(describeDoubt),
+    ),
     await aboutSignatures(publication, commits),
   ];
 }

@@ -1,7 +1,7 @@
 /** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
 import { runChecks } from "./checks.ts";
 import { commitWhatIsLeft } from "./commit.ts";
-import { holdCommitsToHooks, runPrePushHook } from "./hooks.ts";
+import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
 import { keepFinishedTasks, keepPushedWork } from "./lost-work.ts";
 import { leavePurgedBase, refusePurgedFiles } from "./purge.ts";
 import type { Publication, Step, Stop } from "./step.ts";
@@ -9,6 +9,7 @@ import { takeInOthersPushes, takeInWorkflows } from "./take-in.ts";
 
 /** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
 const STEPS: Step[] = [
+  requireHooks,
   commitWhatIsLeft,
   holdCommitsToHooks,
   takeInOthersPushes,

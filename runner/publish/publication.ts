@@ -11,7 +11,9 @@ async function findPurgedTips(workspace: Workspace, spec: TurnSpec, base: string
   const seen = await formerTips(workspace, workspace.baseBranch);
   const since = seen.indexOf(baseTips.at(-1) ?? "");
   const known = [...baseTips, ...(spec.fork ? [spec.fork] : []), ...(since < 0 ? [] : seen.slice(since))];
-  const others = [...new Set(known)].filter((tip) => tip !== base);
+  const others = spec.permitted?.includes("keep_purged")
+    ? []
+    : [...new Set(known)].filter((tip) => tip !== base);
 
   const lost = others.length > 0 ? await workspace.git.commitsBetween([base], others) : [];
   const purgedTips = others.filter((tip) => lost.includes(tip));
@@ -34,18 +36,21 @@ function bind(earlier: Rules, present: Rules, spec: TurnSpec): Pick<Publication,
   };
 }
 
-/** The repository's rules are noted before the agent first runs, and hold until its work has left the workspace. */
+/** The repository's rules are noted before the agent runs, and hold until its work has left the workspace. */
 export async function openPublication(
   workspace: Workspace,
   spec: TurnSpec,
   bench: Bench,
+  moment: "before the agent" | "after the agent",
 ): Promise<Publication> {
   const { git, record, baseBranch } = workspace;
   const [present, [fetched, remoteTip = null]] = await Promise.all([
     readRules(git, record.source),
     git.commitsOf([baseBranch, record.branch].map((branch) => workspace.trackingRef(branch))),
   ]);
-  if (!record.rules) workspace.update({ rules: present });
+  const hasChanged = JSON.stringify(present) !== JSON.stringify(record.rulesLeft);
+  const rules = !record.rules || (hasChanged && moment === "before the agent") ? present : record.rules;
+  if (hasChanged || !record.rules) workspace.update({ rules, rulesLeft: present });
   const base = fetched ?? (await workspace.base());
   const purgedTips = await findPurgedTips(workspace, spec, base);
   return {
@@ -55,7 +60,7 @@ export async function openPublication(
     base,
     remoteTip,
     purgedTips,
-    ...bind(record.rules ?? present, present, spec),
+    ...bind(rules, present, spec),
   };
 }
 

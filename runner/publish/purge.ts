@@ -17,12 +17,13 @@ async function heldCommits({ workspace, base }: Publication, tips: string[]): Pr
   return (await workspace.git.commitsBetween([base], ["HEAD"])).filter((commit) => lost.has(commit));
 }
 
-function askPerson({ workspace }: Publication, held: string[]): Stop {
-  const { baseBranch, record } = workspace;
+function askPerson({ workspace, remoteTip }: Publication, held: string[]): Stop {
+  const { baseBranch, record, path } = workspace;
   const commits = held.slice(0, 5).map(short).join(", ");
+  const remedy = remoteTip === null ? `Rebase it without them in ${path}` : "Push it without them, by force";
   return {
     to: "person",
-    reason: `${record.branch} holds commits that a forced push has purged from ${baseBranch}: ${commits}. Rebase the branch without them and push it, or send the session the message "${KEEP_PURGED}"`,
+    reason: `${record.branch} holds commits that a forced push has purged from ${baseBranch}: ${commits}. ${remedy}, or send the session the message "${KEEP_PURGED}"`,
   };
 }
 
@@ -43,8 +44,7 @@ export async function findEarlierPurge(publication: Publication): Promise<Stop |
 
 /** Moves the session's own commits to the rewritten base. */
 export async function leavePurgedBase(publication: Publication): Promise<Stop | null> {
-  const { workspace, spec, base, purgedTips, bench } = publication;
-  if (spec.permitted?.includes("keep_purged")) return null;
+  const { workspace, base, purgedTips, bench } = publication;
   const held = await heldCommits(publication, purgedTips);
   const [newest] = held;
   if (!newest) return null;
@@ -61,13 +61,8 @@ export async function leavePurgedBase(publication: Publication): Promise<Stop | 
 }
 
 /** A squash or a cherry-pick brings back the files of a purged commit without the commit. */
-export async function refusePurgedFiles({
-  workspace,
-  spec,
-  base,
-  purgedTips,
-}: Publication): Promise<Stop | null> {
-  if (purgedTips.length === 0 || spec.permitted?.includes("keep_purged")) return null;
+export async function refusePurgedFiles({ workspace, base, purgedTips }: Publication): Promise<Stop | null> {
+  if (purgedTips.length === 0) return null;
   const { git, baseBranch } = workspace;
   const purged = await changesIn(
     git,

@@ -1,5 +1,5 @@
 /** The pipeline's last step. It runs in the runner, since it needs the token, and it runs nothing of the repository's. */
-import { refresh, remoteOf } from "../workspaces/fetch.ts";
+import { fetchTips, remoteOf } from "../workspaces/fetch.ts";
 import { GitError } from "../workspaces/git.ts";
 import { pushLfsFiles } from "../workspaces/lfs.ts";
 import type { Remote } from "../workspaces/origin.ts";
@@ -63,7 +63,7 @@ async function attempt(
   access: Access,
 ): Promise<Pushed> {
   const { head, remoteTip } = passed;
-  const { base, pushed } = await refresh(workspace, remote, access);
+  const { base, pushed } = await fetchTips(workspace, remote, access);
   if (pushed === head) return { kind: "done", isPushed: true };
   const isRewritten = base !== null && !(await workspace.git.contains(base, passed.base));
   if (pushed !== remoteTip || isRewritten) return { kind: "outdated" };
@@ -71,7 +71,7 @@ async function attempt(
 
   const ref = `refs/heads/${workspace.record.branch}`;
   try {
-    await pushLfsFiles(await connected(workspace.remoteGit, access), remote, head);
+    await pushLfsFiles(workspace, remote, access, head);
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
     const args = pushArguments(remote, [`--force-with-lease=${ref}:${remoteTip ?? ""}`], [`${head}:${ref}`]);
     await (await connected(workspace.remoteGit, access)).run(args);

@@ -64,7 +64,7 @@ async function publish(
   bench: Bench,
   summary: string,
 ): Promise<Verdict> {
-  const publication = await openPublication(workspace, spec, bench);
+  const publication = await openPublication(workspace, spec, bench, "after the agent");
   const { news = null } = workspace.record;
   if (news) workspace.update({ news: undefined });
   const stop = toAgent("commit", news) ?? (await runPipeline(publication));
@@ -87,7 +87,7 @@ export async function workOnTurn(
   host.report({ type: "workspace", path: workspace.path });
 
   let summary = orders.summary ?? "";
-  const before = await openPublication(workspace, spec, bench);
+  const before = await openPublication(workspace, spec, bench, "before the agent");
   const refusal = await beforeTurn(before);
   if (refusal) return verdictOn(refusal, workspace, summary, spec.prompt === null ? "push" : "workspace");
 

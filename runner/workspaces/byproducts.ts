@@ -1,5 +1,6 @@
+import { generated } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
-import { fileAt } from "./names.ts";
+import { fileAt, listed } from "./names.ts";
 import type { Workspace, WorkspaceRecord } from "./workspace.ts";
 
 function stampOf(root: string, path: string): string {
@@ -21,6 +22,7 @@ async function listUnwatched({ git }: Workspace): Promise<string[]> {
 /** Such files that `run` writes stay out of commits, until somebody else changes them. */
 export async function noteByproducts<Result>(
   workspace: Workspace,
+  notice: (text: string) => void,
   run: () => Promise<Result>,
 ): Promise<Result> {
   const { path: root, record } = workspace;
@@ -30,5 +32,11 @@ export async function noteByproducts<Result>(
   } finally {
     const written = (await listUnwatched(workspace)).filter((path) => !work.has(path));
     workspace.update({ byproducts: Object.fromEntries(written.map((path) => [path, stampOf(root, path)])) });
+    const fresh = written.filter((path) => !Object.hasOwn(record.byproducts, path));
+    const names = fresh.map((path) => generated(root, path)?.subject ?? path);
+    if (names.length > 0)
+      notice(
+        `These were not written by the agent, so they are neither committed nor kept:\n${listed(names)}`,
+      );
   }
 }

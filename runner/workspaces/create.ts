@@ -2,8 +2,8 @@ import { existsSync, rmSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./comparison.ts";
-import { fetchOmittedFiles, fetchSides } from "./fetch.ts";
-import { type Git, GitError, type Setting } from "./git.ts";
+import { fetchOmittedFiles, fetchSides, remoteOf } from "./fetch.ts";
+import { type Git, GitError } from "./git.ts";
 import { fallbackIdentity } from "./identity.ts";
 import { inherit, inheritGeneratedHooks } from "./inherit.ts";
 import { WORKSPACE_KINDS } from "./kinds.ts";
@@ -46,16 +46,19 @@ export async function createWorkspace(
     throw new Error(`${workspace.path} exists already, and is not the runner's`);
 
   const source = await openSource(spec.workspace, preparation);
-  const tips = await fetchTips(source, preparation);
+  const tips = await findTips(source, preparation);
   const checkpoint = await loadCheckpoint(workspace, source.git, preparation, former !== undefined);
-  const start = await startingPoint(source.git, spec, tips, checkpoint);
-  const [identity, withheld, settings, [lastPush = null]] = await Promise.all([
+  const known = checkpoint?.head ?? (await startOfBroken(source.git, former));
+  const start = await startingPoint(source.git, spec, tips, known);
+  const fetched = tips.pushed ? [tips.base, tips.pushed] : [tips.base];
+  const [identity, withheld, hasLfs, [lastPush = null]] = await Promise.all([
     fallbackIdentity(source.git, env),
     tokenVariables(preparation),
-    fetchFiles(source, tips, preparation),
+    fetchFiles(source, fetched, preparation),
     spec.pushed ? source.git.commitsOf([spec.pushed]) : [],
   ]);
 
+  const settings = hasLfs ? await missingLfsSettings(source.git) : [];
   const isGiven = !former && !checkpoint && start === tips.local;
   recordFile(workspace.path).write({
     ...{ branchMadeAt: null, integrated: lastPush, byproducts: {}, baseTips: [tips.base] },
@@ -67,6 +70,7 @@ export async function createWorkspace(
   try {
     await WORKSPACE_KINDS[type].create(workspace, source, { start, takeOver: spec.moved });
     await inherit(workspace, source.remote?.target);
+    if (hasLfs) await fetchFromLfs(workspace, fetched, preparation);
     await workspace.git.with(checkpoint ? WITHOUT_LOST_LFS_FILES : {}).run(["reset", "--quiet", "--hard"]);
     workspace.update({ checkedOut: { commit: start, atMs: probeDisk(workspace).nowMs } });
     await inheritGeneratedHooks(workspace);
@@ -78,7 +82,7 @@ export async function createWorkspace(
   }
 }
 
-async function fetchTips({ git, remote }: Source, { spec, access }: Preparation): Promise<Tips> {
+async function findTips({ git, remote }: Source, { spec, access }: Preparation): Promise<Tips> {
   const { branch, default_branch: base } = spec.workspace;
   const tracking = remote?.tracking;
   if (remote !== null) {
@@ -100,16 +104,26 @@ async function fetchTips({ git, remote }: Source, { spec, access }: Preparation)
   return { base: fetched ?? (await baseCommit(git, base, tracking)), pushed, local };
 }
 
-/** Downloads what a checkout would need the token for. Resolves to the settings that Git LFS lacks. */
-async function fetchFiles({ git, remote }: Source, tips: Tips, { access }: Preparation): Promise<Setting[]> {
-  const commits = tips.pushed ? [tips.base, tips.pushed] : [tips.base];
+/** Downloads what a checkout would need the token for. Resolves to whether there are Git LFS files to follow. */
+async function fetchFiles(
+  { git, remote }: Source,
+  commits: string[],
+  { access }: Preparation,
+): Promise<boolean> {
   const online = await connected(git, access);
   if (remote) await fetchOmittedFiles(online, remote, commits);
-  if (!(await usesLfs(online, commits))) return [];
+  return usesLfs(online, commits);
+}
 
-  const settings = await missingLfsSettings(git);
-  if (remote) await access.retry("git lfs fetch", () => fetchLfsFiles(online, remote, commits));
-  return settings;
+async function fetchFromLfs(
+  workspace: Workspace,
+  commits: string[],
+  { spec, env, access }: Preparation,
+): Promise<void> {
+  const remote = await remoteOf(workspace, spec.workspace.repo);
+  const isSkipped = /^(1|true)$/.test(env.GIT_LFS_SKIP_SMUDGE ?? "");
+  if (remote && !isSkipped)
+    await access.retry("git lfs fetch", () => fetchLfsFiles(workspace, remote, access, commits));
 }
 
 /** A workspace that broke may have a checkpoint from the turn that is running, which the job's spec does not know. */
@@ -133,16 +147,27 @@ async function loadCheckpoint(
   }
 }
 
-/** A branch that exists is continued. After a move, a local one may hold commits that were fenced out. */
+/** The commit that a broken workspace's files were based on. On a later one, they would undo what others have done since. */
+async function startOfBroken(source: Git, former: WorkspaceRecord | undefined): Promise<string | null> {
+  const commits = [former?.published, former?.integrated, former?.checkedOut?.commit].flatMap(
+    (commit) => commit ?? [],
+  );
+  return commits.length > 0 ? ((await source.commitsOf(commits)).find(Boolean) ?? null) : null;
+}
+
+/**
+ * A branch that exists is continued. `known` is where the session is known to have been.
+ * After a move, a local branch may hold commits that were fenced out.
+ */
 async function startingPoint(
   source: Git,
   { moved }: TurnSpec,
   { base, pushed, local }: Tips,
-  checkpoint: Checkpoint | null,
+  known: string | null,
 ): Promise<string> {
-  if (moved) return checkpoint?.head ?? pushed ?? local ?? base;
-  const known = checkpoint?.head ?? pushed;
-  return local !== null && !(await source.contains(known, local)) ? local : (known ?? base);
+  const latest = known ?? pushed;
+  if (moved) return latest ?? local ?? base;
+  return local !== null && !(await source.contains(latest, local)) ? local : (latest ?? base);
 }
 
 /** Git cannot hold both `fix` and `fix/login`. The push would say so only when the turn has been paid for. */

@@ -93,10 +93,15 @@ function holdsRepository(folder: string): boolean {
   );
 }
 
+/** Moves a folder to a place beside the workspace, which the clean-up names and does not remove. */
+export function setAside(path: string, folder = path): void {
+  renameSync(folder, `${brokenFolder(path)}-${Date.now()}`);
+}
+
 /** The new workspace has all files of the broken one, but not the commits in a repository there, which is kept. */
 export function retireBrokenFolder(path: string): void {
   const broken = brokenFolder(path);
-  if (holdsRepository(broken)) renameSync(broken, `${broken}-${Date.now()}`);
+  if (holdsRepository(broken)) setAside(path, broken);
   else rmSync(encodeName(broken), { recursive: true, force: true });
 }
 

@@ -40,7 +40,7 @@ const MANIFESTS = [
   "composer.json",
 ];
 
-const ENCRYPTING_FILTER = /crypt|sops|secret|vault|seal|(^|[^a-z])age/i;
+export const ENCRYPTING_FILTER = /crypt|sops|secret|vault|seal|(^|[^a-z])age/i;
 
 const REASONS = {
   secret: "may hold a secret",
@@ -49,6 +49,7 @@ const REASONS = {
   large: `larger than ${MAX_FILE_BYTES / 2 ** 20} MB`,
   ignored: "ignored by the repository",
   unencrypted: "must be encrypted, and the filter for that is not set up on this machine",
+  clear: "must be encrypted, and was committed in clear",
 };
 
 export interface Doubt {
@@ -110,7 +111,7 @@ function isSecret(root: string, path: string): boolean {
 }
 
 /** The filter that the repository's attributes give each of the paths that has one. */
-async function filtersOf({ git }: Workspace, paths: string[]): Promise<Map<string, string>> {
+export async function filtersOf({ git }: Workspace, paths: string[]): Promise<Map<string, string>> {
   const answers = await git.select(
     ["check-attr", "filter"],
     paths.map((path) => `./${path}`),

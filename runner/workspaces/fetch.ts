@@ -104,23 +104,27 @@ export async function remoteOf(workspace: Workspace, repo: string): Promise<Remo
   return own && { ...own, tracking };
 }
 
-/** Fetches the session's branch and its base, once, with the files that a merge of either would need. */
-export async function refresh(
+/** Fetches the session's branch and its base, once. */
+export async function fetchTips(
   workspace: Workspace,
   remote: Remote,
   access: Access,
 ): ReturnType<typeof fetchSides> {
   const git = await connected(workspace.remoteGit, access);
   const sides = { base: workspace.baseBranch, branch: workspace.record.branch };
-  return exclusively(git.cwd, async () => {
-    const tips = await fetchSides(git, remote, sides);
-    const commits = [tips.base, tips.pushed].filter((tip) => tip !== null);
-    const { baseTips = [], integrated } = workspace.record;
-    const fresh = commits.filter((tip) => tip !== integrated && !baseTips.includes(tip));
-    if (fresh.length > 0) {
-      await fetchOmittedFiles(git, remote, fresh);
-      await fetchLfsFiles(git, remote, fresh);
-    }
-    return tips;
-  });
+  return exclusively(git.cwd, () => fetchSides(git, remote, sides));
+}
+
+/** The same, with the files that a merge of either would need. */
+export async function refresh(workspace: Workspace, repo: string, access: Access): Promise<void> {
+  const remote = await remoteOf(workspace, repo);
+  if (remote === null) return;
+  const { base, pushed } = await fetchTips(workspace, remote, access);
+  const { baseTips = [], integrated } = workspace.record;
+  const fresh = [base, pushed].filter(
+    (tip): tip is string => tip !== null && tip !== integrated && !baseTips.includes(tip),
+  );
+  if (fresh.length === 0) return;
+  await fetchOmittedFiles(await connected(workspace.remoteGit, access), remote, fresh);
+  await fetchLfsFiles(workspace, remote, access, fresh);
 }

@@ -15,6 +15,9 @@ import { readStatus, stageOverlooked, stageSource } from "./staging.ts";
 import { submodulesWithWork } from "./submodules.ts";
 import type { Workspace } from "./workspace.ts";
 
+/** The workspace holds something that would be lost with it. */
+export class UnsavedError extends Error {}
+
 export async function isHeldBy(
   git: Git,
   tips: (string | null | undefined)[],
@@ -91,7 +94,8 @@ async function handToSource({ path, record, sourceGit }: Workspace, pushed: stri
 /** Resolves to the branches that now hold work which was never pushed. Throws if the folder has to stay. */
 export async function keepWork(workspace: Workspace, mergedHead: string | null): Promise<string[]> {
   const damage = await findDamage(workspace);
-  if (damage) throw new Error(`It is broken, so its files cannot be compared with a commit. ${damage}`);
+  if (damage)
+    throw new UnsavedError(`It is broken, so its files cannot be compared with a commit. ${damage}`);
   dropLocks(workspace);
 
   const { git, record, sourceGit: source } = workspace;
@@ -102,7 +106,7 @@ export async function keepWork(workspace: Workspace, mergedHead: string | null):
   if (unsaved) {
     // A folder that stays must not hold the branch, which a later session may continue.
     if (isOnBranch) await git.run(["update-ref", "--no-deref", "HEAD", tip]);
-    throw new Error(unsaved);
+    throw new UnsavedError(unsaved);
   }
   if (isOnBranch && work !== tip) await git.run(["update-ref", ref, work, tip]);
 

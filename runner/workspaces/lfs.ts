@@ -1,6 +1,8 @@
 import { pathToFileURL } from "node:url";
 import { type Git, GitError, type Setting } from "./git.ts";
 import type { Remote } from "./origin.ts";
+import { type Access, connected } from "./remote.ts";
+import type { Workspace } from "./workspace.ts";
 
 /** A Git LFS file that was never pushed is left as its pointer, so that the rest of the work can be reached. */
 export const WITHOUT_LOST_LFS_FILES = { GIT_LFS_SKIP_DOWNLOAD_ERRORS: "1" };
@@ -30,16 +32,38 @@ export async function missingLfsSettings(git: Git): Promise<Setting[]> {
 }
 
 /** Git LFS takes a folder only as a URL. */
-function endpoint({ target }: Remote): string {
-  return target.startsWith("/") ? pathToFileURL(target).href : target;
+function endpoint({ target, address }: Remote): string {
+  return address.startsWith("/") ? pathToFileURL(address).href : target;
 }
 
-/** Downloads into the repository's store, from which a checkout then takes the files without a token. */
-export async function fetchLfsFiles(git: Git, remote: Remote, commits: string[]): Promise<void> {
-  if (await usesLfs(git, commits)) await git.run(["lfs", "fetch", endpoint(remote), ...commits]);
+/** It runs in the workspace, whose `.lfsconfig` may name another server, and with the token. */
+async function transfer(
+  workspace: Workspace,
+  remote: Remote,
+  access: Access,
+  way: string,
+  commits: string[],
+): Promise<void> {
+  const git = await connected(workspace.remoteGit.at(workspace.path), access);
+  if (await usesLfs(git, commits)) await git.run(["lfs", way, endpoint(remote), ...commits]);
+}
+
+/** Downloads into the repository's store, from which a checkout or a merge then takes the files without a token. */
+export function fetchLfsFiles(
+  workspace: Workspace,
+  remote: Remote,
+  access: Access,
+  commits: string[],
+): Promise<void> {
+  return transfer(workspace, remote, access, "fetch", commits);
 }
 
 /** Git LFS would do this from a hook, which has no token. */
-export async function pushLfsFiles(git: Git, remote: Remote, commit: string): Promise<void> {
-  if (await usesLfs(git, [commit])) await git.run(["lfs", "push", endpoint(remote), commit]);
+export function pushLfsFiles(
+  workspace: Workspace,
+  remote: Remote,
+  access: Access,
+  commit: string,
+): Promise<void> {
+  return transfer(workspace, remote, access, "push", [commit]);
 }

@@ -2,9 +2,10 @@ import { existsSync, renameSync } from "node:fs";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { isMissingBase } from "../../src/core/session/base.ts";
 import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
-import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "./damage.ts";
+import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder, setAside } from "./damage.ts";
 import { refresh, remoteOf } from "./fetch.ts";
 import { inherit } from "./inherit.ts";
+import { UnsavedError } from "./keep.ts";
 import { WORKSPACE_KINDS } from "./kinds.ts";
 import { findRemote } from "./origin.ts";
 import { connected, exclusively } from "./remote.ts";
@@ -40,15 +41,15 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   return { hasFetched, unfetched };
 }
 
-/** One that is broken as well is only set aside, since the work has gone on elsewhere. */
+/** The work has gone on elsewhere, so a folder that cannot be saved is moved out of the way. */
 async function removeOutdated(workspace: Workspace): Promise<string | null> {
-  const { path, record } = workspace;
-  if (!record.ready || record.keptOn || !existsSync(path) || !(await findDamage(workspace)))
+  try {
+    return await removeWorkspace(workspace, null);
+  } catch (error) {
+    if (!(error instanceof UnsavedError)) throw error;
+    setAside(workspace.path);
     return removeWorkspace(workspace, null);
-  const folder = `${brokenFolder(path)}-${Date.now()}`;
-  renameSync(path, folder);
-  await removeWorkspace(workspace, null);
-  return `It was broken, and is kept at ${folder}`;
+  }
 }
 
 async function rebuild(
@@ -85,8 +86,7 @@ async function update(workspace: Workspace, preparation: Preparation): Promise<b
   if (spec.remote_head && spec.remote_head === integrated) return false;
 
   try {
-    const remote = await remoteOf(workspace, repo);
-    if (remote) await access.retry("git fetch", () => refresh(workspace, remote, access));
+    await access.retry("git fetch", () => refresh(workspace, repo, access));
   } catch (error) {
     access.signal.throwIfAborted();
     // The push would fail for the same reason, when the turn has been paid for.

@@ -83,7 +83,10 @@ async function commitEntry(git: Git, base: string, release: Release): Promise<st
   if (/[\ufffd\0]/.test(before))
     throw new Error(`${path} is not UTF-8, and would be damaged. Save it as UTF-8`);
 
-  const blob = await git.run(["hash-object", "-w", "--stdin"], withRelease(before, release));
+  const blob = await git.run(
+    ["hash-object", "-w", "--stdin", ...(isFile(path) ? [] : [`--path=${path}`])],
+    withRelease(before, release),
+  );
   await git.run(["read-tree", base]);
   await git.run(["update-index", "--add", "--cacheinfo", `100644,${blob},${path}`]);
   const subject = `Ship ${tagOf(release.version)}: ${oneLine(release.name, 100)}`;

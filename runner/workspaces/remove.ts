@@ -28,7 +28,7 @@ export function rollBack(workspace: Workspace): Promise<void> {
 function whereabouts({ path }: Workspace, source: string, branches: string[]): string | null {
   const folders = keptBrokenFolders(path);
   const sentences = [
-    ...(folders.length > 0 ? [`What the workspace held when it broke is at ${folders.join(" and ")}`] : []),
+    ...(folders.length > 0 ? [`An earlier state of the workspace is kept at ${folders.join(" and ")}`] : []),
     ...(branches.length > 0 ? [`Work that was not pushed is on ${branches.join(" and ")} in ${source}`] : []),
   ];
   return sentences.join(". ") || null;

@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { isExecutable } from "../environment.ts";
 import { commonFolder } from "./fetch.ts";
@@ -27,15 +29,22 @@ export function hooksIn(folder: string): string[] {
   return HOOKS.filter((hook) => isExecutable(join(folder, hook)));
 }
 
+/** Null where git would not run the file. */
+export function digestOf(hook: string): string | null {
+  return isExecutable(hook) ? createHash("sha256").update(readFileSync(hook)).digest("hex") : null;
+}
+
 /** A relative `core.hooksPath` may name a folder that only the source has, which then stands in. */
-async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" | "isBorrowed">> {
+async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" | "isBorrowed" | "digests">> {
   const path = await hooksPathOf(git);
   const folders =
     path === null
       ? [join(commonFolder(git.cwd), "hooks")]
       : [git.cwd, source].map((top) => resolve(top, path));
   const hooks = folders.find((folder) => hooksIn(folder).length > 0) ?? null;
-  return { hooks, isBorrowed: hooks !== null && hooks !== folders[0] };
+  const files = hooks === null ? [] : hooksIn(hooks).map((hook) => join(hooks, hook));
+  const digests = Object.fromEntries(files.map((file) => [file, digestOf(file) ?? ""]));
+  return { hooks, digests, isBorrowed: hooks !== null && hooks !== folders[0] };
 }
 
 /** What a commit in the folder of `git` is bound by. */

@@ -50,6 +50,8 @@ export interface WorkspaceRecord {
   settings?: Setting[];
   /** The repository's rules for a commit, from before the agent could change them. */
   rules?: Rules;
+  /** The rules as the last turn left them. If they differ from these when the next begins, a person has changed them. */
+  rulesLeft?: Rules;
   /** The remote has refused a push for its workflows, so the base is merged in whenever it changes one. */
   needsWorkflows?: boolean;
   /** Variables that hold the token for the remote. Hooks and filters do not get them. */
@@ -63,6 +65,8 @@ export interface Rules {
   hooks: string | null;
   /** That folder is the source's, and git would not look there by itself. */
   isBorrowed: boolean;
+  /** By file, a digest of each hook. */
+  digests: Record<string, string>;
   signs: boolean;
   /** The author, and the way of signing. */
   settings: Setting[];

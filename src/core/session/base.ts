@@ -1,3 +1,4 @@
+import type { Session } from "./session.ts";
 import type { Step } from "./step.ts";
 
 /** Every version of the runner says this when the base is gone, so the server can tell that case by it. */
@@ -13,4 +14,10 @@ export function isMissingBase(message: string, branch: string): boolean {
 export function followDefaultBranch({ session, settings }: Step): void {
   if (session.exit && !session.pull && isMissingBase(session.exit.message, session.base))
     session.base = settings.default_branch;
+}
+
+/** The runner's advice would not help a session whose base a person has chosen. */
+export function adviseOnBase({ chosenBase, base }: Session, message: string): string {
+  if (!chosenBase || !isMissingBase(message, base)) return message;
+  return `The repository has no branch ${base}, which was given as the base. Push that branch, or spawn again with another base`;
 }

@@ -2,6 +2,7 @@ import { sessionUrl } from "../config/settings.ts";
 import type { Outcome } from "../protocol/report.ts";
 import { replyText } from "../pull/texts.ts";
 import { onAskFinished } from "./ask-outcome.ts";
+import { adviseOnBase } from "./base.ts";
 import { conclude, countLocalChecks } from "./conclude.ts";
 import { onDelivered, takeBack } from "./delivery.ts";
 import { leaveWorkspace, onCleaned } from "./end.ts";
@@ -151,6 +152,6 @@ function onFailed(step: Step, run: Run, outcome: Failed): void {
     goOnAfter(step, outcome.message);
   } else {
     const restartable = outcome.cause !== "not_installed" && outcome.cause !== "not_logged_in";
-    exitSession(step, outcome.message, restartable);
+    exitSession(step, adviseOnBase(session, outcome.message), restartable);
   }
 }

@@ -1,7 +1,7 @@
 import type { PublishStep } from "../protocol/report.ts";
 import { oneLine } from "../text/outside.ts";
 
-const MAX_REASON = 600;
+const MAX_REASON = 1000;
 
 /** Why a turn's work has not left its workspace, for people, as a sentence without its full stop. */
 export function refusalOf({

@@ -56,12 +56,15 @@ describe.concurrent.for(KINDS)("a %s", (workspace) => {
   });
 
   it("whose .git the agent has replaced is made again with its files, at no further turn", async () => {
-    const script = "echo x > x; rm gone; rm -rf .git; git init -q";
+    const script = "echo x > x; rm gone; rm -rf .git; git init -q; mark broken; gate go";
     const files = { "README.md": "# Sample\n", kept: "", gone: "" };
-    const { bare, spawn } = await fleet.addProject(script, { workspace, files });
+    const { bare, checkout, spawn } = await fleet.addProject(script, { workspace, files });
     const session = await spawn();
-    expect((await session.cleaned()).data.kept).toMatch(/when it broke is at .*\.broken-/);
-    expect(filesOn(bare, session.branch)).toEqual(["README.md", "kept", "x"]);
+    await session.marked("broken");
+    pushFiles(checkout, { later: "later" });
+    session.open("go");
+    expect((await session.cleaned()).data.kept).toMatch(/is kept at .*\.broken-/);
+    expect(git(bare, "diff", "--name-status", `main...${session.branch}`)).toBe("D\tgone\nA\tx");
     expect(session.prompts()).toHaveLength(1);
   });
 });

@@ -98,6 +98,15 @@ describe.concurrent("the repository's hooks", () => {
     },
   );
 
+  it("are not got round by an agent that deletes one", async () => {
+    const script = 'echo SECRET > a; rm "$(git rev-parse --git-path hooks)/pre-commit"';
+    const { bare, checkout, spawn } = await fleet.addProject(script);
+    writeHook(hooksOf(checkout), "pre-commit", REFUSE_SECRET);
+    const session = await spawn();
+    expect((await session.waitFor("Exited")).detail).toMatch(/hooks were changed or removed.*pre-commit/);
+    expect(hasBranch(bare, session.branch)).toBe(false);
+  });
+
   it("and its filters see no token, and pre-push is shown the commit that is then pushed", async (context) => {
     const github = await startGitHub({ token: TOKEN });
     context.onTestFinished(() => github.stop());
@@ -177,6 +186,18 @@ describe.concurrent("the repository's author, signing and encryption", () => {
     }
     expect(wholeHistory(bare)).not.toContain("hunter2");
   });
+});
+
+it.concurrent("pushes no commit that the agent has made past git-crypt", async (context) => {
+  needProgram(context, "git-crypt");
+  const script = `[ $TURN = 1 ] || { git reset -q origin/main; exit; }
+    echo hunter2 > new.key; git add -A; git commit -qm Key; echo '*.key filter=git-crypt' > .gitattributes`;
+  const { bare, checkout, spawn } = await fleet.addProject(script);
+  git(checkout, "crypt", "init");
+  const session = await spawn();
+  await session.waitFor("Done");
+  expect(session.prompts()[1]).toContain("new.key (must be encrypted, and was committed in clear)");
+  expect(wholeHistory(bare)).not.toContain("hunter2");
 });
 
 describe.concurrent("what the agent leaves", () => {
