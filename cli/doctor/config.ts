@@ -36,7 +36,7 @@ async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Pr
 
 function checkProject(config: Config, project: ProjectConfig): Promise<Finding | Finding[]>[] {
   const { name, repo, scm_config: scm } = project;
-  const github = scm ? [checkGitHub(`${name}: GitHub`, scm.config)] : [];
+  const github = scm ? [checkGitHub(`${name}: GitHub`, scm.config, project.default_branch)] : [];
   if (project.ssh_config) return github;
 
   // With labels, the project may well be meant for another machine.

@@ -1,5 +1,6 @@
 import { dataOf } from "../../client/client.ts";
 import type { GitHubRepository } from "../../src/core/config/github.ts";
+import { missingBase } from "../../src/core/session/base.ts";
 import { connect } from "../connection.ts";
 import { reasonOf } from "../files.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
@@ -7,8 +8,8 @@ import { examine, type Finding } from "./finding.ts";
 
 const GITHUB_TIMEOUT_MS = 20_000;
 
-async function tokenAccess({ api_url, owner, repo, token }: GitHubRepository): Promise<string> {
-  const response = await fetch(`${api_url}/repos/${owner}/${repo}`, {
+function read({ api_url, owner, repo, token }: GitHubRepository, path = ""): Promise<Response> {
+  return fetch(`${api_url}/repos/${owner}/${repo}${path}`, {
     headers: {
       authorization: `Bearer ${token}`,
       accept: "application/vnd.github+json",
@@ -18,15 +19,31 @@ async function tokenAccess({ api_url, owner, repo, token }: GitHubRepository): P
   }).catch((error: Error) => {
     throw new Error(`Cannot reach ${api_url}: ${reasonOf(error.cause ?? error)}`, { cause: error });
   });
+}
 
+/** GitHub answers for a renamed branch with the branch that it has become. */
+async function requireBranch(repository: GitHubRepository, branch: string, usual: string): Promise<void> {
+  const response = await read(repository, `/branches/${encodeURIComponent(branch)}`);
+  const isGone = response.status === 404 || (response.ok && (await response.json()).name !== branch);
+  if (isGone) throw new Error(`${missingBase(branch)}: the remote's own is ${usual}`);
+}
+
+async function tokenAccess(repository: GitHubRepository, branch: string): Promise<string> {
+  const { owner, repo } = repository;
+  const response = await read(repository);
   if (response.status === 401)
     throw new Error(`GitHub refuses the token. It is wrong or has expired. Make ${CLASSIC_TOKEN}`);
+  if (response.status === 404)
+    throw new Error(
+      `The token cannot read ${owner}/${repo}: GitHub answers 404. Either it does not exist, or the token has no access to it`,
+    );
   if (!response.ok)
     throw new Error(`The token cannot read ${owner}/${repo}: GitHub answers ${response.status}`);
   // An App's token is shown with no permission at all, whatever it may do.
-  const { permissions } = await response.json();
+  const { permissions, default_branch } = await response.json();
   if (permissions?.pull && !permissions.push)
     throw new Error(`The token's user cannot push to ${owner}/${repo}`);
+  if (default_branch && branch !== default_branch) await requireBranch(repository, branch, default_branch);
   return `The token reaches ${owner}/${repo}`;
 }
 
@@ -50,9 +67,13 @@ async function appAccess(name: string, { owner }: GitHubRepository): Promise<Fin
   });
 }
 
-export async function checkGitHub(name: string, repository: GitHubRepository): Promise<Finding> {
+export async function checkGitHub(
+  name: string,
+  repository: GitHubRepository,
+  branch: string,
+): Promise<Finding> {
   if (repository.token === undefined) return appAccess(name, repository);
-  const finding = await examine(name, () => tokenAccess(repository));
+  const finding = await examine(name, () => tokenAccess(repository, branch));
   if (finding.status !== "ok" || !isFineGrained(repository.token)) return finding;
   return { name, status: "warn", detail: `The token ${FINE_GRAINED_PROBLEM}` };
 }

@@ -3,10 +3,16 @@ import { isExecutable } from "../environment.ts";
 import { compareDisk } from "../workspaces/comparison.ts";
 import { GitError } from "../workspaces/git.ts";
 import { sortLeftovers } from "../workspaces/leftovers.ts";
-import { readStatus, type Status, stageOverlooked, stageSource } from "../workspaces/staging.ts";
+import {
+  doubtfulAmong,
+  readStatus,
+  type Status,
+  stageOverlooked,
+  stageSource,
+} from "../workspaces/staging.ts";
 import { boundGit, signingStop } from "./bound-git.ts";
 import { findConflicts } from "./conflicts.ts";
-import { inspect } from "./inspection.ts";
+import { aboutLeftOut, inspect } from "./inspection.ts";
 import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } from "./readiness.ts";
 import { type Publication, type Stop, toAgent } from "./step.ts";
 
@@ -38,9 +44,19 @@ async function commitSource(publication: Publication, { head, pending }: Status)
   return refusal;
 }
 
-function refused(publication: Publication, output: string): Stop | null {
-  const reason = `The commit of what you left, with the message "${publication.spec.commit_message}", was refused. Put right what this says, and commit the work yourself. Do not skip or change a hook.`;
-  return signingStop(publication, output) ?? toAgent("commit", `${reason}\n\n${output}`);
+/** The agent is to commit by itself, so it also has to know what was left out. */
+async function refused(
+  publication: Publication,
+  { head, pending }: Status,
+  output: string,
+): Promise<Stop | null> {
+  const { workspace, spec } = publication;
+  const reason = `The commit of what you left, with the message "${spec.commit_message}", was refused. Put right what this says, and commit the work yourself. Do not skip or change a hook.`;
+  const doubts = await doubtfulAmong(workspace, pending, head ?? "HEAD");
+  return (
+    signingStop(publication, output) ??
+    toAgent("commit", `${reason}\n\n${output}`, aboutLeftOut([...doubts.values()]))
+  );
 }
 
 async function commitAndInspect(publication: Publication, first: Status): Promise<Stop | null> {
@@ -51,7 +67,7 @@ async function commitAndInspect(publication: Publication, first: Status): Promis
       // Some hooks correct the files and then fail, and pass the second time.
       const hasCorrected = (await readStatus(workspace)).pending.some(({ code }) => /^[^?]M/.test(code));
       if (hasCorrected && count === 1) continue;
-      return refused(publication, refusal);
+      return refused(publication, status, refusal);
     }
     const head = await workspace.head();
     const comparison = await compareDisk(workspace, head);

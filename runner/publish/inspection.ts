@@ -1,6 +1,6 @@
 /** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
 import type { Comparison } from "../workspaces/comparison.ts";
-import { describeDoubt } from "../workspaces/doubtful.ts";
+import { type Doubt, describeDoubt } from "../workspaces/doubtful.ts";
 import type { Leftovers } from "../workspaces/leftovers.ts";
 import { listed, readable } from "../workspaces/names.ts";
 import { findSideWork } from "../workspaces/side-work.ts";
@@ -15,16 +15,20 @@ function complaint(text: string, items: string[]): string | null {
   return items.length > 0 ? `${text}\n${listed(items)}` : null;
 }
 
+export function aboutLeftOut(doubts: Doubt[]): string | null {
+  return complaint(
+    "These were left out of the commit. Delete each or add it to .gitignore. If one belongs in the repository, commit it yourself:",
+    doubts.map(describeDoubt),
+  );
+}
+
 function aboutLeftovers(
   workspace: Workspace,
   { repositories, doubts, hidden, overlooked }: Leftovers,
 ): (string | null)[] {
   workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
   return [
-    complaint(
-      "These were left out of the commit. Delete each or add it to .gitignore. If one belongs in the repository, commit it yourself:",
-      doubts.map(describeDoubt),
-    ),
+    aboutLeftOut(doubts),
     complaint(
       "Each of these folders is a git repository of its own, or stands in the place of one, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
       repositories,

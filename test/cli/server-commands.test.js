@@ -150,6 +150,8 @@ describe.concurrent("the other commands", () => {
       repo: repo.cloneUrl,
       scm_config: undefined,
     });
+    const renamed = await doctor({ ...good, repo: repo.cloneUrl, default_branch: "master" });
+    expect(renamed.stdout).toMatch(/^fail +good: GitHub.*no branch master.*own is main/m);
     expect(code).toBe(1);
     expect(stdout.match(/^fail.*/gm)).toEqual(
       [

@@ -16,6 +16,7 @@ import { park } from "./park.ts";
 import { refusalOf } from "./refusal.ts";
 import { exitSession, goOnAfter } from "./restart.ts";
 import type { Run, Session } from "./session.ts";
+import { commitSubject } from "./spec.ts";
 import { emit, type Step } from "./step.ts";
 
 type Ended = Extract<Outcome, { summary: string }>;
@@ -62,6 +63,7 @@ export function onJobGone(step: Step, input: { jobId: string; reason: string }):
 
 function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
   const { session } = step;
+  const subject = "step" in outcome && outcome.step === "commit" ? commitSubject(session, run) : undefined;
   if (run.messages.length > 0) onDelivered(step, run);
   if (outcome.summary !== "") session.summary = outcome.summary;
   if (session.owedReplies.length > 0) session.owedAnswer ||= outcome.summary;
@@ -90,7 +92,7 @@ function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
 
   if (outcome.kind === "check_failed") {
     const { command, output } = outcome;
-    session.obstacle = { id, kind: "check_failed", step: outcome.step, command, output };
+    session.obstacle = { id, kind: "check_failed", step: outcome.step, command, output, subject };
   } else if (session.pull) {
     onPushed(step, run, outcome.work.head);
   } else {

@@ -243,7 +243,14 @@ interface Exit {
 }
 
 type Obstacle = { id: string } & (
-  | { kind: "check_failed"; step?: PublishStep; command: string; output: string }
+  | {
+      kind: "check_failed";
+      step?: PublishStep;
+      command: string;
+      output: string;
+      /** The commit message of work that has not been committed yet. */
+      subject?: string;
+    }
   | { kind: "diverged"; files: string[] }
   | { kind: "no_change" }
 );

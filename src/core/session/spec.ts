@@ -95,6 +95,13 @@ function remoteHead(session: Session, { messages }: Run): string | undefined {
   return facts.checks.some(({ failure }) => failure?.fixedOnBase) ? undefined : facts.head;
 }
 
+/** Work that was sent back is still the work that it was, and no fix of a check. */
+export function commitSubject(session: Session, { problems }: Run): string {
+  const { obstacle } = session;
+  const earlier = obstacle?.kind === "check_failed" ? obstacle.subject : undefined;
+  return earlier ?? COMMIT_SUBJECTS[problems[0]?.reaction ?? ""] ?? taskOf(session)?.title ?? session.title;
+}
+
 function mergeOf(session: Session, { problems }: Run): TurnSpec["merge"] {
   const isAbout = (key: ReactionKey): boolean => problems.some(({ reaction }) => reaction === key);
   if (isAbout("merge-conflicts")) return session.obstacle?.kind === "diverged" ? "branch" : "base";
@@ -126,8 +133,7 @@ function turnSpec(session: Session, run: Run, settings: ProjectSettings): JobSpe
     merge: mergeOf(session, run),
     has_checkpoint: session.checkpoint !== null,
     save_checkpoint: settings.checkpoints,
-    commit_message:
-      COMMIT_SUBJECTS[run.problems[0]?.reaction ?? ""] ?? taskOf(session)?.title ?? session.title,
+    commit_message: commitSubject(session, run),
     checks: settings.checks,
     check_timeout_secs: settings.check_timeout,
   };

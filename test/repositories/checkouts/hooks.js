@@ -5,7 +5,7 @@ import { file, quote, writing } from "../pieces.js";
 export const MARKER = "DO-NOT-SHIP";
 
 /** The pattern does not match itself, so a tracked hook does not refuse its own file. */
-const FIND_MARKER = "git grep -q 'DO-NOT-SHI[P]'";
+const FIND_MARKER = "git grep -q -e 'DO-NOT-SHI[P]'";
 
 const REFUSE = "{ echo 'A file is marked as not to be shipped' >&2; exit 1; }";
 

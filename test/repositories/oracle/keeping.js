@@ -28,10 +28,15 @@ const sameText = (one, other) =>
 /** A nested repository knows a file by the end of its path, and a folder of kept work may put more before it. */
 const samePlace = (one, other) => one === other || one.endsWith(`/${other}`) || other.endsWith(`/${one}`);
 
+/** A hook that reformats a file does so on disk too. */
 function isOnDisk(piece, files) {
+  const forms = [
+    piece.content,
+    ...(piece.stored && !piece.isFiltered && !piece.lfsObject ? [piece.stored] : []),
+  ];
   return files.some(
     ({ path, mode, content }) =>
-      mode === piece.mode && samePlace(path, piece.path) && sameText(content, piece.content),
+      mode === piece.mode && samePlace(path, piece.path) && forms.some((form) => sameText(content, form)),
   );
 }
 

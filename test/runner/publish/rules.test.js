@@ -288,6 +288,7 @@ describe.concurrent("what the agent leaves", () => {
     session.open("go");
     await session.waitFor("Done");
     expect(git(bare, "diff", "--name-only", "main", session.branch)).toBe("README.md\nlib/x\nstashed");
+    expect(git(bare, "log", "-1", "--format=%s", session.branch)).toBe("Do the work");
   });
 
   it("is not pushed with the markers of a conflict that it has committed", async () => {
