@@ -7,13 +7,15 @@ import { findCheckout } from "../../runner/workspaces/source.ts";
 import { type Remark, surveyCheckout, surveySigning } from "../../runner/workspaces/survey.ts";
 import type { ProjectConfig } from "../../src/core/config/schema.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
+import { probe } from "../probe.ts";
 import type { Finding } from "./finding.ts";
 
 async function survey(project: ProjectConfig): Promise<Remark[]> {
   const env = workEnvironment(process.env, null);
   const { path } = project;
   if (path) {
-    const checkout = findCheckout(path);
+    const { output } = await probe("git", ["-C", path, "rev-parse", "--git-dir"]);
+    const checkout = output === null ? null : findCheckout(path);
     if (!checkout) throw new Error(`${path} is not a git repository. Correct \`path\`, or leave it out`);
     return [
       { topic: "path", level: "fine", text: path },

@@ -30,7 +30,8 @@ export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outc
       ...(await fallbackIdentity(source, env)),
       GIT_INDEX_FILE: join(folder.path, "index"),
     });
-    const ship = () => shipRelease({ git, remote, access }, spec);
+    const ship = () =>
+      shipRelease({ git, remote: remote?.target ?? null, tracking: remote?.tracking, access }, spec);
     return { kind: "shipped", ...(await despiteOutage(access, "git push", ship, { maxAttempts: ATTEMPTS })) };
   } catch (error) {
     return explain(context, failed("push", errorMessage(error)));

@@ -3,13 +3,14 @@ import type { Comparison } from "../workspaces/comparison.ts";
 import { type Doubt, describeDoubt } from "../workspaces/doubtful.ts";
 import type { Leftovers } from "../workspaces/leftovers.ts";
 import { listed, readable } from "../workspaces/names.ts";
-import { findSideWork } from "../workspaces/side-work.ts";
+import { findSideWork, type SideWork } from "../workspaces/side-work.ts";
 import { declaredSubmodules, submodulesWithWork } from "../workspaces/submodules.ts";
-import { changesIn, type FileChange, GITLINK } from "../workspaces/trees.ts";
+import { changesBetween, changesIn, type FileChange, GITLINK } from "../workspaces/trees.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import { openDoubts } from "./own-files.ts";
 import { unpublishedCommits } from "./publication.ts";
 import { type Publication, short } from "./step.ts";
+import { missingFiles, withoutSuccessor } from "./survival.ts";
 
 function complaint(text: string, items: string[]): string | null {
   return items.length > 0 ? `${text}\n${listed(items)}` : null;
@@ -74,8 +75,34 @@ async function aboutSubmodules(
   ];
 }
 
-async function aboutSideWork({ workspace, bench }: Publication, head: string): Promise<string | null> {
-  const found = await findSideWork(workspace, head);
+/** Work that was applied, cherry-picked or squashed into the branch is on it, though its commit is not. */
+async function isTakenIn(
+  { workspace, base }: Publication,
+  { commit, name }: SideWork,
+  head: string,
+): Promise<boolean> {
+  const { git } = workspace;
+  if (name?.startsWith("stash@")) {
+    const untracked = await git.commitOf(`${commit}^3`);
+    const tracked = await missingFiles(git, await changesBetween(git, `${commit}^`, commit), commit, head);
+    const others = untracked
+      ? await missingFiles(git, await changesIn(git, [untracked]), untracked, head)
+      : [];
+    return tracked.length + others.length === 0;
+  }
+  const [own, successors] = await Promise.all([
+    git.commitsBetween([head, base], [commit]),
+    git.commitsBetween([commit, base], [head]),
+  ]);
+  const left = await withoutSuccessor(workspace, own, successors);
+  return (await missingFiles(git, await changesIn(git, left), commit, head)).length === 0;
+}
+
+async function aboutSideWork(publication: Publication, head: string): Promise<string | null> {
+  const { workspace, bench } = publication;
+  const found: SideWork[] = [];
+  for (const work of await findSideWork(workspace, head))
+    if (!(await isTakenIn(publication, work, head))) found.push(work);
   const fresh = workspace.ask(found.map(({ commit }) => `side:${commit}`));
   const items = found.map(({ commit, name, subject }) => `${name ?? short(commit)}: ${subject}`);
   if (fresh.length > 0)

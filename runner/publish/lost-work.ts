@@ -1,82 +1,46 @@
 /** An agent may amend, squash and rebase what was pushed. It may not drop it, unless a person has asked for that. */
 import { DISCARD } from "../../src/core/session/permission.ts";
-import type { Git } from "../workspaces/git.ts";
-import { authorships, headMoves } from "../workspaces/history.ts";
 import { listed } from "../workspaces/names.ts";
-import { changesBetween, changesIn, contentOf, type Entry, readTree } from "../workspaces/trees.ts";
+import { changesBetween, changesIn } from "../workspaces/trees.ts";
 import { forkPoint } from "../workspaces/work.ts";
 import { type Publication, type Stop, short, toAgent } from "./step.ts";
+import { compareWork, missingFiles, withoutSuccessor } from "./survival.ts";
 
-type Version = Entry | null | undefined;
-
-function isSame(one: Version, other: Version): boolean {
-  return one?.id === other?.id && one?.mode === other?.mode;
-}
-
-async function linesOf(git: Git, version: Version): Promise<Set<string>> {
-  const lines = (await contentOf(git, version)).toString("latin1").split("\n");
-  return new Set(lines.map((line) => line.trim()).filter((line) => line !== ""));
-}
-
-/** The change from `before` to `pushed` counts as lost when most of the lines that it added are gone. */
-async function isLost(git: Git, before: Version, pushed: Version, present: Version): Promise<boolean> {
-  if (isSame(pushed, present) || isSame(pushed, before)) return false;
-  if (isSame(present, before)) return true;
-  const [old, wanted, found] = await Promise.all([
-    linesOf(git, before),
-    linesOf(git, pushed),
-    linesOf(git, present),
-  ]);
-  const added = [...wanted].filter((line) => !old.has(line));
-  return added.filter((line) => found.has(line)).length * 2 < added.length;
-}
-
-/** The commits of `pushed` that `head` has neither as they are, nor rebased, nor amended. */
-async function droppedCommits(
-  { workspace, base, purgedTips }: Publication,
+/**
+ * The files in which `head` has lost the work of `pushed`. A branch that changes nothing has lost all of it.
+ * With `mayRevise`, an amended or rebased commit may have given up some of its files.
+ */
+async function findLostFiles(
+  publication: Publication,
   pushed: string,
   head: string,
+  mayRevise: boolean,
 ): Promise<string[]> {
-  const { git } = workspace;
-  const replaced = await authorships(git, await git.commitsBetween([head, base, ...purgedTips], [pushed]));
-  if (replaced.size === 0) return [];
-  const rewritten = await authorships(git, await git.commitsBetween([pushed, base], [head]));
-  const successors = new Set(rewritten.values());
-  const amendments = (await headMoves(workspace)).filter(({ action }) => action.startsWith("commit (amend)"));
-  const amended = new Set(rewritten.keys());
-  for (const { from, to } of amendments.reverse()) if (amended.has(to)) amended.add(from);
-  return [...replaced]
-    .filter(([commit, author]) => !successors.has(author) && !amended.has(commit))
-    .map(([commit]) => commit);
-}
-
-/** The files in which `head` has lost the work of `pushed`. A branch that changes nothing has lost all of it. */
-async function findLostFiles(publication: Publication, pushed: string, head: string): Promise<string[]> {
   const { workspace, base, purgedTips } = publication;
   const { git } = workspace;
   if (pushed === head) return [];
   const isEmpty = (await changesBetween(git, await forkPoint(workspace, head), head)).length === 0;
-  const dropped = isEmpty
-    ? await git.commitsBetween([base, ...purgedTips], [pushed])
-    : await droppedCommits(publication, pushed, head);
-  if (dropped.length === 0) return [];
+  const replaced = await git.commitsBetween([base, ...purgedTips, isEmpty ? null : head], [pushed]);
+  if (replaced.length === 0) return [];
+  if (isEmpty) return missingFiles(git, await changesIn(git, replaced), pushed, head);
 
-  // The commits are newest first, so each path ends up with its version from before all of them.
-  const earliest = new Map((await changesIn(git, dropped)).map(({ path, before }) => [path, before]));
-  const [wanted, present] = await Promise.all([readTree(git, pushed), readTree(git, head)]);
-  const movedIn = new Set([...present].filter(([path]) => !wanted.has(path)).map(([, { id }]) => id));
-  const lost: string[] = [];
-  for (const [path, before] of earliest) {
-    const isRenamed = !present.has(path) && movedIn.has(wanted.get(path)?.id ?? "");
-    if (!isRenamed && (await isLost(git, before, wanted.get(path), present.get(path)))) lost.push(path);
-  }
-  return lost;
+  const successors = await git.commitsBetween([pushed, base], [head]);
+  const dropped = await withoutSuccessor(workspace, replaced, successors);
+  const lost = await missingFiles(git, await changesIn(git, dropped), pushed, head);
+  // A file that a new commit takes out stays in the branch's history.
+  const touched = new Set((await changesIn(git, successors)).map(({ path }) => path));
+  const { undone, changed } = await compareWork(git, await changesIn(git, replaced), pushed, head);
+  const vanished = undone.filter((path) => !touched.has(path));
+  return [...new Set([...lost, ...(mayRevise && vanished.length < changed ? [] : vanished)])];
 }
 
 export async function keepPushedWork(publication: Publication): Promise<Stop | null> {
   const { workspace, spec, bench } = publication;
   const { published } = workspace;
-  const lost = published ? await findLostFiles(publication, published, await workspace.head()) : [];
+  const mayRevise = spec.permitted?.includes("revise") ?? false;
+  const lost = published
+    ? await findLostFiles(publication, published, await workspace.head(), mayRevise)
+    : [];
   if (!published || lost.length === 0) return null;
   if (spec.permitted?.includes("discard")) {
     bench.notice(`As a person has asked, this push takes away the work of ${published} in:\n${listed(lost)}`);
@@ -97,7 +61,7 @@ export async function keepFinishedTasks(publication: Publication): Promise<Stop 
   const tip = (spec.permitted?.includes("discard") ? null : workspace.published) ?? (await workspace.head());
   // A commit that a rebase has replaced may be unknown here. Then only a branch with no work at all shows a loss.
   const isGone = (await git.commitOf(finished))
-    ? (await findLostFiles(publication, finished, tip)).length > 0
+    ? (await findLostFiles(publication, finished, tip, true)).length > 0
     : await git.contains(base, tip);
   const reason = `${record.branch} no longer holds the work of the finished tasks, which ended at ${short(finished)}`;
   return isGone ? { to: "person", reason, lostTasks: true } : null;

@@ -73,7 +73,11 @@ async function attempt(
   try {
     await pushLfsFiles(workspace, remote, access, head);
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
-    const args = pushArguments(remote, [`--force-with-lease=${ref}:${remoteTip ?? ""}`], [`${head}:${ref}`]);
+    const args = pushArguments(
+      remote.target,
+      [`--force-with-lease=${ref}:${remoteTip ?? ""}`],
+      [`${head}:${ref}`],
+    );
     await (await connected(workspace.remoteGit, access)).run(args);
   } catch (error) {
     if (!(error instanceof GitError) || !REJECTED.test(error.stderr) || NOT_FOR_THE_AGENT.test(error.stderr))

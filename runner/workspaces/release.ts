@@ -5,13 +5,16 @@ import { oneLine } from "../../src/core/text/outside.ts";
 import { type Git, GitError } from "./git.ts";
 import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches, pushArguments } from "./remote.ts";
 import { findSigningFault, readRules } from "./rules.ts";
-import type { Source } from "./source.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
 
 const PROTECTED = /protected branch|GH006|GH013|hook declined|currently checked out|current branch/i;
 
 /** `git` has an index of its own. The repository may be the user's, whose files and branches stay as they are. */
-interface Repository extends Source {
+interface Repository {
+  git: Git;
+  /** The name or address of the remote, and the name under which its branches are fetched. */
+  remote: string | null;
+  tracking?: string;
   access: Access;
 }
 
@@ -23,8 +26,8 @@ function markOf({ id }: Release): string {
 async function findTag({ git, remote, access }: Repository, ref: string): Promise<string | null> {
   if (remote === null) return git.ask(["rev-parse", "--quiet", "--verify", ref]);
   const online = await connected(git, access);
-  const [object] = (await online.run(["ls-remote", "--refs", "--", remote.target, ref])).split("\t");
-  if (object) await online.run(["fetch", ...FETCH_FLAGS, "--", remote.target, ref]);
+  const [object] = (await online.run(["ls-remote", "--refs", "--", remote, ref])).split("\t");
+  if (object) await online.run(["fetch", ...FETCH_FLAGS, "--", remote, ref]);
   return object || null;
 }
 
@@ -57,15 +60,14 @@ async function isMerged(git: Git, base: string, head: string): Promise<boolean> 
 }
 
 async function requireMerged(
-  { git, remote }: Repository,
+  { git, tracking }: Repository,
   base: string,
   { release, workspace }: ShipSpec,
 ): Promise<void> {
   const missing: string[] = [];
   for (const { branch, head } of release.unmerged) {
     const tip =
-      (await git.commitOf(trackingRef(branch, remote?.tracking))) ??
-      (await git.commitOf(`refs/heads/${branch}`));
+      (await git.commitOf(trackingRef(branch, tracking))) ?? (await git.commitOf(`refs/heads/${branch}`));
     // A person who deletes a branch that git no longer knows has dealt with it.
     const known = tip ?? (await git.commitOf(head));
     if (known && !(await isMerged(git, base, known))) missing.push(branch);
@@ -127,7 +129,7 @@ async function publish(
  * milestone's work, and the change to MILESTONES.md goes to a branch of its own.
  */
 export async function shipRelease(repository: Repository, spec: ShipSpec): Promise<Shipped> {
-  const { git, remote, access } = repository;
+  const { git, remote, tracking = "origin", access } = repository;
   const { release } = spec;
   const main = spec.workspace.default_branch;
   const earlier = await earlierShipment(repository, release);
@@ -136,9 +138,9 @@ export async function shipRelease(repository: Repository, spec: ShipSpec): Promi
   if (remote !== null) {
     const online = await connected(git, access);
     const branches = [main, ...release.unmerged.map(({ branch }) => branch)];
-    await exclusively(git.cwd, () => fetchBranches(online, remote, branches));
+    await exclusively(git.cwd, () => fetchBranches(online, { target: remote, tracking }, branches));
   }
-  const base = await baseCommit(git, main, remote?.tracking);
+  const base = await baseCommit(git, main, tracking);
   await requireMerged(repository, base, spec);
 
   const tag = tagOf(release.version);

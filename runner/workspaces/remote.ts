@@ -87,7 +87,7 @@ export async function connected(git: Git, access: Access): Promise<Git> {
 /** With patterns, a branch that the remote lacks is no error, and one that was deleted there goes here too. */
 export async function fetchBranches(
   git: Git,
-  { target, tracking }: Remote,
+  { target, tracking }: Omit<Remote, "address">,
   branches: string[],
   flags: string[] = [],
 ): Promise<void> {
@@ -108,7 +108,7 @@ export async function fetchBranches(
 }
 
 /** Git refuses to push a single ref to a remote that is set up as a mirror. */
-export function pushArguments({ target }: Remote, flags: string[], refs: string[]): string[] {
+export function pushArguments(target: string, flags: string[], refs: string[]): string[] {
   const settings = /^[^/:=]+$/.test(target) ? ["-c", `remote.${target}.mirror=false`] : [];
   const always = ["--quiet", "--no-follow-tags", "--recurse-submodules=no"];
   return [...settings, "push", ...always, ...flags, "--", target, ...refs];

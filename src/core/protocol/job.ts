@@ -22,9 +22,12 @@ const workspaceSpecSchema = z.object({
 
 export type WorkspaceSpec = z.infer<typeof workspaceSpecSchema>;
 
-const permissionSchema = z.enum(["discard", "keep_purged"]);
+const permissionSchema = z.enum(["revise", "discard", "keep_purged"]);
 
-/** Lets a push take away work that was pushed before, or bring back commits that the base has purged. */
+/**
+ * Lets a push give up some files of a rewritten commit, take away any work that was pushed before, or bring back
+ * commits that the base has purged.
+ */
 export type Permission = z.infer<typeof permissionSchema>;
 
 const turnSpecSchema = z.object({

@@ -37,11 +37,11 @@ export function onJobBegun(step: Step, input: { jobId: string; runnerId: string;
 
     placeOn(step, run, input.agent);
     run.messages = session.queue.splice(0);
-    notePermissions(session, run.messages);
     for (const { reaction, ids, threads, prompt, reason } of problems) {
       run.messages.push(createMessage(step, reaction, prompt));
       run.problems.push({ reaction, ids, threads, reason });
     }
+    notePermissions(session, run.messages);
     addContext(step, run);
   }
   if (onlyAsks(session)) session.runnerId = run.runnerId;

@@ -20,11 +20,10 @@ it.each([
   ["Fix it without starting over", []],
   ["Why did you drop my commit?", []],
 ])("reads a person's %j as asking for %j", (text, expected) => {
-  expect(permitted(text)).toEqual(expected);
+  expect(permitted(text)).toEqual([...expected, "revise"]);
 });
 
-it("takes no permission from an issue, a log or a review", () => {
-  expect(["task", "ci-failed", "changes-requested"].flatMap((source) => permitted(DISCARD, source))).toEqual(
-    [],
-  );
+it("lets a review ask for a revision and no more, and an issue or a log for nothing", () => {
+  const sources = ["changes-requested", "task", "ci-failed"];
+  expect(sources.map((source) => permitted(DISCARD, source))).toEqual([["revise"], [], []]);
 });

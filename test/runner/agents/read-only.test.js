@@ -33,5 +33,6 @@ it.for([
   expect(answer).toEqual({ answer: 42 });
   expect(bench.model.conversations.at(-1).toolResults).toHaveLength(2);
   expect(bench.git("status", "--porcelain")).toBe("?? .claude/");
-  expect(asker.spent).toMatchObject([{ input_tokens: 3000, output_tokens: 300 }]);
+  const sum = (field) => asker.spent.reduce((total, usage) => total + usage[field], 0);
+  expect([sum("input_tokens"), sum("output_tokens")]).toEqual([3000, 300]);
 });

@@ -71,6 +71,17 @@ describe.concurrent("work that was pushed", () => {
     await session.kill();
   });
 
+  it("loses a file by an amendment only when somebody has asked for a change", async () => {
+    const { repo, session, branch, pr_number } = await withPull(
+      "if [ -e work.txt ]; then git rm -q work.txt; git commit -q --amend --no-edit; fi",
+    );
+    repo.setCheck(pr_number, { conclusion: "failure", log: "work.txt is wrong" });
+    expect((await needingPerson(session)).attention).toContain("pushed before, in: work.txt Bring");
+    await session.send("That file was a mistake");
+    await expect.poll(() => repo.file("work.txt", branch), { timeout: 120_000 }).toBeUndefined();
+    expect(repo.file("a.txt", branch)).toBe("agent\n");
+  });
+
   it("by the agent itself gives way to its amended commit", async () => {
     const script = `echo a > a; echo b > b; git add -A; git commit -qm Both; git push -q origin HEAD
       git rm -q b; git commit -q --amend -m One`;
