@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
 import { type Change, forkOf, readChange } from "../../runner/review/change.ts";
-import { FETCH_FLAGS } from "../../runner/workspaces/remote.ts";
+import { FETCH_FLAGS } from "../../runner/workspaces/repository/remote.ts";
 import { httpErrorIn } from "../../src/core/retry/transient.ts";
 import { seriesOfPull } from "../../src/core/review/repository.ts";
 import { UsageError } from "../usage.ts";

@@ -5,7 +5,7 @@ import { errorMessage } from "../../src/core/retry/transient.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { Git } from "../workspaces/git.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
-import { openSource } from "../workspaces/source.ts";
+import { openSource } from "../workspaces/repository/source.ts";
 import { failed, type JobContext } from "./context.ts";
 import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";

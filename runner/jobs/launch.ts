@@ -6,7 +6,7 @@ import { chooseRuntime } from "../runtimes/index.ts";
 import type { Runtime } from "../runtimes/runtime.ts";
 import { secretsIn, secretsInFile } from "../secrets/known.ts";
 import { basicAuth } from "../workspaces/git.ts";
-import type { Access } from "../workspaces/remote.ts";
+import type { Access } from "../workspaces/repository/remote.ts";
 import { linkSources } from "../workspaces/symlinks.ts";
 import { failed, type JobContext } from "./context.ts";
 import { JOB_VARIABLE, type Orders } from "./folder.ts";

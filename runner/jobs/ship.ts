@@ -2,10 +2,10 @@ import { join } from "node:path";
 import type { ShipSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
-import { fallbackIdentity } from "../workspaces/identity.ts";
 import { shipRelease } from "../workspaces/release.ts";
-import { despiteOutage } from "../workspaces/remote.ts";
-import { openSource } from "../workspaces/source.ts";
+import { fallbackIdentity } from "../workspaces/repository/identity.ts";
+import { despiteOutage } from "../workspaces/repository/remote.ts";
+import { openSource } from "../workspaces/repository/source.ts";
 import { failed, type JobContext } from "./context.ts";
 import { accessFor, explain, projectSecrets } from "./launch.ts";
 

@@ -1,12 +1,12 @@
 /** What comes before the agent, so that it works on what people see, and no turn is paid for that could not be pushed. */
-import { listed } from "../workspaces/names.ts";
-import { findSigningFault } from "../workspaces/rules.ts";
-import { readStatus } from "../workspaces/staging.ts";
+import { listed } from "../workspaces/contents/names.ts";
+import { readStatus } from "../workspaces/contents/staging.ts";
+import { findSigningFault } from "../workspaces/repository/rules.ts";
 import { boundGit } from "./bound-git.ts";
-import { keepFinishedTasks } from "./lost-work.ts";
-import { findEarlierPurge, leavePurgedBase } from "./purge.ts";
+import { keepFinishedTasks } from "./history/lost-work.ts";
+import { findEarlierPurge, leavePurgedBase } from "./history/purge.ts";
+import { MERGE, remoteName, takeInOthersPushes, unmergedFiles } from "./history/take-in.ts";
 import type { Publication, Stop } from "./step.ts";
-import { MERGE, remoteName, takeInOthersPushes, unmergedFiles } from "./take-in.ts";
 
 async function isSettled({ workspace }: Publication): Promise<boolean> {
   const { branch, pending } = await readStatus(workspace);

@@ -1,6 +1,6 @@
-import { noteByproducts } from "../workspaces/byproducts.ts";
+import { noteByproducts } from "../workspaces/contents/byproducts.ts";
 import { UNATTENDED } from "../workspaces/git.ts";
-import { signingFault } from "../workspaces/rules.ts";
+import { signingFault } from "../workspaces/repository/rules.ts";
 import type { Program, Publication, Stop } from "./step.ts";
 
 /** Hooks inherit these, so they are only what keeps the command from failing, or from doing more than it is told. */

@@ -1,7 +1,7 @@
-import { noteByproducts } from "../workspaces/byproducts.ts";
-import { listed } from "../workspaces/names.ts";
-import { readStatus } from "../workspaces/staging.ts";
-import { commitWhatIsLeft } from "./commit.ts";
+import { noteByproducts } from "../workspaces/contents/byproducts.ts";
+import { listed } from "../workspaces/contents/names.ts";
+import { readStatus } from "../workspaces/contents/staging.ts";
+import { commitWhatIsLeft } from "./commit/commit.ts";
 import type { Publication, Stop } from "./step.ts";
 
 /** Runs shell commands up to the first that fails. The new files that they write are no work. */

@@ -1,6 +1,6 @@
-import { generated } from "../workspaces/doubtful.ts";
-import { statsOf } from "../workspaces/files.ts";
-import { fileAt } from "../workspaces/names.ts";
+import { generated } from "../workspaces/contents/doubtful.ts";
+import { statsOf } from "../workspaces/contents/files.ts";
+import { fileAt } from "../workspaces/contents/names.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 
 /** What the agent has written in places that git ignores, less what tools write there. No push or clean-up keeps it. */

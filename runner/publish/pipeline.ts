@@ -1,11 +1,11 @@
 /** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
 import { runChecks } from "./checks.ts";
-import { commitWhatIsLeft } from "./commit.ts";
+import { commitWhatIsLeft } from "./commit/commit.ts";
+import { keepFinishedTasks, keepPushedWork } from "./history/lost-work.ts";
+import { leavePurgedBase, refusePurgedFiles } from "./history/purge.ts";
+import { takeInOthersPushes, takeInWorkflows } from "./history/take-in.ts";
 import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
-import { keepFinishedTasks, keepPushedWork } from "./lost-work.ts";
-import { leavePurgedBase, refusePurgedFiles } from "./purge.ts";
 import type { Publication, Step, Stop } from "./step.ts";
-import { takeInOthersPushes, takeInWorkflows } from "./take-in.ts";
 
 /** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
 const STEPS: Step[] = [

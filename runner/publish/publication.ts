@@ -1,6 +1,6 @@
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import { formerTips } from "../workspaces/history.ts";
-import { readRules } from "../workspaces/rules.ts";
+import { formerTips } from "../workspaces/contents/history.ts";
+import { readRules } from "../workspaces/repository/rules.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 import type { Bench, Publication } from "./step.ts";
 

@@ -1,11 +1,12 @@
 /** The pipeline's last step. It runs in the runner, since it needs the token, and it runs nothing of the repository's. */
-import { fetchTips, remoteOf } from "../workspaces/fetch.ts";
+
 import { GitError } from "../workspaces/git.ts";
-import { pushLfsFiles } from "../workspaces/lfs.ts";
-import type { Remote } from "../workspaces/origin.ts";
-import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/remote.ts";
+import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
+import { pushLfsFiles } from "../workspaces/repository/lfs.ts";
+import type { Remote } from "../workspaces/repository/origin.ts";
+import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/repository/remote.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
-import { lacksWorkflows } from "./take-in.ts";
+import { lacksWorkflows } from "./history/take-in.ts";
 
 /** A commit that has passed, with the remote's tips against which it did. */
 export interface Passed {

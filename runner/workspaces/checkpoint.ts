@@ -13,10 +13,10 @@ import {
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { sessionStateDir } from "../layout.ts";
-import { commonFolder } from "./fetch.ts";
+import { readStatus, stageSource } from "./contents/staging.ts";
 import type { Git } from "./git.ts";
-import { WITHOUT_LOST_LFS_FILES } from "./lfs.ts";
-import { readStatus, stageSource } from "./staging.ts";
+import { commonFolder } from "./repository/fetch.ts";
+import { WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The work at one moment: the last commit, and a tree with the uncommitted source on top. */

@@ -1,16 +1,16 @@
 import { existsSync, rmSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
-import { probeDisk } from "./comparison.ts";
-import { fetchOmittedFiles, fetchSides, remoteOf } from "./fetch.ts";
+import { probeDisk } from "./contents/comparison.ts";
 import { type Git, GitError } from "./git.ts";
-import { fallbackIdentity } from "./identity.ts";
-import { inherit, inheritGeneratedHooks } from "./inherit.ts";
-import { WORKSPACE_KINDS } from "./kinds.ts";
-import { fetchLfsFiles, missingLfsSettings, usesLfs, WITHOUT_LOST_LFS_FILES } from "./lfs.ts";
-import { connected, fetchInto } from "./remote.ts";
+import { WORKSPACE_KINDS } from "./kinds/index.ts";
 import { rollBack } from "./remove.ts";
-import { openSource, type Source, type SourceOptions } from "./source.ts";
+import { fetchOmittedFiles, fetchSides, remoteOf } from "./repository/fetch.ts";
+import { fallbackIdentity } from "./repository/identity.ts";
+import { inherit, inheritGeneratedHooks } from "./repository/inherit.ts";
+import { fetchLfsFiles, missingLfsSettings, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
+import { connected, fetchInto } from "./repository/remote.ts";
+import { openSource, type Source, type SourceOptions } from "./repository/source.ts";
 import { createSymlinks } from "./symlinks.ts";
 import { baseCommit, recordFile, trackingRef, type Workspace, type WorkspaceRecord } from "./workspace.ts";
 

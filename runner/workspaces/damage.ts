@@ -2,11 +2,11 @@
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gitFolders } from "../agents/git-folders.ts";
-import { commonFolder } from "./fetch.ts";
-import { entriesOf, linkFile, statsOf } from "./files.ts";
+import { entriesOf, linkFile, statsOf } from "./contents/files.ts";
+import { encodeName, fileAt } from "./contents/names.ts";
+import { readTree } from "./contents/trees.ts";
 import { GitError } from "./git.ts";
-import { encodeName, fileAt } from "./names.ts";
-import { readTree } from "./trees.ts";
+import { commonFolder } from "./repository/fetch.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A git that was killed leaves its lock. Call this only when no process of the turn is left. */

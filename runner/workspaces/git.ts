@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/protocol/job.ts";
 import type { Environment } from "../environment.ts";
 import { sendSignal } from "../processes/tree.ts";
-import { decodeNames, encodeName } from "./names.ts";
+import { decodeNames, encodeName } from "./contents/names.ts";
 
 /** Nothing waits for a server that has stalled, and no housekeeping is left running. */
 const SETTINGS = [
@@ -151,7 +151,7 @@ export class Git {
     return finished.code === 0 ? String(finished.stdout).replace(/\n$/, "") : null;
   }
 
-  /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
+  /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `contents/names.ts` describes. */
   async list(args: string[], input?: string): Promise<string[]> {
     return decodeNames(await this.bytes(args, input));
   }

@@ -1,18 +1,18 @@
 /** Before a workspace is removed, puts its unpushed work on branches of the source, and shows that they hold it all. */
 import { join } from "node:path";
 import { commitTree, withOwnIndex } from "./checkpoint.ts";
-import { compareDisk } from "./comparison.ts";
+import { compareDisk } from "./contents/comparison.ts";
+import { describeDoubt } from "./contents/doubtful.ts";
+import { shareObjects } from "./contents/files.ts";
+import { sortLeftovers } from "./contents/leftovers.ts";
+import { listed, readable } from "./contents/names.ts";
+import { findSideWork } from "./contents/side-work.ts";
+import { readStatus, stageOverlooked, stageSource } from "./contents/staging.ts";
 import { dropLocks, findDamage } from "./damage.ts";
-import { describeDoubt } from "./doubtful.ts";
-import { commonFolder } from "./fetch.ts";
-import { shareObjects } from "./files.ts";
 import type { Git } from "./git.ts";
-import { sortLeftovers } from "./leftovers.ts";
-import { listed, readable } from "./names.ts";
+import { commonFolder } from "./repository/fetch.ts";
+import { submodulesWithWork } from "./repository/submodules.ts";
 import { keepCommit } from "./rescue.ts";
-import { findSideWork } from "./side-work.ts";
-import { readStatus, stageOverlooked, stageSource } from "./staging.ts";
-import { submodulesWithWork } from "./submodules.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The workspace holds something that would be lost with it. */

@@ -3,14 +3,14 @@ import { errorMessage } from "../../src/core/retry/transient.ts";
 import { isMissingBase } from "../../src/core/session/base.ts";
 import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
 import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder, setAside } from "./damage.ts";
-import { refresh, remoteOf } from "./fetch.ts";
-import { inherit } from "./inherit.ts";
 import { UnsavedError } from "./keep.ts";
-import { WORKSPACE_KINDS } from "./kinds.ts";
-import { findRemote } from "./origin.ts";
-import { connected, exclusively } from "./remote.ts";
+import { WORKSPACE_KINDS } from "./kinds/index.ts";
 import { removeWorkspace } from "./remove.ts";
-import { fetchSubmodules } from "./submodules.ts";
+import { refresh, remoteOf } from "./repository/fetch.ts";
+import { inherit } from "./repository/inherit.ts";
+import { findRemote } from "./repository/origin.ts";
+import { connected, exclusively } from "./repository/remote.ts";
+import { fetchSubmodules } from "./repository/submodules.ts";
 import { recordFile, type Workspace, type WorkspaceRecord } from "./workspace.ts";
 
 export interface Prepared {

@@ -1,12 +1,19 @@
 import type { AskSpec } from "../../src/core/protocol/job.ts";
-import { fetchOmittedFiles, fetchSides } from "./fetch.ts";
 import type { Git } from "./git.ts";
-import { inheritKeys } from "./inherit.ts";
-import type { Remote } from "./origin.ts";
-import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches, fetchInto } from "./remote.ts";
-import type { Source } from "./source.ts";
+import { removeWorktree } from "./kinds/worktree.ts";
+import { fetchOmittedFiles, fetchSides } from "./repository/fetch.ts";
+import { inheritKeys } from "./repository/inherit.ts";
+import type { Remote } from "./repository/origin.ts";
+import {
+  type Access,
+  connected,
+  exclusively,
+  FETCH_FLAGS,
+  fetchBranches,
+  fetchInto,
+} from "./repository/remote.ts";
+import type { Source } from "./repository/source.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
-import { removeWorktree } from "./worktree.ts";
 
 /** The base's tip, in a reading copy. */
 export const READING_BASE = "refs/worktree/base";

@@ -3,8 +3,15 @@ import type { ShipSpec } from "../../src/core/protocol/job.ts";
 import type { Release, Shipped } from "../../src/core/protocol/milestone.ts";
 import { oneLine } from "../../src/core/text/outside.ts";
 import { type Git, GitError } from "./git.ts";
-import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches, pushArguments } from "./remote.ts";
-import { findSigningFault, readRules } from "./rules.ts";
+import {
+  type Access,
+  connected,
+  exclusively,
+  FETCH_FLAGS,
+  fetchBranches,
+  pushArguments,
+} from "./repository/remote.ts";
+import { findSigningFault, readRules } from "./repository/rules.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
 
 const PROTECTED = /protected branch|GH006|GH013|hook declined|currently checked out|current branch/i;

@@ -2,10 +2,10 @@ import { existsSync, rmSync } from "node:fs";
 import { sessionStateDir } from "../layout.ts";
 import { keptBrokenFolders } from "./damage.ts";
 import { isHeldBy, keepWork } from "./keep.ts";
-import { WORKSPACE_KINDS } from "./kinds.ts";
-import { exclusively } from "./remote.ts";
+import { WORKSPACE_KINDS } from "./kinds/index.ts";
+import { holderOf } from "./kinds/worktree.ts";
+import { exclusively } from "./repository/remote.ts";
 import { trackingRef, type Workspace } from "./workspace.ts";
-import { holderOf } from "./worktree.ts";
 
 /** Removes the folder and the record. A branch that the runner made goes too, if `isSpent` says so of its tip. */
 async function discard(workspace: Workspace, isSpent: (tip: string) => Promise<boolean>): Promise<void> {

@@ -1,7 +1,7 @@
 import { MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
 import type { Work } from "../../src/core/protocol/report.ts";
 import type { Snapshot } from "./checkpoint.ts";
-import { readable } from "./names.ts";
+import { readable } from "./contents/names.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Where the branch left its base, or the base itself for a branch that shares no history with it. */

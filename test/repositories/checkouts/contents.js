@@ -82,7 +82,7 @@ export const CONTENTS = [
   {
     name: "crlf-in-base",
     // Git shows such a file as changed from the start, and may commit it with either kind of line end.
-    not: ["history", "colleague", "leak", "stashes", "detached"],
+    not: ["history", "colleague", "leak", "stashes", "detached", "git-crypt"],
     weight: 0.5,
     arrange(scene) {
       scene.attributes.push("*.ini text");

@@ -1,0 +1,98 @@
+import { join } from "node:path";
+import { isExecutable } from "../../environment.ts";
+import { compareDisk } from "../../workspaces/contents/comparison.ts";
+import { sortLeftovers } from "../../workspaces/contents/leftovers.ts";
+import {
+  doubtfulAmong,
+  readStatus,
+  type Status,
+  stageOverlooked,
+  stageSource,
+} from "../../workspaces/contents/staging.ts";
+import { GitError } from "../../workspaces/git.ts";
+import { boundGit, signingStop } from "../bound-git.ts";
+import { type Publication, type Stop, toAgent } from "../step.ts";
+import { findConflicts } from "./conflicts.ts";
+import { aboutLeftOut, inspect } from "./inspection.ts";
+import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } from "./readiness.ts";
+
+/** A hook may change files, and git may overlook some. Either calls for one more commit. */
+const MAX_COMMITS = 3;
+
+/** Git's own message for a merge passes the rules that repositories have for messages. */
+function messageArguments({ workspace, rules }: Publication): string[] {
+  const hasRules = rules.hooks !== null && isExecutable(join(rules.hooks, "commit-msg"));
+  return hasRules && workspace.operation
+    ? ["--no-edit", "--cleanup=strip"]
+    : ["--cleanup=whitespace", "--file=-"];
+}
+
+/** Resolves to git's words if the commit is refused. */
+async function commitSource(publication: Publication, { head, pending }: Status): Promise<string | null> {
+  const { workspace, spec } = publication;
+  const { git } = workspace;
+  const mayDiffer = await stageSource(workspace, git, head ?? "", pending);
+  const isStaged =
+    mayDiffer &&
+    (await git.ask(["diff-index", "--cached", "--quiet", "--ignore-submodules=none", "HEAD", "--"])) === null;
+  if (!isStaged && workspace.operation === null) return null;
+
+  const args = ["commit", "--quiet", "--allow-empty", ...messageArguments(publication)];
+  const refusal = await boundGit(publication, args, spec.commit_message);
+  if (refusal === null && publication.rules.hooks !== null)
+    workspace.update({ hooked: [...(workspace.record.hooked ?? []), await workspace.head()] });
+  return refusal;
+}
+
+/** The agent is to commit by itself, so it also has to know what was left out. */
+async function refused(
+  publication: Publication,
+  { head, pending }: Status,
+  output: string,
+): Promise<Stop | null> {
+  const { workspace, spec } = publication;
+  const reason = `The commit of what you left, with the message "${spec.commit_message}", was refused. Put right what this says, and commit the work yourself. Do not skip or change a hook.`;
+  const doubts = await doubtfulAmong(workspace, pending, head ?? "HEAD");
+  return (
+    signingStop(publication, output) ??
+    toAgent("commit", `${reason}\n\n${output}`, aboutLeftOut([...doubts.values()]))
+  );
+}
+
+async function commitAndInspect(publication: Publication, first: Status): Promise<Stop | null> {
+  const { workspace } = publication;
+  for (let count = 1, status = first; ; count++, status = await readStatus(workspace)) {
+    const refusal = await commitSource(publication, status);
+    if (refusal !== null) {
+      // Some hooks correct the files and then fail, and pass the second time.
+      const hasCorrected = (await readStatus(workspace)).pending.some(({ code }) => /^[^?]M/.test(code));
+      if (hasCorrected && count === 1) continue;
+      return refused(publication, status, refusal);
+    }
+    const head = await workspace.head();
+    const comparison = await compareDisk(workspace, head);
+    const leftovers = await sortLeftovers(workspace, comparison.differences, head);
+    if (leftovers.overlooked.length === 0 || count === MAX_COMMITS)
+      return toAgent("commit", ...(await inspect(publication, head, comparison, leftovers)));
+    await stageOverlooked(workspace, workspace.git, head, leftovers.overlooked);
+  }
+}
+
+/** Commits the source that is uncommitted. It passes only if the branch then holds all of the work, and nothing else. */
+export async function commitWhatIsLeft(publication: Publication): Promise<Stop | null> {
+  const { workspace } = publication;
+  try {
+    const status = await readStatus(workspace);
+    const obstacle =
+      findUnfinished(workspace) ??
+      (await returnToBranch(workspace, status)) ??
+      (await findConflicts(publication, status)) ??
+      (await findForcedFiles(workspace, status)) ??
+      (await findMassDeletion(workspace, status));
+    return obstacle === null ? await commitAndInspect(publication, status) : toAgent("commit", obstacle);
+  } catch (error) {
+    // As when one of the repository's filters refuses a file.
+    if (error instanceof GitError) return toAgent("commit", `The work cannot be committed. ${error.message}`);
+    throw error;
+  }
+}

@@ -1,0 +1,154 @@
+/** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
+import type { Comparison } from "../../workspaces/contents/comparison.ts";
+import { type Doubt, describeDoubt } from "../../workspaces/contents/doubtful.ts";
+import type { Leftovers } from "../../workspaces/contents/leftovers.ts";
+import { listed, readable } from "../../workspaces/contents/names.ts";
+import { findSideWork, type SideWork } from "../../workspaces/contents/side-work.ts";
+import { changesBetween, changesIn, type FileChange, GITLINK } from "../../workspaces/contents/trees.ts";
+import { declaredSubmodules, submodulesWithWork } from "../../workspaces/repository/submodules.ts";
+import type { Workspace } from "../../workspaces/workspace.ts";
+import { missingFiles, withoutSuccessor } from "../history/survival.ts";
+import { unpublishedCommits } from "../publication.ts";
+import { type Publication, short } from "../step.ts";
+import { openDoubts } from "./own-files.ts";
+
+function complaint(text: string, items: string[]): string | null {
+  return items.length > 0 ? `${text}\n${listed(items)}` : null;
+}
+
+export function aboutLeftOut(doubts: Doubt[]): string | null {
+  return complaint(
+    "These were left out of the commit. Delete each or add it to .gitignore. If one belongs in the repository, commit it yourself:",
+    doubts.map(describeDoubt),
+  );
+}
+
+function aboutLeftovers(
+  workspace: Workspace,
+  { repositories, doubts, hidden, overlooked }: Leftovers,
+): (string | null)[] {
+  workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
+  return [
+    aboutLeftOut(doubts),
+    complaint(
+      "Each of these folders is a git repository of its own, or stands in the place of one, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
+      repositories,
+    ),
+    complaint(
+      "These files have changed, and git has been told to overlook that. Undo the change, or run `git update-index --no-assume-unchanged` and `--no-skip-worktree` on each:",
+      hidden.map(({ path }) => path),
+    ),
+    complaint(
+      "These files differ from the commit, although they were committed. A hook or a filter keeps changing them, or git refuses their names:",
+      overlooked.map(({ path }) => path),
+    ),
+  ];
+}
+
+async function aboutSubmodules(
+  workspace: Workspace,
+  { gitlinks }: Comparison,
+  changes: FileChange[],
+): Promise<string[]> {
+  if (gitlinks.size === 0) return [];
+  const declared = await declaredSubmodules(workspace);
+  const embedded = [...gitlinks.keys()].filter(
+    (folder) =>
+      !declared.includes(folder) &&
+      changes.some(({ path, after }) => path === folder && after?.mode === GITLINK),
+  );
+  const withWork = (await submodulesWithWork(workspace, gitlinks)).filter(
+    ({ folder }) => !embedded.includes(folder),
+  );
+  return [
+    ...embedded
+      .map(readable)
+      .map(
+        (folder) =>
+          `${folder} is a repository of its own, and only a link to it is committed. Run \`git rm --cached\` on it, and delete the .git in it.`,
+      ),
+    ...withWork.map(({ folder, isCommitted }) =>
+      isCommitted
+        ? `${readable(folder)} is a repository of its own, at a commit that its remote lacks, so nobody could check this branch out. Only this repository is pushed.`
+        : `${readable(folder)} is a submodule, and has changes of its own. Only this repository is pushed, so undo them, or make them here.`,
+    ),
+  ];
+}
+
+/** Work that was applied, cherry-picked or squashed into the branch is on it, though its commit is not. */
+async function isTakenIn(
+  { workspace, base }: Publication,
+  { commit, name }: SideWork,
+  head: string,
+): Promise<boolean> {
+  const { git } = workspace;
+  if (name?.startsWith("stash@")) {
+    const untracked = await git.commitOf(`${commit}^3`);
+    const tracked = await missingFiles(git, await changesBetween(git, `${commit}^`, commit), commit, head);
+    const others = untracked
+      ? await missingFiles(git, await changesIn(git, [untracked]), untracked, head)
+      : [];
+    return tracked.length + others.length === 0;
+  }
+  const [own, successors] = await Promise.all([
+    git.commitsBetween([head, base], [commit]),
+    git.commitsBetween([commit, base], [head]),
+  ]);
+  const left = await withoutSuccessor(workspace, own, successors);
+  return (await missingFiles(git, await changesIn(git, left), commit, head)).length === 0;
+}
+
+async function aboutSideWork(publication: Publication, head: string): Promise<string | null> {
+  const { workspace, bench } = publication;
+  const found: SideWork[] = [];
+  for (const work of await findSideWork(workspace, head))
+    if (!(await isTakenIn(publication, work, head))) found.push(work);
+  const fresh = workspace.ask(found.map(({ commit }) => `side:${commit}`));
+  const items = found.map(({ commit, name, subject }) => `${name ?? short(commit)}: ${subject}`);
+  if (fresh.length > 0)
+    return complaint(
+      `This work of yours is not on ${workspace.record.branch}. Bring to that branch what belongs to the task:`,
+      items,
+    );
+  if (items.length > 0)
+    bench.notice(`The agent has left this beside the branch, and it is not pushed:\n${listed(items)}`);
+  return null;
+}
+
+async function aboutSignatures({ workspace, rules }: Publication, commits: string[]): Promise<string | null> {
+  if (!rules.signs) return null;
+  const unsigned: string[] = [];
+  for (const commit of commits) {
+    const [header = ""] = (await workspace.git.run(["cat-file", "commit", commit])).split("\n\n");
+    if (!/^gpgsig/m.test(header)) unsigned.push(commit);
+  }
+  const oldest = unsigned.at(-1);
+  if (!oldest) return null;
+  const remedy = `git rebase --force-rebase --gpg-sign ${short(oldest)}^`;
+  return complaint(
+    `The repository signs its commits, and these are not signed. Run \`${remedy}\`:`,
+    unsigned.map(short),
+  );
+}
+
+/** Resolves to what the agent has to put right, with null for each thing that is in order. */
+export async function inspect(
+  publication: Publication,
+  head: string,
+  comparison: Comparison,
+  leftovers: Leftovers,
+): Promise<(string | null)[]> {
+  const { workspace } = publication;
+  const commits = await unpublishedCommits(publication, head);
+  const changes = await changesIn(workspace.git, commits);
+  return [
+    ...aboutLeftovers(workspace, leftovers),
+    ...(await aboutSubmodules(workspace, comparison, changes)),
+    await aboutSideWork(publication, head),
+    complaint(
+      "Your commits hold these files. Unless one belongs in the repository as it is, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
+      (await openDoubts(publication, head, changes)).map(describeDoubt),
+    ),
+    await aboutSignatures(publication, commits),
+  ];
+}

@@ -1,0 +1,100 @@
+/** Looks at the files in the agent's own commits, in every version that a push would take along. */
+import { hashFile } from "../../workspaces/contents/comparison.ts";
+import {
+  type Doubt,
+  ENCRYPTING_FILTER,
+  filtersOf,
+  findDoubts,
+  ignoredAmong,
+} from "../../workspaces/contents/doubtful.ts";
+import { statsOf } from "../../workspaces/contents/files.ts";
+import { fileAt } from "../../workspaces/contents/names.ts";
+import {
+  contentOf,
+  type Entry,
+  type FileChange,
+  GITLINK,
+  readTree,
+  sizesOf,
+} from "../../workspaces/contents/trees.ts";
+import type { Workspace } from "../../workspaces/workspace.ts";
+import type { Publication } from "../step.ts";
+
+type Version = FileChange & { after: Entry };
+
+const GIT_CRYPT_HEADER = "\0GITCRYPT";
+
+async function isInClear(workspace: Workspace, { path, after }: Version, filter: string): Promise<boolean> {
+  const content = await contentOf(workspace.git, after);
+  if (content.length === 0 || !after.mode.startsWith("100")) return false;
+  if (filter.startsWith("git-crypt")) return !content.toString("latin1").startsWith(GIT_CRYPT_HEADER);
+  const file = fileAt(workspace.path, path);
+  const stats = statsOf(file);
+  return stats?.isFile() === true && hashFile(file, stats, after.id) === after.id;
+}
+
+/** Build output in a commit is taken to be meant. */
+async function doubtsAbout(
+  workspace: Workspace,
+  versions: Version[],
+  seen: string,
+): Promise<[Version, Doubt][]> {
+  const sizes = await sizesOf(
+    workspace.git,
+    versions.map(({ after }) => after),
+  );
+  const candidates = versions.map(({ path, before }, index) => ({
+    path,
+    isNew: before === null,
+    bytes: sizes[index],
+  }));
+  const [doubts, ignored, filters] = await Promise.all([
+    findDoubts(workspace, candidates, seen),
+    ignoredAmong(
+      workspace,
+      candidates.filter(({ isNew }) => isNew).map(({ path }) => path),
+    ),
+    filtersOf(workspace, [...new Set(versions.map(({ path }) => path))]),
+  ]);
+
+  const found: [Version, Doubt][] = [];
+  for (const version of versions) {
+    const { path } = version;
+    const [doubt, filter = ""] = [doubts.get(path), filters.get(path)];
+    if (ENCRYPTING_FILTER.test(filter) && (await isInClear(workspace, version, filter)))
+      found.push([version, { kind: "clear", subject: path }]);
+    else if (doubt && doubt.kind !== "output" && doubt.kind !== "unencrypted") found.push([version, doubt]);
+    else if (ignored.has(path)) found.push([version, { kind: "ignored", subject: doubt?.subject ?? path }]);
+  }
+  return found;
+}
+
+/**
+ * The doubts that the agent has yet to settle. It may keep a file once it has been asked, unless that is in clear.
+ * One that it has deleted again must leave the history too.
+ */
+export async function openDoubts(
+  { workspace, base }: Publication,
+  head: string,
+  changes: FileChange[],
+): Promise<Doubt[]> {
+  const versions = changes.filter(
+    (change): change is Version => change.after !== null && change.after.mode !== GITLINK,
+  );
+  const seen = workspace.published ?? base;
+  const found = await doubtsAbout(workspace, versions, seen);
+  if (found.length === 0) return [];
+
+  const [present, pushed] = await Promise.all([readTree(workspace.git, head), readTree(workspace.git, seen)]);
+  // A rebase makes new commits of files that are pushed already.
+  const unseen = found.filter(([{ path, after }, { kind }]) =>
+    kind === "clear" || kind === "large" ? pushed.get(path)?.id !== after.id : !pushed.has(path),
+  );
+  const fresh = workspace.ask(unseen.map(([, { subject }]) => `file:${subject}`));
+  return unseen
+    .filter(
+      ([{ path }, { kind, subject }]) =>
+        kind === "clear" || !present.has(path) || fresh.includes(`file:${subject}`),
+    )
+    .map(([, doubt]) => doubt);
+}

@@ -1,0 +1,68 @@
+/** An agent may amend, squash and rebase what was pushed. It may not drop it, unless a person has asked for that. */
+import { DISCARD } from "../../../src/core/session/permission.ts";
+import { listed } from "../../workspaces/contents/names.ts";
+import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
+import { forkPoint } from "../../workspaces/work.ts";
+import { type Publication, type Stop, short, toAgent } from "../step.ts";
+import { compareWork, missingFiles, withoutSuccessor } from "./survival.ts";
+
+/**
+ * The files in which `head` has lost the work of `pushed`. A branch that changes nothing has lost all of it.
+ * With `mayRevise`, an amended or rebased commit may have given up some of its files.
+ */
+async function findLostFiles(
+  publication: Publication,
+  pushed: string,
+  head: string,
+  mayRevise: boolean,
+): Promise<string[]> {
+  const { workspace, base, purgedTips } = publication;
+  const { git } = workspace;
+  if (pushed === head) return [];
+  const isEmpty = (await changesBetween(git, await forkPoint(workspace, head), head)).length === 0;
+  const replaced = await git.commitsBetween([base, ...purgedTips, isEmpty ? null : head], [pushed]);
+  if (replaced.length === 0) return [];
+  if (isEmpty) return missingFiles(git, await changesIn(git, replaced), pushed, head);
+
+  const successors = await git.commitsBetween([pushed, base], [head]);
+  const dropped = await withoutSuccessor(workspace, replaced, successors);
+  const lost = await missingFiles(git, await changesIn(git, dropped), pushed, head);
+  // A file that a new commit takes out stays in the branch's history.
+  const touched = new Set((await changesIn(git, successors)).map(({ path }) => path));
+  const { undone, changed } = await compareWork(git, await changesIn(git, replaced), pushed, head);
+  const vanished = undone.filter((path) => !touched.has(path));
+  return [...new Set([...lost, ...(mayRevise && vanished.length < changed ? [] : vanished)])];
+}
+
+export async function keepPushedWork(publication: Publication): Promise<Stop | null> {
+  const { workspace, spec, bench } = publication;
+  const { published } = workspace;
+  const mayRevise = spec.permitted?.includes("revise") ?? false;
+  const lost = published
+    ? await findLostFiles(publication, published, await workspace.head(), mayRevise)
+    : [];
+  if (!published || lost.length === 0) return null;
+  if (spec.permitted?.includes("discard")) {
+    bench.notice(`As a person has asked, this push takes away the work of ${published} in:\n${listed(lost)}`);
+    return null;
+  }
+  return toAgent(
+    "history",
+    `The branch has lost work that was pushed before, in:\n${listed(lost)}\n\nBring it back from the commit ${short(published)}, as with \`git merge ${short(published)}\`. If part of it has to go, take that out in a new commit on top. If all of it has to go, say why: a person can allow it with the message "${DISCARD}".`,
+  );
+}
+
+/** A plan's finished tasks must be on the branch as others see it, which they may have deleted or rewritten. */
+export async function keepFinishedTasks(publication: Publication): Promise<Stop | null> {
+  const { workspace, spec, base } = publication;
+  const finished = spec.finished_work;
+  if (!finished) return null;
+  const { git, record } = workspace;
+  const tip = (spec.permitted?.includes("discard") ? null : workspace.published) ?? (await workspace.head());
+  // A commit that a rebase has replaced may be unknown here. Then only a branch with no work at all shows a loss.
+  const isGone = (await git.commitOf(finished))
+    ? (await findLostFiles(publication, finished, tip, true)).length > 0
+    : await git.contains(base, tip);
+  const reason = `${record.branch} no longer holds the work of the finished tasks, which ended at ${short(finished)}`;
+  return isGone ? { to: "person", reason, lostTasks: true } : null;
+}

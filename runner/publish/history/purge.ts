@@ -1,0 +1,85 @@
+/** A base is force-pushed to purge something, such as a secret. No push of a session may bring that back. */
+import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
+import { formerTips, headMoves, madeHere } from "../../workspaces/contents/history.ts";
+import { listed } from "../../workspaces/contents/names.ts";
+import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
+import { forkPoint } from "../../workspaces/work.ts";
+import { type Publication, type Stop, short, toAgent } from "../step.ts";
+import { moveCommits } from "./take-in.ts";
+
+const MAX_COMPARED_COMMITS = 2000;
+
+/** The commits of `tips` that the base has lost and the branch still holds, newest first. */
+async function heldCommits({ workspace, base }: Publication, tips: string[]): Promise<string[]> {
+  if (tips.length === 0) return [];
+  const lost = new Set(await workspace.git.commitsBetween([base], tips));
+  if (lost.size === 0) return [];
+  return (await workspace.git.commitsBetween([base], ["HEAD"])).filter((commit) => lost.has(commit));
+}
+
+function askPerson({ workspace, remoteTip }: Publication, held: string[]): Stop {
+  const { baseBranch, record, path } = workspace;
+  const commits = held.slice(0, 5).map(short).join(", ");
+  const remedy = remoteTip === null ? `Rebase it without them in ${path}` : "Push it without them, by force";
+  return {
+    to: "person",
+    reason: `${record.branch} holds commits that a forced push has purged from ${baseBranch}: ${commits}. ${remedy}, or send the session the message "${KEEP_PURGED}"`,
+  };
+}
+
+/** A branch from before the session may be the very work that was taken off the base, so only a person can tell. */
+export async function findEarlierPurge(publication: Publication): Promise<Stop | null> {
+  const { workspace, spec, base, remoteTip, purgedTips } = publication;
+  const { given, asked = [] } = workspace.record;
+  if ((remoteTip === null && !given) || spec.pushed) return null;
+  const tips = (await formerTips(workspace, workspace.baseBranch)).filter(
+    (tip) => tip !== base && !purgedTips.includes(tip),
+  );
+  const held = (await heldCommits(publication, tips)).filter((commit) => !asked.includes(`purged:${commit}`));
+  if (held.length === 0) return null;
+  if (!spec.permitted?.includes("keep_purged")) return askPerson(publication, held);
+  workspace.ask(held.map((commit) => `purged:${commit}`));
+  return null;
+}
+
+/** Moves the session's own commits to the rewritten base. */
+export async function leavePurgedBase(publication: Publication): Promise<Stop | null> {
+  const { workspace, base, purgedTips, bench } = publication;
+  const held = await heldCommits(publication, purgedTips);
+  const [newest] = held;
+  if (!newest) return null;
+  const made = madeHere(await headMoves(workspace));
+  if (held.some((commit) => made.has(commit))) return askPerson(publication, held);
+
+  const stop = await moveCommits(publication, workspace.baseBranch, newest, base);
+  if (stop) return stop;
+  bench.notice(
+    `A forced push has rewritten ${workspace.baseBranch}, so the session's commits were moved to it`,
+  );
+  const left = await heldCommits(publication, purgedTips);
+  return left.length > 0 ? askPerson(publication, left) : null;
+}
+
+/** A squash or a cherry-pick brings back the files of a purged commit without the commit. */
+export async function refusePurgedFiles({ workspace, base, purgedTips }: Publication): Promise<Stop | null> {
+  if (purgedTips.length === 0) return null;
+  const { git, baseBranch } = workspace;
+  const purged = await changesIn(
+    git,
+    await git.commitsBetween([base], purgedTips, [`--max-count=${MAX_COMPARED_COMMITS}`]),
+  );
+  const versions = new Set(purged.map(({ path, after }) => after && `${after.id} ${path}`));
+  const own = [
+    ...(await changesIn(git, await git.commitsBetween([base], ["HEAD"]))),
+    ...(await changesBetween(git, await forkPoint(workspace, "HEAD"), "HEAD")),
+  ];
+
+  const paths: string[] = [];
+  for (const { path, after } of own) {
+    if (!after || paths.includes(path) || !versions.has(`${after.id} ${path}`)) continue;
+    const inBase = await git.run(["log", "-1", "--format=%H", `--find-object=${after.id}`, base, "--"]);
+    if (inBase === "") paths.push(path);
+  }
+  const reason = `A forced push has purged this content from ${baseBranch}, and your commits would bring it back. Rewrite them so that none of them has it:\n${listed(paths)}`;
+  return paths.length > 0 ? toAgent("history", reason) : null;
+}

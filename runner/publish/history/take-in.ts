@@ -1,0 +1,153 @@
+import { authorships, formerTips, headMoves, madeHere } from "../../workspaces/contents/history.ts";
+import { listed, readable } from "../../workspaces/contents/names.ts";
+import { changesBetween } from "../../workspaces/contents/trees.ts";
+import { forkPoint } from "../../workspaces/work.ts";
+import { boundGit, signingStop } from "../bound-git.ts";
+import { type Publication, type Stop, short, toAgent } from "../step.ts";
+
+const MAX_REMEMBERED_COMMITS = 1000;
+export const MERGE = ["merge", "--quiet", "--ff", "--no-squash", "--no-edit", "--no-autostash"];
+
+/** The name by which the agent knows a branch of the remote. */
+export function remoteName({ workspace }: Publication, branch: string): string {
+  return `${workspace.record.tracking ?? "origin"}/${branch}`;
+}
+
+export function unmergedFiles({ workspace }: Publication): Promise<string[]> {
+  return workspace.git
+    .list(["diff-files", "-z", "--name-only", "--diff-filter=U"])
+    .then((paths) => [...new Set(paths)]);
+}
+
+/** Runs a merge or a rebase. If it fails, the workspace is left as it was, and `onConflict` says what is to be done. */
+async function integrate(
+  publication: Publication,
+  args: string[],
+  onConflict: (files: string[]) => Stop | null,
+): Promise<Stop | null> {
+  const { workspace } = publication;
+  const output = await boundGit(publication, args);
+  if (output === null) return null;
+  const conflicts = await unmergedFiles(publication);
+  const { operation } = workspace;
+  if (operation) await workspace.git.run([operation, "--abort"]);
+  if (conflicts.length > 0) return onConflict(conflicts);
+  const reason = `\`git ${args[0]} ${args.at(-1)}\` has to pass before the push. Put right what this says, and run it.`;
+  return signingStop(publication, output) ?? toAgent("history", `${reason}\n\n${output}`);
+}
+
+/** The message is the one that git writes, which the rules that repositories have for messages let through. */
+function merge(
+  publication: Publication,
+  branch: string,
+  commit: string,
+  onConflict: (files: string[]) => Stop | null,
+): Promise<Stop | null> {
+  const message = `Merge remote-tracking branch '${remoteName(publication, branch)}'`;
+  return integrate(publication, [...MERGE, "--commit", "-m", message, commit], onConflict);
+}
+
+/** Moves the commits that follow `removed` to `onto`. A merge would bring back what a forced push has removed. */
+export function moveCommits(
+  publication: Publication,
+  branch: string,
+  removed: string,
+  onto: string,
+): Promise<Stop | null> {
+  const name = remoteName(publication, branch);
+  const args = ["rebase", "--quiet", "--no-autostash", "--no-autosquash", "--onto", onto, removed];
+  return integrate(publication, args, (files) =>
+    toAgent(
+      "history",
+      `A forced push has removed commits from ${name}, and they must not come back, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:\n${listed(files)}`,
+    ),
+  );
+}
+
+function mergeBranch(publication: Publication, commit: string): Promise<Stop | null> {
+  const { branch } = publication.workspace.record;
+  return merge(publication, branch, commit, (files) => ({ to: "agent", conflicts: files.map(readable) }));
+}
+
+/** The remote branch's tip that `head` was built on. A local branch may date from before the workspace. */
+async function formerTip({ workspace }: Publication, head: string): Promise<string | null> {
+  const { git, record } = workspace;
+  if (record.integrated) return (await git.contains(head, record.integrated)) ? record.integrated : null;
+  for (const tip of (await formerTips(workspace, record.branch)).reverse()) {
+    if ((await git.commitOf(tip)) && (await git.contains(head, tip))) return tip;
+  }
+  return null;
+}
+
+async function takeIn(publication: Publication, theirs: string): Promise<Stop | null> {
+  const { workspace } = publication;
+  const head = await workspace.head();
+  if (head === theirs) return null;
+  const former = await formerTip(publication, head);
+  if (former && !(await workspace.git.contains(theirs, former)))
+    return moveCommits(publication, workspace.record.branch, former, theirs);
+  return (await workspace.git.contains(head, theirs)) ? null : mergeBranch(publication, theirs);
+}
+
+/** An agent may rewrite the branch. If that dropped somebody else's commit, what was pushed is merged in again. */
+async function restoreOthersCommits(publication: Publication): Promise<Stop | null> {
+  const { workspace, base, purgedTips } = publication;
+  const { git, published } = workspace;
+  const { othersCommits = [] } = workspace.record;
+  if (published === null || othersCommits.length === 0) return null;
+  const replaced = await authorships(
+    git,
+    await git.commitsBetween(["HEAD", base, ...purgedTips], [published]),
+  );
+  if (replaced.size === 0) return null;
+  const rewritten = [...(await authorships(git, await git.commitsBetween([published], ["HEAD"]))).values()];
+  const isDropped = [...replaced.values()].some(
+    (commit) => othersCommits.includes(commit) && !rewritten.includes(commit),
+  );
+  return isDropped ? mergeBranch(publication, published) : null;
+}
+
+/** Takes in what others have pushed to the session's branch. What the agent has pushed by itself, it may also replace. */
+export async function takeInOthersPushes(publication: Publication): Promise<Stop | null> {
+  const { workspace, base, remoteTip: theirs, purgedTips } = publication;
+  const { git, record, published } = workspace;
+  if (theirs !== null && theirs !== record.integrated) {
+    const made = madeHere(await headMoves(workspace));
+    const added = await git.commitsBetween([record.integrated, base, ...purgedTips], [theirs]);
+    const others = added.filter((commit) => !made.has(commit));
+    const isOwnPush = made.has(theirs) && others.length === 0;
+    const stop = isOwnPush ? null : await takeIn(publication, theirs);
+    if (stop) return stop;
+
+    const othersCommits = [...(await authorships(git, others)).values(), ...(record.othersCommits ?? [])];
+    workspace.update({
+      integrated: theirs,
+      published: isOwnPush ? published : theirs,
+      othersCommits: othersCommits.slice(0, MAX_REMEMBERED_COMMITS),
+    });
+  }
+  return restoreOthersCommits(publication);
+}
+
+/** Whether the base has changed a workflow since the branch left it. */
+export async function lacksWorkflows(workspace: Publication["workspace"], head: string): Promise<boolean> {
+  const changes = await changesBetween(
+    workspace.git,
+    await forkPoint(workspace, head),
+    await workspace.base(),
+  );
+  return changes.some(({ path }) => path.startsWith(".github/workflows/"));
+}
+
+/** GitHub takes a branch whose workflows are merely out of date for one that changes them, which a token may not. */
+export async function takeInWorkflows(publication: Publication): Promise<Stop | null> {
+  const { workspace, base } = publication;
+  if (!workspace.record.needsWorkflows || !(await lacksWorkflows(workspace, "HEAD"))) return null;
+  const name = remoteName(publication, workspace.baseBranch);
+  return merge(publication, workspace.baseBranch, base, (files) =>
+    toAgent(
+      "history",
+      `The remote takes the push only with the latest workflows of ${name}. Merge it, and resolve the conflicts in:\n${listed(files)}`,
+    ),
+  );
+}

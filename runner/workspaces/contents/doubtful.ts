@@ -1,0 +1,190 @@
+/** Tells source from the files that seldom belong in a commit. The agent is asked about those. */
+import { closeSync, openSync, readSync } from "node:fs";
+import type { Git } from "../git.ts";
+import type { Workspace } from "../workspace.ts";
+import { statsOf } from "./files.ts";
+import { fileAt } from "./names.ts";
+
+const MAX_FILE_BYTES = 50 * 2 ** 20;
+const SNIFFED_BYTES = 4096;
+
+const SECRET_NAMES = [
+  /^(\.env([._-].+)?|.+\.env|\.dev\.vars)$/,
+  /^id_(rsa|dsa|ecdsa|ed25519)(_sk)?$/,
+  /\.(p12|pfx|jks|keystore|kdbx|ppk|tfstate|tfstate\.backup)$/,
+  /^([._]netrc|\.git-credentials|\.pgpass|\.pypirc|\.htpasswd|\.vault-token|master\.key|credentials)$/,
+  /^\.?(secrets?|credentials|client_secret.*|service[-_]account.*)\.(json|ya?ml|toml)$/,
+];
+const SAMPLE_NAME =
+  /(^|[._-])(example|sample|template|tpl|dist|defaults|schema|enc|age|gpg)([._-]|$)|\.(ts|js|md)$/;
+const SECRET_CONTENT = [
+  /^-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----\s*$/m,
+  /"private_key":\s*"-----BEGIN/,
+  /^\S*_(authToken|password|auth)=[^$\s]/m,
+];
+
+const DEPENDENCIES =
+  /^(node_modules|bower_components|\.?venv|site-packages|\.pnpm-store|\.tox|\.terraform|Pods)$/;
+const CACHES =
+  /^(__pycache__|\.(pytest_cache|mypy_cache|ruff_cache|gradle|next|nuxt|svelte-kit|turbo|parcel-cache|cache|nyc_output)|.+\.egg-info)$/;
+const COMPILED = /\.(pyc|pyo|o|class|so|dylib|tsbuildinfo)$|^\.(DS_Store|coverage|eslintcache)$/;
+
+/** Source folders have these names too, so they count only at the top, or beside a build tool's file. */
+const OUTPUT_FOLDERS = /^(dist|build|out|target|coverage|_build|vendor)$/;
+const MANIFESTS = [
+  "package.json",
+  "Cargo.toml",
+  "pom.xml",
+  "build.gradle",
+  "pyproject.toml",
+  "composer.json",
+];
+
+export const ENCRYPTING_FILTER = /crypt|sops|secret|vault|seal|(^|[^a-z])age/i;
+
+const REASONS = {
+  secret: "may hold a secret",
+  dependencies: "installed dependencies",
+  output: "build output",
+  large: `larger than ${MAX_FILE_BYTES / 2 ** 20} MB`,
+  ignored: "ignored by the repository",
+  unencrypted: "must be encrypted, and the filter for that is not set up on this machine",
+  clear: "must be encrypted, and was committed in clear",
+};
+
+export interface Doubt {
+  kind: keyof typeof REASONS;
+  /** The file, or the folder for whose sake it is doubted. */
+  subject: string;
+}
+
+export interface Candidate {
+  path: string;
+  /** The repository does not have it yet. */
+  isNew: boolean;
+  /** Without it, the size on disk. */
+  bytes?: number;
+}
+
+export function describeDoubt({ kind, subject }: Doubt): string {
+  return `${subject} (${REASONS[kind]})`;
+}
+
+function beginningOf(file: Buffer): string {
+  if (!statsOf(file)?.isFile()) return "";
+  const descriptor = openSync(file, "r");
+  try {
+    const buffer = Buffer.alloc(SNIFFED_BYTES);
+    return buffer.toString("latin1", 0, readSync(descriptor, buffer));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function generatedFolder(root: string, path: string): Doubt | null {
+  let parent = "";
+  for (const name of path.split("/").slice(0, -1)) {
+    const subject = `${parent}${name}/`;
+    const isOutput =
+      OUTPUT_FOLDERS.test(name) &&
+      (parent === "" || MANIFESTS.some((file) => statsOf(fileAt(root, parent + file))));
+    if (DEPENDENCIES.test(name) || (isOutput && name === "vendor")) return { kind: "dependencies", subject };
+    if (CACHES.test(name) || isOutput) return { kind: "output", subject };
+    parent = subject;
+  }
+  return null;
+}
+
+/** By its name, a file or folder that a tool writes. */
+export function generated(root: string, path: string): Doubt | null {
+  const name = path.split("/").at(-1) ?? "";
+  // A link to the dependencies of another folder is a file.
+  if (name === "node_modules") return { kind: "dependencies", subject: path };
+  return generatedFolder(root, path) ?? (COMPILED.test(name) ? { kind: "output", subject: path } : null);
+}
+
+function isSecret(root: string, path: string): boolean {
+  const name = path.split("/").at(-1) ?? "";
+  if (SECRET_NAMES.some((pattern) => pattern.test(name)) && !SAMPLE_NAME.test(name)) return true;
+  const text = beginningOf(fileAt(root, path));
+  return SECRET_CONTENT.some((pattern) => pattern.test(text));
+}
+
+/** The filter that the repository's attributes give each of the paths that has one. */
+export async function filtersOf({ git }: Workspace, paths: string[]): Promise<Map<string, string>> {
+  const answers = await git.select(
+    ["check-attr", "filter"],
+    paths.map((path) => `./${path}`),
+  );
+  const filters = new Map<string, string>();
+  for (let index = 0; index < answers.length; index += 3) {
+    const [path = "", , filter = ""] = answers.slice(index, index + 3);
+    if (!["unspecified", "unset", "set"].includes(filter)) filters.set(path.slice(2), filter);
+  }
+  return filters;
+}
+
+/** Those of the filters that encrypt, by their names, and that the repository has no program for. */
+export async function missingFilters(git: Git, filters: Iterable<string>): Promise<Set<string>> {
+  const missing = new Set<string>();
+  for (const filter of new Set(filters)) {
+    if (!ENCRYPTING_FILTER.test(filter)) continue;
+    const settings = [`filter.${filter}.clean`, `filter.${filter}.process`];
+    if (!(await Promise.all(settings.map((key) => git.ask(["config", key])))).some(Boolean))
+      missing.add(filter);
+  }
+  return missing;
+}
+
+/** A repository that keeps its `dist` or `vendor` in git goes on doing so. */
+async function trackedFolders({ git }: Workspace, commit: string, doubts: Doubt[]): Promise<Set<string>> {
+  const folders = [...new Set(doubts.map(({ subject }) => subject))].filter((path) =>
+    /^[^\n]+\/$/.test(path),
+  );
+  if (folders.length === 0) return new Set();
+  const input = folders.map((folder) => `${commit}:${folder}\n`).join("");
+  const types = await git.lines(["cat-file", "--batch-check=%(objecttype)"], input);
+  return new Set(folders.filter((_, index) => types[index] === "tree"));
+}
+
+/** The doubt about each candidate that has one, by path. `commit` shows what the repository keeps already. */
+export async function findDoubts(
+  workspace: Workspace,
+  candidates: Candidate[],
+  commit: string,
+): Promise<Map<string, Doubt>> {
+  const root = workspace.path;
+  const doubts = new Map<string, Doubt>();
+  for (const { path, isNew } of candidates) {
+    const doubt = isNew && generated(root, path);
+    if (doubt) doubts.set(path, doubt);
+  }
+  const tracked = await trackedFolders(workspace, commit, [...doubts.values()]);
+  for (const [path, { subject }] of doubts) if (tracked.has(subject)) doubts.delete(path);
+
+  const rest = candidates.filter(({ path }) => !doubts.has(path));
+  const filters = await filtersOf(
+    workspace,
+    rest.map(({ path }) => path),
+  );
+  const missing = await missingFilters(workspace.git, filters.values());
+  for (const { path, isNew, bytes } of rest) {
+    const filter = filters.get(path) ?? "";
+    const size = bytes ?? statsOf(fileAt(root, path))?.size ?? 0;
+    if (missing.has(filter)) doubts.set(path, { kind: "unencrypted", subject: path });
+    else if (size > MAX_FILE_BYTES && filter !== "lfs") doubts.set(path, { kind: "large", subject: path });
+    else if (isNew && !ENCRYPTING_FILTER.test(filter) && isSecret(root, path))
+      doubts.set(path, { kind: "secret", subject: path });
+  }
+  return doubts;
+}
+
+/** Those of the paths that the repository's ignore rules match, whether git tracks them or not. */
+export async function ignoredAmong({ git }: Workspace, paths: string[]): Promise<Set<string>> {
+  // With "./" before it, no name is taken for a pattern.
+  const ignored = await git.select(
+    ["check-ignore", "--no-index"],
+    paths.map((path) => `./${path}`),
+  );
+  return new Set(ignored.map((path) => path.slice(2)));
+}

@@ -1,0 +1,64 @@
+/** Reads git's logs of refs, which show what was made in a workspace, and what a forced push has removed. */
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Git } from "../git.ts";
+import { commonFolder } from "../repository/fetch.ts";
+import type { Workspace } from "../workspace.ts";
+
+const MAX_FORMER_TIPS = 200;
+
+export interface Move {
+  from: string;
+  to: string;
+  /** Git's own words, such as `commit (amend): Fix the login`. */
+  action: string;
+}
+
+/** The moves of a ref, oldest first. */
+async function movesOf(git: Git, ref: string, file: string): Promise<Move[]> {
+  if (existsSync(file)) {
+    const rows = readFileSync(file, "utf8").matchAll(/^(\w+) (\w+) [^\t\n]*\t?(.*)$/gm);
+    return Array.from(rows, ([, from = "", to = "", action = ""]) => ({ from, to, action }));
+  }
+  // The file also has where the first move came from, but a repository in the reftable format has no such files.
+  if (!existsSync(join(commonFolder(git.cwd), "reftable")) || !(await git.commitOf(ref))) return [];
+  const rows = (await git.lines(["log", "--walk-reflogs", "--format=%H %gs", ref, "--"])).reverse();
+  const idOf = (row = ""): string => row.split(" ")[0] ?? "";
+  return rows.map((row, index) => ({
+    from: idOf(rows[index - 1]),
+    to: idOf(row),
+    action: row.replace(/^\w+ /, ""),
+  }));
+}
+
+export function headMoves(workspace: Workspace): Promise<Move[]> {
+  return movesOf(workspace.git, "HEAD", workspace.gitPath("logs/HEAD"));
+}
+
+export function madeHere(moves: Move[]): Set<string> {
+  const makes = /^(commit|merge|pull|rebase|cherry-pick|revert|am)\b/;
+  const onlyMoves = /^[^:]*\((start|finish|abort)\):|: fast-forward/i;
+  return new Set(
+    moves.filter(({ action }) => makes.test(action) && !onlyMoves.test(action)).map(({ to }) => to),
+  );
+}
+
+/** The commits at which a branch of the remote has been seen, in the workspace or its source, oldest first. */
+export async function formerTips(workspace: Workspace, branch: string): Promise<string[]> {
+  const ref = workspace.trackingRef(branch);
+  const { type, source } = workspace.record;
+  const tips: string[] = [];
+  for (const folder of type === "clone" ? [source, workspace.path] : [source]) {
+    const moves = await movesOf(workspace.git.at(folder), ref, join(commonFolder(folder), "logs", ref));
+    tips.push(...moves.slice(-MAX_FORMER_TIPS).flatMap(({ from, to }) => [from, to]));
+  }
+  return [...new Set(tips)].filter((id) => /[^0]/.test(id));
+}
+
+/** Names commits by what a rebase leaves as it is: author, time and subject. */
+export async function authorships(git: Git, commits: string[]): Promise<Map<string, string>> {
+  if (commits.length === 0) return new Map();
+  const log = ["log", "-z", "--no-walk=unsorted", "--no-merges", "--format=%H %ae %at %s", "--stdin"];
+  const rows = await git.list(log, `${commits.join("\n")}\n`);
+  return new Map(rows.map((row) => [row.slice(0, row.indexOf(" ")), row.slice(row.indexOf(" ") + 1)]));
+}

@@ -1,0 +1,43 @@
+import type { Workspace } from "../workspace.ts";
+import type { Difference } from "./comparison.ts";
+import { type Doubt, findDoubts } from "./doubtful.ts";
+
+/** The differences between the disk and a commit, by why the commit lacks them. */
+export interface Leftovers {
+  /** Folders that are repositories of their own. */
+  repositories: string[];
+  doubts: Doubt[];
+  /** Git has been told to overlook these, with `assume-unchanged` or `skip-worktree`. */
+  hidden: Difference[];
+  /** Source that git has missed, or that has changed since it was staged. */
+  overlooked: Difference[];
+}
+
+/** With these settings git sets the same marks by itself, and nobody meant anything by them. */
+async function markedFiles({ git }: Workspace): Promise<Set<string>> {
+  const isSparse = (await git.ask(["config", "--bool", "core.sparseCheckout"])) === "true";
+  const marksAll = (await git.lines(["config", "--bool", "--get-all", "core.ignoreStat"])).at(-2) === "true";
+  const rows = await git.list(["ls-files", "-z", "-v"]);
+  const marked = rows.filter((row) => (/^[a-z]/.test(row) && !marksAll) || (/^s/i.test(row) && !isSparse));
+  return new Set(marked.map((row) => row.slice(2)));
+}
+
+export async function sortLeftovers(
+  workspace: Workspace,
+  differences: Difference[],
+  commit: string,
+): Promise<Leftovers> {
+  const files = differences.filter(({ kind }) => kind !== "repository");
+  const candidates = files
+    .filter(({ kind }) => kind !== "removed")
+    .map(({ path, kind }) => ({ path, isNew: kind === "added" }));
+  const doubts = await findDoubts(workspace, candidates, commit);
+  const rest = files.filter(({ path }) => !doubts.has(path));
+  const marked = rest.some(({ entry }) => entry) ? await markedFiles(workspace) : new Set();
+  return {
+    repositories: differences.filter(({ kind }) => kind === "repository").map(({ path }) => path),
+    doubts: [...doubts.values()],
+    hidden: rest.filter(({ path }) => marked.has(path)),
+    overlooked: rest.filter(({ path }) => !marked.has(path)),
+  };
+}

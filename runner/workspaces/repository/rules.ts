@@ -1,0 +1,80 @@
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { isExecutable } from "../../environment.ts";
+import { type Git, GitError, type Setting } from "../git.ts";
+import type { Rules } from "../workspace.ts";
+import { commonFolder } from "./fetch.ts";
+import { hooksPathOf } from "./inherit.ts";
+
+/** The hooks that git runs for a commit, a merge, a rebase or a push. */
+const HOOKS = [
+  "pre-commit",
+  "prepare-commit-msg",
+  "commit-msg",
+  "post-commit",
+  "pre-merge-commit",
+  "post-merge",
+  "pre-rebase",
+  "post-rewrite",
+  "pre-push",
+];
+
+const AUTHORSHIP = "^(user\\.(name|email|signingkey)|gpg\\.format|commit\\.gpgsign)$";
+
+/** A program that asks for a passphrase in a window would otherwise wait for ever. */
+const SIGNING_PATIENCE_MS = 20_000;
+
+export function hooksIn(folder: string): string[] {
+  return HOOKS.filter((hook) => isExecutable(join(folder, hook)));
+}
+
+/** Null where git would not run the file. */
+export function digestOf(hook: string): string | null {
+  return isExecutable(hook) ? createHash("sha256").update(readFileSync(hook)).digest("hex") : null;
+}
+
+/** A relative `core.hooksPath` may name a folder that only the source has, which then stands in. */
+async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" | "isBorrowed" | "digests">> {
+  const path = await hooksPathOf(git);
+  const folders =
+    path === null
+      ? [join(commonFolder(git.cwd), "hooks")]
+      : [git.cwd, source].map((top) => resolve(top, path));
+  const hooks = folders.find((folder) => hooksIn(folder).length > 0) ?? null;
+  const files = hooks === null ? [] : hooksIn(hooks).map((hook) => join(hooks, hook));
+  const digests = Object.fromEntries(files.map((file) => [file, digestOf(file) ?? ""]));
+  return { hooks, digests, isBorrowed: hooks !== null && hooks !== folders[0] };
+}
+
+/** What a commit in the folder of `git` is bound by. */
+export async function readRules(git: Git, source: string): Promise<Rules> {
+  const [hooks, found] = await Promise.all([
+    findHooks(git, source),
+    git.ask(["config", "-z", "--get-regexp", AUTHORSHIP]),
+  ]);
+  const items = (found ?? "").split("\0").filter((item) => item !== "");
+  const values = new Map(
+    items.map((item) => item.split("\n")).map(([key = "", value = "true"]) => [key, value]),
+  );
+  const signs = /^(true|yes|on|[1-9]\d*)$/i.test(values.get("commit.gpgsign") ?? "");
+  return { ...hooks, signs, settings: [...values] satisfies Setting[] };
+}
+
+export function signingFault(words: string): string {
+  return `The repository signs its commits, and the key cannot be used here unattended, as when it needs a passphrase. Unlock it in ssh-agent or gpg-agent for the runner, or set commit.gpgsign to false. ${words}`;
+}
+
+/** Signs a commit that nothing refers to. Resolves to why that fails, with the remedy, or null. */
+export async function findSigningFault(git: Git, { signs, settings }: Rules): Promise<string | null> {
+  if (!signs) return null;
+  try {
+    const tree = await git.run(["mktree"]);
+    const signer = git.configured(settings).until(AbortSignal.timeout(SIGNING_PATIENCE_MS));
+    await signer.run(["commit-tree", "-S", "-m", "Try the signing key", tree]);
+    return null;
+  } catch (error) {
+    if (!(error instanceof GitError)) throw error;
+    return signingFault(error.message);
+  }
+}
