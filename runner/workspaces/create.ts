@@ -9,7 +9,7 @@ import { fetchOmittedFiles, fetchSides, remoteOf } from "./repository/fetch.ts";
 import { fallbackIdentity } from "./repository/identity.ts";
 import { inherit, inheritGeneratedHooks } from "./repository/inherit.ts";
 import { fetchLfsFiles, missingLfsSettings, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
-import { connected, fetchInto } from "./repository/remote.ts";
+import { connected, fetchInto, findPushDenial } from "./repository/remote.ts";
 import { openSource, type Source, type SourceOptions } from "./repository/source.ts";
 import { createSymlinks } from "./symlinks.ts";
 import { baseCommit, recordFile, trackingRef, type Workspace, type WorkspaceRecord } from "./workspace.ts";
@@ -46,6 +46,7 @@ export async function createWorkspace(
     throw new Error(`${workspace.path} exists already, and is not the runner's`);
 
   const source = await openSource(spec.workspace, preparation);
+  const denying = source.remote && findPushDenial(source.git, source.remote, preparation.access);
   const tips = await findTips(source, preparation);
   const checkpoint = await loadCheckpoint(workspace, source.git, preparation, former !== undefined);
   const known = checkpoint?.head ?? (await startOfBroken(source.git, former));
@@ -76,6 +77,8 @@ export async function createWorkspace(
     await inheritGeneratedHooks(workspace);
     createSymlinks(workspace.path, spec.workspace);
     if (checkpoint?.head === start) await restoreUncommitted(workspace, checkpoint.commit);
+    const denial = await denying;
+    if (denial) throw new Error(denial);
   } catch (error) {
     await rollBack(workspace);
     throw error;

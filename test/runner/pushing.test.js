@@ -80,6 +80,18 @@ describe.concurrent("a push", () => {
     expect(session.prompts()).toHaveLength(1);
   });
 
+  it("that the token may not make is found out before the turn", async () => {
+    github.addUser({ login: "reader", permission: "read", token: "reader-token" });
+    const { repo, spawn, configure } = await addProject("echo x > x", { token: "reader-token" });
+    const session = await spawn();
+    expect((await session.waitFor("Exited")).detail).toMatch(/may not push.*denied to reader/s);
+    expect(session.prompts()).toEqual([]);
+
+    await configure({ scm_config: scmConfig(github, repo) });
+    await session.restore();
+    await afterTurn(session, 1);
+  });
+
   it("is tried again after a 502", async () => {
     const { repo, spawn } = await addProject("echo x > x");
     const fault = failPushes(repo, { status: 502 });

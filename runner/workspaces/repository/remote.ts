@@ -113,3 +113,24 @@ export function pushArguments(target: string, flags: string[], refs: string[]): 
   const always = ["--quiet", "--no-follow-tags", "--recurse-submodules=no"];
   return [...settings, "push", ...always, ...flags, "--", target, ...refs];
 }
+
+const DENIED =
+  /returned error: 40[13]|authentication failed|could not read username|permission .*denied|not allowed to push|read[- ]only|write access/i;
+
+/** Begins a push of nothing, so that a remote that may only be read is found out before a turn is paid for. */
+export async function findPushDenial(
+  git: Git,
+  { target, address }: Remote,
+  access: Access,
+): Promise<string | null> {
+  if (/^(\/|file:)/.test(address)) return null;
+  const nothing = "refs/rondo/nothing/*:refs/rondo/nothing/*";
+  try {
+    await (await connected(git, access)).run(pushArguments(target, ["--dry-run"], [nothing]));
+    return null;
+  } catch (error) {
+    // Any other failure is the fetch's to report, or is over by the time of the real push.
+    if (!(error instanceof GitError) || !DENIED.test(error.stderr)) return null;
+    return `The runner may not push to the project's repo. Give its token or key write access. ${error.message}`;
+  }
+}
