@@ -1,8 +1,10 @@
 /** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
 import { runChecks } from "./checks.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
-import { keepFinishedTasks, keepPushedWork } from "./history/lost-work.ts";
-import { leavePurgedBase, refusePurgedFiles } from "./history/purge.ts";
+import { keepFinishedTasks, keepPushedWork, refuseUndoneTasks } from "./history/lost-work.ts";
+import { keepMergedWork, refuseBorrowedCommits } from "./history/merges.ts";
+import { leavePurgedBase } from "./history/purge.ts";
+import { refusePurgedContent } from "./history/purged-content.ts";
 import { takeInOthersPushes, takeInWorkflows } from "./history/take-in.ts";
 import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
 import type { Publication, Step, Stop } from "./step.ts";
@@ -11,13 +13,16 @@ import type { Publication, Step, Stop } from "./step.ts";
 const STEPS: Step[] = [
   requireHooks,
   commitWhatIsLeft,
+  refuseBorrowedCommits,
   holdCommitsToHooks,
   takeInOthersPushes,
   leavePurgedBase,
   takeInWorkflows,
-  refusePurgedFiles,
+  refusePurgedContent,
+  keepMergedWork,
   keepPushedWork,
   keepFinishedTasks,
+  refuseUndoneTasks,
   runChecks,
   runPrePushHook,
 ];

@@ -66,11 +66,16 @@ async function attempt(
   const { head, remoteTip } = passed;
   const { base, pushed } = await fetchTips(workspace, remote, access);
   if (pushed === head) return { kind: "done", isPushed: true };
+  const { integrated, branch } = workspace.record;
+  if (pushed === null && integrated !== null && workspace.ask([`deleted:${integrated}`]).length > 0)
+    throw new Error(
+      `Somebody has deleted ${branch} on the remote. If the session goes on, it pushes the branch again`,
+    );
   const isRewritten = base !== null && !(await workspace.git.contains(base, passed.base));
   if (pushed !== remoteTip || isRewritten) return { kind: "outdated" };
   if (pushed === null && !hasChanges) return { kind: "done", isPushed: false };
 
-  const ref = `refs/heads/${workspace.record.branch}`;
+  const ref = `refs/heads/${branch}`;
   try {
     await pushLfsFiles(workspace, remote, access, head);
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
@@ -89,6 +94,6 @@ async function attempt(
     return { kind: "outdated" };
   }
   // Git moves this ref by itself only for a push to a remote's name.
-  await workspace.git.run(["update-ref", workspace.trackingRef(workspace.record.branch), head]);
+  await workspace.git.run(["update-ref", workspace.trackingRef(branch), head]);
   return { kind: "done", isPushed: true };
 }

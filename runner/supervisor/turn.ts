@@ -4,11 +4,11 @@ import { failed } from "../jobs/context.ts";
 import type { Orders, Verdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";
 import { runCommands } from "../publish/checks.ts";
-import { ignoredWork } from "../publish/ignored.ts";
 import { runPipeline } from "../publish/pipeline.ts";
 import { openPublication } from "../publish/publication.ts";
 import { type Bench, type Stop, toAgent } from "../publish/step.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
+import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { listed } from "../workspaces/contents/names.ts";
 import { dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
@@ -97,14 +97,13 @@ export async function workOnTurn(
     await host.endProcesses();
     host.stopped.throwIfAborted();
     dropLocks(workspace);
+    const isBroken = (await findDamage(workspace)) !== null;
+    const ignored = isBroken ? [] : await noteIgnoredWork(workspace, nowMs);
+    if (ignored.length > 0) bench.notice(`Git ignores these, so they are not pushed:\n${listed(ignored)}`);
     if (result.kind !== "completed") return result;
     summary = result.summary;
-
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
-    if (await findDamage(workspace)) return { kind: "committed", summary };
-    const ignored = await ignoredWork(workspace, nowMs);
-    if (ignored.length > 0)
-      bench.notice(`Git ignores these, so they are neither pushed nor kept:\n${listed(ignored)}`);
+    if (isBroken) return { kind: "committed", summary };
   }
   return publish(workspace, spec, bench, summary).catch((error: unknown) =>
     failed(

@@ -145,8 +145,8 @@ export class Git {
   }
 
   /** For commands that answer no with exit code 1, which gives null. */
-  async ask(args: string[]): Promise<string | null> {
-    const finished = await this.#patiently(args);
+  async ask(args: string[], input?: string): Promise<string | null> {
+    const finished = await this.#patiently(args, input);
     if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
     return finished.code === 0 ? String(finished.stdout).replace(/\n$/, "") : null;
   }

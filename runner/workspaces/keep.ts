@@ -4,6 +4,7 @@ import { commitTree, withOwnIndex } from "./checkpoint.ts";
 import { compareDisk } from "./contents/comparison.ts";
 import { describeDoubt } from "./contents/doubtful.ts";
 import { shareObjects } from "./contents/files.ts";
+import { keepIgnoredSource } from "./contents/ignored.ts";
 import { sortLeftovers } from "./contents/leftovers.ts";
 import { listed, readable } from "./contents/names.ts";
 import { findSideWork } from "./contents/side-work.ts";
@@ -42,6 +43,7 @@ function lastWork(workspace: Workspace): Promise<{ work: string; unsaved: string
       leftovers = await sortLeftovers(workspace, comparison.differences, head);
     }
 
+    keepIgnoredSource(workspace, comparison.ignored);
     const { repositories, doubts, hidden, overlooked } = leftovers;
     const files = [...doubts.map(describeDoubt), ...[...hidden, ...overlooked].map(({ path }) => path)];
     const reasons = [

@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { sessionStateDir } from "../layout.ts";
+import { ignoredFolder } from "./contents/ignored.ts";
 import { keptBrokenFolders } from "./damage.ts";
 import { isHeldBy, keepWork } from "./keep.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
@@ -27,7 +28,9 @@ export function rollBack(workspace: Workspace): Promise<void> {
 
 function whereabouts({ path }: Workspace, source: string, branches: string[]): string | null {
   const folders = keptBrokenFolders(path);
+  const ignored = ignoredFolder(path);
   const sentences = [
+    ...(existsSync(ignored) ? [`Source files that git ignores are kept at ${ignored}`] : []),
     ...(folders.length > 0 ? [`An earlier state of the workspace is kept at ${folders.join(" and ")}`] : []),
     ...(branches.length > 0 ? [`Work that was not pushed is on ${branches.join(" and ")} in ${source}`] : []),
   ];

@@ -35,6 +35,8 @@ export interface WorkspaceRecord {
   othersCommits?: string[];
   /** Tips that the base has had. The last is the latest, and a forced push has removed the others. */
   baseTips?: string[];
+  /** Tips that a person's forced push has taken off the session's branch. */
+  removedTips?: string[];
   /** Commits that are known to have passed the repository's hooks. */
   hooked?: string[];
 
@@ -44,6 +46,11 @@ export interface WorkspaceRecord {
   asked?: string[];
   /** What the agent has yet to hear of a workspace that was made again. */
   news?: string;
+
+  /** The hooks that a clone has from its source. */
+  inheritedHooks?: string[];
+  /** The ignored source files that the agent has written. The clean-up keeps them. */
+  ignoredSource?: string[];
 
   identity: Environment;
   /** Git settings that the repository needs and the machine lacks. */

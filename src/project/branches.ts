@@ -40,7 +40,12 @@ export async function requireUsableBranches(
   writer: Writer,
   { branch, base }: Pick<SpawnRequest, "branch" | "base">,
 ): Promise<void> {
-  const isBase = branch && (branch === base || writer.sessions.liveWith("base", branch).length > 0);
+  if (branch && branch === base)
+    throw new Refusal(
+      400,
+      `Invalid branch: ${branch} is the base too. Leave \`--branch\` out, or name another`,
+    );
+  const isBase = branch && writer.sessions.liveWith("base", branch).length > 0;
   if (isBase && branch !== writer.settings.default_branch) {
     throw refuseSharedBranch(branch, "a branch that pull requests go into");
   }

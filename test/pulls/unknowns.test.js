@@ -56,6 +56,20 @@ describe.concurrent("a fact that cannot be read", () => {
     await world.rondo.waitFor(pull.id, "Merged");
   });
 
+  it.for([
+    ["actions/runs", /does not show workflow runs/],
+    ["rules/branches/main", /does not show the rules of main/],
+    ["/permission", /does not show who has write access/],
+  ])("is not taken for a missing feature when GitHub answers 404: %s", async ([path, pattern]) => {
+    const { repo, pull, accept, fail } = await world.withPull();
+    repo.setCheck(pull.number);
+    await world.rondo.waitFor(pull.id, ({ ci }) => ci === "passing");
+    fail({ path, status: 404, times: ALWAYS });
+    accept(pull);
+    expect(await shows(pull, pattern)).toMatchObject({ ready_commit: null });
+    expect(repo.pull(pull.number).merged).toBe(false);
+  });
+
   it("is not the rules of a plan that has none", async () => {
     const { pull, accept, fail } = await world.withPull();
     const message = "Upgrade to GitHub Pro or make this repository public to enable this feature.";

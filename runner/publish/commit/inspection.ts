@@ -1,10 +1,17 @@
 /** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
 import type { Comparison } from "../../workspaces/contents/comparison.ts";
 import { type Doubt, describeDoubt } from "../../workspaces/contents/doubtful.ts";
+import { ignoredSource } from "../../workspaces/contents/ignored.ts";
 import type { Leftovers } from "../../workspaces/contents/leftovers.ts";
 import { listed, readable } from "../../workspaces/contents/names.ts";
 import { findSideWork, type SideWork } from "../../workspaces/contents/side-work.ts";
-import { changesBetween, changesIn, type FileChange, GITLINK } from "../../workspaces/contents/trees.ts";
+import {
+  changesBetween,
+  changesIn,
+  contentOf,
+  type FileChange,
+  GITLINK,
+} from "../../workspaces/contents/trees.ts";
 import { declaredSubmodules, submodulesWithWork } from "../../workspaces/repository/submodules.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 import { missingFiles, withoutSuccessor } from "../history/survival.ts";
@@ -26,13 +33,19 @@ export function aboutLeftOut(doubts: Doubt[]): string | null {
 function aboutLeftovers(
   workspace: Workspace,
   { repositories, doubts, hidden, overlooked }: Leftovers,
+  { gitlinks }: Comparison,
 ): (string | null)[] {
+  const isSubmodule = (folder: string): boolean => gitlinks.has(folder.slice(0, -1));
   workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
   return [
     aboutLeftOut(doubts),
     complaint(
-      "Each of these folders is a git repository of its own, or stands in the place of one, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
-      repositories,
+      "Each of these folders is a git repository of its own, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
+      repositories.filter((folder) => !isSubmodule(folder)),
+    ),
+    complaint(
+      "Each of these folders is a submodule that is not checked out, so files in it would not be pushed. Move them out, or delete them:",
+      repositories.filter(isSubmodule),
     ),
     complaint(
       "These files have changed, and git has been told to overlook that. Undo the change, or run `git update-index --no-assume-unchanged` and `--no-skip-worktree` on each:",
@@ -115,6 +128,30 @@ async function aboutSideWork(publication: Publication, head: string): Promise<st
   return null;
 }
 
+/** An ignore rule such as `lib/` also hides new source. The checks would pass on it, and the pushed branch would not. */
+async function aboutIgnoredSource(
+  workspace: Workspace,
+  { ignored }: Comparison,
+  changes: FileChange[],
+): Promise<string | null> {
+  const files = ignoredSource(workspace, ignored);
+  const changed = changes.filter(({ path }) => !path.endsWith(".gitignore"));
+  const texts: string[] = [];
+  for (const { after } of files.length > 0 ? changed : [])
+    texts.push(String(await contentOf(workspace.git, after)));
+  const used = files.filter((file) => {
+    const parts = file
+      .replace(/(\/(index|__init__|mod))?\.\w+$/, "")
+      .split("/")
+      .slice(-2);
+    return texts.some((text) => text.includes(parts.join("/")) || text.includes(parts.join(".")));
+  });
+  return complaint(
+    "Your change seems to use these files, which git ignores, so they would not be pushed. If one is source, mend .gitignore or add it with `git add --force`:",
+    used.filter((file) => workspace.ask([`file:${file}`]).length > 0),
+  );
+}
+
 async function aboutSignatures({ workspace, rules }: Publication, commits: string[]): Promise<string | null> {
   if (!rules.signs) return null;
   const unsigned: string[] = [];
@@ -142,9 +179,10 @@ export async function inspect(
   const commits = await unpublishedCommits(publication, head);
   const changes = await changesIn(workspace.git, commits);
   return [
-    ...aboutLeftovers(workspace, leftovers),
+    ...aboutLeftovers(workspace, leftovers, comparison),
     ...(await aboutSubmodules(workspace, comparison, changes)),
     await aboutSideWork(publication, head),
+    await aboutIgnoredSource(workspace, comparison, changes),
     complaint(
       "Your commits hold these files. Unless one belongs in the repository as it is, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
       (await openDoubts(publication, head, changes)).map(describeDoubt),

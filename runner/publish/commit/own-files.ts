@@ -8,6 +8,7 @@ import {
   ignoredAmong,
 } from "../../workspaces/contents/doubtful.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
+import { isEncrypted } from "../../workspaces/contents/git-crypt.ts";
 import { fileAt } from "../../workspaces/contents/names.ts";
 import {
   contentOf,
@@ -22,12 +23,12 @@ import type { Publication } from "../step.ts";
 
 type Version = FileChange & { after: Entry };
 
-const GIT_CRYPT_HEADER = "\0GITCRYPT";
+const IN_CLEAR = ["clear", "decrypted"];
 
 async function isInClear(workspace: Workspace, { path, after }: Version, filter: string): Promise<boolean> {
   const content = await contentOf(workspace.git, after);
   if (content.length === 0 || !after.mode.startsWith("100")) return false;
-  if (filter.startsWith("git-crypt")) return !content.toString("latin1").startsWith(GIT_CRYPT_HEADER);
+  if (filter.startsWith("git-crypt")) return !isEncrypted(content);
   const file = fileAt(workspace.path, path);
   const stats = statsOf(file);
   return stats?.isFile() === true && hashFile(file, stats, after.id) === after.id;
@@ -88,13 +89,13 @@ export async function openDoubts(
   const [present, pushed] = await Promise.all([readTree(workspace.git, head), readTree(workspace.git, seen)]);
   // A rebase makes new commits of files that are pushed already.
   const unseen = found.filter(([{ path, after }, { kind }]) =>
-    kind === "clear" || kind === "large" ? pushed.get(path)?.id !== after.id : !pushed.has(path),
+    IN_CLEAR.includes(kind) || kind === "large" ? pushed.get(path)?.id !== after.id : !pushed.has(path),
   );
   const fresh = workspace.ask(unseen.map(([, { subject }]) => `file:${subject}`));
   return unseen
     .filter(
       ([{ path }, { kind, subject }]) =>
-        kind === "clear" || !present.has(path) || fresh.includes(`file:${subject}`),
+        IN_CLEAR.includes(kind) || !present.has(path) || fresh.includes(`file:${subject}`),
     )
     .map(([, doubt]) => doubt);
 }

@@ -48,14 +48,14 @@ export async function keepPushedWork(publication: Publication): Promise<Stop | n
   }
   return toAgent(
     "history",
-    `The branch has lost work that was pushed before, in:\n${listed(lost)}\n\nBring it back from the commit ${short(published)}, as with \`git merge ${short(published)}\`. If part of it has to go, take that out in a new commit on top. If all of it has to go, say why: a person can allow it with the message "${DISCARD}".`,
+    `The branch has lost work that was pushed before, in:\n${listed(lost)}\n\nBring each file back with \`git restore --source=${short(published)} -- FILE\`, and commit. A later commit may then take out a part that has to go. If all of it has to go, say why: a person can allow it with the message "${DISCARD}".`,
   );
 }
 
 /** A plan's finished tasks must be on the branch as others see it, which they may have deleted or rewritten. */
 export async function keepFinishedTasks(publication: Publication): Promise<Stop | null> {
   const { workspace, spec, base } = publication;
-  const finished = spec.finished_work;
+  const finished = spec.finished_work?.at(-1);
   if (!finished) return null;
   const { git, record } = workspace;
   const tip = (spec.permitted?.includes("discard") ? null : workspace.published) ?? (await workspace.head());
@@ -65,4 +65,25 @@ export async function keepFinishedTasks(publication: Publication): Promise<Stop 
     : await git.contains(base, tip);
   const reason = `${record.branch} no longer holds the work of the finished tasks, which ended at ${short(finished)}`;
   return isGone ? { to: "person", reason, lostTasks: true } : null;
+}
+
+/** A later task may change what an earlier one did, but only a person may have it undo all of that. */
+export async function refuseUndoneTasks({ workspace, spec, base }: Publication): Promise<Stop | null> {
+  const { finished_work: ends = [], permitted = [] } = spec;
+  const { git, published } = workspace;
+  if (permitted.includes("revise") || published === null) return null;
+  for (const [index, end] of ends.entries()) {
+    const changes = await changesIn(git, await git.commitsBetween([base, ends[index - 1]], [end]));
+    const isUndoneIn = async (commit: string): Promise<boolean> => {
+      const { undone, changed } = await compareWork(git, changes, end, commit);
+      return changed > 0 && undone.length === changed;
+    };
+    if (!(await isUndoneIn("HEAD")) || (await isUndoneIn(published))) continue;
+    const remedy = `Bring each file back with \`git restore --source=${short(end)} -- FILE\`, or say why it has to go`;
+    return toAgent(
+      "history",
+      `All that an earlier task did is undone. ${remedy}:\n${listed(changes.map(({ path }) => path))}`,
+    );
+  }
+  return null;
 }

@@ -1,13 +1,8 @@
 /** A base is force-pushed to purge something, such as a secret. No push of a session may bring that back. */
 import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
 import { formerTips, headMoves, madeHere } from "../../workspaces/contents/history.ts";
-import { listed } from "../../workspaces/contents/names.ts";
-import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
-import { forkPoint } from "../../workspaces/work.ts";
-import { type Publication, type Stop, short, toAgent } from "../step.ts";
+import { type Publication, type Stop, short } from "../step.ts";
 import { moveCommits } from "./take-in.ts";
-
-const MAX_COMPARED_COMMITS = 2000;
 
 /** The commits of `tips` that the base has lost and the branch still holds, newest first. */
 async function heldCommits({ workspace, base }: Publication, tips: string[]): Promise<string[]> {
@@ -58,28 +53,4 @@ export async function leavePurgedBase(publication: Publication): Promise<Stop | 
   );
   const left = await heldCommits(publication, purgedTips);
   return left.length > 0 ? askPerson(publication, left) : null;
-}
-
-/** A squash or a cherry-pick brings back the files of a purged commit without the commit. */
-export async function refusePurgedFiles({ workspace, base, purgedTips }: Publication): Promise<Stop | null> {
-  if (purgedTips.length === 0) return null;
-  const { git, baseBranch } = workspace;
-  const purged = await changesIn(
-    git,
-    await git.commitsBetween([base], purgedTips, [`--max-count=${MAX_COMPARED_COMMITS}`]),
-  );
-  const versions = new Set(purged.map(({ path, after }) => after && `${after.id} ${path}`));
-  const own = [
-    ...(await changesIn(git, await git.commitsBetween([base], ["HEAD"]))),
-    ...(await changesBetween(git, await forkPoint(workspace, "HEAD"), "HEAD")),
-  ];
-
-  const paths: string[] = [];
-  for (const { path, after } of own) {
-    if (!after || paths.includes(path) || !versions.has(`${after.id} ${path}`)) continue;
-    const inBase = await git.run(["log", "-1", "--format=%H", `--find-object=${after.id}`, base, "--"]);
-    if (inBase === "") paths.push(path);
-  }
-  const reason = `A forced push has purged this content from ${baseBranch}, and your commits would bring it back. Rewrite them so that none of them has it:\n${listed(paths)}`;
-  return paths.length > 0 ? toAgent("history", reason) : null;
 }

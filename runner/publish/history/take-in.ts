@@ -1,4 +1,10 @@
-import { authorships, formerTips, headMoves, madeHere } from "../../workspaces/contents/history.ts";
+import {
+  authorships,
+  formerTips,
+  headMoves,
+  madeHere,
+  remoteMoves,
+} from "../../workspaces/contents/history.ts";
 import { listed, readable } from "../../workspaces/contents/names.ts";
 import { changesBetween } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
@@ -107,6 +113,13 @@ async function restoreOthersCommits(publication: Publication): Promise<Stop | nu
   return isDropped ? mergeBranch(publication, published) : null;
 }
 
+/** Whether the agent has wound the remote branch back: the last move was a push from here, and its head has gone along. */
+async function hasWoundBack({ workspace }: Publication): Promise<boolean> {
+  const { git, record } = workspace;
+  const isPushedFromHere = (await remoteMoves(workspace, record.branch)).at(-1)?.action === "update by push";
+  return isPushedFromHere && !(await git.contains(await workspace.head(), record.integrated ?? "HEAD"));
+}
+
 /** Takes in what others have pushed to the session's branch. What the agent has pushed by itself, it may also replace. */
 export async function takeInOthersPushes(publication: Publication): Promise<Stop | null> {
   const { workspace, base, remoteTip: theirs, purgedTips } = publication;
@@ -115,7 +128,14 @@ export async function takeInOthersPushes(publication: Publication): Promise<Stop
     const made = madeHere(await headMoves(workspace));
     const added = await git.commitsBetween([record.integrated, base, ...purgedTips], [theirs]);
     const others = added.filter((commit) => !made.has(commit));
-    const isOwnPush = made.has(theirs) && others.length === 0;
+    const isForced = record.integrated !== null && !(await git.contains(theirs, record.integrated));
+    // A branch that is only wound back ends at one of the agent's commits, whoever has done it.
+    const isOwnPush =
+      made.has(theirs) && others.length === 0 && (added.length > 0 || (await hasWoundBack(publication)));
+    if (isForced && !isOwnPush)
+      workspace.update({
+        removedTips: [...new Set([...(record.removedTips ?? []), record.integrated ?? ""])],
+      });
     const stop = isOwnPush ? null : await takeIn(publication, theirs);
     if (stop) return stop;
 

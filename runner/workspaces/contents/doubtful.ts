@@ -3,13 +3,14 @@ import { closeSync, openSync, readSync } from "node:fs";
 import type { Git } from "../git.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
+import { findDecrypted } from "./git-crypt.ts";
 import { fileAt } from "./names.ts";
 
 const MAX_FILE_BYTES = 50 * 2 ** 20;
 const SNIFFED_BYTES = 4096;
 
 const SECRET_NAMES = [
-  /^(\.env([._-].+)?|.+\.env|\.dev\.vars)$/,
+  /^(\.env([._-].+|~)?|.+\.env|\.dev\.vars)$/,
   /^id_(rsa|dsa|ecdsa|ed25519)(_sk)?$/,
   /\.(p12|pfx|jks|keystore|kdbx|ppk|tfstate|tfstate\.backup)$/,
   /^([._]netrc|\.git-credentials|\.pgpass|\.pypirc|\.htpasswd|\.vault-token|master\.key|credentials)$/,
@@ -19,6 +20,8 @@ const SAMPLE_NAME =
   /(^|[._-])(example|sample|template|tpl|dist|defaults|schema|enc|age|gpg)([._-]|$)|\.(ts|js|md)$/;
 const SECRET_CONTENT = [
   /^-----BEGIN [A-Z ]*PRIVATE KEY( BLOCK)?-----\s*$/m,
+  /^AGE-SECRET-KEY-1|^\s*client-key-data: |"auths":\s*\{[^$]*"auth":/m,
+  /^export \w*(KEY|TOKEN|SECRET|PASSWORD)\w*=["']?[^$\s"'`]/m,
   /"private_key":\s*"-----BEGIN/,
   /^\S*_(authToken|password|auth)=[^$\s]/m,
 ];
@@ -50,6 +53,7 @@ const REASONS = {
   ignored: "ignored by the repository",
   unencrypted: "must be encrypted, and the filter for that is not set up on this machine",
   clear: "must be encrypted, and was committed in clear",
+  decrypted: "is encrypted in the repository, and here no attribute says so",
 };
 
 export interface Doubt {
@@ -168,10 +172,15 @@ export async function findDoubts(
     rest.map(({ path }) => path),
   );
   const missing = await missingFilters(workspace.git, filters.values());
+  const plain = rest
+    .map(({ path }) => path)
+    .filter((path) => !ENCRYPTING_FILTER.test(filters.get(path) ?? ""));
+  const decrypted = await findDecrypted(workspace, plain, commit);
   for (const { path, isNew, bytes } of rest) {
     const filter = filters.get(path) ?? "";
     const size = bytes ?? statsOf(fileAt(root, path))?.size ?? 0;
     if (missing.has(filter)) doubts.set(path, { kind: "unencrypted", subject: path });
+    else if (decrypted.has(path)) doubts.set(path, { kind: "decrypted", subject: path });
     else if (size > MAX_FILE_BYTES && filter !== "lfs") doubts.set(path, { kind: "large", subject: path });
     else if (isNew && !ENCRYPTING_FILTER.test(filter) && isSecret(root, path))
       doubts.set(path, { kind: "secret", subject: path });

@@ -43,15 +43,21 @@ export function madeHere(moves: Move[]): Set<string> {
   );
 }
 
-/** The commits at which a branch of the remote has been seen, in the workspace or its source, oldest first. */
-export async function formerTips(workspace: Workspace, branch: string): Promise<string[]> {
+/** The latest moves of a branch of the remote, as the workspace's source and then the workspace have seen them. */
+export async function remoteMoves(workspace: Workspace, branch: string): Promise<Move[]> {
   const ref = workspace.trackingRef(branch);
   const { type, source } = workspace.record;
-  const tips: string[] = [];
+  const moves: Move[] = [];
   for (const folder of type === "clone" ? [source, workspace.path] : [source]) {
-    const moves = await movesOf(workspace.git.at(folder), ref, join(commonFolder(folder), "logs", ref));
-    tips.push(...moves.slice(-MAX_FORMER_TIPS).flatMap(({ from, to }) => [from, to]));
+    const all = await movesOf(workspace.git.at(folder), ref, join(commonFolder(folder), "logs", ref));
+    moves.push(...all.slice(-MAX_FORMER_TIPS));
   }
+  return moves;
+}
+
+/** The commits at which a branch of the remote has been seen, oldest first. */
+export async function formerTips(workspace: Workspace, branch: string): Promise<string[]> {
+  const tips = (await remoteMoves(workspace, branch)).flatMap(({ from, to }) => [from, to]);
   return [...new Set(tips)].filter((id) => /[^0]/.test(id));
 }
 

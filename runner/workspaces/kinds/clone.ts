@@ -46,7 +46,6 @@ async function create(workspace: Workspace, source: Source, { start }: { start: 
   const address = source.remote?.address ?? source.git.cwd;
   mkdirSync(path);
   await git.run(["init", "--quiet", ...(start.length > 40 ? ["--object-format=sha256"] : [])]);
-  mkdirSync(workspace.gitPath("hooks"), { recursive: true });
   await git.run(["remote", "add", "--", "origin", address]);
   await git.run(["config", "include.path", INHERITED_FILE]);
 

@@ -3,6 +3,7 @@ import {
   cpSync,
   existsSync,
   lstatSync,
+  mkdirSync,
   readdirSync,
   realpathSync,
   rmSync,
@@ -80,15 +81,22 @@ function copyIfPresent(from: string, to: string): void {
   if (existsSync(from)) cpSync(from, to, { recursive: true, dereference: true });
 }
 
-function inheritHooks(from: string, to: string): void {
-  for (const name of existsSync(from) ? readdirSync(from) : []) {
+/** The hooks that `post_create` has installed in the clone stay. */
+function inheritHooks(workspace: Workspace, from: string): void {
+  const to = workspace.gitPath("hooks");
+  const names = (existsSync(from) ? readdirSync(from) : []).filter(
+    (name) => !name.endsWith(".sample") && existsSync(join(from, name)),
+  );
+  const { inheritedHooks = [] } = workspace.record;
+  for (const name of [...inheritedHooks, ...names]) rmSync(join(to, name), { recursive: true, force: true });
+  mkdirSync(to, { recursive: true });
+  for (const name of names) {
     const [hook, copy] = [join(from, name), join(to, name)];
-    if (name.endsWith(".sample") || !existsSync(hook)) continue;
-    rmSync(copy, { recursive: true, force: true });
     // A linked hook may look for its helpers beside its target.
     if (lstatSync(hook).isSymbolicLink()) symlinkSync(realpathSync(hook), copy);
     else cpSync(hook, copy, { recursive: true });
   }
+  if (names.join() !== inheritedHooks.join()) workspace.update({ inheritedHooks: names });
 }
 
 /** git-crypt looks for its key in the folder of each worktree. */
@@ -103,7 +111,7 @@ export async function inherit(workspace: Workspace, remoteName: string | undefin
   if (type === "clone") {
     const common = commonFolder(source);
     for (const path of INHERITED_PATHS) copyIfPresent(join(common, path), workspace.gitPath(path));
-    inheritHooks(join(common, "hooks"), workspace.gitPath("hooks"));
+    inheritHooks(workspace, join(common, "hooks"));
     await inheritSettings(workspace, remoteName);
   }
   inheritKeys(source, workspace.path);

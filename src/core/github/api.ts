@@ -43,8 +43,10 @@ export function isAbsent(error: unknown): boolean {
 /** GitHub's own refusal does not say which permission is missing. */
 export function namingAccessTo(what: string): (error: unknown) => never {
   return (error) => {
-    if (httpErrorIn(error)?.status !== 403 || isTransient(error)) throw error;
-    throw new HttpError(403, `The token may not read ${what}. ${errorMessage(error)}`, { cause: error });
+    const status = httpErrorIn(error)?.status;
+    if ((status !== 403 && status !== 404) || isTransient(error)) throw error;
+    const fault = status === 403 ? "The token may not read" : "GitHub does not show";
+    throw new HttpError(status, `${fault} ${what}. ${errorMessage(error)}`, { cause: error });
   };
 }
 

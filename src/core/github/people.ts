@@ -21,30 +21,44 @@ export function isBot({ user }: Authorship): boolean {
   return user?.type === "Bot";
 }
 
-type Directory = Pick<RepositoryApi, "getIfAllowed">;
+export const writeAccessSchema = z.object({ permission: z.string() });
 
-const permissionSchema = z.object({ permission: z.string() });
-const MEMBERS = ["OWNER", "MEMBER", "COLLABORATOR"];
+export function permissionPath({ user }: Authorship): string {
+  return `/collaborators/${segment(user?.login ?? "")}/permission`;
+}
+
+export function isWriter({ permission }: z.infer<typeof writeAccessSchema>): boolean {
+  return ["admin", "maintain", "write"].includes(permission);
+}
+
+export function isMember({ author_association = "" }: Authorship): boolean {
+  return ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);
+}
 
 /** A token that may not ask falls back on the association, which does not tell reading from writing. */
-export async function canWrite(github: Directory, author: Authorship, maxAgeMs = FRESH_MS): Promise<boolean> {
+export async function canWrite(
+  github: RepositoryApi,
+  author: Authorship,
+  maxAgeMs = FRESH_MS,
+): Promise<boolean> {
   if (!author.user || isBot(author)) return false;
-  const path = `/collaborators/${segment(author.user.login)}/permission`;
-  const access = await github.getIfAllowed(path, permissionSchema, maxAgeMs);
-  if (!access) return MEMBERS.includes(author.author_association ?? "");
-  return ["admin", "maintain", "write"].includes(access.permission);
+  const access = await github.getIfAllowed(permissionPath(author), writeAccessSchema, maxAgeMs);
+  return access ? isWriter(access) : isMember(author);
 }
 
 /** Keeps what people with write access wrote, asking once about each. */
-export async function fromWriters<Item extends Authorship>(
-  github: Directory,
+export async function keepWriters<Item extends Authorship>(
   items: Item[],
-  maxAgeMs = FRESH_MS,
+  ask: (author: Authorship) => Promise<boolean>,
 ): Promise<Item[]> {
   const verdicts = new Map<string | undefined, boolean>();
   for (const item of items) {
-    if (!verdicts.has(item.user?.login))
-      verdicts.set(item.user?.login, await canWrite(github, item, maxAgeMs));
+    if (item.user && !isBot(item) && !verdicts.has(item.user.login))
+      verdicts.set(item.user.login, await ask(item));
   }
   return items.filter((item) => verdicts.get(item.user?.login));
+}
+
+export function fromWriters<Item extends Authorship>(github: RepositoryApi, items: Item[]): Promise<Item[]> {
+  return keepWriters(items, (author) => canWrite(github, author));
 }

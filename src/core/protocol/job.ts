@@ -60,7 +60,10 @@ const turnSpecSchema = z.object({
     .optional()
     .describe("A commit that the branch took from its base. If the base has lost it, it must not come back"),
   pushed: z.string().optional().describe("The commit that the session pushed last, from any runner"),
-  finished_work: z.string().optional().describe("Where a plan's last finished task left the branch"),
+  finished_work: z
+    .array(z.string())
+    .optional()
+    .describe("Where each finished task of a plan left the branch"),
   permitted: z.array(permissionSchema).optional().describe("What a person has asked for since the last push"),
   merge: z
     .enum(["base", "branch"])

@@ -40,10 +40,10 @@ function failTry(step: Step, task: Task, feedback: string): void {
   if (!isSpent) queueMessage(step, "plan", correctionPrompt(task));
 }
 
-/** Where the last finished task left the branch, until a pull request has taken the work over. */
-export function finishedWork({ execution, pull }: Session): string | undefined {
-  const finished = execution?.tasks.findLast(({ status, commit }) => status === "completed" && commit);
-  return (!pull && finished?.commit) || undefined;
+/** Where each finished task left the branch, until a pull request has taken the work over. */
+export function finishedWork({ execution, pull }: Session): string[] | undefined {
+  if (pull) return undefined;
+  return execution?.tasks.flatMap(({ status, commit }) => (status === "completed" && commit) || []);
 }
 
 /** The tasks count as not done, and a person says whether the first of them is to be done again. */

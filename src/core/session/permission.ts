@@ -7,22 +7,36 @@ export const KEEP_PURGED = "Keep the purged commits";
 
 type Explicit = Exclude<Permission, "revise">;
 
-const REQUESTS: Record<Explicit, RegExp> = {
-  discard:
-    /\b(start(ing)? (over|again|afresh)|from scratch|throw (\w+ ){0,4}away|(discard|drop|undo|revert|scrap) (\w+ ){0,4}(commits?|work|changes?|everything)|reset (\w+ ){0,2}branch|reset to (main|master|origin|the base)|reset --hard|from (the |git )?history)\b/i,
-  keep_purged: /\b(keep|restore|bring back) the purged\b/i,
+const WORK =
+  "(the |your |all |all the |all your |all of (the|your) )?(pushed |last |previous )?(\\w+ )?(work|commits?)";
+const REQUESTS: Record<Explicit, string[]> = {
+  discard: [
+    "start (over|again|afresh|from scratch)( from scratch| from (origin/)?\\w+)?",
+    `throw (it|it all|this|that|everything|${WORK}) away`,
+    `(discard|drop|scrap|throw away) (everything|${WORK})`,
+    "reset (the|this|your) branch( to \\S+)?",
+    "(remove|purge) .+ from (the |git |the git |the branch's )?history",
+  ],
+  keep_purged: ["(keep|restore|bring back) the purged commits?"],
 };
-const NEGATION = /\b(not|never|without|avoid|no|why)\b|n['’]t\b/i;
+const CONDITION = /^\s*(when|whenever|if|unless|on|after|before|until)\b/i;
 
-/** What a person's message asks for in so many words, in English. A sentence that may forbid it does not count. */
+/**
+ * What a person's message orders, in English. The order has to be a whole clause, since the same words inside a
+ * question or a longer sentence are usually about the program.
+ */
 function permissionsIn(text: string): Permission[] {
-  const sentences = text.split(/[.!;\n]/);
-  const asks = (request: RegExp): boolean =>
-    sentences.some((sentence) => {
-      const index = sentence.search(request);
-      return index >= 0 && !NEGATION.test(sentence.slice(0, index).split(/[,:]/).at(-1) ?? "");
-    });
-  return (Object.keys(REQUESTS) as Explicit[]).filter((permission) => asks(REQUESTS[permission]));
+  const sentences = text
+    .split(/(?<=[.!?])\s+|\n/)
+    .filter((each) => !each.includes("?") && !CONDITION.test(each));
+  const clauses = sentences
+    .flatMap((sentence) => sentence.split(/[,;:!]|\.$| and | - /i))
+    .map((clause) => clause.trim());
+  const isOrdered = (request: string): boolean =>
+    clauses.some((clause) =>
+      new RegExp(`^((please|just|now|then|so|let's) )*${request}( please)?$`, "i").test(clause),
+    );
+  return (Object.keys(REQUESTS) as Explicit[]).filter((permission) => REQUESTS[permission].some(isOrdered));
 }
 
 /** Whoever asks for a change may well want a file gone. */

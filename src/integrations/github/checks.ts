@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isAbsent, namingAccessTo } from "../../core/github/api.ts";
+import { namingAccessTo } from "../../core/github/api.ts";
 import {
   ACTIONS_APP,
   checkState,
@@ -107,10 +107,9 @@ const workflowsSchema = z
 type Run = z.infer<typeof runSchema>;
 
 /** A server without Actions has none. */
-function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]> {
-  return github
-    .list(`/actions/runs?head_sha=${encodeURIComponent(sha)}`, workflowsSchema)
-    .catch((error: unknown) => (isAbsent(error) ? [] : namingAccessTo("workflow runs")(error)));
+async function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]> {
+  const read = () => github.list(`/actions/runs?head_sha=${encodeURIComponent(sha)}`, workflowsSchema);
+  return (await github.readFeature("actions", read).catch(namingAccessTo("workflow runs"))) ?? [];
 }
 
 function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCheck {

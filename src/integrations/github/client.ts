@@ -8,6 +8,7 @@ import {
   pageOf,
   type RepositoryApi,
 } from "../../core/github/api.ts";
+import { NOT_FOUND_CAUSES } from "../../core/github/errors.ts";
 import { graphqlData, graphqlUrl } from "../../core/github/graphql.ts";
 import type { RetryOptions } from "../../core/retry/retry.ts";
 import { HttpError, httpErrorIn } from "../../core/retry/transient.ts";
@@ -211,6 +212,21 @@ export class GitHub implements RepositoryApi {
       });
       return null;
     }
+  }
+
+  /**
+   * Reads from a feature that a server may lack, and resolves to null then. Once the repository has shown that it has
+   * the feature, a 404 can only mean that it cannot be read.
+   */
+  async readFeature<Value>(feature: string, read: () => Promise<Value | null>): Promise<Value | null> {
+    const key = this.url(`#${feature}`);
+    const seenAt = this.cache.get(key)?.at;
+    const answer = await read().catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error)));
+    if (answer === null && seenAt !== undefined)
+      throw new HttpError(404, `GitHub no longer shows what it has shown before. ${NOT_FOUND_CAUSES}`);
+    if (answer !== null && Date.now() - (seenAt ?? 0) > RENEWAL_MS)
+      this.cache.put(key, { shape: SHAPE, etag: null, value: true, hasNext: false, at: Date.now() });
+    return answer;
   }
 
   /** For what no merge depends on. */

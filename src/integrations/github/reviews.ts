@@ -1,23 +1,42 @@
-import { namingAccessTo } from "../../core/github/api.ts";
-import { type Authorship, fromWriters, isBot } from "../../core/github/people.ts";
+import { isAbsent, namingAccessTo } from "../../core/github/api.ts";
+import {
+  type Authorship,
+  isBot,
+  isMember,
+  isWriter,
+  keepWriters,
+  permissionPath,
+  writeAccessSchema,
+} from "../../core/github/people.ts";
 import { listComments, listReviews, type ReviewComment } from "../../core/github/reviews.ts";
 import type { ThreadState } from "../../core/github/thread-states.ts";
 import type { Remark, Thread, Verdict } from "../../core/pull/facts.ts";
 import { MARKER_START } from "../../core/pull/texts.ts";
+import { errorMessage } from "../../core/retry/transient.ts";
 import { readFinding } from "../../core/review/pull/comment.ts";
 import { reasonIn } from "../../core/review/pull/verdicts.ts";
 import type { GitHub } from "./client.ts";
 
 const MAX_REMARKS = 5;
 
-/** A merge depends on whose word counts, so a token that may not ask makes the read fail. */
+/**
+ * A merge depends on whose word counts, so a question that GitHub does not answer makes the read fail.
+ * Only of somebody whom it shows as an outsider, or as no user at all, does a 404 say enough.
+ */
 function byWriters<Item extends Authorship>(
   github: GitHub,
   items: Item[],
   maxAgeMs: number,
 ): Promise<Item[]> {
-  const directory = { getIfAllowed: github.getIfPresent.bind(github) };
-  return fromWriters(directory, items, maxAgeMs).catch(namingAccessTo("who has write access"));
+  const ask = (author: Authorship): Promise<boolean> =>
+    github.get(permissionPath(author), writeAccessSchema.nullable(), maxAgeMs).then(
+      (access) => access !== null && isWriter(access),
+      (error: unknown) => {
+        const isOutsider = !isMember(author) || /is not a user/.test(errorMessage(error));
+        return isAbsent(error) && isOutsider ? false : Promise.reject(error);
+      },
+    );
+  return keepWriters(items, ask).catch(namingAccessTo("who has write access"));
 }
 
 /** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */

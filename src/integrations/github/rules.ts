@@ -43,7 +43,10 @@ async function readRulesets(
   maxAgeMs: number,
 ): Promise<z.infer<typeof rulesSchema>> {
   const path = `/rules/branches/${segment(branch)}`;
-  const first = (await github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs)) ?? [];
+  const first =
+    (await github.readFeature("rulesets", () =>
+      github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs),
+    )) ?? [];
   return first.length < PAGE_SIZE ? first : github.list(path, rulesSchema);
 }
 
@@ -55,7 +58,7 @@ export async function readBase(
 ): Promise<{ tip: string | null; requiredChecks: string[]; queueRequired: boolean }> {
   const [rules, branch] = await Promise.all([
     readRulesets(github, name, maxAgeMs),
-    findBranch(github, name),
+    github.readFeature("branches", () => getBranch(github, name)),
   ]).catch(namingAccessTo(`the rules of ${name}`));
 
   const classic = branch?.protection?.required_status_checks;

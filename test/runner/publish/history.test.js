@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { answering, scriptedAgent, task } from "../../backlog/agent.js";
 import { backlogOf, issueFolder } from "../../backlog/backlog.js";
-import { git } from "../../support/git.js";
+import { commitFiles, git } from "../../support/git.js";
 import { startGitHub } from "../../support/github/index.js";
 import { scmConfig } from "../../support/github-project.js";
 import { setUpFleet } from "../fleet.js";
@@ -111,6 +111,75 @@ describe.concurrent("work that was pushed", () => {
   });
 });
 
+describe.concurrent("what a person does to the pushed branch during a turn", () => {
+  /** The first turn pushes `work` and then `creds`. The second runs the script, once `meddle` has had the remote. */
+  async function meddled(meddle, script) {
+    const project = await fleet.addProject(`case $TURN in
+      1) for name in work creds; do echo "$name: hunter2" > $name; git add -A; git commit -qm $name; done; mark first; gate sent ;;
+      2) mark second; gate go; ${script} ;;
+      *) mark told; gate never ;;
+    esac`);
+    const session = await project.spawn();
+    await session.marked("first");
+    await session.send("Go on");
+    session.open("sent");
+    await session.marked("second");
+    meddle(project.bare, `refs/heads/${session.branch}`);
+    session.open("go");
+    return { ...project, session };
+  }
+  const windBack = (bare, ref) => git(bare, "update-ref", ref, `${ref}^`);
+
+  it("stands when it is wound back to one of the agent's commits", async () => {
+    const { bare, session } = await meddled(windBack, "echo z > z");
+    await session.waitFor("Done");
+    expect(filesOn(bare, session.branch)).toEqual(["README.md", "work", "z"]);
+  });
+
+  it("is not undone by an amendment of the commit that they removed", async () => {
+    const { bare, session } = await meddled(windBack, "echo z > z; git add z; git commit -q --amend -m Both");
+    await session.marked("told");
+    expect(session.prompts()[2]).toMatch(/purged content from rondo.*\ncreds/);
+    expect(filesOn(bare, session.branch)).toEqual(["README.md", "work"]);
+    await session.kill();
+  });
+
+  it("is asked about when it is deleted, and pushed again on a restore", async () => {
+    const { bare, session } = await meddled((bare, ref) => git(bare, "update-ref", "-d", ref), "echo z > z");
+    expect((await session.waitFor("Exited")).detail).toContain("Somebody has deleted");
+    expect(hasBranch(bare, session.branch)).toBe(false);
+    await session.restore();
+    await session.waitFor("Done");
+    expect(filesOn(bare, session.branch)).toContain("z");
+  });
+});
+
+describe.concurrent("a merge by the agent", () => {
+  it("may not undo changes that did not conflict, and the remedy that it is given works", async () => {
+    const script = `if [ $TURN = 1 ]; then
+        echo x > x; git add x; git commit -qm X; mark started; gate go; git fetch -q; git merge -q -s ours --no-edit origin/main
+      else git restore $(grep -oE -e '--source=[0-9a-f]+' "$SIGNS/prompt-2") -- other; fi`;
+    const { bare, checkout, spawn } = await fleet.addProject(script);
+    const session = await spawn();
+    await session.marked("started");
+    pushFiles(checkout, { other: "other" });
+    session.open("go");
+    await session.waitFor("Done");
+    expect(session.prompts()[1]).toMatch(/undone changes that did not conflict.*\nother/);
+    expect(git(bare, "diff", "--name-only", "main", session.branch)).toBe("x");
+  });
+
+  it("does not publish a commit of the user's local branch", async () => {
+    const script = "[ $TURN = 1 ] && git merge -q main || git reset -q --hard origin/main; echo x > x";
+    const { bare, checkout, spawn } = await fleet.addProject(script);
+    commitFiles(checkout, { private: "hunter2" }, "Not for anybody");
+    const session = await spawn();
+    await session.waitFor("Done");
+    expect(session.prompts()[1]).toMatch(/local branch of the user's.*\n\w+ Not for anybody/);
+    expect(wholeHistory(bare)).not.toContain("hunter2");
+  });
+});
+
 describe.concurrent("a plan's finished tasks", () => {
   async function executing(secondTask) {
     const turn = `case $(grep -oE 'Do task t.|Task t. is not' "$ASKED") in
@@ -132,11 +201,12 @@ describe.concurrent("a plan's finished tasks", () => {
     return { ...project, ...backlog, agent, id, post };
   }
 
-  it("are not taken away by its last task, which is escalated", async () => {
-    const app = await executing("git reset -q --hard origin/main; echo 2 > t2.txt");
-    expect((await app.decision("escalation")).detail).toMatch(
-      /lost work that was pushed before, in:\nt1.txt/,
-    );
+  it.for([
+    ["git reset -q --hard origin/main", /lost work that was pushed before, in:\nt1.txt/],
+    ["rm -f t1.txt", /an earlier task did is undone.*\nt1.txt/],
+  ])("are not taken away by a last task that runs %s, which is escalated", async ([script, reason]) => {
+    const app = await executing(`${script}; echo 2 > t2.txt`);
+    expect((await app.decision("escalation")).detail).toMatch(reason);
     const { metadata, tasks } = await app.plan(app.id);
     expect(tasks.map(({ status }) => status)).toEqual(["completed", "escalated"]);
     expect(filesOn(app.bare, metadata.branch_name)).toEqual(["README.md", "t1.txt"]);
@@ -166,7 +236,7 @@ describe.concurrent("a commit that is purged from the base", () => {
   async function purgedDuring(script) {
     const project = await fleet.addProject(script);
     const { checkout } = project;
-    pushFiles(checkout, { "leak.txt": "hunter2\n" });
+    pushFiles(checkout, { "leak.txt": "key = hunter2hunter2hunter2\n" });
     const session = await project.spawn();
     await session.marked("started");
     git(checkout, "reset", "--hard", "HEAD^");
@@ -183,12 +253,12 @@ describe.concurrent("a commit that is purged from the base", () => {
     expect(session.prompts()).toHaveLength(1);
   });
 
-  it("does not come back in a squash", async () => {
-    const script = `[ $TURN = 1 ] || { git rm -qf leak.txt; git commit -q --amend -m Work; exit; }
-      echo x > x; mark started; gate go; git fetch -q; git reset -q --soft origin/main`;
+  it("does not come back in a squash, nor its key in another file", async () => {
+    const script = `[ $TURN = 1 ] || { git rm -qf leak.txt copy; git commit -q --amend -m Work; exit; }
+      echo x > x; cat leak.txt x > copy; mark started; gate go; git fetch -q; git reset -q --soft origin/main`;
     const { bare, session } = await purgedDuring(script);
     await session.waitFor("Done");
-    expect(session.prompts()[1]).toMatch(/purged this content.*\nleak.txt/);
+    expect(session.prompts()[1]).toMatch(/purged content from main.*\ncopy\nleak.txt/);
     expect(wholeHistory(bare)).not.toContain("hunter2");
   });
 });

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { git } from "../../support/git.js";
@@ -98,6 +98,18 @@ describe.concurrent("the repository's hooks", () => {
     },
   );
 
+  it("are a clone's as the checkout has them now, so mending one there helps", async () => {
+    const script = "echo x > x; [ $TURN = 1 ] || exit $((3 - TURN))";
+    const { checkout, spawn } = await fleet.addProject(script, { workspace: "clone" });
+    writeHook(hooksOf(checkout), "pre-commit", "no-such-tool");
+    const session = await spawn();
+    await session.waitFor("Exited");
+    rmSync(join(hooksOf(checkout), "pre-commit"));
+    await session.restore();
+    await session.waitFor("Done");
+    expect(session.prompts()[1]).toContain("no-such-tool");
+  });
+
   it("are not got round by an agent that deletes one", async () => {
     const script = 'echo SECRET > a; rm "$(git rev-parse --git-path hooks)/pre-commit"';
     const { bare, checkout, spawn } = await fleet.addProject(script);
@@ -188,6 +200,18 @@ describe.concurrent("the repository's author, signing and encryption", () => {
   });
 });
 
+it.concurrent("pushes no git-crypt file that the agent has moved out of its rule", async (context) => {
+  needProgram(context, "git-crypt");
+  const script = "[ $TURN = 1 ] && mv secrets config || echo 'config/** filter=git-crypt' > .gitattributes";
+  const { bare, checkout, spawn } = await fleet.addProject(script);
+  git(checkout, "crypt", "init");
+  pushFiles(checkout, { ".gitattributes": "secrets/** filter=git-crypt\n", "secrets/a.txt": "hunter2\n" });
+  const session = await spawn();
+  await session.waitFor("Done");
+  expect(session.prompts()[1]).toContain("config/a.txt (is encrypted in the repository");
+  expect(git(bare, "show", `${session.branch}:config/a.txt`)).toMatch(/^\0GITCRYPT/);
+});
+
 it.concurrent("pushes no commit that the agent has made past git-crypt", async (context) => {
   needProgram(context, "git-crypt");
   const script = `[ $TURN = 1 ] || { git reset -q origin/main; exit; }
@@ -268,8 +292,18 @@ describe.concurrent("what the agent leaves", () => {
       'create mode 100644 "caf\\351.txt"\n mode change 100644 => 100755 run.sh',
     );
     expect(git(bare, "show", `${session.branch}:README.md`)).toBe("# Simple");
-    expect(await session.text()).toMatch(/neither pushed nor kept:\nnotes.local/);
+    expect(await session.text()).toMatch(/are not pushed:\nnotes.local/);
     expect(session.prompts()).toHaveLength(1);
+  });
+
+  it("is asked about once, and kept, where an ignore rule hides source that the change uses", async () => {
+    const script = `mkdir -p src/lib; echo util > src/lib/util.js; echo 'import "./lib/util.js"' > src/a.js`;
+    const session = await (await fleet.addProject(script, { files: { ".gitignore": "lib/\n" } })).spawn();
+    const [, folder] = /git ignores are kept at (.+)/.exec((await session.cleaned()).data.kept);
+    expect(session.prompts().slice(1)).toEqual([
+      expect.stringMatching(/which git ignores.*\nsrc\/lib\/util.js/),
+    ]);
+    expect(readFileSync(join(folder, "src/lib/util.js"), "utf8")).toBe("util\n");
   });
 
   it("goes back to it, all at once, where no commit of this repository can hold it", async () => {

@@ -1,0 +1,93 @@
+/** A squash, an amendment or a copy brings back what a forced push has purged, without the commit that held it. */
+import { listed } from "../../workspaces/contents/names.ts";
+import {
+  changesBetween,
+  changesIn,
+  contentOf,
+  type FileChange,
+  sizesOf,
+} from "../../workspaces/contents/trees.ts";
+import type { Git } from "../../workspaces/git.ts";
+import { forkPoint } from "../../workspaces/work.ts";
+import { type Publication, type Stop, toAgent } from "../step.ts";
+
+const MAX_COMPARED_COMMITS = 2000;
+const MAX_SEARCHED_FILES = 200;
+const MAX_SEARCHED_BYTES = 2 ** 20;
+/** A long run of letters and digits, as keys and tokens are. */
+const KEY_LIKE = /(?<![\w+/-])(?=[\w+/-]*\d)(?=[\w+/-]*[a-z])[\w+/-]{20,}/gi;
+
+async function keysIn(git: Git, changes: FileChange[]): Promise<Set<string>> {
+  const entries = changes.flatMap(({ after }) => after ?? []).slice(0, MAX_SEARCHED_FILES);
+  const sizes = await sizesOf(git, entries);
+  const keys = new Set<string>();
+  for (const entry of entries.filter((_, index) => (sizes[index] ?? 0) <= MAX_SEARCHED_BYTES)) {
+    for (const [key] of (await contentOf(git, entry)).toString("latin1").matchAll(KEY_LIKE)) keys.add(key);
+  }
+  return keys;
+}
+
+/** The keys that the `removed` tips have, and none of the `present` ones. */
+async function purgedKeys(git: Git, removed: string[], present: string[]): Promise<string[]> {
+  const changes = await Promise.all(removed.map((tip) => changesBetween(git, present.at(-1) ?? tip, tip)));
+  const keys = [...(await keysIn(git, changes.flat()))];
+  if (keys.length === 0) return [];
+  const kept =
+    (await git.ask(["grep", "-a", "-h", "-o", "-F", "-f", "-", ...present, "--"], `${keys.join("\n")}\n`)) ??
+    "";
+  return keys.filter((key) => !kept.includes(key));
+}
+
+/** The paths at which the branch's own changes hold a file or a key that only the `removed` tips had. */
+async function findPurgedContent(
+  git: Git,
+  own: FileChange[],
+  removed: string[],
+  present: string[],
+): Promise<string[]> {
+  if (removed.length === 0) return [];
+  const commits = await git.commitsBetween(present, removed, [`--max-count=${MAX_COMPARED_COMMITS}`]);
+  const blobs = new Set((await changesIn(git, commits)).map(({ after }) => after?.id));
+  const keys = await purgedKeys(git, removed, present);
+
+  const paths: string[] = [];
+  for (const change of own) {
+    const { path, after } = change;
+    if (!after || paths.includes(path)) continue;
+    const isPurgedFile =
+      blobs.has(after.id) &&
+      (await contentOf(git, after)).length > 0 &&
+      (await git.run(["log", "-1", "--format=%H", `--find-object=${after.id}`, ...present, "--"])) === "";
+    const found = keys.length > 0 ? await keysIn(git, [change]) : new Set();
+    if (isPurgedFile || keys.some((key) => found.has(key))) paths.push(path);
+  }
+  return paths;
+}
+
+export async function refusePurgedContent({
+  workspace,
+  spec,
+  base,
+  remoteTip,
+  purgedTips,
+}: Publication): Promise<Stop | null> {
+  const { git, record, baseBranch } = workspace;
+  if (spec.permitted?.includes("keep_purged") && record.removedTips)
+    workspace.update({ removedTips: undefined });
+  const { removedTips = [] } = workspace.record;
+  if (purgedTips.length + removedTips.length === 0) return null;
+
+  const own = [
+    ...(await changesIn(git, await git.commitsBetween([base], ["HEAD"]))),
+    ...(await changesBetween(git, await forkPoint(workspace, "HEAD"), "HEAD")),
+  ];
+  const complaint = (branch: string, paths: string[]): string | null =>
+    paths.length > 0
+      ? `A forced push has purged content from ${branch} that these files would bring back. Rewrite your commits so that none of them has it:\n${listed(paths)}`
+      : null;
+  return toAgent(
+    "history",
+    complaint(baseBranch, await findPurgedContent(git, own, purgedTips, [base])),
+    complaint(record.branch, await findPurgedContent(git, own, removedTips, [base, remoteTip ?? base])),
+  );
+}

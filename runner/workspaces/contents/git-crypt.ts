@@ -1,0 +1,45 @@
+import { existsSync, readFileSync } from "node:fs";
+import type { Workspace } from "../workspace.ts";
+import { statsOf } from "./files.ts";
+import { fileAt } from "./names.ts";
+import { contentOf, GITLINK, readTree, sizesOf } from "./trees.ts";
+
+const HEADER = "\0GITCRYPT\0";
+/** The header and a nonce, by which an encrypted file is longer than its text. */
+const OVERHEAD_BYTES = 22;
+
+export function isEncrypted(content: Buffer): boolean {
+  return content.subarray(0, HEADER.length).toString("latin1") === HEADER;
+}
+
+/** Those of the paths that `commit` has encrypted, there or, as after a move or a copy, under another name. */
+export async function findDecrypted(
+  workspace: Workspace,
+  paths: string[],
+  commit: string,
+): Promise<Set<string>> {
+  const { git, path: root } = workspace;
+  const found = new Set<string>();
+  if (paths.length === 0 || !existsSync(workspace.gitPath("git-crypt"))) return found;
+  const entries = [...(await readTree(git, commit))].filter(([, { mode }]) => mode !== GITLINK);
+  const sizes = await sizesOf(
+    git,
+    entries.map(([, entry]) => entry),
+  );
+
+  for (const path of paths) {
+    const file = fileAt(root, path);
+    const stats = statsOf(file);
+    if (!stats?.isFile() || stats.size === 0) continue;
+    const related = entries.filter(
+      ([name], index) => name === path || sizes[index] === stats.size + OVERHEAD_BYTES,
+    );
+    for (const [name, entry] of related) {
+      if (!isEncrypted(await contentOf(git, entry)) || isEncrypted(readFileSync(file))) continue;
+      const text =
+        name === path ? null : await git.bytes(["cat-file", "--filters", `--path=${name}`, entry.id]);
+      if (text === null || text.equals(readFileSync(file))) found.add(path);
+    }
+  }
+  return found;
+}
