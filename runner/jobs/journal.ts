@@ -15,7 +15,7 @@ import type { JobFolder, Verdict } from "./folder.ts";
 
 /** Even when every character needs an escape, an entry fits in a chunk. */
 const MAX_ENTRY_CHARS = 100_000;
-const FREE_TEXT = ["summary", "message", "command", "output"];
+const FREE_TEXT = ["summary", "message", "command", "reason", "output"];
 
 /** The one way by which anything about a job leaves the machine: masked, and cut to the protocol's sizes. */
 export class Journal {
@@ -107,7 +107,14 @@ export class Journal {
           outcome.command,
           outcome.output,
         ].map(this.#text);
-        return { ...outcome, summary, command, output, work: this.#fitWork(outcome.work) };
+        return {
+          ...outcome,
+          summary,
+          command,
+          output,
+          reason: outcome.reason && this.#text(outcome.reason),
+          work: this.#fitWork(outcome.work),
+        };
       }
       case "diverged":
         return { ...outcome, summary: this.#text(outcome.summary), files: this.#lines(outcome.files) };

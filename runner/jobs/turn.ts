@@ -4,6 +4,7 @@ import type { TurnSpec } from "../../src/core/protocol/job.ts";
 import type { Outcome } from "../../src/core/protocol/report.ts";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { pushWork } from "../publish/push.ts";
+import { complaintOf } from "../publish/step.ts";
 import { dropLocks } from "../workspaces/damage.ts";
 import { type Prepared, prepareWorkspace } from "../workspaces/prepare.ts";
 import { rollBack } from "../workspaces/remove.ts";
@@ -158,9 +159,10 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
     );
     if (pushed.kind === "outdated") return repeat();
     if (pushed.kind === "refused") {
-      const output = `The remote refuses the push. Put right what it says. You may rewrite the commits that were never pushed.\n\n${pushed.words}`;
+      const reason =
+        "The remote refuses the push. Put right what it says. You may rewrite the commits that were never pushed.";
       journal.notice(`The remote refuses the push.\n${pushed.words}`);
-      return { kind: "check_failed", summary, work, step: "push", command: "git push", output };
+      return { kind: "check_failed", summary, work, ...complaintOf("push", reason, pushed.words) };
     }
     if (pushed.isPushed) journal.notice(`Pushed ${work.head.slice(0, 7)} to ${workspace.record.branch}`);
     return { kind: "completed", summary, work, pushed: pushed.isPushed };

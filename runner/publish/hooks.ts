@@ -10,7 +10,7 @@ import { digestOf } from "../workspaces/repository/rules.ts";
 import { runUnderRules } from "./bound-git.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
 import { unpublishedCommits } from "./publication.ts";
-import { type Program, type Publication, type Stop, short, toAgent } from "./step.ts";
+import { type Program, type Publication, refusedBy, type Stop, short, toAgent } from "./step.ts";
 
 function hasHook({ rules }: Publication, name: string): boolean {
   return rules.hooks !== null && isExecutable(join(rules.hooks, name));
@@ -71,8 +71,8 @@ async function replayPreCommit(
     if (refusal === null) await git.run(["update-ref", "-m", "The hook has passed", "HEAD", head]);
   }
   if (refusal === null) return null;
-  const reason = `The repository's pre-commit hook refuses what your commits up to ${short(head)} hold. They have been taken back, and their changes are staged. Put right what this says, and commit again. Do not skip or change a hook.`;
-  return toAgent("commit", `${reason}\n\n${refusal}`);
+  const reason = `The repository's pre-commit hook refuses what your commits up to ${short(head)} hold. They have been taken back, and their changes are staged. Put right what it says, and commit again. Do not skip or change a hook.`;
+  return refusedBy("commit", reason, refusal);
 }
 
 async function replayCommitMsg(publication: Publication, commits: string[]): Promise<Stop | null> {
@@ -85,7 +85,7 @@ async function replayCommitMsg(publication: Publication, commits: string[]): Pro
     writeFileSync(file, await git.bytes(["log", "-1", "--format=format:%B", commit, "--"]));
     const refusal = await runHook(publication, "commit-msg", [file]);
     const reason = `The repository's commit-msg hook refuses the message of your commit ${short(commit)}. Reword it.`;
-    if (refusal !== null) return toAgent("commit", `${reason}\n\n${refusal}`);
+    if (refusal !== null) return refusedBy("commit", reason, refusal);
   }
   return null;
 }
@@ -148,8 +148,8 @@ export async function runPrePushHook(publication: Publication): Promise<Stop | n
   });
   if (refusal !== null) {
     const reason =
-      "The repository's pre-push hook refuses the push. Put right what this says. Do not skip or change a hook.";
-    return toAgent("push", `${reason}\n\n${refusal}`);
+      "The repository's pre-push hook refuses the push. Put right what it says. Do not skip or change a hook.";
+    return refusedBy("push", reason, refusal);
   }
   const hasMoved = (await workspace.head()) !== head;
   return hasMoved

@@ -1,5 +1,5 @@
 import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import type { PublishStep } from "../../src/core/protocol/report.ts";
+import type { Outcome, PublishStep } from "../../src/core/protocol/report.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 
 export interface Program {
@@ -34,9 +34,12 @@ export interface Publication {
   purgedTips: string[];
 }
 
+/** A check of the project's has no `step` and no `reason`. Otherwise `output` is the reason, and then a program's words. */
+export type Complaint = Omit<Extract<Outcome, { kind: "check_failed" }>, "kind" | "summary" | "work">;
+
 /** Why the work does not go on, and who has to deal with that. */
 export type Stop =
-  | { to: "agent"; step?: PublishStep; command: string; output: string }
+  | ({ to: "agent" } & Complaint)
   | { to: "agent"; conflicts: string[] }
   | { to: "person"; reason: string; lostTasks?: true };
 
@@ -45,10 +48,19 @@ export type Step = (publication: Publication) => Promise<Stop | null>;
 
 const COMMANDS: Record<PublishStep, string> = { commit: "git commit", history: "git push", push: "git push" };
 
+/** `words` are those of a hook, of git or of the remote, which the agent is given as data. */
+export function complaintOf(step: PublishStep, reason: string, words = ""): Complaint {
+  return { step, command: COMMANDS[step], reason, output: `${reason}\n\n${words}`.trim() };
+}
+
+export function refusedBy(step: PublishStep, reason: string, words: string): Stop {
+  return { to: "agent", ...complaintOf(step, reason, words) };
+}
+
 /** Null where there is no reason. Several go to the agent together, since each turn costs one of its tries. */
 export function toAgent(step: PublishStep, ...reasons: (string | null)[]): Stop | null {
-  const output = reasons.filter((reason) => reason !== null).join("\n\n");
-  return output === "" ? null : { to: "agent", step, command: COMMANDS[step], output };
+  const reason = reasons.filter((each) => each !== null).join("\n\n");
+  return reason === "" ? null : { to: "agent", ...complaintOf(step, reason) };
 }
 
 export function short(commit: string): string {

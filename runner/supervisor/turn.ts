@@ -10,7 +10,7 @@ import { type Bench, type Stop, toAgent } from "../publish/step.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { listed } from "../workspaces/contents/names.ts";
-import { dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
+import { carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
@@ -26,6 +26,7 @@ async function setUp(
   { unfetched = {} }: Orders,
 ): Promise<string | null> {
   const { post_create } = spec.workspace;
+  const { byproducts } = workspace.record;
   const failure =
     post_create.length > 0 ? await runCommands({ workspace, bench }, "post_create", post_create) : null;
   if (failure) return `post_create failed: ${failure.command}\n${failure.output}`;
@@ -34,6 +35,7 @@ async function setUp(
   for (const [folder, words] of Object.entries(unfetched)) {
     if (isMissingSubmodule(workspace, folder)) return unfetchedSubmodule(folder, words);
   }
+  await carryOver(workspace, byproducts);
   workspace.update({ ready: true });
   retireBrokenFolder(workspace.path);
   return null;
@@ -52,10 +54,10 @@ async function verdictOn(
     return { ...failed(cause, stop.reason), ...(stop.lostTasks && { lost_tasks: true }) };
   }
   if ("conflicts" in stop) return { kind: "diverged", summary, files: stop.conflicts };
-  const { step, command, output } = stop;
+  const { to: _, ...complaint } = stop;
   const [tip, head] = await workspace.git.commitsOf([`refs/heads/${workspace.record.branch}`, "HEAD"]);
   const work = await describeWork(workspace, tip ?? head ?? (await workspace.base()));
-  return { kind: "check_failed", summary, work, step, command, output };
+  return { kind: "check_failed", summary, work, ...complaint };
 }
 
 async function publish(

@@ -10,7 +10,7 @@ import { fallbackIdentity } from "./repository/identity.ts";
 import { inherit, inheritGeneratedHooks } from "./repository/inherit.ts";
 import { fetchLfsFiles, missingLfsSettings, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import { connected, fetchInto, findPushDenial } from "./repository/remote.ts";
-import { openSource, type Source, type SourceOptions } from "./repository/source.ts";
+import { mirrorBase, openSource, type Source, type SourceOptions } from "./repository/source.ts";
 import { createSymlinks } from "./symlinks.ts";
 import { baseCommit, recordFile, trackingRef, type Workspace, type WorkspaceRecord } from "./workspace.ts";
 
@@ -59,6 +59,7 @@ export async function createWorkspace(
     spec.pushed ? source.git.commitsOf([spec.pushed]) : [],
   ]);
 
+  if (source.isOwn && type === "worktree") await mirrorBase(source, workspace.baseBranch, tips.base);
   const settings = hasLfs ? await missingLfsSettings(source.git) : [];
   const isGiven = !former && !checkpoint && start === tips.local;
   recordFile(workspace.path).write({

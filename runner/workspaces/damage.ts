@@ -73,18 +73,27 @@ function layOver(from: string, to: string, removes: boolean): void {
   }
 }
 
+export function lossNews(damage: string): string {
+  return `The workspace was broken (${damage}), and has been made again from its last checkpoint. Your latest changes may be missing. Look at the files, and redo what is gone.`;
+}
+
 /**
- * Puts the broken workspace's files into the new one, as uncommitted work. Resolves to whether they were all there:
- * in a folder that was emptied, a missing file is an accident, and is not deleted from the new workspace.
+ * Puts a broken workspace's files into the new one, as uncommitted work. In a folder that was emptied, a missing file
+ * is an accident: it is not deleted from the new workspace, and the agent is told. `byproducts` are the broken one's.
  */
-export async function carryOver(workspace: Workspace): Promise<boolean> {
+export async function carryOver(workspace: Workspace, byproducts: Record<string, string>): Promise<void> {
   const broken = brokenFolder(workspace.path);
+  if (!existsSync(broken)) return;
   const tracked = [...(await readTree(workspace.git, "HEAD")).keys()].filter((path) => !path.startsWith("."));
-  const isWhole =
-    existsSync(broken) &&
-    tracked.filter((path) => statsOf(fileAt(broken, path))).length * 2 >= tracked.length;
+  const isWhole = tracked.filter((path) => statsOf(fileAt(broken, path))).length * 2 >= tracked.length;
   layOver(broken, workspace.path, isWhole);
-  return isWhole;
+
+  const { record } = workspace;
+  const carried = Object.entries(byproducts).filter(([path]) => statsOf(fileAt(broken, path)));
+  workspace.update({
+    byproducts: { ...record.byproducts, ...Object.fromEntries(carried) },
+    news: isWhole ? undefined : (record.news ?? lossNews("Its files were deleted")),
+  });
 }
 
 function holdsRepository(folder: string): boolean {

@@ -2,7 +2,7 @@ import { existsSync, renameSync } from "node:fs";
 import { errorMessage } from "../../src/core/retry/transient.ts";
 import { isMissingBase } from "../../src/core/session/base.ts";
 import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
-import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder, setAside } from "./damage.ts";
+import { brokenFolder, dropLocks, findDamage, lossNews, setAside } from "./damage.ts";
 import { UnsavedError } from "./keep.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
 import { removeWorkspace } from "./remove.ts";
@@ -36,9 +36,7 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   else if (record) hasFetched = await update(workspace, preparation);
   else await createWorkspace(workspace, preparation);
 
-  const unfetched = await updateSubmodules(workspace, preparation);
-  if (existsSync(brokenFolder(workspace.path)) || damage) await takeBrokenFiles(workspace, damage);
-  return { hasFetched, unfetched };
+  return { hasFetched, unfetched: await updateSubmodules(workspace, preparation) };
 }
 
 /** The work has gone on elsewhere, so a folder that cannot be saved is moved out of the way. */
@@ -64,15 +62,7 @@ async function rebuild(
   if (existsSync(path) && !existsSync(brokenFolder(path))) renameSync(path, brokenFolder(path));
   if (existsSync(sourceGit.cwd))
     await exclusively(sourceGit.cwd, () => WORKSPACE_KINDS[former.type].remove(workspace, sourceGit));
-  await createWorkspace(workspace, preparation, former);
-}
-
-/** With all of its files, the workspace needs no `post_create`, and the agent has lost nothing. */
-async function takeBrokenFiles(workspace: Workspace, damage: string | null | undefined): Promise<void> {
-  const news = `The workspace was broken${damage ? ` (${damage})` : ""}, and has been made again from its last checkpoint. Your latest changes may be missing. Look at the files, and redo what is gone.`;
-  const isWhole = await carryOver(workspace);
-  workspace.update(isWhole ? { ready: true } : { news });
-  if (isWhole) retireBrokenFolder(workspace.path);
+  await createWorkspace(workspace, preparation, { ...former, news: lossNews(damage) });
 }
 
 async function update(workspace: Workspace, preparation: Preparation): Promise<boolean> {

@@ -11,7 +11,7 @@ import {
 } from "../../workspaces/contents/staging.ts";
 import { GitError } from "../../workspaces/git.ts";
 import { boundGit, signingStop } from "../bound-git.ts";
-import { type Publication, type Stop, toAgent } from "../step.ts";
+import { type Publication, refusedBy, type Stop, toAgent } from "../step.ts";
 import { findConflicts } from "./conflicts.ts";
 import { aboutLeftOut, inspect } from "./inspection.ts";
 import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } from "./readiness.ts";
@@ -51,12 +51,10 @@ async function refused(
   output: string,
 ): Promise<Stop | null> {
   const { workspace, spec } = publication;
-  const reason = `The commit of what you left, with the message "${spec.commit_message}", was refused. Put right what this says, and commit the work yourself. Do not skip or change a hook.`;
+  const reason = `The commit of what you left, with the message "${spec.commit_message}", was refused. Put right what git says, and commit the work yourself. Do not skip or change a hook.`;
   const doubts = await doubtfulAmong(workspace, pending, head ?? "HEAD");
-  return (
-    signingStop(publication, output) ??
-    toAgent("commit", `${reason}\n\n${output}`, aboutLeftOut([...doubts.values()]))
-  );
+  const reasons = [reason, aboutLeftOut([...doubts.values()]) ?? ""];
+  return signingStop(publication, output) ?? refusedBy("commit", reasons.join("\n\n").trim(), output);
 }
 
 async function commitAndInspect(publication: Publication, first: Status): Promise<Stop | null> {
@@ -92,7 +90,8 @@ export async function commitWhatIsLeft(publication: Publication): Promise<Stop |
     return obstacle === null ? await commitAndInspect(publication, status) : toAgent("commit", obstacle);
   } catch (error) {
     // As when one of the repository's filters refuses a file.
-    if (error instanceof GitError) return toAgent("commit", `The work cannot be committed. ${error.message}`);
+    if (error instanceof GitError)
+      return refusedBy("commit", "The work cannot be committed. Put right what git says.", error.message);
     throw error;
   }
 }

@@ -91,11 +91,13 @@ async function aboutSubmodules(
 /** Work that was applied, cherry-picked or squashed into the branch is on it, though its commit is not. */
 async function isTakenIn(
   { workspace, base }: Publication,
-  { commit, name }: SideWork,
+  { commit, name, subject }: SideWork,
   head: string,
 ): Promise<boolean> {
   const { git } = workspace;
   if (name?.startsWith("stash@")) {
+    // A hook such as lint-staged leaves a copy of the work there when it fails.
+    if (subject.includes("automatic backup")) return true;
     const untracked = await git.commitOf(`${commit}^3`);
     const tracked = await missingFiles(git, await changesBetween(git, `${commit}^`, commit), commit, head);
     const others = untracked

@@ -9,7 +9,7 @@ import { listed, readable } from "../../workspaces/contents/names.ts";
 import { changesBetween } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { boundGit, signingStop } from "../bound-git.ts";
-import { type Publication, type Stop, short, toAgent } from "../step.ts";
+import { type Publication, refusedBy, type Stop, short, toAgent } from "../step.ts";
 
 const MAX_REMEMBERED_COMMITS = 1000;
 export const MERGE = ["merge", "--quiet", "--ff", "--no-squash", "--no-edit", "--no-autostash"];
@@ -38,8 +38,8 @@ async function integrate(
   const { operation } = workspace;
   if (operation) await workspace.git.run([operation, "--abort"]);
   if (conflicts.length > 0) return onConflict(conflicts);
-  const reason = `\`git ${args[0]} ${args.at(-1)}\` has to pass before the push. Put right what this says, and run it.`;
-  return signingStop(publication, output) ?? toAgent("history", `${reason}\n\n${output}`);
+  const reason = `\`git ${args[0]} ${args.at(-1)}\` has to pass before the push. Put right what it says, and run it.`;
+  return signingStop(publication, output) ?? refusedBy("history", reason, output);
 }
 
 /** The message is the one that git writes, which the rules that repositories have for messages let through. */

@@ -12,7 +12,7 @@ export function isEncrypted(content: Buffer): boolean {
   return content.subarray(0, HEADER.length).toString("latin1") === HEADER;
 }
 
-/** Those of the paths that `commit` has encrypted, there or, as after a move or a copy, under another name. */
+/** Those of the paths whose file was encrypted when the work began, there or at the place that it was moved from. */
 export async function findDecrypted(
   workspace: Workspace,
   paths: string[],
@@ -21,7 +21,9 @@ export async function findDecrypted(
   const { git, path: root } = workspace;
   const found = new Set<string>();
   if (paths.length === 0 || !existsSync(workspace.gitPath("git-crypt"))) return found;
-  const entries = [...(await readTree(git, commit))].filter(([, { mode }]) => mode !== GITLINK);
+  const entries = [
+    ...(await readTree(git, workspace.published ?? workspace.record.checkedOut?.commit ?? commit)),
+  ].filter(([, { mode }]) => mode !== GITLINK);
   const sizes = await sizesOf(
     git,
     entries.map(([, entry]) => entry),
@@ -32,7 +34,8 @@ export async function findDecrypted(
     const stats = statsOf(file);
     if (!stats?.isFile() || stats.size === 0) continue;
     const related = entries.filter(
-      ([name], index) => name === path || sizes[index] === stats.size + OVERHEAD_BYTES,
+      ([name], index) =>
+        name === path || (sizes[index] === stats.size + OVERHEAD_BYTES && !statsOf(fileAt(root, name))),
     );
     for (const [name, entry] of related) {
       if (!isEncrypted(await contentOf(git, entry)) || isEncrypted(readFileSync(file))) continue;

@@ -25,7 +25,7 @@ const AUTHORSHIP = "^(user\\.(name|email|signingkey)|gpg\\.format|commit\\.gpgsi
 /** A program that asks for a passphrase in a window would otherwise wait for ever. */
 const SIGNING_PATIENCE_MS = 20_000;
 
-export function hooksIn(folder: string): string[] {
+function hooksIn(folder: string): string[] {
   return HOOKS.filter((hook) => isExecutable(join(folder, hook)));
 }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { WorkspaceSpec } from "../../../src/core/protocol/job.ts";
 import { type Environment, expandHome } from "../../environment.ts";
 import { Git, GitError } from "../git.ts";
+import { holderOf } from "../kinds/worktree.ts";
 import { findRemote, localFolder, type Remote } from "./origin.ts";
 import { type Access, exclusively } from "./remote.ts";
 
@@ -11,6 +12,7 @@ import { type Access, exclusively } from "./remote.ts";
 export interface Source {
   git: Git;
   remote: Remote | null;
+  isOwn: boolean;
 }
 
 export interface SourceOptions {
@@ -62,10 +64,21 @@ export async function openSource({ path, repo }: WorkspaceSpec, options: SourceO
     options.notice(`This machine has no ${path}, so the runner uses its own clone`);
   const git = new Git(checkout ?? (await ownClone(repo, options)), options.env);
   const remote = await findRemote(git, repo, !checkout);
-  if (remote !== null) return { git, remote };
+  if (remote !== null) return { git, remote, isOwn: !checkout };
 
   // A pull request needs a pushed branch. Without one, `repo` may be a mere name for a checkout that has no remote.
   const direct = await findRemote(git, repo, true);
   const hasToken = (await options.access.credentials()).git !== null;
-  return { git, remote: hasToken || (direct && (await isOtherRepository(git, direct))) ? direct : null };
+  return {
+    git,
+    remote: hasToken || (direct && (await isOtherRepository(git, direct))) ? direct : null,
+    isOwn: false,
+  };
+}
+
+/** Hooks and checks often name the base by its local branch, which a person's clone would have. */
+export function mirrorBase({ git }: Source, branch: string, commit: string): Promise<void> {
+  return exclusively(git.cwd, async () => {
+    if (!(await holderOf(git, branch))) await git.run(["update-ref", `refs/heads/${branch}`, commit]);
+  });
 }

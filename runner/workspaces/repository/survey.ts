@@ -9,7 +9,7 @@ import { trackingRef } from "../workspace.ts";
 import { fallbackIdentity } from "./identity.ts";
 import { missingLfsSettings, usesLfs } from "./lfs.ts";
 import { findRemote } from "./origin.ts";
-import { findSigningFault, hooksIn, readRules } from "./rules.ts";
+import { findSigningFault, readRules } from "./rules.ts";
 import { unfetchedSubmodule } from "./submodules.ts";
 
 export interface Remark {
@@ -32,7 +32,7 @@ async function surveyHooks(git: Git, { git_hooks }: ProjectConfig): Promise<Rema
   const { hooks } = await readRules(git, git.cwd);
   if (hooks === null) return [];
   const text = git_hooks
-    ? `Rondo's commits and pushes run the hooks in ${hooks}: ${hooksIn(hooks).join(", ")}`
+    ? `Rondo's commits and pushes run the hooks in ${hooks}`
     : `git_hooks is false, so Rondo skips the hooks in ${hooks}`;
   return [{ topic: "hooks", level: "fine", text }];
 }

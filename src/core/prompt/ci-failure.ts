@@ -1,5 +1,5 @@
-import type { PublishStep } from "../protocol/report.ts";
 import type { Check, PullFacts } from "../pull/facts.ts";
+import { type Refused, refusalPrompt } from "../session/refusal.ts";
 import { fence, oneLine } from "../text/outside.ts";
 
 const DEFAULT_MESSAGE = "Find the cause and fix it. Do not weaken or skip a check to make it pass.";
@@ -19,12 +19,8 @@ export function ciFailurePrompt(message: string | null, { head, base }: PullFact
 ${checks.map(describeCheck).join("\n\n")}`;
 }
 
-export function localCheckPrompt(
-  message: string | null,
-  check: { step?: PublishStep; command: string; output: string },
-): string {
-  // Its first lines are the runner's, but it may go on with the words of a hook or of the remote.
-  if (check.step) return `Nothing was pushed. Put right what stood in the way:\n\n${fence(check.output)}`;
+export function localCheckPrompt(message: string | null, check: Refused): string {
+  if (check.step) return refusalPrompt(check);
   return `One of the project's checks failed, so nothing was pushed. ${message ?? DEFAULT_MESSAGE}
 
 ${fence(`$ ${check.command}\n${check.output}`)}`;

@@ -60,6 +60,7 @@ const outcomeSchema = z.discriminatedUnion("kind", [
     summary: textSchema,
     work: workSchema,
     step: publishStepSchema.optional().describe("Set when it is no check of the project's that has failed"),
+    reason: textSchema.optional().describe("With a step: the runner's own words, with which `output` begins"),
     command: textSchema,
     output: textSchema,
   }),

@@ -1,6 +1,8 @@
 import { sessionUrl } from "../config/settings.ts";
+import { MAX_REPORT_TEXT } from "../protocol/constants.ts";
 import type { Outcome } from "../protocol/report.ts";
 import { replyText } from "../pull/texts.ts";
+import { clip } from "../text/outside.ts";
 import { onAskFinished } from "./ask-outcome.ts";
 import { adviseOnBase } from "./base.ts";
 import { conclude, countLocalChecks } from "./conclude.ts";
@@ -13,7 +15,7 @@ import { awaitLateUsage } from "./lost-jobs.ts";
 
 import { setFiles } from "./overlap.ts";
 import { park } from "./park.ts";
-import { refusalOf } from "./refusal.ts";
+import { creditProgress, refusalOf } from "./refusal.ts";
 import { exitSession, goOnAfter } from "./restart.ts";
 import type { Run, Session } from "./session.ts";
 import { commitSubject } from "./spec.ts";
@@ -65,7 +67,11 @@ function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
   const { session } = step;
   const subject = "step" in outcome && outcome.step === "commit" ? commitSubject(session, run) : undefined;
   if (run.messages.length > 0) onDelivered(step, run);
-  if (outcome.summary !== "") session.summary = outcome.summary;
+  if (outcome.kind === "check_failed") creditProgress(session, outcome);
+  // What the agent says of a mended commit does not describe the work, which the pull request is to do.
+  const isRepair = session.obstacle?.kind === "check_failed" && session.obstacle.step && !session.pull;
+  const said = [isRepair ? session.summary : "", outcome.summary].filter((text) => text !== "");
+  if (outcome.summary !== "") session.summary = clip(said.join("\n\n"), MAX_REPORT_TEXT);
   if (session.owedReplies.length > 0) session.owedAnswer ||= outcome.summary;
   session.unfinished = null;
   session.unpublished = false;
@@ -91,8 +97,8 @@ function onTurnEnded(step: Step, run: Run, outcome: Ended): void {
   if (onTaskTurnEnded(step, outcome)) return;
 
   if (outcome.kind === "check_failed") {
-    const { command, output } = outcome;
-    session.obstacle = { id, kind: "check_failed", step: outcome.step, command, output, subject };
+    const { reason, command, output } = outcome;
+    session.obstacle = { id, kind: "check_failed", step: outcome.step, reason, command, output, subject };
   } else if (session.pull) {
     onPushed(step, run, outcome.work.head);
   } else {

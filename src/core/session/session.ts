@@ -7,10 +7,11 @@ import type { Commission } from "../plan/prompts/planner.ts";
 import type { AskType, Permission } from "../protocol/job.ts";
 import type { Release, Shipped } from "../protocol/milestone.ts";
 import type { Task } from "../protocol/plan.ts";
-import type { PublishStep, Work } from "../protocol/report.ts";
+import type { Work } from "../protocol/report.ts";
 import type { Lease } from "../protocol/runner.ts";
 import type { SessionView } from "../protocol/session.ts";
 import type { PullFacts } from "../pull/facts.ts";
+import type { Refused } from "./refusal.ts";
 import type { Activity, ExitReason, FinalStatus, Status } from "./status.ts";
 
 /** A live session, stored as JSON in its Project object. A field that is added later must be optional. */
@@ -242,15 +243,11 @@ interface Exit {
   restartable: boolean;
 }
 
-type Obstacle = { id: string } & (
-  | {
-      kind: "check_failed";
-      step?: PublishStep;
-      command: string;
-      output: string;
-      /** The commit message of work that has not been committed yet. */
-      subject?: string;
-    }
+type Obstacle = {
+  id: string;
+} & /** `subject` is the commit message of work that has not been committed yet. */
+(
+  | ({ kind: "check_failed"; subject?: string } & Refused)
   | { kind: "diverged"; files: string[] }
   | { kind: "no_change" }
 );

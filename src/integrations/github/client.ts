@@ -198,19 +198,19 @@ export class GitHub implements RepositoryApi {
    * Null where this GitHub lacks the route or the feature, which is remembered too. A token that may not ask
    * gets an error, since the answer is then unknown.
    */
-  async getIfPresent<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
+  async getIfPresent<Value>(
+    path: string,
+    schema: z.ZodType<Value>,
+    maxAgeMs = 0,
+    ifNotInPlan: Value | null = null,
+  ): Promise<Value | null> {
     try {
       return await this.get<Value | null>(path, schema, maxAgeMs);
     } catch (error) {
       if (!isAbsent(error)) throw error;
-      this.cache.put(this.url(path), {
-        shape: SHAPE,
-        etag: null,
-        value: null,
-        hasNext: false,
-        at: Date.now(),
-      });
-      return null;
+      const value = httpErrorIn(error)?.status === 403 ? ifNotInPlan : null;
+      this.cache.put(this.url(path), { shape: SHAPE, etag: null, value, hasNext: false, at: Date.now() });
+      return value;
     }
   }
 

@@ -45,7 +45,7 @@ async function readRulesets(
   const path = `/rules/branches/${segment(branch)}`;
   const first =
     (await github.readFeature("rulesets", () =>
-      github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs),
+      github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs, []),
     )) ?? [];
   return first.length < PAGE_SIZE ? first : github.list(path, rulesSchema);
 }

@@ -98,6 +98,30 @@ describe.concurrent("the repository's hooks", () => {
     },
   );
 
+  it("give the agent a try for each new refusal, with only their own words quoted", async () => {
+    const script = `echo "Turn $TURN"; case $TURN in
+      1) echo SECRET > a ;;
+      2) echo public > a ;;
+      3) git commit -qam 'feat: a'; echo x > unwanted; git add -A; git commit -qm 'feat: b' ;;
+      4) git reset -q --hard HEAD^ ;;
+    esac`;
+    const post_create = [`git config core.hooksPath '${join(fleet.rondo.folder, "three-hooks")}'`];
+    writeHook(join(fleet.rondo.folder, "three-hooks"), "pre-commit", REFUSE_SECRET);
+    writeHook(join(fleet.rondo.folder, "three-hooks"), "commit-msg", 'grep -q ^feat: "$1"');
+    writeHook(
+      join(fleet.rondo.folder, "three-hooks"),
+      "pre-push",
+      "! git diff --name-only main | grep unwanted",
+    );
+    const { bare, spawn } = await fleet.addProject(script, { checkout: false, post_create });
+    const session = await spawn();
+    await session.waitFor("Done");
+    expect(session.prompts()[3]).toMatch(
+      /^Nothing was pushed. The repository's pre-push hook.*\n\n```text\nunwanted\n/,
+    );
+    expect(filesOn(bare, session.branch)).toEqual(["README.md", "a"]);
+  });
+
   it("are a clone's as the checkout has them now, so mending one there helps", async () => {
     const script = "echo x > x; [ $TURN = 1 ] || exit $((3 - TURN))";
     const { checkout, spawn } = await fleet.addProject(script, { workspace: "clone" });
