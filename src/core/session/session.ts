@@ -243,10 +243,8 @@ interface Exit {
   restartable: boolean;
 }
 
-type Obstacle = {
-  id: string;
-} & /** `subject` is the commit message of work that has not been committed yet. */
-(
+/** A `subject` is the commit message of work that has not been committed yet. */
+type Obstacle = { id: string } & (
   | ({ kind: "check_failed"; subject?: string } & Refused)
   | { kind: "diverged"; files: string[] }
   | { kind: "no_change" }
