@@ -1,4 +1,5 @@
 /** A squash, an amendment or a copy brings back what a forced push has purged, without the commit that held it. */
+import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
 import { listed } from "../../workspaces/contents/names.ts";
 import {
   changesBetween,
@@ -14,6 +15,8 @@ import { type Publication, type Stop, toAgent } from "../step.ts";
 const MAX_COMPARED_COMMITS = 2000;
 const MAX_SEARCHED_FILES = 200;
 const MAX_SEARCHED_BYTES = 2 ** 20;
+/** Two files that are shorter than this are often the same by chance. */
+const MIN_COPY_BYTES = 20;
 /** A long run of letters and digits, as keys and tokens are. */
 const KEY_LIKE = /(?<![\w+/-])(?=[\w+/-]*\d)(?=[\w+/-]*[a-z])[\w+/-]{20,}/gi;
 
@@ -47,16 +50,17 @@ async function findPurgedContent(
 ): Promise<string[]> {
   if (removed.length === 0) return [];
   const commits = await git.commitsBetween(present, removed, [`--max-count=${MAX_COMPARED_COMMITS}`]);
-  const blobs = new Set((await changesIn(git, commits)).map(({ after }) => after?.id));
+  const purged = await changesIn(git, commits);
   const keys = await purgedKeys(git, removed, present);
 
   const paths: string[] = [];
   for (const change of own) {
     const { path, after } = change;
     if (!after || paths.includes(path)) continue;
+    const twins = purged.filter((each) => each.after?.id === after.id);
+    const [size = 0] = twins.length > 0 ? await sizesOf(git, [after]) : [];
     const isPurgedFile =
-      blobs.has(after.id) &&
-      (await contentOf(git, after)).length > 0 &&
+      size >= (twins.some((each) => each.path === path) ? 1 : MIN_COPY_BYTES) &&
       (await git.run(["log", "-1", "--format=%H", `--find-object=${after.id}`, ...present, "--"])) === "";
     const found = keys.length > 0 ? await keysIn(git, [change]) : new Set();
     if (isPurgedFile || keys.some((key) => found.has(key))) paths.push(path);
@@ -83,7 +87,7 @@ export async function refusePurgedContent({
   ];
   const complaint = (branch: string, paths: string[]): string | null =>
     paths.length > 0
-      ? `A forced push has purged content from ${branch} that these files would bring back. Rewrite your commits so that none of them has it:\n${listed(paths)}`
+      ? `A forced push has purged content from ${branch} that these files would bring back. Rewrite your commits so that none of them has it. If it has to stay, say why: a person can allow it with the message "${KEEP_PURGED}".\n${listed(paths)}`
       : null;
   return toAgent(
     "history",
