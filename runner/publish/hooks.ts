@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { isExecutable } from "../environment.ts";
 import { withOwnIndex } from "../workspaces/checkpoint.ts";
 import { authorships } from "../workspaces/contents/history.ts";
@@ -93,7 +93,8 @@ async function replayCommitMsg(publication: Publication, commits: string[]): Pro
 /** A change to a hook in the work tree is part of the work, which reviewers see. Any other would go unnoticed. */
 export async function requireHooks({ workspace, rules }: Publication): Promise<Stop | null> {
   const changed = Object.entries(rules.digests).filter(([file, digest]) => {
-    const present = digestOf(file);
+    // After `git clean`, the source's folder stands in for one that husky had generated.
+    const present = digestOf(file) ?? digestOf(join(rules.hooks ?? "", basename(file)));
     const isWork = file.startsWith(`${workspace.path}/`) && !file.startsWith(`${workspace.path}/.git/`);
     return isWork ? present === null : present !== digest;
   });
