@@ -1,5 +1,6 @@
 import { dataOf } from "../../client/client.ts";
 import type { GitHubRepository } from "../../src/core/config/github.ts";
+import { NOT_FOUND_CAUSES } from "../../src/core/github/errors.ts";
 import { missingBase } from "../../src/core/session/base.ts";
 import { connect } from "../connection.ts";
 import { reasonOf } from "../files.ts";
@@ -34,9 +35,7 @@ async function tokenAccess(repository: GitHubRepository, branch: string): Promis
   if (response.status === 401)
     throw new Error(`GitHub refuses the token. It is wrong or has expired. Make ${CLASSIC_TOKEN}`);
   if (response.status === 404)
-    throw new Error(
-      `The token cannot read ${owner}/${repo}: GitHub answers 404. Either it does not exist, or the token has no access to it`,
-    );
+    throw new Error(`The token cannot read ${owner}/${repo}: GitHub answers 404. ${NOT_FOUND_CAUSES}`);
   if (!response.ok)
     throw new Error(`The token cannot read ${owner}/${repo}: GitHub answers ${response.status}`);
   // An App's token is shown with no permission at all, whatever it may do.

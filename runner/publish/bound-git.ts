@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { isExecutable } from "../environment.ts";
 import { noteByproducts } from "../workspaces/contents/byproducts.ts";
 import { UNATTENDED } from "../workspaces/git.ts";
 import { signingFault } from "../workspaces/repository/rules.ts";
@@ -11,6 +13,10 @@ const SETTINGS = [
   "submodule.recurse=false",
   "rebase.updateRefs=false",
 ];
+
+export function hasHook({ rules }: Publication, name: string): boolean {
+  return rules.hooks !== null && isExecutable(join(rules.hooks, name));
+}
 
 /** Runs a program that is, or may start, one of the repository's hooks. No variable that holds the token reaches it. */
 export function runUnderRules(

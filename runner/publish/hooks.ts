@@ -1,20 +1,15 @@
 import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { isExecutable } from "../environment.ts";
 import { withOwnIndex } from "../workspaces/checkpoint.ts";
 import { authorships } from "../workspaces/contents/history.ts";
 import { readStatus, setEntries } from "../workspaces/contents/staging.ts";
 import { changesIn } from "../workspaces/contents/trees.ts";
 import { remoteOf } from "../workspaces/repository/fetch.ts";
 import { digestOf } from "../workspaces/repository/rules.ts";
-import { runUnderRules } from "./bound-git.ts";
+import { hasHook, runUnderRules } from "./bound-git.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
 import { unpublishedCommits } from "./publication.ts";
 import { type Program, type Publication, refusedBy, type Stop, short, toAgent } from "./step.ts";
-
-function hasHook({ rules }: Publication, name: string): boolean {
-  return rules.hooks !== null && isExecutable(join(rules.hooks, name));
-}
 
 /** Through the shell, which like git runs a hook that does not name its interpreter. */
 function runHook(

@@ -5,6 +5,7 @@ import { startGitHub } from "../support/github/index.js";
 import { scmConfig } from "../support/github-project.js";
 import { until } from "../support/wait.js";
 import { setUpFleet } from "./fleet.js";
+import { afterTurn } from "./publish/remote.js";
 
 const fleet = setUpFleet();
 let github;
@@ -21,8 +22,6 @@ async function addProject(script, scm = {}) {
   return { repo, ...(await fleet.addProject(script, settings)) };
 }
 
-const afterTurn = (session, turns) =>
-  session.waitFor(({ metrics, turn, pr_number }) => metrics.turns === turns && turn === null && pr_number);
 const subjects = (repo, branch) => repo.commits(branch).map(({ message }) => message.trim());
 const failPushes = (repo, options) =>
   github.fail({

@@ -4,9 +4,9 @@ import { describe, expect, it } from "vitest";
 import { git } from "../support/git.js";
 import { until } from "../support/wait.js";
 import { isRunning, setUpFleet } from "./fleet.js";
+import { filesOn } from "./publish/remote.js";
 
 const fleet = setUpFleet({ runner: null });
-const filesOn = (repository, branch) => git(repository, "ls-tree", "-r", "--name-only", branch).split("\n");
 
 async function withRunner(script, settings) {
   const project = await fleet.addProject(script, settings);

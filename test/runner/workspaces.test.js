@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { commitFiles, git } from "../support/git.js";
 import { setUpFleet } from "./fleet.js";
+import { filesOn } from "./publish/remote.js";
 
 const fleet = setUpFleet();
-const filesOn = (repository, branch) => git(repository, "ls-tree", "-r", "--name-only", branch).split("\n");
 const LOCAL_SUBMODULES = ["-c", "protocol.file.allow=always"];
 const FETCH_SUBMODULES = `git ${LOCAL_SUBMODULES.join(" ")} submodule update --init`;
 

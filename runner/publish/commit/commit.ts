@@ -1,5 +1,3 @@
-import { join } from "node:path";
-import { isExecutable } from "../../environment.ts";
 import { compareDisk } from "../../workspaces/contents/comparison.ts";
 import { sortLeftovers } from "../../workspaces/contents/leftovers.ts";
 import {
@@ -10,7 +8,7 @@ import {
   stageSource,
 } from "../../workspaces/contents/staging.ts";
 import { GitError } from "../../workspaces/git.ts";
-import { boundGit, signingStop } from "../bound-git.ts";
+import { boundGit, hasHook, signingStop } from "../bound-git.ts";
 import { type Publication, refusedBy, type Stop, toAgent } from "../step.ts";
 import { findConflicts } from "./conflicts.ts";
 import { aboutLeftOut, inspect } from "./inspection.ts";
@@ -20,9 +18,8 @@ import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } fro
 const MAX_COMMITS = 3;
 
 /** Git's own message for a merge passes the rules that repositories have for messages. */
-function messageArguments({ workspace, rules }: Publication): string[] {
-  const hasRules = rules.hooks !== null && isExecutable(join(rules.hooks, "commit-msg"));
-  return hasRules && workspace.operation
+function messageArguments(publication: Publication): string[] {
+  return hasHook(publication, "commit-msg") && publication.workspace.operation
     ? ["--no-edit", "--cleanup=strip"]
     : ["--cleanup=whitespace", "--file=-"];
 }

@@ -9,10 +9,8 @@ import { conclude, countLocalChecks } from "./conclude.ts";
 import { onDelivered, takeBack } from "./delivery.ts";
 import { leaveWorkspace, onCleaned } from "./end.ts";
 import { onErrandFinished } from "./errand.ts";
-
 import { onTasksLost, onTaskTurnEnded, onValidated } from "./execution.ts";
 import { awaitLateUsage } from "./lost-jobs.ts";
-
 import { setFiles } from "./overlap.ts";
 import { park } from "./park.ts";
 import { creditProgress, refusalOf } from "./refusal.ts";

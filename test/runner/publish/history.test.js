@@ -7,7 +7,15 @@ import { commitFiles, git } from "../../support/git.js";
 import { startGitHub } from "../../support/github/index.js";
 import { scmConfig } from "../../support/github-project.js";
 import { setUpFleet } from "../fleet.js";
-import { filesOn, hasBranch, needingPerson, pushFiles, wholeHistory, writeHook } from "./remote.js";
+import {
+  afterTurn,
+  filesOn,
+  hasBranch,
+  needingPerson,
+  pushFiles,
+  wholeHistory,
+  writeHook,
+} from "./remote.js";
 
 const fleet = setUpFleet();
 let github;
@@ -17,9 +25,6 @@ beforeAll(async () => {
   github = await startGitHub();
 });
 afterAll(() => github.stop());
-
-const afterTurn = (session, turns) =>
-  session.waitFor(({ metrics, turn, pr_number }) => metrics.turns === turns && turn === null && pr_number);
 
 /** A session whose first turn has pushed `work.txt`, and whose later turns run the script. */
 async function withPull(script, settings = {}) {

@@ -26,3 +26,6 @@ export function pushFiles(checkout, files, message) {
 /** Resolves to the session once its work is held back, and the agent has had its tries. */
 export const needingPerson = (session) =>
   session.waitFor(({ attention, turn }) => attention?.startsWith("Not pushed") && turn === null);
+
+export const afterTurn = (session, turns) =>
+  session.waitFor(({ metrics, turn, pr_number }) => metrics.turns === turns && turn === null && pr_number);
