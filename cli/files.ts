@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
-import { errorMessage } from "../src/core/retry/transient.ts";
+import { errorMessage } from "../src/retry/transient.ts";
 
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && "code" in error && codes.includes(String(error.code));

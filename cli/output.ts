@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { stripControl } from "../src/core/text/outside.ts";
+import { stripControl } from "../src/core/model/text/outside.ts";
 import { eraseProgress } from "./progress.ts";
 
 export { table } from "./table.ts";

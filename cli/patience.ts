@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { dataOf, type Reply } from "../client/client.ts";
-import { createRetry, type Retry } from "../src/core/retry/retry.ts";
+import { createRetry, type Retry } from "../src/retry/retry.ts";
 import { note } from "./output.ts";
 
 const retry = createRetry({

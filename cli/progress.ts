@@ -1,4 +1,4 @@
-import { oneLine } from "../src/core/text/outside.ts";
+import { oneLine } from "../src/core/model/text/outside.ts";
 import { clipToWidth } from "./width.ts";
 
 const TICK_MS = 250;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorMessage, rootCause } from "../src/core/retry/transient.ts";
+import { errorMessage, rootCause } from "../src/retry/transient.ts";
 import { hasCode } from "./files.ts";
 
 /** The routes that take an `Idempotency-Key`. */

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from "commander";
 import { description, version } from "../package.json";
-import { errorMessage } from "../src/core/retry/transient.ts";
+import { errorMessage } from "../src/retry/transient.ts";
 import { printError } from "./output.ts";
 import { ExitError, examples, UsageError } from "./usage.ts";
 

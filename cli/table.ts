@@ -1,4 +1,4 @@
-import { oneLine } from "../src/core/text/outside.ts";
+import { oneLine } from "../src/core/model/text/outside.ts";
 import type { Line, Span } from "./output.ts";
 import { clipLine, clipToWidth, widthOf } from "./width.ts";
 

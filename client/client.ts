@@ -1,6 +1,6 @@
 import { hc } from "hono/client";
 import type { Routes } from "../src/api/app.ts";
-import { HttpError, parseRetryAfterMs } from "../src/core/retry/transient.ts";
+import { HttpError, parseRetryAfterMs } from "../src/retry/transient.ts";
 
 export interface Server {
   url: string;

@@ -1,8 +1,8 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import type { StoredEvent } from "../src/core/protocol/event.ts";
-import type { SessionView } from "../src/core/protocol/session.ts";
-import { DEFAULT_POLICY, delayMs } from "../src/core/retry/retry.ts";
-import { httpErrorIn, isTransient } from "../src/core/retry/transient.ts";
+import type { StoredEvent } from "../src/core/model/protocol/event.ts";
+import type { SessionView } from "../src/core/model/protocol/session.ts";
+import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
+import { httpErrorIn, isTransient } from "../src/retry/transient.ts";
 import { apiUrl, authorization, errorOf, type Server } from "./client.ts";
 
 const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };

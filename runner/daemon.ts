@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import type { AgentPaths } from "../src/core/config/agent-section.ts";
-import { SYNC_INTERVAL_MS } from "../src/core/protocol/constants.ts";
-import { DEFAULT_POLICY, delayMs } from "../src/core/retry/retry.ts";
-import { errorMessage } from "../src/core/retry/transient.ts";
+import { SYNC_INTERVAL_MS } from "../src/core/model/protocol/constants.ts";
+import type { AgentPaths } from "../src/core/model/settings/agent-section.ts";
+import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
+import { errorMessage } from "../src/retry/transient.ts";
 import { workEnvironment } from "./environment.ts";
 import type { Machine } from "./jobs/context.ts";
 import { HeldJobs } from "./jobs/held.ts";

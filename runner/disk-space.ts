@@ -1,6 +1,6 @@
 import { statfsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { rootCause } from "../src/core/retry/transient.ts";
+import { rootCause } from "../src/retry/transient.ts";
 import { errorCode } from "./disk.ts";
 
 /** With less than this, a runner takes no new turn, and a failure is put down to the disk. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { createRetry, type Retry } from "../src/core/retry/retry.ts";
+import { createRetry, type Retry } from "../src/retry/retry.ts";
 
 export type Log = (
   level: "info" | "warn" | "error",

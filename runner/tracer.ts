@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorMessage } from "../src/core/retry/transient.ts";
-import { createTracer, type Tracer } from "../src/core/trace/tracer.ts";
+import { errorMessage } from "../src/retry/transient.ts";
+import { createTracer, type Tracer } from "../src/trace/tracer.ts";
 import { within } from "./deadline.ts";
 import type { Log } from "./log.ts";
 

@@ -1,4 +1,4 @@
-import type { TraceVariables } from "./core/trace/settings.ts";
+import type { TraceVariables } from "./trace/settings.ts";
 
 export interface Env extends TraceVariables {
   DB: D1Database;

@@ -1,6 +1,6 @@
-import { parseTraceparent } from "./core/trace/traceparent.ts";
-import { maskForms } from "./core/vault/mask.ts";
+import { maskForms } from "./core/model/vault/mask.ts";
 import { currentCause } from "./telemetry/cause.ts";
+import { parseTraceparent } from "./trace/traceparent.ts";
 
 const LEVELS = ["debug", "info", "warn", "error"] as const;
 export type Level = (typeof LEVELS)[number];

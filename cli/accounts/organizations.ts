@@ -1,5 +1,5 @@
 import { dataOf, type Server } from "../../client/client.ts";
-import { httpErrorIn, isTransient } from "../../src/core/retry/transient.ts";
+import { httpErrorIn, isTransient } from "../../src/retry/transient.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type OutputOptions, print, table } from "../output.ts";
 import { inPath } from "../usage.ts";

@@ -7,8 +7,8 @@ import {
   type ResumeBriefing,
   resumeBriefing,
   type WorkspaceState,
-} from "../../src/core/milestone/briefing.ts";
-import type { OrchestratorView } from "../../src/core/protocol/milestone.ts";
+} from "../../src/core/backlog/milestone/briefing.ts";
+import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
 import { connect } from "../connection.ts";
 import { type Line, print } from "../output.ts";
 import { probe } from "../probe.ts";

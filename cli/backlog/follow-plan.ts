@@ -1,8 +1,8 @@
 import type { Client } from "../../client/client.ts";
-import type { PlanView } from "../../src/core/protocol/plan.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { httpErrorIn } from "../../src/core/retry/transient.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { PlanView } from "../../src/core/model/protocol/plan.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
+import { httpErrorIn } from "../../src/retry/transient.ts";
 import { type Line, print } from "../output.ts";
 import { patiently } from "../patience.ts";
 import type { WaitOptions } from "./options.ts";

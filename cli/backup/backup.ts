@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { type Client, errorOf } from "../../client/client.ts";
-import type { Manifest, ProjectState } from "../../src/core/protocol/backup.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { Manifest, ProjectState } from "../../src/core/model/protocol/backup.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { patiently, retrying } from "../patience.ts";
 import { type Entry, writeBackup } from "./file.ts";
 import { count, describeProgress, emptyTally, type Tally } from "./tally.ts";

@@ -11,8 +11,8 @@ import {
   manifestSchema,
   objectKeySchema,
   pageSchema,
-} from "../../src/core/protocol/backup.ts";
-import { MAX_CHECKPOINT_BYTES } from "../../src/core/protocol/constants.ts";
+} from "../../src/core/model/protocol/backup.ts";
+import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
 import { reasonOf } from "../files.ts";
 
 // A backup is gzipped JSON lines: the manifest, the entries, and the SHA-256 of all the lines before.

@@ -1,6 +1,6 @@
 import type { Client } from "../../client/client.ts";
-import type { Manifest } from "../../src/core/protocol/backup.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { Manifest } from "../../src/core/model/protocol/backup.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { patiently } from "../patience.ts";
 import { readBackup } from "./file.ts";
 import { count, describeProgress, emptyTally, type Tally } from "./tally.ts";

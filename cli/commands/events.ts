@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/protocol/event.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { drained, type Line, note, type OutputOptions, print } from "../output.ts";
 import { eventColour, timeOf } from "../sessions/render.ts";
@@ -25,7 +25,7 @@ function eventLine(event: StoredEvent): Line {
 }
 
 async function checkTopics(given: string[] = []): Promise<string[]> {
-  const { topicPatternSchema } = await import("../../src/core/event/topic.ts");
+  const { topicPatternSchema } = await import("../../src/core/model/event/topic.ts");
   const topics = given.flatMap((patterns) => patterns.split(","));
   for (const topic of topics) {
     const { error } = topicPatternSchema.safeParse(topic);

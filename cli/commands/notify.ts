@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
 import { examples, inPath, nonEmpty } from "../usage.ts";

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/review/vocabulary.ts";
+import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/model/review/vocabulary.ts";
 import { JSON_OPTION } from "../output.ts";
 import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
 

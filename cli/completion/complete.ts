@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { oneLine } from "../../src/core/text/outside.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { printLines } from "../output.ts";
 import { type Candidate, type Named, namesOf } from "./names.ts";
 import { type Position, positionAfter } from "./position.ts";

@@ -1,6 +1,6 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Change } from "../../src/core/config/difference.ts";
-import type { ProjectConfig } from "../../src/core/config/schema.ts";
+import type { Change } from "../../src/core/model/settings/difference.ts";
+import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { note } from "../output.ts";
 import type { LoadedConfig } from "./load.ts";
 import { keysWithSecrets } from "./resolved.ts";

@@ -1,4 +1,4 @@
-import { configSchema } from "../../src/core/config/schema.ts";
+import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { describeKey } from "./descriptions.ts";
 import { machineSchema } from "./machine-schema.ts";
 import { type Shape, shapeOf } from "./shape.ts";

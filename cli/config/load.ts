@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { type Config, configSchema } from "../../src/core/config/schema.ts";
+import { type Config, configSchema } from "../../src/core/model/settings/schema.ts";
 import { checkText, readText, settingsOf } from "./document.ts";
 import { requireConfigFile } from "./find.ts";
 import { notesOn } from "./notes.ts";

@@ -1,4 +1,4 @@
-import { configSchema } from "../../src/core/config/schema.ts";
+import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { checkText, readText, refusal } from "./document.ts";
 import { findConfigFile } from "./find.ts";
 import { valueAt } from "./tree.ts";

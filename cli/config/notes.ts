@@ -1,5 +1,5 @@
-import type { KeyPath } from "../../src/core/config/keys.ts";
-import { isEnnioDaemon } from "../../src/core/config/ssh.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import { isEnnioDaemon } from "../../src/core/model/settings/ssh.ts";
 import type { Problem } from "./source.ts";
 import { valueAt } from "./tree.ts";
 

@@ -1,11 +1,11 @@
-import { agentSection } from "../../src/core/config/agent-section.ts";
-import { type KeyPath, leavesOf } from "../../src/core/config/keys.ts";
-import { isSecretKey, MASK, maskUrlCredentials } from "../../src/core/config/masking.ts";
-import { resolveReactions } from "../../src/core/config/reactions.ts";
-import { DEFAULT_RESTART } from "../../src/core/config/restart.ts";
-import { type Config, projectId } from "../../src/core/config/schema.ts";
-import { resolveSections } from "../../src/core/config/sections.ts";
-import { resolveProject } from "../../src/core/config/settings.ts";
+import { agentSection } from "../../src/core/model/settings/agent-section.ts";
+import { type KeyPath, leavesOf } from "../../src/core/model/settings/keys.ts";
+import { isSecretKey, MASK, maskUrlCredentials } from "../../src/core/model/settings/masking.ts";
+import { resolveReactions } from "../../src/core/model/settings/reactions.ts";
+import { DEFAULT_RESTART } from "../../src/core/model/settings/restart.ts";
+import { type Config, projectId } from "../../src/core/model/settings/schema.ts";
+import { resolveSections } from "../../src/core/model/settings/sections.ts";
+import { resolveProject } from "../../src/core/model/settings/settings.ts";
 import type { LoadedConfig } from "./load.ts";
 import { mapStrings } from "./tree.ts";
 

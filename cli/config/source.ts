@@ -1,6 +1,6 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import type { KeyPath } from "../../src/core/config/keys.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 
 export interface Problem {
   path: KeyPath;

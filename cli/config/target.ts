@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { z } from "zod";
-import { type Config, configSchema } from "../../src/core/config/schema.ts";
+import { type Config, configSchema } from "../../src/core/model/settings/schema.ts";
 import { defaultDataDir } from "../data-folder.ts";
 import { note } from "../output.ts";
 import { UsageError } from "../usage.ts";

@@ -1,4 +1,4 @@
-import { isBranch, type KeyPath } from "../../src/core/config/keys.ts";
+import { isBranch, type KeyPath } from "../../src/core/model/settings/keys.ts";
 
 export { isBranch };
 

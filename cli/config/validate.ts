@@ -1,6 +1,6 @@
 import type { z } from "zod";
-import type { KeyPath } from "../../src/core/config/keys.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { keysAt, shapeOf } from "./shape.ts";
 import type { Problem, Source } from "./source.ts";
 import { suggest } from "./suggest.ts";

@@ -5,8 +5,8 @@ import { workEnvironment } from "../../runner/environment.ts";
 import { Git } from "../../runner/workspaces/git.ts";
 import { findCheckout } from "../../runner/workspaces/repository/source.ts";
 import { type Remark, surveyCheckout, surveySigning } from "../../runner/workspaces/repository/survey.ts";
-import type { ProjectConfig } from "../../src/core/config/schema.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { probe } from "../probe.ts";
 import type { Finding } from "./finding.ts";
 

@@ -1,9 +1,9 @@
 import { delimiter, join } from "node:path";
 import { PROGRAMS } from "../../runner/agents/programs.ts";
 import { isExecutable } from "../../runner/environment.ts";
-import { withAgentPath } from "../../src/core/config/agent-path.ts";
-import type { Config, ProjectConfig } from "../../src/core/config/schema.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";

@@ -1,4 +1,4 @@
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 
 export interface Finding {
   name: string;

@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
-import type { GitHubRepository } from "../../src/core/config/github.ts";
-import { NOT_FOUND_CAUSES } from "../../src/core/github/errors.ts";
+import type { GitHubRepository } from "../../src/core/model/settings/github.ts";
 import { missingBase } from "../../src/core/session/base.ts";
+import { NOT_FOUND_CAUSES } from "../../src/forges/github/errors.ts";
 import { connect } from "../connection.ts";
 import { reasonOf } from "../files.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";

@@ -1,5 +1,5 @@
-import { parseTime } from "../../src/core/intake/time.ts";
-import type { IssueRecord } from "../../src/core/protocol/item.ts";
+import { parseTime } from "../../src/core/backlog/intake/time.ts";
+import type { IssueRecord } from "../../src/core/model/protocol/item.ts";
 
 const TITLE = /^\s*#(?:[ \t]([^\n]*))?(?:\n|$)/;
 const RULE = /^---[ \t]*$/;

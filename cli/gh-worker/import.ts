@@ -1,8 +1,12 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { Client } from "../../client/client.ts";
-import { type IssueFolder, MAX_PAGE_ISSUES, MAX_PAGE_PLANS } from "../../src/core/protocol/gh-worker.ts";
-import { errorMessage, httpErrorIn } from "../../src/core/retry/transient.ts";
+import {
+  type IssueFolder,
+  MAX_PAGE_ISSUES,
+  MAX_PAGE_PLANS,
+} from "../../src/core/model/protocol/gh-worker.ts";
+import { errorMessage, httpErrorIn } from "../../src/retry/transient.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { connect } from "../connection.ts";
 import { note, print } from "../output.ts";

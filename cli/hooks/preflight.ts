@@ -3,12 +3,12 @@ import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:
 import { join } from "node:path";
 import { workEnvironment } from "../../runner/environment.ts";
 import { recordFile } from "../../runner/workspaces/workspace.ts";
-import { findProject, type ProjectConfig } from "../../src/core/config/schema.ts";
-import { findEntry, MILESTONE_FILES, tagOf } from "../../src/core/milestone/entry.ts";
-import { hasReached } from "../../src/core/milestone/states.ts";
-import type { Decision } from "../../src/core/protocol/decision.ts";
-import type { OrchestratorView } from "../../src/core/protocol/milestone.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { findEntry, MILESTONE_FILES, tagOf } from "../../src/core/backlog/milestone/entry.ts";
+import { hasReached } from "../../src/core/model/milestone.ts";
+import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
+import { findProject, type ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { readOrchestrator } from "../backlog/orchestrator.ts";
 import { type Line, print } from "../output.ts";

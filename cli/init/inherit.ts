@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Branch, isBranch, type KeyPath } from "../../src/core/config/keys.ts";
-import { configSchema } from "../../src/core/config/schema.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { type Branch, isBranch, type KeyPath } from "../../src/core/model/settings/keys.ts";
+import { configSchema } from "../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { readText } from "../config/document.ts";
 import { parseSource, type Source } from "../config/source.ts";
 import { valueAt } from "../config/tree.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
-import { slug } from "../../src/core/text/slug.ts";
+import { slug } from "../../src/core/model/text/slug.ts";
 import { isLocalRepository } from "../config/paths.ts";
 import { probe } from "../probe.ts";
 import { parseRemote, type Remote } from "../remote.ts";

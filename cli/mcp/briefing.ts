@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
-import type { ResumeBriefing } from "../../src/core/milestone/briefing.ts";
+import type { ResumeBriefing } from "../../src/core/backlog/milestone/briefing.ts";
 import { installedPath } from "../installation.ts";
 import { withoutDetail } from "./decisions.ts";
 import { OUTSIDE_TEXT, projectSchema, READS, result } from "./tool.ts";

@@ -1,8 +1,8 @@
 import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { clip } from "../../src/core/text/outside.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { clip } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
 import { listSessions } from "../sessions/list.ts";
 import { latestEvents, transcriptEnd } from "./history.ts";

@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
 import { withConnection } from "../../runner/ssh/connection.ts";
-import type { RunnerView } from "../../src/core/protocol/fleet.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print } from "../output.ts";
 import { withProgress } from "../progress.ts";

@@ -1,5 +1,5 @@
 import { dataOf, type Server } from "../../client/client.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { clientFor } from "../connection.ts";
 import { note } from "../output.ts";
 import { type NodeProject, runnersOn } from "./nodes.ts";

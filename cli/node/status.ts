@@ -1,6 +1,6 @@
 import { dataOf } from "../../client/client.ts";
-import type { RunnerView } from "../../src/core/protocol/fleet.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, type Span, table } from "../output.ts";
 import { loadNodeProjects, type NodeOptions, type NodeProject, runnersOn } from "./nodes.ts";

@@ -2,18 +2,18 @@ import { request } from "@octokit/request";
 import type { z } from "zod";
 import { untilAborted } from "../../runner/deadline.ts";
 import { retryUntil } from "../../runner/log.ts";
-import { DEFAULT_API_URL } from "../../src/core/config/github.ts";
+import { repositoryKey } from "../../src/core/model/repository.ts";
+import { DEFAULT_API_URL } from "../../src/core/model/settings/github.ts";
 import {
   isUnavailable,
   MAX_PAGES,
   PAGE_SIZE,
   pageOf,
   type RepositoryApi,
-} from "../../src/core/github/api.ts";
-import { toHttpError } from "../../src/core/github/errors.ts";
-import { graphqlData, graphqlUrl } from "../../src/core/github/graphql.ts";
-import type { RetryOptions } from "../../src/core/retry/retry.ts";
-import { repositoryKey } from "../../src/core/review/repository.ts";
+} from "../../src/forges/github/api.ts";
+import { toHttpError } from "../../src/forges/github/errors.ts";
+import { graphqlData, graphqlUrl } from "../../src/forges/github/graphql.ts";
+import type { RetryOptions } from "../../src/retry/retry.ts";
 import { parseRemote } from "../remote.ts";
 import { UsageError } from "../usage.ts";
 import type { Checkout } from "./checkout.ts";

@@ -1,6 +1,6 @@
 import { dataOf } from "../../client/client.ts";
-import { replyWithDismissals } from "../../src/core/review/pull/replies.ts";
-import { readVerdicts } from "../../src/core/review/pull/verdicts.ts";
+import { replyWithDismissals } from "../../src/forges/review/replies.ts";
+import { readVerdicts } from "../../src/forges/review/verdicts.ts";
 import { type OutputOptions, print } from "../output.ts";
 import { requireCheckout } from "./checkout.ts";
 import { githubOf } from "./github.ts";

@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { RunnerChange, RunnerView } from "../../src/core/protocol/fleet.ts";
+import type { RunnerChange, RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";

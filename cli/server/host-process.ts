@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import type { WorkerdOptions } from "./workerd.ts";
 
 export const HOST_COMMAND = "host-worker";

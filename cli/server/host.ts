@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { createInterface } from "node:readline";
 import type { ProcessId } from "../../runner/processes/identity.ts";
 import { listProcesses } from "../../runner/processes/table.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type DataFolder, dataFolder } from "../data-folder.ts";
 import { readRecord, writeRecord } from "../files.ts";
 import { installedPath } from "../installation.ts";

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { keysProblem, splitKeys } from "../../src/core/vault/keys.ts";
+import { keysProblem, splitKeys } from "../../src/core/model/vault/keys.ts";
 import type { DataFolder } from "../data-folder.ts";
 
 export function generateKey(): string {

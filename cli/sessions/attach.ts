@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
-import { isFinal } from "../../src/core/session/status.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { isFinal } from "../../src/core/model/status.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { clientFor } from "../connection.ts";
 import { drained, note, printError, printLines, printVerbatim } from "../output.ts";
 import { terminalFrames } from "./terminal-socket.ts";

@@ -1,8 +1,8 @@
 import { dataOf, type Server } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/protocol/event.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { isFinal } from "../../src/core/session/status.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { isFinal } from "../../src/core/model/status.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { clientFor } from "../connection.ts";
 import { type Line, note, type OutputOptions, print, printLines } from "../output.ts";
 import { isFailing, isNews, timelineLine } from "./render.ts";

@@ -1,7 +1,7 @@
-import type { StoredEvent } from "../../src/core/protocol/event.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { Status } from "../../src/core/session/status.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Status } from "../../src/core/model/status.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Colour, type Line, table } from "../output.ts";
 
 const LATEST_EVENTS = 15;

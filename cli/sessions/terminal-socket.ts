@@ -2,9 +2,9 @@ import { on } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
-import type { TerminalFrame } from "../../src/core/protocol/terminal.ts";
-import { DEFAULT_POLICY, delayMs } from "../../src/core/retry/retry.ts";
-import { HttpError, isTransient } from "../../src/core/retry/transient.ts";
+import type { TerminalFrame } from "../../src/core/model/protocol/terminal.ts";
+import { DEFAULT_POLICY, delayMs } from "../../src/retry/retry.ts";
+import { HttpError, isTransient } from "../../src/retry/transient.ts";
 import { outageNotes } from "./updates.ts";
 
 const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };

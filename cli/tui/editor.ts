@@ -1,6 +1,6 @@
 import { createInterface, type Key } from "node:readline";
 import { PassThrough } from "node:stream";
-import { stripControl } from "../../src/core/text/outside.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 
 /** Stands for a pasted line feed, at which readline would end the line. */
 const LINE_BREAK = "\u2424";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, createClient, dataOf, type Server } from "../../client/client.ts";
 import { followEvents, type Update } from "../../client/events.ts";
-import { httpErrorIn, isTransient } from "../../src/core/retry/transient.ts";
+import { httpErrorIn, isTransient } from "../../src/retry/transient.ts";
 import { allPages } from "../backlog/polling.ts";
 import { fetchFrom } from "../connection.ts";
 import { listSessions } from "../sessions/list.ts";

@@ -1,5 +1,5 @@
 import type { Key } from "node:readline";
-import { isFinal } from "../../src/core/session/status.ts";
+import { isFinal } from "../../src/core/model/status.ts";
 import { LineEditor } from "./editor.ts";
 import type { Request } from "./requests.ts";
 import { moveSelection, openDecisionOf, type Row, type State, selectedRow } from "./state.ts";

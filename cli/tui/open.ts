@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { dataOf, type Server } from "../../client/client.ts";
-import { isFinal } from "../../src/core/session/status.ts";
+import { isFinal } from "../../src/core/model/status.ts";
 import { clientFor } from "../connection.ts";
 import { installedPath } from "../installation.ts";
 import { note, printLines } from "../output.ts";

@@ -1,7 +1,7 @@
-import type { Decision } from "../../src/core/protocol/decision.ts";
-import type { StoredEvent } from "../../src/core/protocol/event.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Line, type Span, table } from "../output.ts";
 import { ageOf, costOf, eventColour, sessionDetails, statusColour, timeOf } from "../sessions/render.ts";
 import { spansOf } from "../width.ts";

@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { type State, updateDecision } from "./state.ts";
 
 export type Request =

@@ -1,4 +1,4 @@
-import { stripControl } from "../../src/core/text/outside.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 import type { Colour, Line } from "../output.ts";
 import { spansOf, widthOf, wrap } from "../width.ts";
 

@@ -1,7 +1,7 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import type { AgentConfig } from "../../src/core/config/agent.ts";
-import type { Outcome, ReportBody } from "../../src/core/protocol/report.ts";
-import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
+import type { Outcome, ReportBody } from "../../src/core/model/protocol/report.ts";
+import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { AgentConfig } from "../../src/core/model/settings/agent.ts";
 
 /** Where and how an agent works for one session. */
 export interface AgentPlace {

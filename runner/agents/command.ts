@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { z } from "zod";
-import type { Usage } from "../../src/core/protocol/report.ts";
+import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { Agent, AgentHost, AgentResult, AgentTurn } from "./agent.ts";
 import { exitFailure, failure, missingCommand, type Product } from "./failure.ts";
 import { configuredLaunch } from "./flags.ts";

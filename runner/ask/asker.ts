@@ -1,10 +1,10 @@
 import pLimit from "p-limit";
 import { readAnswer } from "../../src/core/ask/answer.ts";
 import type { Question } from "../../src/core/ask/question.ts";
-import { formatSeconds } from "../../src/core/config/duration.ts";
-import type { Respondent } from "../../src/core/config/respondent.ts";
-import { askAgainPrompt } from "../../src/core/prompt/ask.ts";
-import type { Usage } from "../../src/core/protocol/report.ts";
+import type { Usage } from "../../src/core/model/protocol/report.ts";
+import { formatSeconds } from "../../src/core/model/settings/duration.ts";
+import type { Respondent } from "../../src/core/model/settings/respondent.ts";
+import { askAgainPrompt } from "../../src/core/prompts/ask.ts";
 import { withDeadline } from "../deadline.ts";
 import { failed } from "../jobs/context.ts";
 import { callAgent } from "./by-agent.ts";

@@ -1,7 +1,7 @@
-import type { ModelApi } from "../../src/core/config/respondent.ts";
-import { ASK_INSTRUCTIONS } from "../../src/core/prompt/ask.ts";
-import type { Usage } from "../../src/core/protocol/report.ts";
-import { errorMessage, httpErrorIn, rootCause } from "../../src/core/retry/transient.ts";
+import type { Usage } from "../../src/core/model/protocol/report.ts";
+import type { ModelApi } from "../../src/core/model/settings/respondent.ts";
+import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
+import { errorMessage, httpErrorIn, rootCause } from "../../src/retry/transient.ts";
 import { failed } from "../jobs/context.ts";
 import { retryUntil } from "../log.ts";
 import { Answer } from "./api/answer.ts";

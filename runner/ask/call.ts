@@ -1,4 +1,4 @@
-import type { Usage } from "../../src/core/protocol/report.ts";
+import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult } from "../agents/agent.ts";
 import type { Failure } from "../agents/failure.ts";
 

@@ -1,7 +1,7 @@
-import { withAgentPath } from "../../src/core/config/agent-path.ts";
-import type { AskSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { AskSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { Git } from "../workspaces/git.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";

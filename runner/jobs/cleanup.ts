@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
-import type { CleanupSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { CleanupSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { sessionStateDir } from "../layout.ts";
 import { removeWorkspace } from "../workspaces/remove.ts";
 import { recordFile } from "../workspaces/workspace.ts";

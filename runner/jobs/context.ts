@@ -1,7 +1,7 @@
-import type { AgentPaths } from "../../src/core/config/agent-section.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import type { Lease } from "../../src/core/protocol/runner.ts";
-import type { Tracer } from "../../src/core/trace/tracer.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { AgentPaths } from "../../src/core/model/settings/agent-section.ts";
+import type { Tracer } from "../../src/trace/tracer.ts";
 import type { Environment } from "../environment.ts";
 import type { Layout } from "../layout.ts";
 import type { JobLink } from "../link/server.ts";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import type { Lease } from "../../src/core/protocol/runner.ts";
-import type { Span } from "../../src/core/trace/otlp.ts";
+import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { Span } from "../../src/trace/otlp.ts";
 import { JsonFile } from "../disk.ts";
 import type { Environment } from "../environment.ts";
 import type { ProcessId } from "../processes/identity.ts";

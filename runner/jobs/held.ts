@@ -2,7 +2,7 @@ import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Server } from "../../client/client.ts";
 import { parseJobId } from "../../src/core/fleet/ticket.ts";
-import type { Lease } from "../../src/core/protocol/runner.ts";
+import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { Machine } from "./context.ts";
 import { JobFolder } from "./folder.ts";
 import { Job } from "./job.ts";

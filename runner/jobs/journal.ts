@@ -3,12 +3,12 @@ import {
   MAX_REPORT_ITEMS,
   MAX_REPORT_LINE,
   MAX_REPORT_TEXT,
-} from "../../src/core/protocol/constants.ts";
-import type { Outcome, ReportBody, Work } from "../../src/core/protocol/report.ts";
-import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
-import type { Diff } from "../../src/core/protocol/work.ts";
+} from "../../src/core/model/protocol/constants.ts";
+import type { Outcome, ReportBody, Work } from "../../src/core/model/protocol/report.ts";
+import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { Diff } from "../../src/core/model/protocol/work.ts";
+import { clip } from "../../src/core/model/text/outside.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
-import { clip } from "../../src/core/text/outside.ts";
 import { maskReview } from "../review/masking.ts";
 import { Masker } from "../secrets/mask.ts";
 import type { JobFolder, Verdict } from "./folder.ts";

@@ -1,6 +1,6 @@
-import type { TurnSpec, WorkspaceSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { TurnSpec, WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { retryUntil } from "../log.ts";
 import { chooseRuntime } from "../runtimes/index.ts";
 import type { Runtime } from "../runtimes/runtime.ts";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { MAX_CHUNK_BYTES } from "../../src/core/protocol/constants.ts";
+import { MAX_CHUNK_BYTES } from "../../src/core/model/protocol/constants.ts";
 import { Wake } from "../wake.ts";
 import { watchFolder } from "./supervision.ts";
 import type { Uploader } from "./uploader.ts";

@@ -1,7 +1,7 @@
 import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { MAX_CHECKPOINT_BYTES } from "../../src/core/protocol/constants.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { isPutOff } from "../link/server.ts";
 import { type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
 import { findDamage } from "../workspaces/damage.ts";

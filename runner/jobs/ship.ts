@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import type { ShipSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { ShipSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { shipRelease } from "../workspaces/release.ts";
 import { fallbackIdentity } from "../workspaces/repository/identity.ts";
 import { despiteOutage } from "../workspaces/repository/remote.ts";

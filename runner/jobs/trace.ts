@@ -1,8 +1,8 @@
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import type { Lease } from "../../src/core/protocol/runner.ts";
-import type { Attributes, Span } from "../../src/core/trace/otlp.ts";
-import { formatTraceparent } from "../../src/core/trace/traceparent.ts";
-import { failure, type Tracer } from "../../src/core/trace/tracer.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { Attributes, Span } from "../../src/trace/otlp.ts";
+import { formatTraceparent } from "../../src/trace/traceparent.ts";
+import { failure, type Tracer } from "../../src/trace/tracer.ts";
 import type { JobFolder } from "./folder.ts";
 
 /** A job's span, and those of its steps. It does nothing for a job that is not traced. */

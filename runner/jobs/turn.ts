@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { withAgentPath } from "../../src/core/config/agent-path.ts";
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { pushWork } from "../publish/push.ts";
 import { complaintOf } from "../publish/step.ts";
 import { dropLocks } from "../workspaces/damage.ts";

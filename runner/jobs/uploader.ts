@@ -1,5 +1,5 @@
-import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
-import type { Report, ReportBody } from "../../src/core/protocol/report.ts";
+import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
+import type { Report, ReportBody } from "../../src/core/model/protocol/report.ts";
 import { isFencedOut, type JobLink, statusOf } from "../link/server.ts";
 import type { JobFolder, Progress } from "./folder.ts";
 import { parseLine } from "./spool.ts";

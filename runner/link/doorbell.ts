@@ -1,7 +1,7 @@
 import WebSocket from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
-import { SOCKET_PING, SOCKET_SYNC, SYNC_INTERVAL_MS } from "../../src/core/protocol/constants.ts";
-import { DEFAULT_POLICY, delayMs } from "../../src/core/retry/retry.ts";
+import { SOCKET_PING, SOCKET_SYNC, SYNC_INTERVAL_MS } from "../../src/core/model/protocol/constants.ts";
+import { DEFAULT_POLICY, delayMs } from "../../src/retry/retry.ts";
 import type { Log } from "../log.ts";
 
 const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 30_000 };

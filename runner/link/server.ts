@@ -10,12 +10,12 @@ import {
   errorOf,
   type Server,
 } from "../../client/client.ts";
-import type { Credentials, JobSpec } from "../../src/core/protocol/job.ts";
-import type { Report } from "../../src/core/protocol/report.ts";
-import type { Lease } from "../../src/core/protocol/runner.ts";
-import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
-import type { Diff } from "../../src/core/protocol/work.ts";
-import { httpErrorIn } from "../../src/core/retry/transient.ts";
+import type { Credentials, JobSpec } from "../../src/core/model/protocol/job.ts";
+import type { Report } from "../../src/core/model/protocol/report.ts";
+import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { Diff } from "../../src/core/model/protocol/work.ts";
+import { httpErrorIn } from "../../src/retry/transient.ts";
 import { within } from "../deadline.ts";
 import { type Log, retryUntil } from "../log.ts";
 import { linkHeaders } from "./headers.ts";

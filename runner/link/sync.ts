@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import { type Client, createClient, dataOf, type Server } from "../../client/client.ts";
-import { PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
-import type { DesktopNotification, SyncAnswer, SyncRequest } from "../../src/core/protocol/runner.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { PROTOCOL_VERSION } from "../../src/core/model/protocol/constants.ts";
+import type { DesktopNotification, SyncAnswer, SyncRequest } from "../../src/core/model/protocol/runner.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { installedAgents } from "../agents/programs.ts";
 import { within } from "../deadline.ts";
 import { hasDesktop, showNotification } from "../desktop.ts";

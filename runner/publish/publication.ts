@@ -1,4 +1,4 @@
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { formerTips } from "../workspaces/contents/history.ts";
 import { readRules } from "../workspaces/repository/rules.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";

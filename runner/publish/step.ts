@@ -1,5 +1,5 @@
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import type { Outcome, PublishStep } from "../../src/core/protocol/report.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
+import type { Outcome, PublishStep } from "../../src/core/model/protocol/report.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 
 export interface Program {

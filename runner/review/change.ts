@@ -1,4 +1,4 @@
-import type { Review } from "../../src/core/protocol/review.ts";
+import type { Review } from "../../src/core/model/protocol/review.ts";
 import { type ChangedFile, parseDiff } from "../../src/core/review/diff.ts";
 import { GENERATED_MARK, GENERATED_MARK_LINES, reasonToSkip } from "../../src/core/review/skip.ts";
 import { pack } from "../../src/core/review/split.ts";

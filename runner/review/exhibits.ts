@@ -1,4 +1,4 @@
-import type { Finding } from "../../src/core/protocol/review.ts";
+import type { Finding } from "../../src/core/model/protocol/review.ts";
 import { byPath } from "../../src/core/review/finding.ts";
 import type { Exhibit } from "../../src/core/review/prompts/verification.ts";
 import { MAX_PART_CHARS, splitDiff } from "../../src/core/review/split.ts";

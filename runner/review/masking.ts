@@ -1,7 +1,7 @@
-import { MAX_FINDING_TEXT, MAX_NOTE } from "../../src/core/protocol/constants.ts";
-import type { Review } from "../../src/core/protocol/review.ts";
+import { MAX_FINDING_TEXT, MAX_NOTE } from "../../src/core/model/protocol/constants.ts";
+import type { Review } from "../../src/core/model/protocol/review.ts";
+import { clip } from "../../src/core/model/text/outside.ts";
 import { mapTexts } from "../../src/core/review/record.ts";
-import { clip } from "../../src/core/text/outside.ts";
 import type { Masker } from "../secrets/mask.ts";
 
 /** A reviewer quotes what it reads, and its words may end up on a public pull request. */

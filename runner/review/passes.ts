@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import type { Ask } from "../../src/core/ask/question.ts";
-import type { Finding } from "../../src/core/protocol/review.ts";
+import type { Finding } from "../../src/core/model/protocol/review.ts";
+import type { Persona } from "../../src/core/model/review/personas.ts";
 import { reviewerAnswerSchema, toFinding } from "../../src/core/review/answer.ts";
-import type { Persona } from "../../src/core/review/personas.ts";
 import { type Briefing, reviewerPrompt } from "../../src/core/review/prompts/reviewer.ts";
 import { splitDiff } from "../../src/core/review/split.ts";
 import type { Change } from "./change.ts";

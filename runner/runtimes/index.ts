@@ -1,4 +1,4 @@
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { type Environment, isOnPath } from "../environment.ts";
 import { detachedProcess } from "./process.ts";
 import type { Runtime } from "./runtime.ts";

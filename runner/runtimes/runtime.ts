@@ -1,4 +1,4 @@
-import type { ReportBody } from "../../src/core/protocol/report.ts";
+import type { ReportBody } from "../../src/core/model/protocol/report.ts";
 import type { Environment } from "../environment.ts";
 
 export interface Hosting {

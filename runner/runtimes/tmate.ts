@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { isOnPath } from "../environment.ts";
 import { shellLine } from "../shell-words.ts";
 import type { Hosting, Runtime } from "./runtime.ts";

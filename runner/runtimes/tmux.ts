@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { shellLine } from "../shell-words.ts";
 import type { Hosting, Runtime, Terminal } from "./runtime.ts";
 import { privateSocket } from "./socket.ts";

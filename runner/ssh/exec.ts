@@ -1,5 +1,5 @@
 import type { ClientChannel } from "ssh2";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { shellLine } from "../shell-words.ts";
 import { type Connection, Unreachable } from "./connection.ts";
 

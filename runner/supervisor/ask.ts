@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import type { AskSpec, ReviewTask, WorkspaceSpec } from "../../src/core/protocol/job.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { AskSpec, ReviewTask, WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { answerQuestion } from "../ask/questions.ts";

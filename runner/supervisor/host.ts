@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
-import type { ReportBody } from "../../src/core/protocol/report.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { ReportBody } from "../../src/core/model/protocol/report.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import type { AgentEvent, AgentHost, Launch } from "../agents/agent.ts";
 import { type Environment, expandHome } from "../environment.ts";
 import { type JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";

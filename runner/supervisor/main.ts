@@ -1,6 +1,6 @@
 /** Owns one turn (set-up, the agent, the commit and the checks) or one ask. It has no token, and speaks only through files. */
 import { appendFileSync, existsSync } from "node:fs";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { findFullDisk, onceThereIsRoom, SPENT } from "../disk-space.ts";
 import { failed } from "../jobs/context.ts";
 import { JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";

@@ -1,5 +1,5 @@
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { failed } from "../jobs/context.ts";
 import type { Orders, Verdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";

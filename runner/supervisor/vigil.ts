@@ -1,4 +1,4 @@
-import { oneLine } from "../../src/core/text/outside.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import type { AgentEvent, AgentHost } from "../agents/agent.ts";
 
 const TICK_MS = 500;

@@ -1,4 +1,4 @@
-import { clip, fence } from "../../src/core/text/outside.ts";
+import { clip, fence } from "../../src/core/model/text/outside.ts";
 import { forkPoint } from "./work.ts";
 import type { Workspace } from "./workspace.ts";
 

@@ -1,5 +1,5 @@
 import { existsSync, rmSync } from "node:fs";
-import type { TurnSpec } from "../../src/core/protocol/job.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./contents/comparison.ts";
 import { type Git, GitError } from "./git.ts";

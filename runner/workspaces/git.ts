@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Credentials } from "../../src/core/protocol/job.ts";
+import type { Credentials } from "../../src/core/model/protocol/job.ts";
 import type { Environment } from "../environment.ts";
 import { sendSignal } from "../processes/tree.ts";
 import { decodeNames, encodeName } from "./contents/names.ts";

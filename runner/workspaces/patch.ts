@@ -1,6 +1,6 @@
 import { createReadStream, rmSync, statSync } from "node:fs";
 import { text } from "node:stream/consumers";
-import { MAX_PATCH_BYTES } from "../../src/core/protocol/constants.ts";
+import { MAX_PATCH_BYTES } from "../../src/core/model/protocol/constants.ts";
 import type { Snapshot } from "./checkpoint.ts";
 import { forkPoint } from "./work.ts";
 import type { Workspace } from "./workspace.ts";

@@ -1,6 +1,6 @@
 import { existsSync, renameSync } from "node:fs";
-import { errorMessage } from "../../src/core/retry/transient.ts";
 import { isMissingBase } from "../../src/core/session/base.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
 import { brokenFolder, dropLocks, findDamage, lossNews, setAside } from "./damage.ts";
 import { UnsavedError } from "./keep.ts";

@@ -1,4 +1,4 @@
-import type { AskSpec } from "../../src/core/protocol/job.ts";
+import type { AskSpec } from "../../src/core/model/protocol/job.ts";
 import type { Git } from "./git.ts";
 import { removeWorktree } from "./kinds/worktree.ts";
 import { fetchOmittedFiles, fetchSides } from "./repository/fetch.ts";

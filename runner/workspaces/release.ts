@@ -1,7 +1,7 @@
-import { MILESTONE_FILES, tagOf, withRelease } from "../../src/core/milestone/entry.ts";
-import type { ShipSpec } from "../../src/core/protocol/job.ts";
-import type { Release, Shipped } from "../../src/core/protocol/milestone.ts";
-import { oneLine } from "../../src/core/text/outside.ts";
+import { MILESTONE_FILES, tagOf, withRelease } from "../../src/core/backlog/milestone/entry.ts";
+import type { ShipSpec } from "../../src/core/model/protocol/job.ts";
+import type { Release, Shipped } from "../../src/core/model/protocol/milestone.ts";
+import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Git, GitError } from "./git.ts";
 import {
   type Access,

@@ -8,7 +8,7 @@ import {
   symlinkSync,
 } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
-import type { WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { expandHome } from "../environment.ts";
 

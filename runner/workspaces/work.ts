@@ -1,5 +1,5 @@
-import { MAX_REPORT_ITEMS } from "../../src/core/protocol/constants.ts";
-import type { Work } from "../../src/core/protocol/report.ts";
+import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
+import type { Work } from "../../src/core/model/protocol/report.ts";
 import type { Snapshot } from "./checkpoint.ts";
 import { readable } from "./contents/names.ts";
 import type { Workspace } from "./workspace.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { WorkspaceSpec } from "../../src/core/protocol/job.ts";
+import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { missingBase } from "../../src/core/session/base.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { JsonFile } from "../disk.ts";

@@ -2,7 +2,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import {
   ensureBucket,
   ensureDatabase,

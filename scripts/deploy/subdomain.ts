@@ -1,4 +1,4 @@
-import { errorMessage } from "../../src/core/retry/transient.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
 import { ask } from "./wrangler.ts";
 
 const TIMEOUT_MS = 20_000;

@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { GENERATED_TOKEN } from "../core/config/access.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { type Role, reaches } from "../core/protocol/roles.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { type Role, reaches } from "../core/model/protocol/roles.ts";
+import { GENERATED_TOKEN } from "../core/model/settings/access.ts";
 import { throttle } from "../durable/throttle.ts";
 import { recordAudit } from "../store/audit.ts";
 import { database } from "../store/database.ts";

@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { changeSchema, differenceOf, type Outline, outlineOf } from "../core/config/difference.ts";
-import { type Config, configSchema } from "../core/config/schema.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { changeSchema, differenceOf, type Outline, outlineOf } from "../core/model/settings/difference.ts";
+import { type Config, configSchema } from "../core/model/settings/schema.ts";
 import { readOutline } from "../store/config.ts";
 import { sha256 } from "../store/secrets.ts";
 import { forAdmins } from "./auth.ts";

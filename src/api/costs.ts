@@ -1,16 +1,16 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { usdSchema } from "../core/config/budgets.ts";
-import type { Spender } from "../core/ledger/budget.ts";
-import { parseUsd } from "../core/ledger/money.ts";
+import type { Spender } from "../core/model/money/budget.ts";
+import { parseUsd } from "../core/model/money/money.ts";
 import {
   booksSchema,
   budgetCheckSchema,
   budgetStatusSchema,
   COST_GROUPS,
   costReportSchema,
-} from "../core/protocol/cost.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+} from "../core/model/protocol/cost.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { usdSchema } from "../core/model/settings/budgets.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { readBooks, reportCosts } from "../store/ledger.ts";

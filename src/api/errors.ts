@@ -1,9 +1,9 @@
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { errorMessage, isTransient, rootCause } from "../core/retry/transient.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import { NEWER_DATA } from "../durable/migrate.ts";
 import { log } from "../log.ts";
+import { errorMessage, isTransient, rootCause } from "../retry/transient.ts";
 import { isVaultError } from "../store/vault.ts";
 import { currentCause } from "../telemetry/cause.ts";
 

@@ -1,10 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { findNotifier } from "../core/config/notifiers.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { errorMessage } from "../core/retry/transient.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { findNotifier } from "../core/model/settings/notifiers.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { notify } from "../integrations/notify.ts";
+import { notify } from "../notifiers/notify.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { nowIso } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";
 import { forAdmins, forViewers } from "./auth.ts";

@@ -1,9 +1,9 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { privateUrlsIn } from "../core/config/public-url.ts";
-import { resolveBudgets, resolveProject } from "../core/config/settings.ts";
-import { type ProjectView, projectSchema } from "../core/protocol/project.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import { type ProjectView, projectSchema } from "../core/model/protocol/project.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { privateUrlsIn } from "../core/model/settings/public-url.ts";
+import { resolveBudgets, resolveProject } from "../core/model/settings/settings.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import { isLocal } from "../env.ts";
 import { saveOutline } from "../store/config.ts";

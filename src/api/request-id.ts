@@ -1,12 +1,12 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { routePath } from "hono/route";
-import { REQUEST_ID_HEADER } from "../core/protocol/constants.ts";
-import type { Span } from "../core/trace/otlp.ts";
-import { parseTraceparent } from "../core/trace/traceparent.ts";
+import { REQUEST_ID_HEADER } from "../core/model/protocol/constants.ts";
 import { type Level, log } from "../log.ts";
 import type { Cause } from "../telemetry/cause.ts";
 import { begin, goOn } from "../telemetry/spans.ts";
 import { startTelemetry } from "../telemetry/start.ts";
+import type { Span } from "../trace/otlp.ts";
+import { parseTraceparent } from "../trace/traceparent.ts";
 import type { Api } from "./route.ts";
 
 const USABLE_ID = /^[\w.:=-]{8,128}$/;

@@ -3,8 +3,13 @@ import { addObject } from "../backup/objects.ts";
 import { openRestore, requireRestore } from "../backup/progress.ts";
 import { finishRestore, requireUnfinished, restorePage } from "../backup/restore.ts";
 import { backedUpTable, requireColumns } from "../backup/tables.ts";
-import { backupIdSchema, manifestSchema, objectKeySchema, pageSchema } from "../core/protocol/backup.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import {
+  backupIdSchema,
+  manifestSchema,
+  objectKeySchema,
+  pageSchema,
+} from "../core/model/protocol/backup.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import { database } from "../store/database.ts";
 import { listProjects } from "../store/projects.ts";
 import { forOwners } from "./auth.ts";

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import { amountsOf, type CostEntry, dayOf } from "../core/ledger/entry.ts";
-import type { Usage } from "../core/protocol/report.ts";
+import { amountsOf, type CostEntry, dayOf } from "../core/model/money/entry.ts";
+import type { Usage } from "../core/model/protocol/report.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { estimateCost } from "../project/pricing.ts";
 import { database, transact } from "../store/database.ts";

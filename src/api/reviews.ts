@@ -1,16 +1,16 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { MAX_POSTED_USAGE } from "../core/protocol/constants.ts";
-import { usageSchema } from "../core/protocol/report.ts";
+import { MAX_POSTED_USAGE } from "../core/model/protocol/constants.ts";
+import { usageSchema } from "../core/model/protocol/report.ts";
 import {
   historySchema,
   repositoryKeySchema,
   reviewIdSchema,
   reviewSchema,
   reviewSummarySchema,
-} from "../core/protocol/review.ts";
+} from "../core/model/protocol/review.ts";
+import { repositoryKey } from "../core/model/repository.ts";
 import { summaryOf } from "../core/review/record.ts";
-import { repositoryKey } from "../core/review/repository.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { database, nowIso, transact } from "../store/database.ts";
 import { listProjects } from "../store/projects.ts";

@@ -1,10 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { parseJobId } from "../core/fleet/ticket.ts";
-import { credentialsSchema, jobSpecSchema } from "../core/protocol/job.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { reportsRequestSchema } from "../core/protocol/report.ts";
-import { diffSchema } from "../core/protocol/work.ts";
+import { credentialsSchema, jobSpecSchema } from "../core/model/protocol/job.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { reportsRequestSchema } from "../core/model/protocol/report.ts";
+import { diffSchema } from "../core/model/protocol/work.ts";
 import { accepted, organizationObject, projectObject } from "../durable/remote.ts";
 import type { Holder } from "../project/jobs.ts";
 import { checkpointKey, dropCheckpoints } from "../store/checkpoints.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { joinRequestSchema } from "../core/protocol/fleet.ts";
-import { syncAnswerSchema, syncRequestSchema } from "../core/protocol/runner.ts";
+import { joinRequestSchema } from "../core/model/protocol/fleet.ts";
+import { syncAnswerSchema, syncRequestSchema } from "../core/model/protocol/runner.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";

@@ -1,6 +1,10 @@
 import type { MiddlewareHandler } from "hono";
-import { OLDEST_PROTOCOL_VERSION, PROTOCOL_HEADER, PROTOCOL_VERSION } from "../core/protocol/constants.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import {
+  OLDEST_PROTOCOL_VERSION,
+  PROTOCOL_HEADER,
+  PROTOCOL_VERSION,
+} from "../core/model/protocol/constants.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import { log } from "../log.ts";
 
 export function requireProtocol(version: number, code: 400 | 412 = 400): void {

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../core/protocol/fleet.ts";
+import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../core/model/protocol/fleet.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { createToken, expiryUnder, revokeRunnerTokens } from "../store/tokens.ts";

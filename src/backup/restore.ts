@@ -1,8 +1,8 @@
-import type { Page } from "../core/protocol/backup.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { errorMessage } from "../core/retry/transient.ts";
+import type { Page } from "../core/model/protocol/backup.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import { accepted, organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { database } from "../store/database.ts";
 import { addObjects } from "./objects.ts";
 import { countPage, markFinished, type Restore } from "./progress.ts";

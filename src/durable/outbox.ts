@@ -1,10 +1,10 @@
-import { DEFAULT_POLICY, delayMs } from "../core/retry/retry.ts";
-import { errorMessage, httpErrorIn, isTransient } from "../core/retry/transient.ts";
-import type { Span } from "../core/trace/otlp.ts";
-import { failure } from "../core/trace/tracer.ts";
 import { log } from "../log.ts";
+import { DEFAULT_POLICY, delayMs } from "../retry/retry.ts";
+import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { storedCause } from "../telemetry/cause.ts";
 import { takeUp } from "../telemetry/spans.ts";
+import type { Span } from "../trace/otlp.ts";
+import { failure } from "../trace/tracer.ts";
 
 export const OUTBOX_TABLE = `
   create table outbox (

@@ -1,7 +1,7 @@
-import { formatUsd } from "../core/ledger/money.ts";
-import type { BudgetStatus } from "../core/protocol/cost.ts";
-import type { RunnerView } from "../core/protocol/fleet.ts";
-import { FINAL_STATUSES, isFinal, STATUSES, type Status } from "../core/session/status.ts";
+import { formatUsd } from "../core/model/money/money.ts";
+import type { BudgetStatus } from "../core/model/protocol/cost.ts";
+import type { RunnerView } from "../core/model/protocol/fleet.ts";
+import { FINAL_STATUSES, isFinal, STATUSES, type Status } from "../core/model/status.ts";
 import type { LaneBacklog } from "../durable/outbox.ts";
 import { JOB_STATES } from "../organization/vitals.ts";
 import { type Gauge, gauge, type Labels, type Sample } from "./exposition.ts";

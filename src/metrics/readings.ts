@@ -1,11 +1,11 @@
 import pLimit from "p-limit";
-import { errorMessage } from "../core/retry/transient.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
-import { withTimeout } from "../integrations/timeout.ts";
 import { log } from "../log.ts";
 import type { OrganizationVitals } from "../organization/vitals.ts";
+import { withTimeout } from "../outbound/timeout.ts";
 import type { ProjectVitals } from "../project/vitals.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { database, isoIn } from "../store/database.ts";
 import { readTallies, type Tallies } from "../store/tallies.ts";
 

@@ -1,4 +1,3 @@
-import { type Budget, SCOPES } from "../core/config/budgets.ts";
 import {
   type Alert,
   alertFor,
@@ -9,7 +8,8 @@ import {
   type Standing,
   spentMessage,
   tallyOf,
-} from "../core/ledger/budget.ts";
+} from "../core/model/money/budget.ts";
+import { type Budget, SCOPES } from "../core/model/settings/budgets.ts";
 import type { Effect } from "../core/session/effect.ts";
 
 export type Charge = Extract<Effect, { type: "charge" }>;

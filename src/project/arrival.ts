@@ -1,9 +1,9 @@
-import type { LiveSession, ProjectState } from "../core/protocol/backup.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { errorMessage } from "../core/retry/transient.ts";
+import type { LiveSession, ProjectState } from "../core/model/protocol/backup.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import type { Session } from "../core/session/session.ts";
 import { sessionView } from "../core/session/view.ts";
 import { log } from "../log.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { latestCheckpoint } from "../store/checkpoints.ts";
 import { latestTranscriptFence } from "../store/transcripts.ts";
 import { scheduleSync } from "./intake.ts";

@@ -1,12 +1,12 @@
 import { isWorking } from "../core/backlog/state.ts";
 import { itemOf } from "../core/backlog/step.ts";
 import { orderOf } from "../core/backlog/work.ts";
-import type { Issue } from "../core/issue/issue.ts";
-import { taskPrompt } from "../core/prompt/task.ts";
-import type { IssueRecord } from "../core/protocol/item.ts";
-import { HttpError } from "../core/retry/transient.ts";
-import { branchName } from "../core/session/branch.ts";
+import { branchName } from "../core/model/branch.ts";
+import type { Issue } from "../core/model/issue.ts";
+import type { IssueRecord } from "../core/model/protocol/item.ts";
+import { taskPrompt } from "../core/prompts/task.ts";
 import { type Origin, REFS } from "../core/session/spawn.ts";
+import { HttpError } from "../retry/transient.ts";
 import { database } from "../store/database.ts";
 import { readIssue } from "../store/items.ts";
 import { isTracked, refreshIssue } from "./intake.ts";

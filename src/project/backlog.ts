@@ -1,7 +1,7 @@
 import { decideBacklog } from "../core/backlog/decide.ts";
 import type { BacklogInput } from "../core/backlog/input.ts";
 import { beginStep, type Context, type Effect, type Step } from "../core/backlog/step.ts";
-import type { ProjectSettings } from "../core/config/settings.ts";
+import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { Command } from "../core/session/input.ts";
 import { progressOf } from "../core/session/progress.ts";
 import type { Session } from "../core/session/session.ts";

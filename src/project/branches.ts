@@ -1,11 +1,11 @@
-import { isUnavailable } from "../core/github/api.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import type { SpawnRequest } from "../core/protocol/session.ts";
-import { errorMessage } from "../core/retry/transient.ts";
-import type { GitHub } from "../integrations/github/client.ts";
-import { takesPulls } from "../integrations/github/pulls.ts";
-import { repositorySchema } from "../integrations/github/repository.ts";
-import { type Branch, getBranch } from "../integrations/github/rules.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { SpawnRequest } from "../core/model/protocol/session.ts";
+import { isUnavailable } from "../forges/github/api.ts";
+import type { GitHub } from "../forges/github/client.ts";
+import { takesPulls } from "../forges/github/pulls.ts";
+import { repositorySchema } from "../forges/github/repository.ts";
+import { type Branch, getBranch } from "../forges/github/rules.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 

@@ -1,4 +1,4 @@
-import type { Alert } from "../core/ledger/budget.ts";
+import type { Alert } from "../core/model/money/budget.ts";
 import { budgetNotice } from "../core/reaction/tell.ts";
 import { randomId } from "../store/secrets.ts";
 import type { Writer } from "./writer.ts";

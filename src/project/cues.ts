@@ -1,5 +1,5 @@
-import { repositoriesOf } from "../core/config/repositories.ts";
-import { isSameLabel } from "../integrations/github/requests.ts";
+import { repositoriesOf } from "../core/model/settings/repositories.ts";
+import { isSameLabel } from "../forges/github/requests.ts";
 import type { Cue } from "../webhooks/cue.ts";
 import { queueRequest } from "./github-requests.ts";
 import { noteIssueChange } from "./intake.ts";

@@ -1,5 +1,5 @@
-import { errorMessage } from "../core/retry/transient.ts";
 import { log } from "../log.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { takeUp } from "../telemetry/spans.ts";
 import { syncIfDue } from "./intake.ts";
 import { scanIfDue } from "./scan.ts";

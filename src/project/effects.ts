@@ -1,11 +1,11 @@
-import { findNotifier } from "../core/config/notifiers.ts";
-import { errorMessage } from "../core/retry/transient.ts";
+import { findNotifier } from "../core/model/settings/notifiers.ts";
 import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { setComment } from "../integrations/github/issues.ts";
-import { replyToReview } from "../integrations/github/replies.ts";
-import { notify } from "../integrations/notify.ts";
+import { setComment } from "../forges/github/issues.ts";
+import { replyToReview } from "../forges/github/replies.ts";
+import { notify } from "../notifiers/notify.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { dropCheckpoints } from "../store/checkpoints.ts";
 import { database } from "../store/database.ts";
 import { putPlanText } from "../store/plans.ts";

@@ -1,12 +1,12 @@
-import { type ProjectRepository, repositoriesOf } from "../core/config/repositories.ts";
-import { canWrite } from "../core/github/people.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { isTransient } from "../core/retry/transient.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import type { Command } from "../core/session/input.ts";
 import { pullRef } from "../core/session/spawn.ts";
 import { projectObject } from "../durable/remote.ts";
-import { setComment } from "../integrations/github/issues.ts";
-import { acknowledge, type GitHubRequest, isSameLabel } from "../integrations/github/requests.ts";
+import { setComment } from "../forges/github/issues.ts";
+import { canWrite } from "../forges/github/people.ts";
+import { acknowledge, type GitHubRequest, isSameLabel } from "../forges/github/requests.ts";
+import { isTransient } from "../retry/transient.ts";
 import { answerByComment, hasDecisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
 import { reviewPull } from "./reviews.ts";
 import { githubAt } from "./services.ts";

@@ -1,9 +1,9 @@
 import { knownUrl } from "../core/binding/identity.ts";
 import { nameIn } from "../core/binding/place.ts";
-import { forgePlace } from "../core/config/repositories.ts";
-import { isUnavailable } from "../core/github/api.ts";
-import { getPull, sightPull } from "../integrations/github/pulls.ts";
-import { idBehind, sightRepository } from "../integrations/github/repository.ts";
+import { forgePlace } from "../core/model/settings/repositories.ts";
+import { isUnavailable } from "../forges/github/api.ts";
+import { getPull, sightPull } from "../forges/github/pulls.ts";
+import { idBehind, sightRepository } from "../forges/github/repository.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 

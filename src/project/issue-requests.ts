@@ -1,10 +1,10 @@
 import type { Answer } from "../core/backlog/answer.ts";
 import { type Actor, isWorking } from "../core/backlog/state.ts";
-import type { Decision } from "../core/protocol/decision.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import type { Decision } from "../core/model/protocol/decision.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { clip } from "../core/model/text/outside.ts";
 import type { Command } from "../core/session/input.ts";
-import { clip } from "../core/text/outside.ts";
-import type { GitHubRequest } from "../integrations/github/requests.ts";
+import type { GitHubRequest } from "../forges/github/requests.ts";
 import { itemIdOf } from "../store/issues.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { refreshIssue } from "./intake.ts";

@@ -1,7 +1,7 @@
-import type { Receipt } from "../core/protocol/backup.ts";
-import type { Delivery } from "../core/protocol/project.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import type { AnswerCache, Cached } from "../integrations/github/client.ts";
+import type { Receipt } from "../core/model/protocol/backup.ts";
+import type { Delivery } from "../core/model/protocol/project.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { AnswerCache, Cached } from "../forges/github/client.ts";
 
 const DAY_MS = 86_400_000;
 const RECEIPT_LIFE_MS = 30 * DAY_MS;

@@ -1,10 +1,10 @@
-import type { Price } from "../core/config/budgets.ts";
-import type { Tokens } from "../core/ledger/entry.ts";
-import { nanoUsd } from "../core/ledger/money.ts";
-import { configuredPrice, costAt, namesOf } from "../core/ledger/price.ts";
-import type { Report, Usage } from "../core/protocol/report.ts";
-import { errorMessage } from "../core/retry/transient.ts";
+import type { Tokens } from "../core/model/money/entry.ts";
+import { nanoUsd } from "../core/model/money/money.ts";
+import { configuredPrice, costAt, namesOf } from "../core/model/money/price.ts";
+import type { Report, Usage } from "../core/model/protocol/report.ts";
+import type { Price } from "../core/model/settings/budgets.ts";
 import { log } from "../log.ts";
+import { errorMessage } from "../retry/transient.ts";
 
 /** The table is a megabyte, so it is loaded on first need. */
 async function listedCost(model: string, tokens: Tokens): Promise<number | undefined> {

@@ -1,7 +1,7 @@
-import { type ProjectRepository, repositoriesOf } from "../core/config/repositories.ts";
-import { isTransient } from "../core/retry/transient.ts";
-import type { GitHub } from "../integrations/github/client.ts";
-import { type Findings, findComments, findLabellings } from "../integrations/github/requests.ts";
+import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
+import type { GitHub } from "../forges/github/client.ts";
+import { type Findings, findComments, findLabellings } from "../forges/github/requests.ts";
+import { isTransient } from "../retry/transient.ts";
 import { queueRequest } from "./github-requests.ts";
 import { githubAt } from "./services.ts";
 import type { Writer } from "./writer.ts";

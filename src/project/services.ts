@@ -1,14 +1,14 @@
-import type { GitHubRepository, GitHubScm } from "../core/config/github.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { HttpError, isTransient } from "../core/retry/transient.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { GitHubRepository, GitHubScm } from "../core/model/settings/github.ts";
 import type { Session } from "../core/session/session.ts";
-import { accessTo, type Caller } from "../integrations/github/access.ts";
-import { GitHub } from "../integrations/github/client.ts";
-import { githubIssues } from "../integrations/github/intake.ts";
-import { githubTracker } from "../integrations/github/issues.ts";
-import { linearIssues } from "../integrations/linear/intake.ts";
-import { linearTracker } from "../integrations/linear/issues.ts";
-import type { IssueSource, Tracker } from "../integrations/tracker.ts";
+import { accessTo, type Caller } from "../forges/github/access.ts";
+import { GitHub } from "../forges/github/client.ts";
+import { githubIssues } from "../forges/github/intake.ts";
+import { githubTracker } from "../forges/github/issues.ts";
+import { HttpError, isTransient } from "../retry/transient.ts";
+import { linearIssues } from "../trackers/linear/intake.ts";
+import { linearTracker } from "../trackers/linear/issues.ts";
+import type { IssueSource, Tracker } from "../trackers/tracker.ts";
 import type { Writer } from "./writer.ts";
 
 export function callerOf({ env, organizationId, memory }: Writer): Caller {

@@ -1,7 +1,7 @@
 import type { Effect as BacklogEffect } from "../core/backlog/step.ts";
 import type { Effect } from "../core/session/effect.ts";
 import type { Route } from "../durable/outbox.ts";
-import type { GitHubRequest } from "../integrations/github/requests.ts";
+import type { GitHubRequest } from "../forges/github/requests.ts";
 import type { Entry } from "../store/record.ts";
 
 export type SessionTask = Effect & { sessionId: string; issueId?: string };

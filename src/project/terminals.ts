@@ -1,11 +1,11 @@
-import { Refusal } from "../core/protocol/refusal.ts";
-import { reaches } from "../core/protocol/roles.ts";
-import { type SessionView, terminalInputSchema } from "../core/protocol/session.ts";
-import { TERMINAL_PROTOCOL, type TerminalFrame } from "../core/protocol/terminal.ts";
-import { errorMessage } from "../core/retry/transient.ts";
-import { renderEntry } from "../core/text/transcript.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { reaches } from "../core/model/protocol/roles.ts";
+import { type SessionView, terminalInputSchema } from "../core/model/protocol/session.ts";
+import { TERMINAL_PROTOCOL, type TerminalFrame } from "../core/model/protocol/terminal.ts";
+import { renderEntry } from "../core/model/text/transcript.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import { log } from "../log.ts";
+import { errorMessage } from "../retry/transient.ts";
 import { recordAudit } from "../store/audit.ts";
 import { database } from "../store/database.ts";
 import { type Caller, recheckCaller } from "../store/tokens.ts";

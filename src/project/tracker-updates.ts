@@ -1,7 +1,7 @@
-import { sessionUrl } from "../core/config/settings.ts";
-import { type IssueLink, isSameIssue, type Stage } from "../core/issue/issue.ts";
-import { type Share, shareOf, statusComment } from "../core/issue/sharing.ts";
-import { isFinal } from "../core/session/status.ts";
+import { type IssueLink, isSameIssue, type Stage } from "../core/model/issue.ts";
+import { sessionUrl } from "../core/model/settings/settings.ts";
+import { isFinal } from "../core/model/status.ts";
+import { type Share, shareOf, statusComment } from "../core/session/sharing.ts";
 import { projectObject } from "../durable/remote.ts";
 import { trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";

@@ -1,6 +1,6 @@
-import type { ProjectSettings } from "../core/config/settings.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import type { SessionView } from "../core/protocol/session.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { SessionView } from "../core/model/protocol/session.ts";
+import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { type Decision, decide, decideSpawn } from "../core/session/decide.ts";
 import type { Input } from "../core/session/input.ts";
 import type { Session } from "../core/session/session.ts";

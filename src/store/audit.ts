@@ -1,6 +1,6 @@
 import { and, desc, eq, inArray, lt, or, type SQL, sql } from "drizzle-orm";
-import { errorMessage, rootCause } from "../core/retry/transient.ts";
 import { log } from "../log.ts";
+import { errorMessage, rootCause } from "../retry/transient.ts";
 import { auditEntries } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
 import { members } from "./schema.ts";

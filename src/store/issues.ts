@@ -1,6 +1,6 @@
 import { and, eq, sql } from "drizzle-orm";
-import { sortableTime } from "../core/intake/time.ts";
-import type { IssueRecord } from "../core/protocol/item.ts";
+import { sortableTime } from "../core/backlog/intake/time.ts";
+import type { IssueRecord } from "../core/model/protocol/item.ts";
 import { pack } from "../core/review/split.ts";
 import { items } from "./backlog-schema.ts";
 import type { Database } from "./database.ts";

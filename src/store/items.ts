@@ -1,9 +1,9 @@
 import { and, eq, getTableColumns, gt, inArray, or, type SQL, sql } from "drizzle-orm";
 import { type Item, newItem } from "../core/backlog/state.ts";
-import type { Candidate } from "../core/milestone/prompts.ts";
-import type { IssueRecord, ItemView } from "../core/protocol/item.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
-import { oneLine } from "../core/text/outside.ts";
+import type { IssueRecord, ItemView } from "../core/model/protocol/item.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
+import { oneLine } from "../core/model/text/outside.ts";
+import type { Candidate } from "../core/prompts/plan/milestone.ts";
 import { items, plans } from "./backlog-schema.ts";
 import type { Database, Statement } from "./database.ts";
 import type { Place } from "./issues.ts";

@@ -1,5 +1,5 @@
 import { and, eq, sql } from "drizzle-orm";
-import { errorMessage, rootCause } from "../core/retry/transient.ts";
+import { errorMessage, rootCause } from "../retry/transient.ts";
 import { type Database, type Statement, transact } from "./database.ts";
 import { recordPositions } from "./position-schema.ts";
 

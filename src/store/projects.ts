@@ -1,7 +1,7 @@
 import { and, desc, eq, isNull, or } from "drizzle-orm";
-import { repositoriesOf } from "../core/config/repositories.ts";
-import type { ProjectSettings } from "../core/config/settings.ts";
-import { withoutCredentials } from "../core/vault/mask.ts";
+import { repositoriesOf } from "../core/model/settings/repositories.ts";
+import type { ProjectSettings } from "../core/model/settings/settings.ts";
+import { withoutCredentials } from "../core/model/vault/mask.ts";
 import type { Env } from "../env.ts";
 import { type Database, database, nowIso, type Statement, transact } from "./database.ts";
 import { projects } from "./schema.ts";

@@ -1,11 +1,11 @@
 import type { Item, Plan } from "../core/backlog/state.ts";
-import { topicOf } from "../core/event/topic.ts";
-import type { CostEntry } from "../core/ledger/entry.ts";
-import type { Decision } from "../core/protocol/decision.ts";
-import type { RondoEvent } from "../core/protocol/event.ts";
-import type { IssueRecord } from "../core/protocol/item.ts";
-import type { Review } from "../core/protocol/review.ts";
-import type { MessageView, SessionView } from "../core/protocol/session.ts";
+import { topicOf } from "../core/model/event/topic.ts";
+import type { CostEntry } from "../core/model/money/entry.ts";
+import type { Decision } from "../core/model/protocol/decision.ts";
+import type { RondoEvent } from "../core/model/protocol/event.ts";
+import type { IssueRecord } from "../core/model/protocol/item.ts";
+import type { Review } from "../core/model/protocol/review.ts";
+import type { MessageView, SessionView } from "../core/model/protocol/session.ts";
 import { type Database, type Statement, transact } from "./database.ts";
 import { saveDecision } from "./decisions.ts";
 import { addOwnItem, saveItem } from "./items.ts";

@@ -1,5 +1,5 @@
 import { and, desc, eq, gte, isNull, or, sql } from "drizzle-orm";
-import type { History, Review, ReviewSummary, Round } from "../core/protocol/review.ts";
+import type { History, Review, ReviewSummary, Round } from "../core/model/protocol/review.ts";
 import { summaryOf } from "../core/review/record.ts";
 import { pack } from "../core/review/split.ts";
 import { type Database, isoIn, type Statement } from "./database.ts";

@@ -1,9 +1,9 @@
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
-import type { EventType, Priority } from "../core/event/types.ts";
-import type { RondoEvent } from "../core/protocol/event.ts";
-import type { Role } from "../core/protocol/roles.ts";
-import type { MessageView, SessionView } from "../core/protocol/session.ts";
-import type { Status } from "../core/session/status.ts";
+import type { EventType, Priority } from "../core/model/event/types.ts";
+import type { RondoEvent } from "../core/model/protocol/event.ts";
+import type { Role } from "../core/model/protocol/roles.ts";
+import type { MessageView, SessionView } from "../core/model/protocol/session.ts";
+import type { Status } from "../core/model/status.ts";
 
 // Times are ISO 8601 in UTC, which sorts as text.
 

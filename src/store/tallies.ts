@@ -1,5 +1,5 @@
 import { and, count, eq, gte, isNull, min, type SQL, sql } from "drizzle-orm";
-import type { Status } from "../core/session/status.ts";
+import type { Status } from "../core/model/status.ts";
 import { decisions } from "./backlog-schema.ts";
 import type { Database } from "./database.ts";
 import { projects, sessions } from "./schema.ts";

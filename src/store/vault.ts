@@ -1,5 +1,5 @@
 import { decodeBase64Url, encodeBase64Url } from "hono/utils/encode";
-import { KEYS_VARIABLE, keysProblem, splitKeys } from "../core/vault/keys.ts";
+import { KEYS_VARIABLE, keysProblem, splitKeys } from "../core/model/vault/keys.ts";
 import type { Env } from "../env.ts";
 import { sha256 } from "./secrets.ts";
 

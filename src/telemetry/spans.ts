@@ -1,6 +1,6 @@
-import type { Attributes, Span } from "../core/trace/otlp.ts";
-import { formatTraceparent } from "../core/trace/traceparent.ts";
-import { failure, type SpanPlan, type Tracer } from "../core/trace/tracer.ts";
+import type { Attributes, Span } from "../trace/otlp.ts";
+import { formatTraceparent } from "../trace/traceparent.ts";
+import { failure, type SpanPlan, type Tracer } from "../trace/tracer.ts";
 import { type Cause, currentCause, under } from "./cause.ts";
 
 /** The work gets its span, to add to it, or null when it is not traced. */

@@ -1,9 +1,9 @@
 import { waitUntil } from "cloudflare:workers";
-import type { TracePlatform } from "../core/trace/exporter.ts";
-import { createTracer } from "../core/trace/tracer.ts";
 import type { Env } from "../env.ts";
-import { withTimeout } from "../integrations/timeout.ts";
 import { log, setLogLevel } from "../log.ts";
+import { withTimeout } from "../outbound/timeout.ts";
+import type { TracePlatform } from "../trace/exporter.ts";
+import { createTracer } from "../trace/tracer.ts";
 import { under } from "./cause.ts";
 import { setTracer } from "./spans.ts";
 

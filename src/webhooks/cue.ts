@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { authorshipShape, timeSchema } from "../core/github/people.ts";
-import { readFinding } from "../core/review/pull/comment.ts";
-import { reasonIn } from "../core/review/pull/verdicts.ts";
-import { issueCommentSchema } from "../integrations/github/issues.ts";
-import { commentRequest, type GitHubRequest } from "../integrations/github/requests.ts";
+import { issueCommentSchema } from "../forges/github/issues.ts";
+import { authorshipShape, timeSchema } from "../forges/github/people.ts";
+import { commentRequest, type GitHubRequest } from "../forges/github/requests.ts";
+import { readFinding } from "../forges/review/comment.ts";
+import { reasonIn } from "../forges/review/verdicts.ts";
 
 /** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
 export interface Cue {

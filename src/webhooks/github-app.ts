@@ -1,11 +1,11 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { forAnybody } from "../api/auth.ts";
 import { answers, rawBody, routes } from "../api/route.ts";
-import { Refusal } from "../core/protocol/refusal.ts";
+import { Refusal } from "../core/model/protocol/refusal.ts";
 import { projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
-import { apiUrlOf } from "../integrations/github/addresses.ts";
-import { refreshInstallation } from "../integrations/github/app/installations.ts";
+import { apiUrlOf } from "../forges/github/addresses.ts";
+import { refreshInstallation } from "../forges/github/app/installations.ts";
 import { database } from "../store/database.ts";
 import {
   dropInstallation,

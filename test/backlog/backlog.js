@@ -1,4 +1,4 @@
-import { BLANK_FACTS } from "../../src/core/plan/lifecycle.ts";
+import { BLANK_FACTS } from "../../src/core/backlog/plans/lifecycle.ts";
 import { until } from "../support/wait.js";
 
 export const ASKS = ["review", "plan", "validate", "triage", "design", "ship"];

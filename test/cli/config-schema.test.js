@@ -5,7 +5,7 @@ import { z } from "zod";
 import { editorSchemas } from "../../cli/config/editor-schema.ts";
 import { loadConfig } from "../../cli/config/load.ts";
 import { resolvedConfig } from "../../cli/config/resolved.ts";
-import { configSchema } from "../../src/core/config/schema.ts";
+import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { scratchUser } from "./scratch.js";
 
 const ROOT = new URL("../../", import.meta.url);

@@ -4,7 +4,7 @@ import { parse } from "yaml";
 import { z } from "zod";
 import { loadConfig } from "../../cli/config/load.ts";
 import { createProgram } from "../../cli/program.ts";
-import { configSchema } from "../../src/core/config/schema.ts";
+import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { scratchUser } from "./scratch.js";
 
 const DOCS = new URL("../../docs/", import.meta.url);

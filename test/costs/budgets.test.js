@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { firstDayOf, resetOf } from "../../src/core/ledger/budget.ts";
-import { formatUsd, parseUsd } from "../../src/core/ledger/money.ts";
+import { firstDayOf, resetOf } from "../../src/core/model/money/budget.ts";
+import { formatUsd, parseUsd } from "../../src/core/model/money/money.ts";
 import { plainProject, runningSession } from "../support/plain-project.js";
 import { startReceiver } from "../support/receiver.js";
 import { startRondo } from "../support/rondo.js";

@@ -1,6 +1,6 @@
 import { tmpdir } from "node:os";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { manifestOf } from "../../src/integrations/github/app/manifest.ts";
+import { manifestOf } from "../../src/forges/github/app/manifest.ts";
 import { cookieOf, newMember } from "../accounts/people.js";
 import { startGitHub } from "../support/github/index.js";
 import { startHosted } from "../support/hosted.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { EVENT_TYPES } from "../../src/core/event/types.ts";
-import { STATUSES } from "../../src/core/session/status.ts";
+import { EVENT_TYPES } from "../../src/core/model/event/types.ts";
+import { STATUSES } from "../../src/core/model/status.ts";
 import { joinRunner } from "../support/protocol-runner.js";
 import { until } from "../support/wait.js";
 import { AUTO_MERGE, BROKEN, sharedWorld } from "./world.js";

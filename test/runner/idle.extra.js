@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { SYNC_INTERVAL_MS } from "../../src/core/protocol/constants.ts";
+import { SYNC_INTERVAL_MS } from "../../src/core/model/protocol/constants.ts";
 import { createRepository } from "../support/git.js";
 import { startMetered } from "../support/meter/index.js";
 import { startRunners } from "../support/meter/runners.js";

@@ -7,7 +7,7 @@ export const BREAKS = {
     invariant: "one live turn",
   },
   "merge-pin": {
-    file: "src/integrations/github/merge.ts",
+    file: "src/forges/github/merge.ts",
     find: "sha: facts.head,",
     replace: "",
     invariant: "approved and green",
@@ -25,7 +25,7 @@ export const BREAKS = {
     invariant: "nothing doubled",
   },
   "reply-marker": {
-    file: "src/core/github/replies.ts",
+    file: "src/forges/github/reply-once.ts",
     find: "body.startsWith(tag)",
     replace: "false",
     invariant: "nothing doubled",

@@ -7,8 +7,8 @@ import { BREAKS } from "./breaks.js";
 import { createRuntime } from "./platform/runtime.js";
 
 const ENTRY = `
-  export { configSchema } from "./src/core/config/schema.ts";
-  export { resolveProject } from "./src/core/config/settings.ts";
+  export { configSchema } from "./src/core/model/settings/schema.ts";
+  export { resolveProject } from "./src/core/model/settings/settings.ts";
   export { sessionView } from "./src/core/session/view.ts";
   export { Throttle } from "./src/durable/throttle.ts";
   export { Organization } from "./src/organization/organization.ts";

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
+import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/model/protocol/constants.ts";
 import { setUpFleet } from "../runner/fleet.js";
 import { startCollector } from "../support/collector.js";
 import { git } from "../support/git.js";

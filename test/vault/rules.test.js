@@ -4,9 +4,9 @@ import { getTableName } from "drizzle-orm";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { SECRETS, secretsToMake } from "../../scripts/deploy/secrets.ts";
 import { BACKED_UP, LEFT_OUT } from "../../src/backup/tables.ts";
-import { publicUrlProblem } from "../../src/core/config/public-url.ts";
-import { maskForms, withoutCredentials } from "../../src/core/vault/mask.ts";
-import { checkedRedirect, fetchOutside } from "../../src/integrations/outbound.ts";
+import { publicUrlProblem } from "../../src/core/model/settings/public-url.ts";
+import { maskForms, withoutCredentials } from "../../src/core/model/vault/mask.ts";
+import { checkedRedirect, fetchOutside } from "../../src/outbound/outbound.ts";
 import { reseal, seal, unseal } from "../../src/store/vault.ts";
 
 const words = (text) => text.trim().split(/\s+/);

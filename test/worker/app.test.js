@@ -1,7 +1,7 @@
 import { env } from "cloudflare:workers";
 import { describe, expect, it } from "vitest";
 import { app } from "../../src/api/app.ts";
-import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/protocol/constants.ts";
+import { OLDEST_PROTOCOL_VERSION, PROTOCOL_VERSION } from "../../src/core/model/protocol/constants.ts";
 import { NEWER_DATA } from "../../src/durable/migrate.ts";
 import { newOrganization } from "./server.js";
 

@@ -1,11 +1,11 @@
 import { evictDurableObject, runInDurableObject } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { HttpError } from "../../src/core/retry/transient.ts";
 import { Alarm } from "../../src/durable/alarm.ts";
 import { migrate } from "../../src/durable/migrate.ts";
 import { Outbox } from "../../src/durable/outbox.ts";
 import { throttle } from "../../src/durable/throttle.ts";
+import { HttpError } from "../../src/retry/transient.ts";
 import { currentCause, under } from "../../src/telemetry/cause.ts";
 
 /** Lends the storage of an object that has nothing else to do. */

@@ -3,7 +3,7 @@ import { env } from "cloudflare:workers";
 import { expect, it, vi } from "vitest";
 import { z } from "zod";
 import { Outbox } from "../../src/durable/outbox.ts";
-import { GitHub } from "../../src/integrations/github/client.ts";
+import { GitHub } from "../../src/forges/github/client.ts";
 import { database } from "../../src/store/database.ts";
 import { writeRecord } from "../../src/store/record.ts";
 import { clock, newOrganization, until } from "./server.js";

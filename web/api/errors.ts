@@ -1,4 +1,4 @@
-import { errorMessage, httpErrorIn } from "../../src/core/retry/transient.ts";
+import { errorMessage, httpErrorIn } from "../../src/retry/transient.ts";
 
 export function statusOf(error: unknown): number | undefined {
   return httpErrorIn(error)?.status;

@@ -1,6 +1,6 @@
-import type { Decision } from "../../src/core/protocol/decision.ts";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { Status } from "../../src/core/session/status.ts";
+import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Status } from "../../src/core/model/status.ts";
 
 const BROKEN: Status[] = ["Exited", "CiFailed", "CiFixFailed", "MergeConflicts"];
 const URGENCY = { broken: 0, asking: 1, decidable: 2, waiting: 3 };

@@ -1,5 +1,5 @@
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { Status } from "../../src/core/session/status.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Status } from "../../src/core/model/status.ts";
 
 const STAGES = ["Starting", "Working", "In CI", "In review", "Merging", "Ended"] as const;
 type Stage = (typeof STAGES)[number];

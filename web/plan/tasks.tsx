@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { PlanStatus, PlanView, Task } from "../../src/core/protocol/plan.ts";
-import { stripControl } from "../../src/core/text/outside.ts";
+import type { PlanStatus, PlanView, Task } from "../../src/core/model/protocol/plan.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam } from "../api/read.ts";
 import { TASK_LOOKS } from "../backlog/badges.ts";
 import { ConfirmButton } from "../ui/action.tsx";

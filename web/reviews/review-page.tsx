@@ -1,6 +1,6 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { Dropped, Review } from "../../src/core/protocol/review.ts";
+import type { Dropped, Review } from "../../src/core/model/protocol/review.ts";
 import { describeFiles } from "../../src/core/review/summary.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Fold } from "../ui/fold.tsx";

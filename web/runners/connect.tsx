@@ -1,7 +1,7 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
-import type { RunnerView } from "../../src/core/protocol/fleet.ts";
+import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { useRead } from "../api/read.ts";
 import { FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { RunnerView } from "../../src/core/protocol/fleet.ts";
+import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton } from "../ui/action.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { CheckView } from "../../src/core/protocol/work.ts";
-import { stripControl } from "../../src/core/text/outside.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { CheckView } from "../../src/core/model/protocol/work.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";

@@ -1,6 +1,6 @@
 import type { KeyboardEvent, ReactNode, SyntheticEvent } from "react";
-import type { MessageView, SessionView } from "../../src/core/protocol/session.ts";
-import { isFinal } from "../../src/core/session/status.ts";
+import type { MessageView, SessionView } from "../../src/core/model/protocol/session.ts";
+import { isFinal } from "../../src/core/model/status.ts";
 import { explain } from "../api/errors.ts";
 import { useMessages } from "../api/history.ts";
 import { useIsViewer } from "../api/identity.ts";

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import type { EventType } from "../../src/core/event/types.ts";
-import type { StoredEvent } from "../../src/core/protocol/event.ts";
-import { STATUSES } from "../../src/core/session/status.ts";
+import type { EventType } from "../../src/core/model/event/types.ts";
+import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import { STATUSES } from "../../src/core/model/status.ts";
 import { useEvents } from "../api/history.ts";
 import { statusLabel } from "../sessions/badges.tsx";
 import type { Tone } from "../ui/icon.tsx";

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { Status } from "../../src/core/session/status.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Status } from "../../src/core/model/status.ts";
 import { once } from "../api/idempotency.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import type { Activity, Status } from "../../src/core/session/status.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Activity, Status } from "../../src/core/model/status.ts";
 import { useProjects } from "../api/projects.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { OutsideLink } from "../ui/text.tsx";

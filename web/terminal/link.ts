@@ -1,7 +1,7 @@
 import ReconnectingSocket from "partysocket/ws";
 import { apiUrl, type Server } from "../../client/client.ts";
-import { TERMINAL_PROTOCOL, type TerminalFrame } from "../../src/core/protocol/terminal.ts";
-import { stripControl } from "../../src/core/text/outside.ts";
+import { TERMINAL_PROTOCOL, type TerminalFrame } from "../../src/core/model/protocol/terminal.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 
 export interface Link {
   /** False while the socket is down. */

@@ -1,5 +1,5 @@
 import type { Terminal } from "@xterm/xterm";
-import { stripControl } from "../../src/core/text/outside.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 
 const LABEL = "Message: ";
 const CLEAR_LINE = "\r\x1b[2K";

@@ -1,6 +1,6 @@
 import { memo, type ReactNode, useState } from "react";
-import type { TranscriptEntry } from "../../src/core/protocol/transcript.ts";
-import { clip, oneLine, stripControl } from "../../src/core/text/outside.ts";
+import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import { clip, oneLine, stripControl } from "../../src/core/model/text/outside.ts";
 import { Fold } from "../ui/fold.tsx";
 import { Markdown } from "../ui/markdown.tsx";
 import { Prose } from "../ui/text.tsx";

@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo } from "react";
-import type { SessionView } from "../../src/core/protocol/session.ts";
-import { isFinal } from "../../src/core/session/status.ts";
+import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import { isFinal } from "../../src/core/model/status.ts";
 import { useTranscript } from "../api/history.ts";
 import { Log } from "../ui/log.tsx";
 import { Notice, Outdated, Unread } from "../ui/states.tsx";

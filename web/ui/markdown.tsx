@@ -1,6 +1,6 @@
 import { Lexer, type MarkedToken, type Token, type Tokens } from "marked";
 import { Fragment, memo, type ReactNode } from "react";
-import { stripControl } from "../../src/core/text/outside.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 import { isWebAddress, OutsideLink } from "./text.tsx";
 import "./markdown.css";
 

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { stripControl } from "../../src/core/text/outside.ts";
+import { stripControl } from "../../src/core/model/text/outside.ts";
 
 /** Inline code, or a web address without the punctuation that follows it. */
 const CODE_OR_ADDRESS = /((?<!`)`[^`\n]+`|https?:\/\/[^\s<>"'`]*[^\s<>"'`.,;:!?)\]])/;

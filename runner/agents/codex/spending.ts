@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { z } from "zod";
-import { usageSchema } from "../../../src/core/protocol/report.ts";
+import { usageSchema } from "../../../src/core/model/protocol/report.ts";
 import type { AgentPlace } from "../agent.ts";
 import { readState, writeState } from "../state.ts";
 import { GrowingLog } from "../stream/growing-log.ts";

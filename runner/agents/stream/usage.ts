@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { NO_TOKENS, type Tokens } from "../../../src/core/ledger/entry.ts";
+import { NO_TOKENS, type Tokens } from "../../../src/core/model/money/entry.ts";
 
 export { NO_TOKENS, type Tokens };
 

@@ -1,6 +1,6 @@
 import { createParser } from "eventsource-parser";
-import type { Tokens } from "../../../src/core/ledger/entry.ts";
-import { oneLine } from "../../../src/core/text/outside.ts";
+import type { Tokens } from "../../../src/core/model/money/entry.ts";
+import { oneLine } from "../../../src/core/model/text/outside.ts";
 import { parseObject } from "../../agents/stream/json.ts";
 import { NO_TOKENS } from "../../agents/stream/usage.ts";
 import type { Piece, Provider } from "./provider.ts";

@@ -1,8 +1,8 @@
 import { type IncomingMessage, request as plainRequest } from "node:http";
 import { request as secureRequest } from "node:https";
 import { text } from "node:stream/consumers";
-import { HttpError, parseRetryAfterMs } from "../../../src/core/retry/transient.ts";
-import { oneLine } from "../../../src/core/text/outside.ts";
+import { oneLine } from "../../../src/core/model/text/outside.ts";
+import { HttpError, parseRetryAfterMs } from "../../../src/retry/transient.ts";
 
 /** Anthropic's status for being overloaded. */
 const OVERLOADED = 529;

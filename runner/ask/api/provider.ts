@@ -1,6 +1,6 @@
 // The `ai` package would do this, but it needs Node 22 and runners have Node 20.
 import type { z } from "zod";
-import type { Tokens } from "../../../src/core/ledger/entry.ts";
+import type { Tokens } from "../../../src/core/model/money/entry.ts";
 
 /** What a whole answer says, or one event of a streamed answer. */
 export interface Piece {

@@ -1,4 +1,4 @@
-import type { WorkspaceSpec } from "../../../src/core/protocol/job.ts";
+import type { WorkspaceSpec } from "../../../src/core/model/protocol/job.ts";
 import { clone } from "./clone.ts";
 import type { WorkspaceKind } from "./kind.ts";
 import { worktree } from "./worktree.ts";

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { repositoryKey } from "../../../src/core/review/repository.ts";
+import { repositoryKey } from "../../../src/core/model/repository.ts";
 import { expandHome } from "../../environment.ts";
 import type { Git } from "../git.ts";
 

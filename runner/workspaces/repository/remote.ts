@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Credentials } from "../../../src/core/protocol/job.ts";
-import type { Retry } from "../../../src/core/retry/retry.ts";
-import { isTransient, rootCause } from "../../../src/core/retry/transient.ts";
+import type { Credentials } from "../../../src/core/model/protocol/job.ts";
+import type { Retry } from "../../../src/retry/retry.ts";
+import { isTransient, rootCause } from "../../../src/retry/transient.ts";
 import { type Git, GitError } from "../git.ts";
 import { trackingRef } from "../workspace.ts";
 import type { Remote } from "./origin.ts";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import type { WorkspaceSpec } from "../../../src/core/protocol/job.ts";
+import type { WorkspaceSpec } from "../../../src/core/model/protocol/job.ts";
 import { type Environment, expandHome } from "../../environment.ts";
 import { Git, GitError } from "../git.ts";
 import { holderOf } from "../kinds/worktree.ts";

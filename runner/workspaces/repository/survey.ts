@@ -1,8 +1,8 @@
 /** Looks at a checkout as the runner would, for `rondo doctor`. It changes no file, branch or setting there. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { ProjectConfig } from "../../../src/core/config/schema.ts";
-import { errorMessage } from "../../../src/core/retry/transient.ts";
+import type { ProjectConfig } from "../../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../../src/retry/transient.ts";
 import { missingFilters } from "../contents/doubtful.ts";
 import { type Git, GitError } from "../git.ts";
 import { trackingRef } from "../workspace.ts";

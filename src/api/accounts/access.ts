@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import type { Config } from "../../core/config/schema.ts";
-import { Refusal } from "../../core/protocol/refusal.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
+import type { Config } from "../../core/model/settings/schema.ts";
 import { organizationObject } from "../../durable/remote.ts";
 import { isLocal } from "../../env.ts";
 import { replaceAddresses } from "../../store/addresses.ts";

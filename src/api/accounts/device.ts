@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { labelSchema } from "../../core/protocol/account.ts";
-import { Refusal } from "../../core/protocol/refusal.ts";
+import { labelSchema } from "../../core/model/protocol/account.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
 import { database, isoIn } from "../../store/database.ts";
 import {
   approveDevice,

@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { memberSchema, roleSchema } from "../../core/protocol/account.ts";
-import { Refusal } from "../../core/protocol/refusal.ts";
-import type { Role } from "../../core/protocol/roles.ts";
+import { memberSchema, roleSchema } from "../../core/model/protocol/account.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
+import type { Role } from "../../core/model/protocol/roles.ts";
 import { database } from "../../store/database.ts";
 import { changeMember, listMembers, type Member } from "../../store/members.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";

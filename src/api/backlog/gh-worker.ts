@@ -9,7 +9,7 @@ import {
   MAX_PAGE_ISSUES,
   MAX_PAGE_PLANS,
   type PlanFile,
-} from "../../core/protocol/gh-worker.ts";
+} from "../../core/model/protocol/gh-worker.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { database } from "../../store/database.ts";
 import { pageOfItems } from "../../store/items.ts";

@@ -1,14 +1,14 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import type { PlanCommand } from "../../core/plan/commands.ts";
-import { rejectionSchema } from "../../core/protocol/decision.ts";
+import type { PlanCommand } from "../../core/backlog/plans/commands.ts";
+import { rejectionSchema } from "../../core/model/protocol/decision.ts";
 import {
   editedDraftSchema,
   executePlanSchema,
   type PlanView,
   planSchema,
   taskIdSchema,
-} from "../../core/protocol/plan.ts";
+} from "../../core/model/protocol/plan.ts";
 import { database } from "../../store/database.ts";
 import { requireItem } from "../../store/items.ts";
 import { listPlans, readPlanText, requirePlan } from "../../store/plans.ts";

@@ -1,10 +1,10 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { accountSchema, appViewSchema, errandLinkSchema } from "../../core/protocol/github.ts";
-import { Refusal } from "../../core/protocol/refusal.ts";
-import { appPage, configuredGitHub } from "../../integrations/github/addresses.ts";
-import { convertManifest, manifestOf } from "../../integrations/github/app/manifest.ts";
+import { accountSchema, appViewSchema, errandLinkSchema } from "../../core/model/protocol/github.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { appPage, configuredGitHub } from "../../forges/github/addresses.ts";
+import { convertManifest, manifestOf } from "../../forges/github/app/manifest.ts";
 import { database } from "../../store/database.ts";
 import { findApp, forgetApp, type GitHubApp, saveApp } from "../../store/github-app.ts";
 import { finishErrand } from "../../store/github-errands.ts";

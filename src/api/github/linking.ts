@@ -1,11 +1,11 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { Refusal } from "../../core/protocol/refusal.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
 import { projectObject } from "../../durable/remote.ts";
-import { apiUrlOf, appPage } from "../../integrations/github/addresses.ts";
-import { installationOn, type LiveInstallation } from "../../integrations/github/app/installations.ts";
-import { controls, type GitHubUser } from "../../integrations/github/app/users.ts";
+import { apiUrlOf, appPage } from "../../forges/github/addresses.ts";
+import { installationOn, type LiveInstallation } from "../../forges/github/app/installations.ts";
+import { controls, type GitHubUser } from "../../forges/github/app/users.ts";
 import { database, nowIso } from "../../store/database.ts";
 import { type GitHubAccount, githubAccountOf } from "../../store/github-accounts.ts";
 import { type GitHubApp, linkInstallation, projectsOn } from "../../store/github-app.ts";

@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { Refusal } from "../../core/protocol/refusal.ts";
-import { errorMessage, httpErrorIn, isTransient } from "../../core/retry/transient.ts";
+import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { errorMessage, httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { type Api, ERRORS } from "../route.ts";
 
 type Markup = ReturnType<typeof html>;

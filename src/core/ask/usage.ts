@@ -1,5 +1,5 @@
-import { NO_TOKENS, type Tokens } from "../ledger/entry.ts";
-import type { Usage } from "../protocol/report.ts";
+import { NO_TOKENS, type Tokens } from "../model/money/entry.ts";
+import type { Usage } from "../model/protocol/report.ts";
 
 export function sumTokens(all: Tokens[]): Tokens {
   const total = { ...NO_TOKENS };

@@ -1,8 +1,8 @@
-import { approveMilestone, rejectMilestone } from "../milestone/answers.ts";
-import { approvePlan, rejectPlan, retryItem } from "../plan/commands.ts";
-import type { Approval } from "../protocol/decision.ts";
-import { Refusal } from "../protocol/refusal.ts";
+import type { Approval } from "../model/protocol/decision.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
 import { closeDecision } from "./inbox.ts";
+import { approveMilestone, rejectMilestone } from "./milestone/answers.ts";
+import { approvePlan, rejectPlan, retryItem } from "./plans/commands.ts";
 import type { Actor, Item } from "./state.ts";
 import { command, type Step } from "./step.ts";
 

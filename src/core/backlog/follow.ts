@@ -1,7 +1,7 @@
-import { fillIn, setStatus } from "../plan/lifecycle.ts";
-import { draftSchema, type PlanStatus } from "../protocol/plan.ts";
+import { draftSchema, type PlanStatus } from "../model/protocol/plan.ts";
 import type { Halt, Progress } from "../session/progress.ts";
 import { iso } from "../session/step.ts";
+import { fillIn, setStatus } from "./plans/lifecycle.ts";
 import type { Item, Plan } from "./state.ts";
 import type { Step } from "./step.ts";
 

@@ -1,12 +1,12 @@
-import type { DecisionKind } from "../config/approvals.ts";
-import { fullName } from "../config/repositories.ts";
-import { notifiersFor } from "../config/settings.ts";
-import { planText } from "../plan/text.ts";
-import type { Decision } from "../protocol/decision.ts";
+import { planText } from "../model/plan/text.ts";
+import type { Decision } from "../model/protocol/decision.ts";
+import type { DecisionKind } from "../model/settings/approvals.ts";
+import { fullName } from "../model/settings/repositories.ts";
+import { notifiersFor } from "../model/settings/settings.ts";
+import { clip, oneLine } from "../model/text/outside.ts";
 import { defuse, shorten } from "../pull/texts.ts";
 import type { Notification } from "../session/effect.ts";
 import { iso } from "../session/step.ts";
-import { clip, oneLine } from "../text/outside.ts";
 import type { Actor, Holder, Item } from "./state.ts";
 import { emit, type Step } from "./step.ts";
 

@@ -1,9 +1,9 @@
-import type { Candidate } from "../milestone/prompts.ts";
-import type { PlanCommand } from "../plan/commands.ts";
-import type { ImportedPlan } from "../plan/import.ts";
-import type { ItemApproval } from "../protocol/item.ts";
+import type { ItemApproval } from "../model/protocol/item.ts";
+import type { Candidate } from "../prompts/plan/milestone.ts";
 import type { Progress } from "../session/progress.ts";
 import type { Answer } from "./answer.ts";
+import type { PlanCommand } from "./plans/commands.ts";
+import type { ImportedPlan } from "./plans/import.ts";
 import type { Actor } from "./state.ts";
 
 /** Where `itemId` may be null, that stands for the orchestrator. */

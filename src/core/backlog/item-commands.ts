@@ -1,9 +1,9 @@
-import type { AgentName } from "../config/agent.ts";
-import { retire } from "../plan/lifecycle.ts";
-import type { ItemApproval } from "../protocol/item.ts";
-import { Refusal } from "../protocol/refusal.ts";
+import type { ItemApproval } from "../model/protocol/item.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
+import type { AgentName } from "../model/settings/agent.ts";
 import { failItem } from "./follow.ts";
 import { closeDecision } from "./inbox.ts";
+import { retire } from "./plans/lifecycle.ts";
 import { type Actor, type Item, isWorking } from "./state.ts";
 import { milestoneOf, type Step } from "./step.ts";
 import { startDirectly, startPlanning, stopWork } from "./work.ts";

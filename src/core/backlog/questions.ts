@@ -1,4 +1,4 @@
-import { planText } from "../plan/text.ts";
+import { planText } from "../model/plan/text.ts";
 import type { Halt } from "../session/progress.ts";
 import type { Question } from "./inbox.ts";
 import { type Item, isWorking } from "./state.ts";

@@ -1,11 +1,11 @@
-import type { AgentName } from "../config/agent.ts";
-import type { DecisionKind } from "../config/approvals.ts";
-import type { Candidate } from "../milestone/prompts.ts";
-import type { State } from "../milestone/states.ts";
-import type { Decision } from "../protocol/decision.ts";
-import type { IssueRecord, ItemStatus } from "../protocol/item.ts";
-import type { Definition, Group, MilestoneRun, OrchestratorView } from "../protocol/milestone.ts";
-import type { EditedDraft, PlanView } from "../protocol/plan.ts";
+import type { State } from "../model/milestone.ts";
+import type { Decision } from "../model/protocol/decision.ts";
+import type { IssueRecord, ItemStatus } from "../model/protocol/item.ts";
+import type { Definition, Group, MilestoneRun, OrchestratorView } from "../model/protocol/milestone.ts";
+import type { EditedDraft, PlanView } from "../model/protocol/plan.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import type { DecisionKind } from "../model/settings/approvals.ts";
+import type { Candidate } from "../prompts/plan/milestone.ts";
 import type { Progress } from "../session/progress.ts";
 import type { Errand } from "../session/session.ts";
 

@@ -1,9 +1,9 @@
-import type { ProjectSettings } from "../config/settings.ts";
-import type { EventType, Priority } from "../event/types.ts";
-import type { Decision } from "../protocol/decision.ts";
-import type { RondoEvent } from "../protocol/event.ts";
-import type { IssueRecord } from "../protocol/item.ts";
-import { Refusal } from "../protocol/refusal.ts";
+import type { EventType, Priority } from "../model/event/types.ts";
+import type { Decision } from "../model/protocol/decision.ts";
+import type { RondoEvent } from "../model/protocol/event.ts";
+import type { IssueRecord } from "../model/protocol/item.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
 import type { Effect as SessionEffect } from "../session/effect.ts";
 import type { Command } from "../session/input.ts";
 import { iso } from "../session/step.ts";

@@ -1,7 +1,7 @@
-import { milestoneText } from "../milestone/text.ts";
-import { draftOf, isSettled, newTask } from "../plan/graph.ts";
-import { newVersion, setStatus } from "../plan/lifecycle.ts";
+import { draftOf, isSettled, newTask } from "../model/plan/graph.ts";
 import type { Origin } from "../session/spawn.ts";
+import { milestoneText } from "./milestone/text.ts";
+import { newVersion, setStatus } from "./plans/lifecycle.ts";
 import { type Item, isWorking, type Plan } from "./state.ts";
 import { command, milestoneOf, newSessionId, type Step } from "./step.ts";
 

@@ -1,6 +1,6 @@
-import { forgePlace } from "../config/repositories.ts";
-import type { ProjectSettings } from "../config/settings.ts";
-import { repositoryKey } from "../review/repository.ts";
+import { repositoryKey } from "../model/repository.ts";
+import { forgePlace } from "../model/settings/repositories.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
 
 /** Where a project's settings point. It holds no credential, so a session can store it. */
 export interface Place {

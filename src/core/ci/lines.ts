@@ -1,6 +1,6 @@
 /** Turns a log's text into the lines that a terminal would have left on the screen. */
 
-import { stripControl } from "../text/outside.ts";
+import { stripControl } from "../model/text/outside.ts";
 import { CUT_MARK, firstChars, lastChars } from "./clipping.ts";
 import { clueKind } from "./clues.ts";
 

@@ -1,6 +1,6 @@
 /** Decides from a failed check's own words whether a turn of the agent could fix it. */
 
-import { oneLine, stripControl } from "../text/outside.ts";
+import { oneLine, stripControl } from "../model/text/outside.ts";
 import { clipMiddle } from "./clipping.ts";
 import { anyOf, clueKind, isRoutine } from "./clues.ts";
 

@@ -1,6 +1,6 @@
-import type { AgentName } from "../config/agent.ts";
-import { resetOf, type Spender } from "../ledger/budget.ts";
-import { LEASE_MS } from "../protocol/constants.ts";
+import { resetOf, type Spender } from "../model/money/budget.ts";
+import { LEASE_MS } from "../model/protocol/constants.ts";
+import type { AgentName } from "../model/settings/agent.ts";
 import {
   awayReason,
   type Fleet,

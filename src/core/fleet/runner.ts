@@ -1,6 +1,6 @@
-import { LEASE_MS } from "../protocol/constants.ts";
-import type { RunnerView } from "../protocol/fleet.ts";
-import type { SyncAnswer, SyncRequest } from "../protocol/runner.ts";
+import { LEASE_MS } from "../model/protocol/constants.ts";
+import type { RunnerView } from "../model/protocol/fleet.ts";
+import type { SyncAnswer, SyncRequest } from "../model/protocol/runner.ts";
 
 /** A runner as its organization knows it, stored as JSON. A field that is added later must be optional. */
 export interface Runner {

@@ -1,5 +1,5 @@
-import type { AgentName } from "../config/agent.ts";
-import type { Lease } from "../protocol/runner.ts";
+import type { Lease } from "../model/protocol/runner.ts";
+import type { AgentName } from "../model/settings/agent.ts";
 
 /** What the queue needs to know to place a job. The prompt stays in the Project object. */
 export interface Ticket extends Lease {

@@ -1,8 +1,8 @@
+import type { PullFacts } from "../model/pull.ts";
 import type { Pull, Shown } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
 import { ciState } from "./ci.ts";
 import { currentFacts } from "./current.ts";
-import type { PullFacts } from "./facts.ts";
 import { approvals, changeRequests } from "./review.ts";
 
 /** Turns changes in CI and review into events and metrics, each once, and before any reaction to them. */

@@ -1,10 +1,10 @@
+import type { PullFacts } from "../model/pull.ts";
 import { markHandled } from "../reaction/episode.ts";
 import { tellPerson } from "../reaction/tell.ts";
 import { hasOwnWork } from "../session/job.ts";
 import type { Pull, Session } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
 import { currentFacts } from "./current.ts";
-import type { PullFacts } from "./facts.ts";
 
 type Base = Pick<PullFacts, "base" | "intoDefault" | "baseRenamed">;
 

@@ -1,7 +1,7 @@
+import type { Check, PullFacts } from "../model/pull.ts";
 import type { Pull } from "../session/session.ts";
 import { reached, type Step } from "../session/step.ts";
 import { currentFacts } from "./current.ts";
-import type { Check, PullFacts } from "./facts.ts";
 
 const MINUTE_MS = 60_000;
 const RERUN_PATIENCE_MS = 10 * MINUTE_MS;

@@ -1,5 +1,5 @@
+import type { PullFacts } from "../model/pull.ts";
 import type { Session } from "../session/session.ts";
-import type { PullFacts } from "./facts.ts";
 
 /** The facts, unless they are from before the session's last push, or the project now points elsewhere. */
 export function currentFacts({ pull, binding }: Session): PullFacts | null {

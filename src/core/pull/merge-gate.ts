@@ -1,3 +1,4 @@
+import type { MergeResult, PullFacts } from "../model/pull.ts";
 import { markHandled } from "../reaction/episode.ts";
 import { priorityOf, tellPerson } from "../reaction/tell.ts";
 import { hasOwnWork } from "../session/job.ts";
@@ -6,7 +7,6 @@ import { beginStep, type Context, emit, reached, type Step } from "../session/st
 import { isChosenBase } from "./base.ts";
 import { ciState } from "./ci.ts";
 import { currentFacts } from "./current.ts";
-import type { MergeResult, PullFacts } from "./facts.ts";
 import { approvals, botComments, isDue, reviewState } from "./review.ts";
 
 /** With pauses that double, a little over an hour. */

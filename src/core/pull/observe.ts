@@ -1,11 +1,11 @@
 import { onSighting } from "../binding/hold.ts";
+import type { PullFacts } from "../model/pull.ts";
 import { resetClock } from "../reaction/episode.ts";
 import { endSession } from "../session/end.ts";
 import type { Input } from "../session/input.ts";
 import type { Pull } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
 import { followBase } from "./base.ts";
-import type { PullFacts } from "./facts.ts";
 
 /** How long GitHub may go on showing the head from before a push. */
 const HEAD_LAG_MS = 30_000;

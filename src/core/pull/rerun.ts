@@ -1,8 +1,8 @@
+import type { Check } from "../model/pull.ts";
 import type { Pull } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
 import { deservesRerun, isOutsideFailure } from "./ci.ts";
 import { currentFacts } from "./current.ts";
-import type { Check } from "./facts.ts";
 
 function rerun(step: Step, pull: Pull, check: Check, reason: string): void {
   if (check.jobId === null) return;

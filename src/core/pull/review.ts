@@ -1,6 +1,6 @@
+import type { PullFacts, Remark, Thread, ThreadComment, Verdict } from "../model/pull.ts";
 import type { Shown } from "../session/session.ts";
 import type { Step } from "../session/step.ts";
-import type { PullFacts, Remark, Thread, ThreadComment, Verdict } from "./facts.ts";
 
 export const commentId = (comment: ThreadComment): string => `comment:${comment.id}`;
 export const reviewId = (review: Verdict | Remark): string => `review:${review.id}`;

@@ -1,5 +1,5 @@
-import { clip } from "../text/outside.ts";
-import type { Thread, ThreadComment } from "./facts.ts";
+import type { Thread, ThreadComment } from "../model/pull.ts";
+import { clip } from "../model/text/outside.ts";
 
 /** How much of the open threads' text a session stores, and so how much one turn is given. */
 const ROOM_FOR_BODIES = 120_000;

@@ -1,6 +1,6 @@
-import type { IssueLink } from "../issue/issue.ts";
+import type { IssueLink } from "../model/issue.ts";
+import { clip, stripControl } from "../model/text/outside.ts";
 import type { Session } from "../session/session.ts";
-import { clip, stripControl } from "../text/outside.ts";
 
 const MAX_SUMMARY_IN_BODY = 12_000;
 const MAX_SUMMARY_IN_REPLY = 1500;

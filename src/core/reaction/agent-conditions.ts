@@ -1,9 +1,9 @@
-import { formatSeconds } from "../config/duration.ts";
-import { NUDGES } from "../prompt/nudges.ts";
+import { formatSeconds } from "../model/settings/duration.ts";
+import { oneLine } from "../model/text/outside.ts";
+import { NUDGES } from "../prompts/nudges.ts";
 import { willRestart } from "../session/restart.ts";
 import type { Session } from "../session/session.ts";
 import type { Step } from "../session/step.ts";
-import { oneLine } from "../text/outside.ts";
 import type { Finding } from "./condition.ts";
 
 /** An agent that is denied a tool usually finds another way within moments. */

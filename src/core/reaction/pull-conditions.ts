@@ -1,10 +1,10 @@
-import { ciFailurePrompt, localCheckPrompt } from "../prompt/ci-failure.ts";
-import { conflictPrompt, divergedPrompt } from "../prompt/conflict.ts";
-import { reviewPrompt } from "../prompt/review.ts";
+import type { PullFacts, Remark, Verdict } from "../model/pull.ts";
+import { ciFailurePrompt, localCheckPrompt } from "../prompts/ci-failure.ts";
+import { conflictPrompt, divergedPrompt } from "../prompts/conflict.ts";
+import { reviewPrompt } from "../prompts/review.ts";
 import { isChosenBase } from "../pull/base.ts";
 import { ciState } from "../pull/ci.ts";
 import { currentFacts } from "../pull/current.ts";
-import type { PullFacts, Remark, Verdict } from "../pull/facts.ts";
 import { readyToMerge } from "../pull/merge-gate.ts";
 import {
   botComments,

@@ -1,10 +1,10 @@
-import { formatSeconds } from "../config/duration.ts";
+import { formatSeconds } from "../model/settings/duration.ts";
+import { oneLine } from "../model/text/outside.ts";
 import { pursueMerge, wantsMerge } from "../pull/merge-gate.ts";
 import { pursueOrder } from "../pull/merge-order.ts";
 import { onlyAsks, stopJob } from "../session/job.ts";
 import { revive } from "../session/restart.ts";
 import { emit, queueMessage, reached, type Step } from "../session/step.ts";
-import { oneLine } from "../text/outside.ts";
 import { countAttempt, hasAttemptsLeft, whyNoAttempt } from "./attempts.ts";
 import { AGENT_FINDERS, type Case, needOf, openCase, WORK_FINDERS } from "./case.ts";
 import { markHandled, resetClock, stopClock } from "./episode.ts";

@@ -1,13 +1,13 @@
-import type { NoticeKey, Reaction, ReactionKey } from "../config/reactions.ts";
-import { notifiersFor, type ProjectSettings, sessionUrl } from "../config/settings.ts";
-import { PRIORITIES, type Priority } from "../event/types.ts";
-import type { Alert } from "../ledger/budget.ts";
-import type { RondoEvent } from "../protocol/event.ts";
+import { PRIORITIES, type Priority } from "../model/event/types.ts";
+import type { Alert } from "../model/money/budget.ts";
+import type { RondoEvent } from "../model/protocol/event.ts";
+import type { NoticeKey, Reaction, ReactionKey } from "../model/settings/reactions.ts";
+import { notifiersFor, type ProjectSettings, sessionUrl } from "../model/settings/settings.ts";
+import { clip } from "../model/text/outside.ts";
 import type { Effect, Notification } from "../session/effect.ts";
 import type { Session } from "../session/session.ts";
 import { emit, iso, type Step } from "../session/step.ts";
 import { sessionView } from "../session/view.ts";
-import { clip } from "../text/outside.ts";
 
 export function priorityOf(rule: Reaction): Priority {
   return PRIORITIES.find((priority) => priority.toLowerCase() === rule.priority) ?? "Info";

@@ -1,6 +1,6 @@
-import { REACTION_KEYS } from "../config/reactions.ts";
-import { notifiersFor, type ProjectSettings } from "../config/settings.ts";
-import type { ReactionView } from "../protocol/project.ts";
+import type { ReactionView } from "../model/protocol/project.ts";
+import { REACTION_KEYS } from "../model/settings/reactions.ts";
+import { notifiersFor, type ProjectSettings } from "../model/settings/settings.ts";
 
 /** Without their messages, into which a secret may have been expanded. */
 export function reactionViews(settings: ProjectSettings): ReactionView[] {

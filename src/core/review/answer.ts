@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { MAX_FINDING_TEXT } from "../protocol/constants.ts";
-import type { Finding } from "../protocol/review.ts";
-import { clip } from "../text/outside.ts";
-import { CATEGORIES, type Category, SEVERITIES } from "./vocabulary.ts";
+import { MAX_FINDING_TEXT } from "../model/protocol/constants.ts";
+import type { Finding } from "../model/protocol/review.ts";
+import { CATEGORIES, type Category, SEVERITIES } from "../model/review/vocabulary.ts";
+import { clip } from "../model/text/outside.ts";
 
 /** A reviewer that names no confidence has voiced no doubt, so this passes every threshold. */
 const UNSTATED_CONFIDENCE = 80;

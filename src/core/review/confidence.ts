@@ -1,6 +1,6 @@
-import type { Finding } from "../protocol/review.ts";
+import type { Finding } from "../model/protocol/review.ts";
+import type { Severity } from "../model/review/vocabulary.ts";
 import { type Sifted, sift } from "./finding.ts";
-import type { Severity } from "./vocabulary.ts";
 
 const FIRST_ROUND: Record<Severity, number> = { critical: 50, high: 60, medium: 70, low: 80 };
 /** A reviewer that knows the earlier rounds may bring up what was just short of the line in them. */

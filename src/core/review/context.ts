@@ -1,4 +1,4 @@
-import { clip } from "../text/outside.ts";
+import { clip } from "../model/text/outside.ts";
 
 const MAX_DOCUMENT_CHARS = 20_000;
 const MAX_CONTEXT_CHARS = 60_000;

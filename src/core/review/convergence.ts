@@ -1,4 +1,4 @@
-import type { Dropped, Finding, History, Review, ReviewedFile, Round } from "../protocol/review.ts";
+import type { Dropped, Finding, History, Review, ReviewedFile, Round } from "../model/protocol/review.ts";
 import { likeness, pairUp } from "./similarity.ts";
 
 /** In round 2, one finding that is left would count as a plateau. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Consult } from "../ask/question.ts";
-import type { Finding } from "../protocol/review.ts";
+import type { Finding } from "../model/protocol/review.ts";
 import { byPath, type Sifted, sift, worstFirst } from "./finding.ts";
 import { dropNoise } from "./noise.ts";
 import { duplicatesPrompt } from "./prompts/duplicates.ts";

@@ -1,4 +1,4 @@
-import type { ReviewedFile } from "../protocol/review.ts";
+import type { ReviewedFile } from "../model/protocol/review.ts";
 
 export interface DiffLine {
   sign: "+" | "-" | " ";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Consult } from "../ask/question.ts";
-import type { Dismissal, Finding, History } from "../protocol/review.ts";
+import type { Dismissal, Finding, History } from "../model/protocol/review.ts";
 import { pairWithEarlier } from "./convergence.ts";
 import { type Sifted, sift } from "./finding.ts";
 import { judgePrompt } from "./prompts/judge.ts";

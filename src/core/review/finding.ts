@@ -1,7 +1,7 @@
-import { MAX_REASON } from "../protocol/constants.ts";
-import type { Dropped, Finding } from "../protocol/review.ts";
-import { oneLine } from "../text/outside.ts";
-import { SEVERITIES, type Severity, type Stage } from "./vocabulary.ts";
+import { MAX_REASON } from "../model/protocol/constants.ts";
+import type { Dropped, Finding } from "../model/protocol/review.ts";
+import { SEVERITIES, type Severity, type Stage } from "../model/review/vocabulary.ts";
+import { oneLine } from "../model/text/outside.ts";
 
 export function isAtLeast(severity: Severity, floor: Severity): boolean {
   return SEVERITIES.indexOf(severity) <= SEVERITIES.indexOf(floor);

@@ -1,6 +1,6 @@
-import { MAX_REVIEW_BYTES } from "../protocol/constants.ts";
-import type { Review } from "../protocol/review.ts";
-import { clip } from "../text/outside.ts";
+import { MAX_REVIEW_BYTES } from "../model/protocol/constants.ts";
+import type { Review } from "../model/protocol/review.ts";
+import { clip } from "../model/text/outside.ts";
 import { worstFirst } from "./finding.ts";
 import { mapTexts } from "./record.ts";
 

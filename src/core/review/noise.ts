@@ -1,4 +1,4 @@
-import type { Finding } from "../protocol/review.ts";
+import type { Finding } from "../model/protocol/review.ts";
 import { type Sifted, sift } from "./finding.ts";
 
 // Sound findings are full of "may" and "consider": "this may throw" states a defect. These patterns are for

@@ -1,6 +1,6 @@
-import { MAX_REASON } from "../protocol/constants.ts";
-import type { Finding, Review, ReviewSummary } from "../protocol/review.ts";
-import { clip } from "../text/outside.ts";
+import { MAX_REASON } from "../model/protocol/constants.ts";
+import type { Finding, Review, ReviewSummary } from "../model/protocol/review.ts";
+import { clip } from "../model/text/outside.ts";
 import { isBlocking } from "./finding.ts";
 
 export function summaryOf(review: Review): ReviewSummary {

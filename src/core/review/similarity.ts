@@ -1,4 +1,4 @@
-import type { Finding } from "../protocol/review.ts";
+import type { Finding } from "../model/protocol/review.ts";
 import { distance } from "./finding.ts";
 import { NAME_SIGN, type Words, wordsOf } from "./words.ts";
 

@@ -1,4 +1,4 @@
-import type { Dismissal, DismissalStats, Finding } from "../protocol/review.ts";
+import type { Dismissal, DismissalStats, Finding } from "../model/protocol/review.ts";
 import { readAlike } from "./similarity.ts";
 
 const MAX_PATTERNS = 10;

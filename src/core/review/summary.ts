@@ -1,5 +1,5 @@
-import type { Finding, Review } from "../protocol/review.ts";
-import { SEVERITIES } from "./vocabulary.ts";
+import type { Finding, Review } from "../model/protocol/review.ts";
+import { SEVERITIES } from "../model/review/vocabulary.ts";
 
 export const PLATEAU = "The review has plateaued: 80% or more of its findings are recurring";
 

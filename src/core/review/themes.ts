@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Consult } from "../ask/question.ts";
-import type { Dismissal, Finding, Round } from "../protocol/review.ts";
-import { oneLine } from "../text/outside.ts";
+import type { Dismissal, Finding, Round } from "../model/protocol/review.ts";
+import { oneLine } from "../model/text/outside.ts";
 import { type Sifted, sift } from "./finding.ts";
 import { themesPrompt } from "./prompts/themes.ts";
 import { coverage, likeness, readAlike } from "./similarity.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Consult } from "../ask/question.ts";
-import type { Finding } from "../protocol/review.ts";
+import type { Finding } from "../model/protocol/review.ts";
 import { type Sifted, sift } from "./finding.ts";
 import { type Exhibit, verificationPrompt } from "./prompts/verification.ts";
 import { MAX_PART_CHARS, pack } from "./split.ts";

@@ -1,7 +1,7 @@
-import { formatUsd } from "../ledger/money.ts";
-import type { Outcome } from "../protocol/report.ts";
-import type { Review } from "../protocol/review.ts";
-import { repositoryKey } from "../review/repository.ts";
+import { formatUsd } from "../model/money/money.ts";
+import type { Outcome } from "../model/protocol/report.ts";
+import type { Review } from "../model/protocol/review.ts";
+import { repositoryKey } from "../model/repository.ts";
 import { describeRound } from "../review/summary.ts";
 import { endSession } from "./end.ts";
 import { exitSession } from "./restart.ts";

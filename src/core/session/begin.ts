@@ -1,5 +1,5 @@
-import type { AgentName } from "../config/agent.ts";
-import { briefingPrompt, continuationPrompt, overlapPrompt } from "../prompt/briefing.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import { briefingPrompt, continuationPrompt, overlapPrompt } from "../prompts/briefing.ts";
 import { problemsForAgent } from "../reaction/attempts.ts";
 import { hasOwnWork, onlyAsks, refuseStale } from "./job.ts";
 import { notePermissions } from "./permission.ts";

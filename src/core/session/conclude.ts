@@ -1,4 +1,4 @@
-import type { Work } from "../protocol/report.ts";
+import type { Work } from "../model/protocol/report.ts";
 import { handOver } from "./publish.ts";
 import { awaitsReview } from "./review.ts";
 import { emit, type Step } from "./step.ts";

@@ -1,5 +1,5 @@
+import { clip } from "../model/text/outside.ts";
 import { onProblemsDelivered } from "../reaction/attempts.ts";
-import { clip } from "../text/outside.ts";
 import type { Run } from "./session.ts";
 import { emit, recordMessage, type Step } from "./step.ts";
 

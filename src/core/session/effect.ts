@@ -1,9 +1,9 @@
-import type { AgentName } from "../config/agent.ts";
-import type { NoticeKey } from "../config/reactions.ts";
-import type { Priority } from "../event/types.ts";
 import type { Ticket } from "../fleet/ticket.ts";
-import type { Stage } from "../issue/issue.ts";
-import type { Review } from "../protocol/review.ts";
+import type { Priority } from "../model/event/types.ts";
+import type { Stage } from "../model/issue.ts";
+import type { Review } from "../model/protocol/review.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import type { NoticeKey } from "../model/settings/reactions.ts";
 import type { ReplyPlace } from "./session.ts";
 
 export interface Notification {

@@ -1,7 +1,7 @@
+import type { FinalStatus } from "../model/status.ts";
 import { tellPerson } from "../reaction/tell.ts";
 import { onlyAsks, queueJob, stopJob } from "./job.ts";
 import { awaitLateUsage } from "./lost-jobs.ts";
-import type { FinalStatus } from "./status.ts";
 import { emit, reached, recordMessage, type Step } from "./step.ts";
 
 /** A runner that stays away this long keeps its workspace, and the session leaves the object. */

@@ -1,9 +1,9 @@
 import { answerSchemaOf } from "../ask/schemas.ts";
-import type { ProjectSettings } from "../config/settings.ts";
-import { designPrompt, triagePrompt } from "../milestone/prompts.ts";
-import { plannerPrompt } from "../plan/prompts/planner.ts";
-import type { QuestionTask } from "../protocol/job.ts";
-import type { Outcome } from "../protocol/report.ts";
+import type { QuestionTask } from "../model/protocol/job.ts";
+import type { Outcome } from "../model/protocol/report.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
+import { designPrompt, triagePrompt } from "../prompts/plan/milestone.ts";
+import { plannerPrompt } from "../prompts/plan/planner.ts";
 import { endSession } from "./end.ts";
 import { isAtRest, queueJob, scheduleAsk } from "./job.ts";
 import { exitSession, willRestart } from "./restart.ts";

@@ -1,9 +1,9 @@
 import type { Sighting } from "../binding/identity.ts";
-import type { AgentName } from "../config/agent.ts";
 import type { Waiting } from "../fleet/ticket.ts";
-import type { Alert } from "../ledger/budget.ts";
-import type { Report } from "../protocol/report.ts";
-import type { MergeResult, PullFacts } from "../pull/facts.ts";
+import type { Alert } from "../model/money/budget.ts";
+import type { Report } from "../model/protocol/report.ts";
+import type { MergeResult, PullFacts } from "../model/pull.ts";
+import type { AgentName } from "../model/settings/agent.ts";
 import type { Effect } from "./effect.ts";
 
 export type Command =

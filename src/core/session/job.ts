@@ -1,8 +1,8 @@
-import type { AgentConfig, AgentName } from "../config/agent.ts";
-import type { Respondent } from "../config/respondent.ts";
-import type { ProjectSettings } from "../config/settings.ts";
 import { jobId, type Ticket, type Waiting } from "../fleet/ticket.ts";
-import { Refusal } from "../protocol/refusal.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
+import type { AgentConfig, AgentName } from "../model/settings/agent.ts";
+import type { Respondent } from "../model/settings/respondent.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
 import { tellPerson } from "../reaction/tell.ts";
 import type { Job, Run, Session } from "./session.ts";
 import { reached, type Step } from "./step.ts";

@@ -1,8 +1,8 @@
-import { sessionUrl } from "../config/settings.ts";
-import { MAX_REPORT_TEXT } from "../protocol/constants.ts";
-import type { Outcome } from "../protocol/report.ts";
+import { MAX_REPORT_TEXT } from "../model/protocol/constants.ts";
+import type { Outcome } from "../model/protocol/report.ts";
+import { sessionUrl } from "../model/settings/settings.ts";
+import { clip } from "../model/text/outside.ts";
 import { replyText } from "../pull/texts.ts";
-import { clip } from "../text/outside.ts";
 import { onAskFinished } from "./ask-outcome.ts";
 import { adviseOnBase } from "./base.ts";
 import { conclude, countLocalChecks } from "./conclude.ts";

@@ -1,4 +1,4 @@
-import type { Permission } from "../protocol/job.ts";
+import type { Permission } from "../model/protocol/job.ts";
 import type { Message, Session } from "./session.ts";
 
 /** The messages that Rondo suggests to a person who wants a push that would otherwise be refused. */

@@ -1,11 +1,11 @@
-import type { AgentName } from "../config/agent.ts";
-import type { ProjectSettings } from "../config/settings.ts";
-import type { Task } from "../protocol/plan.ts";
+import type { Task } from "../model/protocol/plan.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
+import type { ExitReason, FinalStatus } from "../model/status.ts";
 import { escalationOf, taskOf } from "./execution.ts";
 import { agentsOf } from "./job.ts";
 import { reviewNeed } from "./review.ts";
 import type { ErrandResult, Session } from "./session.ts";
-import type { ExitReason, FinalStatus } from "./status.ts";
 
 /** How far the work has come. `built`: every task is settled, and any gate is passed. */
 export const PHASES = ["working", "built", "checked", "reviewed"] as const;

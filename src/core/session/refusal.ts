@@ -1,6 +1,6 @@
-import type { PublishStep } from "../protocol/report.ts";
+import type { PublishStep } from "../model/protocol/report.ts";
+import { fence, oneLine } from "../model/text/outside.ts";
 import { markHandled } from "../reaction/episode.ts";
-import { fence, oneLine } from "../text/outside.ts";
 import type { Session } from "./session.ts";
 
 const MAX_REASON = 800;

@@ -1,11 +1,11 @@
-import { Refusal } from "../protocol/refusal.ts";
-import type { Work } from "../protocol/report.ts";
-import type { Review } from "../protocol/review.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
+import type { Work } from "../model/protocol/report.ts";
+import type { Review } from "../model/protocol/review.ts";
+import { oneLine } from "../model/text/outside.ts";
 import { tellPerson } from "../reaction/tell.ts";
 import { isBlocking, placeOf } from "../review/finding.ts";
 import { findingsPrompt } from "../review/prompts/author.ts";
 import { counted, describeFindings, PLATEAU } from "../review/summary.ts";
-import { oneLine } from "../text/outside.ts";
 import { isAtRest, scheduleAsk, stopJob } from "./job.ts";
 import { handOver } from "./publish.ts";
 import type { ModelReview, Session } from "./session.ts";

@@ -1,18 +1,18 @@
 import type { Binding } from "../binding/identity.ts";
-import type { AgentName } from "../config/agent.ts";
-import type { ReactionKey } from "../config/reactions.ts";
-import type { IssueLink, Stage } from "../issue/issue.ts";
-import type { Candidate } from "../milestone/prompts.ts";
-import type { Commission } from "../plan/prompts/planner.ts";
-import type { AskType, Permission } from "../protocol/job.ts";
-import type { Release, Shipped } from "../protocol/milestone.ts";
-import type { Task } from "../protocol/plan.ts";
-import type { Work } from "../protocol/report.ts";
-import type { Lease } from "../protocol/runner.ts";
-import type { SessionView } from "../protocol/session.ts";
-import type { PullFacts } from "../pull/facts.ts";
+import type { IssueLink, Stage } from "../model/issue.ts";
+import type { AskType, Permission } from "../model/protocol/job.ts";
+import type { Release, Shipped } from "../model/protocol/milestone.ts";
+import type { Task } from "../model/protocol/plan.ts";
+import type { Work } from "../model/protocol/report.ts";
+import type { Lease } from "../model/protocol/runner.ts";
+import type { SessionView } from "../model/protocol/session.ts";
+import type { PullFacts } from "../model/pull.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import type { ReactionKey } from "../model/settings/reactions.ts";
+import type { Activity, ExitReason, FinalStatus, Status } from "../model/status.ts";
+import type { Candidate } from "../prompts/plan/milestone.ts";
+import type { Commission } from "../prompts/plan/planner.ts";
 import type { Refused } from "./refusal.ts";
-import type { Activity, ExitReason, FinalStatus, Status } from "./status.ts";
 
 /** A live session, stored as JSON in its Project object. A field that is added later must be optional. */
 export interface Session {

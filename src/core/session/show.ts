@@ -1,8 +1,9 @@
+import type { PullFacts } from "../model/pull.ts";
+import type { Activity, Status } from "../model/status.ts";
 import { announceAwaitedReview } from "../pull/announce.ts";
 import { describePurge } from "../pull/base.ts";
 import { type CiState, ciState } from "../pull/ci.ts";
 import { currentFacts } from "../pull/current.ts";
-import type { PullFacts } from "../pull/facts.ts";
 import { readyCommit } from "../pull/merge-order.ts";
 import { reviewState } from "../pull/review.ts";
 import { escalationOf, taskOf } from "./execution.ts";
@@ -10,7 +11,6 @@ import { onlyAsks } from "./job.ts";
 import { refusalOf } from "./refusal.ts";
 import { willRestart } from "./restart.ts";
 import type { Run, Session, Shown } from "./session.ts";
-import type { Activity, Status } from "./status.ts";
 import { emit, type Step } from "./step.ts";
 
 /** Derives what people see of the session, and records each change of it. */

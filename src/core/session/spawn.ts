@@ -1,9 +1,9 @@
-import { type Issue, linkOf } from "../issue/issue.ts";
-import { isSettled } from "../plan/graph.ts";
-import { planIntroduction } from "../plan/prompts/task.ts";
-import { adoptionTask, taskPrompt } from "../prompt/task.ts";
+import { type Issue, linkOf } from "../model/issue.ts";
+import { isSettled } from "../model/plan/graph.ts";
+import { clip, oneLine } from "../model/text/outside.ts";
+import { planIntroduction } from "../prompts/plan/task.ts";
+import { adoptionTask, taskPrompt } from "../prompts/task.ts";
 import { watchPull } from "../pull/observe.ts";
-import { clip, oneLine } from "../text/outside.ts";
 import { onlyAsks } from "./job.ts";
 import type { Session, Subject } from "./session.ts";
 import { type Context, emit, queueMessage, type Step } from "./step.ts";

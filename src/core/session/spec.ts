@@ -1,11 +1,11 @@
-import type { ReactionKey } from "../config/reactions.ts";
-import type { ProjectSettings } from "../config/settings.ts";
-import { instructionsPrompt } from "../prompt/instructions.ts";
-import type { JobSpec, TurnSpec, WorkspaceSpec } from "../protocol/job.ts";
-import { type History, NO_HISTORY } from "../protocol/review.ts";
-import type { Handover } from "../protocol/session.ts";
+import type { JobSpec, TurnSpec, WorkspaceSpec } from "../model/protocol/job.ts";
+import { type History, NO_HISTORY } from "../model/protocol/review.ts";
+import type { Handover } from "../model/protocol/session.ts";
+import { repositoryKey } from "../model/repository.ts";
+import type { ReactionKey } from "../model/settings/reactions.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
+import { instructionsPrompt } from "../prompts/instructions.ts";
 import { currentFacts } from "../pull/current.ts";
-import { repositoryKey } from "../review/repository.ts";
 import { reviewIdOf } from "./ask-outcome.ts";
 import { errandTask } from "./errand.ts";
 import { finishedWork, taskOf, validationTask } from "./execution.ts";

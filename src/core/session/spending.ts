@@ -1,6 +1,6 @@
-import type { Alert } from "../ledger/budget.ts";
-import { type Amounts, amountsOf, type CostEntry, dayOf, NO_TOKENS } from "../ledger/entry.ts";
-import type { ReportBody } from "../protocol/report.ts";
+import type { Alert } from "../model/money/budget.ts";
+import { type Amounts, amountsOf, type CostEntry, dayOf, NO_TOKENS } from "../model/money/entry.ts";
+import type { ReportBody } from "../model/protocol/report.ts";
 import { tellOfBudget } from "../reaction/tell.ts";
 import type { Meter, Run, Session } from "./session.ts";
 import { iso, type Step } from "./step.ts";

@@ -1,8 +1,8 @@
-import { isSettled, newTask } from "../plan/graph.ts";
-import { correctionPrompt } from "../plan/prompts/task.ts";
-import type { Task } from "../protocol/plan.ts";
-import { Refusal } from "../protocol/refusal.ts";
-import { oneLine } from "../text/outside.ts";
+import { isSettled, newTask } from "../model/plan/graph.ts";
+import type { Task } from "../model/protocol/plan.ts";
+import { Refusal } from "../model/protocol/refusal.ts";
+import { oneLine } from "../model/text/outside.ts";
+import { correctionPrompt } from "../prompts/plan/task.ts";
 import { dropPlanMessages, setTask, taskOf } from "./execution.ts";
 import { revive } from "./restart.ts";
 import type { Execution, Session } from "./session.ts";

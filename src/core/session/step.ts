@@ -1,9 +1,9 @@
-import type { ProjectSettings } from "../config/settings.ts";
-import type { EventType, Priority } from "../event/types.ts";
-import type { CostEntry } from "../ledger/entry.ts";
-import type { RondoEvent } from "../protocol/event.ts";
-import type { Review } from "../protocol/review.ts";
-import type { MessageView } from "../protocol/session.ts";
+import type { EventType, Priority } from "../model/event/types.ts";
+import type { CostEntry } from "../model/money/entry.ts";
+import type { RondoEvent } from "../model/protocol/event.ts";
+import type { Review } from "../model/protocol/review.ts";
+import type { MessageView } from "../model/protocol/session.ts";
+import type { ProjectSettings } from "../model/settings/settings.ts";
 import type { Effect } from "./effect.ts";
 import type { Message, Session } from "./session.ts";
 

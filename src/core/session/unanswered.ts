@@ -1,6 +1,6 @@
-import type { AgentName } from "../config/agent.ts";
-import type { Outcome } from "../protocol/report.ts";
-import { oneLine } from "../text/outside.ts";
+import type { Outcome } from "../model/protocol/report.ts";
+import type { AgentName } from "../model/settings/agent.ts";
+import { oneLine } from "../model/text/outside.ts";
 import { park } from "./park.ts";
 import { goOnAfter } from "./restart.ts";
 import type { Run } from "./session.ts";

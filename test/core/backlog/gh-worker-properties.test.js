@@ -3,8 +3,8 @@ import { expect, it } from "vitest";
 import { parseDescription, writeDescription } from "../../../cli/gh-worker/description.ts";
 import { defaultMetadata, parseMetadata, writeMetadata } from "../../../cli/gh-worker/metadata.ts";
 import { decodeText } from "../../../cli/text-file.ts";
-import { parseTime } from "../../../src/core/intake/time.ts";
-import { metadataSchema } from "../../../src/core/protocol/plan.ts";
+import { parseTime } from "../../../src/core/backlog/intake/time.ts";
+import { metadataSchema } from "../../../src/core/model/protocol/plan.ts";
 
 const PLACE = { repository: "acme/app", number: 7 };
 const DEFAULTS = defaultMetadata(PLACE, new Date(0));

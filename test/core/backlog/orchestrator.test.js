@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { resumeBriefing } from "../../../src/core/milestone/briefing.ts";
-import { withRelease } from "../../../src/core/milestone/entry.ts";
+import { resumeBriefing } from "../../../src/core/backlog/milestone/briefing.ts";
+import { withRelease } from "../../../src/core/backlog/milestone/entry.ts";
 import { World } from "./world.js";
 
 const policy = (restartPolicy, more) => ({ daemon: { sessionLifecycle: { restartPolicy, ...more } } });

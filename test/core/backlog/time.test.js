@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { parseTime } from "../../../src/core/intake/time.ts";
+import { parseTime } from "../../../src/core/backlog/intake/time.ts";
 
 it.for([
   ["2024-01-15T14:30:22.123456+00:00", "2024-01-15T14:30:22.123Z"],

@@ -1,11 +1,11 @@
 import { decideBacklog } from "../../../src/core/backlog/decide.ts";
+import { orchestratorView } from "../../../src/core/backlog/milestone/view.ts";
 import { IDLE, newItem } from "../../../src/core/backlog/state.ts";
 import { beginStep, itemOf } from "../../../src/core/backlog/step.ts";
 import { orderOf } from "../../../src/core/backlog/work.ts";
-import { configSchema } from "../../../src/core/config/schema.ts";
-import { resolveProject } from "../../../src/core/config/settings.ts";
-import { orchestratorView } from "../../../src/core/milestone/view.ts";
-import { Refusal } from "../../../src/core/protocol/refusal.ts";
+import { Refusal } from "../../../src/core/model/protocol/refusal.ts";
+import { configSchema } from "../../../src/core/model/settings/schema.ts";
+import { resolveProject } from "../../../src/core/model/settings/settings.ts";
 import { decide, decideSpawn } from "../../../src/core/session/decide.ts";
 import { progressOf } from "../../../src/core/session/progress.ts";
 import { jobSpec } from "../../../src/core/session/spec.ts";

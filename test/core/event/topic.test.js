@@ -1,7 +1,12 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { matchesTopic, topicOf, topicPatternSchema, topicSelection } from "../../../src/core/event/topic.ts";
-import { EVENT_TYPES } from "../../../src/core/event/types.ts";
+import {
+  matchesTopic,
+  topicOf,
+  topicPatternSchema,
+  topicSelection,
+} from "../../../src/core/model/event/topic.ts";
+import { EVENT_TYPES } from "../../../src/core/model/event/types.ts";
 
 const topicFor = (event_type, project_id = "app") => topicOf({ event_type, project_id, data: {} });
 

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from "vitest";
-import { createRetry, RetryError } from "../../../src/core/retry/retry.ts";
-import { HttpError, isTransient, parseRetryAfterMs } from "../../../src/core/retry/transient.ts";
+import { createRetry, RetryError } from "../../../src/retry/retry.ts";
+import { HttpError, isTransient, parseRetryAfterMs } from "../../../src/retry/transient.ts";
 
 function setUp(random = 0) {
   const sleeps = [];

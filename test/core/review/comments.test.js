@@ -1,10 +1,10 @@
 import { expect, it } from "vitest";
-import { MAX_REVIEW_BYTES } from "../../../src/core/protocol/constants.ts";
-import { reviewSchema } from "../../../src/core/protocol/review.ts";
+import { MAX_REVIEW_BYTES } from "../../../src/core/model/protocol/constants.ts";
+import { reviewSchema } from "../../../src/core/model/protocol/review.ts";
 import { fitForServer } from "../../../src/core/review/fit.ts";
-import { findingComment, readFindings } from "../../../src/core/review/pull/comment.ts";
-import { placeIn } from "../../../src/core/review/pull/placement.ts";
-import { reasonIn } from "../../../src/core/review/pull/verdicts.ts";
+import { findingComment, readFindings } from "../../../src/forges/review/comment.ts";
+import { placeIn } from "../../../src/forges/review/placement.ts";
+import { reasonIn } from "../../../src/forges/review/verdicts.ts";
 import { finding, review } from "./samples.js";
 
 it("carries a finding in its comment, where the model's words can ping nobody and forge no other", () => {

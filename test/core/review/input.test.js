@@ -1,8 +1,8 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
+import { repositoryKey } from "../../../src/core/model/repository.ts";
+import { resolvePersonas } from "../../../src/core/model/review/personas.ts";
 import { findDocuments, fitContext } from "../../../src/core/review/context.ts";
-import { resolvePersonas } from "../../../src/core/review/personas.ts";
-import { repositoryKey } from "../../../src/core/review/repository.ts";
 import { reasonToSkip } from "../../../src/core/review/skip.ts";
 import { splitDiff } from "../../../src/core/review/split.ts";
 

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { configSchema } from "../../../src/core/config/schema.ts";
-import { reviewSettings } from "../../../src/core/config/settings.ts";
+import { configSchema } from "../../../src/core/model/settings/schema.ts";
+import { reviewSettings } from "../../../src/core/model/settings/settings.ts";
 
 const AUTHOR = { name: "app", repo: "/app", agent_config: { model: "opus", path: "/bin/claude" } };
 const parse = (top, project) => configSchema.safeParse({ ...top, projects: [{ ...AUTHOR, ...project }] });

@@ -1,7 +1,7 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { branchName, branchSchema } from "../../../src/core/session/branch.ts";
-import { clip, fence, oneLine, stripControl } from "../../../src/core/text/outside.ts";
+import { branchName, branchSchema } from "../../../src/core/model/branch.ts";
+import { clip, fence, oneLine, stripControl } from "../../../src/core/model/text/outside.ts";
 
 const pieces = [
   "\u001b",

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { describe, expect, it } from "vitest";
-import { readTraceSettings } from "../../../src/core/trace/settings.ts";
-import { formatTraceparent } from "../../../src/core/trace/traceparent.ts";
-import { createTracer } from "../../../src/core/trace/tracer.ts";
+import { readTraceSettings } from "../../../src/trace/settings.ts";
+import { formatTraceparent } from "../../../src/trace/traceparent.ts";
+import { createTracer } from "../../../src/trace/tracer.ts";
 
 const ON = { OTEL_EXPORTER_OTLP_ENDPOINT: "http://collector.example:4318" };
 

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { AGENTS } from "../../../runner/agents/index.ts";
-import { MAX_REPORT_TEXT } from "../../../src/core/protocol/constants.ts";
+import { MAX_REPORT_TEXT } from "../../../src/core/model/protocol/constants.ts";
 import { openBench } from "./bench.js";
 
 const open = (script) => openBench("command", { config: { command: ["sh", "-c", script, "agent"] } });

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
-import { usageSchema } from "../../../src/core/protocol/report.ts";
+import { usageSchema } from "../../../src/core/model/protocol/report.ts";
 import { fail, say, shell, writeFile } from "../../support/model.js";
 import { findProgram } from "../../support/programs.js";
 import { ensureTools } from "../../support/tools.js";

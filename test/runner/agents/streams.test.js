@@ -4,7 +4,7 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { AGENTS } from "../../../runner/agents/index.ts";
 import { Lines } from "../../../runner/agents/stream/lines.ts";
-import { usageSchema } from "../../../src/core/protocol/report.ts";
+import { usageSchema } from "../../../src/core/model/protocol/report.ts";
 import { openBench, TurnRecord } from "./bench.js";
 
 const tokens = { input_tokens: 9, output_tokens: 2, cached_input_tokens: 4 };

@@ -1,4 +1,4 @@
-import { formatUsd } from "../../../src/core/ledger/money.ts";
+import { formatUsd } from "../../../src/core/model/money/money.ts";
 import { TOKEN_PRICE } from "../models/agent.js";
 
 /** Follows each report of usage into the ledger, the session's cost and the budgets' tally. */

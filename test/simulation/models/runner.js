@@ -1,4 +1,4 @@
-import { PROTOCOL_VERSION, SYNC_INTERVAL_MS } from "../../../src/core/protocol/constants.ts";
+import { PROTOCOL_VERSION, SYNC_INTERVAL_MS } from "../../../src/core/model/protocol/constants.ts";
 import { OUTSIDE, SECOND } from "../timeline.js";
 import { Job } from "./job.js";
 

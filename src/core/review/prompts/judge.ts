@@ -1,5 +1,5 @@
-import type { Dismissal, Finding } from "../../protocol/review.ts";
-import { fence, oneLine } from "../../text/outside.ts";
+import type { Dismissal, Finding } from "../../model/protocol/review.ts";
+import { fence, oneLine } from "../../model/text/outside.ts";
 import { findingLine, listFindings } from "./listing.ts";
 
 function dismissalLine({ finding, reason, note }: Dismissal): string {

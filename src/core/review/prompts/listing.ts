@@ -1,5 +1,5 @@
-import type { Finding } from "../../protocol/review.ts";
-import { fence, oneLine } from "../../text/outside.ts";
+import type { Finding } from "../../model/protocol/review.ts";
+import { fence, oneLine } from "../../model/text/outside.ts";
 import { placeOf } from "../finding.ts";
 
 const MAX_DESCRIPTION = 1200;

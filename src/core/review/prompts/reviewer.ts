@@ -1,10 +1,10 @@
-import type { Finding } from "../../protocol/review.ts";
-import { clip, fence } from "../../text/outside.ts";
+import type { Finding } from "../../model/protocol/review.ts";
+import type { Persona } from "../../model/review/personas.ts";
+import { CATEGORIES, SEVERITIES } from "../../model/review/vocabulary.ts";
+import { clip, fence } from "../../model/text/outside.ts";
 import type { ProjectDocument } from "../context.ts";
-import type { Persona } from "../personas.ts";
 import { shownPath } from "../split.ts";
 import type { Theme } from "../themes.ts";
-import { CATEGORIES, SEVERITIES } from "../vocabulary.ts";
 import { listFindings } from "./listing.ts";
 
 const MAX_EARLIER_FINDINGS = 40;

@@ -1,5 +1,5 @@
-import type { Finding } from "../../protocol/review.ts";
-import { fence, oneLine } from "../../text/outside.ts";
+import type { Finding } from "../../model/protocol/review.ts";
+import { fence, oneLine } from "../../model/text/outside.ts";
 import { findingLine } from "./listing.ts";
 
 export function themesPrompt(fates: { finding: Finding; settledBy: string | null }[]): string {

@@ -1,5 +1,5 @@
-import type { Finding } from "../../protocol/review.ts";
-import { fence } from "../../text/outside.ts";
+import type { Finding } from "../../model/protocol/review.ts";
+import { fence } from "../../model/text/outside.ts";
 import { numbered, shownPath } from "../split.ts";
 import { listFindings } from "./listing.ts";
 

@@ -1,0 +1,52 @@
+import { Refusal } from "../../model/protocol/refusal.ts";
+import type { Candidate } from "../../prompts/plan/milestone.ts";
+import { closeDecision } from "../inbox.ts";
+import { retryItem } from "../plans/commands.ts";
+import type { Actor } from "../state.ts";
+import { membersOf, type Step } from "../step.ts";
+import { enter, giveUp } from "./advance.ts";
+
+function begin(step: Step, by: Actor): void {
+  const { orchestrator } = step;
+  orchestrator.note = null;
+  orchestrator.runs = [];
+  orchestrator.milestone = {
+    ...{ id: `ms-${step.randomId(12)}`, userId: by.id, version: "", name: "", goal: "" },
+    ...{ candidates: null, groups: [], definition: null, members: [], guidance: [], approved: [] },
+    ...{ errand: null, asked: 0, isHeld: false, shipFailed: false, restarts: 0 },
+  };
+  enter(step, "intake");
+}
+
+/** Begins a round, or takes up what the restart policy has left to a person. It answers no other decision. */
+export function run(step: Step, by: Actor): void {
+  const { milestone } = step.orchestrator;
+  if (!milestone) {
+    begin(step, by);
+    return;
+  }
+  for (const item of membersOf(step)) {
+    if (item.work?.isOver || item.work?.progress?.halt?.kind !== "exit") continue;
+    closeDecision(step, item, { status: "approved", by });
+    retryItem(step, item);
+    milestone.restarts = 0;
+  }
+  milestone.isHeld = false;
+}
+
+export function abandon(step: Step, by: Actor): void {
+  const { milestone } = step.orchestrator;
+  if (!milestone) throw new Refusal(409, "No milestone is under way");
+  if (milestone.errand?.errand.type === "ship") throw new Refusal(409, "The milestone is being shipped");
+  giveUp(step, `${by.name} gave up ${milestone.version ? `milestone ${milestone.version}` : "the round"}.`);
+}
+
+export function onTakenIn(
+  step: Step,
+  { candidates, note }: { candidates: Candidate[]; note: string | null },
+): void {
+  const { orchestrator } = step;
+  if (orchestrator.state !== "intake" || !orchestrator.milestone) return;
+  orchestrator.milestone.candidates = candidates;
+  orchestrator.note = note;
+}

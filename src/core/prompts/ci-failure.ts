@@ -1,0 +1,27 @@
+import type { Check, PullFacts } from "../model/pull.ts";
+import { fence, oneLine } from "../model/text/outside.ts";
+import { type Refused, refusalPrompt } from "../session/refusal.ts";
+
+const DEFAULT_MESSAGE = "Find the cause and fix it. Do not weaken or skip a check to make it pass.";
+
+function describeCheck(check: Check): string {
+  const heading = `## ${oneLine(check.name, 200)} (${check.conclusion})${check.url ? `\n${oneLine(check.url, 500)}` : ""}`;
+  const excerpt = check.failure?.excerpt;
+  return `${heading}\n\n${excerpt ? fence(excerpt) : "No log is at hand. Run this check yourself."}`;
+}
+
+export function ciFailurePrompt(message: string | null, { head, base }: PullFacts, checks: Check[]): string {
+  const hint = checks.some((check) => check.failure?.fixedOnBase)
+    ? ` The same check failed on ${base} and passes there now, so first merge origin/${base}.`
+    : "";
+  return `CI failed on commit ${head.slice(0, 7)}. ${message ?? DEFAULT_MESSAGE}${hint}
+
+${checks.map(describeCheck).join("\n\n")}`;
+}
+
+export function localCheckPrompt(message: string | null, check: Refused): string {
+  if (check.step) return refusalPrompt(check);
+  return `One of the project's checks failed, so nothing was pushed. ${message ?? DEFAULT_MESSAGE}
+
+${fence(`$ ${check.command}\n${check.output}`)}`;
+}

@@ -1,0 +1,155 @@
+import { z } from "zod";
+import type { Check } from "../../core/model/pull.ts";
+import { clip } from "../../core/model/text/outside.ts";
+import { namingAccessTo } from "./api.ts";
+import { ACTIONS_APP, checkState, currentRuns, unshownWorkflows, type WorkflowRun } from "./check-runs.ts";
+import type { GitHub } from "./client.ts";
+
+/** A check with what it says of itself, before any log is fetched. */
+export interface ReportedCheck extends Check {
+  runId: number | null;
+  report: string;
+}
+
+const text = z.string().nullish();
+
+const runSchema = z
+  .object({
+    id: z.number(),
+    name: z.string(),
+    status: z.string(),
+    conclusion: text,
+    html_url: text,
+    app: z.object({ slug: text }).nullish(),
+    check_suite: z.object({ id: z.number() }).nullish(),
+    output: z.object({ title: text, summary: text, text }).nullish(),
+  })
+  .transform((run) => {
+    const conclusion = run.conclusion ?? null;
+    const state = checkState(run.status === "completed", conclusion);
+    const output = [run.output?.title, run.output?.summary, run.output?.text].filter(Boolean).join("\n");
+    const app = run.app?.slug ?? ACTIONS_APP;
+    return {
+      id: run.id,
+      name: run.name,
+      app,
+      suite: run.check_suite ? String(run.check_suite.id) : null,
+      state,
+      conclusion,
+      url: run.html_url ?? null,
+      // An Actions job has the id of its check run.
+      jobId: app === ACTIONS_APP ? run.id : null,
+      report: state === "failed" ? clip(output, 8000) : "",
+    };
+  });
+
+const statusSchema = z
+  .object({
+    id: z.number().optional(),
+    context: z.string(),
+    state: z.string(),
+    description: text,
+    target_url: text,
+  })
+  .transform(
+    (status): ReportedCheck => ({
+      id: `status-${status.id ?? status.context}`,
+      name: status.context,
+      suite: null,
+      state: checkState(status.state !== "pending", status.state),
+      conclusion: status.state,
+      url: status.target_url ?? null,
+      jobId: null,
+      runId: null,
+      report: status.description ?? "",
+    }),
+  );
+
+const workflowSchema = z
+  .object({
+    id: z.number(),
+    name: text,
+    path: text,
+    workflow_id: z.number().nullish(),
+    event: text,
+    check_suite_id: z.number().nullish(),
+    status: text,
+    conclusion: text,
+    html_url: text,
+  })
+  .transform(
+    (run): WorkflowRun => ({
+      id: run.id,
+      name: run.name || run.path || `Workflow run ${run.id}`,
+      series: `${run.workflow_id ?? run.path ?? run.name} ${run.event}`,
+      suite: String(run.check_suite_id),
+      state: checkState(
+        run.status === "completed" || run.status === "action_required",
+        run.conclusion ?? null,
+      ),
+      conclusion: run.conclusion ?? run.status ?? null,
+      url: run.html_url ?? null,
+    }),
+  );
+
+const runsSchema = z.object({ check_runs: z.array(runSchema) }).transform((page) => page.check_runs);
+const statusesSchema = z.object({ statuses: z.array(statusSchema) }).transform((page) => page.statuses);
+const workflowsSchema = z
+  .object({ workflow_runs: z.array(workflowSchema) })
+  .transform((page) => page.workflow_runs);
+
+type Run = z.infer<typeof runSchema>;
+
+/** A server without Actions has none. */
+async function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]> {
+  const read = () => github.list(`/actions/runs?head_sha=${encodeURIComponent(sha)}`, workflowsSchema);
+  return (await github.readFeature("actions", read).catch(namingAccessTo("workflow runs"))) ?? [];
+}
+
+function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCheck {
+  const report = "The workflow failed outside its jobs. Its file in .github/workflows may be invalid.";
+  return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, runId: null, report };
+}
+
+function readReports(github: GitHub, ref: string): Promise<[Run[], ReportedCheck[]]> {
+  const commit = `/commits/${encodeURIComponent(ref)}`;
+  return Promise.all([
+    github.list(`${commit}/check-runs`, runsSchema).catch(namingAccessTo("check runs")),
+    github.list(`${commit}/status`, statusesSchema).catch(namingAccessTo("commit statuses")),
+  ]);
+}
+
+function combine(runs: Run[], statuses: ReportedCheck[], workflows: WorkflowRun[]): ReportedCheck[] {
+  const jobs = currentRuns(runs, workflows).map(({ app: _app, ...run }) => ({
+    ...run,
+    id: String(run.id),
+    runId: run.id,
+  }));
+  const all = [...jobs, ...unshownWorkflows(workflows, jobs).map(workflowCheck), ...statuses];
+  // A list that grows between two pages shows an item twice.
+  const distinct = new Map(all.map((check) => [`${check.id} ${check.name}`, check]));
+  return [...distinct.values()].sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
+}
+
+/** Check runs, commit statuses and workflow runs each show what the others do not, so a green needs all three. */
+export async function readChecks(github: GitHub, sha: string): Promise<ReportedCheck[]> {
+  const [[runs, statuses], workflows] = await Promise.all([
+    readReports(github, sha),
+    readWorkflows(github, sha),
+  ]);
+  return combine(runs, statuses, workflows);
+}
+
+/** The base's checks only say whose fault these failures are, so its workflow runs are read only where that needs them. */
+export async function readChecksOfBase(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
+  const [runs, statuses] = await readReports(github, ref);
+  const isUnclear = ({ isWorkflow, name }: Check): boolean =>
+    isWorkflow === true || runs.filter((run) => run.name === name).length > 1;
+  return combine(runs, statuses, failed.some(isUnclear) ? await readWorkflows(github, ref) : []);
+}
+
+/** Nothing is asked once another run has replaced the job's, as after a request whose answer was lost. */
+export async function rerunJob(github: GitHub, head: string, jobId: number): Promise<void> {
+  if (!(await readChecks(github, head)).some((check) => check.jobId === jobId)) return;
+  await github.write("POST", `/actions/jobs/${jobId}/rerun`, undefined, z.unknown(), { maxAttempts: 1 });
+}

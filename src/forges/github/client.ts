@@ -1,0 +1,249 @@
+import type { z } from "zod";
+import type { GitHubRepository } from "../../core/model/settings/github.ts";
+import { throttle } from "../../durable/throttle.ts";
+import { checkedRedirect, fetchOutside } from "../../outbound/outbound.ts";
+import { retry } from "../../outbound/retry.ts";
+import type { RetryOptions } from "../../retry/retry.ts";
+import { HttpError, httpErrorIn } from "../../retry/transient.ts";
+import { type Access, accessTo, type Caller } from "./access.ts";
+import { isAbsent, isUnavailable, MAX_PAGES, PAGE_SIZE, pageOf, type RepositoryApi } from "./api.ts";
+import { NOT_FOUND_CAUSES } from "./errors.ts";
+import { graphqlData, graphqlUrl } from "./graphql.ts";
+import { type Call, type Method, type Reply, send } from "./send.ts";
+
+/** An answer that is still in use is stored again this often, so that it is not pruned. */
+export const RENEWAL_MS = 86_400_000;
+
+/** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
+const SHAPE = 1;
+
+export interface Cached<Value = unknown> {
+  shape?: number;
+  etag: string | null;
+  value: Value;
+  hasNext: boolean;
+  at: number;
+}
+
+/** Earlier answers, cut down to what was used of them. */
+export interface AnswerCache {
+  get(key: string): Cached | undefined;
+  put(key: string, entry: Cached): void;
+}
+
+/** One repository on GitHub. Make one per piece of work: it asks once for its access, and whether that is held back. */
+export class GitHub implements RepositoryApi {
+  readonly repository: GitHubRepository;
+  readonly cache: AnswerCache;
+  readonly #caller: Caller;
+  #access: Promise<Access> | undefined;
+  readonly #pausesMs = new Map<string, Promise<number>>();
+
+  constructor(caller: Caller, repository: GitHubRepository) {
+    this.repository = repository;
+    this.cache = caller.cache;
+    this.#caller = caller;
+  }
+
+  /** Names an answer in the cache. `path` is relative to the repository. */
+  url(path: string): string {
+    return this.#at(path)(this.repository.api_url);
+  }
+
+  #at(path: string): (apiUrl: string) => string {
+    const { owner, repo } = this.repository;
+    return (apiUrl) => `${apiUrl}/repos/${owner}/${repo}${path}`;
+  }
+
+  #getAccess(): Promise<Access> {
+    this.#access ??= accessTo(this.#caller, this.repository).catch((error: unknown) => {
+      this.#access = undefined;
+      throw error;
+    });
+    return this.#access;
+  }
+
+  /** The origin of the API that is really asked. With the App, the settings need not name it. */
+  async origin(): Promise<string> {
+    return new URL((await this.#getAccess()).apiUrl).origin;
+  }
+
+  /** Another repository, or another name of this one, on the same host and with the same access. */
+  sibling(name: string): GitHub {
+    const [owner = "", repo = ""] = name.split("/");
+    const sibling = new GitHub(this.#caller, { ...this.repository, owner, repo });
+    sibling.#access = this.#getAccess();
+    return sibling;
+  }
+
+  /** Runs one attempt, unless its rate limit has not yet reset. REST and GraphQL each have their own. */
+  async #limited<Value>(api: "github" | "github-graphql", attempt: () => Promise<Value>): Promise<Value> {
+    const shared = throttle(this.#caller.env, `${api}:${(await this.#getAccess()).quota}`);
+    const pauseMs = this.#pausesMs.get(api) ?? shared.waitMs();
+    this.#pausesMs.set(api, pauseMs);
+    const retryAfterMs = await pauseMs;
+    if (retryAfterMs > 0) {
+      this.#pausesMs.delete(api);
+      throw new HttpError(429, "GitHub's rate limit has not yet reset", { retryAfterMs });
+    }
+    try {
+      return await attempt();
+    } catch (error) {
+      if (error instanceof HttpError && error.retryAfterMs)
+        await shared.pause(Date.now() + error.retryAfterMs);
+      throw error;
+    }
+  }
+
+  /** The address comes from the access and not from the settings, so a token cannot be misdirected. */
+  async #send(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+    const access = await this.#getAccess();
+    const url = address(access.apiUrl);
+    const call: Call = { ...given, fetch: (to, init) => fetchOutside(this.#caller.env, to, init) };
+    const token = await access.token("api");
+    return send(method, url, token, call).catch(async (error: unknown) => {
+      if (!isTokenRefused(error) || !(await access.discard(token))) throw error;
+      return send(method, url, await access.token("api"), call);
+    });
+  }
+
+  #call(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+    return this.#limited("github", () => this.#send(method, address, given));
+  }
+
+  /** One attempt, with the body left unread and a redirect not followed. */
+  async download(path: string): Promise<{ location: URL | null; body: ReadableStream<Uint8Array> | null }> {
+    const options = { redirect: "manual", parseSuccessResponseBody: false } as const;
+    const { url, headers, data } = await this.#call("GET", this.#at(path), { request: options });
+    return { location: headers.location ? new URL(headers.location, url) : null, body: data };
+  }
+
+  /** Fetches, without the token, what a redirect of GitHub's points to. */
+  follow(location: URL, init: RequestInit): Promise<Response> {
+    const { env } = this.#caller;
+    return fetchOutside(env, checkedRedirect(env, location), init);
+  }
+
+  write<Value>(
+    method: Method,
+    path: string,
+    body: Record<string, unknown> | undefined,
+    schema: z.ZodType<Value>,
+    options?: RetryOptions<Value>,
+  ): Promise<Value> {
+    const once = async (): Promise<Value> =>
+      schema.parse((await this.#call(method, this.#at(path), { body })).data);
+    return retry(`GitHub ${method} ${path}`, once, options);
+  }
+
+  /** Conditional, so an unchanged answer costs no quota. One younger than `maxAgeMs` costs no request. */
+  async get<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value> {
+    return (await this.read(path, schema, maxAgeMs)).value;
+  }
+
+  /** For an answer that is not worth keeping. */
+  getOnce<Value>(path: string, schema: z.ZodType<Value>): Promise<Value> {
+    return retry(`GitHub GET ${path}`, async () =>
+      schema.parse((await this.#call("GET", this.#at(path))).data),
+    );
+  }
+
+  /** Every page, or up to the first that has an item for which `isEnough` holds. */
+  async list<Item>(
+    path: string,
+    schema: z.ZodType<Item[]>,
+    isEnough?: (item: Item) => boolean,
+  ): Promise<Item[]> {
+    const items: Item[] = [];
+    for (let page = 1; page <= MAX_PAGES; page++) {
+      const { value, hasNext } = await this.read(pageOf(path, page), schema, 0);
+      items.push(...value);
+      // A full page stays unchanged when the next one begins.
+      if ((!hasNext && value.length !== PAGE_SIZE) || (isEnough && value.some(isEnough))) return items;
+    }
+    throw new Error(`GitHub lists more than ${MAX_PAGES * PAGE_SIZE} items at ${path}`);
+  }
+
+  async read<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs: number): Promise<Cached<Value>> {
+    const url = this.url(path);
+    const kept = this.cache.get(url) as Cached<Value> | undefined;
+    const cached = kept?.shape === SHAPE ? kept : undefined;
+    // An answer from the future is from before the clock was set back, and may be of any age.
+    if (cached && cached.at <= Date.now() && Date.now() - cached.at < maxAgeMs) return cached;
+
+    const entry = await retry(`GitHub GET ${path}`, async () => {
+      try {
+        const conditional: Call["headers"] = cached?.etag ? { "if-none-match": cached.etag } : {};
+        const { data, headers } = await this.#call("GET", this.#at(path), { headers: conditional });
+        const hasNext = /rel="next"/.test(headers.link ?? "");
+        return { etag: headers.etag ?? null, value: schema.parse(data), hasNext, at: Date.now() };
+      } catch (error) {
+        if (cached && httpErrorIn(error)?.status === 304) return cached;
+        throw error;
+      }
+    });
+    const isDue = maxAgeMs > 0 || Date.now() - entry.at > RENEWAL_MS;
+    if (entry !== cached || isDue) this.cache.put(url, { ...entry, shape: SHAPE, at: Date.now() });
+    return entry;
+  }
+
+  /**
+   * Null where this GitHub lacks the route or the feature, which is remembered too. A token that may not ask
+   * gets an error, since the answer is then unknown.
+   */
+  async getIfPresent<Value>(
+    path: string,
+    schema: z.ZodType<Value>,
+    maxAgeMs = 0,
+    ifNotInPlan: Value | null = null,
+  ): Promise<Value | null> {
+    try {
+      return await this.get<Value | null>(path, schema, maxAgeMs);
+    } catch (error) {
+      if (!isAbsent(error)) throw error;
+      const value = httpErrorIn(error)?.status === 403 ? ifNotInPlan : null;
+      this.cache.put(this.url(path), { shape: SHAPE, etag: null, value, hasNext: false, at: Date.now() });
+      return value;
+    }
+  }
+
+  /**
+   * Reads from a feature that a server may lack, and resolves to null then. Once the repository has shown that it has
+   * the feature, a 404 can only mean that it cannot be read.
+   */
+  async readFeature<Value>(feature: string, read: () => Promise<Value | null>): Promise<Value | null> {
+    const key = this.url(`#${feature}`);
+    const seenAt = this.cache.get(key)?.at;
+    const answer = await read().catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error)));
+    if (answer === null && seenAt !== undefined)
+      throw new HttpError(404, `GitHub no longer shows what it has shown before. ${NOT_FOUND_CAUSES}`);
+    if (answer !== null && Date.now() - (seenAt ?? 0) > RENEWAL_MS)
+      this.cache.put(key, { shape: SHAPE, etag: null, value: true, hasNext: false, at: Date.now() });
+    return answer;
+  }
+
+  /** For what no merge depends on. */
+  getIfAllowed<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
+    return this.getIfPresent(path, schema, maxAgeMs).catch((error: unknown) =>
+      isUnavailable(error) ? null : Promise.reject(error),
+    );
+  }
+
+  graphql<Value>(
+    query: string,
+    variables: Record<string, unknown>,
+    schema: z.ZodType<Value>,
+  ): Promise<Value> {
+    const ask = async (): Promise<Value> => {
+      const { data, headers } = await this.#send("POST", graphqlUrl, { body: { query, variables } });
+      return graphqlData(data, schema, headers);
+    };
+    return retry("GitHub GraphQL", () => this.#limited("github-graphql", ask));
+  }
+}
+
+/** The token as a whole, and not only this use of it. */
+function isTokenRefused(error: unknown): boolean {
+  const http = httpErrorIn(error);
+  return http?.status === 401 || (http?.status === 403 && /suspended/i.test(http.message));
+}

@@ -1,0 +1,61 @@
+import { request } from "@octokit/request";
+import { REQUEST_TIMEOUT_MS, USER_AGENT } from "../../outbound/retry.ts";
+import { withTimeout } from "../../outbound/timeout.ts";
+import { httpErrorIn } from "../../retry/transient.ts";
+import { inSpan } from "../../telemetry/spans.ts";
+import type { Attributes } from "../../trace/otlp.ts";
+import { toHttpError } from "./errors.ts";
+
+export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+export type Reply = Awaited<ReturnType<typeof request>>;
+
+export interface Call {
+  body?: Record<string, unknown>;
+  headers?: Record<string, string>;
+  request?: { redirect: "manual"; parseSuccessResponseBody?: false };
+  /** For an address that a user has configured, whose redirects are checked. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+}
+
+/** One request to GitHub, tried once. */
+export function send(method: Method, url: string, token: string | null, call: Call = {}): Promise<Reply> {
+  return inSpan({ name: `GitHub ${method}`, kind: "client" }, async (span) => {
+    if (!span) return sendOnce(method, url, token, call);
+    Object.assign(span.attributes, describe(method, new URL(url)));
+    const reply = await sendOnce(method, url, token, call);
+    span.attributes["http.response.status_code"] = reply.status;
+    return reply;
+  });
+}
+
+/** Only a repository's paths are shown, since others may hold a code that is traded for a key. */
+function describe(method: Method, { hostname, pathname }: URL): Attributes {
+  const path = /\/(repos\/.*|graphql)$/.exec(pathname)?.[0];
+  return { "http.request.method": method, "server.address": hostname, "url.path": path };
+}
+
+async function sendOnce(
+  method: Method,
+  url: string,
+  token: string | null,
+  { body, headers, request: options, fetch }: Call,
+): Promise<Reply> {
+  try {
+    return await withTimeout(REQUEST_TIMEOUT_MS, (signal) =>
+      request({
+        method,
+        url,
+        ...(body && { data: body }),
+        headers: {
+          accept: "application/vnd.github+json",
+          ...(token !== null && { authorization: `Bearer ${token}` }),
+          "user-agent": USER_AGENT,
+          ...headers,
+        },
+        request: { signal, fetch, ...options },
+      }),
+    );
+  } catch (cause) {
+    throw httpErrorIn(cause) ?? toHttpError(cause);
+  }
+}

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { errorMessage } from "../../retry/transient.ts";
+import { isUnavailable, type RepositoryApi } from "./api.ts";
+
+export interface ThreadState {
+  isResolved: boolean;
+  isOutdated: boolean;
+  resolvedBy?: { login: string } | null;
+}
+
+const QUERY = `query ($owner: String!, $repo: String!, $number: Int!, $after: String) {
+  repository(owner: $owner, name: $repo) {
+    pullRequest(number: $number) {
+      isInMergeQueue
+      reviewThreads(first: 100, after: $after) {
+        pageInfo { hasNextPage endCursor }
+        nodes { isResolved isOutdated resolvedBy { login } comments(first: 1) { nodes { fullDatabaseId } } }
+      }
+    }
+  }
+}`;
+
+const threadSchema = z.object({
+  isResolved: z.boolean(),
+  isOutdated: z.boolean(),
+  resolvedBy: z.object({ login: z.string() }).nullish(),
+  comments: z.object({ nodes: z.array(z.object({ fullDatabaseId: z.coerce.number() })) }),
+});
+
+const pageSchema = z
+  .object({
+    repository: z.object({
+      pullRequest: z.object({
+        isInMergeQueue: z.boolean(),
+        reviewThreads: z.object({
+          pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullable() }),
+          nodes: z.array(threadSchema),
+        }),
+      }),
+    }),
+  })
+  .transform((data) => data.repository.pullRequest);
+
+/** What only GraphQL says: which threads are resolved, by their first comment, and whether it is in the queue. */
+export async function readThreadStates(
+  github: RepositoryApi,
+  number: number,
+): Promise<{ states: Map<number, ThreadState>; queued: boolean; unknown?: string }> {
+  const { owner, repo } = github.repository;
+  const states = new Map<number, ThreadState>();
+  try {
+    for (let after: string | null = null; ; ) {
+      const page: z.infer<typeof pageSchema> = await github.graphql(
+        QUERY,
+        { owner, repo, number, after },
+        pageSchema,
+      );
+      for (const { comments, ...state } of page.reviewThreads.nodes) {
+        states.set(comments.nodes[0]?.fullDatabaseId ?? 0, state);
+      }
+      const { hasNextPage, endCursor } = page.reviewThreads.pageInfo;
+      if (!hasNextPage) return { states, queued: page.isInMergeQueue };
+      after = endCursor;
+    }
+  } catch (error) {
+    if (isUnavailable(error)) return { states, queued: false, unknown: errorMessage(error) };
+    throw error;
+  }
+}

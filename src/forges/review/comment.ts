@@ -1,0 +1,69 @@
+import { parsedJson } from "../../core/ask/answer.ts";
+import { type Finding, findingSchema, type Review } from "../../core/model/protocol/review.ts";
+import { clip } from "../../core/model/text/outside.ts";
+import { code, MARKER_START, marker, shorten } from "../../core/pull/texts.ts";
+import { placeOf } from "../../core/review/finding.ts";
+import { counted, describeRound } from "../../core/review/summary.ts";
+
+const MAX_HIDDEN_DESCRIPTION = 800;
+const MAX_SHOWN_TEXT = 2500;
+const MAX_LISTED = 30;
+const FINDING_MARKER = new RegExp(`^${MARKER_START}finding:\\w+ (\\{.*\\}) -->\\r?$`, "gm");
+
+/** The finding travels with its comment, so that GitHub alone is enough to know it again in other words. */
+function findingMarker(finding: Finding): string {
+  const short = {
+    ...finding,
+    description: clip(finding.description, MAX_HIDDEN_DESCRIPTION),
+    suggestion: "",
+  };
+  const escaped = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return marker(`finding:${finding.id} ${JSON.stringify(short).replace(/[<>@\u2028\u2029]/g, escaped)}`);
+}
+
+/** Those of a comment or a review that Rondo wrote. A quote of one has none. */
+export function readFindings(body: string): Finding[] {
+  if (!body.startsWith(MARKER_START)) return [];
+  return [...body.matchAll(FINDING_MARKER)].flatMap(
+    ([, json = ""]) => findingSchema.safeParse(parsedJson(json)).data ?? [],
+  );
+}
+
+export function readFinding(body: string): Finding | undefined {
+  return readFindings(body)[0];
+}
+
+export function findingComment(finding: Finding, { withPlace = false } = {}): string {
+  const { severity, category, description, suggestion, persona, confidence, id } = finding;
+  const heading = `**${severity}** ${category}${withPlace ? ` in ${code(placeOf(finding))}` : ""}`;
+  const reviewer = persona ? `${code(persona)} reviewer` : "review";
+  return [
+    `${findingMarker(finding)}\n${heading}`,
+    shorten(description, MAX_SHOWN_TEXT),
+    ...(suggestion ? [`Suggestion:\n\n${shorten(suggestion, MAX_SHOWN_TEXT)}`] : []),
+    `<sub>Rondo's ${reviewer}, confidence ${confidence}. Finding ${id}.</sub>`,
+  ].join("\n\n");
+}
+
+/** `unplaced` are the findings that have no line in the diff to stand at. */
+export function reviewBody(review: Review, unplaced: Finding[]): string {
+  const sections = unplaced.map((finding) => findingComment(finding, { withPlace: true }));
+  return [
+    `${marker(`review:${review.id}`)}\n**Rondo's review.** ${describeRound(review)}`,
+    ...(sections.length > 0 ? ["### Outside the diff", ...sections] : []),
+  ].join("\n\n");
+}
+
+/** For the one comment that says how the latest review of the pull request went. */
+export function reviewStatus(review: Review, url: string): string {
+  const skipped = review.skipped.slice(0, MAX_LISTED).map(({ path, reason }) => `${code(path)} (${reason})`);
+  const count = review.skipped.length + (review.unlisted?.skipped ?? 0);
+  if (count > skipped.length)
+    skipped.push(skipped.length > 0 ? `and ${count - skipped.length} more` : counted(count, "file"));
+  return [
+    `**Rondo has reviewed ${review.head}.** ${describeRound(review)}`,
+    ...(count > 0 ? [`Not read: ${skipped.join(", ")}.`] : []),
+    `[The session](${url})`,
+  ].join("\n\n");
+}

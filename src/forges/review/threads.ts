@@ -1,0 +1,25 @@
+import type { Finding } from "../../core/model/protocol/review.ts";
+import type { RepositoryApi } from "../github/api.ts";
+import { canWrite, isBot } from "../github/people.ts";
+import { listComments, type ReviewComment } from "../github/review-api.ts";
+import { readFinding } from "./comment.ts";
+
+export interface FindingThread {
+  /** Of its first comment. */
+  id: number;
+  finding: Finding;
+  replies: ReviewComment[];
+}
+
+/** Not those that a stranger began, who could make up a finding in order to dismiss it. */
+export async function listFindingThreads(github: RepositoryApi, number: number): Promise<FindingThread[]> {
+  const comments = await listComments(github, number);
+  const threads: FindingThread[] = [];
+  for (const comment of comments) {
+    const finding = !comment.in_reply_to_id && readFinding(comment.body);
+    if (!finding || !(isBot(comment) || (await canWrite(github, comment)))) continue;
+    const replies = comments.filter(({ in_reply_to_id }) => in_reply_to_id === comment.id);
+    threads.push({ id: comment.id, finding, replies });
+  }
+  return threads;
+}

@@ -1,0 +1,45 @@
+import { z } from "zod";
+import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import { postJson, retry } from "../../outbound/retry.ts";
+import { errorMessage, HttpError } from "../../retry/transient.ts";
+
+const RATE_LIMIT_PAUSE_MS = 60_000;
+
+const answerSchema = z.object({
+  data: z.unknown().optional(),
+  errors: z.array(z.object({ message: z.string() })).optional(),
+});
+
+/** Linear reports a limit or a missing entity inside the body, under a status of 200 or 400. */
+function refine(error: unknown): unknown {
+  const message = errorMessage(error);
+  if (/RATELIMITED|rate limit/i.test(message)) {
+    return new HttpError(429, message, { retryAfterMs: RATE_LIMIT_PAUSE_MS, cause: error });
+  }
+  return /entity not found/i.test(message) ? new HttpError(404, message, { cause: error }) : error;
+}
+
+/** Every operation that Rondo sends can be repeated without harm. */
+export function callLinear<Value>(
+  config: LinearConfig,
+  query: string,
+  variables: Record<string, unknown>,
+  schema: z.ZodType<Value>,
+): Promise<Value> {
+  const key = config.api_key ?? config.token ?? "";
+  // An API key goes bare. Only an OAuth token is a bearer.
+  const authorization = key.startsWith("lin_oauth_") ? `Bearer ${key}` : key;
+
+  return retry("Linear GraphQL", async () => {
+    try {
+      const text = await postJson("Linear", config.api_url, JSON.stringify({ query, variables }), {
+        authorization,
+      });
+      const { data, errors } = answerSchema.parse(JSON.parse(text));
+      if (errors?.[0]) throw new HttpError(400, `Linear answered: ${errors[0].message}`);
+      return schema.parse(data);
+    } catch (error) {
+      throw refine(error);
+    }
+  });
+}

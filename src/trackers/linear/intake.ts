@@ -1,0 +1,94 @@
+import { z } from "zod";
+import { type IssueRecord, issueRecordSchema } from "../../core/model/protocol/item.ts";
+import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import { httpErrorIn } from "../../retry/transient.ts";
+import { type IssueSource, readIssues } from "../tracker.ts";
+import { callLinear } from "./client.ts";
+import { CLOSED_TYPES, isClosed, REMOVAL_FIELDS, removalShape } from "./states.ts";
+
+const FIELDS = `identifier number title description url createdAt updatedAt ${REMOVAL_FIELDS}
+  state { type } team { key } creator { displayName } assignee { displayName }
+  projectMilestone { name } labels { nodes { name } }`;
+
+/** Fifty issues with their labels stay well under Linear's limit on a query's complexity. */
+const ISSUES = `query ($filter: IssueFilter, $after: String, $includeArchived: Boolean) {
+  issues(first: 50, after: $after, filter: $filter, orderBy: createdAt, includeArchived: $includeArchived) {
+    pageInfo { hasNextPage endCursor }
+    nodes { ${FIELDS} }
+  }
+}`;
+
+const ISSUE = `query ($id: String!) { issue(id: $id) { ${FIELDS} } }`;
+
+const nameSchema = z.object({ displayName: z.string() }).nullish();
+
+const recordSchema = z
+  .object({
+    identifier: z.string(),
+    number: z.number(),
+    title: z.string(),
+    description: z.string().nullish(),
+    url: z.string(),
+    createdAt: z.string(),
+    updatedAt: z.string(),
+    state: z.object({ type: z.string() }),
+    ...removalShape,
+    team: z.object({ key: z.string() }),
+    creator: nameSchema,
+    assignee: nameSchema,
+    projectMilestone: z.object({ name: z.string() }).nullish(),
+    labels: z.object({ nodes: z.array(z.object({ name: z.string() })) }),
+  })
+  .transform(
+    ({ number, title, url, ...issue }): IssueRecord => ({
+      ...{ tracker: "linear", id: issue.identifier, number, repository: issue.team.key, title, url },
+      body: issue.description ?? "",
+      state: isClosed(issue) ? "closed" : "open",
+      author: issue.creator?.displayName ?? "",
+      labels: issue.labels.nodes.map(({ name }) => name),
+      assignees: issue.assignee ? [issue.assignee.displayName] : [],
+      milestone: issue.projectMilestone?.name ?? null,
+      created_at: issue.createdAt,
+      updated_at: issue.updatedAt,
+    }),
+  )
+  .pipe(issueRecordSchema);
+
+const pageSchema = z.object({
+  issues: z.object({
+    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }),
+    nodes: z.array(z.looseObject({ identifier: z.unknown() })),
+  }),
+});
+
+/** Pages go by the time of creation, which no change moves. */
+export function linearIssues(config: LinearConfig): IssueSource {
+  const team = config.team?.toUpperCase();
+  return {
+    tracker: "linear",
+    repository: team ?? "",
+
+    async page({ since, state, cursor }) {
+      const filter = {
+        ...(team && { team: { key: { eq: team } } }),
+        ...(since !== null && { updatedAt: { gte: new Date(since).toISOString() } }),
+        ...(state === "open" && { state: { type: { nin: CLOSED_TYPES } } }),
+      };
+      // Linear leaves deleted and archived issues out unless asked, and their work items must learn of it.
+      const variables = { filter, after: cursor, includeArchived: state !== "open" };
+      const { nodes, pageInfo } = (await callLinear(config, ISSUES, variables, pageSchema)).issues;
+      const next = pageInfo.hasNextPage ? (pageInfo.endCursor ?? null) : null;
+      return { ...readIssues(nodes, recordSchema, ({ identifier }) => String(identifier)), next };
+    },
+
+    async one(id) {
+      try {
+        const { issue } = await callLinear(config, ISSUE, { id }, z.object({ issue: recordSchema }));
+        return team && issue.repository !== team ? null : issue;
+      } catch (error) {
+        if (httpErrorIn(error)?.status === 404) return null;
+        throw error;
+      }
+    },
+  };
+}

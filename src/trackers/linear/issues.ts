@@ -1,0 +1,136 @@
+import { z } from "zod";
+import { type Issue, isSameIssue, type Stage } from "../../core/model/issue.ts";
+import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import { httpErrorIn } from "../../retry/transient.ts";
+import type { Tracker } from "../tracker.ts";
+import { callLinear } from "./client.ts";
+import { isAbandoned, isClosed, isRemoved, REMOVAL_FIELDS, removalShape } from "./states.ts";
+
+const ISSUE = `query ($id: String!, $after: String) {
+  issue(id: $id) {
+    id identifier title description url ${REMOVAL_FIELDS}
+    state { id type }
+    labels { nodes { name } }
+    team { states { nodes { id name type position } } }
+    comments(first: 100, after: $after) {
+      pageInfo { hasNextPage endCursor }
+      nodes { body createdAt user { name guest app } externalUser { id } }
+    }
+  }
+}`;
+
+const MOVE = `mutation ($id: String!, $stateId: String!) {
+  issueUpdate(id: $id, input: { stateId: $stateId }) { success }
+}`;
+
+/** Linear keeps one attachment per issue and URL. */
+const LINK = `mutation ($issueId: String!, $url: String!, $title: String!) {
+  attachmentCreate(input: { issueId: $issueId, url: $url, title: $title }) { success }
+}`;
+
+const nodes = <Node extends z.ZodType>(node: Node) => z.object({ nodes: z.array(node) });
+
+const stateSchema = z.object({ id: z.string(), name: z.string(), type: z.string(), position: z.number() });
+const commentSchema = z.object({
+  body: z.string(),
+  createdAt: z.string(),
+  user: z.object({ name: z.string(), guest: z.boolean(), app: z.boolean() }).nullish(),
+  externalUser: z.unknown().optional(),
+});
+
+const issueSchema = z.object({
+  id: z.string(),
+  identifier: z.string(),
+  title: z.string(),
+  description: z.string().nullish(),
+  url: z.string(),
+  state: z.object({ id: z.string(), type: z.string() }),
+  ...removalShape,
+  labels: nodes(z.object({ name: z.string() })),
+  team: z.object({ states: nodes(stateSchema) }),
+  comments: nodes(commentSchema).extend({
+    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }),
+  }),
+});
+
+type LinearIssue = z.infer<typeof issueSchema>;
+
+async function readPage(config: LinearConfig, id: string, after?: string | null): Promise<LinearIssue> {
+  return (await callLinear(config, ISSUE, { id, after }, z.object({ issue: issueSchema }))).issue;
+}
+
+async function mutate(
+  config: LinearConfig,
+  mutation: string,
+  variables: Record<string, string>,
+): Promise<void> {
+  const schema = z.record(z.string(), z.object({ success: z.boolean() }));
+  for (const [name, { success }] of Object.entries(await callLinear(config, mutation, variables, schema))) {
+    if (!success) throw new Error(`Linear turned down ${name}`);
+  }
+}
+
+async function fetchIssue(config: LinearConfig, id: string): Promise<Issue> {
+  const issue = await readPage(config, id);
+  const comments = [...issue.comments.nodes];
+  for (let page = issue.comments; page.pageInfo.hasNextPage; comments.push(...page.nodes)) {
+    page = (await readPage(config, id, page.pageInfo.endCursor)).comments;
+  }
+  return {
+    tracker: "linear",
+    id: issue.identifier,
+    title: issue.title,
+    body: issue.description ?? "",
+    url: issue.url,
+    open: !isClosed(issue),
+    labels: issue.labels.nodes.map(({ name }) => name),
+    // What guests and apps write, or integrations bring in from e-mail or chat, is not a member's word.
+    comments: comments
+      .sort((a, b) => a.createdAt.localeCompare(b.createdAt))
+      .flatMap(({ user, externalUser, body }) =>
+        user && !user.guest && !user.app && !externalUser ? [{ author: user.name, body }] : [],
+      ),
+    reference: issue.identifier,
+  };
+}
+
+function stateFor(config: LinearConfig, issue: LinearIssue, stage: Stage): string | undefined {
+  const states = issue.team.states.nodes.toSorted((a, b) => a.position - b.position);
+  const wanted = config.states[stage];
+  if (wanted) {
+    const named = states.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+    if (!named) throw new Error(`The team of ${issue.identifier} has no state called ${wanted}`);
+    return named.id;
+  }
+  const fitting = states.filter(({ type }) => type === (stage === "done" ? "completed" : "started"));
+  return (stage === "review" ? fitting.find(({ name }) => /review/i.test(name)) : fitting[0])?.id;
+}
+
+export function linearTracker(config: LinearConfig): Tracker {
+  return {
+    async fetchIssue(id) {
+      try {
+        return await fetchIssue(config, /^\d+$/.test(id) && config.team ? `${config.team}-${id}` : id);
+      } catch (error) {
+        if (httpErrorIn(error)?.status === 404) return null;
+        throw error;
+      }
+    },
+
+    async update(link, { newStage, pull }) {
+      if (!newStage) return true;
+      const issue = await readPage(config, link.id);
+      if (isRemoved(issue)) return true;
+      if (!isSameIssue(link, { ...link, url: issue.url.replace(issue.identifier, link.id) })) return false;
+      if (pull) {
+        const attachment = { issueId: issue.id, url: pull.url, title: `Pull request #${pull.number}` };
+        await mutate(config, LINK, attachment);
+      }
+      // A person has closed it while the session worked, and a move would open it again or call it done.
+      if (isAbandoned(issue) && newStage !== "started") return true;
+      const stateId = stateFor(config, issue, newStage);
+      if (stateId && stateId !== issue.state.id) await mutate(config, MOVE, { id: issue.id, stateId });
+      return true;
+    },
+  };
+}
