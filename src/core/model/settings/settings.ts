@@ -154,3 +154,10 @@ export function notifiersFor(settings: ProjectSettings, key: NoticeKey): Notifie
 export function sessionUrl(settings: ProjectSettings, sessionId: string): string {
   return `${settings.dashboard_url}/sessions/${sessionId}`;
 }
+
+const FORGE_NAMES = { github: "GitHub" };
+
+/** What people call the project's forge, for the start of a sentence. */
+export function forgeName({ scm_config }: Pick<ProjectSettings, "scm_config">): string {
+  return scm_config ? FORGE_NAMES[scm_config.plugin] : "The forge";
+}
