@@ -1,5 +1,5 @@
 import { installedAgents, PROGRAMS } from "../runner/agents/programs.ts";
-import type { AgentName } from "../src/core/model/settings/agent.ts";
+import type { AgentName } from "../src/core/model/settings/agents/agent.ts";
 import { machineSettings } from "./config/machine.ts";
 
 export const NO_AGENT =

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect, headers, type NodeConnectionOptions } from "@nats-io/transport-node";
-import type { StoredEvent } from "../src/core/model/protocol/event.ts";
+import type { StoredEvent } from "../src/core/model/event/event.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { note } from "./output.ts";
 import { UsageError } from "./usage.ts";

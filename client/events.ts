@@ -1,6 +1,6 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import type { StoredEvent } from "../src/core/model/protocol/event.ts";
-import type { SessionView } from "../src/core/model/protocol/session.ts";
+import type { StoredEvent } from "../src/core/model/event/event.ts";
+import type { SessionView } from "../src/core/model/session/session.ts";
 import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
 import { httpErrorIn, isTransient } from "../src/retry/transient.ts";
 import { apiUrl, authorization, errorOf, type Server } from "./client.ts";

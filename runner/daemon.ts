@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { SYNC_INTERVAL_MS } from "../src/core/model/protocol/constants.ts";
-import type { AgentPaths } from "../src/core/model/settings/agent-section.ts";
+import type { AgentPaths } from "../src/core/model/settings/agents/agent-section.ts";
 import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { workEnvironment } from "./environment.ts";

@@ -1,4 +1,4 @@
-import { parseSeconds } from "../../src/core/model/settings/duration.ts";
+import { parseSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { UsageError } from "../usage.ts";
 
 /** The seconds of an `--expires`. Undefined leaves the choice to the server. */

@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { Identity } from "../../src/core/model/protocol/account.ts";
+import type { Identity } from "../../src/core/model/account/account.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../../src/retry/transient.ts";
 import { checkedUrl, clientFor, resolveServer } from "../connection.ts";
 import { note, type OutputOptions, print } from "../output.ts";

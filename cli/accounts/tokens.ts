@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { Role } from "../../src/core/model/protocol/roles.ts";
+import type { Role } from "../../src/core/model/account/roles.ts";
 import { connect } from "../connection.ts";
 import { note, type OutputOptions, print, table } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";

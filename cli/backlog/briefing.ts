@@ -8,7 +8,7 @@ import {
   resumeBriefing,
   type WorkspaceState,
 } from "../../src/core/backlog/milestone/briefing.ts";
-import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
+import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { connect } from "../connection.ts";
 import { type Line, print } from "../output.ts";
 import { probe } from "../probe.ts";

@@ -1,6 +1,6 @@
 import type { Client } from "../../client/client.ts";
-import type { PlanView } from "../../src/core/model/protocol/plan.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { PlanView } from "../../src/core/model/backlog/plan.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { type Line, print } from "../output.ts";

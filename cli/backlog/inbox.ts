@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
 import type { ProjectOptions } from "./options.ts";

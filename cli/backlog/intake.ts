@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { IntakeView, ItemView } from "../../src/core/model/protocol/item.ts";
+import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, table } from "../output.ts";
 import { patiently } from "../patience.ts";

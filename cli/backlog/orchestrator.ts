@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
+import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { connect } from "../connection.ts";
 import { type Line, print, table } from "../output.ts";
 import { patiently } from "../patience.ts";

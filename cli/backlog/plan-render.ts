@@ -1,6 +1,6 @@
+import type { PlanView, Task } from "../../src/core/model/backlog/plan.ts";
 import { currentTask, isSettled } from "../../src/core/model/plan/graph.ts";
 import { criteriaList } from "../../src/core/model/plan/text.ts";
-import type { PlanView, Task } from "../../src/core/model/protocol/plan.ts";
 import { type Line, table } from "../output.ts";
 import { facts, indented, statusSpan } from "./render.ts";
 

@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { PlanView } from "../../src/core/model/protocol/plan.ts";
+import type { PlanView } from "../../src/core/model/backlog/plan.ts";
 import { connect } from "../connection.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { followPlan } from "./follow-plan.ts";

@@ -1,4 +1,4 @@
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 
 /** Every job is queued for a moment, which is no news. */
 const NOTABLE_WAIT_MS = 5000;

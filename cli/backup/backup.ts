@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { type Client, errorOf } from "../../client/client.ts";
-import type { Manifest, ProjectState } from "../../src/core/model/protocol/backup.ts";
+import type { Manifest, ProjectState } from "../../src/core/model/project/backup.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { patiently, retrying } from "../patience.ts";
 import { type Entry, writeBackup } from "./file.ts";

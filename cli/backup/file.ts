@@ -11,7 +11,7 @@ import {
   manifestSchema,
   objectKeySchema,
   pageSchema,
-} from "../../src/core/model/protocol/backup.ts";
+} from "../../src/core/model/project/backup.ts";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
 import { reasonOf } from "../files.ts";
 

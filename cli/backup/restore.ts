@@ -1,5 +1,5 @@
 import type { Client } from "../../client/client.ts";
-import type { Manifest } from "../../src/core/model/protocol/backup.ts";
+import type { Manifest } from "../../src/core/model/project/backup.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { patiently } from "../patience.ts";
 import { readBackup } from "./file.ts";

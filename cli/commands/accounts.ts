@@ -1,5 +1,5 @@
 import { Argument, type Command, Option } from "commander";
-import { ROLES } from "../../src/core/model/protocol/roles.ts";
+import { ROLES } from "../../src/core/model/account/roles.ts";
 import { JSON_OPTION } from "../output.ts";
 import { examples, nonEmpty, wholeNumber } from "../usage.ts";
 

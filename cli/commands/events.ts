@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { drained, type Line, note, type OutputOptions, print } from "../output.ts";

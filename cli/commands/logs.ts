@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { type Client, dataOf, type Server } from "../../client/client.ts";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
+import { renderEntry } from "../../src/core/model/session/transcript-text.ts";
 import { isFinal } from "../../src/core/model/status.ts";
-import { renderEntry } from "../../src/core/model/text/transcript.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { drained, type OutputOptions, printJson, printLines } from "../output.ts";
 import { examples, sessionId } from "../usage.ts";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { lightClientFor, resolveServer } from "../connection.ts";
 import { JSON_OPTION, type Line, type OutputOptions, print } from "../output.ts";
 import { listSessions } from "../sessions/list.ts";

@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Change } from "../../src/core/model/settings/difference.ts";
+import type { Change } from "../../src/core/model/settings/keys/difference.ts";
 import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { note } from "../output.ts";
 import type { LoadedConfig } from "./load.ts";

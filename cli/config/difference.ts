@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline/promises";
-import type { Change } from "../../src/core/model/settings/difference.ts";
+import type { Change } from "../../src/core/model/settings/keys/difference.ts";
 import type { Line } from "../output.ts";
 
 function changeLine({ key, change, before, after }: Change): Line {

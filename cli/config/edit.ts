@@ -12,7 +12,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
-import { isBranch, type KeyPath } from "../../src/core/model/settings/keys.ts";
+import { isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { valueAt } from "./tree.ts";
 
 type Collection = YAMLMap | YAMLSeq;

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { leavesOf } from "../../src/core/model/settings/keys.ts";
+import { leavesOf } from "../../src/core/model/settings/keys/keys.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { checkText, readText, refusal } from "./document.ts";
 import { locate } from "./key.ts";

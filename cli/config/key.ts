@@ -1,4 +1,4 @@
-import { type KeyPath, nameOf } from "../../src/core/model/settings/keys.ts";
+import { type KeyPath, nameOf } from "../../src/core/model/settings/keys/keys.ts";
 import { UsageError } from "../usage.ts";
 import { keysAt, type Shape, shapesAt, typesAt } from "./shape.ts";
 import { keyName } from "./source.ts";

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
 import { z } from "zod";
-import { agentPathsSchema } from "../../src/core/model/settings/agent-section.ts";
+import { agentPathsSchema } from "../../src/core/model/settings/agents/agent-section.ts";
 import { checkText, readText, settingsOf } from "./document.ts";
 import { absolutePath, programPath } from "./paths.ts";
 

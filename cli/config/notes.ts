@@ -1,5 +1,5 @@
-import type { KeyPath } from "../../src/core/model/settings/keys.ts";
-import { isEnnioDaemon } from "../../src/core/model/settings/ssh.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
+import { isEnnioDaemon } from "../../src/core/model/settings/services/ssh.ts";
 import type { Problem } from "./source.ts";
 import { valueAt } from "./tree.ts";
 

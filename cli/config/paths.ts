@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { expandHome } from "../../runner/environment.ts";
-import type { AgentConfig } from "../../src/core/model/settings/agent.ts";
+import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
 
 /** As git decides it: a colon before any slash makes a URL, or `host:path`. */

@@ -1,10 +1,10 @@
-import { agentSection } from "../../src/core/model/settings/agent-section.ts";
-import { type KeyPath, leavesOf } from "../../src/core/model/settings/keys.ts";
-import { isSecretKey, MASK, maskUrlCredentials } from "../../src/core/model/settings/masking.ts";
-import { resolveReactions } from "../../src/core/model/settings/reactions.ts";
-import { DEFAULT_RESTART } from "../../src/core/model/settings/restart.ts";
+import { agentSection } from "../../src/core/model/settings/agents/agent-section.ts";
+import { resolveSections } from "../../src/core/model/settings/agents/sections.ts";
+import { type KeyPath, leavesOf } from "../../src/core/model/settings/keys/keys.ts";
+import { isSecretKey, MASK, maskUrlCredentials } from "../../src/core/model/settings/keys/masking.ts";
+import { resolveReactions } from "../../src/core/model/settings/policies/reactions.ts";
+import { DEFAULT_RESTART } from "../../src/core/model/settings/policies/restart.ts";
 import { type Config, projectId } from "../../src/core/model/settings/schema.ts";
-import { resolveSections } from "../../src/core/model/settings/sections.ts";
 import { resolveProject } from "../../src/core/model/settings/settings.ts";
 import type { LoadedConfig } from "./load.ts";
 import { mapStrings } from "./tree.ts";

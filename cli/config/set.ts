@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { reasonOf, replaceFile } from "../files.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { encodeLike, textOrStdin } from "../text-file.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 
 export type Shape = z.core.JSONSchema.JSONSchema;
 

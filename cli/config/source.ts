@@ -1,5 +1,5 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 
 export interface Problem {

@@ -1,4 +1,4 @@
-import { isBranch, type KeyPath } from "../../src/core/model/settings/keys.ts";
+import { isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 
 export { isBranch };
 

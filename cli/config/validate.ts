@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { KeyPath } from "../../src/core/model/settings/keys.ts";
+import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { keysAt, shapeOf } from "./shape.ts";
 import type { Problem, Source } from "./source.ts";

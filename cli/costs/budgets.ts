@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { BudgetStatus } from "../../src/core/model/protocol/cost.ts";
+import type { BudgetStatus } from "../../src/core/model/money/cost.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
 

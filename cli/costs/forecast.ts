@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { Forecast } from "../../src/core/model/protocol/cost.ts";
+import type { Forecast } from "../../src/core/model/money/cost.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";

@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
 import { dataOf } from "../../client/client.ts";
-import type { Cost, CostGroup, CostReport } from "../../src/core/model/protocol/cost.ts";
+import type { Cost, CostGroup, CostReport } from "../../src/core/model/money/cost.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";

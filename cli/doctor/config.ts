@@ -1,7 +1,7 @@
 import { delimiter, join } from "node:path";
 import { PROGRAMS } from "../../runner/agents/programs.ts";
 import { isExecutable } from "../../runner/environment.ts";
-import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { findConfigFile } from "../config/find.ts";

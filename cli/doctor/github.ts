@@ -1,5 +1,5 @@
 import { dataOf } from "../../client/client.ts";
-import type { GitHubRepository } from "../../src/core/model/settings/github.ts";
+import type { GitHubRepository } from "../../src/core/model/settings/services/github.ts";
 import { missingBase } from "../../src/core/session/base.ts";
 import { NOT_FOUND_CAUSES } from "../../src/forges/github/errors.ts";
 import { connect } from "../connection.ts";

@@ -1,5 +1,5 @@
 import { parseTime } from "../../src/core/backlog/intake/time.ts";
-import type { IssueRecord } from "../../src/core/model/protocol/item.ts";
+import type { IssueRecord } from "../../src/core/model/backlog/item.ts";
 
 const TITLE = /^\s*#(?:[ \t]([^\n]*))?(?:\n|$)/;
 const RULE = /^---[ \t]*$/;

@@ -1,7 +1,7 @@
 import { mkdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Client } from "../../client/client.ts";
-import type { IssueFolder } from "../../src/core/model/protocol/gh-worker.ts";
+import type { IssueFolder } from "../../src/core/model/backlog/gh-worker.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { connect } from "../connection.ts";
 import { reasonOf, replaceFile } from "../files.ts";

@@ -1,11 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { Client } from "../../client/client.ts";
-import {
-  type IssueFolder,
-  MAX_PAGE_ISSUES,
-  MAX_PAGE_PLANS,
-} from "../../src/core/model/protocol/gh-worker.ts";
+import { type IssueFolder, MAX_PAGE_ISSUES, MAX_PAGE_PLANS } from "../../src/core/model/backlog/gh-worker.ts";
 import { errorMessage, httpErrorIn } from "../../src/retry/transient.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { connect } from "../connection.ts";

@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import { BLANK_FACTS } from "../../src/core/backlog/plans/lifecycle.ts";
-import { type Metadata, metadataSchema } from "../../src/core/model/protocol/plan.ts";
+import { type Metadata, metadataSchema } from "../../src/core/model/backlog/plan.ts";
 import { parseSource } from "../config/source.ts";
 import { type IssuePlace, requireTime } from "./description.ts";
 

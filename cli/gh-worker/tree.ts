@@ -6,8 +6,8 @@ import {
   MAX_PAGE_PLANS,
   type PlanFile,
   planFileSchema,
-} from "../../src/core/model/protocol/gh-worker.ts";
-import { type IssueRecord, issueRecordSchema } from "../../src/core/model/protocol/item.ts";
+} from "../../src/core/model/backlog/gh-worker.ts";
+import { type IssueRecord, issueRecordSchema } from "../../src/core/model/backlog/item.ts";
 import { reasonOf } from "../files.ts";
 import { decodeText } from "../text-file.ts";
 import { blankIssue, type IssuePlace, parseDescription, requireTime } from "./description.ts";

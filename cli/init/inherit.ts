@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { type Branch, isBranch, type KeyPath } from "../../src/core/model/settings/keys.ts";
+import { type Branch, isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { readText } from "../config/document.ts";

@@ -1,7 +1,7 @@
 import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
-import { approvalSchema, type Decision, rejectionSchema } from "../../src/core/model/protocol/decision.ts";
+import { approvalSchema, type Decision, rejectionSchema } from "../../src/core/model/backlog/decision.ts";
 import { connect } from "../connection.ts";
 import { CANNOT_BE_UNDONE, idSchema, OUTSIDE_TEXT, pageShape, projectSchema, READS, result } from "./tool.ts";
 

@@ -1,7 +1,7 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import { renderEntry } from "../../src/core/model/session/transcript-text.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
-import { renderEntry } from "../../src/core/model/text/transcript.ts";
 import { isNews } from "../sessions/render.ts";
 
 const EVENTS_PER_PAGE = 5000;

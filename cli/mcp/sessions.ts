@@ -1,7 +1,7 @@
 import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
 import { listSessions } from "../sessions/list.ts";

@@ -1,7 +1,7 @@
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
-import type { AgentName } from "../../src/core/model/settings/agent.ts";
+import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { type Config, type ProjectConfig, projectId } from "../../src/core/model/settings/schema.ts";
-import { nodeName, type SshConfig } from "../../src/core/model/settings/ssh.ts";
+import { nodeName, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
 import { loadConfig } from "../config/load.ts";
 import type { OutputOptions } from "../output.ts";
 

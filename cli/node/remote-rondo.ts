@@ -3,7 +3,7 @@ import type { Connection } from "../../runner/ssh/connection.ts";
 import { complaintOf, exec } from "../../runner/ssh/exec.ts";
 import { surveyHost } from "../../runner/ssh/survey.ts";
 import { uploadProgram } from "../../runner/ssh/upload.ts";
-import { programOnHost, type SshConfig } from "../../src/core/model/settings/ssh.ts";
+import { programOnHost, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
 import { installedPath } from "../installation.ts";
 import { ANSWER_PREFIX, type Answer, type Orders } from "./host/orders.ts";
 

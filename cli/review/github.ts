@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { untilAborted } from "../../runner/deadline.ts";
 import { retryUntil } from "../../runner/log.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
-import { DEFAULT_API_URL } from "../../src/core/model/settings/github.ts";
+import { DEFAULT_API_URL } from "../../src/core/model/settings/services/github.ts";
 import {
   isUnavailable,
   MAX_PAGES,

@@ -1,9 +1,9 @@
 import { dataOf } from "../../client/client.ts";
-import type { Dismissal, DismissalStats } from "../../src/core/model/protocol/review.ts";
+import type { Dismissal, DismissalStats } from "../../src/core/model/review/review.ts";
 import type { DismissalReason } from "../../src/core/model/review/vocabulary.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { placeOf } from "../../src/core/review/finding.ts";
-import { counted } from "../../src/core/review/summary.ts";
+import { placeOf } from "../../src/core/review/findings/finding.ts";
+import { counted } from "../../src/core/review/findings/summary.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
 import { findCheckout } from "./checkout.ts";
 import { connectForHistory } from "./record.ts";

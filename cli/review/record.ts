@@ -1,17 +1,17 @@
 import { type Client, dataOf } from "../../client/client.ts";
 import type { Ledger } from "../../runner/ask/asker.ts";
 import { retryUntil } from "../../runner/log.ts";
-import { MAX_POSTED_USAGE } from "../../src/core/model/protocol/constants.ts";
 import type { Usage } from "../../src/core/model/protocol/report.ts";
+import { MAX_POSTED_USAGE } from "../../src/core/model/review/limits.ts";
 import {
   type History,
   NO_HISTORY,
   type Review,
   type ThreadVerdicts,
-} from "../../src/core/model/protocol/review.ts";
+} from "../../src/core/model/review/review.ts";
 import { projectId } from "../../src/core/model/settings/schema.ts";
+import { pack } from "../../src/core/review/change/split.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
-import { pack } from "../../src/core/review/split.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { note } from "../output.ts";

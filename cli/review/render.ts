@@ -1,10 +1,15 @@
-import type { Finding, Review } from "../../src/core/model/protocol/review.ts";
+import type { Finding, Review } from "../../src/core/model/review/review.ts";
 import { type Severity, STAGES } from "../../src/core/model/review/vocabulary.ts";
-import { formatSeconds } from "../../src/core/model/settings/duration.ts";
+import { formatSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { isAtLeast, isBlocking, placeOf } from "../../src/core/review/finding.ts";
-import { shownPath } from "../../src/core/review/split.ts";
-import { describeFiles, describeFindings, describeRound, PLATEAU } from "../../src/core/review/summary.ts";
+import { shownPath } from "../../src/core/review/change/split.ts";
+import { isAtLeast, isBlocking, placeOf } from "../../src/core/review/findings/finding.ts";
+import {
+  describeFiles,
+  describeFindings,
+  describeRound,
+  PLATEAU,
+} from "../../src/core/review/findings/summary.ts";
 import { type Line, note, type OutputOptions, printJson, printLines } from "../output.ts";
 
 export interface ViewOptions extends OutputOptions {

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { clientFor } from "../connection.ts";

@@ -1,6 +1,6 @@
 import { dataOf, type Server } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { clientFor } from "../connection.ts";

@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 
 /** The id of the project with that id or name. */
 export async function requireProject(client: Client, key: string): Promise<string> {

@@ -1,5 +1,5 @@
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Colour, type Line, table } from "../output.ts";

@@ -2,7 +2,7 @@ import { on } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
-import type { TerminalFrame } from "../../src/core/model/protocol/terminal.ts";
+import type { TerminalFrame } from "../../src/core/model/session/terminal.ts";
 import { DEFAULT_POLICY, delayMs } from "../../src/retry/retry.ts";
 import { HttpError, isTransient } from "../../src/retry/transient.ts";
 import { outageNotes } from "./updates.ts";

@@ -1,6 +1,6 @@
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Colour } from "../output.ts";
 import { isNews } from "../sessions/render.ts";
 import type { LineEditor } from "./editor.ts";

@@ -1,4 +1,4 @@
-import type { AgentConfig } from "../../src/core/model/settings/agent.ts";
+import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 import type { Launch } from "./agent.ts";
 
 /** `agent_config.permissions`, read the same way for every agent. */

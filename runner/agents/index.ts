@@ -1,4 +1,4 @@
-import type { AgentName } from "../../src/core/model/settings/agent.ts";
+import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { acp } from "./acp/index.ts";
 import type { Agent } from "./agent.ts";
 import { aider } from "./aider/index.ts";

@@ -1,6 +1,6 @@
-import type { AgentName } from "../../src/core/model/settings/agent.ts";
-import { agentPath } from "../../src/core/model/settings/agent-path.ts";
-import type { AgentPaths } from "../../src/core/model/settings/agent-section.ts";
+import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
+import { agentPath } from "../../src/core/model/settings/agents/agent-path.ts";
+import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import { isExecutable, isOnPath } from "../environment.ts";
 
 /** Null when the project names one. Only a supervisor loads the adapters, so this is apart from them. */

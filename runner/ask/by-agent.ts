@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { foldUsage } from "../../src/core/ask/usage.ts";
-import type { AgentConfig } from "../../src/core/model/settings/agent.ts";
-import type { Respondent } from "../../src/core/model/settings/respondent.ts";
+import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
+import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
 import type { AgentEvent, AgentHost } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";

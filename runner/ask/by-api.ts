@@ -1,5 +1,5 @@
 import type { Usage } from "../../src/core/model/protocol/report.ts";
-import type { ModelApi } from "../../src/core/model/settings/respondent.ts";
+import type { ModelApi } from "../../src/core/model/settings/agents/respondent.ts";
 import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
 import { errorMessage, httpErrorIn, rootCause } from "../../src/retry/transient.ts";
 import { failed } from "../jobs/context.ts";

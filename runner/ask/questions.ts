@@ -3,7 +3,7 @@ import { answerSchemaOf } from "../../src/core/ask/schemas.ts";
 import type { QuestionTask } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { clip, fence } from "../../src/core/model/text/outside.ts";
-import { shownPath, splitDiff } from "../../src/core/review/split.ts";
+import { shownPath, splitDiff } from "../../src/core/review/change/split.ts";
 import { forkOf, readChange } from "../review/change.ts";
 import { readDocuments } from "../review/documents.ts";
 import type { Git } from "../workspaces/git.ts";

@@ -1,6 +1,6 @@
 import type { AskSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
-import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { Git } from "../workspaces/git.ts";

@@ -1,6 +1,6 @@
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
-import type { AgentPaths } from "../../src/core/model/settings/agent-section.ts";
+import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import type { Tracer } from "../../src/trace/tracer.ts";
 import type { Environment } from "../environment.ts";
 import type { Layout } from "../layout.ts";

@@ -5,8 +5,8 @@ import {
   MAX_REPORT_TEXT,
 } from "../../src/core/model/protocol/constants.ts";
 import type { Outcome, ReportBody, Work } from "../../src/core/model/protocol/report.ts";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
-import type { Diff } from "../../src/core/model/protocol/work.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
+import type { Diff } from "../../src/core/model/session/work.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
 import { maskReview } from "../review/masking.ts";

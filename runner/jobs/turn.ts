@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
-import { withAgentPath } from "../../src/core/model/settings/agent-path.ts";
+import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { pushWork } from "../publish/push.ts";
 import { complaintOf } from "../publish/step.ts";

@@ -13,8 +13,8 @@ import {
 import type { Credentials, JobSpec } from "../../src/core/model/protocol/job.ts";
 import type { Report } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
-import type { Diff } from "../../src/core/model/protocol/work.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
+import type { Diff } from "../../src/core/model/session/work.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { within } from "../deadline.ts";
 import { type Log, retryUntil } from "../log.ts";

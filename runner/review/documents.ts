@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
-import { findDocuments, fitContext, type ProjectDocument } from "../../src/core/review/context.ts";
+import { findDocuments, fitContext, type ProjectDocument } from "../../src/core/review/change/context.ts";
 import { errorCode } from "../disk.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "EACCES"];

@@ -1,8 +1,8 @@
-import type { Finding } from "../../src/core/model/protocol/review.ts";
-import { byPath } from "../../src/core/review/finding.ts";
+import type { Finding } from "../../src/core/model/review/review.ts";
+import { MAX_PART_CHARS, splitDiff } from "../../src/core/review/change/split.ts";
+import { byPath } from "../../src/core/review/findings/finding.ts";
 import type { Exhibit } from "../../src/core/review/prompts/verification.ts";
-import { MAX_PART_CHARS, splitDiff } from "../../src/core/review/split.ts";
-import { MAX_VERIFIED_CHARS } from "../../src/core/review/verify.ts";
+import { MAX_VERIFIED_CHARS } from "../../src/core/review/stages/verify.ts";
 import type { Change } from "./change.ts";
 
 /** A model names the path, so the file is read from the reviewed tree and never from the disk. */

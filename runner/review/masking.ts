@@ -1,5 +1,5 @@
-import { MAX_FINDING_TEXT, MAX_NOTE } from "../../src/core/model/protocol/constants.ts";
-import type { Review } from "../../src/core/model/protocol/review.ts";
+import { MAX_FINDING_TEXT, MAX_NOTE } from "../../src/core/model/review/limits.ts";
+import type { Review } from "../../src/core/model/review/review.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
 import { mapTexts } from "../../src/core/review/record.ts";
 import type { Masker } from "../secrets/mask.ts";

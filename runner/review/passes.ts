@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import type { Ask } from "../../src/core/ask/question.ts";
-import type { Finding } from "../../src/core/model/protocol/review.ts";
 import type { Persona } from "../../src/core/model/review/personas.ts";
+import type { Finding } from "../../src/core/model/review/review.ts";
 import { reviewerAnswerSchema, toFinding } from "../../src/core/review/answer.ts";
+import { splitDiff } from "../../src/core/review/change/split.ts";
 import { type Briefing, reviewerPrompt } from "../../src/core/review/prompts/reviewer.ts";
-import { splitDiff } from "../../src/core/review/split.ts";
 import type { Change } from "./change.ts";
 
 /** From its content, so that the same finding has the same id without any history. */

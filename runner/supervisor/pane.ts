@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { MAX_REPORT_TEXT } from "../../src/core/model/protocol/constants.ts";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
-import { renderEntry } from "../../src/core/model/text/transcript.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
+import { renderEntry } from "../../src/core/model/session/transcript-text.ts";
 
 /** Writing to a terminal blocks, so a flood is left out of the pane. The transcript has all of it. */
 const MAX_CHARS_PER_SECOND = 200_000;

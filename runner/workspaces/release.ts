@@ -1,6 +1,6 @@
 import { MILESTONE_FILES, tagOf, withRelease } from "../../src/core/backlog/milestone/entry.ts";
+import type { Release, Shipped } from "../../src/core/model/backlog/milestone.ts";
 import type { ShipSpec } from "../../src/core/model/protocol/job.ts";
-import type { Release, Shipped } from "../../src/core/model/protocol/milestone.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Git, GitError } from "./git.ts";
 import {

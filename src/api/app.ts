@@ -1,4 +1,4 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { githubWebhookRoutes } from "../webhooks/github.ts";
 import { appWebhookRoutes } from "../webhooks/github-app.ts";
 import { linearWebhookRoutes } from "../webhooks/linear.ts";

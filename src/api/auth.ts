@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import { type Role, reaches } from "../core/model/protocol/roles.ts";
-import { GENERATED_TOKEN } from "../core/model/settings/access.ts";
+import { type Role, reaches } from "../core/model/account/roles.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import { GENERATED_TOKEN } from "../core/model/settings/policies/access.ts";
 import { throttle } from "../durable/throttle.ts";
 import { recordAudit } from "../store/audit.ts";
 import { database } from "../store/database.ts";

@@ -12,8 +12,8 @@ import {
   objectsSchema,
   projectStateSchema,
   rowsSchema,
-} from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+} from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { projectObject } from "../durable/remote.ts";
 import { nowIso } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";

@@ -1,6 +1,11 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import { changeSchema, differenceOf, type Outline, outlineOf } from "../core/model/settings/difference.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import {
+  changeSchema,
+  differenceOf,
+  type Outline,
+  outlineOf,
+} from "../core/model/settings/keys/difference.ts";
 import { type Config, configSchema } from "../core/model/settings/schema.ts";
 import { readOutline } from "../store/config.ts";
 import { sha256 } from "../store/secrets.ts";

@@ -1,16 +1,16 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { Spender } from "../core/model/money/budget.ts";
-import { parseUsd } from "../core/model/money/money.ts";
 import {
   booksSchema,
   budgetCheckSchema,
   budgetStatusSchema,
   COST_GROUPS,
   costReportSchema,
-} from "../core/model/protocol/cost.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import { usdSchema } from "../core/model/settings/budgets.ts";
+} from "../core/model/money/cost.ts";
+import { parseUsd } from "../core/model/money/money.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import { usdSchema } from "../core/model/settings/policies/budgets.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { readBooks, reportCosts } from "../store/ledger.ts";

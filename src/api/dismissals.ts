@@ -5,7 +5,7 @@ import {
   dismissRequestSchema,
   repositoryKeySchema,
   threadVerdictsSchema,
-} from "../core/model/protocol/review.ts";
+} from "../core/model/review/review.ts";
 import { dismissalStats } from "../core/review/stats.ts";
 import { database } from "../store/database.ts";
 import { countFindings, dismiss, listDismissals, takeVerdicts, undismiss } from "../store/dismissals.ts";

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { NEWER_DATA } from "../durable/migrate.ts";
 import { log } from "../log.ts";
 import { errorMessage, isTransient, rootCause } from "../retry/transient.ts";

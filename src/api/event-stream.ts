@@ -1,6 +1,6 @@
 import type { SSEStreamingApi } from "hono/streaming";
 import { matchesTopic } from "../core/model/event/topic.ts";
-import type { SessionView } from "../core/model/protocol/session.ts";
+import type { SessionView } from "../core/model/session/session.ts";
 import { organizationObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { database } from "../store/database.ts";

@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { streamSSE } from "hono/streaming";
+import { eventSchema } from "../core/model/event/event.ts";
 import { topicPatternSchema } from "../core/model/event/topic.ts";
-import { eventSchema } from "../core/model/protocol/event.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { database } from "../store/database.ts";
 import { latestEventSeq, listEvents } from "../store/events.ts";
 import { forViewers } from "./auth.ts";

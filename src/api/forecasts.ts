@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
+import { forecastSchema, sessionForecastSchema, unusualSchema } from "../core/model/money/cost.ts";
 import { findUnusual, forecast, forecastSession } from "../core/model/money/forecast.ts";
-import { forecastSchema, sessionForecastSchema, unusualSchema } from "../core/model/protocol/cost.ts";
 import { database } from "../store/database.ts";
 import { listEnded, listSessions } from "../store/sessions.ts";
 import { forViewers } from "./auth.ts";

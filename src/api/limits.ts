@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { MAX_PAGE_BYTES } from "../core/model/protocol/backup.ts";
+import { MAX_PAGE_BYTES } from "../core/model/project/backup.ts";
 import { MAX_CHECKPOINT_BYTES, MAX_CHUNK_BYTES } from "../core/model/protocol/constants.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { SessionView } from "../core/model/protocol/session.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { SessionView } from "../core/model/session/session.ts";
 import type { Idempotency } from "../project/memory.ts";
 import { database } from "../store/database.ts";
 import { findProject, listProjects, type ProjectRow } from "../store/projects.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import { findNotifier } from "../core/model/settings/notifiers.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { notify } from "../notifiers/notify.ts";

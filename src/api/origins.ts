@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { isLocal } from "../env.ts";
 import { organizationsWith } from "../store/addresses.ts";
 import { database } from "../store/database.ts";

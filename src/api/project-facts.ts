@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { deliverySchema, outcomesSchema, reactionViewSchema } from "../core/model/protocol/project.ts";
+import { deliverySchema, outcomesSchema, reactionViewSchema } from "../core/model/project/project.ts";
 import { accepted, projectObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { readOutcomes } from "../store/outcomes.ts";

@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { type ProjectView, projectSchema } from "../core/model/protocol/project.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { type ProjectView, projectSchema } from "../core/model/project/project.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { privateUrlsIn } from "../core/model/settings/public-url.ts";
 import { resolveBudgets, resolveProject } from "../core/model/settings/settings.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Token } from "../store/tokens.ts";
 import type { Api } from "./route.ts";
 

@@ -3,13 +3,8 @@ import { addObject } from "../backup/objects.ts";
 import { openRestore, requireRestore } from "../backup/progress.ts";
 import { finishRestore, requireUnfinished, restorePage } from "../backup/restore.ts";
 import { backedUpTable, requireColumns } from "../backup/tables.ts";
-import {
-  backupIdSchema,
-  manifestSchema,
-  objectKeySchema,
-  pageSchema,
-} from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { backupIdSchema, manifestSchema, objectKeySchema, pageSchema } from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { database } from "../store/database.ts";
 import { listProjects } from "../store/projects.ts";
 import { forOwners } from "./auth.ts";

@@ -1,15 +1,15 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { MAX_POSTED_USAGE } from "../core/model/protocol/constants.ts";
 import { usageSchema } from "../core/model/protocol/report.ts";
+import { repositoryKey } from "../core/model/repository.ts";
+import { MAX_POSTED_USAGE } from "../core/model/review/limits.ts";
 import {
   historySchema,
   repositoryKeySchema,
   reviewIdSchema,
   reviewSchema,
   reviewSummarySchema,
-} from "../core/model/protocol/review.ts";
-import { repositoryKey } from "../core/model/repository.ts";
+} from "../core/model/review/review.ts";
 import { summaryOf } from "../core/review/record.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { database, nowIso, transact } from "../store/database.ts";

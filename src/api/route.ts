@@ -1,6 +1,6 @@
 import { OpenAPIHono, z } from "@hono/zod-openapi";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { Role } from "../core/model/protocol/roles.ts";
+import type { Role } from "../core/model/account/roles.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
 import type { Token } from "../store/tokens.ts";
 

@@ -4,7 +4,7 @@ import {
   PROTOCOL_HEADER,
   PROTOCOL_VERSION,
 } from "../core/model/protocol/constants.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { log } from "../log.ts";
 
 export function requireProtocol(version: number, code: 400 | 412 = 400): void {

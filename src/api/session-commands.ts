@@ -6,7 +6,7 @@ import {
   type SessionView,
   sendRequestSchema,
   sessionSchema,
-} from "../core/model/protocol/session.ts";
+} from "../core/model/session/session.ts";
 import { refuseEnded } from "../core/session/commands.ts";
 import type { Command } from "../core/session/input.ts";
 import { accepted, projectObject } from "../durable/remote.ts";

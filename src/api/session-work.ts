@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { checkSchema, diffSchema } from "../core/model/protocol/work.ts";
+import { checkSchema, diffSchema } from "../core/model/session/work.ts";
 import { projectObject } from "../durable/remote.ts";
 import { readDiff } from "../store/diffs.ts";
 import { forViewers } from "./auth.ts";

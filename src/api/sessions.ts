@@ -6,7 +6,7 @@ import {
   type SessionView,
   sessionSchema,
   spawnRequestSchema,
-} from "../core/model/protocol/session.ts";
+} from "../core/model/session/session.ts";
 import { accepted, projectObject } from "../durable/remote.ts";
 import type { Found } from "../project/project.ts";
 import type { Requester } from "../project/spawning.ts";

@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { isLocal } from "../env.ts";
 import { database, isoIn } from "../store/database.ts";
 import { ensureFirstOwner } from "../store/organizations.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { recordAudit } from "../store/audit.ts";
 import { type Database, database, isoIn } from "../store/database.ts";
 import {

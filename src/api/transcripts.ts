@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { transcriptEntrySchema } from "../core/model/protocol/transcript.ts";
+import { transcriptEntrySchema } from "../core/model/session/transcript.ts";
 import { projectObject } from "../durable/remote.ts";
 import { readTranscript } from "../store/transcripts.ts";
 import { forViewers } from "./auth.ts";

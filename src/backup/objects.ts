@@ -1,5 +1,5 @@
 import { decodeBase64, encodeBase64 } from "hono/utils/encode";
-import { BYTES_PER_PAGE, OBJECTS_PER_PAGE, type Objects } from "../core/model/protocol/backup.ts";
+import { BYTES_PER_PAGE, OBJECTS_PER_PAGE, type Objects } from "../core/model/project/backup.ts";
 
 export interface ObjectPage {
   objects: Objects;

@@ -1,6 +1,6 @@
 import { and, eq } from "drizzle-orm";
-import type { Manifest } from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { Manifest } from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { items } from "../store/backlog-schema.ts";
 import { restores } from "../store/backup-schema.ts";
 import { type Database, nowIso } from "../store/database.ts";

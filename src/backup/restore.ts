@@ -1,5 +1,5 @@
-import type { Page } from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { Page } from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { accepted, organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { errorMessage } from "../retry/transient.ts";

@@ -6,8 +6,8 @@ import {
   type Page,
   ROWS_PER_PAGE,
   type Rows,
-} from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+} from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Restore } from "./progress.ts";
 import { BACKED_UP, backedUpColumns, backedUpTable, requireColumns } from "./tables.ts";
 

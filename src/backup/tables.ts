@@ -1,6 +1,6 @@
 import { getTableColumns, getTableName } from "drizzle-orm";
 import type { SQLiteColumn, SQLiteTable } from "drizzle-orm/sqlite-core";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { auditEntries } from "../store/accounts-schema.ts";
 import { decisions, items, plans } from "../store/backlog-schema.ts";
 import { costEntries, postings } from "../store/ledger-schema.ts";

@@ -1,4 +1,4 @@
-import { Refusal, type RefusalCode } from "../core/model/protocol/refusal.ts";
+import { Refusal, type RefusalCode } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
 import type { Organization } from "../organization/organization.ts";
 import type { Project } from "../project/project.ts";

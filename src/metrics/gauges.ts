@@ -1,5 +1,5 @@
+import type { BudgetStatus } from "../core/model/money/cost.ts";
 import { formatUsd } from "../core/model/money/money.ts";
-import type { BudgetStatus } from "../core/model/protocol/cost.ts";
 import type { RunnerView } from "../core/model/protocol/fleet.ts";
 import { FINAL_STATUSES, isFinal, STATUSES, type Status } from "../core/model/status.ts";
 import type { LaneBacklog } from "../durable/outbox.ts";

@@ -1,4 +1,4 @@
-import type { Notifier } from "../core/model/settings/notifiers.ts";
+import type { Notifier } from "../core/model/settings/services/notifiers.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";

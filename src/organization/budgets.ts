@@ -9,7 +9,7 @@ import {
   spentMessage,
   tallyOf,
 } from "../core/model/money/budget.ts";
-import { type Budget, SCOPES } from "../core/model/settings/budgets.ts";
+import { type Budget, SCOPES } from "../core/model/settings/policies/budgets.ts";
 import type { Effect } from "../core/session/effect.ts";
 
 export type Charge = Extract<Effect, { type: "charge" }>;

@@ -1,6 +1,6 @@
 import type { Runner } from "../core/fleet/runner.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
 import type { DesktopNotification } from "../core/model/protocol/runner.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { JsonTable } from "./tables.ts";
 

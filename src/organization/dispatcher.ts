@@ -3,7 +3,7 @@ import type { Runner } from "../core/fleet/runner.ts";
 import type { Waiting } from "../core/fleet/ticket.ts";
 import { LEASE_MS } from "../core/model/protocol/constants.ts";
 import type { Lease, SyncAnswer, SyncRequest } from "../core/model/protocol/runner.ts";
-import type { AgentName } from "../core/model/settings/agent.ts";
+import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { Effect } from "../core/session/effect.ts";
 import type { JobNews } from "../project/job-news.ts";
 import type { Budgets } from "./budgets.ts";

@@ -1,9 +1,9 @@
 import { isOnline, type Runner } from "../core/fleet/runner.ts";
+import type { RondoEvent } from "../core/model/event/event.ts";
 import type { EventType } from "../core/model/event/types.ts";
 import { SOCKET_PING, SOCKET_PONG, SOCKET_SYNC } from "../core/model/protocol/constants.ts";
-import type { RondoEvent } from "../core/model/protocol/event.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
 import type { SyncRequest } from "../core/model/protocol/runner.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import { randomId } from "../store/secrets.ts";
 import { JsonTable } from "./tables.ts";

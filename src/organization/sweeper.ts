@@ -1,4 +1,4 @@
-import type { Retention } from "../core/model/settings/retention.ts";
+import type { Retention } from "../core/model/settings/policies/retention.ts";
 import type { Env } from "../env.ts";
 import { database, isoIn } from "../store/database.ts";
 import { dropDiffs } from "../store/diffs.ts";

@@ -1,6 +1,6 @@
 import type { Entry } from "../core/fleet/queue.ts";
 import { firstDayOf, statusOf, tallyOf } from "../core/model/money/budget.ts";
-import type { BudgetStatus } from "../core/model/protocol/cost.ts";
+import type { BudgetStatus } from "../core/model/money/cost.ts";
 import type { RunnerView } from "../core/model/protocol/fleet.ts";
 import type { LaneBacklog } from "../durable/outbox.ts";
 import type { Budgets } from "./budgets.ts";

@@ -1,5 +1,5 @@
-import type { LiveSession, ProjectState } from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { LiveSession, ProjectState } from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Session } from "../core/session/session.ts";
 import { sessionView } from "../core/session/view.ts";
 import { log } from "../log.ts";

@@ -1,9 +1,9 @@
-import { isWorking } from "../core/backlog/state.ts";
-import { itemOf } from "../core/backlog/step.ts";
-import { orderOf } from "../core/backlog/work.ts";
+import { isWorking } from "../core/backlog/board/state.ts";
+import { itemOf } from "../core/backlog/board/step.ts";
+import { orderOf } from "../core/backlog/items/work.ts";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
 import { taskPrompt } from "../core/prompts/task.ts";
 import { type Origin, REFS } from "../core/session/spawn.ts";
 import { HttpError } from "../retry/transient.ts";

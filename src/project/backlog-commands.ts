@@ -1,5 +1,5 @@
+import { isWorking } from "../core/backlog/board/state.ts";
 import type { BacklogCommand } from "../core/backlog/input.ts";
-import { isWorking } from "../core/backlog/state.ts";
 import { isTracked } from "./intake.ts";
 import { requireScmAccess } from "./services.ts";
 import { requireBudget, requireFreeIssue, requireUnarchived } from "./spawning.ts";

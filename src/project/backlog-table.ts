@@ -1,6 +1,6 @@
-import { IDLE, type Item, isWorking, type Orchestrator } from "../core/backlog/state.ts";
-import type { Board } from "../core/backlog/step.ts";
-import type { BacklogRow } from "../core/model/protocol/backup.ts";
+import { IDLE, type Item, isWorking, type Orchestrator } from "../core/backlog/board/state.ts";
+import type { Board } from "../core/backlog/board/step.ts";
+import type { BacklogRow } from "../core/model/project/backup.ts";
 
 const ORCHESTRATOR = "orchestrator";
 const INTAKE = "intake";

@@ -1,6 +1,6 @@
+import { beginStep, type Context, type Effect, type Step } from "../core/backlog/board/step.ts";
 import { decideBacklog } from "../core/backlog/decide.ts";
 import type { BacklogInput } from "../core/backlog/input.ts";
-import { beginStep, type Context, type Effect, type Step } from "../core/backlog/step.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { Command } from "../core/session/input.ts";
 import { progressOf } from "../core/session/progress.ts";

@@ -1,5 +1,5 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { SpawnRequest } from "../core/model/protocol/session.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { SpawnRequest } from "../core/model/session/session.ts";
 import { isUnavailable } from "../forges/github/api.ts";
 import type { GitHub } from "../forges/github/client.ts";
 import { takesPulls } from "../forges/github/pulls.ts";

@@ -1,5 +1,5 @@
 import { sortableTime } from "../core/backlog/intake/time.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { database } from "../store/database.ts";
 import { itemIdOf, storedStates } from "../store/issues.ts";
 import type { Writer } from "./writer.ts";

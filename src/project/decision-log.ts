@@ -1,4 +1,4 @@
-import type { SessionView } from "../core/model/protocol/session.ts";
+import type { SessionView } from "../core/model/session/session.ts";
 import type { Decision } from "../core/session/decide.ts";
 import type { Effect } from "../core/session/effect.ts";
 import { log } from "../log.ts";

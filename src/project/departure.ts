@@ -6,8 +6,8 @@ import {
   type LiveSession,
   type ProjectState,
   RECEIPTS_PER_PAGE,
-} from "../core/model/protocol/backup.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+} from "../core/model/project/backup.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { admitArrivals, arrivalIds, waitingArrival } from "./arrival.ts";
 import { configureScans } from "./scan.ts";
 import type { Task } from "./task.ts";

@@ -1,4 +1,4 @@
-import { findNotifier } from "../core/model/settings/notifiers.ts";
+import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { setComment } from "../forges/github/issues.ts";

@@ -1,9 +1,9 @@
+import type { Plan } from "../core/backlog/board/state.ts";
 import { passes } from "../core/backlog/intake/filter.ts";
 import { parseTime, sortableTime } from "../core/backlog/intake/time.ts";
 import type { ImportedPlan } from "../core/backlog/plans/import.ts";
-import type { Plan } from "../core/backlog/state.ts";
-import type { ImportCounts, ImportPage, PlanFile } from "../core/model/protocol/gh-worker.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
+import type { ImportCounts, ImportPage, PlanFile } from "../core/model/backlog/gh-worker.ts";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { database } from "../store/database.ts";
 import { digestOf, itemIdOf, saveIssues } from "../store/issues.ts";
 import { plansOfItems, putPlanText } from "../store/plans.ts";

@@ -1,4 +1,4 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import type { Command } from "../core/session/input.ts";
 import { pullRef } from "../core/session/spawn.ts";

@@ -1,7 +1,7 @@
 import { passes } from "../core/backlog/intake/filter.ts";
-import type { IntakeView, IssueRecord } from "../core/model/protocol/item.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { IntakeFilter } from "../core/model/settings/sections.ts";
+import type { IntakeView, IssueRecord } from "../core/model/backlog/item.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { IntakeFilter } from "../core/model/settings/agents/sections.ts";
 import { oneLine } from "../core/model/text/outside.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database, nowIso } from "../store/database.ts";

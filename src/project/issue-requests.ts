@@ -1,7 +1,7 @@
 import type { Answer } from "../core/backlog/answer.ts";
-import { type Actor, isWorking } from "../core/backlog/state.ts";
-import type { Decision } from "../core/model/protocol/decision.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { type Actor, isWorking } from "../core/backlog/board/state.ts";
+import type { Decision } from "../core/model/backlog/decision.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { clip } from "../core/model/text/outside.ts";
 import type { Command } from "../core/session/input.ts";
 import type { GitHubRequest } from "../forges/github/requests.ts";

@@ -1,7 +1,7 @@
 import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
 import type { Report } from "../core/model/protocol/report.ts";
-import type { AgentName } from "../core/model/settings/agent.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { Input } from "../core/session/input.ts";
 import { heldJob, refuseStale } from "../core/session/job.ts";
 import { findLostJob } from "../core/session/lost-jobs.ts";

@@ -1,6 +1,6 @@
-import type { Receipt } from "../core/model/protocol/backup.ts";
-import type { Delivery } from "../core/model/protocol/project.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import type { Receipt } from "../core/model/project/backup.ts";
+import type { Delivery } from "../core/model/project/project.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { AnswerCache, Cached } from "../forges/github/client.ts";
 
 const DAY_MS = 86_400_000;

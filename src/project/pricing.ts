@@ -2,7 +2,7 @@ import type { Tokens } from "../core/model/money/entry.ts";
 import { nanoUsd } from "../core/model/money/money.ts";
 import { configuredPrice, costAt, namesOf } from "../core/model/money/price.ts";
 import type { Report, Usage } from "../core/model/protocol/report.ts";
-import type { Price } from "../core/model/settings/budgets.ts";
+import type { Price } from "../core/model/settings/policies/budgets.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
 

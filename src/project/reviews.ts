@@ -1,5 +1,5 @@
-import type { History } from "../core/model/protocol/review.ts";
 import { repositoryKey, seriesOfPull } from "../core/model/repository.ts";
+import type { History } from "../core/model/review/review.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import type { Session } from "../core/session/session.ts";
 import { pullRef } from "../core/session/spawn.ts";

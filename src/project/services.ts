@@ -1,5 +1,5 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { GitHubRepository, GitHubScm } from "../core/model/settings/github.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { GitHubRepository, GitHubScm } from "../core/model/settings/services/github.ts";
 import type { Session } from "../core/session/session.ts";
 import { accessTo, type Caller } from "../forges/github/access.ts";
 import { GitHub } from "../forges/github/client.ts";

@@ -1,8 +1,8 @@
-import { isWorking } from "../core/backlog/state.ts";
+import { isWorking } from "../core/backlog/board/state.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { SpawnRequest } from "../core/model/protocol/session.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
 import { type Origin, titleOf } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";

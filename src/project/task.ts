@@ -1,4 +1,4 @@
-import type { Effect as BacklogEffect } from "../core/backlog/step.ts";
+import type { Effect as BacklogEffect } from "../core/backlog/board/step.ts";
 import type { Effect } from "../core/session/effect.ts";
 import type { Route } from "../durable/outbox.ts";
 import type { GitHubRequest } from "../forges/github/requests.ts";

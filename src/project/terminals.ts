@@ -1,8 +1,8 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import { reaches } from "../core/model/protocol/roles.ts";
-import { type SessionView, terminalInputSchema } from "../core/model/protocol/session.ts";
-import { TERMINAL_PROTOCOL, type TerminalFrame } from "../core/model/protocol/terminal.ts";
-import { renderEntry } from "../core/model/text/transcript.ts";
+import { reaches } from "../core/model/account/roles.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import { type SessionView, terminalInputSchema } from "../core/model/session/session.ts";
+import { TERMINAL_PROTOCOL, type TerminalFrame } from "../core/model/session/terminal.ts";
+import { renderEntry } from "../core/model/session/transcript-text.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";

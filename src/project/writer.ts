@@ -1,5 +1,5 @@
-import { Refusal } from "../core/model/protocol/refusal.ts";
-import type { SessionView } from "../core/model/protocol/session.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import type { SessionView } from "../core/model/session/session.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { type Decision, decide, decideSpawn } from "../core/session/decide.ts";
 import type { Input } from "../core/session/input.ts";

@@ -1,5 +1,5 @@
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
-import type { Role } from "../core/model/protocol/roles.ts";
+import type { Role } from "../core/model/account/roles.ts";
 
 /** The deployment's: a user is the same in every organization. One without a row here cannot use GitHub to sign in. */
 export const githubAccounts = sqliteTable(

@@ -1,5 +1,5 @@
 import { eq } from "drizzle-orm";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { recordAudit } from "./audit.ts";
 import { type Database, nowIso } from "./database.ts";
 import { tokens } from "./schema.ts";

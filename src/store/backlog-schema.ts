@@ -1,8 +1,8 @@
 import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import type { Item, Plan } from "../core/backlog/state.ts";
-import type { Decision } from "../core/model/protocol/decision.ts";
-import type { IssueRecord, ItemStatus } from "../core/model/protocol/item.ts";
-import type { PlanStatus } from "../core/model/protocol/plan.ts";
+import type { Item, Plan } from "../core/backlog/board/state.ts";
+import type { Decision } from "../core/model/backlog/decision.ts";
+import type { IssueRecord, ItemStatus } from "../core/model/backlog/item.ts";
+import type { PlanStatus } from "../core/model/backlog/plan.ts";
 
 /** Intake writes the issue's columns, and the Project object's record writes `status`, `plan_id` and `state`. */
 export const items = sqliteTable(

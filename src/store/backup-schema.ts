@@ -1,5 +1,5 @@
 import { integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import type { Manifest } from "../core/model/protocol/backup.ts";
+import type { Manifest } from "../core/model/project/backup.ts";
 
 /** How far a restore has come, so that one which was interrupted goes on and repeats nothing. */
 export const restores = sqliteTable(

@@ -1,5 +1,5 @@
 import { eq } from "drizzle-orm";
-import type { Outline } from "../core/model/settings/difference.ts";
+import type { Outline } from "../core/model/settings/keys/difference.ts";
 import type { Env } from "../env.ts";
 import { configOutlines } from "./config-schema.ts";
 import { database, nowIso } from "./database.ts";

@@ -1,5 +1,5 @@
 import { and, desc, eq } from "drizzle-orm";
-import type { Decision } from "../core/model/protocol/decision.ts";
+import type { Decision } from "../core/model/backlog/decision.ts";
 import { decisions } from "./backlog-schema.ts";
 import type { Database, Statement } from "./database.ts";
 import { CANDIDATES, oneOf, startsWithId } from "./prefix.ts";

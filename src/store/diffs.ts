@@ -1,4 +1,4 @@
-import type { Diff } from "../core/model/protocol/work.ts";
+import type { Diff } from "../core/model/session/work.ts";
 
 function keyOf(organizationId: string, sessionId: string): string {
   return `${organizationId}/diffs/${sessionId}`;

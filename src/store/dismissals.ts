@@ -1,5 +1,5 @@
 import { and, count, desc, eq, type SQL, sql } from "drizzle-orm";
-import type { Dismissal, ThreadVerdicts } from "../core/model/protocol/review.ts";
+import type { Dismissal, ThreadVerdicts } from "../core/model/review/review.ts";
 import type { Reported } from "../core/review/stats.ts";
 import { type Database, nowIso, type Statement, transact } from "./database.ts";
 import { CANDIDATES, oneOf, startsWith } from "./prefix.ts";

@@ -1,7 +1,7 @@
 import { and, desc, eq, getTableColumns, gt, max, type SQL, sql } from "drizzle-orm";
+import type { StoredEvent } from "../core/model/event/event.ts";
 import { matchesTopic, topicSelection } from "../core/model/event/topic.ts";
 import { EVENT_TOPICS } from "../core/model/event/types.ts";
-import type { StoredEvent } from "../core/model/protocol/event.ts";
 import type { Database } from "./database.ts";
 import { events } from "./schema.ts";
 

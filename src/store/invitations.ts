@@ -1,5 +1,5 @@
 import { and, desc, eq, gt, type SQL, sql } from "drizzle-orm";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { invitations } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
 import type { GitHubIdentity } from "./github-accounts.ts";

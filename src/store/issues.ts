@@ -1,7 +1,7 @@
 import { and, eq, sql } from "drizzle-orm";
 import { sortableTime } from "../core/backlog/intake/time.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
-import { pack } from "../core/review/split.ts";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
+import { pack } from "../core/review/change/split.ts";
 import { items } from "./backlog-schema.ts";
 import type { Database } from "./database.ts";
 import { isAmong } from "./prefix.ts";

@@ -1,7 +1,7 @@
 import { and, eq, getTableColumns, gt, inArray, or, type SQL, sql } from "drizzle-orm";
-import { type Item, newItem } from "../core/backlog/state.ts";
-import type { IssueRecord, ItemView } from "../core/model/protocol/item.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { type Item, newItem } from "../core/backlog/board/state.ts";
+import type { IssueRecord, ItemView } from "../core/model/backlog/item.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { oneLine } from "../core/model/text/outside.ts";
 import type { Candidate } from "../core/prompts/plan/milestone.ts";
 import { items, plans } from "./backlog-schema.ts";

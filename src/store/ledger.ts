@@ -1,8 +1,8 @@
 import { and, eq, gte, lt, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
+import type { Books, Cost, CostGroup, CostReport } from "../core/model/money/cost.ts";
 import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../core/model/money/entry.ts";
 import { formatUsd } from "../core/model/money/money.ts";
-import type { Books, Cost, CostGroup, CostReport } from "../core/model/protocol/cost.ts";
 import type { Database, Statement } from "./database.ts";
 import { costEntries, postings } from "./ledger-schema.ts";
 import { userNames } from "./members.ts";

@@ -1,5 +1,5 @@
 import { and, eq, inArray, ne, type SQL, sql } from "drizzle-orm";
-import { ROLES, type Role, reaches } from "../core/model/protocol/roles.ts";
+import { ROLES, type Role, reaches } from "../core/model/account/roles.ts";
 import { auditEntries, githubAccounts, invitations } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
 import { isPresentAccount } from "./github-accounts.ts";

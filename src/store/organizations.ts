@@ -1,5 +1,5 @@
 import { desc, eq } from "drizzle-orm";
-import type { Role } from "../core/model/protocol/roles.ts";
+import type { Role } from "../core/model/account/roles.ts";
 import { deploymentSettings } from "./accounts-schema.ts";
 import { type Database, nowIso, transact } from "./database.ts";
 import { members, organizations } from "./schema.ts";

@@ -1,5 +1,5 @@
 import { and, eq, gte, isNotNull, type SQL, sql } from "drizzle-orm";
-import type { Outcomes } from "../core/model/protocol/project.ts";
+import type { Outcomes } from "../core/model/project/project.ts";
 import { REFS } from "../core/session/spawn.ts";
 import type { Database } from "./database.ts";
 import { sessions } from "./schema.ts";

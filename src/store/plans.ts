@@ -1,7 +1,7 @@
 import { and, desc, eq, inArray, type SQL } from "drizzle-orm";
-import type { Plan } from "../core/backlog/state.ts";
+import type { Plan } from "../core/backlog/board/state.ts";
+import type { PlanView } from "../core/model/backlog/plan.ts";
 import { planText } from "../core/model/plan/text.ts";
-import type { PlanView } from "../core/model/protocol/plan.ts";
 import { items, plans } from "./backlog-schema.ts";
 import type { Database, Statement } from "./database.ts";
 import { CANDIDATES, isAmong, oneOf, startsWithId } from "./prefix.ts";

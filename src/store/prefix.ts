@@ -1,6 +1,6 @@
 import { and, gte, lt, or, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 
 /** How many rows to read for `oneOf`. */
 export const CANDIDATES = 6;

@@ -1,11 +1,11 @@
-import type { Item, Plan } from "../core/backlog/state.ts";
+import type { Item, Plan } from "../core/backlog/board/state.ts";
+import type { Decision } from "../core/model/backlog/decision.ts";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
+import type { RondoEvent } from "../core/model/event/event.ts";
 import { topicOf } from "../core/model/event/topic.ts";
 import type { CostEntry } from "../core/model/money/entry.ts";
-import type { Decision } from "../core/model/protocol/decision.ts";
-import type { RondoEvent } from "../core/model/protocol/event.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
-import type { Review } from "../core/model/protocol/review.ts";
-import type { MessageView, SessionView } from "../core/model/protocol/session.ts";
+import type { Review } from "../core/model/review/review.ts";
+import type { MessageView, SessionView } from "../core/model/session/session.ts";
 import { type Database, type Statement, transact } from "./database.ts";
 import { saveDecision } from "./decisions.ts";
 import { addOwnItem, saveItem } from "./items.ts";

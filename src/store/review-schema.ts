@@ -1,5 +1,5 @@
 import { index, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
-import type { Dismissal, Finding, Review, ReviewSummary } from "../core/model/protocol/review.ts";
+import type { Dismissal, Finding, Review, ReviewSummary } from "../core/model/review/review.ts";
 
 export const reviews = sqliteTable(
   "reviews",

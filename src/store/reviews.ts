@@ -1,7 +1,7 @@
 import { and, desc, eq, gte, isNull, or, sql } from "drizzle-orm";
-import type { History, Review, ReviewSummary, Round } from "../core/model/protocol/review.ts";
+import type { History, Review, ReviewSummary, Round } from "../core/model/review/review.ts";
+import { pack } from "../core/review/change/split.ts";
 import { summaryOf } from "../core/review/record.ts";
-import { pack } from "../core/review/split.ts";
 import { type Database, isoIn, type Statement } from "./database.ts";
 import { listDismissals } from "./dismissals.ts";
 import { CANDIDATES, oneOf, startsWith } from "./prefix.ts";

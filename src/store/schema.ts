@@ -1,8 +1,8 @@
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
+import type { Role } from "../core/model/account/roles.ts";
+import type { RondoEvent } from "../core/model/event/event.ts";
 import type { EventType, Priority } from "../core/model/event/types.ts";
-import type { RondoEvent } from "../core/model/protocol/event.ts";
-import type { Role } from "../core/model/protocol/roles.ts";
-import type { MessageView, SessionView } from "../core/model/protocol/session.ts";
+import type { MessageView, SessionView } from "../core/model/session/session.ts";
 import type { Status } from "../core/model/status.ts";
 
 // Times are ISO 8601 in UTC, which sorts as text.

@@ -1,5 +1,5 @@
 import { and, desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
-import type { MessageView, SessionView } from "../core/model/protocol/session.ts";
+import type { MessageView, SessionView } from "../core/model/session/session.ts";
 import { REFS } from "../core/session/spawn.ts";
 import type { Database } from "./database.ts";
 import { messages, sessions } from "./schema.ts";

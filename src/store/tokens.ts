@@ -1,5 +1,5 @@
 import { and, desc, eq, gt, isNull, or, type SQL, sql } from "drizzle-orm";
-import { lowerOf, type Role } from "../core/model/protocol/roles.ts";
+import { lowerOf, type Role } from "../core/model/account/roles.ts";
 import { invitations } from "./accounts-schema.ts";
 import { type Database, isoIn, nowIso, type Statement, transact } from "./database.ts";
 import { members, tokens } from "./schema.ts";

@@ -1,4 +1,4 @@
-import { type TranscriptEntry, transcriptEntrySchema } from "../core/model/protocol/transcript.ts";
+import { type TranscriptEntry, transcriptEntrySchema } from "../core/model/session/transcript.ts";
 import { nowIso } from "./database.ts";
 
 const CHUNKS_PER_PAGE = 40;

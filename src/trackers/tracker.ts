@@ -1,6 +1,6 @@
 import type { z } from "zod";
+import type { IssueRecord } from "../core/model/backlog/item.ts";
 import type { Issue, IssueLink, Stage } from "../core/model/issue.ts";
-import type { IssueRecord } from "../core/model/protocol/item.ts";
 
 interface Progress {
   /** Null when the stage is as it was. */

@@ -1,6 +1,6 @@
 import { verify } from "@octokit/webhooks-methods";
 import type { HonoRequest } from "hono";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { type Cue, readCue } from "./cue.ts";
 
 /** The one of the secrets that has signed the delivery, if any has. */

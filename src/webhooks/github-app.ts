@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { forAnybody } from "../api/auth.ts";
 import { answers, rawBody, routes } from "../api/route.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { apiUrlOf } from "../forges/github/addresses.ts";

@@ -2,7 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { forAnybody } from "../api/auth.ts";
 import { type Api, answers, rawBody, routes } from "../api/route.ts";
-import { Refusal } from "../core/model/protocol/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import { projectObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { findProject, webhookSecretsOf } from "../store/projects.ts";

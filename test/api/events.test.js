@@ -1,7 +1,7 @@
 import { createParser } from "eventsource-parser";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { followEvents } from "../../client/events.ts";
-import { eventSchema } from "../../src/core/model/protocol/event.ts";
+import { eventSchema } from "../../src/core/model/event/event.ts";
 import { plainProject, runningSession } from "../support/plain-project.js";
 import { startRondo } from "../support/rondo.js";
 import { until } from "../support/wait.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { sessionSchema } from "../../src/core/model/protocol/session.ts";
+import { sessionSchema } from "../../src/core/model/session/session.ts";
 import { readFolder } from "../support/folder.js";
 import { plainProject, runningSession } from "../support/plain-project.js";
 import { startRondo } from "../support/rondo.js";

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { STATES } from "../../src/core/model/milestone.ts";
+import { STATES } from "../../src/core/model/backlog/milestone-states.ts";
 import { jsonOf } from "../cli/scratch.js";
 import { git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";

@@ -1,6 +1,6 @@
 // What one idle pull request, green and waiting for its review, costs in requests to GitHub: Rondo and the peer.
 import { setTimeout as sleep } from "node:timers/promises";
-import { githubScmSchema } from "../../src/core/model/settings/github.ts";
+import { githubScmSchema } from "../../src/core/model/settings/services/github.ts";
 import { scriptedAgent } from "./agent/agents.js";
 import { printRow, printVerdict, rounded } from "./figures.js";
 import { PEER, PEER_POLL_MS, startPeer } from "./peer/peer.js";

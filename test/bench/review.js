@@ -2,8 +2,8 @@
 // FOLDER holds valid-comments.jsonl and same-finding.json, which docs/review-quality.md describes.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { noiseIn } from "../../src/core/review/noise.ts";
-import { SAME_PROBLEM, similarity } from "../../src/core/review/similarity.ts";
+import { SAME_PROBLEM, similarity } from "../../src/core/review/findings/similarity.ts";
+import { noiseIn } from "../../src/core/review/stages/noise.ts";
 
 const folder = process.argv[2] ?? "review";
 const read = (name) => readFileSync(join(folder, name), "utf8");

@@ -1,7 +1,7 @@
 import { MutationCache, QueryCache, QueryClient } from "@tanstack/react-query";
 import { createContext, use } from "react";
 import { type Client, createClient, type Server } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isTransient } from "../../src/retry/transient.ts";
 import { explain, isTokenRefused, statusOf } from "./errors.ts";
 

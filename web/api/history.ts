@@ -1,8 +1,8 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
-import type { MessageView, SessionView } from "../../src/core/model/protocol/session.ts";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import type { MessageView, SessionView } from "../../src/core/model/session/session.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import { useApi } from "./api.ts";
 import { idParam } from "./read.ts";
 

@@ -1,7 +1,7 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
-import type { Identity } from "../../src/core/model/protocol/account.ts";
-import { lowerOf, type Role, reaches } from "../../src/core/model/protocol/roles.ts";
+import type { Identity } from "../../src/core/model/account/account.ts";
+import { lowerOf, type Role, reaches } from "../../src/core/model/account/roles.ts";
 import { useApi } from "./api.ts";
 
 export function useIdentity(): UseQueryResult<Identity> {

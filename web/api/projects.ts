@@ -1,7 +1,7 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import { useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
-import type { ProjectView } from "../../src/core/model/protocol/project.ts";
+import type { ProjectView } from "../../src/core/model/project/project.ts";
 import { useApi } from "./api.ts";
 import { POLL_MS, readKey } from "./read.ts";
 

@@ -1,6 +1,6 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { type Api, useApi } from "./api.ts";
 import { idParam } from "./read.ts";
 

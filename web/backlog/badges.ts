@@ -1,5 +1,5 @@
-import type { ItemStatus } from "../../src/core/model/protocol/item.ts";
-import type { PlanStatus, Task } from "../../src/core/model/protocol/plan.ts";
+import type { ItemStatus } from "../../src/core/model/backlog/item.ts";
+import type { PlanStatus, Task } from "../../src/core/model/backlog/plan.ts";
 import type { Look } from "../ui/badge.tsx";
 
 export const ITEM_LOOKS: Record<ItemStatus, Look> = {

@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { ItemView } from "../../src/core/model/protocol/item.ts";
+import type { ItemView } from "../../src/core/model/backlog/item.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton } from "../ui/action.tsx";
 import { OutsideLink } from "../ui/text.tsx";

@@ -1,6 +1,6 @@
 import { Link, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { IntakeView, ItemView } from "../../src/core/model/protocol/item.ts";
+import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { useRowKeys } from "../sessions/keys.ts";
 import { ProjectChoice, WithProject } from "../shell/project-choice.tsx";

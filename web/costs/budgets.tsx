@@ -1,6 +1,6 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import type { BudgetStatus } from "../../src/core/model/protocol/cost.ts";
+import type { BudgetStatus } from "../../src/core/model/money/cost.ts";
 import { useRead } from "../api/read.ts";
 import { ProjectName } from "../sessions/badges.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";

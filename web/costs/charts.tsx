@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { CostReport } from "../../src/core/model/protocol/cost.ts";
+import type { CostReport } from "../../src/core/model/money/cost.ts";
 import { ProjectName } from "../sessions/badges.tsx";
 import { Cost, formatCost } from "../ui/cost.tsx";
 import { Meter } from "../ui/meter.tsx";

@@ -1,8 +1,8 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import { useNavigate, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { CostGroup, CostReport } from "../../src/core/model/protocol/cost.ts";
-import type { Outcomes } from "../../src/core/model/protocol/project.ts";
+import type { CostGroup, CostReport } from "../../src/core/model/money/cost.ts";
+import type { Outcomes } from "../../src/core/model/project/project.ts";
 import { useRead } from "../api/read.ts";
 import { ProjectChoice } from "../shell/project-choice.tsx";
 import { Cost } from "../ui/cost.tsx";

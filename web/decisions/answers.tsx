@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { Client } from "../../client/client.ts";
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { type Call, idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
 import { TextField } from "../ui/form.tsx";

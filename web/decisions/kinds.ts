@@ -1,4 +1,4 @@
-import type { DecisionKind } from "../../src/core/model/settings/approvals.ts";
+import type { DecisionKind } from "../../src/core/model/settings/policies/approvals.ts";
 import type { Look } from "../ui/badge.tsx";
 
 /** `approve` and `reject` say what the two answers do. */

@@ -1,6 +1,6 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ProjectName } from "../sessions/badges.tsx";
 import { Badge } from "../ui/badge.tsx";

@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { ProjectName } from "../sessions/badges.tsx";
 import { Badge } from "../ui/badge.tsx";
 import { Fold } from "../ui/fold.tsx";

@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import type { Client } from "../../client/client.ts";
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { idParam } from "../api/read.ts";
 import { useOrchestrator } from "../milestone/read.ts";
 import { FormButton, perform } from "../ui/action.tsx";

@@ -1,5 +1,5 @@
-import type { Decision } from "../../src/core/model/protocol/decision.ts";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { Decision } from "../../src/core/model/backlog/decision.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 
 const BROKEN: Status[] = ["Exited", "CiFailed", "CiFixFailed", "MergeConflicts"];

@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { useDecisions } from "../api/decisions.ts";
 import { useSessions } from "../api/sessions.ts";
 import { DecisionRow } from "../decisions/row.tsx";

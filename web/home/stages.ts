@@ -1,4 +1,4 @@
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 
 const STAGES = ["Starting", "Working", "In CI", "In review", "Merging", "Ended"] as const;

@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
+import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { idParam } from "../api/read.ts";
 import { ITEM_LOOKS, PLAN_LOOKS } from "../backlog/badges.ts";
 import { WorkLink } from "../backlog/item.tsx";

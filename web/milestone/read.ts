@@ -1,5 +1,5 @@
 import type { UseQueryResult } from "@tanstack/react-query";
-import type { OrchestratorView } from "../../src/core/model/protocol/milestone.ts";
+import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { idParam, useRead } from "../api/read.ts";
 
 export function useOrchestrator(projectId: string): UseQueryResult<OrchestratorView> {

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { hasReached, STATES, type State } from "../../src/core/model/milestone.ts";
+import { hasReached, STATES, type State } from "../../src/core/model/backlog/milestone-states.ts";
 import "./states.css";
 
 const LABELS: Record<Exclude<State, "idle">, string> = {

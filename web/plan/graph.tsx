@@ -1,6 +1,6 @@
 import { Graph, layout } from "@dagrejs/dagre";
 import { type ReactNode, useMemo } from "react";
-import type { Task } from "../../src/core/model/protocol/plan.ts";
+import type { Task } from "../../src/core/model/backlog/plan.ts";
 import { TASK_LOOKS } from "../backlog/badges.ts";
 import { Badge } from "../ui/badge.tsx";
 import "./graph.css";

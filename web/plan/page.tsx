@@ -1,6 +1,6 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { PlanView } from "../../src/core/model/protocol/plan.ts";
+import type { PlanView } from "../../src/core/model/backlog/plan.ts";
 import { useDecisions } from "../api/decisions.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { PLAN_LOOKS } from "../backlog/badges.ts";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { PlanStatus, PlanView, Task } from "../../src/core/model/protocol/plan.ts";
+import type { PlanStatus, PlanView, Task } from "../../src/core/model/backlog/plan.ts";
 import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam } from "../api/read.ts";
 import { TASK_LOOKS } from "../backlog/badges.ts";

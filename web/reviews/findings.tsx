@@ -1,6 +1,6 @@
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import type { Dismissal, Finding, Review } from "../../src/core/model/protocol/review.ts";
+import type { Dismissal, Finding, Review } from "../../src/core/model/review/review.ts";
 import { DISMISSAL_REASONS, type Severity } from "../../src/core/model/review/vocabulary.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ActionButton, FormButton, perform } from "../ui/action.tsx";

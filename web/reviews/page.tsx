@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { ReviewSummary } from "../../src/core/model/protocol/review.ts";
+import type { ReviewSummary } from "../../src/core/model/review/review.ts";
 import { useRead } from "../api/read.ts";
 import { useRowKeys } from "../sessions/keys.ts";
 import { Badge, type Look } from "../ui/badge.tsx";

@@ -1,7 +1,7 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { Dropped, Review } from "../../src/core/model/protocol/review.ts";
-import { describeFiles } from "../../src/core/review/summary.ts";
+import type { Dropped, Review } from "../../src/core/model/review/review.ts";
+import { describeFiles } from "../../src/core/review/findings/summary.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Fold } from "../ui/fold.tsx";
 import { Page, PageOf, Remark, Section } from "../ui/page.tsx";

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
-import type { CheckView } from "../../src/core/model/protocol/work.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
+import type { CheckView } from "../../src/core/model/session/work.ts";
 import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { Badge, type Look } from "../ui/badge.tsx";

@@ -1,6 +1,6 @@
 import parseDiff, { type Change, type File } from "parse-diff";
 import { memo, type ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { Fold } from "../ui/fold.tsx";

@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge } from "../sessions/badges.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { Prose } from "../ui/text.tsx";

@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { useRead } from "../api/read.ts";
 import { Findings, useReview } from "../reviews/findings.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";

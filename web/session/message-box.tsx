@@ -1,5 +1,5 @@
 import type { KeyboardEvent, ReactNode, SyntheticEvent } from "react";
-import type { MessageView, SessionView } from "../../src/core/model/protocol/session.ts";
+import type { MessageView, SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { explain } from "../api/errors.ts";
 import { useMessages } from "../api/history.ts";

@@ -1,6 +1,6 @@
 import { Link, useParams, useSearch } from "@tanstack/react-router";
 import { lazy, type ReactNode, Suspense } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { statusOf } from "../api/errors.ts";
 import { useSession } from "../api/sessions.ts";

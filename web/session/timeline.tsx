@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
+import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { EventType } from "../../src/core/model/event/types.ts";
-import type { StoredEvent } from "../../src/core/model/protocol/event.ts";
 import { STATUSES } from "../../src/core/model/status.ts";
 import { useEvents } from "../api/history.ts";
 import { statusLabel } from "../sessions/badges.tsx";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 import { once } from "../api/idempotency.ts";
 import { idParam } from "../api/read.ts";

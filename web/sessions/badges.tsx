@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Activity, Status } from "../../src/core/model/status.ts";
 import { useProjects } from "../api/projects.ts";
 import { Badge, type Look } from "../ui/badge.tsx";

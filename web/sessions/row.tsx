@@ -1,6 +1,6 @@
 import { Link } from "@tanstack/react-router";
 import { memo, type ReactNode } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age } from "../ui/time.tsx";

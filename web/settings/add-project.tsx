@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
-import type { AgentName } from "../../src/core/model/settings/agent.ts";
+import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { Choice, Field, type Filled, Options } from "../ui/form.tsx";

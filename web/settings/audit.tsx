@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from "react";
-import type { AuditEntry } from "../../src/core/model/protocol/account.ts";
+import type { AuditEntry } from "../../src/core/model/account/account.ts";
 import { useRead } from "../api/read.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Remark, Section } from "../ui/page.tsx";

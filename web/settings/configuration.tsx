@@ -1,6 +1,6 @@
 /** What `rondo.yaml` sets. The file is its only source, so these views show it and say how to change it. */
 import type { ReactNode } from "react";
-import type { ProjectView, ReactionView } from "../../src/core/model/protocol/project.ts";
+import type { ProjectView, ReactionView } from "../../src/core/model/project/project.ts";
 import { useProjects } from "../api/projects.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { BudgetList, useBudgets } from "../costs/budgets.tsx";

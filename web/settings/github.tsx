@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { dataOf } from "../../client/client.ts";
-import type { InstallationView } from "../../src/core/model/protocol/github.ts";
+import type { InstallationView } from "../../src/core/model/account/github.ts";
 import { type Call, useRead } from "../api/read.ts";
 import { ConfirmButton, FormButton } from "../ui/action.tsx";
 import { Badge } from "../ui/badge.tsx";

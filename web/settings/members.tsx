@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Invitation, Member } from "../../src/core/model/protocol/account.ts";
-import { ROLES } from "../../src/core/model/protocol/roles.ts";
+import type { Invitation, Member } from "../../src/core/model/account/account.ts";
+import { ROLES } from "../../src/core/model/account/roles.ts";
 import { useCan } from "../api/identity.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";

@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
-import type { TokenView } from "../../src/core/model/protocol/account.ts";
-import { ROLES } from "../../src/core/model/protocol/roles.ts";
+import type { TokenView } from "../../src/core/model/account/account.ts";
+import { ROLES } from "../../src/core/model/account/roles.ts";
 import { useCan, useIdentity } from "../api/identity.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ConfirmButton, FormButton } from "../ui/action.tsx";

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import type { Delivery, ProjectView } from "../../src/core/model/protocol/project.ts";
+import type { Delivery, ProjectView } from "../../src/core/model/project/project.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ProjectChoice, WithProject } from "../shell/project-choice.tsx";
 import { Copyable } from "../ui/copy.tsx";

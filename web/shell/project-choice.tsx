@@ -1,6 +1,6 @@
 import { Link, useNavigate, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { ProjectView } from "../../src/core/model/protocol/project.ts";
+import type { ProjectView } from "../../src/core/model/project/project.ts";
 import { useProjects } from "../api/projects.ts";
 import { Loaded, Notice } from "../ui/states.tsx";
 

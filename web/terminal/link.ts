@@ -1,6 +1,6 @@
 import ReconnectingSocket from "partysocket/ws";
 import { apiUrl, type Server } from "../../client/client.ts";
-import { TERMINAL_PROTOCOL, type TerminalFrame } from "../../src/core/model/protocol/terminal.ts";
+import { TERMINAL_PROTOCOL, type TerminalFrame } from "../../src/core/model/session/terminal.ts";
 import { stripControl } from "../../src/core/model/text/outside.ts";
 
 export interface Link {

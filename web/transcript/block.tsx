@@ -1,5 +1,5 @@
 import { memo, type ReactNode, useState } from "react";
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import { clip, oneLine, stripControl } from "../../src/core/model/text/outside.ts";
 import { Fold } from "../ui/fold.tsx";
 import { Markdown } from "../ui/markdown.tsx";

@@ -1,4 +1,4 @@
-import type { TranscriptEntry } from "../../src/core/model/protocol/transcript.ts";
+import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 
 const MAX_ENTRIES_PER_BLOCK = 20;
 

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo } from "react";
-import type { SessionView } from "../../src/core/model/protocol/session.ts";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { useTranscript } from "../api/history.ts";
 import { Log } from "../ui/log.tsx";

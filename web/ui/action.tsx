@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Role } from "../../src/core/model/protocol/roles.ts";
+import type { Role } from "../../src/core/model/account/roles.ts";
 import { useCan } from "../api/identity.ts";
 import { type Call, useAction } from "../api/read.ts";
 import { FormDialog, type FormProps } from "./form.tsx";

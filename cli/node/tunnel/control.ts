@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { homedir } from "node:os";
-import { nodeName } from "../../../src/core/model/settings/ssh.ts";
+import { nodeName } from "../../../src/core/model/settings/services/ssh.ts";
 import { defaultDataDir } from "../../data-folder.ts";
 import { installedPath } from "../../installation.ts";
 import { terminate } from "../../server/terminate.ts";

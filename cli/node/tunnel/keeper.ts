@@ -5,7 +5,7 @@ import { identifySelf } from "../../../runner/processes/identity.ts";
 import { type Connection, Unreachable, withConnection } from "../../../runner/ssh/connection.ts";
 import { complaintOf, exec } from "../../../runner/ssh/exec.ts";
 import { forwardToServer } from "../../../runner/ssh/forward.ts";
-import { nodeName } from "../../../src/core/model/settings/ssh.ts";
+import { nodeName } from "../../../src/core/model/settings/services/ssh.ts";
 import { DEFAULT_POLICY, delayMs } from "../../../src/retry/retry.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
 import { openLog } from "../../server/log-file.ts";

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { JsonFile } from "../../../runner/disk.ts";
 import { liveness, type ProcessId } from "../../../runner/processes/identity.ts";
-import type { SshConfig } from "../../../src/core/model/settings/ssh.ts";
+import type { SshConfig } from "../../../src/core/model/settings/services/ssh.ts";
 import { tunnelsFolder } from "../lock.ts";
 
 /** All that a tunnel's keeper needs. It holds secrets, so it is only ever in memory. */

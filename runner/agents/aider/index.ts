@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import type { AgentConfig } from "../../../src/core/model/settings/agent.ts";
+import type { AgentConfig } from "../../../src/core/model/settings/agents/agent.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
 import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
 import { gitFolders } from "../git-folders.ts";

@@ -1,4 +1,4 @@
-import type { AgentConfig } from "../../../src/core/model/settings/agent.ts";
+import type { AgentConfig } from "../../../src/core/model/settings/agents/agent.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
 import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
 import { systemPrompt } from "../instructions.ts";

@@ -1,6 +1,6 @@
 import { MAX_REPORT_LINE } from "../../../src/core/model/protocol/constants.ts";
 import type { Usage } from "../../../src/core/model/protocol/report.ts";
-import type { TranscriptEntry } from "../../../src/core/model/protocol/transcript.ts";
+import type { TranscriptEntry } from "../../../src/core/model/session/transcript.ts";
 import type { AgentEvent, AgentHost } from "../agent.ts";
 import { cutPoint } from "./lines.ts";
 import { isEmpty } from "./usage.ts";

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import type { Config } from "../../core/model/settings/schema.ts";
 import { organizationObject } from "../../durable/remote.ts";
 import { isLocal } from "../../env.ts";

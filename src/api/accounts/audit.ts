@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { auditEntrySchema } from "../../core/model/protocol/account.ts";
+import { auditEntrySchema } from "../../core/model/account/account.ts";
 import { listAudit } from "../../store/audit.ts";
 import { database } from "../../store/database.ts";
 import { forAdmins } from "../auth.ts";

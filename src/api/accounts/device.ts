@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { labelSchema } from "../../core/model/protocol/account.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { labelSchema } from "../../core/model/account/account.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database, isoIn } from "../../store/database.ts";
 import {
   approveDevice,

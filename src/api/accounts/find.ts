@@ -1,4 +1,4 @@
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 
 /** By id, or else by a name that only one of them has. */
 export function findOne<Row extends { name: string }>(

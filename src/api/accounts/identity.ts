@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { identitySchema } from "../../core/model/protocol/account.ts";
+import { identitySchema } from "../../core/model/account/account.ts";
 import { isLocal } from "../../env.ts";
 import { database } from "../../store/database.ts";
 import { githubAccountOf } from "../../store/github-accounts.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { DAY_SECS, invitationSchema, labelSchema, roleSchema } from "../../core/model/protocol/account.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { DAY_SECS, invitationSchema, labelSchema, roleSchema } from "../../core/model/account/account.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { publicUrlOf } from "../../store/addresses.ts";
 import { recordAudit } from "../../store/audit.ts";
 import { database, isoIn } from "../../store/database.ts";

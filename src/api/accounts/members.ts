@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { memberSchema, roleSchema } from "../../core/model/protocol/account.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
-import type { Role } from "../../core/model/protocol/roles.ts";
+import { memberSchema, roleSchema } from "../../core/model/account/account.ts";
+import type { Role } from "../../core/model/account/roles.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { changeMember, listMembers, type Member } from "../../store/members.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { labelSchema, organizationSchema } from "../../core/model/protocol/account.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { labelSchema, organizationSchema } from "../../core/model/account/account.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { createOrganization, listMemberships } from "../../store/organizations.ts";
 import { isPerson } from "../../store/tokens.ts";

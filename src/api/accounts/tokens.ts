@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/model/protocol/account.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
-import { lowerOf, reaches } from "../../core/model/protocol/roles.ts";
+import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/model/account/account.ts";
+import { lowerOf, reaches } from "../../core/model/account/roles.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { listMembers } from "../../store/members.ts";
 import {

@@ -6,8 +6,8 @@ import {
   type Decision,
   decisionSchema,
   rejectionSchema,
-} from "../../core/model/protocol/decision.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+} from "../../core/model/backlog/decision.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { listDecisions, requireDecision } from "../../store/decisions.ts";
 import { requireItem } from "../../store/items.ts";

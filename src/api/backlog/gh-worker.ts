@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import type { Plan } from "../../core/backlog/state.ts";
+import type { Plan } from "../../core/backlog/board/state.ts";
 import {
   type IssueFolder,
   importCountsSchema,
@@ -9,7 +9,7 @@ import {
   MAX_PAGE_ISSUES,
   MAX_PAGE_PLANS,
   type PlanFile,
-} from "../../core/model/protocol/gh-worker.ts";
+} from "../../core/model/backlog/gh-worker.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { database } from "../../store/database.ts";
 import { pageOfItems } from "../../store/items.ts";

@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { intakeSchema } from "../../core/model/protocol/item.ts";
+import { intakeSchema } from "../../core/model/backlog/item.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { requireProject } from "../lookup.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { approveItemSchema, type ItemView, itemSchema } from "../../core/model/protocol/item.ts";
+import { approveItemSchema, type ItemView, itemSchema } from "../../core/model/backlog/item.ts";
 import { database } from "../../store/database.ts";
 import { listItems, requireItem } from "../../store/items.ts";
 import { forMembers, forViewers } from "../auth.ts";

@@ -1,6 +1,6 @@
 import { createRoute } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { type OrchestratorView, orchestratorSchema } from "../../core/model/protocol/milestone.ts";
+import { type OrchestratorView, orchestratorSchema } from "../../core/model/backlog/milestone.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { requireProject } from "../lookup.ts";

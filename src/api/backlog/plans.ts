@@ -1,14 +1,14 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import type { PlanCommand } from "../../core/backlog/plans/commands.ts";
-import { rejectionSchema } from "../../core/model/protocol/decision.ts";
+import type { PlanCommand } from "../../core/backlog/items/plan-commands.ts";
+import { rejectionSchema } from "../../core/model/backlog/decision.ts";
 import {
   editedDraftSchema,
   executePlanSchema,
   type PlanView,
   planSchema,
   taskIdSchema,
-} from "../../core/model/protocol/plan.ts";
+} from "../../core/model/backlog/plan.ts";
 import { database } from "../../store/database.ts";
 import { requireItem } from "../../store/items.ts";
 import { listPlans, readPlanText, requirePlan } from "../../store/plans.ts";

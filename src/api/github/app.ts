@@ -1,8 +1,8 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { accountSchema, appViewSchema, errandLinkSchema } from "../../core/model/protocol/github.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { accountSchema, appViewSchema, errandLinkSchema } from "../../core/model/account/github.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { appPage, configuredGitHub } from "../../forges/github/addresses.ts";
 import { convertManifest, manifestOf } from "../../forges/github/app/manifest.ts";
 import { database } from "../../store/database.ts";

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
-import { type Role, reaches } from "../../core/model/protocol/roles.ts";
+import { type Role, reaches } from "../../core/model/account/roles.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { recordAudit } from "../../store/audit.ts";
 import { database } from "../../store/database.ts";
 import { beginErrand, findErrand, type OpenErrand } from "../../store/github-errands.ts";

@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { accountSchema, errandLinkSchema, installationViewSchema } from "../../core/model/protocol/github.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { accountSchema, errandLinkSchema, installationViewSchema } from "../../core/model/account/github.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { listInstallations, unlinkInstallation } from "../../store/github-app.ts";
 import { forAdmins, forViewers } from "../auth.ts";

@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { projectObject } from "../../durable/remote.ts";
 import { apiUrlOf, appPage } from "../../forges/github/addresses.ts";
 import { installationOn, type LiveInstallation } from "../../forges/github/app/installations.ts";

@@ -2,7 +2,7 @@ import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { deleteCookie, getCookie, setCookie } from "hono/cookie";
 import { encodeBase64Url } from "hono/utils/encode";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { type GitHubUser, userOfCode } from "../../forges/github/app/users.ts";
 import { database } from "../../store/database.ts";
 import { findApp, type GitHubApp } from "../../store/github-app.ts";

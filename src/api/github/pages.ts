@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { html } from "hono/html";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { type Api, ERRORS } from "../route.ts";
 

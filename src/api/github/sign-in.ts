@@ -1,5 +1,5 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { forAnybody } from "../auth.ts";
 import { flagSchema, routes } from "../route.ts";
 import { linkGitHub, signInWithGitHub } from "../sign-in.ts";

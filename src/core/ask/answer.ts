@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { parsedJson } from "../model/text/json.ts";
 
 /** Bounds the work on a reply that opens objects without end. */
 const MAX_BROKEN_OBJECTS = 200;
@@ -19,16 +20,6 @@ function endOfObject(text: string, start: number): number | null {
     else if (character === "}" && --depth === 0) return at + 1;
   }
   return null;
-}
-
-/** Null for a text that is no JSON. */
-export function parsedJson(text: string): object | null {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (error instanceof SyntaxError) return null;
-    throw error;
-  }
 }
 
 /** Null when the last object is broken or cut off: an earlier one may be a draft, or a quote from the prompt. */

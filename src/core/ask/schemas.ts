@@ -1,8 +1,8 @@
 import type { z } from "zod";
+import { definitionSchema, groupingSchema } from "../model/backlog/milestone.ts";
 import { soundDraftSchema } from "../model/plan/graph.ts";
 import { wholeVerdictSchema } from "../model/plan/verdict.ts";
 import type { QuestionTask } from "../model/protocol/job.ts";
-import { definitionSchema, groupingSchema } from "../model/protocol/milestone.ts";
 
 function knownGroupsSchema(known: string[]): z.ZodType<object> {
   return groupingSchema.superRefine(({ groups }, context) => {

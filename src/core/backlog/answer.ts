@@ -1,10 +1,10 @@
-import type { Approval } from "../model/protocol/decision.ts";
-import { Refusal } from "../model/protocol/refusal.ts";
-import { closeDecision } from "./inbox.ts";
+import type { Approval } from "../model/backlog/decision.ts";
+import { Refusal } from "../model/refusal.ts";
+import { closeDecision } from "./board/inbox.ts";
+import type { Actor, Item } from "./board/state.ts";
+import { command, type Step } from "./board/step.ts";
+import { approvePlan, rejectPlan, retryItem } from "./items/plan-commands.ts";
 import { approveMilestone, rejectMilestone } from "./milestone/answers.ts";
-import { approvePlan, rejectPlan, retryItem } from "./plans/commands.ts";
-import type { Actor, Item } from "./state.ts";
-import { command, type Step } from "./step.ts";
 
 export type Answer =
   /** `goesOn`: an approved plan runs at once, since whoever answers has no other command at hand. */

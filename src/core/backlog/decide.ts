@@ -1,20 +1,20 @@
-import { hasReached } from "../model/milestone.ts";
+import { hasReached } from "../model/backlog/milestone-states.ts";
 import { answerDecision } from "./answer.ts";
-import { onIssueClosed } from "./closing.ts";
-import { failItem, followSession } from "./follow.ts";
-import { closeDecision, isAutomatic, openDecision, type Question } from "./inbox.ts";
+import { closeDecision, isAutomatic, openDecision, type Question } from "./board/inbox.ts";
+import { type Item, isWorking } from "./board/state.ts";
+import { type Board, beginStep, type Context, itemOf, milestoneOf, type Step } from "./board/step.ts";
 import type { BacklogInput } from "./input.ts";
-import { approveItem, skipItem, stopItem } from "./item-commands.ts";
+import { onIssueClosed } from "./items/closing.ts";
+import { approveItem, skipItem, stopItem } from "./items/commands.ts";
+import { failItem, followSession } from "./items/follow.ts";
+import { commandPlan } from "./items/plan-commands.ts";
+import { itemQuestion } from "./items/questions.ts";
+import { startExecuting, startPlanning } from "./items/work.ts";
 import { advanceMilestone } from "./milestone/advance.ts";
 import { abandon, onTakenIn, run } from "./milestone/commands.ts";
 import { followErrand, noteRun } from "./milestone/errands.ts";
 import { milestoneQuestion } from "./milestone/questions.ts";
-import { commandPlan } from "./plans/commands.ts";
 import { importPlans } from "./plans/import.ts";
-import { itemQuestion } from "./questions.ts";
-import { type Item, isWorking } from "./state.ts";
-import { type Board, beginStep, type Context, itemOf, milestoneOf, type Step } from "./step.ts";
-import { startExecuting, startPlanning } from "./work.ts";
 
 const AUTOMATIC = { id: null, name: "auto_approve" };
 

@@ -1,10 +1,10 @@
-import type { ItemApproval } from "../model/protocol/item.ts";
+import type { ItemApproval } from "../model/backlog/item.ts";
 import type { Candidate } from "../prompts/plan/milestone.ts";
 import type { Progress } from "../session/progress.ts";
 import type { Answer } from "./answer.ts";
-import type { PlanCommand } from "./plans/commands.ts";
+import type { Actor } from "./board/state.ts";
+import type { PlanCommand } from "./items/plan-commands.ts";
 import type { ImportedPlan } from "./plans/import.ts";
-import type { Actor } from "./state.ts";
 
 /** Where `itemId` may be null, that stands for the orchestrator. */
 export type BacklogCommand = { by: Actor } & (

@@ -1,11 +1,11 @@
 /** The part of a CI log that explains its failure, found in one pass with memory bounded by the budget. */
 
-import { byteLength, clipMiddle, detach } from "./clipping.ts";
-import { LogDecoder } from "./decoder.ts";
-import { JobLog } from "./job.ts";
-import { LineReader } from "./lines.ts";
-import { selectExcerpt } from "./selection.ts";
-import type { Line } from "./step.ts";
+import { byteLength, clipMiddle, detach } from "./lines/clipping.ts";
+import { LogDecoder } from "./lines/decoder.ts";
+import { LineReader } from "./lines/lines.ts";
+import { JobLog } from "./steps/job.ts";
+import { selectExcerpt } from "./steps/selection.ts";
+import type { Line } from "./steps/step.ts";
 
 export const DEFAULT_EXCERPT_BYTES = 8000;
 

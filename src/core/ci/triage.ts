@@ -1,8 +1,8 @@
 /** Decides from a failed check's own words whether a turn of the agent could fix it. */
 
 import { oneLine, stripControl } from "../model/text/outside.ts";
-import { clipMiddle } from "./clipping.ts";
-import { anyOf, clueKind, isRoutine } from "./clues.ts";
+import { clipMiddle } from "./lines/clipping.ts";
+import { anyOf, clueKind, isRoutine } from "./lines/clues.ts";
 
 type FailureKind = "billing" | "infrastructure" | "flaky" | "code";
 

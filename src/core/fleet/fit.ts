@@ -1,4 +1,4 @@
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import { awayAt, isOnline, type Runner } from "./runner.ts";
 import type { Ticket, Waiting } from "./ticket.ts";
 

@@ -1,6 +1,6 @@
 import { resetOf, type Spender } from "../model/money/budget.ts";
 import { LEASE_MS } from "../model/protocol/constants.ts";
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import {
   awayReason,
   type Fleet,

@@ -1,5 +1,5 @@
 import type { Lease } from "../model/protocol/runner.ts";
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 
 /** What the queue needs to know to place a job. The prompt stays in the Project object. */
 export interface Ticket extends Lease {

@@ -1,4 +1,4 @@
-import { Refusal } from "../model/protocol/refusal.ts";
+import { Refusal } from "../model/refusal.ts";
 import { refuseEnded } from "../session/commands.ts";
 import { emit, reached, type Step } from "../session/step.ts";
 import { currentFacts } from "./current.ts";

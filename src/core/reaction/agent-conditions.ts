@@ -1,4 +1,4 @@
-import { formatSeconds } from "../model/settings/duration.ts";
+import { formatSeconds } from "../model/settings/values/duration.ts";
 import { oneLine } from "../model/text/outside.ts";
 import { NUDGES } from "../prompts/nudges.ts";
 import { willRestart } from "../session/restart.ts";

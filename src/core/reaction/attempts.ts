@@ -1,4 +1,4 @@
-import type { ReactionKey } from "../model/settings/reactions.ts";
+import type { ReactionKey } from "../model/settings/policies/reactions.ts";
 import type { Run } from "../session/session.ts";
 import { emit, type Step } from "../session/step.ts";
 import { type Case, openCase, WORK_FINDERS } from "./case.ts";

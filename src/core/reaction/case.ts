@@ -1,4 +1,4 @@
-import type { Reaction, ReactionKey } from "../model/settings/reactions.ts";
+import type { Reaction, ReactionKey } from "../model/settings/policies/reactions.ts";
 import type { Episode } from "../session/session.ts";
 import { reached, type Step } from "../session/step.ts";
 import { findExit, findQuestion, findSilence } from "./agent-conditions.ts";

@@ -1,4 +1,4 @@
-import { formatSeconds } from "../model/settings/duration.ts";
+import { formatSeconds } from "../model/settings/values/duration.ts";
 import { oneLine } from "../model/text/outside.ts";
 import { pursueMerge, wantsMerge } from "../pull/merge-gate.ts";
 import { pursueOrder } from "../pull/merge-order.ts";

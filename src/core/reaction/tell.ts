@@ -1,7 +1,7 @@
+import type { RondoEvent } from "../model/event/event.ts";
 import { PRIORITIES, type Priority } from "../model/event/types.ts";
 import type { Alert } from "../model/money/budget.ts";
-import type { RondoEvent } from "../model/protocol/event.ts";
-import type { NoticeKey, Reaction, ReactionKey } from "../model/settings/reactions.ts";
+import type { NoticeKey, Reaction, ReactionKey } from "../model/settings/policies/reactions.ts";
 import { notifiersFor, type ProjectSettings, sessionUrl } from "../model/settings/settings.ts";
 import { clip } from "../model/text/outside.ts";
 import type { Effect, Notification } from "../session/effect.ts";

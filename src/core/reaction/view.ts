@@ -1,5 +1,5 @@
-import type { ReactionView } from "../model/protocol/project.ts";
-import { REACTION_KEYS } from "../model/settings/reactions.ts";
+import type { ReactionView } from "../model/project/project.ts";
+import { REACTION_KEYS } from "../model/settings/policies/reactions.ts";
 import { notifiersFor, type ProjectSettings } from "../model/settings/settings.ts";
 
 /** Without their messages, into which a secret may have been expanded. */

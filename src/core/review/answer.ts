@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { MAX_FINDING_TEXT } from "../model/protocol/constants.ts";
-import type { Finding } from "../model/protocol/review.ts";
+import { MAX_FINDING_TEXT } from "../model/review/limits.ts";
+import type { Finding } from "../model/review/review.ts";
 import { CATEGORIES, type Category, SEVERITIES } from "../model/review/vocabulary.ts";
 import { clip } from "../model/text/outside.ts";
 

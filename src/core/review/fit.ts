@@ -1,7 +1,7 @@
-import { MAX_REVIEW_BYTES } from "../model/protocol/constants.ts";
-import type { Review } from "../model/protocol/review.ts";
+import { MAX_REVIEW_BYTES } from "../model/review/limits.ts";
+import type { Review } from "../model/review/review.ts";
 import { clip } from "../model/text/outside.ts";
-import { worstFirst } from "./finding.ts";
+import { worstFirst } from "./findings/finding.ts";
 import { mapTexts } from "./record.ts";
 
 /** How much of a review is stored. */

@@ -1,7 +1,7 @@
-import { MAX_REASON } from "../model/protocol/constants.ts";
-import type { Finding, Review, ReviewSummary } from "../model/protocol/review.ts";
+import { MAX_REASON } from "../model/review/limits.ts";
+import type { Finding, Review, ReviewSummary } from "../model/review/review.ts";
 import { clip } from "../model/text/outside.ts";
-import { isBlocking } from "./finding.ts";
+import { isBlocking } from "./findings/finding.ts";
 
 export function summaryOf(review: Review): ReviewSummary {
   const { files: _files, skipped: _skipped, dropped: _dropped, unlisted: _unlisted, ...rest } = review;

@@ -1,5 +1,5 @@
-import type { Dismissal, DismissalStats, Finding } from "../model/protocol/review.ts";
-import { readAlike } from "./similarity.ts";
+import type { Dismissal, DismissalStats, Finding } from "../model/review/review.ts";
+import { readAlike } from "./findings/similarity.ts";
 
 const MAX_PATTERNS = 10;
 /** Each is compared with each, so only the newest are looked through for patterns. */

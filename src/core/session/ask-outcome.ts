@@ -1,8 +1,8 @@
 import { formatUsd } from "../model/money/money.ts";
 import type { Outcome } from "../model/protocol/report.ts";
-import type { Review } from "../model/protocol/review.ts";
 import { repositoryKey } from "../model/repository.ts";
-import { describeRound } from "../review/summary.ts";
+import type { Review } from "../model/review/review.ts";
+import { describeRound } from "../review/findings/summary.ts";
 import { endSession } from "./end.ts";
 import { exitSession } from "./restart.ts";
 import { hold, onBranchReviewed } from "./review.ts";

@@ -1,4 +1,4 @@
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import { briefingPrompt, continuationPrompt, overlapPrompt } from "../prompts/briefing.ts";
 import { problemsForAgent } from "../reaction/attempts.ts";
 import { hasOwnWork, onlyAsks, refuseStale } from "./job.ts";

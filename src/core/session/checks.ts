@@ -1,4 +1,4 @@
-import type { CheckView } from "../model/protocol/work.ts";
+import type { CheckView } from "../model/session/work.ts";
 import { currentFacts } from "../pull/current.ts";
 import type { Session } from "./session.ts";
 

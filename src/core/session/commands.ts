@@ -1,4 +1,4 @@
-import { Refusal } from "../model/protocol/refusal.ts";
+import { Refusal } from "../model/refusal.ts";
 import { currentFacts } from "../pull/current.ts";
 import { rerunOutsideFailures } from "../pull/rerun.ts";
 import { commentId, openComments } from "../pull/review.ts";

@@ -1,8 +1,8 @@
 import { askAgain, holdIfStrayed, onSighting } from "../binding/hold.ts";
+import type { RondoEvent } from "../model/event/event.ts";
 import type { CostEntry } from "../model/money/entry.ts";
-import type { RondoEvent } from "../model/protocol/event.ts";
-import type { Review } from "../model/protocol/review.ts";
-import type { MessageView } from "../model/protocol/session.ts";
+import type { Review } from "../model/review/review.ts";
+import type { MessageView } from "../model/session/session.ts";
 import { announcePull } from "../pull/announce.ts";
 import { mendPurgedBase } from "../pull/base.ts";
 import { forgetStaleMerge, onMergeTried } from "../pull/merge-gate.ts";

@@ -1,9 +1,9 @@
 import type { Ticket } from "../fleet/ticket.ts";
 import type { Priority } from "../model/event/types.ts";
 import type { Stage } from "../model/issue.ts";
-import type { Review } from "../model/protocol/review.ts";
-import type { AgentName } from "../model/settings/agent.ts";
-import type { NoticeKey } from "../model/settings/reactions.ts";
+import type { Review } from "../model/review/review.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
+import type { NoticeKey } from "../model/settings/policies/reactions.ts";
 import type { ReplyPlace } from "./session.ts";
 
 export interface Notification {

@@ -1,7 +1,7 @@
+import type { Task } from "../model/backlog/plan.ts";
 import { currentTask, isSettled } from "../model/plan/graph.ts";
 import { shortfall, wholeVerdictSchema } from "../model/plan/verdict.ts";
 import type { QuestionTask } from "../model/protocol/job.ts";
-import type { Task } from "../model/protocol/plan.ts";
 import type { Outcome } from "../model/protocol/report.ts";
 import type { ProjectSettings } from "../model/settings/settings.ts";
 import { clip, oneLine } from "../model/text/outside.ts";

@@ -3,7 +3,7 @@ import type { Waiting } from "../fleet/ticket.ts";
 import type { Alert } from "../model/money/budget.ts";
 import type { Report } from "../model/protocol/report.ts";
 import type { MergeResult, PullFacts } from "../model/pull.ts";
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import type { Effect } from "./effect.ts";
 
 export type Command =

@@ -1,7 +1,7 @@
 import { jobId, type Ticket, type Waiting } from "../fleet/ticket.ts";
-import { Refusal } from "../model/protocol/refusal.ts";
-import type { AgentConfig, AgentName } from "../model/settings/agent.ts";
-import type { Respondent } from "../model/settings/respondent.ts";
+import { Refusal } from "../model/refusal.ts";
+import type { AgentConfig, AgentName } from "../model/settings/agents/agent.ts";
+import type { Respondent } from "../model/settings/agents/respondent.ts";
 import type { ProjectSettings } from "../model/settings/settings.ts";
 import { tellPerson } from "../reaction/tell.ts";
 import type { Job, Run, Session } from "./session.ts";

@@ -1,4 +1,4 @@
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import type { Run } from "./session.ts";
 import { emit, iso, type Step } from "./step.ts";
 

@@ -1,5 +1,5 @@
-import type { Task } from "../model/protocol/plan.ts";
-import type { AgentName } from "../model/settings/agent.ts";
+import type { Task } from "../model/backlog/plan.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import type { ProjectSettings } from "../model/settings/settings.ts";
 import type { ExitReason, FinalStatus } from "../model/status.ts";
 import { escalationOf, taskOf } from "./execution.ts";

@@ -1,5 +1,5 @@
-import { Refusal } from "../model/protocol/refusal.ts";
 import type { ReportBody } from "../model/protocol/report.ts";
+import { Refusal } from "../model/refusal.ts";
 import { hearFromPerson } from "./commands.ts";
 import { onDelivered } from "./delivery.ts";
 import type { Input } from "./input.ts";

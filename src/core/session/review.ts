@@ -1,11 +1,11 @@
-import { Refusal } from "../model/protocol/refusal.ts";
 import type { Work } from "../model/protocol/report.ts";
-import type { Review } from "../model/protocol/review.ts";
+import { Refusal } from "../model/refusal.ts";
+import type { Review } from "../model/review/review.ts";
 import { oneLine } from "../model/text/outside.ts";
 import { tellPerson } from "../reaction/tell.ts";
-import { isBlocking, placeOf } from "../review/finding.ts";
+import { isBlocking, placeOf } from "../review/findings/finding.ts";
+import { counted, describeFindings, PLATEAU } from "../review/findings/summary.ts";
 import { findingsPrompt } from "../review/prompts/author.ts";
-import { counted, describeFindings, PLATEAU } from "../review/summary.ts";
 import { isAtRest, scheduleAsk, stopJob } from "./job.ts";
 import { handOver } from "./publish.ts";
 import type { ModelReview, Session } from "./session.ts";

@@ -1,8 +1,8 @@
 import type { JobSpec, TurnSpec, WorkspaceSpec } from "../model/protocol/job.ts";
-import { type History, NO_HISTORY } from "../model/protocol/review.ts";
-import type { Handover } from "../model/protocol/session.ts";
 import { repositoryKey } from "../model/repository.ts";
-import type { ReactionKey } from "../model/settings/reactions.ts";
+import { type History, NO_HISTORY } from "../model/review/review.ts";
+import type { Handover } from "../model/session/session.ts";
+import type { ReactionKey } from "../model/settings/policies/reactions.ts";
 import type { ProjectSettings } from "../model/settings/settings.ts";
 import { instructionsPrompt } from "../prompts/instructions.ts";
 import { currentFacts } from "../pull/current.ts";

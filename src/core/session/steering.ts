@@ -1,6 +1,6 @@
+import type { Task } from "../model/backlog/plan.ts";
 import { isSettled, newTask } from "../model/plan/graph.ts";
-import type { Task } from "../model/protocol/plan.ts";
-import { Refusal } from "../model/protocol/refusal.ts";
+import { Refusal } from "../model/refusal.ts";
 import { oneLine } from "../model/text/outside.ts";
 import { correctionPrompt } from "../prompts/plan/task.ts";
 import { dropPlanMessages, setTask, taskOf } from "./execution.ts";

@@ -1,8 +1,8 @@
+import type { RondoEvent } from "../model/event/event.ts";
 import type { EventType, Priority } from "../model/event/types.ts";
 import type { CostEntry } from "../model/money/entry.ts";
-import type { RondoEvent } from "../model/protocol/event.ts";
-import type { Review } from "../model/protocol/review.ts";
-import type { MessageView } from "../model/protocol/session.ts";
+import type { Review } from "../model/review/review.ts";
+import type { MessageView } from "../model/session/session.ts";
 import type { ProjectSettings } from "../model/settings/settings.ts";
 import type { Effect } from "./effect.ts";
 import type { Message, Session } from "./session.ts";

@@ -1,5 +1,5 @@
 import type { Outcome } from "../model/protocol/report.ts";
-import type { AgentName } from "../model/settings/agent.ts";
+import type { AgentName } from "../model/settings/agents/agent.ts";
 import { oneLine } from "../model/text/outside.ts";
 import { park } from "./park.ts";
 import { goOnAfter } from "./restart.ts";

@@ -1,6 +1,6 @@
 import { takesSlot } from "../fleet/ticket.ts";
 import { formatUsd } from "../model/money/money.ts";
-import type { SessionView } from "../model/protocol/session.ts";
+import type { SessionView } from "../model/session/session.ts";
 import type { Session } from "./session.ts";
 import { iso } from "./step.ts";
 

@@ -1,4 +1,4 @@
-import type { GitHubRepository } from "../../core/model/settings/github.ts";
+import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
 import type { Env } from "../../env.ts";
 import { sha256 } from "../../store/secrets.ts";
 import { installationAccess } from "./app/tokens.ts";

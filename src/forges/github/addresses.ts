@@ -1,5 +1,5 @@
-import { Refusal } from "../../core/model/protocol/refusal.ts";
-import { baseUrlSchema } from "../../core/model/settings/url.ts";
+import { Refusal } from "../../core/model/refusal.ts";
+import { baseUrlSchema } from "../../core/model/settings/values/url.ts";
 import type { Env } from "../../env.ts";
 
 /** The GitHub on which the operator creates the App. */

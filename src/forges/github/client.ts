@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { GitHubRepository } from "../../core/model/settings/github.ts";
+import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
 import { throttle } from "../../durable/throttle.ts";
 import { checkedRedirect, fetchOutside } from "../../outbound/outbound.ts";
 import { retry } from "../../outbound/retry.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type IssueRecord, issueRecordSchema } from "../../core/model/protocol/item.ts";
+import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { type IssuePage, type IssueQuery, type IssueSource, readIssues } from "../../trackers/tracker.ts";
 import { PAGE_SIZE, pageOf } from "./api.ts";

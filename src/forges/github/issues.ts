@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { hostIn } from "../../core/binding/place.ts";
 import { type IssueLink, isSameIssue } from "../../core/model/issue.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
-import type { GitHubRepository } from "../../core/model/settings/github.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { forgePlace } from "../../core/model/settings/repositories.ts";
+import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { MARKER_START, marker } from "../../core/pull/texts.ts";
 import { httpErrorIn } from "../../retry/transient.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { MergeResult, PullFacts } from "../../core/model/pull.ts";
-import type { Reaction } from "../../core/model/settings/reactions.ts";
+import type { Reaction } from "../../core/model/settings/policies/reactions.ts";
 import { oneLine } from "../../core/model/text/outside.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../../retry/transient.ts";
 import type { GitHub } from "./client.ts";

@@ -1,9 +1,9 @@
-import { parsedJson } from "../../core/ask/answer.ts";
-import { type Finding, findingSchema, type Review } from "../../core/model/protocol/review.ts";
+import { type Finding, findingSchema, type Review } from "../../core/model/review/review.ts";
+import { parsedJson } from "../../core/model/text/json.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { code, MARKER_START, marker, shorten } from "../../core/pull/texts.ts";
-import { placeOf } from "../../core/review/finding.ts";
-import { counted, describeRound } from "../../core/review/summary.ts";
+import { placeOf } from "../../core/review/findings/finding.ts";
+import { counted, describeRound } from "../../core/review/findings/summary.ts";
 
 const MAX_HIDDEN_DESCRIPTION = 800;
 const MAX_SHOWN_TEXT = 2500;

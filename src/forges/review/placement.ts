@@ -1,5 +1,5 @@
-import type { Finding, Review } from "../../core/model/protocol/review.ts";
-import { parseHunks } from "../../core/review/diff.ts";
+import type { Finding, Review } from "../../core/model/review/review.ts";
+import { parseHunks } from "../../core/review/change/diff.ts";
 
 export interface PullFile {
   filename: string;

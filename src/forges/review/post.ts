@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Finding, Review } from "../../core/model/protocol/review.ts";
-import { pairUp } from "../../core/review/similarity.ts";
-import { pack } from "../../core/review/split.ts";
+import type { Finding, Review } from "../../core/model/review/review.ts";
+import { pack } from "../../core/review/change/split.ts";
+import { pairUp } from "../../core/review/findings/similarity.ts";
 import { httpErrorIn, isTransient } from "../../retry/transient.ts";
 import type { RepositoryApi } from "../github/api.ts";
 import { fromWriters, isBot } from "../github/people.ts";

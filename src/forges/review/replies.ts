@@ -1,7 +1,7 @@
-import { MAX_NOTE } from "../../core/model/protocol/constants.ts";
-import type { Dismissal } from "../../core/model/protocol/review.ts";
+import { MAX_NOTE } from "../../core/model/review/limits.ts";
+import type { Dismissal } from "../../core/model/review/review.ts";
 import { code, shorten } from "../../core/pull/texts.ts";
-import { pairUp } from "../../core/review/similarity.ts";
+import { pairUp } from "../../core/review/findings/similarity.ts";
 import type { RepositoryApi } from "../github/api.ts";
 import { replyInThread } from "../github/reply-once.ts";
 import { listFindingThreads } from "./threads.ts";

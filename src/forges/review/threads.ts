@@ -1,4 +1,4 @@
-import type { Finding } from "../../core/model/protocol/review.ts";
+import type { Finding } from "../../core/model/review/review.ts";
 import type { RepositoryApi } from "../github/api.ts";
 import { canWrite, isBot } from "../github/people.ts";
 import { listComments, type ReviewComment } from "../github/review-api.ts";

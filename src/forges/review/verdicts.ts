@@ -1,5 +1,5 @@
-import { MAX_NOTE } from "../../core/model/protocol/constants.ts";
-import type { ThreadVerdicts } from "../../core/model/protocol/review.ts";
+import { MAX_NOTE } from "../../core/model/review/limits.ts";
+import type { ThreadVerdicts } from "../../core/model/review/review.ts";
 import type { DismissalReason } from "../../core/model/review/vocabulary.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import type { RepositoryApi } from "../github/api.ts";

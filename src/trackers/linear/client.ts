@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import { postJson, retry } from "../../outbound/retry.ts";
 import { errorMessage, HttpError } from "../../retry/transient.ts";
 

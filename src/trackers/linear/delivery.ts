@@ -1,8 +1,8 @@
 import { verify } from "@octokit/webhooks-methods";
 import { z } from "zod";
-import { parsedJson } from "../../core/ask/answer.ts";
-import { Refusal } from "../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import type { ProjectSettings } from "../../core/model/settings/settings.ts";
+import { parsedJson } from "../../core/model/text/json.ts";
 
 const issueEventSchema = z.object({
   type: z.literal("Issue"),

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { type IssueRecord, issueRecordSchema } from "../../core/model/protocol/item.ts";
-import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
+import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { type IssueSource, readIssues } from "../tracker.ts";
 import { callLinear } from "./client.ts";

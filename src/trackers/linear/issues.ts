@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Issue, isSameIssue, type Stage } from "../../core/model/issue.ts";
-import type { LinearConfig } from "../../core/model/settings/tracker.ts";
+import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { Tracker } from "../tracker.ts";
 import { callLinear } from "./client.ts";

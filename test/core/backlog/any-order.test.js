@@ -1,6 +1,6 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { nextState, STATES } from "../../../src/core/model/milestone.ts";
+import { nextState, STATES } from "../../../src/core/model/backlog/milestone-states.ts";
 import { task } from "../../backlog/agent.js";
 import { World } from "./world.js";
 

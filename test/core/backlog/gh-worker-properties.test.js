@@ -4,7 +4,7 @@ import { parseDescription, writeDescription } from "../../../cli/gh-worker/descr
 import { defaultMetadata, parseMetadata, writeMetadata } from "../../../cli/gh-worker/metadata.ts";
 import { decodeText } from "../../../cli/text-file.ts";
 import { parseTime } from "../../../src/core/backlog/intake/time.ts";
-import { metadataSchema } from "../../../src/core/model/protocol/plan.ts";
+import { metadataSchema } from "../../../src/core/model/backlog/plan.ts";
 
 const PLACE = { repository: "acme/app", number: 7 };
 const DEFAULTS = defaultMetadata(PLACE, new Date(0));

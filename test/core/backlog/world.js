@@ -1,9 +1,9 @@
+import { IDLE, newItem } from "../../../src/core/backlog/board/state.ts";
+import { beginStep, itemOf } from "../../../src/core/backlog/board/step.ts";
 import { decideBacklog } from "../../../src/core/backlog/decide.ts";
+import { orderOf } from "../../../src/core/backlog/items/work.ts";
 import { orchestratorView } from "../../../src/core/backlog/milestone/view.ts";
-import { IDLE, newItem } from "../../../src/core/backlog/state.ts";
-import { beginStep, itemOf } from "../../../src/core/backlog/step.ts";
-import { orderOf } from "../../../src/core/backlog/work.ts";
-import { Refusal } from "../../../src/core/model/protocol/refusal.ts";
+import { Refusal } from "../../../src/core/model/refusal.ts";
 import { configSchema } from "../../../src/core/model/settings/schema.ts";
 import { resolveProject } from "../../../src/core/model/settings/settings.ts";
 import { decide, decideSpawn } from "../../../src/core/session/decide.ts";

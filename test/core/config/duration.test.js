@@ -1,6 +1,10 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
-import { durationSchema, formatSeconds, parseSeconds } from "../../../src/core/model/settings/duration.ts";
+import {
+  durationSchema,
+  formatSeconds,
+  parseSeconds,
+} from "../../../src/core/model/settings/values/duration.ts";
 
 const SECONDS = { ms: 0.001, s: 1, m: 60, h: 3600, d: 86_400 };
 const YEAR = 365 * SECONDS.d;

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { resolveReactions } from "../../../src/core/model/settings/reactions.ts";
+import { resolveReactions } from "../../../src/core/model/settings/policies/reactions.ts";
 import { simulate } from "../session/simulation.js";
 
 const withRule = (key, rule) => simulate({ reactions: { [key]: rule } });

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { MAX_REVIEW_BYTES } from "../../../src/core/model/protocol/constants.ts";
-import { reviewSchema } from "../../../src/core/model/protocol/review.ts";
+import { MAX_REVIEW_BYTES } from "../../../src/core/model/review/limits.ts";
+import { reviewSchema } from "../../../src/core/model/review/review.ts";
 import { fitForServer } from "../../../src/core/review/fit.ts";
 import { findingComment, readFindings } from "../../../src/forges/review/comment.ts";
 import { placeIn } from "../../../src/forges/review/placement.ts";

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { dropUnsure } from "../../../src/core/review/confidence.ts";
-import { mergeAlike, mergeByModel } from "../../../src/core/review/deduplicate.ts";
-import { dropNoise } from "../../../src/core/review/noise.ts";
-import { verify } from "../../../src/core/review/verify.ts";
+import { dropUnsure } from "../../../src/core/review/stages/confidence.ts";
+import { mergeAlike, mergeByModel } from "../../../src/core/review/stages/deduplicate.ts";
+import { dropNoise } from "../../../src/core/review/stages/noise.ts";
+import { verify } from "../../../src/core/review/stages/verify.ts";
 import { answering, finding, INJECTION, ids, NULL_CART_AGAIN, NULL_CART_UNLIKE } from "./samples.js";
 
 describe("deduplication", () => {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import { converge, historyFor } from "../../../src/core/review/convergence.ts";
-import { dropDismissed, judgeDismissed } from "../../../src/core/review/dismissals.ts";
-import { readAlike } from "../../../src/core/review/similarity.ts";
+import { readAlike } from "../../../src/core/review/findings/similarity.ts";
+import { converge, historyFor } from "../../../src/core/review/stages/convergence.ts";
+import { dropDismissed, judgeDismissed } from "../../../src/core/review/stages/dismissals.ts";
+import { activeThemes, dropSettled, findThemes } from "../../../src/core/review/stages/themes.ts";
 import { dismissalStats } from "../../../src/core/review/stats.ts";
-import { activeThemes, dropSettled, findThemes } from "../../../src/core/review/themes.ts";
 import * as samples from "./samples.js";
 
 const { answering, dismissal, finding, ids, round } = samples;

@@ -2,9 +2,9 @@ import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { repositoryKey } from "../../../src/core/model/repository.ts";
 import { resolvePersonas } from "../../../src/core/model/review/personas.ts";
-import { findDocuments, fitContext } from "../../../src/core/review/context.ts";
-import { reasonToSkip } from "../../../src/core/review/skip.ts";
-import { splitDiff } from "../../../src/core/review/split.ts";
+import { findDocuments, fitContext } from "../../../src/core/review/change/context.ts";
+import { reasonToSkip } from "../../../src/core/review/change/skip.ts";
+import { splitDiff } from "../../../src/core/review/change/split.ts";
 
 it("splits any diff into parts that fit, and loses no character of it", async () => {
   const text = fc.string({ unit: fc.constantFrom("a", " ", "😀"), maxLength: 900, size: "max" });

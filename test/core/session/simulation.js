@@ -1,6 +1,6 @@
-import { parseSeconds } from "../../../src/core/model/settings/duration.ts";
 import { configSchema } from "../../../src/core/model/settings/schema.ts";
 import { resolveProject } from "../../../src/core/model/settings/settings.ts";
+import { parseSeconds } from "../../../src/core/model/settings/values/duration.ts";
 import { decide, decideSpawn } from "../../../src/core/session/decide.ts";
 import { jobSpec } from "../../../src/core/session/spec.ts";
 import { workOf } from "../../support/protocol-runner.js";

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import { AGENTS } from "../../../runner/agents/index.ts";
-import { agentConfigSchema } from "../../../src/core/model/settings/agent.ts";
+import { agentConfigSchema } from "../../../src/core/model/settings/agents/agent.ts";
 import { agentEnvironment, startModel } from "../../support/model.js";
 
 export const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));

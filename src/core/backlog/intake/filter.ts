@@ -1,5 +1,5 @@
-import type { IssueRecord } from "../../model/protocol/item.ts";
-import type { IntakeFilter } from "../../model/settings/sections.ts";
+import type { IssueRecord } from "../../model/backlog/item.ts";
+import type { IntakeFilter } from "../../model/settings/agents/sections.ts";
 
 function sharesOne(names: string[], others: string[]): boolean {
   return names.some((name) => others.some((other) => other.toLowerCase() === name.toLowerCase()));

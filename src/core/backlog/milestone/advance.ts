@@ -1,7 +1,7 @@
-import { hasReached, nextState, type State } from "../../model/milestone.ts";
+import { hasReached, nextState, type State } from "../../model/backlog/milestone-states.ts";
 import { iso } from "../../session/step.ts";
-import { closeDecision } from "../inbox.ts";
-import { emit, membersOf, type Step } from "../step.ts";
+import { closeDecision } from "../board/inbox.ts";
+import { emit, membersOf, type Step } from "../board/step.ts";
 import { sendErrandIfDue, stopErrand } from "./errands.ts";
 import { obstacleOf } from "./preconditions.ts";
 

@@ -1,12 +1,12 @@
-import type { Approval } from "../../model/protocol/decision.ts";
-import type { IssueRecord } from "../../model/protocol/item.ts";
-import { Refusal } from "../../model/protocol/refusal.ts";
-import type { DecisionKind } from "../../model/settings/approvals.ts";
+import type { Approval } from "../../model/backlog/decision.ts";
+import type { IssueRecord } from "../../model/backlog/item.ts";
+import { Refusal } from "../../model/refusal.ts";
+import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../session/step.ts";
+import { type Actor, type Item, isWorking, type Milestone, newItem } from "../board/state.ts";
+import { itemOf, type Step } from "../board/step.ts";
 import { retire } from "../plans/lifecycle.ts";
-import { type Actor, type Item, isWorking, type Milestone, newItem } from "../state.ts";
-import { itemOf, type Step } from "../step.ts";
 import { enter } from "./advance.ts";
 
 const KEPT_GUIDANCE = 10;

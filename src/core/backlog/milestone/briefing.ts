@@ -1,4 +1,4 @@
-import type { MilestoneRun, OrchestratorView } from "../../model/protocol/milestone.ts";
+import type { MilestoneRun, OrchestratorView } from "../../model/backlog/milestone.ts";
 
 /** Paths, as `git status` has them. */
 export interface WorkspaceState {

@@ -1,9 +1,9 @@
-import { Refusal } from "../../model/protocol/refusal.ts";
+import { Refusal } from "../../model/refusal.ts";
 import type { Candidate } from "../../prompts/plan/milestone.ts";
-import { closeDecision } from "../inbox.ts";
-import { retryItem } from "../plans/commands.ts";
-import type { Actor } from "../state.ts";
-import { membersOf, type Step } from "../step.ts";
+import { closeDecision } from "../board/inbox.ts";
+import type { Actor } from "../board/state.ts";
+import { membersOf, type Step } from "../board/step.ts";
+import { retryItem } from "../items/plan-commands.ts";
 import { enter, giveUp } from "./advance.ts";
 
 function begin(step: Step, by: Actor): void {

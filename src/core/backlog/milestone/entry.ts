@@ -1,4 +1,4 @@
-import type { Release } from "../../model/protocol/milestone.ts";
+import type { Release } from "../../model/backlog/milestone.ts";
 import { oneLine } from "../../model/text/outside.ts";
 
 /** The first that exists is used, and else the first. */

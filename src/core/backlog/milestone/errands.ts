@@ -3,14 +3,14 @@ import {
   groupingSchema,
   type MilestoneRun,
   type Release,
-} from "../../model/protocol/milestone.ts";
+} from "../../model/backlog/milestone.ts";
 import type { Progress } from "../../session/progress.ts";
 import type { Errand } from "../../session/session.ts";
 import { iso } from "../../session/step.ts";
-import type { Item, Milestone } from "../state.ts";
-import { command, membersOf, milestoneOf, newSessionId, type Step } from "../step.ts";
+import { milestoneText } from "../board/milestone-text.ts";
+import type { Item, Milestone } from "../board/state.ts";
+import { command, membersOf, milestoneOf, newSessionId, type Step } from "../board/step.ts";
 import { allMerged } from "./preconditions.ts";
-import { milestoneText } from "./text.ts";
 
 const KEPT_RUNS = 300;
 

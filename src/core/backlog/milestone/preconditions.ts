@@ -1,8 +1,8 @@
-import type { State } from "../../model/milestone.ts";
-import type { DecisionKind } from "../../model/settings/approvals.ts";
+import type { State } from "../../model/backlog/milestone-states.ts";
+import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { PHASES, type Phase } from "../../session/progress.ts";
-import type { Item, Milestone } from "../state.ts";
-import { membersOf, type Step } from "../step.ts";
+import type { Item, Milestone } from "../board/state.ts";
+import { membersOf, type Step } from "../board/step.ts";
 
 /** What is missing, or null. */
 type Precondition = (step: Step, milestone: Milestone) => string | null;

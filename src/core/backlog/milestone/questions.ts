@@ -1,9 +1,9 @@
-import type { Question } from "../inbox.ts";
-import type { Item, Milestone } from "../state.ts";
-import { membersOf, type Step } from "../step.ts";
+import type { Question } from "../board/inbox.ts";
+import { milestoneText } from "../board/milestone-text.ts";
+import type { Item, Milestone } from "../board/state.ts";
+import { membersOf, type Step } from "../board/step.ts";
 import { tagOf } from "./entry.ts";
 import { allMerged, allReviewed } from "./preconditions.ts";
-import { milestoneText } from "./text.ts";
 
 type Asked = Omit<Question, "key" | "detail"> & { parts: (string | null | false)[] };
 

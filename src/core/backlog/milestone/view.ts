@@ -1,8 +1,8 @@
+import type { OrchestratorView } from "../../model/backlog/milestone.ts";
 import { currentTask, isSettled } from "../../model/plan/graph.ts";
-import type { OrchestratorView } from "../../model/protocol/milestone.ts";
-import { decisionOf } from "../inbox.ts";
-import { type Item, isWorking } from "../state.ts";
-import { membersOf, type Step } from "../step.ts";
+import { decisionOf } from "../board/inbox.ts";
+import { type Item, isWorking } from "../board/state.ts";
+import { membersOf, type Step } from "../board/step.ts";
 import { obstacleOf } from "./preconditions.ts";
 
 function memberView(item: Item): OrchestratorView["items"][number] {

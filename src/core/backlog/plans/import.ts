@@ -1,11 +1,11 @@
+import type { PlanFile } from "../../model/backlog/gh-worker.ts";
+import type { ItemStatus } from "../../model/backlog/item.ts";
+import type { Metadata, PlanStatus } from "../../model/backlog/plan.ts";
 import { newTask } from "../../model/plan/graph.ts";
-import type { PlanFile } from "../../model/protocol/gh-worker.ts";
-import type { ItemStatus } from "../../model/protocol/item.ts";
-import type { Metadata, PlanStatus } from "../../model/protocol/plan.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
-import { closeDecision } from "../inbox.ts";
-import { type Item, isWorking, type Plan } from "../state.ts";
-import type { Step } from "../step.ts";
+import { closeDecision } from "../board/inbox.ts";
+import { type Item, isWorking, type Plan } from "../board/state.ts";
+import type { Step } from "../board/step.ts";
 
 const MAX_TASK_TEXT = 90_000;
 

@@ -1,9 +1,9 @@
+import type { EditedDraft, Metadata, PlanStatus } from "../../model/backlog/plan.ts";
 import { tasksOf } from "../../model/plan/graph.ts";
 import { planText } from "../../model/plan/text.ts";
-import type { EditedDraft, Metadata, PlanStatus } from "../../model/protocol/plan.ts";
 import { iso } from "../../session/step.ts";
-import type { Item, Plan } from "../state.ts";
-import { emit, type Step } from "../step.ts";
+import type { Item, Plan } from "../board/state.ts";
+import { emit, type Step } from "../board/step.ts";
 
 /** gh-worker's five states. A version that was replaced keeps the one that it had. */
 const METADATA_STATUSES: Partial<Record<PlanStatus, Metadata["status"]>> = {

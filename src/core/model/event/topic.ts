@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { RondoEvent } from "../protocol/event.ts";
+import type { RondoEvent } from "./event.ts";
 import { EVENT_TOPICS, EVENT_TYPES, type EventType } from "./types.ts";
 
 function buildTopic(type: EventType, subject: string): string {

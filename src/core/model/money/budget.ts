@@ -1,5 +1,5 @@
-import type { BudgetStatus } from "../protocol/cost.ts";
-import type { Budget } from "../settings/budgets.ts";
+import type { Budget } from "../settings/policies/budgets.ts";
+import type { BudgetStatus } from "./cost.ts";
 import { dayOf } from "./entry.ts";
 import { formatUsd, parseUsd } from "./money.ts";
 

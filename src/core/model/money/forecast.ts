@@ -1,5 +1,5 @@
-import type { Forecast, SessionForecast } from "../protocol/cost.ts";
-import type { SessionView } from "../protocol/session.ts";
+import type { SessionView } from "../session/session.ts";
+import type { Forecast, SessionForecast } from "./cost.ts";
 import { formatUsd, parseUsd } from "./money.ts";
 
 /** Fewer ended sessions than this say too little. */

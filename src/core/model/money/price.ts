@@ -1,4 +1,4 @@
-import type { Price } from "../settings/budgets.ts";
+import type { Price } from "../settings/policies/budgets.ts";
 import type { Tokens } from "./entry.ts";
 import { parseUsd } from "./money.ts";
 

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type Draft, draftSchema, type EditedDraft, type Task, type TaskDraft } from "../protocol/plan.ts";
+import { type Draft, draftSchema, type EditedDraft, type Task, type TaskDraft } from "../backlog/plan.ts";
 
 /** A plan travels in a session's row, beside its messages. */
 const MAX_PLAN_CHARS = 100_000;

@@ -1,4 +1,4 @@
-import type { Draft, TaskDraft } from "../protocol/plan.ts";
+import type { Draft, TaskDraft } from "../backlog/plan.ts";
 import { isSkipped } from "./graph.ts";
 
 export function criteriaList({ acceptance_criteria }: TaskDraft): string {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type Task, type Verdict, verdictSchema } from "../protocol/plan.ts";
+import { type Task, type Verdict, verdictSchema } from "../backlog/plan.ts";
 
 /** A criterion that the validator passes over must not count as met. */
 export function wholeVerdictSchema(count: number): z.ZodType<Verdict> {

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { agentConfigSchema, agentNameSchema } from "../settings/agent.ts";
-import { respondentSchema } from "../settings/respondent.ts";
-import { symlinkSchema, workspaceNameSchema } from "../settings/workspace.ts";
-import { releaseSchema } from "./milestone.ts";
-import { historySchema } from "./review.ts";
+import { releaseSchema } from "../backlog/milestone.ts";
+import { historySchema } from "../review/review.ts";
+import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
+import { respondentSchema } from "../settings/agents/respondent.ts";
+import { symlinkSchema, workspaceNameSchema } from "../settings/policies/workspace.ts";
 
 const workspaceSpecSchema = z.object({
   type: workspaceNameSchema,

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { shippedSchema } from "../backlog/milestone.ts";
+import { reviewSchema } from "../review/review.ts";
 import { EXIT_REASONS } from "../status.ts";
 import { MAX_REPORT_ITEMS, MAX_REPORT_LINE, MAX_REPORT_TEXT } from "./constants.ts";
-import { shippedSchema } from "./milestone.ts";
-import { reviewSchema } from "./review.ts";
 
 const textSchema = z.string().max(MAX_REPORT_TEXT);
 const lineSchema = z.string().max(MAX_REPORT_LINE);

@@ -1,4 +1,4 @@
-import type { GitHubRepository } from "./github.ts";
+import type { GitHubRepository } from "./services/github.ts";
 import type { ProjectSettings } from "./settings.ts";
 
 /** A project's code and its issues may be in one GitHub repository, or in two. */

@@ -1,21 +1,21 @@
 import { z } from "zod";
 import { branchSchema } from "../branch.ts";
 import { slug } from "../text/slug.ts";
-import { apiTokenSchema, corsOriginSchema } from "./access.ts";
-import { type AgentConfig, type AgentName, agentConfigSchema, agentNameSchema } from "./agent.ts";
-import { agentSection, agentSettingSchema, applyAgentSections } from "./agent-section.ts";
-import { budgetSchema, pricesSchema } from "./budgets.ts";
-import { durationSchema } from "./duration.ts";
-import { githubScmSchema } from "./github.ts";
-import { findNotifier, notifierSchema } from "./notifiers.ts";
-import { NOTICE_KEYS, reactionOverridesSchema } from "./reactions.ts";
-import { daemonSchema } from "./restart.ts";
-import { retentionSchema } from "./retention.ts";
-import { plannerSection, resolveSections, sectionsShape } from "./sections.ts";
-import { sshConfigSchema } from "./ssh.ts";
-import { trackerSchema } from "./tracker.ts";
-import { baseUrlSchema } from "./url.ts";
-import { symlinkSchema, workspaceNameSchema } from "./workspace.ts";
+import { type AgentConfig, type AgentName, agentConfigSchema, agentNameSchema } from "./agents/agent.ts";
+import { agentSection, agentSettingSchema, applyAgentSections } from "./agents/agent-section.ts";
+import { plannerSection, resolveSections, sectionsShape } from "./agents/sections.ts";
+import { apiTokenSchema, corsOriginSchema } from "./policies/access.ts";
+import { budgetSchema, pricesSchema } from "./policies/budgets.ts";
+import { NOTICE_KEYS, reactionOverridesSchema } from "./policies/reactions.ts";
+import { daemonSchema } from "./policies/restart.ts";
+import { retentionSchema } from "./policies/retention.ts";
+import { symlinkSchema, workspaceNameSchema } from "./policies/workspace.ts";
+import { githubScmSchema } from "./services/github.ts";
+import { findNotifier, notifierSchema } from "./services/notifiers.ts";
+import { sshConfigSchema } from "./services/ssh.ts";
+import { trackerSchema } from "./services/tracker.ts";
+import { durationSchema } from "./values/duration.ts";
+import { baseUrlSchema } from "./values/url.ts";
 
 /** `ssh` leaves the choice to `ssh_config.strategy`. */
 const runtimeNameSchema = z.enum(["tmux", "process", "ssh"]);

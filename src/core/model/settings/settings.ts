@@ -1,17 +1,16 @@
-import type { TurnSpec } from "../protocol/job.ts";
-import { type AgentConfig, type AgentName, agentNameSchema } from "./agent.ts";
-import { withAgentPath } from "./agent-path.ts";
-import { agentSection } from "./agent-section.ts";
-import type { Budget } from "./budgets.ts";
-import { findNotifier, type Notifier } from "./notifiers.ts";
-import { type NoticeKey, type Reactions, resolveReactions } from "./reactions.ts";
+import { type AgentConfig, type AgentName, agentNameSchema } from "./agents/agent.ts";
+import { withAgentPath } from "./agents/agent-path.ts";
+import { agentSection } from "./agents/agent-section.ts";
+import { type Lender, type Respondent, resolveRespondent } from "./agents/respondent.ts";
+import { type ReviewSettings, resolveReview } from "./agents/review.ts";
+import { plannerSection, type ResolvedSections, resolveSections } from "./agents/sections.ts";
+import type { Budget } from "./policies/budgets.ts";
+import { type NoticeKey, type Reactions, resolveReactions } from "./policies/reactions.ts";
+import { DEFAULT_RESTART, type RestartPolicy } from "./policies/restart.ts";
 import { forgePlace } from "./repositories.ts";
-import { type Lender, type Respondent, resolveRespondent } from "./respondent.ts";
-import { DEFAULT_RESTART, type RestartPolicy } from "./restart.ts";
-import { type ReviewSettings, resolveReview } from "./review.ts";
 import { type Config, findProject, type ProjectConfig, projectId } from "./schema.ts";
-import { plannerSection, type ResolvedSections, resolveSections } from "./sections.ts";
-import { nodeName } from "./ssh.ts";
+import { findNotifier, type Notifier } from "./services/notifiers.ts";
+import { nodeName } from "./services/ssh.ts";
 
 type Resolved = "project_id" | "reactions" | "runtime" | "ssh_config" | "daemon" | keyof ResolvedSections;
 
@@ -20,7 +19,8 @@ export interface ProjectSettings extends Omit<ProjectConfig, Resolved>, Omit<Res
   id: string;
   session_prefix: string;
   agent: AgentName;
-  runtime: TurnSpec["runtime"];
+  /** Null leaves the choice to the runner. */
+  runtime: "tmux" | "process" | "tmate" | null;
   workspace: Config["defaults"]["workspace"];
   /** The SSH host that alone runs the project's jobs. */
   node: string | null;

@@ -1,5 +1,5 @@
+import type { Draft } from "../../model/backlog/plan.ts";
 import { planText } from "../../model/plan/text.ts";
-import type { Draft } from "../../model/protocol/plan.ts";
 import { fence } from "../../model/text/outside.ts";
 
 export interface Commission {

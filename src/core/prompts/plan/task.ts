@@ -1,5 +1,5 @@
+import type { Task } from "../../model/backlog/plan.ts";
 import { taskText } from "../../model/plan/text.ts";
-import type { Task } from "../../model/protocol/plan.ts";
 import { fence } from "../../model/text/outside.ts";
 
 export function outline(tasks: Task[]): string {

@@ -1,6 +1,6 @@
-import type { Finding } from "../../model/protocol/review.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { fence } from "../../model/text/outside.ts";
-import { placeOf } from "../finding.ts";
+import { placeOf } from "../findings/finding.ts";
 
 function describe(finding: Finding): string {
   const { severity, category, description, suggestion } = finding;

@@ -1,4 +1,4 @@
-import type { Finding } from "../../model/protocol/review.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { listFindings } from "./listing.ts";
 
 export function duplicatesPrompt(findings: Finding[]): string {

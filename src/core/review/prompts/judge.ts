@@ -1,4 +1,4 @@
-import type { Dismissal, Finding } from "../../model/protocol/review.ts";
+import type { Dismissal, Finding } from "../../model/review/review.ts";
 import { fence, oneLine } from "../../model/text/outside.ts";
 import { findingLine, listFindings } from "./listing.ts";
 

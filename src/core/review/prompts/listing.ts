@@ -1,6 +1,6 @@
-import type { Finding } from "../../model/protocol/review.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { fence, oneLine } from "../../model/text/outside.ts";
-import { placeOf } from "../finding.ts";
+import { placeOf } from "../findings/finding.ts";
 
 const MAX_DESCRIPTION = 1200;
 

@@ -1,11 +1,11 @@
-import type { Finding } from "../../model/protocol/review.ts";
 import type { Persona } from "../../model/review/personas.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { CATEGORIES, SEVERITIES } from "../../model/review/vocabulary.ts";
 import { clip, fence } from "../../model/text/outside.ts";
-import type { ProjectDocument } from "../context.ts";
-import { shownPath } from "../split.ts";
-import type { Theme } from "../themes.ts";
+import type { ProjectDocument } from "../change/context.ts";
+import { shownPath } from "../change/split.ts";
 import { listFindings } from "./listing.ts";
+import type { Theme } from "./themes.ts";
 
 const MAX_EARLIER_FINDINGS = 40;
 const MAX_INTENT = 8000;

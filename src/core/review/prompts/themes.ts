@@ -1,6 +1,12 @@
-import type { Finding } from "../../model/protocol/review.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { fence, oneLine } from "../../model/text/outside.ts";
 import { findingLine } from "./listing.ts";
+
+export interface Theme {
+  name: string;
+  /** A claim that earlier rounds have settled as no problem. */
+  settled: string | null;
+}
 
 export function themesPrompt(fates: { finding: Finding; settledBy: string | null }[]): string {
   const lines = fates.map(

@@ -1,6 +1,6 @@
-import type { Finding } from "../../model/protocol/review.ts";
+import type { Finding } from "../../model/review/review.ts";
 import { fence } from "../../model/text/outside.ts";
-import { numbered, shownPath } from "../split.ts";
+import { numbered, shownPath } from "../change/split.ts";
 import { listFindings } from "./listing.ts";
 
 export interface Exhibit {

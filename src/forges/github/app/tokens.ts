@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { Refusal } from "../../../core/model/protocol/refusal.ts";
-import { DEFAULT_API_URL, type GitHubRepository } from "../../../core/model/settings/github.ts";
+import { Refusal } from "../../../core/model/refusal.ts";
 import { fullName } from "../../../core/model/settings/repositories.ts";
+import { DEFAULT_API_URL, type GitHubRepository } from "../../../core/model/settings/services/github.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
 import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github-app.ts";

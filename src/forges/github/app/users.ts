@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Refusal } from "../../../core/model/protocol/refusal.ts";
+import { Refusal } from "../../../core/model/refusal.ts";
 import { oneLine } from "../../../core/model/text/outside.ts";
 import type { Env } from "../../../env.ts";
 import { retry } from "../../../outbound/retry.ts";

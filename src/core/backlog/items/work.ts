@@ -1,0 +1,85 @@
+import { draftOf, isSettled, newTask } from "../../model/plan/graph.ts";
+import type { Origin } from "../../session/spawn.ts";
+import { milestoneText } from "../board/milestone-text.ts";
+import { type Item, isWorking, type Plan } from "../board/state.ts";
+import { command, milestoneOf, newSessionId, type Step } from "../board/step.ts";
+import { newVersion, setStatus } from "../plans/lifecycle.ts";
+
+const KEPT_GUIDANCE = 10;
+
+function assign(step: Step, item: Item, purpose: NonNullable<Item["work"]>["purpose"]): string {
+  const sessionId = newSessionId(step);
+  item.lastSessionId = item.work?.sessionId ?? item.lastSessionId;
+  item.work = { sessionId, purpose, progress: null, isOver: false };
+  item.status = purpose === "plan" ? "approved" : "dispatching";
+  item.error = null;
+  step.effects.push({ type: "start_session", itemId: item.id, assignedId: sessionId });
+  return sessionId;
+}
+
+export function stopWork(step: Step, item: Item): void {
+  if (!item.work || !isWorking(item)) return;
+  item.work.isOver = true;
+  command(step, item.work.sessionId, { type: "kill" });
+}
+
+/** The planner sees the last version that had tasks, and all that people have said of earlier ones. */
+export function startPlanning(step: Step, item: Item, guidance?: string): void {
+  const last = item.plan;
+  const earlier = last?.status === "completed" ? [] : (last?.guidance ?? []);
+  const plan = newVersion(step, item, [...earlier, ...(guidance ? [guidance] : [])].slice(-KEPT_GUIDANCE));
+  if (last && last.status !== "completed")
+    item.previous = last.tasks.length > 0 ? draftOf(last) : item.previous;
+  else item.previous = null;
+  plan.session_id = assign(step, item, "plan");
+}
+
+export function startDirectly(step: Step, item: Item): void {
+  assign(step, item, "direct");
+}
+
+/** A second run goes on from the first, on its branch, unless that got as far as a pull request. */
+export function startExecuting(step: Step, item: Item, plan: Plan): void {
+  const { metadata } = plan;
+  if (metadata.pr_url || plan.file || !plan.tasks.some(({ commit }) => commit)) metadata.branch_name = null;
+  const keeps = (task: Plan["tasks"][number]): boolean =>
+    metadata.branch_name ? isSettled(task) : task.status === "skipped";
+  plan.tasks = plan.tasks.map((task) => (keeps(task) ? task : newTask(task)));
+  plan.session_id = assign(step, item, "execute");
+  Object.assign(metadata, { session_id: plan.session_id, pr_url: null, merged_at: null });
+  setStatus(step, plan, "executing");
+}
+
+/** What the item's session is to be, besides its issue. `branch` is null where it needs a new one. */
+export function orderOf(
+  step: Step,
+  item: Item,
+): Pick<Origin, "assigned" | "prompt"> & { branch: string | null } {
+  const { plan, work } = item;
+  const milestone = milestoneOf(step, item);
+  const owner = { itemId: item.id, milestoneId: milestone?.id ?? null };
+  const { title } = item.issue;
+  if (work?.purpose === "plan") {
+    const commission = {
+      milestone: milestone && milestoneText(milestone),
+      previous: item.previous,
+      guidance: plan?.guidance ?? [],
+    };
+    const errand = { type: "plan", ...commission } as const;
+    return { assigned: { title: `Plan: ${title}`, owner, errand }, prompt: null, branch: null };
+  }
+
+  const assigned = { title, owner, ...(item.agent && { chosenAgent: item.agent }) };
+  if (work?.purpose !== "execute" || !plan) return { assigned, prompt: item.guidance, branch: null };
+  const { summary, tasks, metadata } = plan;
+  const since = tasks.findLast(({ commit }) => commit)?.commit ?? null;
+  const execution = {
+    summary,
+    tasks,
+    validates: item.validates,
+    since,
+    checked: null,
+    state: "running",
+  } as const;
+  return { assigned: { ...assigned, execution }, prompt: item.guidance, branch: metadata.branch_name };
+}

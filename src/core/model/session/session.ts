@@ -1,0 +1,114 @@
+import { z } from "zod";
+import { branchSchema } from "../branch.ts";
+import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
+import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
+
+const textSchema = z.string().regex(/\S/, "It is empty");
+
+export const spawnRequestSchema = z
+  .object({
+    project_id: z.string().min(1).max(64),
+    issue_id: z
+      .union([z.string(), z.int()])
+      .transform((id) => String(id).trim().replace(/^#/, ""))
+      .pipe(z.string().regex(/^[A-Za-z0-9][\w-]{0,63}$/, "Expected an issue id such as 42"))
+      .nullish(),
+    prompt: textSchema.nullish(),
+    branch: branchSchema.nullish(),
+    base: branchSchema.nullish().describe("The branch to start from and merge into. Default: default_branch"),
+    role: z
+      .string()
+      .regex(/^[^\p{Cc}]{1,64}$/u, "A role is one line of up to 64 characters")
+      .nullish(),
+  })
+  .refine((request) => request.issue_id || request.prompt, "Give an issue_id, a prompt, or both");
+
+export type SpawnRequest = z.infer<typeof spawnRequestSchema>;
+
+export const adoptRequestSchema = z.object({
+  project_id: z.string().min(1).max(64),
+  pr_number: z.int().min(1),
+});
+
+export const sendRequestSchema = z.object({ message: textSchema });
+
+export const terminalInputSchema = sendRequestSchema.extend({ type: z.literal("message") });
+
+export const mergeRequestSchema = z.strictObject({
+  commit: z.string().regex(/^[0-9a-f]{7,64}$/, "Expected a commit's hash, or its first 7 characters or more"),
+});
+
+export const sessionSchema = z
+  .object({
+    id: z.string(),
+    project_id: z.string(),
+    status: z.enum(STATUSES),
+    activity: z.enum(ACTIVITIES),
+    title: z.string(),
+    detail: z.string().describe("What the session is doing or waiting for"),
+    attention: z.string().nullable().describe("What a person must do. Null while Rondo can go on alone"),
+    branch: z.string(),
+    issue_id: z.string().nullable(),
+    role: z.string().nullable(),
+    agent_name: z.string(),
+    pr_url: z.string().nullable(),
+    pr_number: z.int().nullable(),
+    ci: z.enum(["pending", "passing", "failing"]).nullable().describe("Null without a pull request"),
+    review: z.enum(["pending", "approved", "changes_requested"]).nullable(),
+    ready_commit: z.string().nullable().describe("Approved and green, and waiting for a person to merge it"),
+    paused: z.boolean().describe("A person has taken over: Rondo starts no turn and merges nothing"),
+    turn: z.enum(["queued", "running"]).nullable(),
+    overlaps: z.array(z.string()).describe("Live sessions that change some of the same files"),
+    attach_command: z.string().nullable().describe("Opens the running turn's pane on the runner's machine"),
+    shared_terminal: z.string().nullable().describe("The running turn's tmate address"),
+    runner_id: z.string().nullable(),
+    workspace_path: z.string().nullable(),
+    exit_reason: z.enum(EXIT_REASONS).nullable().describe("How the last turn ended"),
+    cost_usd: z.string().nullable().describe("A decimal, or null when unknown"),
+    metrics: z.object({
+      turns: z.int(),
+      input_tokens: z.int(),
+      output_tokens: z.int(),
+      cache_read_tokens: z.int(),
+      cache_write_tokens: z.int(),
+      ci_runs: z.int(),
+      ci_failures: z.int(),
+      review_rounds: z.int(),
+      time_to_first_pr_secs: z.int().nullable(),
+      time_to_merge_secs: z.int().nullable(),
+    }),
+    created_at: z.iso.datetime(),
+    last_activity_at: z.iso.datetime(),
+    restored_at: z.iso.datetime().nullable(),
+    archived_at: z.iso.datetime().nullable().describe("When the session ended"),
+  })
+  .meta({ id: "Session" });
+
+export type SessionView = z.infer<typeof sessionSchema>;
+
+export const handoverSchema = z
+  .object({
+    runner_id: z.string().nullable(),
+    workspace_path: z.string().nullable(),
+    agent: agentNameSchema,
+    agent_config: agentConfigSchema,
+    conversation_id: z.string().nullable(),
+  })
+  .meta({ id: "Handover" });
+
+/** What a person needs to go on with the agent's conversation in its own terminal interface. */
+export type Handover = z.infer<typeof handoverSchema>;
+
+export const messageSchema = z
+  .object({
+    id: z.string(),
+    session_id: z.string(),
+    source: z.string().describe("`task`, `plan`, `person`, `rondo`, or the reaction that wrote it"),
+    text: z.string(),
+    state: z.enum(["queued", "delivered", "dropped"]).describe("Dropped: the session ended first"),
+    created_at: z.iso.datetime(),
+    delivered_at: z.iso.datetime().nullable(),
+  })
+  .meta({ id: "Message" });
+
+export type MessageView = z.infer<typeof messageSchema>;

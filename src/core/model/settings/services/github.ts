@@ -1,0 +1,40 @@
+import { z } from "zod";
+import { durationSchema } from "../values/duration.ts";
+import { baseUrlSchema } from "../values/url.ts";
+
+export const DEFAULT_API_URL = "https://api.github.com";
+
+const nameSchema = z
+  .union([z.string(), z.number()], "Expected a GitHub name")
+  .transform(String)
+  .pipe(z.string().regex(/^[\w.-]+$/, "Expected a GitHub name, without a slash"));
+
+export const githubRepositorySchema = z.strictObject({
+  owner: nameSchema,
+  repo: nameSchema,
+  /** Without one, the project uses its organization's installation of the GitHub App. */
+  token: z.string().trim().min(1, "The token is empty").optional(),
+  api_url: baseUrlSchema.default(DEFAULT_API_URL),
+  webhook_secret: z.string().min(1).optional(),
+  /** Putting this label on an issue starts a session. */
+  label: z.string().min(1).optional(),
+});
+
+export type GitHubRepository = z.infer<typeof githubRepositorySchema>;
+
+export const githubScmSchema = githubRepositorySchema.extend({
+  /** `none` says that the repository has no CI, so a commit without checks is green. */
+  ci: z.enum(["expected", "none"]).default("expected"),
+  /** How long the set of checks must stand still before it counts as complete. */
+  settle_time: durationSchema.default(15),
+  /** The longest pause between reads of a pull request for which no webhook arrives. */
+  poll_interval: durationSchema.pipe(z.number().min(0.1)).default(30),
+  /** The pause between reads that repair missed webhooks. */
+  sweep_interval: durationSchema.pipe(z.number().min(0.1)).default(3600),
+  /** How much of the failing logs the agent is sent. */
+  excerpt_bytes: z.int().min(500).max(100_000).default(8000),
+  /** Whether pull requests open as drafts. */
+  draft: z.boolean().default(false),
+});
+
+export type GitHubScm = z.infer<typeof githubScmSchema>;

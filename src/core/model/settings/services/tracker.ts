@@ -1,0 +1,30 @@
+import { z } from "zod";
+import { httpUrlSchema } from "../values/url.ts";
+import { githubRepositorySchema } from "./github.ts";
+
+const linearSchema = z
+  .strictObject({
+    api_key: z.string().trim().min(1).optional(),
+    /** Another name for `api_key`. */
+    token: z.string().trim().min(1).optional(),
+    /** The team's key, so that `--issue 12` can mean ENG-12. */
+    team: z.string().min(1).optional(),
+    webhook_secret: z.string().min(1).optional(),
+    api_url: httpUrlSchema.default("https://api.linear.app/graphql"),
+    /** Names of workflow states. Without one, the team's first state of the fitting type is used. */
+    states: z
+      .strictObject({ started: z.string(), review: z.string(), done: z.string() })
+      .partial()
+      .default({}),
+  })
+  .refine((config) => config.api_key ?? config.token, {
+    path: ["api_key"],
+    error: "Linear needs an api_key",
+  });
+
+export type LinearConfig = z.infer<typeof linearSchema>;
+
+export const trackerSchema = z.discriminatedUnion("plugin", [
+  z.strictObject({ plugin: z.literal("github"), config: githubRepositorySchema }),
+  z.strictObject({ plugin: z.literal("linear"), config: linearSchema }),
+]);
