@@ -103,7 +103,7 @@ try {
   await (isRehearsal ? rehearse : deploy)(await readNames(), scratch);
 } catch (error) {
   process.stderr.write(
-    `\nerror: ${errorMessage(error)}\n\nPut that right, and run it again. See docs/deploy.md.\n`,
+    `\nerror: ${errorMessage(error)}\n\nPut that right, and run it again. See docs/operate/deploy.md.\n`,
   );
   process.exitCode = 1;
 }

@@ -195,13 +195,13 @@ it("has every route in the manual", async () => {
   const rows = routes.map(({ name, role, summary }) => `| \`${name}\` | ${role} | ${summary} |`);
   const page = [
     "# Routes\n",
-    "Every route under `/api/v1`, with the lowest [role](accounts.md#roles) that may call it. [API](api.md) has the conventions.",
+    "Every route under `/api/v1`, with the lowest [role](../operate/accounts.md#roles) that may call it. [API](api.md) has the conventions.",
     "`npm test -- every-route --update` writes this page from the OpenAPI document.\n",
     "| Route | Role | Does |\n|---|---|---|",
     ...rows,
   ];
 
-  await expect(`${page.join("\n")}\n`).toMatchFileSnapshot("../../docs/routes.md");
+  await expect(`${page.join("\n")}\n`).toMatchFileSnapshot("../../docs/reference/routes.md");
 });
 
 it("gives every route a role, and opens only the listed ones to the public and to lower roles", () => {

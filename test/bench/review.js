@@ -1,5 +1,5 @@
 // Measures the review's noise filter and its matcher. Usage: node test/bench/review.js FOLDER
-// FOLDER holds valid-comments.jsonl and same-finding.json, which docs/review-quality.md describes.
+// FOLDER holds valid-comments.jsonl and same-finding.json, which docs/internals/review-stages.md describes.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SAME_PROBLEM, similarity } from "../../src/core/review/findings/similarity.ts";

@@ -13,7 +13,7 @@ const FILES = Object.fromEntries(
   ]),
 );
 
-/** Those that docs/github.md asks for. */
+/** Those that docs/guides/github.md asks for. */
 const EVENTS = [
   "check_run",
   "status",

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { z } from "zod";
@@ -6,6 +6,7 @@ import { editorSchemas } from "../../cli/config/editor-schema.ts";
 import { loadConfig } from "../../cli/config/load.ts";
 import { resolvedConfig } from "../../cli/config/resolved.ts";
 import { configSchema } from "../../src/core/model/settings/schema.ts";
+import { PAGES, yamlExamples } from "../support/manual.js";
 import { scratchUser } from "./scratch.js";
 
 const ROOT = new URL("../../", import.meta.url);
@@ -177,10 +178,7 @@ describe("the JSON Schema for editors", () => {
   });
 
   it("accepts the manual's examples, variables and empty keys", () => {
-    const pages = readdirSync(new URL("docs", ROOT)).filter((name) => name.endsWith(".md"));
-    const examples = pages.flatMap((page) =>
-      [...read(`docs/${page}`).matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => text),
-    );
+    const examples = PAGES.flatMap(yamlExamples);
     const loose =
       "x-any: 1\nport: ${PORT}\nnotifiers:\nprojects: [{ name: 2048, repo: x, agent: '${AGENT}' }]";
 

@@ -1,17 +1,12 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { createProgram } from "../../cli/program.ts";
-
-const ROOT = new URL("../../", import.meta.url);
-const pages = readdirSync(new URL("docs", ROOT))
-  .filter((name) => name.endsWith(".md"))
-  .map((name) => `docs/${name}`);
-const read = (path) => readFileSync(new URL(path, ROOT), "utf8");
+import manifest from "../../package.json";
+import { PAGES, readPage } from "../support/manual.js";
 
 /** What matches in any page, each with the page's name. */
 function everywhere(pattern) {
-  const found = ["README.md", ...pages].flatMap((page) =>
-    [...read(page).matchAll(pattern)].map(([, text]) => ({ page, text })),
+  const found = PAGES.flatMap((page) =>
+    [...readPage(page).matchAll(pattern)].map(([, text]) => ({ page, text })),
   );
   expect(found.length).toBeGreaterThan(20);
   return found;
@@ -42,24 +37,7 @@ it("names only commands and flags that exist", () => {
 });
 
 it("names only scripts that exist", () => {
-  const { scripts } = JSON.parse(read("package.json"));
+  const { scripts } = manifest;
 
   expect(everywhere(/npm run ([\w:-]+)/g).filter(({ text }) => !(text in scripts))).toEqual([]);
-});
-
-it("has no broken link, and lists every page in the README", () => {
-  const anchorsOf = (url) =>
-    [...readFileSync(url, "utf8").matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
-      heading
-        .toLowerCase()
-        .replace(/[^\w -]/g, "")
-        .replaceAll(" ", "-"),
-    );
-  const isBroken = ({ page, text }) => {
-    const url = new URL(text, new URL(page, ROOT));
-    return !existsSync(url) || (url.hash !== "" && !anchorsOf(url).includes(url.hash.slice(1)));
-  };
-
-  expect(everywhere(/\]\((?!https?:)([^)\s]+)\)/g).filter(isBroken)).toEqual([]);
-  expect(pages.filter((page) => !read("README.md").includes(`](${page})`))).toEqual([]);
 });

@@ -1,25 +1,19 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
 import { z } from "zod";
 import { loadConfig } from "../../cli/config/load.ts";
 import { createProgram } from "../../cli/program.ts";
 import { configSchema } from "../../src/core/model/settings/schema.ts";
+import { PAGES, readPage, yamlExamples } from "../support/manual.js";
 import { scratchUser } from "./scratch.js";
 
-const DOCS = new URL("../../docs/", import.meta.url);
-const read = (name) => readFileSync(new URL(name, DOCS), "utf8");
-const manual = readdirSync(DOCS)
-  .filter((name) => name.endsWith(".md"))
-  .map(read)
+const manual = PAGES.filter((page) => page.startsWith("docs/"))
+  .map(readPage)
   .join("\n");
 const schema = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" });
 
 describe("the manual's YAML", () => {
-  const examples = ["../README.md", ...readdirSync(DOCS).filter((name) => name.endsWith(".md"))].flatMap(
-    (name) =>
-      [...read(name).matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text], index) => [name, index + 1, text]),
-  );
+  const examples = PAGES.flatMap((page) => yamlExamples(page).map((text, index) => [page, index + 1, text]));
 
   /** An example is a whole file, or some keys of one project. */
   function wholeFile(text) {

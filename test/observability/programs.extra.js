@@ -15,7 +15,7 @@ import { openPull } from "./story.js";
 
 // Debian has Prometheus and promtool. conda-forge has otel-tui, which is the OpenTelemetry Collector with a screen.
 
-const PAGE = readFileSync(new URL("../../docs/observability.md", import.meta.url), "utf8");
+const PAGE = readFileSync(new URL("../../docs/operate/observability.md", import.meta.url), "utf8");
 const KEY = "collector-key";
 
 const example = (name) => new RegExp(`^\`\`\`yml\n# ${name}\n(.*?)^\`\`\``, "ms").exec(PAGE)[1];

@@ -2,7 +2,7 @@ import type { Finding } from "../../model/review/review.ts";
 import { distance } from "./finding.ts";
 import { NAME_SIGN, type Words, wordsOf } from "./words.ts";
 
-/** Set on the benchmark of docs/review.md, between the limits of its precision and its recall. */
+/** Set on the benchmark of docs/internals/review-stages.md, between the limits of its precision and its recall. */
 export const SAME_PROBLEM = 0.298;
 /** Short texts reach any ratio with one word in common. */
 const LEAST_SHARED_WEIGHT = 2;
