@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { MAX_TASKS } from "../settings/agents/sections.ts";
 import { clip } from "../text/outside.ts";
 import { chosenAgentSchema } from "./item.ts";
 
