@@ -1,5 +1,7 @@
 import { type Client, dataOf } from "../../client/client.ts";
 import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
+import { isNumbered } from "../../src/core/model/issue.ts";
+import type { TrackerName } from "../../src/core/model/settings/services/tracker.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, table } from "../output.ts";
 import { patiently } from "../patience.ts";
@@ -21,7 +23,7 @@ export interface ApproveOptions extends ProjectOptions, WaitOptions {
 }
 
 export async function importIssues(
-  tracker: "github" | "linear" | undefined,
+  tracker: TrackerName | undefined,
   options: ProjectOptions & { full?: boolean },
 ): Promise<void> {
   const client = await connect();
@@ -53,7 +55,7 @@ export async function importIssues(
 
 function referenceOf({ issue }: ItemView): string {
   if (issue.tracker === "rondo") return "";
-  return issue.tracker === "github" ? `#${issue.id}` : issue.id;
+  return isNumbered(issue) ? `#${issue.id}` : issue.id;
 }
 
 export async function listItems(options: ProjectOptions & { all?: boolean }): Promise<void> {

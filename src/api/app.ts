@@ -1,7 +1,7 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { githubWebhookRoutes } from "../webhooks/github.ts";
 import { appWebhookRoutes } from "../webhooks/github-app.ts";
-import { linearWebhookRoutes } from "../webhooks/linear.ts";
+import { trackerWebhookRoutes } from "../webhooks/trackers.ts";
 import { accountRoutes } from "./accounts/index.ts";
 import { backlogRoutes } from "./backlog/index.ts";
 import { backupRoutes } from "./backups.ts";
@@ -58,7 +58,7 @@ const v1 = routes()
   .route("/", runnerLinkRoutes)
   .route("/", runnerJobRoutes)
   .route("/", githubRoutes)
-  .route("/", linearWebhookRoutes)
+  .route("/", trackerWebhookRoutes)
   .route("/", appWebhookRoutes)
   .route("/", githubWebhookRoutes);
 

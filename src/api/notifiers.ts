@@ -3,7 +3,7 @@ import { Refusal } from "../core/model/refusal.ts";
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import type { Notification } from "../core/session/effect.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { notify } from "../notifiers/notify.ts";
+import { notify } from "../notifiers/index.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { nowIso } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";

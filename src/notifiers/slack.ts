@@ -1,6 +1,6 @@
 import { clip } from "../core/model/text/outside.ts";
-import type { Notification } from "../core/session/effect.ts";
-import { postJson } from "../outbound/retry.ts";
+import { postJson } from "../outbound/post-json.ts";
+import type { Notify } from "./notifier.ts";
 
 /** Slack refuses a section of more than 3,000 characters. */
 const MAX_SECTION = 2900;
@@ -22,7 +22,7 @@ function section(text: string): unknown {
   return { type: "section", text: { type: "mrkdwn", text, verbatim: true } };
 }
 
-export async function notifySlack(webhookUrl: string, notification: Notification): Promise<void> {
+export const notifySlack: Notify<{ webhook_url: string }> = (config, notification) => {
   const { title, message, summary, url, pr_url, priority } = notification;
   const links = [
     `<${escapeText(url)}|Open in Rondo>`,
@@ -37,5 +37,5 @@ export async function notifySlack(webhookUrl: string, notification: Notification
       section(links.join(" · ")),
     ],
   };
-  await postJson("Slack", webhookUrl, JSON.stringify(body));
-}
+  return postJson("Slack", config.webhook_url, JSON.stringify(body));
+};

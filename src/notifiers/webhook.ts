@@ -1,15 +1,12 @@
 import { sign } from "@octokit/webhooks-methods";
-import type { Notification } from "../core/session/effect.ts";
-import { postJson } from "../outbound/retry.ts";
+import { postJson } from "../outbound/post-json.ts";
+import type { Notify } from "./notifier.ts";
 
-/** Signed as GitHub signs, so that the same libraries verify it. A repeat keeps its delivery id. */
-export async function notifyWebhook(
-  config: { url: string; secret?: string },
-  notification: Notification,
-): Promise<void> {
+/** The signature is `sha256=` and the body's HMAC, which common libraries verify. A repeat keeps its delivery id. */
+export const notifyWebhook: Notify<{ url: string; secret?: string }> = async (config, notification) => {
   const body = JSON.stringify(notification);
-  await postJson("The webhook", config.url, body, {
+  return postJson("The webhook", config.url, body, {
     "x-rondo-delivery": notification.id,
     ...(config.secret && { "x-rondo-signature-256": await sign(config.secret, body) }),
   });
-}
+};

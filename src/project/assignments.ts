@@ -3,7 +3,7 @@ import { itemOf } from "../core/backlog/board/step.ts";
 import { orderOf } from "../core/backlog/items/work.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { branchName } from "../core/model/branch.ts";
-import type { Issue } from "../core/model/issue.ts";
+import { type Issue, isNumbered } from "../core/model/issue.ts";
 import { taskPrompt } from "../core/prompts/task.ts";
 import { type Origin, REFS } from "../core/session/spawn.ts";
 import { HttpError } from "../retry/transient.ts";
@@ -43,23 +43,26 @@ function startErrand(writer: Writer, id: string): void {
   writer.spawn(errandOrigin(writer, { id, userId: milestone.userId, prompt: title, assigned }));
 }
 
-function storedIssue({ id, title, body, url, labels, repository, tracker }: IssueRecord): Issue {
-  const reference = tracker === "github" ? `${repository}#${id}` : id;
-  return { tracker: "github", id, title, body, url, labels, reference, open: true, comments: [] };
+function storedIssue(record: IssueRecord): Omit<Issue, "tracker"> {
+  const reference = isNumbered(record) ? `${record.repository}#${record.id}` : record.id;
+  return { ...record, reference, open: true, comments: [] };
 }
 
-/** From the tracker where it can be had there, with its comments. Otherwise the session has no issue to update. */
-async function currentIssue(writer: Writer, itemId: string): Promise<{ issue: Issue; isLinked: boolean }> {
+/** The work item's issue as the tracker has it now, or else as it was stored. Only the first kind is `linked`. */
+async function currentIssue(
+  writer: Writer,
+  itemId: string,
+): Promise<{ issue: Omit<Issue, "tracker">; linked: Issue | null }> {
   const { env, organizationId, backlog } = writer;
   const known = itemOf(backlog.look(), itemId).issue;
   const isFound = isTracked(writer, known) && (await refreshIssue(writer, known.id)) !== null;
-  const fetched = isFound ? await trackerOf(writer).fetchIssue(known.id) : null;
+  const linked = isFound ? await trackerOf(writer).fetchIssue(known.id) : null;
 
   await writer.recorded();
   const stored = await readIssue(database(env), organizationId, itemId);
   if (!stored) throw new HttpError(503, `Work item ${itemId} is not in the database yet`);
   backlog.apply({ type: "issue_read", itemId, title: stored.issue.title, digest: stored.digest });
-  return { issue: fetched ?? storedIssue(stored.issue), isLinked: fetched !== null };
+  return { issue: linked ?? storedIssue(stored.issue), linked };
 }
 
 /** May be repeated. It does nothing once the session has begun, or is no longer wanted. */
@@ -72,7 +75,7 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
   if (!isDue()) return;
   requireUnarchived(writer);
   await requireScmAccess(writer);
-  const { issue, isLinked } = await currentIssue(writer, itemId);
+  const { issue, linked } = await currentIssue(writer, itemId);
   if (!isDue()) return;
 
   const step = writer.backlog.look();
@@ -88,7 +91,8 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
   }
   const origin = {
     ...given,
-    ...(isLinked ? { issue, prompt } : { issue: null, prompt: taskPrompt(issue, prompt) }),
+    issue: linked,
+    prompt: linked ? prompt : taskPrompt(issue, prompt),
     branch: branch ?? branchName(item.issue.tracker === "rondo" ? null : issue.id, issue.title, id.slice(-8)),
     role: null,
     adopted: null,

@@ -1,9 +1,8 @@
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { setComment } from "../forges/github/issues.ts";
 import { replyToReview } from "../forges/github/replies.ts";
-import { notify } from "../notifiers/notify.ts";
+import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { dropCheckpoints } from "../store/checkpoints.ts";
@@ -18,7 +17,7 @@ import { followIssue, stopSync, syncPage } from "./intake.ts";
 import type { Pulls } from "./pulls.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
-import { githubAt, scmFor } from "./services.ts";
+import { findTracker, scmFor } from "./services.ts";
 import type { SessionTask, Task } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
 import { updateTracker } from "./tracker-updates.ts";
@@ -95,11 +94,8 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
       return startSession(writer, task.itemId, task.assignedId);
     case "store_plan":
       return putPlanText(env.BUCKET, organizationId, task.planId, task.text);
-    case "comment_decision": {
-      const tracker = writer.settings.tracker_config;
-      if (tracker?.plugin !== "github") return;
-      return setComment(githubAt(writer, tracker.config), task.issueId, "decision", task.text);
-    }
+    case "comment_decision":
+      return findTracker(writer)?.capabilities.setComment?.(task.issueId, "decision", task.text);
     case "take_in":
       return beginIntake(writer);
     case "sync_ended":

@@ -8,7 +8,7 @@ import { database } from "../store/database.ts";
 import { digestOf, itemIdOf, saveIssues } from "../store/issues.ts";
 import { plansOfItems, putPlanText } from "../store/plans.ts";
 import { sha256 } from "../store/secrets.ts";
-import { adoptSyncTime, filterOf, placeOf } from "./intake.ts";
+import { adoptSyncTime, placeOf } from "./intake.ts";
 import type { Writer } from "./writer.ts";
 
 /** The files do not say what the issue was when it was planned, so one that has changed at all makes the plan stale. */
@@ -34,7 +34,7 @@ export async function importFolders(
   { folders, synced_at }: ImportPage,
 ): Promise<ImportCounts> {
   const { env, organizationId, settings, backlog } = writer;
-  const { state } = filterOf(writer);
+  const { state } = settings.intake[settings.tracker_config?.plugin ?? "github"];
   const judged = folders.map(({ issue }) => ({ issue, eligible: passes(issue, { state }), isWanted: true }));
   const counts = { issues: await saveIssues(env.DB, placeOf(writer), null, judged), plans: 0 };
 

@@ -3,7 +3,7 @@ import { type ProjectRepository, repositoriesOf } from "../core/model/settings/r
 import type { Command } from "../core/session/input.ts";
 import { pullRef } from "../core/session/spawn.ts";
 import { projectObject } from "../durable/remote.ts";
-import { setComment } from "../forges/github/issues.ts";
+import { setComment } from "../forges/github/comments.ts";
 import { canWrite } from "../forges/github/people.ts";
 import { acknowledge, type GitHubRequest, isSameLabel } from "../forges/github/requests.ts";
 import { isTransient } from "../retry/transient.ts";

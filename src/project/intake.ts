@@ -8,9 +8,9 @@ import { database, nowIso } from "../store/database.ts";
 import { countSynced, itemIdOf, type Judged, markGone, type Place, saveIssues } from "../store/issues.ts";
 import { readIssue } from "../store/items.ts";
 import { randomId } from "../store/secrets.ts";
-import type { IssueQuery, IssueSource } from "../trackers/tracker.ts";
+import type { IssueQuery, Tracker } from "../trackers/tracker.ts";
 import { followClosings } from "./closed-issues.ts";
-import { issueSourceOf } from "./services.ts";
+import { findTracker } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 /** The next sync looks this far behind the start of the last, for clocks that differ and lists that lag. */
@@ -20,7 +20,7 @@ const KEPT_FAILURES = 200;
 /** A sync under way. It keeps its place after a failure, and goes on from there. */
 interface Sync extends IssueQuery {
   id: string;
-  /** The tracker and the filters. With others, what was passed over must be read again. */
+  /** The tracker and the filters. When they change, the issues that were passed over must be read again. */
   scope: string;
   startedAt: number;
   read: number;
@@ -49,22 +49,22 @@ export function placeOf({ organizationId, settings }: Writer): Place {
   return { organizationId, projectId: settings.id };
 }
 
-export function filterOf({ settings }: Writer): IntakeFilter {
-  return settings.intake[settings.tracker_config?.plugin ?? "github"];
+function filterOf({ settings }: Writer, { name }: Tracker): IntakeFilter {
+  return settings.intake[name];
 }
 
 /** The issue is one of the project's tracker, as that is now configured. */
 export function isTracked(writer: Writer, issue: Pick<IssueRecord, "tracker" | "repository">): boolean {
-  const source = issueSourceOf(writer);
-  if (source?.tracker !== issue.tracker) return false;
-  return source.repository === "" || source.repository.toLowerCase() === issue.repository.toLowerCase();
+  const tracker = findTracker(writer);
+  if (tracker?.name !== issue.tracker) return false;
+  return tracker.repository === "" || tracker.repository.toLowerCase() === issue.repository.toLowerCase();
 }
 
 export function isSyncing(writer: Writer): boolean {
   return intakeOf(writer).sync?.isStopped === false;
 }
 
-/** Each page has an alarm of its own, and so the whole of a request's limits. */
+/** Each page is read from an alarm of its own, so that the platform's limits on a request apply to one page. */
 export function scheduleSync(writer: Writer): void {
   const { storage, settings, isArchived } = writer;
   const { sync, last } = intakeOf(writer);
@@ -79,43 +79,37 @@ export function scheduleSync(writer: Writer): void {
   writer.arm();
 }
 
-function requireSource(writer: Writer): IssueSource {
-  const source = issueSourceOf(writer);
-  if (source) return source;
+function requireTracker(writer: Writer): Tracker {
+  const tracker = findTracker(writer);
+  if (tracker) return tracker;
   throw new Refusal(
     400,
     `Project ${writer.settings.name} has no tracker_config or scm_config to import from`,
   );
 }
 
-function scopeOf(writer: Writer, { tracker, repository }: IssueSource): string {
-  return JSON.stringify([tracker, repository.toLowerCase(), filterOf(writer)]);
+function scopeOf(writer: Writer, tracker: Tracker): string {
+  return JSON.stringify([tracker.name, tracker.repository.toLowerCase(), filterOf(writer, tracker)]);
 }
 
 /** Joins one that is under way, and resumes one that has stopped. `isFull` reads every issue again. */
-export function requestSync(
-  writer: Writer,
-  { tracker, isFull }: { tracker?: string; isFull: boolean },
-): void {
-  const source = requireSource(writer);
-  if (tracker && tracker !== source.tracker) {
-    throw new Refusal(400, `The tracker of ${writer.settings.name} is ${source.tracker}, and not ${tracker}`);
-  }
+export function requestSync(writer: Writer, { name, isFull }: { name?: string; isFull: boolean }): void {
+  const tracker = requireTracker(writer);
+  if (name && name !== tracker.name)
+    throw new Refusal(400, `The tracker of ${writer.settings.name} is ${tracker.name}, and not ${name}`);
   const { sync, last } = intakeOf(writer);
-  const scope = scopeOf(writer, source);
+  const scope = scopeOf(writer, tracker);
   const fresh: Sync = {
-    ...{
-      id: randomId(12),
-      scope,
-      startedAt: Date.now(),
-      read: 0,
-      failures: [],
-      error: null,
-      isStopped: false,
-    },
+    id: randomId(12),
+    scope,
+    startedAt: Date.now(),
+    read: 0,
+    failures: [],
+    error: null,
+    isStopped: false,
     since: last?.scope === scope && !isFull ? last.startedAt - OVERLAP_MS : null,
     // Once there are work items, it matters which issues have closed.
-    state: last ? "all" : (filterOf(writer).state ?? "open"),
+    state: last ? "all" : (filterOf(writer, tracker).state ?? "open"),
     cursor: null,
   };
   const goesOn = sync?.scope === scope && (!isFull || (sync.since === null && !sync.isStopped));
@@ -146,8 +140,9 @@ export function stopSync(writer: Writer, error: unknown): void {
 }
 
 async function readPage(writer: Writer, sync: Sync): Promise<void> {
-  const filter = filterOf(writer);
-  const { issues, failures, next } = await requireSource(writer).page(sync);
+  const tracker = requireTracker(writer);
+  const filter = filterOf(writer, tracker);
+  const { issues, failures, next } = await tracker.page(sync);
   const judged = issues.map((issue) => ({ issue, eligible: passes(issue, filter) }));
   await followClosings(writer, issues);
   await saveIssues(writer.env.DB, placeOf(writer), sync.id, judged);
@@ -170,7 +165,7 @@ async function readPage(writer: Writer, sync: Sync): Promise<void> {
 export async function syncPage(writer: Writer): Promise<void> {
   if (!isSyncing(writer)) return;
   // The settings may have changed since the last page.
-  if (intakeOf(writer).sync?.scope !== scopeOf(writer, requireSource(writer)))
+  if (intakeOf(writer).sync?.scope !== scopeOf(writer, requireTracker(writer)))
     requestSync(writer, { isFull: false });
   const { sync } = intakeOf(writer);
   if (!sync) return;
@@ -186,30 +181,36 @@ async function saveIssue(writer: Writer, judged: Judged): Promise<void> {
   await saveIssues(writer.env.DB, placeOf(writer), "alone", [judged]);
 }
 
+/** The id that the work item of one of the tracker's issues has, or would have. */
+export function itemIdFor(writer: Writer, id: string): Promise<string> {
+  const { name, repository } = requireTracker(writer);
+  return itemIdOf(writer.settings.id, { tracker: name, repository, id });
+}
+
 /** Reads one issue now. Resolves to its work item's id, or to null if the tracker does not have it. */
 export async function refreshIssue(
   writer: Writer,
   id: string,
   { isWanted = false } = {},
 ): Promise<string | null> {
-  const source = requireSource(writer);
-  const issue = await source.one(id);
-  const itemId = await itemIdOf(writer.settings.id, issue ?? { ...source, id });
+  const tracker = requireTracker(writer);
+  const issue = await tracker.record(id);
+  const itemId = await (issue ? itemIdOf(writer.settings.id, issue) : itemIdFor(writer, id));
   if (!issue) {
     await markGone(database(writer.env), writer.organizationId, itemId);
     return null;
   }
-  await saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer)), isWanted });
+  await saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer, tracker)), isWanted });
   return itemId;
 }
 
 /** After a webhook. An issue that was deleted or moved away counts as closed, unless it comes back. */
 export async function followIssue(writer: Writer, id: string): Promise<void> {
-  const source = requireSource(writer);
-  const issue = await source.one(id);
-  if (issue) return saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer)) });
+  const tracker = requireTracker(writer);
+  const issue = await tracker.record(id);
+  if (issue) return saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer, tracker)) });
 
-  const itemId = await itemIdOf(writer.settings.id, { ...source, id });
+  const itemId = await itemIdFor(writer, id);
   const stored = await readIssue(database(writer.env), writer.organizationId, itemId);
   if (stored) await saveIssue(writer, { issue: { ...stored.issue, state: "closed" }, eligible: false });
 }
@@ -228,14 +229,13 @@ export function adoptSyncTime(writer: Writer, syncedAt: string): void {
 
 export function intakeView(writer: Writer): IntakeView {
   const { sync, last, syncedAt } = intakeOf(writer);
-  const source = issueSourceOf(writer);
+  const tracker = findTracker(writer);
   const { id, dashboard_url } = writer.settings;
   return {
     project_id: id,
-    tracker: source?.tracker ?? null,
-    repository: source?.repository || null,
-    webhook_url:
-      source && `${dashboard_url}/api/v1/webhooks/${source.tracker}/${writer.organizationId}/${id}`,
+    tracker: tracker?.name ?? null,
+    repository: tracker?.repository || null,
+    webhook_url: tracker && `${dashboard_url}/api/v1/webhooks/${tracker.name}/${writer.organizationId}/${id}`,
     running: isSyncing(writer),
     read: (sync ?? last)?.read ?? 0,
     error: sync?.error ?? null,

@@ -5,9 +5,8 @@ import { Refusal } from "../core/model/refusal.ts";
 import { clip } from "../core/model/text/outside.ts";
 import type { Command } from "../core/session/input.ts";
 import type { GitHubRequest } from "../forges/github/requests.ts";
-import { itemIdOf } from "../store/issues.ts";
 import { commandBacklog } from "./backlog-commands.ts";
-import { refreshIssue } from "./intake.ts";
+import { itemIdFor, refreshIssue } from "./intake.ts";
 import type { Writer } from "./writer.ts";
 
 const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
@@ -49,7 +48,7 @@ export async function answerByComment(
   const decision = decisionFor(writer, request);
   if (!decision && (!verb || (words !== "" && !named))) return false;
   if (!decision) throw new Refusal(409, named ? `No open decision is ${named}` : "No decision is open here");
-  // GitHub's times are whole seconds.
+  // A forge may give a comment's time in whole seconds.
   if (!named && request.at + 1000 <= Date.parse(decision.created_at)) {
     throw new Refusal(409, `The ${decision.kind} that is open came after this comment`);
   }
@@ -75,9 +74,9 @@ export async function steerByComment(
   command: Command | null,
   alongside: () => void,
 ): Promise<boolean> {
-  const { backlog, sessions, settings } = writer;
+  const { backlog, sessions } = writer;
   const id = String(request.number);
-  const itemId = await itemIdOf(settings.id, { tracker: "github", repository: request.repository, id });
+  const itemId = await itemIdFor(writer, id);
   await backlog.fetch([itemId]);
   const item = backlog.table.item(itemId);
   if (!item || sessions.liveWith("issue_id", id).length > 0) return false;

@@ -25,7 +25,7 @@ import type { Env } from "../env.ts";
 import { saveDiff } from "../store/diffs.ts";
 import { putTranscriptChunk } from "../store/transcripts.ts";
 import { begin } from "../telemetry/spans.ts";
-import { readLinearDelivery } from "../trackers/linear/delivery.ts";
+import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
 import type { Cue } from "../webhooks/cue.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
@@ -144,9 +144,9 @@ export class Project extends TracedObject {
     return answer(() => importFolders(this.#writer, page));
   }
 
-  takeLinearDelivery(body: string, signature: string): Promise<Answer<void>> {
+  takeTrackerDelivery(delivery: TrackerDelivery): Promise<Answer<void>> {
     return answer(async () => {
-      const id = await readLinearDelivery(this.#writer.settings, body, signature);
+      const id = await changedIssue(delivery, this.#writer.settings.tracker_config);
       if (id !== null) noteIssueChange(this.#writer, id);
     });
   }

@@ -3,7 +3,7 @@ import type { History } from "../core/model/review/review.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import type { Session } from "../core/session/session.ts";
 import { pullRef } from "../core/session/spawn.ts";
-import { setComment } from "../forges/github/issues.ts";
+import { setComment } from "../forges/github/comments.ts";
 import { getPull, isFromFork } from "../forges/github/pulls.ts";
 import { reviewStatus } from "../forges/review/comment.ts";
 import { postReview } from "../forges/review/post.ts";

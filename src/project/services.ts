@@ -3,12 +3,9 @@ import type { GitHubRepository, GitHubScm } from "../core/model/settings/service
 import type { Session } from "../core/session/session.ts";
 import { accessTo, type Caller } from "../forges/github/access.ts";
 import { GitHub } from "../forges/github/client.ts";
-import { githubIssues } from "../forges/github/intake.ts";
-import { githubTracker } from "../forges/github/issues.ts";
 import { HttpError, isTransient } from "../retry/transient.ts";
-import { linearIssues } from "../trackers/linear/intake.ts";
-import { linearTracker } from "../trackers/linear/issues.ts";
-import type { IssueSource, Tracker } from "../trackers/tracker.ts";
+import { connectTracker } from "../trackers/index.ts";
+import type { Tracker } from "../trackers/tracker.ts";
 import type { Writer } from "./writer.ts";
 
 export function callerOf({ env, organizationId, memory }: Writer): Caller {
@@ -40,19 +37,15 @@ export function scmFor(writer: Writer, { binding }: Session): ReturnType<typeof 
   return scmOf(writer);
 }
 
-export function trackerOf(writer: Writer): Tracker {
-  const { tracker_config: tracker, scm_config: scm, name } = writer.settings;
-  if (!tracker)
-    throw new Refusal(400, `Project ${name} has no tracker_config to fetch an issue from. Give a prompt`);
-  if (tracker.plugin === "linear") return linearTracker(tracker.config);
-  return githubTracker(githubAt(writer, tracker.config), scm?.config);
+/** Null for a project without a tracker. */
+export function findTracker(writer: Writer): Tracker | null {
+  const { settings } = writer;
+  return settings.tracker_config ? connectTracker(settings.tracker_config, callerOf(writer), settings) : null;
 }
 
-/** Null for a project without a tracker. */
-export function issueSourceOf(writer: Writer): IssueSource | null {
-  const tracker = writer.settings.tracker_config;
-  if (!tracker) return null;
-  return tracker.plugin === "linear"
-    ? linearIssues(tracker.config)
-    : githubIssues(githubAt(writer, tracker.config));
+export function trackerOf(writer: Writer): Tracker {
+  const tracker = findTracker(writer);
+  if (tracker) return tracker;
+  const { name } = writer.settings;
+  throw new Refusal(400, `Project ${name} has no tracker_config to fetch an issue from. Give a prompt`);
 }

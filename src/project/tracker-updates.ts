@@ -3,6 +3,7 @@ import { sessionUrl } from "../core/model/settings/settings.ts";
 import { isFinal } from "../core/model/status.ts";
 import { type Share, shareOf, statusComment } from "../core/session/sharing.ts";
 import { projectObject } from "../durable/remote.ts";
+import type { LinkedIssue, Tracker } from "../trackers/tracker.ts";
 import { trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -32,6 +33,30 @@ async function otherShares({ env, organizationId, settings }: Writer, own: Share
   return (await Promise.all(others.map(ask))).filter((share) => share !== null);
 }
 
+interface IssueProgress {
+  /** Null when the stage is as it was. */
+  newStage: Stage | null;
+  pull: Parameters<LinkedIssue["advance"]>[1];
+  comment: string;
+  isShared: boolean;
+}
+
+/** False, with nothing written, when the tracker has another issue under that id. */
+async function showProgress(tracker: Tracker, link: IssueLink, progress: IssueProgress): Promise<boolean> {
+  const { newStage, pull, comment, isShared } = progress;
+  const { setComment } = tracker.capabilities;
+  if (!setComment && !newStage) return true;
+  const issue = await tracker.findLinked(link);
+  if (!issue) return false;
+  try {
+    await setComment?.(link.id, "status", comment, isShared);
+  } finally {
+    // An issue that takes no comment, such as a locked one, is still closed.
+    if (newStage) await issue.advance(newStage, pull);
+  }
+  return true;
+}
+
 /** An issue has one status comment for all its sessions, and is done when the last of them has merged. */
 export async function updateTracker(writer: Writer, sessionId: string, stage: Stage | null): Promise<void> {
   const { settings } = writer;
@@ -52,12 +77,8 @@ export async function updateTracker(writer: Writer, sessionId: string, stage: St
     const isAwaited = others.some(({ status }) => !isFinal(status));
     if (isAwaited && !session.issueShared) writer.apply(sessionId, { type: "issue_shared" });
     const newStage = stage === "done" && isAwaited ? null : stage;
-    const isOwn = await trackerOf(writer).update(issue, {
-      newStage,
-      pull,
-      comment,
-      isShared: others.length > 0,
-    });
+    const progress = { newStage, pull, comment, isShared: others.length > 0 };
+    const isOwn = await showProgress(trackerOf(writer), issue, progress);
     if (isOwn === Boolean(session.issueStrayed)) writer.apply(sessionId, { type: "issue_checked", isOwn });
     if (!isOwn) throw new Error(`The project's tracker has another issue ${issue.id} than ${issue.url}`);
     written = comment;

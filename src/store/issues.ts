@@ -1,6 +1,7 @@
 import { and, eq, sql } from "drizzle-orm";
 import { sortableTime } from "../core/backlog/intake/time.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
+import { isNumbered } from "../core/model/issue.ts";
 import { pack } from "../core/review/change/split.ts";
 import { items } from "./backlog-schema.ts";
 import type { Database } from "./database.ts";
@@ -41,7 +42,7 @@ export async function itemIdOf(
   projectId: string,
   { tracker, repository, id }: Pick<IssueRecord, "tracker" | "repository" | "id">,
 ): Promise<string> {
-  const name = [projectId, tracker, tracker === "github" ? repository : "", id].join("\n").toLowerCase();
+  const name = [projectId, tracker, isNumbered({ id }) ? repository : "", id].join("\n").toLowerCase();
   return `wi-${(await sha256(name)).slice(0, 12)}`;
 }
 

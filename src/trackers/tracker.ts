@@ -1,28 +1,56 @@
 import type { z } from "zod";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import type { Issue, IssueLink, Stage } from "../core/model/issue.ts";
+import type { TrackerName } from "../core/model/settings/services/tracker.ts";
+import type { ProjectSettings } from "../core/model/settings/settings.ts";
+import type { Caller } from "../forges/github/access.ts";
 
-interface Progress {
-  /** Null when the stage is as it was. */
-  newStage: Stage | null;
-  pull: { number: number; url: string } | null;
-  /** The status, in Markdown. */
-  comment: string;
-  /** Other projects write to the same issue. */
-  isShared: boolean;
+/** The issues of one project. An id is a string as people write it. Every call may be repeated without harm. */
+export interface Tracker {
+  name: TrackerName;
+  /** The `owner/repo` or the team whose issues these are. Empty when the project takes all that it can see. */
+  repository: string;
+  capabilities: TrackerCapabilities;
+  /** One page of issues for the backlog, from one request. */
+  page(query: IssueQuery): Promise<IssuePage>;
+  /** One issue for the backlog. Null when there is no such issue in `repository`. */
+  record(id: string): Promise<IssueRecord | null>;
+  /** One issue for an agent, with its trusted comments. Null when there is no such issue. */
+  fetchIssue(id: string): Promise<Issue | null>;
+  /** Finds a session's issue before anything is written to it. Null when another issue has that id now. */
+  findLinked(link: IssueLink): Promise<LinkedIssue | null>;
 }
 
-export interface Tracker {
-  /** Null when there is no such issue. */
-  fetchIssue(id: string): Promise<Issue | null>;
-  /** May be repeated. False, with nothing written, when the tracker has another issue under that id. */
-  update(issue: IssueLink, progress: Progress): Promise<boolean>;
+/** What only some trackers can do. A tracker that cannot do it says so with null. */
+interface TrackerCapabilities {
+  /**
+   * Writes the one comment that has this key, or edits it. `isShared` says that other projects write it too.
+   * Without it, progress shows only through `advance`, and decisions are asked only in the inbox.
+   */
+  setComment: ((id: string, key: string, text: string, isShared?: boolean) => Promise<void>) | null;
+}
+
+export interface LinkedIssue {
+  /** Shows the stage as far as the tracker has states for it. Every tracker closes the issue at `done`. */
+  advance(stage: Stage, pull: { number: number | string; url: string } | null): Promise<void>;
+}
+
+/** An entry in the table of trackers. */
+export interface TrackerPlugin<Config> {
+  connect(config: Config, caller: Caller, settings: ProjectSettings): Tracker;
+  /** Null for a tracker that is part of a forge. The forge's webhook then reports the changes to issues. */
+  webhook: {
+    signatureHeader: string;
+    isSigned(secret: string, body: string, signature: string): Promise<boolean>;
+    /** The id of the issue that has changed. Null for a delivery about anything else. */
+    issueIn(payload: unknown): string | null;
+  } | null;
 }
 
 export interface IssueQuery {
-  /** Only those changed from then on. */
+  /** Only the issues that have changed since this time. */
   since: number | null;
-  /** A tracker may give others too. */
+  /** A tracker that cannot filter by state may give the other issues too. */
   state: "open" | "closed" | "all";
   /** The last page's `next`. */
   cursor: string | null;
@@ -35,19 +63,10 @@ export interface IssuePage {
   next: string | null;
 }
 
-/** A tracker's issues, for intake. Each call makes one request. */
-export interface IssueSource {
-  tracker: "github" | "linear";
-  repository: string;
-  page(query: IssueQuery): Promise<IssuePage>;
-  /** Null when there is no such issue. */
-  one(id: string): Promise<IssueRecord | null>;
-}
-
-/** One issue that does not fit holds up no other. `schema` gives null for what is no issue. */
+/** Parses each issue by itself, so that one which cannot be read does not hold up the others. */
 export function readIssues<Raw>(
   raws: Raw[],
-  schema: z.ZodType<IssueRecord | null>,
+  schema: z.ZodType<IssueRecord>,
   nameOf: (raw: Raw) => string,
 ): Omit<IssuePage, "next"> {
   const page = { issues: [] as IssueRecord[], failures: [] as string[] };

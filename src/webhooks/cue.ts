@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { issueCommentSchema } from "../forges/github/issues.ts";
+import { issueCommentSchema } from "../forges/github/comments.ts";
 import { authorshipShape, timeSchema } from "../forges/github/people.ts";
 import { commentRequest, type GitHubRequest } from "../forges/github/requests.ts";
 import { readFinding } from "../forges/review/comment.ts";

@@ -1,5 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { intakeSchema } from "../../core/model/backlog/item.ts";
+import { TRACKER_NAMES } from "../../core/model/settings/services/tracker.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { requireProject } from "../lookup.ts";
@@ -16,7 +17,7 @@ const get = createRoute({
 });
 
 const syncRequestSchema = z.strictObject({
-  tracker: z.enum(["github", "linear"]).optional().describe("It is refused if the project has another"),
+  tracker: z.enum(TRACKER_NAMES).optional().describe("It is refused if the project has another"),
   full: z.boolean().default(false).describe("Read every issue, and not only those that have changed"),
 });
 
@@ -36,7 +37,7 @@ export const intakeRoutes = routes()
   })
   .openapi(sync, async (c) => {
     const { id } = await requireProject(c, c.req.valid("param").id);
-    const { tracker, full: isFull } = c.req.valid("json");
-    const data = await accepted(projectObject(c.env, c.var.organizationId, id).intake({ tracker, isFull }));
+    const { tracker: name, full: isFull } = c.req.valid("json");
+    const data = await accepted(projectObject(c.env, c.var.organizationId, id).intake({ name, isFull }));
     return c.json({ data }, 200);
   });

@@ -1,6 +1,8 @@
+import type { TrackerName } from "./settings/services/tracker.ts";
+
 /** An issue as a tracker shows it, with only the comments of people whom the project trusts. */
 export interface Issue {
-  tracker: "github" | "linear";
+  tracker: TrackerName;
   /** As people write it: `42` or `ENG-12`. */
   id: string;
   /** The tracker's own id, which outlasts a renamed repository. */
@@ -13,6 +15,11 @@ export interface Issue {
   comments: { author: string; body: string }[];
   /** What follows "Closes" in a pull request. */
   reference: string;
+}
+
+/** An id such as `42` is unique only within its repository. One such as `ENG-12` is complete by itself. */
+export function isNumbered({ id }: { id: string }): boolean {
+  return /^\d+$/.test(id);
 }
 
 /** How far the work on an issue has come. */

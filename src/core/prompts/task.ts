@@ -3,7 +3,7 @@ import { clip, fence } from "../model/text/outside.ts";
 
 const MAX_COMMENTS_LENGTH = 60_000;
 
-function issuePrompt(issue: Issue): string {
+function issuePrompt(issue: Omit<Issue, "tracker">): string {
   const parts = [
     `Resolve issue ${issue.reference}${issue.url ? ` (${issue.url})` : ""}.
 
@@ -19,7 +19,7 @@ ${fence(`${issue.title}\n\n${issue.body}`)}`,
 }
 
 /** A person's own prompt reaches the agent word for word. */
-export function taskPrompt(issue: Issue | null, prompt: string | null): string {
+export function taskPrompt(issue: Omit<Issue, "tracker"> | null, prompt: string | null): string {
   return [issue && issuePrompt(issue), prompt].filter((part) => part !== null).join("\n\n");
 }
 

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
 import { throttle } from "../../durable/throttle.ts";
-import { checkedRedirect, fetchOutside } from "../../outbound/outbound.ts";
+import { checkedRedirect, fetchOutside } from "../../outbound/redirects.ts";
 import { retry } from "../../outbound/retry.ts";
 import type { RetryOptions } from "../../retry/retry.ts";
 import { HttpError, httpErrorIn } from "../../retry/transient.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { ReplyPlace } from "../../core/session/session.ts";
 import type { GitHub } from "./client.ts";
-import { issueCommentSchema } from "./issues.ts";
+import { issueCommentSchema } from "./comments.ts";
 import { type Reply, replyInThread, replyOnce } from "./reply-once.ts";
 
 /** Once for each `key` and place, however often it is called. */

@@ -3,7 +3,7 @@ import { fullName } from "../../core/model/settings/repositories.ts";
 import { log } from "../../log.ts";
 import { errorMessage } from "../../retry/transient.ts";
 import type { GitHub } from "./client.ts";
-import { issueCommentSchema } from "./issues.ts";
+import { issueCommentSchema } from "./comments.ts";
 import { type Authorship, authorshipShape, timeSchema } from "./people.ts";
 
 /** Something that a person on GitHub asked of Rondo. Whether they may is checked later. */

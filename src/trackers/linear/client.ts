@@ -1,9 +1,12 @@
 import { z } from "zod";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
-import { postJson, retry } from "../../outbound/retry.ts";
+import { postJson } from "../../outbound/post-json.ts";
+import { retry } from "../../outbound/retry.ts";
 import { errorMessage, HttpError } from "../../retry/transient.ts";
 
 const RATE_LIMIT_PAUSE_MS = 60_000;
+
+export const pageInfoSchema = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() });
 
 const answerSchema = z.object({
   data: z.unknown().optional(),

@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
-import { type IssueSource, readIssues } from "../tracker.ts";
-import { callLinear } from "./client.ts";
+import { type IssuePage, type IssueQuery, readIssues } from "../tracker.ts";
+import { callLinear, pageInfoSchema } from "./client.ts";
 import { CLOSED_TYPES, isClosed, REMOVAL_FIELDS, removalShape } from "./states.ts";
 
 const FIELDS = `identifier number title description url createdAt updatedAt ${REMOVAL_FIELDS}
@@ -55,40 +54,32 @@ const recordSchema = z
   .pipe(issueRecordSchema);
 
 const pageSchema = z.object({
-  issues: z.object({
-    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }),
-    nodes: z.array(z.looseObject({ identifier: z.unknown() })),
-  }),
+  issues: z.object({ pageInfo: pageInfoSchema, nodes: z.array(z.looseObject({ identifier: z.unknown() })) }),
 });
 
-/** Pages go by the time of creation, which no change moves. */
-export function linearIssues(config: LinearConfig): IssueSource {
-  const team = config.team?.toUpperCase();
-  return {
-    tracker: "linear",
-    repository: team ?? "",
+/** Empty for a project that takes the issues of every team. */
+export function teamOf({ team = "" }: LinearConfig): string {
+  return team.toUpperCase();
+}
 
-    async page({ since, state, cursor }) {
-      const filter = {
-        ...(team && { team: { key: { eq: team } } }),
-        ...(since !== null && { updatedAt: { gte: new Date(since).toISOString() } }),
-        ...(state === "open" && { state: { type: { nin: CLOSED_TYPES } } }),
-      };
-      // Linear leaves deleted and archived issues out unless asked, and their work items must learn of it.
-      const variables = { filter, after: cursor, includeArchived: state !== "open" };
-      const { nodes, pageInfo } = (await callLinear(config, ISSUES, variables, pageSchema)).issues;
-      const next = pageInfo.hasNextPage ? (pageInfo.endCursor ?? null) : null;
-      return { ...readIssues(nodes, recordSchema, ({ identifier }) => String(identifier)), next };
-    },
-
-    async one(id) {
-      try {
-        const { issue } = await callLinear(config, ISSUE, { id }, z.object({ issue: recordSchema }));
-        return team && issue.repository !== team ? null : issue;
-      } catch (error) {
-        if (httpErrorIn(error)?.status === 404) return null;
-        throw error;
-      }
-    },
+/** Pages go by the time of creation, so that an issue keeps its place when it changes. */
+export async function readPage(
+  config: LinearConfig,
+  { since, state, cursor }: IssueQuery,
+): Promise<IssuePage> {
+  const filter = {
+    ...(config.team && { team: { key: { eq: teamOf(config) } } }),
+    ...(since !== null && { updatedAt: { gte: new Date(since).toISOString() } }),
+    ...(state === "open" && { state: { type: { nin: CLOSED_TYPES } } }),
   };
+  // Linear leaves deleted and archived issues out unless asked, and their work items must learn of it.
+  const variables = { filter, after: cursor, includeArchived: state !== "open" };
+  const { nodes, pageInfo } = (await callLinear(config, ISSUES, variables, pageSchema)).issues;
+  const next = pageInfo.hasNextPage ? (pageInfo.endCursor ?? null) : null;
+  return { ...readIssues(nodes, recordSchema, ({ identifier }) => String(identifier)), next };
+}
+
+export async function readRecord(config: LinearConfig, id: string): Promise<IssueRecord | null> {
+  const { issue } = await callLinear(config, ISSUE, { id }, z.object({ issue: recordSchema }));
+  return config.team && issue.repository !== teamOf(config) ? null : issue;
 }

@@ -1,9 +1,8 @@
 import { z } from "zod";
-import { type Issue, isSameIssue, type Stage } from "../../core/model/issue.ts";
+import { type Issue, type IssueLink, isSameIssue, type Stage } from "../../core/model/issue.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
-import type { Tracker } from "../tracker.ts";
-import { callLinear } from "./client.ts";
+import type { LinkedIssue } from "../tracker.ts";
+import { callLinear, pageInfoSchema } from "./client.ts";
 import { isAbandoned, isClosed, isRemoved, REMOVAL_FIELDS, removalShape } from "./states.ts";
 
 const ISSUE = `query ($id: String!, $after: String) {
@@ -48,9 +47,7 @@ const issueSchema = z.object({
   ...removalShape,
   labels: nodes(z.object({ name: z.string() })),
   team: z.object({ states: nodes(stateSchema) }),
-  comments: nodes(commentSchema).extend({
-    pageInfo: z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() }),
-  }),
+  comments: nodes(commentSchema).extend({ pageInfo: pageInfoSchema }),
 });
 
 type LinearIssue = z.infer<typeof issueSchema>;
@@ -70,7 +67,8 @@ async function mutate(
   }
 }
 
-async function fetchIssue(config: LinearConfig, id: string): Promise<Issue> {
+export async function fetchIssue(config: LinearConfig, given: string): Promise<Issue> {
+  const id = /^\d+$/.test(given) && config.team ? `${config.team}-${given}` : given;
   const issue = await readPage(config, id);
   const comments = [...issue.comments.nodes];
   for (let page = issue.comments; page.pageInfo.hasNextPage; comments.push(...page.nodes)) {
@@ -106,31 +104,23 @@ function stateFor(config: LinearConfig, issue: LinearIssue, stage: Stage): strin
   return (stage === "review" ? fitting.find(({ name }) => /review/i.test(name)) : fitting[0])?.id;
 }
 
-export function linearTracker(config: LinearConfig): Tracker {
+export async function findLinked(config: LinearConfig, link: IssueLink): Promise<LinkedIssue | null> {
+  const issue = await readPage(config, link.id);
+  if (isRemoved(issue)) return { advance: async () => {} };
+  // An issue that has moved to another team has a new identifier, and still answers to the old one.
+  if (!isSameIssue(link, { ...link, url: issue.url.replace(issue.identifier, link.id) })) return null;
   return {
-    async fetchIssue(id) {
-      try {
-        return await fetchIssue(config, /^\d+$/.test(id) && config.team ? `${config.team}-${id}` : id);
-      } catch (error) {
-        if (httpErrorIn(error)?.status === 404) return null;
-        throw error;
-      }
-    },
-
-    async update(link, { newStage, pull }) {
-      if (!newStage) return true;
-      const issue = await readPage(config, link.id);
-      if (isRemoved(issue)) return true;
-      if (!isSameIssue(link, { ...link, url: issue.url.replace(issue.identifier, link.id) })) return false;
-      if (pull) {
-        const attachment = { issueId: issue.id, url: pull.url, title: `Pull request #${pull.number}` };
-        await mutate(config, LINK, attachment);
-      }
+    async advance(stage, pull) {
+      if (pull)
+        await mutate(config, LINK, {
+          issueId: issue.id,
+          url: pull.url,
+          title: `Pull request #${pull.number}`,
+        });
       // A person has closed it while the session worked, and a move would open it again or call it done.
-      if (isAbandoned(issue) && newStage !== "started") return true;
-      const stateId = stateFor(config, issue, newStage);
+      if (isAbandoned(issue) && stage !== "started") return;
+      const stateId = stateFor(config, issue, stage);
       if (stateId && stateId !== issue.state.id) await mutate(config, MOVE, { id: issue.id, stateId });
-      return true;
     },
   };
 }

@@ -5,7 +5,7 @@ function sharesOne(names: string[], others: string[]): boolean {
   return names.some((name) => others.some((other) => other.toLowerCase() === name.toLowerCase()));
 }
 
-/** As on GitHub, `*` stands for anybody and `none` for nobody. */
+/** `*` stands for anybody and `none` for nobody. */
 function isAssigned({ assignees }: IssueRecord, wanted: string): boolean {
   if (wanted === "*") return assignees.length > 0;
   return wanted === "none" ? assignees.length === 0 : sharesOne(assignees, [wanted.replace(/^@/, "")]);

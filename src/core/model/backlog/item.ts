@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { agentNameSchema } from "../settings/agents/agent.ts";
+import { TRACKER_NAMES } from "../settings/services/tracker.ts";
 
 export const ITEM_STATUSES = [
   "pending",
@@ -18,7 +19,7 @@ const lineSchema = z.string().max(2000);
 /** Times are kept as their source wrote them. */
 export const issueRecordSchema = z
   .object({
-    tracker: z.enum(["github", "linear", "rondo"]).describe("`rondo` for work that a rejection asked for"),
+    tracker: z.enum([...TRACKER_NAMES, "rondo"]).describe("`rondo` for work that a rejection asked for"),
     id: z.string().min(1).max(100).describe("As people write it: `42` or `ENG-12`"),
     number: z.int().min(0),
     repository: lineSchema.describe("`owner/repo`, or a Linear team's key"),
@@ -75,7 +76,7 @@ export type ItemApproval = z.infer<typeof approveItemSchema>;
 export const intakeSchema = z
   .object({
     project_id: z.string(),
-    tracker: z.enum(["github", "linear"]).nullable(),
+    tracker: z.enum(TRACKER_NAMES).nullable(),
     repository: z.string().nullable().describe("The tracker's `owner/repo`, or its team"),
     webhook_url: z.string().nullable().describe("Where the tracker is to send webhooks"),
     running: z.boolean(),

@@ -1,7 +1,8 @@
 import type { GitHubRepository } from "./services/github.ts";
+import { issueRepository } from "./services/tracker.ts";
 import type { ProjectSettings } from "./settings.ts";
 
-/** A project's code and its issues may be in one GitHub repository, or in two. */
+/** A project's code and its issues may be in one repository, or in two. */
 export interface ProjectRepository {
   /** `owner/repo`, in lower case. */
   name: string;
@@ -22,15 +23,15 @@ export function forgePlace(repository: GitHubRepository): string {
 }
 
 export function repositoriesOf({ scm_config: scm, tracker_config }: ProjectSettings): ProjectRepository[] {
-  const tracker = tracker_config?.plugin === "github" ? tracker_config : undefined;
-  const configs = [scm?.config, tracker?.config].filter((config) => config !== undefined);
+  const tracker = issueRepository(tracker_config);
+  const configs = [scm?.config, tracker].filter((config) => config !== undefined);
 
   return configs
     .filter((config, index) => configs.findIndex((other) => fullName(other) === fullName(config)) === index)
     .map((config) => {
       const name = fullName(config);
       const same = configs.filter((other) => fullName(other) === name);
-      const hasIssues = tracker !== undefined && fullName(tracker.config) === name;
+      const hasIssues = tracker !== undefined && fullName(tracker) === name;
       return {
         name,
         config,

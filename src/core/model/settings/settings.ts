@@ -11,6 +11,7 @@ import { forgePlace } from "./repositories.ts";
 import { type Config, findProject, type ProjectConfig, projectId } from "./schema.ts";
 import { findNotifier, type Notifier } from "./services/notifiers.ts";
 import { nodeName } from "./services/ssh.ts";
+import { issueRepository } from "./services/tracker.ts";
 
 type Resolved = "project_id" | "reactions" | "runtime" | "ssh_config" | "daemon" | keyof ResolvedSections;
 
@@ -57,8 +58,8 @@ function sharersOf(
 ): string[] {
   const placeOf = (each: ProjectConfig): string | null => {
     const source = sourceOf(each);
-    if (!source) return null;
-    return source.plugin === "github" ? forgePlace(source.config) : source.config.api_url;
+    const repository = issueRepository(source);
+    return repository ? forgePlace(repository) : (source?.config.api_url ?? null);
   };
   const place = placeOf(project);
   return place ? config.projects.filter((each) => placeOf(each) === place).map(projectId) : [];

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { autoApproveSchema } from "../policies/approvals.ts";
+import { perTracker } from "../services/tracker.ts";
 import { durationSchema } from "../values/duration.ts";
 import { agentNameSchema } from "./agent.ts";
 import { type RespondentSection, respondentShape } from "./respondent.ts";
@@ -29,7 +30,7 @@ export type IntakeFilter = z.infer<typeof intakeSchema>;
 
 /** Telesis's and gh-worker's sections, under their names. Nothing has a default here, so that layers can be merged. */
 export const sectionsShape = {
-  intake: z.strictObject({ github: intakeSchema.optional(), linear: intakeSchema.optional() }).optional(),
+  intake: z.strictObject(perTracker(() => intakeSchema.optional())).optional(),
   planner: z
     .strictObject({
       ...respondentShape,
@@ -63,10 +64,11 @@ export type Sections = z.infer<z.ZodObject<typeof sectionsShape>>;
 /** The project's sections win over the top level's, field by field. A list is replaced whole. */
 export function resolveSections(top: Sections, project: Sections = {}) {
   return {
-    intake: {
-      github: { state: "open" as const, ...top.intake?.github, ...project.intake?.github },
-      linear: { state: "open" as const, ...top.intake?.linear, ...project.intake?.linear },
-    },
+    intake: perTracker((name) => ({
+      state: "open" as const,
+      ...top.intake?.[name],
+      ...project.intake?.[name],
+    })),
     auto_approve: project.auto_approve ?? top.auto_approve ?? [],
     planner: { maxTasks: 20, onLabel: false, ...top.planner, ...project.planner },
     validation: { maxRetries: 3, enableGates: false, ...top.validation, ...project.validation },

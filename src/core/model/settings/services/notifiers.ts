@@ -18,6 +18,7 @@ export const notifierSchema = z.discriminatedUnion("plugin", [
 ]);
 
 export type Notifier = z.infer<typeof notifierSchema>;
+export type NotifierConfigs = { [Each in Notifier as Each["plugin"]]: Each["config"] };
 
 /** `desktop` needs no settings, so it can be named without being defined. */
 export function findNotifier(notifiers: Notifier[], name: string): Notifier | undefined {

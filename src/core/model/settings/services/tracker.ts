@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { httpUrlSchema } from "../values/url.ts";
-import { githubRepositorySchema } from "./github.ts";
+import { type GitHubRepository, githubRepositorySchema } from "./github.ts";
 
 const linearSchema = z
   .strictObject({
@@ -28,3 +28,21 @@ export const trackerSchema = z.discriminatedUnion("plugin", [
   z.strictObject({ plugin: z.literal("github"), config: githubRepositorySchema }),
   z.strictObject({ plugin: z.literal("linear"), config: linearSchema }),
 ]);
+
+export type TrackerSettings = z.infer<typeof trackerSchema>;
+export type TrackerName = TrackerSettings["plugin"];
+export type TrackerConfigs = { [Each in TrackerSettings as Each["plugin"]]: Each["config"] };
+
+/** What people call each tracker. The API's schemas, the `intake` section and its commands follow this list. */
+export const TRACKER_TITLES: Record<TrackerName, string> = { github: "GitHub", linear: "Linear" };
+export const TRACKER_NAMES = Object.keys(TRACKER_TITLES) as TrackerName[];
+
+export function perTracker<Value>(valueFor: (name: TrackerName) => Value): Record<TrackerName, Value> {
+  const entries = TRACKER_NAMES.map((name) => [name, valueFor(name)]);
+  return Object.fromEntries(entries);
+}
+
+/** The repository on a forge whose issues a project uses. Undefined for a tracker that is not part of a forge. */
+export function issueRepository(tracker: TrackerSettings | undefined): GitHubRepository | undefined {
+  return tracker && "repo" in tracker.config ? tracker.config : undefined;
+}

@@ -1,0 +1,19 @@
+import type { TrackerConfigs, TrackerName } from "../core/model/settings/services/tracker.ts";
+import type { ProjectSettings } from "../core/model/settings/settings.ts";
+import type { Caller } from "../forges/github/access.ts";
+import { github } from "./github/index.ts";
+import { linear } from "./linear/index.ts";
+import type { Tracker, TrackerPlugin } from "./tracker.ts";
+
+export const TRACKERS: { [Name in TrackerName]: TrackerPlugin<TrackerConfigs[Name]> } = {
+  github,
+  linear,
+};
+
+export function connectTracker<Name extends TrackerName>(
+  { plugin, config }: { plugin: Name; config: TrackerConfigs[Name] },
+  caller: Caller,
+  settings: ProjectSettings,
+): Tracker {
+  return TRACKERS[plugin].connect(config, caller, settings);
+}
