@@ -1,11 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect, headers, type NodeConnectionOptions } from "@nats-io/transport-node";
 import type { StoredEvent } from "../src/core/model/event/event.ts";
+import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { note } from "./output.ts";
 import { UsageError } from "./usage.ts";
-
-const RETRY_MS = 500;
 
 export interface Bridge {
   /** Without credentials. */
@@ -38,7 +37,7 @@ export async function connectBridge(url: string): Promise<Bridge> {
     ...options,
     name: "rondo",
     maxReconnectAttempts: -1,
-    reconnectTimeWait: RETRY_MS,
+    reconnectTimeWait: BACKOFF.follower.initialDelayMs,
   }).catch((error: unknown) => {
     throw new Error(`Cannot connect to NATS at ${address}: ${errorMessage(error)}`, { cause: error });
   });
@@ -58,7 +57,7 @@ export async function connectBridge(url: string): Promise<Bridge> {
           throw new Error(`NATS closed the connection: ${reason}. To go on, add --after ${event.seq - 1}`);
         }
         if (attempt === 1) note(`NATS at ${address} is away. Events wait until it is back`);
-        await sleep(RETRY_MS);
+        await sleep(delayMs(BACKOFF.follower, attempt));
       }
     }
   }

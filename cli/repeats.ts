@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage, rootCause } from "../src/retry/transient.ts";
 import { hasCode } from "./files.ts";
 
@@ -6,7 +7,6 @@ import { hasCode } from "./files.ts";
 const IDEMPOTENT = /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept))?$/;
 /** The connection broke when the server may have had the request. */
 const LOST_ANSWER = ["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"];
-const PAUSES_MS = [500, 1500, 3000, 5000];
 
 /**
  * Repeats a session's command under one key when its answer is lost, or the server asks for that. A person who
@@ -19,17 +19,15 @@ export function withRepeats(send: typeof fetch): typeof fetch {
     headers.set("idempotency-key", crypto.randomUUID());
     const attempt = (): Promise<Response> => send(input, { ...init, headers });
 
-    let isInDoubt = false;
-    for (const pauseMs of PAUSES_MS) {
+    for (let count = 1; count < BACKOFF.lostAnswer.maxAttempts; count++) {
       try {
         const response = await attempt();
         if (response.status !== 503 || !response.headers.get("retry-after")) return response;
         await response.body?.cancel();
       } catch (error) {
-        if (!isInDoubt && !hasCode(rootCause(error), ...LOST_ANSWER)) throw error;
+        if (count === 1 && !hasCode(rootCause(error), ...LOST_ANSWER)) throw error;
       }
-      isInDoubt = true;
-      await sleep(pauseMs);
+      await sleep(delayMs(BACKOFF.lostAnswer, count));
     }
     return attempt().catch((cause: unknown) => {
       throw new Error(`${errorMessage(cause)} It may have taken the command: look before you repeat it`, {

@@ -2,6 +2,9 @@ import { hc } from "hono/client";
 import type { Routes } from "../src/api/app.ts";
 import { HttpError, parseRetryAfterMs } from "../src/retry/transient.ts";
 
+// What a caller needs to read the errors that this client throws.
+export { errorMessage, httpErrorIn, isTransient } from "../src/retry/transient.ts";
+
 export interface Server {
   url: string;
   /** Null for the routes that need none. */

@@ -1,11 +1,10 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import type { StoredEvent } from "../src/core/model/event/event.ts";
 import type { SessionView } from "../src/core/model/session/session.ts";
-import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
+import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { httpErrorIn, isTransient } from "../src/retry/transient.ts";
 import { apiUrl, authorization, errorOf, type Server } from "./client.ts";
 
-const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
 /** The server sends something every 20 seconds, so a longer silence is a dead connection. */
 const SILENCE_MS = 60_000;
 
@@ -100,6 +99,6 @@ export async function* followEvents(server: Server, subscription: Subscription =
       failures += 1;
       yield { type: "disconnected", error };
     }
-    await pause(delayMs(RECONNECT, failures, null, Math.random()), subscription.signal);
+    await pause(delayMs(BACKOFF.reconnect, failures), subscription.signal);
   }
 }

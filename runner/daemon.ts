@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { SYNC_INTERVAL_MS } from "../src/core/model/protocol/constants.ts";
 import type { AgentPaths } from "../src/core/model/settings/agents/agent-section.ts";
-import { DEFAULT_POLICY, delayMs } from "../src/retry/retry.ts";
+import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { workEnvironment } from "./environment.ts";
 import type { Machine } from "./jobs/context.ts";
@@ -17,8 +17,6 @@ import { takeLock } from "./processes/lock.ts";
 import { secretsIn } from "./secrets/known.ts";
 import { startTracing } from "./tracer.ts";
 import { Wake } from "./wake.ts";
-
-const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
 
 export interface RunnerOptions {
   server: { url: string; token: string };
@@ -153,7 +151,7 @@ class Daemon {
         if (isFinal(error)) throw error;
         if (failures === 0) log("warn", "cannot sync, and will keep trying", { error: describe(error) });
         failures += 1;
-        pauseMs = delayMs(RECONNECT, failures, error, Math.random());
+        pauseMs = delayMs(BACKOFF.reconnect, failures, error);
       }
       if (this.#idleLeftMs <= 0) return log("info", "exiting after the idle timeout");
       await this.#pause(pauseMs, () => failures === 0 && doorbell.isOpen && !this.#sync.hasNews);

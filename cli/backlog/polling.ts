@@ -1,17 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { type Line, note, type OutputOptions, printLines } from "../output.ts";
-
-const FIRST_PAUSE_MS = 100;
-const LONGEST_PAUSE_MS = 2000;
 
 /** Looks again and again, more slowly while nothing happens, until `look` says that it is done. */
 export async function poll<Value>(look: () => Promise<{ value: Value; isDone: boolean }>): Promise<Value> {
   let last = "";
-  for (let pauseMs = FIRST_PAUSE_MS; ; await sleep(pauseMs)) {
+  for (let sameLooks = 0; ; await sleep(delayMs(BACKOFF.progress, sameLooks))) {
     const { value, isDone } = await look();
     if (isDone) return value;
     const seen = JSON.stringify(value);
-    pauseMs = seen === last ? Math.min(pauseMs * 1.3, LONGEST_PAUSE_MS) : FIRST_PAUSE_MS;
+    sameLooks = seen === last ? sameLooks + 1 : 1;
     last = seen;
   }
 }

@@ -3,11 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
 import type { TerminalFrame } from "../../src/core/model/session/terminal.ts";
-import { DEFAULT_POLICY, delayMs } from "../../src/retry/retry.ts";
+import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { HttpError, isTransient } from "../../src/retry/transient.ts";
 import { outageNotes } from "./updates.ts";
 
-const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 5000 };
 const PING_INTERVAL_MS = 30_000;
 
 /** The frames of one connection. Throws when it closes. */
@@ -67,6 +66,6 @@ export async function* terminalFrames(
       if (error instanceof HttpError && !isTransient(error)) throw error;
       outage.lost();
     }
-    await sleep(delayMs(RECONNECT, failures, null, Math.random()));
+    await sleep(delayMs(BACKOFF.reconnect, failures));
   }
 }

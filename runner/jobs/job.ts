@@ -5,6 +5,7 @@ import type { Server } from "../../client/client.ts";
 import type { JobSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { parseTraceparent } from "../../src/trace/traceparent.ts";
 import type { JsonFile } from "../disk.ts";
@@ -23,9 +24,6 @@ import { awaitVerdict } from "./supervision.ts";
 import { JobTrace } from "./trace.ts";
 import { runTurn } from "./turn.ts";
 import { Uploader } from "./uploader.ts";
-
-/** A fault of the machine is waited out for about a minute, and a full disk for as long as it lasts. */
-const FAULT_PAUSES_MS = [1000, 4000, 15_000, 40_000];
 
 function perform(context: JobContext, spec: JobSpec): Promise<Outcome> {
   if (spec.kind === "turn") return runTurn(context, spec);
@@ -88,20 +86,20 @@ export class Job {
     const { log } = this.#machine;
     const { signal } = this.#stopping;
     let hasLostFence = false;
-    for (const pauseMs of [...FAULT_PAUSES_MS, null]) {
+    for (let attempt = 1; ; attempt++) {
       try {
         await this.#despiteFullDisk(() => this.#attempt());
         break;
       } catch (error) {
         if (signal.aborted) return false;
-        const isOver = isFinal(error) || pauseMs === null;
+        const isOver = isFinal(error) || attempt === BACKOFF.jobFault.maxAttempts;
         log("warn", isOver ? "job given up" : "job held up", { error: errorMessage(error) });
         if (isOver) {
           this.#trace.giveUp(error);
           hasLostFence = isFencedOut(error);
           break;
         }
-        await sleep(pauseMs, true, { signal }).catch(() => signal.aborted);
+        await sleep(delayMs(BACKOFF.jobFault, attempt), true, { signal }).catch(() => signal.aborted);
       }
     }
     await this.#despiteFullDisk(() => this.#forget(hasLostFence)).catch((error) => {
@@ -110,6 +108,7 @@ export class Job {
     return !signal.aborted;
   }
 
+  /** A full disk is waited out for as long as it lasts. */
   async #despiteFullDisk(step: () => Promise<void>): Promise<void> {
     const { log, layout } = this.#machine;
     for (let isFirst = true; ; isFirst = false) {

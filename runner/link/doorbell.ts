@@ -1,10 +1,8 @@
 import WebSocket from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
 import { SOCKET_PING, SOCKET_SYNC, SYNC_INTERVAL_MS } from "../../src/core/model/protocol/constants.ts";
-import { DEFAULT_POLICY, delayMs } from "../../src/retry/retry.ts";
+import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import type { Log } from "../log.ts";
-
-const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 30_000 };
 
 /** The socket on which the server says that it is time to sync. It carries nothing else, and may be absent. */
 export class Doorbell {
@@ -66,10 +64,7 @@ export class Doorbell {
       if (this.#socket !== socket) return;
       clearInterval(this.#timer);
       this.#failures += 1;
-      this.#timer = setTimeout(
-        () => this.#connect(),
-        delayMs(RECONNECT, this.#failures, null, Math.random()),
-      );
+      this.#timer = setTimeout(() => this.#connect(), delayMs(BACKOFF.doorbell, this.#failures));
       this.#ring();
     });
   }

@@ -15,6 +15,7 @@ import type { Report } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { Diff } from "../../src/core/model/session/work.ts";
+import { BACKOFF } from "../../src/retry/backoff.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { within } from "../deadline.ts";
 import { type Log, retryUntil } from "../log.ts";
@@ -23,12 +24,7 @@ import { linkHeaders } from "./headers.ts";
 const CALL_TIMEOUT_MS = 60_000;
 const DIFF_TIMEOUT_MS = 20_000;
 const TRANSFER_TIMEOUT_MS = 15 * 60_000;
-const PATIENCE = {
-  maxAttempts: Number.POSITIVE_INFINITY,
-  initialDelayMs: 200,
-  maxDelayMs: 3000,
-  transientOnly: false,
-};
+const PATIENCE = { ...BACKOFF.jobCall, transientOnly: false };
 const MAX_REFUSALS = 3;
 const OFFER_PATIENCE = { ...PATIENCE, maxAttempts: MAX_REFUSALS };
 

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/model/protocol/job.ts";
+import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import type { Environment } from "../environment.ts";
 import { sendSignal } from "../processes/tree.ts";
 import { decodeNames, encodeName } from "./contents/names.ts";
@@ -40,7 +41,6 @@ const DRAIN_MS = 1000;
 /** Another git is at work in the same repository: an agent's, or the user's own. */
 const BUSY =
   /\.lock': File exists|could not lock config|cannot lock ref .* but expected|failed to read .*commondir/;
-const BUSY_PAUSES_MS = [50, 100, 200, 400, 800, 1600, 3200];
 
 const UNREACHABLE =
   /returned error: (408|429|5\d\d)|HTTP (408|429|5\d\d)|could not resolve host|failed to connect|connection (reset|refused|closed)|timed out|too slow|early EOF|hung up|empty reply|stale info|fetch first/i;
@@ -192,11 +192,11 @@ export class Git {
   }
 
   async #patiently(args: string[], input?: string): Promise<Finished> {
-    for (let attempt = 0; ; attempt++) {
+    for (let attempt = 1; ; attempt++) {
       const finished = await this.#spawn(args, input);
-      const pauseMs = BUSY_PAUSES_MS[attempt];
-      if (finished.code === 0 || pauseMs === undefined || !BUSY.test(finished.stderr)) return finished;
-      await sleep(pauseMs);
+      const isLast = attempt === BACKOFF.gitLock.maxAttempts;
+      if (finished.code === 0 || isLast || !BUSY.test(finished.stderr)) return finished;
+      await sleep(delayMs(BACKOFF.gitLock, attempt));
     }
   }
 

@@ -1,5 +1,5 @@
 import { log } from "../log.ts";
-import { DEFAULT_POLICY, delayMs } from "../retry/retry.ts";
+import { BACKOFF, delayMs } from "../retry/backoff.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { storedCause } from "../telemetry/cause.ts";
 import { takeUp } from "../telemetry/spans.ts";
@@ -25,7 +25,6 @@ export const OUTBOX_CAUSES = `
   alter table outbox add column added_at integer;
 `;
 
-const BACKOFF = { ...DEFAULT_POLICY, maxDelayMs: 300_000 };
 /** A service that asks for a longer pause is asked again after this one. */
 const MAX_RETRY_AFTER_MS = 3_600_000;
 const MAX_BATCH_CHARACTERS = 1_000_000;
@@ -244,7 +243,7 @@ export class Outbox<Task> {
       log("error", "effect given up", fields);
       return false;
     }
-    const delay = Math.min(delayMs(BACKOFF, attempts, error, Math.random()), MAX_RETRY_AFTER_MS);
+    const delay = Math.min(delayMs(BACKOFF.outbox, attempts, error), MAX_RETRY_AFTER_MS);
     log("warn", "effect put off", { ...fields, delay_ms: delay });
     this.#sql.exec(
       "update outbox set attempts = ?, due_at = ? where id = ?",

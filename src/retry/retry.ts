@@ -1,25 +1,10 @@
-import { errorMessage, httpErrorIn, isTransient } from "./transient.ts";
+import { BACKOFF, type Backoff, delayMs } from "./backoff.ts";
+import { errorMessage, isTransient } from "./transient.ts";
 
-export interface RetryPolicy {
-  /** Counts the first attempt. */
-  maxAttempts: number;
-  initialDelayMs: number;
-  backoffFactor: number;
-  maxDelayMs: number;
-  /** Each delay is shortened by up to this share, so that callers who failed together do not return together. */
-  jitter: number;
+interface RetryPolicy extends Backoff {
   /** False retries every error. */
   transientOnly: boolean;
 }
-
-export const DEFAULT_POLICY: RetryPolicy = {
-  maxAttempts: 3,
-  initialDelayMs: 1000,
-  backoffFactor: 2,
-  maxDelayMs: 60_000,
-  jitter: 0.25,
-  transientOnly: true,
-};
 
 const LEAST = [
   ["maxAttempts", 1],
@@ -53,19 +38,13 @@ export class RetryError extends Error {
   }
 }
 
-/** The pause after a failed attempt, counted from 1. Never shorter than the service asked for. */
-export function delayMs(policy: RetryPolicy, attempt: number, error: unknown, random: number): number {
-  const backoff = Math.min(policy.initialDelayMs * policy.backoffFactor ** (attempt - 1), policy.maxDelayMs);
-  return Math.max(Math.round(backoff * (1 - policy.jitter * random)), httpErrorIn(error)?.retryAfterMs ?? 0);
-}
-
 /**
  * The one way to call outside. A permanent error is thrown as it is. A `Retry-After` beyond
  * `maxDelayMs` ends the attempts at once, and leaves the long wait to the caller.
  */
 export function createRetry({ sleep, random, log }: RetryEnvironment): Retry {
   return async (name, call, { findResult, ...overrides } = {}) => {
-    const policy = { ...DEFAULT_POLICY, ...overrides };
+    const policy = { ...BACKOFF.call, transientOnly: true, ...overrides };
     for (const [key, least] of LEAST) {
       if (!(policy[key] >= least)) throw new RangeError(`${name}: ${key} must be at least ${least}`);
     }

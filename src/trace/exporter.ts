@@ -1,3 +1,4 @@
+import { BACKOFF, delayMs } from "../retry/backoff.ts";
 import { errorMessage, HttpError, isTransient, rootCause } from "../retry/transient.ts";
 import { type EndedSpan, encodeSpans } from "./otlp.ts";
 import type { TraceSettings } from "./settings.ts";
@@ -17,8 +18,6 @@ export interface TracePlatform {
 
 const MAX_WAITING = 2048;
 const MAX_BATCH = 512;
-/** Before each attempt. The first gathers a batch. */
-const PAUSES_MS = [1000, 2000, 4000];
 /** A request's background work has half a minute. After this long, the next span's request takes over. */
 const SHIFT_MS = 10_000;
 
@@ -54,13 +53,13 @@ export class Exporter {
     const shiftEndsAt = this.#platform.now() + SHIFT_MS;
     for (let failures = 0; this.#waiting.length > 0 && this.#platform.now() < shiftEndsAt; ) {
       const isBacklog = failures === 0 && this.#waiting.length >= MAX_BATCH;
-      const pauseMs = isBacklog ? 0 : (PAUSES_MS[failures] ?? 0);
+      const pauseMs = isBacklog ? 0 : delayMs(BACKOFF.spans, failures + 1);
       this.#busyUntil = this.#platform.now() + 2 * pauseMs + timeoutMs;
       await this.#platform.sleep(pauseMs);
 
       const batch = this.#waiting.splice(0, MAX_BATCH);
       const result = batch.length > 0 ? await this.#send(batch, timeoutMs) : "sent";
-      failures = result === "later" ? (failures + 1) % PAUSES_MS.length : 0;
+      failures = result === "later" ? (failures + 1) % BACKOFF.spans.maxAttempts : 0;
       if (failures > 0) this.#waiting = [...batch, ...this.#waiting];
       else if (result !== "sent") this.#dropped += batch.length;
     }

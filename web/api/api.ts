@@ -1,8 +1,7 @@
 import { MutationCache, QueryCache, QueryClient } from "@tanstack/react-query";
 import { createContext, use } from "react";
-import { type Client, createClient, type Server } from "../../client/client.ts";
+import { type Client, createClient, isTransient, type Server } from "../../client/client.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
-import { isTransient } from "../../src/retry/transient.ts";
 import { explain, isTokenRefused, statusOf } from "./errors.ts";
 
 const MAX_RETRIES = 2;

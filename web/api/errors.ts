@@ -1,4 +1,4 @@
-import { errorMessage, httpErrorIn } from "../../src/retry/transient.ts";
+import { errorMessage, httpErrorIn } from "../../client/client.ts";
 
 export function statusOf(error: unknown): number | undefined {
   return httpErrorIn(error)?.status;

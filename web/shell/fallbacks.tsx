@@ -1,6 +1,6 @@
 import { type ErrorComponentProps, Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import { errorMessage } from "../../src/retry/transient.ts";
+import { errorMessage } from "../../client/client.ts";
 import { Notice } from "../ui/states.tsx";
 import { useTitle } from "../ui/title.ts";
 

@@ -6,15 +6,13 @@ import { type Connection, Unreachable, withConnection } from "../../../runner/ss
 import { complaintOf, exec } from "../../../runner/ssh/exec.ts";
 import { forwardToServer } from "../../../runner/ssh/forward.ts";
 import { nodeName } from "../../../src/core/model/settings/services/ssh.ts";
-import { DEFAULT_POLICY, delayMs } from "../../../src/retry/retry.ts";
+import { BACKOFF, delayMs } from "../../../src/retry/backoff.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
 import { openLog } from "../../server/log-file.ts";
 import type { HostedRunner } from "../host/orders.ts";
 import { withNodeLock } from "../lock.ts";
 import { RemoteRondo } from "../remote-rondo.ts";
 import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord } from "./record.ts";
-
-const RECONNECT = { ...DEFAULT_POLICY, initialDelayMs: 250, maxDelayMs: 10_000 };
 
 /** Ends with the runner. Its output ends it when the connection has gone. */
 const WATCH = 'while [ -e "$1" ] && kill -0 "$2" && echo; do sleep 1; done';
@@ -45,7 +43,7 @@ async function outliveRunner(connection: Connection, order: TunnelOrder, log: Lo
     } catch (error) {
       if (error instanceof Unreachable) throw error;
       log("warn", "cannot tell whether the runner runs", { error: errorMessage(error) });
-      await Promise.race([connection.closed, sleep(RECONNECT.maxDelayMs, undefined, { ref: false })]);
+      await Promise.race([connection.closed, sleep(BACKOFF.tunnel.maxDelayMs, undefined, { ref: false })]);
     }
   }
 }
@@ -65,7 +63,7 @@ async function keepOpen(order: TunnelOrder, report: Report, log: Log): Promise<v
     } catch (error) {
       if (!hasBeenUp || !(error instanceof Unreachable)) throw error;
       report("reconnecting", error.message);
-      await sleep(delayMs(RECONNECT, failures, error, Math.random()));
+      await sleep(delayMs(BACKOFF.tunnel, failures, error));
     }
   }
 }

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../../src/core/model/protocol/job.ts";
+import { BACKOFF, delayMs } from "../../../src/retry/backoff.ts";
 import type { Retry } from "../../../src/retry/retry.ts";
 import { isTransient, rootCause } from "../../../src/retry/transient.ts";
 import { type Git, GitError } from "../git.ts";
@@ -7,7 +8,6 @@ import { trackingRef } from "../workspace.ts";
 import type { Remote } from "./origin.ts";
 
 const OUTAGE_PATIENCE_MS = 30 * 60_000;
-const OUTAGE_PAUSE_MS = { first: 2000, longest: 30_000 };
 
 /** Without `--refmap`, the user's own refspecs apply too, and a mirror's would overwrite local branches. */
 export const FETCH_FLAGS = [
@@ -45,10 +45,10 @@ export async function despiteOutage<Result>(
   access: Access,
   name: string,
   call: () => Promise<Result>,
-  { hasAnswered = false, maxAttempts = 3 } = {},
+  { hasAnswered = false, maxAttempts = BACKOFF.call.maxAttempts } = {},
 ): Promise<Result> {
   const deadline = performance.now() + OUTAGE_PATIENCE_MS;
-  for (let pauseMs = OUTAGE_PAUSE_MS.first; ; pauseMs = Math.min(2 * pauseMs, OUTAGE_PAUSE_MS.longest)) {
+  for (let round = 1; ; round++) {
     try {
       return await access.retry(name, call, { maxAttempts });
     } catch (error) {
@@ -56,7 +56,7 @@ export async function despiteOutage<Result>(
       const mayPass = cause instanceof GitError && (cause.isOutage || (hasAnswered && cause.isOffline));
       if (!mayPass || performance.now() > deadline) throw error;
       access.waiting(`Waiting for the git remote. ${cause.message}`);
-      await sleep(pauseMs, undefined, { signal: access.signal });
+      await sleep(delayMs(BACKOFF.gitOutage, round), undefined, { signal: access.signal });
     }
   }
 }
