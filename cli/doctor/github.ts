@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
-import type { GitHubRepository } from "../../src/core/model/settings/services/github.ts";
+import type { RepositorySettings } from "../../src/core/model/settings/services/forge.ts";
 import { missingBase } from "../../src/core/session/base.ts";
-import { NOT_FOUND_CAUSES } from "../../src/forges/github/errors.ts";
+import { NOT_FOUND_CAUSES } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { reasonOf } from "../files.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
@@ -9,7 +9,7 @@ import { examine, type Finding } from "./finding.ts";
 
 const GITHUB_TIMEOUT_MS = 20_000;
 
-function read({ api_url, owner, repo, token }: GitHubRepository, path = ""): Promise<Response> {
+function read({ api_url, owner, repo, token }: RepositorySettings, path = ""): Promise<Response> {
   return fetch(`${api_url}/repos/${owner}/${repo}${path}`, {
     headers: {
       authorization: `Bearer ${token}`,
@@ -23,13 +23,13 @@ function read({ api_url, owner, repo, token }: GitHubRepository, path = ""): Pro
 }
 
 /** GitHub answers for a renamed branch with the branch that it has become. */
-async function requireBranch(repository: GitHubRepository, branch: string, usual: string): Promise<void> {
+async function requireBranch(repository: RepositorySettings, branch: string, usual: string): Promise<void> {
   const response = await read(repository, `/branches/${encodeURIComponent(branch)}`);
   const isGone = response.status === 404 || (response.ok && (await response.json()).name !== branch);
   if (isGone) throw new Error(`${missingBase(branch)}: the remote's own is ${usual}`);
 }
 
-async function tokenAccess(repository: GitHubRepository, branch: string): Promise<string> {
+async function tokenAccess(repository: RepositorySettings, branch: string): Promise<string> {
   const { owner, repo } = repository;
   const response = await read(repository);
   if (response.status === 401)
@@ -46,7 +46,7 @@ async function tokenAccess(repository: GitHubRepository, branch: string): Promis
   return `The token reaches ${owner}/${repo}`;
 }
 
-async function appAccess(name: string, { owner }: GitHubRepository): Promise<Finding> {
+async function appAccess(name: string, { owner }: RepositorySettings): Promise<Finding> {
   const installations = await connect()
     .then((client) => dataOf(client.github.installations.$get()))
     .catch(() => null);
@@ -68,7 +68,7 @@ async function appAccess(name: string, { owner }: GitHubRepository): Promise<Fin
 
 export async function checkGitHub(
   name: string,
-  repository: GitHubRepository,
+  repository: RepositorySettings,
   branch: string,
 ): Promise<Finding> {
   if (repository.token === undefined) return appAccess(name, repository);

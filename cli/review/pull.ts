@@ -3,10 +3,10 @@ import { z } from "zod";
 import { type Change, forkOf, readChange } from "../../runner/review/change.ts";
 import { FETCH_FLAGS } from "../../runner/workspaces/repository/remote.ts";
 import { seriesOfPull } from "../../src/core/model/repository.ts";
+import type { GitHub } from "../../src/forges/github/client.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
-import type { GitHub } from "./github.ts";
 
 const sideSchema = z.object({
   sha: z.string().regex(/^[0-9a-f]+$/),

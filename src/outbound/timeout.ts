@@ -9,8 +9,13 @@ export async function withTimeout<Result>(
   const controller = new AbortController();
   const abort = (): void => controller.abort(new DOMException("The request timed out", "TimeoutError"));
   const timer = setTimeout(abort, timeoutMs);
+  // Under Node 20, a `fetch` that is aborted inside a compressed body can stay pending for ever.
+  const { signal } = controller;
+  const aborted = new Promise<never>((_, reject) =>
+    signal.addEventListener("abort", () => reject(signal.reason)),
+  );
   try {
-    return await call(controller.signal);
+    return await Promise.race([call(signal), aborted]);
   } finally {
     clearTimeout(timer);
   }

@@ -1,11 +1,10 @@
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
-import { isUnavailable } from "../forges/github/api.ts";
 import type { GitHub } from "../forges/github/client.ts";
 import { takesPulls } from "../forges/github/pulls.ts";
 import { repositorySchema } from "../forges/github/repository.ts";
 import { type Branch, getBranch } from "../forges/github/rules.ts";
-import { errorMessage } from "../retry/transient.ts";
+import { errorMessage, isUnavailable } from "../retry/transient.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 

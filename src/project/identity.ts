@@ -1,9 +1,9 @@
 import { knownUrl } from "../core/binding/identity.ts";
 import { nameIn } from "../core/binding/place.ts";
 import { forgePlace } from "../core/model/settings/repositories.ts";
-import { isUnavailable } from "../forges/github/api.ts";
 import { getPull, sightPull } from "../forges/github/pulls.ts";
 import { idBehind, sightRepository } from "../forges/github/repository.ts";
+import { nullIfUnavailable } from "../retry/transient.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -25,9 +25,4 @@ export async function identify(writer: Writer, sessionId: string): Promise<void>
   if (url && !binding?.repository?.id && nameIn(url) !== nameIn(seen.url))
     seen.formerId = await idBehind(github, url);
   writer.apply(sessionId, { type: "identified", forge: forgePlace(config), seen });
-}
-
-function nullIfUnavailable(error: unknown): null {
-  if (isUnavailable(error)) return null;
-  throw error;
 }

@@ -7,15 +7,15 @@ import { heldJob, refuseStale } from "../core/session/job.ts";
 import { findLostJob } from "../core/session/lost-jobs.ts";
 import type { Session } from "../core/session/session.ts";
 import { jobSpec } from "../core/session/spec.ts";
-import { accessTo } from "../forges/github/access.ts";
 import { gitOriginOf } from "../forges/github/addresses.ts";
+import { accessTo } from "../forges/host.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
 import type { Parts } from "./effects.ts";
 import { identify } from "./identity.ts";
 import { estimateCosts } from "./pricing.ts";
 import { historyOf } from "./reviews.ts";
-import { callerOf } from "./services.ts";
+import { hostOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 /** A slow GitHub delays a turn no longer than this. */
@@ -95,7 +95,7 @@ export async function credentialsFor(writer: Writer, holder: Holder): Promise<Cr
   const scm = writer.settings.scm_config?.config;
   if (!scm) return { git: null };
 
-  const access = await accessTo(callerOf(writer), scm);
+  const access = await accessTo(hostOf(writer), scm);
   const password = await access.token("git");
   // Credentials are the fence for a push, and the job may have been lost while GitHub was asked.
   requireOwnRepository(writer, holder);

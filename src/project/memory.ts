@@ -1,7 +1,7 @@
 import type { Receipt } from "../core/model/project/backup.ts";
 import type { Delivery } from "../core/model/project/project.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import type { AnswerCache, Cached } from "../forges/github/client.ts";
+import type { AnswerCache, Cached } from "../forges/host.ts";
 
 const DAY_MS = 86_400_000;
 const RECEIPT_LIFE_MS = 30 * DAY_MS;

@@ -1,31 +1,32 @@
 import { Refusal } from "../core/model/refusal.ts";
-import type { GitHubRepository, GitHubScm } from "../core/model/settings/services/github.ts";
+import type { RepositorySettings, ScmSettings } from "../core/model/settings/services/forge.ts";
 import type { Session } from "../core/session/session.ts";
-import { accessTo, type Caller } from "../forges/github/access.ts";
 import { GitHub } from "../forges/github/client.ts";
+import { accessTo, type ForgeHost } from "../forges/host.ts";
+import { workerHost } from "../forges/worker-host.ts";
 import { HttpError, isTransient } from "../retry/transient.ts";
 import { connectTracker } from "../trackers/index.ts";
 import type { Tracker } from "../trackers/tracker.ts";
 import type { Writer } from "./writer.ts";
 
-export function callerOf({ env, organizationId, memory }: Writer): Caller {
-  return { env, organizationId, cache: memory.answers };
+export function hostOf({ env, organizationId, memory }: Writer): ForgeHost {
+  return workerHost(env, organizationId, memory.answers);
 }
 
-export function githubAt(writer: Writer, repository: GitHubRepository): GitHub {
-  return new GitHub(callerOf(writer), repository);
+export function githubAt(writer: Writer, repository: RepositorySettings): GitHub {
+  return new GitHub(hostOf(writer), repository);
 }
 
 /** No turn is spent on work that could not be pushed. An outage is left to the steps that can wait it out. */
 export async function requireScmAccess(writer: Writer): Promise<void> {
   const scm = writer.settings.scm_config?.config;
   if (!scm) return;
-  await accessTo(callerOf(writer), scm).catch((error: unknown) => {
+  await accessTo(hostOf(writer), scm).catch((error: unknown) => {
     if (!isTransient(error)) throw error;
   });
 }
 
-export function scmOf(writer: Writer): { github: GitHub; config: GitHubScm } {
+export function scmOf(writer: Writer): { github: GitHub; config: ScmSettings } {
   const { scm_config, name } = writer.settings;
   if (!scm_config) throw new Refusal(400, `Project ${name} has no scm_config, so it has no pull requests`);
   return { github: githubAt(writer, scm_config.config), config: scm_config.config };
@@ -40,7 +41,7 @@ export function scmFor(writer: Writer, { binding }: Session): ReturnType<typeof 
 /** Null for a project without a tracker. */
 export function findTracker(writer: Writer): Tracker | null {
   const { settings } = writer;
-  return settings.tracker_config ? connectTracker(settings.tracker_config, callerOf(writer), settings) : null;
+  return settings.tracker_config ? connectTracker(settings.tracker_config, hostOf(writer), settings) : null;
 }
 
 export function trackerOf(writer: Writer): Tracker {

@@ -70,3 +70,17 @@ export function isTimeout(error: unknown): boolean {
 export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A service may hide what a token may not see behind the same answer as what does not exist. */
+export const NOT_FOUND_CAUSES = "Either it does not exist, or the token has no access to it";
+
+/** The service will not show this to the token, and asking again will not change that. */
+export function isUnavailable(error: unknown): boolean {
+  return [403, 404, 410].includes(httpErrorIn(error)?.status ?? 0) && !isTransient(error);
+}
+
+/** For a `catch`: null stands for what the service will not show. */
+export function nullIfUnavailable(error: unknown): null {
+  if (isUnavailable(error)) return null;
+  throw error;
+}

@@ -1,6 +1,6 @@
 import type { TrackerConfigs, TrackerName } from "../core/model/settings/services/tracker.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
-import type { Caller } from "../forges/github/access.ts";
+import type { ForgeHost } from "../forges/host.ts";
 import { github } from "./github/index.ts";
 import { linear } from "./linear/index.ts";
 import type { Tracker, TrackerPlugin } from "./tracker.ts";
@@ -12,8 +12,8 @@ export const TRACKERS: { [Name in TrackerName]: TrackerPlugin<TrackerConfigs[Nam
 
 export function connectTracker<Name extends TrackerName>(
   { plugin, config }: { plugin: Name; config: TrackerConfigs[Name] },
-  caller: Caller,
+  host: ForgeHost,
   settings: ProjectSettings,
 ): Tracker {
-  return TRACKERS[plugin].connect(config, caller, settings);
+  return TRACKERS[plugin].connect(config, host, settings);
 }

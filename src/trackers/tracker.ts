@@ -3,7 +3,7 @@ import type { IssueRecord } from "../core/model/backlog/item.ts";
 import type { Issue, IssueLink, Stage } from "../core/model/issue.ts";
 import type { TrackerName } from "../core/model/settings/services/tracker.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
-import type { Caller } from "../forges/github/access.ts";
+import type { ForgeHost } from "../forges/host.ts";
 
 /** The issues of one project. An id is a string as people write it. Every call may be repeated without harm. */
 export interface Tracker {
@@ -37,7 +37,7 @@ export interface LinkedIssue {
 
 /** An entry in the table of trackers. */
 export interface TrackerPlugin<Config> {
-  connect(config: Config, caller: Caller, settings: ProjectSettings): Tracker;
+  connect(config: Config, host: ForgeHost, settings: ProjectSettings): Tracker;
   /** Null for a tracker that is part of a forge. The forge's webhook then reports the changes to issues. */
   webhook: {
     signatureHeader: string;

@@ -1,6 +1,6 @@
 // What one idle pull request, green and waiting for its review, costs in requests to GitHub: Rondo and the peer.
 import { setTimeout as sleep } from "node:timers/promises";
-import { githubScmSchema } from "../../src/core/model/settings/services/github.ts";
+import { scmSchema } from "../../src/core/model/settings/services/forge.ts";
 import { scriptedAgent } from "./agent/agents.js";
 import { printRow, printVerdict, rounded } from "./figures.js";
 import { PEER, PEER_POLL_MS, startPeer } from "./peer/peer.js";
@@ -11,7 +11,7 @@ const PEER_POLLS = 2;
 const WINDOW_MS = PEER_POLLS * PEER_POLL_MS;
 /** An hour cannot be waited for, so two projects read this often, and the default pause gives the rate. */
 const SHORT_SECS = 5;
-const DEFAULTS = githubScmSchema.parse({ owner: "acme", repo: "app" });
+const DEFAULTS = scmSchema.parse({ plugin: "github", config: { owner: "acme", repo: "app" } }).config;
 
 const isScan = ({ path }) => /\/issues\/(events|comments)$/.test(path);
 const opensPoll = ({ raw }) => raw.includes("{state,id,number}");

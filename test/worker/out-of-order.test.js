@@ -4,6 +4,7 @@ import { expect, it, vi } from "vitest";
 import { z } from "zod";
 import { Outbox } from "../../src/durable/outbox.ts";
 import { GitHub } from "../../src/forges/github/client.ts";
+import { workerHost } from "../../src/forges/worker-host.ts";
 import { database } from "../../src/store/database.ts";
 import { writeRecord } from "../../src/store/record.ts";
 import { clock, newOrganization, until } from "./server.js";
@@ -87,7 +88,7 @@ it("asks GitHub again for an answer that it got before the clock was set back", 
   const kept = new Map();
   const cache = { get: (key) => kept.get(key), put: (key, entry) => kept.set(key, entry) };
   const repository = { owner: "acme", repo: "app", token: "token", api_url: "http://127.0.0.1" };
-  const github = new GitHub({ env, organizationId: "acme", cache }, repository);
+  const github = new GitHub(workerHost(env, "acme", cache), repository);
 
   expect(await github.get("/state", z.string())).toBe("APPROVED");
   pass(-3600);

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import type { Check } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { namingAccessTo } from "./api.ts";
 import { ACTIONS_APP, checkState, currentRuns, unshownWorkflows, type WorkflowRun } from "./check-runs.ts";
 import type { GitHub } from "./client.ts";
+import { namingAccessTo } from "./errors.ts";
 
 /** A check with what it says of itself, before any log is fetched. */
 export interface ReportedCheck extends Check {

@@ -1,51 +1,41 @@
 import type { z } from "zod";
-import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
-import { throttle } from "../../durable/throttle.ts";
-import { checkedRedirect, fetchOutside } from "../../outbound/redirects.ts";
-import { retry } from "../../outbound/retry.ts";
+import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import type { RetryOptions } from "../../retry/retry.ts";
-import { HttpError, httpErrorIn } from "../../retry/transient.ts";
-import { type Access, accessTo, type Caller } from "./access.ts";
-import { isAbsent, isUnavailable, MAX_PAGES, PAGE_SIZE, pageOf, type RepositoryApi } from "./api.ts";
-import { NOT_FOUND_CAUSES } from "./errors.ts";
-import { graphqlData, graphqlUrl } from "./graphql.ts";
-import { type Call, type Method, type Reply, send } from "./send.ts";
-
-/** An answer that is still in use is stored again this often, so that it is not pruned. */
-export const RENEWAL_MS = 86_400_000;
+import { HttpError, httpErrorIn, NOT_FOUND_CAUSES, nullIfUnavailable } from "../../retry/transient.ts";
+import {
+  type AnswerCache,
+  accessTo,
+  type Cached,
+  type ForgeAccess,
+  type ForgeHost,
+  RENEWAL_MS,
+} from "../host.ts";
+import { graphqlUrl, PAGE_SIZE, pageOf } from "./addresses.ts";
+import { graphqlData, isAbsent } from "./errors.ts";
+import { type GitHubCall, type GitHubReply, type HttpMethod, send } from "./send.ts";
 
 /** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
 const SHAPE = 1;
+const MAX_PAGES = 50;
 
-export interface Cached<Value = unknown> {
-  shape?: number;
-  etag: string | null;
-  value: Value;
-  hasNext: boolean;
-  at: number;
-}
-
-/** Earlier answers, cut down to what was used of them. */
-export interface AnswerCache {
-  get(key: string): Cached | undefined;
-  put(key: string, entry: Cached): void;
-}
-
-/** One repository on GitHub. Make one per piece of work: it asks once for its access, and whether that is held back. */
-export class GitHub implements RepositoryApi {
-  readonly repository: GitHubRepository;
+/**
+ * The client for one repository on GitHub, with paths relative to it. It keeps parsed answers, so one path must
+ * always go with one schema. Make one per piece of work: it asks once for its access and its rate limit.
+ */
+export class GitHub {
+  readonly host: ForgeHost;
+  readonly repository: RepositorySettings;
   readonly cache: AnswerCache;
-  readonly #caller: Caller;
-  #access: Promise<Access> | undefined;
+  #access: Promise<ForgeAccess> | undefined;
   readonly #pausesMs = new Map<string, Promise<number>>();
 
-  constructor(caller: Caller, repository: GitHubRepository) {
+  constructor(host: ForgeHost, repository: RepositorySettings) {
+    this.host = host;
     this.repository = repository;
-    this.cache = caller.cache;
-    this.#caller = caller;
+    this.cache = host.cache;
   }
 
-  /** Names an answer in the cache. `path` is relative to the repository. */
+  /** Names an answer in the cache. */
   url(path: string): string {
     return this.#at(path)(this.repository.api_url);
   }
@@ -55,8 +45,8 @@ export class GitHub implements RepositoryApi {
     return (apiUrl) => `${apiUrl}/repos/${owner}/${repo}${path}`;
   }
 
-  #getAccess(): Promise<Access> {
-    this.#access ??= accessTo(this.#caller, this.repository).catch((error: unknown) => {
+  #getAccess(): Promise<ForgeAccess> {
+    this.#access ??= accessTo(this.host, this.repository).catch((error: unknown) => {
       this.#access = undefined;
       throw error;
     });
@@ -71,14 +61,15 @@ export class GitHub implements RepositoryApi {
   /** Another repository, or another name of this one, on the same host and with the same access. */
   sibling(name: string): GitHub {
     const [owner = "", repo = ""] = name.split("/");
-    const sibling = new GitHub(this.#caller, { ...this.repository, owner, repo });
+    const sibling = new GitHub(this.host, { ...this.repository, owner, repo });
     sibling.#access = this.#getAccess();
     return sibling;
   }
 
   /** Runs one attempt, unless its rate limit has not yet reset. REST and GraphQL each have their own. */
   async #limited<Value>(api: "github" | "github-graphql", attempt: () => Promise<Value>): Promise<Value> {
-    const shared = throttle(this.#caller.env, `${api}:${(await this.#getAccess()).quota}`);
+    const shared = this.host.throttle?.(`${api}:${(await this.#getAccess()).quota}`);
+    if (!shared) return attempt();
     const pauseMs = this.#pausesMs.get(api) ?? shared.waitMs();
     this.#pausesMs.set(api, pauseMs);
     const retryAfterMs = await pauseMs;
@@ -96,10 +87,14 @@ export class GitHub implements RepositoryApi {
   }
 
   /** The address comes from the access and not from the settings, so a token cannot be misdirected. */
-  async #send(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+  async #send(
+    method: HttpMethod,
+    address: (apiUrl: string) => string,
+    given?: GitHubCall,
+  ): Promise<GitHubReply> {
     const access = await this.#getAccess();
     const url = address(access.apiUrl);
-    const call: Call = { ...given, fetch: (to, init) => fetchOutside(this.#caller.env, to, init) };
+    const call: GitHubCall = { ...given, host: this.host };
     const token = await access.token("api");
     return send(method, url, token, call).catch(async (error: unknown) => {
       if (!isTokenRefused(error) || !(await access.discard(token))) throw error;
@@ -107,7 +102,7 @@ export class GitHub implements RepositoryApi {
     });
   }
 
-  #call(method: Method, address: (apiUrl: string) => string, given?: Call): Promise<Reply> {
+  #call(method: HttpMethod, address: (apiUrl: string) => string, given?: GitHubCall): Promise<GitHubReply> {
     return this.#limited("github", () => this.#send(method, address, given));
   }
 
@@ -118,14 +113,9 @@ export class GitHub implements RepositoryApi {
     return { location: headers.location ? new URL(headers.location, url) : null, body: data };
   }
 
-  /** Fetches, without the token, what a redirect of GitHub's points to. */
-  follow(location: URL, init: RequestInit): Promise<Response> {
-    const { env } = this.#caller;
-    return fetchOutside(env, checkedRedirect(env, location), init);
-  }
-
+  /** For a write that would do harm twice, pass `findResult`. */
   write<Value>(
-    method: Method,
+    method: HttpMethod,
     path: string,
     body: Record<string, unknown> | undefined,
     schema: z.ZodType<Value>,
@@ -133,7 +123,7 @@ export class GitHub implements RepositoryApi {
   ): Promise<Value> {
     const once = async (): Promise<Value> =>
       schema.parse((await this.#call(method, this.#at(path), { body })).data);
-    return retry(`GitHub ${method} ${path}`, once, options);
+    return this.host.retry(`GitHub ${method} ${path}`, once, options);
   }
 
   /** Conditional, so an unchanged answer costs no quota. One younger than `maxAgeMs` costs no request. */
@@ -143,7 +133,7 @@ export class GitHub implements RepositoryApi {
 
   /** For an answer that is not worth keeping. */
   getOnce<Value>(path: string, schema: z.ZodType<Value>): Promise<Value> {
-    return retry(`GitHub GET ${path}`, async () =>
+    return this.host.retry(`GitHub GET ${path}`, async () =>
       schema.parse((await this.#call("GET", this.#at(path))).data),
     );
   }
@@ -171,9 +161,9 @@ export class GitHub implements RepositoryApi {
     // An answer from the future is from before the clock was set back, and may be of any age.
     if (cached && cached.at <= Date.now() && Date.now() - cached.at < maxAgeMs) return cached;
 
-    const entry = await retry(`GitHub GET ${path}`, async () => {
+    const entry = await this.host.retry(`GitHub GET ${path}`, async () => {
       try {
-        const conditional: Call["headers"] = cached?.etag ? { "if-none-match": cached.etag } : {};
+        const conditional: GitHubCall["headers"] = cached?.etag ? { "if-none-match": cached.etag } : {};
         const { data, headers } = await this.#call("GET", this.#at(path), { headers: conditional });
         const hasNext = /rel="next"/.test(headers.link ?? "");
         return { etag: headers.etag ?? null, value: schema.parse(data), hasNext, at: Date.now() };
@@ -202,7 +192,7 @@ export class GitHub implements RepositoryApi {
     } catch (error) {
       if (!isAbsent(error)) throw error;
       const value = httpErrorIn(error)?.status === 403 ? ifNotInPlan : null;
-      this.cache.put(this.url(path), { shape: SHAPE, etag: null, value, hasNext: false, at: Date.now() });
+      this.cache.put(this.url(path), { shape: SHAPE, value, at: Date.now() });
       return value;
     }
   }
@@ -218,15 +208,13 @@ export class GitHub implements RepositoryApi {
     if (answer === null && seenAt !== undefined)
       throw new HttpError(404, `GitHub no longer shows what it has shown before. ${NOT_FOUND_CAUSES}`);
     if (answer !== null && Date.now() - (seenAt ?? 0) > RENEWAL_MS)
-      this.cache.put(key, { shape: SHAPE, etag: null, value: true, hasNext: false, at: Date.now() });
+      this.cache.put(key, { shape: SHAPE, value: true, at: Date.now() });
     return answer;
   }
 
   /** For what no merge depends on. */
   getIfAllowed<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs = 0): Promise<Value | null> {
-    return this.getIfPresent(path, schema, maxAgeMs).catch((error: unknown) =>
-      isUnavailable(error) ? null : Promise.reject(error),
-    );
+    return this.getIfPresent(path, schema, maxAgeMs).catch(nullIfUnavailable);
   }
 
   graphql<Value>(
@@ -238,7 +226,7 @@ export class GitHub implements RepositoryApi {
       const { data, headers } = await this.#send("POST", graphqlUrl, { body: { query, variables } });
       return graphqlData(data, schema, headers);
     };
-    return retry("GitHub GraphQL", () => this.#limited("github-graphql", ask));
+    return this.host.retry("GitHub GraphQL", () => this.#limited("github-graphql", ask));
   }
 }
 

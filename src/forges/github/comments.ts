@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { marker } from "../../core/pull/texts.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
-import { isUnavailable } from "./api.ts";
+import { httpErrorIn, isUnavailable } from "../../retry/transient.ts";
 import type { GitHub } from "./client.ts";
 import { authorshipShape, canWrite, isBot, timeSchema } from "./people.ts";
 

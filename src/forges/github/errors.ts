@@ -1,6 +1,13 @@
 import { z } from "zod";
 import { oneLine } from "../../core/model/text/outside.ts";
-import { HttpError, parseRetryAfterMs } from "../../retry/transient.ts";
+import {
+  errorMessage,
+  HttpError,
+  httpErrorIn,
+  isTransient,
+  NOT_FOUND_CAUSES,
+  parseRetryAfterMs,
+} from "../../retry/transient.ts";
 
 /** GitHub asks for at least a minute when a limit names no time. */
 const DEFAULT_PAUSE_MS = 60_000;
@@ -18,11 +25,8 @@ const bodySchema = z.object({
 
 const mergeFailureSchema = z.object({ details: z.object({ message: z.string() }) });
 
-/** GitHub hides what a token may not see behind the same answer as what does not exist. */
-export const NOT_FOUND_CAUSES = "Either it does not exist, or the token has no access to it";
-
 /** How long the headers of a refusal ask a client to stay away. */
-export function askedPauseMs(headers: Record<string, unknown>, isLimit: boolean): number | null {
+function askedPauseMs(headers: Record<string, unknown>, isLimit: boolean): number | null {
   const asked = parseRetryAfterMs(String(headers["retry-after"] ?? ""), Date.now());
   if (asked !== null || !isLimit || headers["x-ratelimit-remaining"] !== "0") return asked;
   return Math.max(1000, Number(headers["x-ratelimit-reset"] ?? 0) * 1000 - Date.now());
@@ -50,4 +54,48 @@ export function toHttpError(cause: unknown): Error {
   const retryAfterMs = pauseMs(status, message, response.headers);
   const causes = status === 404 ? `. ${NOT_FOUND_CAUSES}` : "";
   return new HttpError(status, `GitHub answered ${status}: ${message}${causes}`, { retryAfterMs, cause });
+}
+
+const envelopeSchema = z.object({
+  data: z.unknown().optional(),
+  errors: z
+    .array(
+      z.object({ type: z.string().optional(), code: z.string().optional(), message: z.string().optional() }),
+    )
+    .optional(),
+});
+
+/** GraphQL reports its errors with status 200. Only one that names a missing right counts as lasting. */
+export function graphqlData<Value>(
+  body: unknown,
+  schema: z.ZodType<Value>,
+  headers: Record<string, unknown>,
+): Value {
+  const { data, errors = [] } = envelopeSchema.parse(body);
+  const [error] = errors;
+  if (!error) return schema.parse(data);
+
+  const { type = "", code = "", message = code || type } = error;
+  const words = `GitHub answered: ${message}`;
+  if (/rate.limit/i.test(`${type} ${code} ${message}`)) {
+    throw new HttpError(429, words, { retryAfterMs: askedPauseMs(headers, true) });
+  }
+  if (type === "NOT_FOUND") throw new HttpError(404, `${words} ${NOT_FOUND_CAUSES}`);
+  throw new HttpError(["FORBIDDEN", "INSUFFICIENT_SCOPES"].includes(type) ? 403 : 502, words);
+}
+
+/** GitHub has no such thing, or the account's plan does not include it. */
+export function isAbsent(error: unknown): boolean {
+  const { status = 0, message = "" } = httpErrorIn(error) ?? {};
+  return status === 404 || status === 410 || (status === 403 && /upgrade to github/i.test(message));
+}
+
+/** GitHub's own refusal does not say which permission is missing. */
+export function namingAccessTo(what: string): (error: unknown) => never {
+  return (error) => {
+    const status = httpErrorIn(error)?.status;
+    if ((status !== 403 && status !== 404) || isTransient(error)) throw error;
+    const fault = status === 403 ? "The token may not read" : "GitHub does not show";
+    throw new HttpError(status, `${fault} ${what}. ${errorMessage(error)}`, { cause: error });
+  };
 }

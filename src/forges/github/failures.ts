@@ -2,9 +2,10 @@ import { z } from "zod";
 import { excerptText } from "../../core/ci/excerpt.ts";
 import { classifyFailure } from "../../core/ci/triage.ts";
 import type { Check, Failure } from "../../core/model/pull.ts";
-import { isUnavailable } from "./api.ts";
+import { isUnavailable } from "../../retry/transient.ts";
+import { RENEWAL_MS } from "../host.ts";
 import { type ReportedCheck, readChecksOfBase } from "./checks.ts";
-import { type GitHub, RENEWAL_MS } from "./client.ts";
+import type { GitHub } from "./client.ts";
 import { readLog } from "./job-log.ts";
 
 /** A matrix fails in the same way many times over, so the first few logs say it all. */

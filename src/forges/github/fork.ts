@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { PullFacts } from "../../core/model/pull.ts";
-import { isAbsent, namingAccessTo } from "./api.ts";
 import type { GitHub } from "./client.ts";
+import { isAbsent, namingAccessTo } from "./errors.ts";
 
 const commitSchema = z.object({ sha: z.string() }).transform(({ sha }) => sha);
 const comparisonSchema = z

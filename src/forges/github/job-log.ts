@@ -10,7 +10,7 @@ const DOWNLOAD_TIMEOUT_MS = 120_000;
 /** A large log may take minutes to arrive, but not to begin. */
 function fetchFile(github: GitHub, url: URL): Promise<Response> {
   return withTimeout(REQUEST_TIMEOUT_MS, (signal) =>
-    github.follow(url, { headers: { "user-agent": USER_AGENT }, signal }),
+    github.host.follow(url, { headers: { "user-agent": USER_AGENT }, signal }),
   );
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { type RepositoryApi, segment } from "./api.ts";
+import { segment } from "./addresses.ts";
+import type { GitHub } from "./client.ts";
 
 /** How long an answer about access or rules is used while things are happening. */
 export const FRESH_MS = 300_000;
@@ -36,11 +37,7 @@ export function isMember({ author_association = "" }: Authorship): boolean {
 }
 
 /** A token that may not ask falls back on the association, which does not tell reading from writing. */
-export async function canWrite(
-  github: RepositoryApi,
-  author: Authorship,
-  maxAgeMs = FRESH_MS,
-): Promise<boolean> {
+export async function canWrite(github: GitHub, author: Authorship, maxAgeMs = FRESH_MS): Promise<boolean> {
   if (!author.user || isBot(author)) return false;
   const access = await github.getIfAllowed(permissionPath(author), writeAccessSchema, maxAgeMs);
   return access ? isWriter(access) : isMember(author);
@@ -59,6 +56,6 @@ export async function keepWriters<Item extends Authorship>(
   return items.filter((item) => verdicts.get(item.user?.login));
 }
 
-export function fromWriters<Item extends Authorship>(github: RepositoryApi, items: Item[]): Promise<Item[]> {
+export function fromWriters<Item extends Authorship>(github: GitHub, items: Item[]): Promise<Item[]> {
   return keepWriters(items, (author) => canWrite(github, author));
 }

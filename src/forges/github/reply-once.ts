@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { marker } from "../../core/pull/texts.ts";
-import type { RepositoryApi } from "./api.ts";
+import type { GitHub } from "./client.ts";
 import { listComments } from "./review-api.ts";
 
 export interface Reply {
@@ -10,7 +10,7 @@ export interface Reply {
 
 /** Once for each `key`, however often it is called. False when it was there already. */
 export async function replyOnce(
-  github: RepositoryApi,
+  github: GitHub,
   place: { path: string; list(): Promise<{ body: string }[]> },
   { key, text }: Reply,
 ): Promise<boolean> {
@@ -23,7 +23,7 @@ export async function replyOnce(
 }
 
 export function replyInThread(
-  github: RepositoryApi,
+  github: GitHub,
   number: number,
   thread: number,
   reply: Reply,

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { clip } from "../../core/model/text/outside.ts";
-import type { RepositoryApi } from "./api.ts";
+import type { GitHub } from "./client.ts";
 import { authorshipShape, timeSchema } from "./people.ts";
 
 /** The longest review or comment that GitHub takes. */
@@ -40,10 +40,10 @@ const commentsSchema = z.array(
 
 export type ReviewComment = z.infer<typeof commentsSchema>[number];
 
-export function listReviews(github: RepositoryApi, number: number): Promise<z.infer<typeof reviewsSchema>> {
+export function listReviews(github: GitHub, number: number): Promise<z.infer<typeof reviewsSchema>> {
   return github.list(`/pulls/${number}/reviews`, reviewsSchema);
 }
 
-export function listComments(github: RepositoryApi, number: number): Promise<ReviewComment[]> {
+export function listComments(github: GitHub, number: number): Promise<ReviewComment[]> {
   return github.list(`/pulls/${number}/comments`, commentsSchema);
 }

@@ -3,8 +3,8 @@ import { MARKER_START } from "../../core/pull/texts.ts";
 import { errorMessage } from "../../retry/transient.ts";
 import { readFinding } from "../review/comment.ts";
 import { reasonIn } from "../review/verdicts.ts";
-import { isAbsent, namingAccessTo } from "./api.ts";
 import type { GitHub } from "./client.ts";
+import { isAbsent, namingAccessTo } from "./errors.ts";
 import {
   type Authorship,
   isBot,

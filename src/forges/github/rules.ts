@@ -1,6 +1,7 @@
 import { z } from "zod";
-import { isAbsent, namingAccessTo, PAGE_SIZE, pageOf, segment } from "./api.ts";
+import { PAGE_SIZE, pageOf, segment } from "./addresses.ts";
 import type { GitHub } from "./client.ts";
+import { isAbsent, namingAccessTo } from "./errors.ts";
 
 const requiredSchema = z.array(z.object({ context: z.string() })).nullish();
 

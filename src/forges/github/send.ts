@@ -4,21 +4,27 @@ import { withTimeout } from "../../outbound/timeout.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { inSpan } from "../../telemetry/spans.ts";
 import type { Attributes } from "../../trace/otlp.ts";
+import type { ForgeHost } from "../host.ts";
 import { toHttpError } from "./errors.ts";
 
-export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
-export type Reply = Awaited<ReturnType<typeof request>>;
+export type HttpMethod = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+export type GitHubReply = Awaited<ReturnType<typeof request>>;
 
-export interface Call {
+export interface GitHubCall {
   body?: Record<string, unknown>;
   headers?: Record<string, string>;
   request?: { redirect: "manual"; parseSuccessResponseBody?: false };
-  /** For an address that a user has configured, whose redirects are checked. */
-  fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  /** Only the App's own requests, to the GitHub that the operator chose, go without one. */
+  host?: ForgeHost;
 }
 
 /** One request to GitHub, tried once. */
-export function send(method: Method, url: string, token: string | null, call: Call = {}): Promise<Reply> {
+export function send(
+  method: HttpMethod,
+  url: string,
+  token: string | null,
+  call: GitHubCall = {},
+): Promise<GitHubReply> {
   return inSpan({ name: `GitHub ${method}`, kind: "client" }, async (span) => {
     if (!span) return sendOnce(method, url, token, call);
     Object.assign(span.attributes, describe(method, new URL(url)));
@@ -29,19 +35,19 @@ export function send(method: Method, url: string, token: string | null, call: Ca
 }
 
 /** Only a repository's paths are shown, since others may hold a code that is traded for a key. */
-function describe(method: Method, { hostname, pathname }: URL): Attributes {
+function describe(method: HttpMethod, { hostname, pathname }: URL): Attributes {
   const path = /\/(repos\/.*|graphql)$/.exec(pathname)?.[0];
   return { "http.request.method": method, "server.address": hostname, "url.path": path };
 }
 
 async function sendOnce(
-  method: Method,
+  method: HttpMethod,
   url: string,
   token: string | null,
-  { body, headers, request: options, fetch }: Call,
-): Promise<Reply> {
+  { body, headers, request: options, host }: GitHubCall,
+): Promise<GitHubReply> {
   try {
-    return await withTimeout(REQUEST_TIMEOUT_MS, (signal) =>
+    return await withTimeout(host?.timeoutMs ?? REQUEST_TIMEOUT_MS, (signal) =>
       request({
         method,
         url,
@@ -52,7 +58,7 @@ async function sendOnce(
           "user-agent": USER_AGENT,
           ...headers,
         },
-        request: { signal, fetch, ...options },
+        request: { signal, fetch: host?.fetch, ...options },
       }),
     );
   } catch (cause) {

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { errorMessage } from "../../retry/transient.ts";
-import { isUnavailable, type RepositoryApi } from "./api.ts";
+import { errorMessage, isUnavailable } from "../../retry/transient.ts";
+import type { GitHub } from "./client.ts";
 
 export interface ThreadState {
   isResolved: boolean;
@@ -43,7 +43,7 @@ const pageSchema = z
 
 /** What only GraphQL says: which threads are resolved, by their first comment, and whether it is in the queue. */
 export async function readThreadStates(
-  github: RepositoryApi,
+  github: GitHub,
   number: number,
 ): Promise<{ states: Map<number, ThreadState>; queued: boolean; unknown?: string }> {
   const { owner, repo } = github.repository;

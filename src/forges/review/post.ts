@@ -3,7 +3,7 @@ import type { Finding, Review } from "../../core/model/review/review.ts";
 import { pack } from "../../core/review/change/split.ts";
 import { pairUp } from "../../core/review/findings/similarity.ts";
 import { httpErrorIn, isTransient } from "../../retry/transient.ts";
-import type { RepositoryApi } from "../github/api.ts";
+import type { GitHub } from "../github/client.ts";
 import { fromWriters, isBot } from "../github/people.ts";
 import { listComments, listReviews } from "../github/review-api.ts";
 import { findingComment, readFindings, reviewBody } from "./comment.ts";
@@ -24,7 +24,7 @@ interface Inline {
 }
 
 interface Target {
-  github: RepositoryApi;
+  github: GitHub;
   number: number;
   head: string;
   review: Review;
@@ -88,7 +88,7 @@ async function submitInline(target: Target, inline: Inline[]): Promise<Finding[]
 
 /** Posts each finding that the pull request does not have yet, in these or other words. `head` is its present one. */
 export async function postReview(
-  github: RepositoryApi,
+  github: GitHub,
   { number, head }: { number: number; head: string },
   review: Review,
 ): Promise<Posted> {

@@ -2,13 +2,13 @@ import { MAX_NOTE } from "../../core/model/review/limits.ts";
 import type { Dismissal } from "../../core/model/review/review.ts";
 import { code, shorten } from "../../core/pull/texts.ts";
 import { pairUp } from "../../core/review/findings/similarity.ts";
-import type { RepositoryApi } from "../github/api.ts";
+import type { GitHub } from "../github/client.ts";
 import { replyInThread } from "../github/reply-once.ts";
 import { listFindingThreads } from "./threads.ts";
 
 /** Says in each finding's thread that it was dismissed in Rondo, once. Resolves to the number of new replies. */
 export async function replyWithDismissals(
-  github: RepositoryApi,
+  github: GitHub,
   number: number,
   dismissals: Dismissal[],
 ): Promise<number> {

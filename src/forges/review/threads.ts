@@ -1,5 +1,5 @@
 import type { Finding } from "../../core/model/review/review.ts";
-import type { RepositoryApi } from "../github/api.ts";
+import type { GitHub } from "../github/client.ts";
 import { canWrite, isBot } from "../github/people.ts";
 import { listComments, type ReviewComment } from "../github/review-api.ts";
 import { readFinding } from "./comment.ts";
@@ -12,7 +12,7 @@ export interface FindingThread {
 }
 
 /** Not those that a stranger began, who could make up a finding in order to dismiss it. */
-export async function listFindingThreads(github: RepositoryApi, number: number): Promise<FindingThread[]> {
+export async function listFindingThreads(github: GitHub, number: number): Promise<FindingThread[]> {
   const comments = await listComments(github, number);
   const threads: FindingThread[] = [];
   for (const comment of comments) {

@@ -2,7 +2,7 @@ import { MAX_NOTE } from "../../core/model/review/limits.ts";
 import type { ThreadVerdicts } from "../../core/model/review/review.ts";
 import type { DismissalReason } from "../../core/model/review/vocabulary.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import type { RepositoryApi } from "../github/api.ts";
+import type { GitHub } from "../github/client.ts";
 import { canWrite, fromWriters } from "../github/people.ts";
 import { readThreadStates, type ThreadState } from "../github/thread-states.ts";
 import { type FindingThread, listFindingThreads } from "./threads.ts";
@@ -29,7 +29,7 @@ type Verdict = ThreadVerdicts["dismissed"][number];
 
 /** A fork's author can resolve threads too, so only people with write access are heard. */
 async function verdictOf(
-  github: RepositoryApi,
+  github: GitHub,
   { finding, replies }: FindingThread,
   state: ThreadState | undefined,
 ): Promise<Verdict | null> {
@@ -45,7 +45,7 @@ async function verdictOf(
 }
 
 /** Which of the findings on a pull request people have dismissed, by resolving the thread or by a reply. */
-export async function readVerdicts(github: RepositoryApi, number: number): Promise<ThreadVerdicts> {
+export async function readVerdicts(github: GitHub, number: number): Promise<ThreadVerdicts> {
   const verdicts: ThreadVerdicts = { pr_number: number, dismissed: [], standing: [] };
   const threads = await listFindingThreads(github, number);
   if (threads.length === 0) return verdicts;

@@ -1,14 +1,14 @@
-import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
+import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import { GitHub } from "../../forges/github/client.ts";
 import { setComment } from "../../forges/github/comments.ts";
 import type { TrackerPlugin } from "../tracker.ts";
 import { readPage, readRecord, repositoryName } from "./intake.ts";
 import { fetchIssue, findLinked } from "./issues.ts";
 
-export const github: TrackerPlugin<GitHubRepository> = {
+export const github: TrackerPlugin<RepositorySettings> = {
   webhook: null,
-  connect(config, caller, { scm_config }) {
-    const client = new GitHub(caller, config);
+  connect(config, host, { scm_config }) {
+    const client = new GitHub(host, config);
     return {
       name: "github",
       repository: repositoryName(client),

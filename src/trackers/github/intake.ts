@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
-import { PAGE_SIZE, pageOf } from "../../forges/github/api.ts";
+import { PAGE_SIZE, pageOf } from "../../forges/github/addresses.ts";
 import type { GitHub } from "../../forges/github/client.ts";
 import { isHere } from "../../forges/github/repository.ts";
 import { httpErrorIn } from "../../retry/transient.ts";

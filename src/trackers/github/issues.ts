@@ -3,7 +3,7 @@ import { hostIn } from "../../core/binding/place.ts";
 import { type Issue, type IssueLink, isSameIssue } from "../../core/model/issue.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { forgePlace } from "../../core/model/settings/repositories.ts";
-import type { GitHubRepository } from "../../core/model/settings/services/github.ts";
+import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { MARKER_START } from "../../core/pull/texts.ts";
 import type { GitHub } from "../../forges/github/client.ts";
@@ -49,13 +49,21 @@ async function isLinked(github: GitHub, link: IssueLink, issue: GitHubIssue): Pr
 }
 
 /** `scm` is the repository in which pull requests are opened. */
-function referenceTo(issue: GitHubIssue, own: GitHubRepository, scm: GitHubRepository | undefined): string {
+function referenceTo(
+  issue: GitHubIssue,
+  own: RepositorySettings,
+  scm: RepositorySettings | undefined,
+): string {
   if (scm && forgePlace(scm) === forgePlace(own)) return `#${issue.number}`;
   const isOtherHost = scm?.token && own.token && hostIn(scm.api_url) !== hostIn(own.api_url);
   return isOtherHost ? issue.html_url : `${own.owner}/${own.repo}#${issue.number}`;
 }
 
-export async function fetchIssue(github: GitHub, id: string, scm?: GitHubRepository): Promise<Issue | null> {
+export async function fetchIssue(
+  github: GitHub,
+  id: string,
+  scm?: RepositorySettings,
+): Promise<Issue | null> {
   if (!/^\d{1,10}$/.test(id)) return null;
   const issue = await getIssue(github, id).catch((error: unknown) => {
     if ([404, 410].includes(httpErrorIn(error)?.status ?? 0)) return null;

@@ -1,4 +1,4 @@
-import type { GitHubRepository } from "./services/github.ts";
+import type { RepositorySettings } from "./services/forge.ts";
 import { issueRepository } from "./services/tracker.ts";
 import type { ProjectSettings } from "./settings.ts";
 
@@ -6,19 +6,19 @@ import type { ProjectSettings } from "./settings.ts";
 export interface ProjectRepository {
   /** `owner/repo`, in lower case. */
   name: string;
-  config: GitHubRepository;
+  config: RepositorySettings;
   hasPulls: boolean;
   hasIssues: boolean;
   label: string | null;
   secrets: string[];
 }
 
-export function fullName({ owner, repo }: GitHubRepository): string {
+export function fullName({ owner, repo }: RepositorySettings): string {
   return `${owner}/${repo}`.toLowerCase();
 }
 
 /** Tells apart repositories of one name on different hosts. It leaves out any password in `api_url`. */
-export function forgePlace(repository: GitHubRepository): string {
+export function forgePlace(repository: RepositorySettings): string {
   return `${new URL(repository.api_url).origin}/${fullName(repository)}`;
 }
 

@@ -10,7 +10,7 @@ import { NOTICE_KEYS, reactionOverridesSchema } from "./policies/reactions.ts";
 import { daemonSchema } from "./policies/restart.ts";
 import { retentionSchema } from "./policies/retention.ts";
 import { symlinkSchema, workspaceNameSchema } from "./policies/workspace.ts";
-import { githubScmSchema } from "./services/github.ts";
+import { scmSchema } from "./services/forge.ts";
 import { findNotifier, notifierSchema } from "./services/notifiers.ts";
 import { sshConfigSchema } from "./services/ssh.ts";
 import { trackerSchema } from "./services/tracker.ts";
@@ -59,7 +59,7 @@ const projectSchema = z.strictObject({
   daemon: daemonSchema.prefault({}),
   ssh_config: sshConfigSchema.optional(),
   tracker_config: trackerSchema.optional(),
-  scm_config: z.strictObject({ plugin: z.literal("github"), config: githubScmSchema }).optional(),
+  scm_config: scmSchema.optional(),
   reactions: reactionOverridesSchema.default({}),
   ...sectionsShape,
 });

@@ -9,6 +9,7 @@ import { type NoticeKey, type Reactions, resolveReactions } from "./policies/rea
 import { DEFAULT_RESTART, type RestartPolicy } from "./policies/restart.ts";
 import { forgePlace } from "./repositories.ts";
 import { type Config, findProject, type ProjectConfig, projectId } from "./schema.ts";
+import { FORGE_SETTINGS } from "./services/forge.ts";
 import { findNotifier, type Notifier } from "./services/notifiers.ts";
 import { nodeName } from "./services/ssh.ts";
 import { issueRepository } from "./services/tracker.ts";
@@ -156,9 +157,7 @@ export function sessionUrl(settings: ProjectSettings, sessionId: string): string
   return `${settings.dashboard_url}/sessions/${sessionId}`;
 }
 
-const FORGE_NAMES = { github: "GitHub" };
-
 /** What people call the project's forge, for the start of a sentence. */
 export function forgeName({ scm_config }: Pick<ProjectSettings, "scm_config">): string {
-  return scm_config ? FORGE_NAMES[scm_config.plugin] : "The forge";
+  return scm_config ? FORGE_SETTINGS[scm_config.plugin].title : "The forge";
 }

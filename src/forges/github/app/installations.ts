@@ -6,7 +6,7 @@ import { database } from "../../../store/database.ts";
 import { dropInstallation, type GitHubApp, updateInstallation } from "../../../store/github-app.ts";
 import { unseal } from "../../../store/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
-import { type Method, send } from "../send.ts";
+import { type HttpMethod, send } from "../send.ts";
 import { appJwt } from "./jwt.ts";
 
 const installationSchema = z
@@ -25,7 +25,7 @@ export type LiveInstallation = z.infer<typeof installationSchema>;
 export async function askAsApp(
   env: Env,
   app: GitHubApp,
-  method: Method,
+  method: HttpMethod,
   path: string,
   body?: Record<string, unknown>,
 ): Promise<unknown> {

@@ -1,20 +1,27 @@
 import { z } from "zod";
 import { Refusal } from "../../../core/model/refusal.ts";
 import { fullName } from "../../../core/model/settings/repositories.ts";
-import { DEFAULT_API_URL, type GitHubRepository } from "../../../core/model/settings/services/github.ts";
+import { FORGE_SETTINGS, type RepositorySettings } from "../../../core/model/settings/services/forge.ts";
+import type { Env } from "../../../env.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
 import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github-app.ts";
 import { seal, unseal } from "../../../store/vault.ts";
-import type { Access, Caller, Purpose } from "../access.ts";
+import type { AnswerCache, ForgeAccess, TokenUse } from "../../host.ts";
 import { apiUrlOf } from "../addresses.ts";
-import type { AnswerCache } from "../client.ts";
 import { askAsApp, refreshInstallation } from "./installations.ts";
 
 /** How long a token must still have to live when it is handed out. A runner ends git after 30 minutes. */
-const LIFE_LEFT_MS: Record<Purpose, number> = { api: 5 * 60_000, git: 40 * 60_000 };
+const LIFE_LEFT_MS: Record<TokenUse, number> = { api: 5 * 60_000, git: 40 * 60_000 };
 
 const tokenSchema = z.object({ token: z.string(), expires_at: z.string().transform(Date.parse) });
+
+/** The project on whose behalf GitHub is asked. */
+interface Caller {
+  env: Env;
+  organizationId: string;
+  cache: AnswerCache;
+}
 
 interface Kept {
   sealed: string;
@@ -29,12 +36,12 @@ function noAccess(message: string): Refusal {
   return new Refusal(400, message, { cause: new HttpError(400, message) });
 }
 
-function notLinked({ owner }: GitHubRepository): Refusal {
+function notLinked({ owner }: RepositorySettings): Refusal {
   const remedy = `An admin links one with \`rondo github link ${owner}\`, or give the project a token`;
   return noAccess(`No installation of the GitHub App on ${owner} is linked to this organization. ${remedy}`);
 }
 
-function suspended({ owner }: GitHubRepository): Refusal {
+function suspended({ owner }: RepositorySettings): Refusal {
   return noAccess(
     `The GitHub App is suspended on ${owner}. Unsuspend it in that account's settings on GitHub`,
   );
@@ -46,15 +53,15 @@ function pushPermissions({ permissions }: Installation): Record<string, string> 
 }
 
 /** Tokens for one repository. They are kept sealed among the project's answers, whose ETags depend on them. */
-class InstallationAccess implements Access {
+class InstallationAccess implements ForgeAccess {
   readonly apiUrl: string;
   readonly quota: string;
   readonly #caller: Caller;
   readonly #app: GitHubApp;
   readonly #installation: Installation;
-  readonly #repository: GitHubRepository;
+  readonly #repository: RepositorySettings;
 
-  constructor(caller: Caller, app: GitHubApp, installation: Installation, repository: GitHubRepository) {
+  constructor(caller: Caller, app: GitHubApp, installation: Installation, repository: RepositorySettings) {
     this.apiUrl = apiUrlOf(app.github_url);
     this.quota = `installation:${installation.id}`;
     this.#caller = caller;
@@ -63,13 +70,13 @@ class InstallationAccess implements Access {
     this.#repository = repository;
   }
 
-  async token(purpose: Purpose): Promise<string> {
+  async token(use: TokenUse): Promise<string> {
     const { cache } = this.#caller;
-    const key = this.#key(purpose);
+    const key = this.#key(use);
     const pending = renewals.get(cache) ?? new Map<string, Promise<string>>();
     renewals.set(cache, pending);
 
-    const obtain = async (): Promise<string> => (await this.#recall(purpose)) ?? this.#renew(purpose);
+    const obtain = async (): Promise<string> => (await this.#recall(use)) ?? this.#renew(use);
     const token = pending.get(key) ?? obtain().finally(() => pending.delete(key));
     pending.set(key, token);
     return token;
@@ -84,34 +91,34 @@ class InstallationAccess implements Access {
     return true;
   }
 
-  #key(purpose: Purpose): string {
+  #key(use: TokenUse): string {
     const { id, permissions } = this.#installation;
-    return `token ${purpose} ${id} ${fullName(this.#repository)} ${JSON.stringify(permissions)}`;
+    return `token ${use} ${id} ${fullName(this.#repository)} ${JSON.stringify(permissions)}`;
   }
 
-  #keep(purpose: Purpose, value: Kept | null): void {
-    this.#caller.cache.put(this.#key(purpose), { etag: null, value, hasNext: false, at: Date.now() });
+  #keep(use: TokenUse, value: Kept | null): void {
+    this.#caller.cache.put(this.#key(use), { value, at: Date.now() });
   }
 
-  async #recall(purpose: Purpose): Promise<string | null> {
-    const kept = this.#caller.cache.get(this.#key(purpose))?.value as Kept | null | undefined;
-    if (!kept || kept.expiresAt - Date.now() < LIFE_LEFT_MS[purpose]) return null;
+  async #recall(use: TokenUse): Promise<string | null> {
+    const kept = this.#caller.cache.get(this.#key(use))?.value as Kept | null | undefined;
+    if (!kept || kept.expiresAt - Date.now() < LIFE_LEFT_MS[use]) return null;
     // One that was sealed under a key that has since been retired is simply replaced.
     return unseal(this.#caller.env, kept.sealed).catch(() => null);
   }
 
-  async #renew(purpose: Purpose): Promise<string> {
+  async #renew(use: TokenUse): Promise<string> {
     const { env } = this.#caller;
     const path = `/app/installations/${this.#installation.id}/access_tokens`;
     const scope = {
       repositories: [this.#repository.repo],
-      ...(purpose === "git" && { permissions: pushPermissions(this.#installation) }),
+      ...(use === "git" && { permissions: pushPermissions(this.#installation) }),
     };
     const answer = await askAsApp(env, this.#app, "POST", path, scope).catch(async (error: unknown) => {
       throw httpErrorIn(error) && !isTransient(error) ? await this.#explain(error) : error;
     });
     const { token, expires_at: expiresAt } = tokenSchema.parse(answer);
-    this.#keep(purpose, { sealed: await seal(env, token), expiresAt });
+    this.#keep(use, { sealed: await seal(env, token), expiresAt });
     return token;
   }
 
@@ -132,7 +139,10 @@ class InstallationAccess implements Access {
   }
 }
 
-export async function installationAccess(caller: Caller, repository: GitHubRepository): Promise<Access> {
+export async function installationAccess(
+  caller: Caller,
+  repository: RepositorySettings,
+): Promise<ForgeAccess> {
   const { env, organizationId } = caller;
   const { owner, api_url } = repository;
   const found = await findAppAndInstallation(database(env), organizationId, owner);
@@ -144,7 +154,7 @@ export async function installationAccess(caller: Caller, repository: GitHubRepos
   }
 
   const { app, installation } = found;
-  if (api_url !== DEFAULT_API_URL && api_url !== apiUrlOf(app.github_url)) {
+  if (api_url !== FORGE_SETTINGS.github.apiUrl && api_url !== apiUrlOf(app.github_url)) {
     throw noAccess(
       `The GitHub App is on ${app.github_url}, and not at ${new URL(api_url).origin}. Leave out api_url, or give the project a token`,
     );

@@ -3,10 +3,10 @@ import { Refusal } from "../../../core/model/refusal.ts";
 import { oneLine } from "../../../core/model/text/outside.ts";
 import type { Env } from "../../../env.ts";
 import { retry } from "../../../outbound/retry.ts";
+import { isUnavailable } from "../../../retry/transient.ts";
 import type { GitHubApp } from "../../../store/github-app.ts";
 import { unseal } from "../../../store/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
-import { isUnavailable } from "../api.ts";
 import { send } from "../send.ts";
 import type { LiveInstallation } from "./installations.ts";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { httpUrlSchema } from "../values/url.ts";
-import { type GitHubRepository, githubRepositorySchema } from "./github.ts";
+import { type RepositorySettings, repositorySchemaOn } from "./forge.ts";
 
 const linearSchema = z
   .strictObject({
@@ -25,7 +25,7 @@ const linearSchema = z
 export type LinearConfig = z.infer<typeof linearSchema>;
 
 export const trackerSchema = z.discriminatedUnion("plugin", [
-  z.strictObject({ plugin: z.literal("github"), config: githubRepositorySchema }),
+  z.strictObject({ plugin: z.literal("github"), config: repositorySchemaOn("github") }),
   z.strictObject({ plugin: z.literal("linear"), config: linearSchema }),
 ]);
 
@@ -43,6 +43,6 @@ export function perTracker<Value>(valueFor: (name: TrackerName) => Value): Recor
 }
 
 /** The repository on a forge whose issues a project uses. Undefined for a tracker that is not part of a forge. */
-export function issueRepository(tracker: TrackerSettings | undefined): GitHubRepository | undefined {
+export function issueRepository(tracker: TrackerSettings | undefined): RepositorySettings | undefined {
   return tracker && "repo" in tracker.config ? tracker.config : undefined;
 }

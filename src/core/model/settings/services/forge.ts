@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { durationSchema } from "../values/duration.ts";
+import { baseUrlSchema } from "../values/url.ts";
+
+/** The forges that a `plugin` can name. Each has its code under the same name in `src/forges/index.ts`. */
+export const FORGE_SETTINGS = {
+  github: { title: "GitHub", apiUrl: "https://api.github.com" },
+};
+
+export type ForgeName = keyof typeof FORGE_SETTINGS;
+
+export const FORGE_NAMES = Object.keys(FORGE_SETTINGS) as [ForgeName, ...ForgeName[]];
+
+export function repositorySchemaOn(forge: ForgeName) {
+  const { title, apiUrl } = FORGE_SETTINGS[forge];
+  const nameSchema = z
+    .union([z.string(), z.number()], `Expected a ${title} name`)
+    .transform(String)
+    .pipe(z.string().regex(/^[\w.-]+$/, `Expected a ${title} name, without a slash`));
+  return z.strictObject({
+    owner: nameSchema,
+    repo: nameSchema,
+    /** Without one, the project uses its organization's installation of the GitHub App. */
+    token: z.string().trim().min(1, "The token is empty").optional(),
+    api_url: baseUrlSchema.default(apiUrl),
+    webhook_secret: z.string().min(1).optional(),
+    /** Putting this label on an issue starts a session. */
+    label: z.string().min(1).optional(),
+  });
+}
+
+export type RepositorySettings = z.infer<ReturnType<typeof repositorySchemaOn>>;
+
+const pullSettings = {
+  /** `none` says that the repository has no CI, so a commit without checks is green. */
+  ci: z.enum(["expected", "none"]).default("expected"),
+  /** How long the set of checks must stand still before it counts as complete. */
+  settle_time: durationSchema.default(15),
+  /** The longest pause between reads of a pull request for which no webhook arrives. */
+  poll_interval: durationSchema.pipe(z.number().min(0.1)).default(30),
+  /** The pause between reads that repair missed webhooks. */
+  sweep_interval: durationSchema.pipe(z.number().min(0.1)).default(3600),
+  /** How much of the failing logs the agent is sent. */
+  excerpt_bytes: z.int().min(500).max(100_000).default(8000),
+  /** Whether pull requests open as drafts. */
+  draft: z.boolean().default(false),
+};
+
+function scmSchemaOn(forge: ForgeName) {
+  return z.strictObject({ plugin: z.literal(forge), config: repositorySchemaOn(forge).extend(pullSettings) });
+}
+
+const [firstForge, ...otherForges] = FORGE_NAMES;
+
+export const scmSchema = z.discriminatedUnion("plugin", [
+  scmSchemaOn(firstForge),
+  ...otherForges.map(scmSchemaOn),
+]);
+
+export type ScmSettings = z.infer<typeof scmSchema>["config"];
