@@ -1,6 +1,6 @@
 import { type Client, createClient, type Server } from "../client/client.ts";
+import { reasonOf } from "../system/files.ts";
 import { savedLogin } from "./accounts/saved-login.ts";
-import { reasonOf } from "./files.ts";
 import { lightFetch } from "./light-fetch.ts";
 import { withRepeats } from "./repeats.ts";
 import { findLocalServer } from "./server/address.ts";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage, rootCause } from "../src/retry/transient.ts";
-import { hasCode } from "./files.ts";
+import { hasCode } from "../system/files.ts";
 
 /** The routes that take an `Idempotency-Key`. */
 const IDEMPOTENT = /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept))?$/;

@@ -1,21 +1,13 @@
-import { join } from "node:path";
 import { SYNC_INTERVAL_MS } from "../src/core/model/protocol/constants.ts";
 import type { AgentPaths } from "../src/core/model/settings/agents/agent-section.ts";
 import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage } from "../src/retry/transient.ts";
-import { workEnvironment } from "./environment.ts";
 import type { Machine } from "./jobs/context.ts";
 import { HeldJobs } from "./jobs/held.ts";
-import { Standbys } from "./jobs/standby.ts";
-import { createLayout } from "./layout.ts";
 import { Doorbell } from "./link/doorbell.ts";
 import { POLL_MS, QUIET_SYNC_MS } from "./link/pace.ts";
 import { isFinal, statusOf } from "./link/server.ts";
 import { Sync } from "./link/sync.ts";
-import { createLog } from "./log.ts";
-import { takeLock } from "./processes/lock.ts";
-import { secretsIn } from "./secrets/known.ts";
-import { startTracing } from "./tracer.ts";
 import { Wake } from "./wake.ts";
 
 export interface RunnerOptions {
@@ -37,55 +29,8 @@ export interface RunnerOptions {
   log?: (line: string) => void;
 }
 
-export interface Runner {
-  /** Turns go on, and the next runner on this folder picks them up. */
-  stop(): Promise<void>;
-  /** Rejects when the server has refused the runner. */
-  done: Promise<void>;
-}
-
-export function runnerLockFile(dataDir: string): string {
-  return join(dataDir, "runner.lock");
-}
-
-export function folderInUse(dataDir: string, pid: number): string {
-  return `A runner is already using ${dataDir} (process ${pid}). Stop it, or give another --data`;
-}
-
-/** Resolves once the server has answered, however long that takes, or the runner was stopped. */
-export async function startRunner(options: RunnerOptions): Promise<Runner> {
-  const { server, dataDir } = options;
-  const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
-  const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
-
-  const log = createLog(options.log ?? (() => undefined));
-  const tracing = startTracing(process.env, log);
-  const env = workEnvironment(process.env, server.token);
-  const daemon = new Daemon(options, {
-    layout,
-    agentPaths: options.agentPaths ?? {},
-    env,
-    secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
-    log,
-    standbys: new Standbys({ layout, env, log }),
-    tracer: tracing.tracer,
-  });
-  options.signal?.addEventListener("abort", daemon.stop);
-  if (options.signal?.aborted) daemon.stop();
-
-  let done = Promise.resolve();
-  await new Promise<void>((resolve, reject) => {
-    done = daemon.run(resolve).finally(tracing.stop).finally(unlock);
-    done.then(resolve, reject);
-  });
-  const stop = async (): Promise<void> => {
-    daemon.stop();
-    await Promise.allSettled([done]);
-  };
-  return { stop, done };
-}
-
-class Daemon {
+/** Syncs with the server until it is stopped, and holds the jobs that the server gives it. */
+export class Daemon {
   readonly #options: RunnerOptions;
   readonly #machine: Machine;
   readonly #wake = new Wake();

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type { DesktopNotification } from "../src/core/model/protocol/runner.ts";
 import { stripControl } from "../src/core/model/text/outside.ts";
-import { type Environment, isOnPath } from "./environment.ts";
+import { type Environment, isOnPath } from "../system/environment.ts";
 
 const PROGRAM = process.platform === "darwin" ? "osascript" : "notify-send";
 const TIMEOUT_MS = 10_000;

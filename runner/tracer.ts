@@ -3,8 +3,8 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { errorMessage } from "../src/retry/transient.ts";
 import { createTracer, type Tracer } from "../src/trace/tracer.ts";
-import { within } from "./deadline.ts";
-import type { Log } from "./log.ts";
+import { within } from "../system/deadline.ts";
+import type { Log } from "../system/log.ts";
 
 const LAST_EXPORT_MS = 1000;
 

@@ -145,7 +145,7 @@ async function buildSchemas(folder: string): Promise<void> {
 
 const PARTS: Part[] = [
   { name: "worker", sources: ["src", "migrations", "wrangler.toml"], build: buildWorker },
-  { name: "programs", sources: ["src", "cli", "client", "runner"], build: buildPrograms },
+  { name: "programs", sources: ["src", "cli", "client", "runner", "system"], build: buildPrograms },
   { name: "web", sources: ["src/core", "client", "web"], build: buildDashboard },
   { name: "schema", sources: ["src/core", "cli/config"], build: buildSchemas },
 ];

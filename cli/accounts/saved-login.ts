@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
-import { readRecord, writeRecord } from "../files.ts";
+import { readRecord, writeRecord } from "../../system/files.ts";
 import { configPath } from "../xdg.ts";
 
 export interface Login {

@@ -1,7 +1,5 @@
 import { existsSync } from "node:fs";
 import { dataOf } from "../../client/client.ts";
-import { workEnvironment } from "../../runner/environment.ts";
-import { Git } from "../../runner/workspaces/git.ts";
 import {
   lastRun,
   type ResumeBriefing,
@@ -9,9 +7,10 @@ import {
   type WorkspaceState,
 } from "../../src/core/backlog/milestone/briefing.ts";
 import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
+import { gitAt } from "../../system/git/git.ts";
+import { probe } from "../../system/probe.ts";
 import { connect } from "../connection.ts";
 import { type Line, print } from "../output.ts";
-import { probe } from "../probe.ts";
 import type { ProjectOptions } from "./options.ts";
 import { itemLines, readOrchestrator } from "./orchestrator.ts";
 import { facts, heading } from "./render.ts";
@@ -29,7 +28,7 @@ async function findWorkspace(view: OrchestratorView): Promise<string | null> {
 }
 
 async function readWorkspace(path: string): Promise<WorkspaceState> {
-  const git = new Git(path, workEnvironment(process.env, null));
+  const git = gitAt(path);
   const entries = await git.list(["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all"]);
   const having = (mark: RegExp): string[] =>
     entries.filter((entry) => mark.test(entry)).map((entry) => entry.slice(3));

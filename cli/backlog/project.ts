@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { type Client, dataOf } from "../../client/client.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
-import { probe } from "../probe.ts";
+import { probe } from "../../system/probe.ts";
 import { inPath, UsageError } from "../usage.ts";
 
 interface Project {

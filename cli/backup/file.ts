@@ -13,7 +13,7 @@ import {
   pageSchema,
 } from "../../src/core/model/project/backup.ts";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../../system/files.ts";
 
 // A backup is gzipped JSON lines: the manifest, the entries, and the SHA-256 of all the lines before.
 

@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { Command } from "commander";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../../system/files.ts";
 import { JSON_OPTION, type OutputOptions, printJson, printVerbatim } from "../output.ts";
 import { examples, wholeNumber } from "../usage.ts";
 

@@ -2,12 +2,12 @@ import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import { addCommand } from "../backlog/options.ts";
 import { JSON_OPTION } from "../output.ts";
-import type { DaemonOptions } from "../runner/options.ts";
+import type { DaemonOptions } from "../runners/options.ts";
 import { examples, wholeNumber } from "../usage.ts";
 
 const RUNNER = ["<runner>", "its name or id"] as const;
-const fleet = (): Promise<typeof import("../runner/fleet.ts")> => import("../runner/fleet.ts");
-const service = (): Promise<typeof import("../runner/install.ts")> => import("../runner/install.ts");
+const fleet = (): Promise<typeof import("../runners/fleet.ts")> => import("../runners/fleet.ts");
+const service = (): Promise<typeof import("../runners/install.ts")> => import("../runners/install.ts");
 
 function commaList(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...value.split(",").flatMap((item) => item.trim() || [])];
@@ -83,7 +83,7 @@ function addServiceCommands(runner: Command): void {
 async function runDaemon(options: DaemonOptions): Promise<void> {
   // Left to grow, the young generation would take 30 MB.
   setFlagsFromString("--semi-space-growth-factor=1");
-  await (await import("../runner/run.ts")).runDaemon(options);
+  await (await import("../runners/run.ts")).runDaemon(options);
 }
 
 export function addRunnerCommands(program: Command): void {

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import { authorization, dataOf } from "../../client/client.ts";
+import { terminate } from "../../system/processes/terminate.ts";
 import { fetchFrom, resolveServer } from "../connection.ts";
 import { dataFolder, defaultDataDir } from "../data-folder.ts";
 import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { findLocalServer, LOCATOR_PATH } from "../server/address.ts";
 import { lockHolder } from "../server/lock.ts";
-import { terminate } from "../server/terminate.ts";
 import { examples, nonEmpty } from "../usage.ts";
 
 async function selectedDataDir(): Promise<string> {

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { z } from "zod";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../../system/files.ts";
 import { decodeText } from "../text-file.ts";
 import { type Problem, parseSource, type Source } from "./source.ts";
 import { isBranch, withValue } from "./tree.ts";

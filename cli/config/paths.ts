@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
-import { expandHome } from "../../runner/environment.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { expandHome } from "../../system/environment.ts";
 
 /** As git decides it: a colon before any slash makes a URL, or `host:path`. */
 export function isLocalRepository(repo: string): boolean {

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "nod
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
-import { reasonOf, replaceFile } from "../files.ts";
+import { reasonOf, replaceFile } from "../../system/files.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { encodeLike, textOrStdin } from "../text-file.ts";
 import { type Checked, checkText, readText, refusal } from "./document.ts";

@@ -1,31 +1,13 @@
-import { delimiter, join } from "node:path";
-import { PROGRAMS } from "../../runner/agents/programs.ts";
-import { isExecutable } from "../../runner/environment.ts";
-import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
+import { locateAgent, surveyProject } from "../../runner/entry/machine.ts";
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { probe } from "../../system/probe.ts";
 import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";
 import { maskText } from "../config/resolved.ts";
-import { probe } from "../probe.ts";
-import { checkCheckout } from "./checkout.ts";
 import { examine, type Finding } from "./finding.ts";
 import { checkGitHub } from "./github.ts";
-
-function agentProgram(
-  config: Config,
-  { agent = config.defaults.agent, agent_config }: ProjectConfig,
-): string {
-  const { path } = withAgentPath(agent, agent_config, machineSettings().agent ?? {});
-  const program = path ?? PROGRAMS[agent] ?? agent_config.command?.[0] ?? agent;
-  if (/^[^/]+\//.test(program)) return `${program}, in the workspace`;
-
-  const places = program.startsWith("/") ? [""] : (process.env.PATH ?? "").split(delimiter);
-  const found = places.map((folder) => join(folder, program)).find(isExecutable);
-  if (!found) throw new Error(`${program} is not installed here. Install it, or run a runner where it is`);
-  return found;
-}
 
 async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Promise<string> {
   const { output, problem } = await probe("git", ["ls-remote", "--", repo, `refs/heads/${branch}`]);
@@ -34,8 +16,17 @@ async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Pr
   return `${repo} has ${branch}`;
 }
 
+async function checkCheckout(project: ProjectConfig, onError: Finding["status"]): Promise<Finding[]> {
+  const statuses = { fine: "ok", limit: "warn", fault: onError } as const;
+  return (await surveyProject(project)).map(({ topic, level, text }) => ({
+    name: `${project.name}: ${topic}`,
+    status: statuses[level],
+    detail: text,
+  }));
+}
+
 function checkProject(config: Config, project: ProjectConfig): Promise<Finding | Finding[]>[] {
-  const { name, repo, scm_config: scm } = project;
+  const { name, repo, scm_config: scm, agent = config.defaults.agent, agent_config } = project;
   const github = scm ? [checkGitHub(`${name}: GitHub`, scm.config, project.default_branch)] : [];
   if (project.ssh_config) return github;
 
@@ -43,7 +34,7 @@ function checkProject(config: Config, project: ProjectConfig): Promise<Finding |
   const onError = project.runner_labels.length > 0 ? "warn" : "fail";
   const usesToken = scm && /^https?:/.test(repo);
   return [
-    examine(`${name}: agent`, () => agentProgram(config, project), onError),
+    examine(`${name}: agent`, () => locateAgent(agent, agent_config, machineSettings().agent), onError),
     checkCheckout(project, onError),
     ...(usesToken ? [] : [examine(`${name}: repo`, () => remoteBranch(project), onError)]),
     ...github,

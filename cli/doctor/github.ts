@@ -2,8 +2,8 @@ import { dataOf } from "../../client/client.ts";
 import type { RepositorySettings } from "../../src/core/model/settings/services/forge.ts";
 import { missingBase } from "../../src/core/session/base.ts";
 import { NOT_FOUND_CAUSES } from "../../src/retry/transient.ts";
+import { reasonOf } from "../../system/files.ts";
 import { connect } from "../connection.ts";
-import { reasonOf } from "../files.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
 import { examine, type Finding } from "./finding.ts";
 

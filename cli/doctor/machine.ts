@@ -1,6 +1,7 @@
-import { agentsOnPath, NO_AGENT } from "../agents.ts";
+import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
+import { probe } from "../../system/probe.ts";
+import { machineSettings } from "../config/machine.ts";
 import { isModernNode, modernNode } from "../modern-node.js";
-import { probe } from "../probe.ts";
 import { examine, type Finding } from "./finding.ts";
 
 function node(): string {
@@ -14,7 +15,7 @@ async function version(program: string, flag: string, whenMissing: string): Prom
 }
 
 function agents(): string {
-  const found = agentsOnPath(process.env);
+  const found = agentsOnPath(process.env, machineSettings().agent);
   if (found.length === 0) throw new Error(NO_AGENT);
   return found.join(", ");
 }

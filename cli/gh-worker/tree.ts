@@ -8,7 +8,7 @@ import {
   planFileSchema,
 } from "../../src/core/model/backlog/gh-worker.ts";
 import { type IssueRecord, issueRecordSchema } from "../../src/core/model/backlog/item.ts";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../../system/files.ts";
 import { decodeText } from "../text-file.ts";
 import { blankIssue, type IssuePlace, parseDescription, requireTime } from "./description.ts";
 import { defaultMetadata, parseMetadata } from "./metadata.ts";

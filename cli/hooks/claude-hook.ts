@@ -11,7 +11,7 @@ import {
 import { join } from "node:path";
 import { z } from "zod";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { replaceFile } from "../files.ts";
+import { replaceFile } from "../../system/files.ts";
 import { decodeText, encodeLike } from "../text-file.ts";
 
 const MARK = "# Written by `rondo hooks install`.";

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { isExecutable } from "../../runner/environment.ts";
-import { replaceFile } from "../files.ts";
+import { isExecutable } from "../../system/environment.ts";
+import { replaceFile } from "../../system/files.ts";
 
 /**
  * The repository's own git configuration says whether and how preflight runs. So a hook that is shared, among

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { shellLine } from "../../runner/shell-words.ts";
+import { probe } from "../../system/probe.ts";
+import { shellLine } from "../../system/shell-words.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { installedPath } from "../installation.ts";
 import { type OutputOptions, print } from "../output.ts";
-import { probe } from "../probe.ts";
 import { UsageError } from "../usage.ts";
 import { ClaudeHook } from "./claude-hook.ts";
 import { installGitHook, uninstallGitHook } from "./git-hook.ts";

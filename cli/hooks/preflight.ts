@@ -1,14 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { workEnvironment } from "../../runner/environment.ts";
-import { recordFile } from "../../runner/workspaces/workspace.ts";
+import { isSessionWorkspace } from "../../runner/entry/folders.ts";
 import { findEntry, MILESTONE_FILES, tagOf } from "../../src/core/backlog/milestone/entry.ts";
 import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { hasReached } from "../../src/core/model/backlog/milestone-states.ts";
 import { findProject, type ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { workEnvironment } from "../../system/environment.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { readOrchestrator } from "../backlog/orchestrator.ts";
 import { type Line, print } from "../output.ts";
@@ -82,7 +82,7 @@ async function runPreflight({ git, config, project }: Checkout, options: Project
 
 /** Rondo checks and reviews a session's work itself, also while a person has taken the session over. */
 function isSessions({ git }: Checkout): boolean {
-  return Boolean(process.env.RONDO_SESSION_ID) || existsSync(recordFile(git.cwd).path);
+  return Boolean(process.env.RONDO_SESSION_ID) || isSessionWorkspace(git.cwd);
 }
 
 /** It counts once. */

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { slug } from "../../src/core/model/text/slug.ts";
+import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
-import { probe } from "../probe.ts";
 import { parseRemote, type Remote } from "../remote.ts";
 
 export interface Repository {

@@ -1,9 +1,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { agentsOnPath, NO_AGENT } from "../agents.ts";
+import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
+import { reasonOf } from "../../system/files.ts";
 import { configFileIn } from "../config/find.ts";
-import { reasonOf } from "../files.ts";
+import { machineSettings } from "../config/machine.ts";
 import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
 import { installedPath } from "../installation.ts";
 import { findInheritances } from "./inherit.ts";
@@ -53,7 +54,7 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
     const findings = {
       repository,
       inherited,
-      agents: agentsOnPath(env),
+      agents: agentsOnPath(env, machineSettings().agent),
       tokenVariable: ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => env[name]),
       schema: schemaFrom(dirname(file)),
     };

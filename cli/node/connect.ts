@@ -1,8 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, dataOf, type Server } from "../../client/client.ts";
-import { withConnection } from "../../runner/ssh/connection.ts";
-import { isLoopback, tunnelUrl } from "../../runner/ssh/forward.ts";
-import type { RemoteControl } from "../../runner/ssh/remote-control.ts";
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { clientFor, resolveServer } from "../connection.ts";
@@ -10,9 +7,12 @@ import { type Line, note, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { enrolRunner } from "./enrol.ts";
 import type { Started } from "./host/orders.ts";
+import type { RemoteControl } from "./host/remote-control.ts";
 import { withNodeLock } from "./lock.ts";
 import { findNodeProject, type NodeOptions, type NodeProject } from "./nodes.ts";
 import { RemoteRondo } from "./remote-rondo.ts";
+import { withConnection } from "./ssh/connection.ts";
+import { isLoopback, tunnelUrl } from "./ssh/forward.ts";
 import { ensureTunnel } from "./tunnel/control.ts";
 
 const ONLINE_PATIENCE_SECS = 60;

@@ -1,5 +1,4 @@
 import { dataOf } from "../../client/client.ts";
-import { withConnection } from "../../runner/ssh/connection.ts";
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
@@ -8,6 +7,7 @@ import { withProgress } from "../progress.ts";
 import { withNodeLock } from "./lock.ts";
 import { findNodeProject, type NodeOptions, type NodeProject, runnersOn } from "./nodes.ts";
 import { RemoteRondo } from "./remote-rondo.ts";
+import { withConnection } from "./ssh/connection.ts";
 import { stopTunnel } from "./tunnel/control.ts";
 import { tunnelsTo } from "./tunnel/record.ts";
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { takeLock } from "../../runner/processes/lock.ts";
+import { takeLock } from "../../system/lock.ts";
 import { defaultDataDir } from "../data-folder.ts";
 
 const PATIENCE_MS = 300_000;

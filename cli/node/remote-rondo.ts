@@ -1,11 +1,11 @@
 import { posix } from "node:path";
-import type { Connection } from "../../runner/ssh/connection.ts";
-import { complaintOf, exec } from "../../runner/ssh/exec.ts";
-import { surveyHost } from "../../runner/ssh/survey.ts";
-import { uploadProgram } from "../../runner/ssh/upload.ts";
 import { programOnHost, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
 import { installedPath } from "../installation.ts";
 import { ANSWER_PREFIX, type Answer, type Orders } from "./host/orders.ts";
+import type { Connection } from "./ssh/connection.ts";
+import { complaintOf, exec } from "./ssh/exec.ts";
+import { surveyHost } from "./ssh/survey.ts";
+import { uploadProgram } from "./ssh/upload.ts";
 
 type Result<Name extends keyof Orders> = Awaited<ReturnType<Orders[Name]>>;
 

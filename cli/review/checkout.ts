@@ -1,13 +1,12 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, resolve, sep } from "node:path";
-import { workEnvironment } from "../../runner/environment.ts";
-import { Git } from "../../runner/workspaces/git.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
 import { type Config, configSchema, type ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { type Git, gitAt } from "../../system/git/git.ts";
+import { probe } from "../../system/probe.ts";
 import { findConfigFile } from "../config/find.ts";
 import { loadConfig } from "../config/load.ts";
 import { isLocalRepository } from "../config/paths.ts";
-import { probe } from "../probe.ts";
 import { UsageError } from "../usage.ts";
 
 /** The git checkout that the command runs in. */
@@ -57,7 +56,7 @@ export async function findCheckout(configFile?: string): Promise<Checkout | null
   // A linked worktree belongs to the checkout that it was made from.
   const main = basename(common) === ".git" ? realpathSync(dirname(common)) : root;
 
-  const git = new Git(root, workEnvironment(process.env, null));
+  const git = gitAt(root);
   const address = await git.ask(["config", "remote.origin.url"]);
   const origin = address && isLocalRepository(address) ? resolve(main, address) : address;
   const config = configFrom(configFile);

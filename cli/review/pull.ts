@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { type Change, forkOf, readChange } from "../../runner/review/change.ts";
-import { FETCH_FLAGS } from "../../runner/workspaces/repository/remote.ts";
 import { seriesOfPull } from "../../src/core/model/repository.ts";
 import type { GitHub } from "../../src/forges/github/client.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
+import { type Change, forkOf, readChange } from "../../system/git/change.ts";
+import { FETCH_FLAGS } from "../../system/git/git.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
 

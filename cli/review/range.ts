@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { type Change, forkOf, readChange } from "../../runner/review/change.ts";
-import type { Git } from "../../runner/workspaces/git.ts";
+import { type Change, forkOf, readChange } from "../../system/git/change.ts";
+import type { Git } from "../../system/git/git.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
 

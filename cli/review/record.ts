@@ -1,6 +1,4 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Ledger } from "../../runner/ask/asker.ts";
-import { retryUntil } from "../../runner/log.ts";
 import type { Usage } from "../../src/core/model/protocol/report.ts";
 import { MAX_POSTED_USAGE } from "../../src/core/model/review/limits.ts";
 import {
@@ -13,6 +11,7 @@ import { projectId } from "../../src/core/model/settings/schema.ts";
 import { pack } from "../../src/core/review/change/split.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { retryUntil } from "../../system/log.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { note } from "../output.ts";
 import { UsageError } from "../usage.ts";
@@ -30,7 +29,7 @@ export function connectForHistory(): Promise<Client> {
 }
 
 /** The server's part in one review: history, budgets and the ledger. The review goes on without any of them. */
-export class ReviewRecord implements Ledger {
+export class ReviewRecord {
   readonly #id: string;
   readonly #place: { repository: string; project_id?: string };
   #client: Client | null = null;

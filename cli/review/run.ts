@@ -2,10 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { maskReview } from "../../runner/review/masking.ts";
-import { type ReviewRequest, runReview } from "../../runner/review/pipeline.ts";
-import { secretsIn } from "../../runner/secrets/known.ts";
-import { Masker } from "../../runner/secrets/mask.ts";
+import { reviewHere } from "../../runner/entry/review.ts";
 import type { Persona } from "../../src/core/model/review/personas.ts";
 import type { Review } from "../../src/core/model/review/review.ts";
 import type { ReviewSettings } from "../../src/core/model/settings/agents/review.ts";
@@ -15,10 +12,11 @@ import type { GitHub } from "../../src/forges/github/client.ts";
 import { postReview } from "../../src/forges/review/post.ts";
 import { readVerdicts } from "../../src/forges/review/verdicts.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import type { Change } from "../../system/git/change.ts";
+import { machineSettings } from "../config/machine.ts";
 import { note, printJson, printLines } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { ExitError, UsageError } from "../usage.ts";
-import { withAsker } from "./asking.ts";
 import { type Checkout, requireCheckout } from "./checkout.ts";
 import { githubOf } from "./github.ts";
 import { changeOf, findPull, type Pull, seriesOf } from "./pull.ts";
@@ -67,7 +65,7 @@ async function findChange(
   target: Target | null,
   options: Options,
   scratch: string,
-): Promise<Pick<ReviewRequest, "change" | "series" | "intent">> {
+): Promise<{ change: Change; series: string; intent: string | null }> {
   if (!target) return { ...(await resolveScope(checkout, options, scratch)), intent: null };
   const { pull } = target;
   const isGiven = options.all || options.ref;
@@ -113,22 +111,21 @@ async function reviewIn(checkout: Checkout, options: Options, scratch: string): 
   const without = { deduplication: !options.dedup, verification: !options.verify, themes: !options.themes };
   const request = { ...found, id, repository, personas, history, rules: project?.agent_rules ?? [], without };
 
-  const masker = new Masker([
-    ...secretsIn(process.env),
-    record.token ?? "",
-    target?.github.repository.token ?? "",
-  ]);
-  const place = { id, folder: checkout.git.cwd, scratch, record };
   const made = await withProgress("Reviewing", () =>
-    withAsker(settings.respondent, place, (asker) => runReview(request, asker)),
-  ).catch((cause) => {
-    throw new Error(
-      `The review failed, and says nothing about the change. ${masker.mask(errorMessage(cause))}`,
-      { cause },
-    );
-  });
+    reviewHere(request, {
+      respondent: settings.respondent,
+      agentPaths: machineSettings().agent,
+      scratch,
+      ledger: record,
+      token: record.token,
+      secrets: [target?.github.repository.token ?? ""],
+      onEntry({ kind, text }) {
+        if (process.env.RONDO_DEBUG || (kind === "notice" && process.stderr.isTTY)) note(text);
+      },
+    }),
+  );
 
-  const { review, isKept } = await record.save(maskReview(made, masker));
+  const { review, isKept } = await record.save(made);
   printReview(review, options, { isLive: true, isKept });
   if (review.findings.some(isBlocking)) process.exitCode = EXIT_FINDINGS;
   if (!target) return;

@@ -1,6 +1,6 @@
-import { liveness, type ProcessId } from "../../runner/processes/identity.ts";
+import { readRecord } from "../../system/files.ts";
+import { liveness, type ProcessId } from "../../system/processes/identity.ts";
 import { dataFolder, defaultDataDir } from "../data-folder.ts";
-import { readRecord } from "../files.ts";
 
 /** Only a local server has this route. It answers with its data folder. */
 export const LOCATOR_PATH = "/local/data-folder";

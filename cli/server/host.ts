@@ -1,16 +1,16 @@
 import { spawn } from "node:child_process";
 import { rmSync } from "node:fs";
 import { createInterface } from "node:readline";
-import type { ProcessId } from "../../runner/processes/identity.ts";
-import { listProcesses } from "../../runner/processes/table.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
+import { readRecord, writeRecord } from "../../system/files.ts";
+import type { ProcessId } from "../../system/processes/identity.ts";
+import { listProcesses } from "../../system/processes/table.ts";
+import { terminate } from "../../system/processes/terminate.ts";
 import { type DataFolder, dataFolder } from "../data-folder.ts";
-import { readRecord, writeRecord } from "../files.ts";
 import { installedPath } from "../installation.ts";
 import { modernNode } from "../modern-node.js";
 import { HOST_COMMAND, type HostMessage } from "./host-process.ts";
 import { openLog } from "./log-file.ts";
-import { terminate } from "./terminate.ts";
 import type { WorkerdOptions } from "./workerd.ts";
 
 const STOP_PATIENCE_MS = 5000;

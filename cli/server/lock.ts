@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { liveness, type ProcessId } from "../../runner/processes/identity.ts";
+import { readRecord, writeRecord } from "../../system/files.ts";
+import { liveness, type ProcessId } from "../../system/processes/identity.ts";
 import type { DataFolder } from "../data-folder.ts";
-import { readRecord, writeRecord } from "../files.ts";
 
 const ATTEMPTS = 8;
 const MAX_PAUSE_MS = 150;

@@ -1,5 +1,5 @@
 import { appendFileSync, renameSync, statSync } from "node:fs";
-import { reasonOf } from "../files.ts";
+import { reasonOf } from "../../system/files.ts";
 import { note } from "../output.ts";
 
 const MAX_BYTES = 10 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasCode, reasonOf } from "../files.ts";
+import { hasCode, reasonOf } from "../../system/files.ts";
 
 export async function requireFreePort(port: number, patienceMs: number): Promise<void> {
   for (const deadline = Date.now() + patienceMs; ; await sleep(50)) {

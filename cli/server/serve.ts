@@ -3,17 +3,17 @@ import { once } from "node:events";
 import { mkdirSync, realpathSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { dataOf } from "../../client/client.ts";
-import { identify } from "../../runner/processes/identity.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { readTraceSettings, TRACE_VARIABLES } from "../../src/trace/settings.ts";
+import { reasonOf } from "../../system/files.ts";
+import { identify } from "../../system/processes/identity.ts";
 import { applyConfig, noteWarnings } from "../config/apply.ts";
 import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { clientFor } from "../connection.ts";
 import { type DataFolder, dataFolder, defaultDataDir } from "../data-folder.ts";
-import { reasonOf } from "../files.ts";
 import { note, printJson, printLines } from "../output.ts";
-import { localRunnerSettings } from "../runner/machine.ts";
+import { localRunnerSettings } from "../runners/machine.ts";
 import type { LocalServer } from "./address.ts";
 import { endLeftovers, startHost } from "./host.ts";
 import { localKeys } from "./keys.ts";
@@ -82,7 +82,7 @@ async function embedRunner(
   settings: ReturnType<typeof localRunnerSettings>,
   signal: AbortSignal,
 ): Promise<() => Promise<void>> {
-  const { startRunner } = await import("../../runner/daemon.ts");
+  const { startRunner } = await import("../../runner/entry/daemon.ts");
   const runner = await startRunner({
     server: { url: server.url, token: await runnerToken(folder, server) },
     dataDir: folder.runner,

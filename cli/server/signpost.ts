@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { lstatSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
+import { hasCode, writeRecord } from "../../system/files.ts";
 import { dataFolder } from "../data-folder.ts";
-import { hasCode, writeRecord } from "../files.ts";
 import type { LocalServer } from "./address.ts";
 
 /** A link to the folder of the latest `rondo start --data`. It is no state, and goes with the server. */

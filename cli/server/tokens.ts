@@ -1,8 +1,8 @@
 import { hostname } from "node:os";
 import { dataOf } from "../../client/client.ts";
+import { readRecord, writeRecord } from "../../system/files.ts";
 import { clientFor } from "../connection.ts";
 import type { DataFolder } from "../data-folder.ts";
-import { readRecord, writeRecord } from "../files.ts";
 
 interface Tokens {
   owner?: string;

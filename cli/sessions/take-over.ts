@@ -3,24 +3,20 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, dataOf, type Server } from "../../client/client.ts";
-import type { Launch } from "../../runner/agents/agent.ts";
-import { AGENTS } from "../../runner/agents/index.ts";
-import { type Environment, workEnvironment } from "../../runner/environment.ts";
-import { agentStateDir } from "../../runner/layout.ts";
+import { type InteractiveAgent, interactiveAgent } from "../../runner/entry/interactive.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { type Environment, workEnvironment } from "../../system/environment.ts";
+import { reasonOf } from "../../system/files.ts";
 import { machineSettings } from "../config/machine.ts";
 import { clientFor } from "../connection.ts";
-import { reasonOf } from "../files.ts";
 import { note } from "../output.ts";
 
 const STOP_PATIENCE_SECS = 90;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-type Interface = Launch & { workspace: string };
-
-async function findInterface(client: Client, id: string): Promise<Interface> {
+async function findInterface(client: Client, id: string): Promise<InteractiveAgent> {
   const handover = await dataOf(client.sessions[":id"].handover.$get({ param: { id } }));
   const {
     agent,
@@ -35,13 +31,12 @@ async function findInterface(client: Client, id: string): Promise<Interface> {
     throw new Error(`The workspace of ${id} is on ${place}. Run this there, or leave out --interactive`);
   }
 
-  const launch = AGENTS[agent].interactive({
+  const launch = interactiveAgent(agent, {
     config: withAgentPath(agent, config, machineSettings().agent ?? {}),
     workspace,
     conversationId,
-    stateDir: agentStateDir(workspace),
   });
-  if (launch) return { ...launch, workspace };
+  if (launch) return launch;
   throw new Error(
     `The ${agent} agent has no interface of its own. Leave out --interactive, or run \`rondo session pause ${id}\` and work in ${workspace}`,
   );
@@ -58,7 +53,7 @@ async function untilTurnStops(client: Client, id: string, interrupted: AbortSign
 }
 
 async function runInterface(
-  { command, args, env, workspace }: Interface,
+  { command, args, env, workspace }: InteractiveAgent,
   inherited: Environment,
 ): Promise<void> {
   const child = spawn(command, args, {

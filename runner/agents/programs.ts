@@ -1,7 +1,7 @@
 import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { agentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
-import { isExecutable, isOnPath } from "../environment.ts";
+import { isExecutable, isOnPath } from "../../system/environment.ts";
 
 /** Null when the project names one. Only a supervisor loads the adapters, so this is apart from them. */
 export const PROGRAMS = {

@@ -5,7 +5,7 @@ import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { formatSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { askAgainPrompt } from "../../src/core/prompts/ask.ts";
-import { withDeadline } from "../deadline.ts";
+import { withDeadline } from "../../system/deadline.ts";
 import { failed } from "../jobs/context.ts";
 import { callAgent } from "./by-agent.ts";
 import { callApi } from "./by-api.ts";

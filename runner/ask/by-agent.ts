@@ -4,11 +4,11 @@ import { foldUsage } from "../../src/core/ask/usage.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
+import { Groups } from "../../system/processes/groups.ts";
+import { endTree } from "../../system/processes/tree.ts";
 import type { AgentEvent, AgentHost } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
 import { failed } from "../jobs/context.ts";
-import { Groups } from "../processes/groups.ts";
-import { endTree } from "../processes/tree.ts";
 import type { AskPlace, Call, Reply } from "./call.ts";
 
 /** The flags that an author may have in order to edit and run things. */

@@ -4,9 +4,9 @@ import type { QuestionTask } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { clip, fence } from "../../src/core/model/text/outside.ts";
 import { shownPath, splitDiff } from "../../src/core/review/change/split.ts";
-import { forkOf, readChange } from "../review/change.ts";
+import { forkOf, readChange } from "../../system/git/change.ts";
+import type { Git } from "../../system/git/git.ts";
 import { readDocuments } from "../review/documents.ts";
-import type { Git } from "../workspaces/git.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { Asker } from "./asker.ts";
 

@@ -3,9 +3,9 @@ import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/j
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { Span } from "../../src/trace/otlp.ts";
-import { JsonFile } from "../disk.ts";
-import type { Environment } from "../environment.ts";
-import type { ProcessId } from "../processes/identity.ts";
+import type { Environment } from "../../system/environment.ts";
+import { JsonFile } from "../../system/json-file.ts";
+import type { ProcessId } from "../../system/processes/identity.ts";
 import type { Passed } from "../publish/push.ts";
 import { Spool } from "./spool.ts";
 

@@ -1,11 +1,11 @@
 import type { TurnSpec, WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { retryUntil } from "../log.ts";
+import { basicAuth } from "../../system/git/git.ts";
+import { retryUntil } from "../../system/log.ts";
 import { chooseRuntime } from "../runtimes/index.ts";
 import type { Runtime } from "../runtimes/runtime.ts";
 import { secretsIn, secretsInFile } from "../secrets/known.ts";
-import { basicAuth } from "../workspaces/git.ts";
 import type { Access } from "../workspaces/repository/remote.ts";
 import { linkSources } from "../workspaces/symlinks.ts";
 import { failed, type JobContext } from "./context.ts";

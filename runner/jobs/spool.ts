@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, statSync, writeSync } from "node:fs";
-import { isOutOfSpace } from "../disk-space.ts";
+import { isOutOfSpace } from "../../system/disk-space.ts";
 
 const NEWLINE = 0x0a;
 

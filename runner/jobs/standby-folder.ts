@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { JsonFile } from "../disk.ts";
-import type { ProcessId } from "../processes/identity.ts";
+import { JsonFile } from "../../system/json-file.ts";
+import type { ProcessId } from "../../system/processes/identity.ts";
 
 export const STANDBY_FLAG = "--standby";
 

@@ -2,7 +2,7 @@ import WebSocket from "ws";
 import { apiUrl, authorization, type Server } from "../../client/client.ts";
 import { SOCKET_PING, SOCKET_SYNC, SYNC_INTERVAL_MS } from "../../src/core/model/protocol/constants.ts";
 import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
-import type { Log } from "../log.ts";
+import type { Log } from "../../system/log.ts";
 
 /** The socket on which the server says that it is time to sync. It carries nothing else, and may be absent. */
 export class Doorbell {

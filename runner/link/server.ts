@@ -10,6 +10,7 @@ import {
   errorOf,
   type Server,
 } from "../../client/client.ts";
+import { linkHeaders } from "../../client/runner-headers.ts";
 import type { Credentials, JobSpec } from "../../src/core/model/protocol/job.ts";
 import type { Report } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
@@ -17,9 +18,8 @@ import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts
 import type { Diff } from "../../src/core/model/session/work.ts";
 import { BACKOFF } from "../../src/retry/backoff.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
-import { within } from "../deadline.ts";
-import { type Log, retryUntil } from "../log.ts";
-import { linkHeaders } from "./headers.ts";
+import { within } from "../../system/deadline.ts";
+import { type Log, retryUntil } from "../../system/log.ts";
 
 const CALL_TIMEOUT_MS = 60_000;
 const DIFF_TIMEOUT_MS = 20_000;

@@ -1,16 +1,16 @@
 import { hostname } from "node:os";
 import { type Client, createClient, dataOf, type Server } from "../../client/client.ts";
+import { linkHeaders } from "../../client/runner-headers.ts";
 import { PROTOCOL_VERSION } from "../../src/core/model/protocol/constants.ts";
 import type { DesktopNotification, SyncAnswer, SyncRequest } from "../../src/core/model/protocol/runner.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { within } from "../../system/deadline.ts";
+import { findFullDisk } from "../../system/disk-space.ts";
 import { installedAgents } from "../agents/programs.ts";
-import { within } from "../deadline.ts";
 import { hasDesktop, showNotification } from "../desktop.ts";
-import { findFullDisk } from "../disk-space.ts";
 import type { Machine } from "../jobs/context.ts";
 import type { HeldJobs } from "../jobs/held.ts";
 import { workFolders } from "../layout.ts";
-import { linkHeaders } from "./headers.ts";
 
 const TIMEOUT_MS = 20_000;
 const GOODBYE_TIMEOUT_MS = 2000;

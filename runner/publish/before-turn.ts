@@ -1,5 +1,5 @@
 /** What comes before the agent, so that it works on what people see, and no turn is paid for that could not be pushed. */
-import { listed } from "../workspaces/contents/names.ts";
+import { listed } from "../../system/git/names.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
 import { findSigningFault } from "../workspaces/repository/rules.ts";
 import { boundGit } from "./bound-git.ts";

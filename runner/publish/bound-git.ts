@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { isExecutable } from "../environment.ts";
+import { isExecutable } from "../../system/environment.ts";
+import { UNATTENDED } from "../../system/git/git.ts";
 import { noteByproducts } from "../workspaces/contents/byproducts.ts";
-import { UNATTENDED } from "../workspaces/git.ts";
 import { signingFault } from "../workspaces/repository/rules.ts";
 import type { Program, Publication, Stop } from "./step.ts";
 

@@ -1,5 +1,5 @@
+import { listed } from "../../system/git/names.ts";
 import { noteByproducts } from "../workspaces/contents/byproducts.ts";
-import { listed } from "../workspaces/contents/names.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
 import type { Publication, Stop } from "./step.ts";

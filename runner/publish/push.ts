@@ -1,6 +1,6 @@
 /** The pipeline's last step. It runs in the runner, since it needs the token, and it runs nothing of the repository's. */
 
-import { GitError } from "../workspaces/git.ts";
+import { GitError } from "../../system/git/git.ts";
 import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
 import { pushLfsFiles } from "../workspaces/repository/lfs.ts";
 import type { Remote } from "../workspaces/repository/origin.ts";

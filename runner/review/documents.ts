@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { findDocuments, fitContext, type ProjectDocument } from "../../src/core/review/change/context.ts";
-import { errorCode } from "../disk.ts";
+import { hasCode } from "../../system/files.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "EACCES"];
 
@@ -9,7 +9,7 @@ function unlessAbsent<Item>(read: () => Item[]): Item[] {
   try {
     return read();
   } catch (error) {
-    if (ABSENT.includes(errorCode(error) ?? "")) return [];
+    if (hasCode(error, ...ABSENT)) return [];
     throw error;
   }
 }

@@ -3,7 +3,7 @@ import { MAX_PART_CHARS, splitDiff } from "../../src/core/review/change/split.ts
 import { byPath } from "../../src/core/review/findings/finding.ts";
 import type { Exhibit } from "../../src/core/review/prompts/verification.ts";
 import { MAX_VERIFIED_CHARS } from "../../src/core/review/stages/verify.ts";
-import type { Change } from "./change.ts";
+import type { Change } from "../../system/git/change.ts";
 
 /** A model names the path, so the file is read from the reviewed tree and never from the disk. */
 async function blobAt({ git, tree }: Change, path: string): Promise<{ id: string; size: number } | null> {

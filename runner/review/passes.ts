@@ -5,7 +5,7 @@ import type { Finding } from "../../src/core/model/review/review.ts";
 import { reviewerAnswerSchema, toFinding } from "../../src/core/review/answer.ts";
 import { splitDiff } from "../../src/core/review/change/split.ts";
 import { type Briefing, reviewerPrompt } from "../../src/core/review/prompts/reviewer.ts";
-import type { Change } from "./change.ts";
+import type { Change } from "../../system/git/change.ts";
 
 /** From its content, so that the same finding has the same id without any history. */
 function withIds(repository: string, findings: Omit<Finding, "id">[]): Finding[] {

@@ -16,9 +16,9 @@ import { dropDismissed, judgeDismissed } from "../../src/core/review/stages/dism
 import { dropNoise } from "../../src/core/review/stages/noise.ts";
 import { activeThemes, dropSettled, findThemes } from "../../src/core/review/stages/themes.ts";
 import { verify } from "../../src/core/review/stages/verify.ts";
+import type { Change } from "../../system/git/change.ts";
 import type { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
-import type { Change } from "./change.ts";
 import { readDocuments } from "./documents.ts";
 import { gatherExhibits } from "./exhibits.ts";
 import { runPasses } from "./passes.ts";

@@ -1,5 +1,5 @@
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
-import { type Environment, isOnPath } from "../environment.ts";
+import { type Environment, isOnPath } from "../../system/environment.ts";
 import { detachedProcess } from "./process.ts";
 import type { Runtime } from "./runtime.ts";
 import { tmate } from "./tmate.ts";

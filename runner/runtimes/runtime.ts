@@ -1,5 +1,5 @@
 import type { ReportBody } from "../../src/core/model/protocol/report.ts";
-import type { Environment } from "../environment.ts";
+import type { Environment } from "../../system/environment.ts";
 
 export interface Hosting {
   /** Unique to the job, and safe as the name of a tmux session. */

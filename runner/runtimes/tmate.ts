@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { isOnPath } from "../environment.ts";
-import { shellLine } from "../shell-words.ts";
+import { isOnPath } from "../../system/environment.ts";
+import { shellLine } from "../../system/shell-words.ts";
+import { privateSocket } from "../../system/socket.ts";
 import type { Hosting, Runtime } from "./runtime.ts";
-import { privateSocket } from "./socket.ts";
 import { tmux } from "./tmux.ts";
 
 const RELAY_PATIENCE_MS = 10_000;

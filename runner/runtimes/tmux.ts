@@ -1,9 +1,9 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { shellLine } from "../shell-words.ts";
+import { shellLine } from "../../system/shell-words.ts";
+import { privateSocket } from "../../system/socket.ts";
 import type { Hosting, Runtime, Terminal } from "./runtime.ts";
-import { privateSocket } from "./socket.ts";
 
 const TIMEOUT_MS = 30_000;
 const ATTEMPTS = 4;

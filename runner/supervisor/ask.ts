@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import type { AskSpec, ReviewTask, WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { forkOf, readChange } from "../../system/git/change.ts";
+import { Git } from "../../system/git/git.ts";
 import { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { answerQuestion } from "../ask/questions.ts";
 import { failed } from "../jobs/context.ts";
 import type { JobFolder, Verdict } from "../jobs/folder.ts";
-import { forkOf, readChange } from "../review/change.ts";
 import { runReview } from "../review/pipeline.ts";
-import { Git } from "../workspaces/git.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { Host } from "./host.ts";
 

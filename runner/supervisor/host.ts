@@ -1,13 +1,13 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import type { ReportBody } from "../../src/core/model/protocol/report.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { type Environment, expandHome } from "../../system/environment.ts";
+import { Groups } from "../../system/processes/groups.ts";
+import { identify, type ProcessId } from "../../system/processes/identity.ts";
+import { endTree } from "../../system/processes/tree.ts";
 import type { AgentEvent, AgentHost, Launch } from "../agents/agent.ts";
-import { type Environment, expandHome } from "../environment.ts";
 import { type JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";
 import { Journal } from "../jobs/journal.ts";
-import { Groups } from "../processes/groups.ts";
-import { identify, type ProcessId } from "../processes/identity.ts";
-import { endTree } from "../processes/tree.ts";
 import { Masker } from "../secrets/mask.ts";
 import type { Pane } from "./pane.ts";
 

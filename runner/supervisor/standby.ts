@@ -1,8 +1,8 @@
 import { existsSync, renameSync } from "node:fs";
+import type { ProcessId } from "../../system/processes/identity.ts";
 import { JobFolder } from "../jobs/folder.ts";
 import type { StandbyFolder } from "../jobs/standby-folder.ts";
 import { watchFolder } from "../jobs/supervision.ts";
-import type { ProcessId } from "../processes/identity.ts";
 import { Wake } from "../wake.ts";
 
 const POLL_MS = 1000;

@@ -1,5 +1,6 @@
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { listed } from "../../system/git/names.ts";
 import { failed } from "../jobs/context.ts";
 import type { Orders, Verdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";
@@ -9,7 +10,6 @@ import { openPublication } from "../publish/publication.ts";
 import { type Bench, type Stop, toAgent } from "../publish/step.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
-import { listed } from "../workspaces/contents/names.ts";
 import { carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";

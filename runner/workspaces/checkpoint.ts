@@ -12,9 +12,9 @@ import {
 } from "node:fs";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Git } from "../../system/git/git.ts";
 import { sessionStateDir } from "../layout.ts";
 import { readStatus, stageSource } from "./contents/staging.ts";
-import type { Git } from "./git.ts";
 import { commonFolder } from "./repository/fetch.ts";
 import { WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import type { Workspace } from "./workspace.ts";

@@ -1,8 +1,8 @@
 import { existsSync, rmSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
+import { type Git, GitError } from "../../system/git/git.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./contents/comparison.ts";
-import { type Git, GitError } from "./git.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
 import { rollBack } from "./remove.ts";
 import { fetchOmittedFiles, fetchSides, remoteOf } from "./repository/fetch.ts";

@@ -1,11 +1,11 @@
 /** Recognises a workspace in which git no longer works, and carries its files over to the one that replaces it. */
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { GitError } from "../../system/git/git.ts";
+import { encodeName, fileAt } from "../../system/git/names.ts";
 import { gitFolders } from "../agents/git-folders.ts";
 import { entriesOf, linkFile, statsOf } from "./contents/files.ts";
-import { encodeName, fileAt } from "./contents/names.ts";
 import { readTree } from "./contents/trees.ts";
-import { GitError } from "./git.ts";
 import { commonFolder } from "./repository/fetch.ts";
 import type { Workspace } from "./workspace.ts";
 

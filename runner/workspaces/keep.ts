@@ -1,16 +1,16 @@
 /** Before a workspace is removed, puts its unpushed work on branches of the source, and shows that they hold it all. */
 import { join } from "node:path";
+import type { Git } from "../../system/git/git.ts";
+import { listed, readable } from "../../system/git/names.ts";
 import { commitTree, withOwnIndex } from "./checkpoint.ts";
 import { compareDisk } from "./contents/comparison.ts";
 import { describeDoubt } from "./contents/doubtful.ts";
 import { shareObjects } from "./contents/files.ts";
 import { keepIgnoredSource } from "./contents/ignored.ts";
 import { sortLeftovers } from "./contents/leftovers.ts";
-import { listed, readable } from "./contents/names.ts";
 import { findSideWork } from "./contents/side-work.ts";
 import { readStatus, stageOverlooked, stageSource } from "./contents/staging.ts";
 import { dropLocks, findDamage } from "./damage.ts";
-import type { Git } from "./git.ts";
 import { commonFolder } from "./repository/fetch.ts";
 import { submodulesWithWork } from "./repository/submodules.ts";
 import { keepCommit } from "./rescue.ts";

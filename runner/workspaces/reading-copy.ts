@@ -1,17 +1,11 @@
 import type { AskSpec } from "../../src/core/model/protocol/job.ts";
-import type { Git } from "./git.ts";
+import type { Git } from "../../system/git/git.ts";
+import { FETCH_FLAGS } from "../../system/git/git.ts";
 import { removeWorktree } from "./kinds/worktree.ts";
 import { fetchOmittedFiles, fetchSides } from "./repository/fetch.ts";
 import { inheritKeys } from "./repository/inherit.ts";
 import type { Remote } from "./repository/origin.ts";
-import {
-  type Access,
-  connected,
-  exclusively,
-  FETCH_FLAGS,
-  fetchBranches,
-  fetchInto,
-} from "./repository/remote.ts";
+import { type Access, connected, exclusively, fetchBranches, fetchInto } from "./repository/remote.ts";
 import type { Source } from "./repository/source.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
 

@@ -2,15 +2,8 @@ import { MILESTONE_FILES, tagOf, withRelease } from "../../src/core/backlog/mile
 import type { Release, Shipped } from "../../src/core/model/backlog/milestone.ts";
 import type { ShipSpec } from "../../src/core/model/protocol/job.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { type Git, GitError } from "./git.ts";
-import {
-  type Access,
-  connected,
-  exclusively,
-  FETCH_FLAGS,
-  fetchBranches,
-  pushArguments,
-} from "./repository/remote.ts";
+import { FETCH_FLAGS, type Git, GitError } from "../../system/git/git.ts";
+import { type Access, connected, exclusively, fetchBranches, pushArguments } from "./repository/remote.ts";
 import { findSigningFault, readRules } from "./repository/rules.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
 

@@ -1,4 +1,4 @@
-import type { Git } from "./git.ts";
+import type { Git } from "../../system/git/git.ts";
 
 /** Gives a commit that would otherwise be lost a branch of its own, and resolves to that branch's name. */
 export async function keepCommit(git: Git, branch: string, commit: string): Promise<string> {

@@ -9,8 +9,8 @@ import {
 } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
+import { expandHome } from "../../system/environment.ts";
 import { gitFolders } from "../agents/git-folders.ts";
-import { expandHome } from "../environment.ts";
 
 /** The files that are linked in, as absolute paths. */
 export function linkSources({ symlinks, path }: WorkspaceSpec): string[] {

@@ -1,7 +1,7 @@
 import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import type { Work } from "../../src/core/model/protocol/report.ts";
+import { readable } from "../../system/git/names.ts";
 import type { Snapshot } from "./checkpoint.ts";
-import { readable } from "./contents/names.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Where the branch left its base, or the base itself for a branch that shares no history with it. */

@@ -2,11 +2,11 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { missingBase } from "../../src/core/session/base.ts";
+import type { Environment } from "../../system/environment.ts";
+import { Git, type Setting, settingsEnvironment } from "../../system/git/git.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import { gitFolders } from "../agents/git-folders.ts";
-import { JsonFile } from "../disk.ts";
-import type { Environment } from "../environment.ts";
 import { sessionStateDir } from "../layout.ts";
-import { Git, type Setting, settingsEnvironment } from "./git.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */
 export interface WorkspaceRecord {

@@ -2,8 +2,8 @@ import { randomBytes } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { machineFile } from "../../cli/config/machine.ts";
-import { replaceFile } from "../../cli/files.ts";
 import { KEYS_VARIABLE } from "../../src/core/model/vault/keys.ts";
+import { replaceFile } from "../../system/files.ts";
 import { ask } from "./wrangler.ts";
 
 export const SETUP_SECRET = "RONDO_SETUP_SECRET";

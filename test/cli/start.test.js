@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { liveness } from "../../runner/processes/identity.ts";
+import { liveness } from "../../system/processes/identity.ts";
 import { apiOf } from "../support/api.js";
 import { createRepository } from "../support/git.js";
 import { until } from "../support/wait.js";

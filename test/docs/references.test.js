@@ -8,7 +8,18 @@ import { PAGES, readPage } from "../support/manual.js";
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 const INDEX = "docs/README.md";
 const GROUPS = ["start", "guides", "operate", "reference", "internals", "evidence"];
-const SOURCE_FOLDERS = ["cli", "client", "migrations", "pages", "runner", "scripts", "src", "test", "web"];
+const SOURCE_FOLDERS = [
+  "cli",
+  "client",
+  "migrations",
+  "pages",
+  "runner",
+  "scripts",
+  "src",
+  "system",
+  "test",
+  "web",
+];
 
 function tokensOf(page, ...types) {
   const found = [];

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { within } from "../../runner/deadline.ts";
+import { within } from "../../system/deadline.ts";
 
 const deaf = () => new Promise(() => undefined);
 

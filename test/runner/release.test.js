@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { Git } from "../../runner/workspaces/git.ts";
 import { shipRelease } from "../../runner/workspaces/release.ts";
+import { Git } from "../../system/git/git.ts";
 import { scratchUser } from "../cli/scratch.js";
 import { commitFiles, createRepository, git } from "../support/git.js";
 

@@ -7,9 +7,9 @@ import { expect, it, onTestFinished } from "vitest";
 import { JobFolder } from "../../runner/jobs/folder.ts";
 import { awaitVerdict } from "../../runner/jobs/supervision.ts";
 import { Uploader } from "../../runner/jobs/uploader.ts";
-import { Groups } from "../../runner/processes/groups.ts";
-import { identify, liveness } from "../../runner/processes/identity.ts";
-import { listProcesses, listWithPs } from "../../runner/processes/table.ts";
+import { Groups } from "../../system/processes/groups.ts";
+import { identify, liveness } from "../../system/processes/identity.ts";
+import { listProcesses, listWithPs } from "../../system/processes/table.ts";
 import { isRunning } from "./fleet.js";
 
 const NEVER = new AbortController().signal;

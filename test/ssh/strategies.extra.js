@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, it } from "vitest";
-import { privateSocket } from "../../runner/runtimes/socket.ts";
+import { privateSocket } from "../../system/socket.ts";
 import { needProgram } from "../support/programs.js";
 import { writeScript } from "../support/sshd.js";
 import { until } from "../support/wait.js";

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect } from "vitest";
-import { identify } from "../../runner/processes/identity.ts";
-import { sendSignal } from "../../runner/processes/tree.ts";
+import { identify } from "../../system/processes/identity.ts";
+import { sendSignal } from "../../system/processes/tree.ts";
 import { createRepository } from "../support/git.js";
 import { needProgram } from "../support/programs.js";
 import { startRondo } from "../support/rondo.js";

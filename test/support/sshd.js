@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSy
 import { connect, createServer } from "node:net";
 import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
-import { shellLine } from "../../runner/shell-words.ts";
+import { shellLine } from "../../system/shell-words.ts";
 import { agentEnvironment } from "./model.js";
 import { findProgram } from "./programs.js";
 import { until } from "./wait.js";

@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
-import type { Environment } from "../../../runner/environment.ts";
-import { shellLine } from "../../../runner/shell-words.ts";
+import type { Environment } from "../../../system/environment.ts";
+import { shellLine } from "../../../system/shell-words.ts";
 
 const TIMEOUT_MS = 20_000;
 const PRINT = 'console.log("\\nrondo:environment " + JSON.stringify(process.env))';

@@ -1,4 +1,4 @@
-import type { RemoteControl, RemoteControlOrder } from "../../../runner/ssh/remote-control.ts";
+import type { RemoteControl, RemoteControlOrder } from "./remote-control.ts";
 
 /** Begins the line that holds the answer, among whatever else the host's shell prints. */
 export const ANSWER_PREFIX = "rondo:answer ";

@@ -3,12 +3,13 @@ import { closeSync, existsSync, openSync, readdirSync, readFileSync, renameSync 
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { JsonFile } from "../../../runner/disk.ts";
-import { expandHome } from "../../../runner/environment.ts";
-import { lockHolder } from "../../../runner/processes/lock.ts";
+import { runnerLockFile } from "../../../runner/entry/folders.ts";
+import { expandHome } from "../../../system/environment.ts";
+import { JsonFile } from "../../../system/json-file.ts";
+import { lockHolder } from "../../../system/lock.ts";
+import { terminate } from "../../../system/processes/terminate.ts";
 import { installedPath } from "../../installation.ts";
-import type { Membership } from "../../runner/join.ts";
-import { terminate } from "../../server/terminate.ts";
+import type { Membership } from "../../runners/join.ts";
 import { loginEnvironment } from "./login.ts";
 import type { HostedRunner, RunnerSettings, Started } from "./orders.ts";
 
@@ -32,7 +33,7 @@ export class NodeRunner {
     if (!/^[\w-]+$/.test(id)) throw new Error(`${id} is not a runner's id`);
     this.#id = id;
     this.dataDir = join(homedir(), ".rondo", "nodes", id);
-    this.#lockFile = join(this.dataDir, "runner.lock");
+    this.#lockFile = runnerLockFile(this.dataDir);
     this.#membership = new JsonFile(join(this.dataDir, "membership.json"));
     this.#launch = new JsonFile(join(this.dataDir, "launch.json"));
   }

@@ -1,8 +1,8 @@
 import { json } from "node:stream/consumers";
-import { RemoteControls } from "../../../runner/ssh/remote-control.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
 import { loginEnvironment, sessionEnvironment } from "./login.ts";
 import { ANSWER_PREFIX, type Answer, type Orders } from "./orders.ts";
+import { RemoteControls } from "./remote-control.ts";
 import { NodeRunner } from "./runner.ts";
 
 const ORDERS: Orders = {

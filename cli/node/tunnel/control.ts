@@ -2,9 +2,9 @@ import { spawn } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import { homedir } from "node:os";
 import { nodeName } from "../../../src/core/model/settings/services/ssh.ts";
+import { terminate } from "../../../system/processes/terminate.ts";
 import { defaultDataDir } from "../../data-folder.ts";
 import { installedPath } from "../../installation.ts";
-import { terminate } from "../../server/terminate.ts";
 import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord, tunnelsTo } from "./record.ts";
 
 export async function stopTunnel({ runnerId, process }: TunnelRecord): Promise<void> {

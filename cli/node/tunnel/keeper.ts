@@ -1,17 +1,17 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { createLog, type Log } from "../../../runner/log.ts";
-import { identifySelf } from "../../../runner/processes/identity.ts";
-import { type Connection, Unreachable, withConnection } from "../../../runner/ssh/connection.ts";
-import { complaintOf, exec } from "../../../runner/ssh/exec.ts";
-import { forwardToServer } from "../../../runner/ssh/forward.ts";
 import { nodeName } from "../../../src/core/model/settings/services/ssh.ts";
 import { BACKOFF, delayMs } from "../../../src/retry/backoff.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
+import { createLog, type Log } from "../../../system/log.ts";
+import { identifySelf } from "../../../system/processes/identity.ts";
 import { openLog } from "../../server/log-file.ts";
 import type { HostedRunner } from "../host/orders.ts";
 import { withNodeLock } from "../lock.ts";
 import { RemoteRondo } from "../remote-rondo.ts";
+import { type Connection, Unreachable, withConnection } from "../ssh/connection.ts";
+import { complaintOf, exec } from "../ssh/exec.ts";
+import { forwardToServer } from "../ssh/forward.ts";
 import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord } from "./record.ts";
 
 /** Ends with the runner. Its output ends it when the connection has gone. */

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { JsonFile } from "../../../runner/disk.ts";
-import { liveness, type ProcessId } from "../../../runner/processes/identity.ts";
 import type { SshConfig } from "../../../src/core/model/settings/services/ssh.ts";
+import { JsonFile } from "../../../system/json-file.ts";
+import { liveness, type ProcessId } from "../../../system/processes/identity.ts";
 import { tunnelsFolder } from "../lock.ts";
 
 /** All that a tunnel's keeper needs. It holds secrets, so it is only ever in memory. */

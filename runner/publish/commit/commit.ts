@@ -1,3 +1,4 @@
+import { GitError } from "../../../system/git/git.ts";
 import { compareDisk } from "../../workspaces/contents/comparison.ts";
 import { sortLeftovers } from "../../workspaces/contents/leftovers.ts";
 import {
@@ -7,7 +8,6 @@ import {
   stageOverlooked,
   stageSource,
 } from "../../workspaces/contents/staging.ts";
-import { GitError } from "../../workspaces/git.ts";
 import { boundGit, hasHook, signingStop } from "../bound-git.ts";
 import { type Publication, refusedBy, type Stop, toAgent } from "../step.ts";
 import { findConflicts } from "./conflicts.ts";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
+import { fileAt, listed } from "../../../system/git/names.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
-import { fileAt, listed } from "../../workspaces/contents/names.ts";
 import type { Pending, Status } from "../../workspaces/contents/staging.ts";
 import { changesBetween, changesIn, contentOf, readTree } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";

@@ -1,9 +1,10 @@
 /** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
+
+import { listed, readable } from "../../../system/git/names.ts";
 import type { Comparison } from "../../workspaces/contents/comparison.ts";
 import { type Doubt, describeDoubt } from "../../workspaces/contents/doubtful.ts";
 import { ignoredSource } from "../../workspaces/contents/ignored.ts";
 import type { Leftovers } from "../../workspaces/contents/leftovers.ts";
-import { listed, readable } from "../../workspaces/contents/names.ts";
 import { findSideWork, type SideWork } from "../../workspaces/contents/side-work.ts";
 import {
   changesBetween,

@@ -1,4 +1,6 @@
 /** Looks at the files in the agent's own commits, in every version that a push would take along. */
+
+import { fileAt } from "../../../system/git/names.ts";
 import { hashFile } from "../../workspaces/contents/comparison.ts";
 import {
   type Doubt,
@@ -9,7 +11,6 @@ import {
 } from "../../workspaces/contents/doubtful.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
 import { isEncrypted } from "../../workspaces/contents/git-crypt.ts";
-import { fileAt } from "../../workspaces/contents/names.ts";
 import {
   contentOf,
   type Entry,

@@ -1,7 +1,7 @@
 /** States of a workspace in which no commit may be made for the agent. Each is put in words for it. */
 import { existsSync } from "node:fs";
+import { listed } from "../../../system/git/names.ts";
 import { describeDoubt, ignoredAmong } from "../../workspaces/contents/doubtful.ts";
-import { listed } from "../../workspaces/contents/names.ts";
 import { doubtfulAmong, type Status } from "../../workspaces/contents/staging.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 

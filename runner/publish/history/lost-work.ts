@@ -1,6 +1,6 @@
 /** An agent may amend, squash and rebase what was pushed. It may not drop it, unless a person has asked for that. */
 import { DISCARD } from "../../../src/core/session/permission.ts";
-import { listed } from "../../workspaces/contents/names.ts";
+import { listed } from "../../../system/git/names.ts";
 import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { type Publication, type Stop, short, toAgent } from "../step.ts";

@@ -1,8 +1,9 @@
 /** Looks at what the agent has merged: whether it was the session's to publish, and whether it has all arrived. */
+
+import type { Git } from "../../../system/git/git.ts";
+import { listed } from "../../../system/git/names.ts";
 import { headMoves, madeHere } from "../../workspaces/contents/history.ts";
-import { listed } from "../../workspaces/contents/names.ts";
 import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
-import type { Git } from "../../workspaces/git.ts";
 import { unpublishedCommits } from "../publication.ts";
 import { type Publication, type Stop, short, toAgent } from "../step.ts";
 import { compareWork } from "./survival.ts";

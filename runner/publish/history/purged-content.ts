@@ -1,6 +1,7 @@
 /** A squash, an amendment or a copy brings back what a forced push has purged, without the commit that held it. */
 import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
-import { listed } from "../../workspaces/contents/names.ts";
+import type { Git } from "../../../system/git/git.ts";
+import { listed } from "../../../system/git/names.ts";
 import {
   changesBetween,
   changesIn,
@@ -8,7 +9,6 @@ import {
   type FileChange,
   sizesOf,
 } from "../../workspaces/contents/trees.ts";
-import type { Git } from "../../workspaces/git.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { type Publication, type Stop, toAgent } from "../step.ts";
 

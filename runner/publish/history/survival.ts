@@ -1,8 +1,8 @@
 /** Tells whether the work of some commits lives on in another, which may have been amended, squashed or rebased. */
 
+import type { Git } from "../../../system/git/git.ts";
 import { authorships, headMoves } from "../../workspaces/contents/history.ts";
 import { contentOf, type Entry, type FileChange, readTree } from "../../workspaces/contents/trees.ts";
-import type { Git } from "../../workspaces/git.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 
 type Version = Entry | null | undefined;

@@ -1,3 +1,4 @@
+import { listed, readable } from "../../../system/git/names.ts";
 import {
   authorships,
   formerTips,
@@ -5,7 +6,6 @@ import {
   madeHere,
   remoteMoves,
 } from "../../workspaces/contents/history.ts";
-import { listed, readable } from "../../workspaces/contents/names.ts";
 import { changesBetween } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { boundGit, signingStop } from "../bound-git.ts";

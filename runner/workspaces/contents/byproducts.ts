@@ -1,7 +1,7 @@
+import { fileAt, listed } from "../../../system/git/names.ts";
 import type { Workspace, WorkspaceRecord } from "../workspace.ts";
 import { generated } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
-import { fileAt, listed } from "./names.ts";
 
 function stampOf(root: string, path: string): string {
   const stats = statsOf(fileAt(root, path));

@@ -14,12 +14,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
+import { fileAt, quoted } from "../../../system/git/names.ts";
 import { sessionStateDir } from "../../layout.ts";
 import type { Workspace } from "../workspace.ts";
 import { isByproduct } from "./byproducts.ts";
 import { ignoredAmong } from "./doubtful.ts";
 import { entriesOf, statsOf } from "./files.ts";
-import { fileAt, quoted } from "./names.ts";
 import {
   changesBetween,
   type Entry,

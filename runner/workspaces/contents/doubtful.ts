@@ -1,10 +1,10 @@
 /** Tells source from the files that seldom belong in a commit. The agent is asked about those. */
 import { closeSync, openSync, readSync } from "node:fs";
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
+import { fileAt } from "../../../system/git/names.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
-import { fileAt } from "./names.ts";
 
 const MAX_FILE_BYTES = 50 * 2 ** 20;
 const SNIFFED_BYTES = 4096;

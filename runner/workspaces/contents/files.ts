@@ -9,8 +9,8 @@ import {
   type Stats,
   symlinkSync,
 } from "node:fs";
-import { errorCode } from "../../disk.ts";
-import { decodeName, encodeName } from "./names.ts";
+import { errorCode } from "../../../system/files.ts";
+import { decodeName, encodeName } from "../../../system/git/names.ts";
 
 /** Undefined where there is no such file, also because a folder on the way has become a file. */
 export function statsOf(path: Buffer | string): Stats | undefined {

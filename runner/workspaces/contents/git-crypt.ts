@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
+import { fileAt } from "../../../system/git/names.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
-import { fileAt } from "./names.ts";
 import { contentOf, GITLINK, readTree, sizesOf } from "./trees.ts";
 
 const HEADER = "\0GITCRYPT\0";

@@ -1,7 +1,7 @@
 /** Reads git's logs of refs, which show what was made in a workspace, and what a forced push has removed. */
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
 import { commonFolder } from "../repository/fetch.ts";
 import type { Workspace } from "../workspace.ts";
 

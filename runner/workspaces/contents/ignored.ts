@@ -1,10 +1,10 @@
 /** What the agent has written in places that git ignores. No push takes it along. */
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
+import { fileAt } from "../../../system/git/names.ts";
 import type { Workspace } from "../workspace.ts";
 import { generated } from "./doubtful.ts";
 import { entriesOf, linkFile, statsOf } from "./files.ts";
-import { fileAt } from "./names.ts";
 
 const SOURCE =
   /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|sh|bash|sql|s?css|vue|svelte|lua|ex)$/;

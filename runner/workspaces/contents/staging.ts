@@ -1,11 +1,11 @@
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
+import { fileAt } from "../../../system/git/names.ts";
 import { staleSubmodules } from "../repository/submodules.ts";
 import type { Workspace } from "../workspace.ts";
 import { isByproduct } from "./byproducts.ts";
 import { type Difference, hashFile, probeDisk } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
-import { fileAt } from "./names.ts";
 import { type Entry, entryOf, GITLINK } from "./trees.ts";
 
 /** A path that differs between HEAD, the index and the disk, as git sees them. */

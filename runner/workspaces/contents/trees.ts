@@ -1,4 +1,4 @@
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
 
 export const GITLINK = "160000";
 export const EXECUTABLE = "100755";

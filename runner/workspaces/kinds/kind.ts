@@ -1,4 +1,4 @@
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
 import type { Source } from "../repository/source.ts";
 import type { Workspace } from "../workspace.ts";
 

@@ -1,6 +1,6 @@
 import { rm } from "node:fs/promises";
 import { basename } from "node:path";
-import type { Git } from "../git.ts";
+import type { Git } from "../../../system/git/git.ts";
 import { exclusively } from "../repository/remote.ts";
 import { keepCommit } from "../rescue.ts";
 import type { Workspace } from "../workspace.ts";

@@ -1,12 +1,13 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { missingBase } from "../../../src/core/session/base.ts";
+import type { Git } from "../../../system/git/git.ts";
+import { FETCH_FLAGS } from "../../../system/git/git.ts";
 import { gitFolders } from "../../agents/git-folders.ts";
-import type { Git } from "../git.ts";
 import { trackingRef, type Workspace } from "../workspace.ts";
 import { fetchLfsFiles } from "./lfs.ts";
 import { findRemote, type Remote } from "./origin.ts";
-import { type Access, connected, exclusively, FETCH_FLAGS, fetchBranches } from "./remote.ts";
+import { type Access, connected, exclusively, fetchBranches } from "./remote.ts";
 
 const DEEPENINGS = ["--deepen=64", "--deepen=1024", "--unshallow"];
 

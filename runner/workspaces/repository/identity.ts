@@ -1,5 +1,5 @@
-import type { Environment } from "../../environment.ts";
-import type { Git } from "../git.ts";
+import type { Environment } from "../../../system/environment.ts";
+import type { Git } from "../../../system/git/git.ts";
 
 const FALLBACK = { name: "Rondo", email: "rondo@localhost" };
 

@@ -11,8 +11,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { isAbsolute, join, normalize } from "node:path";
+import type { Git } from "../../../system/git/git.ts";
 import { gitFolders } from "../../agents/git-folders.ts";
-import type { Git } from "../git.ts";
 import type { Workspace } from "../workspace.ts";
 import { commonFolder } from "./fetch.ts";
 

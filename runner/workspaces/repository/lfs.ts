@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { type Git, GitError, type Setting } from "../git.ts";
+import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Remote } from "./origin.ts";
 import { type Access, connected } from "./remote.ts";

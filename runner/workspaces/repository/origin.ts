@@ -2,8 +2,8 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { repositoryKey } from "../../../src/core/model/repository.ts";
-import { expandHome } from "../../environment.ts";
-import type { Git } from "../git.ts";
+import { expandHome } from "../../../system/environment.ts";
+import type { Git } from "../../../system/git/git.ts";
 
 /** How a repository on this machine reaches the project's repository. */
 export interface Remote {

@@ -3,20 +3,11 @@ import type { Credentials } from "../../../src/core/model/protocol/job.ts";
 import { BACKOFF, delayMs } from "../../../src/retry/backoff.ts";
 import type { Retry } from "../../../src/retry/retry.ts";
 import { isTransient, rootCause } from "../../../src/retry/transient.ts";
-import { type Git, GitError } from "../git.ts";
+import { FETCH_FLAGS, type Git, GitError } from "../../../system/git/git.ts";
 import { trackingRef } from "../workspace.ts";
 import type { Remote } from "./origin.ts";
 
 const OUTAGE_PATIENCE_MS = 30 * 60_000;
-
-/** Without `--refmap`, the user's own refspecs apply too, and a mirror's would overwrite local branches. */
-export const FETCH_FLAGS = [
-  "--quiet",
-  "--no-tags",
-  "--no-recurse-submodules",
-  "--no-write-fetch-head",
-  "--refmap=",
-];
 
 const queues = new Map<string, Promise<unknown>>();
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { isExecutable } from "../../environment.ts";
-import { type Git, GitError, type Setting } from "../git.ts";
+import { isExecutable } from "../../../system/environment.ts";
+import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
 import type { Rules } from "../workspace.ts";
 import { commonFolder } from "./fetch.ts";
 import { hooksPathOf } from "./inherit.ts";

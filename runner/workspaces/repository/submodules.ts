@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
 import { GITLINK, readTree } from "../contents/trees.ts";
-import { type Git, GitError, type Setting } from "../git.ts";
 import { forkPoint } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
 import { localFolder, type Remote } from "./origin.ts";

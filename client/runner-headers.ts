@@ -2,7 +2,7 @@ import {
   PROTOCOL_HEADER,
   PROTOCOL_VERSION,
   REQUEST_ID_HEADER,
-} from "../../src/core/model/protocol/constants.ts";
+} from "../src/core/model/protocol/constants.ts";
 
 /** What every request of a runner carries, with the request that caused its job and the span that is open. */
 export function linkHeaders(requestId?: string, traceparent?: string): Record<string, string> {

@@ -1,6 +1,7 @@
 import { execFile } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { promisify } from "node:util";
+import { hasCode } from "../files.ts";
 
 export interface ProcessRow {
   pid: number;
@@ -34,7 +35,7 @@ function readProc(path: string, alsoExpected: string[] = []): string | null {
   try {
     return readFileSync(`/proc/${path}`, "latin1");
   } catch (error) {
-    if ([...GONE, ...alsoExpected].includes((error as NodeJS.ErrnoException).code ?? "")) return null;
+    if (hasCode(error, ...GONE, ...alsoExpected)) return null;
     throw error;
   }
 }

@@ -1,5 +1,5 @@
-import { JsonFile } from "../disk.ts";
-import { identifySelf, liveness, type ProcessId } from "./identity.ts";
+import { JsonFile } from "./json-file.ts";
+import { identifySelf, liveness, type ProcessId } from "./processes/identity.ts";
 
 /** The process that holds the lock, if it still runs. */
 export async function lockHolder(path: string): Promise<ProcessId | null> {

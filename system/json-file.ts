@@ -1,9 +1,6 @@
 import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-
-export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
+import { errorCode } from "./files.ts";
 
 /** A small JSON file that only its user can read. A reader sees all of a write or none of it. */
 export class JsonFile<Value> {

@@ -1,6 +1,6 @@
 import ssh2, { type Client, type ClientErrorExtensions } from "ssh2";
-import { nodeName, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
-import { errorMessage } from "../../src/retry/transient.ts";
+import { nodeName, type SshConfig } from "../../../src/core/model/settings/services/ssh.ts";
+import { errorMessage } from "../../../src/retry/transient.ts";
 import { loginFor } from "./auth.ts";
 import { HostKeyCheck } from "./host-key.ts";
 

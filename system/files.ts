@@ -2,8 +2,13 @@ import { chmodSync, readFileSync, renameSync, rmSync, writeFileSync } from "node
 import { getSystemErrorMap } from "node:util";
 import { errorMessage } from "../src/retry/transient.ts";
 
+/** The system's name for what went wrong, such as `ENOENT`. */
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
 export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return error instanceof Error && "code" in error && codes.includes(String(error.code));
+  return codes.includes(errorCode(error) ?? "");
 }
 
 /** "no such file or directory", without the code and the system call. */

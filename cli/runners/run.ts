@@ -1,5 +1,5 @@
-import { startRunner } from "../../runner/daemon.ts";
-import { isOutOfSpace } from "../../runner/disk-space.ts";
+import { startRunner } from "../../runner/entry/daemon.ts";
+import { isOutOfSpace } from "../../system/disk-space.ts";
 import { note, print } from "../output.ts";
 import { joinServer } from "./join.ts";
 import { joinedRunnerSettings } from "./machine.ts";

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { errorCode } from "../disk.ts";
+import { errorCode } from "../files.ts";
 import type { ProcessId } from "./identity.ts";
 import { hasVariable, listProcesses, type ProcessRow } from "./table.ts";
 

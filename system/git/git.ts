@@ -4,9 +4,9 @@ import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/model/protocol/job.ts";
 import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
-import type { Environment } from "../environment.ts";
+import { type Environment, workEnvironment } from "../environment.ts";
 import { sendSignal } from "../processes/tree.ts";
-import { decodeNames, encodeName } from "./contents/names.ts";
+import { decodeNames, encodeName } from "./names.ts";
 
 /** Nothing waits for a server that has stalled, and no housekeeping is left running. */
 const SETTINGS = [
@@ -51,7 +51,16 @@ const OUTAGE = /(returned error:|HTTP) (408|429|5\d\d)|too slow|empty reply/i;
 const OFFLINE =
   /could not resolve host|failed to connect|connection (reset|refused|timed out)|network is unreachable/i;
 
-interface Finished {
+/** Without `--refmap`, the user's own refspecs apply too, and a mirror's would overwrite local branches. */
+export const FETCH_FLAGS = [
+  "--quiet",
+  "--no-tags",
+  "--no-recurse-submodules",
+  "--no-write-fetch-head",
+  "--refmap=",
+];
+
+interface GitExit {
   code: number | null;
   stdout: Buffer;
   stderr: string;
@@ -64,7 +73,7 @@ export class GitError extends Error {
   readonly isOffline: boolean;
   readonly stderr: string;
 
-  constructor(args: string[], { stdout, stderr }: Finished) {
+  constructor(args: string[], { stdout, stderr }: GitExit) {
     const said = (stderr || String(stdout)).replace(/^hint:.*\n?/gm, "").trim();
     const command = args.find((arg, index) => arg !== "-c" && args[index - 1] !== "-c");
     super(`git ${command} failed: ${said || "it was stopped"}`);
@@ -151,7 +160,7 @@ export class Git {
     return finished.code === 0 ? String(finished.stdout).replace(/\n$/, "") : null;
   }
 
-  /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `contents/names.ts` describes. */
+  /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
   async list(args: string[], input?: string): Promise<string[]> {
     return decodeNames(await this.bytes(args, input));
   }
@@ -191,7 +200,7 @@ export class Git {
     return tip === commit || (await this.ask(["merge-base", "--is-ancestor", commit, tip])) !== null;
   }
 
-  async #patiently(args: string[], input?: string): Promise<Finished> {
+  async #patiently(args: string[], input?: string): Promise<GitExit> {
     for (let attempt = 1; ; attempt++) {
       const finished = await this.#spawn(args, input);
       const isLast = attempt === BACKOFF.gitLock.maxAttempts;
@@ -200,7 +209,7 @@ export class Git {
     }
   }
 
-  #spawn(args: string[], input = ""): Promise<Finished> {
+  #spawn(args: string[], input = ""): Promise<GitExit> {
     this.#signal?.throwIfAborted();
     // The ceiling keeps git from finding some repository further up when this folder has lost its own.
     const limits = { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
@@ -226,7 +235,7 @@ export class Git {
     child.once("exit", () => setTimeout(() => setImmediate(letGo), DRAIN_MS).unref());
     const timer = setTimeout(stop, TIMEOUT_MS);
     this.#signal?.addEventListener("abort", stop);
-    return new Promise<Finished>((resolve, reject) => {
+    return new Promise<GitExit>((resolve, reject) => {
       child.on("close", (code) =>
         resolve({ code, stdout: Buffer.concat(output.stdout), stderr: String(Buffer.concat(output.stderr)) }),
       );
@@ -239,6 +248,11 @@ export class Git {
       this.#signal?.removeEventListener("abort", stop);
     });
   }
+}
+
+/** Git for a command that the user runs, outside any job. */
+export function gitAt(folder: string): Git {
+  return new Git(folder, workEnvironment(process.env, null));
 }
 
 export function basicAuth({ username, password }: NonNullable<Credentials["git"]>): string {

@@ -1,13 +1,13 @@
 import type { ClientChannel } from "ssh2";
-import { errorMessage } from "../../src/retry/transient.ts";
-import { shellLine } from "../shell-words.ts";
+import { errorMessage } from "../../../src/retry/transient.ts";
+import { shellLine } from "../../../system/shell-words.ts";
 import { type Connection, Unreachable } from "./connection.ts";
 
 const TIMEOUT_SECS = 300;
 const MAX_OUTPUT_CHARS = 100_000;
 const MAX_COMPLAINT_CHARS = 600;
 
-export interface Finished {
+export interface RemoteExit {
   /** Null when a signal ended it. */
   code: number | null;
   stdout: string;
@@ -22,14 +22,14 @@ export interface ExecOptions {
 }
 
 /** Null when the channel closes with no word of the program's end. */
-function collect(channel: ClientChannel): Promise<Finished | null> {
+function collect(channel: ClientChannel): Promise<RemoteExit | null> {
   const output = { stdout: "", stderr: "" };
   for (const [name, stream] of [["stdout", channel] as const, ["stderr", channel.stderr] as const]) {
     stream.setEncoding("utf8").on("data", (text: string) => {
       output[name] = (output[name] + text).slice(-MAX_OUTPUT_CHARS);
     });
   }
-  let exit: Pick<Finished, "code"> | null = null;
+  let exit: Pick<RemoteExit, "code"> | null = null;
   channel.on("exit", (code: number | null) => {
     exit = { code };
   });
@@ -39,12 +39,16 @@ function collect(channel: ClientChannel): Promise<Finished | null> {
 }
 
 /** Runs a program on the host. Its failure is a result, and a lost connection an error. */
-export function exec(connection: Connection, words: string[], options: ExecOptions = {}): Promise<Finished> {
+export function exec(
+  connection: Connection,
+  words: string[],
+  options: ExecOptions = {},
+): Promise<RemoteExit> {
   const { input = "", timeoutSecs = TIMEOUT_SECS } = options;
   const { client, name } = connection;
   let settle = (): void => undefined;
 
-  return new Promise<Finished>((resolve, reject) => {
+  return new Promise<RemoteExit>((resolve, reject) => {
     const lose = (why: string): void => reject(new Unreachable(`Lost the connection to ${name}: ${why}`));
     const onClose = (): void => void connection.closed.then(lose);
     const timer = timeoutSecs && setTimeout(lose, timeoutSecs * 1000, `no answer in ${timeoutSecs} seconds`);
@@ -70,7 +74,7 @@ export function exec(connection: Connection, words: string[], options: ExecOptio
 }
 
 /** The last words of a program that failed. */
-export function complaintOf({ code, stdout, stderr }: Finished): string {
+export function complaintOf({ code, stdout, stderr }: RemoteExit): string {
   return (
     (stderr.trim() || stdout.trim()).slice(-MAX_COMPLAINT_CHARS) || `it ended with ${code ?? "a signal"}`
   );

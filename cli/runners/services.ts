@@ -1,6 +1,6 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { shellLine } from "../../runner/shell-words.ts";
+import { shellLine } from "../../system/shell-words.ts";
 import { configPath } from "../xdg.ts";
 
 interface Service {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import ssh2, { type AnyAuthMethod } from "ssh2";
-import type { SshConfig } from "../../src/core/model/settings/services/ssh.ts";
-import { errorMessage } from "../../src/retry/transient.ts";
+import type { SshConfig } from "../../../src/core/model/settings/services/ssh.ts";
+import { errorMessage } from "../../../src/retry/transient.ts";
 
 type KeyAuth = Extract<SshConfig["auth"], { type: "key" }>;
 

@@ -1,7 +1,7 @@
 import { statfsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { rootCause } from "../src/retry/transient.ts";
-import { errorCode } from "./disk.ts";
+import { errorCode, hasCode } from "./files.ts";
 
 /** With less than this, a runner takes no new turn, and a failure is put down to the disk. */
 const LOW = { bytes: 32 * 2 ** 20, files: 256 };
@@ -37,7 +37,7 @@ export class FullDiskError extends Error {
 }
 
 export function isOutOfSpace(error: unknown): boolean {
-  return ["ENOSPC", "EDQUOT"].includes(errorCode(rootCause(error)) ?? "");
+  return hasCode(rootCause(error), "ENOSPC", "EDQUOT");
 }
 
 /** Repeats a write until the disk takes it. */

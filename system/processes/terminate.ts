@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { liveness, type ProcessId } from "../../runner/processes/identity.ts";
-import { sendSignal } from "../../runner/processes/tree.ts";
+import { liveness, type ProcessId } from "./identity.ts";
+import { sendSignal } from "./tree.ts";
 
 const PATIENCE_SECS = 30;
 

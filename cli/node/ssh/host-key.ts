@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import type { ServerHostKeyAlgorithm } from "ssh2";
-import type { SshConfig } from "../../src/core/model/settings/services/ssh.ts";
+import type { SshConfig } from "../../../src/core/model/settings/services/ssh.ts";
 import { fingerprint, type KnownKey, keyType, knownKeys, knownName, rememberKey } from "./known-hosts.ts";
 
 const SYSTEM_FILE = "/etc/ssh/ssh_known_hosts";

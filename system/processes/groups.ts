@@ -1,5 +1,5 @@
 import type { ChildProcess } from "node:child_process";
-import { errorCode } from "../disk.ts";
+import { errorCode } from "../files.ts";
 
 const POLL_MS = 500;
 

@@ -2,9 +2,9 @@ import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import { type Environment, expandHome, isExecutable, isOnPath } from "../environment.ts";
-import { privateSocket } from "../runtimes/socket.ts";
-import { shellLine } from "../shell-words.ts";
+import { type Environment, expandHome, isExecutable, isOnPath } from "../../../system/environment.ts";
+import { shellLine } from "../../../system/shell-words.ts";
+import { privateSocket } from "../../../system/socket.ts";
 
 const TMUX_TIMEOUT_MS = 30_000;
 const PATIENCE_MS = 20_000;

@@ -1,8 +1,8 @@
 import { createHash, createHmac, randomBytes } from "node:crypto";
 import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { errorMessage } from "../../src/retry/transient.ts";
-import { errorCode } from "../disk.ts";
+import { errorMessage } from "../../../src/retry/transient.ts";
+import { errorCode } from "../../../system/files.ts";
 
 const HASHED = "|1|";
 const LINE = /^\s*(?:@(\S+)\s+)?([^\s#]\S*)\s+(\S+)\s+(\S+)/;

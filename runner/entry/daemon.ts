@@ -1,0 +1,49 @@
+import { workEnvironment } from "../../system/environment.ts";
+import { takeLock } from "../../system/lock.ts";
+import { createLog } from "../../system/log.ts";
+import { Daemon, type RunnerOptions } from "../daemon.ts";
+import { Standbys } from "../jobs/standby.ts";
+import { createLayout } from "../layout.ts";
+import { secretsIn } from "../secrets/known.ts";
+import { startTracing } from "../tracer.ts";
+import { folderInUse, runnerLockFile } from "./folders.ts";
+
+export interface Runner {
+  /** Turns go on, and the next runner on this folder picks them up. */
+  stop(): Promise<void>;
+  /** Rejects when the server has refused the runner. */
+  done: Promise<void>;
+}
+
+/** Resolves once the server has answered, however long that takes, or the runner was stopped. */
+export async function startRunner(options: RunnerOptions): Promise<Runner> {
+  const { server, dataDir } = options;
+  const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
+  const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
+
+  const log = createLog(options.log ?? (() => undefined));
+  const tracing = startTracing(process.env, log);
+  const env = workEnvironment(process.env, server.token);
+  const daemon = new Daemon(options, {
+    layout,
+    agentPaths: options.agentPaths ?? {},
+    env,
+    secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
+    log,
+    standbys: new Standbys({ layout, env, log }),
+    tracer: tracing.tracer,
+  });
+  options.signal?.addEventListener("abort", daemon.stop);
+  if (options.signal?.aborted) daemon.stop();
+
+  let done = Promise.resolve();
+  await new Promise<void>((resolve, reject) => {
+    done = daemon.run(resolve).finally(tracing.stop).finally(unlock);
+    done.then(resolve, reject);
+  });
+  const stop = async (): Promise<void> => {
+    daemon.stop();
+    await Promise.allSettled([done]);
+  };
+  return { stop, done };
+}

@@ -1,0 +1,60 @@
+/** What a runner would find on this machine, for `rondo doctor` and `rondo init`. */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import type { AgentConfig, AgentName } from "../../src/core/model/settings/agents/agent.ts";
+import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
+import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
+import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
+import { errorMessage } from "../../src/retry/transient.ts";
+import { isExecutable } from "../../system/environment.ts";
+import { gitAt } from "../../system/git/git.ts";
+import { probe } from "../../system/probe.ts";
+import { installedAgents, PROGRAMS } from "../agents/programs.ts";
+import { findCheckout } from "../workspaces/repository/source.ts";
+import { type Remark, surveyCheckout, surveySigning } from "../workspaces/repository/survey.ts";
+
+export const NO_AGENT =
+  "No agent is on the PATH. Install Claude Code, Codex, OpenCode or Aider, or use `agent: command`";
+
+/** Leaves out the agents that only run a program which the project names. */
+export function agentsOnPath(env: NodeJS.ProcessEnv, paths?: AgentPaths): AgentName[] {
+  return installedAgents(env, paths).filter((name) => PROGRAMS[name] !== null);
+}
+
+/** Where the agent's program is. Throws when it is not installed. */
+export function locateAgent(agent: AgentName, config: AgentConfig, paths: AgentPaths = {}): string {
+  const program = withAgentPath(agent, config, paths).path ?? PROGRAMS[agent] ?? config.command?.[0] ?? agent;
+  if (/^[^/]+\//.test(program)) return `${program}, in the workspace`;
+
+  const places = program.startsWith("/") ? [""] : (process.env.PATH ?? "").split(delimiter);
+  const found = places.map((folder) => join(folder, program)).find(isExecutable);
+  if (!found) throw new Error(`${program} is not installed here. Install it, or run a runner where it is`);
+  return found;
+}
+
+async function surveyPath(path: string, project: ProjectConfig): Promise<Remark[]> {
+  const { output } = await probe("git", ["-C", path, "rev-parse", "--git-dir"]);
+  const checkout = output === null ? null : findCheckout(path);
+  if (!checkout) throw new Error(`${path} is not a git repository. Correct \`path\`, or leave it out`);
+  return [{ topic: "path", level: "fine", text: path }, ...(await surveyCheckout(gitAt(checkout), project))];
+}
+
+/** The runner's own clone has the machine's settings and no others, as a new repository does. */
+async function surveyNewClone(): Promise<Remark[]> {
+  const git = gitAt(mkdtempSync(join(tmpdir(), "rondo-doctor-")));
+  try {
+    await git.run(["init", "--bare", "--quiet"]);
+    return await surveySigning(git);
+  } finally {
+    rmSync(git.cwd, { recursive: true, force: true });
+  }
+}
+
+/** What a session would find in the repository that its workspace is made from. */
+export function surveyProject(project: ProjectConfig): Promise<Remark[]> {
+  const { path } = project;
+  return (path ? surveyPath(path, project) : surveyNewClone()).catch((error: unknown) => [
+    { topic: path ? "path" : "git", level: "fault", text: errorMessage(error) },
+  ]);
+}
