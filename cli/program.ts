@@ -9,7 +9,6 @@ import { addDashboardCommand } from "./commands/dashboard.ts";
 import { addDoctorCommand } from "./commands/doctor.ts";
 import { addEventsCommand } from "./commands/events.ts";
 import { addGhWorkerCommands } from "./commands/gh-worker.ts";
-import { addGitHubCommands } from "./commands/github.ts";
 import { addInboxCommands } from "./commands/inbox.ts";
 import { addInitCommand } from "./commands/init.ts";
 import { addIntakeCommands } from "./commands/intake.ts";
@@ -32,6 +31,7 @@ import { addStatusCommand } from "./commands/status.ts";
 import { addStopCommand } from "./commands/stop.ts";
 import { addTuiCommand } from "./commands/tui.ts";
 import { loadMachineSettings } from "./config/machine.ts";
+import { addGitHubCommands } from "./github/commands.ts";
 import { addGroupExamples } from "./group-examples.ts";
 import { rootCommand } from "./root-command.ts";
 

@@ -15,7 +15,7 @@ export async function showAudit(options: AuditOptions): Promise<void> {
     const rows = entries.map(({ seq, timestamp, user_id, user_name, action, status, detail }) => [
       String(seq),
       timestamp,
-      // Whoever joins without GitHub chooses their own name.
+      // Whoever joins by an invitation alone chooses their own name.
       user_id ?? "",
       user_name ?? "",
       action,

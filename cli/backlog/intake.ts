@@ -1,7 +1,7 @@
 import { type Client, dataOf } from "../../client/client.ts";
 import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
 import { isNumbered } from "../../src/core/model/issue.ts";
-import type { TrackerName } from "../../src/core/model/settings/services/tracker.ts";
+import type { TrackerName } from "../../src/core/model/settings/services/tracker-names.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, table } from "../output.ts";
 import { patiently } from "../patience.ts";
@@ -74,7 +74,7 @@ export async function listItems(options: ProjectOptions & { all?: boolean }): Pr
   print(options, items, () =>
     items.length > 0
       ? table(["ID", "PROJECT", "ISSUE", "STATUS", "TITLE"], items.map(row))
-      : `There is no ${options.all ? "" : "active "}work item. Import some with \`rondo intake github\``,
+      : `There is no ${options.all ? "" : "active "}work item. Import some with \`rondo intake sync\``,
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { TRACKER_NAMES, TRACKER_TITLES } from "../../src/core/model/settings/services/tracker-names.ts";
 import {
   AGENT_OPTION,
   addCommand,
@@ -13,8 +14,9 @@ import { nonEmpty } from "../usage.ts";
 const intake = () => import("../backlog/intake.ts");
 
 const IMPORTS = [
-  ["github", "github", "Import the project's issues from GitHub as work items"],
-  ["linear", "linear", "Import the project's issues from Linear as work items"],
+  ...TRACKER_NAMES.map(
+    (name) => [name, name, `Import the project's issues from ${TRACKER_TITLES[name]} as work items`] as const,
+  ),
   ["sync", undefined, "Import from the project's tracker, whichever that is"],
 ] as const;
 

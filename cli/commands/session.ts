@@ -108,7 +108,7 @@ export function addSessionCommands(program: Command): void {
       "after",
       examples(
         "rondo session adopt 57 --project app",
-        "rondo session adopt https://github.com/acme/app/pull/57",
+        "rondo session adopt https://git.example.com/acme/app/pull/57",
       ),
     )
     .action(adopt);

@@ -61,7 +61,7 @@ const DESCRIPTIONS: Record<string, string> = {
   repo: "The repository's name",
   token: "The service's token. Write it as a `${VARIABLE}`",
   api_url: "The address of the service's API",
-  webhook_secret: "Verifies GitHub's webhooks. Without them, Rondo polls",
+  webhook_secret: "Verifies the forge's webhooks. Without them, Rondo polls",
   label: "Putting this label on an issue starts a session",
   ci: "`none` makes a commit with no checks green",
   settle_time: "How long the set of checks must stand still to count as complete",

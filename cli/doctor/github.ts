@@ -4,7 +4,7 @@ import { missingBase } from "../../src/core/session/base.ts";
 import { NOT_FOUND_CAUSES } from "../../src/retry/transient.ts";
 import { reasonOf } from "../../system/files.ts";
 import { connect } from "../connection.ts";
-import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
+import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github/token.ts";
 import { examine, type Finding } from "./finding.ts";
 
 const GITHUB_TIMEOUT_MS = 20_000;

@@ -10,7 +10,7 @@ export interface Repository {
   repo: string;
   path: string;
   defaultBranch: string;
-  github: Remote | null;
+  remote: Remote | null;
   /** A guess, from the build tool's file. */
   testCommand: string;
 }
@@ -54,13 +54,12 @@ export async function findRepository(folder: string): Promise<Repository | null>
   // A token in the remote's URL must not reach a file that may be committed.
   const origin =
     (await git(path, "config", "remote.origin.url"))?.replace(/^(https?:\/\/)[^/]+@/i, "$1") ?? path;
-  const remote = isLocalRepository(origin) ? null : parseRemote(origin);
   return {
     name: projectName(basename(path)),
     repo: isLocalRepository(origin) ? resolve(path, origin) : origin,
     path,
     defaultBranch: await defaultBranchOf(path),
-    github: remote && /(^|\.)github\./i.test(remote.host) ? remote : null,
+    remote: isLocalRepository(origin) ? null : parseRemote(origin),
     testCommand:
       Object.entries(TEST_COMMANDS).find(([file]) => existsSync(join(path, file)))?.[1] ?? "make test",
   };

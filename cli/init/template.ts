@@ -1,15 +1,13 @@
 import { stringify } from "yaml";
 import { mapStrings, valueAt } from "../config/tree.ts";
-import { CLASSIC_TOKEN } from "../github-token.ts";
-import type { Remote } from "../remote.ts";
+import type { FoundForge } from "./forge.ts";
 import type { Inheritance } from "./inherit.ts";
 import type { Repository } from "./repository.ts";
 
 export interface Findings {
   repository: Repository | null;
   agents: string[];
-  /** The variable that holds a GitHub token, if one is set. */
-  tokenVariable: string | undefined;
+  forge: FoundForge | null;
   /** Where an editor finds the JSON Schema. */
   schema: string;
   inherited: Inheritance[];
@@ -17,7 +15,7 @@ export interface Findings {
 
 const NO_PROJECT = `projects:
   # - name: app
-  #   repo: git@github.com:acme/app.git
+  #   repo: git@example.com:acme/app.git
   #   path: ~/code/app
 `;
 
@@ -27,32 +25,30 @@ function literal(value: unknown): string {
   return stringify(escaped, { lineWidth: 0, blockQuote: false }).trimEnd();
 }
 
-function githubLines({ host, owner, repo }: Remote, tokenVariable: string | undefined): string[] {
+function forgeLines({ setup, remote, tokenVariable, token }: FoundForge): string[] {
+  const apiUrl = setup.apiUrl(remote.host);
   const lines = [
     "scm_config:",
-    "  plugin: github",
+    `  plugin: ${setup.plugin}`,
     "  config:",
-    `    owner: ${literal(owner)}`,
-    `    repo: ${literal(repo)}`,
-    `    # It must be ${CLASSIC_TOKEN}. Leave it out to use the GitHub App.`,
-    `    token: \${${tokenVariable ?? "GITHUB_TOKEN"}}`,
-    ...(/(^|\.)github\.com/i.test(host) ? [] : [`    api_url: https://${host}/api/v3`]),
+    `    owner: ${literal(remote.owner)}`,
+    `    repo: ${literal(remote.repo)}`,
+    `    # ${setup.tokenComment}`,
+    `    token: \${${tokenVariable}}`,
+    ...(apiUrl ? [`    api_url: ${apiUrl}`] : []),
   ];
-  if (tokenVariable) return lines;
-  return [
-    "# For issues and pull requests, export GITHUB_TOKEN and uncomment:",
-    ...lines.map((line) => `# ${line}`),
-  ];
+  const invitation = `For issues and pull requests, export ${tokenVariable} and uncomment:`;
+  return token ? lines : [invitation, ...lines].map((line) => `# ${line}`);
 }
 
-function projects(repository: Repository, tokenVariable: string | undefined): string {
+function projects(repository: Repository, forge: FoundForge | null): string {
   const lines = [
     `repo: ${literal(repository.repo)}`,
     `path: ${literal(repository.path)}`,
     `default_branch: ${literal(repository.defaultBranch)}`,
     "# Run after each turn and before a push. A failure goes back to the agent.",
     `# checks: [${repository.testCommand}]`,
-    ...(repository.github ? githubLines(repository.github, tokenVariable) : []),
+    ...(forge ? forgeLines(forge) : []),
   ];
   return `projects:\n  - name: ${literal(repository.name)}\n${lines.map((line) => `    ${line}\n`).join("")}`;
 }
@@ -69,7 +65,7 @@ function agentLine({ agents: [agent = "claude-code", ...others], inherited }: Fi
 }
 
 export function firstConfig(findings: Findings): string {
-  const { repository, tokenVariable, schema, inherited } = findings;
+  const { repository, forge, schema, inherited } = findings;
   // Telesis shows each decision on the desktop without being asked to.
   const notifies = inherited.some(({ tool }) => tool === "Telesis");
   return `# yaml-language-server: $schema=${schema}
@@ -78,7 +74,7 @@ export function firstConfig(findings: Findings): string {
 defaults:
 ${agentLine(findings)}  ${notifies ? "" : "# "}notifiers: [desktop]
 
-${repository ? projects(repository, tokenVariable) : NO_PROJECT}
+${repository ? projects(repository, forge) : NO_PROJECT}
 # To merge pull requests that are approved and green:
 # reactions:
 #   approved-and-green: { action: auto_merge }

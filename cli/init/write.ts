@@ -5,8 +5,8 @@ import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
 import { reasonOf } from "../../system/files.ts";
 import { configFileIn } from "../config/find.ts";
 import { machineSettings } from "../config/machine.ts";
-import { CLASSIC_TOKEN, FINE_GRAINED_PROBLEM, isFineGrained } from "../github-token.ts";
 import { installedPath } from "../installation.ts";
+import { type FoundForge, recogniseForge } from "./forge.ts";
 import { findInheritances } from "./inherit.ts";
 import { findRepository } from "./repository.ts";
 import { type Findings, firstConfig } from "./template.ts";
@@ -21,17 +21,18 @@ export interface Written {
   notes: string[];
 }
 
-function notesOn({ repository, agents, tokenVariable }: Findings, env: NodeJS.ProcessEnv): string[] {
+function noteOnToken({ setup, tokenVariable, token }: FoundForge): string | null {
+  if (!token)
+    return `${tokenVariable} is not set, so Rondo will only push branches. For pull requests, export ${setup.tokenKind} and uncomment scm_config`;
+  const problem = setup.tokenProblem(token);
+  return problem && `The token in ${tokenVariable} ${problem}`;
+}
+
+function notesOn({ repository, agents, forge }: Findings): string[] {
   return [
     !repository && "This is not a git repository, so add a project to the file yourself",
     agents.length === 0 && NO_AGENT,
-    repository?.github &&
-      !tokenVariable &&
-      `GITHUB_TOKEN is not set, so Rondo will only push branches. For pull requests, export ${CLASSIC_TOKEN} and uncomment scm_config`,
-    repository?.github &&
-      tokenVariable &&
-      isFineGrained(env[tokenVariable]) &&
-      `The token in ${tokenVariable} ${FINE_GRAINED_PROBLEM}`,
+    forge && noteOnToken(forge),
   ].filter((text) => typeof text === "string");
 }
 
@@ -55,7 +56,7 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
       repository,
       inherited,
       agents: agentsOnPath(env, machineSettings().agent),
-      tokenVariable: ["GITHUB_TOKEN", "GH_TOKEN"].find((name) => env[name]),
+      forge: recogniseForge(repository?.remote ?? null, env),
       schema: schemaFrom(dirname(file)),
     };
     writeFileSync(file, firstConfig(findings), { flag: "wx" });
@@ -64,7 +65,7 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
       project: repository?.name ?? null,
       agents: findings.agents,
       inherited: inherited.flatMap((each) => (Object.keys(each.settings).length > 0 ? each.file : [])),
-      notes: [...notesOn(findings, env), ...inherited.flatMap(({ notes }) => notes)],
+      notes: [...notesOn(findings), ...inherited.flatMap(({ notes }) => notes)],
     };
   } catch (error) {
     throw new Error(`Cannot write ${file}: ${reasonOf(error)}. Nothing was changed`, { cause: error });

@@ -85,7 +85,7 @@ export class JobLink {
     );
   }
 
-  /** The server may be up and get none from GitHub, so a cancelled job must be able to stop asking. */
+  /** The server may be up and get none from the forge, so a cancelled job must be able to stop asking. */
   credentials(until: AbortSignal): Promise<Credentials> {
     const param = this.#param;
     const ask = (signal: AbortSignal): Promise<Credentials> =>

@@ -17,7 +17,7 @@ function headerSecrets(list: string): string[] {
   );
 }
 
-/** Values under a name such as `GITHUB_TOKEN`, and the password in any URL. A path to a key is not the key. */
+/** Values under a name such as `NPM_TOKEN`, and the password in any URL. A path to a key is not the key. */
 export function secretsIn(variables: Record<string, string | undefined>): string[] {
   return Object.entries(variables).flatMap(([name, value = ""]) => {
     const passwords = [...value.matchAll(/:\/\/[^/:@\s]*:([^/@\s]+)@/g)].map(([, password = ""]) => password);

@@ -8,7 +8,7 @@ function cookieName(c: Context<Api>): string {
   return isLocal(c.env) ? `rondo-${new URL(c.req.url).port}` : "__Host-rondo";
 }
 
-/** `Lax` and not `Strict`, because GitHub sends people back here. */
+/** `Lax` and not `Strict`, because people come back here from another site when they sign in. */
 function attributes(c: Context<Api>) {
   return { path: "/", httpOnly: true, sameSite: "Lax", secure: !isLocal(c.env) } as const;
 }

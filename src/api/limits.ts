@@ -26,7 +26,7 @@ const EXCEPTIONS: (Limit & { path: RegExp })[] = [
   { path: /^\/api\/v1\/(reviews|dismissals\/sync)$/, bytes: MIB, kind: "json" },
   { path: /^\/api\/v1\/projects\/[^/]+\/gh-worker$/, bytes: 4 * MIB, kind: "json" },
   { path: /^\/api\/v1\/webhooks\/linear\//, bytes: MIB, kind: "text" },
-  // GitHub's own limit.
+  // The most that a forge sends.
   { path: /^\/api\/v1\/webhooks\//, bytes: 25 * MIB, kind: "text" },
 ];
 

@@ -21,7 +21,7 @@ const deliveries = createRoute({
   ...forViewers,
   method: "get",
   path: "/projects/{id}/deliveries",
-  summary: "List the latest webhooks from GitHub that the project has accepted, newest first",
+  summary: "List the latest webhooks from the forge that the project has accepted, newest first",
   request: { params: projectParams },
   responses: answers(z.array(deliverySchema)),
 });

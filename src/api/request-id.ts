@@ -10,7 +10,7 @@ import { parseTraceparent } from "../trace/traceparent.ts";
 import type { Api } from "./route.ts";
 
 const USABLE_ID = /^[\w.:=-]{8,128}$/;
-/** A read that a webhook asked for may be put off, or repeated while GitHub catches up. */
+/** A read that a webhook asked for may be put off, or repeated while the forge catches up. */
 const WEBHOOK_FOLLOWED_MS = 300_000;
 
 /** Reads and runners' routine are most of the traffic, and say little. */
@@ -21,7 +21,7 @@ function trafficOf({ req: { method, path } }: Context): Traffic {
   return path.startsWith("/api/v1/webhooks/") ? "webhook" : "command";
 }
 
-/** A webhook goes by its delivery's id, which is what GitHub and Linear show. */
+/** A webhook goes by its delivery's id, which the sender's list of deliveries shows. */
 function causeOf({ req }: Context, traffic: Traffic): Cause {
   const delivery = req.header("x-github-delivery") ?? req.header("linear-delivery");
   const given = delivery ?? req.header(REQUEST_ID_HEADER) ?? "";

@@ -1,7 +1,7 @@
 import { createDurable, proxyDurable } from "itty-durable";
 import type { Env } from "../env.ts";
 
-/** A pause or a count that callers share by name: sign-in attempts, and one GitHub token's back-off. */
+/** A pause or a count that callers share by name: sign-in attempts, and one forge token's back-off. */
 export class Throttle extends createDurable() {
   pausedUntil = 0;
   windowStart = 0;

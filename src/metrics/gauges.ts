@@ -185,7 +185,7 @@ function projectGauges(readings: Readings): Gauge[] {
   return [
     gauge("project_up", "0 when the project does not answer, has moved, or cannot open its settings.", up),
     gauge("deadline_overdue_seconds", "How late the project's earliest deadline is.", late),
-    gauge("last_webhook_timestamp_seconds", "When the project's last webhook from GitHub came.", heard),
+    gauge("last_webhook_timestamp_seconds", "When the project's last webhook from its forge came.", heard),
   ];
 }
 

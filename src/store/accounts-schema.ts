@@ -1,21 +1,5 @@
-import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
+import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
 import type { Role } from "../core/model/account/roles.ts";
-
-/** The deployment's: a user is the same in every organization. One without a row here cannot use GitHub to sign in. */
-export const githubAccounts = sqliteTable(
-  "github_accounts",
-  {
-    /** The GitHub that has vouched for the account. An id means something only there. Empty where it is not known. */
-    github_url: text().notNull().default(""),
-    github_id: text().notNull(),
-    user_id: text().notNull(),
-    login: text().notNull(),
-  },
-  (table) => [
-    primaryKey({ columns: [table.github_url, table.github_id] }),
-    uniqueIndex("github_accounts_by_user").on(table.user_id, table.github_url),
-  ],
-);
 
 /** The deployment's. */
 export const deploymentSettings = sqliteTable("deployment_settings", {

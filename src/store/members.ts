@@ -1,8 +1,9 @@
 import { and, eq, inArray, ne, type SQL, sql } from "drizzle-orm";
 import { ROLES, type Role, reaches } from "../core/model/account/roles.ts";
-import { auditEntries, githubAccounts, invitations } from "./accounts-schema.ts";
+import { auditEntries, invitations } from "./accounts-schema.ts";
 import { type Database, nowIso } from "./database.ts";
-import { isPresentAccount } from "./github-accounts.ts";
+import { isPresentAccount } from "./github/accounts.ts";
+import { githubAccounts } from "./github/schema.ts";
 import { members, tokens } from "./schema.ts";
 
 export interface Member {

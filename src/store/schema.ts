@@ -80,9 +80,9 @@ export const projects = sqliteTable(
     default_branch: text().notNull(),
     agent: text().notNull(),
     node: text(),
-    /** A sealed JSON list. Null when the project is not on GitHub. */
+    /** A sealed JSON list. Null when the project has no forge. */
     webhook_secrets: text(),
-    /** For routing the GitHub App's webhooks. An `api_url` of null stands for the App's own. */
+    /** For routing the App's webhooks. An `api_url` of null stands for the App's own. */
     repositories: text({ mode: "json" }).$type<{ name: string; api_url: string | null }[]>(),
     created_at: text().notNull(),
     updated_at: text().notNull(),

@@ -1,6 +1,6 @@
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { configOutlines } from "./config-schema.ts";
-import { githubApp } from "./github-schema.ts";
+import { githubApp } from "./github/schema.ts";
 import { projects } from "./schema.ts";
 
 /** Every plain `text()` column that holds what `seal` returns. Rotation seals them again, and backups omit them. */

@@ -10,7 +10,7 @@ export type SpanPlan = Pick<Span, "name"> & Partial<Pick<Span, "kind" | "started
 export function failure(error: unknown): Attributes {
   const status = httpErrorIn(error)?.status;
   if (status === undefined) return { "error.type": error instanceof Error ? error.name : "Error" };
-  // GitHub's 304 is thrown too.
+  // The answer 304, that nothing has changed, is thrown too.
   return { "http.response.status_code": status, "error.type": status >= 400 ? String(status) : null };
 }
 

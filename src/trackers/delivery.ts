@@ -1,9 +1,6 @@
 import { Refusal } from "../core/model/refusal.ts";
-import {
-  TRACKER_TITLES,
-  type TrackerName,
-  type TrackerSettings,
-} from "../core/model/settings/services/tracker.ts";
+import type { TrackerSettings } from "../core/model/settings/services/tracker.ts";
+import { TRACKER_TITLES, type TrackerName } from "../core/model/settings/services/tracker-names.ts";
 import { parsedJson } from "../core/model/text/json.ts";
 import { TRACKERS } from "./index.ts";
 

@@ -1,4 +1,5 @@
-import type { TrackerConfigs, TrackerName } from "../core/model/settings/services/tracker.ts";
+import type { TrackerConfigs } from "../core/model/settings/services/tracker.ts";
+import type { TrackerName } from "../core/model/settings/services/tracker-names.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { ForgeHost } from "../forges/host.ts";
 import { github } from "./github/index.ts";

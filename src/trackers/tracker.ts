@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import type { Issue, IssueLink, Stage } from "../core/model/issue.ts";
-import type { TrackerName } from "../core/model/settings/services/tracker.ts";
+import type { TrackerName } from "../core/model/settings/services/tracker-names.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { ForgeHost } from "../forges/host.ts";
 

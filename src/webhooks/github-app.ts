@@ -13,7 +13,7 @@ import {
   findInstallation,
   type GitHubApp,
   projectsOn,
-} from "../store/github-app.ts";
+} from "../store/github/app.ts";
 import { unseal } from "../store/vault.ts";
 import type { Cue } from "./cue.ts";
 import { readDelivery } from "./delivery.ts";

@@ -2,7 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { forAnybody } from "../api/auth.ts";
 import { answers, rawBody, routes } from "../api/route.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker.ts";
+import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker-names.ts";
 import { accepted, projectObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { findProject } from "../store/projects.ts";

@@ -6,6 +6,7 @@ import { stripVTControlCharacters } from "node:util";
 import { gunzipSync } from "node:zlib";
 import { createExcerpter, DEFAULT_EXCERPT_BYTES, excerptText } from "../../src/core/ci/excerpt.ts";
 import { classifyFailure } from "../../src/core/ci/triage.ts";
+import { ACTIONS_MESSAGES } from "../../src/forges/github/actions-messages.ts";
 
 const MEGABYTE = 1_000_000;
 const folder = process.argv[2] ?? "ci-logs";
@@ -65,7 +66,9 @@ function measureSignals() {
   console.log("\nTriage of each excerpt, and the signals that it misses");
   for (const { name, log, signals } of cases) {
     const text = excerptText(log, DEFAULT_EXCERPT_BYTES);
-    console.log(`  ${name.padEnd(52)}${classifyFailure({ conclusion: "failure", text }).kind}`);
+    console.log(
+      `  ${name.padEnd(52)}${classifyFailure({ conclusion: "failure", text }, ACTIONS_MESSAGES).kind}`,
+    );
     for (const [spelling] of missedSignals(text, signals)) console.log(`    missed: ${spelling}`);
   }
 }

@@ -48,7 +48,7 @@ export function Projects(): ReactNode {
         }
       </Loaded>
       <HowToChange
-        example={"projects:\n  - name: app\n    repo: git@github.com:acme/app.git\n    checks: [npm test]"}
+        example={"projects:\n  - name: app\n    repo: git@example.com:acme/app.git\n    checks: [npm test]"}
       />
     </Section>
   );

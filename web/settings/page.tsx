@@ -1,12 +1,12 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
+import { GitHubApp } from "../github/app.tsx";
 import { NotFound } from "../shell/fallbacks.tsx";
 import { SETTINGS, type Setting } from "../shell/places.ts";
 import { Nav } from "../ui/nav.tsx";
 import { Page } from "../ui/page.tsx";
 import { Audit } from "./audit.tsx";
 import { Budgets, Notifiers, Projects, Reactions } from "./configuration.tsx";
-import { GitHubApp } from "./github.tsx";
 import { Members } from "./members.tsx";
 import { Tokens } from "./tokens.tsx";
 import { Webhooks } from "./webhooks.tsx";

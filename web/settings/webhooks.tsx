@@ -18,7 +18,7 @@ function Deliveries({ project: { id, webhook_url } }: { project: ProjectView }):
   const query = useRead(["deliveries", id], (client) => client.projects[":id"].deliveries.$get(idParam(id)), {
     poll: true,
   });
-  if (!webhook_url) return <Remark>This project is not on GitHub, so no webhook is meant for it.</Remark>;
+  if (!webhook_url) return <Remark>This project has no forge, so no webhook is meant for it.</Remark>;
   return (
     <>
       <Remark>
@@ -34,7 +34,7 @@ function Deliveries({ project: { id, webhook_url } }: { project: ProjectView }):
             <Table label="Deliveries" rows={rows} keyOf={(_, index) => index} columns={COLUMNS} />
           ) : (
             <Remark>
-              None has been accepted, so Rondo polls. GitHub's own list of deliveries shows any that were
+              None has been accepted, so Rondo polls. The forge's own list of deliveries shows any that were
               refused.
             </Remark>
           )

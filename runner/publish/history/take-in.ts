@@ -159,7 +159,7 @@ export async function lacksWorkflows(workspace: Publication["workspace"], head: 
   return changes.some(({ path }) => path.startsWith(".github/workflows/"));
 }
 
-/** GitHub takes a branch whose workflows are merely out of date for one that changes them, which a token may not. */
+/** A forge can count out-of-date workflows as a change to them, and refuse that from a token without the permission. */
 export async function takeInWorkflows(publication: Publication): Promise<Stop | null> {
   const { workspace, base } = publication;
   if (!workspace.record.needsWorkflows || !(await lacksWorkflows(workspace, "HEAD"))) return null;

@@ -28,7 +28,7 @@ export function localFolder(address: string, cwd: string): string | null {
   return found ? realpathSync(found).replace(/\/\.git$/, "") : null;
 }
 
-/** A host such as `work` or `github.com-work` in an SSH address is the user's own name for the real one. */
+/** A host such as `work` or `example.com-work` in an SSH address is the user's own name for the real one. */
 function isAlias(address: string, wanted: string): boolean {
   const [host = "", ...path] = repositoryKey(address).split("/");
   const [wantedHost = "", ...wantedPath] = repositoryKey(wanted).split("/");

@@ -12,10 +12,10 @@ import {
 import { isClaimed } from "../../store/organizations.ts";
 import { recheckCaller } from "../../store/tokens.ts";
 import { forAnybody, forViewers, requirePerson } from "../auth.ts";
-import { siteOrigin } from "../github/site.ts";
 import { addressOf, deviceCodeUses } from "../rate.ts";
 import { answers, jsonBody, routes } from "../route.ts";
 import { issueLogin, LOGIN_LIFE_SECS } from "../sign-in.ts";
+import { siteOrigin } from "../site.ts";
 
 const POLL_INTERVAL_SECS = 2;
 const GONE = "The code is wrong, expired or used. Run `rondo login` again";

@@ -4,7 +4,7 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { publicUrlOf } from "../../store/addresses.ts";
 import { recordAudit } from "../../store/audit.ts";
 import { database, isoIn } from "../../store/database.ts";
-import { githubAccountOf } from "../../store/github-accounts.ts";
+import { githubAccountOf } from "../../store/github/accounts.ts";
 import {
   acceptInvitation,
   createInvitation,
@@ -14,9 +14,9 @@ import {
 import { newUser } from "../../store/organizations.ts";
 import { expiryUnder } from "../../store/tokens.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
-import { siteOrigin } from "../github/site.ts";
 import { answers, jsonBody, routes } from "../route.ts";
 import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "../sign-in.ts";
+import { siteOrigin } from "../site.ts";
 
 const secretSchema = z.string().max(200);
 

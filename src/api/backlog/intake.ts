@@ -1,6 +1,6 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { intakeSchema } from "../../core/model/backlog/item.ts";
-import { TRACKER_NAMES } from "../../core/model/settings/services/tracker.ts";
+import { TRACKER_NAMES } from "../../core/model/settings/services/tracker-names.ts";
 import { accepted, projectObject } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { requireProject } from "../lookup.ts";

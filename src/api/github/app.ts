@@ -6,16 +6,16 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { appPage, configuredGitHub } from "../../forges/github/addresses.ts";
 import { convertManifest, manifestOf } from "../../forges/github/app/manifest.ts";
 import { database } from "../../store/database.ts";
-import { findApp, forgetApp, type GitHubApp, saveApp } from "../../store/github-app.ts";
-import { finishErrand } from "../../store/github-errands.ts";
+import { findApp, forgetApp, type GitHubApp, saveApp } from "../../store/github/app.ts";
+import { finishErrand } from "../../store/github/errands.ts";
 import { randomId } from "../../store/secrets.ts";
 import { keyIds } from "../../store/vault.ts";
 import { forAnybody, forOperator, forViewers } from "../auth.ts";
 import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { siteOrigin } from "../site.ts";
 import { auditErrand, issueLink, requireErrand } from "./errands.ts";
 import { requireApp } from "./oauth.ts";
 import { inBrowser, PAGE, page } from "./pages.ts";
-import { siteOrigin } from "./site.ts";
 
 const show = createRoute({
   ...forViewers,

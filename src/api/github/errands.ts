@@ -3,11 +3,11 @@ import { type Role, reaches } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { recordAudit } from "../../store/audit.ts";
 import { database } from "../../store/database.ts";
-import { beginErrand, findErrand, type OpenErrand } from "../../store/github-errands.ts";
-import type { Errand } from "../../store/github-schema.ts";
+import { beginErrand, findErrand, type OpenErrand } from "../../store/github/errands.ts";
+import type { Errand } from "../../store/github/schema.ts";
 import { listMemberships } from "../../store/organizations.ts";
 import type { Api } from "../route.ts";
-import { siteOrigin } from "./site.ts";
+import { siteOrigin } from "../site.ts";
 
 type Kind = Errand["kind"];
 

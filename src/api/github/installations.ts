@@ -2,7 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { accountSchema, errandLinkSchema, installationViewSchema } from "../../core/model/account/github.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
-import { listInstallations, unlinkInstallation } from "../../store/github-app.ts";
+import { listInstallations, unlinkInstallation } from "../../store/github/app.ts";
 import { forAdmins, forViewers } from "../auth.ts";
 import { answers, jsonBody, routes } from "../route.ts";
 import { issueLink } from "./errands.ts";

@@ -7,12 +7,13 @@ import { apiUrlOf, appPage } from "../../forges/github/addresses.ts";
 import { installationOn, type LiveInstallation } from "../../forges/github/app/installations.ts";
 import { controls, type GitHubUser } from "../../forges/github/app/users.ts";
 import { database, nowIso } from "../../store/database.ts";
-import { type GitHubAccount, githubAccountOf } from "../../store/github-accounts.ts";
-import { type GitHubApp, linkInstallation, projectsOn } from "../../store/github-app.ts";
-import { finishErrand, type OpenErrand } from "../../store/github-errands.ts";
+import { type GitHubAccount, githubAccountOf } from "../../store/github/accounts.ts";
+import { type GitHubApp, linkInstallation, projectsOn } from "../../store/github/app.ts";
+import { finishErrand, type OpenErrand } from "../../store/github/errands.ts";
 import { OPERATOR_ID } from "../../store/organizations.ts";
 import { forAnybody } from "../auth.ts";
 import { type Api, routes } from "../route.ts";
+import { siteOrigin } from "../site.ts";
 import { auditErrand, requireErrand, spentLink } from "./errands.ts";
 import {
   authorize,
@@ -24,7 +25,6 @@ import {
   type Trip,
 } from "./oauth.ts";
 import { inBrowser, PAGE, page, REDIRECT } from "./pages.ts";
-import { siteOrigin } from "./site.ts";
 
 const TRIP: Trip = { cookie: "rondo_github_link", callback: "/api/v1/github/link/callback" };
 

@@ -5,10 +5,10 @@ import { encodeBase64Url } from "hono/utils/encode";
 import { Refusal } from "../../core/model/refusal.ts";
 import { type GitHubUser, userOfCode } from "../../forges/github/app/users.ts";
 import { database } from "../../store/database.ts";
-import { findApp, type GitHubApp } from "../../store/github-app.ts";
+import { findApp, type GitHubApp } from "../../store/github/app.ts";
 import { isSameSecret, randomId } from "../../store/secrets.ts";
 import type { Api } from "../route.ts";
-import { siteOrigin } from "./site.ts";
+import { siteOrigin } from "../site.ts";
 
 const COOKIE_LIFE_SECS = 30 * 60;
 

@@ -2,7 +2,7 @@ import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../../core/model/refusal.ts";
 import { forAnybody } from "../auth.ts";
 import { flagSchema, routes } from "../route.ts";
-import { linkGitHub, signInWithGitHub } from "../sign-in.ts";
+import { linkGitHub, signInWithGitHub } from "./accounts.ts";
 import { authorize, authorized, callbackQuerySchema, requireApp, type Trip } from "./oauth.ts";
 import { inBrowser, REDIRECT } from "./pages.ts";
 
@@ -57,7 +57,7 @@ export const githubSignInRoutes = routes()
       const next = pathOnThisSite(notes.next, c.req.url);
       const account = { github_url: app.github_url, github_id: String(user.id), login: user.login };
       if (notes.link === "true") await linkGitHub(c, account);
-      else await signInWithGitHub(c, account, { invitation: notes.invitation });
+      else await signInWithGitHub(c, account, notes.invitation);
       return c.redirect(next);
     }),
   );

@@ -18,31 +18,19 @@ export interface Triage {
   evidence: string | null;
 }
 
+/** How one CI system reports trouble of its own. Each forge describes the system that is built into it. */
+export interface CiMessages {
+  /** What the system may put before a message, such as its level. A line is tried with and without it. */
+  label: RegExp;
+  billing: RegExp;
+  outage: RegExp;
+  /** A failure to set the job up. It does not count when a line matches one of `notSetUp`. */
+  setUpFailure: RegExp;
+  notSetUp: RegExp[];
+}
+
 const EVIDENCE_CHARS = 300;
 const EXAMINED_CHARS = 1000;
-
-/** A label that may precede GitHub's own message: the log's marker, or an annotation's level and place. */
-const LABEL = /^(?:##\[error\]|[^"'`]{0,80}?(?:[:\]*-]|:\d+|\.github) (?=The |GitHub |Failed to |System\.))/;
-
-// GitHub's messages count only at the start of a line, where a test that quotes them does not put them.
-const BILLING = /^The job was not started because .*(?:payment|spending limit|billing|budget)/i;
-
-const INFRASTRUCTURE = anyOf([
-  /^The (?:self-hosted |hosted )?runner\b.{0,120} lost communication with the server/,
-  /^The runner has received a shutdown signal|^The hosted runner encountered an error/,
-  /^The job was not acquired by Runner|^The job was not started because/,
-  /^The job has exceeded the maximum execution time while awaiting a runner/,
-  /^GitHub Actions has encountered an internal error|^Internal server error\. Correlation ID/,
-  /^An error occurred while provisioning resources/,
-  /^(?:Unhandled exception\. )?System\.IO\.IOException: No space left on device/,
-]);
-
-/** The runner also prints these when it goes on to recover, so they count only if no step ran and failed. */
-const SET_UP_FAILURE = anyOf([
-  /^(?:##\[warning\]|Warning: )?Failed to (?:resolve action download info|download action|download archive)/,
-  /^Action '\S+' download has timed out/,
-]);
-const STEP_RAN = /^##\[group\]Run |^Process completed with exit code/;
 
 const DISK_FULL = /No space left on device|not enough space on the disk|ENOSPC: no space/i;
 
@@ -81,13 +69,15 @@ const TOOL_MESSAGE = /^[\w./-]+: |\b(?:bind|dial tcp|read tcp)\b/;
 const TEST_TITLE = /^(?:[✕✗✘✖●×]|not ok\b|--- FAIL|FAIL\b|\d+\) |test \S+ \.\.\. |_{3,} )/;
 const LINES_IN_A_TEST_REPORT = 15;
 
-export function classifyFailure({ conclusion, text }: FailedCheck): Triage {
+export function classifyFailure({ conclusion, text }: FailedCheck, own: CiMessages): Triage {
   const lines = text
     .split("\n")
     .map((line) => clipMiddle(stripControl(line).trim(), EXAMINED_CHARS))
     .filter((line) => !isRoutine(line));
+  const findLine = (among: string[], pattern: RegExp): string | undefined =>
+    among.find((line) => pattern.test(line) || pattern.test(line.replace(own.label, "")));
 
-  const billing = findLine(lines, BILLING);
+  const billing = findLine(lines, own.billing);
   if (billing) return decided("billing", billing);
 
   const failingLines = withoutPassedSteps(lines);
@@ -95,7 +85,10 @@ export function classifyFailure({ conclusion, text }: FailedCheck): Triage {
   if (defect) return decided("code", defect);
 
   const causes = possibleCauses(failingLines);
-  const outage = findLine(lines, INFRASTRUCTURE) ?? setUpFailure(lines) ?? findLine(causes, DISK_FULL);
+  const setUp = own.notSetUp.some((sign) => findLine(lines, sign))
+    ? undefined
+    : findLine(lines, own.setUpFailure);
+  const outage = findLine(lines, own.outage) ?? setUp ?? findLine(causes, DISK_FULL);
   if (outage) return decided("infrastructure", outage);
   if (conclusion === "startup_failure")
     return decided("infrastructure", "The conclusion is startup_failure.");
@@ -105,16 +98,6 @@ export function classifyFailure({ conclusion, text }: FailedCheck): Triage {
   if (conclusion === "timed_out") return decided("flaky", "The conclusion is timed_out.");
 
   return { kind: "code", evidence: null };
-}
-
-function findLine(lines: string[], pattern: RegExp): string | undefined {
-  return lines.find((line) => pattern.test(line) || pattern.test(line.replace(LABEL, "")));
-}
-
-function setUpFailure(lines: string[]): string | undefined {
-  // "Unable to resolve action" is a mistake in the workflow, though the runner reports it as a download.
-  if (findLine(lines, STEP_RAN) || findLine(lines, /Unable to resolve action/i)) return undefined;
-  return findLine(lines, SET_UP_FAILURE);
 }
 
 /** What comes before the first step is the check's summary, and stays. */

@@ -1,4 +1,4 @@
-import type { TrackerName } from "./settings/services/tracker.ts";
+import type { TrackerName } from "./settings/services/tracker-names.ts";
 
 /** An issue as a tracker shows it, with only the comments of people whom the project trusts. */
 export interface Issue {

@@ -4,6 +4,7 @@ import { classifyFailure } from "../../core/ci/triage.ts";
 import type { Check, Failure } from "../../core/model/pull.ts";
 import { isUnavailable } from "../../retry/transient.ts";
 import { RENEWAL_MS } from "../host.ts";
+import { ACTIONS_MESSAGES } from "./actions-messages.ts";
 import { type ReportedCheck, readChecksOfBase } from "./checks.ts";
 import type { GitHub } from "./client.ts";
 import { readLog } from "./job-log.ts";
@@ -33,7 +34,8 @@ async function readAnnotations(github: GitHub, runId: number | null): Promise<st
 }
 
 function classify(check: ReportedCheck, excerpt: string, notes = ""): Failure {
-  return { ...classifyFailure({ conclusion: check.conclusion, text: `${notes}\n${excerpt}` }), excerpt };
+  const failed = { conclusion: check.conclusion, text: `${notes}\n${excerpt}` };
+  return { ...classifyFailure(failed, ACTIONS_MESSAGES), excerpt };
 }
 
 /** Null until something is kept. What is asked for stays, however long the pull request is open. */

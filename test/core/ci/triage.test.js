@@ -1,9 +1,11 @@
 import { expect, it } from "vitest";
 import { excerptText } from "../../../src/core/ci/excerpt.ts";
 import { classifyFailure } from "../../../src/core/ci/triage.ts";
+import { ACTIONS_MESSAGES } from "../../../src/forges/github/actions-messages.ts";
 import { EXIT, job, step, TOOLCHAINS } from "./logs.js";
 
-const classify = (...lines) => classifyFailure({ conclusion: "failure", text: lines.flat().join("\n") });
+const classify = (...lines) =>
+  classifyFailure({ conclusion: "failure", text: lines.flat().join("\n") }, ACTIONS_MESSAGES);
 const classifyJob = (steps) => classify(excerptText(job(steps), 8000));
 
 const MESSAGES = {
@@ -46,7 +48,7 @@ it.each([
   ["failure", "code"],
   [null, "code"],
 ])("goes by the conclusion %s when there is no text", (conclusion, kind) => {
-  expect(classifyFailure({ conclusion, text: "" }).kind).toBe(kind);
+  expect(classifyFailure({ conclusion, text: "" }, ACTIONS_MESSAGES).kind).toBe(kind);
 });
 
 it.each([
@@ -68,7 +70,10 @@ it.each([
 
 it("blames the code for a wrong value in a job that then timed out", () => {
   const text = "AssertionError: 1 != 2";
-  expect(classifyFailure({ conclusion: "timed_out", text })).toEqual({ kind: "code", evidence: text });
+  expect(classifyFailure({ conclusion: "timed_out", text }, ACTIONS_MESSAGES)).toEqual({
+    kind: "code",
+    evidence: text,
+  });
 });
 
 it("finds a test flaky when its own report is a network error", () => {

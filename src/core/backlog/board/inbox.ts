@@ -2,6 +2,7 @@ import type { Decision } from "../../model/backlog/decision.ts";
 import { planText } from "../../model/plan/text.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { fullName } from "../../model/settings/repositories.ts";
+import { issueRepository } from "../../model/settings/services/tracker.ts";
 import { notifiersFor } from "../../model/settings/settings.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
 import { defuse, shorten } from "../../pull/texts.ts";
@@ -31,9 +32,10 @@ export function isAutomatic({ settings }: Step, { kind, needsPerson }: Question)
 
 /** An issue can be public, so it gets no reason or log, and a plan only if the code is in the same repository. */
 function commentOn(step: Step, item: Item, decision: Decision): void {
-  const { tracker_config: tracker, scm_config: scm } = step.settings;
+  const { tracker_config, scm_config: scm } = step.settings;
+  const tracker = issueRepository(tracker_config);
   const repository = item.issue.repository.toLowerCase();
-  if (tracker?.plugin !== "github" || fullName(tracker.config) !== repository) return;
+  if (!tracker || fullName(tracker) !== repository) return;
 
   const { id, kind, status, decided_by } = decision;
   const what = `**Rondo: ${kind.replace("_", " ")}**`;

@@ -11,7 +11,7 @@ import type { Errand } from "../../session/session.ts";
 
 // These are stored as JSON in the Project object. A field that is added later must be optional.
 
-/** `id` is a member's, and null for a person on GitHub or for Rondo itself. */
+/** `id` is a member's, and null for a person on the forge or for Rondo itself. */
 export interface Actor {
   id: string | null;
   name: string;

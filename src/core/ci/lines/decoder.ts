@@ -38,7 +38,7 @@ export class LogDecoder {
     const bytes = this.#block.subarray(0, this.#filled);
     this.#filled = 0;
     this.#decoder ??= decoderFor(detectEncoding(bytes));
-    // GitHub joins a long log from parts that each start with a byte-order mark.
+    // A CI system may join a long log from parts that each start with a byte-order mark.
     this.#onText(this.#decoder.decode(bytes, { stream }).replaceAll("\ufeff", ""));
   }
 }

@@ -16,7 +16,7 @@ export const decisionSchema = z
     milestone: z.string().nullable(),
     created_at: z.iso.datetime(),
     decided_at: z.iso.datetime().nullable(),
-    decided_by: z.string().nullable().describe("A member's name, a login on GitHub, or `auto_approve`"),
+    decided_by: z.string().nullable().describe("A member's name, a login on the forge, or `auto_approve`"),
     reason: z.string().nullable(),
   })
   .meta({ id: "Decision" });

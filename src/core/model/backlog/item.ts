@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { agentNameSchema } from "../settings/agents/agent.ts";
-import { TRACKER_NAMES } from "../settings/services/tracker.ts";
+import { TRACKER_NAMES } from "../settings/services/tracker-names.ts";
 
 export const ITEM_STATUSES = [
   "pending",

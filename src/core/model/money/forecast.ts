@@ -35,7 +35,7 @@ function rangeOf<Value>(
   return { low: at(0.1), expected: at(0.5), high: at(0.9) };
 }
 
-/** From a project's ended sessions. Without GitHub, a session that ends `Done` counts as merged. */
+/** From a project's ended sessions. Without a forge, a session that ends `Done` counts as merged. */
 export function forecast(history: SessionView[]): Forecast {
   const merged = history.filter(
     ({ status, pr_number }) => status === "Merged" || (status === "Done" && pr_number === null),

@@ -92,7 +92,7 @@ export const projectStateSchema = z.object({
   sessions: z.array(liveSessionSchema),
   backlog: z.array(backlogRowSchema).optional(),
   receipts: z.array(receiptSchema).max(RECEIPTS_PER_PAGE),
-  /** Labels and comments on GitHub: those that are seen and not yet served, and how far they have been read. */
+  /** Labels and comments on the forge: those that are seen and not yet served, and how far they have been read. */
   intake: z
     .object({
       requests: z.array(z.looseObject({ repository: z.string(), number: z.int() })),

@@ -10,7 +10,7 @@ export const projectSchema = z
     default_branch: z.string(),
     agent: z.string(),
     node: z.string().nullable().describe("The SSH host that runs its jobs"),
-    webhook_url: z.string().nullable().describe("Where GitHub is to send webhooks"),
+    webhook_url: z.string().nullable().describe("Where the forge is to send webhooks"),
     updated_at: z.iso.datetime(),
   })
   .meta({ id: "Project" });
@@ -31,7 +31,7 @@ export const reactionViewSchema = reactionSchema
 export type ReactionView = z.infer<typeof reactionViewSchema>;
 
 export const deliverySchema = z
-  .object({ id: z.string().describe("GitHub's"), event: z.string(), received_at: z.iso.datetime() })
+  .object({ id: z.string().describe("The forge's"), event: z.string(), received_at: z.iso.datetime() })
   .meta({ id: "Delivery" });
 
 export type Delivery = z.infer<typeof deliverySchema>;
@@ -41,7 +41,7 @@ export const outcomesSchema = z
     ended: z.int(),
     merged: z.int(),
     median_secs_to_merge: z.int().nullable().describe("From a session's start"),
-    ran_ci: z.int().describe("Sessions whose work was put to CI, or without GitHub to the project's checks"),
+    ran_ci: z.int().describe("Sessions whose work was put to CI, or without a forge to the project's checks"),
     passed_first_try: z.int().describe("Those of them that never failed it"),
   })
   .meta({ id: "Outcomes" });

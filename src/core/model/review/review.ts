@@ -8,7 +8,7 @@ export const repositoryKeySchema = z
   .string()
   .min(1)
   .max(1000)
-  .describe("The repository's address without scheme, login and `.git`, such as `github.com/acme/app`");
+  .describe("The repository's address without scheme, login and `.git`, such as `example.com/acme/app`");
 
 const pathSchema = z.string().min(1).max(4096);
 const lineSchema = z.int().min(1).nullable();
@@ -109,8 +109,8 @@ export const dismissalSchema = z
     reason: z.enum(DISMISSAL_REASONS),
     note: z.string().max(MAX_NOTE).nullable(),
     source: z.enum(["rondo", "github"]),
-    by: nameSchema.describe("A member's name, or a login on GitHub"),
-    pr_number: z.int().nullable().describe("Where a dismissal from GitHub was made"),
+    by: nameSchema.describe("A member's name, or a login on the forge"),
+    pr_number: z.int().nullable().describe("Where a dismissal from the forge was made"),
     created_at: z.iso.datetime(),
   })
   .meta({ id: "Dismissal" });

@@ -3,7 +3,7 @@ import type { Env } from "../../../env.ts";
 import { retry } from "../../../outbound/retry.ts";
 import { httpErrorIn } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
-import { dropInstallation, type GitHubApp, updateInstallation } from "../../../store/github-app.ts";
+import { dropInstallation, type GitHubApp, updateInstallation } from "../../../store/github/app.ts";
 import { unseal } from "../../../store/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { type HttpMethod, send } from "../send.ts";

@@ -5,7 +5,7 @@ import { FORGE_SETTINGS, type RepositorySettings } from "../../../core/model/set
 import type { Env } from "../../../env.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
-import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github-app.ts";
+import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github/app.ts";
 import { seal, unseal } from "../../../store/vault.ts";
 import type { AnswerCache, ForgeAccess, TokenUse } from "../../host.ts";
 import { apiUrlOf } from "../addresses.ts";

@@ -4,7 +4,7 @@ import { oneLine } from "../../../core/model/text/outside.ts";
 import type { Env } from "../../../env.ts";
 import { retry } from "../../../outbound/retry.ts";
 import { isUnavailable } from "../../../retry/transient.ts";
-import type { GitHubApp } from "../../../store/github-app.ts";
+import type { GitHubApp } from "../../../store/github/app.ts";
 import { unseal } from "../../../store/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { send } from "../send.ts";

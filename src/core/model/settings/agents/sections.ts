@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { autoApproveSchema } from "../policies/approvals.ts";
-import { perTracker } from "../services/tracker.ts";
+import { perTracker } from "../services/tracker-names.ts";
 import { durationSchema } from "../values/duration.ts";
 import { agentNameSchema } from "./agent.ts";
 import { type RespondentSection, respondentShape } from "./respondent.ts";

@@ -30,17 +30,7 @@ export const trackerSchema = z.discriminatedUnion("plugin", [
 ]);
 
 export type TrackerSettings = z.infer<typeof trackerSchema>;
-export type TrackerName = TrackerSettings["plugin"];
 export type TrackerConfigs = { [Each in TrackerSettings as Each["plugin"]]: Each["config"] };
-
-/** What people call each tracker. The API's schemas, the `intake` section and its commands follow this list. */
-export const TRACKER_TITLES: Record<TrackerName, string> = { github: "GitHub", linear: "Linear" };
-export const TRACKER_NAMES = Object.keys(TRACKER_TITLES) as TrackerName[];
-
-export function perTracker<Value>(valueFor: (name: TrackerName) => Value): Record<TrackerName, Value> {
-  const entries = TRACKER_NAMES.map((name) => [name, valueFor(name)]);
-  return Object.fromEntries(entries);
-}
 
 /** The repository on a forge whose issues a project uses. Undefined for a tracker that is not part of a forge. */
 export function issueRepository(tracker: TrackerSettings | undefined): RepositorySettings | undefined {

@@ -1,7 +1,7 @@
 import { and, eq, ne } from "drizzle-orm";
-import { type Database, transact } from "./database.ts";
-import { githubApp, githubErrands, githubInstallations } from "./github-schema.ts";
-import { projects } from "./schema.ts";
+import { type Database, transact } from "../database.ts";
+import { projects } from "../schema.ts";
+import { githubApp, githubErrands, githubInstallations } from "./schema.ts";
 
 export type GitHubApp = typeof githubApp.$inferSelect;
 export type Installation = typeof githubInstallations.$inferSelect;

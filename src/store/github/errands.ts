@@ -1,7 +1,7 @@
 import { and, eq, gt, lte } from "drizzle-orm";
-import { type Database, nowIso, transact } from "./database.ts";
-import { type Errand, githubErrands } from "./github-schema.ts";
-import { randomId, sha256 } from "./secrets.ts";
+import { type Database, nowIso, transact } from "../database.ts";
+import { randomId, sha256 } from "../secrets.ts";
+import { type Errand, githubErrands } from "./schema.ts";
 
 const ERRAND_LIFE_MS = 30 * 60_000;
 

@@ -1,5 +1,5 @@
-import { integer, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
-import { organizations } from "./schema.ts";
+import { integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
+import { organizations } from "../schema.ts";
 
 /** The deployment's GitHub App. It has at most one row. */
 export const githubApp = sqliteTable("github_app", {
@@ -15,6 +15,22 @@ export const githubApp = sqliteTable("github_app", {
   webhook_secret: text(),
   created_at: text().notNull(),
 });
+
+/** Shared by all organizations, since a user is the same in each. A user without a row cannot sign in with GitHub. */
+export const githubAccounts = sqliteTable(
+  "github_accounts",
+  {
+    /** The GitHub that has vouched for the account. An id means something only there. Empty where it is not known. */
+    github_url: text().notNull().default(""),
+    github_id: text().notNull(),
+    user_id: text().notNull(),
+    login: text().notNull(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.github_url, table.github_id] }),
+    uniqueIndex("github_accounts_by_user").on(table.user_id, table.github_url),
+  ],
+);
 
 const organizationId = () =>
   text()

@@ -1,8 +1,7 @@
 import { and, desc, eq, or, type SQL, sql } from "drizzle-orm";
-import { githubAccounts } from "./accounts-schema.ts";
-import { type Database, transact } from "./database.ts";
-import { githubApp } from "./github-schema.ts";
-import { members } from "./schema.ts";
+import { type Database, transact } from "../database.ts";
+import { members } from "../schema.ts";
+import { githubAccounts, githubApp } from "./schema.ts";
 
 export type GitHubAccount = typeof githubAccounts.$inferSelect;
 
