@@ -36,6 +36,18 @@ export const BREAKS = {
     replace: "",
     invariant: "ends or waits visibly",
   },
+  "finding-marker": {
+    file: "src/forges/review/post.ts",
+    find: "!ids.has(finding.id) && !pairs.has(finding)",
+    replace: "true",
+    invariant: "one review",
+  },
+  "ship-early": {
+    file: "src/core/backlog/milestone/errands.ts",
+    find: 'approved.includes("ship_confirmation") &&',
+    replace: "",
+    invariant: "a person decides",
+  },
   "record-order": {
     file: "src/store/positions.ts",
     find: "[advance, ...statements]",

@@ -57,10 +57,10 @@ const WEIGHTS = { ...Object.fromEntries(Object.keys(MISHAPS).map((name) => [name
 
 /** The faults that happen at a moment, and not to a message. */
 export function scheduleMishaps(world) {
-  const { random, plan } = world;
-  for (let left = plan.mishaps; left > 0; left--) {
+  const { random, scenario } = world;
+  for (let left = scenario.mishaps; left > 0; left--) {
     const name = random.weighted(WEIGHTS);
-    world.later(random.spread(500, 2 * MINUTE), () => {
+    world.later(random.spread(scenario.busyMs / 240, scenario.busyMs), () => {
       const detail = MISHAPS[name](world);
       if (detail) world.note(name, detail);
     });

@@ -1,11 +1,13 @@
+import { checkBacklog } from "./invariants/backlog.js";
 import { checkGitHub } from "./invariants/github.js";
-import { checkNotices, checkRecord, recordedViews } from "./invariants/record.js";
+import { checkNotices, checkRecord } from "./invariants/record.js";
 import { unrest } from "./invariants/rest.js";
 import { scheduleMishaps } from "./mishaps.js";
-import { configOf } from "./plan.js";
 import { createRecord } from "./platform/d1.js";
 import { Storage } from "./platform/storage.js";
 import { loadProduct } from "./product.js";
+import { recordedViews } from "./record.js";
+import { configOf } from "./scenario.js";
 import { HOUR, MINUTE, OUTSIDE } from "./timeline.js";
 import { ORGANIZATION, World } from "./world.js";
 
@@ -15,6 +17,12 @@ const PATIENCE_MS = 12 * HOUR;
 const MAX_TURNS = 200_000;
 /** Longer than a message can be under way. */
 const QUIET_MS = 3 * MINUTE;
+
+const STORIES = {
+  review: ({ people }) => people.askForReviews(),
+  plan: ({ lead }) => lead.orderPlan(),
+  milestone: ({ lead }) => lead.runMilestone(),
+};
 
 /** Runs seeds, one at a time, on one copy of the product. */
 export class Simulator {
@@ -41,13 +49,12 @@ export class Simulator {
     const world = new World(this, seed, print);
     const { timeline } = world;
     let isOver = false;
-    world.trace("plan", JSON.stringify(world.plan));
+    world.trace("scenario", JSON.stringify(world.scenario));
 
     const play = async () => {
       await this.#setUp(world);
       await storm(world);
-      await settle(world);
-      check(world);
+      check(world, await settle(world));
       isOver = true;
     };
     timeline.after(0, () => world.watch(play()));
@@ -57,10 +64,10 @@ export class Simulator {
   }
 
   async #setUp(world) {
-    const { plan, project, organization, runners } = world;
-    const key = JSON.stringify(plan.variant);
+    const { scenario, project, organization, runners } = world;
+    const key = JSON.stringify(scenario.variant);
     if (!this.#settings.has(key)) {
-      const config = this.product.configSchema.parse(configOf(plan.variant));
+      const config = this.product.configSchema.parse(configOf(scenario.variant));
       this.#settings.set(key, this.product.resolveProject(config, config.projects[0], "https://rondo.test"));
     }
     const settings = this.#settings.get(key);
@@ -76,35 +83,49 @@ export class Simulator {
 }
 
 async function storm(world) {
-  const { plan, random, timeline } = world;
+  const { scenario, random, timeline } = world;
   world.isStormy = true;
-  for (let index = 0; index < plan.sessions; index++) {
+  for (let index = 0; index < scenario.sessions; index++) {
     world.later(index === 0 ? 0 : random.spread(10, 2 * MINUTE), () => world.people.spawn());
   }
+  if (scenario.story !== "sessions") world.later(0, () => STORIES[scenario.story](world));
+  if (scenario.hasBacklog || scenario.hasMergeQueue || scenario.variant.reviewsInSession)
+    world.lead.keepLooking();
   scheduleMishaps(world);
-  await timeline.sleep(plan.stormMs);
+  await timeline.sleep(scenario.stormMs);
   world.isStormy = false;
   world.trace("calm", "Messages are no longer lost");
 }
 
+/** Resolves to the orchestrator's view at rest, where the seed has a backlog. */
 async function settle(world) {
-  const { timeline, project, organization } = world;
+  const { timeline, project, organization, people, lead, scenario } = world;
   // One object waits for times that the other has set, such as the end of a usage limit.
   const skewMs = Math.abs(project.clock.offset - organization.clock.offset);
   const deadline = timeline.now + PATIENCE_MS + skewMs;
   for (let pauseMs = QUIET_MS; ; pauseMs *= 1.3) {
     await new Promise((resolve) => timeline.after(pauseMs, resolve, OUTSIDE));
-    const reason = world.pending > 0 ? "A person is still waiting for an answer" : unrest(world);
-    if (!reason) return;
+    const orchestrator = scenario.hasBacklog && (await people.request(project, "orchestrator", [])).value;
+    lead.look();
+    const reason =
+      world.pending > 0 ? "A person is still waiting for an answer" : unrest(world, orchestrator);
+    if (!reason) return orchestrator;
     if (timeline.now > deadline) return world.fail("ends or waits visibly", reason);
   }
 }
 
-function check(world) {
+function check(world, orchestrator) {
+  if (world.violation) return;
   const views = recordedViews(world);
   checkRecord(world, views);
   checkNotices(world);
   checkGitHub(world);
   world.inputs.check(views);
   world.charges.check(views);
+  world.gates.check(views);
+  world.reviews.check(views);
+  if (!orchestrator) return;
+  checkBacklog(world, views);
+  world.tasks.check(views);
+  world.releases.check(orchestrator);
 }

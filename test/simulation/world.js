@@ -1,16 +1,23 @@
 import { Charges } from "./invariants/charges.js";
+import { Gates } from "./invariants/gates.js";
 import { Inputs } from "./invariants/inputs.js";
 import { Merges } from "./invariants/merges.js";
+import { Releases } from "./invariants/releases.js";
+import { Reviews } from "./invariants/reviews.js";
+import { Tasks } from "./invariants/tasks.js";
 import { Turns } from "./invariants/turns.js";
 import { GitHub } from "./models/github.js";
 import { askGitHub } from "./models/github-api.js";
+import { Lead } from "./models/lead.js";
+import { MergeQueue } from "./models/merge-queue.js";
 import { People } from "./models/people.js";
+import { Respondent } from "./models/respondent.js";
 import { Runner } from "./models/runner.js";
 import { Network } from "./network.js";
-import { drawPlan } from "./plan.js";
 import { d1Binding } from "./platform/d1.js";
 import { Host } from "./platform/host.js";
 import { Random } from "./random.js";
+import { drawScenario } from "./scenario.js";
 import { OUTSIDE, Timeline } from "./timeline.js";
 
 export const ORGANIZATION = "acme";
@@ -26,6 +33,13 @@ export class World {
   network = new Network(this);
   github = new GitHub(this);
   people = new People(this);
+  mergeQueue = new MergeQueue(this);
+  lead = new Lead(this);
+  respondent = new Respondent(this);
+  tasks = new Tasks(this);
+  gates = new Gates(this);
+  releases = new Releases(this);
+  reviews = new Reviews(this);
   turns = new Turns(this);
   merges = new Merges(this);
   inputs = new Inputs(this);
@@ -43,18 +57,18 @@ export class World {
     this.product = product;
     this.record = stores.record;
     this.random = new Random(seed);
-    this.plan = drawPlan(this.random);
+    this.scenario = drawScenario(this.random);
     this.#print = print;
 
     const host = (name, id, Class) => new Host(this, { name, id, Class, storage: stores[name] });
     this.project = host("project", `${ORGANIZATION}/app`, product.Project);
     this.organization = host("organization", ORGANIZATION, product.Organization);
-    this.runners = this.plan.slots.map((slots, index) => new Runner(this, `runner${index + 1}`, slots));
+    this.runners = this.scenario.slots.map((slots, index) => new Runner(this, `runner${index + 1}`, slots));
 
     const throttle = new product.Throttle();
     this.env = {
       DB: d1Binding(this),
-      BUCKET: { list: async () => ({ objects: [] }) },
+      BUCKET: { list: async () => ({ objects: [] }), put: async () => undefined },
       PROJECT: { getByName: () => this.project.stub },
       ORGANIZATION: { getByName: () => this.organization.stub },
       THROTTLE: { get: () => throttle },
@@ -76,7 +90,7 @@ export class World {
 
   /** Whether this fault happens now. */
   strikes(fault, victim) {
-    const isHit = this.isStormy && this.random.chance(this.plan.rates[fault]);
+    const isHit = this.isStormy && this.random.chance(this.scenario.rates[fault]);
     if (isHit) this.note(fault, victim);
     return isHit;
   }

@@ -4,7 +4,7 @@ import { MINUTE } from "../timeline.js";
 const RACE_MS = 2 * MINUTE;
 
 function isApproved({ reviews, head }) {
-  const trusted = reviews.filter(({ author }) => author !== "stranger");
+  const trusted = reviews.filter(({ author, state }) => author !== "stranger" && state !== "COMMENTED");
   const verdicts = [...new Map(trusted.map((review) => [review.author, review])).values()];
   return (
     verdicts.every(({ state }) => state === "APPROVED") && verdicts.some(({ commit }) => commit === head)
@@ -22,9 +22,9 @@ export class Merges {
   }
 
   observe(pull) {
-    const { github, timeline, plan } = this.#world;
+    const { github, timeline, scenario } = this.#world;
     const passed = github.runsOn(pull.head).filter(({ conclusion }) => conclusion === "success");
-    const qualities = { approved: isApproved(pull), green: passed.length === plan.checks };
+    const qualities = { approved: isApproved(pull), green: passed.length === scenario.checks };
     for (const [quality, holds] of Object.entries(qualities)) {
       const key = `${pull.head} ${quality}`;
       if (holds) this.#until.set(key, Number.POSITIVE_INFINITY);
@@ -33,10 +33,10 @@ export class Merges {
   }
 
   check({ number, head }) {
-    const { timeline, plan } = this.#world;
+    const { timeline, scenario } = this.#world;
     const fail = (why) =>
       this.#world.fail("approved and green", `#${number} was merged at ${head.slice(0, 7)}, ${why}`);
-    if (!plan.variant.merges) fail("though nobody had asked for that");
+    if (!scenario.variant.merges) fail("though nobody had asked for that");
     for (const quality of ["approved", "green"]) {
       const until = this.#until.get(`${head} ${quality}`) ?? 0;
       if (until < timeline.now - RACE_MS) fail(`which was not ${quality}`);

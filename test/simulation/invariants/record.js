@@ -2,11 +2,6 @@ import { heldSessions } from "./rest.js";
 
 const INVARIANT = "D1 agrees";
 
-/** By id: each session as the API would show it. */
-export function recordedViews({ record }) {
-  return new Map(record.rows("select id, view from sessions").map(({ id, view }) => [id, JSON.parse(view)]));
-}
-
 /** A sign of life alone is recorded only now and then. */
 function comparable({ last_activity_at: _at, ...view }) {
   return view;
@@ -24,10 +19,10 @@ function checkHistory(world, { id, status }) {
 
 /** D1 agrees with the objects, and about what has ended with GitHub. */
 export function checkRecord(world, views) {
-  const held = heldSessions(world);
+  const held = heldSessions(world).map(({ view }) => view);
   for (const session of held) {
     const recorded = views.get(session.id) ?? {};
-    for (const [field, value] of Object.entries(comparable(world.product.sessionView(session)))) {
+    for (const [field, value] of Object.entries(comparable(session))) {
       const [inObject, inD1] = [value, recorded[field]].map((each) => JSON.stringify(each));
       if (inObject !== inD1)
         world.fail(INVARIANT, `${field} of ${session.id} is ${inObject}, and in D1 ${inD1}`);

@@ -1,22 +1,29 @@
-/** The sessions that the Project object holds. */
-export function heldSessions({ project }) {
-  return project.database.rows("select state from states").map(({ state }) => JSON.parse(state));
+import { recordedViews } from "../record.js";
+import { restlessBacklog } from "./backlog.js";
+
+/** The sessions that the Project object holds. `awaitsUsage` is the one fact that their views do not give. */
+export function heldSessions({ project, product }) {
+  return project.database.rows("select state from states").map(({ state }) => {
+    const session = JSON.parse(state);
+    return { view: product.sessionView(session), awaitsUsage: session.lostJobs?.length > 0 };
+  });
 }
 
-function restlessSession(world, { id, end, shown, job, pull, lostJobs }) {
+function restlessSession(world, { view, awaitsUsage }) {
+  const { id, status, detail, attention, turn, archived_at, pr_number } = view;
   // It waits for what a runner may yet say that it has spent.
-  if (end && !job && lostJobs?.length > 0) return null;
-  if (end) return `${id} has ended, and is still in its object`;
-  if (!shown.attention) return `${id} is ${shown.status} (${shown.detail}), and asks for nobody`;
-  if (job && !job.waiting?.overBudget) return `${id} waits for ${job.id}: ${shown.detail}`;
+  if (archived_at) return awaitsUsage ? null : `${id} has ended, and is still in its object`;
+  if (!attention) return `${id} is ${status} (${detail}), and asks for nobody`;
+  if (turn && !/budget/i.test(detail)) return `${id} has a job that is ${turn}: ${detail}`;
 
-  const onGitHub = world.github.pulls.find(({ number }) => number === pull?.number);
-  const isKnown = !onGitHub || (onGitHub.isRead && onGitHub.state === "open" && !pull.readError);
+  const onGitHub = world.github.pulls.find(({ number }) => number === pr_number);
+  const isKnown =
+    !onGitHub || (onGitHub.isRead && onGitHub.state === "open" && !/cannot be read/.test(detail));
   return isKnown ? null : `${id} has not seen what became of its pull request`;
 }
 
-/** Why the world is not at rest, or null: every session has ended or waits visibly for a person, and nothing else is left. */
-export function unrest(world) {
+/** Why the world is not at rest, or null: all work has ended or waits visibly for a person, and nothing else is left. */
+export function unrest(world, orchestrator) {
   const job = world.runners.flatMap(({ jobs }) => [...jobs.keys()])[0];
   if (job) return `A runner holds ${job}`;
   for (const { name, database } of [world.project, world.organization]) {
@@ -25,9 +32,17 @@ export function unrest(world) {
   }
 
   const sessions = heldSessions(world);
-  const ghost = world.organization.database
-    .rows("select id from jobs")
-    .find(({ id }) => !sessions.some((session) => session.job?.id === id));
-  if (ghost) return `The queue holds ${ghost.id}, which no session wants`;
-  return sessions.map((session) => restlessSession(world, session)).find(Boolean) ?? null;
+  const queued = world.organization.database.rows("select id from jobs").map(({ id }) => id);
+  const wanted = sessions.flatMap(({ view }) =>
+    view.turn ? queued.findLast((id) => id.includes(view.id)) : [],
+  );
+  const ghost = queued.find((id) => !wanted.includes(id));
+  if (ghost) return `The queue holds ${ghost}, which no session wants`;
+
+  const views = recordedViews(world);
+  return (
+    sessions.map((session) => restlessSession(world, session)).find(Boolean) ??
+    world.reviews.unserved(views) ??
+    (orchestrator ? restlessBacklog(world, views, orchestrator) : null)
+  );
 }

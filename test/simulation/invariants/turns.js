@@ -38,7 +38,10 @@ export class Turns {
   }
 
   agentStarted(job) {
-    this.#world.note("turns", `${job.id} on ${job.runner.id}`);
+    this.#world.note(
+      job.spec.task ? `questions: ${job.spec.task.type}` : "turns",
+      `${job.id} on ${job.runner.id}`,
+    );
     const before = this.#started.filter(({ sessionId }) => sessionId === job.sessionId);
     this.#started.push(job);
     if (before.length > 0 && before.at(-1).runner !== job.runner) this.#world.note("sessions moved", job.id);

@@ -13,7 +13,7 @@ export const INTERRUPTED = { ...FAILED, cause: "interrupted" };
 /** What a turn costs for each token, in nano-dollars. The settings have the same price. */
 export const TOKEN_PRICE = 1_000_000;
 
-/** An agent under its supervisor. It writes reports to its job's spool, and ends with a verdict. */
+/** An agent under its supervisor, at a turn or a question. It writes reports to its job's spool, and ends with a verdict. */
 export class Agent {
   verdict = null;
   #world;
@@ -24,19 +24,34 @@ export class Agent {
     const { random, timeline } = world;
     this.#world = world;
     this.#job = job;
-    job.spool({ type: "workspace", path: `/work/${job.sessionId}` });
     world.turns.agentStarted(job);
 
     const lengthMs = random.spread(SECOND, MINUTE);
-    const weights = { changed: 30, unchanged: 2, checkFailed: 2, crashed: 2, usageLimit: 1 };
-    const { prompt } = job.spec;
     const at = (share, action) => timeline.after(share * lengthMs, action, this.#process);
+    if (job.spec.kind === "ask") at(1, () => this.#answer());
+    else this.#work(at);
+  }
+
+  #answer() {
+    const { random, respondent } = this.#world;
+    this.#spend(true);
+    const failure = VERDICTS[random.weighted({ answered: 30, crashed: 2, usageLimit: 1 })];
+    this.end(failure ?? respondent.answer(this.#job.spec));
+  }
+
+  #work(at) {
+    const [world, job] = [this.#world, this.#job];
+    const { random } = world;
+    const { prompt } = job.spec;
+    const weights = { changed: 30, unchanged: 2, checkFailed: 2, crashed: 2, usageLimit: 1 };
+    job.spool({ type: "workspace", path: `/work/${job.sessionId}` });
     if (prompt === null) {
       at(0.1, () => this.end(VERDICTS.changed));
       return;
     }
     at(0.1, () => {
       world.inputs.prompted(job, prompt);
+      world.tasks.prompted(job, prompt);
       job.spool({ type: "delivered" });
       if (random.chance(0.3)) this.#spend(false);
     });

@@ -1,46 +1,31 @@
 import { hash } from "node:crypto";
+import {
+  commentShape,
+  fileShape,
+  issueShape,
+  lineCommentShape,
+  pullShape,
+  REPOSITORY,
+  reviewShape,
+  runShape,
+} from "./github-shapes.js";
 
 const NOT_FOUND = [404, { message: "Not Found" }];
 
-const iso = (time) => new Date(time).toISOString();
-const link = ({ number }) => ({ number, html_url: `https://github.test/acme/app/pull/${number}` });
 const pullOf = ({ github }, number) => github.pulls.find((pull) => pull.number === Number(number));
 
-function pullShape(pull) {
-  const { state, merged, mergeable, body, head, branch } = pull;
-  return {
-    ...link(pull),
-    state,
-    merged,
-    mergeable,
-    body,
-    head: { sha: head, ref: branch },
-    base: { ref: "main" },
-  };
-}
-
-function runShape({ id, name, conclusion, startedAt }) {
-  const status = conclusion ? "completed" : "in_progress";
-  const output = { summary: conclusion === "failure" ? "AssertionError: expected 2, got 1" : null };
-  return { id, name, status, conclusion, output, started_at: iso(startedAt), app: { slug: "other-ci" } };
-}
-
-function reviewShape({ id, author, state, commit, at }) {
-  return { id, user: { login: author }, state, commit_id: commit, submitted_at: iso(at) };
-}
-
-function commentShape({ id, author, body, thread, at }) {
-  return { id, user: { login: author }, body, in_reply_to_id: thread, path: "a.js", created_at: iso(at) };
-}
-
-function openPull({ github }, _match, { head, body }) {
+function openPull({ github, gates, tasks }, _match, { head, body }) {
   if (github.openPullOn(head)) return [422, { message: "A pull request already exists" }];
-  return [201, link(github.openPull(head, body))];
+  const pull = github.openPull(head, body);
+  gates.opened(pull);
+  tasks.opened(pull);
+  return [201, pullShape(pull)];
 }
 
-/** No branch is protected, so only Rondo stands between a commit and the base. */
+/** No rule asks for a review or a check, so only Rondo stands between a commit and the base. */
 function merge(world, [number], { sha }) {
   const pull = pullOf(world, number);
+  if (world.scenario.hasMergeQueue) return [405, { message: "Changes must be made through the merge queue" }];
   world.people.raceMerge(pull);
   if (pull.state !== "open" || !pull.mergeable) return [405, { message: "Pull Request is not mergeable" }];
   if (sha !== undefined && sha !== pull.head) {
@@ -53,11 +38,17 @@ function merge(world, [number], { sha }) {
   return [200, { merged: true }];
 }
 
-function addComment(world, [number], { body }) {
-  const comment = { id: world.github.nextId(), number, author: "rondo", body, at: world.timeline.now };
-  world.github.comments.push(comment);
-  world.note("comments", `on #${number}`);
-  return [201, commentShape(comment)];
+function addReview(world, [number], { commit_id, body, comments }) {
+  const pull = pullOf(world, number);
+  const review = world.github.review(pull, "rondo", "COMMENTED", commit_id, body);
+  for (const comment of comments)
+    world.github.commentOnLine(pull, "rondo", comment.body, { review: review.id });
+  return [200, reviewShape(review)];
+}
+
+function commentsSince({ github }, _match, _body, url) {
+  const since = Date.parse(new URL(url).searchParams.get("since"));
+  return [200, github.comments.filter(({ at }) => at >= since).map(commentShape)];
 }
 
 function threads(world, _match, { variables }) {
@@ -70,7 +61,10 @@ function threads(world, _match, { variables }) {
       comments: { nodes: [{ fullDatabaseId: id }] },
     }));
   const reviewThreads = { pageInfo: { hasNextPage: false, endCursor: null }, nodes };
-  return [200, { data: { repository: { pullRequest: { isInMergeQueue: false, reviewThreads } } } }];
+  return [
+    200,
+    { data: { repository: { pullRequest: { isInMergeQueue: Boolean(pull.queueEntry), reviewThreads } } } },
+  ];
 }
 
 const ROUTES = Object.entries({
@@ -82,35 +76,55 @@ const ROUTES = Object.entries({
     200,
     { check_runs: github.runsOn(head).map(runShape) },
   ],
-  "GET ": () => [200, { id: 1, full_name: "acme/app", html_url: "https://github.test/acme/app" }],
+  "GET ": () => [200, REPOSITORY],
   "GET /actions/runs": () => [200, { workflow_runs: [] }],
   "GET /commits/\\w+/status": () => [200, { statuses: [] }],
   "GET /pulls/(\\d+)/reviews": (world, [number]) => [200, pullOf(world, number).reviews.map(reviewShape)],
-  "GET /pulls/(\\d+)/comments": (world, [number]) => [200, pullOf(world, number).comments.map(commentShape)],
+  "GET /pulls/(\\d+)/comments": (world, [number]) => [
+    200,
+    pullOf(world, number).comments.map(lineCommentShape),
+  ],
+  "GET /pulls/\\d+/files": ({ github }) => [200, github.files.map(fileShape)],
+  "POST /pulls/(\\d+)/reviews": addReview,
   "GET /collaborators/(\\w+)/permission": (_world, [name]) => [
     200,
     { permission: name === "stranger" ? "read" : "write" },
   ],
-  "GET /(?:rules/branches/main|issues/comments|check-runs/\\d+/annotations)": () => [200, []],
+  "GET /check-runs/\\d+/annotations": () => [200, []],
+  "GET /rules/branches/main": ({ scenario }) => [
+    200,
+    scenario.hasMergeQueue ? [{ type: "merge_queue" }] : [],
+  ],
   "GET /branches/main": () => [200, {}],
   "GET /pulls": ({ github }) => [200, github.pulls.map(pullShape)],
   "POST /pulls": openPull,
   "PUT /pulls/(\\d+)/merge": merge,
+  "PUT /pulls/(\\d+)/merge-async": (world, [number], { sha }) =>
+    world.mergeQueue.request(pullOf(world, number), sha),
+  "GET /pulls/\\d+/merge-async/(\\d+)": ({ mergeQueue }, [uuid]) => [200, mergeQueue.resultOf(uuid)],
   "POST /pulls/(\\d+)/comments/(\\d+)/replies": (world, [number, thread], { body }) => [
     201,
-    commentShape(world.github.commentOnLine(pullOf(world, number), "rondo", body, Number(thread))),
+    lineCommentShape(
+      world.github.commentOnLine(pullOf(world, number), "rondo", body, { thread: Number(thread) }),
+    ),
   ],
   "POST /graphql": threads,
-  "GET /issues/(\\d+)": ({ github }, [number]) => [200, github.issues.get(Number(number))],
+  "GET /issues/(\\d+)": ({ github }, [number]) => [200, issueShape(github.issues.get(Number(number)))],
+  "GET /issues": ({ github }) => [200, [...github.issues.values()].map(issueShape)],
+  "GET /issues/comments": commentsSince,
+  "POST /issues/comments/\\d+/reactions": () => [201, {}],
   "PATCH /issues/(\\d+)": ({ github }, [number], body) => [
     200,
-    Object.assign(github.issues.get(Number(number)), body),
+    issueShape(Object.assign(github.issues.get(Number(number)), body)),
   ],
   "GET /issues/(\\d+)/comments": ({ github }, [number]) => [
     200,
-    github.comments.filter((comment) => comment.number === number).map(commentShape),
+    github.comments.filter((comment) => comment.number === Number(number)).map(commentShape),
   ],
-  "POST /issues/(\\d+)/comments": addComment,
+  "POST /issues/(\\d+)/comments": ({ github }, [number], { body }) => [
+    201,
+    commentShape(github.comment(Number(number), "rondo", body)),
+  ],
   "PATCH /issues/comments/(\\d+)": ({ github }, [id], body) => [
     200,
     commentShape(
@@ -122,10 +136,10 @@ const ROUTES = Object.entries({
   ],
 }).map(([pattern, serve]) => ({ pattern: new RegExp(`^${pattern}$`), serve }));
 
-function route(world, request, body) {
+function route(world, request, body, url) {
   for (const { pattern, serve } of ROUTES) {
     const match = pattern.exec(request);
-    if (match) return serve(world, match.slice(1), body && JSON.parse(body));
+    if (match) return serve(world, match.slice(1), body && JSON.parse(body), url);
   }
   world.fail("model", `The model of GitHub has no ${request}`);
   return NOT_FOUND;
@@ -137,7 +151,7 @@ export function askGitHub(world, url, { method, headers, body }) {
   const serve = () => {
     if (world.strikes("GitHub 429", request)) return { status: 429, headers: { "retry-after": "30" } };
     if (world.strikes("GitHub 502", request)) return { status: 502 };
-    const [status, data] = route(world, request, body);
+    const [status, data] = route(world, request, body, url);
     if (world.strikes("GitHub 502", `the answer to ${request}`)) return { status: 502 };
 
     const text = JSON.stringify(data);

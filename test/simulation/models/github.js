@@ -1,4 +1,5 @@
 import { MINUTE, OUTSIDE, SECOND } from "../timeline.js";
+import { commentShape } from "./github-shapes.js";
 
 const CHECKS = ["unit", "lint"];
 
@@ -11,6 +12,10 @@ export class GitHub {
   /** On issues and on the conversations of pull requests. */
   comments = [];
   runs = [];
+  /** By name: its commit, and the release that made it. */
+  tags = new Map();
+  /** Every pull request changes all of them. */
+  files = ["a.js"];
   #world;
   #serial = 100;
 
@@ -25,7 +30,7 @@ export class GitHub {
 
   openIssue() {
     const number = this.nextId();
-    this.issues.set(number, { number, title: `Issue ${number}`, state: "open" });
+    this.issues.set(number, { number, state: "open", at: this.#world.timeline.now });
     return number;
   }
 
@@ -33,8 +38,13 @@ export class GitHub {
     return this.pulls.find((pull) => pull.branch === branch && pull.state === "open");
   }
 
+  /** A later commit has a higher number at its start. */
+  newCommit() {
+    return String(this.nextId()).padEnd(40, "a");
+  }
+
   push(branch, by) {
-    const head = String(this.nextId()).padEnd(40, "a");
+    const head = this.newCommit();
     this.branches.set(branch, head);
     this.#world.note(`pushes by ${by}`, `${head.slice(0, 7)} to ${branch}`);
     const pull = this.openPullOn(branch);
@@ -59,8 +69,8 @@ export class GitHub {
   }
 
   #moveHead(pull, head) {
-    this.change(pull, { head, mergeable: true });
-    for (const name of CHECKS.slice(0, this.#world.plan.checks)) this.startRun(pull, head, name);
+    this.change(pull, { head, mergeable: true, queueEntry: null });
+    for (const name of CHECKS.slice(0, this.#world.scenario.checks)) this.startRun(pull, head, name);
     this.#world.people.seeCommit(pull, head);
   }
 
@@ -81,31 +91,45 @@ export class GitHub {
     });
   }
 
-  review(pull, author, state, commit = pull.head) {
+  review(pull, author, state, commit = pull.head, body = "") {
     this.#world.note(`reviews: ${state.toLowerCase()}`, `${author} on ${commit.slice(0, 7)}`);
-    const review = { id: this.nextId(), author, state, commit, at: this.#world.timeline.now };
+    const review = { id: this.nextId(), author, state, commit, body, at: this.#world.timeline.now };
     this.change(pull, { reviews: [...pull.reviews, review] });
+    return review;
   }
 
-  commentOnLine(pull, author, body, thread) {
-    const comment = { id: this.nextId(), author, body, thread, at: this.#world.timeline.now };
+  commentOnLine(pull, author, body, { thread, review } = {}) {
+    const comment = { id: this.nextId(), author, body, thread, review, at: this.#world.timeline.now };
     this.#world.note(thread ? "replies" : "review comments", `by ${author} on #${pull.number}`);
     this.change(pull, { comments: [...pull.comments, comment] });
     return comment;
   }
 
+  /** On an issue, or on the conversation of a pull request. */
+  comment(number, author, body) {
+    const comment = { id: this.nextId(), number, author, body, at: this.#world.timeline.now };
+    this.comments.push(comment);
+    this.#world.note("comments", `by ${author} on #${number}`);
+    if (author !== "rondo")
+      this.#deliver("issue_comment", { action: "created", comment: commentShape(comment) });
+    return comment;
+  }
+
   close(pull, merged) {
-    this.change(pull, { state: "closed", merged });
+    this.change(pull, { state: "closed", merged, queueEntry: null });
   }
 
   /** Every change to a pull request comes through here. */
   change(pull, fields = {}) {
-    const { timeline, network, project, product, merges } = this.#world;
     Object.assign(pull, fields, { isRead: false });
-    merges.observe(pull);
+    this.#world.merges.observe(pull);
+    this.#deliver("pull_request", { pull_request: { number: pull.number } });
+  }
 
-    const payload = { repository: { full_name: "acme/app" }, pull_request: { number: pull.number } };
-    const cue = product.readCue(String(this.nextId()), "pull_request", payload);
+  #deliver(event, fields) {
+    const { timeline, network, project, product } = this.#world;
+    const payload = { repository: { full_name: "acme/app" }, ...fields };
+    const cue = product.readCue(String(this.nextId()), event, payload);
     timeline.after(0, () => network.post("webhook", () => project.invoke("takeCue", [cue])), OUTSIDE);
   }
 }

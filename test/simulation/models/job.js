@@ -1,3 +1,4 @@
+import { MINUTE, SECOND } from "../timeline.js";
 import { Agent, INTERRUPTED } from "./agent.js";
 
 const CANCELLED = { kind: "cancelled" };
@@ -54,8 +55,10 @@ export class Job {
   async run() {
     this.spec ??= await this.#begin();
     if (!this.spec) return;
+    this.#world.people.seeSession(this.sessionId);
+    this.#world.reviews.begun(this);
     if (!this.outcome) {
-      this.outcome = this.spec.kind === "turn" ? await this.#turn() : { kind: "cleaned", kept: null };
+      this.outcome = await this.#perform();
       this.spool({ type: "finished", outcome: this.outcome });
     }
     await this.#upload();
@@ -70,8 +73,16 @@ export class Job {
     return (await this.runner.insist(project, "beginJob", [this.#holder, agent], watch)).value;
   }
 
-  async #turn() {
-    const { timeline, github, random } = this.#world;
+  async #perform() {
+    const { kind } = this.spec;
+    if (kind === "cleanup") return { kind: "cleaned", kept: null };
+    if (kind === "ship") return this.#ship();
+    const verdict = await this.#supervise();
+    return kind === "turn" ? this.#publish(verdict) : verdict;
+  }
+
+  async #supervise() {
+    const { timeline } = this.#world;
     if (!this.agent && this.#stop) return this.#stop;
     this.agent ??= new Agent(this.#world, this);
     while (!this.agent.verdict) {
@@ -81,8 +92,11 @@ export class Job {
         this.#waiter = { resolve, process: timeline.actor };
       });
     }
+    return this.agent.verdict;
+  }
 
-    const { verdict } = this.agent;
+  async #publish(verdict) {
+    const { github, random } = this.#world;
     const { branch } = this.spec.workspace;
     const work = (head) => ({ head, commits: ["Work"], files: head ? FILES : [], file_count: head ? 1 : 0 });
     if (verdict.kind === "check_failed") return { ...verdict, work: work("local") };
@@ -96,6 +110,26 @@ export class Job {
     return { kind: "completed", summary: "Done.", pushed: head !== "", work: work(head) };
   }
 
+  /** After `runner/workspaces/release.ts`: a tag names its release, so an earlier attempt is recognised. */
+  async #ship() {
+    const { timeline, github, random, releases } = this.#world;
+    const { release } = this.spec;
+    const tag = `v${release.version}`;
+    const failed = (message) => ({ kind: "failed", cause: "push", exit_reason: "error", message });
+    if (!(await this.#ask("credentials"))) return CANCELLED;
+    await timeline.sleep(random.spread(SECOND, MINUTE));
+
+    const luck = random.weighted({ pushed: 8, refused: 1, unanswered: 1 });
+    if (!github.tags.has(tag) && luck !== "refused") {
+      github.tags.set(tag, { releaseId: release.id, commit: github.newCommit() });
+      releases.tagged(tag, release);
+    }
+    if (luck !== "pushed") return failed("The remote end hung up");
+    const { releaseId, commit } = github.tags.get(tag);
+    if (releaseId !== release.id) return failed(`The tag ${tag} exists already`);
+    return { kind: "shipped", tag, commit, branch: null };
+  }
+
   /** False when the server no longer hears the job. */
   async #upload() {
     const reports = this.#reports.slice(this.#sent);
@@ -106,14 +140,18 @@ export class Job {
   }
 
   async #ask(method, reports = []) {
-    const { project, turns, charges, inputs } = this.#world;
+    const { project, turns, charges, inputs, tasks, gates } = this.#world;
     const watch = () => {
       const judge = turns.asks(this, method);
+      const isLast = reports.at(-1)?.body.type === "finished";
+      if (isLast) for (const watcher of [gates, tasks]) watcher.reported(this);
       return (answer) => {
         judge(answer);
         // Usage is charged even when the job has lost its fence.
         charges.accepted(reports);
-        if (!answer.refused) inputs.reported(this, reports);
+        if (answer.refused) return;
+        inputs.reported(this, reports);
+        if (isLast) tasks.acknowledged(this);
       };
     };
     return !(await this.runner.insist(project, method, [this.#holder, reports], watch)).refused;

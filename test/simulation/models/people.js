@@ -2,12 +2,22 @@ import { MINUTE, SECOND } from "../timeline.js";
 
 const COMMANDS = { send: 10, pause: 2, resume: 1, retry: 1, restore: 1, kill: 1 };
 const REVIEWS = { approve: 20, comment: 2, object: 1, stranger: 1, ignore: 1 };
-const MEDDLING = { push: 2, object: 2, conflict: 2, rerun: 2, comment: 2, close: 1, merge: 1 };
+const MEDDLING = {
+  push: 2,
+  object: 2,
+  conflict: 2,
+  rerun: 2,
+  comment: 2,
+  close: 1,
+  merge: 1,
+  askForReview: 1,
+};
 
 /** Those who spawn and steer sessions, and those who review, push and close on GitHub. */
 export class People {
   #world;
   #serial = 0;
+  #seen = new Set();
 
   constructor(world) {
     this.#world = world;
@@ -25,14 +35,23 @@ export class People {
 
     this.#world.note("sessions", `${id} with ${text}`);
     inputs.accepted(id, text);
+    this.seeSession(id);
+  }
+
+  /** They steer the sessions that Rondo starts by itself as they do their own. */
+  seeSession(id) {
+    const { random } = this.#world;
+    if (this.#seen.has(id)) return;
+    this.#seen.add(id);
     for (let left = random.pick([0, 0, 0, 1, 1, 3]); left > 0; left--) {
-      this.#world.later(random.spread(100, 3 * MINUTE), () => this.#command(id, random.weighted(COMMANDS)));
+      this.#world.later(random.spread(100, 3 * MINUTE), () => this.command(id, random.weighted(COMMANDS)));
     }
   }
 
-  async #command(sessionId, type) {
-    const { random, inputs } = this.#world;
+  async command(sessionId, type) {
+    const { random, inputs, gates } = this.#world;
     const text = this.#word();
+    if (type === "accept") gates.accepting(sessionId);
     const id = await this.#ask("command", [sessionId, { type, text }, { key: text, fingerprint: text }]);
     if (!id) return;
 
@@ -40,7 +59,7 @@ export class People {
     if (type === "send") inputs.accepted(sessionId, text);
     if (type === "kill") inputs.killed(sessionId);
     if (type === "pause" && random.chance(0.8))
-      this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.#command(sessionId, "resume"));
+      this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.command(sessionId, "resume"));
   }
 
   /** Repeated until there is an answer. */
@@ -66,12 +85,24 @@ export class People {
     return `word${this.#serial}x`;
   }
 
+  /** Somebody opens a pull request of their own, asks for a review, and may push and ask again. */
+  async askForReviews() {
+    const { github, random, timeline } = this.#world;
+    github.push("feature", "people");
+    const pull = github.openPull("feature", "By hand");
+    for (let left = random.pick([1, 2, 2, 3]); left > 0 && pull.state === "open"; left--) {
+      this.#act("askForReview", pull);
+      await timeline.sleep(random.spread(SECOND, MINUTE));
+      if (pull.state === "open" && random.chance(0.6)) this.#act("push", pull);
+    }
+  }
+
   /** A review is of the commit that its author saw, which need not be the head any more. */
   seeCommit(pull, head) {
-    const { random, plan } = this.#world;
+    const { random, scenario } = this.#world;
     const act = (weights) => () => pull.state === "open" && this.#act(random.weighted(weights), pull, head);
     this.#world.later(random.spread(SECOND, MINUTE), act(REVIEWS));
-    if (random.chance(plan.meddling)) this.#world.later(random.spread(SECOND, MINUTE), act(MEDDLING));
+    if (random.chance(scenario.meddling)) this.#world.later(random.spread(SECOND, MINUTE), act(MEDDLING));
   }
 
   /** The worst moment for a push is too short to be hit by luck. */
@@ -80,7 +111,7 @@ export class People {
   }
 
   #act(what, pull, head) {
-    const { github } = this.#world;
+    const { github, reviews } = this.#world;
     const acts = {
       approve: () => github.review(pull, "ann", "APPROVED", head),
       stranger: () => github.review(pull, "stranger", "APPROVED", head),
@@ -91,6 +122,7 @@ export class People {
       conflict: () => github.change(pull, { mergeable: false }),
       close: () => github.close(pull, false),
       merge: () => github.close(pull, true),
+      askForReview: () => reviews.asked(pull, github.comment(pull.number, "ann", "/rondo review")),
       ignore: () => undefined,
     };
     this.#world.trace(`a person: ${what}`, `#${pull.number}`);

@@ -3,7 +3,8 @@ import { OUTSIDE, SECOND } from "../timeline.js";
 import { Job } from "./job.js";
 
 const RETRY_MS = 10 * SECOND;
-const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], asks: [], desktop: false };
+const ASKS = ["review", "plan", "validate", "triage", "design", "ship"];
+const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], asks: ASKS, desktop: false };
 
 /** A runner's daemon, after `runner/daemon.ts`. Its jobs are on disk, and their agents outlive it. */
 export class Runner {

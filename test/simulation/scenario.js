@@ -11,33 +11,49 @@ const RATES = {
   "GitHub 429": 0.01,
 };
 
+/** What people set out to do. A plan costs about three times the CPU of a session, and a milestone six times. */
+const STORIES = { sessions: 89, review: 5, plan: 4, milestone: 2 };
+
 /** What a seed is about. Each leaves some faults out, so that the others are not always hidden behind them. */
-export function drawPlan(random) {
+export function drawScenario(random) {
   const rates = Object.entries(RATES).map(([name, rate]) => [name, rate * random.pick([0, 0.2, 1])]);
+  const story = random.weighted(STORIES);
+  const hasBacklog = story === "plan" || story === "milestone";
   return {
+    story,
+    hasBacklog,
     rates: Object.fromEntries(rates),
     /** Faults end after this time, and everything must then come to rest. */
-    stormMs: random.between(2, 10) * MINUTE,
+    stormMs: random.between(2, 10) * MINUTE * (hasBacklog ? 2 : 1),
     mishaps: random.between(0, 2),
-    sessions: Number(random.weighted({ 1: 17, 2: 2, 3: 1 })),
+    /** The mishaps come within this time. */
+    busyMs: (hasBacklog ? 10 : 2) * MINUTE,
+    sessions: Number(random.weighted(story === "sessions" ? { 1: 17, 2: 2, 3: 1 } : { 0: 9, 1: 1 })),
     slots: Array.from({ length: random.pick([1, 2, 2, 2, 2, 3]) }, () => random.between(1, 2)),
     checks: random.pick([1, 1, 1, 2]),
     meddling: random.pick([0, 0, 0.1, 0.4]),
+    hasMergeQueue: random.chance(0.15),
     variant: {
       merges: random.chance(0.9),
       restarts: random.chance(0.5),
-      hasBudget: random.chance(0.2),
+      hasBudget: random.chance(hasBacklog ? 0.05 : 0.2),
+      reviewsInSession: random.chance(0.08),
+      hasGates: hasBacklog && random.chance(0.6),
+      approvesPlans: hasBacklog && random.chance(0.2),
     },
   };
 }
 
-export function configOf({ merges, restarts, hasBudget }) {
+export function configOf({ merges, restarts, hasBudget, reviewsInSession, hasGates, approvesPlans }) {
   const repository = { owner: "acme", repo: "app", token: "token", api_url: "https://github.test" };
   return {
     defaults: { notifiers: ["hook"] },
     notifiers: [{ plugin: "webhook", name: "hook", config: { url: "https://hook.test/" } }],
     prices: { model: { input: "1000", output: "1000" } },
     budgets: hasBudget ? [{ scope: "session", limit_usd: "0.005" }] : [],
+    review: { in_session: reviewsInSession, max_rounds: 2 },
+    validation: { maxRetries: 1, enableGates: hasGates },
+    auto_approve: approvesPlans ? ["plan_approval"] : [],
     projects: [
       {
         name: "app",

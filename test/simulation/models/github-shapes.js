@@ -1,0 +1,48 @@
+// The model's records, as GitHub's API writes them.
+
+export const REPOSITORY = { id: 1, full_name: "acme/app", html_url: "https://github.test/acme/app" };
+
+const iso = (time) => new Date(time).toISOString();
+
+export function pullUrl({ number }) {
+  return `${REPOSITORY.html_url}/pull/${number}`;
+}
+
+export function pullShape(pull) {
+  const { number, state, merged, mergeable, body, head, branch } = pull;
+  return {
+    ...{ number, html_url: pullUrl(pull), state, merged, mergeable, body },
+    head: { sha: head, ref: branch, repo: { full_name: REPOSITORY.full_name } },
+    base: { ref: "main" },
+  };
+}
+
+export function issueShape({ number, state, at }) {
+  const html_url = `${REPOSITORY.html_url}/issues/${number}`;
+  return { number, title: `Issue ${number}`, state, html_url, created_at: iso(at), updated_at: iso(at) };
+}
+
+export function runShape({ id, name, conclusion, startedAt }) {
+  const status = conclusion ? "completed" : "in_progress";
+  const output = { summary: conclusion === "failure" ? "AssertionError: expected 2, got 1" : null };
+  return { id, name, status, conclusion, output, started_at: iso(startedAt), app: { slug: "other-ci" } };
+}
+
+export function reviewShape({ id, author, state, commit, body, at }) {
+  return { id, user: { login: author }, state, commit_id: commit, body, submitted_at: iso(at) };
+}
+
+export function lineCommentShape({ id, author, body, thread, review, at }) {
+  const place = { in_reply_to_id: thread, pull_request_review_id: review, path: "a.js" };
+  return { id, user: { login: author }, body, ...place, created_at: iso(at) };
+}
+
+/** People comment only on pull requests, and nothing reads the address of Rondo's own comments. */
+export function commentShape({ id, number, author, body, at }) {
+  const html_url = `${pullUrl({ number })}#issuecomment-${id}`;
+  return { id, user: { login: author }, body, html_url, created_at: iso(at) };
+}
+
+export function fileShape(filename) {
+  return { filename, sha: "blob", patch: "@@ -0,0 +1 @@\n+A line" };
+}
