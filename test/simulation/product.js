@@ -34,7 +34,7 @@ export async function loadProduct(breakName) {
     format: "cjs",
     conditions: ["workerd", "worker"],
     external: [...Object.keys(runtime.modules), "node:*", "@pydantic/genai-prices"],
-    define: { "Math.random": "random" },
+    define: { "Math.random": "seededRandom" },
     plugins: breakName ? [breaking(BREAKS[breakName])] : [],
   });
 

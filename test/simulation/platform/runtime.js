@@ -52,7 +52,7 @@ export function createRuntime() {
     });
 
   runtime.globals = {
-    random,
+    seededRandom: random,
     fetch,
     structuredClone: copy,
     Response: PlainResponse,
