@@ -73,7 +73,7 @@ export function createRuntime() {
     },
     // Only a wait listens to it. The network itself ends a request that takes too long.
     AbortController: class {
-      signal = {};
+      signal = { addEventListener() {} };
       abort = () => this.signal.onabort?.();
     },
     WebSocket: { OPEN: 1 },
