@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { JSON_OPTION, type OutputOptions } from "../output.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import type { OutputOptions } from "../output.ts";
+import { nonEmpty } from "../usage.ts";
 
 export interface ProjectOptions extends OutputOptions {
   project?: string;
@@ -28,20 +28,6 @@ export const REASON_OPTION = ["--reason <text>", "what the next try is to do dif
 export function idOrPrefix(text: string): string {
   if (/^#?[\w-]{1,100}$/.test(text)) return text;
   throw new InvalidArgumentError("Expected an id, or its beginning.");
-}
-
-function pathOf(command: Command): string {
-  return command.parent ? `${pathOf(command.parent)} ${command.name()}` : command.name();
-}
-
-/** A command that takes `--json`. Each example is what follows its name. */
-export function addCommand(parent: Command, name: string, description: string, ...tails: string[]): Command {
-  const command = parent
-    .command(name)
-    .description(description)
-    .option(...JSON_OPTION);
-  const lines = (tails.length > 0 ? tails : [""]).map((tail) => `${pathOf(command)} ${tail}`.trim());
-  return command.addHelpText("after", examples(...lines));
 }
 
 /** For a command about one project, which is named as in `rondo status app`, or by `--project`. */

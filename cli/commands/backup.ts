@@ -2,9 +2,10 @@ import { type Command, Option } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { describeTally } from "../backup/tally.ts";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
-import { examples, nonEmpty, UsageError } from "../usage.ts";
+import { nonEmpty, UsageError } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 interface BackupOptions extends OutputOptions {
   move?: boolean;
@@ -59,21 +60,19 @@ async function restore(file: string, options: OutputOptions): Promise<void> {
 
 export function addBackupCommands(program: Command): void {
   const undoHelp = "let this server work on its projects again, after --move";
-  program
-    .command("backup")
-    .description("Write the organization's work to a file")
+  addCommand(
+    program,
+    "backup",
+    "Write the organization's work to a file",
+    "monday.rondo",
+    "--move laptop.rondo",
+  )
     .argument("[file]", "the file to write", nonEmpty)
     .option("--move", "first stop this server's work on the projects, so that another can take it over")
     .option("--force", "replace the file if it exists")
     .addOption(new Option("--undo-move", undoHelp).conflicts(["move", "force"]))
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo backup monday.rondo", "rondo backup --move laptop.rondo"))
     .action(backup);
-  program
-    .command("restore")
-    .description("Bring a backup into an organization that has no sessions")
+  addCommand(program, "restore", "Bring a backup into an organization that has no sessions", "laptop.rondo")
     .argument("<file>", "a file from `rondo backup`", nonEmpty)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo restore laptop.rondo"))
     .action(restore);
 }

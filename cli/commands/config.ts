@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type Line, note, type OutputOptions, print, printLines, table } from "../output.ts";
+import { type Line, note, type OutputOptions, print, printLines, table } from "../output.ts";
 import { examples, nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 interface ApplyOptions extends OutputOptions {
   dryRun?: boolean;
@@ -61,34 +62,31 @@ async function apply(file: string | undefined, options: ApplyOptions): Promise<v
 }
 
 function addKeyCommands(config: Command): void {
-  const add = (name: string, description: string): Command =>
-    config
-      .command(name)
-      .description(description)
+  const add = (name: string, description: string, ...tails: string[]): Command =>
+    addCommand(config, name, description, ...tails)
       .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
-      .option("--machine", "this machine's settings, in place of rondo.yaml")
-      .option(...JSON_OPTION);
+      .option("--machine", "this machine's settings, in place of rondo.yaml");
 
-  add("get", "Print a setting, or its default. Secrets are masked")
+  add("get", "Print a setting, or its default. Secrets are masked", "projects.app.default_branch", "slots")
     .argument(...KEY_ARGUMENT)
-    .addHelpText("after", examples("rondo config get projects.app.default_branch", "rondo config get slots"))
     .action(async (key, options) => (await import("../config/get.ts")).getValue(key, options));
 
-  add("set", "Change a setting in the file, and keep the rest as it is")
+  add(
+    "set",
+    "Change a setting in the file, and keep the rest as it is",
+    "defaults.agent codex",
+    "projects.app.checks '[npm test]'",
+  )
     .argument(...KEY_ARGUMENT)
     .argument(
       "<value>",
       "text, a number, [a, list], { key: value }, null for the default, or - for standard input",
     )
-    .addHelpText(
-      "after",
-      examples("rondo config set defaults.agent codex", "rondo config set projects.app.checks '[npm test]'"),
-    )
     .action(async (key, value, options) => (await import("../config/set.ts")).setValue(key, value, options));
 
-  add("list", "Print every setting under its dotted key. Secrets are masked")
-    .addHelpText("after", examples("rondo config list", "rondo config list --machine"))
-    .action(async (options) => (await import("../config/get.ts")).listValues(options));
+  add("list", "Print every setting under its dotted key. Secrets are masked", "", "--machine").action(
+    async (options) => (await import("../config/get.ts")).listValues(options),
+  );
 }
 
 export function addConfigCommands(program: Command): void {
@@ -106,14 +104,16 @@ export function addConfigCommands(program: Command): void {
     .addHelpText("after", examples("rondo config validate", "rondo config validate team.yaml --json"))
     .action(validate);
 
-  config
-    .command("apply")
-    .description("Show the difference from the server's configuration, and replace it")
+  addCommand(
+    config,
+    "apply",
+    "Show the difference from the server's configuration, and replace it",
+    "",
+    "team.yaml --dry-run",
+  )
     .argument(...FILE_ARGUMENT)
     .option("--dry-run", "only show the difference")
     .option("-y, --yes", "do not ask. Without a terminal, it never does")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo config apply", "rondo config apply team.yaml --dry-run"))
     .action(apply);
 }
 

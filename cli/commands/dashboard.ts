@@ -5,9 +5,10 @@ import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { reasonOf } from "../../system/files.ts";
 import { clientFor, resolveServer } from "../connection.ts";
-import { JSON_OPTION, note, type OutputOptions, print } from "../output.ts";
+import { note, type OutputOptions, print } from "../output.ts";
 import { signedInLink } from "../server/address.ts";
-import { examples, UsageError, wholeNumber } from "../usage.ts";
+import { UsageError, wholeNumber } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 /** The local server serves the dashboard itself, so another port is only a way to it. Resolves to its URL. */
 async function forward(port: number, server: URL): Promise<string> {
@@ -48,16 +49,12 @@ async function dashboard(options: OutputOptions & { port?: number; open: boolean
 }
 
 export function addDashboardCommand(program: Command): void {
-  program
-    .command("dashboard")
-    .description("Open the dashboard in a browser, signed in")
+  addCommand(program, "dashboard", "Open the dashboard in a browser, signed in", "", "--no-open")
     .option(
       "--port <n>",
       "also serve a local server's dashboard on this port, until Ctrl+C",
       wholeNumber(0, 65_535),
     )
     .option("--no-open", "only print the link")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo dashboard", "rondo dashboard --no-open"))
     .action(dashboard);
 }

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
 import type { Finding } from "../doctor/finding.ts";
-import { type Colour, JSON_OPTION, type Line, type OutputOptions, print } from "../output.ts";
+import { type Colour, type Line, type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const COLOURS: Record<Finding["status"], Colour> = { ok: "green", warn: "yellow", fail: "red" };
 
@@ -26,11 +27,7 @@ async function doctor(options: OutputOptions & { config?: string }): Promise<voi
 }
 
 export function addDoctorCommand(program: Command): void {
-  program
-    .command("doctor")
-    .description("Check this machine, the configuration and the server, and say what to fix")
+  addCommand(program, "doctor", "Check this machine, the configuration and the server, and say what to fix")
     .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo doctor"))
     .action(doctor);
 }

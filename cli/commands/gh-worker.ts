@@ -1,7 +1,8 @@
 import type { Command } from "commander";
-import { addCommand, ONLY_PROJECT_OPTION } from "../backlog/options.ts";
+import { ONLY_PROJECT_OPTION } from "../backlog/options.ts";
 import { withProgress } from "../progress.ts";
 import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 function addTreeCommand(group: Command, description: string): Command {
   return addCommand(group, "gh-worker", description, "/var/gh-worker/issues")

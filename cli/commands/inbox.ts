@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
-import { addCommand, idOrPrefix, ONLY_PROJECT_OPTION, REASON_OPTION } from "../backlog/options.ts";
+import { idOrPrefix, ONLY_PROJECT_OPTION, REASON_OPTION } from "../backlog/options.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const inbox = () => import("../backlog/inbox.ts");
 

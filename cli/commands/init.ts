@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
-import { examples } from "../usage.ts";
+import { type OutputOptions, print } from "../output.ts";
+import { addCommand } from "./add-command.ts";
 
 async function init(path: string, options: OutputOptions): Promise<void> {
   const { writeFirstConfig } = await import("../init/write.ts");
@@ -17,11 +17,7 @@ async function init(path: string, options: OutputOptions): Promise<void> {
 }
 
 export function addInitCommand(program: Command): void {
-  program
-    .command("init")
-    .description("Write rondo.yaml for a repository. It never overwrites one")
+  addCommand(program, "init", "Write rondo.yaml for a repository. It never overwrites one", "", "~/code/app")
     .argument("[path]", "the folder, or a file that ends in .yaml", ".")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo init", "rondo init ~/code/app"))
     .action(init);
 }

@@ -2,7 +2,6 @@ import type { Command } from "commander";
 import { TRACKER_NAMES, TRACKER_TITLES } from "../../src/core/model/settings/services/tracker-names.ts";
 import {
   AGENT_OPTION,
-  addCommand,
   forProject,
   idOrPrefix,
   NO_WAIT_OPTION,
@@ -10,6 +9,7 @@ import {
   type ProjectOptions,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const intake = () => import("../backlog/intake.ts");
 

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { type OutputOptions, print } from "../output.ts";
 import { patiently } from "../patience.ts";
 import { withProgress } from "../progress.ts";
 import { generateKey } from "../server/keys.ts";
-import { examples } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 async function reseal(options: OutputOptions): Promise<void> {
   const client = await connect();
@@ -35,16 +35,12 @@ async function reseal(options: OutputOptions): Promise<void> {
 
 export function addKeyCommands(program: Command): void {
   const keys = program.command("keys").description("Rotate the key that credentials are encrypted with");
-  keys
-    .command("generate")
-    .description("Print a new encryption key")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo keys generate"))
-    .action((options: OutputOptions) => print(options, generateKey(), (key) => key));
-  keys
-    .command("reseal")
-    .description("Encrypt every credential with the server's newest key, and say whether the others can go")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo keys reseal"))
-    .action((options: OutputOptions) => withProgress("Sealing again", () => reseal(options)));
+  addCommand(keys, "generate", "Print a new encryption key").action((options: OutputOptions) =>
+    print(options, generateKey(), (key) => key),
+  );
+  addCommand(
+    keys,
+    "reseal",
+    "Encrypt every credential with the server's newest key, and say whether the others can go",
+  ).action((options: OutputOptions) => withProgress("Sealing again", () => reseal(options)));
 }

@@ -1,18 +1,17 @@
 import type { Command } from "commander";
-import { JSON_OPTION } from "../output.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const PROJECT = ["<project>", "a project with ssh_config"] as const;
 
 export function addNodeCommands(program: Command): void {
   const node = program.command("node").description("Manage runners on SSH hosts");
   const add = (name: string, description: string, tail = "app"): Command =>
-    node
-      .command(name)
-      .description(description)
-      .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
-      .option(...JSON_OPTION)
-      .addHelpText("after", examples(`rondo node ${name} ${tail}`.trim()));
+    addCommand(node, name, description, tail).option(
+      "--config <file>",
+      "the configuration (default: the nearest rondo.yaml)",
+      nonEmpty,
+    );
 
   add("connect", "Put a runner on a project's SSH host, and start it")
     .argument(...PROJECT)

@@ -2,8 +2,9 @@ import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
-import { examples, inPath, nonEmpty } from "../usage.ts";
+import { type OutputOptions, print } from "../output.ts";
+import { inPath, nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 async function test(name: string | undefined, options: OutputOptions): Promise<void> {
   const client = await connect();
@@ -24,13 +25,8 @@ async function test(name: string | undefined, options: OutputOptions): Promise<v
 }
 
 export function addNotifyCommands(program: Command): void {
-  program
-    .command("notify")
-    .description("Try the notifiers")
-    .command("test")
-    .description("Send a test message")
+  const group = program.command("notify").description("Try the notifiers");
+  addCommand(group, "test", "Send a test message", "", "team-slack")
     .argument("[name]", "the notifier (default: each one in the configuration, or else desktop)", nonEmpty)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo notify test", "rondo notify test team-slack"))
     .action(test);
 }

@@ -1,12 +1,7 @@
 import { type Command, Option } from "commander";
-import {
-  addCommand,
-  forProject,
-  NO_WAIT_OPTION,
-  type ProjectOptions,
-  type WaitOptions,
-} from "../backlog/options.ts";
+import { forProject, NO_WAIT_OPTION, type ProjectOptions, type WaitOptions } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 import { addAnswerCommands } from "./inbox.ts";
 
 const orchestrator = () => import("../backlog/orchestrator.ts");

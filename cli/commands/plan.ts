@@ -1,7 +1,6 @@
 import { type Command, Option } from "commander";
 import {
   AGENT_OPTION,
-  addCommand,
   forProject,
   idOrPrefix,
   NO_WAIT_OPTION,
@@ -9,6 +8,7 @@ import {
   REASON_OPTION,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 import { onApproval } from "./intake.ts";
 
 const plans = () => import("../backlog/plans.ts");

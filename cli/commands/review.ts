@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/model/review/vocabulary.ts";
 import { JSON_OPTION } from "../output.ts";
 import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const CONFIG_OPTION = [
   "-c, --config <file>",
@@ -64,14 +65,9 @@ function addOwnOptions(review: Command): void {
 export function addReviewCommands(program: Command): void {
   const review = program.command("review").description("Have a model review the staged changes, or others");
   addOwnOptions(review);
-  const add = (name: string, description: string, example: string): Command =>
-    review
-      .command(name)
-      .description(description)
-      .option(...JSON_OPTION)
-      .addHelpText("after", examples(`rondo review ${name} ${example}`.trim()));
 
-  add(
+  addCommand(
+    review,
     "dismiss",
     "Keep a finding out of later reviews",
     '3f9c21d0ab --reason not-actionable --note "Kept for v1"',
@@ -81,29 +77,39 @@ export function addReviewCommands(program: Command): void {
     .option("--note <text>", "for the team, and for the model that judges rewordings", nonEmpty)
     .action(async (finding, _, command) => (await history()).dismiss(finding, command.optsWithGlobals()));
 
-  add("undismiss", "Take a dismissal back", "3f9c21d0ab")
+  addCommand(review, "undismiss", "Take a dismissal back", "3f9c21d0ab")
     .argument("<finding>", "the finding's id", id)
     .action(async (finding, _, command) => (await history()).undismiss(finding, command.optsWithGlobals()));
 
-  add("dismissals", "List this repository's dismissals", "")
+  addCommand(review, "dismissals", "List this repository's dismissals")
     .option(...CONFIG_OPTION)
     .action(async (_, command) => (await history()).listDismissals(command.optsWithGlobals()));
 
-  add("dismissal-stats", "Show which categories and personas are dismissed most", "")
+  addCommand(review, "dismissal-stats", "Show which categories and personas are dismissed most")
     .option(...CONFIG_OPTION)
     .action(async (_, command) => (await history()).showStats(command.optsWithGlobals()));
 
-  add("sync-dismissals", "Dismiss the findings whose threads were resolved or answered", "--pr 42")
+  addCommand(
+    review,
+    "sync-dismissals",
+    "Dismiss the findings whose threads were resolved or answered",
+    "--pr 42",
+  )
     .option(...PR_OPTION)
     .option(...CONFIG_OPTION)
     .action(async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()));
 
-  add("sync-replies", "Reply in the threads of findings that were dismissed in Rondo", "--pr 42")
+  addCommand(
+    review,
+    "sync-replies",
+    "Reply in the threads of findings that were dismissed in Rondo",
+    "--pr 42",
+  )
     .option(...PR_OPTION)
     .option(...CONFIG_OPTION)
     .action(async (_, command) => (await threads()).syncReplies(command.optsWithGlobals()));
 
-  add("accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")
+  addCommand(review, "accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")
     .argument("<session>", "the session's id", sessionId)
     .action(async (session, _, command) => (await history()).accept(session, command.optsWithGlobals()));
 }

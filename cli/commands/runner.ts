@@ -1,9 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
-import { addCommand } from "../backlog/options.ts";
 import { JSON_OPTION } from "../output.ts";
 import type { DaemonOptions } from "../runners/options.ts";
 import { examples, wholeNumber } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const RUNNER = ["<runner>", "its name or id"] as const;
 const fleet = (): Promise<typeof import("../runners/fleet.ts")> => import("../runners/fleet.ts");
@@ -71,12 +71,8 @@ function addServiceCommands(runner: Command): void {
     .addOption(manager())
     .addHelpText("after", examples("rondo runner install --url https://rondo.example --token TOKEN"))
     .action(async (options) => (await service()).install(options));
-  runner
-    .command("uninstall")
-    .description("Remove that service's file")
+  addCommand(runner, "uninstall", "Remove that service's file")
     .addOption(manager())
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo runner uninstall"))
     .action(async (options) => (await service()).uninstall(options));
 }
 

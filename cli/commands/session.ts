@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { type OutputOptions, print } from "../output.ts";
 import { adopt } from "../sessions/adopt.ts";
 import { FOLLOW_OPTION } from "../sessions/follow.ts";
 import { listSessions } from "../sessions/list.ts";
 import { sessionDetails, sessionTable } from "../sessions/render.ts";
-import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const ACTIONS = [
   { name: "restore", done: "Restored", description: "Start an Exited session again in its workspace" },
@@ -58,12 +59,7 @@ async function merge(id: string, options: OutputOptions & { commit?: string }): 
 }
 
 function addCommandOnSession(group: Command, name: string, description: string): Command {
-  return group
-    .command(name)
-    .description(description)
-    .argument("<id>", "the session", sessionId)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples(`rondo session ${name} app-k3f9x2`));
+  return addCommand(group, name, description, "app-k3f9x2").argument("<id>", "the session", sessionId);
 }
 
 export function addSessionCommands(program: Command): void {
@@ -71,17 +67,13 @@ export function addSessionCommands(program: Command): void {
 
   addCommandOnSession(group, "info", "Show a session and its latest events").action(info);
 
-  group
-    .command("list")
-    .description("List sessions, newest first, also those that have ended")
+  addCommand(group, "list", "List sessions, newest first, also those that have ended", "", "app --limit 20")
     .argument("[project]", "only this project's", nonEmpty)
     .option(
       "--limit <n>",
       "the most to list (default: the newest 200, and every live one)",
       wholeNumber(1, 5000),
     )
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo session list", "rondo session list app --limit 20"))
     .action(list);
 
   addCommandOnSession(group, "kill", "End a session and its agent").action(kill);
@@ -97,19 +89,15 @@ export function addSessionCommands(program: Command): void {
     });
   }
 
-  group
-    .command("adopt")
-    .description("Look after a pull request that Rondo did not open")
+  addCommand(
+    group,
+    "adopt",
+    "Look after a pull request that Rondo did not open",
+    "57 --project app",
+    "https://git.example.com/acme/app/pull/57",
+  )
     .argument("<pr>", "its number or URL")
     .option("--project <name>", "the project (default: the URL's, or the only one)", nonEmpty)
     .option(...FOLLOW_OPTION)
-    .option(...JSON_OPTION)
-    .addHelpText(
-      "after",
-      examples(
-        "rondo session adopt 57 --project app",
-        "rondo session adopt https://git.example.com/acme/app/pull/57",
-      ),
-    )
     .action(adopt);
 }

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { lightClientFor, resolveServer } from "../connection.ts";
-import { JSON_OPTION } from "../output.ts";
 import { FOLLOW_OPTION, type FollowOptions, reportNewSession } from "../sessions/follow.ts";
 import { textOrStdin } from "../text-file.ts";
-import { examples, nonEmpty, UsageError } from "../usage.ts";
+import { nonEmpty, UsageError } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 interface SpawnOptions extends FollowOptions {
   issue?: string;
@@ -25,9 +25,14 @@ async function spawn(project: string, options: SpawnOptions): Promise<void> {
 }
 
 export function addSpawnCommand(program: Command): void {
-  program
-    .command("spawn")
-    .description("Start an agent on an issue or a prompt")
+  addCommand(
+    program,
+    "spawn",
+    "Start an agent on an issue or a prompt",
+    "app --issue 42 --follow",
+    'app --prompt "Add a --version flag" --branch version-flag',
+    "app --prompt - < task.md",
+  )
     .argument("<project>", "the project's name", nonEmpty)
     .option("-i, --issue <id>", "the issue, such as 42 or ENG-12", nonEmpty)
     .option("-p, --prompt <text>", "what to do; - reads standard input", nonEmpty)
@@ -35,14 +40,5 @@ export function addSpawnCommand(program: Command): void {
     .option("--base <name>", "the branch to start from and merge into (default: default_branch)", nonEmpty)
     .option("-r, --role <role>", "the session's role, which the agent is told", nonEmpty)
     .option(...FOLLOW_OPTION)
-    .option(...JSON_OPTION)
-    .addHelpText(
-      "after",
-      examples(
-        "rondo spawn app --issue 42 --follow",
-        'rondo spawn app --prompt "Add a --version flag" --branch version-flag',
-        "rondo spawn app --prompt - < task.md",
-      ),
-    )
     .action(spawn);
 }

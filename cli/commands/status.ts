@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { lightClientFor, resolveServer } from "../connection.ts";
-import { JSON_OPTION, type Line, type OutputOptions, print } from "../output.ts";
+import { type Line, type OutputOptions, print } from "../output.ts";
 import { listSessions } from "../sessions/list.ts";
 import { sessionTable } from "../sessions/render.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 const RECENT_MS = 24 * 3600 * 1000;
 const MAX_RECENT = 10;
@@ -28,11 +29,13 @@ async function status(project: string | undefined, options: OutputOptions): Prom
 }
 
 export function addStatusCommand(program: Command): void {
-  program
-    .command("status")
-    .description("Show the live sessions, what they need, and those that have just ended")
+  addCommand(
+    program,
+    "status",
+    "Show the live sessions, what they need, and those that have just ended",
+    "",
+    "app --json",
+  )
     .argument("[project]", "only this project's", nonEmpty)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo status", "rondo status app --json"))
     .action(status);
 }

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { dataOf } from "../../client/client.ts";
+import { addCommand } from "../commands/add-command.ts";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type Line, type OutputOptions, print, table } from "../output.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { type Line, type OutputOptions, print, table } from "../output.ts";
+import { nonEmpty } from "../usage.ts";
 
 /** It goes into a URL's path, where `..` or a slash would name something else. */
 function account(text: string): string {
@@ -65,29 +66,21 @@ async function unlink(name: string, options: OutputOptions): Promise<void> {
 }
 
 function addAppCommands(app: Command): void {
-  app
-    .command("create")
-    .description("Print a link that creates the server's App on GitHub")
+  addCommand(app, "create", "Print a link that creates the server's App on GitHub", "--org acme")
     .option("--org <account>", "the GitHub organization to own it (default: you)", account)
     .option("--name <name>", "its name, which must be unique on GitHub", nonEmpty)
     .option("--workflows", "let agents change .github/workflows")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github app create --org acme"))
     .action(createApp);
 
-  app
-    .command("show")
-    .description("Show the server's App")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github app show"))
-    .action(showApp);
+  addCommand(app, "show", "Show the server's App").action(showApp);
 
-  app
-    .command("forget")
-    .description("Drop the App's secrets and every organization's links. This cannot be undone")
+  addCommand(
+    app,
+    "forget",
+    "Drop the App's secrets and every organization's links. This cannot be undone",
+    "--yes",
+  )
     .requiredOption("--yes", "confirm that GitHub sign-in and projects without a token stop working")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github app forget --yes"))
     .action(forgetApp);
 }
 
@@ -95,26 +88,18 @@ export function addGitHubCommands(program: Command): void {
   const github = program.command("github").description("Use a GitHub App in place of personal tokens");
   addAppCommands(github.command("app").description("The server's own App"));
 
-  github
-    .command("link")
-    .description("Print a link that installs the App on an account and links it to your organization")
+  addCommand(
+    github,
+    "link",
+    "Print a link that installs the App on an account and links it to your organization",
+    "acme",
+  )
     .argument("<account>", "a GitHub organization that you own, or your own login", account)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github link acme"))
     .action(link);
 
-  github
-    .command("list")
-    .description("List the linked installations")
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github list"))
-    .action(list);
+  addCommand(github, "list", "List the linked installations").action(list);
 
-  github
-    .command("unlink")
-    .description("Stop using an account's installation")
+  addCommand(github, "unlink", "Stop using an account's installation", "acme")
     .argument("<account>", "as `rondo github list` shows it", account)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples("rondo github unlink acme"))
     .action(unlink);
 }
