@@ -7,7 +7,7 @@ import { dataFolder, defaultDataDir } from "../data-folder.ts";
 import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { findLocalServer, LOCATOR_PATH } from "../server/address.ts";
-import { lockHolder } from "../server/lock.ts";
+import { serverProcess } from "../server/lock.ts";
 import { examples, nonEmpty } from "../usage.ts";
 
 async function selectedDataDir(): Promise<string> {
@@ -24,7 +24,7 @@ async function selectedDataDir(): Promise<string> {
 
 async function stop(options: OutputOptions & { data?: string }): Promise<void> {
   const folder = dataFolder(resolve(options.data ?? (await selectedDataDir())));
-  const holder = await lockHolder(folder);
+  const holder = await serverProcess(folder);
   if (!holder) throw new Error(`No server is running on ${folder.root}`);
 
   await withProgress("Stopping", () => terminate(holder, "SIGTERM"));

@@ -6,7 +6,7 @@ import { dataOf } from "../../client/client.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { readTraceSettings, TRACE_VARIABLES } from "../../src/trace/settings.ts";
 import { reasonOf } from "../../system/files.ts";
-import { identify } from "../../system/processes/identity.ts";
+import { identifySelf } from "../../system/processes/identity.ts";
 import { applyConfig, noteWarnings } from "../config/apply.ts";
 import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
@@ -102,12 +102,11 @@ export async function serve(options: ServeOptions): Promise<void> {
   if (loaded) noteWarnings(loaded);
   const port = options.port ?? loaded?.config.port ?? DEFAULT_PORT;
   const folder = openDataFolder(options.data ?? defaultDataDir());
-  const self = await identify(process.pid);
-  if (!self) throw new Error("This system does not list its processes, so the data folder cannot be locked");
+  const self = await identifySelf();
 
   const stopping = stopOnSignals();
   const stopped = once(stopping.signal, "abort").then(() => null);
-  const undo: (() => unknown)[] = [await lockDataFolder(folder, self)];
+  const undo: (() => unknown)[] = [await lockDataFolder(folder)];
   try {
     const leftovers = await endLeftovers(folder);
     await requireFreePort(port, leftovers.length > 0 ? LAST_THREAD_MS : 0);

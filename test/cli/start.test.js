@@ -1,10 +1,11 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { createServer } from "node:net";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, it } from "vitest";
-import { liveness } from "../../system/processes/identity.ts";
+import { identify, liveness } from "../../system/processes/identity.ts";
 import { apiOf } from "../support/api.js";
 import { createRepository } from "../support/git.js";
 import { until } from "../support/wait.js";
@@ -74,6 +75,27 @@ describe.concurrent("rondo start", () => {
     await second.server.stop();
     const third = await start(user, { runner: true });
     expect(await third.api.data("GET", "/runners")).toMatchObject([{ online: true }]);
+  });
+
+  it("yields to a server of release 0.1.0, stops it, and takes a lock that such a server yields to", async (context) => {
+    const user = scratchUser(context);
+    const older = spawn("sleep", ["600"]);
+    context.onTestFinished(() => void older.kill());
+    const claim = user.write(`data/locks/${older.pid}`, JSON.stringify(await identify(older.pid), null, 2));
+    const args = ["start", "--json", "--no-runner", "--data", "data", "--port", "0"];
+
+    expect(await user.cli(args)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(`process ${older.pid}`),
+    });
+    expect((await user.cli(["stop", "--data", "data"])).code).toBe(0);
+    expect(await identify(older.pid)).toBeNull();
+
+    await user.launch(args).waitForOutput(READY);
+    // That release reads every file there whose name is a number.
+    const names = readdirSync(dirname(claim)).filter((name) => /^\d+$/.test(name));
+    const claims = names.map((name) => JSON.parse(readFileSync(join(dirname(claim), name), "utf8")));
+    expect(await Promise.all(claims.map(liveness))).toContain("alive");
   });
 
   it("lets one of two starts have a data folder, and is stopped by its URL and token alone", async (context) => {
