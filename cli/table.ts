@@ -1,6 +1,6 @@
 import { oneLine } from "../src/core/model/text/outside.ts";
 import type { Line, Span } from "./output.ts";
-import { clipLine, clipToWidth, widthOf } from "./width.ts";
+import { clipLine, clipToWidth, spansOf, widthOf } from "./width.ts";
 
 const GAP = 2;
 const MAX_CELL_LENGTH = 500;
@@ -26,9 +26,7 @@ function narrowed(widths: number[], available: number): number[] {
 export function table(header: string[], rows: Span[][], available = terminalWidth()): Line[] {
   const titles = header.map((text): Span => ({ text, colour: "bold" }));
   const cells = (header.length > 0 ? [titles, ...rows] : rows).map((row) =>
-    row
-      .map((cell) => (typeof cell === "string" ? { text: cell, colour: undefined } : cell))
-      .map(({ text, colour }) => ({ text: oneLine(text, MAX_CELL_LENGTH), colour })),
+    spansOf(row).map(({ text, colour }) => ({ text: oneLine(text, MAX_CELL_LENGTH), colour })),
   );
   const natural = (cells[0] ?? []).map((_, column) =>
     cells.reduce((width, row) => Math.max(width, widthOf(row[column]?.text ?? "")), 0),

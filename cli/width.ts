@@ -1,32 +1,23 @@
 import type { Line, Span } from "./output.ts";
 
-const WIDE =
-  /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/u;
+/** Text in which every character takes one column: ASCII, and the signs that Rondo prints itself. */
+const NARROW = /^[ -~…→·─]*$/;
 
-let segmenter: Intl.Segmenter | undefined;
-
-export function graphemes(text: string): string[] {
-  if (/^[ -~]*$/.test(text)) return [...text];
-  segmenter ??= new Intl.Segmenter();
-  return Array.from(segmenter.segment(text), ({ segment }) => segment);
-}
-
-function cellsOf(grapheme: string): number {
-  return WIDE.test(grapheme) ? 2 : 1;
-}
+// Loading these two takes a fifth of the time of `rondo status`, so it is put off until some text needs them.
+const stringWidth: typeof import("string-width").default = (text) => require("string-width").default(text);
+const wrapAnsi: typeof import("wrap-ansi").default = (...args) => require("wrap-ansi").default(...args);
 
 /** In a terminal's columns. */
 export function widthOf(text: string): number {
-  return graphemes(text).reduce((width, grapheme) => width + cellsOf(grapheme), 0);
+  return NARROW.test(text) ? text.length : stringWidth(text);
 }
 
+/** As much of the text's beginning as fits. */
 function headOf(text: string, width: number): string {
-  let room = width;
-  const kept = graphemes(text).filter((grapheme) => {
-    room -= cellsOf(grapheme);
-    return room >= 0;
-  });
-  return kept.join("");
+  if (width <= 0) return "";
+  if (NARROW.test(text)) return text.slice(0, width);
+  const [head = ""] = wrapAnsi(text, width, { hard: true, trim: false, wordWrap: false }).split("\n");
+  return widthOf(head) <= width ? head : "";
 }
 
 export function clipToWidth(text: string, width: number): string {
@@ -52,24 +43,8 @@ export function clipLine(line: Line, width: number): Line {
 
 /** Breaks a line of text between words, or inside a word that is longer than the width. */
 export function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  let line = "";
-  let used = 0;
-  const endLine = (): void => {
-    lines.push(line.trimEnd());
-    line = "";
-    used = 0;
-  };
-
-  for (const word of text.split(/(?<= )/)) {
-    const needed = widthOf(word.trimEnd());
-    if (used + needed > width && needed <= width && needed > 0) endLine();
-    for (const grapheme of graphemes(word)) {
-      if (used > 0 && used + cellsOf(grapheme) > width && grapheme !== " ") endLine();
-      line += grapheme;
-      used += cellsOf(grapheme);
-    }
-  }
-  endLine();
-  return lines;
+  if (widthOf(text) <= width) return [text.trimEnd()];
+  // The library's own trimming would also take the indentation of the first row.
+  const [first = "", ...rest] = wrapAnsi(text, width, { hard: true, trim: false }).split("\n");
+  return [first.trimEnd(), ...rest.flatMap((row) => row.trim() || [])];
 }

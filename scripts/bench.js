@@ -26,6 +26,7 @@ const BENCHMARKS = {
   idle: {},
   bill: {},
   status: {},
+  tui: {},
   spawn: { programs: ["tmux"] },
   "ci-failure": { programs: ["tmux", "gh"] },
   "idle-requests": { programs: ["tmux", "gh"] },

@@ -1,5 +1,5 @@
 import type { Line, Span } from "../output.ts";
-import { graphemes, widthOf } from "../width.ts";
+import { widthOf } from "../width.ts";
 import type { LineEditor } from "./editor.ts";
 import { helpLine, helpPage } from "./help.ts";
 import { detailsOf, eventLine, needsPerson, rowTable, summaryOf } from "./panels.ts";
@@ -85,7 +85,7 @@ function body(state: State, rows: Row[], row: Row | undefined, size: Size): Line
 function inputLine(editor: LineEditor, width: number): Line {
   const [before, after] = editor.halves;
   const room = width - (after === "" ? 3 : 10);
-  const shown = graphemes(before).slice(-room);
+  const shown = Array.from(new Intl.Segmenter().segment(before), ({ segment }) => segment).slice(-room);
   while (widthOf(shown.join("")) > room) shown.shift();
   return [{ text: "> ", colour: "dim" }, shown.join(""), { text: "▏", colour: "bold" }, after];
 }

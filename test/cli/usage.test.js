@@ -86,7 +86,46 @@ describe.concurrent("the command line", () => {
       for (const [, name] of code.matchAll(/^\/\/ node_modules\/([^/]+)/gm)) libraries.add(name);
     }
 
-    expect([...libraries].sort()).toEqual(["commander", "eventsource-parser", "hono"]);
+    // These are in the bundle, and run only for the text that needs them, as the next test shows.
+    const forWidths = [
+      "ansi-regex",
+      "ansi-styles",
+      "get-east-asian-width",
+      "string-width",
+      "strip-ansi",
+      "wrap-ansi",
+    ];
+    expect([...libraries].filter((name) => !forWidths.includes(name)).sort()).toEqual([
+      "commander",
+      "eventsource-parser",
+      "hono",
+    ]);
+  });
+
+  it("sets up the measuring of Unicode text only for a table that has some", async (context) => {
+    const user = scratchUser(context);
+    const site = createServer(({ url }, response) => {
+      const name = decodeURIComponent(url.split("/")[1]);
+      response.end(JSON.stringify({ data: [{ user_id: "1", name, role: "owner" }] }));
+    });
+    await once(site.listen(0, "127.0.0.1"), "listening");
+    context.onTestFinished(() => site.close());
+    const probe = user.write(
+      "probe.cjs",
+      'Intl.Segmenter = class extends Intl.Segmenter { made = console.error("segmenter"); };',
+    );
+    const list = (name) => {
+      const RONDO_URL = `http://127.0.0.1:${site.address().port}/${name}`;
+      return user.cli(["member", "list"], {
+        env: { RONDO_URL, RONDO_TOKEN: "t", NODE_OPTIONS: `-r ${probe}` },
+      });
+    };
+
+    expect(await list("Ann")).toMatchObject({ code: 0, stderr: "" });
+    expect(await list("山田")).toMatchObject({
+      stdout: expect.stringContaining("\n1   山田  owner"),
+      stderr: expect.stringContaining("segmenter"),
+    });
   });
 });
 
