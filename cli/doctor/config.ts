@@ -7,7 +7,7 @@ import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";
 import { maskText } from "../config/resolved.ts";
 import { examine, type Finding } from "./finding.ts";
-import { checkGitHub } from "./github.ts";
+import { checkForge } from "./forge.ts";
 
 async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Promise<string> {
   const { output, problem } = await probe("git", ["ls-remote", "--", repo, `refs/heads/${branch}`]);
@@ -27,8 +27,8 @@ async function checkCheckout(project: ProjectConfig, onError: Finding["status"])
 
 function checkProject(config: Config, project: ProjectConfig): Promise<Finding | Finding[]>[] {
   const { name, repo, scm_config: scm, agent = config.defaults.agent, agent_config } = project;
-  const github = scm ? [checkGitHub(`${name}: GitHub`, scm.config, project.default_branch)] : [];
-  if (project.ssh_config) return github;
+  const forge = scm ? [checkForge(name, scm, project.default_branch)] : [];
+  if (project.ssh_config) return forge;
 
   // With labels, the project may well be meant for another machine.
   const onError = project.runner_labels.length > 0 ? "warn" : "fail";
@@ -37,7 +37,7 @@ function checkProject(config: Config, project: ProjectConfig): Promise<Finding |
     examine(`${name}: agent`, () => locateAgent(agent, agent_config, machineSettings().agent), onError),
     checkCheckout(project, onError),
     ...(usesToken ? [] : [examine(`${name}: repo`, () => remoteBranch(project), onError)]),
-    ...github,
+    ...forge,
   ];
 }
 

@@ -25,11 +25,11 @@ function literal(value: unknown): string {
   return stringify(escaped, { lineWidth: 0, blockQuote: false }).trimEnd();
 }
 
-function forgeLines({ setup, remote, tokenVariable, token }: FoundForge): string[] {
+function forgeLines({ plugin, setup, remote, tokenVariable, token }: FoundForge): string[] {
   const apiUrl = setup.apiUrl(remote.host);
   const lines = [
     "scm_config:",
-    `  plugin: ${setup.plugin}`,
+    `  plugin: ${plugin}`,
     "  config:",
     `    owner: ${literal(remote.owner)}`,
     `    repo: ${literal(remote.repo)}`,

@@ -1,71 +1,59 @@
-import { readFileSync } from "node:fs";
-import { z } from "zod";
-import { seriesOfPull } from "../../src/core/model/repository.ts";
-import type { GitHub } from "../../src/forges/github/client.ts";
+import { repositoryKey } from "../../src/core/model/repository.ts";
+import type { Forge, PullOutline } from "../../src/forges/forge.ts";
+import { FORGES } from "../../src/forges/index.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { type Change, forkOf, readChange } from "../../system/git/change.ts";
 import { FETCH_FLAGS } from "../../system/git/git.ts";
+import { commandHost } from "../forge-host.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
+import { pullFromEnvironment, repositoryFromEnvironment } from "./github-actions.ts";
 
-const sideSchema = z.object({
-  sha: z.string().regex(/^[0-9a-f]+$/),
-  ref: z.string(),
-  repo: z.object({ full_name: z.string() }).nullish(),
-});
-
-const numberSchema = z.object({ number: z.number() });
-const pullSchema = numberSchema.extend({
-  title: z.string().default(""),
-  body: z.string().nullish(),
-  head: sideSchema,
-  base: sideSchema,
-});
-
-export type Pull = z.infer<typeof pullSchema>;
-
-function numberInActions(): number | undefined {
-  const { GITHUB_REF = "", GITHUB_EVENT_PATH } = process.env;
-  const inRef = /^refs\/pull\/(\d+)\//.exec(GITHUB_REF)?.[1];
-  if (inRef || !GITHUB_EVENT_PATH) return inRef ? Number(inRef) : undefined;
-  const event: unknown = JSON.parse(readFileSync(GITHUB_EVENT_PATH, "utf8"));
-  return z.object({ pull_request: numberSchema }).safeParse(event).data?.pull_request.number;
+export interface FoundPull {
+  forge: Forge;
+  token: string;
+  pull: PullOutline;
 }
 
-async function numberOfBranch(github: GitHub, checkout: Checkout): Promise<number> {
+async function pullOfBranch(forge: Forge, checkout: Checkout): Promise<string> {
   const branch = await branchOf(checkout);
-  const query = new URLSearchParams({ head: `${github.repository.owner}:${branch}`, state: "open" });
-  const [found] = await github.get(`/pulls?${query}`, z.array(numberSchema));
+  const found = await forge.findPull({ branch });
   if (!found) throw new UsageError(`The branch ${branch} has no open pull request. Give one's number`);
-  return found.number;
+  return found.id;
 }
 
-/** The one with that number, else the one that GitHub Actions runs for, else this branch's. */
-export async function findPull(github: GitHub, checkout: Checkout, given: number | undefined): Promise<Pull> {
-  const number = given ?? numberInActions() ?? (await numberOfBranch(github, checkout));
-  const { owner, repo } = github.repository;
-  return github.get(`/pulls/${number}`, pullSchema).catch((error: unknown) => {
+/** The one with that number, else the one that this CI job runs for, else this branch's. */
+export async function findPull(checkout: Checkout, number: number | undefined): Promise<FoundPull> {
+  const projects = [checkout.project ?? [], checkout.config.projects].flat();
+  const owning = projects.find(({ repo }) => repositoryKey(repo) === checkout.repository);
+  const { plugin, config } = owning?.scm_config ?? repositoryFromEnvironment(checkout.origin);
+  const { connect, setup } = FORGES[plugin];
+
+  const configured = config.token?.includes("${") ? undefined : config.token;
+  const token = [configured, ...setup.tokenVariables.map((name) => process.env[name])].find(Boolean)?.trim();
+  if (!token)
+    throw new UsageError(`Set ${setup.tokenVariables[0]} to a token that may comment on pull requests`);
+  const forge = connect(commandHost(), { ...config, token });
+
+  const id = number?.toString() ?? pullFromEnvironment() ?? (await pullOfBranch(forge, checkout));
+  const pull = await forge.getPull(id).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw error;
-    throw new UsageError(`${owner}/${repo} has no pull request ${number}, or the token cannot see it`);
+    throw new UsageError(
+      `${config.owner}/${config.repo} has no pull request ${id}, or the token cannot see it`,
+    );
   });
+  return { forge, token, pull };
 }
 
-export function seriesOf({ number, head, base }: Pull): string {
-  return seriesOfPull(number, head.ref, head.repo?.full_name !== base.repo?.full_name);
-}
-
-/** As GitHub shows it, whatever is checked out. Commits that are missing are fetched. */
-export async function changeOf({ git }: Checkout, { number, head, base }: Pull): Promise<Change> {
-  if ((await git.commitsOf([base.sha, head.sha])).includes(null)) {
-    await git.run([
-      "fetch",
-      ...FETCH_FLAGS,
-      "--",
-      "origin",
-      `refs/heads/${base.ref}`,
-      `refs/pull/${number}/head`,
-    ]);
+/** As the forge shows it, whatever is checked out. Commits that are missing are fetched. */
+export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<Change> {
+  const { id, head, base, baseCommit = "" } = pull;
+  // They become arguments of git.
+  if (![head, baseCommit].every((commit) => /^[0-9a-f]+$/.test(commit)))
+    throw new Error(`The forge does not name the commits of pull request #${id}`);
+  if ((await git.commitsOf([baseCommit, head])).includes(null)) {
+    await git.run(["fetch", ...FETCH_FLAGS, "--", "origin", `refs/heads/${base}`, `refs/pull/${id}/head`]);
   }
-  const fork = await forkOf(git, base.sha, head.sha);
-  return readChange(git, { ref: `pull request #${number}`, base: fork, head: head.sha, tree: head.sha });
+  const fork = await forkOf(git, baseCommit, head);
+  return readChange(git, { ref: `pull request #${id}`, base: fork, head, tree: head });
 }

@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reviewHere } from "../../runner/entry/review.ts";
+import { seriesOfPull } from "../../src/core/model/repository.ts";
 import type { Persona } from "../../src/core/model/review/personas.ts";
 import type { Review } from "../../src/core/model/review/review.ts";
 import type { ReviewSettings } from "../../src/core/model/settings/agents/review.ts";
 import { reviewSettings } from "../../src/core/model/settings/settings.ts";
 import { isBlocking } from "../../src/core/review/findings/finding.ts";
-import type { GitHub } from "../../src/forges/github/client.ts";
+import { readVerdicts } from "../../src/forges/review/dismissals.ts";
 import { postReview } from "../../src/forges/review/post.ts";
-import { readVerdicts } from "../../src/forges/review/verdicts.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import type { Change } from "../../system/git/change.ts";
 import { machineSettings } from "../config/machine.ts";
@@ -18,8 +18,7 @@ import { note, printJson, printLines } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { ExitError, UsageError } from "../usage.ts";
 import { type Checkout, requireCheckout } from "./checkout.ts";
-import { githubOf } from "./github.ts";
-import { changeOf, findPull, type Pull, seriesOf } from "./pull.ts";
+import { changeOf, type FoundPull, findPull } from "./pull.ts";
 import { resolveScope, type Scope } from "./range.ts";
 import { ReviewRecord } from "./record.ts";
 import { printReview, type ViewOptions } from "./render.ts";
@@ -37,11 +36,6 @@ interface Options extends Scope, ViewOptions {
   config?: string;
 }
 
-interface Target {
-  github: GitHub;
-  pull: Pull;
-}
-
 function choosePersonas({ personas, single }: ReviewSettings, options: Options): Persona[] {
   if (options.personas === undefined) return options.single || single ? [] : personas;
   const slugs = new Set(options.personas.split(",").map((slug) => slug.trim()));
@@ -54,15 +48,9 @@ function choosePersonas({ personas, single }: ReviewSettings, options: Options):
   });
 }
 
-async function findTarget(checkout: Checkout, { githubPr }: Options): Promise<Target | null> {
-  if (githubPr === undefined) return null;
-  const github = githubOf(checkout);
-  return { github, pull: await findPull(github, checkout, githubPr === true ? undefined : githubPr) };
-}
-
 async function findChange(
   checkout: Checkout,
-  target: Target | null,
+  target: FoundPull | null,
   options: Options,
   scratch: string,
 ): Promise<{ change: Change; series: string; intent: string | null }> {
@@ -72,7 +60,11 @@ async function findChange(
   const change = isGiven
     ? (await resolveScope(checkout, options, scratch)).change
     : await changeOf(checkout, pull);
-  return { change, series: seriesOf(pull), intent: `${pull.title}\n\n${pull.body ?? ""}` };
+  return {
+    change,
+    series: seriesOfPull(pull.id, pull.branch, pull.isFork),
+    intent: `${pull.title}\n\n${pull.body}`,
+  };
 }
 
 function sayNothingChanged(options: Options): void {
@@ -87,12 +79,10 @@ function sayNothingChanged(options: Options): void {
   }
 }
 
-async function comment(checkout: Checkout, { github, pull }: Target, review: Review): Promise<void> {
-  // It may have moved on while the models worked.
-  const { head } = await findPull(github, checkout, pull.number);
-  const { inline, inBody, known } = await postReview(github, { number: pull.number, head: head.sha }, review);
+async function comment({ forge, pull }: FoundPull, review: Review): Promise<void> {
+  const { inline, inBody, known } = await postReview(forge, pull.id, review);
   note(
-    `Pull request #${pull.number}: ${inline} posted inline, ${inBody} outside the diff, ${known} there already.`,
+    `Pull request #${pull.id}: ${inline} posted inline, ${inBody} outside the diff, ${known} there already.`,
   );
 }
 
@@ -100,13 +90,15 @@ async function reviewIn(checkout: Checkout, options: Options, scratch: string): 
   const { repository, project, config } = checkout;
   const settings = reviewSettings(config, project);
   const personas = choosePersonas(settings, options);
-  const target = await findTarget(checkout, options);
+  const { githubPr } = options;
+  const target =
+    githubPr === undefined ? null : await findPull(checkout, githubPr === true ? undefined : githubPr);
   const found = await findChange(checkout, target, options, scratch);
   if (found.change.files.length + found.change.skipped.length === 0) return sayNothingChanged(options);
 
   const id = `review-${randomBytes(6).toString("hex")}`;
   const record = new ReviewRecord(id, checkout);
-  const verdicts = target ? () => readVerdicts(target.github, target.pull.number) : undefined;
+  const verdicts = target ? () => readVerdicts(target.forge, target.pull.id) : undefined;
   const history = await record.open(found.series, verdicts);
   const without = { deduplication: !options.dedup, verification: !options.verify, themes: !options.themes };
   const request = { ...found, id, repository, personas, history, rules: project?.agent_rules ?? [], without };
@@ -118,7 +110,7 @@ async function reviewIn(checkout: Checkout, options: Options, scratch: string): 
       scratch,
       ledger: record,
       token: record.token,
-      secrets: [target?.github.repository.token ?? ""],
+      secrets: [target?.token ?? ""],
       onEntry({ kind, text }) {
         if (process.env.RONDO_DEBUG || (kind === "notice" && process.stderr.isTTY)) note(text);
       },
@@ -129,7 +121,7 @@ async function reviewIn(checkout: Checkout, options: Options, scratch: string): 
   printReview(review, options, { isLive: true, isKept });
   if (review.findings.some(isBlocking)) process.exitCode = EXIT_FINDINGS;
   if (!target) return;
-  await comment(checkout, target, review).catch((cause) => {
+  await comment(target, review).catch((cause) => {
     throw new Error(`The findings could not all be posted. ${errorMessage(cause)}`, { cause });
   });
 }

@@ -1,9 +1,7 @@
 import { dataOf } from "../../client/client.ts";
-import { replyWithDismissals } from "../../src/forges/review/replies.ts";
-import { readVerdicts } from "../../src/forges/review/verdicts.ts";
+import { readVerdicts, replyWithDismissals } from "../../src/forges/review/dismissals.ts";
 import { type OutputOptions, print } from "../output.ts";
 import { requireCheckout } from "./checkout.ts";
-import { githubOf } from "./github.ts";
 import { describeDismissal } from "./history-commands.ts";
 import { findPull } from "./pull.ts";
 import { connectForHistory } from "./record.ts";
@@ -15,25 +13,24 @@ interface Options extends OutputOptions {
 
 async function open({ pr, config }: Options) {
   const checkout = await requireCheckout(config);
-  const github = githubOf(checkout);
+  const { forge, pull } = await findPull(checkout, pr);
   const client = await connectForHistory();
-  const { number } = await findPull(github, checkout, pr);
-  return { client, github, number, repository: checkout.repository };
+  return { client, forge, id: pull.id, repository: checkout.repository };
 }
 
 export async function syncDismissals(options: Options): Promise<void> {
-  const { client, github, number, repository } = await open(options);
-  const json = { ...(await readVerdicts(github, number)), repository };
+  const { client, forge, id, repository } = await open(options);
+  const json = { ...(await readVerdicts(forge, id)), repository };
   print(options, await dataOf(client.dismissals.sync.$post({ json })), ({ added, removed }) => [
     ...added.map((dismissal) => `Dismissed ${describeDismissal(dismissal)}.`),
     ...removed.map(({ finding }) => `${finding.id} is no longer dismissed: its thread is open again.`),
-    ...(added.length + removed.length === 0 ? [`Pull request #${number} has no new dismissals.`] : []),
+    ...(added.length + removed.length === 0 ? [`Pull request #${id} has no new dismissals.`] : []),
   ]);
 }
 
 export async function syncReplies(options: Options): Promise<void> {
-  const { client, github, number, repository } = await open(options);
+  const { client, forge, id, repository } = await open(options);
   const dismissals = await dataOf(client.dismissals.$get({ query: { repository } }));
-  const replied = await replyWithDismissals(github, number, dismissals);
-  print(options, { replied }, () => `Replies posted on pull request #${number}: ${replied}`);
+  const replied = await replyWithDismissals(forge, id, dismissals);
+  print(options, { replied }, () => `Replies posted on pull request #${id}: ${replied}`);
 }

@@ -1,5 +1,5 @@
 import { Refusal } from "../core/model/refusal.ts";
-import { githubWebhookRoutes } from "../webhooks/github.ts";
+import { forgeWebhookRoutes } from "../webhooks/forges.ts";
 import { appWebhookRoutes } from "../webhooks/github-app.ts";
 import { trackerWebhookRoutes } from "../webhooks/trackers.ts";
 import { accountRoutes } from "./accounts/index.ts";
@@ -60,7 +60,7 @@ const v1 = routes()
   .route("/", githubRoutes)
   .route("/", trackerWebhookRoutes)
   .route("/", appWebhookRoutes)
-  .route("/", githubWebhookRoutes);
+  .route("/", forgeWebhookRoutes);
 
 /** What the typed client is made from. */
 export type Routes = typeof v1;

@@ -8,7 +8,7 @@ import { organizationObject, projectObject } from "../durable/remote.ts";
 import { isLocal } from "../env.ts";
 import { saveOutline } from "../store/config.ts";
 import { database } from "../store/database.ts";
-import { listProjects, replaceProjects } from "../store/projects.ts";
+import { forgeOf, listProjects, replaceProjects } from "../store/projects.ts";
 import { keyIds } from "../store/vault.ts";
 import { configureAccess } from "./accounts/access.ts";
 import { forAdmins, forViewers } from "./auth.ts";
@@ -42,10 +42,13 @@ const configure = createRoute({
 
 async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
   const { organizationId } = c.var;
-  const hooks = `${new URL(c.req.url).origin}/api/v1/webhooks/github/${organizationId}`;
+  const hooks = `${new URL(c.req.url).origin}/api/v1/webhooks`;
   const rows = await listProjects(database(c.env), organizationId);
   return rows.map((row) =>
-    projectSchema.parse({ ...row, webhook_url: row.webhook_secrets && `${hooks}/${row.id}` }),
+    projectSchema.parse({
+      ...row,
+      webhook_url: row.webhook_secrets && `${hooks}/${forgeOf(row)}/${organizationId}/${row.id}`,
+    }),
   );
 }
 

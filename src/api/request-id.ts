@@ -1,6 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { routePath } from "hono/route";
 import { REQUEST_ID_HEADER } from "../core/model/protocol/constants.ts";
+import { FORGES } from "../forges/index.ts";
 import { type Level, log } from "../log.ts";
 import type { Cause } from "../telemetry/cause.ts";
 import { begin, goOn } from "../telemetry/spans.ts";
@@ -9,6 +10,7 @@ import type { Span } from "../trace/otlp.ts";
 import { parseTraceparent } from "../trace/traceparent.ts";
 import type { Api } from "./route.ts";
 
+const DELIVERY_HEADERS = [...Object.values(FORGES).map(({ webhook }) => webhook.idHeader), "linear-delivery"];
 const USABLE_ID = /^[\w.:=-]{8,128}$/;
 /** A read that a webhook asked for may be put off, or repeated while the forge catches up. */
 const WEBHOOK_FOLLOWED_MS = 300_000;
@@ -23,7 +25,7 @@ function trafficOf({ req: { method, path } }: Context): Traffic {
 
 /** A webhook goes by its delivery's id, which the sender's list of deliveries shows. */
 function causeOf({ req }: Context, traffic: Traffic): Cause {
-  const delivery = req.header("x-github-delivery") ?? req.header("linear-delivery");
+  const delivery = DELIVERY_HEADERS.map((name) => req.header(name)).find((id) => id !== undefined);
   const given = delivery ?? req.header(REQUEST_ID_HEADER) ?? "";
   return {
     requestId: USABLE_ID.test(given) ? given : crypto.randomUUID(),

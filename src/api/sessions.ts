@@ -126,7 +126,7 @@ export const sessionRoutes = routes()
       c.var.organizationId,
       (await requireProject(c, request.project_id)).id,
     );
-    const found = await accepted(project.adopt(request.pr_number, await requester(c, request)));
+    const found = await accepted(project.adopt(String(request.pr_number), await requester(c, request)));
     c.set("auditDetail", found.id);
     return c.json({ data: await viewOf(c, found) }, 200);
   })

@@ -44,6 +44,8 @@ export interface Route {
 
 export interface Performer<Task> {
   route(task: Task): Route;
+  /** Brings a task that an earlier release has stored into its present form. */
+  upgrade?(stored: Task): Task;
   /** May be repeated after a crash. The tasks' ids rise, so that a receiver can tell what it has had. */
   perform(tasks: [Task, ...Task[]], ids: number[]): Promise<void>;
   giveUp(task: Task, error: unknown): void;
@@ -134,7 +136,7 @@ export class Outbox<Task> {
   /** Oldest first. */
   waiting(subject: string | null): Task[] {
     const query = "select task from outbox where subject is ? order by id";
-    return Array.from(this.#sql.exec<{ task: string }>(query, subject), ({ task }) => JSON.parse(task));
+    return Array.from(this.#sql.exec<{ task: string }>(query, subject), ({ task }) => this.#read(task));
   }
 
   holds(subject: string): boolean {
@@ -151,6 +153,11 @@ export class Outbox<Task> {
     const watchAt = this.#draining.size > 0 ? Date.now() + WATCH_MS : Number.POSITIVE_INFINITY;
     const earliest = Math.min(watchAt, ...this.#putOff.values());
     return Number.isFinite(earliest) ? earliest : null;
+  }
+
+  #read(json: string): Task {
+    const stored = JSON.parse(json);
+    return this.#performer.upgrade?.(stored) ?? stored;
   }
 
   async #drain(lane: string): Promise<void> {
@@ -184,7 +191,7 @@ export class Outbox<Task> {
         this.#putOff.set(lane, row.due_at);
         break;
       }
-      if (rows.length === 0) batch = this.#performer.route(JSON.parse(row.task)).batch ?? 1;
+      if (rows.length === 0) batch = this.#performer.route(this.#read(row.task)).batch ?? 1;
       rows.push(row);
       characters += row.task.length;
       if (rows.length >= batch || characters > MAX_BATCH_CHARACTERS) break;
@@ -205,7 +212,7 @@ export class Outbox<Task> {
   }
 
   async #attempt(lane: string, rows: Row[], span: Span | null): Promise<void> {
-    const tasks = rows.map((row) => JSON.parse(row.task)) as [Task, ...Task[]];
+    const tasks = rows.map((row) => this.#read(row.task)) as [Task, ...Task[]];
     const lastId = rows.at(-1)?.id ?? 0;
     this.#begun.set(lane, lastId);
     try {

@@ -7,7 +7,7 @@ import { errorMessage } from "../retry/transient.ts";
 import { latestCheckpoint } from "../store/checkpoints.ts";
 import { latestTranscriptFence } from "../store/transcripts.ts";
 import { scheduleSync } from "./intake.ts";
-import type { Task } from "./task.ts";
+import { upgradeTask } from "./stored-tasks.ts";
 import type { Writer } from "./writer.ts";
 
 /** A restored session waits under this key until the restore has finished and the project has its settings. */
@@ -94,7 +94,7 @@ async function admit(writer: Writer, id: string): Promise<void> {
   const arrival = waitingArrival(writer, id);
   if (!arrival) return;
   writer.admit(sessionOf(arrival), { type: "arrived", lastFence, checkpoint }, () => {
-    for (const task of arrival.tasks) outbox.add(task as unknown as Task, id);
+    for (const task of arrival.tasks) outbox.add(upgradeTask(task), id);
     storage.kv.delete(PREFIX + id);
   });
 }
@@ -116,8 +116,8 @@ export async function admitArrivals(writer: Writer): Promise<void> {
     writer.backlog.revisit(true);
     scheduleSync(writer);
   }
-  const requests = kv.get<Extract<Task, { type: "github_request" }>["request"][]>("arriving_requests");
+  const requests = kv.get<object[]>("arriving_requests");
   if (!requests) return;
   kv.delete("arriving_requests");
-  for (const request of requests) writer.add({ type: "github_request", request });
+  for (const request of requests) writer.add(upgradeTask({ type: "request", request }));
 }

@@ -1,10 +1,7 @@
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
-import type { GitHub } from "../forges/github/client.ts";
-import { takesPulls } from "../forges/github/pulls.ts";
-import { repositorySchema } from "../forges/github/repository.ts";
-import { type Branch, getBranch } from "../forges/github/rules.ts";
-import { errorMessage, isUnavailable } from "../retry/transient.ts";
+import type { Forge } from "../forges/forge.ts";
+import { nullIfUnavailable } from "../retry/transient.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -13,24 +10,16 @@ export function refuseSharedBranch(branch: string, what: string): Refusal {
   return new Refusal(400, `Invalid branch: an agent may not work on ${branch}, ${what}. ${remedy}`);
 }
 
-/** Null where GitHub does not tell this token. */
-function lookUpBranch(github: GitHub, name: string): Promise<Branch | "missing" | null> {
-  return getBranch(github, name).catch((error: unknown) => {
-    if (!isUnavailable(error)) throw error;
-    return /branch not found/i.test(errorMessage(error)) ? "missing" : null;
-  });
-}
-
 /** What makes it a branch that changes reach only through pull requests. Null for any other. */
-async function whyShared(github: GitHub, name: string): Promise<string | null> {
-  const branch = await lookUpBranch(github, name);
+async function whyShared(forge: Forge, name: string): Promise<string | null> {
+  const branch = await forge.findBranch(name);
   if (branch === "missing") return null;
   const [repository, isTarget] = await Promise.all([
-    github.getIfAllowed("", repositorySchema),
-    takesPulls(github, name),
+    forge.getRepository().catch(nullIfUnavailable),
+    forge.takesPulls(name),
   ]);
-  if (repository?.default_branch === name) return "the default branch";
-  if (branch?.protected) return "a protected branch";
+  if (repository?.defaultBranch === name) return "the default branch";
+  if (branch?.isProtected) return "a protected branch";
   return isTarget ? "a branch that pull requests go into" : null;
 }
 
@@ -50,12 +39,11 @@ export async function requireUsableBranches(
   }
   if (!writer.settings.scm_config) return;
 
-  const { github } = scmOf(writer);
-  const what = branch && (await whyShared(github, branch));
+  const { forge } = scmOf(writer);
+  const what = branch && (await whyShared(forge, branch));
   if (what) throw refuseSharedBranch(branch, what);
   if (!base) return;
-  const found = await lookUpBranch(github, base);
+  const found = await forge.findBranch(base);
   if (found === "missing") throw new Refusal(400, `Invalid base: the repository has no branch ${base}`);
-  if (found?.name && found.name !== base)
-    throw new Refusal(400, `Invalid base: ${base} is now ${found.name}`);
+  if (found && found.name !== base) throw new Refusal(400, `Invalid base: ${base} is now ${found.name}`);
 }

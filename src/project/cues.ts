@@ -1,19 +1,18 @@
 import { repositoriesOf } from "../core/model/settings/repositories.ts";
-import { isSameLabel } from "../forges/github/requests.ts";
-import type { Cue } from "../webhooks/cue.ts";
-import { queueRequest } from "./github-requests.ts";
+import { type Cue, isSameLabel } from "../forges/cue.ts";
 import { noteIssueChange } from "./intake.ts";
+import { queueRequest } from "./requests.ts";
 import type { Writer } from "./writer.ts";
 
-/** An archived project's id may have become the name of another, to which its address then leads. */
+/** False for an archived project: another project may have taken its id as a name, and then gets its webhooks. */
 export function takesWebhooksWith(writer: Writer, secret: string): boolean {
   if (!writer.isActive || writer.isArchived) return false;
   return repositoriesOf(writer.settings).some(({ secrets }) => secrets.includes(secret));
 }
 
-function sessionsConcerned({ sessions }: Writer, { numbers, commits, pushedBranch }: Cue): string[] {
+function sessionsConcerned({ sessions }: Writer, { pulls, commits, pushedBranch }: Cue): string[] {
   const ids = [
-    ...numbers.flatMap((number) => sessions.liveWith("pr_number", number)),
+    ...pulls.flatMap((id) => sessions.liveWith("pr_number", id)),
     ...commits.flatMap((commit) => sessions.liveWith("head", commit)),
     ...(pushedBranch
       ? [...sessions.liveWith("branch", pushedBranch), ...sessions.liveWith("base", pushedBranch)]
@@ -32,7 +31,9 @@ function takeCueById(writer: Writer, cue: Cue): void {
 
 /** A cue only asks for reads, so a repeated or late one does no harm. */
 export function takeCue(writer: Writer, cue: Cue): void {
-  const repository = repositoriesOf(writer.settings).find(({ name }) => name === cue.repository);
+  const repository = repositoriesOf(writer.settings).find(
+    ({ plugin, name }) => plugin === cue.forge && name === cue.repository,
+  );
   if (!repository) {
     takeCueById(writer, cue);
     return;
@@ -42,8 +43,8 @@ export function takeCue(writer: Writer, cue: Cue): void {
   const { request } = cue;
   const isWanted = request?.kind === "comment" || isSameLabel(cue.label, repository.label);
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
-  if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, String(cue.issue));
+  if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, cue.issue);
   if (!repository.hasPulls) return;
-  if (cue.mayDismiss) for (const number of cue.numbers) writer.add({ type: "sync_dismissals", number });
+  if (cue.mayDismiss) for (const pull of cue.pulls) writer.add({ type: "sync_dismissals", pull });
   for (const sessionId of sessionsConcerned(writer, cue)) writer.add({ type: "read_pull", sessionId });
 }

@@ -97,9 +97,7 @@ function sessionsAfter(writer: Writer, after: string): LiveSession[] {
 
 function intakeOf({ outbox, storage }: Writer): ProjectState["intake"] {
   return {
-    requests: outbox
-      .waiting(null)
-      .flatMap((task) => (task.type === "github_request" ? { ...task.request } : [])),
+    requests: outbox.waiting(null).flatMap((task) => (task.type === "request" ? { ...task.request } : [])),
     cursors: storage.kv.get("scan_cursors") ?? {},
   };
 }

@@ -1,7 +1,7 @@
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import { isOverlapNews } from "../core/session/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { replyToReview } from "../forges/github/replies.ts";
+import { replyTo } from "../forges/posts.ts";
 import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
 import { errorMessage } from "../retry/transient.ts";
@@ -11,10 +11,10 @@ import { putPlanText } from "../store/plans.ts";
 import type { Position } from "../store/positions.ts";
 import { type Entry, writeRecord } from "../store/record.ts";
 import { startSession } from "./assignments.ts";
-import { serveRequest } from "./github-requests.ts";
 import { identify } from "./identity.ts";
 import { followIssue, stopSync, syncPage } from "./intake.ts";
 import type { Pulls } from "./pulls.ts";
+import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
 import { findTracker, scmFor } from "./services.ts";
@@ -66,16 +66,18 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
     case "merge":
       return pulls.merge(task.sessionId);
     case "rerun":
-      return pulls.rerun(task.sessionId, task.jobId);
+      return pulls.rerun(task.sessionId, String(task.jobId));
     case "reply": {
       const session = writer.sessions.get(task.sessionId);
-      if (session?.pull) await replyToReview(scmFor(writer, session).github, session.pull.number, task);
+      const thread = task.thread === "conversation" ? null : String(task.thread);
+      if (session?.pull)
+        await replyTo(scmFor(writer, session).forge, String(session.pull.number), thread, task);
       return;
     }
     case "post_review":
       return publishReview(writer, task);
     case "sync_dismissals":
-      return syncDismissals(writer, task.number);
+      return syncDismissals(writer, task.pull);
     case "update_tracker":
       return updateTracker(writer, task.sessionId, task.newStage);
     case "compare_files":
@@ -86,7 +88,7 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
       const notifier = findNotifier(writer.settings.notifiers, task.notifier);
       return notifier && notify(env, notifier, { organizationId, userId: task.userId }, task.notification);
     }
-    case "github_request":
+    case "request":
       return serveRequest(writer, task.request);
     case "scan":
       return scan(writer);

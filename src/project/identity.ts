@@ -1,28 +1,24 @@
 import { knownUrl } from "../core/binding/identity.ts";
 import { nameIn } from "../core/binding/place.ts";
 import { forgePlace } from "../core/model/settings/repositories.ts";
-import { getPull, sightPull } from "../forges/github/pulls.ts";
-import { idBehind, sightRepository } from "../forges/github/repository.ts";
 import { nullIfUnavailable } from "../retry/transient.ts";
 import { scmOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
-/** Asks GitHub which repository the settings lead to, and tells the session. */
+/** Asks the forge which repository the settings lead to, and tells the session. */
 export async function identify(writer: Writer, sessionId: string): Promise<void> {
   const session = writer.sessions.get(sessionId);
   if (!session || !writer.settings.scm_config) return;
-  const { github, config } = scmOf(writer);
+  const { forge, config } = scmOf(writer);
   const { pull, binding } = session;
 
   // Another repository need not have a pull request of that number.
-  const ofPull = pull && (await getPull(github, pull.number).catch(nullIfUnavailable));
-  const seen = ofPull
-    ? await sightPull(github, ofPull)
-    : await sightRepository(github).catch(nullIfUnavailable);
+  const ofPull = pull && (await forge.getPull(String(pull.number)).catch(nullIfUnavailable));
+  const seen = (ofPull ?? (await forge.getRepository().catch(nullIfUnavailable)))?.seen;
   if (!seen) return;
 
   const url = knownUrl(session);
   if (url && !binding?.repository?.id && nameIn(url) !== nameIn(seen.url))
-    seen.formerId = await idBehind(github, url);
+    seen.formerId = await forge.idBehind(url);
   writer.apply(sessionId, { type: "identified", forge: forgePlace(config), seen });
 }

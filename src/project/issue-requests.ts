@@ -4,7 +4,7 @@ import type { Decision } from "../core/model/backlog/decision.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { clip } from "../core/model/text/outside.ts";
 import type { Command } from "../core/session/input.ts";
-import type { GitHubRequest } from "../forges/github/requests.ts";
+import type { CommentRequest, ForgeRequest } from "../forges/cue.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { itemIdFor, refreshIssue } from "./intake.ts";
 import type { Writer } from "./writer.ts";
@@ -12,14 +12,12 @@ import type { Writer } from "./writer.ts";
 const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
 const MAX_REASON = 10_000;
 
-type Comment = Extract<GitHubRequest, { kind: "comment" }>;
-
-function actorOf({ author }: GitHubRequest): Actor {
-  return { id: null, name: author.user?.login ?? "" };
+function actorOf({ author }: ForgeRequest): Actor {
+  return { id: null, name: author.login };
 }
 
 /** The open decision that the comment names, or else that of the issue or pull request where it stands. */
-function decisionFor({ backlog, sessions }: Writer, request: Comment): Decision | undefined {
+function decisionFor({ backlog, sessions }: Writer, request: CommentRequest): Decision | undefined {
   const { table } = backlog;
   const [, verb, named] = ANSWER.exec(request.instruction) ?? [];
   if (!verb) return undefined;
@@ -28,20 +26,20 @@ function decisionFor({ backlog, sessions }: Writer, request: Comment): Decision 
     if (holder === undefined || other !== undefined) return undefined;
     return (holder === null ? table.orchestrator : table.item(holder))?.decision ?? undefined;
   }
-  const [sessionId = ""] = request.onPull ? sessions.liveWith("pr_number", request.number) : [];
+  const [sessionId = ""] = request.onPull ? sessions.liveWith("pr_number", request.id) : [];
   const onPull = table.item(sessions.get(sessionId)?.owner?.itemId ?? "");
-  const items = request.onPull ? [onPull] : table.itemsOfIssue(String(request.number));
+  const items = request.onPull ? [onPull] : table.itemsOfIssue(request.id);
   return items.find((item) => item?.decision)?.decision ?? undefined;
 }
 
-export function hasDecisionFor(writer: Writer, request: Comment): boolean {
+export function hasDecisionFor(writer: Writer, request: CommentRequest): boolean {
   return decisionFor(writer, request) !== undefined;
 }
 
 /** False when the comment is no answer. "Reject empty input in the parser" is an instruction where none is open. */
 export async function answerByComment(
   writer: Writer,
-  request: Comment,
+  request: CommentRequest,
   alongside: () => void,
 ): Promise<boolean> {
   const [, verb = "", named, words = ""] = ANSWER.exec(request.instruction) ?? [];
@@ -70,12 +68,12 @@ export async function answerByComment(
 /** For an issue whose work item has a plan, or a session to come. False when the comment is not the backlog's business. */
 export async function steerByComment(
   writer: Writer,
-  request: Comment,
+  request: CommentRequest,
   command: Command | null,
   alongside: () => void,
 ): Promise<boolean> {
   const { backlog, sessions } = writer;
-  const id = String(request.number);
+  const { id } = request;
   const itemId = await itemIdFor(writer, id);
   await backlog.fetch([itemId]);
   const item = backlog.table.item(itemId);
@@ -96,9 +94,9 @@ export async function steerByComment(
 }
 
 /** The issue is planned, and the plan runs once it is approved. */
-export async function planByLabel(writer: Writer, request: GitHubRequest): Promise<void> {
+export async function planByLabel(writer: Writer, request: ForgeRequest): Promise<void> {
   const { backlog, memory } = writer;
-  const id = String(request.number);
+  const { id } = request;
   const itemId = await refreshIssue(writer, id, { isWanted: true });
   if (itemId === null) return;
   await backlog.fetch([itemId]);

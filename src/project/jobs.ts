@@ -7,8 +7,8 @@ import { heldJob, refuseStale } from "../core/session/job.ts";
 import { findLostJob } from "../core/session/lost-jobs.ts";
 import type { Session } from "../core/session/session.ts";
 import { jobSpec } from "../core/session/spec.ts";
-import { gitOriginOf } from "../forges/github/addresses.ts";
 import { accessTo } from "../forges/host.ts";
+import { FORGES } from "../forges/index.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
 import type { Parts } from "./effects.ts";
@@ -18,7 +18,7 @@ import { historyOf } from "./reviews.ts";
 import { hostOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
-/** A slow GitHub delays a turn no longer than this. */
+/** A slow forge delays a turn no longer than this. */
 const RECHECK_PATIENCE_MS = 8000;
 
 export interface Holder {
@@ -51,7 +51,7 @@ export async function takeReports(writer: Writer, holder: Holder, reports: Repor
   if (before && findLostJob(before, holder)) throw refuseStale(holder.jobId);
 }
 
-/** An outage of GitHub holds up no turn. */
+/** An outage of the forge holds up no turn. */
 function logUnidentified(error: unknown): void {
   log("warn", "the repository could not be identified", { error: errorMessage(error) });
 }
@@ -92,12 +92,12 @@ function requireOwnRepository(writer: Writer, holder: Holder): void {
 
 export async function credentialsFor(writer: Writer, holder: Holder): Promise<Credentials> {
   requireOwnRepository(writer, holder);
-  const scm = writer.settings.scm_config?.config;
+  const scm = writer.settings.scm_config;
   if (!scm) return { git: null };
 
-  const access = await accessTo(hostOf(writer), scm);
+  const access = await accessTo(hostOf(writer), scm.config);
   const password = await access.token("git");
-  // Credentials are the fence for a push, and the job may have been lost while GitHub was asked.
+  // Credentials are the fence for a push, and the job may have been lost while the forge was asked.
   requireOwnRepository(writer, holder);
-  return { git: { origin: gitOriginOf(access.apiUrl), username: "x-access-token", password } };
+  return { git: { ...FORGES[scm.plugin].gitLogin(access.apiUrl), password } };
 }

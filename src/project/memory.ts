@@ -20,7 +20,7 @@ function withoutLogin(url: string): string {
   return url.replace(/^(https?:\/\/)[^/]*@/i, "$1");
 }
 
-/** What the project remembers besides sessions: requests it has served, GitHub's answers, and webhooks. */
+/** What the project remembers besides sessions: requests it has served, the forge's answers, and webhooks. */
 export class Memory {
   readonly #storage: DurableObjectStorage;
   readonly #sql: SqlStorage;

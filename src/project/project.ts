@@ -22,11 +22,11 @@ import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
 import { type Answer, answer } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
+import type { CommentRequest, Cue } from "../forges/cue.ts";
 import { saveDiff } from "../store/diffs.ts";
 import { putTranscriptChunk } from "../store/transcripts.ts";
 import { begin } from "../telemetry/spans.ts";
 import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
-import type { Cue } from "../webhooks/cue.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { takeCue, takesWebhooksWith } from "./cues.ts";
@@ -34,12 +34,12 @@ import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
 import { giveUp, type Parts, perform } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
-import { type CommentRequest, claims } from "./github-requests.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
 import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession, takeReports } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
 import { Pulls } from "./pulls.ts";
+import { claims } from "./requests.ts";
 import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
@@ -155,8 +155,8 @@ export class Project extends TracedObject {
     return answer(async () => this.#found(await spawn(this.#writer, request, requester)));
   }
 
-  adopt(number: number, requester: Requester): Promise<Answer<Found>> {
-    return answer(async () => this.#found(await adopt(this.#writer, number, null, requester)));
+  adopt(pull: string, requester: Requester): Promise<Answer<Found>> {
+    return answer(async () => this.#found(await adopt(this.#writer, pull, null, requester)));
   }
 
   command(

@@ -1,21 +1,21 @@
 import pLimit from "p-limit";
 import { forgePlace } from "../core/model/settings/repositories.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
+import { forkOn } from "../core/pull/base.ts";
 import { mergeTarget } from "../core/pull/merge-gate.ts";
 import { isDue } from "../core/pull/review.ts";
 import { fitThreads } from "../core/pull/room.ts";
-import { issueLine, pullBody } from "../core/pull/texts.ts";
+import { issueLine, pullBody, signature } from "../core/pull/texts.ts";
 import type { Input } from "../core/session/input.ts";
 import type { Pull, Session } from "../core/session/session.ts";
-import { rerunJob } from "../forges/github/checks.ts";
-import { mergePull } from "../forges/github/merge.ts";
-import { findPull, openPull, readPull, replaceOpening } from "../forges/github/pulls.ts";
+import { readFacts } from "../forges/facts.ts";
+import type { KnownPull } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { identify } from "./identity.ts";
 import { scmFor } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
-/** A push to the base has every pull request read, and GitHub penalises bursts. */
+/** A push to the base has every pull request read, and forges penalise bursts. */
 const PARALLEL_READS = 4;
 
 /** Reads, opens and merges the project's pull requests. Each result goes back to its session as an input. */
@@ -49,12 +49,16 @@ export class Pulls {
   async #ask(session: Session & { pull: Pull }, thorough: boolean): Promise<Input> {
     const writer = this.#writer;
     try {
-      const { github, config } = scmFor(writer, session);
-      const { facts, seen } = await readPull(github, session, {
-        excerptBytes: config.excerpt_bytes,
+      const { forge, config } = scmFor(writer, session);
+      const { number, merge, facts: before } = session.pull;
+      const known: KnownPull = {
+        base: session.base,
+        forkOn: (now) => forkOn(session, now),
+        mayBeQueued: merge?.state === "queued" || before?.queued === true,
         thorough,
-      });
-      // A turn may have been given comments while GitHub was read.
+      };
+      const { facts, seen } = await readFacts(forge, String(number), known, config.excerpt_bytes);
+      // A turn may have been given comments while the forge was read.
       const now = { session: writer.sessions.get(session.id) ?? session, settings: writer.settings };
       const threads = fitThreads(facts.threads, (comment) => isDue(now, comment));
       return { type: "pull_read", facts: { ...facts, threads }, source: { forge: forgePlace(config), seen } };
@@ -76,32 +80,34 @@ export class Pulls {
     const session = sessions.get(sessionId);
     if (!session || session.pull) return;
 
-    const { github, config } = scmFor(this.#writer, session);
+    const { forge, config } = scmFor(this.#writer, session);
     const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
-    const { branch: head, base, title } = session;
+    const { branch, base, title, binding } = session;
+    const search = { branch, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
+    const draft = config.draft && forge.capabilities.drafts;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
-    const opened = session.end
-      ? await findPull(github, session)
-      : await openPull(github, session, { head, base, title, body, draft: config.draft });
-    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
+    const opened = await (session.end
+      ? forge.findPull(search)
+      : forge.openPull(search, { base, title, body, draft }));
+    if (opened)
+      this.#writer.apply(sessionId, { type: "pull_opened", number: Number(opened.id), url: opened.url });
   }
 
   async unlinkIssue(sessionId: string): Promise<void> {
     const session = this.#writer.sessions.get(sessionId);
     if (!session?.pull || !session.issue || session.end) return;
-    const { github } = scmFor(this.#writer, session);
-    await replaceOpening(
-      github,
-      session.pull.number,
+    const { forge } = scmFor(this.#writer, session);
+    await forge.replaceOpening(
+      String(session.pull.number),
       issueLine(session.issue),
       issueLine(session.issue, true),
     );
   }
 
-  async rerun(sessionId: string, jobId: number): Promise<void> {
+  async rerun(sessionId: string, jobId: string): Promise<void> {
     const session = this.#writer.sessions.get(sessionId);
     if (!session?.pull?.facts || session.end) return;
-    await rerunJob(scmFor(this.#writer, session).github, session.pull.facts.head, jobId);
+    await scmFor(this.#writer, session).forge.capabilities.rerunJob?.(session.pull.facts.head, jobId);
     this.#writer.add({ type: "read_pull", sessionId });
   }
 
@@ -115,7 +121,7 @@ export class Pulls {
     const method = writer.settings.reactions["approved-and-green"].merge_method;
     const result =
       facts && session?.pull
-        ? await mergePull(scmFor(writer, session).github, session.pull.number, facts, method)
+        ? await scmFor(writer, session).forge.merge(String(session.pull.number), facts, method)
         : ({ kind: "unwanted" } as const);
     writer.apply(sessionId, { type: "merge_tried", result });
   }

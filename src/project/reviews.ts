@@ -3,11 +3,9 @@ import type { History } from "../core/model/review/review.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import type { Session } from "../core/session/session.ts";
 import { pullRef } from "../core/session/spawn.ts";
-import { setComment } from "../forges/github/comments.ts";
-import { getPull, isFromFork } from "../forges/github/pulls.ts";
 import { reviewStatus } from "../forges/review/comment.ts";
+import { readVerdicts } from "../forges/review/dismissals.ts";
 import { postReview } from "../forges/review/post.ts";
-import { readVerdicts } from "../forges/review/verdicts.ts";
 import { database } from "../store/database.ts";
 import { takeVerdicts } from "../store/dismissals.ts";
 import { readHistory } from "../store/reviews.ts";
@@ -25,8 +23,8 @@ export async function historyOf(writer: Writer, { subject, branch }: Session): P
   return readHistory(database(writer.env), writer.organizationId, { ...place, userId: null });
 }
 
-export async function syncDismissals(writer: Writer, number: number): Promise<void> {
-  const verdicts = await readVerdicts(scmOf(writer).github, number);
+export async function syncDismissals(writer: Writer, id: string): Promise<void> {
+  const verdicts = await readVerdicts(scmOf(writer).forge, id);
   await takeVerdicts(
     database(writer.env),
     writer.organizationId,
@@ -36,25 +34,24 @@ export async function syncDismissals(writer: Writer, number: number): Promise<vo
 }
 
 /** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */
-export async function reviewPull(writer: Writer, number: number, idempotency: Idempotency): Promise<void> {
+export async function reviewPull(writer: Writer, id: string, idempotency: Idempotency): Promise<void> {
   await requireBudget(writer);
-  const pull = await fetchOpenPull(writer, number);
-  const { html_url: url, title, body, head, base } = pull;
+  const { url, title, body, head, base, branch, isFork } = await fetchOpenPull(writer, id);
+  const number = Number(id);
   // A webhook may have been missed.
-  await syncDismissals(writer, number);
+  await syncDismissals(writer, id);
 
   const [liveId = ""] = writer.sessions.liveWith("branch", pullRef(number));
   const live = writer.sessions.get(liveId);
-  if (live?.modelReview?.head === head.sha) {
+  if (live?.modelReview?.head === head) {
     const command = { type: live.exit ? "retry" : "tick" } as const;
     writer.apply(liveId, command, () => writer.memory.keepReceipt(idempotency.key, liveId, ""));
     return;
   }
   if (live) writer.apply(liveId, { type: "superseded" });
 
-  const isFork = isFromFork(pull);
-  const subject = { number, url, isFork, series: seriesOfPull(number, head.ref, isFork) };
-  const reviewed = { subject, title, body, head: head.sha, base: base.ref };
+  const subject = { number, url, isFork, series: seriesOfPull(id, branch, isFork) };
+  const reviewed = { subject, title, body, head, base };
   const origin = { issue: null, prompt: null, role: "reviewer", branch: pullRef(number), adopted: null };
   admit(writer, randomId(8), { ...origin, reviewed }, { userId: null, idempotency });
 }
@@ -66,13 +63,14 @@ export async function publishReview(
 ): Promise<void> {
   const session = writer.sessions.get(sessionId);
   if (!session || session.end) return;
-  const { github } = scmFor(writer, session);
+  const { forge } = scmFor(writer, session);
+  const pull = { id: String(number), onPull: true };
   const url = sessionUrl(writer.settings, sessionId);
   if (!review) {
     const text = `**Rondo's review failed,** so it says nothing about this change. [The session](${url}) says why.`;
-    return setComment(github, number, "review", text);
+    return forge.setComment(pull, "review", text);
   }
-  await postReview(github, { number, head: (await getPull(github, number)).head.sha }, review);
-  await setComment(github, number, "review", reviewStatus(review, url));
+  await postReview(forge, pull.id, review);
+  await forge.setComment(pull, "review", reviewStatus(review, url));
   writer.apply(sessionId, { type: "review_posted" });
 }

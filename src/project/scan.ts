@@ -1,13 +1,13 @@
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
-import type { GitHub } from "../forges/github/client.ts";
-import { type Findings, findComments, findLabellings } from "../forges/github/requests.ts";
+import type { RequestFindings } from "../forges/cue.ts";
+import type { Forge } from "../forges/forge.ts";
 import { isTransient } from "../retry/transient.ts";
-import { queueRequest } from "./github-requests.ts";
-import { githubAt } from "./services.ts";
+import { queueRequest } from "./requests.ts";
+import { forgeAt } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 const DAY_MS = 86_400_000;
-/** GitHub's lists can show a later item before an earlier one, so each scan looks this far behind its cursor. */
+/** A forge's lists can show a later item before an earlier one, so each scan looks this far behind its cursor. */
 const OVERLAP_MS = 60_000;
 /** Receipts outlive this, so nothing is served twice. */
 const LOOK_BACK_DAYS = 14;
@@ -15,23 +15,23 @@ const LOOK_BACK_DAYS = 14;
 interface Cursor {
   /** What was asked before Rondo began to watch is not taken up. */
   from: number;
-  /** The time of the latest item, by GitHub's clock. */
+  /** The time of the latest item, by the forge's clock. */
   seen: number;
 }
 
 interface Source {
   key: string;
   repository: ProjectRepository;
-  find(github: GitHub, since: number): Promise<Findings>;
+  find(forge: Forge, since: number): Promise<RequestFindings>;
 }
 
 function sourcesOf(writer: Writer): Source[] {
   if (writer.isArchived) return [];
   return repositoriesOf(writer.settings).flatMap((repository) => {
     const { name, label } = repository;
-    const comments: Source = { key: name, repository, find: (github, since) => findComments(github, since) };
+    const comments: Source = { key: name, repository, find: (forge, since) => forge.findCommands(since) };
     if (!label) return [comments];
-    const find: Source["find"] = (github, since) => findLabellings(github, label, since);
+    const find: Source["find"] = (forge, since) => forge.findLabellings(label, since);
     return [{ key: `${name} ${label.toLowerCase()}`, repository, find }, comments];
   });
 }
@@ -52,7 +52,7 @@ export function configureScans(writer: Writer): void {
   const { kv } = writer.storage;
   const sources = sourcesOf(writer);
   const known = cursorsOf(writer);
-  // GitHub's times are whole seconds.
+  // A forge may give times in whole seconds.
   const fresh = { from: Math.floor(Date.now() / 1000) * 1000, seen: 0 };
   kv.put("scan_cursors", Object.fromEntries(sources.map(({ key }) => [key, known[key] ?? fresh])));
 
@@ -74,7 +74,7 @@ async function scanSource(writer: Writer, { key, repository, find }: Source): Pr
   if (!cursor) return;
   const oldest = (Math.floor(Date.now() / DAY_MS) - LOOK_BACK_DAYS) * DAY_MS;
   const since = Math.max(cursor.from, cursor.seen - OVERLAP_MS, oldest);
-  const { requests, latest } = await find(githubAt(writer, repository.config), since);
+  const { requests, latest } = await find(forgeAt(writer, repository), since);
 
   const cursors = cursorsOf(writer);
   if (!cursors[key]) return;

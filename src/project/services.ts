@@ -1,8 +1,9 @@
 import { Refusal } from "../core/model/refusal.ts";
-import type { RepositorySettings, ScmSettings } from "../core/model/settings/services/forge.ts";
+import type { ForgeRepository, ScmSettings } from "../core/model/settings/services/forge.ts";
 import type { Session } from "../core/session/session.ts";
-import { GitHub } from "../forges/github/client.ts";
+import type { Forge } from "../forges/forge.ts";
 import { accessTo, type ForgeHost } from "../forges/host.ts";
+import { FORGES } from "../forges/index.ts";
 import { workerHost } from "../forges/worker-host.ts";
 import { HttpError, isTransient } from "../retry/transient.ts";
 import { connectTracker } from "../trackers/index.ts";
@@ -13,8 +14,8 @@ export function hostOf({ env, organizationId, memory }: Writer): ForgeHost {
   return workerHost(env, organizationId, memory.answers);
 }
 
-export function githubAt(writer: Writer, repository: RepositorySettings): GitHub {
-  return new GitHub(hostOf(writer), repository);
+export function forgeAt(writer: Writer, { plugin, config }: ForgeRepository): Forge {
+  return FORGES[plugin].connect(hostOf(writer), config);
 }
 
 /** No turn is spent on work that could not be pushed. An outage is left to the steps that can wait it out. */
@@ -26,13 +27,13 @@ export async function requireScmAccess(writer: Writer): Promise<void> {
   });
 }
 
-export function scmOf(writer: Writer): { github: GitHub; config: ScmSettings } {
+export function scmOf(writer: Writer): { forge: Forge; config: ScmSettings } {
   const { scm_config, name } = writer.settings;
   if (!scm_config) throw new Refusal(400, `Project ${name} has no scm_config, so it has no pull requests`);
-  return { github: githubAt(writer, scm_config.config), config: scm_config.config };
+  return { forge: forgeAt(writer, scm_config), config: scm_config.config };
 }
 
-/** The only way to GitHub for a session's work. The error is a passing one, so that the outbox waits it out. */
+/** The forge for a session's work. While its repository is in doubt, a transient error makes the outbox wait. */
 export function scmFor(writer: Writer, { binding }: Session): ReturnType<typeof scmOf> {
   if (binding?.doubt) throw new HttpError(503, binding.doubt.reason);
   return scmOf(writer);

@@ -49,7 +49,7 @@ export class SessionTable {
     }
   }
 
-  liveWith(key: Key, value: string | number): string[] {
+  liveWith(key: Key, value: string): string[] {
     return this.#ids(`select id from sessions where ${key} = ? and +ended = 0`, value);
   }
 

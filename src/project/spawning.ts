@@ -6,7 +6,7 @@ import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
 import { type Origin, titleOf } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { getPull, isFromFork, type PullRequest } from "../forges/github/pulls.ts";
+import type { PullOutline } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
 import { randomId } from "../store/secrets.ts";
 import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
@@ -19,7 +19,7 @@ export interface Requester {
   idempotency: Idempotency | null;
 }
 
-/** The tracker or GitHub failed. `cause` tells a caller that can wait whether to try again. */
+/** The tracker or the forge failed. `cause` tells a caller that can wait whether to try again. */
 function unreachable(what: string, cause: unknown): Refusal {
   if (cause instanceof Refusal) return cause;
   return new Refusal(isTimeout(cause) ? 504 : 502, `${what} could not be fetched. ${errorMessage(cause)}`, {
@@ -39,13 +39,13 @@ export async function fetchIssue(writer: Writer, id: string): Promise<Issue> {
   return issue;
 }
 
-export async function fetchOpenPull(writer: Writer, number: number): Promise<PullRequest> {
-  const { github, config } = scmOf(writer);
-  const pull = await getPull(github, number).catch((error: unknown) => {
-    if (httpErrorIn(error)?.status !== 404) throw unreachable(`Pull request #${number}`, error);
-    throw new Refusal(404, `Pull request #${number} not found in ${fullName(config)}. ${NOT_FOUND_CAUSES}`);
+export async function fetchOpenPull(writer: Writer, id: string): Promise<PullOutline> {
+  const { forge, config } = scmOf(writer);
+  const pull = await forge.getPull(id).catch((error: unknown) => {
+    if (httpErrorIn(error)?.status !== 404) throw unreachable(`Pull request #${id}`, error);
+    throw new Refusal(404, `Pull request #${id} not found in ${fullName(config)}. ${NOT_FOUND_CAUSES}`);
   });
-  if (pull.state !== "open") throw new Refusal(409, `Pull request #${number} is not open`);
+  if (!pull.isOpen) throw new Refusal(409, `Pull request #${id} is not open`);
   return pull;
 }
 
@@ -100,7 +100,7 @@ export function spawnWith(
 
 export async function adopt(
   writer: Writer,
-  number: number,
+  id: string,
   prompt: string | null,
   requester: Requester,
 ): Promise<string> {
@@ -108,29 +108,22 @@ export async function adopt(
   if (known) return known;
 
   await requireBudget(writer);
-  const pull = await fetchOpenPull(writer, number);
+  const pull = await fetchOpenPull(writer, id);
   // A fork's code would run on the team's machines, and Rondo could not push to it.
-  if (isFromFork(pull)) {
+  if (pull.isFork) {
     throw new Refusal(
       400,
-      `Pull request #${number} comes from a fork. Only the repository's own branches are adopted`,
+      `Pull request #${id} comes from a fork. Only the repository's own branches are adopted`,
     );
   }
 
-  if (pull.head.ref === pull.base.repo?.default_branch) {
-    throw new Refusal(
-      400,
-      `Pull request #${number} comes from the default branch, on which no agent may work`,
-    );
+  if (pull.isFromDefault) {
+    throw new Refusal(400, `Pull request #${id} comes from the default branch, on which no agent may work`);
   }
 
-  const adopted = { number, url: pull.html_url, title: pull.title, body: pull.body, base: pull.base.ref };
-  return admit(
-    writer,
-    randomId(8),
-    { issue: null, prompt, role: null, branch: pull.head.ref, adopted },
-    requester,
-  );
+  const { url, title, body, base, branch } = pull;
+  const adopted = { number: Number(id), url, title, body, base };
+  return admit(writer, randomId(8), { issue: null, prompt, role: null, branch, adopted }, requester);
 }
 
 /** A planner counts, though it has no issue of its own to update. */

@@ -1,7 +1,7 @@
 import type { Effect as BacklogEffect } from "../core/backlog/board/step.ts";
 import type { Effect } from "../core/session/effect.ts";
 import type { Route } from "../durable/outbox.ts";
-import type { GitHubRequest } from "../forges/github/requests.ts";
+import type { ForgeRequest } from "../forges/cue.ts";
 import type { Entry } from "../store/record.ts";
 
 export type SessionTask = Effect & { sessionId: string; issueId?: string };
@@ -9,8 +9,8 @@ export type SessionTask = Effect & { sessionId: string; issueId?: string };
 export type Task =
   | SessionTask
   | { type: "record"; entry: Entry }
-  | { type: "github_request"; request: GitHubRequest }
-  | { type: "sync_dismissals"; number: number }
+  | { type: "request"; request: ForgeRequest }
+  | { type: "sync_dismissals"; pull: string }
   | { type: "scan" }
   | Exclude<BacklogEffect, { type: "command" }>
   | { type: "sync_page" }
@@ -54,7 +54,7 @@ export function route(task: Task): Route {
       // By pull request, so that each review sees what the last one has posted.
       return { lane: `review:${task.number}`, attempts: A_DAY };
     case "sync_dismissals":
-      return { lane: `threads:${task.number}`, key: task.type, attempts: A_DAY };
+      return { lane: `threads:${task.pull}`, key: task.type, attempts: A_DAY };
     case "update_tracker":
       // By issue and not by session, since an issue's sessions share its one status comment.
       return { lane: `tracker:${task.issueId}`, key: `${task.sessionId}:${task.newStage}`, attempts: A_DAY };
@@ -64,8 +64,8 @@ export function route(task: Task): Route {
       return { lane: "bucket", attempts: A_WHILE };
     case "notify":
       return { lane: `notify:${task.notifier}`, attempts: A_DAY };
-    case "github_request":
-      return { lane: `request:${task.request.repository}#${task.request.number}`, attempts: A_DAY };
+    case "request":
+      return { lane: `request:${task.request.repository}#${task.request.id}`, attempts: A_DAY };
     case "scan":
       return { lane: "scan", key: task.type, attempts: 1 };
     case "start_session":

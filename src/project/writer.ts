@@ -17,6 +17,7 @@ import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
 import { Memory } from "./memory.ts";
 import { SessionTable } from "./session-table.ts";
+import { upgradeTask } from "./stored-tasks.ts";
 import { MIGRATIONS } from "./tables.ts";
 import { route, type Task } from "./task.ts";
 
@@ -70,6 +71,7 @@ export class Writer {
     this.outbox = new Outbox(storage.sql, {
       ...effects,
       route,
+      upgrade: upgradeTask,
       settled: (ids) => this.#afterTasks(ids),
       isHalted: (lane) => !INNER_LANES.includes(lane) && (this.isLeaving || !this.isActive),
     });

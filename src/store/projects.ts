@@ -34,6 +34,11 @@ export async function webhookSecretsOf(env: Env, { webhook_secrets: sealed }: Pr
   return sealed === null ? [] : JSON.parse(await unseal(env, sealed));
 }
 
+/** The forge of the project's first repository. A row that names none is from when GitHub was the only one. */
+export function forgeOf({ repositories }: ProjectRow): string {
+  return repositories?.[0]?.plugin ?? "github";
+}
+
 async function upsert(env: Env, organizationId: string, settings: ProjectSettings): Promise<[Statement]> {
   const repositories = repositoriesOf(settings);
   const secrets = JSON.stringify(repositories.flatMap(({ secrets }) => secrets));
@@ -45,7 +50,8 @@ async function upsert(env: Env, organizationId: string, settings: ProjectSetting
     agent: settings.agent,
     node: settings.node,
     webhook_secrets: repositories.length > 0 ? await seal(env, secrets) : null,
-    repositories: repositories.map(({ name, config }) => ({
+    repositories: repositories.map(({ plugin, name, config }) => ({
+      plugin,
       name,
       api_url: config.token ? withoutCredentials(config.api_url) : null,
     })),

@@ -83,7 +83,7 @@ export const projects = sqliteTable(
     /** A sealed JSON list. Null when the project has no forge. */
     webhook_secrets: text(),
     /** For routing the App's webhooks. An `api_url` of null stands for the App's own. */
-    repositories: text({ mode: "json" }).$type<{ name: string; api_url: string | null }[]>(),
+    repositories: text({ mode: "json" }).$type<{ plugin?: string; name: string; api_url: string | null }[]>(),
     created_at: text().notNull(),
     updated_at: text().notNull(),
     /** It is no longer in the configuration. Its live sessions run to their end. */

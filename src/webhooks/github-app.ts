@@ -6,6 +6,7 @@ import { projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { apiUrlOf } from "../forges/github/addresses.ts";
 import { refreshInstallation } from "../forges/github/app/installations.ts";
+import { type GitHubCue, webhook } from "../forges/github/webhook.ts";
 import { database } from "../store/database.ts";
 import {
   dropInstallation,
@@ -15,8 +16,7 @@ import {
   projectsOn,
 } from "../store/github/app.ts";
 import { unseal } from "../store/vault.ts";
-import type { Cue } from "./cue.ts";
-import { readDelivery } from "./delivery.ts";
+import { requireSigned } from "./forges.ts";
 
 const receive = createRoute({
   ...forAnybody,
@@ -28,7 +28,7 @@ const receive = createRoute({
 });
 
 /** Anybody can install the App, so a delivery counts only for the organization that has linked its installation. */
-async function route(env: Env, app: GitHubApp, cue: Cue): Promise<void> {
+async function route(env: Env, app: GitHubApp, cue: GitHubCue): Promise<void> {
   const db = database(env);
   const installation = cue.installation === null ? undefined : await findInstallation(db, cue.installation);
   if (!installation) return;
@@ -53,6 +53,7 @@ export const appWebhookRoutes = routes().openapi(receive, async (c) => {
   if (!app?.webhook_secret) {
     throw new Refusal(401, "No signature can be checked: this server has no GitHub App with a webhook");
   }
-  await route(c.env, app, await readDelivery(c.req, [await unseal(c.env, app.webhook_secret)]));
+  await requireSigned(c, "github", [await unseal(c.env, app.webhook_secret)]);
+  await route(c.env, app, webhook.read(await c.req.text(), c.req.raw.headers));
   return c.json({ data: "accepted" as const }, 200);
 });

@@ -13,7 +13,7 @@ const ENTRY = `
   export { Throttle } from "./src/durable/throttle.ts";
   export { Organization } from "./src/organization/organization.ts";
   export { Project } from "./src/project/project.ts";
-  export { readCue } from "./src/webhooks/cue.ts";
+  export { FORGES } from "./src/forges/index.ts";
 `;
 
 function breaking({ file, find, replace }) {

@@ -12,6 +12,6 @@ export function repositoryKey(address: string): string {
 }
 
 /** The branch whose rounds a pull request's reviews are. A fork's branch may have any name, also `main`. */
-export function seriesOfPull(number: number, branch: string, isFork: boolean): string {
-  return isFork ? `pull/${number}` : branch;
+export function seriesOfPull(id: string, branch: string, isFork: boolean): string {
+  return isFork ? `pull/${id}` : branch;
 }

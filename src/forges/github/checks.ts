@@ -1,14 +1,31 @@
 import { z } from "zod";
 import type { Check } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { ACTIONS_APP, checkState, currentRuns, unshownWorkflows, type WorkflowRun } from "./check-runs.ts";
+import type { ReportedCheck } from "../forge.ts";
 import type { GitHub } from "./client.ts";
 import { namingAccessTo } from "./errors.ts";
 
-/** A check with what it says of itself, before any log is fetched. */
-export interface ReportedCheck extends Check {
-  runId: number | null;
-  report: string;
+/** One run of an Actions workflow. Its jobs are the check runs of its suite. */
+interface WorkflowRun {
+  id: number;
+  name: string;
+  /** The same for runs of one workflow that the same kind of event started. */
+  series: string;
+  suite: string | null;
+  state: Check["state"];
+  conclusion: string | null;
+  url: string | null;
+}
+
+const ACTIONS_APP = "github-actions";
+
+const PASSED = ["success", "neutral", "skipped"];
+const FAILED = ["failure", "error", "timed_out", "startup_failure"];
+
+function checkState(isComplete: boolean, conclusion: string | null): Check["state"] {
+  if (!isComplete) return "pending";
+  if (PASSED.includes(conclusion ?? "")) return "passed";
+  return FAILED.includes(conclusion ?? "") ? "failed" : "void";
 }
 
 const text = z.string().nullish();
@@ -60,7 +77,6 @@ const statusSchema = z
       conclusion: status.state,
       url: status.target_url ?? null,
       jobId: null,
-      runId: null,
       report: status.description ?? "",
     }),
   );
@@ -98,6 +114,7 @@ const workflowsSchema = z
   .object({ workflow_runs: z.array(workflowSchema) })
   .transform((page) => page.workflow_runs);
 
+/** A check run. Its `app` is the App that reports it. */
 type Run = z.infer<typeof runSchema>;
 
 /** A server without Actions has none. */
@@ -106,9 +123,49 @@ async function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]
   return (await github.readFeature("actions", read).catch(namingAccessTo("workflow runs"))) ?? [];
 }
 
+/**
+ * Leaves out the runs that a later one has replaced. Two workflows may each have a job called "test", so a run
+ * replaces its namesake only within one workflow and event, or within one App other than Actions.
+ */
+export function currentRuns(runs: Run[], workflows: WorkflowRun[]): Run[] {
+  const series = new Map(workflows.map((workflow) => [workflow.suite, workflow.series]));
+  const seriesOf = (run: Run): string | undefined =>
+    run.app === ACTIONS_APP ? series.get(run.suite) : run.app;
+
+  const replaces = (later: Run, run: Run): boolean => {
+    if (later.name !== run.name || later.app !== run.app || later.id <= run.id) return false;
+    if (later.suite === run.suite) return true;
+    // A run that was skipped has tested nothing.
+    if (later.conclusion === "skipped") return false;
+    // Where the workflow is unknown, only a run without a result gives way.
+    return seriesOf(run) === undefined ? run.conclusion === "cancelled" : seriesOf(run) === seriesOf(later);
+  };
+  return runs.filter((run) => !runs.some((later) => replaces(later, run)));
+}
+
+/**
+ * The workflow runs that have not passed, although none of their jobs shows it. One that is invalid, queued or
+ * awaits approval has no job at all, and one that is between two jobs has only finished ones.
+ */
+export function unshownWorkflows(
+  workflows: WorkflowRun[],
+  jobs: Pick<Check, "suite" | "state">[],
+): WorkflowRun[] {
+  const isReplaced = (run: WorkflowRun): boolean =>
+    workflows.some(
+      ({ id, series, conclusion }) => series === run.series && id > run.id && conclusion !== "skipped",
+    );
+  const isShown = (run: WorkflowRun): boolean =>
+    jobs.some(
+      ({ suite, state }) =>
+        suite === run.suite && (run.state === "pending" ? state === "pending" : state !== "passed"),
+    );
+  return workflows.filter((run) => run.state !== "passed" && !isReplaced(run) && !isShown(run));
+}
+
 function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCheck {
   const report = "The workflow failed outside its jobs. Its file in .github/workflows may be invalid.";
-  return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, runId: null, report };
+  return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, report };
 }
 
 function readReports(github: GitHub, ref: string): Promise<[Run[], ReportedCheck[]]> {
@@ -123,7 +180,6 @@ function combine(runs: Run[], statuses: ReportedCheck[], workflows: WorkflowRun[
   const jobs = currentRuns(runs, workflows).map(({ app: _app, ...run }) => ({
     ...run,
     id: String(run.id),
-    runId: run.id,
   }));
   const all = [...jobs, ...unshownWorkflows(workflows, jobs).map(workflowCheck), ...statuses];
   // A list that grows between two pages shows an item twice.
@@ -140,16 +196,10 @@ export async function readChecks(github: GitHub, sha: string): Promise<ReportedC
   return combine(runs, statuses, workflows);
 }
 
-/** The base's checks only say whose fault these failures are, so its workflow runs are read only where that needs them. */
-export async function readChecksOfBase(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
+/** Workflow runs are read only where the base's check runs do not show whose fault a failure is. */
+export async function readBaseChecks(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
   const [runs, statuses] = await readReports(github, ref);
   const isUnclear = ({ isWorkflow, name }: Check): boolean =>
     isWorkflow === true || runs.filter((run) => run.name === name).length > 1;
   return combine(runs, statuses, failed.some(isUnclear) ? await readWorkflows(github, ref) : []);
-}
-
-/** Nothing is asked once another run has replaced the job's, as after a request whose answer was lost. */
-export async function rerunJob(github: GitHub, head: string, jobId: number): Promise<void> {
-  if (!(await readChecks(github, head)).some((check) => check.jobId === jobId)) return;
-  await github.write("POST", `/actions/jobs/${jobId}/rerun`, undefined, z.unknown(), { maxAttempts: 1 });
 }

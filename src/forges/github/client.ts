@@ -11,7 +11,7 @@ import {
   RENEWAL_MS,
 } from "../host.ts";
 import { graphqlUrl, PAGE_SIZE, pageOf } from "./addresses.ts";
-import { graphqlData, isAbsent } from "./errors.ts";
+import { graphqlData, isAbsent, nullIfAbsent } from "./errors.ts";
 import { type GitHubCall, type GitHubReply, type HttpMethod, send } from "./send.ts";
 
 /** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
@@ -204,7 +204,7 @@ export class GitHub {
   async readFeature<Value>(feature: string, read: () => Promise<Value | null>): Promise<Value | null> {
     const key = this.url(`#${feature}`);
     const seenAt = this.cache.get(key)?.at;
-    const answer = await read().catch((error: unknown) => (isAbsent(error) ? null : Promise.reject(error)));
+    const answer = await read().catch(nullIfAbsent);
     if (answer === null && seenAt !== undefined)
       throw new HttpError(404, `GitHub no longer shows what it has shown before. ${NOT_FOUND_CAUSES}`);
     if (answer !== null && Date.now() - (seenAt ?? 0) > RENEWAL_MS)

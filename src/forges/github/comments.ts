@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { marker } from "../../core/pull/texts.ts";
-import { httpErrorIn, isUnavailable } from "../../retry/transient.ts";
+import { httpErrorIn, nullIfUnavailable } from "../../retry/transient.ts";
+import type { KeyedText, Post } from "../forge.ts";
 import type { GitHub } from "./client.ts";
-import { authorshipShape, canWrite, isBot, timeSchema } from "./people.ts";
+import { authorshipShape, canWrite, postOf, timeSchema } from "./people.ts";
+import { listLineComments } from "./reviews.ts";
 
 export const issueCommentSchema = z.object({
   ...authorshipShape,
@@ -15,29 +17,24 @@ export const issueCommentSchema = z.object({
     .transform((body) => body ?? ""),
 });
 
-type Comment = z.infer<typeof issueCommentSchema>;
+async function listComments(github: GitHub, number: string): Promise<Post[]> {
+  const comments = await github.list(`/issues/${number}/comments`, z.array(issueCommentSchema));
+  return comments.map((comment) => postOf(comment, comment.created_at));
+}
 
-export async function listIssueComments(github: GitHub, number: string | number): Promise<Comment[]> {
-  try {
-    return await github.list(`/issues/${number}/comments`, z.array(issueCommentSchema));
-  } catch (error) {
-    if (isUnavailable(error)) return [];
-    throw error;
-  }
+/** None where the token may not see them. */
+export async function listIssueComments(github: GitHub, number: string): Promise<Post[]> {
+  return (await listComments(github, number).catch(nullIfUnavailable)) ?? [];
 }
 
 /** What Rondo last wrote under a key. */
-type Written = Pick<Comment, "id" | "body">;
+type Written = Pick<Post, "id" | "body">;
 
 /** A stranger's copy of the marker is not taken for ours. */
-async function findComment(
-  github: GitHub,
-  number: string | number,
-  key: string,
-): Promise<Comment | undefined> {
+async function findComment(github: GitHub, number: string, key: string): Promise<Post | undefined> {
   for (const comment of await listIssueComments(github, number)) {
     if (!comment.body.startsWith(marker(key))) continue;
-    if (isBot(comment) || (await canWrite(github, comment))) return comment;
+    if (comment.author.isBot || (await canWrite(github, comment.author))) return comment;
   }
   return undefined;
 }
@@ -55,7 +52,7 @@ async function editComment(github: GitHub, comment: Written, body: string): Prom
 }
 
 /** Two projects can each add the comment at the same moment. The later one then takes its own back. */
-async function keepFirst(github: GitHub, added: Comment, first = added): Promise<Comment> {
+async function keepFirst(github: GitHub, added: Post, first = added): Promise<Post> {
   if (first.id !== added.id)
     await github.write("DELETE", `/issues/comments/${added.id}`, undefined, z.unknown());
   return first;
@@ -67,23 +64,24 @@ async function keepFirst(github: GitHub, added: Comment, first = added): Promise
  */
 export async function setComment(
   github: GitHub,
-  number: string | number,
+  number: string,
   key: string,
   text: string,
   isShared = false,
 ): Promise<void> {
   const body = `${marker(key)}\n${text}`;
   const cacheKey = github.url(`/own-comments/${number}/${key}`);
-  const remember = (id: number, known: string): void =>
-    github.cache.put(cacheKey, { etag: null, value: { id, body: known }, hasNext: false, at: Date.now() });
+  const remember = (id: string, known: string): void =>
+    github.cache.put(cacheKey, { value: { id, body: known }, at: Date.now() });
 
   let comment = isShared ? undefined : (github.cache.get(cacheKey)?.value as Written | undefined);
   // An edit whose answer is lost leaves the text unknown.
   if (comment && comment.body !== body) remember(comment.id, "");
   if (!comment || !(await editComment(github, comment, body))) {
-    const findResult = (): Promise<Comment | undefined> => findComment(github, number, key);
-    const add = async (): Promise<Comment> => {
-      const added = await github.write("POST", `/issues/${number}/comments`, { body }, issueCommentSchema, {
+    const findResult = (): Promise<Post | undefined> => findComment(github, number, key);
+    const add = async (): Promise<Post> => {
+      const schema = issueCommentSchema.transform((each) => postOf(each, each.created_at));
+      const added = await github.write("POST", `/issues/${number}/comments`, { body }, schema, {
         findResult,
       });
       return isShared ? keepFirst(github, added, await findResult()) : added;
@@ -92,4 +90,24 @@ export async function setComment(
     await editComment(github, comment, body);
   }
   remember(comment.id, body);
+}
+
+/** Adds the reply to the conversation, or to a thread, once for each key. False when it was there already. */
+export async function replyOnce(
+  github: GitHub,
+  pull: string,
+  thread: string | null,
+  { key, text }: KeyedText,
+): Promise<boolean> {
+  const tag = marker(`reply:${key}`);
+  const list = async (): Promise<Post[]> =>
+    thread === null
+      ? listComments(github, pull)
+      : (await listLineComments(github, pull)).filter((comment) => comment.thread === thread);
+  const findResult = async (): Promise<unknown> => (await list()).find(({ body }) => body.startsWith(tag));
+  if (await findResult()) return false;
+
+  const path = thread === null ? `/issues/${pull}/comments` : `/pulls/${pull}/comments/${thread}/replies`;
+  await github.write("POST", path, { body: `${tag}\n${text}` }, z.unknown(), { findResult });
+  return true;
 }

@@ -90,6 +90,11 @@ export function isAbsent(error: unknown): boolean {
   return status === 404 || status === 410 || (status === 403 && /upgrade to github/i.test(message));
 }
 
+export function nullIfAbsent(error: unknown): null {
+  if (isAbsent(error)) return null;
+  throw error;
+}
+
 /** GitHub's own refusal does not say which permission is missing. */
 export function namingAccessTo(what: string): (error: unknown) => never {
   return (error) => {

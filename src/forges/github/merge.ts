@@ -20,16 +20,16 @@ type Method = Reaction["merge_method"];
 /** Pinned to the head that was read: GitHub refuses if anything was pushed since. */
 export async function mergePull(
   github: GitHub,
-  number: number,
+  id: string,
   facts: PullFacts,
   method: Method,
 ): Promise<MergeResult> {
   try {
     // The plain route lets an administrator's token past the rules, and knows no queue.
-    if (facts.blocked || facts.queueRequired) return await mergeByRules(github, number, facts, method);
+    if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, method);
     await github.write(
       "PUT",
-      `/pulls/${number}/merge`,
+      `/pulls/${id}/merge`,
       { sha: facts.head, merge_method: method },
       z.unknown(),
       ONCE,
@@ -38,7 +38,7 @@ export async function mergePull(
   } catch (error) {
     const reason = errorMessage(error).replace(/^GitHub answered \d+: /, "");
     if (/merge queue/i.test(reason) && !facts.queueRequired) {
-      return mergePull(github, number, { ...facts, queueRequired: true }, method);
+      return mergePull(github, id, { ...facts, queueRequired: true }, method);
     }
     const mayPass = httpErrorIn(error)?.status === 409 || isTransient(error);
     return mayPass ? { kind: "postponed", reason } : refusal(facts, reason);
@@ -55,11 +55,11 @@ function refusal(facts: PullFacts, reason: string): MergeResult {
 
 async function mergeByRules(
   github: GitHub,
-  number: number,
+  id: string,
   facts: PullFacts,
   method: Method,
 ): Promise<MergeResult> {
-  const path = `/pulls/${number}/merge-async`;
+  const path = `/pulls/${id}/merge-async`;
   // A queue has a merge method of its own.
   const body = { sha: facts.head, ...(!facts.queueRequired && { merge_method: method }) };
   let result = await github.write("PUT", path, body, asyncResultSchema, ONCE).catch((error: unknown) => {
@@ -71,7 +71,7 @@ async function mergeByRules(
   const uuid = result.details?.uuid;
   for (const pauseMs of POLLS) {
     if (result.status !== "pending" || !uuid) break;
-    await scheduler.wait(pauseMs);
+    await github.host.sleep(pauseMs);
     result = await github.get(`${path}/${uuid}`, asyncResultSchema);
   }
 

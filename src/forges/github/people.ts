@@ -1,6 +1,10 @@
 import { z } from "zod";
+import { errorMessage } from "../../retry/transient.ts";
+import type { Author } from "../cue.ts";
+import type { Post } from "../forge.ts";
 import { segment } from "./addresses.ts";
 import type { GitHub } from "./client.ts";
+import { isAbsent, namingAccessTo } from "./errors.ts";
 
 /** How long an answer about access or rules is used while things are happening. */
 export const FRESH_MS = 300_000;
@@ -11,51 +15,46 @@ export const authorshipShape = {
   author_association: z.string().optional(),
 };
 
-export type Authorship = z.infer<z.ZodObject<typeof authorshipShape>>;
+type Authorship = z.infer<z.ZodObject<typeof authorshipShape>>;
 
 export const timeSchema = z
   .string()
   .nullish()
   .transform((time) => (time ? Date.parse(time) : null));
 
-export function isBot({ user }: Authorship): boolean {
-  return user?.type === "Bot";
+export function authorOf({ user, author_association = "" }: Authorship): Author {
+  const isMember = ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);
+  return { login: user?.login ?? "", isBot: user?.type === "Bot", isMember };
 }
 
-export const writeAccessSchema = z.object({ permission: z.string() });
-
-export function permissionPath({ user }: Authorship): string {
-  return `/collaborators/${segment(user?.login ?? "")}/permission`;
+export function postOf(item: Authorship & { id: number; body: string }, at: number | null): Post {
+  return { id: String(item.id), author: authorOf(item), body: item.body, at: at ?? 0 };
 }
 
-export function isWriter({ permission }: z.infer<typeof writeAccessSchema>): boolean {
-  return ["admin", "maintain", "write"].includes(permission);
+const permissionSchema = z.object({ permission: z.string() }).nullable();
+const WRITERS = ["admin", "maintain", "write"];
+
+function permissionPath({ login }: Author): string {
+  return `/collaborators/${segment(login)}/permission`;
 }
 
-export function isMember({ author_association = "" }: Authorship): boolean {
-  return ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);
+/** A token that may not ask falls back on whether GitHub shows the author as a member. */
+export async function canWrite(github: GitHub, author: Author, maxAgeMs = FRESH_MS): Promise<boolean> {
+  if (!author.login || author.isBot) return false;
+  const access = await github.getIfAllowed(permissionPath(author), permissionSchema, maxAgeMs);
+  return access ? WRITERS.includes(access.permission) : author.isMember;
 }
 
-/** A token that may not ask falls back on the association, which does not tell reading from writing. */
-export async function canWrite(github: GitHub, author: Authorship, maxAgeMs = FRESH_MS): Promise<boolean> {
-  if (!author.user || isBot(author)) return false;
-  const access = await github.getIfAllowed(permissionPath(author), writeAccessSchema, maxAgeMs);
-  return access ? isWriter(access) : isMember(author);
-}
-
-/** Keeps what people with write access wrote, asking once about each. */
-export async function keepWriters<Item extends Authorship>(
-  items: Item[],
-  ask: (author: Authorship) => Promise<boolean>,
-): Promise<Item[]> {
-  const verdicts = new Map<string | undefined, boolean>();
-  for (const item of items) {
-    if (item.user && !isBot(item) && !verdicts.has(item.user.login))
-      verdicts.set(item.user.login, await ask(item));
+/**
+ * For a merge, which depends on whose word counts. It fails when GitHub does not answer. A 404 is an answer only
+ * about somebody whom GitHub shows as an outsider, or as no user at all.
+ */
+export async function canWriteForCertain(github: GitHub, author: Author, maxAgeMs: number): Promise<boolean> {
+  try {
+    const access = await github.get(permissionPath(author), permissionSchema, maxAgeMs);
+    return WRITERS.includes(access?.permission ?? "");
+  } catch (error) {
+    const isOutsider = !author.isMember || /is not a user/.test(errorMessage(error));
+    return isAbsent(error) && isOutsider ? false : namingAccessTo("who has write access")(error);
   }
-  return items.filter((item) => verdicts.get(item.user?.login));
-}
-
-export function fromWriters<Item extends Authorship>(github: GitHub, items: Item[]): Promise<Item[]> {
-  return keepWriters(items, (author) => canWrite(github, author));
 }

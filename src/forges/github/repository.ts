@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Sighting } from "../../core/binding/identity.ts";
 import { nameIn } from "../../core/binding/place.ts";
 import { fullName } from "../../core/model/settings/repositories.ts";
+import type { Forge } from "../forge.ts";
 import type { GitHub } from "./client.ts";
 
 export const repositorySchema = z.object({
@@ -9,17 +9,26 @@ export const repositorySchema = z.object({
   full_name: z.string(),
   html_url: z.string().optional(),
   default_branch: z.string().optional(),
+  permissions: z.object({ pull: z.boolean(), push: z.boolean() }).partial().optional(),
 });
 
 /** GitHub answers for the new name of a repository that was renamed or transferred. */
-export function getRepository(github: GitHub): Promise<z.infer<typeof repositorySchema>> {
-  return github.get("", repositorySchema);
-}
-
-export async function sightRepository(github: GitHub): Promise<Sighting> {
-  const { id = null, full_name, html_url } = await getRepository(github);
+export async function getRepository(github: GitHub): ReturnType<Forge["getRepository"]> {
+  const {
+    id = null,
+    full_name,
+    html_url,
+    default_branch,
+    permissions,
+  } = await github.get("", repositorySchema);
   const api = await github.origin();
-  return { api, id, url: html_url ?? `${api}/${full_name}` };
+  // An App's token is shown with no permission at all, whatever it may do.
+  const canPush = permissions?.pull ? permissions.push === true : null;
+  return {
+    seen: { api, id, url: html_url ?? `${api}/${full_name}` },
+    defaultBranch: default_branch ?? null,
+    canPush,
+  };
 }
 
 /** The id of the repository to which the name in this address leads now. */
@@ -30,5 +39,5 @@ export async function idBehind(github: GitHub, url: string): Promise<number | nu
 /** Whether the address of an issue is in this repository, under its configured name or its present one. */
 export async function isHere(github: GitHub, url: string): Promise<boolean> {
   if (url === "" || nameIn(url) === fullName(github.repository)) return true;
-  return nameIn(url) === (await getRepository(github)).full_name.toLowerCase();
+  return nameIn(url) === (await github.get("", repositorySchema)).full_name.toLowerCase();
 }

@@ -1,34 +1,40 @@
 import { z } from "zod";
 import { fullName } from "../../core/model/settings/repositories.ts";
-import { log } from "../../log.ts";
-import { errorMessage } from "../../retry/transient.ts";
+import type { Author } from "../cue.ts";
+import {
+  type CommentRequest,
+  type ForgeRequest,
+  instructionIn,
+  isSameLabel,
+  type RequestFindings,
+} from "../cue.ts";
 import type { GitHub } from "./client.ts";
 import { issueCommentSchema } from "./comments.ts";
-import { type Authorship, authorshipShape, timeSchema } from "./people.ts";
+import { authorOf, authorshipShape, timeSchema } from "./people.ts";
 
-/** Something that a person on GitHub asked of Rondo. Whether they may is checked later. */
-export type GitHubRequest = { repository: string; number: number; author: Authorship; at: number } & (
-  | { kind: "comment"; commentId: number; onPull: boolean; instruction: string }
-  | { kind: "label" }
-);
-
-type Comment = z.infer<typeof issueCommentSchema>;
-
-/** Only a comment that begins with `/rondo` is a command, so quoting one starts nothing. */
-export function commentRequest(repository: string, comment: Comment): GitHubRequest | null {
-  const [, instruction] = /^\s*\/rondo(?:\s+|$)(.*)$/is.exec(comment.body) ?? [];
-  const [, place, number] = /\/(issues|pull)\/(\d+)#/.exec(comment.html_url) ?? [];
-  if (instruction === undefined || !number) return null;
+/** Null for a comment that is no command. */
+export function commentRequest(
+  repository: string,
+  comment: z.infer<typeof issueCommentSchema>,
+): ForgeRequest | null {
+  const instruction = instructionIn(comment.body);
+  const [, place, id] = /\/(issues|pull)\/(\d+)#/.exec(comment.html_url) ?? [];
+  if (instruction === undefined || !id) return null;
   return {
     kind: "comment",
+    forge: "github",
     repository,
-    number: Number(number),
+    id,
     onPull: place === "pull",
-    commentId: comment.id,
-    author: { user: comment.user, author_association: comment.author_association },
+    commentId: String(comment.id),
+    author: authorOf(comment),
     at: comment.created_at ?? Date.now(),
-    instruction: instruction.replaceAll("\r\n", "\n").trim(),
+    instruction,
   };
+}
+
+export function labelRequest(repository: string, issue: number, author: Author, at: number): ForgeRequest {
+  return { kind: "label", forge: "github", repository, id: String(issue), onPull: false, author, at };
 }
 
 const eventsSchema = z.array(
@@ -41,16 +47,6 @@ const eventsSchema = z.array(
   }),
 );
 
-export function isSameLabel(a: string | null | undefined, b: string | null | undefined): boolean {
-  return Boolean(a) && a?.toLowerCase() === b?.toLowerCase();
-}
-
-/** What webhooks would have brought, oldest first, and the time of the latest thing that was seen. */
-export interface Findings {
-  requests: GitHubRequest[];
-  latest: number;
-}
-
 interface Dated {
   created_at: number | null;
 }
@@ -62,8 +58,8 @@ function timeOf({ created_at }: Dated): number {
 function findings<Item extends Dated>(
   items: Item[],
   since: number,
-  toRequest: (item: Item) => GitHubRequest | null,
-): Findings {
+  toRequest: (item: Item) => ForgeRequest | null,
+): RequestFindings {
   const recent = items.filter((item) => timeOf(item) >= since).sort((a, b) => timeOf(a) - timeOf(b));
   return {
     requests: recent.flatMap((item) => toRequest(item) ?? []),
@@ -71,28 +67,28 @@ function findings<Item extends Dated>(
   };
 }
 
-export async function findComments(github: GitHub, since: number): Promise<Findings> {
+export async function findCommands(github: GitHub, since: number): Promise<RequestFindings> {
   const query = new URLSearchParams({ since: new Date(since).toISOString().replace(/\.\d+Z$/, "Z") });
   const comments = await github.list(`/issues/comments?${query}`, z.array(issueCommentSchema));
   return findings(comments, since, (comment) => commentRequest(fullName(github.repository), comment));
 }
 
-export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<Findings> {
+export async function findLabellings(
+  github: GitHub,
+  wanted: string,
+  since: number,
+): Promise<RequestFindings> {
   // This list has no filter, and comes newest first.
   const events = await github.list("/issues/events", eventsSchema, (event) => timeOf(event) < since);
   const repository = fullName(github.repository);
   return findings(events, since, ({ event, label, issue, actor, created_at }) => {
     if (event !== "labeled" || !issue || !isSameLabel(label?.name, wanted)) return null;
-    return { kind: "label", repository, number: issue.number, author: { user: actor }, at: created_at ?? 0 };
+    return labelRequest(repository, issue.number, authorOf({ user: actor }), created_at ?? 0);
   });
 }
 
 /** Only a courtesy, so it is tried once: the next command on that issue must not wait for it. */
-export async function acknowledge(github: GitHub, commentId: number): Promise<void> {
+export async function acknowledge(github: GitHub, { commentId }: CommentRequest): Promise<void> {
   const path = `/issues/comments/${commentId}/reactions`;
-  await github
-    .write("POST", path, { content: "eyes" }, z.unknown(), { maxAttempts: 1 })
-    .catch((error: unknown) => {
-      log("warn", "comment not acknowledged", { comment_id: commentId, error: errorMessage(error) });
-    });
+  await github.write("POST", path, { content: "eyes" }, z.unknown(), { maxAttempts: 1 });
 }

@@ -1,132 +1,145 @@
-import type { Remark, Thread, Verdict } from "../../core/model/pull.ts";
+import { z } from "zod";
+import type { PullFacts, Verdict } from "../../core/model/pull.ts";
+import { clip } from "../../core/model/text/outside.ts";
 import { MARKER_START } from "../../core/pull/texts.ts";
-import { errorMessage } from "../../retry/transient.ts";
-import { readFinding } from "../review/comment.ts";
-import { reasonIn } from "../review/verdicts.ts";
+import { httpErrorIn } from "../../retry/transient.ts";
+import type { Author } from "../cue.ts";
+import type { FileDiff, LineComment, NewReview, Post } from "../forge.ts";
+import { fromWriters, heardComments } from "../posts.ts";
 import type { GitHub } from "./client.ts";
-import { isAbsent, namingAccessTo } from "./errors.ts";
-import {
-  type Authorship,
-  isBot,
-  isMember,
-  isWriter,
-  keepWriters,
-  permissionPath,
-  writeAccessSchema,
-} from "./people.ts";
-import { listComments, listReviews, type ReviewComment } from "./review-api.ts";
-import type { ThreadState } from "./thread-states.ts";
+import { authorshipShape, canWriteForCertain, postOf, timeSchema } from "./people.ts";
 
 const MAX_REMARKS = 5;
+/** The longest review or comment that GitHub takes. */
+const MAX_BODY = 65_536;
 
-/**
- * A merge depends on whose word counts, so a question that GitHub does not answer makes the read fail.
- * Only of somebody whom it shows as an outsider, or as no user at all, does a 404 say enough.
- */
-function byWriters<Item extends Authorship>(
+const bodySchema = z
+  .string()
+  .nullish()
+  .transform((body) => clip(body ?? "", MAX_BODY));
+
+const reviewsSchema = z.array(
+  z.object({
+    ...authorshipShape,
+    id: z.number(),
+    state: z.string().toUpperCase(),
+    commit_id: z.string().nullish(),
+    submitted_at: timeSchema,
+    body: bodySchema,
+  }),
+);
+
+const line = z.number().nullish();
+const commentsSchema = z.array(
+  z.object({
+    ...authorshipShape,
+    id: z.number(),
+    pull_request_review_id: z.number().nullish(),
+    in_reply_to_id: z.number().nullish(),
+    path: z.string(),
+    line,
+    start_line: line,
+    original_line: line,
+    created_at: timeSchema,
+    body: bodySchema,
+  }),
+);
+
+export async function listReviews(
   github: GitHub,
-  items: Item[],
-  maxAgeMs: number,
-): Promise<Item[]> {
-  const ask = (author: Authorship): Promise<boolean> =>
-    github.get(permissionPath(author), writeAccessSchema.nullable(), maxAgeMs).then(
-      (access) => access !== null && isWriter(access),
-      (error: unknown) => {
-        const isOutsider = !isMember(author) || /is not a user/.test(errorMessage(error));
-        return isAbsent(error) && isOutsider ? false : Promise.reject(error);
-      },
-    );
-  return keepWriters(items, ask).catch(namingAccessTo("who has write access"));
+  pull: string,
+): Promise<(Post & { state: string; commit: string })[]> {
+  const reviews = await github.list(`/pulls/${pull}/reviews`, reviewsSchema);
+  return reviews.map((each) => ({
+    ...postOf(each, each.submitted_at),
+    state: each.state,
+    commit: each.commit_id ?? "",
+  }));
+}
+
+export async function listLineComments(
+  github: GitHub,
+  pull: string,
+): Promise<(LineComment & { review: string })[]> {
+  const comments = await github.list(`/pulls/${pull}/comments`, commentsSchema);
+  return comments.map((comment) => ({
+    ...postOf(comment, comment.created_at),
+    thread: String(comment.in_reply_to_id ?? comment.id),
+    review: String(comment.pull_request_review_id),
+    path: comment.path,
+    line: comment.line ?? comment.original_line ?? null,
+    startLine: comment.start_line ?? null,
+  }));
 }
 
 /** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
 export async function readReviews(
   github: GitHub,
-  number: number,
+  pull: string,
   maxAgeMs: number,
-): Promise<{ verdicts: Verdict[]; remarks: Remark[]; unsubmitted: number[] }> {
-  const reviews = await listReviews(github, number);
+): Promise<Pick<PullFacts, "verdicts" | "remarks"> & { comments: LineComment[] }> {
+  const [reviews, allComments] = await Promise.all([
+    listReviews(github, pull),
+    listLineComments(github, pull),
+  ]);
+  const canWrite = (author: Author): Promise<boolean> => canWriteForCertain(github, author, maxAgeMs);
   const decisive = reviews.filter(({ state }) =>
     ["APPROVED", "CHANGES_REQUESTED", "DISMISSED"].includes(state),
   );
-  const latest = new Map(decisive.map((review) => [review.user?.login, review]));
+  const latest = new Map(decisive.map((review) => [review.author.login, review]));
   const standing = [...latest.values()].filter(({ state }) => state !== "DISMISSED");
   const remarking = reviews.filter(
     ({ state, body }) => state === "COMMENTED" && body.trim() !== "" && !body.startsWith(MARKER_START),
   );
 
-  const verdicts = (await byWriters(github, standing, maxAgeMs)).map(
-    (review): Verdict => ({
-      id: review.id,
-      author: review.user?.login ?? "",
-      state: review.state === "APPROVED" ? "approved" : "changes_requested",
-      commit: review.commit_id ?? "",
-      body: review.state === "APPROVED" ? "" : review.body,
-      at: review.submitted_at ?? 0,
+  const verdicts = (await fromWriters(standing, canWrite)).map(
+    ({ id, author, state, commit, body, at }): Verdict => ({
+      id: Number(id),
+      author: author.login,
+      state: state === "APPROVED" ? "approved" : "changes_requested",
+      commit,
+      body: state === "APPROVED" ? "" : body,
+      at,
     }),
   );
-  const remarks = (await byWriters(github, remarking, maxAgeMs))
+  const remarks = (await fromWriters(remarking, canWrite))
     .slice(-MAX_REMARKS)
-    .map(({ id, user, body }) => ({ id, author: user?.login ?? "", body }));
+    .map(({ id, author, body }) => ({ id: Number(id), author: author.login, body }));
+  // The token's owner may be shown the comments of a review that they are still writing.
   const unsubmitted = reviews.filter(({ state }) => state === "PENDING").map(({ id }) => id);
-  return { verdicts, remarks, unsubmitted };
+  const submitted = allComments.filter(({ review }) => !unsubmitted.includes(review));
+  return { verdicts, remarks, comments: await heardComments(submitted, canWrite) };
 }
 
-/** Only an installed App comments as a bot, so bots are heard. Strangers and Rondo's replies are not. */
-export async function readTrustedComments(
+const filesSchema = z.array(
+  z.object({ filename: z.string(), sha: z.string().nullish(), patch: z.string().nullish() }),
+);
+
+export async function listDiffs(github: GitHub, pull: string): Promise<FileDiff[]> {
+  const files = await github.list(`/pulls/${pull}/files`, filesSchema);
+  return files.map(({ filename, sha = null, patch = null }) => ({ path: filename, blob: sha, patch }));
+}
+
+export async function submitReview(
   github: GitHub,
-  number: number,
-  maxAgeMs: number,
-): Promise<ReviewComment[]> {
-  const all = await listComments(github, number);
-  const comments = all.filter(({ body }) => !body.startsWith(MARKER_START) || readFinding(body));
-  const trusted = await byWriters(github, comments, maxAgeMs);
-  return withFindingsAsBots(comments.filter((comment) => isBot(comment) || trusted.includes(comment)));
-}
-
-/** A finding of Rondo's own review is a bot's comment, whoever's token posted it, until a reply dismisses it. */
-function withFindingsAsBots(comments: ReviewComment[]): ReviewComment[] {
-  const findings = comments.filter(({ body }) => readFinding(body));
-  const isDismissal = ({ body }: ReviewComment): boolean => reasonIn(body) !== null;
-  const dismissed = findings
-    .map(({ id }) => id)
-    .filter((id) => comments.some((reply) => reply.in_reply_to_id === id && isDismissal(reply)));
-  return comments
-    .filter(({ id, in_reply_to_id }) => !dismissed.includes(in_reply_to_id ?? id))
-    .map((comment) =>
-      findings.includes(comment)
-        ? {
-            ...comment,
-            user: { login: "Rondo's review", type: "Bot" },
-            body: comment.body.replace(/^.*\n/, ""),
-          }
-        : comment,
-    );
-}
-
-/** A thread of which GitHub has not said that it is resolved counts as unresolved. */
-export function openThreads(comments: ReviewComment[], states: Map<number, ThreadState>): Thread[] {
-  const threads = new Map<number, Thread>();
-  for (const comment of comments) {
-    const id = comment.in_reply_to_id ?? comment.id;
-    const state = states.get(id);
-    if (state?.isResolved) continue;
-
-    const entry = {
-      id: comment.id,
-      author: comment.user?.login ?? "",
-      bot: isBot(comment),
-      body: comment.body,
-      at: comment.created_at ?? 0,
-    };
-    threads.set(id, {
-      id,
-      path: comment.path,
-      line: comment.line ?? comment.original_line ?? null,
-      startLine: comment.start_line ?? null,
-      binding: !state?.isOutdated,
-      comments: [...(threads.get(id)?.comments ?? []), entry],
-    });
+  pull: string,
+  review: NewReview,
+  isPosted: () => Promise<boolean>,
+): Promise<boolean> {
+  const comments = review.comments.map(({ path, first, last, body }) => ({
+    path,
+    body,
+    line: last,
+    side: "RIGHT",
+    ...(first < last && { start_line: first, start_side: "RIGHT" }),
+  }));
+  const body = { commit_id: review.head, event: "COMMENT", body: review.body, comments };
+  const findResult = async (): Promise<unknown> => (await isPosted()) || undefined;
+  try {
+    await github.write("POST", `/pulls/${pull}/reviews`, body, z.unknown(), { findResult });
+    return true;
+  } catch (error) {
+    if (comments.length > 0 && httpErrorIn(error)?.status === 422) return false;
+    throw error;
   }
-  return [...threads.values()].sort((a, b) => a.id - b.id);
 }

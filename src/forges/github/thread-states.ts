@@ -1,12 +1,7 @@
 import { z } from "zod";
 import { errorMessage, isUnavailable } from "../../retry/transient.ts";
+import type { ThreadState } from "../forge.ts";
 import type { GitHub } from "./client.ts";
-
-export interface ThreadState {
-  isResolved: boolean;
-  isOutdated: boolean;
-  resolvedBy?: { login: string } | null;
-}
 
 const QUERY = `query ($owner: String!, $repo: String!, $number: Int!, $after: String) {
   repository(owner: $owner, name: $repo) {
@@ -24,7 +19,7 @@ const threadSchema = z.object({
   isResolved: z.boolean(),
   isOutdated: z.boolean(),
   resolvedBy: z.object({ login: z.string() }).nullish(),
-  comments: z.object({ nodes: z.array(z.object({ fullDatabaseId: z.coerce.number() })) }),
+  comments: z.object({ nodes: z.array(z.object({ fullDatabaseId: z.coerce.string() })) }),
 });
 
 const pageSchema = z
@@ -44,19 +39,19 @@ const pageSchema = z
 /** What only GraphQL says: which threads are resolved, by their first comment, and whether it is in the queue. */
 export async function readThreadStates(
   github: GitHub,
-  number: number,
-): Promise<{ states: Map<number, ThreadState>; queued: boolean; unknown?: string }> {
+  pull: string,
+): Promise<{ states: Map<string, ThreadState>; queued: boolean; unknown?: string }> {
   const { owner, repo } = github.repository;
-  const states = new Map<number, ThreadState>();
+  const states = new Map<string, ThreadState>();
   try {
     for (let after: string | null = null; ; ) {
       const page: z.infer<typeof pageSchema> = await github.graphql(
         QUERY,
-        { owner, repo, number, after },
+        { owner, repo, number: Number(pull), after },
         pageSchema,
       );
-      for (const { comments, ...state } of page.reviewThreads.nodes) {
-        states.set(comments.nodes[0]?.fullDatabaseId ?? 0, state);
+      for (const { comments, resolvedBy, ...state } of page.reviewThreads.nodes) {
+        states.set(comments.nodes[0]?.fullDatabaseId ?? "", { ...state, resolvedBy: resolvedBy?.login });
       }
       const { hasNextPage, endCursor } = page.reviewThreads.pageInfo;
       if (!hasNextPage) return { states, queued: page.isInMergeQueue };

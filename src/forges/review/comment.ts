@@ -1,4 +1,5 @@
 import { type Finding, findingSchema, type Review } from "../../core/model/review/review.ts";
+import type { DismissalReason } from "../../core/model/review/vocabulary.ts";
 import { parsedJson } from "../../core/model/text/json.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { code, MARKER_START, marker, shorten } from "../../core/pull/texts.ts";
@@ -10,7 +11,7 @@ const MAX_SHOWN_TEXT = 2500;
 const MAX_LISTED = 30;
 const FINDING_MARKER = new RegExp(`^${MARKER_START}finding:\\w+ (\\{.*\\}) -->\\r?$`, "gm");
 
-/** The finding travels with its comment, so that GitHub alone is enough to know it again in other words. */
+/** The finding travels with its comment, so that the pull request alone shows what has been posted. */
 function findingMarker(finding: Finding): string {
   const short = {
     ...finding,
@@ -66,4 +67,22 @@ export function reviewStatus(review: Review, url: string): string {
     ...(count > 0 ? [`Not read: ${skipped.join(", ")}.`] : []),
     `[The session](${url})`,
   ].join("\n\n");
+}
+
+const OPENINGS: [DismissalReason, string][] = [
+  ["false-positive", "false[ -]positive|fp|not an? (bug|issue|problem)"],
+  [
+    "not-actionable",
+    "not[ -]actionable|na|won'?t ?fix|will not fix|intentional|intended|by design|out of scope|acknowledged|ack",
+  ],
+  ["already-addressed", "already[ -](addressed|fixed|handled)|addressed"],
+  ["style-preference", "style[ -]preference|style(?=\\])|a matter of (style|taste)"],
+];
+
+/** Only a reply's first words count: "this is no false positive" and "intentional?" dismiss nothing. */
+export function reasonIn(reply: string): DismissalReason | null {
+  const words = reply.replaceAll("’", "'").replace(/^[\s*_[]*((this|that|it)('s| is) (an? )?)?/i, "");
+  const opens = ([, pattern]: [DismissalReason, string]): boolean =>
+    new RegExp(`^(${pattern})\\b(?![^.!\\n]*\\?)`, "i").test(words);
+  return OPENINGS.find(opens)?.[0] ?? null;
 }

@@ -1,31 +1,25 @@
-import { z } from "zod";
 import type { Finding, Review } from "../../core/model/review/review.ts";
+import { parseHunks } from "../../core/review/change/diff.ts";
 import { pack } from "../../core/review/change/split.ts";
 import { pairUp } from "../../core/review/findings/similarity.ts";
-import { httpErrorIn, isTransient } from "../../retry/transient.ts";
-import type { GitHub } from "../github/client.ts";
-import { fromWriters, isBot } from "../github/people.ts";
-import { listComments, listReviews } from "../github/review-api.ts";
+import { isTransient } from "../../retry/transient.ts";
+import type { FileDiff, Forge, LineRange, Post } from "../forge.ts";
+import { fromTrusted } from "../posts.ts";
 import { findingComment, readFindings, reviewBody } from "./comment.ts";
-import { type Place, type PullFile, placeIn } from "./placement.ts";
 
-/** GitHub times out on a review with very many comments. */
+/** A forge may time out on a review with very many comments. */
 const COMMENTS_PER_REVIEW = 30;
-/** Well under GitHub's limit for a review's body. */
+/** Well under any forge's limit for a review's body. */
 const ROOM_IN_BODY = 19_000;
-
-const filesSchema = z.array(
-  z.object({ filename: z.string(), sha: z.string().nullish(), patch: z.string().nullish() }),
-);
 
 interface Inline {
   finding: Finding;
-  place: Place;
+  place: LineRange;
 }
 
 interface Target {
-  github: GitHub;
-  number: number;
+  forge: Forge;
+  pull: string;
   head: string;
   review: Review;
 }
@@ -37,64 +31,72 @@ export interface Posted {
   known: number;
 }
 
+/**
+ * Where a comment on the finding can stand: on its lines, as far as they lie in one hunk. Null when none do,
+ * and when the pull request has another version of the file than was reviewed.
+ */
+export function placeIn(files: FileDiff[], head: string, review: Review, finding: Finding): LineRange | null {
+  const { path, start_line: start, end_line: end } = finding;
+  const file = files.find((each) => each.path === path);
+  const isAsReviewed =
+    review.head === head || review.files.some((each) => each.path === path && each.blob === file?.blob);
+  if (!file?.patch || start === null || !isAsReviewed) return null;
+
+  const lines = parseHunks(file.patch)
+    .map((hunk) =>
+      hunk.flatMap(({ number }) => (number && number >= start && number <= (end ?? start) ? number : [])),
+    )
+    .find((inRange) => inRange.length > 0);
+  const [first, last] = [lines?.[0], lines?.at(-1)];
+  return first && last ? { path, first, last } : null;
+}
+
 /** Anybody can write a marker, so a stranger's counts only for the very same finding. */
-async function notYetPosted({ github, number }: Target, findings: Finding[]): Promise<Finding[]> {
-  const posts = [...(await listComments(github, number)), ...(await listReviews(github, number))].filter(
+async function notYetPosted({ forge, pull }: Target, findings: Finding[]): Promise<Finding[]> {
+  const posts = [...(await forge.listLineComments(pull)), ...(await forge.listReviews(pull))].filter(
     ({ body }) => readFindings(body).length > 0,
   );
-  const trusted = [...posts.filter(isBot), ...(await fromWriters(github, posts))];
-  const findingsOf = (some: typeof posts): Finding[] => some.flatMap(({ body }) => readFindings(body));
+  const findingsOf = (some: Post[]): Finding[] => some.flatMap(({ body }) => readFindings(body));
   const ids = new Set(findingsOf(posts).map(({ id }) => id));
-  const pairs = pairUp(findings, findingsOf(trusted));
+  const pairs = pairUp(findings, findingsOf(await fromTrusted(posts, forge.canWrite)));
   return findings.filter((finding) => !ids.has(finding.id) && !pairs.has(finding));
 }
 
 /** A pull request can be too large for its files to be listed. The findings then go in the review's body. */
-function listFiles({ github, number }: Target): Promise<PullFile[]> {
-  return github.list(`/pulls/${number}/files`, filesSchema).catch((error: unknown) => {
+async function listDiffs({ forge, pull }: Target): Promise<FileDiff[]> {
+  try {
+    return (await forge.capabilities.listDiffs?.(pull)) ?? [];
+  } catch (error) {
     if (isTransient(error)) throw error;
     return [];
-  });
-}
-
-/** As a comment: nobody may ask for changes on a pull request of their own, and Rondo opens many. */
-async function submit(target: Target, inline: Inline[], unplaced: Finding[]): Promise<void> {
-  const { github, number, head, review } = target;
-  const all = [...inline.map(({ finding }) => finding), ...unplaced];
-  const body = {
-    commit_id: head,
-    event: "COMMENT",
-    body: reviewBody(review, unplaced),
-    comments: inline.map(({ finding, place }) => ({ ...place, body: findingComment(finding) })),
-  };
-  const findResult = async (): Promise<unknown> =>
-    (await notYetPosted(target, all)).length === 0 || undefined;
-  await github.write("POST", `/pulls/${number}/reviews`, body, z.unknown(), { findResult });
-}
-
-/** One comment that GitHub cannot place makes it refuse them all. Halving finds it. Resolves to those refused. */
-async function submitInline(target: Target, inline: Inline[]): Promise<Finding[]> {
-  try {
-    await submit(target, inline, []);
-    return [];
-  } catch (error) {
-    if (httpErrorIn(error)?.status !== 422) throw error;
-    if (inline.length === 1) return inline.map(({ finding }) => finding);
-    const middle = Math.ceil(inline.length / 2);
-    const refused = await submitInline(target, inline.slice(0, middle));
-    return [...refused, ...(await submitInline(target, inline.slice(middle)))];
   }
 }
 
-/** Posts each finding that the pull request does not have yet, in these or other words. `head` is its present one. */
-export async function postReview(
-  github: GitHub,
-  { number, head }: { number: number; head: string },
-  review: Review,
-): Promise<Posted> {
-  const target = { github, number, head, review };
+/** The review gives no verdict: nobody may ask for changes on their own pull request, and Rondo opens many. */
+function submit(target: Target, inline: Inline[], unplaced: Finding[]): Promise<boolean> {
+  const { forge, pull, head, review } = target;
+  const all = [...inline.map(({ finding }) => finding), ...unplaced];
+  const comments = inline.map(({ finding, place }) => ({ ...place, body: findingComment(finding) }));
+  const isPosted = async (): Promise<boolean> => (await notYetPosted(target, all)).length === 0;
+  return forge.submitReview(pull, { head, body: reviewBody(review, unplaced), comments }, isPosted);
+}
+
+/** One comment that cannot be placed makes the forge refuse them all. Halving finds it. Resolves to those refused. */
+async function submitInline(target: Target, inline: Inline[]): Promise<Finding[]> {
+  if (await submit(target, inline, [])) return [];
+  if (inline.length === 1) return inline.map(({ finding }) => finding);
+  const middle = Math.ceil(inline.length / 2);
+  const refused = await submitInline(target, inline.slice(0, middle));
+  return [...refused, ...(await submitInline(target, inline.slice(middle)))];
+}
+
+/** Posts each finding that the pull request does not have yet, in these or other words. */
+export async function postReview(forge: Forge, pull: string, review: Review): Promise<Posted> {
+  // The pull request may have moved on while the models worked.
+  const { head } = await forge.getPull(pull);
+  const target = { forge, pull, head, review };
   const fresh = review.findings.length > 0 ? await notYetPosted(target, review.findings) : [];
-  const files = fresh.length > 0 ? await listFiles(target) : [];
+  const files = fresh.length > 0 ? await listDiffs(target) : [];
 
   const inline: Inline[] = [];
   const unplaced: Finding[] = [];

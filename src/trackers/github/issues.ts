@@ -8,8 +8,9 @@ import { clip } from "../../core/model/text/outside.ts";
 import { MARKER_START } from "../../core/pull/texts.ts";
 import type { GitHub } from "../../forges/github/client.ts";
 import { listIssueComments } from "../../forges/github/comments.ts";
-import { fromWriters } from "../../forges/github/people.ts";
+import { canWrite } from "../../forges/github/people.ts";
 import { getRepository, idBehind, isHere } from "../../forges/github/repository.ts";
+import { fromWriters } from "../../forges/posts.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { LinkedIssue } from "../tracker.ts";
 
@@ -45,7 +46,7 @@ async function getIssue(github: GitHub, id: string): Promise<GitHubIssue | null>
 async function isLinked(github: GitHub, link: IssueLink, issue: GitHubIssue): Promise<boolean> {
   if (isSameIssue(link, { ...link, uid: issue.id?.toString(), url: issue.html_url })) return true;
   if (link.uid || hostIn(link.url) !== hostIn(issue.html_url)) return false;
-  return (await idBehind(github, link.url)) === (await getRepository(github)).id;
+  return (await idBehind(github, link.url)) === (await getRepository(github)).seen.id;
 }
 
 /** `scm` is the repository in which pull requests are opened. */
@@ -71,9 +72,9 @@ export async function fetchIssue(
   });
   if (!issue) return null;
 
-  const all = await listIssueComments(github, issue.number);
+  const all = await listIssueComments(github, String(issue.number));
   const notRondos = all.filter(({ body }) => !body.startsWith(MARKER_START));
-  const comments = await fromWriters(github, notRondos);
+  const comments = await fromWriters(notRondos, (author) => canWrite(github, author));
   return {
     tracker: "github",
     id: String(issue.number),
@@ -83,8 +84,8 @@ export async function fetchIssue(
     url: issue.html_url,
     open: issue.state === "open",
     labels: issue.labels,
-    comments: comments.map(({ user, body }) => ({
-      author: user?.login ?? "",
+    comments: comments.map(({ author, body }) => ({
+      author: author.login,
       body: clip(body, MAX_COMMENT_LENGTH),
     })),
     reference: referenceTo(issue, github.repository, scm),

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { currentRuns, unshownWorkflows } from "../../../src/forges/github/check-runs.ts";
+import { currentRuns, unshownWorkflows } from "../../../src/forges/github/checks.ts";
 
 const earlier = { id: 1, name: "build", app: "github-actions", suite: "a", conclusion: "failure" };
 const later = { ...earlier, id: 2, suite: "b", conclusion: "success" };

@@ -2,9 +2,8 @@ import { expect, it } from "vitest";
 import { MAX_REVIEW_BYTES } from "../../../src/core/model/review/limits.ts";
 import { reviewSchema } from "../../../src/core/model/review/review.ts";
 import { fitForServer } from "../../../src/core/review/fit.ts";
-import { findingComment, readFindings } from "../../../src/forges/review/comment.ts";
-import { placeIn } from "../../../src/forges/review/placement.ts";
-import { reasonIn } from "../../../src/forges/review/verdicts.ts";
+import { findingComment, readFindings, reasonIn } from "../../../src/forges/review/comment.ts";
+import { placeIn } from "../../../src/forges/review/post.ts";
 import { finding, review } from "./samples.js";
 
 it("carries a finding in its comment, where the model's words can ping nobody and forge no other", () => {
@@ -18,18 +17,18 @@ it("carries a finding in its comment, where the model's words can ping nobody an
 });
 
 const FILES = [
-  { filename: "src/cart.js", sha: "blob", patch: "@@ -1,2 +1,3 @@\n a\n+b\n c\n@@ -20 +21,2 @@\n-x\n+y\n+z" },
+  { path: "src/cart.js", blob: "blob", patch: "@@ -1,2 +1,3 @@\n a\n+b\n c\n@@ -20 +21,2 @@\n-x\n+y\n+z" },
 ];
 
 it.for([
-  [[2, 2], { line: 2 }],
-  [[2, 22], { start_line: 2, line: 3 }],
-  [[10, 21], { line: 21 }],
+  [[2, 2], { first: 2, last: 2 }],
+  [[2, 22], { first: 2, last: 3 }],
+  [[10, 21], { first: 21, last: 21 }],
   [[10, 12], null],
   [[null, null], null],
 ])("places a finding on the lines %j at %j", ([[start_line, end_line], place]) => {
   const found = placeIn(FILES, "head", { head: "head", files: [] }, finding({ start_line, end_line }));
-  expect(found && { line: found.line, start_line: found.start_line }).toEqual(place);
+  expect(found && { first: found.first, last: found.last }).toEqual(place);
 });
 
 it("places a finding on a pull request that has moved on only if its file has not", () => {
@@ -40,7 +39,7 @@ it("places a finding on a pull request that has moved on only if its file has no
       { head: "head", files: [{ path: "src/cart.js", blob }] },
       finding({ start_line: 2, end_line: 2 }),
     );
-  expect([placed("blob")?.line, placed("older")]).toEqual([2, null]);
+  expect([placed("blob")?.last, placed("older")]).toEqual([2, null]);
 });
 
 it.for([

@@ -129,7 +129,8 @@ export class GitHub {
   #deliver(event, fields) {
     const { timeline, network, project, product } = this.#world;
     const payload = { repository: { full_name: "acme/app" }, ...fields };
-    const cue = product.readCue(String(this.nextId()), event, payload);
+    const headers = new Headers({ "x-github-event": event, "x-github-delivery": this.nextId() });
+    const cue = product.FORGES.github.webhook.read(JSON.stringify(payload), headers);
     timeline.after(0, () => network.post("webhook", () => project.invoke("takeCue", [cue])), OUTSIDE);
   }
 }

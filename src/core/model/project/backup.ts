@@ -57,6 +57,9 @@ export const CARRIED_TASKS = [
   "notify",
 ] as const;
 
+/** Backups from earlier releases name the issue or pull request by `number`, and later ones by `id`. */
+const requestSchema = z.looseObject({ repository: z.string() });
+
 const liveSessionSchema = z.object({
   state: z.looseObject({
     id: backupIdSchema,
@@ -95,7 +98,9 @@ export const projectStateSchema = z.object({
   /** Labels and comments on the forge: those that are seen and not yet served, and how far they have been read. */
   intake: z
     .object({
-      requests: z.array(z.looseObject({ repository: z.string(), number: z.int() })),
+      requests: z.array(
+        z.union([requestSchema.extend({ id: z.string() }), requestSchema.extend({ number: z.int() })]),
+      ),
       cursors: z.record(z.string(), z.object({ from: z.number(), seen: z.number() })),
     })
     .nullable(),

@@ -1,12 +1,11 @@
-import type { RepositorySettings } from "./services/forge.ts";
-import { issueRepository } from "./services/tracker.ts";
+import type { ForgeRepository, RepositorySettings } from "./services/forge.ts";
+import { issueRepository, type TrackerSettings } from "./services/tracker.ts";
 import type { ProjectSettings } from "./settings.ts";
 
 /** A project's code and its issues may be in one repository, or in two. */
-export interface ProjectRepository {
+export interface ProjectRepository extends ForgeRepository {
   /** `owner/repo`, in lower case. */
   name: string;
-  config: RepositorySettings;
   hasPulls: boolean;
   hasIssues: boolean;
   label: string | null;
@@ -23,22 +22,27 @@ export function forgePlace(repository: RepositorySettings): string {
 }
 
 export function repositoriesOf({ scm_config: scm, tracker_config }: ProjectSettings): ProjectRepository[] {
-  const tracker = issueRepository(tracker_config);
-  const configs = [scm?.config, tracker].filter((config) => config !== undefined);
+  const tracker = tracker_config && isOnForge(tracker_config) ? tracker_config : undefined;
+  const all = [...new Set([scm, tracker])].filter((each) => each !== undefined);
 
-  return configs
-    .filter((config, index) => configs.findIndex((other) => fullName(other) === fullName(config)) === index)
-    .map((config) => {
-      const name = fullName(config);
-      const same = configs.filter((other) => fullName(other) === name);
-      const hasIssues = tracker !== undefined && fullName(tracker) === name;
-      return {
-        name,
-        config,
-        hasPulls: scm?.config === config,
-        hasIssues,
-        label: hasIssues ? (same.findLast(({ label }) => label)?.label ?? null) : null,
-        secrets: [...new Set(same.flatMap(({ webhook_secret }) => webhook_secret ?? []))],
-      };
-    });
+  return all.flatMap((repository) => {
+    const { plugin, config } = repository;
+    const name = fullName(config);
+    const same = all.filter((other) => other.plugin === plugin && fullName(other.config) === name);
+    if (same[0] !== repository) return [];
+    const hasIssues = same.some((each) => each === tracker);
+    return {
+      plugin,
+      name,
+      config,
+      hasPulls: repository === scm,
+      hasIssues,
+      label: hasIssues ? (same.findLast(({ config }) => config.label)?.config.label ?? null) : null,
+      secrets: [...new Set(same.flatMap(({ config }) => config.webhook_secret ?? []))],
+    };
+  });
+}
+
+function isOnForge(tracker: TrackerSettings): tracker is TrackerSettings & ForgeRepository {
+  return issueRepository(tracker) !== undefined;
 }

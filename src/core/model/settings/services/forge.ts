@@ -31,6 +31,11 @@ export function repositorySchemaOn(forge: ForgeName) {
 
 export type RepositorySettings = z.infer<ReturnType<typeof repositorySchemaOn>>;
 
+export interface ForgeRepository {
+  plugin: ForgeName;
+  config: RepositorySettings;
+}
+
 const pullSettings = {
   /** `none` says that the repository has no CI, so a commit without checks is green. */
   ci: z.enum(["expected", "none"]).default("expected"),

@@ -1,32 +1,16 @@
+import { verify } from "@octokit/webhooks-methods";
 import { z } from "zod";
-import { issueCommentSchema } from "../forges/github/comments.ts";
-import { authorshipShape, timeSchema } from "../forges/github/people.ts";
-import { commentRequest, type GitHubRequest } from "../forges/github/requests.ts";
-import { readFinding } from "../forges/review/comment.ts";
-import { reasonIn } from "../forges/review/verdicts.ts";
+import { Refusal } from "../../core/model/refusal.ts";
+import type { Cue, ForgeRequest } from "../cue.ts";
+import { readFinding, reasonIn } from "../review/comment.ts";
+import { issueCommentSchema } from "./comments.ts";
+import { authorOf, authorshipShape, timeSchema } from "./people.ts";
+import { commentRequest, labelRequest } from "./requests.ts";
 
-/** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
-export interface Cue {
-  delivery: string;
-  event: string;
-  repository: string;
-  repositoryId?: number;
-  /** Of the GitHub App, when the delivery is its own. */
-  installation: number | null;
-  numbers: number[];
-  commits: string[];
-  /** A push to it changes a pull request from it, and may put those into it in conflict. */
-  pushedBranch: string | null;
-  request: GitHubRequest | null;
-  /** The label that `request` is about. */
-  label: string | null;
-  /** A finding's thread was resolved, reopened, or perhaps answered. */
-  mayDismiss: boolean;
-  /** The issue that has changed. */
-  issue?: number;
-}
+/** `installation` is that of the GitHub App, when the delivery is the App's own. */
+export type GitHubCue = Cue & { installation: number | null };
 
-/** Payloads differ by event and over the years. A part that does not fit is no part. */
+/** Payloads differ by event and over the years. A field that does not fit its schema counts as absent. */
 const loose = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 
 const numberSchema = z.object({ number: z.number() });
@@ -52,18 +36,12 @@ const payloadSchema = z.object({
 
 type Payload = z.infer<typeof payloadSchema>;
 
-function requestIn(event: string, repository: string, payload: Payload): GitHubRequest | null {
+function requestIn(event: string, repository: string, payload: Payload): ForgeRequest | null {
   const { action, comment, issue, sender } = payload;
   if (event === "issue_comment" && action === "created" && comment)
     return commentRequest(repository, comment);
   if (event !== "issues" || action !== "labeled" || !issue) return null;
-  return {
-    kind: "label",
-    repository,
-    number: issue.number,
-    author: { user: sender },
-    at: issue.updated_at ?? Date.now(),
-  };
+  return labelRequest(repository, issue.number, authorOf({ user: sender }), issue.updated_at ?? Date.now());
 }
 
 const replySchema = z.object({ comment: z.object({ in_reply_to_id: z.number(), body: z.string() }) });
@@ -76,26 +54,47 @@ function mayDismiss(event: string, payload: Payload, body: unknown): boolean {
   return reply ? reasonIn(reply.body) !== null : false;
 }
 
-/** Null when the body is no object. */
-export function readCue(delivery: string, event: string, body: unknown): Cue | null {
+/** GitHub's own default for a new webhook is a form with the JSON in one field. */
+function parseBody(body: string, contentType: string): unknown {
+  const isForm = contentType.includes("x-www-form-urlencoded") && body.startsWith("payload=");
+  try {
+    return JSON.parse(isForm ? (new URLSearchParams(body).get("payload") ?? "") : body);
+  } catch (cause) {
+    throw new Refusal(400, "Malformed JSON in the webhook's body", { cause });
+  }
+}
+
+function read(text: string, headers: Headers): GitHubCue {
+  const event = headers.get("x-github-event");
+  if (!event) throw new Refusal(400, "The header X-GitHub-Event is missing");
+  const body = parseBody(text, headers.get("content-type") ?? "");
   const { data: payload } = payloadSchema.safeParse(body);
-  if (!payload) return null;
+  if (!payload) throw new Refusal(400, "The webhook's body must be a JSON object");
 
   const repository = payload.repository?.full_name.toLowerCase() ?? "";
   const run = payload.check_run ?? payload.check_suite ?? payload.workflow_run ?? payload.workflow_job;
   const pulls = [payload.pull_request ?? [], run?.pull_requests ?? []].flat();
   return {
-    delivery,
+    forge: "github",
+    delivery: headers.get(webhook.idHeader) ?? "",
     event: payload.action ? `${event}.${payload.action}` : event,
     repository,
     repositoryId: payload.repository?.id,
     installation: payload.installation?.id ?? null,
-    numbers: pulls.map(({ number }) => number),
+    pulls: pulls.map(({ number }) => String(number)),
     commits: [run?.head_sha ?? payload.sha ?? []].flat(),
     pushedBranch: (event === "push" && /^refs\/heads\/(.+)/.exec(payload.ref ?? "")?.[1]) || null,
     request: requestIn(event, repository, payload),
     label: payload.label?.name ?? null,
     mayDismiss: mayDismiss(event, payload, body),
-    issue: event === "issues" ? payload.issue?.number : undefined,
+    issue: event === "issues" ? payload.issue?.number.toString() : undefined,
   };
 }
+
+export const webhook = {
+  idHeader: "X-GitHub-Delivery",
+  signatureHeader: "X-Hub-Signature-256",
+  isSigned: async (secret: string, body: string, signature: string): Promise<boolean> =>
+    body !== "" && /^sha256=[0-9a-f]{64}$/i.test(signature) && verify(secret, body, signature),
+  read,
+};

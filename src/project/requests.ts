@@ -3,33 +3,30 @@ import { type ProjectRepository, repositoriesOf } from "../core/model/settings/r
 import type { Command } from "../core/session/input.ts";
 import { pullRef } from "../core/session/spawn.ts";
 import { projectObject } from "../durable/remote.ts";
-import { setComment } from "../forges/github/comments.ts";
-import { canWrite } from "../forges/github/people.ts";
-import { acknowledge, type GitHubRequest, isSameLabel } from "../forges/github/requests.ts";
-import { isTransient } from "../retry/transient.ts";
+import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
+import { log } from "../log.ts";
+import { errorMessage, isTransient } from "../retry/transient.ts";
 import { answerByComment, hasDecisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
 import { reviewPull } from "./reviews.ts";
-import { githubAt } from "./services.ts";
+import { forgeAt } from "./services.ts";
 import { adopt, fetchIssue, requireBudget, sessionOnIssue, spawn, spawnWith } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
 
-export type CommentRequest = Extract<GitHubRequest, { kind: "comment" }>;
-
-function keyOf(request: GitHubRequest): string {
-  const what = request.kind === "comment" ? request.commentId : `label:${request.number}:${request.at}`;
-  return `github:${request.repository}:${what}`;
+function keyOf(request: ForgeRequest): string {
+  const what = request.kind === "comment" ? request.commentId : `label:${request.id}:${request.at}`;
+  return `${request.forge}:${request.repository}:${what}`;
 }
 
 /** A request is queued once, whether it came by webhook, by a second delivery or by a scan. */
-export function queueRequest(writer: Writer, request: GitHubRequest): void {
+export function queueRequest(writer: Writer, request: ForgeRequest): void {
   const key = `${keyOf(request)}:queued`;
   if (writer.memory.receipt(key)) return;
   writer.memory.keepReceipt(key, "");
-  writer.add({ type: "github_request", request });
+  writer.add({ type: "request", request });
 }
 
-function sessionAt(writer: Writer, { onPull, number }: CommentRequest): string | undefined {
-  return onPull ? writer.sessions.liveWith("pr_number", number)[0] : sessionOnIssue(writer, String(number));
+function sessionAt(writer: Writer, { onPull, id }: CommentRequest): string | undefined {
+  return onPull ? writer.sessions.liveWith("pr_number", id)[0] : sessionOnIssue(writer, id);
 }
 
 /** The project has a session or a decision there, or had one until it obeyed this comment. */
@@ -49,27 +46,32 @@ async function isAnothers(writer: Writer, request: CommentRequest): Promise<bool
 }
 
 /** A stranger gets no answer at all. */
-export async function serveRequest(writer: Writer, request: GitHubRequest): Promise<void> {
-  const repository = repositoriesOf(writer.settings).find(({ name }) => name === request.repository);
-  const isOurs = request.kind === "comment" && request.onPull ? repository?.hasPulls : repository?.hasIssues;
+export async function serveRequest(writer: Writer, request: ForgeRequest): Promise<void> {
+  const repository = repositoriesOf(writer.settings).find(
+    ({ plugin, name }) => plugin === request.forge && name === request.repository,
+  );
+  const isOurs = request.onPull ? repository?.hasPulls : repository?.hasIssues;
   if (!repository || !isOurs) return;
   if (request.kind === "comment" && (await isAnothers(writer, request))) return;
-  const github = githubAt(writer, repository.config);
-  if (!(await canWrite(github, request.author, 0))) return;
+  const forge = forgeAt(writer, repository);
+  if (!(await forge.canWrite(request.author, 0))) return;
 
   try {
     if (request.kind === "label") return await onLabel(writer, repository, request);
     await onComment(writer, request);
-    await acknowledge(github, request.commentId);
+    // This is only a courtesy, so a failure must not hold up the next command.
+    await forge.capabilities.acknowledge?.(request).catch((error: unknown) => {
+      log("warn", "comment not acknowledged", { comment_id: request.commentId, error: errorMessage(error) });
+    });
   } catch (error) {
     if (!(error instanceof Refusal) || (error.cause && isTransient(error.cause))) throw error;
-    await setComment(github, request.number, keyOf(request), `Rondo did not do that. ${error.message}.`);
+    await forge.setComment(request, keyOf(request), `Rondo did not do that. ${error.message}.`);
   }
 }
 
 /** A label starts a session unless one has been started, or was alive, since it was put on. */
-async function onLabel(writer: Writer, { label }: ProjectRepository, request: GitHubRequest): Promise<void> {
-  const id = String(request.number);
+async function onLabel(writer: Writer, { label }: ProjectRepository, request: ForgeRequest): Promise<void> {
+  const { id } = request;
   const isServed = (): boolean =>
     sessionOnIssue(writer, id) !== undefined || (writer.memory.receipt(`issue:${id}`)?.at ?? 0) >= request.at;
   if (isServed()) return;
@@ -94,7 +96,7 @@ function commandIn(instruction: string): Command | null {
 }
 
 async function onComment(writer: Writer, request: CommentRequest): Promise<void> {
-  const { number, onPull } = request;
+  const { id, onPull } = request;
   const idempotency = { key: keyOf(request), fingerprint: "" };
   if (writer.memory.replay(idempotency)) return;
 
@@ -102,13 +104,13 @@ async function onComment(writer: Writer, request: CommentRequest): Promise<void>
   if (await answerByComment(writer, request, keepReceipt)) return;
 
   // "Review the error handling too" is an instruction.
-  if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, number, idempotency);
+  if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, id, idempotency);
 
   const command = commandIn(request.instruction);
   if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
   const reviewIds =
-    onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(number)) : [];
-  for (const id of reviewIds) writer.apply(id, { type: "kill" });
+    onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(Number(id))) : [];
+  for (const reviewId of reviewIds) writer.apply(reviewId, { type: "kill" });
   const sessionId = sessionAt(writer, request) ?? reviewIds[0];
   if (sessionId) {
     if (command)
@@ -119,6 +121,6 @@ async function onComment(writer: Writer, request: CommentRequest): Promise<void>
 
   const prompt = command?.type === "send" ? command.text : null;
   const requester = { userId: null, idempotency };
-  if (onPull) await adopt(writer, number, prompt, requester);
-  else await spawn(writer, { issue_id: String(number), prompt }, requester);
+  if (onPull) await adopt(writer, id, prompt, requester);
+  else await spawn(writer, { issue_id: id, prompt }, requester);
 }

@@ -1,0 +1,58 @@
+import type { Sighting } from "../core/binding/identity.ts";
+import type { ForgeName } from "../core/model/settings/services/forge.ts";
+
+/** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
+export interface Cue {
+  forge: ForgeName;
+  delivery: string;
+  event: string;
+  /** `owner/repo`, in lower case. */
+  repository: string;
+  repositoryId?: Sighting["id"];
+  pulls: string[];
+  commits: string[];
+  /** A push to this branch changes a pull request from it, and may put those into it in conflict. */
+  pushedBranch: string | null;
+  request: ForgeRequest | null;
+  /** The label that `request` is about. */
+  label: string | null;
+  /** A finding's thread was resolved, reopened, or perhaps answered. */
+  mayDismiss: boolean;
+  /** The issue that has changed. */
+  issue?: string;
+}
+
+export interface Author {
+  /** Empty for an account that was deleted. */
+  login: string;
+  isBot: boolean;
+  /** The forge shows them as part of the repository's team. That does not tell reading from writing. */
+  isMember: boolean;
+}
+
+/** Something that a person asked of Rondo on the issue or pull request `id`. Whether they may is checked later. */
+export type ForgeRequest = {
+  forge: ForgeName;
+  repository: string;
+  id: string;
+  onPull: boolean;
+  author: Author;
+  at: number;
+} & ({ kind: "comment"; commentId: string; instruction: string } | { kind: "label" });
+
+export type CommentRequest = Extract<ForgeRequest, { kind: "comment" }>;
+
+/** What webhooks would have brought, oldest first, and the time of the latest thing that was seen. */
+export interface RequestFindings {
+  requests: ForgeRequest[];
+  latest: number;
+}
+
+/** Only a comment that begins with `/rondo` is a command, so quoting one starts nothing. */
+export function instructionIn(comment: string): string | undefined {
+  return /^\s*\/rondo(?:\s+|$)(.*)$/is.exec(comment)?.[1]?.replaceAll("\r\n", "\n").trim();
+}
+
+export function isSameLabel(a: string | null | undefined, b: string | null | undefined): boolean {
+  return Boolean(a) && a?.toLowerCase() === b?.toLowerCase();
+}

@@ -1,0 +1,205 @@
+import type { Sighting } from "../core/binding/identity.ts";
+import type { CiMessages } from "../core/ci/triage.ts";
+import type { Check, MergeResult, PullFacts, Thread } from "../core/model/pull.ts";
+import type { Reaction } from "../core/model/settings/policies/reactions.ts";
+import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
+import type { Author, CommentRequest, Cue, RequestFindings } from "./cue.ts";
+import type { ForgeHost } from "./host.ts";
+
+/** An entry in the table of forges. It has what is needed before there is a client. */
+export interface ForgePlugin {
+  connect(host: ForgeHost, repository: RepositorySettings): Forge;
+  webhook: {
+    idHeader: string;
+    signatureHeader: string;
+    isSigned(secret: string, body: string, signature: string): Promise<boolean>;
+    /** Throws a `Refusal` for a delivery that cannot be read. */
+    read(body: string, headers: Headers): Cue;
+  };
+  /** Where git is reached, and the user name that goes with a token. */
+  gitLogin(apiUrl: string): { origin: string; username: string };
+  setup: ForgeSetup;
+}
+
+/** What `rondo init` and `rondo doctor` know about a forge. */
+export interface ForgeSetup {
+  isHost(host: string): boolean;
+  /** Null where the default fits. */
+  apiUrl(host: string): string | null;
+  /** Where a token is looked for. The first is suggested when none is set. */
+  tokenVariables: [string, ...string[]];
+  /** The kind of token to make, as in "export a classic token". */
+  tokenKind: string;
+  /** The comment above the token in the new file. */
+  tokenComment: string;
+  /** Continues the sentence "The token in NAME". Null when nothing is known against the token. */
+  tokenProblem(token: string): string | null;
+}
+
+/**
+ * One repository on a forge. Ids are strings, and every call may be repeated without harm. What cannot be read
+ * is an `HttpError`, and never a default.
+ */
+export interface Forge {
+  host: ForgeHost;
+  /** The start of the keys under which answers about this repository are kept. */
+  cacheKey: string;
+  capabilities: ForgeCapabilities;
+  ciMessages: CiMessages;
+
+  /** `canPush` is null where the forge does not say. */
+  getRepository(): Promise<{ seen: Sighting; defaultBranch: string | null; canPush: boolean | null }>;
+  /** The id of the repository to which the name in this address leads now. */
+  idBehind(url: string): Promise<Sighting["id"]>;
+  /** A branch that was renamed answers with its new name. Null where the forge does not tell this token. */
+  findBranch(name: string): Promise<{ name: string; isProtected: boolean } | "missing" | null>;
+  /** Whether one of the latest pull requests into this branch is open or was merged. */
+  takesPulls(base: string): Promise<boolean>;
+
+  getPull(id: string): Promise<PullOutline>;
+  findPull(search: PullSearch): Promise<PullLink | undefined>;
+  /** Opens the branch's pull request, or finds the one that the agent or an earlier attempt has opened. */
+  openPull(search: PullSearch, pull: NewPull): Promise<PullLink>;
+  /** Every fact about a pull request, except why its checks failed. If any part cannot be read, it fails. */
+  readPull(id: string, known: KnownPull): Promise<PullReading>;
+  /** The checks of the base's commit or branch. They only say whose fault these failures are. */
+  readBaseChecks(ref: string, failed: Check[]): Promise<Check[]>;
+  /** Replaces the first line of the body, if that still reads `from`. */
+  replaceOpening(id: string, from: string, to: string): Promise<void>;
+  /** Merges `facts.head` and no other commit, and never past a rule. It uses the merge queue if there is one. */
+  merge(id: string, facts: PullFacts, method: Reaction["merge_method"]): Promise<MergeResult>;
+
+  /** False for a bot. Without `maxAgeMs`, an answer from the last few minutes may be used. */
+  canWrite(author: Author, maxAgeMs?: number): Promise<boolean>;
+  /** Writes the one comment that has this key, or edits it. */
+  setComment(on: { id: string; onPull: boolean }, key: string, text: string): Promise<void>;
+  /** Adds a comment to a pull request's conversation, once for each key. False when it was there already. */
+  addComment(pull: string, reply: KeyedText): Promise<boolean>;
+  listReviews(pull: string): Promise<Post[]>;
+  listLineComments(pull: string): Promise<LineComment[]>;
+  /** Posts a review that gives no verdict. False when the forge refuses the place of one of its comments. */
+  submitReview(pull: string, review: NewReview, isPosted: () => Promise<boolean>): Promise<boolean>;
+
+  /** The `/rondo` comments since that time, for which no webhook may have arrived. */
+  findCommands(since: number): Promise<RequestFindings>;
+  findLabellings(label: string, since: number): Promise<RequestFindings>;
+}
+
+/** What only some forges can do. One that cannot says so with false or null, and Rondo does as stated. */
+export interface ForgeCapabilities {
+  /** Without drafts, a pull request opens as an ordinary one, whatever `draft` says. */
+  drafts: boolean;
+  /** Without a job's log, the agent gets what the check says of itself. */
+  openJobLog: ((jobId: string) => Promise<ReadableStream<Uint8Array> | null>) | null;
+  /** The lines of code that a failed check points at. Without them, the agent gets its report and its log. */
+  readAnnotations: ((checkId: string) => Promise<string>) | null;
+  /** Without it, a failure that looks flaky goes to the agent like any other. */
+  rerunJob: ((head: string, jobId: string) => Promise<void>) | null;
+  /** The diffs in which comments can be placed. Without them, findings go in the review's body. */
+  listDiffs: ((pull: string) => Promise<FileDiff[]>) | null;
+  /** Once for each key and thread. Without it, the reply goes in the conversation, once for each key. */
+  replyInThread: ((pull: string, thread: string, reply: KeyedText) => Promise<boolean>) | null;
+  /** By thread. Without it, no thread counts as resolved, and only a reply dismisses a finding. */
+  readThreadStates: ((pull: string) => Promise<Map<string, ThreadState>>) | null;
+  /** Shows that a `/rondo` comment was obeyed. Without it, the comment gets an answer only when it is refused. */
+  acknowledge: ((request: CommentRequest) => Promise<void>) | null;
+}
+
+export interface PullLink {
+  id: string;
+  url: string;
+}
+
+/** What a pull request says of itself. `head` and `baseCommit` are commits. */
+export interface PullOutline extends PullLink {
+  title: string;
+  body: string;
+  isOpen: boolean;
+  isFork: boolean;
+  isFromDefault: boolean;
+  branch: string;
+  head: string;
+  base: string;
+  baseCommit: string | undefined;
+  seen: Sighting;
+}
+
+/** Finds the branch's open pull request, or else a closed one that has the signature in its body. */
+export interface PullSearch {
+  branch: string;
+  signature?: string;
+  /** The repository's present address. After a transfer, the settings may still name the former owner. */
+  repositoryUrl?: string;
+}
+
+export interface NewPull {
+  base: string;
+  title: string;
+  body: string;
+  draft: boolean;
+}
+
+/** What Rondo knew of a pull request before this read. */
+export interface KnownPull {
+  base: string;
+  /** The newest commit of the base that the branch was known to hold, given the base that it has now. */
+  forkOn(now: PullFacts): string | undefined;
+  mayBeQueued: boolean;
+  /** Before a merge, nothing is taken from memory. */
+  thorough: boolean;
+}
+
+export interface PullReading {
+  facts: Omit<PullFacts, "checks"> & { checks: ReportedCheck[] };
+  seen: Sighting;
+  /** The base's newest commit, if the forge says. */
+  tip: string | null;
+}
+
+/** A check with what it says of itself, before any log is fetched. */
+export interface ReportedCheck extends Check {
+  report: string;
+}
+
+/** A comment or a review. */
+export interface Post {
+  id: string;
+  author: Author;
+  body: string;
+  at: number;
+}
+
+export interface LineComment extends Post, Pick<Thread, "path" | "line" | "startLine"> {
+  /** The id of the thread's first comment. */
+  thread: string;
+}
+
+export interface ThreadState {
+  isResolved: boolean;
+  isOutdated: boolean;
+  resolvedBy?: string;
+}
+
+export interface KeyedText {
+  key: string;
+  text: string;
+}
+
+export interface FileDiff {
+  path: string;
+  blob: string | null;
+  patch: string | null;
+}
+
+/** Lines in the new version of a file. */
+export interface LineRange {
+  path: string;
+  first: number;
+  last: number;
+}
+
+export interface NewReview {
+  head: string;
+  body: string;
+  comments: (LineRange & { body: string })[];
+}

@@ -1,0 +1,70 @@
+import type { Forge, ForgePlugin } from "../forge.ts";
+import { ACTIONS_MESSAGES } from "./actions-messages.ts";
+import { gitOriginOf } from "./addresses.ts";
+import { findBranch } from "./branches.ts";
+import { readBaseChecks } from "./checks.ts";
+import { GitHub } from "./client.ts";
+import { replyOnce, setComment } from "./comments.ts";
+import { openJobLog, readAnnotations, rerunJob } from "./jobs.ts";
+import { mergePull } from "./merge.ts";
+import { canWrite } from "./people.ts";
+import { findPull, getPull, openPull, readPull, replaceOpening, takesPulls } from "./pulls.ts";
+import { getRepository, idBehind } from "./repository.ts";
+import { acknowledge, findCommands, findLabellings } from "./requests.ts";
+import { listDiffs, listLineComments, listReviews, submitReview } from "./reviews.ts";
+import { readThreadStates } from "./thread-states.ts";
+import { webhook } from "./webhook.ts";
+
+const CLASSIC_TOKEN = "a classic token with the repo scope";
+const FINE_GRAINED_PROBLEM = `is a fine-grained one, which cannot read check runs. Use ${CLASSIC_TOKEN}, or the GitHub App`;
+
+function forgeOn(client: GitHub): Forge {
+  return {
+    host: client.host,
+    cacheKey: client.url(""),
+    ciMessages: ACTIONS_MESSAGES,
+    capabilities: {
+      drafts: true,
+      openJobLog: (jobId) => openJobLog(client, jobId),
+      readAnnotations: (checkId) => readAnnotations(client, checkId),
+      rerunJob: (head, jobId) => rerunJob(client, head, jobId),
+      listDiffs: (pull) => listDiffs(client, pull),
+      replyInThread: (pull, thread, reply) => replyOnce(client, pull, thread, reply),
+      readThreadStates: async (pull) => (await readThreadStates(client, pull)).states,
+      acknowledge: (request) => acknowledge(client, request),
+    },
+    getRepository: () => getRepository(client),
+    idBehind: (url) => idBehind(client, url),
+    findBranch: (name) => findBranch(client, name),
+    takesPulls: (base) => takesPulls(client, base),
+    getPull: (id) => getPull(client, id),
+    findPull: (search) => findPull(client, search),
+    openPull: (search, pull) => openPull(client, search, pull),
+    readPull: (id, known) => readPull(client, id, known),
+    readBaseChecks: (ref, failed) => readBaseChecks(client, ref, failed),
+    replaceOpening: (id, from, to) => replaceOpening(client, id, from, to),
+    merge: (id, facts, method) => mergePull(client, id, facts, method),
+    canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
+    setComment: ({ id }, key, text) => setComment(client, id, key, text),
+    addComment: (pull, reply) => replyOnce(client, pull, null, reply),
+    listReviews: (pull) => listReviews(client, pull),
+    listLineComments: (pull) => listLineComments(client, pull),
+    submitReview: (pull, review, isPosted) => submitReview(client, pull, review, isPosted),
+    findCommands: (since) => findCommands(client, since),
+    findLabellings: (label, since) => findLabellings(client, label, since),
+  };
+}
+
+export const github: ForgePlugin = {
+  connect: (host, repository) => forgeOn(new GitHub(host, repository)),
+  webhook,
+  gitLogin: (apiUrl) => ({ origin: gitOriginOf(apiUrl), username: "x-access-token" }),
+  setup: {
+    isHost: (host) => /(^|\.)github\./i.test(host),
+    apiUrl: (host) => (/(^|\.)github\.com/i.test(host) ? null : `https://${host}/api/v3`),
+    tokenVariables: ["GITHUB_TOKEN", "GH_TOKEN"],
+    tokenKind: CLASSIC_TOKEN,
+    tokenComment: `It must be ${CLASSIC_TOKEN}. Leave it out to use the GitHub App.`,
+    tokenProblem: (token) => (token.trim().startsWith("github_pat_") ? FINE_GRAINED_PROBLEM : null),
+  },
+};

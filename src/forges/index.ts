@@ -1,0 +1,7 @@
+import type { ForgeName } from "../core/model/settings/services/forge.ts";
+import type { ForgePlugin } from "./forge.ts";
+import { github } from "./github/index.ts";
+
+export const FORGES: Record<ForgeName, ForgePlugin> = {
+  github,
+};

@@ -1,0 +1,70 @@
+import { createRoute, z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { forAnybody } from "../api/auth.ts";
+import { type Api, answers, rawBody, routes } from "../api/route.ts";
+import { Refusal } from "../core/model/refusal.ts";
+import { FORGE_NAMES, FORGE_SETTINGS, type ForgeName } from "../core/model/settings/services/forge.ts";
+import { projectObject } from "../durable/remote.ts";
+import type { Cue } from "../forges/cue.ts";
+import { FORGES } from "../forges/index.ts";
+import { database } from "../store/database.ts";
+import { findProject, webhookSecretsOf } from "../store/projects.ts";
+
+const MAX_REMEMBERED = 10_000;
+
+/** By `organization/project id`: the secrets as this isolate last read them. They may have changed since. */
+const remembered = new Map<string, string[]>();
+
+/** The one of the secrets that has signed the delivery, if any has. */
+async function signerOf({ req }: Context, forge: ForgeName, secrets: string[]): Promise<string | undefined> {
+  const { isSigned, signatureHeader } = FORGES[forge].webhook;
+  const body = await req.text();
+  const signature = req.header(signatureHeader) ?? "";
+  const verdicts = await Promise.all(secrets.map((secret) => isSigned(secret, body, signature)));
+  return secrets[verdicts.indexOf(true)];
+}
+
+export async function requireSigned(c: Context, forge: ForgeName, secrets: string[]): Promise<void> {
+  if ((await signerOf(c, forge, secrets)) !== undefined) return;
+  throw new Refusal(401, `The signature in ${FORGES[forge].webhook.signatureHeader} is missing or wrong`);
+}
+
+async function take(c: Context<Api>, forge: ForgeName, organization: string, key: string): Promise<void> {
+  const read = async (): Promise<Cue> => FORGES[forge].webhook.read(await c.req.text(), c.req.raw.headers);
+
+  // A remembered secret spares the query of D1, which costs as much as all the rest. The object checks it again.
+  const secret = await signerOf(c, forge, remembered.get(`${organization}/${key}`) ?? []);
+  if (secret && (await projectObject(c.env, organization, key).takeCueSignedWith(secret, await read())))
+    return;
+
+  const project = await findProject(database(c.env), organization, key);
+  if (!project) throw new Refusal(404, "Project not found");
+  const secrets = await webhookSecretsOf(c.env, project);
+  if (remembered.size >= MAX_REMEMBERED) remembered.clear();
+  remembered.set(`${organization}/${project.id}`, secrets);
+  if (secrets.length === 0) {
+    throw new Refusal(401, "No signature can be checked: the project has no webhook_secret");
+  }
+  await requireSigned(c, forge, secrets);
+  await projectObject(c.env, organization, project.id).takeCue(await read());
+}
+
+/** One route for each forge in the table. */
+export const forgeWebhookRoutes = routes();
+
+for (const forge of FORGE_NAMES) {
+  const receive = createRoute({
+    ...forAnybody,
+    method: "post",
+    path: `/webhooks/${forge}/{organization}/{project}`,
+    summary: `Take a webhook from ${FORGE_SETTINGS[forge].title}, signed with the project's webhook_secret`,
+    ...rawBody("application/json"),
+    request: { params: z.object({ organization: z.string(), project: z.string() }) },
+    responses: answers(z.literal("accepted")),
+  });
+  forgeWebhookRoutes.openapi(receive, async (c) => {
+    const { organization, project } = c.req.valid("param");
+    await take(c, forge, organization, project);
+    return c.json({ data: "accepted" as const }, 200);
+  });
+}
