@@ -14,8 +14,13 @@ export async function joinRunner(
     name,
   });
   const state = { protocol: 1, hostname: name, slots: 10, agents: ["claude-code"], ...announced };
-  const running = new Set();
-  const leases = [];
+  return resumeRunner(rondo, { id, name, token, state, running: [], leases: [] });
+}
+
+/** The same runner again, from what its `saved()` gave. It still holds its jobs, which `resumeJob` takes up. */
+export async function resumeRunner(rondo, saved) {
+  const { id, name, token, state, leases } = saved;
+  const running = new Set(saved.running);
   const request = (method, path, body) => rondo.request(method, `/runner${path}`, body, { token });
   const data = (method, path, body) => rondo.data(method, `/runner${path}`, body, { token });
 
@@ -33,8 +38,7 @@ export async function joinRunner(
     await sync({ finished: [jobId] });
   }
 
-  function jobOf(lease, spec) {
-    let seq = 0;
+  function jobOf(lease, spec, seq = 0) {
     const path = `/jobs/${lease.job_id}`;
     const report = (...bodies) =>
       data("POST", `${path}/reports`, { reports: bodies.map((body) => ({ seq: ++seq, body })) });
@@ -43,6 +47,7 @@ export async function joinRunner(
       spec,
       prompt: spec.prompt,
       report,
+      saved: () => ({ lease, spec, seq }),
       request: (method, suffix, body) => request(method, path + suffix, body),
       release: () => release(lease.job_id),
       deliver: () =>
@@ -89,7 +94,21 @@ export async function joinRunner(
   }
 
   await sync();
-  return { id, name, token, state, running, leases, request, sync, poll, nextJob, nextTurn };
+  return {
+    id,
+    name,
+    token,
+    state,
+    running,
+    leases,
+    request,
+    sync,
+    poll,
+    nextJob,
+    nextTurn,
+    saved: () => ({ id, name, token, state, running: [...running], leases }),
+    resumeJob: ({ lease, spec, seq }) => jobOf(lease, spec, seq),
+  };
 }
 
 export function workOf(head, paths) {

@@ -28,9 +28,12 @@ export function scratchRoot() {
   return { scratch, root };
 }
 
-/** `swaps` are pairs of texts. Each pair has one length, so they can be swapped in binary data too. */
+/**
+ * `swaps` are pairs of texts, or of a pattern and a function that replaces each match.
+ * A replacement is as long as what it replaces, so it can be made in binary data too.
+ */
 function swap(bytes, swaps) {
-  const asBytes = (text) => Buffer.from(text).toString("latin1");
+  const asBytes = (part) => (typeof part === "string" ? Buffer.from(part).toString("latin1") : part);
   const before = Buffer.from(bytes).toString("latin1");
   const after = swaps.reduce((text, [from, to]) => text.replaceAll(asBytes(from), asBytes(to)), before);
   return Buffer.from(after, "latin1");
@@ -109,8 +112,8 @@ function writeFile(file, bytes, modifiedSecs) {
 }
 
 /** Makes the folder again under `root`. Returns the entries that are no part of it. */
-export function unpack(text, root) {
-  const swaps = [[ROOT, root]];
+export function unpack(text, root, otherSwaps = []) {
+  const swaps = [[ROOT, root], ...otherSwaps];
   const others = [];
   const databases = [];
   for (const line of text.trimEnd().split("\n")) {

@@ -1,15 +1,17 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { startGitHub } from "../support/github/index.js";
 import { until } from "../support/wait.js";
 import { pack, ROOT, scratchRoot } from "./archive.js";
-import { fixtureFolder } from "./fixtures.js";
+import { ENCRYPTION_KEY, fixtureFolder } from "./fixtures.js";
+import { buildOfCommit } from "./former-build.js";
+import * as live from "./histories/live.js";
 import * as midway from "./histories/midway.js";
 import * as team from "./histories/team.js";
+import { startJournaledGitHub } from "./journal.js";
 import { openSite } from "./site.js";
 
-const HISTORIES = { team, midway };
+const HISTORIES = { team, midway, live };
 const GITHUB_TOKEN = "made-up-github-token";
 const BOOT_ID = "/proc/sys/kernel/random/boot_id";
 const OTHER_HOSTNAME = `import os from "node:os"; import { syncBuiltinESMExports } from "node:module";
@@ -17,7 +19,7 @@ const OTHER_HOSTNAME = `import os from "node:os"; import { syncBuiltinESMExports
 
 function isWanted(path) {
   if (/\.(log|sample)$/.test(path)) return false;
-  return /^(data($|\/)|home($|\/app(\.git)?($|\/)))/.test(path);
+  return /^(data($|\/)|home($|\/backup\.jsonl$|\/app(\.git)?($|\/)))/.test(path);
 }
 
 /** With the server and its runner gone, the agent finishes, and its supervisor leaves the result on disk. */
@@ -29,14 +31,18 @@ async function finishUnheard(site, root) {
   );
 }
 
-async function record(root, { makeHistory, lastingPaths }) {
+async function record(root, { makeHistory, lastingPaths, hasRunner = true }, script) {
   mkdirSync(join(root, "data"));
-  writeFileSync(join(root, "data", "encryption-keys"), `${"made-up-key".padEnd(43, "A")}\n`);
-  const github = await startGitHub({ token: GITHUB_TOKEN });
-  const site = await openSite(root, {
-    RONDO_GITHUB_URL: github.url,
-    NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(OTHER_HOSTNAME)}`,
-  });
+  writeFileSync(join(root, "data", "encryption-keys"), `${ENCRYPTION_KEY}\n`);
+  const github = await startJournaledGitHub({ token: GITHUB_TOKEN });
+  const site = await openSite(
+    root,
+    {
+      RONDO_GITHUB_URL: github.url,
+      NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(OTHER_HOSTNAME)}`,
+    },
+    { script, runner: hasRunner },
+  );
   try {
     const ids = await makeHistory(site, github);
     const answers = {};
@@ -44,11 +50,11 @@ async function record(root, { makeHistory, lastingPaths }) {
     return { ids, answers };
   } finally {
     await Promise.all([site.stop(), github.stop()]);
-    await finishUnheard(site, root);
+    if (hasRunner) await finishUnheard(site, root);
   }
 }
 
-const [name = "", history = "team"] = process.argv.slice(2);
+const [name = "", history = "team", commit] = process.argv.slice(2);
 if (!Object.hasOwn(HISTORIES, history)) {
   console.error(`There is no history ${history}. Choose one of: ${Object.keys(HISTORIES).join(", ")}`);
   process.exit(2);
@@ -61,9 +67,10 @@ if (!/^\w[\w.-]*$/.test(name) || existsSync(file)) {
   process.exit(2);
 }
 
+const script = commit && (await buildOfCommit(commit, ["worker", "programs", "web"]));
 const { scratch, root } = scratchRoot();
 try {
-  const expected = JSON.stringify(await record(root, HISTORIES[history])).replaceAll(root, ROOT);
+  const expected = JSON.stringify(await record(root, HISTORIES[history], script)).replaceAll(root, ROOT);
   const bootId = existsSync(BOOT_ID) ? readFileSync(BOOT_ID, "utf8").trim() : "no boot id";
   const swaps = [
     [root, ROOT],

@@ -24,7 +24,13 @@ const SECONDARY_LIMIT =
   "You have exceeded a secondary rate limit. Please wait a few minutes before you try again.";
 
 /** A stand-in for GitHub on loopback, over real git repositories. README.md is the reference. */
-export async function startGitHub({ login = "operator", token, users = [], checkAnswers = false } = {}) {
+export async function startGitHub({
+  login = "operator",
+  token,
+  users = [],
+  checkAnswers = false,
+  beforeAnswer,
+} = {}) {
   await ensureTools();
   const accounts = new Accounts(users);
   const operator = accounts.add({ login, permission: "write", ...(token && { token }) });
@@ -65,11 +71,11 @@ export async function startGitHub({ login = "operator", token, users = [], check
     const tokens = offeredTokens(headers.authorization);
     return site.apps.holderOf(tokens) ?? { user: accounts.withToken(tokens) };
   };
-  const server = await startRecordingServer((request, entry) =>
-    isGit(entry)
-      ? answerGit(site, request, callerOf(entry))
-      : (answerWeb(site, entry) ?? answerApi(site, request, entry, callerOf(entry))),
-  );
+  const server = await startRecordingServer((request, entry) => {
+    if (isGit(entry)) return answerGit(site, request, callerOf(entry));
+    beforeAnswer?.(entry);
+    return answerWeb(site, entry) ?? answerApi(site, request, entry, callerOf(entry));
+  });
   site.url = server.url;
 
   const noticeAllPushes = () => {
@@ -87,6 +93,12 @@ export async function startGitHub({ login = "operator", token, users = [], check
     login,
     get token() {
       return operator.token;
+    },
+    get lastId() {
+      return lastId;
+    },
+    set lastId(id) {
+      lastId = id;
     },
     violations: site.violations,
     logHost: site.logHost,
