@@ -1,5 +1,5 @@
 import { existsSync, renameSync } from "node:fs";
-import { isMissingBase } from "../../src/core/session/base.ts";
+import { isMissingBase } from "../../src/core/model/branch.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
 import { brokenFolder, dropLocks, findDamage, lossNews, setAside } from "./damage.ts";

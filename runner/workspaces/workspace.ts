@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { missingBase } from "../../src/core/model/branch.ts";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
-import { missingBase } from "../../src/core/session/base.ts";
 import type { Environment } from "../../system/environment.ts";
 import { Git, type Setting, settingsEnvironment } from "../../system/git/git.ts";
 import { JsonFile } from "../../system/json-file.ts";

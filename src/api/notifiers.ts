@@ -1,7 +1,7 @@
 import { createRoute, z } from "@hono/zod-openapi";
 import { Refusal } from "../core/model/refusal.ts";
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
-import type { Notification } from "../core/session/effect.ts";
+import type { Notification } from "../core/session/step/effect.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { notify } from "../notifiers/index.ts";
 import { errorMessage } from "../retry/transient.ts";

@@ -7,8 +7,8 @@ import {
   sendRequestSchema,
   sessionSchema,
 } from "../core/model/session/session.ts";
-import { refuseEnded } from "../core/session/commands.ts";
-import type { Command } from "../core/session/input.ts";
+import { refuseEnded } from "../core/session/inputs.ts";
+import type { Command } from "../core/session/step/input.ts";
 import { accepted, projectObject } from "../durable/remote.ts";
 import { forMembers } from "./auth.ts";
 import { idempotencyOf, requireSession } from "./lookup.ts";

@@ -1,4 +1,4 @@
-import type { Sighting } from "../core/binding/identity.ts";
+import type { Sighting } from "../core/model/pull.ts";
 import type { ForgeName } from "../core/model/settings/services/forge.ts";
 
 /** All that is kept of a webhook: which pull requests to read, and what a person asked for. */

@@ -1,7 +1,6 @@
-import type { Sighting } from "../core/binding/identity.ts";
 import { excerptStream, excerptText } from "../core/ci/excerpt.ts";
 import { classifyFailure } from "../core/ci/triage.ts";
-import type { Check, Failure, PullFacts } from "../core/model/pull.ts";
+import type { Check, Failure, PullFacts, Sighting } from "../core/model/pull.ts";
 import { log } from "../log.ts";
 import { withTimeout } from "../outbound/timeout.ts";
 import { errorMessage, httpErrorIn, nullIfUnavailable } from "../retry/transient.ts";
@@ -92,7 +91,7 @@ async function investigate(forge: Forge, check: ReportedCheck, maxBytes: number)
   const fromNotes = classify(forge, check, excerptText(notes, maxBytes));
   // A job that was not paid for never started, and has no log.
   const jobId = fromNotes.kind === "billing" ? null : check.jobId;
-  const excerpt = jobId === null ? "" : await readLog(forge, String(jobId), maxBytes);
+  const excerpt = jobId === null ? "" : await readLog(forge, jobId, maxBytes);
 
   const failure = excerpt ? classify(forge, check, excerpt, notes) : fromNotes;
   keep(forge, path, { failure, readsLeft: excerpt === null ? (known?.readsLeft ?? MAX_LOG_READS) - 1 : 0 });

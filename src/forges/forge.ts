@@ -1,6 +1,5 @@
-import type { Sighting } from "../core/binding/identity.ts";
 import type { CiMessages } from "../core/ci/triage.ts";
-import type { Check, MergeResult, PullFacts, Thread } from "../core/model/pull.ts";
+import type { Check, MergeResult, PullFacts, Sighting, Thread } from "../core/model/pull.ts";
 import type { Reaction } from "../core/model/settings/policies/reactions.ts";
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
 import type { Author, CommentRequest, Cue, RequestFindings } from "./cue.ts";

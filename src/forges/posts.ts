@@ -1,5 +1,5 @@
 import type { Thread } from "../core/model/pull.ts";
-import { MARKER_START } from "../core/pull/texts.ts";
+import { MARKER_START } from "../core/model/text/markdown.ts";
 import type { Author } from "./cue.ts";
 import type { Forge, KeyedText, LineComment, Post, ThreadState } from "./forge.ts";
 import { readFinding, reasonIn } from "./review/comment.ts";
@@ -46,21 +46,12 @@ export function openThreads(comments: LineComment[], states = new Map<string, Th
   for (const { id, thread, author, body, at, path, line, startLine } of comments) {
     const state = states.get(thread);
     if (state?.isResolved) continue;
-    const entry = { id: Number(id), author: author.login, bot: author.isBot, body, at };
+    const entry = { id, author: author.login, bot: author.isBot, body, at };
     const earlier = threads.get(thread)?.comments ?? [];
     const binding = !state?.isOutdated;
-    threads.set(thread, {
-      id: Number(thread),
-      path,
-      line,
-      startLine,
-      binding,
-      comments: [...earlier, entry],
-    });
+    threads.set(thread, { id: thread, path, line, startLine, binding, comments: [...earlier, entry] });
   }
-  return [...threads.values()].sort((a, b) =>
-    String(a.id).localeCompare(String(b.id), "en", { numeric: true }),
-  );
+  return [...threads.values()].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
 }
 
 /** Replies in the thread, if there is one and the forge can. False when the reply was there already. */

@@ -1,5 +1,5 @@
 import type { Notifier, NotifierConfigs } from "../core/model/settings/services/notifiers.ts";
-import type { Notification } from "../core/session/effect.ts";
+import type { Notification } from "../core/session/step/effect.ts";
 import type { Env } from "../env.ts";
 import { retry } from "../outbound/retry.ts";
 import { notifyDesktop } from "./desktop.ts";

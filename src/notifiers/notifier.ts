@@ -1,4 +1,4 @@
-import type { Notification } from "../core/session/effect.ts";
+import type { Notification } from "../core/session/step/effect.ts";
 import type { Env } from "../env.ts";
 
 export interface Recipient {

@@ -10,7 +10,7 @@ import {
   tallyOf,
 } from "../core/model/money/budget.ts";
 import { type Budget, SCOPES } from "../core/model/settings/policies/budgets.ts";
-import type { Effect } from "../core/session/effect.ts";
+import type { Effect } from "../core/session/step/effect.ts";
 
 export type Charge = Extract<Effect, { type: "charge" }>;
 export type DailySpending = Omit<Charge, "type" | "serial" | "otherDays">;

@@ -1,7 +1,7 @@
 import type { Runner } from "../core/fleet/runner.ts";
 import type { DesktopNotification } from "../core/model/protocol/runner.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import type { Notification } from "../core/session/effect.ts";
+import type { Notification } from "../core/session/step/effect.ts";
 import { JsonTable } from "./tables.ts";
 
 /** A laptop that wakes shows what it missed in the last day, up to a number that a person would read. */

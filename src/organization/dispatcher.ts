@@ -4,7 +4,7 @@ import type { Waiting } from "../core/fleet/ticket.ts";
 import { LEASE_MS } from "../core/model/protocol/constants.ts";
 import type { Lease, SyncAnswer, SyncRequest } from "../core/model/protocol/runner.ts";
 import type { AgentName } from "../core/model/settings/agents/agent.ts";
-import type { Effect } from "../core/session/effect.ts";
+import type { Effect } from "../core/session/step/effect.ts";
 import type { JobNews } from "../project/job-news.ts";
 import type { Budgets } from "./budgets.ts";
 import { keepingCause, noteLease } from "./queue-span.ts";

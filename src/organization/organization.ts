@@ -10,7 +10,7 @@ import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { Budget, Price } from "../core/model/settings/policies/budgets.ts";
 import type { Retention } from "../core/model/settings/policies/retention.ts";
 import type { Notifier } from "../core/model/settings/services/notifiers.ts";
-import type { Notification } from "../core/session/effect.ts";
+import type { Notification } from "../core/session/step/effect.ts";
 import { Alarm } from "../durable/alarm.ts";
 import { takeOnce } from "../durable/inbox.ts";
 import { migrate, objectName } from "../durable/migrate.ts";

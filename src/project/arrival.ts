@@ -1,7 +1,8 @@
+import { sessionView } from "../core/model/live/view.ts";
 import type { LiveSession, ProjectState } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import type { Session } from "../core/session/session.ts";
-import { sessionView } from "../core/session/view.ts";
+import type { AnySession } from "../core/purposes/index.ts";
+import { upgradeSession } from "../core/purposes/upgrade.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { latestCheckpoint } from "../store/checkpoints.ts";
@@ -39,8 +40,8 @@ export function requireArrived(writer: Writer, id: string): void {
     );
 }
 
-function sessionOf({ state }: LiveSession): Session {
-  return state as unknown as Session;
+function sessionOf({ state }: LiveSession): AnySession {
+  return upgradeSession(state);
 }
 
 function settledIn({ state, tasks }: LiveSession, { projectId, moved, user }: ArrivalOrigin): LiveSession {
@@ -53,6 +54,7 @@ function settledIn({ state, tasks }: LiveSession, { projectId, moved, user }: Ar
   try {
     sessionView(sessionOf(arrival));
   } catch (cause) {
+    if (cause instanceof Refusal) throw cause;
     throw new Refusal(400, `The state of session ${state.id} in the backup is damaged`, { cause });
   }
   return arrival;

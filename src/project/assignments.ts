@@ -1,11 +1,13 @@
 import { isWorking } from "../core/backlog/board/state.ts";
 import { itemOf } from "../core/backlog/board/step.ts";
-import { orderOf } from "../core/backlog/items/work.ts";
+import { originOf } from "../core/backlog/items/work.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
-import { branchName } from "../core/model/branch.ts";
+import { REFS } from "../core/model/branch.ts";
 import { type Issue, isNumbered } from "../core/model/issue.ts";
-import { taskPrompt } from "../core/prompts/task.ts";
-import { type Origin, REFS } from "../core/session/spawn.ts";
+import type { AnyPurpose } from "../core/purposes/index.ts";
+import { questionOrigin } from "../core/purposes/question/index.ts";
+import { releaseOrigin } from "../core/purposes/release/index.ts";
+import type { Origin } from "../core/session/spawn.ts";
 import { HttpError } from "../retry/transient.ts";
 import { database } from "../store/database.ts";
 import { readIssue } from "../store/items.ts";
@@ -21,17 +23,6 @@ const ERRAND_TITLES = {
   ship: "Ship the milestone",
 };
 
-function errandOrigin(writer: Writer, given: Pick<Origin, "id" | "userId" | "prompt" | "assigned">): Origin {
-  const role = given.assigned?.errand?.type === "ship" ? "shipper" : "planner";
-  return {
-    ...given,
-    role,
-    issue: null,
-    adopted: null,
-    branch: `${REFS}heads/${writer.settings.default_branch}`,
-  };
-}
-
 function startErrand(writer: Writer, id: string): void {
   const { milestone } = writer.backlog.table.orchestrator;
   const sent = milestone?.errand;
@@ -39,8 +30,12 @@ function startErrand(writer: Writer, id: string): void {
   requireUnarchived(writer);
   const { errand } = sent;
   const title = ERRAND_TITLES[errand.type];
-  const assigned = { title, errand, owner: { itemId: null, milestoneId: milestone.id } };
-  writer.spawn(errandOrigin(writer, { id, userId: milestone.userId, prompt: title, assigned }));
+  const about = { title, task: title, owner: { itemId: null, milestoneId: milestone.id } };
+  const origin: Origin<AnyPurpose> =
+    errand.type === "ship"
+      ? releaseOrigin(errand.release, about, writer.settings)
+      : questionOrigin(errand, about, writer.settings);
+  writer.spawn({ ...origin, id, userId: milestone.userId });
 }
 
 function storedIssue(record: IssueRecord): Omit<Issue, "tracker"> {
@@ -75,28 +70,17 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
   if (!isDue()) return;
   requireUnarchived(writer);
   await requireScmAccess(writer);
-  const { issue, linked } = await currentIssue(writer, itemId);
+  const current = await currentIssue(writer, itemId);
   if (!isDue()) return;
 
   const step = writer.backlog.look();
   const item = itemOf(step, itemId);
-  const { assigned, prompt, branch } = orderOf(step, item);
-  const given = { id, userId: item.userId, assigned };
-  if (assigned?.errand) {
-    writer.spawn(errandOrigin(writer, { ...given, prompt: taskPrompt(issue, null) }));
-    return;
+  const origin = originOf(step, item, current);
+  if (!origin.branch.startsWith(REFS)) {
+    const last = writer.sessions.get(item.lastSessionId ?? "");
+    if (last?.branch === origin.branch && last.workspaces.length > 0)
+      throw new HttpError(503, `Session ${last.id} has not yet given up the branch ${origin.branch}`);
+    requireFree(writer, origin);
   }
-  if (branch && writer.sessions.get(item.lastSessionId ?? "")?.workspaces.length) {
-    throw new HttpError(503, `Session ${item.lastSessionId} has not yet given up the branch ${branch}`);
-  }
-  const origin = {
-    ...given,
-    issue: linked,
-    prompt: linked ? prompt : taskPrompt(issue, prompt),
-    branch: branch ?? branchName(item.issue.tracker === "rondo" ? null : issue.id, issue.title, id.slice(-8)),
-    role: null,
-    adopted: null,
-  };
-  requireFree(writer, origin);
-  writer.spawn(origin);
+  writer.spawn({ ...origin, id, userId: item.userId });
 }

@@ -2,9 +2,9 @@ import { beginStep, type Context, type Effect, type Step } from "../core/backlog
 import { decideBacklog } from "../core/backlog/decide.ts";
 import type { BacklogInput } from "../core/backlog/input.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
-import type { Command } from "../core/session/input.ts";
-import { progressOf } from "../core/session/progress.ts";
-import type { Session } from "../core/session/session.ts";
+import { progressOf } from "../core/purposes/decide.ts";
+import type { AnySession } from "../core/purposes/index.ts";
+import type { Command } from "../core/session/step/input.ts";
 import type { Outbox } from "../durable/outbox.ts";
 import type { Env } from "../env.ts";
 import { database } from "../store/database.ts";
@@ -75,7 +75,7 @@ export class Backlog {
     return step.effects;
   }
 
-  hear(session: Session, before: Session | undefined): void {
+  hear(session: AnySession, before: AnySession | undefined): void {
     const { owner } = session;
     const { settings } = this.#host;
     if (!owner || (owner.itemId !== null && !this.table.item(owner.itemId))) return;
@@ -90,7 +90,7 @@ export class Backlog {
       this.apply({ type: "revisit", itemId, hasArrived });
   }
 
-  restartsOf({ owner }: Session): number | undefined {
+  restartsOf({ owner }: AnySession): number | undefined {
     const milestone = owner?.milestoneId ? this.table.orchestrator.milestone : null;
     return milestone && milestone.id === owner?.milestoneId ? milestone.restarts : undefined;
   }

@@ -1,5 +1,5 @@
 import type { Alert } from "../core/model/money/budget.ts";
-import { budgetNotice } from "../core/reaction/tell.ts";
+import { budgetNotice } from "../core/session/step/tell.ts";
 import { randomId } from "../store/secrets.ts";
 import type { Writer } from "./writer.ts";
 

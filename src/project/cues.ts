@@ -45,6 +45,6 @@ export function takeCue(writer: Writer, cue: Cue): void {
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
   if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, cue.issue);
   if (!repository.hasPulls) return;
-  if (cue.mayDismiss) for (const pull of cue.pulls) writer.add({ type: "sync_dismissals", pull });
+  if (cue.mayDismiss) for (const pull of cue.pulls) writer.add({ type: "sync_dismissals", pullId: pull });
   for (const sessionId of sessionsConcerned(writer, cue)) writer.add({ type: "read_pull", sessionId });
 }

@@ -1,6 +1,6 @@
 import type { SessionView } from "../core/model/session/session.ts";
-import type { Decision } from "../core/session/decide.ts";
-import type { Effect } from "../core/session/effect.ts";
+import type { Effect } from "../core/session/step/effect.ts";
+import type { Decided } from "../core/session/step/purpose.ts";
 import { log } from "../log.ts";
 import { currentCause } from "../telemetry/cause.ts";
 
@@ -15,7 +15,7 @@ export function withCause(effect: Effect): Effect {
 }
 
 /** Only kinds and ids: an event's message may quote a prompt. */
-export function logDecision(organizationId: string, view: SessionView, { events, effects }: Decision): void {
+export function logDecision(organizationId: string, view: SessionView, { events, effects }: Decided): void {
   const [job] = effects.flatMap((effect) => (effect.type === "enqueue" ? effect.ticket.job_id : []));
   if (events.length === 0 && !job) return;
   log("info", "session changed", {

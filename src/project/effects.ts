@@ -1,7 +1,6 @@
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
-import { isOverlapNews } from "../core/session/overlap.ts";
+import { isOverlapNews } from "../core/purposes/change/work/overlap.ts";
 import { organizationObject } from "../durable/remote.ts";
-import { replyTo } from "../forges/posts.ts";
 import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
 import { errorMessage } from "../retry/transient.ts";
@@ -17,7 +16,7 @@ import type { Pulls } from "./pulls.ts";
 import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
-import { findTracker, scmFor } from "./services.ts";
+import { findTracker } from "./services.ts";
 import type { SessionTask, Task } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
 import { updateTracker } from "./tracker-updates.ts";
@@ -66,18 +65,13 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
     case "merge":
       return pulls.merge(task.sessionId);
     case "rerun":
-      return pulls.rerun(task.sessionId, String(task.jobId));
-    case "reply": {
-      const session = writer.sessions.get(task.sessionId);
-      const thread = task.thread === "conversation" ? null : String(task.thread);
-      if (session?.pull)
-        await replyTo(scmFor(writer, session).forge, String(session.pull.number), thread, task);
-      return;
-    }
+      return pulls.rerun(task.sessionId, task.jobId);
+    case "reply":
+      return pulls.reply(task);
     case "post_review":
       return publishReview(writer, task);
     case "sync_dismissals":
-      return syncDismissals(writer, task.pull);
+      return syncDismissals(writer, task.pullId);
     case "update_tracker":
       return updateTracker(writer, task.sessionId, task.newStage);
     case "compare_files":
@@ -125,16 +119,19 @@ async function record({ writer, terminals }: Parts, entries: Entry[], position: 
 }
 
 function compareFiles(writer: Writer, sessionId: string): void {
-  const session = writer.sessions.get(sessionId);
+  const session = writer.sessions.change(sessionId);
   if (!session) return;
-  for (const [other, paths] of writer.sessions.shareFiles(sessionId, session.end ? [] : session.files)) {
+  for (const [other, paths] of writer.sessions.shareFiles(
+    sessionId,
+    session.end ? [] : session.purpose.files,
+  )) {
     tellOfOverlap(writer, other, sessionId, paths);
     if (!session.end) tellOfOverlap(writer, sessionId, other, paths);
   }
 }
 
 function tellOfOverlap(writer: Writer, sessionId: string, other: string, paths: string[]): void {
-  const session = writer.sessions.get(sessionId);
-  if (session && isOverlapNews(session, other, paths))
+  const session = writer.sessions.change(sessionId);
+  if (session && isOverlapNews(session.purpose, other, paths))
     writer.apply(sessionId, { type: "overlap", other, paths });
 }

@@ -3,7 +3,7 @@ import { type Actor, isWorking } from "../core/backlog/board/state.ts";
 import type { Decision } from "../core/model/backlog/decision.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { clip } from "../core/model/text/outside.ts";
-import type { Command } from "../core/session/input.ts";
+import type { Command } from "../core/session/step/input.ts";
 import type { CommentRequest, ForgeRequest } from "../forges/cue.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { itemIdFor, refreshIssue } from "./intake.ts";

@@ -1,5 +1,5 @@
 import { parseJobId } from "../core/fleet/ticket.ts";
-import type { Input } from "../core/session/input.ts";
+import type { Input } from "../core/purposes/index.ts";
 import { announceBudget } from "./budget-notice.ts";
 import type { Writer } from "./writer.ts";
 

@@ -2,11 +2,11 @@ import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
 import type { Report } from "../core/model/protocol/report.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { AgentName } from "../core/model/settings/agents/agent.ts";
-import type { Input } from "../core/session/input.ts";
-import { heldJob, refuseStale } from "../core/session/job.ts";
-import { findLostJob } from "../core/session/lost-jobs.ts";
-import type { Session } from "../core/session/session.ts";
-import { jobSpec } from "../core/session/spec.ts";
+import { jobSpec } from "../core/purposes/decide.ts";
+import type { AnySession, Input } from "../core/purposes/index.ts";
+import { tiesIn } from "../core/purposes/index.ts";
+import { heldJob, refuseStale } from "../core/session/jobs/job.ts";
+import { findLostJob } from "../core/session/jobs/lost-jobs.ts";
 import { accessTo } from "../forges/host.ts";
 import { FORGES } from "../forges/index.ts";
 import { log } from "../log.ts";
@@ -27,14 +27,14 @@ export interface Holder {
   runnerId: string;
 }
 
-export function heldSession(writer: Writer, holder: Holder): Session {
+export function heldSession(writer: Writer, holder: Holder): AnySession {
   const session = writer.sessions.get(holder.sessionId);
   if (!session) throw refuseStale(holder.jobId);
   heldJob(session, holder);
   return session;
 }
 
-export function applyAsHolder(writer: Writer, holder: Holder, input: Input): Session {
+export function applyAsHolder(writer: Writer, holder: Holder, input: Input): AnySession {
   const session = writer.apply(holder.sessionId, input);
   if (!session) throw refuseStale(holder.jobId);
   return session;
@@ -66,7 +66,8 @@ export async function beginJob(
   const queued = writer.sessions.get(sessionId);
   if (queued?.job?.id !== jobId) return null;
 
-  const { pull, job } = queued;
+  const { job } = queued;
+  const { pull } = tiesIn(queued.purpose);
   if (job.kind === "turn" && !job.run && (pull || queued.fence > 1)) {
     const timer = new AbortController();
     const patience = scheduler
@@ -76,13 +77,14 @@ export async function beginJob(
     await Promise.race([recheck, patience]);
     timer.abort();
   }
-  const history = job.kind === "ask" ? await historyOf(writer, queued) : undefined;
   if (writer.sessions.get(sessionId)?.job?.id !== jobId) return null;
-  return jobSpec(
+  const spec = jobSpec(
     applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent }),
     writer.settings,
-    history,
   );
+  if (spec?.kind === "ask" && spec.task.type === "review")
+    spec.task.history = await historyOf(writer, spec.task.series);
+  return spec;
 }
 
 function requireOwnRepository(writer: Writer, holder: Holder): void {

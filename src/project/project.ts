@@ -4,6 +4,7 @@ import type { ImportCounts, ImportPage } from "../core/model/backlog/gh-worker.t
 import type { IntakeView } from "../core/model/backlog/item.ts";
 import type { OrchestratorView } from "../core/model/backlog/milestone.ts";
 import type { IssueLink } from "../core/model/issue.ts";
+import { sessionView } from "../core/model/live/view.ts";
 import type { ProjectState } from "../core/model/project/backup.ts";
 import type { Delivery, ReactionView } from "../core/model/project/project.ts";
 import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
@@ -12,12 +13,11 @@ import type { Handover, SessionView, SpawnRequest } from "../core/model/session/
 import type { CheckView, Diff } from "../core/model/session/work.ts";
 import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
-import { reactionViews } from "../core/reaction/view.ts";
-import { checksOf } from "../core/session/checks.ts";
-import type { Command } from "../core/session/input.ts";
-import type { Share } from "../core/session/sharing.ts";
-import { handover } from "../core/session/spec.ts";
-import { sessionView } from "../core/session/view.ts";
+import { checksOf } from "../core/purposes/change/checks.ts";
+import type { Share } from "../core/purposes/change/issue.ts";
+import { handover } from "../core/purposes/change/turn/begin.ts";
+import { reactionViews } from "../core/session/reactions/view.ts";
+import type { Command } from "../core/session/step/input.ts";
 import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
 import { type Answer, answer } from "../durable/remote.ts";
@@ -178,12 +178,12 @@ export class Project extends TracedObject {
   }
 
   handover(sessionId: string): Handover | null {
-    const session = this.#writer.sessions.get(sessionId);
+    const session = this.#writer.sessions.change(sessionId);
     return session && !session.end ? handover(session, this.#writer.settings) : null;
   }
 
   checks(sessionId: string): CheckView[] {
-    const session = this.#writer.sessions.get(sessionId);
+    const session = this.#writer.sessions.change(sessionId);
     return session && !session.end ? checksOf(session) : [];
   }
 

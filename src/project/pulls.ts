@@ -1,18 +1,23 @@
 import pLimit from "p-limit";
 import { forgePlace } from "../core/model/settings/repositories.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
-import { forkOn } from "../core/pull/base.ts";
-import { mergeTarget } from "../core/pull/merge-gate.ts";
-import { isDue } from "../core/pull/review.ts";
-import { fitThreads } from "../core/pull/room.ts";
-import { issueLine, pullBody, signature } from "../core/pull/texts.ts";
-import type { Input } from "../core/session/input.ts";
-import type { Pull, Session } from "../core/session/session.ts";
+import { mergeTarget } from "../core/purposes/change/merge/gate.ts";
+import { forkOn } from "../core/purposes/change/pull/base.ts";
+import { isDue } from "../core/purposes/change/pull/reviewers.ts";
+import { fitThreads } from "../core/purposes/change/pull/room.ts";
+import type { ChangeSession } from "../core/purposes/change/state/change.ts";
+import type { Pull } from "../core/purposes/change/state/pull.ts";
+import { issueLine, pullBody, signature } from "../core/purposes/change/work/pull-texts.ts";
+import { stepOn } from "../core/purposes/decide.ts";
+import type { Input } from "../core/purposes/index.ts";
+import { withPurpose } from "../core/purposes/index.ts";
 import { readFacts } from "../forges/facts.ts";
 import type { KnownPull } from "../forges/forge.ts";
+import { replyTo } from "../forges/posts.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { identify } from "./identity.ts";
 import { scmFor } from "./services.ts";
+import type { Task } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 /** A push to the base has every pull request read, and forges penalise bursts. */
@@ -39,25 +44,30 @@ export class Pulls {
   }
 
   async #read(sessionId: string, thorough: boolean): Promise<boolean> {
-    const session = this.#writer.sessions.get(sessionId);
-    if (!session?.pull || session.end || session.binding?.doubt) return false;
-    const input = await this.#ask({ ...session, pull: session.pull }, thorough);
-    const after = this.#writer.apply(sessionId, input);
-    return input.type === "pull_read" && after?.pull?.facts?.readAt === input.facts.readAt;
+    const live = this.#live(sessionId);
+    if (!live || live.session.binding?.doubt) return false;
+    const input = await this.#ask(live.session, live.pull, thorough);
+    const after = withPurpose("change", this.#writer.apply(sessionId, input));
+    return input.type === "pull_read" && after?.purpose.pull?.facts?.readAt === input.facts.readAt;
   }
 
-  async #ask(session: Session & { pull: Pull }, thorough: boolean): Promise<Input> {
+  /** The session and its pull request, while it has one and has not ended. */
+  #live(sessionId: string): { session: ChangeSession; pull: Pull } | undefined {
+    const session = this.#writer.sessions.change(sessionId);
+    return session?.purpose.pull && !session.end ? { session, pull: session.purpose.pull } : undefined;
+  }
+
+  async #ask(session: ChangeSession, { id, merge, facts: before }: Pull, thorough: boolean): Promise<Input> {
     const writer = this.#writer;
     try {
       const { forge, config } = scmFor(writer, session);
-      const { number, merge, facts: before } = session.pull;
       const known: KnownPull = {
         base: session.base,
         forkOn: (now) => forkOn(session, now),
         mayBeQueued: merge?.state === "queued" || before?.queued === true,
         thorough,
       };
-      const { facts, seen } = await readFacts(forge, String(number), known, config.excerpt_bytes);
+      const { facts, seen } = await readFacts(forge, id, known, config.excerpt_bytes);
       // A turn may have been given comments while the forge was read.
       const now = { session: writer.sessions.get(session.id) ?? session, settings: writer.settings };
       const threads = fitThreads(facts.threads, (comment) => isDue(now, comment));
@@ -75,10 +85,10 @@ export class Pulls {
 
   async open(sessionId: string): Promise<void> {
     const { settings, sessions } = this.#writer;
-    if (sessions.get(sessionId)?.pull) return;
+    if (sessions.change(sessionId)?.purpose.pull) return;
     await identify(this.#writer, sessionId);
-    const session = sessions.get(sessionId);
-    if (!session || session.pull) return;
+    const session = sessions.change(sessionId);
+    if (!session || session.purpose.pull) return;
 
     const { forge, config } = scmFor(this.#writer, session);
     const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
@@ -89,40 +99,43 @@ export class Pulls {
     const opened = await (session.end
       ? forge.findPull(search)
       : forge.openPull(search, { base, title, body, draft }));
-    if (opened)
-      this.#writer.apply(sessionId, { type: "pull_opened", number: Number(opened.id), url: opened.url });
+    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", id: opened.id, url: opened.url });
   }
 
   async unlinkIssue(sessionId: string): Promise<void> {
-    const session = this.#writer.sessions.get(sessionId);
-    if (!session?.pull || !session.issue || session.end) return;
-    const { forge } = scmFor(this.#writer, session);
-    await forge.replaceOpening(
-      String(session.pull.number),
-      issueLine(session.issue),
-      issueLine(session.issue, true),
-    );
+    const live = this.#live(sessionId);
+    const issue = live?.session.purpose.issue;
+    if (!issue) return;
+    const { forge } = scmFor(this.#writer, live.session);
+    await forge.replaceOpening(live.pull.id, issueLine(issue), issueLine(issue, true));
   }
 
   async rerun(sessionId: string, jobId: string): Promise<void> {
-    const session = this.#writer.sessions.get(sessionId);
-    if (!session?.pull?.facts || session.end) return;
-    await scmFor(this.#writer, session).forge.capabilities.rerunJob?.(session.pull.facts.head, jobId);
+    const live = this.#live(sessionId);
+    if (!live?.pull.facts) return;
+    await scmFor(this.#writer, live.session).forge.capabilities.rerunJob?.(live.pull.facts.head, jobId);
     this.#writer.add({ type: "read_pull", sessionId });
+  }
+
+  /** A reply that is owed is posted even after the session has ended. */
+  async reply(task: Extract<Task, { type: "reply" }>): Promise<void> {
+    const session = this.#writer.sessions.change(task.sessionId);
+    const pull = session?.purpose.pull;
+    const thread = task.thread === "conversation" ? null : task.thread;
+    if (pull) await replyTo(scmFor(this.#writer, session).forge, pull.id, thread, task);
   }
 
   /** The gate is asked again, on facts that were read for this merge. */
   async merge(sessionId: string): Promise<void> {
     const writer = this.#writer;
     const isFresh = await this.read(sessionId, true);
-    const session = writer.sessions.get(sessionId);
-    const facts = isFresh && session ? mergeTarget(session, writer.context(sessionId)) : null;
+    const live = isFresh && this.#live(sessionId);
+    const facts = live && mergeTarget(stepOn(live.session, writer.context(sessionId)));
 
     const method = writer.settings.reactions["approved-and-green"].merge_method;
-    const result =
-      facts && session?.pull
-        ? await scmFor(writer, session).forge.merge(String(session.pull.number), facts, method)
-        : ({ kind: "unwanted" } as const);
+    const result = facts
+      ? await scmFor(writer, live.session).forge.merge(live.pull.id, facts, method)
+      : ({ kind: "unwanted" } as const);
     writer.apply(sessionId, { type: "merge_tried", result });
   }
 }

@@ -1,7 +1,7 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
-import type { Command } from "../core/session/input.ts";
-import { pullRef } from "../core/session/spawn.ts";
+import { pullRef } from "../core/purposes/review/index.ts";
+import type { Command } from "../core/session/step/input.ts";
 import { projectObject } from "../durable/remote.ts";
 import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
 import { log } from "../log.ts";
@@ -108,8 +108,7 @@ async function onComment(writer: Writer, request: CommentRequest): Promise<void>
 
   const command = commandIn(request.instruction);
   if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
-  const reviewIds =
-    onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(Number(id))) : [];
+  const reviewIds = onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(id)) : [];
   for (const reviewId of reviewIds) writer.apply(reviewId, { type: "kill" });
   const sessionId = sessionAt(writer, request) ?? reviewIds[0];
   if (sessionId) {

@@ -1,8 +1,8 @@
 import { repositoryKey, seriesOfPull } from "../core/model/repository.ts";
 import type { History } from "../core/model/review/review.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
-import type { Session } from "../core/session/session.ts";
-import { pullRef } from "../core/session/spawn.ts";
+import { withPurpose } from "../core/purposes/index.ts";
+import { pullRef, reviewOrigin } from "../core/purposes/review/index.ts";
 import { reviewStatus } from "../forges/review/comment.ts";
 import { readVerdicts } from "../forges/review/dismissals.ts";
 import { postReview } from "../forges/review/post.ts";
@@ -16,10 +16,10 @@ import { admit, fetchOpenPull, requireBudget } from "./spawning.ts";
 import type { Task } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
-export async function historyOf(writer: Writer, { subject, branch }: Session): Promise<History> {
+export async function historyOf(writer: Writer, series: string): Promise<History> {
   // The last round may still be on its way to D1.
   await writer.recorded();
-  const place = { repository: repositoryKey(writer.settings.repo), branch: subject?.series ?? branch };
+  const place = { repository: repositoryKey(writer.settings.repo), branch: series };
   return readHistory(database(writer.env), writer.organizationId, { ...place, userId: null });
 }
 
@@ -37,34 +37,32 @@ export async function syncDismissals(writer: Writer, id: string): Promise<void> 
 export async function reviewPull(writer: Writer, id: string, idempotency: Idempotency): Promise<void> {
   await requireBudget(writer);
   const { url, title, body, head, base, branch, isFork } = await fetchOpenPull(writer, id);
-  const number = Number(id);
   // A webhook may have been missed.
   await syncDismissals(writer, id);
 
-  const [liveId = ""] = writer.sessions.liveWith("branch", pullRef(number));
-  const live = writer.sessions.get(liveId);
-  if (live?.modelReview?.head === head) {
+  const [liveId = ""] = writer.sessions.liveWith("branch", pullRef(id));
+  const live = withPurpose("review", writer.sessions.get(liveId));
+  if (live?.purpose.head === head) {
     const command = { type: live.exit ? "retry" : "tick" } as const;
     writer.apply(liveId, command, () => writer.memory.keepReceipt(idempotency.key, liveId, ""));
     return;
   }
   if (live) writer.apply(liveId, { type: "superseded" });
 
-  const subject = { number, url, isFork, series: seriesOfPull(id, branch, isFork) };
-  const reviewed = { subject, title, body, head, base };
-  const origin = { issue: null, prompt: null, role: "reviewer", branch: pullRef(number), adopted: null };
-  admit(writer, randomId(8), { ...origin, reviewed }, { userId: null, idempotency });
+  const series = seriesOfPull(id, branch, isFork);
+  const origin = reviewOrigin({ id, url, title, body, head, base, isFork, series }, writer.settings);
+  admit(writer, randomId(8), origin, { userId: null, idempotency });
 }
 
 /** A pull request can be public, so the reason for a failure is left to the dashboard. */
 export async function publishReview(
   writer: Writer,
-  { sessionId, number, review }: Extract<Task, { type: "post_review" }>,
+  { sessionId, pullId, review }: Extract<Task, { type: "post_review" }>,
 ): Promise<void> {
   const session = writer.sessions.get(sessionId);
   if (!session || session.end) return;
   const { forge } = scmFor(writer, session);
-  const pull = { id: String(number), onPull: true };
+  const pull = { id: pullId, onPull: true };
   const url = sessionUrl(writer.settings, sessionId);
   if (!review) {
     const text = `**Rondo's review failed,** so it says nothing about this change. [The session](${url}) says why.`;

@@ -1,6 +1,6 @@
+import type { Session } from "../core/model/live/session.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { ForgeRepository, ScmSettings } from "../core/model/settings/services/forge.ts";
-import type { Session } from "../core/session/session.ts";
 import type { Forge } from "../forges/forge.ts";
 import { accessTo, type ForgeHost } from "../forges/host.ts";
 import { FORGES } from "../forges/index.ts";

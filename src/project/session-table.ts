@@ -1,17 +1,21 @@
-import type { Session } from "../core/session/session.ts";
-import { REFS } from "../core/session/spawn.ts";
+import { REFS } from "../core/model/branch.ts";
+import type { ChangeSession } from "../core/purposes/change/state/change.ts";
+import type { AnySession } from "../core/purposes/index.ts";
+import { withPurpose } from "../core/purposes/index.ts";
+import { upgradeSession } from "../core/purposes/upgrade.ts";
 import { storedCauseAt } from "../telemetry/cause.ts";
 
 type Key = "branch" | "base" | "head" | "pr_number" | "issue_id";
 
 type Deadline = { id: string; cause: string | null };
 
-/** A number from another repository than the project's present one must not lead to the session. */
-function keysOf(session: Session): SqlStorageValue[] {
-  const { end, branch, base } = session;
-  const pull = session.binding?.doubt ? null : session.pull;
-  const issue = session.issueStrayed ? null : session.issue;
-  return [end ? 1 : 0, branch, base, pull?.facts?.head ?? null, pull?.number ?? null, issue?.id ?? null];
+/** The keys that a session is found by. While the project points elsewhere, its ids would mean another pull request or issue. */
+function keysOf(session: AnySession): SqlStorageValue[] {
+  const { end, branch, base, binding, shown } = session;
+  const change = withPurpose("change", session)?.purpose;
+  const pull = binding?.doubt ? null : change?.pull;
+  const issueId = change?.tracking.isStrayed ? null : shown.issue_id;
+  return [end ? 1 : 0, branch, base, pull?.facts?.head ?? null, pull?.id ?? null, issueId];
 }
 
 /** The project's live sessions: the state of each, the keys that it is found by, and its deadline. */
@@ -22,13 +26,18 @@ export class SessionTable {
     this.#sql = sql;
   }
 
-  get(id: string): Session | undefined {
+  get(id: string): AnySession | undefined {
     const [row] = this.#sql.exec<{ state: string }>("select state from states where session_id = ?", id);
-    return row && JSON.parse(row.state);
+    return row && upgradeSession(JSON.parse(row.state));
+  }
+
+  /** Undefined also for a session of another purpose. */
+  change(id: string): ChangeSession | undefined {
+    return withPurpose("change", this.get(id));
   }
 
   /** Each index costs a row write, so keys and deadline are written only when they change. */
-  save(session: Session, before: Session | undefined): void {
+  save(session: AnySession, before: AnySession | undefined): void {
     const { id, wakeAt } = session;
     this.#sql.exec("insert or replace into states values (?, ?)", id, JSON.stringify(session));
     if (!before || JSON.stringify(keysOf(before)) !== JSON.stringify(keysOf(session))) {

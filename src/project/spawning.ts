@@ -4,7 +4,10 @@ import type { Issue } from "../core/model/issue.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
-import { type Origin, titleOf } from "../core/session/spawn.ts";
+import { adoptionOrigin, changeOrigin, titleOf } from "../core/purposes/change/origin.ts";
+import type { AnyPurpose } from "../core/purposes/index.ts";
+import { tiesIn } from "../core/purposes/index.ts";
+import type { Origin } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
 import type { PullOutline } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
@@ -90,12 +93,8 @@ export function spawnWith(
   const prompt = request.prompt ?? null;
   const suffix = randomId(8);
   const branch = request.branch ?? branchName(issue?.id ?? null, titleOf({ issue, prompt }), suffix);
-  return admit(
-    writer,
-    suffix,
-    { issue, prompt, branch, base: request.base, role: request.role ?? null, adopted: null },
-    requester,
-  );
+  const origin = changeOrigin({ issue, prompt, branch, base: request.base, role: request.role });
+  return admit(writer, suffix, origin, requester);
 }
 
 export async function adopt(
@@ -121,9 +120,7 @@ export async function adopt(
     throw new Refusal(400, `Pull request #${id} comes from the default branch, on which no agent may work`);
   }
 
-  const { url, title, body, base, branch } = pull;
-  const adopted = { number: Number(id), url, title, body, base };
-  return admit(writer, randomId(8), { issue: null, prompt, role: null, branch, adopted }, requester);
+  return admit(writer, randomId(8), adoptionOrigin({ ...pull, id }, prompt), requester);
 }
 
 /** A planner counts, though it has no issue of its own to update. */
@@ -139,7 +136,8 @@ export function requireFreeIssue(writer: Writer, issueId: string): void {
   if (onIssue) throw new Refusal(409, `Session ${onIssue} is already working on issue ${issueId}`);
 }
 
-export function requireFree(writer: Writer, { issue, branch }: Pick<Origin, "issue" | "branch">): void {
+export function requireFree(writer: Writer, { purpose, branch }: Origin<AnyPurpose>): void {
+  const { issue } = tiesIn(purpose);
   if (branch === writer.settings.default_branch) throw refuseSharedBranch(branch, "the default branch");
   if (issue) requireFreeIssue(writer, issue.id);
   const [onBranch] = writer.sessions.liveWith("branch", branch);
@@ -150,7 +148,7 @@ export function requireFree(writer: Writer, { issue, branch }: Pick<Origin, "iss
 export function admit(
   writer: Writer,
   suffix: string,
-  origin: Omit<Origin, "id" | "userId">,
+  origin: Origin<AnyPurpose>,
   { userId, idempotency }: Requester,
 ): string {
   const { settings, memory } = writer;

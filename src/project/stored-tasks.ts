@@ -13,6 +13,8 @@ interface StoredTask {
   type: string;
   request?: object;
   number?: number;
+  jobId?: number | string;
+  thread?: number | string;
 }
 
 function upgradeRequest(request: object): ForgeRequest {
@@ -25,8 +27,7 @@ function upgradeRequest(request: object): ForgeRequest {
 /** A task from the outbox or from a backup, which an earlier release may have written, in its present form. */
 export function upgradeTask(task: StoredTask): Task {
   if (task.request) return { type: "request", request: upgradeRequest(task.request) };
-  const { number, ...rest } = task;
-  if (task.type === "sync_dismissals" && number !== undefined)
-    return { ...rest, pull: String(number) } as Task;
-  return task as Task;
+  const { number, jobId, thread, ...rest } = task;
+  const ids = Object.entries({ pullId: number, jobId, thread }).filter(([, id]) => id !== undefined);
+  return { ...rest, ...Object.fromEntries(ids.map(([name, id]) => [name, String(id)])) } as Task;
 }

@@ -1,5 +1,5 @@
 import type { Effect as BacklogEffect } from "../core/backlog/board/step.ts";
-import type { Effect } from "../core/session/effect.ts";
+import type { Effect } from "../core/session/step/effect.ts";
 import type { Route } from "../durable/outbox.ts";
 import type { ForgeRequest } from "../forges/cue.ts";
 import type { Entry } from "../store/record.ts";
@@ -10,7 +10,7 @@ export type Task =
   | SessionTask
   | { type: "record"; entry: Entry }
   | { type: "request"; request: ForgeRequest }
-  | { type: "sync_dismissals"; pull: string }
+  | { type: "sync_dismissals"; pullId: string }
   | { type: "scan" }
   | Exclude<BacklogEffect, { type: "command" }>
   | { type: "sync_page" }
@@ -52,9 +52,9 @@ export function route(task: Task): Route {
       return { lane: `reply:${task.sessionId}`, attempts: A_DAY };
     case "post_review":
       // By pull request, so that each review sees what the last one has posted.
-      return { lane: `review:${task.number}`, attempts: A_DAY };
+      return { lane: `review:${task.pullId}`, attempts: A_DAY };
     case "sync_dismissals":
-      return { lane: `threads:${task.pull}`, key: task.type, attempts: A_DAY };
+      return { lane: `threads:${task.pullId}`, key: task.type, attempts: A_DAY };
     case "update_tracker":
       // By issue and not by session, since an issue's sessions share its one status comment.
       return { lane: `tracker:${task.issueId}`, key: `${task.sessionId}:${task.newStage}`, attempts: A_DAY };

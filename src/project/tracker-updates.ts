@@ -1,7 +1,7 @@
 import { type IssueLink, isSameIssue, type Stage } from "../core/model/issue.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import { isFinal } from "../core/model/status.ts";
-import { type Share, shareOf, statusComment } from "../core/session/sharing.ts";
+import { type Share, shareOf, statusComment } from "../core/purposes/change/issue.ts";
 import { projectObject } from "../durable/remote.ts";
 import type { LinkedIssue, Tracker } from "../trackers/tracker.ts";
 import { trackerOf } from "./services.ts";
@@ -18,10 +18,11 @@ const receiptKey = ({ id }: IssueLink): string => `issue-share:${id}`;
  */
 export function shareIn(writer: Writer, issue: IssueLink, isJoined: boolean): Share | null {
   for (const id of writer.isActive ? writer.sessions.liveWith("issue_id", issue.id) : []) {
-    const session = writer.sessions.get(id);
-    if (!session?.issue || !isSameIssue(session.issue, issue)) continue;
-    if (isJoined && !session.issueShared) writer.apply(id, { type: "issue_shared" });
-    return shareOf(session, session.issue, sessionUrl(writer.settings, id));
+    const session = writer.sessions.change(id);
+    const own = session?.purpose.issue;
+    if (!own || !isSameIssue(own, issue)) continue;
+    if (isJoined && !session.purpose.tracking.isShared) writer.apply(id, { type: "issue_shared" });
+    return shareOf(session, own, sessionUrl(writer.settings, id));
   }
   const last: Share | null = JSON.parse(writer.memory.receipt(receiptKey(issue))?.value ?? "null");
   return last && isSameIssue(last.issue, issue) ? last : null;
@@ -60,9 +61,10 @@ async function showProgress(tracker: Tracker, link: IssueLink, progress: IssuePr
 /** An issue has one status comment for all its sessions, and is done when the last of them has merged. */
 export async function updateTracker(writer: Writer, sessionId: string, stage: Stage | null): Promise<void> {
   const { settings } = writer;
-  const session = writer.sessions.get(sessionId);
-  if (!session?.issue || session.issue.tracker !== settings.tracker_config?.plugin) return;
-  const { issue, pull } = session;
+  const session = writer.sessions.change(sessionId);
+  if (!session) return;
+  const { issue, pull, tracking } = session.purpose;
+  if (!issue || issue.tracker !== settings.tracker_config?.plugin) return;
 
   const own = shareOf(session, issue, sessionUrl(settings, sessionId));
   // The session is about to leave the object, and the other projects go on listing it.
@@ -75,11 +77,11 @@ export async function updateTracker(writer: Writer, sessionId: string, stage: St
     if (comment === written) return;
 
     const isAwaited = others.some(({ status }) => !isFinal(status));
-    if (isAwaited && !session.issueShared) writer.apply(sessionId, { type: "issue_shared" });
+    if (isAwaited && !tracking.isShared) writer.apply(sessionId, { type: "issue_shared" });
     const newStage = stage === "done" && isAwaited ? null : stage;
     const progress = { newStage, pull, comment, isShared: others.length > 0 };
     const isOwn = await showProgress(trackerOf(writer), issue, progress);
-    if (isOwn === Boolean(session.issueStrayed)) writer.apply(sessionId, { type: "issue_checked", isOwn });
+    if (isOwn === Boolean(tracking.isStrayed)) writer.apply(sessionId, { type: "issue_checked", isOwn });
     if (!isOwn) throw new Error(`The project's tracker has another issue ${issue.id} than ${issue.url}`);
     written = comment;
   }

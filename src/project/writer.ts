@@ -1,12 +1,11 @@
+import { sessionView } from "../core/model/live/view.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SessionView } from "../core/model/session/session.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
-import { type Decision, decide, decideSpawn } from "../core/session/decide.ts";
-import type { Input } from "../core/session/input.ts";
-import type { Session } from "../core/session/session.ts";
+import { decide, decideSpawn } from "../core/purposes/decide.ts";
+import type { AnyPurpose, AnySession, Input } from "../core/purposes/index.ts";
 import type { Origin } from "../core/session/spawn.ts";
-import type { Context } from "../core/session/step.ts";
-import { sessionView } from "../core/session/view.ts";
+import type { Context, Decided } from "../core/session/step/purpose.ts";
 import { Alarm } from "../durable/alarm.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
 import { Outbox, type Performer } from "../durable/outbox.ts";
@@ -132,7 +131,7 @@ export class Writer {
     if (isArchived !== this.isArchived) this.storage.kv.put("archived", isArchived);
   }
 
-  context(sessionId: string, session?: Session): Context {
+  context(sessionId: string, session?: AnySession): Context {
     return {
       now: Date.now(),
       settings: this.settings,
@@ -143,17 +142,17 @@ export class Writer {
   }
 
   /** Undefined when the session has left the object. `alongside` is written in the same transaction. */
-  apply(sessionId: string, input: Input, alongside?: () => void): Session | undefined {
+  apply(sessionId: string, input: Input, alongside?: () => void): AnySession | undefined {
     const before = this.sessions.get(sessionId);
     return before && this.#commit(decide(before, input, this.context(sessionId, before)), before, alongside);
   }
 
-  spawn(origin: Origin, alongside?: () => void): Session {
+  spawn(origin: Origin<AnyPurpose> & Pick<AnySession, "id" | "userId">, alongside?: () => void): AnySession {
     return this.#commit(decideSpawn(origin, this.context(origin.id)), undefined, alongside);
   }
 
   /** Takes in a session that began on another server. */
-  admit(session: Session, input: Input, alongside: () => void): void {
+  admit(session: AnySession, input: Input, alongside: () => void): void {
     this.#commit(decide(session, input, this.context(session.id)), undefined, alongside);
   }
 
@@ -198,7 +197,7 @@ export class Writer {
     );
   }
 
-  #commit(decision: Decision, before?: Session, alongside?: () => void): Session {
+  #commit(decision: Decided<AnyPurpose>, before?: AnySession, alongside?: () => void): AnySession {
     const { session, events, messages, costs, reviews, effects } = decision;
     const view = sessionView(session);
     const hasChanged = !before || digest(sessionView(before)) !== digest(view);
@@ -209,11 +208,11 @@ export class Writer {
         const entry = { session: { view, userId: session.userId }, events, messages, costs, reviews };
         this.outbox.add({ type: "record", entry }, session.id);
       }
-      const about = { sessionId: session.id, issueId: session.issue?.id };
+      const about = { sessionId: session.id, issueId: view.issue_id ?? undefined };
       for (const effect of effects) this.outbox.add({ ...withCause(effect), ...about }, session.id);
       // Until when the issue had a session, for a label that is seen late.
-      if (session.issue && session.end && !before?.end)
-        this.memory.keepReceipt(`issue:${session.issue.id}`, session.id);
+      if (view.issue_id && session.end && !before?.end)
+        this.memory.keepReceipt(`issue:${view.issue_id}`, session.id);
       alongside?.();
       this.backlog.hear(session, before);
     });
@@ -228,7 +227,7 @@ export class Writer {
     for (const id of new Set(sessionIds)) {
       if (!this.sessions.hasEnded(id) || this.outbox.holds(id)) continue;
       const session = this.sessions.get(id);
-      if (!session?.job && !session?.lostJobs?.length) this.sessions.remove(id);
+      if (!session?.job && !session?.lostJobs.length) this.sessions.remove(id);
     }
     this.arm();
   }

@@ -1,6 +1,6 @@
 import { and, eq, gte, isNotNull, type SQL, sql } from "drizzle-orm";
+import { REFS } from "../core/model/branch.ts";
 import type { Outcomes } from "../core/model/project/project.ts";
-import { REFS } from "../core/session/spawn.ts";
 import type { Database } from "./database.ts";
 import { sessions } from "./schema.ts";
 

@@ -1,6 +1,6 @@
 import { and, desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
+import { REFS } from "../core/model/branch.ts";
 import type { MessageView, SessionView } from "../core/model/session/session.ts";
-import { REFS } from "../core/session/spawn.ts";
 import type { Database } from "./database.ts";
 import { messages, sessions } from "./schema.ts";
 

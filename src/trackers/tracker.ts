@@ -32,7 +32,7 @@ interface TrackerCapabilities {
 
 export interface LinkedIssue {
   /** Shows the stage as far as the tracker has states for it. Every tracker closes the issue at `done`. */
-  advance(stage: Stage, pull: { number: number | string; url: string } | null): Promise<void>;
+  advance(stage: Stage, pull: { id: string; url: string } | null): Promise<void>;
 }
 
 /** An entry in the table of trackers. */

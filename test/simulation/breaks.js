@@ -1,7 +1,7 @@
 /** Safeguards that `--break` takes out of the source as it is loaded, and the invariant that must then fail. */
 export const BREAKS = {
   fence: {
-    file: "src/core/session/job.ts",
+    file: "src/core/session/jobs/job.ts",
     find: "job?.id !== holder.jobId || job.run?.runnerId !== holder.runnerId",
     replace: "!job?.run",
     invariant: "one live turn",
@@ -13,13 +13,13 @@ export const BREAKS = {
     invariant: "approved and green",
   },
   messages: {
-    file: "src/core/session/begin.ts",
+    file: "src/core/purposes/change/turn/begin.ts",
     find: "session.queue.splice(0)",
     replace: "session.queue.splice(0).slice(0, 1)",
     invariant: "no input lost",
   },
   repeat: {
-    file: "src/core/session/begin.ts",
+    file: "src/core/purposes/change/turn/begin.ts",
     find: "session.queue.splice(0)",
     replace: "session.queue.slice(0)",
     invariant: "nothing doubled",
@@ -32,8 +32,8 @@ export const BREAKS = {
   },
   escalation: {
     file: "src/core/session/show.ts",
-    find: "if (step.needs[0]) return step.needs[0];",
-    replace: "",
+    find: "needOf(step, next) ?? null",
+    replace: "null",
     invariant: "ends or waits visibly",
   },
   "finding-marker": {

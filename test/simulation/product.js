@@ -9,7 +9,7 @@ import { createRuntime } from "./platform/runtime.js";
 const ENTRY = `
   export { configSchema } from "./src/core/model/settings/schema.ts";
   export { resolveProject } from "./src/core/model/settings/settings.ts";
-  export { sessionView } from "./src/core/session/view.ts";
+  export { sessionView } from "./src/core/model/live/view.ts";
   export { Throttle } from "./src/durable/throttle.ts";
   export { Organization } from "./src/organization/organization.ts";
   export { Project } from "./src/project/project.ts";

@@ -1,5 +1,5 @@
 /** An agent may amend, squash and rebase what was pushed. It may not drop it, unless a person has asked for that. */
-import { DISCARD } from "../../../src/core/session/permission.ts";
+import { DISCARD } from "../../../src/core/model/protocol/constants.ts";
 import { listed } from "../../../system/git/names.ts";
 import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";

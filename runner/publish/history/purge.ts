@@ -1,5 +1,5 @@
 /** A base is force-pushed to purge something, such as a secret. No push of a session may bring that back. */
-import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
+import { KEEP_PURGED } from "../../../src/core/model/protocol/constants.ts";
 import { formerTips, headMoves, madeHere } from "../../workspaces/contents/history.ts";
 import { type Publication, type Stop, short } from "../step.ts";
 import { moveCommits } from "./take-in.ts";

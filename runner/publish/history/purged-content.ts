@@ -1,5 +1,5 @@
 /** A squash, an amendment or a copy brings back what a forced push has purged, without the commit that held it. */
-import { KEEP_PURGED } from "../../../src/core/session/permission.ts";
+import { KEEP_PURGED } from "../../../src/core/model/protocol/constants.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { listed } from "../../../system/git/names.ts";
 import {

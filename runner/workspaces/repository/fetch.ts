@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { missingBase } from "../../../src/core/session/base.ts";
+import { missingBase } from "../../../src/core/model/branch.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { FETCH_FLAGS } from "../../../system/git/git.ts";
 import { gitFolders } from "../../agents/git-folders.ts";

@@ -1,6 +1,6 @@
 import type { ItemApproval } from "../model/backlog/item.ts";
+import type { Progress } from "../model/live/progress.ts";
 import type { Candidate } from "../prompts/plan/milestone.ts";
-import type { Progress } from "../session/progress.ts";
 import type { Answer } from "./answer.ts";
 import type { Actor } from "./board/state.ts";
 import type { PlanCommand } from "./items/plan-commands.ts";

@@ -23,3 +23,15 @@ export function branchName(issueId: string | null, title: string, suffix: string
   const parts = [slug(issueId ?? "", 20), slug(title, 40), suffix];
   return `rondo/${parts.filter(Boolean).join("-")}`;
 }
+
+/** A session without a branch of its own has a ref in that place. No branch can have such a name. */
+export const REFS = "refs/";
+
+/** Every version of the runner says this when the base is gone, so the server can tell that case by it. */
+export function missingBase(branch: string): string {
+  return `The repository has no branch ${branch}. Set default_branch`;
+}
+
+export function isMissingBase(message: string, branch: string): boolean {
+  return message.includes(missingBase(branch));
+}

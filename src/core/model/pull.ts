@@ -1,4 +1,4 @@
-/** What GitHub says about a pull request at one moment. Every status is derived from this, never from a webhook. */
+/** What the forge says about a pull request at one moment. Every status is derived from this, never from a webhook. */
 export interface PullFacts {
   /** When the read began: nothing in it is older. */
   readAt: number;
@@ -14,7 +14,7 @@ export interface PullFacts {
   fork?: string;
   /** The base has lost `fork` in a force-push, and a merge would bring it back. */
   purged?: boolean;
-  /** Null while GitHub works it out. */
+  /** Null while the forge works it out. */
   mergeable: boolean | null;
   /** A branch rule is not met, which an administrator's token could bypass. */
   blocked: boolean;
@@ -32,7 +32,7 @@ export interface PullFacts {
   remarks?: Remark[];
   /** Unresolved threads, with the comments of trusted people and bots alone. */
   threads: Thread[];
-  /** Why GitHub does not say which threads are resolved. They then all count as unresolved. */
+  /** Why the forge does not say which threads are resolved. They then all count as unresolved. */
   threadsUnknown?: string;
 }
 
@@ -45,8 +45,8 @@ export interface Check {
   state: "pending" | "passed" | "failed" | "void";
   conclusion: string | null;
   url: string | null;
-  /** The Actions job, which has a log and can be run again. */
-  jobId: number | null;
+  /** The CI job, which has a log and can be run again. */
+  jobId: string | null;
   /** It stands for a whole workflow run, whose state none of its jobs shows. */
   isWorkflow?: boolean;
   failure?: Failure;
@@ -61,7 +61,7 @@ export interface Failure {
 }
 
 export interface Verdict {
-  id: number;
+  id: string;
   author: string;
   state: "approved" | "changes_requested";
   commit: string;
@@ -70,14 +70,14 @@ export interface Verdict {
 }
 
 export interface Remark {
-  id: number;
+  id: string;
   author: string;
   body: string;
 }
 
 export interface Thread {
-  /** The id of its first comment, to which replies go. */
-  id: number;
+  /** What a reply is addressed to. */
+  id: string;
   path: string;
   line: number | null;
   startLine: number | null;
@@ -87,7 +87,7 @@ export interface Thread {
 }
 
 export interface ThreadComment {
-  id: number;
+  id: string;
   author: string;
   bot: boolean;
   body: string;
@@ -99,9 +99,25 @@ export interface ThreadComment {
 export type MergeResult =
   | { kind: "merged" }
   | { kind: "queued" }
-  /** The facts no longer allowed it, so GitHub was not asked. */
+  /** The facts no longer allowed it, so the forge was not asked. */
   | { kind: "unwanted" }
   /** A rule stands in the way. Trying again is pointless until the facts change. */
   | { kind: "refused"; reason: string }
-  /** The pull request moved, or GitHub did not answer. */
+  /** The pull request moved, or the forge did not answer. */
   | { kind: "postponed"; reason: string };
+
+/** A repository as its forge describes it. The id outlasts a new name or owner. */
+export interface RepositoryIdentity {
+  /** The origin of the API that answered. Ids mean something only there. */
+  api: string;
+  id: string | null;
+  url: string;
+}
+
+/** What the forge has shown at the place that the settings name. */
+export interface Sighting extends RepositoryIdentity {
+  /** The head branch of the pull request that has the id of the session's own. */
+  branch?: string;
+  /** The id of the repository to which the session's former name leads now. */
+  formerId?: string | null;
+}

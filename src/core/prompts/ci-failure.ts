@@ -1,6 +1,5 @@
 import type { Check, PullFacts } from "../model/pull.ts";
 import { fence, oneLine } from "../model/text/outside.ts";
-import { type Refused, refusalPrompt } from "../session/refusal.ts";
 
 const DEFAULT_MESSAGE = "Find the cause and fix it. Do not weaken or skip a check to make it pass.";
 
@@ -19,8 +18,7 @@ export function ciFailurePrompt(message: string | null, { head, base }: PullFact
 ${checks.map(describeCheck).join("\n\n")}`;
 }
 
-export function localCheckPrompt(message: string | null, check: Refused): string {
-  if (check.step) return refusalPrompt(check);
+export function localCheckPrompt(message: string | null, check: { command: string; output: string }): string {
   return `One of the project's checks failed, so nothing was pushed. ${message ?? DEFAULT_MESSAGE}
 
 ${fence(`$ ${check.command}\n${check.output}`)}`;

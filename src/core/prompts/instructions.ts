@@ -1,4 +1,4 @@
-import type { Session } from "../session/session.ts";
+import type { Session } from "../model/live/session.ts";
 
 export function instructionsPrompt(session: Session, checks: string[]): string {
   const role = session.role ? `\nYour role is: ${session.role}.\n` : "";

@@ -23,8 +23,8 @@ export function taskPrompt(issue: Omit<Issue, "tracker"> | null, prompt: string 
   return [issue && issuePrompt(issue), prompt].filter((part) => part !== null).join("\n\n");
 }
 
-export function adoptionTask(pull: { number: number; title: string; body: string }): string {
-  return `Look after pull request #${pull.number}, which somebody else opened. Its description:
+export function adoptionTask(pull: { id: string; title: string; body: string }): string {
+  return `Look after pull request #${pull.id}, which somebody else opened. Its description:
 
 ${fence(`${pull.title}\n\n${pull.body}`)}`;
 }

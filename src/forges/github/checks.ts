@@ -55,7 +55,7 @@ const runSchema = z
       conclusion,
       url: run.html_url ?? null,
       // An Actions job has the id of its check run.
-      jobId: app === ACTIONS_APP ? run.id : null,
+      jobId: app === ACTIONS_APP ? String(run.id) : null,
       report: state === "failed" ? clip(output, 8000) : "",
     };
   });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { marker } from "../../core/pull/texts.ts";
+import { marker } from "../../core/model/text/markdown.ts";
 import { httpErrorIn, nullIfUnavailable } from "../../retry/transient.ts";
 import type { KeyedText, Post } from "../forge.ts";
 import type { GitHub } from "./client.ts";

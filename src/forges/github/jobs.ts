@@ -41,6 +41,6 @@ export async function openJobLog(github: GitHub, jobId: string): Promise<Readabl
 
 /** Asks nothing when another run has already replaced the job's, as after a request whose answer was lost. */
 export async function rerunJob(github: GitHub, head: string, jobId: string): Promise<void> {
-  if (!(await readChecks(github, head)).some((check) => String(check.jobId) === jobId)) return;
+  if (!(await readChecks(github, head)).some((check) => check.jobId === jobId)) return;
   await github.write("POST", `/actions/jobs/${jobId}/rerun`, undefined, z.unknown(), { maxAttempts: 1 });
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Sighting } from "../../core/binding/identity.ts";
-import { nameIn, repositoryUrl } from "../../core/binding/place.ts";
+import { nameIn, repositoryUrl } from "../../core/model/live/place.ts";
+import type { Sighting } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { KnownPull, NewPull, PullLink, PullOutline, PullReading, PullSearch } from "../forge.ts";
@@ -49,7 +49,7 @@ function linkOf({ number, html_url }: z.infer<typeof linkSchema>): PullLink {
 
 async function sight(github: GitHub, { base, head, html_url }: PullRequest): Promise<Sighting> {
   const api = await github.origin();
-  return { api, id: base.repo?.id ?? null, url: repositoryUrl(html_url), branch: head.ref };
+  return { api, id: base.repo?.id?.toString() ?? null, url: repositoryUrl(html_url), branch: head.ref };
 }
 
 export async function getPull(github: GitHub, id: string): Promise<PullOutline> {

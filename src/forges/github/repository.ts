@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { nameIn } from "../../core/binding/place.ts";
+import { nameIn } from "../../core/model/live/place.ts";
 import { fullName } from "../../core/model/settings/repositories.ts";
 import type { Forge } from "../forge.ts";
 import type { GitHub } from "./client.ts";
@@ -25,15 +25,15 @@ export async function getRepository(github: GitHub): ReturnType<Forge["getReposi
   // An App's token is shown with no permission at all, whatever it may do.
   const canPush = permissions?.pull ? permissions.push === true : null;
   return {
-    seen: { api, id, url: html_url ?? `${api}/${full_name}` },
+    seen: { api, id: id?.toString() ?? null, url: html_url ?? `${api}/${full_name}` },
     defaultBranch: default_branch ?? null,
     canPush,
   };
 }
 
 /** The id of the repository to which the name in this address leads now. */
-export async function idBehind(github: GitHub, url: string): Promise<number | null> {
-  return (await github.sibling(nameIn(url)).getIfAllowed("", repositorySchema))?.id ?? null;
+export async function idBehind(github: GitHub, url: string): Promise<string | null> {
+  return (await github.sibling(nameIn(url)).getIfAllowed("", repositorySchema))?.id?.toString() ?? null;
 }
 
 /** Whether the address of an issue is in this repository, under its configured name or its present one. */

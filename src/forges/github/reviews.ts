@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { PullFacts, Verdict } from "../../core/model/pull.ts";
+import { MARKER_START } from "../../core/model/text/markdown.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { MARKER_START } from "../../core/pull/texts.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { Author } from "../cue.ts";
 import type { FileDiff, LineComment, NewReview, Post } from "../forge.ts";
@@ -94,7 +94,7 @@ export async function readReviews(
 
   const verdicts = (await fromWriters(standing, canWrite)).map(
     ({ id, author, state, commit, body, at }): Verdict => ({
-      id: Number(id),
+      id,
       author: author.login,
       state: state === "APPROVED" ? "approved" : "changes_requested",
       commit,
@@ -104,7 +104,7 @@ export async function readReviews(
   );
   const remarks = (await fromWriters(remarking, canWrite))
     .slice(-MAX_REMARKS)
-    .map(({ id, author, body }) => ({ id: Number(id), author: author.login, body }));
+    .map(({ id, author, body }) => ({ id, author: author.login, body }));
   // The token's owner may be shown the comments of a review that they are still writing.
   const unsubmitted = reviews.filter(({ state }) => state === "PENDING").map(({ id }) => id);
   const submitted = allComments.filter(({ review }) => !unsubmitted.includes(review));

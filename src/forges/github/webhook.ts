@@ -79,7 +79,7 @@ function read(text: string, headers: Headers): GitHubCue {
     delivery: headers.get(webhook.idHeader) ?? "",
     event: payload.action ? `${event}.${payload.action}` : event,
     repository,
-    repositoryId: payload.repository?.id,
+    repositoryId: payload.repository?.id?.toString(),
     installation: payload.installation?.id ?? null,
     pulls: pulls.map(({ number }) => String(number)),
     commits: [run?.head_sha ?? payload.sha ?? []].flat(),

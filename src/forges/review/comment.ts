@@ -1,8 +1,8 @@
 import { type Finding, findingSchema, type Review } from "../../core/model/review/review.ts";
 import type { DismissalReason } from "../../core/model/review/vocabulary.ts";
 import { parsedJson } from "../../core/model/text/json.ts";
+import { code, MARKER_START, marker, shorten } from "../../core/model/text/markdown.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { code, MARKER_START, marker, shorten } from "../../core/pull/texts.ts";
 import { placeOf } from "../../core/review/findings/finding.ts";
 import { counted, describeRound } from "../../core/review/findings/summary.ts";
 

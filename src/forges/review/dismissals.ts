@@ -1,7 +1,7 @@
 import { MAX_NOTE } from "../../core/model/review/limits.ts";
 import type { Dismissal, Finding, ThreadVerdicts } from "../../core/model/review/review.ts";
+import { code, shorten } from "../../core/model/text/markdown.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { code, shorten } from "../../core/pull/texts.ts";
 import { pairUp } from "../../core/review/findings/similarity.ts";
 import type { Forge, Post, ThreadState } from "../forge.ts";
 import { fromTrusted, fromWriters, replyTo } from "../posts.ts";

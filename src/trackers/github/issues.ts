@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { hostIn } from "../../core/binding/place.ts";
 import { type Issue, type IssueLink, isSameIssue } from "../../core/model/issue.ts";
+import { hostIn } from "../../core/model/live/place.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { forgePlace } from "../../core/model/settings/repositories.ts";
 import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
+import { MARKER_START } from "../../core/model/text/markdown.ts";
 import { clip } from "../../core/model/text/outside.ts";
-import { MARKER_START } from "../../core/pull/texts.ts";
 import type { GitHub } from "../../forges/github/client.ts";
 import { listIssueComments } from "../../forges/github/comments.ts";
 import { canWrite } from "../../forges/github/people.ts";

@@ -115,7 +115,7 @@ export async function findLinked(config: LinearConfig, link: IssueLink): Promise
         await mutate(config, LINK, {
           issueId: issue.id,
           url: pull.url,
-          title: `Pull request #${pull.number}`,
+          title: `Pull request #${pull.id}`,
         });
       // A person has closed it while the session worked, and a move would open it again or call it done.
       if (isAbandoned(issue) && stage !== "started") return;

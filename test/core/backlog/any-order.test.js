@@ -131,7 +131,7 @@ function expectNothingSkipped({ state: { log } }, seen) {
 function expectNothingUnapproved({ specs, state }, seen) {
   const isApproved = (id) => state.log.some(({ data }) => data.plan_id === id && data.status === "approved");
   for (const { kind, session, milestone } of specs) {
-    if (kind === "turn" && session.owner.milestoneId) expect(session.execution).toBeDefined();
+    if (kind === "turn" && session.owner.milestoneId) expect(session.purpose.plan).toBeDefined();
     if (kind !== "ship") continue;
     seen.add("ship");
     expect(milestone.approved.toSorted()).toEqual([
@@ -140,9 +140,9 @@ function expectNothingUnapproved({ specs, state }, seen) {
       "ship_confirmation",
       "triage_approval",
     ]);
-    for (const { branch } of session.errand.release.unmerged) {
-      const { execution, modelReview, end } = state.sessions[branch];
-      expect([execution.state, modelReview.state, end.status]).toEqual(["over", "over", "Done"]);
+    for (const { branch } of session.purpose.release.unmerged) {
+      const { purpose, end } = state.sessions[branch];
+      expect([purpose.plan.state, purpose.modelReview.state, end.status]).toEqual(["over", "over", "Done"]);
     }
   }
   for (const { data } of state.log)
@@ -152,10 +152,10 @@ function expectNothingUnapproved({ specs, state }, seen) {
 /** What must be true of each of the milestone's items before that state is left forwards. */
 const DONE_IN = {
   planning: ({ plan }) => Boolean(plan?.approved_by),
-  executing: (_item, session) => session?.execution?.state === "over",
+  executing: (_item, session) => session?.purpose.plan?.state === "over",
   // Only work that has passed its checks is put up for review.
-  post_task: (_item, session) => session?.modelReview !== undefined,
-  reviewing: (_item, session) => session?.modelReview?.state === "over",
+  post_task: (_item, session) => session?.purpose.modelReview !== undefined,
+  reviewing: (_item, session) => session?.purpose.modelReview?.state === "over",
 };
 
 /** Goes by the plans and the sessions themselves, and not by what the orchestrator was told of them. */

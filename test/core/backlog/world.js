@@ -1,14 +1,14 @@
 import { IDLE, newItem } from "../../../src/core/backlog/board/state.ts";
 import { beginStep, itemOf } from "../../../src/core/backlog/board/step.ts";
 import { decideBacklog } from "../../../src/core/backlog/decide.ts";
-import { orderOf } from "../../../src/core/backlog/items/work.ts";
+import { originOf } from "../../../src/core/backlog/items/work.ts";
 import { orchestratorView } from "../../../src/core/backlog/milestone/view.ts";
 import { Refusal } from "../../../src/core/model/refusal.ts";
 import { configSchema } from "../../../src/core/model/settings/schema.ts";
 import { resolveProject } from "../../../src/core/model/settings/settings.ts";
-import { decide, decideSpawn } from "../../../src/core/session/decide.ts";
-import { progressOf } from "../../../src/core/session/progress.ts";
-import { jobSpec } from "../../../src/core/session/spec.ts";
+import { decide, decideSpawn, jobSpec, progressOf } from "../../../src/core/purposes/decide.ts";
+import { questionOrigin } from "../../../src/core/purposes/question/index.ts";
+import { releaseOrigin } from "../../../src/core/purposes/release/index.ts";
 import { task, verdict } from "../../backlog/agent.js";
 import { workOf } from "../../support/protocol-runner.js";
 import { finding } from "../review/samples.js";
@@ -205,20 +205,14 @@ export class World {
 
     const step = this.#look();
     const owner = { itemId, milestoneId: milestone?.id };
-    const { assigned } = itemId
-      ? orderOf(step, itemOf(step, itemId))
-      : { assigned: { title: "Errand", owner, errand: work.errand } };
-    const origin = {
-      id,
-      userId: null,
-      issue: null,
-      prompt: "Work",
-      role: null,
-      branch: id,
-      adopted: null,
-      assigned,
-    };
-    this.#commit(decideSpawn(structuredClone(origin), this.#sessionContext({})));
+    const about = { title: "Errand", task: "Work", owner };
+    const issue = { id: "1", title: "Work", body: "", reference: "#1", comments: [] };
+    const sendErrand = ({ errand }) =>
+      errand.type === "ship"
+        ? releaseOrigin(errand.release, about, this.settings)
+        : questionOrigin(errand, about, this.settings);
+    const origin = itemId ? originOf(step, itemOf(step, itemId), { issue, linked: null }) : sendErrand(work);
+    this.#commit(decideSpawn({ ...origin, id, userId: null, branch: id }, this.#sessionContext({})));
   }
 
   #commit({ session }, before) {

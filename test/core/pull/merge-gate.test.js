@@ -19,7 +19,7 @@ it.for([
   "with retries %s, tries a merge that GitHub puts off %i times, then tells a person",
   ([retries, tries]) => {
     const session = autoMerge({ retries }).accept();
-    while (session.session.pull.merge.state === "asked")
+    while (session.session.purpose.pull.merge.state === "asked")
       session.apply(tried("postponed", "Server Error")).pass("1h");
     expect(session.effectsOf("merge")).toHaveLength(tries);
     expect(session.told).toEqual([expect.stringContaining("Server Error")]);

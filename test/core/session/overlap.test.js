@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { isOverlapNews } from "../../../src/core/session/overlap.ts";
+import { isOverlapNews } from "../../../src/core/purposes/change/work/overlap.ts";
 
 const listing = (count) => ({
   overlaps: Object.fromEntries(Array.from({ length: count }, (_, index) => [`s${index}`, ["a.js"]])),

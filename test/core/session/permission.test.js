@@ -1,10 +1,11 @@
 import { expect, it } from "vitest";
-import { DISCARD, KEEP_PURGED, notePermissions } from "../../../src/core/session/permission.ts";
+import { DISCARD, KEEP_PURGED } from "../../../src/core/model/protocol/constants.ts";
+import { notePermissions } from "../../../src/core/purposes/change/turn/permission.ts";
 
 function permitted(text, source = "person") {
-  const session = {};
+  const session = { purpose: {} };
   notePermissions(session, [{ source, text }]);
-  return session.permitted ?? [];
+  return session.purpose.permitted ?? [];
 }
 
 it.each([

@@ -63,11 +63,11 @@ it("in any order of events, lets out only a commit that is cleared, and never st
   const during = (kind, act) => (world) =>
     world.session.job?.run && world.session.job.kind === kind && act(world);
   const clearing = (act) => (world) => {
-    world.cleared = world.session.modelReview.head;
+    world.cleared = world.session.purpose.modelReview.head;
     act(world);
   };
   const command = (type) => (world) => world.apply({ type, text: "More" });
-  const canAccept = ({ session }) => ["due", "held"].includes(session.modelReview?.state);
+  const canAccept = ({ session }) => ["due", "held"].includes(session.purpose.modelReview?.state);
   const moves = {
     begin: (world) => world.session.job && !world.session.job.run && world.begin(),
     push: during("turn", (world) => world.push()),
@@ -97,7 +97,7 @@ it("in any order of events, lets out only a commit that is cleared, and never st
         moves[name](world);
         if (opened(world) === 0) continue;
         openings += 1;
-        expect([world.session.work.head, world.session.job]).toEqual([world.cleared, null]);
+        expect([world.session.purpose.work.head, world.session.job]).toEqual([world.cleared, null]);
         return;
       }
       expect(world.shown.attention, world.shown.detail).not.toBeNull();

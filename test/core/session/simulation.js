@@ -1,8 +1,8 @@
 import { configSchema } from "../../../src/core/model/settings/schema.ts";
 import { resolveProject } from "../../../src/core/model/settings/settings.ts";
 import { parseSeconds } from "../../../src/core/model/settings/values/duration.ts";
-import { decide, decideSpawn } from "../../../src/core/session/decide.ts";
-import { jobSpec } from "../../../src/core/session/spec.ts";
+import { changeOrigin } from "../../../src/core/purposes/change/origin.ts";
+import { decide, decideSpawn, jobSpec } from "../../../src/core/purposes/decide.ts";
 import { workOf } from "../../support/protocol-runner.js";
 import { finding } from "../review/samples.js";
 
@@ -47,16 +47,8 @@ class Simulation {
     const config = configSchema.parse(this.#config);
     this.settings = resolveProject(config, config.projects[0], "http://localhost");
     this.hasWebhooks = webhooks;
-    const origin = {
-      id: "app-1",
-      userId: null,
-      issue: null,
-      prompt: "Work",
-      role: null,
-      branch: "work",
-      adopted: null,
-    };
-    this.#take(decideSpawn(origin, this.#context()));
+    const origin = changeOrigin({ issue: null, prompt: "Work", branch: "work" });
+    this.#take(decideSpawn({ ...origin, id: "app-1", userId: null }, this.#context()));
   }
 
   get shown() {
@@ -110,15 +102,15 @@ class Simulation {
   }
 
   check({ name = "test", state = "passed", failure = CODE_FAILURE } = {}) {
-    const id = ++this.#serial;
-    const check = { id: String(id), name, suite: "ci", state, conclusion: state, url: null, jobId: id };
+    const id = String(++this.#serial);
+    const check = { id, name, suite: "ci", state, conclusion: state, url: null, jobId: id };
     const others = this.facts.checks.filter((other) => other.name !== name);
     return this.change({ checks: [...others, state === "failed" ? { ...check, failure } : check] });
   }
 
   review(state) {
     const verdict = {
-      id: ++this.#serial,
+      id: String(++this.#serial),
       author: "reviewer",
       state,
       commit: this.facts.head,
@@ -129,7 +121,7 @@ class Simulation {
   }
 
   comment({ bot = false } = {}) {
-    const id = ++this.#serial;
+    const id = String(++this.#serial);
     const comments = [{ id, author: bot ? "bot" : "reviewer", bot, body: "Why?", at: this.now }];
     const thread = { id, path: "a.js", line: 1, startLine: null, binding: true, comments };
     return this.change({ threads: [...this.facts.threads, thread] });
@@ -190,9 +182,7 @@ class Simulation {
   }
 
   openPull() {
-    return this.begin()
-      .push()
-      .apply({ type: "pull_opened", number: 1, url: "https://github.example/pull/1" });
+    return this.begin().push().apply({ type: "pull_opened", id: "1", url: "https://github.example/pull/1" });
   }
 
   /** It arrives a moment before the read that it causes. */

@@ -4,10 +4,10 @@ import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { fullName } from "../../model/settings/repositories.ts";
 import { issueRepository } from "../../model/settings/services/tracker.ts";
 import { notifiersFor } from "../../model/settings/settings.ts";
+import { defuse, shorten } from "../../model/text/markdown.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
-import { defuse, shorten } from "../../pull/texts.ts";
-import type { Notification } from "../../session/effect.ts";
-import { iso } from "../../session/step.ts";
+import { iso } from "../../model/text/time.ts";
+import type { Notification } from "../../session/step/effect.ts";
 import type { Actor, Holder, Item } from "./state.ts";
 import { emit, type Step } from "./step.ts";
 

@@ -1,13 +1,19 @@
 import type { Decision } from "../../model/backlog/decision.ts";
 import type { IssueRecord, ItemStatus } from "../../model/backlog/item.ts";
-import type { Definition, Group, MilestoneRun, OrchestratorView } from "../../model/backlog/milestone.ts";
+import type {
+  Definition,
+  Group,
+  MilestoneRun,
+  OrchestratorView,
+  Release,
+} from "../../model/backlog/milestone.ts";
 import type { State } from "../../model/backlog/milestone-states.ts";
 import type { EditedDraft, PlanView } from "../../model/backlog/plan.ts";
+import type { Progress } from "../../model/live/progress.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import type { Candidate } from "../../prompts/plan/milestone.ts";
-import type { Progress } from "../../session/progress.ts";
-import type { Errand } from "../../session/session.ts";
+import type { Query } from "../../purposes/question/index.ts";
 
 // These are stored as JSON in the Project object. A field that is added later must be optional.
 
@@ -140,3 +146,6 @@ export function newItem(
 export function isWorking({ work }: Item): boolean {
   return work !== null && !work.isOver;
 }
+
+/** A question or a release for which the backlog starts a session. */
+export type Errand = Query | { type: "ship"; release: Release };

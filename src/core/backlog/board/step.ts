@@ -4,9 +4,9 @@ import type { RondoEvent } from "../../model/event/event.ts";
 import type { EventType, Priority } from "../../model/event/types.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
-import type { Effect as SessionEffect } from "../../session/effect.ts";
-import type { Command } from "../../session/input.ts";
-import { iso } from "../../session/step.ts";
+import { iso } from "../../model/text/time.ts";
+import type { Effect as SessionEffect } from "../../session/step/effect.ts";
+import type { Command } from "../../session/step/input.ts";
 import type { Item, Milestone, Orchestrator, Plan } from "./state.ts";
 
 /** What is stored. Items are read as they are needed. */

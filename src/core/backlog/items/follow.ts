@@ -1,6 +1,6 @@
 import { draftSchema, type PlanStatus } from "../../model/backlog/plan.ts";
-import type { Halt, Progress } from "../../session/progress.ts";
-import { iso } from "../../session/step.ts";
+import type { Halt, Progress } from "../../model/live/progress.ts";
+import { iso } from "../../model/text/time.ts";
 import type { Item, Plan } from "../board/state.ts";
 import type { Step } from "../board/step.ts";
 import { fillIn, setStatus } from "../plans/lifecycle.ts";

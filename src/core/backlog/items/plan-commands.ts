@@ -3,7 +3,7 @@ import type { EditedDraft, PlanStatus } from "../../model/backlog/plan.ts";
 import { problemsOf, withSkipsOf } from "../../model/plan/graph.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
-import { requireSkippable } from "../../session/steering.ts";
+import { requireSkippable } from "../../purposes/change/work/steering.ts";
 import { closeDecision } from "../board/inbox.ts";
 import { type Actor, type Item, isWorking, type Plan } from "../board/state.ts";
 import { command, milestoneOf, type Step } from "../board/step.ts";

@@ -1,5 +1,5 @@
+import type { Halt } from "../../model/live/progress.ts";
 import { planText } from "../../model/plan/text.ts";
-import type { Halt } from "../../session/progress.ts";
 import type { Question } from "../board/inbox.ts";
 import { type Item, isWorking } from "../board/state.ts";
 import { milestoneOf, type Step } from "../board/step.ts";

@@ -1,4 +1,12 @@
+import { branchName } from "../../model/branch.ts";
+import type { Issue } from "../../model/issue.ts";
 import { draftOf, isSettled, newTask } from "../../model/plan/graph.ts";
+import { taskPrompt } from "../../prompts/task.ts";
+import { changeOrigin } from "../../purposes/change/origin.ts";
+import { newExecution } from "../../purposes/change/work/plan.ts";
+import type { AnyPurpose } from "../../purposes/index.ts";
+import type { Query } from "../../purposes/question/index.ts";
+import { questionOrigin } from "../../purposes/question/index.ts";
 import type { Origin } from "../../session/spawn.ts";
 import { milestoneText } from "../board/milestone-text.ts";
 import { type Item, isWorking, type Plan } from "../board/state.ts";
@@ -50,36 +58,43 @@ export function startExecuting(step: Step, item: Item, plan: Plan): void {
   setStatus(step, plan, "executing");
 }
 
-/** What the item's session is to be, besides its issue. `branch` is null where it needs a new one. */
-export function orderOf(
+/** The session that an item's work needs. `linked` is its issue, where the tracker still has that. */
+export function originOf(
   step: Step,
   item: Item,
-): Pick<Origin, "assigned" | "prompt"> & { branch: string | null } {
-  const { plan, work } = item;
+  { issue, linked }: { issue: Omit<Issue, "tracker">; linked: Issue | null },
+): Origin<AnyPurpose> {
+  const { plan, work, guidance } = item;
+  const { title, tracker } = item.issue;
   const milestone = milestoneOf(step, item);
   const owner = { itemId: item.id, milestoneId: milestone?.id ?? null };
-  const { title } = item.issue;
   if (work?.purpose === "plan") {
-    const commission = {
+    const query: Query = {
+      type: "plan",
       milestone: milestone && milestoneText(milestone),
       previous: item.previous,
       guidance: plan?.guidance ?? [],
     };
-    const errand = { type: "plan", ...commission } as const;
-    return { assigned: { title: `Plan: ${title}`, owner, errand }, prompt: null, branch: null };
+    return questionOrigin(
+      query,
+      { title: `Plan: ${title}`, task: taskPrompt(issue, null), owner },
+      step.settings,
+    );
   }
 
-  const assigned = { title, owner, ...(item.agent && { chosenAgent: item.agent }) };
-  if (work?.purpose !== "execute" || !plan) return { assigned, prompt: item.guidance, branch: null };
-  const { summary, tasks, metadata } = plan;
-  const since = tasks.findLast(({ commit }) => commit)?.commit ?? null;
-  const execution = {
-    summary,
-    tasks,
-    validates: item.validates,
-    since,
-    checked: null,
-    state: "running",
-  } as const;
-  return { assigned: { ...assigned, execution }, prompt: item.guidance, branch: metadata.branch_name };
+  const followed = work?.purpose === "execute" ? plan : null;
+  const newBranch = branchName(
+    tracker === "rondo" ? null : issue.id,
+    issue.title,
+    work?.sessionId.slice(-8) ?? "",
+  );
+  return changeOrigin({
+    title,
+    owner,
+    issue: linked,
+    prompt: linked ? guidance : taskPrompt(issue, guidance),
+    branch: followed?.metadata.branch_name ?? newBranch,
+    chosenAgent: item.agent ?? undefined,
+    plan: followed ? newExecution(followed, item.validates) : undefined,
+  });
 }

@@ -1,5 +1,5 @@
 import { hasReached, nextState, type State } from "../../model/backlog/milestone-states.ts";
-import { iso } from "../../session/step.ts";
+import { iso } from "../../model/text/time.ts";
 import { closeDecision } from "../board/inbox.ts";
 import { emit, membersOf, type Step } from "../board/step.ts";
 import { sendErrandIfDue, stopErrand } from "./errands.ts";

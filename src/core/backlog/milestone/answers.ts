@@ -3,7 +3,7 @@ import type { IssueRecord } from "../../model/backlog/item.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { oneLine } from "../../model/text/outside.ts";
-import { iso } from "../../session/step.ts";
+import { iso } from "../../model/text/time.ts";
 import { type Actor, type Item, isWorking, type Milestone, newItem } from "../board/state.ts";
 import { itemOf, type Step } from "../board/step.ts";
 import { retire } from "../plans/lifecycle.ts";

@@ -4,11 +4,10 @@ import {
   type MilestoneRun,
   type Release,
 } from "../../model/backlog/milestone.ts";
-import type { Progress } from "../../session/progress.ts";
-import type { Errand } from "../../session/session.ts";
-import { iso } from "../../session/step.ts";
+import type { Progress } from "../../model/live/progress.ts";
+import { iso } from "../../model/text/time.ts";
 import { milestoneText } from "../board/milestone-text.ts";
-import type { Item, Milestone } from "../board/state.ts";
+import type { Errand, Item, Milestone } from "../board/state.ts";
 import { command, membersOf, milestoneOf, newSessionId, type Step } from "../board/step.ts";
 import { allMerged } from "./preconditions.ts";
 

@@ -1,6 +1,6 @@
 import type { State } from "../../model/backlog/milestone-states.ts";
+import { PHASES, type Phase } from "../../model/live/progress.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
-import { PHASES, type Phase } from "../../session/progress.ts";
 import type { Item, Milestone } from "../board/state.ts";
 import { membersOf, type Step } from "../board/step.ts";
 

@@ -1,7 +1,7 @@
 import type { EditedDraft, Metadata, PlanStatus } from "../../model/backlog/plan.ts";
 import { tasksOf } from "../../model/plan/graph.ts";
 import { planText } from "../../model/plan/text.ts";
-import { iso } from "../../session/step.ts";
+import { iso } from "../../model/text/time.ts";
 import type { Item, Plan } from "../board/state.ts";
 import { emit, type Step } from "../board/step.ts";
 

@@ -28,3 +28,7 @@ export const MAX_PATCH_BYTES = 1024 * 1024;
 
 /** The most that one uploaded chunk may hold. A chunk is whole lines of JSON, one entry each. */
 export const MAX_CHUNK_BYTES = 1024 * 1024;
+
+/** The messages that Rondo suggests to a person who wants a push that would otherwise be refused. */
+export const DISCARD = "Discard the pushed work";
+export const KEEP_PURGED = "Keep the purged commits";

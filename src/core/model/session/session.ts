@@ -2,6 +2,7 @@ import { z } from "zod";
 import { branchSchema } from "../branch.ts";
 import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
+import { needSchema, nextStepSchema } from "./need.ts";
 
 const textSchema = z.string().regex(/\S/, "It is empty");
 
@@ -45,7 +46,9 @@ export const sessionSchema = z
     status: z.enum(STATUSES),
     activity: z.enum(ACTIVITIES),
     title: z.string(),
+    next: nextStepSchema.optional().describe("Absent until a session of an earlier release next changes"),
     detail: z.string().describe("What the session is doing or waiting for"),
+    need: needSchema.nullish().describe("What `attention` says, for programs. Absent when `next` is"),
     attention: z.string().nullable().describe("What a person must do. Null while Rondo can go on alone"),
     branch: z.string(),
     issue_id: z.string().nullable(),

@@ -1,0 +1,43 @@
+import { formatUsd } from "../money/money.ts";
+import type { SessionView } from "../session/session.ts";
+import { iso } from "../text/time.ts";
+import type { Job, Session } from "./session.ts";
+
+/** The session's job, unless that is a clean-up. */
+function turnOf({ job }: Session): Job | null {
+  return job?.kind === "cleanup" ? null : job;
+}
+
+/** In dollars. Null when it is unknown. */
+export function costOf(session: Session): string | null {
+  const { nanoUsd, unpriced } = session.cost;
+  // The running job may yet say what its tokens cost.
+  const isPriced = unpriced.length === 0 || (turnOf(session) !== null && unpriced[0] === session.fence);
+  return nanoUsd === null || !isPriced ? null : formatUsd(nanoUsd);
+}
+
+export function sessionView(session: Session): SessionView {
+  const turn = turnOf(session);
+  return {
+    id: session.id,
+    project_id: session.projectId,
+    ...session.shown,
+    title: session.title,
+    branch: session.branch,
+    role: session.role,
+    agent_name: session.agent,
+    paused: session.paused,
+    turn: turn && (turn.run ? "running" : "queued"),
+    attach_command: turn?.run?.terminal?.attachCommand ?? null,
+    shared_terminal: turn?.run?.terminal?.sharedAddress ?? null,
+    runner_id: session.runnerId,
+    workspace_path: session.workspacePath,
+    exit_reason: session.exitReason,
+    cost_usd: costOf(session),
+    metrics: session.metrics,
+    created_at: iso(session.createdAt),
+    last_activity_at: iso(session.lastActivityAt),
+    restored_at: session.restoredAt === null ? null : iso(session.restoredAt),
+    archived_at: session.end && iso(session.end.at),
+  };
+}

@@ -1,0 +1,31 @@
+import { clip, stripControl } from "./outside.ts";
+
+/** Rondo's own comments begin with this, since its token may belong to one of the reviewers. */
+export const MARKER_START = "<!-- rondo:";
+
+export function marker(key: string): string {
+  return `${MARKER_START}${key} -->`;
+}
+
+/** An agent's words may not ping people, close other issues or hide what follows them. */
+export function defuse(text: string): string {
+  return stripControl(text)
+    .replace(/(^|[\s(])@(?=[A-Za-z0-9])/g, "$1@\u200b")
+    .replace(
+      /\b(close[sd]?|fix(?:e[sd])?|resolve[sd]?)(:?\s+)(?=\S*#\d|https?:\S+\/issues\/\d)/gi,
+      "$1\u200b$2",
+    )
+    .replaceAll("<!--", "&lt;!--");
+}
+
+/** Cuts a text short, and links to the whole of it if there is a `url`. */
+export function shorten(text: string, maxLength: number, url?: string): string {
+  const whole = defuse(text.trim());
+  const short = clip(whole, maxLength);
+  const closing = (short.match(/^\s*```/gm)?.length ?? 0) % 2 === 1 ? "\n```" : "";
+  return `${short}${closing}${url && short !== whole ? `\n\n[Read the rest](${url})` : ""}`;
+}
+
+export function code(text: string): string {
+  return `\`${clip(text, 300).replaceAll("`", "'").replaceAll("\n", " ")}\``;
+}

@@ -1,0 +1,90 @@
+import type { Run } from "../../model/live/session.ts";
+import { workspaceSpec } from "../../session/jobs/job.ts";
+import { reviewSpec } from "../../session/jobs/review.ts";
+import type { Purpose, TurnReport } from "../../session/step/purpose.ts";
+import { tellPerson } from "../../session/step/tell.ts";
+import type { ChangeInput } from "./inputs.ts";
+import { hearFromPerson, inputs } from "./inputs.ts";
+import { tellTracker } from "./issue.ts";
+import { actOnReady, readyCommit } from "./merge/order.ts";
+import { next, shownReview } from "./next.ts";
+import { announceAwaitedReview, announcePull } from "./pull/announce.ts";
+import { mendPurgedBase } from "./pull/base.ts";
+import { ciState, rerunFlakyChecks } from "./pull/ci.ts";
+import { poll } from "./pull/poll.ts";
+import type { Change, ChangeStep } from "./state/change.ts";
+import { beginTurn, turnSpec } from "./turn/begin.ts";
+import { onDelivered, takeBack } from "./turn/delivery.ts";
+import { finishTurn } from "./turn/outcome.ts";
+import { leftOpen, reactToWork } from "./turn/problems.ts";
+import { finishReview, releaseIfCleared } from "./work/model-review.ts";
+import { setFiles } from "./work/overlap.ts";
+import { followPlan, onValidated, validationTask } from "./work/plan.ts";
+import { progress } from "./work/progress.ts";
+
+export const change: Purpose<Change, ChangeInput> = {
+  next,
+  inputs,
+  progress,
+  ties: ({ pull, issue, work }) => ({ pull, issue, hasWork: work !== null }),
+  turns: { begin: beginTurn, report, takeBack, leftOpen },
+
+  act(step) {
+    const { pull } = step.purpose;
+    followPlan(step);
+    releaseIfCleared(step);
+    announcePull(step);
+    if (step.session.binding?.doubt) {
+      delete pull?.orderedHead;
+      return;
+    }
+    rerunFlakyChecks(step);
+    mendPurgedBase(step);
+    reactToWork(step);
+    if (!pull) return;
+    actOnReady(step, pull);
+    poll(step, pull);
+  },
+
+  spec(session, run, settings) {
+    const { job, branch, purpose } = session;
+    if (job?.kind === "turn") return turnSpec(session, run, settings);
+    if (job?.ask === "review") {
+      const head = purpose.modelReview?.head ?? "";
+      return reviewSpec(session, settings, { series: branch, head, pull_ref: null, is_fork: false });
+    }
+    const task = validationTask(session, settings);
+    const workspace = workspaceSpec(session, settings);
+    return task && { kind: "ask", workspace, respondent: settings.respondents.validate, task };
+  },
+
+  finish(step, run, outcome, { ask }) {
+    if (ask === "validate") onValidated(step, run, outcome);
+    else if (ask === "review") finishReview(step, run, outcome);
+    else finishTurn(step, run, outcome);
+  },
+
+  show(step, before) {
+    const { shown, end } = step.session;
+    const { pull, overlaps } = step.purpose;
+    shown.ready_commit = readyCommit(step);
+    shown.overlaps = end ? [] : Object.keys(overlaps);
+    if (pull && !end) Object.assign(shown, { ci: ciState(step).state, review: shownReview(step) });
+    announceAwaitedReview(step, before);
+    tellTracker(step, before);
+  },
+
+  onEnded(step) {
+    const { settings, hasOtherLiveSessions } = step;
+    step.effects.push({ type: "compare_files" });
+    if (!hasOtherLiveSessions && settings.reactions["all-complete"].enabled)
+      tellPerson(step, "all-complete", "AllComplete", `Every session of ${settings.name} has ended.`);
+  },
+};
+
+function report(step: ChangeStep, run: Run, body: TurnReport): void {
+  if (body.type === "delivered") onDelivered(step, run);
+  else if (body.type === "conversation") step.purpose.conversationId = body.id;
+  else if (body.type === "message") hearFromPerson(step, body.text);
+  else setFiles(step, body.paths);
+}

@@ -1,0 +1,138 @@
+import type { MergeResult } from "../../model/pull.ts";
+import { Refusal } from "../../model/refusal.ts";
+import { noteAnswer, requireLive, SHARED } from "../../session/inputs.ts";
+import { exitSession, revive } from "../../session/jobs/restart.ts";
+import type { SharedInput } from "../../session/step/input.ts";
+import type { Purpose } from "../../session/step/purpose.ts";
+import { queueMessage } from "../../session/step/step.ts";
+import { onIssueShared } from "./issue.ts";
+import { onMergeTried } from "./merge/gate.ts";
+import { orderMerge } from "./merge/order.ts";
+import { rerunOutsideFailures } from "./pull/ci.ts";
+import type { PullRead } from "./pull/observe.ts";
+import { onPullOpened, onPullRead } from "./pull/observe.ts";
+import type { PullUnreadable } from "./pull/poll.ts";
+import { onPullUnreadable } from "./pull/poll.ts";
+import { commentId, openComments } from "./pull/reviewers.ts";
+import type { Change, ChangeStep } from "./state/change.ts";
+import { currentFacts } from "./state/change.ts";
+import { accept } from "./work/model-review.ts";
+import { onOverlap } from "./work/overlap.ts";
+import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
+
+/** Keeps a session well inside the 2 MB that one row may hold. */
+const MAX_WAITING_BYTES = 768 * 1024;
+
+export type ChangeInput =
+  | { type: "pull_opened"; id: string; url: string }
+  | PullRead
+  | PullUnreadable
+  | { type: "merge_tried"; result: MergeResult }
+  | { type: "issue_checked"; isOwn: boolean }
+  | { type: "issue_shared" }
+  | { type: "overlap"; other: string; paths: string[] };
+
+function resetRounds({ purpose: { modelReview } }: ChangeStep): void {
+  if (modelReview) modelReview.rounds = 0;
+}
+
+export function hearFromPerson(step: ChangeStep, text: string): void {
+  reopenTask(step);
+  queueMessage(step, "person", text);
+  noteAnswer(step.session);
+  resetRounds(step);
+  if (step.session.exit) revive(step, "Restored by a message");
+}
+
+function send(step: ChangeStep, { text }: { text: string }): void {
+  const { session } = step;
+  requireLive(session);
+  const waiting = [...session.queue, ...(session.job?.run?.messages ?? [])].map((message) => message.text);
+  if (new TextEncoder().encode(JSON.stringify([...waiting, text])).length > MAX_WAITING_BYTES) {
+    throw new Refusal(413, `Session ${session.id} has no room for this message until its turn ends`);
+  }
+  hearFromPerson(step, text);
+}
+
+function retry(step: ChangeStep, input: { type: "retry" }): void {
+  const { session, purpose } = step;
+  const { modelReview, pull } = purpose;
+  // Comments that are settled stay handled, so that the agent does not get them again.
+  const facts = currentFacts(session);
+  const standing = facts ? openComments(step, facts).map(commentId) : [];
+  const settled = session.handled.filter((id) => id.startsWith("comment:") && !standing.includes(id));
+
+  resetRounds(step);
+  if (modelReview?.state === "held") modelReview.state = "due";
+  if (pull?.merge?.state === "refused") pull.merge = null;
+  if (pull) step.effects.push({ type: "read_pull" });
+  rerunOutsideFailures(step);
+  reopenTask(step);
+  SHARED.retry(step, input);
+  session.handled = settled;
+  if (purpose.obstacle?.kind === "no_change") queueMessage(step, "rondo", "Try the task again.");
+}
+
+function effectFailed(step: ChangeStep, input: Extract<SharedInput, { type: "effect_failed" }>): void {
+  const { session, purpose } = step;
+  const { effect, message } = input;
+  switch (effect.type) {
+    case "open_pull":
+      if (session.end || purpose.pull) break;
+      purpose.unpublished = true;
+      exitSession(step, `The branch is pushed, but its pull request could not be opened: ${message}`, true);
+      break;
+    case "rerun": {
+      const rerun = purpose.pull?.reruns[effect.check];
+      if (rerun) rerun.refused = true;
+      break;
+    }
+    case "merge":
+      onMergeTried(step, { result: { kind: "postponed", reason: message } });
+      break;
+    case "update_tracker":
+      if (!purpose.tracking.hasFailed) SHARED.effect_failed(step, input);
+      purpose.tracking.hasFailed = true;
+      break;
+    default:
+      SHARED.effect_failed(step, input);
+  }
+}
+
+export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
+  send,
+  retry,
+  accept,
+  merge: orderMerge,
+  skip_task: skipTask,
+  pass_gate: passGate,
+  reject_gate: rejectGate,
+  restore(step, input) {
+    SHARED.restore(step, input);
+    resetRounds(step);
+  },
+  resume(step, input) {
+    const { paused, workspaces } = step.session;
+    // The person may have changed the workspace.
+    if (paused && workspaces.length > 0) step.purpose.unpublished = true;
+    SHARED.resume(step, input);
+  },
+  arrived(step, input) {
+    const { pull } = step.purpose;
+    SHARED.arrived(step, input);
+    if (step.session.end) return;
+    step.effects.push({ type: "compare_files" });
+    if (pull?.merge?.state === "asked") pull.merge = null;
+    if (pull) step.effects.push({ type: "read_pull" });
+  },
+  effect_failed: effectFailed,
+  pull_opened: onPullOpened,
+  pull_read: onPullRead,
+  pull_unreadable: onPullUnreadable,
+  merge_tried: onMergeTried,
+  issue_checked({ purpose }, { isOwn }) {
+    purpose.tracking.isStrayed = !isOwn;
+  },
+  issue_shared: onIssueShared,
+  overlap: onOverlap,
+};

@@ -1,0 +1,79 @@
+import type { Issue } from "../../model/issue.ts";
+import { linkOf } from "../../model/issue.ts";
+import { isSettled } from "../../model/plan/graph.ts";
+import { oneLine } from "../../model/text/outside.ts";
+import { planIntroduction } from "../../prompts/plan/task.ts";
+import { adoptionTask, taskPrompt } from "../../prompts/task.ts";
+import type { Origin } from "../../session/spawn.ts";
+import { queueMessage } from "../../session/step/step.ts";
+import { watchPull } from "./pull/observe.ts";
+import type { Change } from "./state/change.ts";
+
+const RECENT_WEBHOOK_MS = 7 * 86_400_000;
+
+export interface ChangeRequest
+  extends Pick<Change, "plan" | "chosenAgent">,
+    Partial<Pick<Origin, "title" | "owner" | "role" | "base">> {
+  issue: Issue | null;
+  prompt: string | null;
+  branch: string;
+}
+
+export function titleOf({ issue, prompt }: Pick<ChangeRequest, "issue" | "prompt">): string {
+  return oneLine(issue?.title ?? prompt?.trim().split("\n")[0] ?? "", 120) || "Untitled task";
+}
+
+/** A change that an agent is to make for an issue, a prompt, or both. */
+export function changeOrigin(request: ChangeRequest): Origin<Change> {
+  const { issue, prompt, branch, base, owner, plan, chosenAgent } = request;
+  const task = taskPrompt(issue, prompt);
+  return {
+    title: request.title ?? titleOf(request),
+    task,
+    role: request.role ?? null,
+    branch,
+    base,
+    owner,
+    agent: chosenAgent,
+    purpose: {
+      kind: "change",
+      issue: issue && linkOf(issue),
+      tracking: { stage: null },
+      chosenAgent,
+      chosenBase: base ? true : undefined,
+      conversationId: null,
+      unfinished: null,
+      unpublished: false,
+      obstacle: null,
+      work: null,
+      files: [],
+      overlaps: {},
+      plan,
+      pull: null,
+      owedReplies: [],
+    },
+    start(step) {
+      // A plan that an earlier session has finished leaves nothing to ask of the agent.
+      if (plan?.tasks.every(isSettled)) return;
+      queueMessage(step, "task", plan ? `${task}\n\n${planIntroduction(plan.summary)}` : task);
+    },
+  };
+}
+
+/** A change that looks after a pull request which somebody else has opened. */
+export function adoptionOrigin(
+  pull: Record<"id" | "url" | "title" | "body" | "branch" | "base", string>,
+  prompt: string | null,
+): Origin<Change> {
+  return {
+    ...changeOrigin({ issue: null, prompt, branch: pull.branch, title: pull.title }),
+    task: adoptionTask(pull),
+    base: pull.base,
+    news: `Adopted pull request #${pull.id}`,
+    start(step) {
+      // Nothing was pushed that a webhook could answer, so any recent webhook shows that they arrive.
+      watchPull(step, pull, step.now - RECENT_WEBHOOK_MS);
+      if (prompt) queueMessage(step, "person", prompt);
+    },
+  };
+}

@@ -1,0 +1,127 @@
+import type { Check, PullFacts } from "../../../model/pull.ts";
+import { emit } from "../../../session/step/step.ts";
+import { hasRunOut, lengthOf } from "../../../session/step/timers.ts";
+import type { ChangeStep } from "../state/change.ts";
+import { currentFacts } from "../state/change.ts";
+import type { Pull } from "../state/pull.ts";
+
+export interface CiState {
+  state: "pending" | "passing" | "failing";
+  detail: string;
+  /** Failures that the agent can fix. */
+  forAgent: Check[];
+  /** Why CI is not green although the agent can do nothing about it. */
+  outsideCause: string | null;
+}
+
+function pending(detail: string, outsideCause: string | null = null): CiState {
+  return { state: "pending", detail, forAgent: [], outsideCause };
+}
+
+function names(checks: { name: string }[]): string {
+  const shown = checks.slice(0, 5).map((check) => check.name);
+  return checks.length > 5 ? `${shown.join(", ")} and ${checks.length - 5} more` : shown.join(", ");
+}
+
+function isOutsideFailure(check: Check): boolean {
+  return check.state === "void" || ["base", "billing", "infrastructure"].includes(check.failure?.kind ?? "");
+}
+
+function deservesRerun({ settings }: ChangeStep, check: Check): boolean {
+  return settings.reactions["ci-failed"].enabled && check.failure?.kind === "flaky" && check.jobId !== null;
+}
+
+/** A flaky failure is no failure until it has had its second run. */
+function awaitsRerun(step: ChangeStep, pull: Pull, check: Check): boolean {
+  const rerun = pull.reruns[check.name];
+  if (!rerun) return deservesRerun(step, check);
+  return rerun.checkId === check.id && !rerun.refused && !hasRunOut(step, "rerun", rerun.at);
+}
+
+function describeOutside(check: Check, base: string): string {
+  const evidence = check.failure?.evidence ? ` (${check.failure.evidence})` : "";
+  if (check.failure?.kind === "base") return `${check.name} also fails on ${base}`;
+  if (check.failure) return `${check.name} failed for ${check.failure.kind}${evidence}`;
+  return `${check.name} ended as ${check.conclusion ?? "nothing"}, and no run has replaced it`;
+}
+
+export function settledAt(step: ChangeStep, pull: Pull): number {
+  return pull.checksSince + lengthOf(step, "settle");
+}
+
+/** Green needs a pass from every check, every required check, and a read after the set has stood still. */
+export function ciState(step: ChangeStep): CiState {
+  const { pull } = step.purpose;
+  const facts = currentFacts(step.session);
+  if (!pull || !facts) return pending("Waiting for CI");
+
+  const ended = facts.checks.filter((check) => check.state === "failed" || check.state === "void");
+  const reruns = ended.filter((check) => awaitsRerun(step, pull, check));
+  const running = [...facts.checks.filter((check) => check.state === "pending"), ...reruns];
+  const isSettled = facts.readAt >= settledAt(step, pull);
+  // A cancelled run is usually about to be replaced.
+  const failed = ended.filter(
+    (check) => !reruns.includes(check) && (check.state === "failed" || (isSettled && running.length === 0)),
+  );
+
+  if (failed.length > 0) {
+    const forAgent = failed.filter((check) => !isOutsideFailure(check));
+    const causes = failed.slice(0, 3).map((check) => describeOutside(check, facts.base));
+    const outsideCause = forAgent.length > 0 ? null : causes.join("; ");
+    return {
+      state: "failing",
+      detail: outsideCause ?? `CI failed: ${names(forAgent)}`,
+      forAgent,
+      outsideCause,
+    };
+  }
+  if (running.length > 0) {
+    const isOverdue = hasRunOut(step, "runningCheck", pull.checksSince);
+    return pending(`Waiting for ${names(running)}`, isOverdue ? `${names(running)} never finished` : null);
+  }
+
+  const missing = missingChecks(step, facts);
+  if (missing) return pending(missing, hasRunOut(step, "missingCheck", pull.checksSince) ? missing : null);
+  if (!isSettled && facts.checks.length > 0) return pending("Waiting for further checks to report");
+  return { state: "passing", detail: "CI passes", forAgent: [], outsideCause: null };
+}
+
+function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | null {
+  const missing = facts.requiredChecks.filter((name) => !facts.checks.some((check) => check.name === name));
+  if (missing.length > 0) return `Required checks have not reported: ${missing.join(", ")}`;
+  if (facts.checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
+  return "No check has reported. If the repository has no CI, set scm_config.config.ci to none";
+}
+
+function rerun(step: ChangeStep, pull: Pull, check: Check, reason: string): void {
+  if (check.jobId === null) return;
+  pull.reruns[check.name] = { checkId: check.id, at: step.now, refused: false };
+  step.effects.push({ type: "rerun", check: check.name, jobId: check.jobId });
+  const data = { reaction: "ci-failed", action: "rerun", checks: [check.name] };
+  emit(step, "ReactionTriggered", `Running ${check.name} again: ${reason}`, data);
+}
+
+/** Runs a flaky check again, once for each commit. The forge runs a job again only when the rest of its workflow has ended. */
+export function rerunFlakyChecks(step: ChangeStep): void {
+  const { pull } = step.purpose;
+  const checks = currentFacts(step.session)?.checks ?? [];
+  if (!pull || step.session.paused) return;
+
+  const isBusy = (other: Check): boolean => {
+    const asked = pull.reruns[other.name];
+    return other.state === "pending" || (asked?.checkId === other.id && !asked.refused);
+  };
+  for (const check of checks) {
+    if (!deservesRerun(step, check) || pull.reruns[check.name]) continue;
+    const waits = checks.some((other) => other.suite === check.suite && isBusy(other));
+    if (!waits) rerun(step, pull, check, `it looks flaky (${check.failure?.evidence ?? check.conclusion})`);
+  }
+}
+
+export function rerunOutsideFailures(step: ChangeStep): void {
+  const { pull } = step.purpose;
+  if (!pull) return;
+  for (const check of currentFacts(step.session)?.checks.filter(isOutsideFailure) ?? []) {
+    rerun(step, pull, check, "a person asked for it");
+  }
+}

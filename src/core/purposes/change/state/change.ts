@@ -1,0 +1,146 @@
+import type { Task } from "../../../model/backlog/plan.ts";
+import type { IssueLink, Stage } from "../../../model/issue.ts";
+import type { Session } from "../../../model/live/session.ts";
+import type { Permission } from "../../../model/protocol/job.ts";
+import type { PublishStep, Work } from "../../../model/protocol/report.ts";
+import type { PullFacts } from "../../../model/pull.ts";
+import type { AgentName } from "../../../model/settings/agents/agent.ts";
+import type { ProjectSettings } from "../../../model/settings/settings.ts";
+import type { Author, Step } from "../../../session/step/purpose.ts";
+import type { Pull } from "./pull.ts";
+
+/** The state of a session in which an agent changes code, until that is merged or handed over. */
+export interface Change {
+  kind: "change";
+  issue: IssueLink | null;
+  tracking: Tracking;
+  /** In place of the project's agent. */
+  chosenAgent?: AgentName;
+  /** A person named the base, so it does not follow the project's `default_branch`. */
+  chosenBase?: true;
+
+  conversationId: string | null;
+  /** Set while a turn runs. */
+  turn?: TurnBrief;
+  /** Prompts that the agent had when its turn was cut short, and why it was. */
+  unfinished: { prompts: string[]; reason: string } | null;
+  /** The workspace may hold work that has not been checked and pushed. */
+  unpublished: boolean;
+  /** What the last turn left to be dealt with. */
+  obstacle: Obstacle | null;
+
+  work: Work | null;
+  /** The newest commit of the base that the pushed branch is known to hold. */
+  fork?: string;
+  /** The commit that it pushed last. */
+  pushed?: string;
+  /** What a person has asked for since then, which a push is otherwise refused for. */
+  permitted?: Permission[];
+  files: string[];
+  /** By session, the files that it changes too. */
+  overlaps: Record<string, string[]>;
+
+  plan?: Execution;
+  modelReview?: ModelReview;
+  /** Set when the work is finished in a project that has no forge, and so gets no pull request. */
+  handedOver?: { pushed: boolean };
+  pull: Pull | null;
+  /** Review threads that get a reply after the next push. */
+  owedReplies: string[];
+  /** The agent's first words after it got their comments. Later turns may be about something else. */
+  owedAnswer?: string;
+}
+
+export type ChangeSession = Session<Change>;
+export type ChangeStep = Step<Change>;
+
+/** Where things stand between the session and its issue. */
+interface Tracking {
+  /** What the tracker was last told. */
+  stage: Stage | null;
+  /** A failure to update the issue has been reported. */
+  hasFailed?: boolean;
+  /** The project's tracker now has another issue under this id. */
+  isStrayed?: boolean;
+  /** A session of another project works on the same issue. */
+  isShared?: boolean;
+}
+
+/** What was settled for a turn when it began, besides its messages. */
+interface TurnBrief {
+  /** The pull request's head at that time. */
+  headBefore: string | null;
+  /** Another runner had the session before. */
+  moved: boolean;
+  briefing: string | null;
+  /** Said before the messages: why the last turn stopped, or who else changes these files. */
+  preface: string[];
+}
+
+/** Why a turn's work has not left its workspace. A check of the project's has no `step` and no `reason`. */
+export interface Refused {
+  step?: PublishStep;
+  reason?: string;
+  command: string;
+  output: string;
+}
+
+/** A `subject` is the commit message of work that has not been committed yet. */
+type Obstacle = { id: string } & (
+  | ({ kind: "check_failed"; subject?: string } & Refused)
+  | { kind: "diverged"; files: string[] }
+  | { kind: "no_change" }
+);
+
+/** A plan that the session carries out. */
+export interface Execution {
+  summary: string;
+  tasks: Task[];
+  validates: boolean;
+  /** The branch's head before the present task. */
+  since: string | null;
+  /** Null unless the last turn passed its checks. */
+  checked: { pushed: boolean } | null;
+  /** `gate`: a person must let it go on. Once it is `over`, the session is like any other. */
+  state: "running" | "gate" | "passed" | "over";
+}
+
+/** Where the model's review of one commit stands. */
+export interface ModelReview {
+  /**
+   * `sent`: the findings are with the agent. `held`: a person must decide.
+   * `cleared`: the work may go out, and once it has, the review is `over`.
+   */
+  state: "due" | "sent" | "held" | "cleared" | "over";
+  head: string;
+  pushed: boolean;
+  /** The reviews since a person last said anything. */
+  rounds: number;
+  reviewId?: string;
+  /** In words: why it is held, what is open, and how it came out. */
+  reason?: string;
+  open?: string;
+  verdict?: string;
+}
+
+/** The forge's facts, unless they are from before the session's last push, or the project now points elsewhere. */
+export function currentFacts({ purpose: { pull }, binding }: ChangeSession): PullFacts | null {
+  return pull && !pull.awaitedHead && !binding?.doubt ? pull.facts : null;
+}
+
+/** A turn is due even without a problem to answer. */
+export function hasOwnWork({ queue, purpose }: ChangeSession): boolean {
+  return queue.length > 0 || purpose.unfinished !== null || purpose.unpublished;
+}
+
+/** Nothing is about to change the branch. */
+export function isAtRest(session: ChangeSession): boolean {
+  const isHalted = session.end || session.paused || session.exit || session.purpose.obstacle;
+  return !isHalted && !hasOwnWork(session) && session.job?.kind !== "turn";
+}
+
+/** The agent that writes the code, and then its fallback. */
+export function authorsOf({ chosenAgent: agent }: Change, settings: ProjectSettings): [Author, ...Author[]] {
+  const first = agent ? { agent, agent_config: settings.agents[agent] } : settings;
+  return settings.fallback && settings.fallback.agent !== first.agent ? [first, settings.fallback] : [first];
+}

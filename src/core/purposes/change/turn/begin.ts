@@ -1,0 +1,134 @@
+import type { Run } from "../../../model/live/session.ts";
+import type { JobSpec, TurnSpec } from "../../../model/protocol/job.ts";
+import type { Handover } from "../../../model/session/session.ts";
+import type { AgentName } from "../../../model/settings/agents/agent.ts";
+import type { ReactionKey } from "../../../model/settings/policies/reactions.ts";
+import type { ProjectSettings } from "../../../model/settings/settings.ts";
+import { briefingPrompt, continuationPrompt, overlapPrompt } from "../../../prompts/briefing.ts";
+import { instructionsPrompt } from "../../../prompts/instructions.ts";
+import { workspaceSpec } from "../../../session/jobs/job.ts";
+import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
+import { createMessage } from "../../../session/step/step.ts";
+import type { ChangeSession, ChangeStep } from "../state/change.ts";
+import { authorsOf, currentFacts, hasOwnWork } from "../state/change.ts";
+import { finishedWork, taskOf } from "../work/plan.ts";
+import { notePermissions } from "./permission.ts";
+import { WORK_WATCHES } from "./problems.ts";
+
+/**
+ * Gives the turn its messages. They are put together now and not when the job was queued, so that they hold only what
+ * is still true. False when nothing is left to do.
+ */
+export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean {
+  const { session, purpose } = step;
+  const cases = standingCases(step, WORK_WATCHES).filter((open) => isForAgent(step, open));
+  if (cases.length === 0 && !hasOwnWork(session)) return false;
+
+  run.messages = session.queue.splice(0);
+  for (const { key, problem, fresh } of cases) {
+    const { prompt = "", threads = [], alsoIds = [] } = problem.brief?.(fresh) ?? {};
+    run.messages.push(createMessage(step, key, prompt));
+    run.problems.push({ reaction: key, ids: [...fresh, ...alsoIds], threads, reason: problem.summary });
+  }
+  notePermissions(session, run.messages);
+  delete purpose.handedOver;
+
+  const preface = purpose.unfinished ? [continuationPrompt(purpose.unfinished)] : [];
+  const hasPrompt = preface.length > 0 || run.messages.length > 0;
+  const needsContext = hasPrompt && run.messages[0]?.source !== "task";
+  if (needsContext && Object.keys(purpose.overlaps).length > 0) preface.push(overlapPrompt(purpose.overlaps));
+  purpose.turn = {
+    headBefore: purpose.pull?.awaitedHead?.sha ?? purpose.pull?.facts?.head ?? null,
+    moved: placeOn(step, run.runnerId, agent),
+    briefing: needsContext ? briefingPrompt(session, purpose.pull?.url, purpose.plan?.tasks) : null,
+    preface,
+  };
+  return true;
+}
+
+/** True when the session has moved to another runner. A conversation lives with one agent on one machine. */
+function placeOn({ session, purpose }: ChangeStep, runnerId: string, agent: AgentName): boolean {
+  const last = session.workspaces.at(-1);
+  const hasMoved = last !== undefined && last.runnerId !== runnerId;
+  if (hasMoved || agent !== session.agent) purpose.conversationId = null;
+  session.agent = agent;
+  session.runnerId = runnerId;
+
+  const here = session.workspaces.find((workspace) => workspace.runnerId === runnerId);
+  const elsewhere = session.workspaces.filter((workspace) => workspace !== here);
+  session.workspaces = [...elsewhere, here ?? { runnerId, path: null }];
+  return hasMoved;
+}
+
+const COMMIT_SUBJECTS: Record<string, string> = {
+  "ci-failed": "Fix failing checks",
+  "changes-requested": "Address review comments",
+  "bugbot-comments": "Address automated review comments",
+  "merge-conflicts": "Resolve merge conflicts",
+};
+
+export function handover(session: ChangeSession, settings: ProjectSettings): Handover {
+  const authors = authorsOf(session.purpose, settings);
+  const { agent, agent_config } = authors.find((entry) => entry.agent === session.agent) ?? authors[0];
+  return {
+    runner_id: session.runnerId,
+    workspace_path: session.workspacePath,
+    agent,
+    agent_config,
+    conversation_id: session.purpose.conversationId,
+  };
+}
+
+/** Lets the runner fetch while the agent starts. Only a turn about failed checks alone gets it, since any other may have to merge the base. */
+function remoteHead(session: ChangeSession, { messages }: Run): string | undefined {
+  const facts = currentFacts(session);
+  const isAboutCi = messages.length > 0 && messages.every(({ source }) => source === "ci-failed");
+  if (!facts || !isAboutCi || session.purpose.unfinished || session.purpose.pull?.readError) return undefined;
+  return facts.checks.some(({ failure }) => failure?.fixedOnBase) ? undefined : facts.head;
+}
+
+/** Work whose commit was refused keeps its subject, and is not called a fix of a check. */
+export function commitSubject(session: ChangeSession, { problems }: Run): string {
+  const { obstacle } = session.purpose;
+  const earlier = obstacle?.kind === "check_failed" ? obstacle.subject : undefined;
+  return earlier ?? COMMIT_SUBJECTS[problems[0]?.reaction ?? ""] ?? taskOf(session)?.title ?? session.title;
+}
+
+function mergeOf(session: ChangeSession, { problems }: Run): TurnSpec["merge"] {
+  const isAbout = (key: ReactionKey): boolean => problems.some(({ reaction }) => reaction === key);
+  if (isAbout("merge-conflicts")) return session.purpose.obstacle?.kind === "diverged" ? "branch" : "base";
+  const isFixedOnBase = currentFacts(session)?.checks.some(({ failure }) => failure?.fixedOnBase);
+  return isAbout("ci-failed") && isFixedOnBase ? "base" : undefined;
+}
+
+export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSettings): JobSpec {
+  const { agent, agent_config, conversation_id } = handover(session, settings);
+  const { purpose } = session;
+  const { preface = [], briefing = null, moved = false } = purpose.turn ?? {};
+  const parts = [...preface, ...run.messages.map((message) => message.text)];
+  return {
+    kind: "turn",
+    workspace: workspaceSpec(session, settings),
+    runtime: settings.runtime,
+    agent,
+    agent_config,
+    role: session.role,
+    instructions: instructionsPrompt(session, settings.checks),
+    rules: settings.agent_rules,
+    conversation_id,
+    briefing,
+    prompt: parts.length > 0 ? parts.join("\n\n") : null,
+    moved,
+    remote_head: remoteHead(session, run),
+    fork: purpose.fork,
+    pushed: purpose.pushed,
+    finished_work: finishedWork(purpose),
+    permitted: purpose.permitted,
+    merge: mergeOf(session, run),
+    has_checkpoint: session.checkpoint !== null,
+    save_checkpoint: settings.checkpoints,
+    commit_message: commitSubject(session, run),
+    checks: settings.checks,
+    check_timeout_secs: settings.check_timeout,
+  };
+}

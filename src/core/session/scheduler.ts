@@ -1,0 +1,78 @@
+import { checkBinding } from "./binding/hold.ts";
+import { CLEANUP, cleanUp, endSession } from "./jobs/end.ts";
+import { queueJob, stopJob, tellOfBlockedJob, ticketFor } from "./jobs/job.ts";
+import { expireLostJobs } from "./jobs/lost-jobs.ts";
+import { restartIfDue } from "./jobs/restart.ts";
+import { chargeBudgets } from "./jobs/spending.ts";
+import { reactToAgent } from "./reactions/agent-problems.ts";
+import { show } from "./show.ts";
+import type { JobOrder, Next, Step } from "./step/purpose.ts";
+
+/** Far more than any chain of consequences needs. It keeps a faulty rule from hanging the project. */
+const MAX_ROUNDS = 20;
+
+function nextOf(step: Step): Next {
+  const { end } = step.session;
+  return end ? { end } : step.rules.next(step);
+}
+
+/** The job that the session should have now. None is started while it is paused, exited or in doubt of its repository. */
+function wantedJob({ session }: Step, next: Next): JobOrder | null {
+  const isHeld = session.paused || session.exit || session.binding?.doubt;
+  return "run" in next && !isHeld ? next.run : null;
+}
+
+/** The only place where a purpose's job is queued. A job that has begun runs on, whatever is wanted now. */
+function schedule(step: Step, next: Next): void {
+  const { session } = step;
+  if ("end" in next) {
+    if (!session.end) endSession(step, next.end);
+    cleanUp(step);
+    return;
+  }
+  const order = wantedJob(step, next);
+  const { job } = session;
+  const isWanted = job?.kind === order?.kind && job?.ask === order?.ask;
+  if (job && !job.run && !isWanted) stopJob(step, "It is no longer needed");
+  if (order && !session.job) queueJob(step, order);
+  tellOfBlockedJob(step);
+}
+
+function round(step: Step): Next {
+  const { session } = step;
+  session.wakeAt = null;
+  checkBinding(step);
+  expireLostJobs(step);
+  if (!session.end) restartIfDue(step);
+  if (!("end" in nextOf(step))) {
+    if (!session.binding?.doubt) reactToAgent(step);
+    step.rules.act?.(step);
+  }
+  const next = nextOf(step);
+  schedule(step, next);
+  return next;
+}
+
+/**
+ * Works out what follows from the state alone, whichever input led to it. Rounds are repeated until one changes nothing.
+ * So no rule depends on having run before another, and people see an answer that the present state would give again.
+ */
+export function settle(step: Step): void {
+  const stateOf = (): string => JSON.stringify({ ...step.session, wakeAt: null });
+  chargeBudgets(step);
+  const states = [stateOf()];
+  let next: Next;
+  do {
+    next = round(step);
+    states.unshift(stateOf());
+  } while (states[0] !== states[1] && states.length <= MAX_ROUNDS);
+  show(step, next);
+}
+
+/** Sends a waiting job to the queue again, since new settings may let a runner take it that none could. */
+export function refreshTicket(step: Step): void {
+  const { job, end } = step.session;
+  const order = end ? CLEANUP : wantedJob(step, nextOf(step));
+  if (job && !job.run && order?.kind === job.kind && order.ask === job.ask)
+    step.effects.push({ type: "enqueue", ticket: ticketFor(step, job, order) });
+}

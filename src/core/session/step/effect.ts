@@ -1,0 +1,52 @@
+import type { Ticket } from "../../fleet/ticket.ts";
+import type { Priority } from "../../model/event/types.ts";
+import type { Stage } from "../../model/issue.ts";
+import type { Review } from "../../model/review/review.ts";
+import type { AgentName } from "../../model/settings/agents/agent.ts";
+import type { NoticeKey } from "../../model/settings/policies/reactions.ts";
+
+export interface Notification {
+  id: string;
+  reaction: NoticeKey | "test";
+  priority: Priority;
+  project_id: string | null;
+  session_id: string | null;
+  title: string;
+  /** What happened and what is needed. */
+  message: string;
+  summary: string | null;
+  url: string;
+  pr_url: string | null;
+  timestamp: string;
+}
+
+/** What a session asks of the world. Effects without data read the session as it is when they are performed. */
+export type Effect =
+  | { type: "enqueue"; ticket: Ticket }
+  | { type: "withdraw"; jobId: string }
+  | { type: "park"; runnerId: string; agent: AgentName; until: number }
+  | {
+      type: "charge";
+      project_id: string;
+      session_id: string;
+      serial: number;
+      day: string;
+      nanoUsd: number;
+      /** An estimate is taken back on its own day, so one charge can touch several. */
+      otherDays?: { day: string; nanoUsd: number }[];
+    }
+  | { type: "identify" }
+  | { type: "open_pull" }
+  /** Takes the word that closes the issue out of the pull request's body. */
+  | { type: "unlink_issue" }
+  | { type: "read_pull" }
+  | { type: "merge" }
+  | { type: "rerun"; check: string; jobId: string }
+  /** `thread` is a review thread's id, or `conversation` for a review that has no thread. */
+  | { type: "reply"; thread: string; key: string; text: string }
+  /** Without a review, it says that the review failed. */
+  | { type: "post_review"; pullId: string; review: Review | null }
+  | { type: "update_tracker"; newStage: Stage | null }
+  | { type: "drop_checkpoints" }
+  | { type: "compare_files" }
+  | { type: "notify"; notifier: string; userId: string | null; notification: Notification };

@@ -1,0 +1,40 @@
+import type { Waiting } from "../../fleet/ticket.ts";
+import type { Alert } from "../../model/money/budget.ts";
+import type { Report } from "../../model/protocol/report.ts";
+import type { Sighting } from "../../model/pull.ts";
+import type { AgentName } from "../../model/settings/agents/agent.ts";
+import type { Effect } from "./effect.ts";
+
+export type Command =
+  | { type: "send"; text: string }
+  | { type: "kill" }
+  | { type: "restore" }
+  | { type: "retry" }
+  | { type: "pause" }
+  | { type: "resume" }
+  | { type: "accept" }
+  | { type: "merge"; commit: string; by: string }
+  | { type: "skip_task"; taskId: string }
+  | { type: "pass_gate" }
+  | { type: "reject_gate"; reason: string };
+
+/** The inputs that every purpose takes. */
+export type SharedInput =
+  | Command
+  | { type: "tick" }
+  | { type: "configured" }
+  | { type: "arrived"; lastFence: number; checkpoint: number | null }
+  | { type: "job_waiting"; jobId: string; waiting: Waiting | null }
+  | { type: "job_begun"; jobId: string; runnerId: string; agent: AgentName }
+  | {
+      type: "job_reports";
+      jobId: string;
+      runnerId: string;
+      reports: Report[];
+      estimates?: Record<number, number>;
+    }
+  | { type: "budget_alert"; sessionId: string; alert: Alert }
+  | { type: "job_checkpoint"; jobId: string; runnerId: string }
+  | { type: "job_gone"; jobId: string; reason: string }
+  | { type: "identified"; forge: string; seen: Sighting }
+  | { type: "effect_failed"; effect: Effect; message: string };
