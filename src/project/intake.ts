@@ -1,7 +1,6 @@
 import { passes } from "../core/backlog/intake/filter.ts";
 import type { IntakeView, IssueRecord } from "../core/model/backlog/item.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import type { IntakeFilter } from "../core/model/settings/agents/sections.ts";
 import { oneLine } from "../core/model/text/outside.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database, nowIso } from "../store/database.ts";
@@ -10,7 +9,7 @@ import { readIssue } from "../store/items.ts";
 import { randomId } from "../store/secrets.ts";
 import type { IssueQuery, Tracker } from "../trackers/tracker.ts";
 import { followClosings } from "./closed-issues.ts";
-import { findTracker } from "./services.ts";
+import { findTracker, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 /** The next sync looks this far behind the start of the last, for clocks that differ and lists that lag. */
@@ -49,10 +48,6 @@ export function placeOf({ organizationId, settings }: Writer): Place {
   return { organizationId, projectId: settings.id };
 }
 
-function filterOf({ settings }: Writer, { name }: Tracker): IntakeFilter {
-  return settings.intake[name];
-}
-
 /** The issue is one of the project's tracker, as that is now configured. */
 export function isTracked(writer: Writer, issue: Pick<IssueRecord, "tracker" | "repository">): boolean {
   const tracker = findTracker(writer);
@@ -79,22 +74,17 @@ export function scheduleSync(writer: Writer): void {
   writer.arm();
 }
 
-function requireTracker(writer: Writer): Tracker {
-  const tracker = findTracker(writer);
-  if (tracker) return tracker;
-  throw new Refusal(
-    400,
-    `Project ${writer.settings.name} has no tracker_config or scm_config to import from`,
-  );
-}
-
 function scopeOf(writer: Writer, tracker: Tracker): string {
-  return JSON.stringify([tracker.name, tracker.repository.toLowerCase(), filterOf(writer, tracker)]);
+  return JSON.stringify([
+    tracker.name,
+    tracker.repository.toLowerCase(),
+    writer.settings.intake[tracker.name],
+  ]);
 }
 
 /** Joins one that is under way, and resumes one that has stopped. `isFull` reads every issue again. */
 export function requestSync(writer: Writer, { name, isFull }: { name?: string; isFull: boolean }): void {
-  const tracker = requireTracker(writer);
+  const tracker = trackerOf(writer);
   if (name && name !== tracker.name)
     throw new Refusal(400, `The tracker of ${writer.settings.name} is ${tracker.name}, and not ${name}`);
   const { sync, last } = intakeOf(writer);
@@ -109,7 +99,7 @@ export function requestSync(writer: Writer, { name, isFull }: { name?: string; i
     isStopped: false,
     since: last?.scope === scope && !isFull ? last.startedAt - OVERLAP_MS : null,
     // Once there are work items, it matters which issues have closed.
-    state: last ? "all" : (filterOf(writer, tracker).state ?? "open"),
+    state: last ? "all" : (writer.settings.intake[tracker.name].state ?? "open"),
     cursor: null,
   };
   const goesOn = sync?.scope === scope && (!isFull || (sync.since === null && !sync.isStopped));
@@ -140,8 +130,8 @@ export function stopSync(writer: Writer, error: unknown): void {
 }
 
 async function readPage(writer: Writer, sync: Sync): Promise<void> {
-  const tracker = requireTracker(writer);
-  const filter = filterOf(writer, tracker);
+  const tracker = trackerOf(writer);
+  const filter = writer.settings.intake[tracker.name];
   const { issues, failures, next } = await tracker.page(sync);
   const judged = issues.map((issue) => ({ issue, eligible: passes(issue, filter) }));
   await followClosings(writer, issues);
@@ -165,7 +155,7 @@ async function readPage(writer: Writer, sync: Sync): Promise<void> {
 export async function syncPage(writer: Writer): Promise<void> {
   if (!isSyncing(writer)) return;
   // The settings may have changed since the last page.
-  if (intakeOf(writer).sync?.scope !== scopeOf(writer, requireTracker(writer)))
+  if (intakeOf(writer).sync?.scope !== scopeOf(writer, trackerOf(writer)))
     requestSync(writer, { isFull: false });
   const { sync } = intakeOf(writer);
   if (!sync) return;
@@ -176,14 +166,15 @@ export async function syncPage(writer: Writer): Promise<void> {
   });
 }
 
-async function saveIssue(writer: Writer, judged: Judged): Promise<void> {
-  await followClosings(writer, [judged.issue]);
-  await saveIssues(writer.env.DB, placeOf(writer), "alone", [judged]);
+async function saveIssue(writer: Writer, issue: IssueRecord, judged: Partial<Judged> = {}): Promise<void> {
+  const eligible = passes(issue, writer.settings.intake[trackerOf(writer).name]);
+  await followClosings(writer, [issue]);
+  await saveIssues(writer.env.DB, placeOf(writer), "alone", [{ issue, eligible, ...judged }]);
 }
 
 /** The id that the work item of one of the tracker's issues has, or would have. */
 export function itemIdFor(writer: Writer, id: string): Promise<string> {
-  const { name, repository } = requireTracker(writer);
+  const { name, repository } = trackerOf(writer);
   return itemIdOf(writer.settings.id, { tracker: name, repository, id });
 }
 
@@ -193,26 +184,19 @@ export async function refreshIssue(
   id: string,
   { isWanted = false } = {},
 ): Promise<string | null> {
-  const tracker = requireTracker(writer);
-  const issue = await tracker.record(id);
-  const itemId = await (issue ? itemIdOf(writer.settings.id, issue) : itemIdFor(writer, id));
-  if (!issue) {
-    await markGone(database(writer.env), writer.organizationId, itemId);
-    return null;
-  }
-  await saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer, tracker)), isWanted });
-  return itemId;
+  const issue = await trackerOf(writer).record(id);
+  if (issue) await saveIssue(writer, issue, { isWanted });
+  else await markGone(database(writer.env), writer.organizationId, await itemIdFor(writer, id));
+  return issue && itemIdOf(writer.settings.id, issue);
 }
 
 /** After a webhook. An issue that was deleted or moved away counts as closed, unless it comes back. */
 export async function followIssue(writer: Writer, id: string): Promise<void> {
-  const tracker = requireTracker(writer);
-  const issue = await tracker.record(id);
-  if (issue) return saveIssue(writer, { issue, eligible: passes(issue, filterOf(writer, tracker)) });
+  const issue = await trackerOf(writer).record(id);
+  if (issue) return saveIssue(writer, issue);
 
-  const itemId = await itemIdFor(writer, id);
-  const stored = await readIssue(database(writer.env), writer.organizationId, itemId);
-  if (stored) await saveIssue(writer, { issue: { ...stored.issue, state: "closed" }, eligible: false });
+  const stored = await readIssue(database(writer.env), writer.organizationId, await itemIdFor(writer, id));
+  if (stored) await saveIssue(writer, { ...stored.issue, state: "closed" }, { eligible: false });
 }
 
 /** A webhook imports nothing before the first sync, but keeps up an item that came by a label or from files. */

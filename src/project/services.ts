@@ -48,6 +48,6 @@ export function findTracker(writer: Writer): Tracker | null {
 export function trackerOf(writer: Writer): Tracker {
   const tracker = findTracker(writer);
   if (tracker) return tracker;
-  const { name } = writer.settings;
-  throw new Refusal(400, `Project ${name} has no tracker_config to fetch an issue from. Give a prompt`);
+  const problem = `Project ${writer.settings.name} has no tracker_config or scm_config to take issues from`;
+  throw new Refusal(400, `${problem}. Add one, or spawn with a prompt`);
 }

@@ -22,7 +22,7 @@ export async function recordAudit(db: Database, organizationId: string, entry: N
   }
 }
 
-/** A name follows the login that its member signs in with, so a member's present name also finds what they did under another. */
+/** A name can change with the login, so a member's present name also finds what they did under another. */
 function isBy(db: Database, organizationId: string, user: string): SQL | undefined {
   const namesakes = db
     .select({ id: members.user_id })

@@ -14,16 +14,12 @@ const EXCERPT_CHARS = 400;
 const ISSUE_KEY = /^(#\d+|\d{1,5}|(?!wi-)[a-z]\w*-\d+)$/i;
 
 type Row = typeof items.$inferSelect;
+/** One project, or all of an organization's. */
+type Scope = { organizationId: string; projectId?: string };
 
 const ofPlan = and(eq(plans.organization_id, items.organization_id), eq(plans.id, items.plan_id));
 
-function inPlace({
-  organizationId,
-  projectId,
-}: {
-  organizationId: string;
-  projectId?: string;
-}): SQL | undefined {
+function inPlace({ organizationId, projectId }: Scope): SQL | undefined {
   return and(
     eq(items.organization_id, organizationId),
     projectId ? eq(items.project_id, projectId) : undefined,
@@ -65,7 +61,7 @@ export function addOwnItem(
 /** Oldest issue first, and without their bodies. */
 export async function listItems(
   db: Database,
-  filter: { organizationId: string; projectId?: string; all: boolean; offset: number; limit: number },
+  filter: Scope & { all: boolean; offset: number; limit: number },
 ): Promise<ItemView[]> {
   const isActive = or(
     inArray(items.status, ["approved", "dispatching"]),
@@ -82,11 +78,7 @@ export async function listItems(
 }
 
 /** `key` is an id or its beginning, `42`, `#42` or `ENG-12`. */
-export async function requireItem(
-  db: Database,
-  place: { organizationId: string; projectId?: string },
-  key: string,
-): Promise<ItemView> {
+export async function requireItem(db: Database, place: Scope, key: string): Promise<ItemView> {
   const find = (where: SQL | undefined): Promise<Row[]> =>
     db
       .select()

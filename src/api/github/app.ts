@@ -66,20 +66,9 @@ const callback = createRoute({
   responses: PAGE,
 });
 
-function viewOf({
-  app_id,
-  slug,
-  github_url,
-  webhook_secret,
-  created_at,
-}: GitHubApp): z.infer<typeof appViewSchema> {
-  return {
-    id: app_id,
-    slug,
-    url: appPage({ github_url, slug }),
-    webhooks: webhook_secret !== null,
-    created_at,
-  };
+function viewOf(app: GitHubApp): z.infer<typeof appViewSchema> {
+  const { app_id: id, slug, webhook_secret, created_at } = app;
+  return { id, slug, url: appPage(app), webhooks: webhook_secret !== null, created_at };
 }
 
 function alreadyThere(): Refusal {

@@ -28,7 +28,8 @@ export async function issueLink(
   c: Context<Api>,
   errand: Errand,
 ): Promise<{ url: string; expires_at: string }> {
-  const { state, expires_at } = await beginErrand(database(c.env), c.var, errand);
+  const maker = { organization_id: c.var.organizationId, user_id: c.var.userId, user_name: c.var.userName };
+  const { state, expires_at } = await beginErrand(database(c.env), { ...maker, errand });
   return { url: `${siteOrigin(c)}${KINDS[errand.kind].path}?state=${state}`, expires_at };
 }
 
@@ -42,9 +43,8 @@ export async function requireErrand<Wanted extends Kind>(
   const errand = state && (await findErrand(db, kind, state));
   if (!state || !errand) throw spentLink(kind);
 
-  const membership = (await listMemberships(db, errand.userId)).find(
-    ({ id }) => id === errand.organizationId,
-  );
+  const memberships = await listMemberships(db, errand.user_id);
+  const membership = memberships.find(({ id }) => id === errand.organization_id);
   if (!membership || !reaches(membership.role, KINDS[kind].role)) {
     throw new Refusal(403, `Whoever made this link no longer has the role ${KINDS[kind].role}`);
   }
@@ -54,10 +54,9 @@ export async function requireErrand<Wanted extends Kind>(
 /** The browser's steps are GET requests without a token, which nothing else records. */
 export function auditErrand(
   c: Context<Api>,
-  errand: OpenErrand<Kind>,
+  { organization_id, user_id, user_name }: OpenErrand<Kind>,
   action: string,
   detail: string,
 ): Promise<void> {
-  const actor = { user_id: errand.userId, user_name: errand.userName };
-  return recordAudit(database(c.env), errand.organizationId, { ...actor, action, detail, status: 200 });
+  return recordAudit(database(c.env), organization_id, { user_id, user_name, action, detail, status: 200 });
 }

@@ -85,7 +85,7 @@ async function provenInstallation(
   user: GitHubUser,
   errand: OpenErrand<"link">,
 ): Promise<LiveInstallation> {
-  const expected = await expectedProver(c, errand.userId);
+  const expected = await expectedProver(c, errand.user_id);
   if (expected && expected.github_id !== String(user.id)) {
     throw new Refusal(
       403,
@@ -156,7 +156,7 @@ export const githubLinkingRoutes = routes()
       if (!(await finishErrand(database(c.env), errand))) throw spentLink("link");
 
       const { login } = installation.account;
-      await link(c, app, errand.organizationId, installation, user);
+      await link(c, app, errand.organization_id, installation, user);
       await auditErrand(c, errand, "link a GitHub installation", `${login}, as ${user.login}`);
       const content = html`<p>Projects of ${errand.organizationName} on its repositories now need no token.</p>`;
       return page(c, `${login} is linked`, content);

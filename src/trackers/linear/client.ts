@@ -6,8 +6,6 @@ import { errorMessage, HttpError } from "../../retry/transient.ts";
 
 const RATE_LIMIT_PAUSE_MS = 60_000;
 
-export const pageInfoSchema = z.object({ hasNextPage: z.boolean(), endCursor: z.string().nullish() });
-
 const answerSchema = z.object({
   data: z.unknown().optional(),
   errors: z.array(z.object({ message: z.string() })).optional(),
@@ -26,7 +24,7 @@ function refine(error: unknown): unknown {
 export function callLinear<Value>(
   config: LinearConfig,
   query: string,
-  variables: Record<string, unknown>,
+  variables: object,
   schema: z.ZodType<Value>,
 ): Promise<Value> {
   const key = config.api_key ?? config.token ?? "";

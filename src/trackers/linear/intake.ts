@@ -2,12 +2,8 @@ import { z } from "zod";
 import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import { type IssuePage, type IssueQuery, readIssues } from "../tracker.ts";
-import { callLinear, pageInfoSchema } from "./client.ts";
-import { CLOSED_TYPES, isClosed, REMOVAL_FIELDS, removalShape } from "./states.ts";
-
-const FIELDS = `identifier number title description url createdAt updatedAt ${REMOVAL_FIELDS}
-  state { type } team { key } creator { displayName } assignee { displayName }
-  projectMilestone { name } labels { nodes { name } }`;
+import { callLinear } from "./client.ts";
+import { CLOSED_TYPES, FIELDS, fieldsSchema, pageInfoSchema, toRecord } from "./fields.ts";
 
 /** Fifty issues with their labels stay well under Linear's limit on a query's complexity. */
 const ISSUES = `query ($filter: IssueFilter, $after: String, $includeArchived: Boolean) {
@@ -19,39 +15,7 @@ const ISSUES = `query ($filter: IssueFilter, $after: String, $includeArchived: B
 
 const ISSUE = `query ($id: String!) { issue(id: $id) { ${FIELDS} } }`;
 
-const nameSchema = z.object({ displayName: z.string() }).nullish();
-
-const recordSchema = z
-  .object({
-    identifier: z.string(),
-    number: z.number(),
-    title: z.string(),
-    description: z.string().nullish(),
-    url: z.string(),
-    createdAt: z.string(),
-    updatedAt: z.string(),
-    state: z.object({ type: z.string() }),
-    ...removalShape,
-    team: z.object({ key: z.string() }),
-    creator: nameSchema,
-    assignee: nameSchema,
-    projectMilestone: z.object({ name: z.string() }).nullish(),
-    labels: z.object({ nodes: z.array(z.object({ name: z.string() })) }),
-  })
-  .transform(
-    ({ number, title, url, ...issue }): IssueRecord => ({
-      ...{ tracker: "linear", id: issue.identifier, number, repository: issue.team.key, title, url },
-      body: issue.description ?? "",
-      state: isClosed(issue) ? "closed" : "open",
-      author: issue.creator?.displayName ?? "",
-      labels: issue.labels.nodes.map(({ name }) => name),
-      assignees: issue.assignee ? [issue.assignee.displayName] : [],
-      milestone: issue.projectMilestone?.name ?? null,
-      created_at: issue.createdAt,
-      updated_at: issue.updatedAt,
-    }),
-  )
-  .pipe(issueRecordSchema);
+const recordSchema = fieldsSchema.transform(toRecord).pipe(issueRecordSchema);
 
 const pageSchema = z.object({
   issues: z.object({ pageInfo: pageInfoSchema, nodes: z.array(z.looseObject({ identifier: z.unknown() })) }),

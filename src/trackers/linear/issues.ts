@@ -2,14 +2,20 @@ import { z } from "zod";
 import { type Issue, type IssueLink, isSameIssue, type Stage } from "../../core/model/issue.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import type { LinkedIssue } from "../tracker.ts";
-import { callLinear, pageInfoSchema } from "./client.ts";
-import { isAbandoned, isClosed, isRemoved, REMOVAL_FIELDS, removalShape } from "./states.ts";
+import { callLinear } from "./client.ts";
+import {
+  ABANDONED_TYPES,
+  FIELDS,
+  fieldsSchema,
+  isRemoved,
+  nodes,
+  pageInfoSchema,
+  toRecord,
+} from "./fields.ts";
 
 const ISSUE = `query ($id: String!, $after: String) {
   issue(id: $id) {
-    id identifier title description url ${REMOVAL_FIELDS}
-    state { id type }
-    labels { nodes { name } }
+    id ${FIELDS}
     team { states { nodes { id name type position } } }
     comments(first: 100, after: $after) {
       pageInfo { hasNextPage endCursor }
@@ -27,8 +33,6 @@ const LINK = `mutation ($issueId: String!, $url: String!, $title: String!) {
   attachmentCreate(input: { issueId: $issueId, url: $url, title: $title }) { success }
 }`;
 
-const nodes = <Node extends z.ZodType>(node: Node) => z.object({ nodes: z.array(node) });
-
 const stateSchema = z.object({ id: z.string(), name: z.string(), type: z.string(), position: z.number() });
 const commentSchema = z.object({
   body: z.string(),
@@ -37,30 +41,19 @@ const commentSchema = z.object({
   externalUser: z.unknown().optional(),
 });
 
-const issueSchema = z.object({
+const issueSchema = fieldsSchema.extend({
   id: z.string(),
-  identifier: z.string(),
-  title: z.string(),
-  description: z.string().nullish(),
-  url: z.string(),
-  state: z.object({ id: z.string(), type: z.string() }),
-  ...removalShape,
-  labels: nodes(z.object({ name: z.string() })),
-  team: z.object({ states: nodes(stateSchema) }),
+  team: fieldsSchema.shape.team.extend({ states: nodes(stateSchema) }),
   comments: nodes(commentSchema).extend({ pageInfo: pageInfoSchema }),
 });
 
 type LinearIssue = z.infer<typeof issueSchema>;
 
-async function readPage(config: LinearConfig, id: string, after?: string | null): Promise<LinearIssue> {
+async function readDetails(config: LinearConfig, id: string, after?: string | null): Promise<LinearIssue> {
   return (await callLinear(config, ISSUE, { id, after }, z.object({ issue: issueSchema }))).issue;
 }
 
-async function mutate(
-  config: LinearConfig,
-  mutation: string,
-  variables: Record<string, string>,
-): Promise<void> {
+async function mutate(config: LinearConfig, mutation: string, variables: object): Promise<void> {
   const schema = z.record(z.string(), z.object({ success: z.boolean() }));
   for (const [name, { success }] of Object.entries(await callLinear(config, mutation, variables, schema))) {
     if (!success) throw new Error(`Linear turned down ${name}`);
@@ -69,19 +62,16 @@ async function mutate(
 
 export async function fetchIssue(config: LinearConfig, given: string): Promise<Issue> {
   const id = /^\d+$/.test(given) && config.team ? `${config.team}-${given}` : given;
-  const issue = await readPage(config, id);
+  const issue = await readDetails(config, id);
   const comments = [...issue.comments.nodes];
   for (let page = issue.comments; page.pageInfo.hasNextPage; comments.push(...page.nodes)) {
-    page = (await readPage(config, id, page.pageInfo.endCursor)).comments;
+    page = (await readDetails(config, id, page.pageInfo.endCursor)).comments;
   }
+  const record = toRecord(issue);
   return {
+    ...record,
     tracker: "linear",
-    id: issue.identifier,
-    title: issue.title,
-    body: issue.description ?? "",
-    url: issue.url,
-    open: !isClosed(issue),
-    labels: issue.labels.nodes.map(({ name }) => name),
+    open: record.state === "open",
     // What guests and apps write, or integrations bring in from e-mail or chat, is not a member's word.
     comments: comments
       .sort((a, b) => a.createdAt.localeCompare(b.createdAt))
@@ -105,7 +95,7 @@ function stateFor(config: LinearConfig, issue: LinearIssue, stage: Stage): strin
 }
 
 export async function findLinked(config: LinearConfig, link: IssueLink): Promise<LinkedIssue | null> {
-  const issue = await readPage(config, link.id);
+  const issue = await readDetails(config, link.id);
   if (isRemoved(issue)) return { advance: async () => {} };
   // An issue that has moved to another team has a new identifier, and still answers to the old one.
   if (!isSameIssue(link, { ...link, url: issue.url.replace(issue.identifier, link.id) })) return null;
@@ -118,7 +108,7 @@ export async function findLinked(config: LinearConfig, link: IssueLink): Promise
           title: `Pull request #${pull.id}`,
         });
       // A person has closed it while the session worked, and a move would open it again or call it done.
-      if (isAbandoned(issue) && stage !== "started") return;
+      if (ABANDONED_TYPES.includes(issue.state.type) && stage !== "started") return;
       const stateId = stateFor(config, issue, stage);
       if (stateId && stateId !== issue.state.id) await mutate(config, MOVE, { id: issue.id, stateId });
     },
