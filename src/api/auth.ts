@@ -64,7 +64,7 @@ export function requireRole(c: Context<Api>, need: Need): void {
   if (!reaches(role, need)) throw new Refusal(403, `This takes the role ${need}, and yours is ${role}`);
 }
 
-/** Records the request. The spreads do it for every one but a GET. */
+/** Records the request in the audit log. A route for members does so for every request but a GET. */
 function audit(c: Context<Api>, status = 200): Promise<void> {
   const { organizationId, userId, userName, token, auditDetail } = c.var;
   return recordAudit(database(c.env), organizationId, {
@@ -109,7 +109,7 @@ const anybody: MiddlewareHandler<Api> = (c, next) => {
   return next();
 };
 
-/** Spread into a route: who may call it. The OpenAPI document shows it as `x-role`. */
+/** Who may call a route. The OpenAPI document shows it as `x-role`. */
 export const forViewers = forRole("viewer");
 export const forMembers = forRole("member");
 export const forAdmins = forRole("admin");

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { Refusal } from "../core/model/refusal.ts";
 import {
   changeSchema,
@@ -10,14 +10,11 @@ import { type Config, configSchema } from "../core/model/settings/schema.ts";
 import { readOutline } from "../store/config.ts";
 import { sha256 } from "../store/secrets.ts";
 import { forAdmins } from "./auth.ts";
-import { answers, describeIssues, jsonBody, routes } from "./route.ts";
+import { answers, describeIssues, jsonBody, ok, route, routes } from "./route.ts";
 
 const secretKeysSchema = z.array(z.string()).default([]);
 
-const compare = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/config/difference",
+const compare = route(forAdmins, "post", "/config/difference", {
   summary: "Compare a configuration with the one that was applied last",
   description:
     "The body is that of `PUT /config`, and nothing is changed. Secrets are masked, as are the dotted keys that `x-secret-keys` lists in either body.",
@@ -39,5 +36,5 @@ export async function parseConfig(
 export const configRoutes = routes().openapi(compare, async (c) => {
   const { outline } = await parseConfig(c.req.valid("json"));
   const applied = (await readOutline(c.env, c.var.organizationId)) ?? (await parseConfig({})).outline;
-  return c.json({ data: { changes: differenceOf(applied, outline) } }, 200);
+  return ok(c, { changes: differenceOf(applied, outline) });
 });

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { Spender } from "../core/model/money/budget.ts";
 import {
@@ -11,19 +11,15 @@ import {
 import { parseUsd } from "../core/model/money/money.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { usdSchema } from "../core/model/settings/policies/budgets.ts";
-import { organizationObject } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { readBooks, reportCosts } from "../store/ledger.ts";
 import { forViewers } from "./auth.ts";
-import { requireProject, requireSession } from "./lookup.ts";
-import { type Api, answers, daySchema, routes } from "./route.ts";
+import { organizationOf, requireProject, requireSession } from "./lookup.ts";
+import { type Api, answers, daySchema, ok, route, routes } from "./route.ts";
 
 const spenderQuery = z.object({ project_id: z.string().optional(), session_id: z.string().optional() });
 
-const costs = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/costs",
+const costs = route(forViewers, "get", "/costs", {
   summary: "Add up the costs by session, project, user, model or day",
   request: {
     query: spenderQuery.extend({
@@ -35,26 +31,17 @@ const costs = createRoute({
   responses: answers(costReportSchema),
 });
 
-const ledger = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/ledger",
+const ledger = route(forViewers, "get", "/ledger", {
   summary: "Get the ledger's accounts, and whether they balance",
   responses: answers(booksSchema),
 });
 
-const budgets = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/budgets",
+const budgets = route(forViewers, "get", "/budgets", {
   summary: "List the budgets. One for sessions shows as it stands for a new session",
   responses: answers(z.array(budgetStatusSchema)),
 });
 
-const check = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/budgets/check",
+const check = route(forViewers, "get", "/budgets/check", {
   summary: "Say whether an amount fits in the budgets of a project or a session",
   request: { query: spenderQuery.extend({ amount: usdSchema.optional() }) },
   responses: answers(budgetCheckSchema),
@@ -79,20 +66,15 @@ export const costRoutes = routes()
     if (since && until && since > until) throw new Refusal(400, `since (${since}) is after until (${until})`);
     const { project_id, session_id } = await spenderOf(c, query);
     const filter = { projectId: project_id ?? undefined, sessionId: session_id ?? undefined, since, until };
-    return c.json({ data: await reportCosts(database(c.env), c.var.organizationId, by, filter) }, 200);
+    return ok(c, await reportCosts(database(c.env), c.var.organizationId, by, filter));
   })
-  .openapi(ledger, async (c) => c.json({ data: await readBooks(database(c.env), c.var.organizationId) }, 200))
-  .openapi(budgets, async (c) =>
-    c.json({ data: await organizationObject(c.env, c.var.organizationId).checkBudgets(null, 0) }, 200),
-  )
+  .openapi(ledger, async (c) => ok(c, await readBooks(database(c.env), c.var.organizationId)))
+  .openapi(budgets, async (c) => ok(c, await organizationOf(c).checkBudgets(null, 0)))
   .openapi(check, async (c) => {
     const { amount = "0", ...query } = c.req.valid("query");
-    const all = await organizationObject(c.env, c.var.organizationId).checkBudgets(
-      await spenderOf(c, query),
-      parseUsd(amount),
-    );
+    const all = await organizationOf(c).checkBudgets(await spenderOf(c, query), parseUsd(amount));
     const [tightest] = all.toSorted((a, b) => parseUsd(a.remaining) - parseUsd(b.remaining));
     const { used = null, limit = null, remaining = null, percent_used = null } = tightest ?? {};
     const within_budget = all.every((budget) => budget.within_budget);
-    return c.json({ data: { within_budget, used, limit, remaining, percent_used, budgets: all } }, 200);
+    return ok(c, { within_budget, used, limit, remaining, percent_used, budgets: all });
   });

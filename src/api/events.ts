@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { streamSSE } from "hono/streaming";
 import { eventSchema } from "../core/model/event/event.ts";
 import { topicPatternSchema } from "../core/model/event/topic.ts";
@@ -8,8 +8,7 @@ import { latestEventSeq, listEvents } from "../store/events.ts";
 import { forViewers } from "./auth.ts";
 import { followEvents } from "./event-stream.ts";
 import { requireSession } from "./lookup.ts";
-import { answers, countSchema, ERRORS, flagSchema, routes } from "./route.ts";
-import { sessionParams } from "./sessions.ts";
+import { answers, countSchema, ERRORS, flagSchema, idParams, ok, route, routes } from "./route.ts";
 
 const MAX_EVENTS = 5000;
 
@@ -22,28 +21,19 @@ const topic = z
   .optional()
   .describe("Topic patterns, separated by commas");
 
-const ofSession = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions/{id}/events",
+const ofSession = route(forViewers, "get", "/sessions/{id}/events", {
   summary: "List a session's events, oldest first",
-  request: { params: sessionParams, query: z.object({ after, limit }) },
+  request: { params: idParams, query: z.object({ after, limit }) },
   responses: answers(z.array(eventSchema)),
 });
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/events",
+const list = route(forViewers, "get", "/events", {
   summary: "List events, oldest first: those after `after`, or else the latest",
   request: { query: z.object({ topic, after, limit }) },
   responses: answers(z.array(eventSchema)),
 });
 
-const stream = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/events/stream",
+const stream = route(forViewers, "get", "/events/stream", {
   summary: "Follow events as server-sent events",
   description:
     "Each event is an unnamed frame whose id is its `seq`. The stream begins after `Last-Event-ID`, or `after`, or else now, with a frame named `ready`. It ends after some minutes: connect again with the last id.",
@@ -60,19 +50,13 @@ const stream = createRoute({
 
 export const eventRoutes = routes()
   .openapi(ofSession, async (c) => {
-    const { id } = await requireSession(c, c.req.valid("param").id);
+    const { id } = await requireSession(c);
     const { after = 0, limit = MAX_EVENTS } = c.req.valid("query");
-    return c.json(
-      { data: await listEvents(database(c.env), c.var.organizationId, { sessionId: id, after, limit }) },
-      200,
-    );
+    return ok(c, await listEvents(database(c.env), c.var.organizationId, { sessionId: id, after, limit }));
   })
   .openapi(list, async (c) => {
     const { topic: topics, after, limit = 100 } = c.req.valid("query");
-    return c.json(
-      { data: await listEvents(database(c.env), c.var.organizationId, { topics, after, limit }) },
-      200,
-    );
+    return ok(c, await listEvents(database(c.env), c.var.organizationId, { topics, after, limit }));
   })
   .openapi(stream, async (c) => {
     const { organizationId } = c.var;

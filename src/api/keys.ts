@@ -1,15 +1,12 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { resealPage } from "../store/rotation.ts";
 import { keyIds } from "../store/vault.ts";
 import { forOperator } from "./auth.ts";
-import { answers, jsonBody, routes } from "./route.ts";
+import { answers, jsonBody, ok, route, routes } from "./route.ts";
 
 const cursorSchema = z.string().regex(/^\d{1,4}-\d{1,15}$/, "Expected the `next` of an earlier answer");
 
-const reseal = createRoute({
-  ...forOperator,
-  method: "post",
-  path: "/keys/reseal",
+const reseal = route(forOperator, "post", "/keys/reseal", {
   summary: "Seal a page of the deployment's credentials with the newest encryption key",
   description: "Repeat it with `next` as `after`, until that is null.",
   request: { body: jsonBody(z.object({ after: cursorSchema.optional() })) },
@@ -25,5 +22,5 @@ const reseal = createRoute({
 
 export const keyRoutes = routes().openapi(reseal, async (c) => {
   const key_ids = await keyIds(c.env);
-  return c.json({ data: { key_ids, ...(await resealPage(c.env, c.req.valid("json").after)) } }, 200);
+  return ok(c, { key_ids, ...(await resealPage(c.env, c.req.valid("json").after)) });
 });

@@ -1,6 +1,7 @@
 import type { Context } from "hono";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SessionView } from "../core/model/session/session.ts";
+import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Idempotency } from "../project/memory.ts";
 import { database } from "../store/database.ts";
 import { findProject, listProjects, type ProjectRow } from "../store/projects.ts";
@@ -10,7 +11,18 @@ import type { Api } from "./route.ts";
 
 const SESSION_ID = /^[\w-]{1,100}$/;
 
-export async function requireSession(c: Context<Api>, id: string): Promise<SessionView> {
+/** The object of the caller's organization. */
+export function organizationOf(c: Context<Api>): ReturnType<typeof organizationObject> {
+  return organizationObject(c.env, c.var.organizationId);
+}
+
+/** The object of a project that is known to exist. */
+export function projectOf(c: Context<Api>, id: string): ReturnType<typeof projectObject> {
+  return projectObject(c.env, c.var.organizationId, id);
+}
+
+/** Without `id`, it is the one in the request's path. */
+export async function requireSession(c: Context<Api>, id = c.req.param("id") ?? ""): Promise<SessionView> {
   if (!SESSION_ID.test(id))
     throw new Refusal(400, "Invalid session id: use letters, digits, hyphens and underscores");
   const session = await findSession(database(c.env), c.var.organizationId, id);
@@ -18,9 +30,10 @@ export async function requireSession(c: Context<Api>, id: string): Promise<Sessi
   return session;
 }
 
+/** `key` is an id or a name. Without it, it is the one in the request's path. */
 export async function requireProject(
   c: Context<Api>,
-  key: string,
+  key = c.req.param("id") ?? "",
   { archivedToo = false } = {},
 ): Promise<ProjectRow> {
   const db = database(c.env);
@@ -33,6 +46,11 @@ export async function requireProject(
       ? `The projects are: ${names.join(", ")}`
       : "There is none yet. Add one with `rondo init`";
   throw new Refusal(404, `Project not found: ${key}. ${hint}`);
+}
+
+/** For a filter, which may also name an archived project. */
+export async function projectIdOf(c: Context<Api>, key: string | undefined): Promise<string | undefined> {
+  return key === undefined ? undefined : (await requireProject(c, key, { archivedToo: true })).id;
 }
 
 export async function idempotencyOf(c: Context<Api>, content: unknown): Promise<Idempotency | null> {

@@ -1,14 +1,10 @@
-import { createRoute } from "@hono/zod-openapi";
 import { EXPOSITION_TYPE, expose } from "../metrics/exposition.ts";
 import { gaugesOf } from "../metrics/gauges.ts";
 import { takeReadings } from "../metrics/readings.ts";
 import { forViewers } from "./auth.ts";
-import { ERRORS, routes } from "./route.ts";
+import { ERRORS, route, routes } from "./route.ts";
 
-const scrape = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/metrics",
+const scrape = route(forViewers, "get", "/metrics", {
   summary: "Get the organization's gauges, for Prometheus",
   responses: { 200: { description: "Prometheus's text format" }, ...ERRORS },
 });

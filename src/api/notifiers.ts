@@ -1,27 +1,21 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { Refusal } from "../core/model/refusal.ts";
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import type { Notification } from "../core/session/step/effect.ts";
-import { organizationObject } from "../durable/remote.ts";
 import { notify } from "../notifiers/index.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { nowIso } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";
 import { forAdmins, forViewers } from "./auth.ts";
-import { answers, routes } from "./route.ts";
+import { organizationOf } from "./lookup.ts";
+import { answers, ok, route, routes } from "./route.ts";
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/notifiers",
+const list = route(forViewers, "get", "/notifiers", {
   summary: "List the notifiers",
   responses: answers(z.array(z.object({ name: z.string(), plugin: z.string() }))),
 });
 
-const test = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/notifiers/{name}/test",
+const test = route(forAdmins, "post", "/notifiers/{name}/test", {
   summary: "Send a test message through a notifier",
   request: { params: z.object({ name: z.string() }) },
   responses: answers(z.literal("sent")),
@@ -45,13 +39,16 @@ function testNotification(name: string, url: string): Notification {
 
 export const notifierRoutes = routes()
   .openapi(list, async (c) => {
-    const notifiers = await organizationObject(c.env, c.var.organizationId).notifiers();
-    return c.json({ data: notifiers.map(({ name, plugin }) => ({ name, plugin })) }, 200);
+    const notifiers = await organizationOf(c).notifiers();
+    return ok(
+      c,
+      notifiers.map(({ name, plugin }) => ({ name, plugin })),
+    );
   })
   .openapi(test, async (c) => {
     const { organizationId, userId } = c.var;
     const { name } = c.req.valid("param");
-    const notifiers = await organizationObject(c.env, organizationId).notifiers();
+    const notifiers = await organizationOf(c).notifiers();
     const notifier = findNotifier(notifiers, name);
     if (!notifier) {
       const names = new Set([...notifiers.map((each) => each.name), "desktop"]);
@@ -62,5 +59,5 @@ export const notifierRoutes = routes()
     await notify(c.env, notifier, { organizationId, userId }, notification).catch((error: unknown) => {
       throw error instanceof Refusal ? error : new Refusal(502, errorMessage(error));
     });
-    return c.json({ data: "sent" as const }, 200);
+    return ok(c, "sent");
   });

@@ -1,10 +1,9 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { type ProjectView, projectSchema } from "../core/model/project/project.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { privateUrlsIn } from "../core/model/settings/public-url.ts";
 import { resolveBudgets, resolveProject } from "../core/model/settings/settings.ts";
-import { organizationObject, projectObject } from "../durable/remote.ts";
 import { isLocal } from "../env.ts";
 import { saveOutline } from "../store/config.ts";
 import { database } from "../store/database.ts";
@@ -13,20 +12,15 @@ import { keyIds } from "../store/vault.ts";
 import { configureAccess } from "./accounts/access.ts";
 import { forAdmins, forViewers } from "./auth.ts";
 import { parseConfig } from "./config.ts";
-import { type Api, answers, jsonBody, routes } from "./route.ts";
+import { organizationOf, projectOf } from "./lookup.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "./route.ts";
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/projects",
+const list = route(forViewers, "get", "/projects", {
   summary: "List the projects",
   responses: answers(z.array(projectSchema)),
 });
 
-const configure = createRoute({
-  ...forAdmins,
-  method: "put",
-  path: "/config",
+const configure = route(forAdmins, "put", "/config", {
   summary: "Replace the configuration",
   description:
     "The body is `rondo.yaml` as JSON, with its variables expanded. A project that it leaves out is archived, and its live sessions run to their end.",
@@ -53,7 +47,7 @@ async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
 }
 
 export const projectRoutes = routes()
-  .openapi(list, async (c) => c.json({ data: await projectViews(c) }, 200))
+  .openapi(list, async (c) => ok(c, await projectViews(c)))
   .openapi(configure, async (c) => {
     const { organizationId } = c.var;
     const { config, outline } = await parseConfig(c.req.valid("json"));
@@ -65,14 +59,12 @@ export const projectRoutes = routes()
     const warnings = await configureAccess(c, config);
     // The objects first: a project can be found only once it has its settings.
     const all = config.projects.map((project) => resolveProject(config, project, new URL(c.req.url).origin));
-    await organizationObject(c.env, organizationId).setNotifiers(config.notifiers);
-    await organizationObject(c.env, organizationId).setBudgets(resolveBudgets(config), config.prices);
-    await organizationObject(c.env, organizationId).setRetention(config.retention);
-    await Promise.all(
-      all.map((settings) => projectObject(c.env, organizationId, settings.id).configure(settings)),
-    );
+    await organizationOf(c).setNotifiers(config.notifiers);
+    await organizationOf(c).setBudgets(resolveBudgets(config), config.prices);
+    await organizationOf(c).setRetention(config.retention);
+    await Promise.all(all.map((settings) => projectOf(c, settings.id).configure(settings)));
     const archived = await replaceProjects(c.env, organizationId, all);
-    await Promise.all(archived.map((id) => projectObject(c.env, organizationId, id).archive()));
+    await Promise.all(archived.map((id) => projectOf(c, id).archive()));
     await saveOutline(c.env, organizationId, outline);
-    return c.json({ data: { projects: await projectViews(c), archived, warnings } }, 200);
+    return ok(c, { projects: await projectViews(c), archived, warnings });
   });

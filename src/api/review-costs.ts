@@ -1,10 +1,10 @@
 import type { Context } from "hono";
 import { amountsOf, type CostEntry, dayOf } from "../core/model/money/entry.ts";
 import type { Usage } from "../core/model/protocol/report.ts";
-import { organizationObject } from "../durable/remote.ts";
 import { estimateCost } from "../project/pricing.ts";
 import { database, transact } from "../store/database.ts";
 import { postEntry, reportCosts } from "../store/ledger.ts";
+import { organizationOf } from "./lookup.ts";
 import type { Api } from "./route.ts";
 
 /** In the ledger, for a repository that is no project's. No project can have this id. */
@@ -17,7 +17,7 @@ export async function chargeReview(
   projects: { payer: string | null; any: string | null },
 ): Promise<{ cost_usd: string | null; budget_refusal: string | null }> {
   const { organizationId, userId } = c.var;
-  const [db, organization] = [database(c.env), organizationObject(c.env, organizationId)];
+  const [db, organization] = [database(c.env), organizationOf(c)];
   const spender = { project_id: projects.payer ?? NO_PROJECT, session_id: reviewId };
   const prices = await organization.prices();
 

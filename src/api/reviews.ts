@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { usageSchema } from "../core/model/protocol/report.ts";
 import { repositoryKey } from "../core/model/repository.ts";
@@ -11,13 +11,13 @@ import {
   reviewSummarySchema,
 } from "../core/model/review/review.ts";
 import { summaryOf } from "../core/review/record.ts";
-import { organizationObject } from "../durable/remote.ts";
 import { database, nowIso, transact } from "../store/database.ts";
 import { listProjects } from "../store/projects.ts";
 import { listReviews, readHistory, requireReview, saveReview } from "../store/reviews.ts";
 import { forMembers, forViewers } from "./auth.ts";
+import { organizationOf } from "./lookup.ts";
 import { chargeReview } from "./review-costs.ts";
-import { type Api, answers, countSchema, jsonBody, routes } from "./route.ts";
+import { type Api, answers, countSchema, jsonBody, ok, route, routes } from "./route.ts";
 
 const DEFAULT_LIMIT = 50;
 
@@ -29,10 +29,7 @@ const placeSchema = z.object({
 });
 const refusalSchema = z.string().nullable().describe("Why no further model call may begin");
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/reviews",
+const list = route(forViewers, "get", "/reviews", {
   summary: "List the reviews, newest first",
   request: {
     query: z.object({
@@ -44,37 +41,25 @@ const list = createRoute({
   responses: answers(z.array(reviewSummarySchema)),
 });
 
-const show = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/reviews/{id}",
+const show = route(forViewers, "get", "/reviews/{id}", {
   summary: "Get a review by its id, or by the beginning of that",
   request: { params: z.object({ id: reviewIdSchema }) },
   responses: answers(reviewSchema),
 });
 
-const history = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/review-history",
+const history = route(forViewers, "get", "/review-history", {
   summary: "Get what a new review of a branch must know: earlier rounds, dismissals and budgets",
   request: { query: placeSchema.extend({ branch: z.string().min(1).max(300) }) },
   responses: answers(z.object({ history: historySchema, budget_refusal: refusalSchema })),
 });
 
-const save = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/reviews",
+const save = route(forMembers, "post", "/reviews", {
   summary: "Store a review that was made on the caller's machine. A repeat changes nothing",
   request: { body: jsonBody(reviewSchema.extend({ id: ownIdSchema })) },
   responses: answers(reviewSummarySchema),
 });
 
-const charge = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/reviews/{id}/usage",
+const charge = route(forMembers, "post", "/reviews/{id}/usage", {
   summary: "Post what one of such a review's calls has spent. They are numbered from 1, and sent in order",
   request: {
     params: z.object({ id: ownIdSchema }),
@@ -104,16 +89,10 @@ async function projectsFor(
 export const reviewRoutes = routes()
   .openapi(list, async (c) => {
     const { repository, session_id: sessionId, limit = DEFAULT_LIMIT } = c.req.valid("query");
-    return c.json(
-      { data: await listReviews(database(c.env), c.var.organizationId, { repository, sessionId, limit }) },
-      200,
-    );
+    return ok(c, await listReviews(database(c.env), c.var.organizationId, { repository, sessionId, limit }));
   })
   .openapi(show, async (c) =>
-    c.json(
-      { data: await requireReview(database(c.env), c.var.organizationId, c.req.valid("param").id) },
-      200,
-    ),
+    ok(c, await requireReview(database(c.env), c.var.organizationId, c.req.valid("param").id)),
   )
   .openapi(history, async (c) => {
     const query = c.req.valid("query");
@@ -121,9 +100,9 @@ export const reviewRoutes = routes()
     const spender = { project_id: (await projectsFor(c, query)).payer, session_id: null };
     const data = {
       history: await readHistory(database(c.env), organizationId, { ...query, userId }),
-      budget_refusal: await organizationObject(c.env, organizationId).budgetRefusal(spender),
+      budget_refusal: await organizationOf(c).budgetRefusal(spender),
     };
-    return c.json({ data }, 200);
+    return ok(c, data);
   })
   .openapi(save, async (c) => {
     const given = c.req.valid("json");
@@ -132,10 +111,10 @@ export const reviewRoutes = routes()
     const review = { ...given, project_id: payer, session_id: null, created_at: nowIso() };
     const db = database(c.env);
     await transact(db, saveReview(db, c.var.organizationId, review, c.var.userId));
-    return c.json({ data: summaryOf(review) }, 200);
+    return ok(c, summaryOf(review));
   })
   .openapi(charge, async (c) => {
     const { seq, usage, ...place } = c.req.valid("json");
     const call = { reviewId: c.req.valid("param").id, seq, usage };
-    return c.json({ data: await chargeReview(c, call, await projectsFor(c, place)) }, 200);
+    return ok(c, await chargeReview(c, call, await projectsFor(c, place)));
   });

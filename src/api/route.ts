@@ -1,4 +1,6 @@
-import { OpenAPIHono, z } from "@hono/zod-openapi";
+import { createRoute, OpenAPIHono, type RouteConfig, z } from "@hono/zod-openapi";
+import type { Context, TypedResponse } from "hono";
+import type { JSONParsed } from "hono/utils/types";
 import type { Role } from "../core/model/account/roles.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
@@ -32,6 +34,23 @@ export function routes(): OpenAPIHono<Api> {
       if (!result.success) throw new Refusal(400, describeIssues(result.error));
     },
   });
+}
+
+/** `callers` is one of `forViewers` and its like. The result checks requests, and is the route's entry in OpenAPI. */
+export function route<
+  Method extends RouteConfig["method"],
+  Path extends string,
+  Details extends Omit<RouteConfig, "method" | "path">,
+>(callers: Pick<RouteConfig, "middleware" | "security">, method: Method, path: Path, details: Details) {
+  return createRoute({ ...(callers as object), method, path, ...details });
+}
+
+type Enveloped<Data> = Response & TypedResponse<JSONParsed<{ data: Data }>, 200, "json">;
+
+/** The successful answer, in the envelope that `answers` describes. */
+export function ok<Data extends string | object | null>(c: Context<Api>, data: Data): Enveloped<Data> {
+  // The compiler cannot compare Hono's conditional type while `Data` is open. Each route still checks its own.
+  return c.json({ data }, 200) as Response as Enveloped<Data>;
 }
 
 interface Json<Schema> {
@@ -77,6 +96,8 @@ export function answers<Schema extends z.ZodType>(
     ...ERRORS,
   };
 }
+
+export const idParams = z.object({ id: z.string() });
 
 export const daySchema = z.iso.date("Expected a day such as 2026-01-31").optional();
 

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { joinRequestSchema } from "../core/model/protocol/fleet.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../core/model/protocol/runner.ts";
 import { accepted, organizationObject } from "../durable/remote.ts";
@@ -6,31 +6,23 @@ import { database } from "../store/database.ts";
 import { randomId } from "../store/secrets.ts";
 import { createToken, spendJoinToken } from "../store/tokens.ts";
 import { forAnybody, forRunners, limitGuesses } from "./auth.ts";
-import { answers, ERRORS, jsonBody, requireUpgrade, routes } from "./route.ts";
+import { organizationOf } from "./lookup.ts";
+import { answers, ERRORS, jsonBody, ok, requireUpgrade, route, routes } from "./route.ts";
 import { requireProtocol } from "./runner-protocol.ts";
 
-const join = createRoute({
-  ...forAnybody,
-  method: "post",
-  path: "/runner/join",
+const join = route(forAnybody, "post", "/runner/join", {
   summary: "Trade a join token for a runner's own token",
   request: { body: jsonBody(joinRequestSchema) },
   responses: answers(z.object({ runner_id: z.string(), token: z.string() })),
 });
 
-const sync = createRoute({
-  ...forRunners,
-  method: "post",
-  path: "/runner/sync",
+const sync = route(forRunners, "post", "/runner/sync", {
   summary: "Say what the runner holds, renew its leases, and get work",
   request: { body: jsonBody(syncRequestSchema) },
   responses: answers(syncAnswerSchema),
 });
 
-const socket = createRoute({
-  ...forRunners,
-  method: "get",
-  path: "/runner/socket",
+const socket = route(forRunners, "get", "/runner/socket", {
   summary: "Open the WebSocket that says when to sync",
   responses: { 101: { description: "The socket" }, ...ERRORS },
 });
@@ -54,18 +46,16 @@ export const runnerLinkRoutes = routes()
     };
     const token = await createToken(db, organization_id, { kind: "runner", name, runner_id: id });
     await organizationObject(c.env, organization_id).addRunner(runner);
-    return c.json({ data: { runner_id: id, token } }, 200);
+    return ok(c, { runner_id: id, token });
   })
   .openapi(sync, async (c) => {
     const request = c.req.valid("json");
     requireProtocol(request.protocol);
-    const organization = organizationObject(c.env, c.var.organizationId);
-    return c.json({ data: await accepted(organization.sync(c.var.token.runner_id ?? "", request)) }, 200);
+    const organization = organizationOf(c);
+    return ok(c, await accepted(organization.sync(c.var.token.runner_id ?? "", request)));
   })
   .openapi(socket, (c) => {
     requireUpgrade(c.req.raw);
     const url = `https://organization/?runner=${c.var.token.runner_id}`;
-    return organizationObject(c.env, c.var.organizationId).fetch(
-      new Request(url, { headers: c.req.raw.headers }),
-    );
+    return organizationOf(c).fetch(new Request(url, { headers: c.req.raw.headers }));
   });

@@ -1,54 +1,39 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../core/model/protocol/fleet.ts";
-import { accepted, organizationObject } from "../durable/remote.ts";
+import { accepted } from "../durable/remote.ts";
 import { database } from "../store/database.ts";
 import { createToken, expiryUnder, revokeRunnerTokens } from "../store/tokens.ts";
 import { forAdmins, forViewers } from "./auth.ts";
-import { requireProject } from "./lookup.ts";
-import { type Api, answers, jsonBody, routes } from "./route.ts";
+import { organizationOf, requireProject } from "./lookup.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "./route.ts";
 
 const params = z.object({ id: z.string().describe("The runner's id, or its name") });
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/runners",
+const list = route(forViewers, "get", "/runners", {
   summary: "List the runners",
   responses: answers(z.array(runnerSchema)),
 });
 
-const invite = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/runners/join-tokens",
+const invite = route(forAdmins, "post", "/runners/join-tokens", {
   summary: "Make a token with which one runner can join",
   request: { body: jsonBody(joinTokenRequestSchema) },
   responses: answers(z.object({ token: z.string(), expires_at: z.iso.datetime() })),
 });
 
-const change = createRoute({
-  ...forAdmins,
-  method: "patch",
-  path: "/runners/{id}",
+const change = route(forAdmins, "patch", "/runners/{id}", {
   summary: "Drain a runner, limit it to projects, or tell it to exit when idle",
   request: { params, body: jsonBody(runnerChangeSchema) },
   responses: answers(runnerSchema),
 });
 
-const check = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/runners/{id}/health",
+const check = route(forAdmins, "post", "/runners/{id}/health", {
   summary: "Check a runner's health, and record the result as an event",
   request: { params },
   responses: answers(runnerSchema),
 });
 
-const revoke = createRoute({
-  ...forAdmins,
-  method: "delete",
-  path: "/runners/{id}",
+const revoke = route(forAdmins, "delete", "/runners/{id}", {
   summary: "Revoke a runner. Its sessions move to others",
   request: { params },
   responses: answers(z.literal("revoked")),
@@ -59,9 +44,7 @@ async function projectIds(c: Context<Api>, keys: string[] | null): Promise<strin
 }
 
 export const runnerRoutes = routes()
-  .openapi(list, async (c) =>
-    c.json({ data: await organizationObject(c.env, c.var.organizationId).runners() }, 200),
-  )
+  .openapi(list, async (c) => ok(c, await organizationOf(c).runners()))
   .openapi(invite, async (c) => {
     const { projects, node, expires_in_secs } = c.req.valid("json");
     const expires_at = expiryUnder(c.var.token, expires_in_secs);
@@ -73,23 +56,19 @@ export const runnerRoutes = routes()
       grant: { projects: await projectIds(c, projects), node },
       expires_at,
     });
-    return c.json({ data: { token, expires_at } }, 200);
+    return ok(c, { token, expires_at });
   })
   .openapi(change, async (c) => {
     const fields = c.req.valid("json");
     if (fields.projects) fields.projects = await projectIds(c, fields.projects);
-    const organization = organizationObject(c.env, c.var.organizationId);
-    return c.json({ data: await accepted(organization.changeRunner(c.req.valid("param").id, fields)) }, 200);
+    return ok(c, await accepted(organizationOf(c).changeRunner(c.req.valid("param").id, fields)));
   })
   .openapi(check, async (c) => {
-    const organization = organizationObject(c.env, c.var.organizationId);
-    return c.json({ data: await accepted(organization.checkRunner(c.req.valid("param").id)) }, 200);
+    return ok(c, await accepted(organizationOf(c).checkRunner(c.req.valid("param").id)));
   })
   .openapi(revoke, async (c) => {
     const { organizationId } = c.var;
-    const { id } = await accepted(
-      organizationObject(c.env, organizationId).revokeRunner(c.req.valid("param").id),
-    );
+    const { id } = await accepted(organizationOf(c).revokeRunner(c.req.valid("param").id));
     await revokeRunnerTokens(database(c.env), organizationId, id);
-    return c.json({ data: "revoked" as const }, 200);
+    return ok(c, "revoked");
   });

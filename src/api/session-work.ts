@@ -1,36 +1,28 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { checkSchema, diffSchema } from "../core/model/session/work.ts";
-import { projectObject } from "../durable/remote.ts";
 import { readDiff } from "../store/diffs.ts";
 import { forViewers } from "./auth.ts";
-import { requireSession } from "./lookup.ts";
-import { answers, routes } from "./route.ts";
-import { sessionParams } from "./sessions.ts";
+import { projectOf, requireSession } from "./lookup.ts";
+import { answers, idParams, ok, route, routes } from "./route.ts";
 
-const diff = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions/{id}/diff",
+const diff = route(forViewers, "get", "/sessions/{id}/diff", {
   summary: "Get what the session has changed, as its runner saw it last. Null when none was sent",
-  request: { params: sessionParams },
+  request: { params: idParams },
   responses: answers(diffSchema.nullable()),
 });
 
-const checks = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions/{id}/checks",
+const checks = route(forViewers, "get", "/sessions/{id}/checks", {
   summary: "List the checks of a live session's latest push, failures first",
-  request: { params: sessionParams },
+  request: { params: idParams },
   responses: answers(z.array(checkSchema)),
 });
 
 export const sessionWorkRoutes = routes()
   .openapi(diff, async (c) => {
-    const { id } = await requireSession(c, c.req.valid("param").id);
-    return c.json({ data: await readDiff(c.env.BUCKET, c.var.organizationId, id) }, 200);
+    const { id } = await requireSession(c);
+    return ok(c, await readDiff(c.env.BUCKET, c.var.organizationId, id));
   })
   .openapi(checks, async (c) => {
-    const { id, project_id } = await requireSession(c, c.req.valid("param").id);
-    return c.json({ data: await projectObject(c.env, c.var.organizationId, project_id).checks(id) }, 200);
+    const { id, project_id } = await requireSession(c);
+    return ok(c, await projectOf(c, project_id).checks(id));
   });

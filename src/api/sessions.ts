@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import {
   adoptRequestSchema,
@@ -7,25 +7,31 @@ import {
   sessionSchema,
   spawnRequestSchema,
 } from "../core/model/session/session.ts";
-import { accepted, projectObject } from "../durable/remote.ts";
+import { type Answer, accepted } from "../durable/remote.ts";
 import type { Found } from "../project/project.ts";
 import type { Requester } from "../project/spawning.ts";
 import { database } from "../store/database.ts";
 import { findProject } from "../store/projects.ts";
 import { listMessages, listSessions, type SessionFilter } from "../store/sessions.ts";
 import { forMembers, forViewers } from "./auth.ts";
-import { idempotencyOf, requireProject, requireSession } from "./lookup.ts";
-import { type Api, answers, countSchema, flagSchema, IDEMPOTENT, jsonBody, routes } from "./route.ts";
+import { idempotencyOf, projectOf, requireProject, requireSession } from "./lookup.ts";
+import {
+  type Api,
+  answers,
+  countSchema,
+  flagSchema,
+  IDEMPOTENT,
+  idParams,
+  jsonBody,
+  ok,
+  route,
+  routes,
+} from "./route.ts";
 
 const MAX_SESSIONS = 5000;
 const DEFAULT_WITH_ENDED = 200;
 
-export const sessionParams = z.object({ id: z.string() });
-
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions",
+const list = route(forViewers, "get", "/sessions", {
   summary: "List the live sessions, newest first",
   request: {
     query: z.object({
@@ -43,55 +49,48 @@ const list = createRoute({
   responses: answers(z.array(sessionSchema)),
 });
 
-const get = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions/{id}",
+const get = route(forViewers, "get", "/sessions/{id}", {
   summary: "Get a session",
-  request: { params: sessionParams },
+  request: { params: idParams },
   responses: answers(sessionSchema),
 });
 
-const spawn = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/sessions",
+const spawn = route(forMembers, "post", "/sessions", {
   summary: "Spawn a session",
   ...IDEMPOTENT,
   request: { body: jsonBody(spawnRequestSchema) },
   responses: answers(sessionSchema),
 });
 
-const adopt = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/sessions/adopt",
+const adopt = route(forMembers, "post", "/sessions/adopt", {
   summary: "Look after a pull request that Rondo did not open",
   ...IDEMPOTENT,
   request: { body: jsonBody(adoptRequestSchema) },
   responses: answers(sessionSchema),
 });
 
-const messages = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/sessions/{id}/messages",
+const messages = route(forViewers, "get", "/sessions/{id}/messages", {
   summary: "List what the agent has been sent, and what is queued for it",
-  request: { params: sessionParams },
+  request: { params: idParams },
   responses: answers(z.array(messageSchema)),
 });
-
-async function requester(c: Context<Api>, content: unknown): Promise<Requester> {
-  return { userId: c.var.userId, idempotency: await idempotencyOf(c, content) };
-}
 
 async function placeOf(c: Context<Api>, before: string): Promise<SessionFilter["before"]> {
   if (!z.iso.datetime({ offset: true }).safeParse(before).success) return requireSession(c, before);
   return { created_at: new Date(before).toISOString(), id: "" };
 }
 
-async function viewOf(c: Context<Api>, found: Found): Promise<SessionView> {
-  return found.view ?? requireSession(c, found.id);
+/** Begins a session in the request's project, or finds the one that an earlier request with the same key began. */
+async function begin(
+  c: Context<Api>,
+  request: { project_id: string },
+  start: (project: ReturnType<typeof projectOf>, requester: Requester) => Promise<Answer<Found>>,
+): Promise<SessionView> {
+  const project = projectOf(c, (await requireProject(c, request.project_id)).id);
+  const requester = { userId: c.var.userId, idempotency: await idempotencyOf(c, request) };
+  const { id, view } = await accepted(start(project, requester));
+  c.set("auditDetail", id);
+  return view ?? requireSession(c, id);
 }
 
 export const sessionRoutes = routes()
@@ -105,32 +104,18 @@ export const sessionRoutes = routes()
       before: before === undefined ? undefined : await placeOf(c, before),
       limit: limit ?? (includeEnded ? DEFAULT_WITH_ENDED : MAX_SESSIONS),
     });
-    return c.json({ data }, 200);
+    return ok(c, data);
   })
-  .openapi(get, async (c) => c.json({ data: await requireSession(c, c.req.valid("param").id) }, 200))
+  .openapi(get, async (c) => ok(c, await requireSession(c)))
   .openapi(spawn, async (c) => {
     const request = c.req.valid("json");
-    const project = projectObject(
-      c.env,
-      c.var.organizationId,
-      (await requireProject(c, request.project_id)).id,
-    );
-    const found = await accepted(project.spawn(request, await requester(c, request)));
-    c.set("auditDetail", found.id);
-    return c.json({ data: await viewOf(c, found) }, 200);
+    return ok(c, await begin(c, request, (project, by) => project.spawn(request, by)));
   })
   .openapi(adopt, async (c) => {
     const request = c.req.valid("json");
-    const project = projectObject(
-      c.env,
-      c.var.organizationId,
-      (await requireProject(c, request.project_id)).id,
-    );
-    const found = await accepted(project.adopt(String(request.pr_number), await requester(c, request)));
-    c.set("auditDetail", found.id);
-    return c.json({ data: await viewOf(c, found) }, 200);
+    return ok(c, await begin(c, request, (project, by) => project.adopt(String(request.pr_number), by)));
   })
   .openapi(messages, async (c) => {
-    const { id } = await requireSession(c, c.req.valid("param").id);
-    return c.json({ data: await listMessages(database(c.env), c.var.organizationId, id) }, 200);
+    const { id } = await requireSession(c);
+    return ok(c, await listMessages(database(c.env), c.var.organizationId, id));
   });

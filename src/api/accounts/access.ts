@@ -1,11 +1,11 @@
 import type { Context } from "hono";
 import { Refusal } from "../../core/model/refusal.ts";
 import type { Config } from "../../core/model/settings/schema.ts";
-import { organizationObject } from "../../durable/remote.ts";
 import { isLocal } from "../../env.ts";
 import { replaceAddresses } from "../../store/addresses.ts";
 import { replaceApiToken } from "../../store/api-token.ts";
 import { database } from "../../store/database.ts";
+import { organizationOf } from "../lookup.ts";
 import type { Api } from "../route.ts";
 
 const MIN_HOSTED_TOKEN_LENGTH = 16;
@@ -31,5 +31,5 @@ export async function configureAccess(c: Context<Api>, config: Config): Promise<
 
 /** A stream checks its token whenever it wakes, so one that has lost its power ends now. */
 export function wakeStreams(c: Context<Api>): Promise<void> {
-  return organizationObject(c.env, c.var.organizationId).publish([]);
+  return organizationOf(c).publish([]);
 }

@@ -1,14 +1,11 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { auditEntrySchema } from "../../core/model/account/account.ts";
 import { listAudit } from "../../store/audit.ts";
 import { database } from "../../store/database.ts";
 import { forAdmins } from "../auth.ts";
-import { answers, countSchema, routes } from "../route.ts";
+import { answers, countSchema, ok, route, routes } from "../route.ts";
 
-const list = createRoute({
-  ...forAdmins,
-  method: "get",
-  path: "/audit",
+const list = route(forAdmins, "get", "/audit", {
   summary: "List who did what, newest first",
   request: {
     query: z.object({
@@ -23,5 +20,8 @@ const list = createRoute({
 export const auditRoutes = routes().openapi(list, async (c) => {
   const { limit = 100, ...filter } = c.req.valid("query");
   const entries = await listAudit(database(c.env), c.var.organizationId, { ...filter, limit });
-  return c.json({ data: entries.map((entry) => auditEntrySchema.parse(entry)) }, 200);
+  return ok(
+    c,
+    entries.map((entry) => auditEntrySchema.parse(entry)),
+  );
 });

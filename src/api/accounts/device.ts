@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { labelSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { database, isoIn } from "../../store/database.ts";
@@ -13,7 +13,7 @@ import { isClaimed } from "../../store/organizations.ts";
 import { recheckCaller } from "../../store/tokens.ts";
 import { forAnybody, forViewers, requirePerson } from "../auth.ts";
 import { addressOf, deviceCodeUses } from "../rate.ts";
-import { answers, jsonBody, routes } from "../route.ts";
+import { answers, jsonBody, ok, route, routes } from "../route.ts";
 import { issueLogin, LOGIN_LIFE_SECS } from "../sign-in.ts";
 import { siteOrigin } from "../site.ts";
 
@@ -23,10 +23,7 @@ const GONE = "The code is wrong, expired or used. Run `rondo login` again";
 const userCode = z.object({ user_code: z.string().max(50) });
 const device = z.object({ name: z.string().describe("What the device calls itself") });
 
-const begin = createRoute({
-  ...forAnybody,
-  method: "post",
-  path: "/auth/device",
+const begin = route(forAnybody, "post", "/auth/device", {
   summary: "Begin a login on a device, and get a code for a signed-in person to approve",
   request: { body: jsonBody(z.object({ name: labelSchema })) },
   responses: answers(
@@ -40,28 +37,19 @@ const begin = createRoute({
   ),
 });
 
-const collect = createRoute({
-  ...forAnybody,
-  method: "post",
-  path: "/auth/device/token",
+const collect = route(forAnybody, "post", "/auth/device/token", {
   summary: "Get the device's token, once. It is null until the code is approved",
   request: { body: jsonBody(z.object({ device_code: z.string().max(200) })) },
   responses: answers(z.object({ token: z.string().nullable() })),
 });
 
-const look = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/auth/device",
+const look = route(forViewers, "get", "/auth/device", {
   summary: "See which device is waiting with a code",
   request: { query: userCode },
   responses: answers(device),
 });
 
-const approve = createRoute({
-  ...forViewers,
-  method: "post",
-  path: "/auth/device/approve",
+const approve = route(forViewers, "post", "/auth/device/approve", {
   summary: "Let the device that shows this code act as you",
   request: { body: jsonBody(userCode) },
   responses: answers(device),
@@ -76,13 +64,13 @@ export const deviceRoutes = routes()
     }
     const codes = await createDeviceCode(db, c.req.valid("json").name);
     const timing = { expires_in: DEVICE_CODE_LIFE_SECS, interval: POLL_INTERVAL_SECS };
-    return c.json({ data: { ...codes, ...timing, verification_uri: `${siteOrigin(c)}/device` } }, 200);
+    return ok(c, { ...codes, ...timing, verification_uri: `${siteOrigin(c)}/device` });
   })
   .openapi(collect, async (c) => {
     const db = database(c.env);
     const found = await collectDevice(db, c.req.valid("json").device_code);
     if (!found) throw new Refusal(404, GONE);
-    if (!found.approved_by) return c.json({ data: { token: null } }, 200);
+    if (!found.approved_by) return ok(c, { token: null });
 
     const approver = await recheckCaller(db, found.approved_by);
     if (!approver?.member) throw new Refusal(404, GONE);
@@ -92,13 +80,13 @@ export const deviceRoutes = routes()
       user,
       how: `by a device code, on ${found.name}`,
     };
-    return c.json({ data: { token: await issueLogin(c, signIn, found.name, isoIn(LOGIN_LIFE_SECS)) } }, 200);
+    return ok(c, { token: await issueLogin(c, signIn, found.name, isoIn(LOGIN_LIFE_SECS)) });
   })
   .openapi(look, async (c) => {
     deviceCodeUses.count(c, c.var.userId);
     const found = await findDevice(database(c.env), c.req.valid("query").user_code);
     if (!found) throw new Refusal(404, GONE);
-    return c.json({ data: { name: found.name } }, 200);
+    return ok(c, { name: found.name });
   })
   .openapi(approve, async (c) => {
     requirePerson(c);
@@ -106,5 +94,5 @@ export const deviceRoutes = routes()
     const found = await approveDevice(database(c.env), c.req.valid("json").user_code, c.var.token.id);
     if (!found) throw new Refusal(404, GONE);
     c.set("auditDetail", found.name);
-    return c.json({ data: { name: found.name } }, 200);
+    return ok(c, { name: found.name });
   });

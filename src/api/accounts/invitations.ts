@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { DAY_SECS, invitationSchema, labelSchema, roleSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { publicUrlOf } from "../../store/addresses.ts";
@@ -14,7 +14,7 @@ import {
 import { newUser } from "../../store/organizations.ts";
 import { expiryUnder } from "../../store/tokens.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
-import { answers, jsonBody, routes } from "../route.ts";
+import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
 import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "../sign-in.ts";
 import { siteOrigin } from "../site.ts";
 
@@ -34,45 +34,30 @@ const inviteSchema = z.strictObject({
     .default(7 * DAY_SECS),
 });
 
-const list = createRoute({
-  ...forAdmins,
-  method: "get",
-  path: "/invitations",
+const list = route(forAdmins, "get", "/invitations", {
   summary: "List the open invitations",
   responses: answers(z.array(invitationSchema)),
 });
 
-const invite = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/invitations",
+const invite = route(forAdmins, "post", "/invitations", {
   summary: "Make an invitation for one person, with at most your own role",
   request: { body: jsonBody(inviteSchema) },
   responses: answers(z.object({ ...invitationSchema.shape, invitation: z.string(), url: z.string() })),
 });
 
-const revoke = createRoute({
-  ...forAdmins,
-  method: "delete",
-  path: "/invitations/{id}",
+const revoke = route(forAdmins, "delete", "/invitations/{id}", {
   summary: "Revoke an invitation",
-  request: { params: z.object({ id: z.string() }) },
+  request: { params: idParams },
   responses: answers(z.literal("revoked")),
 });
 
-const accept = createRoute({
-  ...forViewers,
-  method: "post",
-  path: "/invitations/accept",
+const accept = route(forViewers, "post", "/invitations/accept", {
   summary: "Join another organization as the user that you are",
   request: { body: jsonBody(z.object({ invitation: secretSchema })) },
   responses: answers(z.object({ organization_id: z.string(), role: roleSchema })),
 });
 
-const join = createRoute({
-  ...forAnybody,
-  method: "post",
-  path: "/auth/join",
+const join = route(forAnybody, "post", "/auth/join", {
   summary: "Accept an invitation as a new user, without GitHub, and get a token",
   request: { body: jsonBody(z.object({ invitation: secretSchema, name: labelSchema })) },
   responses: answers(z.object({ token: z.string(), organization_id: z.string(), user_id: z.string() })),
@@ -81,7 +66,10 @@ const join = createRoute({
 export const invitationRoutes = routes()
   .openapi(list, async (c) => {
     const open = await listInvitations(database(c.env), c.var.organizationId);
-    return c.json({ data: open.map((each) => invitationSchema.parse(each)) }, 200);
+    return ok(
+      c,
+      open.map((each) => invitationSchema.parse(each)),
+    );
   })
   .openapi(invite, async (c) => {
     const [db, { organizationId, userId, token }] = [database(c.env), c.var];
@@ -99,7 +87,7 @@ export const invitationRoutes = routes()
 
     const site = (await publicUrlOf(db, organizationId)) ?? siteOrigin(c);
     const url = `${site}/join#invitation=${secret}`;
-    return c.json({ data: { ...invitationSchema.parse(invitation), invitation: secret, url } }, 200);
+    return ok(c, { ...invitationSchema.parse(invitation), invitation: secret, url });
   })
   .openapi(revoke, async (c) => {
     const [db, { organizationId }, { id }] = [database(c.env), c.var, c.req.valid("param")];
@@ -107,7 +95,7 @@ export const invitationRoutes = routes()
     if (!invitation) throw new Refusal(404, "Invitation not found");
     requireRole(c, invitation.role);
     await revokeInvitation(db, organizationId, id);
-    return c.json({ data: "revoked" as const }, 200);
+    return ok(c, "revoked");
   })
   .openapi(accept, async (c) => {
     requirePerson(c);
@@ -123,7 +111,7 @@ export const invitationRoutes = routes()
       status: 200,
     };
     await recordAudit(db, organization_id, entry);
-    return c.json({ data: { organization_id, role } }, 200);
+    return ok(c, { organization_id, role });
   })
   .openapi(join, async (c) => {
     const { invitation, name } = c.req.valid("json");
@@ -131,5 +119,5 @@ export const invitationRoutes = routes()
     const used = await acceptInvitation(database(c.env), invitation, user, null);
     const signIn = { organizationId: used.organization_id, user, how: byInvitation(used) };
     const token = await issueLogin(c, signIn, "invitation", isoIn(LOGIN_LIFE_SECS));
-    return c.json({ data: { token, organization_id: used.organization_id, user_id: user.id } }, 200);
+    return ok(c, { token, organization_id: used.organization_id, user_id: user.id });
   });

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { memberSchema, roleSchema } from "../../core/model/account/account.ts";
 import type { Role } from "../../core/model/account/roles.ts";
@@ -6,42 +6,30 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { changeMember, listMembers, type Member } from "../../store/members.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";
-import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";
 import { findOne } from "./find.ts";
 
 const params = z.object({ id: z.string().describe("The user's id, or their name") });
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/members",
+const list = route(forViewers, "get", "/members", {
   summary: "List the organization's members",
   responses: answers(z.array(memberSchema)),
 });
 
-const setRole = createRoute({
-  ...forAdmins,
-  method: "patch",
-  path: "/members/{id}",
+const setRole = route(forAdmins, "patch", "/members/{id}", {
   summary: "Change a member's role. Only an owner makes or demotes an owner",
   request: { params, body: jsonBody(z.strictObject({ role: roleSchema })) },
   responses: answers(memberSchema),
 });
 
-const remove = createRoute({
-  ...forAdmins,
-  method: "delete",
-  path: "/members/{id}",
+const remove = route(forAdmins, "delete", "/members/{id}", {
   summary: "Remove a member, with their tokens and invitations. Only an owner removes an owner",
   request: { params },
   responses: answers(z.literal("removed")),
 });
 
-const leave = createRoute({
-  ...forViewers,
-  method: "delete",
-  path: "/membership",
+const leave = route(forViewers, "delete", "/membership", {
   summary: "Leave the organization",
   responses: answers(z.literal("left")),
 });
@@ -67,17 +55,17 @@ async function change(c: Context<Api>, key: string, role: Role | null): Promise<
 }
 
 export const memberRoutes = routes()
-  .openapi(list, async (c) => c.json({ data: await listMembers(database(c.env), c.var.organizationId) }, 200))
+  .openapi(list, async (c) => ok(c, await listMembers(database(c.env), c.var.organizationId)))
   .openapi(setRole, async (c) => {
     const { role } = c.req.valid("json");
-    return c.json({ data: { ...(await change(c, c.req.valid("param").id, role)), role } }, 200);
+    return ok(c, { ...(await change(c, c.req.valid("param").id, role)), role });
   })
   .openapi(remove, async (c) => {
     await change(c, c.req.valid("param").id, null);
-    return c.json({ data: "removed" as const }, 200);
+    return ok(c, "removed");
   })
   .openapi(leave, async (c) => {
     requirePerson(c);
     await change(c, c.var.userId, null);
-    return c.json({ data: "left" as const }, 200);
+    return ok(c, "left");
   });

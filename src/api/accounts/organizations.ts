@@ -1,37 +1,28 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { labelSchema, organizationSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { createOrganization, listMemberships } from "../../store/organizations.ts";
 import { isPerson } from "../../store/tokens.ts";
 import { forOwners, forViewers, requirePerson } from "../auth.ts";
-import { answers, jsonBody, routes } from "../route.ts";
+import { answers, jsonBody, ok, route, routes } from "../route.ts";
 import { issueCookie, issueLogin, userOf } from "../sign-in.ts";
 import { findOne } from "./find.ts";
 
 const MAX_OWNED = 50;
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/organizations",
+const list = route(forViewers, "get", "/organizations", {
   summary: "List your organizations. A script's token sees only its own",
   responses: answers(z.array(organizationSchema.extend({ current: z.boolean() }))),
 });
 
-const create = createRoute({
-  ...forOwners,
-  method: "post",
-  path: "/organizations",
+const create = route(forOwners, "post", "/organizations", {
   summary: "Create an organization, with you as its owner",
   request: { body: jsonBody(z.strictObject({ name: labelSchema })) },
   responses: answers(organizationSchema),
 });
 
-const enter = createRoute({
-  ...forViewers,
-  method: "post",
-  path: "/organizations/{id}/switch",
+const enter = route(forViewers, "post", "/organizations/{id}/switch", {
   summary: "Get a token for another of your organizations. A cookie is replaced instead, and `token` is null",
   request: { params: z.object({ id: z.string().describe("The organization's id, or its name") }) },
   responses: answers(z.object({ organization: organizationSchema, token: z.string().nullable() })),
@@ -41,7 +32,10 @@ export const organizationRoutes = routes()
   .openapi(list, async (c) => {
     const all = await listMemberships(database(c.env), c.var.userId);
     const data = all.map((each) => ({ ...each, current: each.id === c.var.organizationId }));
-    return c.json({ data: data.filter(({ current }) => current || isPerson(c.var.token)) }, 200);
+    return ok(
+      c,
+      data.filter(({ current }) => current || isPerson(c.var.token)),
+    );
   })
   .openapi(create, async (c) => {
     requirePerson(c);
@@ -53,7 +47,7 @@ export const organizationRoutes = routes()
       throw new Refusal(409, `You own ${MAX_OWNED} organizations, which is the limit`);
     }
     c.set("auditDetail", name);
-    return c.json({ data: await createOrganization(db, name, userOf(c)) }, 200);
+    return ok(c, await createOrganization(db, name, userOf(c)));
   })
   .openapi(enter, async (c) => {
     requirePerson(c);
@@ -64,5 +58,5 @@ export const organizationRoutes = routes()
     const { source, name, expires_at } = c.var.token;
     if (source === "cookie") await issueCookie(c, signIn);
     const token = source === "cookie" ? null : await issueLogin(c, signIn, name, expires_at);
-    return c.json({ data: { organization, token } }, 200);
+    return ok(c, { organization, token });
   });

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/model/account/account.ts";
 import { lowerOf, reaches } from "../../core/model/account/roles.ts";
@@ -14,7 +14,7 @@ import {
   type Token,
 } from "../../store/tokens.ts";
 import { forViewers, requireRole } from "../auth.ts";
-import { type Api, answers, flagSchema, jsonBody, routes } from "../route.ts";
+import { type Api, answers, flagSchema, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";
 import { findOne } from "./find.ts";
 
@@ -30,28 +30,19 @@ const requestSchema = z.strictObject({
     .default(90 * DAY_SECS),
 });
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/tokens",
+const list = route(forViewers, "get", "/tokens", {
   summary: "List your tokens and sign-ins, without their secrets",
   request: { query: z.object({ all: flagSchema.describe("Everybody's, for an admin") }) },
   responses: answers(z.array(tokenSchema)),
 });
 
-const create = createRoute({
-  ...forViewers,
-  method: "post",
-  path: "/tokens",
+const create = route(forViewers, "post", "/tokens", {
   summary: "Make a token for a script. Its secret is shown this once",
   request: { body: jsonBody(requestSchema) },
   responses: answers(z.object({ ...tokenSchema.shape, token: z.string() })),
 });
 
-const revoke = createRoute({
-  ...forViewers,
-  method: "delete",
-  path: "/tokens/{id}",
+const revoke = route(forViewers, "delete", "/tokens/{id}", {
   summary:
     "Revoke a token with the tokens and invitations that it made. An admin can revoke anybody's, up to the role admin",
   request: { params: z.object({ id: z.string().describe("The token's id, or its name") }) },
@@ -74,7 +65,10 @@ export const tokenRoutes = routes()
     const everybody = c.req.valid("query").all === "true";
     if (everybody) requireRole(c, "admin");
     const found = await tokensOf(c, everybody ? undefined : c.var.userId);
-    return c.json({ data: found.map((token) => tokenSchema.parse(token)) }, 200);
+    return ok(
+      c,
+      found.map((token) => tokenSchema.parse(token)),
+    );
   })
   .openapi(create, async (c) => {
     const [db, { organizationId, userId, token: maker }] = [database(c.env), c.var];
@@ -95,17 +89,13 @@ export const tokenRoutes = routes()
       expires_at: expiryUnder(maker, expires_in_secs),
     });
     c.set("auditDetail", `${token.id}: ${name} as ${role}`);
-    return c.json({ data: { ...tokenSchema.parse(token), token: secret } }, 200);
+    return ok(c, { ...tokenSchema.parse(token), token: secret });
   })
   .openapi(revoke, async (c) => {
     const { organizationId, userId, role, token: caller } = c.var;
     const isAdmin = reaches(role, "admin");
-    const token = findOne(
-      "Token",
-      await tokensOf(c, isAdmin ? undefined : userId),
-      c.req.valid("param").id,
-      ({ id }) => id,
-    );
+    const revocable = await tokensOf(c, isAdmin ? undefined : userId);
+    const token = findOne("Token", revocable, c.req.valid("param").id, ({ id }) => id);
     c.set("auditDetail", `${token.id}: ${token.name}`);
     requireRole(c, token.role);
     if (!isAdmin && !isPerson(caller) && token.id !== caller.id && token.parent_id !== caller.id) {
@@ -114,5 +104,5 @@ export const tokenRoutes = routes()
 
     await revokeToken(database(c.env), organizationId, token.id);
     await wakeStreams(c);
-    return c.json({ data: "revoked" as const }, 200);
+    return ok(c, "revoked");
   });

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { Answer } from "../../core/backlog/answer.ts";
 import {
@@ -12,42 +12,30 @@ import { database } from "../../store/database.ts";
 import { listDecisions, requireDecision } from "../../store/decisions.ts";
 import { requireItem } from "../../store/items.ts";
 import { forMembers, forViewers } from "../auth.ts";
-import { type Api, answers, jsonBody, routes } from "../route.ts";
-import { command, idParams, listFilter, listQuery } from "./request.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
+import { command, listFilter, listQuery, prefixParams } from "./request.ts";
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/decisions",
+const list = route(forViewers, "get", "/decisions", {
   summary: "List the open decisions, oldest first",
   request: { query: listQuery("Also those that are closed, and the newest first", 200) },
   responses: answers(z.array(decisionSchema)),
 });
 
-const get = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/decisions/{id}",
+const get = route(forViewers, "get", "/decisions/{id}", {
   summary: "Get a decision",
-  request: { params: idParams },
+  request: { params: prefixParams },
   responses: answers(decisionSchema),
 });
 
-const approve = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/decisions/{id}/approve",
+const approve = route(forMembers, "post", "/decisions/{id}/approve", {
   summary: "Approve a decision. One that is no longer open gets 409",
-  request: { params: idParams, body: jsonBody(approvalSchema) },
+  request: { params: prefixParams, body: jsonBody(approvalSchema) },
   responses: answers(decisionSchema),
 });
 
-const reject = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/decisions/{id}/reject",
+const reject = route(forMembers, "post", "/decisions/{id}/reject", {
   summary: "Reject a decision, with a reason that steers the next try",
-  request: { params: idParams, body: jsonBody(rejectionSchema) },
+  request: { params: prefixParams, body: jsonBody(rejectionSchema) },
   responses: answers(decisionSchema),
 });
 
@@ -76,17 +64,17 @@ async function answer(c: Context<Api>, decision: Decision, given: Answer): Promi
 export const decisionRoutes = routes()
   .openapi(list, async (c) => {
     const filter = await listFilter(c, c.req.valid("query"));
-    return c.json({ data: await listDecisions(database(c.env), c.var.organizationId, filter) }, 200);
+    return ok(c, await listDecisions(database(c.env), c.var.organizationId, filter));
   })
-  .openapi(get, async (c) => c.json({ data: await find(c) }, 200))
+  .openapi(get, async (c) => ok(c, await find(c)))
   .openapi(approve, async (c) => {
     const decision = await find(c);
     const approval = c.req.valid("json");
     const place = { organizationId: c.var.organizationId, projectId: decision.project_id };
     const named = approval.items?.map(async (key) => (await requireItem(database(c.env), place, key)).id);
     const items = named && (await Promise.all(named));
-    return c.json({ data: await answer(c, decision, { status: "approved", ...approval, items }) }, 200);
+    return ok(c, await answer(c, decision, { status: "approved", ...approval, items }));
   })
   .openapi(reject, async (c) =>
-    c.json({ data: await answer(c, await find(c), { status: "rejected", ...c.req.valid("json") }) }, 200),
+    ok(c, await answer(c, await find(c), { status: "rejected", ...c.req.valid("json") })),
   );

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { Plan } from "../../core/backlog/board/state.ts";
 import {
@@ -10,30 +10,23 @@ import {
   MAX_PAGE_PLANS,
   type PlanFile,
 } from "../../core/model/backlog/gh-worker.ts";
-import { accepted, projectObject } from "../../durable/remote.ts";
+import { accepted } from "../../durable/remote.ts";
 import { database } from "../../store/database.ts";
 import { pageOfItems } from "../../store/items.ts";
 import { plansOfItems, readPlanText } from "../../store/plans.ts";
 import { forMembers, forViewers } from "../auth.ts";
-import { requireProject } from "../lookup.ts";
-import { type Api, answers, jsonBody, routes } from "../route.ts";
-import { projectParams } from "./request.ts";
+import { projectOf, requireProject } from "../lookup.ts";
+import { type Api, answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
 
-const give = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/projects/{id}/gh-worker",
+const give = route(forViewers, "get", "/projects/{id}/gh-worker", {
   summary: "Get a page of issues with their plans, as gh-worker keeps them",
-  request: { params: projectParams, query: z.object({ after: z.string().default("") }) },
+  request: { params: idParams, query: z.object({ after: z.string().default("") }) },
   responses: answers(z.object({ folders: z.array(issueFolderSchema), next: z.string().nullable() })),
 });
 
-const take = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/projects/{id}/gh-worker",
+const take = route(forMembers, "post", "/projects/{id}/gh-worker", {
   summary: "Import a page of gh-worker's issues and plans. Repeating it changes nothing",
-  request: { params: projectParams, body: jsonBody(importPageSchema) },
+  request: { params: idParams, body: jsonBody(importPageSchema) },
   responses: answers(importCountsSchema),
 });
 
@@ -62,36 +55,22 @@ export const ghWorkerRoutes = routes()
   .openapi(give, async (c) => {
     const [db, { organizationId }] = [database(c.env), c.var];
     const { id: projectId } = await requireProject(c, c.req.valid("param").id, { archivedToo: true });
-    const items = await pageOfItems(
-      db,
-      { organizationId, projectId },
-      c.req.valid("query").after,
-      MAX_PAGE_ISSUES,
-    );
-    const plans = await plansOfItems(
-      db,
-      organizationId,
-      items.map(({ id }) => id),
-    );
+    const { after } = c.req.valid("query");
+    const items = await pageOfItems(db, { organizationId, projectId }, after, MAX_PAGE_ISSUES);
+    const ids = items.map(({ id }) => id);
+    const plans = await plansOfItems(db, organizationId, ids);
 
     const folders: IssueFolder[] = [];
     for (const { id, issue } of items) {
       if (folders.flatMap((folder) => folder.plans).length >= MAX_PAGE_PLANS) break;
-      folders.push({
-        issue,
-        plans: await filesOf(
-          c,
-          plans.filter(({ item_id }) => item_id === id),
-        ),
-      });
+      const own = plans.filter(({ item_id }) => item_id === id);
+      folders.push({ issue, plans: await filesOf(c, own) });
     }
     const isLast = items.length < MAX_PAGE_ISSUES && folders.length === items.length;
-    return c.json({ data: { folders, next: isLast ? null : (items[folders.length - 1]?.id ?? null) } }, 200);
+    return ok(c, { folders, next: isLast ? null : (items[folders.length - 1]?.id ?? null) });
   })
   .openapi(take, async (c) => {
-    const { id } = await requireProject(c, c.req.valid("param").id);
-    const data = await accepted(
-      projectObject(c.env, c.var.organizationId, id).importFolders(c.req.valid("json")),
-    );
-    return c.json({ data }, 200);
+    const { id } = await requireProject(c);
+    const data = await accepted(projectOf(c, id).importFolders(c.req.valid("json")));
+    return ok(c, data);
   });

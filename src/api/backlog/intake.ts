@@ -1,18 +1,14 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { intakeSchema } from "../../core/model/backlog/item.ts";
 import { TRACKER_NAMES } from "../../core/model/settings/services/tracker-names.ts";
-import { accepted, projectObject } from "../../durable/remote.ts";
+import { accepted } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
-import { requireProject } from "../lookup.ts";
-import { answers, jsonBody, routes } from "../route.ts";
-import { projectParams } from "./request.ts";
+import { projectOf, requireProject } from "../lookup.ts";
+import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
 
-const get = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/projects/{id}/intake",
+const get = route(forViewers, "get", "/projects/{id}/intake", {
   summary: "Get how far the sync of issues has come, and what the last one did",
-  request: { params: projectParams },
+  request: { params: idParams },
   responses: answers(intakeSchema),
 });
 
@@ -21,23 +17,20 @@ const syncRequestSchema = z.strictObject({
   full: z.boolean().default(false).describe("Read every issue, and not only those that have changed"),
 });
 
-const sync = createRoute({
-  ...forMembers,
-  method: "post",
-  path: "/projects/{id}/intake",
+const sync = route(forMembers, "post", "/projects/{id}/intake", {
   summary: "Begin a sync of the tracker's issues, or resume one. It goes on in the background",
-  request: { params: projectParams, body: jsonBody(syncRequestSchema) },
+  request: { params: idParams, body: jsonBody(syncRequestSchema) },
   responses: answers(intakeSchema),
 });
 
 export const intakeRoutes = routes()
   .openapi(get, async (c) => {
-    const { id } = await requireProject(c, c.req.valid("param").id);
-    return c.json({ data: await accepted(projectObject(c.env, c.var.organizationId, id).intake()) }, 200);
+    const { id } = await requireProject(c);
+    return ok(c, await accepted(projectOf(c, id).intake()));
   })
   .openapi(sync, async (c) => {
-    const { id } = await requireProject(c, c.req.valid("param").id);
+    const { id } = await requireProject(c);
     const { tracker: name, full: isFull } = c.req.valid("json");
-    const data = await accepted(projectObject(c.env, c.var.organizationId, id).intake({ name, isFull }));
-    return c.json({ data }, 200);
+    const data = await accepted(projectOf(c, id).intake({ name, isFull }));
+    return ok(c, data);
   });

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { PlanCommand } from "../../core/backlog/items/plan-commands.ts";
 import { rejectionSchema } from "../../core/model/backlog/decision.ts";
@@ -13,13 +13,10 @@ import { database } from "../../store/database.ts";
 import { requireItem } from "../../store/items.ts";
 import { listPlans, readPlanText, requirePlan } from "../../store/plans.ts";
 import { forMembers, forViewers } from "../auth.ts";
-import { type Api, answers, jsonBody, routes } from "../route.ts";
-import { command, idParams, listFilter, listQuery } from "./request.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
+import { command, listFilter, listQuery, prefixParams } from "./request.ts";
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/plans",
+const list = route(forViewers, "get", "/plans", {
   summary: "List the active plans, newest first",
   request: {
     query: listQuery("Also earlier versions, and plans that are completed", 200).extend({
@@ -29,22 +26,16 @@ const list = createRoute({
   responses: answers(z.array(planSchema)),
 });
 
-const get = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/plans/{id}",
+const get = route(forViewers, "get", "/plans/{id}", {
   summary: "Get a plan, with its text in Markdown",
-  request: { params: idParams },
+  request: { params: prefixParams },
   responses: answers(planSchema.extend({ text: z.string().nullable() })),
 });
 
 function action<Name extends string, Body extends object>(name: Name, summary: string, body: Body) {
-  return createRoute({
-    ...forMembers,
-    method: "post",
-    path: `/plans/{id}/${name}` as const,
+  return route(forMembers, "post", `/plans/{id}/${name}`, {
     summary,
-    request: { params: idParams, ...body },
+    request: { params: prefixParams, ...body },
     responses: answers(planSchema),
   });
 }
@@ -76,27 +67,18 @@ export const planRoutes = routes()
   .openapi(list, async (c) => {
     const query = c.req.valid("query");
     const filter = { ...(await listFilter(c, query)), itemId: query.item_id };
-    return c.json({ data: await listPlans(database(c.env), c.var.organizationId, filter) }, 200);
+    return ok(c, await listPlans(database(c.env), c.var.organizationId, filter));
   })
   .openapi(get, async (c) => {
     const plan = await requirePlan(database(c.env), c.var.organizationId, c.req.valid("param").id);
-    return c.json(
-      { data: { ...plan, text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan) } },
-      200,
-    );
+    return ok(c, { ...plan, text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan) });
   })
-  .openapi(approve, async (c) => c.json({ data: await act(c, { type: "approve" }) }, 200))
-  .openapi(reject, async (c) =>
-    c.json({ data: await act(c, { type: "reject", ...c.req.valid("json") }) }, 200),
-  )
-  .openapi(edit, async (c) =>
-    c.json({ data: await act(c, { type: "edit", draft: c.req.valid("json") }) }, 200),
-  )
-  .openapi(execute, async (c) =>
-    c.json({ data: await act(c, { type: "execute", ...c.req.valid("json") }) }, 200),
-  )
-  .openapi(retry, async (c) => c.json({ data: await act(c, { type: "retry" }) }, 200))
+  .openapi(approve, async (c) => ok(c, await act(c, { type: "approve" })))
+  .openapi(reject, async (c) => ok(c, await act(c, { type: "reject", ...c.req.valid("json") })))
+  .openapi(edit, async (c) => ok(c, await act(c, { type: "edit", draft: c.req.valid("json") })))
+  .openapi(execute, async (c) => ok(c, await act(c, { type: "execute", ...c.req.valid("json") })))
+  .openapi(retry, async (c) => ok(c, await act(c, { type: "retry" })))
   .openapi(skipTask, async (c) =>
-    c.json({ data: await act(c, { type: "skip_task", taskId: c.req.valid("json").task_id }) }, 200),
+    ok(c, await act(c, { type: "skip_task", taskId: c.req.valid("json").task_id })),
   )
-  .openapi(gateApprove, async (c) => c.json({ data: await act(c, { type: "gate_approve" }) }, 200));
+  .openapi(gateApprove, async (c) => ok(c, await act(c, { type: "gate_approve" })));

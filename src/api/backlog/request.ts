@@ -1,15 +1,14 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { BacklogCommand } from "../../core/backlog/input.ts";
-import { accepted, projectObject } from "../../durable/remote.ts";
-import { requireProject } from "../lookup.ts";
+import { accepted } from "../../durable/remote.ts";
+import { projectIdOf, projectOf } from "../lookup.ts";
 import { type Api, countSchema, flagSchema } from "../route.ts";
 
 const DEFAULT_LIMIT = 200;
 
 const keySchema = z.string().regex(/^#?[\w-]{1,100}$/, "Expected an id, or its beginning");
-export const idParams = z.object({ id: keySchema });
-export const projectParams = z.object({ id: z.string() });
+export const prefixParams = z.object({ id: keySchema });
 
 export function listQuery(all: string, maxLimit: number) {
   return z.object({
@@ -18,10 +17,6 @@ export function listQuery(all: string, maxLimit: number) {
     offset: countSchema(Number.MAX_SAFE_INTEGER),
     limit: countSchema(maxLimit),
   });
-}
-
-export async function projectIdOf(c: Context<Api>, key: string | undefined): Promise<string | undefined> {
-  return key === undefined ? undefined : (await requireProject(c, key, { archivedToo: true })).id;
 }
 
 export async function listFilter(c: Context<Api>, query: z.infer<ReturnType<typeof listQuery>>) {
@@ -38,5 +33,5 @@ export function command(
   given: WithoutActor<BacklogCommand>,
 ): Promise<void> {
   const by = { id: c.var.userId, name: c.var.userName };
-  return accepted(projectObject(c.env, c.var.organizationId, projectId).commandBacklog({ ...given, by }));
+  return accepted(projectOf(c, projectId).commandBacklog({ ...given, by }));
 }
