@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { compileFunction } from "node:vm";
 import { build } from "esbuild";
 import { ROOT } from "../../scripts/toolchain.js";
 import { BREAKS } from "./breaks.js";
+import { editing, SHORTCUTS } from "./edits.js";
 import { createRuntime } from "./platform/runtime.js";
 
 const ENTRY = `
@@ -16,14 +15,6 @@ const ENTRY = `
   export { FORGES } from "./src/forges/index.ts";
 `;
 
-function breaking({ file, find, replace }) {
-  const source = readFileSync(join(ROOT, file), "utf8");
-  if (!source.includes(find)) throw new Error(`${file} no longer has \`${find}\`. Update breaks.js`);
-  const load = ({ path }) =>
-    path === join(ROOT, file) ? { contents: source.replaceAll(find, replace), loader: "ts" } : null;
-  return { name: "break", setup: (bundler) => bundler.onLoad({ filter: /\.ts$/ }, load) };
-}
-
 /** The Worker's source, bundled so that its clock, its chance and its ways out are the simulation's. */
 export async function loadProduct(breakName) {
   const runtime = createRuntime();
@@ -35,7 +26,7 @@ export async function loadProduct(breakName) {
     conditions: ["workerd", "worker"],
     external: [...Object.keys(runtime.modules), "node:*", "@pydantic/genai-prices"],
     define: { "Math.random": "seededRandom" },
-    plugins: breakName ? [breaking(BREAKS[breakName])] : [],
+    plugins: [editing([...SHORTCUTS, ...(breakName ? [BREAKS[breakName]] : [])])],
   });
 
   const module = {};

@@ -45,6 +45,8 @@ export class Simulator {
 
   /** `print` gets the trace, a line at a time. */
   async run(seed, print) {
+    // A run never returns to the event loop by itself, and the last one's turn must be over.
+    await new Promise(setImmediate);
     for (const store of Object.values(this.stores)) store.reset();
     const world = new World(this, seed, print);
     const { timeline } = world;

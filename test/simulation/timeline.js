@@ -5,6 +5,8 @@ export const HOUR = 60 * MINUTE;
 /** Whatever never dies and has the true time: people, GitHub, the network. */
 export const OUTSIDE = { isAlive: true, clock: { offset: 0 } };
 
+const SETTLED = Promise.resolve();
+
 /**
  * Virtual time. An event belongs to one actor, and all that it sets off runs before the next event. That is a turn.
  * A dead actor's events never come, so its code stops where it waits, as a killed process does.
@@ -52,12 +54,13 @@ export class Timeline {
           this.now = event.at;
           this.actor = event.actor;
           event.action();
-          // It comes when every promise that could settle has settled.
-          setImmediate(step);
+          SETTLED.then(stepSoon);
         } catch (error) {
           reject(error);
         }
       };
+      // A tick that a microtask asks for comes when every promise that could settle has settled.
+      const stepSoon = () => process.nextTick(step);
       step();
     });
   }

@@ -29,6 +29,14 @@ const SUBTLE = {
   decrypt: async (_algorithm, _key, bytes) => bytes,
 };
 
+/** `Date` on another clock. It makes the platform's own dates, which a subclass would make more slowly. */
+function dateOn(now) {
+  function construct(...given) {
+    return given.length > 0 ? new Date(...given) : new Date(now());
+  }
+  return Object.assign(construct, { now, parse: Date.parse, UTC: Date.UTC, prototype: Date.prototype });
+}
+
 /** The globals and modules of workerd that the objects use. Each acts on `runtime.world`. */
 export function createRuntime() {
   const runtime = { world: null };
@@ -60,12 +68,7 @@ export function createRuntime() {
     setTimeout: (action, ms) => runtime.world.timeline.after(ms, action),
     clearTimeout: (timer) => runtime.world.timeline.cancel(timer),
     console: { info: log, warn: log, error: log },
-    Date: class extends Date {
-      static now = now;
-      constructor(...given) {
-        super(...(given.length > 0 ? given : [now()]));
-      }
-    },
+    Date: dateOn(now),
     crypto: {
       subtle: SUBTLE,
       randomUUID: () => String(runtime.world.timeline.turn),

@@ -14,7 +14,7 @@ class Cursor {
   }
 
   toArray() {
-    return this.#rows;
+    return [...this.#rows];
   }
 
   one() {
