@@ -48,6 +48,18 @@ export const BREAKS = {
     replace: "",
     invariant: "a person decides",
   },
+  gate: {
+    file: "src/core/purposes/change/work/plan.ts",
+    find: 'plan.state = "gate";',
+    replace: 'plan.state = "passed";',
+    invariant: "a person decides",
+  },
+  "one-round": {
+    file: "src/core/session/scheduler.ts",
+    find: "states[0] !== states[1] &&",
+    replace: "false &&",
+    invariant: "a tick changes nothing",
+  },
   "record-order": {
     file: "src/store/positions.ts",
     find: "[advance, ...statements]",

@@ -3,6 +3,7 @@ import { build } from "esbuild";
 import { ROOT } from "../../scripts/toolchain.js";
 import { BREAKS } from "./breaks.js";
 import { editing, SHORTCUTS } from "./edits.js";
+import { TICK_EDITS } from "./invariants/ticks.js";
 import { createRuntime } from "./platform/runtime.js";
 
 const ENTRY = `
@@ -26,12 +27,12 @@ export async function loadProduct(breakName) {
     conditions: ["workerd", "worker"],
     external: [...Object.keys(runtime.modules), "node:*", "@pydantic/genai-prices"],
     define: { "Math.random": "seededRandom" },
-    plugins: [editing([...SHORTCUTS, ...(breakName ? [BREAKS[breakName]] : [])])],
+    plugins: [editing([...SHORTCUTS, ...TICK_EDITS, ...(breakName ? [BREAKS[breakName]] : [])])],
   });
 
   const module = {};
   const require = (name) => runtime.modules[name] ?? process.getBuiltinModule(name);
-  const scope = { ...runtime.globals, module, require };
+  const scope = { ...runtime.globals, module, require, ticks: () => runtime.world.ticks };
   const source = outputFiles[0].text;
   compileFunction(source, Object.keys(scope), { filename: "product.js" })(...Object.values(scope));
   return { ...module.exports, runtime };

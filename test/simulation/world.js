@@ -5,6 +5,7 @@ import { Merges } from "./invariants/merges.js";
 import { Releases } from "./invariants/releases.js";
 import { Reviews } from "./invariants/reviews.js";
 import { Tasks } from "./invariants/tasks.js";
+import { Ticks } from "./invariants/ticks.js";
 import { Turns } from "./invariants/turns.js";
 import { GitHub } from "./models/github.js";
 import { askGitHub } from "./models/github-api.js";
@@ -40,6 +41,7 @@ export class World {
   gates = new Gates(this);
   releases = new Releases(this);
   reviews = new Reviews(this);
+  ticks = new Ticks(this);
   turns = new Turns(this);
   merges = new Merges(this);
   inputs = new Inputs(this);
@@ -121,8 +123,12 @@ export class World {
 
   /** Counts it, and traces it. */
   note(what, detail) {
-    this.counts[what] = (this.counts[what] ?? 0) + 1;
+    this.count(what);
     this.trace(what, detail);
+  }
+
+  count(what) {
+    this.counts[what] = (this.counts[what] ?? 0) + 1;
   }
 
   trace(what, detail) {

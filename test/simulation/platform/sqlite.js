@@ -2,6 +2,8 @@ import { DatabaseSync } from "node:sqlite";
 
 const NOTHING = { rows: [], changes: 0 };
 const TABLE_NAMES = /\b(?:from|join|into|update)\s+"?(\w+)/gi;
+/** SQLite plans a statement again each time that one of these is bound. A unary plus stops that, and changes no value. */
+const COMPARED_PARAMETERS = /(?<=(?:[=<>]|limit|like) )\?/gi;
 
 function toObjects(columns, arrays) {
   return arrays.map((values) => {
@@ -43,7 +45,7 @@ export class Sqlite {
     const isScript = /;\s*\S/.test(query);
     if (isScript) return () => this.#exec(query);
 
-    const statement = this.#database.prepare(query);
+    const statement = this.#database.prepare(query.replace(COMPARED_PARAMETERS, "+?"));
     statement.setReturnArrays(true);
     const columns = statement.columns().map(({ name }) => name);
     const all = (values) => toObjects(columns, statement.all(...values));
