@@ -5,9 +5,9 @@ import { httpErrorIn } from "../../src/retry/transient.ts";
 import { type Change, forkOf, readChange } from "../../system/git/change.ts";
 import { FETCH_FLAGS } from "../../system/git/git.ts";
 import { commandHost } from "../forge-host.ts";
+import { pullFromEnvironment, repositoryFromEnvironment } from "../github/actions.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
-import { pullFromEnvironment, repositoryFromEnvironment } from "./github-actions.ts";
 
 export interface FoundPull {
   forge: Forge;

@@ -1,6 +1,6 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { forgeWebhookRoutes } from "../webhooks/forges.ts";
-import { appWebhookRoutes } from "../webhooks/github-app.ts";
+import { appWebhookRoutes } from "../webhooks/github/app.ts";
 import { trackerWebhookRoutes } from "../webhooks/trackers.ts";
 import { accountRoutes } from "./accounts/index.ts";
 import { backlogRoutes } from "./backlog/index.ts";

@@ -36,7 +36,7 @@ export function hasDecisionFor(writer: Writer, request: CommentRequest): boolean
   return decisionFor(writer, request) !== undefined;
 }
 
-/** False when the comment is no answer. "Reject empty input in the parser" is an instruction where none is open. */
+/** False when the comment answers no decision. While none is open, "Reject empty input" is an instruction. */
 export async function answerByComment(
   writer: Writer,
   request: CommentRequest,
@@ -57,11 +57,8 @@ export async function answerByComment(
   const answer: Answer =
     isApproval || !reason ? { status: "approved", goesOn: true, reason } : { status: "rejected", reason };
   const { id: decisionId, item_id: itemId } = decision;
-  await commandBacklog(
-    writer,
-    { type: "answer", itemId, decisionId, answer, by: actorOf(request) },
-    alongside,
-  );
+  const by = actorOf(request);
+  await commandBacklog(writer, { type: "answer", itemId, decisionId, answer, by }, alongside);
   return true;
 }
 

@@ -3,7 +3,6 @@ import { sessionUrl } from "../core/model/settings/settings.ts";
 import { isFinal } from "../core/model/status.ts";
 import { type Share, shareOf, statusComment } from "../core/purposes/change/issue.ts";
 import { projectObject } from "../durable/remote.ts";
-import type { LinkedIssue, Tracker } from "../trackers/tracker.ts";
 import { trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -34,30 +33,6 @@ async function otherShares({ env, organizationId, settings }: Writer, own: Share
   return (await Promise.all(others.map(ask))).filter((share) => share !== null);
 }
 
-interface IssueProgress {
-  /** Null when the stage is as it was. */
-  newStage: Stage | null;
-  pull: Parameters<LinkedIssue["advance"]>[1];
-  comment: string;
-  isShared: boolean;
-}
-
-/** False, with nothing written, when the tracker has another issue under that id. */
-async function showProgress(tracker: Tracker, link: IssueLink, progress: IssueProgress): Promise<boolean> {
-  const { newStage, pull, comment, isShared } = progress;
-  const { setComment } = tracker.capabilities;
-  if (!setComment && !newStage) return true;
-  const issue = await tracker.findLinked(link);
-  if (!issue) return false;
-  try {
-    await setComment?.(link.id, "status", comment, isShared);
-  } finally {
-    // An issue that takes no comment, such as a locked one, is still closed.
-    if (newStage) await issue.advance(newStage, pull);
-  }
-  return true;
-}
-
 /** An issue has one status comment for all its sessions, and is done when the last of them has merged. */
 export async function updateTracker(writer: Writer, sessionId: string, stage: Stage | null): Promise<void> {
   const { settings } = writer;
@@ -70,6 +45,8 @@ export async function updateTracker(writer: Writer, sessionId: string, stage: St
   // The session is about to leave the object, and the other projects go on listing it.
   if (session.end) writer.memory.keepReceipt(receiptKey(issue), JSON.stringify(own));
 
+  const tracker = trackerOf(writer);
+  const { setComment } = tracker.capabilities;
   let written = "";
   for (let count = 0; count < MAX_WRITES; count++) {
     const others = await otherShares(writer, own);
@@ -79,8 +56,15 @@ export async function updateTracker(writer: Writer, sessionId: string, stage: St
     const isAwaited = others.some(({ status }) => !isFinal(status));
     if (isAwaited && !tracking.isShared) writer.apply(sessionId, { type: "issue_shared" });
     const newStage = stage === "done" && isAwaited ? null : stage;
-    const progress = { newStage, pull, comment, isShared: others.length > 0 };
-    const isOwn = await showProgress(trackerOf(writer), issue, progress);
+    // A tracker that takes no comments is asked only at a new stage.
+    const linked = setComment || newStage ? await tracker.findLinked(issue) : undefined;
+    try {
+      if (linked) await setComment?.(issue.id, "status", comment, others.length > 0);
+    } finally {
+      // An issue that refuses the comment, such as a locked one, is still closed.
+      if (newStage) await linked?.advance(newStage, pull);
+    }
+    const isOwn = linked !== null;
     if (isOwn === Boolean(tracking.isStrayed)) writer.apply(sessionId, { type: "issue_checked", isOwn });
     if (!isOwn) throw new Error(`The project's tracker has another issue ${issue.id} than ${issue.url}`);
     written = comment;

@@ -6,7 +6,7 @@ import type { Writer } from "./writer.ts";
 
 const MAX_CANDIDATES = 100;
 
-/** Gives the orchestrator its candidates. A tracker that is down leaves it the work items that are there. */
+/** Gives the orchestrator its candidates. When the tracker is down, they are the work items imported so far. */
 export async function finishIntake(writer: Writer): Promise<void> {
   const { backlog } = writer;
   if (backlog.table.orchestrator.state !== "intake" || isSyncing(writer)) return;
@@ -18,11 +18,9 @@ export async function finishIntake(writer: Writer): Promise<void> {
 
   const { error } = intakeView(writer);
   const notes = [
-    ...(error ? [`The tracker could not be read, so issues may be missing. ${error}`] : []),
-    ...(found.length > MAX_CANDIDATES
-      ? [`These are the oldest ${MAX_CANDIDATES}. --items can name others.`]
-      : []),
-  ];
+    error && `The tracker could not be read, so issues may be missing. ${error}`,
+    found.length > MAX_CANDIDATES && `These are the oldest ${MAX_CANDIDATES}. --items can name others.`,
+  ].filter(Boolean);
   backlog.apply({ type: "taken_in", candidates, note: notes.join(" ") || null });
 }
 

@@ -13,20 +13,20 @@ const EXCERPT_CHARS = 400;
 /** Never an id's beginning: an issue that is not imported must not be taken for another. */
 const ISSUE_KEY = /^(#\d+|\d{1,5}|(?!wi-)[a-z]\w*-\d+)$/i;
 
-type Row = typeof items.$inferSelect;
+type ItemRow = typeof items.$inferSelect;
 /** One project, or all of an organization's. */
-type Scope = { organizationId: string; projectId?: string };
+type ItemScope = { organizationId: string; projectId?: string };
 
 const ofPlan = and(eq(plans.organization_id, items.organization_id), eq(plans.id, items.plan_id));
 
-function inPlace({ organizationId, projectId }: Scope): SQL | undefined {
+function inPlace({ organizationId, projectId }: ItemScope): SQL | undefined {
   return and(
     eq(items.organization_id, organizationId),
     projectId ? eq(items.project_id, projectId) : undefined,
   );
 }
 
-function viewOf({ id, project_id, status, eligible, issue, body, plan_id, state }: Row): ItemView {
+function viewOf({ id, project_id, status, eligible, issue, body, plan_id, state }: ItemRow): ItemView {
   return {
     ...{ id, project_id, status, eligible, issue: { ...issue, body }, plan_id },
     session_id: state?.work?.sessionId ?? null,
@@ -61,7 +61,7 @@ export function addOwnItem(
 /** Oldest issue first, and without their bodies. */
 export async function listItems(
   db: Database,
-  filter: Scope & { all: boolean; offset: number; limit: number },
+  filter: ItemScope & { all: boolean; offset: number; limit: number },
 ): Promise<ItemView[]> {
   const isActive = or(
     inArray(items.status, ["approved", "dispatching"]),
@@ -78,8 +78,8 @@ export async function listItems(
 }
 
 /** `key` is an id or its beginning, `42`, `#42` or `ENG-12`. */
-export async function requireItem(db: Database, place: Scope, key: string): Promise<ItemView> {
-  const find = (where: SQL | undefined): Promise<Row[]> =>
+export async function requireItem(db: Database, place: ItemScope, key: string): Promise<ItemView> {
+  const find = (where: SQL | undefined): Promise<ItemRow[]> =>
     db
       .select()
       .from(items)

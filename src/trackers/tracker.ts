@@ -68,8 +68,8 @@ export function readIssues<Raw>(
   raws: Raw[],
   schema: z.ZodType<IssueRecord>,
   nameOf: (raw: Raw) => string,
-): Omit<IssuePage, "next"> {
-  const page = { issues: [] as IssueRecord[], failures: [] as string[] };
+): IssuePage {
+  const page: IssuePage = { issues: [], failures: [], next: null };
   for (const raw of raws) {
     const { data, error } = schema.safeParse(raw);
     const [problem] = error?.issues ?? [];

@@ -158,3 +158,25 @@ describe("the names of types", () => {
     expect(result).toEqual({ status: 0, output: "" });
   });
 });
+
+describe("GitHub's name", () => {
+  it("stands in its own folders, on the list, and in public names", () => {
+    const result = script({
+      "src/forges/github/client.ts": "// GitHub",
+      "src/forges/index.ts": 'import "./github/client.ts";',
+      "web/auth/button.tsx": "// GitHub",
+      "src/project/member.ts": "let github_login;",
+    });
+    expect(result).toEqual({ status: 0, output: "" });
+  });
+
+  it.for([
+    ["src/project/pulls.ts", 'import "../forges/github/client.ts";'],
+    ["src/project/github-requests.ts", "// Asks GitHub."],
+    ["runner/push.ts", "process.env.GITHUB_TOKEN;"],
+  ])("is refused in %s", ([path, line]) => {
+    const { status, output } = script({ [path]: `\n${line}` });
+    expect(status).toBe(1);
+    expect(output).toContain(`${path}:2 names GitHub`);
+  });
+});

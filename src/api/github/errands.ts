@@ -4,19 +4,19 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { recordAudit } from "../../store/audit.ts";
 import { database } from "../../store/database.ts";
 import { beginErrand, findErrand, type OpenErrand } from "../../store/github/errands.ts";
-import type { Errand } from "../../store/github/schema.ts";
+import type { BrowserErrand } from "../../store/github/schema.ts";
 import { listMemberships } from "../../store/organizations.ts";
 import type { Api } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 
-type Kind = Errand["kind"];
+type ErrandKind = BrowserErrand["kind"];
 
-const KINDS: Record<Kind, { path: string; command: string; role: Role }> = {
+const KINDS: Record<ErrandKind, { path: string; command: string; role: Role }> = {
   create: { path: "/api/v1/github/app/new", command: "rondo github app create", role: "owner" },
   link: { path: "/api/v1/github/link", command: "rondo github link ACCOUNT", role: "admin" },
 };
 
-export function spentLink(kind: Kind): Refusal {
+export function spentLink(kind: ErrandKind): Refusal {
   return new Refusal(
     400,
     `This link is wrong, used or expired. Get a new one with \`${KINDS[kind].command}\``,
@@ -26,7 +26,7 @@ export function spentLink(kind: Kind): Refusal {
 /** The link with which a browser, signed in or not, does the errand for the caller. */
 export async function issueLink(
   c: Context<Api>,
-  errand: Errand,
+  errand: BrowserErrand,
 ): Promise<{ url: string; expires_at: string }> {
   const maker = { organization_id: c.var.organizationId, user_id: c.var.userId, user_name: c.var.userName };
   const { state, expires_at } = await beginErrand(database(c.env), { ...maker, errand });
@@ -34,7 +34,7 @@ export async function issueLink(
 }
 
 /** A link is worth no more than its maker's role is now. */
-export async function requireErrand<Wanted extends Kind>(
+export async function requireErrand<Wanted extends ErrandKind>(
   c: Context<Api>,
   kind: Wanted,
   state: string | undefined,
@@ -54,7 +54,7 @@ export async function requireErrand<Wanted extends Kind>(
 /** The browser's steps are GET requests without a token, which nothing else records. */
 export function auditErrand(
   c: Context<Api>,
-  { organization_id, user_id, user_name }: OpenErrand<Kind>,
+  { organization_id, user_id, user_name }: OpenErrand<ErrandKind>,
   action: string,
   detail: string,
 ): Promise<void> {

@@ -1,18 +1,19 @@
 import { and, eq, gt, lte } from "drizzle-orm";
 import { type Database, isoIn, nowIso, transact } from "../database.ts";
 import { randomId, sha256 } from "../secrets.ts";
-import { type Errand, githubErrands } from "./schema.ts";
+import { type BrowserErrand, githubErrands } from "./schema.ts";
 
 const ERRAND_LIFE_SECS = 30 * 60;
 
-type Row = typeof githubErrands.$inferSelect;
+type ErrandRow = typeof githubErrands.$inferSelect;
 
-export type OpenErrand<Kind extends Errand["kind"]> = Row & Extract<Errand, { kind: Kind }>;
+export type OpenErrand<Kind extends BrowserErrand["kind"]> = ErrandRow &
+  Extract<BrowserErrand, { kind: Kind }>;
 
 /** The `state` is returned once, and never stored. */
 export async function beginErrand(
   db: Database,
-  fields: Omit<Row, "hash" | "expires_at">,
+  fields: Omit<ErrandRow, "hash" | "expires_at">,
 ): Promise<{ state: string; expires_at: string }> {
   const [state, expires_at] = [randomId(40), isoIn(ERRAND_LIFE_SECS)];
   await transact(db, [
@@ -22,7 +23,7 @@ export async function beginErrand(
   return { state, expires_at };
 }
 
-export async function findErrand<Kind extends Errand["kind"]>(
+export async function findErrand<Kind extends BrowserErrand["kind"]>(
   db: Database,
   kind: Kind,
   state: string,

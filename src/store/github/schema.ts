@@ -54,7 +54,7 @@ export const githubInstallations = sqliteTable(
   (table) => [uniqueIndex("github_installations_by_account").on(table.organization_id, table.account)],
 );
 
-export type Errand =
+export type BrowserErrand =
   | { kind: "create"; name: string; account: string | null; workflows: boolean }
   | { kind: "link"; account: string };
 
@@ -65,6 +65,6 @@ export const githubErrands = sqliteTable("github_errands", {
   organization_id: organizationId(),
   user_id: text().notNull(),
   user_name: text().notNull(),
-  errand: text({ mode: "json" }).$type<Errand>().notNull(),
+  errand: text({ mode: "json" }).$type<BrowserErrand>().notNull(),
   expires_at: text().notNull(),
 });

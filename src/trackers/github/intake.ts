@@ -48,13 +48,13 @@ function toRecord(issue: z.infer<typeof issueSchema>, repository: string): Issue
 }
 
 /** GitHub lists pull requests among the issues. */
-function recordsIn(github: GitHub, listed: Listed[]): Omit<IssuePage, "next"> {
+function recordsIn(github: GitHub, listed: Listed[]): IssuePage {
   const schema = issueSchema.transform((issue) => toRecord(issue, repositoryName(github)));
   const issues = listed.filter(({ pull_request }) => !pull_request);
   return readIssues(issues, schema.pipe(issueRecordSchema), ({ number }) => `#${number}`);
 }
 
-interface Position {
+interface ListPosition {
   since: number | null;
   page: number;
 }
@@ -63,14 +63,14 @@ interface Position {
  * An issue that changes moves to the end of the list, and the next page would then skip one. So the list is
  * asked for anew from the last issue's time, less a second, unless that would bring the whole page again.
  */
-function after({ since, page }: Position, listed: Listed[]): Position {
+function after({ since, page }: ListPosition, listed: Listed[]): ListPosition {
   const [first = 0, last = 0] = [listed[0], listed.at(-1)].map((each) => Date.parse(each?.updated_at ?? ""));
   const anchor = last - 1000;
   return first < anchor ? { since: anchor, page: 1 } : { since, page: page + 1 };
 }
 
 export async function readPage(github: GitHub, { since, state, cursor }: IssueQuery): Promise<IssuePage> {
-  const position: Position = cursor ? JSON.parse(cursor) : { since, page: 1 };
+  const position: ListPosition = cursor ? JSON.parse(cursor) : { since, page: 1 };
   const query = new URLSearchParams({ state, sort: "updated", direction: "asc" });
   if (position.since !== null)
     query.set("since", new Date(position.since).toISOString().replace(/\.\d+Z$/, "Z"));

@@ -50,11 +50,7 @@ async function isLinked(github: GitHub, link: IssueLink, issue: GitHubIssue): Pr
 }
 
 /** `scm` is the repository in which pull requests are opened. */
-function referenceTo(
-  issue: GitHubIssue,
-  own: RepositorySettings,
-  scm: RepositorySettings | undefined,
-): string {
+function referenceTo(issue: GitHubIssue, own: RepositorySettings, scm?: RepositorySettings): string {
   if (scm && forgePlace(scm) === forgePlace(own)) return `#${issue.number}`;
   const isOtherHost = scm?.token && own.token && hostIn(scm.api_url) !== hostIn(own.api_url);
   return isOtherHost ? issue.html_url : `${own.owner}/${own.repo}#${issue.number}`;

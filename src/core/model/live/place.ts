@@ -1,12 +1,13 @@
 import { repositoryKey } from "../repository.ts";
 import { forgePlace } from "../settings/repositories.ts";
+import { issueRepository } from "../settings/services/tracker.ts";
 import type { ProjectSettings } from "../settings/settings.ts";
 
 /** Where a project's settings point. It holds no credential, so a session can store it. */
 export interface Place {
   /** From `repo`. The addresses for SSH and HTTPS give the same. */
   git: string;
-  /** From `scm_config`, as `https://api.github.com/owner/repo`. */
+  /** From `scm_config`, as `https://api.example.com/owner/repo`. */
   forge: string | null;
   /** From `tracker_config`. */
   tracker: string | null;
@@ -18,10 +19,11 @@ export function gitPlace(address: string): string {
 }
 
 export function placeOf({ repo, scm_config: scm, tracker_config: tracker }: ProjectSettings): Place {
+  const issues = issueRepository(tracker);
   return {
     git: gitPlace(repo),
     forge: scm ? forgePlace(scm.config) : null,
-    tracker: tracker?.plugin === "github" ? forgePlace(tracker.config) : (tracker?.plugin ?? null),
+    tracker: issues ? forgePlace(issues) : (tracker?.plugin ?? null),
   };
 }
 

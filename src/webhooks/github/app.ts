@@ -1,22 +1,22 @@
 import { createRoute, z } from "@hono/zod-openapi";
-import { forAnybody } from "../api/auth.ts";
-import { answers, rawBody, routes } from "../api/route.ts";
-import { Refusal } from "../core/model/refusal.ts";
-import { projectObject } from "../durable/remote.ts";
-import type { Env } from "../env.ts";
-import { apiUrlOf } from "../forges/github/addresses.ts";
-import { refreshInstallation } from "../forges/github/app/installations.ts";
-import { type GitHubCue, webhook } from "../forges/github/webhook.ts";
-import { database } from "../store/database.ts";
+import { forAnybody } from "../../api/auth.ts";
+import { answers, rawBody, routes } from "../../api/route.ts";
+import { Refusal } from "../../core/model/refusal.ts";
+import { projectObject } from "../../durable/remote.ts";
+import type { Env } from "../../env.ts";
+import { apiUrlOf } from "../../forges/github/addresses.ts";
+import { refreshInstallation } from "../../forges/github/app/installations.ts";
+import { type GitHubCue, webhook } from "../../forges/github/webhook.ts";
+import { database } from "../../store/database.ts";
 import {
   dropInstallation,
   findApp,
   findInstallation,
   type GitHubApp,
   projectsOn,
-} from "../store/github/app.ts";
-import { unseal } from "../store/vault.ts";
-import { requireSigned } from "./forges.ts";
+} from "../../store/github/app.ts";
+import { unseal } from "../../store/vault.ts";
+import { requireSigned } from "../forges.ts";
 
 const receive = createRoute({
   ...forAnybody,
