@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { connect } from "../connection.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { type OutputOptions, print } from "../output.ts";
 import { textOrStdin } from "../text-file.ts";
-import { examples, sessionId, UsageError } from "../usage.ts";
+import { sessionId, UsageError } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 async function send(id: string, words: string[], options: OutputOptions): Promise<void> {
   // A message may begin with a dash, as a list does. One word that looks like a flag is a slip.
@@ -19,16 +20,10 @@ async function send(id: string, words: string[], options: OutputOptions): Promis
 }
 
 export function addSendCommand(program: Command): void {
-  program
-    .command("send")
-    .description("Send a message to a session's agent")
+  const tails = ['app-k3f9x2 "Also add unit tests"', "app-k3f9x2 - < notes.md"];
+  addCommand(program, "send", "Send a message to a session's agent", ...tails)
     .argument("<session-id>", "the session", sessionId)
     .argument("<message...>", "the message; - reads standard input")
-    .option(...JSON_OPTION)
     .allowUnknownOption()
-    .addHelpText(
-      "after",
-      examples('rondo send app-k3f9x2 "Also add unit tests"', "rondo send app-k3f9x2 - < notes.md"),
-    )
     .action(send);
 }

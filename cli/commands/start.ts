@@ -37,7 +37,7 @@ function addServeCommand(parent: Command, path: string): void {
 export function addDaemonCommands(program: Command): void {
   const group = program.command("daemon").description("The same as `rondo start` and `rondo stop`");
   addServeCommand(group, "rondo daemon start");
-  addStopCommand(group, "rondo daemon stop");
+  addStopCommand(group);
 }
 
 export function addStartCommand(program: Command): void {

@@ -4,11 +4,12 @@ import { authorization, dataOf } from "../../client/client.ts";
 import { terminate } from "../../system/processes/terminate.ts";
 import { fetchFrom, resolveServer } from "../connection.ts";
 import { dataFolder, defaultDataDir } from "../data-folder.ts";
-import { JSON_OPTION, type OutputOptions, print } from "../output.ts";
+import { type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { findLocalServer, LOCATOR_PATH } from "../server/address.ts";
 import { serverProcess } from "../server/lock.ts";
-import { examples, nonEmpty } from "../usage.ts";
+import { nonEmpty } from "../usage.ts";
+import { addCommand } from "./add-command.ts";
 
 async function selectedDataDir(): Promise<string> {
   if (!process.env.RONDO_URL) return (await findLocalServer())?.dataDir ?? defaultDataDir();
@@ -35,12 +36,8 @@ async function stop(options: OutputOptions & { data?: string }): Promise<void> {
   );
 }
 
-export function addStopCommand(program: Command, path = "rondo stop"): void {
-  program
-    .command("stop")
-    .description("Stop the server that `rondo start` runs")
+export function addStopCommand(parent: Command): void {
+  addCommand(parent, "stop", "Stop the server that `rondo start` runs", "", "--data /tmp/rondo-trial")
     .option("--data <dir>", "the server's data folder", nonEmpty)
-    .option(...JSON_OPTION)
-    .addHelpText("after", examples(path, `${path} --data /tmp/rondo-trial`))
     .action(stop);
 }

@@ -56,7 +56,7 @@ export const notifierRoutes = routes()
     }
 
     const notification = testNotification(name, new URL(c.req.url).origin);
-    await notify(c.env, notifier, { organizationId, userId }, notification).catch((error: unknown) => {
+    await notify(notifier, { env: c.env, organizationId, userId }, notification).catch((error: unknown) => {
       throw error instanceof Refusal ? error : new Refusal(502, errorMessage(error));
     });
     return ok(c, "sent");

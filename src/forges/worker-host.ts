@@ -1,7 +1,8 @@
 import { throttle } from "../durable/throttle.ts";
 import type { Env } from "../env.ts";
 import { checkedRedirect, fetchOutside } from "../outbound/redirects.ts";
-import { REQUEST_TIMEOUT_MS, retry } from "../outbound/retry.ts";
+import { REQUEST_TIMEOUT_MS } from "../outbound/request.ts";
+import { retry } from "../outbound/retry.ts";
 import { installationAccess } from "./github/app/tokens.ts";
 import type { AnswerCache, ForgeHost } from "./host.ts";
 

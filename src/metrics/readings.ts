@@ -3,7 +3,7 @@ import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { log } from "../log.ts";
 import type { OrganizationVitals } from "../organization/vitals.ts";
-import { withTimeout } from "../outbound/timeout.ts";
+import { withTimeout } from "../outbound/request.ts";
 import type { ProjectVitals } from "../project/vitals.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database, isoIn } from "../store/database.ts";

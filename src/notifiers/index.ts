@@ -1,6 +1,5 @@
 import type { Notifier, NotifierConfigs } from "../core/model/settings/services/notifiers.ts";
 import type { Notification } from "../core/session/step/effect.ts";
-import type { Env } from "../env.ts";
 import { retry } from "../outbound/retry.ts";
 import { notifyDesktop } from "./desktop.ts";
 import type { Notify, Recipient } from "./notifier.ts";
@@ -14,10 +13,9 @@ const NOTIFIERS: { [Plugin in Notifier["plugin"]]: Notify<NotifierConfigs[Plugin
 };
 
 export async function notify<Plugin extends Notifier["plugin"]>(
-  env: Env,
   { name, plugin, config }: { name: string; plugin: Plugin; config: NotifierConfigs[Plugin] },
   recipient: Recipient,
   notification: Notification,
 ): Promise<void> {
-  await retry(`Notifier ${name}`, () => NOTIFIERS[plugin](config, notification, recipient, env));
+  await retry(`Notifier ${name}`, () => NOTIFIERS[plugin](config, notification, recipient));
 }

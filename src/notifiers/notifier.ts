@@ -2,6 +2,7 @@ import type { Notification } from "../core/session/step/effect.ts";
 import type { Env } from "../env.ts";
 
 export interface Recipient {
+  env: Env;
   organizationId: string;
   /** The person whose session it is. Null when the notification is for anybody in the organization. */
   userId: string | null;
@@ -12,5 +13,4 @@ export type Notify<Config> = (
   config: Config,
   notification: Notification,
   recipient: Recipient,
-  env: Env,
 ) => Promise<unknown>;

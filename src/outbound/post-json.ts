@@ -1,8 +1,7 @@
 import { oneLine } from "../core/model/text/outside.ts";
 import { maskValues } from "../core/model/vault/mask.ts";
 import { HttpError, isTimeout, parseRetryAfterMs } from "../retry/transient.ts";
-import { REQUEST_TIMEOUT_MS, USER_AGENT } from "./retry.ts";
-import { withTimeout } from "./timeout.ts";
+import { REQUEST_TIMEOUT_MS, USER_AGENT, withTimeout } from "./request.ts";
 
 /** A webhook's address is its key, and an error page may quote that or the request's headers. */
 function secretsOf({ pathname, search, searchParams, password }: URL, authorization = ""): string[] {

@@ -2,9 +2,6 @@ import { log } from "../log.ts";
 import { BACKOFF } from "../retry/backoff.ts";
 import { createRetry, type Retry } from "../retry/retry.ts";
 
-export const USER_AGENT = "rondo";
-export const REQUEST_TIMEOUT_MS = 20_000;
-
 const retryInPlace = createRetry({ sleep: (ms) => scheduler.wait(ms), random: Math.random, log });
 
 export const retry: Retry = (name, call, options) =>

@@ -4,10 +4,6 @@ import { database } from "../store/database.ts";
 import { itemIdOf, storedStates } from "../store/issues.ts";
 import type { Writer } from "./writer.ts";
 
-function isClosed(state: string): boolean {
-  return state.toLowerCase() === "closed";
-}
-
 /**
  * Tells the backlog which of these issues were closed or reopened since they were stored.
  * It comes before they are stored again, so that a crash in between only repeats it.
@@ -18,11 +14,12 @@ export async function followClosings(writer: Writer, issues: IssueRecord[]): Pro
   const read = new Map(await Promise.all(entries));
   const stored = await storedStates(database(env), organizationId, [...read.keys()]);
 
-  const changes = stored.flatMap(({ id, state, updated_at, wasTouched }) => {
+  const changes = stored.flatMap(({ id, wasClosed, updated_at, wasTouched }) => {
     const issue = read.get(id);
     if (!issue || !(wasTouched || backlog.table.item(id))) return [];
-    const isNews = isClosed(issue.state) !== isClosed(state) && sortableTime(issue.updated_at) >= updated_at;
-    return isNews ? { itemId: id, isClosed: isClosed(issue.state) } : [];
+    const isClosed = issue.state.toLowerCase() === "closed";
+    const isNews = isClosed !== wasClosed && sortableTime(issue.updated_at) >= updated_at;
+    return isNews ? { itemId: id, isClosed } : [];
   });
   if (changes.length === 0) return;
   await backlog.fetch(changes.map(({ itemId }) => itemId));

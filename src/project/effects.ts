@@ -80,7 +80,7 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
       return dropCheckpoints(env.BUCKET, organizationId, task.sessionId);
     case "notify": {
       const notifier = findNotifier(writer.settings.notifiers, task.notifier);
-      return notifier && notify(env, notifier, { organizationId, userId: task.userId }, task.notification);
+      return notifier && notify(notifier, { env, organizationId, userId: task.userId }, task.notification);
     }
     case "request":
       return serveRequest(writer, task.request);

@@ -17,7 +17,7 @@ function actorOf({ author }: ForgeRequest): Actor {
 }
 
 /** The open decision that the comment names, or else that of the issue or pull request where it stands. */
-function decisionFor({ backlog, sessions }: Writer, request: CommentRequest): Decision | undefined {
+export function decisionFor({ backlog, sessions }: Writer, request: CommentRequest): Decision | undefined {
   const { table } = backlog;
   const [, verb, named] = ANSWER.exec(request.instruction) ?? [];
   if (!verb) return undefined;
@@ -30,10 +30,6 @@ function decisionFor({ backlog, sessions }: Writer, request: CommentRequest): De
   const onPull = table.item(sessions.get(sessionId)?.owner?.itemId ?? "");
   const items = request.onPull ? [onPull] : table.itemsOfIssue(request.id);
   return items.find((item) => item?.decision)?.decision ?? undefined;
-}
-
-export function hasDecisionFor(writer: Writer, request: CommentRequest): boolean {
-  return decisionFor(writer, request) !== undefined;
 }
 
 /** False when the comment answers no decision. While none is open, "Reject empty input" is an instruction. */

@@ -6,7 +6,7 @@ import { projectObject } from "../durable/remote.ts";
 import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
 import { log } from "../log.ts";
 import { errorMessage, isTransient } from "../retry/transient.ts";
-import { answerByComment, hasDecisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
+import { answerByComment, decisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
 import { reviewPull } from "./reviews.ts";
 import { forgeAt } from "./services.ts";
 import { adopt, fetchIssue, requireBudget, sessionOnIssue, spawn, spawnWith } from "./spawning.ts";
@@ -31,7 +31,7 @@ function sessionAt(writer: Writer, { onPull, id }: CommentRequest): string | und
 
 /** The project has a session or a decision there, or had one until it obeyed this comment. */
 export function claims(writer: Writer, request: CommentRequest): boolean {
-  if (hasDecisionFor(writer, request)) return true;
+  if (decisionFor(writer, request)) return true;
   return sessionAt(writer, request) !== undefined || writer.memory.receipt(keyOf(request)) !== undefined;
 }
 

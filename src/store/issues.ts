@@ -89,12 +89,12 @@ export async function storedStates(
   db: Database,
   organizationId: string,
   ids: string[],
-): Promise<{ id: string; state: string; updated_at: string; wasTouched: boolean }[]> {
+): Promise<{ id: string; wasClosed: boolean; updated_at: string; wasTouched: boolean }[]> {
   if (ids.length === 0) return [];
   return db
     .select({
       id: items.id,
-      state: sql<string>`${items.issue} ->> 'state'`,
+      wasClosed: sql`lower(${items.issue} ->> 'state') = 'closed'`.mapWith(Boolean),
       updated_at: items.updated_at,
       wasTouched: sql`${items.state} is not null`.mapWith(Boolean),
     })

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { USER_AGENT } from "../../outbound/retry.ts";
-import { withTimeout } from "../../outbound/timeout.ts";
+import { USER_AGENT, withTimeout } from "../../outbound/request.ts";
 import { HttpError } from "../../retry/transient.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";

@@ -1,6 +1,5 @@
 import { request } from "@octokit/request";
-import { REQUEST_TIMEOUT_MS, USER_AGENT } from "../../outbound/retry.ts";
-import { withTimeout } from "../../outbound/timeout.ts";
+import { REQUEST_TIMEOUT_MS, USER_AGENT, withTimeout } from "../../outbound/request.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { inSpan } from "../../telemetry/spans.ts";
 import type { Attributes } from "../../trace/otlp.ts";

@@ -12,12 +12,11 @@ const answerSchema = z.object({
 });
 
 /** Linear reports a limit or a missing entity inside the body, under a status of 200 or 400. */
-function refine(error: unknown): unknown {
-  const message = errorMessage(error);
-  if (/RATELIMITED|rate limit/i.test(message)) {
-    return new HttpError(429, message, { retryAfterMs: RATE_LIMIT_PAUSE_MS, cause: error });
-  }
-  return /entity not found/i.test(message) ? new HttpError(404, message, { cause: error }) : error;
+function throwWithStatus(cause: unknown): never {
+  const message = errorMessage(cause);
+  if (/RATELIMITED|rate limit/i.test(message))
+    throw new HttpError(429, message, { retryAfterMs: RATE_LIMIT_PAUSE_MS, cause });
+  throw /entity not found/i.test(message) ? new HttpError(404, message, { cause }) : cause;
 }
 
 /** Every operation that Rondo sends can be repeated without harm. */
@@ -30,17 +29,13 @@ export function callLinear<Value>(
   const key = config.api_key ?? config.token ?? "";
   // An API key goes bare. Only an OAuth token is a bearer.
   const authorization = key.startsWith("lin_oauth_") ? `Bearer ${key}` : key;
+  const body = JSON.stringify({ query, variables });
 
-  return retry("Linear GraphQL", async () => {
-    try {
-      const text = await postJson("Linear", config.api_url, JSON.stringify({ query, variables }), {
-        authorization,
-      });
-      const { data, errors } = answerSchema.parse(JSON.parse(text));
-      if (errors?.[0]) throw new HttpError(400, `Linear answered: ${errors[0].message}`);
-      return schema.parse(data);
-    } catch (error) {
-      throw refine(error);
-    }
-  });
+  const ask = async (): Promise<Value> => {
+    const text = await postJson("Linear", config.api_url, body, { authorization });
+    const { data, errors } = answerSchema.parse(JSON.parse(text));
+    if (errors?.[0]) throw new HttpError(400, `Linear answered: ${errors[0].message}`);
+    return schema.parse(data);
+  };
+  return retry("Linear GraphQL", () => ask().catch(throwWithStatus));
 }

@@ -1,3 +1,6 @@
+export const USER_AGENT = "rondo";
+export const REQUEST_TIMEOUT_MS = 20_000;
+
 /**
  * Runs `call` with a signal that fires after a time, unless the call has ended. The timer of `AbortSignal.timeout`
  * cannot be cleared, and would keep an object from hibernating, at a price, until it has run out.
