@@ -42,4 +42,6 @@ export const MIGRATIONS = [
   alter table deadlines add column cause text;
   `,
   "create index sessions_by_base on sessions (base);",
+  // Changes no table. It makes a release that knows only sessions of version 1 refuse this object's data.
+  "select 1;",
 ];

@@ -49,6 +49,11 @@ function expectMergeable({ facts, session }) {
   expect([session.job, session.paused, session.exit, session.queue]).toEqual([null, false, null, []]);
 }
 
+function expectSettled(world) {
+  const { session, events, effects } = world.tryTick();
+  expect([JSON.stringify(session), events, effects]).toEqual([JSON.stringify(world.session), [], []]);
+}
+
 /** Runners work and GitHub answers, but nobody gets anything done. */
 function drift(world) {
   for (let hour = 0; hour < 24; hour++) {
@@ -59,7 +64,7 @@ function drift(world) {
   }
 }
 
-it("in any order of events, merges only what is approved and green, and never stalls without saying so", async () => {
+it("in any order of events, merges only what is approved and green, leaves nothing for a tick, and never stalls without saying so", async () => {
   const moves = fc.array(fc.constantFrom(...Object.keys(MOVES)), { maxLength: 30, size: "max" });
   let merges = 0;
   const property = fc.property(moves, (names) => {
@@ -67,6 +72,7 @@ it("in any order of events, merges only what is approved and green, and never st
     for (const name of names) {
       const before = world.effectsOf("merge").length;
       MOVES[name](world);
+      expectSettled(world);
       if (world.effectsOf("merge").length === before) continue;
       expectMergeable(world);
       merges += 1;

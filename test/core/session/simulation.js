@@ -35,6 +35,8 @@ class Simulation {
     threads: [],
   };
   readError = null;
+  /** Reads are asked for, and bring neither facts nor an error. */
+  dropsReads = false;
   #serial = 0;
   #config;
 
@@ -66,6 +68,11 @@ class Simulation {
 
   apply(input) {
     return this.#take(decide(this.session, input, this.#context()));
+  }
+
+  /** What a tick at this instant would decide. The session stays as it is. */
+  tryTick() {
+    return decide(this.session, { type: "tick" }, this.#context());
   }
 
   /** Changes the project's settings, as `rondo config apply` does. */
@@ -198,6 +205,7 @@ class Simulation {
 
   #read() {
     this.reads.push(this.now);
+    if (this.dropsReads) return this;
     if (this.readError) return this.apply({ type: "pull_unreadable", retryAfterMs: null, ...this.readError });
     return this.apply({ type: "pull_read", facts: { ...this.facts, readAt: this.now } });
   }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 
 /** What a person can do about a need. The CLI, the dashboard and comments each have their own words for every one. */
-export const REMEDIES = [
+const REMEDIES = [
   "resume",
   "restore",
   "answer",

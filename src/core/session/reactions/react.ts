@@ -23,7 +23,7 @@ function isStalled({ session }: Step, { fresh }: Case): boolean {
   return fresh.length === 0 && !session.job && session.queue.length === 0;
 }
 
-export function needsPerson(step: Step, open: Case): boolean {
+function needsPerson(step: Step, open: Case): boolean {
   const { rule, episode, problem } = open;
   if (isSwitchedOff(step, open) || !problem.brief || rule.action === "notify") return true;
   const isAnswered =
