@@ -8,8 +8,6 @@ export interface OutputOptions {
   json?: boolean;
 }
 
-export const JSON_OPTION = ["--json", "print the result as JSON, and nothing else"] as const;
-
 const COLOURS = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36, inverse: 7 };
 export type Colour = keyof typeof COLOURS;
 
@@ -20,14 +18,17 @@ function usesColour(): boolean {
 let isGuarded = false;
 
 /** A reader that has seen enough, as in `rondo logs ID | head`, ends the command quietly. */
+export function exitOnClosedPipe(): void {
+  if (isGuarded) return;
+  isGuarded = true;
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+    process.exit();
+  });
+}
+
 function write(text: string): void {
-  if (!isGuarded) {
-    isGuarded = true;
-    process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-      if (error.code !== "EPIPE") throw error;
-      process.exit();
-    });
-  }
+  exitOnClosedPipe();
   eraseProgress();
   process.stdout.write(text);
 }

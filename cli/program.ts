@@ -32,7 +32,6 @@ import { addStopCommand } from "./commands/stop.ts";
 import { addTuiCommand } from "./commands/tui.ts";
 import { loadMachineSettings } from "./config/machine.ts";
 import { addGitHubCommands } from "./github/commands.ts";
-import { addGroupExamples } from "./group-examples.ts";
 import { rootCommand } from "./root-command.ts";
 
 // Every command pays for what these modules import, an idle runner too. Their actions import what is heavy.
@@ -78,6 +77,5 @@ export function createProgram(): Command {
     worksOnFiles(command) ? undefined : loadMachineSettings(),
   );
   for (const add of COMMANDS) add(program);
-  addGroupExamples(program);
   return program;
 }

@@ -1,8 +1,9 @@
-import { Command, CommanderError } from "commander";
+import { Command, CommanderError, Help, type Option } from "commander";
 import { description, version } from "../package.json";
 import { errorMessage } from "../src/retry/transient.ts";
+import { examples } from "./commands/add-command.ts";
 import { printError } from "./output.ts";
-import { ExitError, examples, UsageError } from "./usage.ts";
+import { ExitError, UsageError } from "./usage.ts";
 
 const EXIT_FAILED = 1;
 const EXIT_WRONG_USAGE = 2;
@@ -17,12 +18,19 @@ function report(error: unknown): number {
   return error instanceof UsageError ? EXIT_WRONG_USAGE : EXIT_FAILED;
 }
 
+/** Help lists a command's own options first, in the order in which they were added. */
+function visibleOptions(command: Command): Option[] {
+  const rankOf = ({ long = "" }: Option): number => ["--json", "--help"].indexOf(long);
+  return new Help().visibleOptions(command).sort((a, b) => rankOf(a) - rankOf(b));
+}
+
 /** `rondo` itself, before any command is added. */
 export function rootCommand(): Command {
   return new Command("rondo")
     .description(description)
     .version(version)
     .enablePositionalOptions()
+    .configureHelp({ visibleOptions })
     .showHelpAfterError("Add --help to see the usage.")
     .addHelpText(
       "after",

@@ -1,10 +1,10 @@
 import { Argument, type Command, Option } from "commander";
 import { ROLES } from "../../src/core/model/account/roles.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 function addOrganizationCommands(program: Command): void {
-  const org = program.command("org").description("Manage your organizations");
+  const org = addGroup(program, "org", "Manage your organizations");
   const actions = () => import("../accounts/organizations.ts");
 
   addCommand(org, "list", "List your organizations").action(async (options) =>
@@ -25,7 +25,7 @@ function addOrganizationCommands(program: Command): void {
 }
 
 function addMemberCommands(program: Command): void {
-  const member = program.command("member").description("Manage the organization's members");
+  const member = addGroup(program, "member", "Manage the organization's members");
   const actions = () => import("../accounts/members.ts");
 
   addCommand(member, "list", "List the members").action(async (options) => (await actions()).list(options));
@@ -39,7 +39,7 @@ function addMemberCommands(program: Command): void {
 }
 
 function addInvitationCommands(program: Command): void {
-  const invitation = program.command("invitation").description("Invite people to the organization");
+  const invitation = addGroup(program, "invitation", "Invite people to the organization");
   const actions = () => import("../accounts/invitations.ts");
 
   addCommand(invitation, "create", "Print a link with which one person can join", "--github octocat")
@@ -60,7 +60,7 @@ function addInvitationCommands(program: Command): void {
 }
 
 function addTokenCommands(program: Command): void {
-  const token = program.command("token").description("Manage tokens for scripts");
+  const token = addGroup(program, "token", "Manage tokens for scripts");
   const actions = () => import("../accounts/tokens.ts");
 
   addCommand(token, "create", "Make a token, and print it this once", "ci --role viewer --expires 30d")

@@ -1,17 +1,49 @@
 import type { Command } from "commander";
-import { JSON_OPTION } from "../output.ts";
-import { examples } from "../usage.ts";
+import { nonEmpty } from "../usage.ts";
+
+export const CONFIG_OPTION = [
+  "--config <file>",
+  "the configuration (default: the nearest rondo.yaml)",
+  nonEmpty,
+] as const;
+
+const firstExamples = new WeakMap<Command, string>();
+
+/** For `addHelpText("after", ...)`. */
+export function examples(...commands: string[]): string {
+  return `\nExamples:\n${commands.map((command) => `  ${command}`).join("\n")}`;
+}
 
 function pathOf(command: Command): string {
   return command.parent ? `${pathOf(command.parent)} ${command.name()}` : command.name();
 }
 
-/** A command that takes `--json`. Each example is what follows its name. */
-export function addCommand(parent: Command, name: string, description: string, ...tails: string[]): Command {
-  const command = parent
-    .command(name)
-    .description(description)
-    .option(...JSON_OPTION);
-  const lines = (tails.length > 0 ? tails : [""]).map((tail) => `${pathOf(command)} ${tail}`.trim());
-  return command.addHelpText("after", examples(...lines));
+/** A command with no `--json`, or with one of its own. An example is a whole line, or what follows the command's name. */
+export function addBareCommand(
+  parent: Command,
+  name: string,
+  description: string,
+  ...shown: string[]
+): Command {
+  const command = parent.command(name).description(description);
+  const whole = (text = ""): string => (text.includes("rondo ") ? text : `${pathOf(command)} ${text}`.trim());
+  const first = whole(shown[0]);
+  firstExamples.set(command, first);
+  return command.addHelpText("after", examples(first, ...shown.slice(1).map(whole)));
+}
+
+export function addCommand(parent: Command, name: string, description: string, ...shown: string[]): Command {
+  const command = addBareCommand(parent, name, description, ...shown);
+  return command.option("--json", "print the result as JSON, and nothing else");
+}
+
+function firstExample(command: Command): string[] {
+  const own = firstExamples.get(command);
+  return own ? [own] : command.commands.flatMap(firstExample).slice(0, 1);
+}
+
+/** A command that only groups others, as `rondo session` does. Its help shows the first example of each. */
+export function addGroup(parent: Command, name: string, description: string): Command {
+  const group = parent.command(name).description(description);
+  return group.addHelpText("after", () => examples(...group.commands.flatMap(firstExample)));
 }

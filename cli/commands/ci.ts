@@ -3,8 +3,9 @@ import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { Command } from "commander";
 import { reasonOf } from "../../system/files.ts";
-import { JSON_OPTION, type OutputOptions, printJson, printVerbatim } from "../output.ts";
-import { examples, wholeNumber } from "../usage.ts";
+import { type OutputOptions, printJson, printVerbatim } from "../output.ts";
+import { wholeNumber } from "../usage.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 function openLog(file: string): Readable {
   if (file === "-") return process.stdin;
@@ -25,17 +26,15 @@ async function excerpt(file: string, options: OutputOptions & { bytes?: number }
 }
 
 export function addCiCommands(program: Command): void {
-  program
-    .command("ci")
-    .description("Work with CI logs")
-    .command("excerpt")
-    .description("Print what an agent would be sent of a CI log. It needs no server")
+  const group = addGroup(program, "ci", "Work with CI logs");
+  addCommand(
+    group,
+    "excerpt",
+    "Print what an agent would be sent of a CI log. It needs no server",
+    "job.log",
+    "npm test 2>&1 | rondo ci excerpt - --bytes 2000",
+  )
     .argument("<file>", "the log, plain or .gz; - reads standard input")
     .option("--bytes <n>", "the most to print (default: 8000)", wholeNumber(1, 100_000_000))
-    .option(...JSON_OPTION)
-    .addHelpText(
-      "after",
-      examples("rondo ci excerpt job.log", "npm test 2>&1 | rondo ci excerpt - --bytes 2000"),
-    )
     .action(excerpt);
 }

@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { connect } from "../connection.ts";
 import { type Line, note, type OutputOptions, print, printLines, table } from "../output.ts";
-import { examples, nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addBareCommand, addCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
 
 interface ApplyOptions extends OutputOptions {
   dryRun?: boolean;
@@ -62,9 +61,9 @@ async function apply(file: string | undefined, options: ApplyOptions): Promise<v
 }
 
 function addKeyCommands(config: Command): void {
-  const add = (name: string, description: string, ...tails: string[]): Command =>
-    addCommand(config, name, description, ...tails)
-      .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+  const add = (name: string, description: string, ...shown: string[]): Command =>
+    addCommand(config, name, description, ...shown)
+      .option(...CONFIG_OPTION)
       .option("--machine", "this machine's settings, in place of rondo.yaml");
 
   add("get", "Print a setting, or its default. Secrets are masked", "projects.app.default_branch", "slots")
@@ -90,18 +89,13 @@ function addKeyCommands(config: Command): void {
 }
 
 export function addConfigCommands(program: Command): void {
-  const config = program
-    .command("config")
-    .description("Read, change and check rondo.yaml, and send it to the server");
+  const config = addGroup(program, "config", "Read, change and check rondo.yaml, and send it to the server");
   addKeyCommands(config);
 
-  config
-    .command("validate")
-    .description("Check the configuration. It needs no server")
+  addBareCommand(config, "validate", "Check the configuration. It needs no server", "", "team.yaml --json")
     .argument(...FILE_ARGUMENT)
     .option("--machine", "check this machine's settings")
     .option("--json", "print the resolved configuration, with secrets masked")
-    .addHelpText("after", examples("rondo config validate", "rondo config validate team.yaml --json"))
     .action(validate);
 
   addCommand(

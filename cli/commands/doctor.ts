@@ -2,8 +2,7 @@ import type { Command } from "commander";
 import type { Finding } from "../doctor/finding.ts";
 import { type Colour, type Line, type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
-import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 
 const COLOURS: Record<Finding["status"], Colour> = { ok: "green", warn: "yellow", fail: "red" };
 
@@ -28,6 +27,6 @@ async function doctor(options: OutputOptions & { config?: string }): Promise<voi
 
 export function addDoctorCommand(program: Command): void {
   addCommand(program, "doctor", "Check this machine, the configuration and the server, and say what to fix")
-    .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+    .option(...CONFIG_OPTION)
     .action(doctor);
 }

@@ -6,7 +6,8 @@ import { clientFor, resolveServer } from "../connection.ts";
 import { drained, type Line, note, type OutputOptions, print } from "../output.ts";
 import { eventColour, timeOf } from "../sessions/render.ts";
 import { liveUpdates } from "../sessions/updates.ts";
-import { examples, nonEmpty, repeated, UsageError, wholeNumber } from "../usage.ts";
+import { nonEmpty, repeated, UsageError, wholeNumber } from "../usage.ts";
+import { addBareCommand } from "./add-command.ts";
 
 interface EventOptions extends OutputOptions {
   follow?: boolean;
@@ -72,9 +73,14 @@ async function events(options: EventOptions): Promise<void> {
 }
 
 export function addEventsCommand(program: Command): void {
-  program
-    .command("events")
-    .description("Print the latest events, follow them, or publish them to NATS")
+  addBareCommand(
+    program,
+    "events",
+    "Print the latest events, follow them, or publish them to NATS",
+    "",
+    "--follow --topic 'rondo.ci.app.*'",
+    "--nats nats://127.0.0.1:4222",
+  )
     .option("-f, --follow", "print events as they happen")
     .option("--topic <pattern>", "only these topics; may be repeated", repeated)
     .option(
@@ -89,13 +95,5 @@ export function addEventsCommand(program: Command): void {
       nonEmpty,
     )
     .option("--json", "print the events as JSON; when following, one on each line")
-    .addHelpText(
-      "after",
-      examples(
-        "rondo events",
-        "rondo events --follow --topic 'rondo.ci.app.*'",
-        "rondo events --nats nats://127.0.0.1:4222",
-      ),
-    )
     .action(events);
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { ONLY_PROJECT_OPTION } from "../backlog/options.ts";
 import { withProgress } from "../progress.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 function addTreeCommand(group: Command, description: string): Command {
   return addCommand(group, "gh-worker", description, "/var/gh-worker/issues")
@@ -11,12 +11,12 @@ function addTreeCommand(group: Command, description: string): Command {
 }
 
 export function addGhWorkerCommands(program: Command): void {
-  const from = program.command("import").description("Bring in another tool's files");
+  const from = addGroup(program, "import", "Bring in another tool's files");
   addTreeCommand(from, "Import gh-worker's issues and plans").action(async (dir, options) =>
     withProgress("Importing", async () => (await import("../gh-worker/import.ts")).importTree(dir, options)),
   );
 
-  const to = program.command("export").description("Write another tool's files");
+  const to = addGroup(program, "export", "Write another tool's files");
   addTreeCommand(to, "Write the work items and plans as gh-worker keeps them").action(async (dir, options) =>
     withProgress("Exporting", async () => (await import("../gh-worker/export.ts")).exportTree(dir, options)),
   );

@@ -9,7 +9,7 @@ import {
   type ProjectOptions,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 const intake = () => import("../backlog/intake.ts");
 
@@ -34,7 +34,7 @@ export function onApproval(command: Command): Command {
 }
 
 export function addIntakeCommands(program: Command): void {
-  const group = program.command("intake").description("Import issues as work items, and choose among them");
+  const group = addGroup(program, "intake", "Import issues as work items, and choose among them");
 
   for (const [name, tracker, description] of IMPORTS) {
     const command = addCommand(group, name, description).option(

@@ -4,7 +4,7 @@ import { type OutputOptions, print } from "../output.ts";
 import { patiently } from "../patience.ts";
 import { withProgress } from "../progress.ts";
 import { generateKey } from "../server/keys.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 async function reseal(options: OutputOptions): Promise<void> {
   const client = await connect();
@@ -34,7 +34,7 @@ async function reseal(options: OutputOptions): Promise<void> {
 }
 
 export function addKeyCommands(program: Command): void {
-  const keys = program.command("keys").description("Rotate the key that credentials are encrypted with");
+  const keys = addGroup(program, "keys", "Rotate the key that credentials are encrypted with");
   addCommand(keys, "generate", "Print a new encryption key").action((options: OutputOptions) =>
     print(options, generateKey(), (key) => key),
   );

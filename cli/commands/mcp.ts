@@ -1,10 +1,12 @@
 import type { Command } from "commander";
-import { examples } from "../usage.ts";
+import { addBareCommand } from "./add-command.ts";
 
 export function addMcpCommand(program: Command): void {
-  program
-    .command("mcp")
-    .description("Serve Rondo's tools to an MCP client, over standard input and output")
-    .addHelpText("after", examples("rondo mcp", "claude mcp add rondo -- rondo mcp"))
-    .action(async () => (await import("../mcp/server.ts")).serveMcp());
+  addBareCommand(
+    program,
+    "mcp",
+    "Serve Rondo's tools to an MCP client, over standard input and output",
+    "",
+    "claude mcp add rondo -- rondo mcp",
+  ).action(async () => (await import("../mcp/server.ts")).serveMcp());
 }

@@ -1,17 +1,12 @@
 import type { Command } from "commander";
-import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
 
 const PROJECT = ["<project>", "a project with ssh_config"] as const;
 
 export function addNodeCommands(program: Command): void {
-  const node = program.command("node").description("Manage runners on SSH hosts");
+  const node = addGroup(program, "node", "Manage runners on SSH hosts");
   const add = (name: string, description: string, tail = "app"): Command =>
-    addCommand(node, name, description, tail).option(
-      "--config <file>",
-      "the configuration (default: the nearest rondo.yaml)",
-      nonEmpty,
-    );
+    addCommand(node, name, description, tail).option(...CONFIG_OPTION);
 
   add("connect", "Put a runner on a project's SSH host, and start it")
     .argument(...PROJECT)

@@ -4,7 +4,7 @@ import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
 import { type OutputOptions, print } from "../output.ts";
 import { inPath, nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 async function test(name: string | undefined, options: OutputOptions): Promise<void> {
   const client = await connect();
@@ -25,7 +25,7 @@ async function test(name: string | undefined, options: OutputOptions): Promise<v
 }
 
 export function addNotifyCommands(program: Command): void {
-  const group = program.command("notify").description("Try the notifiers");
+  const group = addGroup(program, "notify", "Try the notifiers");
   addCommand(group, "test", "Send a test message", "", "team-slack")
     .argument("[name]", "the notifier (default: each one in the configuration, or else desktop)", nonEmpty)
     .action(test);

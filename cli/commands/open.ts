@@ -2,7 +2,8 @@ import { type Command, Option } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { type OutputOptions, printJson } from "../output.ts";
-import { examples, sessionId } from "../usage.ts";
+import { sessionId } from "../usage.ts";
+import { addBareCommand } from "./add-command.ts";
 
 async function open(id: string, options: OutputOptions & { interactive?: boolean }): Promise<void> {
   const server = await resolveServer();
@@ -20,14 +21,17 @@ async function open(id: string, options: OutputOptions & { interactive?: boolean
 }
 
 export function addOpenCommand(program: Command): void {
-  program
-    .command("open")
-    .description("Watch a session live, and type messages to its agent")
+  addBareCommand(
+    program,
+    "open",
+    "Watch a session live, and type messages to its agent",
+    "app-k3f9x2",
+    "app-k3f9x2 --interactive",
+  )
     .argument("<session-id>", "the session", sessionId)
     .option("--interactive", "on the runner's machine: pause Rondo, and use the agent's own interface")
     .addOption(
       new Option("--json", "only print the session, with its attach_command").conflicts("interactive"),
     )
-    .addHelpText("after", examples("rondo open app-k3f9x2", "rondo open app-k3f9x2 --interactive"))
     .action(open);
 }

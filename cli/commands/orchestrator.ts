@@ -1,14 +1,14 @@
 import { type Command, Option } from "commander";
 import { forProject, NO_WAIT_OPTION, type ProjectOptions, type WaitOptions } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 import { addAnswerCommands } from "./inbox.ts";
 
 const orchestrator = () => import("../backlog/orchestrator.ts");
 const hooks = () => import("../hooks/install.ts");
 
 export function addOrchestratorCommands(program: Command): void {
-  const group = program.command("orchestrator").description("Take the backlog to a shipped milestone");
+  const group = addGroup(program, "orchestrator", "Take the backlog to a shipped milestone");
 
   forProject(
     addCommand(group, "run", "Advance until a person is needed, or the milestone has shipped").option(
@@ -37,7 +37,7 @@ export function addOrchestratorCommands(program: Command): void {
 }
 
 export function addHookCommands(program: Command): void {
-  const group = program.command("hooks").description("Run preflight before each commit in this checkout");
+  const group = addGroup(program, "hooks", "Run preflight before each commit in this checkout");
 
   addCommand(group, "install", "Add the hooks of git and Claude Code, beside any that are there")
     .option("--project <name>", "the project (default: this checkout's, or the only one)", nonEmpty)

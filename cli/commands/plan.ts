@@ -8,13 +8,13 @@ import {
   REASON_OPTION,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 import { onApproval } from "./intake.ts";
 
 const plans = () => import("../backlog/plans.ts");
 
 export function addPlanCommands(program: Command): void {
-  const group = program.command("plan").description("Split a work item into tasks, and run them");
+  const group = addGroup(program, "plan", "Split a work item into tasks, and run them");
   const onPlan = (name: string, description: string, tail = ""): Command =>
     addCommand(group, name, description, `pl-7k2m ${tail}`).argument(
       "<plan>",

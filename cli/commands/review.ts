@@ -1,14 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/model/review/vocabulary.ts";
-import { JSON_OPTION } from "../output.ts";
-import { examples, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 
-const CONFIG_OPTION = [
-  "-c, --config <file>",
-  "the configuration (default: the nearest rondo.yaml)",
-  nonEmpty,
-] as const;
+const SHORT_CONFIG_OPTION = ["-c, --config <file>", CONFIG_OPTION[1], nonEmpty] as const;
 const pullNumber = wholeNumber(1, 2 ** 31);
 const PR_OPTION = ["--pr <number>", "the pull request (default: this branch's)", pullNumber] as const;
 const MAKING_OPTIONS = ["all", "ref", "single", "personas", "githubPr"];
@@ -45,12 +40,7 @@ function addOwnOptions(review: Command): void {
     )
     .addOption(new Option("--list", "list earlier reviews").conflicts([...MAKING_OPTIONS, "show"]))
     .addOption(new Option("--show <id>", "show an earlier review").argParser(id).conflicts(MAKING_OPTIONS))
-    .option(...CONFIG_OPTION)
-    .option(...JSON_OPTION)
-    .addHelpText(
-      "after",
-      examples("rondo review", "rondo review --ref main --min-severity high", "rondo review --github-pr"),
-    )
+    .option(...SHORT_CONFIG_OPTION)
     .addHelpText(
       "after",
       "\nExit codes: 0 passed, 1 critical or high findings, 2 wrong usage, 3 the review failed.",
@@ -63,7 +53,14 @@ function addOwnOptions(review: Command): void {
 }
 
 export function addReviewCommands(program: Command): void {
-  const review = program.command("review").description("Have a model review the staged changes, or others");
+  const review = addCommand(
+    program,
+    "review",
+    "Have a model review the staged changes, or others",
+    "",
+    "--ref main --min-severity high",
+    "--github-pr",
+  );
   addOwnOptions(review);
 
   addCommand(
@@ -82,11 +79,11 @@ export function addReviewCommands(program: Command): void {
     .action(async (finding, _, command) => (await history()).undismiss(finding, command.optsWithGlobals()));
 
   addCommand(review, "dismissals", "List this repository's dismissals")
-    .option(...CONFIG_OPTION)
+    .option(...SHORT_CONFIG_OPTION)
     .action(async (_, command) => (await history()).listDismissals(command.optsWithGlobals()));
 
   addCommand(review, "dismissal-stats", "Show which categories and personas are dismissed most")
-    .option(...CONFIG_OPTION)
+    .option(...SHORT_CONFIG_OPTION)
     .action(async (_, command) => (await history()).showStats(command.optsWithGlobals()));
 
   addCommand(
@@ -96,7 +93,7 @@ export function addReviewCommands(program: Command): void {
     "--pr 42",
   )
     .option(...PR_OPTION)
-    .option(...CONFIG_OPTION)
+    .option(...SHORT_CONFIG_OPTION)
     .action(async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()));
 
   addCommand(
@@ -106,7 +103,7 @@ export function addReviewCommands(program: Command): void {
     "--pr 42",
   )
     .option(...PR_OPTION)
-    .option(...CONFIG_OPTION)
+    .option(...SHORT_CONFIG_OPTION)
     .action(async (_, command) => (await threads()).syncReplies(command.optsWithGlobals()));
 
   addCommand(review, "accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")

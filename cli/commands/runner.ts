@@ -1,8 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
-import { JSON_OPTION } from "../output.ts";
 import type { DaemonOptions } from "../runners/options.ts";
-import { examples, wholeNumber } from "../usage.ts";
+import { wholeNumber } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
 
 const RUNNER = ["<runner>", "its name or id"] as const;
@@ -26,8 +25,7 @@ function withDaemonOptions(command: Command): Command {
     )
     .option("--labels <list>", "labels that a project's runner_labels can ask for", commaList)
     .option("--workspace-root <dir>", "where workspaces go (default: inside the data folder)")
-    .option("--idle-timeout <seconds>", "exit after this long without a job", wholeNumber(1, 31_536_000))
-    .option(...JSON_OPTION);
+    .option("--idle-timeout <seconds>", "exit after this long without a job", wholeNumber(1, 31_536_000));
 }
 
 function addFleetCommands(runner: Command): void {
@@ -66,10 +64,9 @@ function addServiceCommands(runner: Command): void {
       .choices(["systemd", "launchd"])
       .default(process.platform === "darwin" ? "launchd" : "systemd");
 
-  withDaemonOptions(runner.command("install"))
-    .description("Join, and write a user service that keeps the runner running")
+  const description = "Join, and write a user service that keeps the runner running";
+  withDaemonOptions(addCommand(runner, "install", description, "--url https://rondo.example --token TOKEN"))
     .addOption(manager())
-    .addHelpText("after", examples("rondo runner install --url https://rondo.example --token TOKEN"))
     .action(async (options) => (await service()).install(options));
   addCommand(runner, "uninstall", "Remove that service's file")
     .addOption(manager())
@@ -83,18 +80,15 @@ async function runDaemon(options: DaemonOptions): Promise<void> {
 }
 
 export function addRunnerCommands(program: Command): void {
-  const runner = withDaemonOptions(program.command("runner"))
-    .description("Run the daemon that takes jobs, or manage the runners")
-    .enablePositionalOptions()
-    .addHelpText(
-      "after",
-      examples(
-        "rondo runner token                                      # where you are signed in",
-        "rondo runner --url https://rondo.example --token TOKEN  # on the new machine",
-        "rondo runner drain build-1",
-      ),
-    )
-    .action(runDaemon);
+  const runner = addCommand(
+    program,
+    "runner",
+    "Run the daemon that takes jobs, or manage the runners",
+    "token                                      # where you are signed in",
+    "--url https://rondo.example --token TOKEN  # on the new machine",
+    "drain build-1",
+  );
+  withDaemonOptions(runner).enablePositionalOptions().action(runDaemon);
   addFleetCommands(runner);
   addServiceCommands(runner);
 }

@@ -7,7 +7,7 @@ import { FOLLOW_OPTION } from "../sessions/follow.ts";
 import { listSessions } from "../sessions/list.ts";
 import { sessionDetails, sessionTable } from "../sessions/render.ts";
 import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, addGroup } from "./add-command.ts";
 
 const ACTIONS = [
   { name: "restore", done: "Restored", description: "Start an Exited session again in its workspace" },
@@ -63,7 +63,7 @@ function addCommandOnSession(group: Command, name: string, description: string):
 }
 
 export function addSessionCommands(program: Command): void {
-  const group = program.command("session").description("Inspect and steer sessions");
+  const group = addGroup(program, "session", "Inspect and steer sessions");
 
   addCommandOnSession(group, "info", "Show a session and its latest events").action(info);
 

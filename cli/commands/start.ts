@@ -1,13 +1,18 @@
 import type { Command } from "commander";
 import { HOST_COMMAND, hostWorker } from "../server/host-process.ts";
 import type { ServeOptions } from "../server/serve.ts";
-import { examples, nonEmpty, wholeNumber } from "../usage.ts";
+import { nonEmpty, wholeNumber } from "../usage.ts";
+import { addBareCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
 import { addStopCommand } from "./stop.ts";
 
-function addServeCommand(parent: Command, path: string): void {
-  parent
-    .command("start")
-    .description("Run the server, a runner and the dashboard on this machine")
+function addServeCommand(parent: Command): void {
+  addBareCommand(
+    parent,
+    "start",
+    "Run the server, a runner and the dashboard on this machine",
+    "",
+    "--port 0 --data /tmp/rondo-trial --json",
+  )
     .option(
       "--port <n>",
       "the port on 127.0.0.1; 0 picks a free one (default: `port` in rondo.yaml, or 3000)",
@@ -18,7 +23,7 @@ function addServeCommand(parent: Command, path: string): void {
       "where all state and workspaces are kept (default: $RONDO_DATA, the machine's `data`, or ~/.rondo)",
       nonEmpty,
     )
-    .option("--config <file>", "the configuration (default: the nearest rondo.yaml)", nonEmpty)
+    .option(...CONFIG_OPTION)
     .option(
       "--slots <n>",
       "how many agents run at once (default: the machine's `slots`, or 4)",
@@ -26,21 +31,17 @@ function addServeCommand(parent: Command, path: string): void {
     )
     .option("--no-runner", "run only the server and the dashboard")
     .option("--json", 'print {"url", "token"} once it is ready')
-    .addHelpText("after", examples(path, `${path} --port 0 --data /tmp/rondo-trial --json`))
-    .action(async (options: ServeOptions) => {
-      const { serve } = await import("../server/serve.ts");
-      await serve(options);
-    });
+    .action(async (options: ServeOptions) => (await import("../server/serve.ts")).serve(options));
 }
 
 /** Telesis's names for `rondo start` and `rondo stop`. */
 export function addDaemonCommands(program: Command): void {
-  const group = program.command("daemon").description("The same as `rondo start` and `rondo stop`");
-  addServeCommand(group, "rondo daemon start");
+  const group = addGroup(program, "daemon", "The same as `rondo start` and `rondo stop`");
+  addServeCommand(group);
   addStopCommand(group);
 }
 
 export function addStartCommand(program: Command): void {
-  addServeCommand(program, "rondo start");
+  addServeCommand(program);
   program.command(HOST_COMMAND, { hidden: true }).action(hostWorker);
 }

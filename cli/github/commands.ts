@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { dataOf } from "../../client/client.ts";
-import { addCommand } from "../commands/add-command.ts";
+import { addCommand, addGroup } from "../commands/add-command.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
 import { nonEmpty } from "../usage.ts";
@@ -85,8 +85,8 @@ function addAppCommands(app: Command): void {
 }
 
 export function addGitHubCommands(program: Command): void {
-  const github = program.command("github").description("Use a GitHub App in place of personal tokens");
-  addAppCommands(github.command("app").description("The server's own App"));
+  const github = addGroup(program, "github", "Use a GitHub App in place of personal tokens");
+  addAppCommands(addGroup(github, "app", "The server's own App"));
 
   addCommand(
     github,

@@ -1,7 +1,7 @@
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import { version } from "../../package.json";
-import { note } from "../output.ts";
+import { exitOnClosedPipe, note } from "../output.ts";
 import { addBriefingTool } from "./briefing.ts";
 import { addDecisionTools } from "./decisions.ts";
 import { addSessionTools } from "./sessions.ts";
@@ -19,9 +19,6 @@ export async function serveMcp(): Promise<void> {
 
   if (process.stdin.isTTY)
     note("This is for an MCP client to start, and waits for its messages. Ctrl+D ends it");
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-    process.exit();
-  });
+  exitOnClosedPipe();
   await server.connect(new StdioServerTransport());
 }
