@@ -1,5 +1,4 @@
-import type { UseQueryResult } from "@tanstack/react-query";
-import { useQuery } from "@tanstack/react-query";
+import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
 import type { ProjectView } from "../../src/core/model/project/project.ts";
 import { useApi } from "./api.ts";

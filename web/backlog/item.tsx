@@ -1,8 +1,8 @@
-import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { ItemView } from "../../src/core/model/backlog/item.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton } from "../ui/action.tsx";
+import { PlanLink, SessionLink } from "../ui/links.tsx";
 import { OutsideLink } from "../ui/text.tsx";
 
 export function IssueLink({ item: { issue } }: { item: ItemView }): ReactNode {
@@ -24,20 +24,8 @@ export function Labels({ item }: { item: ItemView }): ReactNode {
 }
 
 export function WorkLink({ item }: { item: Pick<ItemView, "plan_id" | "session_id"> }): ReactNode {
-  if (item.plan_id) {
-    return (
-      <Link to="/plans/$id" params={{ id: item.plan_id }}>
-        Plan
-      </Link>
-    );
-  }
-  return (
-    item.session_id && (
-      <Link to="/sessions/$id" params={{ id: item.session_id }}>
-        Session
-      </Link>
-    )
-  );
+  if (item.plan_id) return <PlanLink id={item.plan_id}>Plan</PlanLink>;
+  return <SessionLink id={item.session_id}>Session</SessionLink>;
 }
 
 /** An item that is being planned, or has a draft, is answered on its plan's page. */

@@ -101,12 +101,7 @@ function Items({ projectId }: { projectId: string }): ReactNode {
         {(rows) => (
           <>
             {rows.length > 0 ? (
-              <Table
-                label="Work items"
-                rows={rows.slice(0, PER_PAGE)}
-                keyOf={({ id }) => id}
-                columns={COLUMNS}
-              />
+              <Table label="Work items" rows={rows.slice(0, PER_PAGE)} columns={COLUMNS} />
             ) : (
               <Notice title="No work items">
                 <p>

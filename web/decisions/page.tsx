@@ -4,6 +4,7 @@ import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ProjectName } from "../sessions/badges.tsx";
 import { Badge } from "../ui/badge.tsx";
+import { PlanLink, SessionLink } from "../ui/links.tsx";
 import { Markdown } from "../ui/markdown.tsx";
 import { Page, PageOf, Remark } from "../ui/page.tsx";
 import { Age } from "../ui/time.tsx";
@@ -19,16 +20,8 @@ function Lead({ decision }: { decision: Decision }): ReactNode {
         <ProjectName id={project_id} />
       </span>
       <Age at={created_at} />
-      {plan_id && (
-        <Link to="/plans/$id" params={{ id: plan_id }}>
-          Its plan
-        </Link>
-      )}
-      {session_id && (
-        <Link to="/sessions/$id" params={{ id: session_id }}>
-          Its session
-        </Link>
-      )}
+      <PlanLink id={plan_id}>Its plan</PlanLink>
+      <SessionLink id={session_id}>Its session</SessionLink>
       {milestone && (
         <Link to="/milestone" search={{ project: project_id }}>
           Its milestone

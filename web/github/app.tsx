@@ -7,7 +7,7 @@ import { Badge } from "../ui/badge.tsx";
 import { Field } from "../ui/form.tsx";
 import { Remark, Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { OutsideLink } from "../ui/text.tsx";
 import { formatDay } from "../ui/time.tsx";
 
@@ -60,15 +60,9 @@ function Installations(): ReactNode {
   );
   return (
     <Section title="Installations" actions={linking}>
-      <Loaded query={query} what="the installations">
-        {(rows) =>
-          rows.length > 0 ? (
-            <Table label="Installations" rows={rows} keyOf={({ id }) => id} columns={COLUMNS} />
-          ) : (
-            <Remark>None is linked. Once an admin links an account, its repositories need no token.</Remark>
-          )
-        }
-      </Loaded>
+      <LoadedTable label="Installations" query={query} columns={COLUMNS}>
+        <Remark>None is linked. Once an admin links an account, its repositories need no token.</Remark>
+      </LoadedTable>
     </Section>
   );
 }

@@ -1,4 +1,3 @@
-import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
 import { idParam } from "../api/read.ts";
@@ -9,6 +8,7 @@ import { Criteria } from "../plan/tasks.tsx";
 import { ProjectChoice, WithProject } from "../shell/project-choice.tsx";
 import { ActionButton, ConfirmButton } from "../ui/action.tsx";
 import { Badge } from "../ui/badge.tsx";
+import { ItemLink } from "../ui/links.tsx";
 import { Progress } from "../ui/meter.tsx";
 import { Page, Remark, Section } from "../ui/page.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
@@ -22,9 +22,7 @@ const COLUMNS: Column<OrchestratorView["items"][number]>[] = [
     name: "Title",
     cell: ({ id, title, attention, task }) => (
       <>
-        <Link to="/items/$id" params={{ id }}>
-          {title}
-        </Link>
+        <ItemLink id={id}>{title}</ItemLink>
         <small>{attention ?? task}</small>
       </>
     ),
@@ -118,7 +116,7 @@ function UnderWay({ view }: { view: OrchestratorView }): ReactNode {
       )}
       {items.length > 0 && (
         <Section title="Work items" count={items.length}>
-          <Table label="Work items" rows={items} keyOf={({ id }) => id} columns={COLUMNS} />
+          <Table label="Work items" rows={items} columns={COLUMNS} />
         </Section>
       )}
     </>

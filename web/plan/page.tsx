@@ -7,6 +7,7 @@ import { PLAN_LOOKS } from "../backlog/badges.ts";
 import { DecisionAnswers } from "../decisions/answers.tsx";
 import { ActionButton } from "../ui/action.tsx";
 import { Badge } from "../ui/badge.tsx";
+import { ItemLink, SessionLink } from "../ui/links.tsx";
 import { Markdown } from "../ui/markdown.tsx";
 import { Nav } from "../ui/nav.tsx";
 import { Page, PageOf, Remark, Section } from "../ui/page.tsx";
@@ -39,14 +40,8 @@ function Lead({ plan }: { plan: PlanView }): ReactNode {
       <Badge look={PLAN_LOOKS[status]} />
       <Age at={created_at} />
       {approved_by && <span>Approved by {approved_by}</span>}
-      <Link to="/items/$id" params={{ id: item_id }}>
-        Issue
-      </Link>
-      {session_id && (
-        <Link to="/sessions/$id" params={{ id: session_id }}>
-          Session
-        </Link>
-      )}
+      <ItemLink id={item_id}>Issue</ItemLink>
+      <SessionLink id={session_id}>Session</SessionLink>
       {metadata.pr_url && <OutsideLink href={metadata.pr_url}>Pull request</OutsideLink>}
     </>
   );

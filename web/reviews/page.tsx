@@ -6,8 +6,8 @@ import { useRowKeys } from "../sessions/keys.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { Page } from "../ui/page.tsx";
-import { Loaded, Notice } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { Notice } from "../ui/states.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
 
 function verdictOf({ finding_count: all, blocking_count: blocking }: ReviewSummary): Look {
@@ -38,20 +38,14 @@ export function ReviewsPage(): ReactNode {
   useRowKeys();
   return (
     <Page title="Reviews">
-      <Loaded query={query} what="the reviews">
-        {(reviews) =>
-          reviews.length > 0 ? (
-            <Table label="Reviews" rows={reviews} keyOf={({ id }) => id} columns={COLUMNS} />
-          ) : (
-            <Notice title="No reviews yet">
-              <p>
-                Run <code>rondo review</code> in a checkout, or comment <code>/rondo review</code> on a pull
-                request.
-              </p>
-            </Notice>
-          )
-        }
-      </Loaded>
+      <LoadedTable label="Reviews" query={query} columns={COLUMNS}>
+        <Notice title="No reviews yet">
+          <p>
+            Run <code>rondo review</code> in a checkout, or comment <code>/rondo review</code> on a pull
+            request.
+          </p>
+        </Notice>
+      </LoadedTable>
     </Page>
   );
 }

@@ -1,9 +1,10 @@
-import { Link, useParams } from "@tanstack/react-router";
+import { useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { Dropped, Review } from "../../src/core/model/review/review.ts";
 import { describeFiles } from "../../src/core/review/findings/summary.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Fold } from "../ui/fold.tsx";
+import { SessionLink } from "../ui/links.tsx";
 import { Page, PageOf, Remark, Section } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
@@ -24,11 +25,7 @@ function Lead({ review }: { review: Review }): ReactNode {
       <span>{describeFiles(review)}</span>
       {cost_usd !== null && <Cost usd={cost_usd} />}
       <Age at={created_at} />
-      {session_id && (
-        <Link to="/sessions/$id" params={{ id: session_id }}>
-          Session
-        </Link>
-      )}
+      <SessionLink id={session_id}>Session</SessionLink>
     </>
   );
 }

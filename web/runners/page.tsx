@@ -5,8 +5,8 @@ import { ActionButton, ConfirmButton } from "../ui/action.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Progress } from "../ui/meter.tsx";
 import { Page } from "../ui/page.tsx";
-import { Loaded, Notice } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { Notice } from "../ui/states.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
 import { ConnectRunner, useRunners } from "./connect.tsx";
 
@@ -70,20 +70,14 @@ export function RunnersPage(): ReactNode {
   const query = useRunners();
   return (
     <Page title="Runners" actions={<ConnectRunner isUrgent={query.data?.length === 0} />}>
-      <Loaded query={query} what="the runners">
-        {(runners) =>
-          runners.length > 0 ? (
-            <Table label="Runners" rows={runners} keyOf={({ id }) => id} columns={COLUMNS} />
-          ) : (
-            <Notice title="No runner has joined">
-              <p>
-                Sessions wait until an admin connects one. A runner is a machine of yours on which the agents
-                work.
-              </p>
-            </Notice>
-          )
-        }
-      </Loaded>
+      <LoadedTable label="Runners" query={query} columns={COLUMNS}>
+        <Notice title="No runner has joined">
+          <p>
+            Sessions wait until an admin connects one. A runner is a machine of yours on which the agents
+            work.
+          </p>
+        </Notice>
+      </LoadedTable>
     </Page>
   );
 }

@@ -1,8 +1,8 @@
-import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge } from "../sessions/badges.tsx";
 import { Cost } from "../ui/cost.tsx";
+import { SessionLink } from "../ui/links.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age, formatDuration } from "../ui/time.tsx";
 
@@ -45,9 +45,7 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
           {overlaps.length > 0 &&
             overlaps.map((id) => (
               <div key={id}>
-                <Link to="/sessions/$id" params={{ id }}>
-                  {id}
-                </Link>
+                <SessionLink id={id}>{id}</SessionLink>
               </div>
             ))}
         </Fact>

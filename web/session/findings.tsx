@@ -1,8 +1,8 @@
-import { Link } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { useRead } from "../api/read.ts";
 import { Findings, useReview } from "../reviews/findings.tsx";
+import { ReviewLink } from "../ui/links.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 
 function Latest({ id }: { id: string }): ReactNode {
@@ -11,11 +11,7 @@ function Latest({ id }: { id: string }): ReactNode {
       {(review) => (
         <div className="flush">
           <p className="remark">
-            From{" "}
-            <Link to="/reviews/$id" params={{ id }}>
-              round {review.round} of its review
-            </Link>
-            .
+            From <ReviewLink id={id}>round {review.round} of its review</ReviewLink>.
           </p>
           <Findings review={review} />
         </div>

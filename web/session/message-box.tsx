@@ -5,15 +5,15 @@ import { explain } from "../api/errors.ts";
 import { useMessages } from "../api/history.ts";
 import { useIsViewer } from "../api/identity.ts";
 import { useSend } from "../api/send.ts";
-import { Icon, type Shape, type Tone } from "../ui/icon.tsx";
+import { Badge, type Look } from "../ui/badge.tsx";
 import { Outdated } from "../ui/states.tsx";
 import { useDraft } from "./draft.ts";
 import "./message-box.css";
 
-const STATES: Record<MessageView["state"], { label: string; shape: Shape; tone: Tone }> = {
-  queued: { label: "Queued", shape: "clock", tone: "warn" },
-  delivered: { label: "Delivered", shape: "check", tone: "good" },
-  dropped: { label: "Not delivered", shape: "cross", tone: "bad" },
+const STATES: Record<MessageView["state"], Look> = {
+  queued: ["Queued", "clock", "warn"],
+  delivered: ["Delivered", "check", "good"],
+  dropped: ["Not delivered", "cross", "bad"],
 };
 
 function hintFor({ status, paused, turn }: SessionView): string {
@@ -90,10 +90,7 @@ function Sent({ id }: { id: string }): ReactNode {
         {shown.map(({ id, text, state }) => (
           <li key={id}>
             <span title={text}>{text}</span>
-            <span className="badge">
-              <Icon shape={STATES[state].shape} tone={STATES[state].tone} />
-              {STATES[state].label}
-            </span>
+            <Badge look={STATES[state]} />
           </li>
         ))}
       </ul>

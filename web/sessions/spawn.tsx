@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
 import { once } from "../api/idempotency.ts";
 import { useProjects } from "../api/projects.ts";
-import { Choice, Field, type Filled, FormDialog, TextField } from "../ui/form.tsx";
+import { Choice, Field, type Filled, FormDialog, NamedOptions, TextField } from "../ui/form.tsx";
 
 export function SpawnDialog({ onClose }: { onClose(): void }): ReactNode {
   const projects = useProjects().data ?? [];
@@ -27,11 +27,7 @@ export function SpawnDialog({ onClose }: { onClose(): void }): ReactNode {
       <TextField label="Prompt" name="prompt" placeholder="What should the agent do?" />
       <Field label="Issue" name="issue" hint="Such as 42 or ENG-12. With an issue, the prompt is optional." />
       <Choice label="Project" name="project">
-        {projects.map(({ id, name }) => (
-          <option key={id} value={id}>
-            {name}
-          </option>
-        ))}
+        <NamedOptions items={projects} />
       </Choice>
     </FormDialog>
   );

@@ -9,7 +9,7 @@ import { ActionButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { Remark, Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { formatDuration } from "../ui/time.tsx";
 import { AddProject } from "./add-project.tsx";
 
@@ -38,15 +38,9 @@ export function Projects(): ReactNode {
   const query = useProjects({ poll: true });
   return (
     <Section title="Projects" actions={<AddProject isUrgent={query.data?.length === 0} />}>
-      <Loaded query={query} what="the projects">
-        {(projects) =>
-          projects.length > 0 ? (
-            <Table label="Projects" rows={projects} keyOf={({ id }) => id} columns={PROJECTS} />
-          ) : (
-            <Remark>There is no project yet. An admin can add one.</Remark>
-          )
-        }
-      </Loaded>
+      <LoadedTable label="Projects" query={query} columns={PROJECTS}>
+        <Remark>There is no project yet. An admin can add one.</Remark>
+      </LoadedTable>
       <HowToChange
         example={"projects:\n  - name: app\n    repo: git@example.com:acme/app.git\n    checks: [npm test]"}
       />
@@ -75,11 +69,7 @@ const REACTIONS: Column<ReactionView>[] = [
 
 function ReactionsOf({ id }: { id: string }): ReactNode {
   const query = useRead(["reactions", id], (client) => client.projects[":id"].reactions.$get(idParam(id)));
-  return (
-    <Loaded query={query} what="the reactions">
-      {(rows) => <Table label="Reactions" rows={rows} keyOf={({ key }) => key} columns={REACTIONS} />}
-    </Loaded>
-  );
+  return <LoadedTable label="Reactions" query={query} keyOf={({ key }) => key} columns={REACTIONS} />;
 }
 
 export function Reactions(): ReactNode {
@@ -116,15 +106,14 @@ defaults:
 export function Notifiers(): ReactNode {
   return (
     <Section title="Notifiers">
-      <Loaded query={useRead(["notifiers"], (client) => client.notifiers.$get())} what="the notifiers">
-        {(rows) =>
-          rows.length > 0 ? (
-            <Table label="Notifiers" rows={rows} keyOf={({ name }) => name} columns={NOTIFIERS} />
-          ) : (
-            <Remark>None is defined. With one, Rondo can reach you when this page is closed.</Remark>
-          )
-        }
-      </Loaded>
+      <LoadedTable
+        label="Notifiers"
+        query={useRead(["notifiers"], (client) => client.notifiers.$get())}
+        keyOf={({ name }) => name}
+        columns={NOTIFIERS}
+      >
+        <Remark>None is defined. With one, Rondo can reach you when this page is closed.</Remark>
+      </LoadedTable>
       <HowToChange example={SLACK} />
     </Section>
   );

@@ -9,7 +9,7 @@ import { Copyable } from "../ui/copy.tsx";
 import { Choice, chosen, Field, type Filled, Options } from "../ui/form.tsx";
 import { Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { type Column, LoadedTable, Table } from "../ui/table.tsx";
 import { formatDay } from "../ui/time.tsx";
 
 export function RoleChoice({ initial }: { initial: string }): ReactNode {
@@ -92,7 +92,7 @@ function Invitations(): ReactNode {
       {(rows) =>
         rows.length > 0 && (
           <Section title="Invitations" count={rows.length}>
-            <Table label="Invitations" rows={rows} keyOf={({ id }) => id} columns={INVITATIONS} />
+            <Table label="Invitations" rows={rows} columns={INVITATIONS} />
           </Section>
         )
       }
@@ -111,9 +111,7 @@ export function Members(): ReactNode {
   return (
     <>
       <Section title="Members" actions={inviting}>
-        <Loaded query={query} what="the members">
-          {(rows) => <Table label="Members" rows={rows} keyOf={({ user_id }) => user_id} columns={MEMBERS} />}
-        </Loaded>
+        <LoadedTable label="Members" query={query} keyOf={({ user_id }) => user_id} columns={MEMBERS} />
       </Section>
       {useCan("admin") && <Invitations />}
     </>

@@ -8,8 +8,7 @@ import { ConfirmButton, FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { chosen, Field, type Filled } from "../ui/form.tsx";
 import { Section } from "../ui/page.tsx";
-import { Loaded } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { formatDay } from "../ui/time.tsx";
 import { RoleChoice } from "./members.tsx";
 
@@ -85,9 +84,7 @@ export function Tokens(): ReactNode {
   );
   return (
     <Section title="Your tokens" actions={creating}>
-      <Loaded query={query} what="the tokens">
-        {(rows) => <Table label="Tokens" rows={rows} keyOf={({ id }) => id} columns={COLUMNS} />}
-      </Loaded>
+      <LoadedTable label="Tokens" query={query} columns={COLUMNS} />
     </Section>
   );
 }

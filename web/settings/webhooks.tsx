@@ -4,8 +4,7 @@ import { idParam, useRead } from "../api/read.ts";
 import { ProjectChoice, WithProject } from "../shell/project-choice.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { Remark, Section } from "../ui/page.tsx";
-import { Loaded } from "../ui/states.tsx";
-import { type Column, Table } from "../ui/table.tsx";
+import { type Column, LoadedTable } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
 
 const COLUMNS: Column<Delivery>[] = [
@@ -28,18 +27,12 @@ function Deliveries({ project: { id, webhook_url } }: { project: ProjectView }):
       <div className="inset">
         <Copyable text={webhook_url} />
       </div>
-      <Loaded query={query} what="the deliveries">
-        {(rows) =>
-          rows.length > 0 ? (
-            <Table label="Deliveries" rows={rows} keyOf={(_, index) => index} columns={COLUMNS} />
-          ) : (
-            <Remark>
-              None has been accepted, so Rondo polls. The forge's own list of deliveries shows any that were
-              refused.
-            </Remark>
-          )
-        }
-      </Loaded>
+      <LoadedTable label="Deliveries" query={query} keyOf={(_, index) => index} columns={COLUMNS}>
+        <Remark>
+          None has been accepted, so Rondo polls. The forge's own list of deliveries shows any that were
+          refused.
+        </Remark>
+      </LoadedTable>
     </>
   );
 }

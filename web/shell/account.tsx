@@ -6,6 +6,7 @@ import { explain } from "../api/errors.ts";
 import { useIdentity } from "../api/identity.ts";
 import { keepToken, signOut } from "../auth/login.ts";
 import { githubSignInPath, useStatus } from "../auth/status.ts";
+import { NamedOptions } from "../ui/form.tsx";
 
 /** The bar's controls for the signed-in person. */
 export function Account(): ReactNode {
@@ -44,11 +45,7 @@ export function Account(): ReactNode {
           value={organizations.find(({ current }) => current)?.id}
           onChange={({ target: { value } }) => action.mutate(() => enter(value))}
         >
-          {organizations.map(({ id, name }) => (
-            <option key={id} value={id}>
-              {name}
-            </option>
-          ))}
+          <NamedOptions items={organizations} />
         </select>
       )}
       {status?.github && isPerson && !identity?.user.github_login && (

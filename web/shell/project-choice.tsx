@@ -2,6 +2,7 @@ import { Link, useNavigate, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { ProjectView } from "../../src/core/model/project/project.ts";
 import { useProjects } from "../api/projects.ts";
+import { NamedOptions } from "../ui/form.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 
 /** With `orAll`, none need be chosen. Without it, the first one is. */
@@ -25,11 +26,7 @@ export function ProjectChoice({ orAll = false }: { orAll?: boolean }): ReactNode
     >
       {orAll && <option value="">All projects</option>}
       {chosen && !projects.some(({ id }) => id === chosen) && <option>{chosen}</option>}
-      {projects.map(({ id, name }) => (
-        <option key={id} value={id}>
-          {name}
-        </option>
-      ))}
+      <NamedOptions items={projects} />
     </select>
   );
 }

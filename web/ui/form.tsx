@@ -113,6 +113,14 @@ export function Options({ values }: { values: readonly string[] }): ReactNode {
   return values.map((value) => <option key={value}>{value}</option>);
 }
 
+export function NamedOptions({ items }: { items: { id: string; name: string }[] }): ReactNode {
+  return items.map(({ id, name }) => (
+    <option key={id} value={id}>
+      {name}
+    </option>
+  ));
+}
+
 export function Choice({ label, hint, ...select }: FieldProps & ComponentProps<"select">): ReactNode {
   return (
     <Labelled label={label} hint={hint}>
