@@ -1,4 +1,6 @@
+import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
+import { reasonOf, replaceFile } from "../system/files.ts";
 
 function encodingOf([first, second]: Uint8Array): string {
   if (first === 0xff && second === 0xfe) return "utf-16le";
@@ -24,7 +26,7 @@ export function decodeText(bytes: Uint8Array, name: string): string {
 }
 
 /** The text as `original` was saved: in its encoding, with its byte-order mark and its line ends. */
-export function encodeLike(original: Uint8Array, text: string): Uint8Array {
+function encodeLike(original: Uint8Array, text: string): Uint8Array {
   const encoding = encodingOf(original);
   const old = new TextDecoder(encoding, { ignoreBOM: true }).decode(original);
   const lineEnd = /\r\n|\r|\n/.exec(old)?.[0] ?? "\n";
@@ -32,6 +34,22 @@ export function encodeLike(original: Uint8Array, text: string): Uint8Array {
   if (encoding === "utf-8") return Buffer.from(whole);
   const bytes = Buffer.from(whole, "utf16le");
   return encoding === "utf-16be" ? bytes.swap16() : bytes;
+}
+
+export function readText(file: string): string {
+  try {
+    return decodeText(readFileSync(file), file);
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error)) throw error;
+    throw new Error(`Cannot read ${file}: ${reasonOf(error)}`, { cause: error });
+  }
+}
+
+/** Replaces a file's text. One that exists is written through any link, in its own encoding and with its own mode. */
+export function saveText(file: string, text: string, modeIfNew: number): void {
+  if (existsSync(file))
+    replaceFile(realpathSync(file), encodeLike(readFileSync(file), text), statSync(file).mode);
+  else replaceFile(file, text, modeIfNew);
 }
 
 /** An argument of `-` stands for standard input. */

@@ -49,7 +49,7 @@ export class JsonFile<Value> {
       return draft;
     } catch (error) {
       rmSync(draft, { force: true });
-      // A failed write does not name its file.
+      // The system's error for a failed write does not name the file.
       const message = `Cannot write ${this.path}: ${(error as Error).message}`;
       throw Object.assign(new Error(message, { cause: error }), { code: errorCode(error) });
     }

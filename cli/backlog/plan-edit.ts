@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { stringify } from "yaml";
@@ -7,13 +7,12 @@ import { dataOf } from "../../client/client.ts";
 import { type EditedDraft, editedDraftSchema, type PlanView } from "../../src/core/model/backlog/plan.ts";
 import { draftOf, withSkipsOf } from "../../src/core/model/plan/graph.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { reasonOf } from "../../system/files.ts";
 import { refusal } from "../config/document.ts";
 import { parseSource } from "../config/source.ts";
 import { validate } from "../config/validate.ts";
 import { connect } from "../connection.ts";
 import { type OutputOptions, print, printVerbatim } from "../output.ts";
-import { decodeText, textOrStdin } from "../text-file.ts";
+import { readText, textOrStdin } from "../text-file.ts";
 import { UsageError } from "../usage.ts";
 import { planDetails } from "./plan-render.ts";
 
@@ -50,13 +49,7 @@ function parseDraft(text: string, name: string): EditedDraft {
 
 async function readDraft(file: string): Promise<EditedDraft> {
   if (file === "-") return parseDraft(await textOrStdin(file), "standard input");
-  try {
-    return parseDraft(decodeText(readFileSync(file), file), file);
-  } catch (cause) {
-    throw cause instanceof Error && "syscall" in cause
-      ? new Error(`Cannot read ${file}: ${reasonOf(cause)}`, { cause })
-      : cause;
-  }
+  return parseDraft(readText(file), file);
 }
 
 /** Returns the file, as the editor has left it. */

@@ -1,7 +1,4 @@
-import { readFileSync } from "node:fs";
 import type { z } from "zod";
-import { reasonOf } from "../../system/files.ts";
-import { decodeText } from "../text-file.ts";
 import { type Problem, parseSource, type Source } from "./source.ts";
 import { isBranch, withValue } from "./tree.ts";
 import { validate } from "./validate.ts";
@@ -21,15 +18,6 @@ export interface Checked<Settings> {
   variables: Record<string, string>;
   unset: Problem[];
   problems: Problem[];
-}
-
-export function readText(file: string): string {
-  try {
-    return decodeText(readFileSync(file), file);
-  } catch (error) {
-    if (!(error instanceof Error && "syscall" in error)) throw error;
-    throw new Error(`Cannot read ${file}: ${reasonOf(error)}`, { cause: error });
-  }
 }
 
 /** `x-` keys only hold anchors. */

@@ -1,7 +1,8 @@
 import { stringify } from "yaml";
 import { leavesOf } from "../../src/core/model/settings/keys/keys.ts";
 import { note, type OutputOptions, print } from "../output.ts";
-import { checkText, readText, refusal } from "./document.ts";
+import { readText } from "../text-file.ts";
+import { checkText, refusal } from "./document.ts";
 import { locate } from "./key.ts";
 import { masked } from "./resolved.ts";
 import { shapeOf } from "./shape.ts";

@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { type Config, configSchema } from "../../src/core/model/settings/schema.ts";
-import { checkText, readText, settingsOf } from "./document.ts";
+import { readText } from "../text-file.ts";
+import { checkText, settingsOf } from "./document.ts";
 import { requireConfigFile } from "./find.ts";
 import { notesOn } from "./notes.ts";
 import { resolvePaths } from "./paths.ts";

@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
 import { z } from "zod";
 import { agentPathsSchema } from "../../src/core/model/settings/agents/agent-section.ts";
-import { checkText, readText, settingsOf } from "./document.ts";
+import { readText } from "../text-file.ts";
+import { checkText, settingsOf } from "./document.ts";
 import { absolutePath, programPath } from "./paths.ts";
 
 const folderSchema = z.string().min(1).nullish();

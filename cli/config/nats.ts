@@ -1,5 +1,6 @@
 import { configSchema } from "../../src/core/model/settings/schema.ts";
-import { checkText, readText, refusal } from "./document.ts";
+import { readText } from "../text-file.ts";
+import { checkText, refusal } from "./document.ts";
 import { findConfigFile } from "./find.ts";
 import { valueAt } from "./tree.ts";
 

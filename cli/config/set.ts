@@ -1,11 +1,11 @@
-import { existsSync, mkdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
-import { reasonOf, replaceFile } from "../../system/files.ts";
+import { reasonOf } from "../../system/files.ts";
 import { note, type OutputOptions, print } from "../output.ts";
-import { encodeLike, textOrStdin } from "../text-file.ts";
-import { type Checked, checkText, readText, refusal } from "./document.ts";
+import { readText, saveText, textOrStdin } from "../text-file.ts";
+import { type Checked, checkText, refusal } from "./document.ts";
 import { editYaml } from "./edit.ts";
 import { locate } from "./key.ts";
 import { notesOn } from "./notes.ts";
@@ -41,13 +41,10 @@ function refuseNewProblems(before: Checked<unknown>, after: Checked<unknown>, pa
   if (caused.length > 0) throw new Error(`${refusal(after.source, caused).message}\nNothing was changed`);
 }
 
-/** Through a link, in the file's own encoding and with its mode. */
 function save(file: string, text: string): void {
   try {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    if (existsSync(file))
-      replaceFile(realpathSync(file), encodeLike(readFileSync(file), text), statSync(file).mode);
-    else replaceFile(file, text, 0o600);
+    saveText(file, text, 0o600);
   } catch (error) {
     throw new Error(`Cannot write ${file}: ${reasonOf(error)}. Nothing was changed`, { cause: error });
   }

@@ -1,18 +1,9 @@
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { replaceFile } from "../../system/files.ts";
-import { decodeText, encodeLike } from "../text-file.ts";
+import { readText, saveText } from "../text-file.ts";
 
 const MARK = "# Written by `rondo hooks install`.";
 /** The second is for a repository whose own script has the first name. */
@@ -43,7 +34,7 @@ export class ClaudeHook {
   readonly settingsFile: string;
   readonly #folder: string;
   readonly #command: string;
-  readonly #original: Uint8Array | null;
+  readonly #text: string;
   readonly #settings: Settings;
 
   constructor(root: string) {
@@ -57,8 +48,7 @@ export class ClaudeHook {
 
     this.script = pathOf(name);
     this.#command = `"$CLAUDE_PROJECT_DIR"/.claude/hooks/${name}`;
-    this.#original = existsSync(this.settingsFile) ? readFileSync(this.settingsFile) : null;
-    this.#settings = this.#parse();
+    [this.#text, this.#settings] = this.#read();
   }
 
   /** False where there is nothing to uninstall, whatever state the settings are in. */
@@ -111,15 +101,12 @@ export class ClaudeHook {
     return { ...this.#settings, hooks: JSON.stringify(hooks) === "{}" ? undefined : hooks };
   }
 
-  #text(): string {
-    return this.#original ? decodeText(this.#original, this.settingsFile) : "";
-  }
-
   /** The file's own object is kept, since the schema's would have its keys in another order. */
-  #parse(): Settings {
+  #read(): [string, Settings] {
     try {
-      const settings = JSON.parse(this.#text().trim() || "{}");
-      if (settingsSchema.safeParse(settings).success) return settings;
+      const text = existsSync(this.settingsFile) ? readText(this.settingsFile) : "";
+      const settings = JSON.parse(text.trim() || "{}");
+      if (settingsSchema.safeParse(settings).success) return [text, settings];
       throw new Error("Its hooks are not in the form that Claude Code reads");
     } catch (cause) {
       throw new Error(`${this.settingsFile} cannot be read, so nothing was changed. ${errorMessage(cause)}`, {
@@ -129,16 +116,10 @@ export class ClaudeHook {
   }
 
   #write(settings: Settings): void {
-    const before = this.#text();
+    const before = this.#text;
     const json = JSON.stringify(settings, null, /^[ \t]+(?=")/m.exec(before)?.[0] ?? 2);
     const text = json + (before.trim() ? before.slice(before.trimEnd().length) : "\n");
     if (json === "{}") rmSync(this.settingsFile, { force: true });
-    else if (!this.#original) replaceFile(this.settingsFile, text, 0o644);
-    else
-      replaceFile(
-        realpathSync(this.settingsFile),
-        encodeLike(this.#original, text),
-        statSync(this.settingsFile).mode,
-      );
+    else saveText(this.settingsFile, text, 0o644);
   }
 }

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { type Branch, isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { readText } from "../config/document.ts";
 import { parseSource, type Source } from "../config/source.ts";
 import { valueAt } from "../config/tree.ts";
 import { validate } from "../config/validate.ts";
+import { readText } from "../text-file.ts";
 import { configPath } from "../xdg.ts";
 
 /** The settings of another tool that Rondo takes as they are. */

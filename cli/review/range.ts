@@ -1,6 +1,7 @@
-import { copyFileSync, existsSync, mkdirSync, statSync, utimesSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { type Change, forkOf, readChange } from "../../system/git/change.ts";
+import { copyIndex } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
@@ -14,12 +15,7 @@ export interface Scope {
 function scratchGit({ git, index, objects }: Checkout, scratch: string): Git {
   const own = { GIT_INDEX_FILE: join(scratch, "index"), GIT_OBJECT_DIRECTORY: join(scratch, "objects") };
   mkdirSync(own.GIT_OBJECT_DIRECTORY);
-  if (existsSync(index)) {
-    // Git rereads the files that are no older than the index. A newer copy would hide a quick edit.
-    const { atime, mtimeMs } = statSync(index);
-    copyFileSync(index, own.GIT_INDEX_FILE);
-    utimesSync(own.GIT_INDEX_FILE, atime, Math.floor(mtimeMs / 1000));
-  }
+  copyIndex(index, own.GIT_INDEX_FILE);
   return git.with({ ...own, GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(objects) });
 }
 

@@ -1,8 +1,6 @@
-import type { AgentResult } from "./agent.ts";
+import { type Failure, failed } from "../failure.ts";
 import { resetTime } from "./reset-time.ts";
 import type { Exit } from "./stream/process.ts";
-
-export type Failure = Extract<AgentResult, { kind: "failed" }>;
 
 export type Problem = "not_logged_in" | "usage_limit" | "context_full" | "hook_block" | "error";
 
@@ -31,31 +29,23 @@ export function diagnose(message: string, status?: number | null): Problem {
 
 export function failure(product: Product, problem: Problem, said: string, retryAt?: string | null): Failure {
   const { name } = product;
-  const failed = { kind: "failed", cause: "agent", exit_reason: "error" } as const;
   switch (problem) {
     case "not_logged_in":
-      return {
-        ...failed,
-        cause: problem,
-        message: `${name} is not logged in. On the runner's machine, ${product.login}. It said: ${said}`,
-      };
+      return failed(
+        problem,
+        `${name} is not logged in. On the runner's machine, ${product.login}. It said: ${said}`,
+      );
     case "usage_limit":
       return {
-        ...failed,
-        cause: problem,
-        message: `${name} reached its provider's usage limit: ${said}`,
+        ...failed(problem, `${name} reached its provider's usage limit: ${said}`),
         retry_at: retryAt ?? resetTime(said, Date.now()),
       };
     case "context_full":
-      return {
-        ...failed,
-        exit_reason: problem,
-        message: `The conversation is too long for ${name}: ${said}`,
-      };
+      return failed("agent", `The conversation is too long for ${name}: ${said}`, problem);
     case "hook_block":
-      return { ...failed, exit_reason: problem, message: `A hook stopped ${name}. Check its hooks: ${said}` };
+      return failed("agent", `A hook stopped ${name}. Check its hooks: ${said}`, problem);
     case "error":
-      return { ...failed, message: `${name} failed: ${said}` };
+      return failed("agent", `${name} failed: ${said}`);
   }
 }
 
@@ -80,31 +70,19 @@ export function exitFailure(product: Product, exit: Exit): Failure {
   if (exit.code && exit.stderr) return failure(product, diagnose(exit.stderr), exit.stderr);
 
   const how = exit.signal ? `was ended by ${exit.signal}` : `exited with code ${exit.code}`;
-  return {
-    kind: "failed",
-    cause: "agent",
-    exit_reason: "unknown",
-    message: `${product.name} ${how} before it finished the turn. See the transcript for its last output.`,
-  };
+  const message = `${product.name} ${how} before it finished the turn. See the transcript for its last output.`;
+  return failed("agent", message, "unknown");
 }
 
 export function missingCommand(agent: string, example: string): Failure {
-  return {
-    kind: "failed",
-    cause: "not_installed",
-    exit_reason: "error",
-    message: `The ${agent} agent has no program to run. Set agent_config.command, for example to ${example}.`,
-  };
+  const message = `The ${agent} agent has no program to run. Set agent_config.command, for example to ${example}.`;
+  return failed("not_installed", message);
 }
 
 function startFailure(product: Product, command: string, error: NodeJS.ErrnoException): Failure {
   if (error.code !== "ENOENT" && error.code !== "EACCES") return failure(product, "error", error.message);
 
   const why = error.code === "ENOENT" ? "was not found" : "is not executable";
-  return {
-    kind: "failed",
-    cause: "not_installed",
-    exit_reason: "error",
-    message: `${product.name} is not installed on this runner: "${command}" ${why}. ${product.install}.`,
-  };
+  const message = `${product.name} is not installed on this runner: "${command}" ${why}. ${product.install}.`;
+  return failed("not_installed", message);
 }

@@ -24,6 +24,20 @@ export function readPermissions({ permissions }: AgentConfig): Permissions {
   return { kind: rest === text ? "flags" : "unrestricted", flags };
 }
 
+/** How one agent is told what it may do. */
+export interface PermissionFlags {
+  default: string[];
+  unrestricted: string[];
+  mode(name: string): string[];
+}
+
+export function permissionFlags(config: AgentConfig, agent: PermissionFlags): string[] {
+  const permissions = readPermissions(config);
+  if (permissions.kind === "default") return agent.default;
+  if (permissions.kind === "mode") return agent.mode(permissions.mode);
+  return [...(permissions.kind === "unrestricted" ? agent.unrestricted : []), ...permissions.flags];
+}
+
 /** `true` gives the bare flag, `false` leaves it out, and a list repeats it. */
 export function passthroughFlags({ passthrough }: AgentConfig): string[] {
   return Object.entries(passthrough).flatMap(([key, values]) =>

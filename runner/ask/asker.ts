@@ -6,7 +6,7 @@ import type { Respondent } from "../../src/core/model/settings/agents/respondent
 import { formatSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { askAgainPrompt } from "../../src/core/prompts/ask.ts";
 import { withDeadline } from "../../system/deadline.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import { callAgent } from "./by-agent.ts";
 import { callApi } from "./by-api.ts";
 import { AskError, type AskPlace, OverBudgetError } from "./call.ts";

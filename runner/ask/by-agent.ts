@@ -8,7 +8,7 @@ import { Groups } from "../../system/processes/groups.ts";
 import { endTree } from "../../system/processes/tree.ts";
 import type { AgentEvent, AgentHost } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import type { AskPlace, Call, Reply } from "./call.ts";
 
 /** The flags that an author may have in order to edit and run things. */

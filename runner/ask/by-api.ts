@@ -3,7 +3,7 @@ import type { ModelApi } from "../../src/core/model/settings/agents/respondent.t
 import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
 import { errorMessage, httpErrorIn, rootCause } from "../../src/retry/transient.ts";
 import { retryUntil } from "../../system/log.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import { Answer } from "./api/answer.ts";
 import { anthropic } from "./api/anthropic.ts";
 import { openai } from "./api/openai.ts";

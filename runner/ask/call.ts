@@ -1,6 +1,6 @@
 import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult } from "../agents/agent.ts";
-import type { Failure } from "../agents/failure.ts";
+import type { Failure } from "../failure.ts";
 
 /** Where the calls of one piece of work run. */
 export interface AskPlace {

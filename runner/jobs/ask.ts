@@ -2,12 +2,13 @@ import type { AskSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { gitFolders } from "../../system/git/folders.ts";
 import { Git } from "../../system/git/git.ts";
-import { gitFolders } from "../agents/git-folders.ts";
+import { failed } from "../failure.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
 import { openSource } from "../workspaces/repository/source.ts";
-import { failed, type JobContext } from "./context.ts";
-import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
+import type { JobContext } from "./context.ts";
+import { explain, projectSecrets, type Start, sourceOptionsFor, withSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";
 
 const ROLES = {
@@ -39,18 +40,12 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
 
 /** Resolves to null once a supervisor is on its way. */
 async function launch(context: JobContext, spec: AskSpec, start: Start): Promise<Outcome | null> {
-  const { folder, journal, layout, env } = context;
+  const { folder, journal } = context;
   try {
     context.halting.throwIfAborted();
     journal.addSecrets(projectSecrets(spec.workspace));
-    const access = accessFor(context);
-    const source = await openSource(spec.workspace, {
-      env,
-      repositories: layout.repositories,
-      access,
-      notice: journal.notice,
-    });
-    await makeReadingCopy(source, folder.checkout, spec, access);
+    const options = sourceOptionsFor(context);
+    await makeReadingCopy(await openSource(spec.workspace, options), folder.checkout, spec, options.access);
   } catch (error) {
     return explain(context, failed("workspace", `The code could not be checked out. ${errorMessage(error)}`));
   }

@@ -2,10 +2,11 @@ import { rmSync } from "node:fs";
 import type { CleanupSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { failed } from "../failure.ts";
 import { sessionStateDir } from "../layout.ts";
 import { removeWorkspace } from "../workspaces/remove.ts";
 import { recordFile } from "../workspaces/workspace.ts";
-import { failed, type JobContext } from "./context.ts";
+import type { JobContext } from "./context.ts";
 
 export async function runCleanup({ workspace }: JobContext, spec: CleanupSpec): Promise<Outcome> {
   try {

@@ -1,4 +1,3 @@
-import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import type { Tracer } from "../../src/trace/tracer.ts";
@@ -36,14 +35,4 @@ export interface JobContext extends Machine {
   stopping: AbortSignal;
   /** The same, or the job is cancelled. */
   halting: AbortSignal;
-}
-
-type Failed = Extract<Outcome, { kind: "failed" }>;
-
-export function failed(
-  cause: Failed["cause"],
-  message: string,
-  reason: Failed["exit_reason"] = "error",
-): Failed {
-  return { kind: "failed", cause, exit_reason: reason, message };
 }

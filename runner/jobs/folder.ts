@@ -1,3 +1,4 @@
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
@@ -39,61 +40,67 @@ export interface Progress {
 }
 
 export const JOB_VARIABLE = "RONDO_JOB";
+export const STANDBY_FLAG = "--standby";
 export const OVER_BUDGET_SIGNAL = "SIGUSR2";
+
+/** A folder in which the runner and a supervisor leave files for each other. */
+class SharedFolder {
+  readonly path: string;
+  /** What the supervisor prints. */
+  readonly logFile: string;
+
+  constructor(path: string) {
+    this.path = path;
+    this.logFile = join(path, "supervisor.log");
+  }
+
+  remove(): void {
+    rmSync(this.path, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  protected json<Value>(name: string): JsonFile<Value> {
+    return new JsonFile(join(this.path, `${name}.json`));
+  }
+}
 
 /**
  * All that is known of a job, shared by the runner and the supervisor. Either may be killed at any point.
  * A newer runner may find a folder that an older one wrote, so a field that is added later must be optional.
  */
-export class JobFolder {
-  readonly path: string;
-  readonly lease: JsonFile<Lease>;
-  readonly spec: JsonFile<JobSpec>;
-  readonly orders: JsonFile<Orders>;
+export class JobFolder extends SharedFolder {
+  readonly lease = this.json<Lease>("lease");
+  readonly spec = this.json<JobSpec>("spec");
+  readonly orders = this.json<Orders>("orders");
   /** Claimed once, so the agent runs once. Null: the runner has claimed it, and no supervisor may start. */
-  readonly supervisor: JsonFile<ProcessId | null>;
-  readonly children: JsonFile<ProcessId[]>;
-  readonly cancelled: JsonFile<true>;
-  readonly overBudget: JsonFile<true>;
-  readonly verdict: JsonFile<Verdict>;
+  readonly supervisor = this.json<ProcessId | null>("supervisor");
+  readonly children = this.json<ProcessId[]>("children");
+  readonly cancelled = this.json<true>("cancelled");
+  readonly overBudget = this.json<true>("over-budget");
+  readonly verdict = this.json<Verdict>("verdict");
   /** Set once the steps after the agent have had to run again, under a new supervisor. */
-  readonly repeat: JsonFile<{ count: number; summary: string }>;
-  readonly outcome: JsonFile<Outcome>;
-  readonly progress: JsonFile<Progress>;
-  readonly span: JsonFile<Span>;
-  readonly reports: Spool;
-  readonly transcript: Spool;
-  readonly logFile: string;
-  readonly bundleFile: string;
-  readonly patchFile: string;
+  readonly repeat = this.json<{ count: number; summary: string }>("repeat");
+  readonly outcome = this.json<Outcome>("outcome");
+  readonly progress = this.json<Progress>("progress");
+  readonly span = this.json<Span>("span");
+  readonly reports = new Spool(join(this.path, "reports.jsonl"));
+  readonly transcript = new Spool(join(this.path, "transcript.jsonl"));
+  readonly bundleFile = join(this.path, "checkpoint.bundle");
+  readonly patchFile = join(this.path, "work.patch");
   /** What an `ask` job reads in. */
-  readonly checkout: string;
-
-  constructor(path: string) {
-    const file = <Value>(name: string): JsonFile<Value> => new JsonFile(join(path, `${name}.json`));
-    this.path = path;
-    this.lease = file("lease");
-    this.spec = file("spec");
-    this.orders = file("orders");
-    this.supervisor = file("supervisor");
-    this.children = file("children");
-    this.cancelled = file("cancelled");
-    this.overBudget = file("over-budget");
-    this.verdict = file("verdict");
-    this.repeat = file("repeat");
-    this.outcome = file("outcome");
-    this.progress = file("progress");
-    this.span = file("span");
-    this.reports = new Spool(join(path, "reports.jsonl"));
-    this.transcript = new Spool(join(path, "transcript.jsonl"));
-    this.logFile = join(path, "supervisor.log");
-    this.bundleFile = join(path, "checkpoint.bundle");
-    this.patchFile = join(path, "work.patch");
-    this.checkout = join(path, "checkout");
-  }
+  readonly checkout = join(this.path, "checkout");
 
   /** In the environment of every process that the turn starts. */
   get marker(): string {
     return `${JOB_VARIABLE}=${this.path}`;
   }
+}
+
+/** Where a runner and a supervisor that has no job yet meet. */
+export class StandbyFolder extends SharedFolder {
+  /** The runner's pid. The supervisor exits once this file, or that process, is gone. */
+  readonly runner = this.json<number>("runner");
+  /** Written when the supervisor has loaded. */
+  readonly supervisor = this.json<ProcessId>("supervisor");
+  /** The folder of the job that it is to take. */
+  readonly job = this.json<string>("job");
 }

@@ -1,4 +1,3 @@
-import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Server } from "../../client/client.ts";
@@ -198,7 +197,7 @@ export class Job {
     }
     if (hasLostFence && folder.spec.read()) await this.#reportLateUsage();
     folder.lease.remove();
-    rmSync(folder.path, { recursive: true, force: true, maxRetries: 3 });
+    folder.remove();
   }
 
   /** Comes after the agent has ended, so that the spool has all that it has spent. */

@@ -3,12 +3,14 @@ import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { basicAuth } from "../../system/git/git.ts";
 import { retryUntil } from "../../system/log.ts";
+import { failed } from "../failure.ts";
 import { chooseRuntime } from "../runtimes/index.ts";
 import type { Runtime } from "../runtimes/runtime.ts";
 import { secretsIn, secretsInFile } from "../secrets/known.ts";
 import type { Access } from "../workspaces/repository/remote.ts";
+import type { SourceOptions } from "../workspaces/repository/source.ts";
 import { linkSources } from "../workspaces/symlinks.ts";
-import { failed, type JobContext } from "./context.ts";
+import type { JobContext } from "./context.ts";
 import { JOB_VARIABLE, type Orders } from "./folder.ts";
 import { type Standby, supervisorCommand } from "./standby.ts";
 
@@ -28,6 +30,11 @@ export function accessFor({ link, journal, halting, log }: JobContext): Access {
       return credentials;
     },
   };
+}
+
+export function sourceOptionsFor(context: JobContext): SourceOptions {
+  const { env, layout, journal } = context;
+  return { env, repositories: layout.repositories, access: accessFor(context), notice: journal.notice };
 }
 
 /** An error is the job's failure, unless it only shows that the job was halted. */

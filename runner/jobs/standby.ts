@@ -9,7 +9,7 @@ import { liveness, type ProcessId } from "../../system/processes/identity.ts";
 import type { Layout } from "../layout.ts";
 import type { Hosting, Runtime } from "../runtimes/runtime.ts";
 import { Wake } from "../wake.ts";
-import { STANDBY_FLAG, StandbyFolder } from "./standby-folder.ts";
+import { STANDBY_FLAG, StandbyFolder } from "./folder.ts";
 import { watchFolder } from "./supervision.ts";
 
 /** Every chunk of the bundle lies in one folder. The small young generation keeps a flood of output cheap. */

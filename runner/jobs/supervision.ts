@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, watch } from "node:fs";
 import { type Liveness, liveness, type ProcessId } from "../../system/processes/identity.ts";
 import { endTree, sendSignal } from "../../system/processes/tree.ts";
+import { failed } from "../failure.ts";
 import { Wake } from "../wake.ts";
-import { failed } from "./context.ts";
 import { type JobFolder, OVER_BUDGET_SIGNAL, type Verdict } from "./folder.ts";
 
 const POLL_MS = 500;

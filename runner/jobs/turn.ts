@@ -3,6 +3,7 @@ import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { failed } from "../failure.ts";
 import { pushWork } from "../publish/push.ts";
 import { complaintOf } from "../publish/step.ts";
 import { dropLocks } from "../workspaces/damage.ts";
@@ -11,9 +12,16 @@ import { rollBack } from "../workspaces/remove.ts";
 import { refresh } from "../workspaces/repository/fetch.ts";
 import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
-import { failed, type JobContext } from "./context.ts";
+import type { JobContext } from "./context.ts";
 import type { Committed, Verdict } from "./folder.ts";
-import { accessFor, explain, projectSecrets, type Start, withSupervisor } from "./launch.ts";
+import {
+  accessFor,
+  explain,
+  projectSecrets,
+  type Start,
+  sourceOptionsFor,
+  withSupervisor,
+} from "./launch.ts";
 import { Saver } from "./saver.ts";
 import { awaitVerdict } from "./supervision.ts";
 
@@ -76,20 +84,14 @@ async function launch(
   start: Start,
   chores: Promise<void>[],
 ): Promise<Outcome | null> {
-  const { journal, link, workspace, layout, folder } = context;
+  const { journal, link, workspace, folder } = context;
   let prepared: Prepared;
   try {
     context.halting.throwIfAborted();
     folder.verdict.remove();
     journal.addSecrets(projectSecrets(spec.workspace));
-    prepared = await prepareWorkspace(workspace, {
-      spec,
-      env: context.env,
-      repositories: layout.repositories,
-      access: accessFor(context),
-      download: (file) => link.getCheckpoint(file),
-      notice: journal.notice,
-    });
+    const download = (file: string): Promise<boolean> => link.getCheckpoint(file);
+    prepared = await prepareWorkspace(workspace, { ...sourceOptionsFor(context), spec, download });
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));

@@ -2,7 +2,7 @@
 
 import { GitError } from "../../system/git/git.ts";
 import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
-import { pushLfsFiles } from "../workspaces/repository/lfs.ts";
+import { transferLfsFiles } from "../workspaces/repository/lfs.ts";
 import type { Remote } from "../workspaces/repository/origin.ts";
 import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/repository/remote.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
@@ -77,7 +77,7 @@ async function attempt(
 
   const ref = `refs/heads/${branch}`;
   try {
-    await pushLfsFiles(workspace, remote, access, head);
+    await transferLfsFiles(workspace, remote, access, "push", [head]);
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
     const args = pushArguments(
       remote.target,

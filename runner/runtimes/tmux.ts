@@ -1,37 +1,19 @@
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { shellLine } from "../../system/shell-words.ts";
 import { privateSocket } from "../../system/socket.ts";
+import { runTmux } from "../../system/tmux.ts";
 import type { Hosting, Runtime, Terminal } from "./runtime.ts";
 
-const TIMEOUT_MS = 30_000;
 const ATTEMPTS = 4;
 
 export const tmux: Runtime = { program: "tmux", start, rename };
 
-/** A server of its own, which reads none of the user's configuration and never sees their sessions. */
 async function start({ name, command, env, root }: Hosting): Promise<Terminal> {
   const socket = privateSocket(root, "tmux");
-  const args = [
-    "-S",
-    socket,
-    "-f",
-    "/dev/null",
-    "-u",
-    "new-session",
-    "-d",
-    "-s",
-    name,
-    "-x",
-    "160",
-    "-y",
-    "50",
-  ];
-
+  const args = ["new-session", "-d", "-s", name, "-x", "160", "-y", "50", "--", ...command];
   for (let attempt = 1; ; attempt++) {
     try {
-      await promisify(execFile)("tmux", [...args, "--", ...command], { cwd: root, env, timeout: TIMEOUT_MS });
+      await runTmux(socket, args, { cwd: root, env });
       break;
     } catch (error) {
       if (errorMessage(error).includes("duplicate session")) break;
@@ -44,9 +26,8 @@ async function start({ name, command, env, root }: Hosting): Promise<Terminal> {
 
 async function rename(from: string, { name, env, root }: Hosting): Promise<Terminal> {
   const socket = privateSocket(root, "tmux");
-  const args = ["-S", socket, "rename-session", "-t", `=${from}`, name];
   // It fails when the turn is over already, or an earlier attempt's pane has the name.
-  const renaming = promisify(execFile)("tmux", args, { cwd: root, env, timeout: TIMEOUT_MS });
+  const renaming = runTmux(socket, ["rename-session", "-t", `=${from}`, name], { cwd: root, env });
   const [{ status }] = await Promise.allSettled([renaming]);
   return terminalAt(socket, status === "fulfilled" ? name : from);
 }

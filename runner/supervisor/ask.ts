@@ -6,7 +6,7 @@ import { Git } from "../../system/git/git.ts";
 import { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { answerQuestion } from "../ask/questions.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import type { JobFolder, Verdict } from "../jobs/folder.ts";
 import { runReview } from "../review/pipeline.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";

@@ -1,6 +1,6 @@
 import type { AgentResult } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import type { Verdict } from "../jobs/folder.ts";
 import { agentStateDir } from "../layout.ts";
 import { openMerge } from "../publish/before-turn.ts";

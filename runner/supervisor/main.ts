@@ -3,9 +3,15 @@ import { appendFileSync, existsSync } from "node:fs";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { findFullDisk, onceThereIsRoom, SPENT } from "../../system/disk-space.ts";
 import { identifySelf } from "../../system/processes/identity.ts";
-import { failed } from "../jobs/context.ts";
-import { JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";
-import { STANDBY_FLAG, StandbyFolder } from "../jobs/standby-folder.ts";
+import { failed } from "../failure.ts";
+import {
+  JobFolder,
+  type Orders,
+  OVER_BUDGET_SIGNAL,
+  STANDBY_FLAG,
+  StandbyFolder,
+  type Verdict,
+} from "../jobs/folder.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { Host } from "./host.ts";
 import { openPane, type Pane } from "./pane.ts";

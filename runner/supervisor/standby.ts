@@ -1,7 +1,6 @@
 import { existsSync, renameSync } from "node:fs";
 import type { ProcessId } from "../../system/processes/identity.ts";
-import { JobFolder } from "../jobs/folder.ts";
-import type { StandbyFolder } from "../jobs/standby-folder.ts";
+import { JobFolder, type StandbyFolder } from "../jobs/folder.ts";
 import { watchFolder } from "../jobs/supervision.ts";
 import { Wake } from "../wake.ts";
 

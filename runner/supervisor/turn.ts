@@ -1,7 +1,7 @@
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { listed } from "../../system/git/names.ts";
-import { failed } from "../jobs/context.ts";
+import { failed } from "../failure.ts";
 import type { Orders, Verdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";
 import { runCommands } from "../publish/checks.ts";

@@ -1,21 +1,11 @@
 import { randomUUID } from "node:crypto";
-import {
-  copyFileSync,
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from "node:fs";
+import { createReadStream, createWriteStream, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { commonFolder, copyIndex } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
 import { sessionStateDir } from "../layout.ts";
 import { readStatus, stageSource } from "./contents/staging.ts";
-import { commonFolder } from "./repository/fetch.ts";
 import { WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -35,15 +25,10 @@ export async function withOwnIndex<Result>(
   use: (git: Git, scratch: string) => Promise<Result>,
 ): Promise<Result> {
   const scratch = join(sessionStateDir(workspace.path), `snapshot-${randomUUID()}`);
-  const [index, copy] = [workspace.gitPath("index"), join(scratch, "index")];
+  const copy = join(scratch, "index");
   mkdirSync(scratch);
   try {
-    if (existsSync(index)) {
-      // Git rereads the files that are no older than the index. A newer copy would hide a quick edit.
-      const { atime, mtimeMs } = statSync(index);
-      copyFileSync(index, copy);
-      utimesSync(copy, atime, Math.floor(mtimeMs / 1000));
-    }
+    copyIndex(workspace.gitPath("index"), copy);
     return await use(
       workspace.git.with({ GIT_INDEX_FILE: copy }).configured([["core.splitIndex", "false"]]),
       scratch,

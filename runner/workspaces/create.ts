@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
-import { type Git, GitError } from "../../system/git/git.ts";
+import { type Git, gitFailure } from "../../system/git/git.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./contents/comparison.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
@@ -8,7 +8,7 @@ import { rollBack } from "./remove.ts";
 import { fetchOmittedFiles, fetchSides, remoteOf } from "./repository/fetch.ts";
 import { fallbackIdentity } from "./repository/identity.ts";
 import { inherit, inheritGeneratedHooks } from "./repository/inherit.ts";
-import { fetchLfsFiles, missingLfsSettings, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
+import { missingLfsSettings, transferLfsFiles, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import { connected, fetchInto, findPushDenial } from "./repository/remote.ts";
 import { mirrorBase, openSource, type Source, type SourceOptions } from "./repository/source.ts";
 import { createSymlinks } from "./symlinks.ts";
@@ -127,7 +127,7 @@ async function fetchFromLfs(
   const remote = await remoteOf(workspace, spec.workspace.repo);
   const isSkipped = /^(1|true)$/.test(env.GIT_LFS_SKIP_SMUDGE ?? "");
   if (remote && !isSkipped)
-    await access.retry("git lfs fetch", () => fetchLfsFiles(workspace, remote, access, commits));
+    await access.retry("git lfs fetch", () => transferLfsFiles(workspace, remote, access, "fetch", commits));
 }
 
 /** A workspace that broke may have a checkpoint from the turn that is running, which the job's spec does not know. */
@@ -145,8 +145,9 @@ async function loadCheckpoint(
     notice("Going on from the session's checkpoint");
     return checkpoint;
   } catch (error) {
-    if (!(error instanceof GitError)) throw error;
-    notice(`The checkpoint does not fit this repository, and is kept at ${file}. ${error.message}`);
+    notice(
+      `The checkpoint does not fit this repository, and is kept at ${file}. ${gitFailure(error).message}`,
+    );
     return null;
   }
 }

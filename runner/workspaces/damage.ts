@@ -1,12 +1,11 @@
 /** Recognises a workspace in which git no longer works, and carries its files over to the one that replaces it. */
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { GitError } from "../../system/git/git.ts";
+import { commonFolder, gitFolders } from "../../system/git/folders.ts";
+import { gitFailure } from "../../system/git/git.ts";
 import { encodeName, fileAt } from "../../system/git/names.ts";
-import { gitFolders } from "../agents/git-folders.ts";
 import { entriesOf, linkFile, statsOf } from "./contents/files.ts";
 import { readTree } from "./contents/trees.ts";
-import { commonFolder } from "./repository/fetch.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A git that was killed leaves its lock. Call this only when no process of the turn is left. */
@@ -45,8 +44,7 @@ export async function findDamage(workspace: Workspace): Promise<string | null> {
     if (head) await git.ask(["diff-index", "--cached", "--quiet", head, "--"]);
     return null;
   } catch (error) {
-    if (error instanceof GitError) return error.message;
-    throw error;
+    return gitFailure(error).message;
   }
 }
 

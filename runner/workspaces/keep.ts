@@ -1,17 +1,16 @@
 /** Before a workspace is removed, puts its unpushed work on branches of the source, and shows that they hold it all. */
 import { join } from "node:path";
+import { commonFolder } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
 import { listed, readable } from "../../system/git/names.ts";
 import { commitTree, withOwnIndex } from "./checkpoint.ts";
-import { compareDisk } from "./contents/comparison.ts";
 import { describeDoubt } from "./contents/doubtful.ts";
 import { shareObjects } from "./contents/files.ts";
 import { keepIgnoredSource } from "./contents/ignored.ts";
-import { sortLeftovers } from "./contents/leftovers.ts";
+import { findLeftovers } from "./contents/leftovers.ts";
 import { findSideWork } from "./contents/side-work.ts";
 import { readStatus, stageOverlooked, stageSource } from "./contents/staging.ts";
 import { dropLocks, findDamage } from "./damage.ts";
-import { commonFolder } from "./repository/fetch.ts";
 import { submodulesWithWork } from "./repository/submodules.ts";
 import { keepCommit } from "./rescue.ts";
 import type { Workspace } from "./workspace.ts";
@@ -34,23 +33,21 @@ function lastWork(workspace: Workspace): Promise<{ work: string; unsaved: string
     const head = status.head ?? (await git.run(["rev-parse", `refs/heads/${workspace.record.branch}`]));
     const isStaged = await stageSource(workspace, git, head, status.pending);
     let tree = isStaged ? await git.run(["write-tree"]) : head;
-    let comparison = await compareDisk(workspace, tree);
-    let leftovers = await sortLeftovers(workspace, comparison.differences, head);
+    let leftovers = await findLeftovers(workspace, head, tree);
     if (leftovers.overlooked.length > 0) {
       await stageOverlooked(workspace, git, head, leftovers.overlooked);
       tree = await git.run(["write-tree"]);
-      comparison = await compareDisk(workspace, tree);
-      leftovers = await sortLeftovers(workspace, comparison.differences, head);
+      leftovers = await findLeftovers(workspace, head, tree);
     }
 
-    keepIgnoredSource(workspace, comparison.ignored);
+    keepIgnoredSource(workspace, leftovers.ignored);
     const { repositories, doubts, hidden, overlooked } = leftovers;
     const files = [...doubts.map(describeDoubt), ...[...hidden, ...overlooked].map(({ path }) => path)];
     const reasons = [
       ...repositories.map(
         (path) => `${readable(path)} in it is a git repository of its own, which cannot be saved`,
       ),
-      ...(await submodulesWithWork(workspace, comparison.gitlinks)).map(
+      ...(await submodulesWithWork(workspace, leftovers.gitlinks)).map(
         ({ folder }) =>
           `The submodule ${readable(folder)} in it has changes of its own, which cannot be saved`,
       ),

@@ -1,6 +1,5 @@
 import type { AskSpec } from "../../src/core/model/protocol/job.ts";
-import type { Git } from "../../system/git/git.ts";
-import { FETCH_FLAGS } from "../../system/git/git.ts";
+import { FETCH_FLAGS, type Git } from "../../system/git/git.ts";
 import { removeWorktree } from "./kinds/worktree.ts";
 import { fetchOmittedFiles, fetchSides } from "./repository/fetch.ts";
 import { inheritKeys } from "./repository/inherit.ts";

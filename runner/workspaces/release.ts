@@ -2,7 +2,7 @@ import { MILESTONE_FILES, tagOf, withRelease } from "../../src/core/backlog/mile
 import type { Release, Shipped } from "../../src/core/model/backlog/milestone.ts";
 import type { ShipSpec } from "../../src/core/model/protocol/job.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { FETCH_FLAGS, type Git, GitError } from "../../system/git/git.ts";
+import { FETCH_FLAGS, type Git, GitError, gitFailure } from "../../system/git/git.ts";
 import { type Access, connected, exclusively, fetchBranches, pushArguments } from "./repository/remote.ts";
 import { findSigningFault, readRules } from "./repository/rules.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
@@ -51,11 +51,8 @@ async function earlierShipment(repository: Repository, release: Release): Promis
 async function isMerged(git: Git, base: string, head: string): Promise<boolean> {
   if (!(await git.commitOf(head))) return false;
   if (await git.contains(base, head)) return true;
-  const merged = await git.ask(["merge-tree", "--write-tree", base, head]).catch((error: unknown) => {
-    // Git before 2.38 cannot tell.
-    if (error instanceof GitError) return null;
-    throw error;
-  });
+  // Git before 2.38 fails here, and the branch then counts as not merged.
+  const merged = await git.ask(["merge-tree", "--write-tree", base, head]).catch(gitFailure);
   return merged === (await git.run(["rev-parse", `${base}^{tree}`]));
 }
 

@@ -1,16 +1,8 @@
-import {
-  appendFileSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  symlinkSync,
-} from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { existsSync, lstatSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { dirname, isAbsolute, relative, resolve } from "node:path";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { expandHome } from "../../system/environment.ts";
-import { gitFolders } from "../agents/git-folders.ts";
+import { exclude } from "../../system/git/folders.ts";
 
 /** The files that are linked in, as absolute paths. */
 export function linkSources({ symlinks, path }: WorkspaceSpec): string[] {
@@ -34,7 +26,7 @@ export function createSymlinks(workspace: string, spec: WorkspaceSpec): void {
     requireInside(workspace, link);
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(source, link);
-    exclude(workspace, target);
+    exclude(workspace, `/${target.replace(/[\\*?[ ]/g, "\\$&")}`, "# A symlink in Rondo's workspaces\n");
   }
 }
 
@@ -43,12 +35,4 @@ function requireInside(workspace: string, link: string): void {
   while (!existsSync(folder)) folder = dirname(folder);
   if (realpathSync(folder) === folder) return;
   throw new Error(`The symlink target ${relative(workspace, link)} lies behind another link. Choose another`);
-}
-
-function exclude(workspace: string, target: string): void {
-  const file = join(gitFolders(workspace)?.common ?? workspace, "info", "exclude");
-  const pattern = `/${target.replace(/[\\*?[ ]/g, "\\$&")}`;
-  if (existsSync(file) && readFileSync(file, "utf8").split("\n").includes(pattern)) return;
-  mkdirSync(dirname(file), { recursive: true });
-  appendFileSync(file, `\n# A symlink in Rondo's workspaces\n${pattern}\n`);
 }

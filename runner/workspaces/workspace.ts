@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { missingBase } from "../../src/core/model/branch.ts";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import type { Environment } from "../../system/environment.ts";
+import { gitFolders } from "../../system/git/folders.ts";
 import { Git, type Setting, settingsEnvironment } from "../../system/git/git.ts";
 import { JsonFile } from "../../system/json-file.ts";
-import { gitFolders } from "../agents/git-folders.ts";
 import { sessionStateDir } from "../layout.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */

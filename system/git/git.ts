@@ -84,6 +84,12 @@ export class GitError extends Error {
   }
 }
 
+/** For `catch`: git's complaint as a value. Any other error, as when git cannot start, is thrown on. */
+export function gitFailure(error: unknown): GitError {
+  if (error instanceof GitError) return error;
+  throw error;
+}
+
 export type Setting = [key: string, value: string];
 
 /** The variables that add git settings to those which `env` has already. */
@@ -171,6 +177,22 @@ export class Git {
     const finished = await this.#patiently([...args, "-z", "--stdin"], `${names.join("\0")}\0`);
     if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
     return decodeNames(finished.stdout);
+  }
+
+  /** The settings whose key matches. One that has no value is `true`. */
+  async settings(pattern: string, flags: string[] = []): Promise<Setting[]> {
+    const items = (await this.ask(["config", "-z", ...flags, "--get-regexp", pattern]))?.split("\0") ?? [];
+    const rows = items.filter((item) => item !== "").map((item) => item.split("\n"));
+    return rows.map(([key = "", value = "true"]) => [key, value]);
+  }
+
+  async isSparse(): Promise<boolean> {
+    return (await this.ask(["config", "--bool", "core.sparseCheckout"])) === "true";
+  }
+
+  /** The files that are neither tracked nor wanted, by the repository's ignore rules. */
+  ignoredFiles(...args: string[]): Promise<string[]> {
+    return this.list(["ls-files", "-z", "--others", "--ignored", "--exclude-standard", ...args]);
   }
 
   commitOf(revision: string): Promise<string | null> {

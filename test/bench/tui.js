@@ -21,7 +21,7 @@ await build({
   external: ["react-devtools-core"],
   define: { "process.env.NODE_ENV": '"production"' },
   banner: {
-    js: 'import { createRequire as __create } from "node:module"; const require = __create(import.meta.url);',
+    js: 'import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url);',
   },
 });
 

@@ -1,12 +1,10 @@
-import { execFile } from "node:child_process";
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { promisify } from "node:util";
 import { type Environment, expandHome, isExecutable, isOnPath } from "../../../system/environment.ts";
 import { shellLine } from "../../../system/shell-words.ts";
 import { privateSocket } from "../../../system/socket.ts";
+import { runTmux } from "../../../system/tmux.ts";
 
-const TMUX_TIMEOUT_MS = 30_000;
 const PATIENCE_MS = 20_000;
 const POLL_MS = 100;
 const ADDRESS = /https:\/\/claude\.(?:ai|com)\/code[/?][\w=&%./-]+/;
@@ -92,9 +90,7 @@ export class RemoteControls {
     return this.#tmux(args).catch((error) => (error.code === 1 ? null : Promise.reject(error)));
   }
 
-  async #tmux(args: string[]): Promise<string> {
-    const words = ["-S", this.#socket, "-f", "/dev/null", "-u", ...args];
-    const options = { env: this.#env, timeout: TMUX_TIMEOUT_MS };
-    return (await promisify(execFile)("tmux", words, options)).stdout.trim();
+  #tmux(args: string[]): Promise<string> {
+    return runTmux(this.#socket, args, { env: this.#env });
   }
 }

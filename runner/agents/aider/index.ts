@@ -1,10 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { appendFileSync, existsSync, mkdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import type { AgentConfig } from "../../../src/core/model/settings/agents/agent.ts";
+import { existsSync } from "node:fs";
+import { exclude } from "../../../system/git/folders.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
-import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
-import { gitFolders } from "../git-folders.ts";
+import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags } from "../flags.ts";
 import { systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { statePath, writeState } from "../state.ts";
@@ -35,6 +33,13 @@ const PLAIN_OUTPUT = { PYTHONUNBUFFERED: "1", COLUMNS: "4000" };
 /** Aider commits with `--no-verify` by default. Unlike the flag, the variable does no harm to a version without it. */
 const WITH_HOOKS = { AIDER_GIT_COMMIT_VERIFY: "true" };
 
+const PERMISSIONS: PermissionFlags = {
+  default: [],
+  unrestricted: [],
+  // `code` is Aider's default, and no value that its flag accepts.
+  mode: (name) => (name === "code" ? [] : ["--chat-mode", name]),
+};
+
 export const aider: Agent = { run, interactive, onlyEdits: true };
 
 async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
@@ -42,7 +47,8 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const id = conversationId ?? randomUUID();
   if (conversationId === null) writeState(turn, historyName(id), "");
   if (!existsSync(statePath(turn, historyName(id)))) return { kind: "no_conversation" };
-  excludeCache(turn.workspace);
+  // Aider keeps a cache in the workspace, which must not be committed with what a turn leaves.
+  exclude(turn.workspace, CACHE_PATTERN);
 
   const analyticsLog = writeState(turn, "aider-analytics.jsonl", "");
   // Aider runs a message that starts with / or ! as a command.
@@ -53,7 +59,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     ...["--message-file", writeState(turn, "aider-prompt.md", message)],
     ...["--read", writeState(turn, "aider-instructions.md", systemPrompt(turn))],
     ...["--analytics-log", analyticsLog],
-    ...(turn.readOnly ? READ_ONLY : permissionFlags(config)),
+    ...(turn.readOnly ? READ_ONLY : permissionFlags(config, PERMISSIONS)),
     ...mergeFlags(turn),
     ...passthroughFlags(config),
   ];
@@ -105,23 +111,4 @@ function sharedFlags(place: AgentPlace, id: string): string[] {
 function mergeFlags({ conflicts }: AgentTurn): string[] {
   if (!conflicts) return [];
   return ["--no-auto-commits", "--no-dirty-commits", ...conflicts.map((path) => `--file=${path}`)];
-}
-
-function permissionFlags(config: AgentConfig): string[] {
-  const permissions = readPermissions(config);
-  if (permissions.kind === "default") return [];
-  if (permissions.kind !== "mode") return permissions.flags;
-  // `code` is Aider's default, and no value that its flag accepts.
-  return permissions.mode === "code" ? [] : ["--chat-mode", permissions.mode];
-}
-
-/** Aider keeps a cache in the workspace, which must not be committed with what a turn leaves. */
-function excludeCache(workspace: string): void {
-  const git = gitFolders(workspace);
-  if (!git) return;
-
-  const path = join(git.common, "info", "exclude");
-  if (existsSync(path) && readFileSync(path, "utf8").includes(CACHE_PATTERN)) return;
-  mkdirSync(dirname(path), { recursive: true });
-  appendFileSync(path, `\n${CACHE_PATTERN}\n`);
 }

@@ -1,6 +1,7 @@
 import { z } from "zod";
+import type { Failure } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
-import { diagnose, exitFailure, type Failure, failure, hopelessRetry, type Product } from "../failure.ts";
+import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { GrowingLog } from "../stream/growing-log.ts";
 import type { Exit, OutputReader } from "../stream/process.ts";
 import { MAX_OUTPUT_CHARS, type Reporter } from "../stream/reporter.ts";

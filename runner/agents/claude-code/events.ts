@@ -1,26 +1,10 @@
 import { z } from "zod";
-import { reportedDollars, reportedTokens, type Tokens } from "../stream/usage.ts";
+import { anthropicTokensSchema, reportedDollars, reportedTokens } from "../stream/usage.ts";
 
 const text = z.string().catch("");
 const optionalNumber = z.number().optional().catch(undefined);
 
-const apiUsageSchema = z
-  .object({
-    input_tokens: reportedTokens,
-    output_tokens: reportedTokens,
-    cache_read_input_tokens: reportedTokens,
-    cache_creation_input_tokens: reportedTokens,
-  })
-  .transform(
-    (usage): Tokens => ({
-      input_tokens: usage.input_tokens,
-      output_tokens: usage.output_tokens,
-      cache_read_tokens: usage.cache_read_input_tokens,
-      cache_write_tokens: usage.cache_creation_input_tokens,
-    }),
-  )
-  .optional()
-  .catch(undefined);
+const apiUsageSchema = anthropicTokensSchema.optional().catch(undefined);
 
 const modelTotalSchema = z
   .object({

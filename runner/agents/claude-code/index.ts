@@ -1,6 +1,5 @@
-import type { AgentConfig } from "../../../src/core/model/settings/agents/agent.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
-import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
+import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags } from "../flags.ts";
 import { systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { writeState } from "../state.ts";
@@ -33,12 +32,18 @@ const READ_ONLY = [
   ...["--strict-mcp-config", "--settings", '{"disableAllHooks":true}', "--no-session-persistence"],
 ];
 
+const PERMISSIONS: PermissionFlags = {
+  default: EDIT_AND_RUN,
+  unrestricted: process.getuid?.() === 0 ? ALL_TOOLS : ["--dangerously-skip-permissions"],
+  mode: (name) => ["--permission-mode", name],
+};
+
 export const claudeCode: Agent = { run, interactive };
 
 function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const instructions = writeState(turn, "claude-instructions.md", systemPrompt(turn));
   const flags = [...HEADLESS, "--append-system-prompt-file", instructions, ...passthroughFlags(turn.config)];
-  const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config);
+  const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config, PERMISSIONS);
   const report = new Reporter(host);
   const reader = new ClaudeReader(report, turn.conversationId !== null);
   return runEventTurn(host, {
@@ -51,7 +56,7 @@ function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
 
 /** Without `passthrough`, whose flags may be valid only with `--print`. */
 function interactive(place: AgentPlace): Launch {
-  return launch(place, permissionFlags(place.config));
+  return launch(place, permissionFlags(place.config, PERMISSIONS));
 }
 
 function launch({ config, conversationId }: AgentPlace, flags: string[]): Launch {
@@ -59,21 +64,4 @@ function launch({ config, conversationId }: AgentPlace, flags: string[]): Launch
     command: config.path ?? PROGRAM,
     args: [...optionalFlag("--model", config.model), ...optionalFlag("--resume", conversationId), ...flags],
   };
-}
-
-function permissionFlags(config: AgentConfig): string[] {
-  const permissions = readPermissions(config);
-  switch (permissions.kind) {
-    case "default":
-      return EDIT_AND_RUN;
-    case "mode":
-      return ["--permission-mode", permissions.mode];
-    case "flags":
-      return permissions.flags;
-    case "unrestricted":
-      return [
-        ...(process.getuid?.() === 0 ? ALL_TOOLS : ["--dangerously-skip-permissions"]),
-        ...permissions.flags,
-      ];
-  }
 }

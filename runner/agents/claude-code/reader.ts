@@ -1,13 +1,6 @@
+import type { Failure } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
-import {
-  diagnose,
-  exitFailure,
-  type Failure,
-  failure,
-  MAX_RETRY_WAIT_MS,
-  type Problem,
-  type Product,
-} from "../failure.ts";
+import { diagnose, exitFailure, failure, MAX_RETRY_WAIT_MS, type Problem, type Product } from "../failure.ts";
 import { isoTime } from "../reset-time.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";

@@ -1,7 +1,7 @@
 import { z } from "zod";
+import { gitFolders } from "../../../system/git/folders.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
-import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
-import { gitFolders } from "../git-folders.ts";
+import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags } from "../flags.ts";
 import { prefacedPrompt, systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
@@ -15,6 +15,12 @@ const READ_ONLY = ["--sandbox", "read-only"];
 
 /** Codex takes added instructions only as an argument, and Linux limits one to 128 KB. */
 const MAX_ARGUMENT_BYTES = 64 * 1024;
+
+const PERMISSIONS: PermissionFlags = {
+  default: NO_SANDBOX,
+  unrestricted: NO_SANDBOX,
+  mode: (name) => ["--sandbox", name],
+};
 
 export const codex: Agent = { run, interactive };
 
@@ -51,26 +57,12 @@ function interactive(place: AgentPlace): Launch {
 }
 
 function sharedFlags(place: AgentPlace & Pick<AgentTurn, "readOnly">): string[] {
-  const flags = place.readOnly ? READ_ONLY : permissionFlags(place);
+  const flags = place.readOnly ? READ_ONLY : permissionFlags(place.config, PERMISSIONS);
   const isSandboxed = flags.some((flag) => /workspace-write|--full-auto|--approve-for-me/.test(flag));
   const git = isSandboxed ? gitFolders(place.workspace) : null;
   // The sandbox keeps git's folders read-only unless both are named, and then nothing can be committed.
   const writable = git ? ["--add-dir", git.common, "--add-dir", git.own] : [];
   return [...flags, ...writable, ...optionalFlag("--model", place.config.model)];
-}
-
-function permissionFlags({ config }: AgentPlace): string[] {
-  const permissions = readPermissions(config);
-  switch (permissions.kind) {
-    case "default":
-      return NO_SANDBOX;
-    case "unrestricted":
-      return [...NO_SANDBOX, ...permissions.flags];
-    case "mode":
-      return ["--sandbox", permissions.mode];
-    case "flags":
-      return permissions.flags;
-  }
 }
 
 /** A JSON string is a TOML string, except that TOML also escapes the delete character. */

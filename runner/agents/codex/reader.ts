@@ -1,5 +1,6 @@
+import type { Failure } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
-import { diagnose, exitFailure, type Failure, failure, hopelessRetry, type Product } from "../failure.ts";
+import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";
 import type { Exit } from "../stream/process.ts";

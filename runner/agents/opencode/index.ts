@@ -1,6 +1,5 @@
-import type { AgentConfig } from "../../../src/core/model/settings/agents/agent.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
-import { optionalFlag, passthroughFlags, readPermissions } from "../flags.ts";
+import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags } from "../flags.ts";
 import { systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { writeState } from "../state.ts";
@@ -27,6 +26,12 @@ const READ_ONLY = {
   }),
 };
 
+const PERMISSIONS: PermissionFlags = {
+  default: ["--auto"],
+  unrestricted: ["--auto"],
+  mode: (name) => (name === "auto" ? ["--auto"] : name === "manual" ? [] : ["--agent", name]),
+};
+
 export const opencode: Agent = { run, interactive };
 
 function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
@@ -34,7 +39,7 @@ function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const passthrough = passthroughFlags(config);
   // Without a title, OpenCode spends a model call on one and does not report it.
   const title = turn.conversationId === null && !passthrough.includes("--title") ? ["--title", "Rondo"] : [];
-  const access = turn.readOnly ? [] : permissionFlags(config);
+  const access = turn.readOnly ? [] : permissionFlags(config, PERMISSIONS);
   const launch = {
     command: config.path ?? PROGRAM,
     args: [...HEADLESS, ...title, ...sharedFlags(turn), ...access, ...passthrough],
@@ -55,21 +60,6 @@ function sharedFlags({ config, conversationId }: AgentPlace): string[] {
 /** OpenCode takes its folder from PWD, which would otherwise be the runner's. */
 function workspaceEnv({ workspace }: AgentPlace): Record<string, string> {
   return { PWD: workspace };
-}
-
-function permissionFlags(config: AgentConfig): string[] {
-  const permissions = readPermissions(config);
-  switch (permissions.kind) {
-    case "default":
-      return ["--auto"];
-    case "unrestricted":
-      return ["--auto", ...permissions.flags];
-    case "mode":
-      if (permissions.mode === "auto") return ["--auto"];
-      return permissions.mode === "manual" ? [] : ["--agent", permissions.mode];
-    case "flags":
-      return permissions.flags;
-  }
 }
 
 /** Adds to the inline configuration. One with comments cannot be rewritten, so it gets a file beside it. */

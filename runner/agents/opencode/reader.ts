@@ -1,6 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
+import type { Failure } from "../../failure.ts";
 import type { AgentPlace, AgentResult } from "../agent.ts";
-import { diagnose, exitFailure, type Failure, failure, hopelessRetry, type Product } from "../failure.ts";
+import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { isoTime, resetTime } from "../reset-time.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";

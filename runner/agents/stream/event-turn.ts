@@ -1,6 +1,6 @@
 import type { z } from "zod";
+import type { Failure } from "../../failure.ts";
 import type { AgentHost, AgentResult, Launch } from "../agent.ts";
-import type { Failure } from "../failure.ts";
 import { jsonEvents, MAX_EVENT_CHARS } from "./json.ts";
 import { AgentProcess, type Exit } from "./process.ts";
 import type { Reporter } from "./reporter.ts";

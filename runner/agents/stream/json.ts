@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { parseLine } from "../../jobs/spool.ts";
 import type { LinesListener } from "./lines.ts";
 import type { Reporter } from "./reporter.ts";
 
@@ -8,13 +9,7 @@ export const MAX_EVENT_CHARS = 4 * 1024 * 1024;
 /** The JSON object that `text` spells, if it spells one. */
 export function parseObject(text: string): Record<string, unknown> | undefined {
   const trimmed = text.trim();
-  if (!trimmed.startsWith("{") || !trimmed.endsWith("}")) return undefined;
-  try {
-    return JSON.parse(trimmed);
-  } catch (error) {
-    if (error instanceof SyntaxError) return undefined;
-    throw error;
-  }
+  return trimmed.startsWith("{") && trimmed.endsWith("}") ? parseLine(trimmed) : undefined;
 }
 
 /** Reads a stream of JSON events. Unknown events are skipped, and other lines are plain output. */

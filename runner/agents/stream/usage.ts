@@ -11,6 +11,23 @@ export const dollarsSchema = z.number().min(0).max(1e6);
 export const reportedTokens = tokenCountSchema.catch(0);
 export const reportedDollars = dollarsSchema.nullable().catch(null);
 
+/** The counts as Anthropic's API gives them, and Claude Code passes them on. */
+export const anthropicTokensSchema = z
+  .object({
+    input_tokens: reportedTokens,
+    output_tokens: reportedTokens,
+    cache_read_input_tokens: reportedTokens,
+    cache_creation_input_tokens: reportedTokens,
+  })
+  .transform(
+    (usage): Tokens => ({
+      input_tokens: usage.input_tokens,
+      output_tokens: usage.output_tokens,
+      cache_read_tokens: usage.cache_read_input_tokens,
+      cache_write_tokens: usage.cache_creation_input_tokens,
+    }),
+  );
+
 export function nanoDollars(dollars: number | null | undefined): number | null {
   return typeof dollars === "number" ? Math.round(dollars * 1e9) : null;
 }

@@ -1,23 +1,10 @@
 import { z } from "zod";
-import { reportedTokens } from "../../agents/stream/usage.ts";
+import { anthropicTokensSchema } from "../../agents/stream/usage.ts";
 import type { Provider } from "./provider.ts";
 
 const MAX_ANSWER_TOKENS = 16_000;
 
-const tokensSchema = z
-  .object({
-    input_tokens: reportedTokens,
-    output_tokens: reportedTokens,
-    cache_read_input_tokens: reportedTokens,
-    cache_creation_input_tokens: reportedTokens,
-  })
-  .transform((usage) => ({
-    input_tokens: usage.input_tokens,
-    output_tokens: usage.output_tokens,
-    cache_read_tokens: usage.cache_read_input_tokens,
-    cache_write_tokens: usage.cache_creation_input_tokens,
-  }))
-  .nullish();
+const tokensSchema = anthropicTokensSchema.nullish();
 
 /** A block, or an addition to one. The model's thinking is no part of the answer. */
 const textSchema = z

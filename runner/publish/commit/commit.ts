@@ -1,6 +1,5 @@
-import { GitError } from "../../../system/git/git.ts";
-import { compareDisk } from "../../workspaces/contents/comparison.ts";
-import { sortLeftovers } from "../../workspaces/contents/leftovers.ts";
+import { gitFailure } from "../../../system/git/git.ts";
+import { findLeftovers } from "../../workspaces/contents/leftovers.ts";
 import {
   doubtfulAmong,
   readStatus,
@@ -65,10 +64,9 @@ async function commitAndInspect(publication: Publication, first: Status): Promis
       return refused(publication, status, refusal);
     }
     const head = await workspace.head();
-    const comparison = await compareDisk(workspace, head);
-    const leftovers = await sortLeftovers(workspace, comparison.differences, head);
+    const leftovers = await findLeftovers(workspace, head);
     if (leftovers.overlooked.length === 0 || count === MAX_COMMITS)
-      return toAgent("commit", ...(await inspect(publication, head, comparison, leftovers)));
+      return toAgent("commit", ...(await inspect(publication, head, leftovers)));
     await stageOverlooked(workspace, workspace.git, head, leftovers.overlooked);
   }
 }
@@ -87,8 +85,7 @@ export async function commitWhatIsLeft(publication: Publication): Promise<Stop |
     return obstacle === null ? await commitAndInspect(publication, status) : toAgent("commit", obstacle);
   } catch (error) {
     // As when one of the repository's filters refuses a file.
-    if (error instanceof GitError)
-      return refusedBy("commit", "The work cannot be committed. Put right what git says.", error.message);
-    throw error;
+    const { message } = gitFailure(error);
+    return refusedBy("commit", "The work cannot be committed. Put right what git says.", message);
   }
 }

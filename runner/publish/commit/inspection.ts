@@ -1,7 +1,6 @@
 /** Looks at a workspace whose source is committed, for work that the commit lacks, and for what it should not hold. */
 
 import { listed, readable } from "../../../system/git/names.ts";
-import type { Comparison } from "../../workspaces/contents/comparison.ts";
 import { type Doubt, describeDoubt } from "../../workspaces/contents/doubtful.ts";
 import { ignoredSource } from "../../workspaces/contents/ignored.ts";
 import type { Leftovers } from "../../workspaces/contents/leftovers.ts";
@@ -33,8 +32,7 @@ export function aboutLeftOut(doubts: Doubt[]): string | null {
 
 function aboutLeftovers(
   workspace: Workspace,
-  { repositories, doubts, hidden, overlooked }: Leftovers,
-  { gitlinks }: Comparison,
+  { repositories, doubts, hidden, overlooked, gitlinks }: Leftovers,
 ): (string | null)[] {
   const isSubmodule = (folder: string): boolean => gitlinks.has(folder.slice(0, -1));
   workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
@@ -61,7 +59,7 @@ function aboutLeftovers(
 
 async function aboutSubmodules(
   workspace: Workspace,
-  { gitlinks }: Comparison,
+  { gitlinks }: Leftovers,
   changes: FileChange[],
 ): Promise<string[]> {
   if (gitlinks.size === 0) return [];
@@ -134,7 +132,7 @@ async function aboutSideWork(publication: Publication, head: string): Promise<st
 /** An ignore rule such as `lib/` also hides new source. The checks would pass on it, and the pushed branch would not. */
 async function aboutIgnoredSource(
   workspace: Workspace,
-  { ignored }: Comparison,
+  { ignored }: Leftovers,
   changes: FileChange[],
 ): Promise<string | null> {
   const files = ignoredSource(workspace, ignored);
@@ -175,17 +173,16 @@ async function aboutSignatures({ workspace, rules }: Publication, commits: strin
 export async function inspect(
   publication: Publication,
   head: string,
-  comparison: Comparison,
   leftovers: Leftovers,
 ): Promise<(string | null)[]> {
   const { workspace } = publication;
   const commits = await unpublishedCommits(publication, head);
   const changes = await changesIn(workspace.git, commits);
   return [
-    ...aboutLeftovers(workspace, leftovers, comparison),
-    ...(await aboutSubmodules(workspace, comparison, changes)),
+    ...aboutLeftovers(workspace, leftovers),
+    ...(await aboutSubmodules(workspace, leftovers, changes)),
     await aboutSideWork(publication, head),
-    await aboutIgnoredSource(workspace, comparison, changes),
+    await aboutIgnoredSource(workspace, leftovers, changes),
     complaint(
       "Your commits hold these files. Unless one belongs in the repository as it is, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
       (await openDoubts(publication, head, changes)).map(describeDoubt),

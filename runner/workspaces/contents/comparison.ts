@@ -186,7 +186,7 @@ async function compareContents(
 
 /** The files that a sparse checkout leaves off the disk. */
 async function sparseFiles({ git }: Workspace): Promise<Set<string>> {
-  if ((await git.ask(["config", "--bool", "core.sparseCheckout"])) !== "true") return new Set();
+  if (!(await git.isSparse())) return new Set();
   const rows = await git.list(["ls-files", "-z", "-t"]);
   return new Set(rows.filter((row) => row.startsWith("S")).map((row) => row.slice(2)));
 }

@@ -1,8 +1,8 @@
 /** Reads git's logs of refs, which show what was made in a workspace, and what a forced push has removed. */
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { commonFolder } from "../../../system/git/folders.ts";
 import type { Git } from "../../../system/git/git.ts";
-import { commonFolder } from "../repository/fetch.ts";
 import type { Workspace } from "../workspace.ts";
 
 const MAX_FORMER_TIPS = 200;

@@ -25,14 +25,7 @@ function filesIn(root: string, path: string, files: string[] = []): string[] | n
 /** Resolves to the ignored files that have changed since then, less what tools write, and notes the source among them. */
 export async function noteIgnoredWork(workspace: Workspace, sinceMs: number): Promise<string[]> {
   const { git, path: root, record } = workspace;
-  const ignored = await git.list([
-    "ls-files",
-    "-z",
-    "--others",
-    "--ignored",
-    "--exclude-standard",
-    "--directory",
-  ]);
+  const ignored = await git.ignoredFiles("--directory");
   const written = ignored
     .flatMap((path) => filesIn(root, path) ?? [path])
     .filter((path) => (statsOf(fileAt(root, path))?.ctimeMs ?? 0) > sinceMs);

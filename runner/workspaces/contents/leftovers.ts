@@ -1,9 +1,9 @@
 import type { Workspace } from "../workspace.ts";
-import type { Difference } from "./comparison.ts";
+import { type Comparison, compareDisk, type Difference } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
 
-/** The differences between the disk and a commit, by why the commit lacks them. */
-export interface Leftovers {
+/** The comparison of the disk with a commit, with the differences sorted by why the commit lacks them. */
+export interface Leftovers extends Omit<Comparison, "differences"> {
   /** Folders that are repositories of their own. */
   repositories: string[];
   doubts: Doubt[];
@@ -15,18 +15,16 @@ export interface Leftovers {
 
 /** With these settings git sets the same marks by itself, and nobody meant anything by them. */
 async function markedFiles({ git }: Workspace): Promise<Set<string>> {
-  const isSparse = (await git.ask(["config", "--bool", "core.sparseCheckout"])) === "true";
+  const isSparse = await git.isSparse();
   const marksAll = (await git.lines(["config", "--bool", "--get-all", "core.ignoreStat"])).at(-2) === "true";
   const rows = await git.list(["ls-files", "-z", "-v"]);
   const marked = rows.filter((row) => (/^[a-z]/.test(row) && !marksAll) || (/^s/i.test(row) && !isSparse));
   return new Set(marked.map((row) => row.slice(2)));
 }
 
-export async function sortLeftovers(
-  workspace: Workspace,
-  differences: Difference[],
-  commit: string,
-): Promise<Leftovers> {
+/** What the disk has that `tree` lacks. `commit` shows what the repository keeps already. */
+export async function findLeftovers(workspace: Workspace, commit: string, tree = commit): Promise<Leftovers> {
+  const { differences, ...comparison } = await compareDisk(workspace, tree);
   const files = differences.filter(({ kind }) => kind !== "repository");
   const candidates = files
     .filter(({ kind }) => kind !== "removed")
@@ -35,6 +33,7 @@ export async function sortLeftovers(
   const rest = files.filter(({ path }) => !doubts.has(path));
   const marked = rest.some(({ entry }) => entry) ? await markedFiles(workspace) : new Set();
   return {
+    ...comparison,
     repositories: differences.filter(({ kind }) => kind === "repository").map(({ path }) => path),
     doubts: [...doubts.values()],
     hidden: rest.filter(({ path }) => marked.has(path)),

@@ -1,8 +1,8 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { commonFolder } from "../../../system/git/folders.ts";
 import { shareObjects } from "../contents/files.ts";
-import { commonFolder } from "../repository/fetch.ts";
 import { INHERITED_FILE } from "../repository/inherit.ts";
 import { exclusively } from "../repository/remote.ts";
 import type { Source } from "../repository/source.ts";

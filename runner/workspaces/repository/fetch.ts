@@ -1,20 +1,14 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { missingBase } from "../../../src/core/model/branch.ts";
-import type { Git } from "../../../system/git/git.ts";
-import { FETCH_FLAGS } from "../../../system/git/git.ts";
-import { gitFolders } from "../../agents/git-folders.ts";
+import { commonFolder } from "../../../system/git/folders.ts";
+import { FETCH_FLAGS, type Git } from "../../../system/git/git.ts";
 import { trackingRef, type Workspace } from "../workspace.ts";
-import { fetchLfsFiles } from "./lfs.ts";
+import { transferLfsFiles } from "./lfs.ts";
 import { findRemote, type Remote } from "./origin.ts";
 import { type Access, connected, exclusively, fetchBranches } from "./remote.ts";
 
 const DEEPENINGS = ["--deepen=64", "--deepen=1024", "--unshallow"];
-
-/** The folder with a repository's objects and branches. */
-export function commonFolder(repository: string): string {
-  return gitFolders(repository)?.common ?? repository;
-}
 
 function isShallow(git: Git): boolean {
   return existsSync(join(commonFolder(git.cwd), "shallow"));
@@ -47,7 +41,7 @@ async function deepen(
 export async function fetchOmittedFiles(git: Git, remote: Remote, commits: string[]): Promise<void> {
   const packs = join(commonFolder(git.cwd), "objects", "pack");
   if (!existsSync(packs) || !readdirSync(packs).some((name) => name.endsWith(".promisor"))) return;
-  if ((await git.ask(["config", "--bool", "core.sparseCheckout"])) === "true") return;
+  if (await git.isSparse()) return;
 
   // A clone without trees learns of its files only once it has those.
   for (const _ of ["trees", "files"]) {
@@ -127,5 +121,5 @@ export async function refresh(workspace: Workspace, repo: string, access: Access
   );
   if (fresh.length === 0) return;
   await fetchOmittedFiles(await connected(workspace.remoteGit, access), remote, fresh);
-  await fetchLfsFiles(workspace, remote, access, fresh);
+  await transferLfsFiles(workspace, remote, access, "fetch", fresh);
 }

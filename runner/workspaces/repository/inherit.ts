@@ -11,10 +11,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { isAbsolute, join, normalize } from "node:path";
+import { commonFolder, gitFolders } from "../../../system/git/folders.ts";
 import type { Git } from "../../../system/git/git.ts";
-import { gitFolders } from "../../agents/git-folders.ts";
 import type { Workspace } from "../workspace.ts";
-import { commonFolder } from "./fetch.ts";
 
 /** A clone's configuration includes this file, which is written again before each turn. */
 export const INHERITED_FILE = "inherited-config";
@@ -124,16 +123,7 @@ export async function inheritGeneratedHooks(workspace: Workspace): Promise<void>
   const isInside = folder && !isAbsolute(folder) && !/^\.(\.|git)(\/|$)/.test(normalize(folder));
   if (!isInside || !existsSync(join(source.cwd, ".git")) || !existsSync(join(source.cwd, folder))) return;
 
-  const ignored = [
-    "ls-files",
-    "-z",
-    "--others",
-    "--ignored",
-    "--exclude-standard",
-    "--",
-    `:(literal)${folder}`,
-  ];
-  for (const path of await source.list(ignored)) {
+  for (const path of await source.ignoredFiles("--", `:(literal)${folder}`)) {
     cpSync(join(source.cwd, path), join(workspace.path, path), { force: false, recursive: true });
   }
 }

@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
+import { type Git, GitError, gitFailure, type Setting } from "../../../system/git/git.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Remote } from "./origin.ts";
 import { type Access, connected } from "./remote.ts";
@@ -22,10 +22,8 @@ export async function usesLfs(git: Git, commits: string[]): Promise<boolean> {
 
 /** The settings that a repository with Git LFS files lacks here. Throws where the program itself is missing. */
 export async function missingLfsSettings(git: Git): Promise<Setting[]> {
-  await git.run(["lfs", "version"]).catch((error: unknown) => {
-    if (!(error instanceof GitError)) throw error;
+  if ((await git.run(["lfs", "version"]).catch(gitFailure)) instanceof GitError)
     throw new Error("The repository keeps files in Git LFS. Install git-lfs on the runner's machine");
-  });
   // With `--skip`, the user's own setting would leave pointers in the workspace.
   const smudge = await git.ask(["config", "filter.lfs.smudge"]);
   return smudge === null || smudge.includes("--skip") ? FILTER : [];
@@ -36,34 +34,17 @@ function endpoint({ target, address }: Remote): string {
   return address.startsWith("/") ? pathToFileURL(address).href : target;
 }
 
-/** It runs in the workspace, whose `.lfsconfig` may name another server, and with the token. */
-async function transfer(
+/**
+ * Git LFS would do this from a filter or a hook, and those have no token. It runs in the workspace, whose `.lfsconfig`
+ * may name another server. A fetch fills the repository's store, from which a checkout or a merge then takes the files.
+ */
+export async function transferLfsFiles(
   workspace: Workspace,
   remote: Remote,
   access: Access,
-  way: string,
+  way: "fetch" | "push",
   commits: string[],
 ): Promise<void> {
   const git = await connected(workspace.remoteGit.at(workspace.path), access);
   if (await usesLfs(git, commits)) await git.run(["lfs", way, endpoint(remote), ...commits]);
-}
-
-/** Downloads into the repository's store, from which a checkout or a merge then takes the files without a token. */
-export function fetchLfsFiles(
-  workspace: Workspace,
-  remote: Remote,
-  access: Access,
-  commits: string[],
-): Promise<void> {
-  return transfer(workspace, remote, access, "fetch", commits);
-}
-
-/** Git LFS would do this from a hook, which has no token. */
-export function pushLfsFiles(
-  workspace: Workspace,
-  remote: Remote,
-  access: Access,
-  commit: string,
-): Promise<void> {
-  return transfer(workspace, remote, access, "push", [commit]);
 }

@@ -2,9 +2,9 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { isExecutable } from "../../../system/environment.ts";
-import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
+import { commonFolder } from "../../../system/git/folders.ts";
+import { type Git, gitFailure } from "../../../system/git/git.ts";
 import type { Rules } from "../workspace.ts";
-import { commonFolder } from "./fetch.ts";
 import { hooksPathOf } from "./inherit.ts";
 
 /** The hooks that git runs for a commit, a merge, a rebase or a push. */
@@ -49,16 +49,10 @@ async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" 
 
 /** What a commit in the folder of `git` is bound by. */
 export async function readRules(git: Git, source: string): Promise<Rules> {
-  const [hooks, found] = await Promise.all([
-    findHooks(git, source),
-    git.ask(["config", "-z", "--get-regexp", AUTHORSHIP]),
-  ]);
-  const items = (found ?? "").split("\0").filter((item) => item !== "");
-  const values = new Map(
-    items.map((item) => item.split("\n")).map(([key = "", value = "true"]) => [key, value]),
-  );
+  const [hooks, found] = await Promise.all([findHooks(git, source), git.settings(AUTHORSHIP)]);
+  const values = new Map(found);
   const signs = /^(true|yes|on|[1-9]\d*)$/i.test(values.get("commit.gpgsign") ?? "");
-  return { ...hooks, signs, settings: [...values] satisfies Setting[] };
+  return { ...hooks, signs, settings: [...values] };
 }
 
 export function signingFault(words: string): string {
@@ -74,7 +68,6 @@ export async function findSigningFault(git: Git, { signs, settings }: Rules): Pr
     await signer.run(["commit-tree", "-S", "-m", "Try the signing key", tree]);
     return null;
   } catch (error) {
-    if (!(error instanceof GitError)) throw error;
-    return signingFault(error.message);
+    return signingFault(gitFailure(error).message);
   }
 }

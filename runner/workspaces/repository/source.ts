@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, realpathSync, renameSync, rmSync } from "node:fs
 import { join } from "node:path";
 import type { WorkspaceSpec } from "../../../src/core/model/protocol/job.ts";
 import { type Environment, expandHome } from "../../../system/environment.ts";
-import { Git, GitError } from "../../../system/git/git.ts";
+import { Git, gitFailure } from "../../../system/git/git.ts";
 import { holderOf } from "../kinds/worktree.ts";
 import { findRemote, localFolder, type Remote } from "./origin.ts";
 import { type Access, exclusively } from "./remote.ts";
@@ -50,12 +50,8 @@ function ownClone(repo: string, { repositories, env }: SourceOptions): Promise<s
 
 async function isOtherRepository(git: Git, { address }: Remote): Promise<boolean> {
   if (localFolder(address, git.cwd) === git.cwd) return false;
-  try {
-    return (await git.run(["ls-remote", "--heads", "--", address])) !== "";
-  } catch (error) {
-    if (error instanceof GitError) return false;
-    throw error;
-  }
+  const heads = await git.run(["ls-remote", "--heads", "--", address]).catch(gitFailure);
+  return typeof heads === "string" && heads !== "";
 }
 
 export async function openSource({ path, repo }: WorkspaceSpec, options: SourceOptions): Promise<Source> {

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { type Git, GitError, type Setting } from "../../../system/git/git.ts";
+import { type Git, gitFailure, type Setting } from "../../../system/git/git.ts";
 import { GITLINK, readTree } from "../contents/trees.ts";
 import { forkPoint } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
@@ -84,14 +84,8 @@ export async function staleSubmodules(workspace: Workspace, pins: Pins): Promise
 /** The folders that `.gitmodules` names in the workspace. */
 export async function declaredSubmodules({ git, path }: Workspace): Promise<string[]> {
   if (!existsSync(join(path, ".gitmodules"))) return [];
-  const found = await git.ask([
-    "config",
-    "-z",
-    "--file=.gitmodules",
-    "--get-regexp",
-    "^submodule\\..*\\.path$",
-  ]);
-  return (found ?? "").split("\0").flatMap((item) => item.split("\n").slice(1));
+  const found = await git.settings("^submodule\\..*\\.path$", ["--file=.gitmodules"]);
+  return found.map(([, folder]) => folder);
 }
 
 async function pinsOf(workspace: Workspace): Promise<Pins> {
@@ -131,8 +125,7 @@ export async function fetchSubmodules(
       const update = ["submodule", "--quiet", "update", "--init", "--recursive", "--", `:(literal)${folder}`];
       await git.configured(settings).run(update);
     } catch (error) {
-      if (!(error instanceof GitError)) throw error;
-      failures.set(folder, error.message);
+      failures.set(folder, gitFailure(error).message);
     }
   }
   return failures;

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { ProjectConfig } from "../../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
-import { type Git, GitError } from "../../../system/git/git.ts";
+import { type Git, gitFailure } from "../../../system/git/git.ts";
 import { missingFilters } from "../contents/doubtful.ts";
 import { trackingRef } from "../workspace.ts";
 import { fallbackIdentity } from "./identity.ts";
@@ -55,22 +55,17 @@ async function surveyEncryption(git: Git, base: string): Promise<Remark[]> {
 
 /** Only the submodules that the checkout has are needed. */
 async function surveySubmodules(git: Git, { submodules }: ProjectConfig): Promise<Remark[]> {
-  const found = submodules ? await git.ask(["config", "-z", "--get-regexp", "^submodule\\..*\\.url$"]) : null;
   const remarks: Remark[] = [];
-  for (const [key = "", url = ""] of (found?.split("\0") ?? [])
-    .filter(Boolean)
-    .map((item) => item.split("\n"))) {
+  for (const [key, url] of submodules ? await git.settings("^submodule\\..*\\.url$") : []) {
     try {
       await git.until(AbortSignal.timeout(REMOTE_PATIENCE_MS)).run(["ls-remote", "--", url, "HEAD"]);
     } catch (error) {
-      if (!(error instanceof GitError)) throw error;
+      const text = unfetchedSubmodule(
+        key.slice("submodule.".length, -".url".length),
+        gitFailure(error).message,
+      );
       // A runner may get a token for it from the server, which this command has not asked.
-      const level = /^https?:/.test(url) ? "limit" : "fault";
-      remarks.push({
-        topic: "submodules",
-        level,
-        text: unfetchedSubmodule(key.slice("submodule.".length, -".url".length), error.message),
-      });
+      remarks.push({ topic: "submodules", level: /^https?:/.test(url) ? "limit" : "fault", text });
     }
   }
   return remarks;
