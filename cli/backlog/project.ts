@@ -5,7 +5,7 @@ import { repositoryKey } from "../../src/core/model/repository.ts";
 import { probe } from "../../system/probe.ts";
 import { inPath, UsageError } from "../usage.ts";
 
-interface Project {
+interface ProjectPlace {
   id: string;
   name: string;
   repo: string;
@@ -13,7 +13,7 @@ interface Project {
 }
 
 /** A linked worktree belongs to the checkout that it was made from. */
-async function projectsHere(projects: Project[]): Promise<Project[]> {
+async function projectsHere(projects: ProjectPlace[]): Promise<ProjectPlace[]> {
   const [common, origin] = await Promise.all([
     probe("git", ["rev-parse", "--git-common-dir"]),
     probe("git", ["config", "remote.origin.url"]),
@@ -21,7 +21,7 @@ async function projectsHere(projects: Project[]): Promise<Project[]> {
   const places = [process.cwd(), ...(common.output ? [dirname(resolve(common.output))] : [])].map((path) =>
     realpathSync(path),
   );
-  const holdsHere = ({ path }: Project): boolean =>
+  const holdsHere = ({ path }: ProjectPlace): boolean =>
     path !== null &&
     existsSync(path) &&
     places.some((place) => (place + sep).startsWith(realpathSync(path) + sep));

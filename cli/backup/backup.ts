@@ -3,12 +3,12 @@ import { type Client, errorOf } from "../../client/client.ts";
 import type { Manifest, ProjectState } from "../../src/core/model/project/backup.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { patiently, retrying } from "../patience.ts";
-import { type Entry, writeBackup } from "./file.ts";
+import { type BackupEntry, writeBackup } from "./file.ts";
 import { count, describeProgress, emptyTally, type Tally } from "./tally.ts";
 
 const DOWNLOAD_TIMEOUT_MS = 3_600_000;
 
-async function* projectPages({ backups }: Client, project: string): AsyncIterable<Entry> {
+async function* projectPages({ backups }: Client, project: string): AsyncIterable<BackupEntry> {
   for (let after: string | null = ""; after !== null; ) {
     const request: { param: { project: string }; query: { after: string } } = {
       param: { project },
@@ -20,7 +20,7 @@ async function* projectPages({ backups }: Client, project: string): AsyncIterabl
   }
 }
 
-async function* rowPages({ backups }: Client, table: Manifest["tables"][number]): AsyncIterable<Entry> {
+async function* rowPages({ backups }: Client, table: Manifest["tables"][number]): AsyncIterable<BackupEntry> {
   for (let after: number | null = 0; after !== null; ) {
     const query: { after: string; until: string } = { after: String(after), until: String(table.until) };
     const { rows, next } = await patiently(() =>
@@ -40,7 +40,7 @@ async function download({ backups }: Client, key: string): Promise<string | null
   return Buffer.from(await response.arrayBuffer()).toString("base64");
 }
 
-async function* objectPages(client: Client): AsyncIterable<Entry> {
+async function* objectPages(client: Client): AsyncIterable<BackupEntry> {
   for (let after: string | null = ""; after !== null; ) {
     const query: { after: string } = { after };
     const { objects, large, next } = await patiently(() => client.backups.objects.$get({ query }));
@@ -54,7 +54,7 @@ async function* objectPages(client: Client): AsyncIterable<Entry> {
 }
 
 /** Live state comes first, so that it is as close as can be to the moment at which the tables end. */
-async function* entriesOf(client: Client, manifest: Manifest): AsyncIterable<Entry> {
+async function* entriesOf(client: Client, manifest: Manifest): AsyncIterable<BackupEntry> {
   for (const project of manifest.projects) yield* projectPages(client, project);
   for (const table of manifest.tables) yield* rowPages(client, table);
   yield* objectPages(client);

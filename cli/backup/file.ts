@@ -26,10 +26,13 @@ const entrySchema = z.union([
   z.object({ kind: z.literal("large"), key: objectKeySchema, base64: z.string().min(1) }),
 ]);
 
-export type Entry = z.infer<typeof entrySchema>;
+export type BackupEntry = z.infer<typeof entrySchema>;
 
 /** The file appears whole or not at all, and only its owner can read it. `lines` is called once it can be written. */
-export async function writeBackup(path: string, lines: () => AsyncIterable<Manifest | Entry>): Promise<void> {
+export async function writeBackup(
+  path: string,
+  lines: () => AsyncIterable<Manifest | BackupEntry>,
+): Promise<void> {
   async function* text(): AsyncIterable<string> {
     const hash = createHash("sha256");
     for await (const item of lines()) {
@@ -93,7 +96,7 @@ function manifestOf(first: Record<string, unknown> | null): Manifest {
 }
 
 /** The manifest, then the entries. It throws at the latest after the last one, so read a file once before using it. */
-export async function* readBackup(path: string): AsyncIterable<Manifest | Entry> {
+export async function* readBackup(path: string): AsyncIterable<Manifest | BackupEntry> {
   const hash = createHash("sha256");
   let count = 0;
   let hasEnded = false;

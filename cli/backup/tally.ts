@@ -1,4 +1,4 @@
-import type { Entry } from "./file.ts";
+import type { BackupEntry } from "./file.ts";
 
 /** What a backup holds. */
 export interface Tally {
@@ -13,7 +13,7 @@ export function emptyTally(): Tally {
   return { rows: {}, live_sessions: 0, files: 0 };
 }
 
-export function count(tally: Tally, entry: Entry): void {
+export function count(tally: Tally, entry: BackupEntry): void {
   if (entry.kind === "rows") tally.rows[entry.table] = (tally.rows[entry.table] ?? 0) + entry.rows.length;
   else if (entry.kind === "project")
     tally.live_sessions += entry.state.sessions.filter(({ state }) => !state.end).length;

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { printLines } from "../output.ts";
-import { type Candidate, type Named, namesOf } from "./names.ts";
+import { type Completion, type Named, namesOf } from "./names.ts";
 import { type Position, positionAfter } from "./position.ts";
 import { FILES } from "./scripts.ts";
 
@@ -16,14 +16,14 @@ function kindOf({ command, option, argument }: Position): Named | undefined {
   );
 }
 
-async function valuesAt(position: Position): Promise<Candidate[]> {
+async function valuesAt(position: Position): Promise<Completion[]> {
   const kind = kindOf(position);
   if (kind) return namesOf(kind);
   const choices = (position.option ?? position.argument)?.argChoices ?? [];
   return choices.map((word) => ({ word, description: "" }));
 }
 
-async function candidatesAt(position: Position, typed: string): Promise<Candidate[] | typeof FILES> {
+async function candidatesAt(position: Position, typed: string): Promise<Completion[] | typeof FILES> {
   const { command, option, argument } = position;
   const help = command.createHelp();
   const flags = help

@@ -3,7 +3,7 @@ import { resolveServer } from "../connection.ts";
 
 const TIMEOUT_MS = 5000;
 
-export interface Candidate {
+export interface Completion {
   word: string;
   description: string;
 }
@@ -26,7 +26,7 @@ const LISTS = {
 export type Named = keyof typeof LISTS;
 
 /** What the server has of that kind. A word lands in a command line, so it must be one that needs no quoting. */
-export async function namesOf(kind: Named): Promise<Candidate[]> {
+export async function namesOf(kind: Named): Promise<Completion[]> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const client = createClient(await resolveServer(), (input, init) => fetch(input, { ...init, signal }));
   return (await LISTS[kind](client)).filter(({ word }) => /^\w[\w.-]*$/.test(word));

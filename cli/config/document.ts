@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type Problem, parseSource, type Source } from "./source.ts";
+import { type Problem, parseSource, type YamlSource } from "./source.ts";
 import { isBranch, withValue } from "./tree.ts";
 import { validate } from "./validate.ts";
 import { expandVariables } from "./variables.ts";
@@ -10,7 +10,7 @@ const STAND_INS = ["https://unset.invalid", "unset", undefined];
 
 /** A YAML file of settings, checked against its schema. */
 export interface Checked<Settings> {
-  source: Source;
+  source: YamlSource;
   /** What is written, with the variables that are set expanded. */
   written: unknown;
   /** With stand-ins where there is something in `unset`, so it is then good only for its defaults. */
@@ -53,7 +53,7 @@ export function checkText<Settings>(
 }
 
 /** An error with a line for each problem. */
-export function refusal(source: Source, problems: Problem[]): Error {
+export function refusal(source: YamlSource, problems: Problem[]): Error {
   const lines = [...new Set(problems.map((problem) => source.describe(problem)))];
   const more = lines.length > MAX_PROBLEMS ? [`and ${lines.length - MAX_PROBLEMS} more`] : [];
   return new Error([...lines.slice(0, MAX_PROBLEMS), ...more].join("\n"));

@@ -6,7 +6,7 @@ import { checkText, refusal } from "./document.ts";
 import { locate } from "./key.ts";
 import { masked } from "./resolved.ts";
 import { shapeOf } from "./shape.ts";
-import { chooseTargetToRead, type Target, type TargetOptions } from "./target.ts";
+import { type ConfigTarget, chooseTargetToRead, type TargetOptions } from "./target.ts";
 import { isBranch, valueAt } from "./tree.ts";
 
 function overlay(defaults: unknown, written: unknown): unknown {
@@ -18,7 +18,7 @@ function overlay(defaults: unknown, written: unknown): unknown {
 }
 
 /** What the file says, as it says it, over the defaults. It needs none of its variables to be set. */
-function viewOf(target: Target, mustExist: boolean): unknown {
+function viewOf(target: ConfigTarget, mustExist: boolean): unknown {
   const text = target.exists || mustExist ? readText(target.file) : "";
   const checked = checkText(target.schema, text, target.file, process.env);
   const { settings, written, problems, source } = checked;

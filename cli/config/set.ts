@@ -12,7 +12,7 @@ import { notesOn } from "./notes.ts";
 import { masked } from "./resolved.ts";
 import { shapeOf, typesAt } from "./shape.ts";
 import { parseSource } from "./source.ts";
-import { chooseTarget, type Target, type TargetOptions } from "./target.ts";
+import { type ConfigTarget, chooseTarget, type TargetOptions } from "./target.ts";
 import { overlaps, valueAt, withValue } from "./tree.ts";
 
 /** The key's type decides: `1.10` is a branch's name, `[ -f x ]` a command, and `[a, b]` a list. */
@@ -51,7 +51,7 @@ function save(file: string, text: string): void {
 }
 
 /** Returns the value, masked, and what there is to say about it. */
-export function setInFile(target: Target, key: string, given: string, env = process.env) {
+export function setInFile(target: ConfigTarget, key: string, given: string, env = process.env) {
   const { file, schema } = target;
   const shape = shapeOf(schema);
   const text = target.exists ? readText(file) : "";

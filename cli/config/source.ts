@@ -8,7 +8,7 @@ export interface Problem {
 }
 
 /** A parsed YAML file that can say where in it a value stands. */
-export interface Source {
+export interface YamlSource {
   value: unknown;
   /** `rondo.yaml:12: projects[0].agent: ...` */
   describe(problem: Problem): string;
@@ -32,7 +32,7 @@ function explain(error: YAMLError, line: string): string {
   return error.message;
 }
 
-export function parseSource(text: string, file: string): Source {
+export function parseSource(text: string, file: string): YamlSource {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" });
   const [error] = [...document.errors, ...document.warnings];

@@ -17,7 +17,7 @@ export interface TargetOptions {
 }
 
 /** The file that `get`, `set` and `list` work on. */
-export interface Target<Settings = unknown> {
+export interface ConfigTarget<Settings = unknown> {
   file: string;
   /** False until the first `set`. */
   exists: boolean;
@@ -25,7 +25,7 @@ export interface Target<Settings = unknown> {
   withDefaults(settings: Settings): unknown;
 }
 
-function machineTarget(): Target<MachineSettings> {
+function machineTarget(): ConfigTarget<MachineSettings> {
   const file = machineFile();
   return {
     file,
@@ -35,7 +35,7 @@ function machineTarget(): Target<MachineSettings> {
   };
 }
 
-function configTarget(given: string | undefined): Target<Config> {
+function configTarget(given: string | undefined): ConfigTarget<Config> {
   const file = requireConfigFile(given);
   return { file, exists: existsSync(file), schema: configSchema, withDefaults };
 }
@@ -49,14 +49,14 @@ function belongsToMachine(key: string): boolean {
   return findConfigFile() === null && shapesAt(shape, path).length > 0;
 }
 
-export function chooseTarget({ config, machine }: TargetOptions, key?: string): Target {
+export function chooseTarget({ config, machine }: TargetOptions, key?: string): ConfigTarget {
   if (machine && config) throw new UsageError("Give --machine or --config, and not both");
   const isMachine = machine || (config === undefined && key !== undefined && belongsToMachine(key));
   return isMachine ? machineTarget() : configTarget(config);
 }
 
 /** With no file to read, every setting has its default. */
-export function chooseTargetToRead(options: TargetOptions, key?: string): Target {
+export function chooseTargetToRead(options: TargetOptions, key?: string): ConfigTarget {
   const isNamed = options.machine || options.config !== undefined;
   if (isNamed || findConfigFile() || (key !== undefined && belongsToMachine(key)))
     return chooseTarget(options, key);

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { keysAt, shapeOf } from "./shape.ts";
-import type { Problem, Source } from "./source.ts";
+import type { Problem, YamlSource } from "./source.ts";
 import { suggest } from "./suggest.ts";
 import { isBranch, valueAt } from "./tree.ts";
 
@@ -61,7 +61,7 @@ function problemsOf(schema: z.ZodType, issue: Issue, root: unknown): Problem[] {
  * Where YAML's type is not the schema's and the meaning is plain, changes the value in place:
  * `port: ${PORT}` is a number, `name: 2048` is text, and `checks:` with nothing after it is not set.
  */
-function mend(issue: Issue, root: unknown, source: Source): boolean {
+function mend(issue: Issue, root: unknown, source: YamlSource): boolean {
   const [parent, key] = [valueAt(root, issue.path.slice(0, -1)), issue.path.at(-1)];
   if (!isBranch(parent) || key === undefined) return false;
   const value = parent[key];
@@ -81,7 +81,7 @@ function mend(issue: Issue, root: unknown, source: Source): boolean {
 export function validate<Settings>(
   schema: z.ZodType<Settings>,
   root: unknown,
-  source: Source,
+  source: YamlSource,
 ): { settings?: Settings; problems: Problem[] } {
   const { data: settings, error } = schema.safeParse(root);
   if (!error) return { settings, problems: [] };

@@ -13,14 +13,14 @@ interface CostOptions extends OutputOptions {
   csv?: boolean;
 }
 
-type Row = CostReport["rows"][number];
+type CostRow = CostReport["rows"][number];
 
 const TOKENS = ["input_tokens", "output_tokens", "cache_read_tokens", "cache_write_tokens"] as const;
 const FIGURES = ["cost_usd", "estimated_usd", ...TOKENS, "unpriced_tokens"] as const;
 const MAX_KEY_LENGTH = 300;
 
 /** Two users can have one name. */
-function labelOf({ key, name }: Row, rows: Row[]): string | null {
+function labelOf({ key, name }: CostRow, rows: CostRow[]): string | null {
   if (name === undefined) return key;
   return rows.some((other) => other.name === name && other.key !== key) ? `${name} (${key})` : name;
 }

@@ -1,7 +1,10 @@
 import { dataOf } from "../../client/client.ts";
 import { missingBase } from "../../src/core/model/branch.ts";
-import type { RepositorySettings } from "../../src/core/model/settings/services/forge.ts";
-import { FORGE_SETTINGS, type ForgeRepository } from "../../src/core/model/settings/services/forge.ts";
+import {
+  FORGE_SETTINGS,
+  type ForgeRepository,
+  type RepositorySettings,
+} from "../../src/core/model/settings/services/forge.ts";
 import { FORGES } from "../../src/forges/index.ts";
 import { httpErrorIn, NOT_FOUND_CAUSES, rootCause } from "../../src/retry/transient.ts";
 import { reasonOf } from "../../system/files.ts";

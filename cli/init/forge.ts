@@ -1,17 +1,17 @@
 import { FORGE_NAMES, type ForgeName } from "../../src/core/model/settings/services/forge.ts";
 import type { ForgeSetup } from "../../src/forges/forge.ts";
 import { FORGES } from "../../src/forges/index.ts";
-import type { Remote } from "../remote.ts";
+import type { RemoteAddress } from "../remote.ts";
 
 export interface FoundForge {
   plugin: ForgeName;
   setup: ForgeSetup;
-  remote: Remote;
+  remote: RemoteAddress;
   tokenVariable: string;
   token: string | undefined;
 }
 
-export function recogniseForge(remote: Remote | null, env: NodeJS.ProcessEnv): FoundForge | null {
+export function recogniseForge(remote: RemoteAddress | null, env: NodeJS.ProcessEnv): FoundForge | null {
   const plugin = remote && FORGE_NAMES.find((name) => FORGES[name].setup.isHost(remote.host));
   if (!plugin) return null;
   const { setup } = FORGES[plugin];

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { type Branch, isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { configSchema } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { parseSource, type Source } from "../config/source.ts";
+import { parseSource, type YamlSource } from "../config/source.ts";
 import { valueAt } from "../config/tree.ts";
 import { validate } from "../config/validate.ts";
 import { readText } from "../text-file.ts";
@@ -39,7 +39,7 @@ function remove(root: Branch, path: KeyPath): void {
   else throw new Error("Its settings do not fit together");
 }
 
-function sift(source: Source, sections: string[]): Pick<Inheritance, "settings" | "notes"> {
+function sift(source: YamlSource, sections: string[]): Pick<Inheritance, "settings" | "notes"> {
   const settings = withoutBlanks(source.value) ?? {};
   if (!isBranch(settings) || Array.isArray(settings))
     throw new Error(source.describe({ path: [], message: "Expected keys with values" }));

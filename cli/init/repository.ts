@@ -3,14 +3,14 @@ import { basename, join, resolve } from "node:path";
 import { slug } from "../../src/core/model/text/slug.ts";
 import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
-import { parseRemote, type Remote } from "../remote.ts";
+import { parseRemote, type RemoteAddress } from "../remote.ts";
 
-export interface Repository {
+export interface FoundRepository {
   name: string;
   repo: string;
   path: string;
   defaultBranch: string;
-  remote: Remote | null;
+  remote: RemoteAddress | null;
   /** A guess, from the build tool's file. */
   testCommand: string;
 }
@@ -47,7 +47,7 @@ function projectName(folder: string): string {
 }
 
 /** The git repository that holds the folder, from local facts alone. */
-export async function findRepository(folder: string): Promise<Repository | null> {
+export async function findRepository(folder: string): Promise<FoundRepository | null> {
   const path = await git(folder, "rev-parse", "--show-toplevel");
   if (!path) return null;
 

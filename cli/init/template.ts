@@ -2,10 +2,10 @@ import { stringify } from "yaml";
 import { mapStrings, valueAt } from "../config/tree.ts";
 import type { FoundForge } from "./forge.ts";
 import type { Inheritance } from "./inherit.ts";
-import type { Repository } from "./repository.ts";
+import type { FoundRepository } from "./repository.ts";
 
 export interface Findings {
-  repository: Repository | null;
+  repository: FoundRepository | null;
   agents: string[];
   forge: FoundForge | null;
   /** Where an editor finds the JSON Schema. */
@@ -41,7 +41,7 @@ function forgeLines({ plugin, setup, remote, tokenVariable, token }: FoundForge)
   return token ? lines : [invitation, ...lines].map((line) => `# ${line}`);
 }
 
-function projects(repository: Repository, forge: FoundForge | null): string {
+function projects(repository: FoundRepository, forge: FoundForge | null): string {
   const lines = [
     `repo: ${literal(repository.repo)}`,
     `path: ${literal(repository.path)}`,

@@ -1,13 +1,13 @@
 import { posix } from "node:path";
 import { programOnHost, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
 import { installedPath } from "../installation.ts";
-import { ANSWER_PREFIX, type Answer, type Orders } from "./host/orders.ts";
+import { ANSWER_PREFIX, type NodeOrders, type OrderAnswer } from "./host/orders.ts";
 import type { Connection } from "./ssh/connection.ts";
 import { complaintOf, exec } from "./ssh/exec.ts";
 import { surveyHost } from "./ssh/survey.ts";
 import { uploadProgram } from "./ssh/upload.ts";
 
-type Result<Name extends keyof Orders> = Awaited<ReturnType<Orders[Name]>>;
+type Result<Name extends keyof NodeOrders> = Awaited<ReturnType<NodeOrders[Name]>>;
 
 /** The copy of Rondo on a host. */
 export class RemoteRondo {
@@ -38,9 +38,9 @@ export class RemoteRondo {
     return new RemoteRondo(connection, [...withPath, ...run]);
   }
 
-  async ask<Name extends keyof Orders>(
+  async ask<Name extends keyof NodeOrders>(
     name: Name,
-    order: Parameters<Orders[Name]>[0],
+    order: Parameters<NodeOrders[Name]>[0],
   ): Promise<Result<Name>> {
     const host = this.#connection.name;
     const input = JSON.stringify({ name, order });
@@ -52,7 +52,7 @@ export class RemoteRondo {
         `${this.command.at(-1)} on ${host} does not answer as Rondo does: ${complaintOf(finished)}`,
       );
     }
-    const answer: Answer = JSON.parse(line.slice(ANSWER_PREFIX.length));
+    const answer: OrderAnswer = JSON.parse(line.slice(ANSWER_PREFIX.length));
     if ("error" in answer) throw new Error(`On ${host}: ${answer.error}`);
     return answer.result as Result<Name>;
   }

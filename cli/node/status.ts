@@ -15,24 +15,24 @@ const COLOURS = {
   unknown: "dim",
 } as const;
 
-type State = keyof typeof COLOURS;
+type NodeState = keyof typeof COLOURS;
 
 interface Health {
   node: string;
   host: string;
   projects: string[];
-  state: State;
+  state: NodeState;
   runner: RunnerView | null;
   tunnel: (Pick<TunnelRecord, "state" | "port" | "error"> & { pid: number }) | null;
 }
 
-function stateOf({ ssh }: NodeProject, runner: RunnerView | undefined): State {
+function stateOf({ ssh }: NodeProject, runner: RunnerView | undefined): NodeState {
   if (runner?.online) return "online";
   if (!ssh.node_config.enabled) return "disabled";
   return runner ? "away" : "disconnected";
 }
 
-function painted(state: State): Span {
+function painted(state: NodeState): Span {
   return { text: state, colour: COLOURS[state] };
 }
 

@@ -9,19 +9,19 @@ import { findCheckout } from "./checkout.ts";
 import { connectForHistory } from "./record.ts";
 import { printReview, type ViewOptions } from "./render.ts";
 
-interface Options extends OutputOptions {
+interface HistoryOptions extends OutputOptions {
   config?: string;
 }
 
 /** Outside a checkout, the whole organization's. */
-async function thisRepository({ config }: Options): Promise<{ repository?: string }> {
+async function thisRepository({ config }: HistoryOptions): Promise<{ repository?: string }> {
   const checkout = await findCheckout(config);
   return checkout ? { repository: checkout.repository } : {};
 }
 
 const minuteOf = (time: string): string => time.slice(0, 16).replace("T", " ");
 
-export async function listReviews(options: Options): Promise<void> {
+export async function listReviews(options: HistoryOptions): Promise<void> {
   const client = await connectForHistory();
   const reviews = await dataOf(client.reviews.$get({ query: await thisRepository(options) }));
   const rows = reviews.map((review) => [
@@ -54,7 +54,7 @@ export function describeDismissal({ finding, reason }: Dismissal): string {
 
 export async function dismiss(
   id: string,
-  options: Options & { reason: DismissalReason; note?: string },
+  options: HistoryOptions & { reason: DismissalReason; note?: string },
 ): Promise<void> {
   const { findings } = await connectForHistory();
   const json = { reason: options.reason, note: options.note };
@@ -62,7 +62,7 @@ export async function dismiss(
   print(options, dismissal, () => `Dismissed ${describeDismissal(dismissal)}.`);
 }
 
-export async function undismiss(id: string, options: Options): Promise<void> {
+export async function undismiss(id: string, options: HistoryOptions): Promise<void> {
   const { findings } = await connectForHistory();
   const dismissal = await dataOf(findings[":id"].dismissal.$delete({ param: { id } }));
   print(
@@ -72,7 +72,7 @@ export async function undismiss(id: string, options: Options): Promise<void> {
   );
 }
 
-export async function listDismissals(options: Options): Promise<void> {
+export async function listDismissals(options: HistoryOptions): Promise<void> {
   const client = await connectForHistory();
   const dismissals = await dataOf(client.dismissals.$get({ query: await thisRepository(options) }));
   const rows = dismissals.map(({ finding, reason, by, note }) => [
@@ -109,13 +109,13 @@ function statsLines(stats: DismissalStats): Line[] {
   ];
 }
 
-export async function showStats(options: Options): Promise<void> {
+export async function showStats(options: HistoryOptions): Promise<void> {
   const client = await connectForHistory();
   const stats = await dataOf(client.dismissals.stats.$get({ query: await thisRepository(options) }));
   print(options, stats, () => (stats.total === 0 ? "There are no dismissals." : statsLines(stats)));
 }
 
-export async function accept(id: string, options: Options): Promise<void> {
+export async function accept(id: string, options: HistoryOptions): Promise<void> {
   const { sessions } = await connectForHistory();
   const session = await dataOf(sessions[":id"].accept.$post({ param: { id } }));
   print(options, session, () => `${session.id} goes on. ${session.detail}`);

@@ -26,7 +26,7 @@ import { printReview, type ViewOptions } from "./render.ts";
 const EXIT_FINDINGS = 1;
 const EXIT_NO_REVIEW = 3;
 
-interface Options extends Scope, ViewOptions {
+interface ReviewOptions extends Scope, ViewOptions {
   single?: boolean;
   personas?: string;
   dedup: boolean;
@@ -36,7 +36,7 @@ interface Options extends Scope, ViewOptions {
   config?: string;
 }
 
-function choosePersonas({ personas, single }: ReviewSettings, options: Options): Persona[] {
+function choosePersonas({ personas, single }: ReviewSettings, options: ReviewOptions): Persona[] {
   if (options.personas === undefined) return options.single || single ? [] : personas;
   const slugs = new Set(options.personas.split(",").map((slug) => slug.trim()));
   return [...slugs].map((slug) => {
@@ -51,7 +51,7 @@ function choosePersonas({ personas, single }: ReviewSettings, options: Options):
 async function findChange(
   checkout: Checkout,
   target: FoundPull | null,
-  options: Options,
+  options: ReviewOptions,
   scratch: string,
 ): Promise<{ change: Change; series: string; intent: string | null }> {
   if (!target) return { ...(await resolveScope(checkout, options, scratch)), intent: null };
@@ -67,7 +67,7 @@ async function findChange(
   };
 }
 
-function sayNothingChanged(options: Options): void {
+function sayNothingChanged(options: ReviewOptions): void {
   const isStaged = !options.all && !options.ref && options.githubPr === undefined;
   const message = isStaged
     ? "There are no staged changes to review. Stage some, or use --all or --ref."
@@ -86,7 +86,7 @@ async function comment({ forge, pull }: FoundPull, review: Review): Promise<void
   );
 }
 
-async function reviewIn(checkout: Checkout, options: Options, scratch: string): Promise<void> {
+async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: string): Promise<void> {
   const { repository, project, config } = checkout;
   const settings = reviewSettings(config, project);
   const personas = choosePersonas(settings, options);
@@ -127,7 +127,7 @@ async function reviewIn(checkout: Checkout, options: Options, scratch: string): 
 }
 
 /** As a gate, it must tell findings from a review that did not take place, whatever kept it from that. */
-export async function reviewCheckout(options: Options): Promise<void> {
+export async function reviewCheckout(options: ReviewOptions): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), "rondo-review-"));
   try {
     await reviewIn(await requireCheckout(options.config), options, scratch);

@@ -6,19 +6,19 @@ import { describeDismissal } from "./history-commands.ts";
 import { findPull } from "./pull.ts";
 import { connectForHistory } from "./record.ts";
 
-interface Options extends OutputOptions {
+interface ThreadOptions extends OutputOptions {
   pr?: number;
   config?: string;
 }
 
-async function open({ pr, config }: Options) {
+async function open({ pr, config }: ThreadOptions) {
   const checkout = await requireCheckout(config);
   const { forge, pull } = await findPull(checkout, pr);
   const client = await connectForHistory();
   return { client, forge, id: pull.id, repository: checkout.repository };
 }
 
-export async function syncDismissals(options: Options): Promise<void> {
+export async function syncDismissals(options: ThreadOptions): Promise<void> {
   const { client, forge, id, repository } = await open(options);
   const json = { ...(await readVerdicts(forge, id)), repository };
   print(options, await dataOf(client.dismissals.sync.$post({ json })), ({ added, removed }) => [
@@ -28,7 +28,7 @@ export async function syncDismissals(options: Options): Promise<void> {
   ]);
 }
 
-export async function syncReplies(options: Options): Promise<void> {
+export async function syncReplies(options: ThreadOptions): Promise<void> {
   const { client, forge, id, repository } = await open(options);
   const dismissals = await dataOf(client.dismissals.$get({ query: { repository } }));
   const replied = await replyWithDismissals(forge, id, dismissals);

@@ -15,7 +15,7 @@ import type { WorkerdOptions } from "./workerd.ts";
 
 const STOP_PATIENCE_MS = 5000;
 
-export interface Host {
+export interface WorkerHost {
   /** Resolves to the URL. */
   ready: Promise<string>;
   /** Rejects when the host ends without having been stopped. */
@@ -40,7 +40,7 @@ function withoutTelemetry(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
  * Runs the Worker in a child, under a Node that is new enough for Miniflare. Each of the two ends workerd when
  * the other dies. The child has its own process group, so Ctrl+C leaves it time to hear the runner's last sync.
  */
-export function startHost(options: WorkerdOptions): Host {
+export function startHost(options: WorkerdOptions): WorkerHost {
   const folder = dataFolder(options.dataDir);
   const child = spawn(modernNode(), [installedPath("rondo.js"), HOST_COMMAND], {
     detached: true,

@@ -1,7 +1,7 @@
 import type { Line } from "../output.ts";
 import { type LocalServer, signedInLink } from "./address.ts";
 
-export interface Started {
+export interface StartedServer {
   server: LocalServer;
   configFile: string | null;
   projects: string[];
@@ -9,7 +9,7 @@ export interface Started {
   slots: number | null;
 }
 
-export function nextSteps({ projects: [first], configFile }: Started): string[] {
+export function nextSteps({ projects: [first], configFile }: StartedServer): string[] {
   if (first)
     return [
       "In another terminal:",
@@ -26,7 +26,7 @@ export function nextSteps({ projects: [first], configFile }: Started): string[] 
   return [...write, "  rondo config apply   # sends it to this server"];
 }
 
-export function welcome(started: Started): Line[] {
+export function welcome(started: StartedServer): Line[] {
   const { server, configFile, projects, slots } = started;
   return [
     { text: "Rondo is running. Stop it with Ctrl+C or `rondo stop`.", colour: "bold" },

@@ -4,7 +4,7 @@ import type { LineEditor } from "./editor.ts";
 import { helpLine, helpPage } from "./help.ts";
 import { detailsOf, eventLine, needsPerson, rowTable, summaryOf } from "./panels.ts";
 import type { Size } from "./screen.ts";
-import { openDecisionOf, type Row, rowsOf, type State } from "./state.ts";
+import { type ListRow, openDecisionOf, rowsOf, type TuiState } from "./state.ts";
 import { filled, paragraphs, rule } from "./text.ts";
 
 const SMALLEST: Size = { width: 30, height: 6 };
@@ -13,13 +13,13 @@ const MIN_TABLE_HEIGHT = 5;
 const MIN_LOG_HEIGHT = 4;
 const MAX_NOTICE_HEIGHT = 3;
 
-const CONNECTION: Record<State["connection"], Span> = {
+const CONNECTION: Record<TuiState["connection"], Span> = {
   connecting: { text: "connecting…", colour: "dim" },
   live: { text: "live", colour: "green" },
   reconnecting: { text: "reconnecting…", colour: "red" },
 };
 
-function headline(state: State, rows: Row[]): Line {
+function headline(state: TuiState, rows: ListRow[]): Line {
   // A session that waits for a decision is the same need as that decision.
   const needs = rows.filter(
     (row) => needsPerson(row) && (row.type === "decision" || !openDecisionOf(state, row)),
@@ -36,7 +36,7 @@ function headline(state: State, rows: Row[]): Line {
   ];
 }
 
-function tablePanel(state: State, rows: Row[], index: number, { width, height }: Size): Line[] {
+function tablePanel(state: TuiState, rows: ListRow[], index: number, { width, height }: Size): Line[] {
   if (rows.length === 0)
     return paragraphs('\nNo session is live. Start one with `rondo spawn PROJECT --prompt "..."`', width);
   const room = height - 1;
@@ -45,7 +45,7 @@ function tablePanel(state: State, rows: Row[], index: number, { width, height }:
 }
 
 /** As the terminal gets lower, the event log goes first, and then the detail panel. */
-function overview(state: State, rows: Row[], { width, height }: Size): Line[] {
+function overview(state: TuiState, rows: ListRow[], { width, height }: Size): Line[] {
   const index = rows.findIndex(({ id }) => id === state.selectedId);
   const row = rows[index];
   const detailHeight = row && height >= MIN_TABLE_HEIGHT + DETAIL_HEIGHT ? DETAIL_HEIGHT : 0;
@@ -74,7 +74,7 @@ function page(title: string, lines: Line[], mode: { scroll: number }, { width, h
   return [rule(title + place, width), ...lines.slice(mode.scroll, mode.scroll + room)];
 }
 
-function body(state: State, rows: Row[], row: Row | undefined, size: Size): Line[] {
+function body(state: TuiState, rows: ListRow[], row: ListRow | undefined, size: Size): Line[] {
   const { mode } = state;
   if (mode.type === "help") return page("Keys", helpPage(size.width), mode, size);
   if ("scroll" in mode && row) return page(row.id, detailsOf(row, state, size.width), mode, size);
@@ -90,7 +90,7 @@ function inputLine(editor: LineEditor, width: number): Line {
   return [{ text: "> ", colour: "dim" }, shown.join(""), { text: "▏", colour: "bold" }, after];
 }
 
-function promptLines({ mode, notice, selectedId: id }: State, width: number): Line[] {
+function promptLines({ mode, notice, selectedId: id }: TuiState, width: number): Line[] {
   switch (mode.type) {
     case "kill":
       return paragraphs(`Kill ${id} and its agent?`, width, "red");
@@ -106,7 +106,7 @@ function promptLines({ mode, notice, selectedId: id }: State, width: number): Li
 }
 
 /** The whole screen. It records in the state how far things are scrolled, and which mode was drawn. */
-export function draw(state: State, { width, height }: Size): Line[] {
+export function draw(state: TuiState, { width, height }: Size): Line[] {
   const isTooSmall = width < SMALLEST.width || height < SMALLEST.height;
   state.drawnMode = isTooSmall ? null : state.mode;
   if (isTooSmall) return paragraphs("The terminal is too small. Ctrl+C quits", width);

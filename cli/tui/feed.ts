@@ -5,7 +5,14 @@ import { httpErrorIn, isTransient } from "../../src/retry/transient.ts";
 import { allPages } from "../backlog/polling.ts";
 import { fetchFrom } from "../connection.ts";
 import { listSessions } from "../sessions/list.ts";
-import { addEvents, moveSelection, type State, setDecisions, setSessions, updateDecision } from "./state.ts";
+import {
+  addEvents,
+  moveSelection,
+  setDecisions,
+  setSessions,
+  type TuiState,
+  updateDecision,
+} from "./state.ts";
 
 const PAGE_SIZE = 200;
 const RETRY_MS = 1000;
@@ -15,14 +22,14 @@ const READ_TIMEOUT_MS = 30_000;
 export class Feed {
   readonly #server: Server;
   readonly #client: Client;
-  readonly #state: State;
+  readonly #state: TuiState;
   readonly #projectId: string | undefined;
   readonly #topics: string[];
   readonly #reads = new Set<AbortController>();
   readonly #stopping = new AbortController();
   #after = 0;
 
-  constructor(server: Server, state: State, projectId: string | undefined) {
+  constructor(server: Server, state: TuiState, projectId: string | undefined) {
     this.#server = server;
     this.#state = state;
     this.#projectId = projectId;

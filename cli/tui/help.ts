@@ -1,6 +1,6 @@
 import type { Line } from "../output.ts";
 import { widthOf } from "../width.ts";
-import { openDecisionOf, type Row, type State } from "./state.ts";
+import { type ListRow, openDecisionOf, type TuiState } from "./state.ts";
 import { paragraphs } from "./text.ts";
 
 const KEYS = `↑ ↓, k j    Select a row, or scroll
@@ -21,7 +21,7 @@ export function helpPage(width: number): Line[] {
   return paragraphs(KEYS, width);
 }
 
-function rowHints(state: State, row: Row | undefined): string[] {
+function rowHints(state: TuiState, row: ListRow | undefined): string[] {
   if (!row) return [];
   const answers = openDecisionOf(state, row) ? ["a approve", "r reject"] : [];
   if (row.type === "decision") return [...answers, "Enter read", "↑↓ select"];
@@ -29,7 +29,7 @@ function rowHints(state: State, row: Row | undefined): string[] {
   return [...answers, "Enter open", ...steering, "i details", "↑↓ select"];
 }
 
-function hints(state: State, row: Row | undefined): string[] {
+function hints(state: TuiState, row: ListRow | undefined): string[] {
   switch (state.mode.type) {
     case "list":
       return rowHints(state, row);
@@ -53,7 +53,7 @@ function hints(state: State, row: Row | undefined): string[] {
 }
 
 /** The keys that work now. A narrow terminal loses the last ones, but never the way to help and out. */
-export function helpLine(state: State, row: Row | undefined, width: number): Line {
+export function helpLine(state: TuiState, row: ListRow | undefined, width: number): Line {
   const always = state.mode.type === "list" ? ["? help", "q quit"] : [];
   const shown = hints(state, row);
   while (shown.length > 0 && widthOf([...shown, ...always].join("  ")) > width) shown.pop();

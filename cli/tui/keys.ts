@@ -2,7 +2,7 @@ import type { Key } from "node:readline";
 import { isFinal } from "../../src/core/model/status.ts";
 import { LineEditor } from "./editor.ts";
 import type { Request } from "./requests.ts";
-import { moveSelection, openDecisionOf, type Row, type State, selectedRow } from "./state.ts";
+import { type ListRow, moveSelection, openDecisionOf, selectedRow, type TuiState } from "./state.ts";
 
 export type Action = Request | { type: "open"; id: string } | { type: "quit" } | { type: "suspend" };
 
@@ -22,16 +22,16 @@ function nameOf({ sequence = "", name = "", ctrl }: Key): string {
   return name === "enter" ? "return" : name;
 }
 
-function refuse(state: State, text: string): null {
+function refuse(state: TuiState, text: string): null {
   state.notice = { text, colour: "yellow" };
   return null;
 }
 
-function beginTyping(state: State, type: "send" | "reject", id: string): void {
+function beginTyping(state: TuiState, type: "send" | "reject", id: string): void {
   state.mode = { type, editor: new LineEditor(state.drafts.get(id) ?? "") };
 }
 
-function beginAnswer(state: State, row: Row, answer: "approve" | "reject"): null {
+function beginAnswer(state: TuiState, row: ListRow, answer: "approve" | "reject"): null {
   const decision = openDecisionOf(state, row);
   if (!decision) {
     const why = row.type === "decision" ? `has been ${row.decision.status}` : "waits for no decision";
@@ -43,7 +43,7 @@ function beginAnswer(state: State, row: Row, answer: "approve" | "reject"): null
   return null;
 }
 
-function beginSteering(state: State, row: Row, type: "send" | "kill"): null {
+function beginSteering(state: TuiState, row: ListRow, type: "send" | "kill"): null {
   if (row.type === "decision") return refuse(state, "This is a decision: a approves it, and r rejects it");
   if (isFinal(row.session.status)) return refuse(state, `${row.id} has ended`);
   if (type === "kill") state.mode = { type };
@@ -51,7 +51,7 @@ function beginSteering(state: State, row: Row, type: "send" | "kill"): null {
   return null;
 }
 
-function onRow(state: State, row: Row, name: string): Action | null {
+function onRow(state: TuiState, row: ListRow, name: string): Action | null {
   if (name === "a") return beginAnswer(state, row, "approve");
   if (name === "r") return beginAnswer(state, row, "reject");
   if (name === "s") return beginSteering(state, row, "send");
@@ -64,7 +64,7 @@ function onRow(state: State, row: Row, name: string): Action | null {
   return null;
 }
 
-function inList(state: State, name: string): Action | null {
+function inList(state: TuiState, name: string): Action | null {
   if (name === "q") return { type: "quit" };
   if (name === "?") state.mode = { type: "help", scroll: 0 };
 
@@ -74,7 +74,7 @@ function inList(state: State, name: string): Action | null {
   return row ? onRow(state, row, name) : null;
 }
 
-function whileTyping(state: State, type: "send" | "reject", editor: LineEditor, key: Key): Action | null {
+function whileTyping(state: TuiState, type: "send" | "reject", editor: LineEditor, key: Key): Action | null {
   const name = nameOf(key);
   const id = state.selectedId ?? "";
   if (name !== "return" && name !== "escape") {
@@ -89,7 +89,7 @@ function whileTyping(state: State, type: "send" | "reject", editor: LineEditor, 
 }
 
 /** Changes the state, and returns what is to be done outside it. */
-export function onKey(state: State, key: Key): Action | null {
+export function onKey(state: TuiState, key: Key): Action | null {
   const { mode, selectedId: id } = state;
   const name = nameOf(key);
   if (name === "ctrl+c") return { type: "quit" };
@@ -115,6 +115,6 @@ export function onKey(state: State, key: Key): Action | null {
 }
 
 /** Pasted text is never taken for keys. */
-export function onPaste({ mode }: State, text: string): void {
+export function onPaste({ mode }: TuiState, text: string): void {
   if ("editor" in mode) mode.editor.insert(text);
 }

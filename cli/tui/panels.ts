@@ -5,7 +5,7 @@ import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Line, type Span, table } from "../output.ts";
 import { ageOf, costOf, eventColour, sessionDetails, statusColour, timeOf } from "../sessions/render.ts";
 import { spansOf } from "../width.ts";
-import type { Row, State } from "./state.ts";
+import type { ListRow, TuiState } from "./state.ts";
 import { paragraphs } from "./text.ts";
 
 const MARK_WIDTH = 3;
@@ -21,7 +21,7 @@ const COLUMNS = [
   { title: "DETAIL", from: 100 },
 ];
 
-export function needsPerson(row: Row): boolean {
+export function needsPerson(row: ListRow): boolean {
   return row.type === "decision" ? row.decision.status === "open" : row.session.attention !== null;
 }
 
@@ -29,7 +29,7 @@ function kindOf({ kind }: Decision): string {
   return kind.replace("_", " ");
 }
 
-function cellsOf(row: Row): Span[] {
+function cellsOf(row: ListRow): Span[] {
   if (row.type === "decision") {
     const { id, status, created_at, title, project_id } = row.decision;
     const state: Span =
@@ -49,7 +49,7 @@ function cellsOf(row: Row): Span[] {
 }
 
 /** The marks say in characters what the colours say, for a terminal that has none. */
-export function rowTable(rows: Row[], selectedId: string | null, width: number): Line[] {
+export function rowTable(rows: ListRow[], selectedId: string | null, width: number): Line[] {
   const isShown = (_: unknown, column: number): boolean => width >= (COLUMNS[column]?.from ?? 0);
   const [header = "", ...lines] = table(
     COLUMNS.filter(isShown).map(({ title }) => title),
@@ -98,7 +98,7 @@ function decisionText(decision: Decision, width: number): Line[] {
 }
 
 /** For the panel under the table, which shows as much of it as fits. */
-export function summaryOf(row: Row, width: number): Line[] {
+export function summaryOf(row: ListRow, width: number): Line[] {
   if (row.type === "session") return sessionSummary(row.session, width);
   return decisionText(
     { ...row.decision, detail: row.decision.detail.slice(0, 2000).replace(/\n+/g, "\n") },
@@ -107,7 +107,7 @@ export function summaryOf(row: Row, width: number): Line[] {
 }
 
 /** For a page of its own, where long lines are wrapped. */
-export function detailsOf(row: Row, { events }: State, width: number): Line[] {
+export function detailsOf(row: ListRow, { events }: TuiState, width: number): Line[] {
   if (row.type === "decision") return decisionText(row.decision, width);
   const own = events.filter(({ session_id }) => session_id === row.id);
   const texts = sessionDetails(row.session, own).map((line) => spansOf(line).map(({ text }) => text));

@@ -1,6 +1,6 @@
 import { type Client, dataOf } from "../../client/client.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { type State, updateDecision } from "./state.ts";
+import { type TuiState, updateDecision } from "./state.ts";
 
 export type Request =
   { type: "kill" | "approve"; id: string } | { type: "send" | "reject"; id: string; text: string };
@@ -12,7 +12,7 @@ const WORDS: Record<Request["type"], { doing: string; failed: string }> = {
   reject: { doing: "Rejecting", failed: "Not rejected" },
 };
 
-async function call(client: Client, state: State, request: Request): Promise<string> {
+async function call(client: Client, state: TuiState, request: Request): Promise<string> {
   const { id } = request;
   const param = { id };
   const session = client.sessions[":id"];
@@ -36,7 +36,7 @@ async function call(client: Client, state: State, request: Request): Promise<str
 }
 
 /** Leaves the outcome in the notice, and resolves to the failure if there is one. Refused text stays as a draft. */
-export async function perform(client: Client, state: State, request: Request): Promise<string | null> {
+export async function perform(client: Client, state: TuiState, request: Request): Promise<string | null> {
   const { doing, failed } = WORDS[request.type];
   state.notice = { text: `${doing} ${request.id}…`, colour: "dim" };
   state.drafts.delete(request.id);

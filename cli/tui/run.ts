@@ -10,7 +10,7 @@ import { type Action, onKey, onPaste } from "./keys.ts";
 import { openSession } from "./open.ts";
 import { perform } from "./requests.ts";
 import { Screen } from "./screen.ts";
-import { emptyState, type State } from "./state.ts";
+import { emptyState, type TuiState } from "./state.ts";
 
 const FRAME_MS = 16;
 /** Ages go up without any event. */
@@ -18,7 +18,7 @@ const CLOCK_MS = 20_000;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
 
 /** Resolves when the person quits or a signal comes, with the terminal as it was. */
-async function interact(server: Server, state: State, feed: Feed): Promise<void> {
+async function interact(server: Server, state: TuiState, feed: Feed): Promise<void> {
   const ending = new AbortController();
   const ended = new Promise((resolve) => ending.signal.addEventListener("abort", resolve));
   const requests = new Set<Promise<string | null>>();

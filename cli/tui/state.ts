@@ -9,7 +9,7 @@ const MAX_EVENTS = 200;
 const MAX_ENDED = 10;
 const RECENT_MS = 24 * 3600 * 1000;
 
-export type Row =
+export type ListRow =
   | { type: "session"; id: string; session: SessionView }
   | { type: "decision"; id: string; decision: Decision };
 
@@ -20,7 +20,7 @@ type Mode =
   | { type: "kill" }
   | { type: "send" | "reject"; editor: LineEditor };
 
-export interface State {
+export interface TuiState {
   /** The server, and the project if one was named. */
   place: string;
   connection: "connecting" | "live" | "reconnecting";
@@ -38,7 +38,7 @@ export interface State {
   notice: { text: string; colour: Colour | undefined } | null;
 }
 
-export function emptyState(place: string): State {
+export function emptyState(place: string): TuiState {
   return {
     place,
     connection: "connecting",
@@ -60,7 +60,7 @@ function newestFirst(a: SessionView, b: SessionView): number {
 }
 
 /** Decisions, sessions that need a person, the other live ones, and those that have just ended. */
-export function rowsOf({ sessions, decisions, selectedId }: State): Row[] {
+export function rowsOf({ sessions, decisions, selectedId }: TuiState): ListRow[] {
   const all = [...sessions.values()].sort(newestFirst);
   const live = all.filter(({ archived_at }) => archived_at === null);
   const ended = all
@@ -77,44 +77,44 @@ export function rowsOf({ sessions, decisions, selectedId }: State): Row[] {
   return [
     ...decisions
       .filter(({ id, status }) => status === "open" || id === selectedId)
-      .map((decision): Row => ({ type: "decision", id: decision.id, decision })),
-    ...ordered.map((session): Row => ({ type: "session", id: session.id, session })),
+      .map((decision): ListRow => ({ type: "decision", id: decision.id, decision })),
+    ...ordered.map((session): ListRow => ({ type: "session", id: session.id, session })),
   ];
 }
 
-export function selectedRow(state: State): Row | undefined {
+export function selectedRow(state: TuiState): ListRow | undefined {
   return rowsOf(state).find(({ id }) => id === state.selectedId);
 }
 
-export function moveSelection(state: State, steps: number): void {
+export function moveSelection(state: TuiState, steps: number): void {
   const rows = rowsOf(state);
   const index = rows.findIndex(({ id }) => id === state.selectedId);
   state.selectedId = rows[Math.max(0, Math.min(rows.length - 1, index + steps))]?.id ?? null;
 }
 
 /** The row's own, or the one that a session waits for. */
-export function openDecisionOf({ decisions }: State, row: Row): Decision | undefined {
+export function openDecisionOf({ decisions }: TuiState, row: ListRow): Decision | undefined {
   return decisions.find(
     ({ id, session_id, status }) => status === "open" && [id, session_id].includes(row.id),
   );
 }
 
 /** The selected row stays, even when it has ended or been answered, so that no other slips under a key. */
-export function setSessions(state: State, sessions: SessionView[]): void {
+export function setSessions(state: TuiState, sessions: SessionView[]): void {
   const selected = state.sessions.get(state.selectedId ?? "");
   state.sessions = new Map([...(selected ? [selected] : []), ...sessions].map((each) => [each.id, each]));
 }
 
-export function setDecisions(state: State, open: Decision[]): void {
+export function setDecisions(state: TuiState, open: Decision[]): void {
   const selected = state.decisions.find(({ id }) => id === state.selectedId);
   const kept = selected && !open.some(({ id }) => id === selected.id) ? [selected] : [];
   state.decisions = [...kept, ...open].sort((a, b) => a.created_at.localeCompare(b.created_at));
 }
 
-export function updateDecision(state: State, decision: Decision): void {
+export function updateDecision(state: TuiState, decision: Decision): void {
   state.decisions = state.decisions.map((each) => (each.id === decision.id ? decision : each));
 }
 
-export function addEvents(state: State, events: StoredEvent[]): void {
+export function addEvents(state: TuiState, events: StoredEvent[]): void {
   state.events = [...state.events, ...events.filter(isNews)].slice(-MAX_EVENTS);
 }

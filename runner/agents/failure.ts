@@ -2,7 +2,7 @@ import { type Failure, failed } from "../failure.ts";
 import { resetTime } from "./reset-time.ts";
 import type { Exit } from "./stream/process.ts";
 
-export type Problem = "not_logged_in" | "usage_limit" | "context_full" | "hook_block" | "error";
+export type AgentProblem = "not_logged_in" | "usage_limit" | "context_full" | "hook_block" | "error";
 
 /** How messages name an agent and tell a person to set it up. */
 export interface Product {
@@ -19,7 +19,7 @@ const NOT_LOGGED_IN =
   /401 unauthorized|status:? 401|not logged in|authentication[ _]?(error|failed|required)|(invalid|incorrect|missing) (x-)?api[ _-]key|api key is missing|missing environment variable|(log|sign) ?in again|run \/login/i;
 
 /** Only for an agent's own error messages: a tool's output may mention any of these. */
-export function diagnose(message: string, status?: number | null): Problem {
+export function diagnose(message: string, status?: number | null): AgentProblem {
   if (status === 401) return "not_logged_in";
   if (status === 429 || status === 402) return "usage_limit";
   if (CONTEXT_FULL.test(message)) return "context_full";
@@ -27,7 +27,12 @@ export function diagnose(message: string, status?: number | null): Problem {
   return NOT_LOGGED_IN.test(message) ? "not_logged_in" : "error";
 }
 
-export function failure(product: Product, problem: Problem, said: string, retryAt?: string | null): Failure {
+export function failure(
+  product: Product,
+  problem: AgentProblem,
+  said: string,
+  retryAt?: string | null,
+): Failure {
   const { name } = product;
   switch (problem) {
     case "not_logged_in":

@@ -9,7 +9,7 @@ import { endTree } from "../../system/processes/tree.ts";
 import type { AgentEvent, AgentHost } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
 import { failed } from "../failure.ts";
-import type { AskPlace, Call, Reply } from "./call.ts";
+import type { AskPlace, ModelCall, ModelReply } from "./call.ts";
 
 /** The flags that an author may have in order to edit and run things. */
 const WIDENS_ACCESS =
@@ -24,7 +24,11 @@ function readOnlyConfig({ agent, agent_config }: Respondent, model: string | und
 }
 
 /** A conversation of one turn. No process of it outlives the call. */
-export async function callAgent(respondent: Respondent, place: AskPlace, call: Call): Promise<Reply> {
+export async function callAgent(
+  respondent: Respondent,
+  place: AskPlace,
+  call: ModelCall,
+): Promise<ModelReply> {
   const id = randomUUID();
   const variables = { RONDO_ASK: call.purpose, RONDO_ASK_ID: id };
   const groups = new Groups();

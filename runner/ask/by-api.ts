@@ -4,12 +4,12 @@ import { ASK_INSTRUCTIONS } from "../../src/core/prompts/ask.ts";
 import { errorMessage, httpErrorIn, rootCause } from "../../src/retry/transient.ts";
 import { retryUntil } from "../../system/log.ts";
 import { failed } from "../failure.ts";
-import { Answer } from "./api/answer.ts";
+import { ApiAnswer } from "./api/answer.ts";
 import { anthropic } from "./api/anthropic.ts";
 import { openai } from "./api/openai.ts";
 import { type Post, post } from "./api/post.ts";
 import type { Provider } from "./api/provider.ts";
-import type { AskPlace, Call, Reply } from "./call.ts";
+import type { AskPlace, ModelCall, ModelReply } from "./call.ts";
 
 const PROVIDERS: Record<ModelApi["provider"], Provider> = { anthropic, openai };
 
@@ -30,8 +30,8 @@ function postForStream(provider: Provider, request: Post): Promise<AsyncIterable
 export async function callApi(
   api: ModelApi,
   { host }: AskPlace,
-  { prompt, model = "", signal }: Call,
-): Promise<Reply> {
+  { prompt, model = "", signal }: ModelCall,
+): Promise<ModelReply> {
   const provider = PROVIDERS[api.provider];
   const variable = api.api_key_env ?? provider.keyVariable;
   const key = host.env[variable]?.trim();
@@ -44,7 +44,7 @@ export async function callApi(
   const body = provider.body(model, ASK_INSTRUCTIONS, prompt);
   const usage: Usage[] = [];
   const attempt = async (): Promise<string> => {
-    const answer = new Answer(provider);
+    const answer = new ApiAnswer(provider);
     try {
       const chunks = await postForStream(provider, { url, headers: provider.headers(key), body, signal });
       if (await answer.read(chunks)) return answer.text;

@@ -12,7 +12,7 @@ export interface AskPlace {
   stateDir: string;
 }
 
-export interface Call {
+export interface ModelCall {
   purpose: string;
   prompt: string;
   model: string | undefined;
@@ -20,7 +20,7 @@ export interface Call {
 }
 
 /** A call that fails may have spent something too. */
-export interface Reply {
+export interface ModelReply {
   result: Exclude<AgentResult, { kind: "no_conversation" }>;
   usage: Usage[];
 }

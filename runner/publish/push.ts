@@ -3,7 +3,7 @@
 import { GitError } from "../../system/git/git.ts";
 import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
 import { transferLfsFiles } from "../workspaces/repository/lfs.ts";
-import type { Remote } from "../workspaces/repository/origin.ts";
+import type { GitRemote } from "../workspaces/repository/origin.ts";
 import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/repository/remote.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import { lacksWorkflows } from "./history/take-in.ts";
@@ -58,7 +58,7 @@ export async function pushWork(
 
 async function attempt(
   workspace: Workspace,
-  remote: Remote,
+  remote: GitRemote,
   passed: Passed,
   hasChanges: boolean,
   access: Access,

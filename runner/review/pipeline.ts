@@ -46,7 +46,7 @@ interface Run extends ReviewRequest {
   warn(message: string): void;
 }
 
-type Stage = (findings: Finding[]) => Sifted | Promise<Sifted>;
+type Sieve = (findings: Finding[]) => Sifted | Promise<Sifted>;
 
 async function verifyInFiles({ change, consult, warn }: Run, findings: Finding[]): Promise<Sifted> {
   const { exhibits, unread } = await gatherExhibits(change, findings);
@@ -57,10 +57,10 @@ async function verifyInFiles({ change, consult, warn }: Run, findings: Finding[]
   return verify(findings, exhibits, consult);
 }
 
-function stagesOf(run: Run): Stage[] {
+function stagesOf(run: Run): Sieve[] {
   const { history, consult, themes, without = {} } = run;
-  const deduplication: Stage[] = [mergeAlike, (findings) => mergeByModel(findings, consult)];
-  const verification: Stage[] = [(findings) => verifyInFiles(run, findings)];
+  const deduplication: Sieve[] = [mergeAlike, (findings) => mergeByModel(findings, consult)];
+  const verification: Sieve[] = [(findings) => verifyInFiles(run, findings)];
   return [
     ...(without.deduplication ? [] : deduplication),
     (findings) => dropUnsure(findings, roundAfter(history.rounds)),

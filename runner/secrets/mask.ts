@@ -3,7 +3,7 @@ export const MASK = "[masked]";
 /** Anything shorter would match ordinary words. */
 const MIN_SECRET_CHARS = 8;
 
-type Span = [start: number, end: number];
+type Stretch = [start: number, end: number];
 
 /** A secret as programs print it: as it is, line by line, in a URL and in JSON. */
 function formsOf(secret: string): string[] {
@@ -39,8 +39,8 @@ export class Masker {
     };
   }
 
-  #findWhole(text: string): Span[] {
-    const spans: Span[] = [];
+  #findWhole(text: string): Stretch[] {
+    const spans: Stretch[] = [];
     for (const secret of this.#secrets) {
       for (let at = text.indexOf(secret); at !== -1; at = text.indexOf(secret, at + 1)) {
         spans.push([at, at + secret.length]);
@@ -50,8 +50,8 @@ export class Masker {
   }
 
   /** Where the text ends in the beginning of a secret. */
-  #findBegun(text: string): Span[] {
-    return this.#secrets.flatMap((secret): Span[] => {
+  #findBegun(text: string): Stretch[] {
+    return this.#secrets.flatMap((secret): Stretch[] => {
       const opening = secret.slice(0, Math.min(MIN_SECRET_CHARS, secret.length / 2));
       let at = text.indexOf(opening, text.length - secret.length);
       while (at !== -1 && !secret.startsWith(text.slice(at))) at = text.indexOf(opening, at + 1);
@@ -61,7 +61,7 @@ export class Masker {
 }
 
 /** The text from `from` on, with one mask for each run of spans that overlap. */
-function cover(text: string, spans: Span[], from: number): string {
+function cover(text: string, spans: Stretch[], from: number): string {
   let result = "";
   let position = from;
   for (const [start, end] of spans.sort(([a], [b]) => a - b)) {

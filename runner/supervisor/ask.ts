@@ -10,7 +10,7 @@ import { failed } from "../failure.ts";
 import type { JobFolder, Verdict } from "../jobs/folder.ts";
 import { runReview } from "../review/pipeline.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";
-import type { Host } from "./host.ts";
+import type { TurnHost } from "./host.ts";
 
 /** A call has a timeout of its own, and its silence must not look like an agent that is stuck. */
 const HEARTBEAT_MS = 15_000;
@@ -31,7 +31,7 @@ async function review(task: ReviewTask, workspace: WorkspaceSpec, git: Git, aske
   return { kind: "reviewed", review: await runReview({ ...task, change, seesBase: task.is_fork }, asker) };
 }
 
-export async function workOnAsk(spec: AskSpec, folder: JobFolder, host: Host): Promise<Verdict> {
+export async function workOnAsk(spec: AskSpec, folder: JobFolder, host: TurnHost): Promise<Verdict> {
   const { task, workspace } = spec;
   const place = { host, folder: folder.checkout, stateDir: join(folder.path, "agents") };
   const asker = new Asker(spec.respondent, place, {

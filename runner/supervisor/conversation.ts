@@ -7,7 +7,7 @@ import { openMerge } from "../publish/before-turn.ts";
 import type { Publication } from "../publish/step.ts";
 import { workspaceBriefing } from "../workspaces/briefing.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
-import type { Host } from "./host.ts";
+import type { TurnHost } from "./host.ts";
 import { keepVigil } from "./vigil.ts";
 
 type Ending = AgentResult | Extract<Verdict, { kind: "cancelled" }>;
@@ -24,7 +24,7 @@ function notesOn(workspace: Workspace): string[] {
 export async function converse(
   publication: Publication,
   prompt: string,
-  host: Host,
+  host: TurnHost,
 ): Promise<Exclude<Ending, { kind: "no_conversation" }>> {
   const { spec, workspace } = publication;
   const agent = AGENTS[spec.agent];

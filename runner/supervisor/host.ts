@@ -12,7 +12,7 @@ import { Masker } from "../secrets/mask.ts";
 import type { Pane } from "./pane.ts";
 
 /** Starts a turn's processes, records them, and ends them. All that they say goes through it. */
-export class Host implements AgentHost {
+export class TurnHost implements AgentHost {
   readonly env: Environment;
   readonly stopped: AbortSignal;
   readonly #folder: JobFolder;

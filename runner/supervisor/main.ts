@@ -13,14 +13,14 @@ import {
   type Verdict,
 } from "../jobs/folder.ts";
 import { Workspace } from "../workspaces/workspace.ts";
-import { Host } from "./host.ts";
+import { TurnHost } from "./host.ts";
 import { openPane, type Pane } from "./pane.ts";
 import { standBy } from "./standby.ts";
 import { workOnTurn } from "./turn.ts";
 
 const FOLDER_POLL_MS = 1000;
 
-async function work(orders: Orders, folder: JobFolder, host: Host): Promise<Verdict> {
+async function work(orders: Orders, folder: JobFolder, host: TurnHost): Promise<Verdict> {
   const { spec, workspace, env } = orders;
   if (spec.kind === "ask") return (await import("./ask.ts")).workOnAsk(spec, folder, host);
   return workOnTurn(spec, orders, new Workspace(workspace, spec.workspace.default_branch, env), host);
@@ -48,7 +48,7 @@ async function supervise(folder: JobFolder, stop: AbortController, pane: Pane | 
   folder.orders.remove();
 
   const endWatch = stopOnFullDisk(folder, orders.workspace, stop);
-  const host = new Host(folder, orders, stopped, pane);
+  const host = new TurnHost(folder, orders, stopped, pane);
   const verdict = await work(orders, folder, host)
     .then((unmasked) => host.masked(unmasked))
     .catch((error) => host.masked(failed("agent", `The turn could not be finished. ${errorMessage(error)}`)));

@@ -2,7 +2,7 @@ import { createExcerpter, DEFAULT_EXCERPT_BYTES } from "../../src/core/ci/excerp
 import { AgentProcess, type Exit } from "../agents/stream/process.ts";
 import { MAX_OUTPUT_CHARS, Reporter } from "../agents/stream/reporter.ts";
 import type { Bench, Program } from "../publish/step.ts";
-import type { Host } from "./host.ts";
+import type { TurnHost } from "./host.ts";
 
 /** A command may be silent for long. It has a timeout of its own, and must not look like an agent that is stuck. */
 const HEARTBEAT_MS = 5000;
@@ -18,7 +18,7 @@ function describeEnd({ code, signal, startError }: Exit): string {
 }
 
 /** Runs the programs of a turn that are not the agent, each for `timeoutSecs` at most. */
-export function benchOf(host: Host, timeoutSecs: number): Bench {
+export function benchOf(host: TurnHost, timeoutSecs: number): Bench {
   return {
     run: (program) => runProgram(host, program, timeoutSecs),
     async runShell(purpose, line) {
@@ -32,7 +32,7 @@ export function benchOf(host: Host, timeoutSecs: number): Bench {
 
 /** Resolves to null when it passes, and else to the output that matters. */
 async function runProgram(
-  host: Host,
+  host: TurnHost,
   { title, input = "", ...launch }: Program,
   timeoutSecs: number,
 ): Promise<string | null> {

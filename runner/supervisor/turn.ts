@@ -15,7 +15,7 @@ import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import { converse } from "./conversation.ts";
-import type { Host } from "./host.ts";
+import type { TurnHost } from "./host.ts";
 import { benchOf } from "./shell.ts";
 
 /** Resolves to why the workspace cannot be used, or null. */
@@ -81,7 +81,7 @@ export async function workOnTurn(
   spec: TurnSpec,
   orders: Orders,
   workspace: Workspace,
-  host: Host,
+  host: TurnHost,
 ): Promise<Verdict> {
   const bench = benchOf(host, spec.check_timeout_secs);
   const fault = workspace.record.ready ? null : await setUp(workspace, spec, bench, orders);

@@ -3,7 +3,7 @@ import { FETCH_FLAGS, type Git } from "../../system/git/git.ts";
 import { removeWorktree } from "./kinds/worktree.ts";
 import { fetchOmittedFiles, fetchSides } from "./repository/fetch.ts";
 import { inheritKeys } from "./repository/inherit.ts";
-import type { Remote } from "./repository/origin.ts";
+import type { GitRemote } from "./repository/origin.ts";
 import { type Access, connected, exclusively, fetchBranches, fetchInto } from "./repository/remote.ts";
 import type { Source } from "./repository/source.ts";
 import { baseCommit, trackingRef } from "./workspace.ts";
@@ -11,7 +11,7 @@ import { baseCommit, trackingRef } from "./workspace.ts";
 /** The base's tip, in a reading copy. */
 export const READING_BASE = "refs/worktree/base";
 
-async function fetchForTask(source: Git, remote: Remote, { workspace, task }: AskSpec): Promise<void> {
+async function fetchForTask(source: Git, remote: GitRemote, { workspace, task }: AskSpec): Promise<void> {
   const { default_branch: base, branch } = workspace;
   const pullRef = task.type === "review" ? task.pull_ref : null;
   if ("head" in task && !pullRef) await fetchSides(source, remote, { base, branch });

@@ -10,7 +10,7 @@ import { baseCommit, trackingRef } from "./workspace.ts";
 const PROTECTED = /protected branch|GH006|GH013|hook declined|currently checked out|current branch/i;
 
 /** `git` has an index of its own. The repository may be the user's, whose files and branches stay as they are. */
-interface Repository {
+interface ReleaseRepository {
   git: Git;
   /** The name or address of the remote, and the name under which its branches are fetched. */
   remote: string | null;
@@ -23,7 +23,7 @@ function markOf({ id }: Release): string {
 }
 
 /** The tag's object, here or on the remote. */
-async function findTag({ git, remote, access }: Repository, ref: string): Promise<string | null> {
+async function findTag({ git, remote, access }: ReleaseRepository, ref: string): Promise<string | null> {
   if (remote === null) return git.ask(["rev-parse", "--quiet", "--verify", ref]);
   const online = await connected(git, access);
   const [object] = (await online.run(["ls-remote", "--refs", "--", remote, ref])).split("\t");
@@ -32,7 +32,7 @@ async function findTag({ git, remote, access }: Repository, ref: string): Promis
 }
 
 /** An earlier attempt may have got through. */
-async function earlierShipment(repository: Repository, release: Release): Promise<Shipped | null> {
+async function earlierShipment(repository: ReleaseRepository, release: Release): Promise<Shipped | null> {
   const tag = tagOf(release.version);
   const object = await findTag(repository, `refs/tags/${tag}`);
   if (object === null) return null;
@@ -57,7 +57,7 @@ async function isMerged(git: Git, base: string, head: string): Promise<boolean> 
 }
 
 async function requireMerged(
-  { git, tracking }: Repository,
+  { git, tracking }: ReleaseRepository,
   base: string,
   { release, workspace }: ShipSpec,
 ): Promise<void> {
@@ -100,7 +100,7 @@ async function commitEntry(git: Git, base: string, release: Release): Promise<st
 
 /** Moves the branch to `entry` and makes the tag, both or neither. */
 async function publish(
-  { git, remote, access }: Repository,
+  { git, remote, access }: ReleaseRepository,
   release: Release,
   { entry, to, ...shipped }: Shipped & { entry: string; to: string },
 ): Promise<Shipped> {
@@ -125,7 +125,7 @@ async function publish(
  * One attempt. Where the default branch takes no push, its head gets the tag, since it holds all of the
  * milestone's work, and the change to MILESTONES.md goes to a branch of its own.
  */
-export async function shipRelease(repository: Repository, spec: ShipSpec): Promise<Shipped> {
+export async function shipRelease(repository: ReleaseRepository, spec: ShipSpec): Promise<Shipped> {
   const { git, remote, tracking = "origin", access } = repository;
   const { release } = spec;
   const main = spec.workspace.default_branch;

@@ -7,7 +7,7 @@ const GRACE_MS = 3000;
 const GIVE_UP_MS = 30_000;
 const POLL_MS = 25;
 
-export interface Tree {
+export interface ProcessTree {
   /** Each leads a process group of its own. */
   roots: ProcessId[];
   /** Groups whose leader ended a moment ago. An older number may be somebody else's by now. */
@@ -21,7 +21,7 @@ function keyOf({ pid, started }: ProcessId): string {
 }
 
 /** `known` grows, so that a child is still recognised once its parent is gone. */
-function findMembers(rows: ProcessRow[], tree: Tree, known: Set<string>): ProcessRow[] {
+function findMembers(rows: ProcessRow[], tree: ProcessTree, known: Set<string>): ProcessRow[] {
   const others = rows.filter(({ pid }) => pid !== process.pid);
   const members = new Set(others.filter((row) => known.has(keyOf(row)) || hasVariable(row.pid, tree.marker)));
   for (const row of others) if (tree.groups?.includes(row.group)) members.add(row);
@@ -46,7 +46,7 @@ export function sendSignal(pid: number, signal: NodeJS.Signals): boolean {
 }
 
 /** Asks each process to end, forces those that do not, and waits. Resolves to the pids that could not be ended. */
-export async function endTree(tree: Tree): Promise<number[]> {
+export async function endTree(tree: ProcessTree): Promise<number[]> {
   const known = new Set(tree.roots.map(keyOf));
   const asked = new Set<number>();
   const refused = new Set<number>();

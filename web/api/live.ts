@@ -7,7 +7,7 @@ import { readKey } from "./read.ts";
 import { refresh } from "./refresh.ts";
 import { storeSession } from "./sessions.ts";
 
-export type Connection = "connecting" | "live" | "reconnecting" | "lost";
+export type StreamState = "connecting" | "live" | "reconnecting" | "lost";
 
 const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^Decision/, "decisions"],
@@ -18,7 +18,7 @@ const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^Node/, "runners"],
 ];
 
-async function follow(api: Api, signal: AbortSignal, show: (state: Connection) => void): Promise<void> {
+async function follow(api: Api, signal: AbortSignal, show: (state: StreamState) => void): Promise<void> {
   for await (const update of followEvents(api.server, { sessions: true, signal })) {
     if (update.type === "connected") {
       show("live");
@@ -45,10 +45,10 @@ function onVisibilityChange(listener: () => void): () => void {
  * Keeps what has been read up to date. A hidden tab hangs up, and catches up when it is shown: over HTTP/1.1
  * a browser has six connections to a server, and six streams would leave none for anything else.
  */
-export function useLiveUpdates(): Connection {
+export function useLiveUpdates(): StreamState {
   const api = useApi();
   const isHidden = useSyncExternalStore(onVisibilityChange, () => document.hidden);
-  const [connection, setConnection] = useState<Connection>("connecting");
+  const [connection, setConnection] = useState<StreamState>("connecting");
 
   useEffect(() => {
     if (isHidden) return;

@@ -8,7 +8,7 @@ import { refresh } from "./refresh.ts";
 /** What no event tells of is read again at this pace. */
 export const POLL_MS = 3000;
 
-export type Call<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
+export type ApiCall<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
 
 export function readKey(...parts: unknown[]): unknown[] {
   return ["read", ...parts];
@@ -17,7 +17,7 @@ export function readKey(...parts: unknown[]): unknown[] {
 /** Read anew whenever it is shown, after every action, and when `live.ts` hears of a change under its key. */
 export function useRead<Data>(
   key: unknown[],
-  read: (client: Client) => Call<Data>,
+  read: (client: Client) => ApiCall<Data>,
   { poll = false }: { poll?: boolean } = {},
 ): UseQueryResult<Data> {
   const { client } = useApi();

@@ -16,7 +16,7 @@ export function Card({ title, children }: { title: string; children: ReactNode }
   );
 }
 
-interface FormProps {
+interface SignInFormProps {
   /** Without it, the form is only its button. */
   field?: { label: string; type: ComponentProps<"input">["type"] };
   button: string;
@@ -25,7 +25,7 @@ interface FormProps {
   submit(text: string): Promise<void>;
 }
 
-export function Form({ field, button, problem: earlier, submit }: FormProps): ReactNode {
+export function Form({ field, button, problem: earlier, submit }: SignInFormProps): ReactNode {
   const id = useId();
   const [text, setText] = useState("");
   const [error, setError] = useState<string | null>(null);

@@ -5,7 +5,7 @@ import { recall, remember } from "../ui/storage.ts";
 
 const KEY = "rondo.token";
 
-export interface Login {
+export interface BrowserLogin {
   token: string | null;
   /** It counts only without a token. Scripts cannot read it, so the server is asked. */
   cookie: "unknown" | "valid" | "none";
@@ -14,9 +14,9 @@ export interface Login {
 }
 
 const listeners = new Set<() => void>();
-let login: Login = { token: recall("localStorage", KEY), cookie: "unknown", refusal: null };
+let login: BrowserLogin = { token: recall("localStorage", KEY), cookie: "unknown", refusal: null };
 
-function publish(change: Partial<Login>): void {
+function publish(change: Partial<BrowserLogin>): void {
   login = { ...login, ...change };
   for (const listener of listeners) listener();
 }
@@ -37,7 +37,7 @@ export function clientWith(token: string | null): Client {
   return createClient({ url: location.origin, token });
 }
 
-export function useLogin(): Login {
+export function useLogin(): BrowserLogin {
   return useSyncExternalStore(subscribe, () => login);
 }
 

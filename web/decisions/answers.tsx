@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import type { Client } from "../../client/client.ts";
 import type { Decision } from "../../src/core/model/backlog/decision.ts";
-import { type Call, idParam } from "../api/read.ts";
+import { type ApiCall, idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
 import { TextField } from "../ui/form.tsx";
 import { KINDS } from "./kinds.ts";
@@ -11,7 +11,7 @@ function Approve({ decision }: { decision: Decision }): ReactNode {
   const { id, kind, title } = decision;
   if (kind === "triage_approval") return <Triage decision={decision} />;
 
-  const call = (client: Client): Call<unknown> =>
+  const call = (client: Client): ApiCall<unknown> =>
     client.decisions[":id"].approve.$post({ ...idParam(id), json: {} });
   const button = { label: KINDS[kind].approve, look: "primary", call, done: `Approved: ${title}` } as const;
   if (kind !== "ship_confirmation") return <ActionButton {...button} />;

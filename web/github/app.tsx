@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
 import { dataOf } from "../../client/client.ts";
 import type { InstallationView } from "../../src/core/model/account/github.ts";
-import { type Call, useRead } from "../api/read.ts";
+import { type ApiCall, useRead } from "../api/read.ts";
 import { ConfirmButton, FormButton } from "../ui/action.tsx";
 import { Badge } from "../ui/badge.tsx";
 import { Field } from "../ui/form.tsx";
@@ -11,7 +11,7 @@ import { type Column, LoadedTable } from "../ui/table.tsx";
 import { OutsideLink } from "../ui/text.tsx";
 import { formatDay } from "../ui/time.tsx";
 
-async function follow(call: Call<{ url: string }>): Promise<null> {
+async function follow(call: ApiCall<{ url: string }>): Promise<null> {
   location.assign((await dataOf(call)).url);
   return null;
 }

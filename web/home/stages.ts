@@ -2,9 +2,9 @@ import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 
 const STAGES = ["Starting", "Working", "In CI", "In review", "Merging", "Ended"] as const;
-type Stage = (typeof STAGES)[number];
+type HomeStage = (typeof STAGES)[number];
 
-const STAGE_OF: Record<Status, Stage> = {
+const STAGE_OF: Record<Status, HomeStage> = {
   Spawning: "Starting",
   Working: "Working",
   Exited: "Working",
@@ -24,7 +24,7 @@ const STAGE_OF: Record<Status, Stage> = {
 };
 
 /** Those that need nobody. No order depends on the latest activity, so rows hold still while agents work. */
-export function byStage(sessions: SessionView[]): [Stage, SessionView[]][] {
+export function byStage(sessions: SessionView[]): [HomeStage, SessionView[]][] {
   const timeOf = ({ archived_at, created_at }: SessionView): string => archived_at ?? created_at;
   const calm = sessions
     .filter(({ attention }) => attention === null)

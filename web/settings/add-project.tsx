@@ -9,7 +9,7 @@ import { Choice, Field, type Filled, Options } from "../ui/form.tsx";
 const AGENTS: AgentName[] = ["claude-code", "codex", "opencode", "aider"];
 const ON_GITHUB = /^(?:\w+:\/\/)?(?:[^@/]+@)?github\.com[:/]([^/]+)\/([^/]+?)(?:\.git)?\/?$/i;
 
-type Project = Record<string, string | object>;
+type ProjectEntry = Record<string, string | object>;
 
 /** Null where Rondo has no way to GitHub, and only pushes branches. */
 async function repositoryOf(
@@ -28,7 +28,7 @@ async function repositoryOf(
 }
 
 /** JSON is YAML too. */
-function yamlOf(project: Project): string {
+function yamlOf(project: ProjectEntry): string {
   const lines = Object.entries(project).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
   return `projects:\n  - ${lines.join("\n    ")}`;
 }
@@ -37,7 +37,7 @@ function yamlOf(project: Project): string {
 async function add(client: Client, filled: Filled): Promise<ReactNode> {
   const { text } = filled;
   const repository = await repositoryOf(client, filled);
-  const projectWith = (token: string): Project => ({
+  const projectWith = (token: string): ProjectEntry => ({
     ...{ name: text("name"), repo: text("repo"), default_branch: text("branch"), agent: text("agent") },
     ...(repository && {
       scm_config: { plugin: "github", config: { ...repository, ...(text("token") && { token }) } },

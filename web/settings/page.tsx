@@ -2,7 +2,7 @@ import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import { GitHubApp } from "../github/app.tsx";
 import { NotFound } from "../shell/fallbacks.tsx";
-import { SETTINGS, type Setting } from "../shell/places.ts";
+import { SETTINGS, type SettingsName } from "../shell/places.ts";
 import { Nav } from "../ui/nav.tsx";
 import { Page } from "../ui/page.tsx";
 import { Audit } from "./audit.tsx";
@@ -11,7 +11,7 @@ import { Members } from "./members.tsx";
 import { Tokens } from "./tokens.tsx";
 import { Webhooks } from "./webhooks.tsx";
 
-const VIEWS: Record<Setting, () => ReactNode> = {
+const VIEWS: Record<SettingsName, () => ReactNode> = {
   projects: Projects,
   reactions: Reactions,
   notifiers: Notifiers,
@@ -23,7 +23,7 @@ const VIEWS: Record<Setting, () => ReactNode> = {
   audit: Audit,
 };
 
-function isSetting(name: string): name is Setting {
+function isSetting(name: string): name is SettingsName {
   return Object.hasOwn(VIEWS, name);
 }
 

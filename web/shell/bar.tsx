@@ -2,7 +2,7 @@ import { Link } from "@tanstack/react-router";
 import { type ReactNode, useEffect, useState } from "react";
 import { useDecisions } from "../api/decisions.ts";
 import { useCan } from "../api/identity.ts";
-import { type Connection, useLiveUpdates } from "../api/live.ts";
+import { type StreamState, useLiveUpdates } from "../api/live.ts";
 import { useSessions } from "../api/sessions.ts";
 import { needsOf } from "../home/needs.ts";
 import { SpawnDialog } from "../sessions/spawn.tsx";
@@ -14,7 +14,7 @@ import { Account } from "./account.tsx";
 import { Palette } from "./palette.tsx";
 import { PLACES } from "./places.ts";
 
-const CONNECTIONS: Record<Connection, { label: string; tone: string }> = {
+const CONNECTIONS: Record<StreamState, { label: string; tone: string }> = {
   connecting: { label: "Connecting…", tone: "quiet" },
   live: { label: "Live", tone: "good" },
   reconnecting: { label: "Reconnecting…", tone: "warn" },

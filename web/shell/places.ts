@@ -1,4 +1,4 @@
-import type { Shape } from "../ui/icon.tsx";
+import type { IconShape } from "../ui/icon.tsx";
 
 export const PLACES = [
   { to: "/", label: "Home", shape: "inbox" },
@@ -8,7 +8,7 @@ export const PLACES = [
   { to: "/costs", label: "Costs", shape: "chart" },
   { to: "/runners", label: "Runners", shape: "machine" },
   { to: "/settings", label: "Settings", shape: "sliders" },
-] as const satisfies { to: string; label: string; shape: Shape }[];
+] as const satisfies { to: string; label: string; shape: IconShape }[];
 
 export const SETTINGS = {
   projects: "Projects",
@@ -22,4 +22,4 @@ export const SETTINGS = {
   audit: "Audit log",
 };
 
-export type Setting = keyof typeof SETTINGS;
+export type SettingsName = keyof typeof SETTINGS;

@@ -2,7 +2,7 @@ import { type ReactNode, useState } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/model/account/roles.ts";
 import { useCan } from "../api/identity.ts";
-import { type Call, useAction } from "../api/read.ts";
+import { type ApiCall, useAction } from "../api/read.ts";
 import { FormDialog, type FormProps } from "./form.tsx";
 import { toast } from "./toasts.tsx";
 
@@ -15,13 +15,13 @@ interface ButtonProps {
 }
 
 interface ActionProps extends ButtonProps {
-  call(client: Client): Call<unknown>;
+  call(client: Client): ApiCall<unknown>;
   /** Said once it is done. */
   done?: string;
 }
 
 /** Resolves to null, with which a form closes. */
-export async function perform(call: Call<unknown>, done?: string): Promise<null> {
+export async function perform(call: ApiCall<unknown>, done?: string): Promise<null> {
   await dataOf(call);
   if (done) toast(done);
   return null;

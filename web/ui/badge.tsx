@@ -1,7 +1,7 @@
 import type { ReactNode } from "react";
-import { Icon, type Shape, type Tone } from "./icon.tsx";
+import { Icon, type IconShape, type Tone } from "./icon.tsx";
 
-export type Look = [label: string, shape: Shape, tone: Tone];
+export type Look = [label: string, shape: IconShape, tone: Tone];
 
 /** With `subject`, only that and the icon are seen. The label is left for a tooltip and screen readers. */
 export function Badge({ look: [label, shape, tone], subject }: { look: Look; subject?: string }): ReactNode {

@@ -25,10 +25,10 @@ const SHAPES = {
   chevron: "M6 4l4 4-4 4",
 };
 
-export type Shape = keyof typeof SHAPES;
+export type IconShape = keyof typeof SHAPES;
 export type Tone = "quiet" | "busy" | "good" | "warn" | "bad" | "merged";
 
-export function Icon({ shape, tone }: { shape: Shape; tone?: Tone }): ReactNode {
+export function Icon({ shape, tone }: { shape: IconShape; tone?: Tone }): ReactNode {
   return (
     <svg className="icon" data-tone={tone} viewBox="0 0 16 16" aria-hidden="true">
       <path d={SHAPES[shape]} />

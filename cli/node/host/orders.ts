@@ -26,7 +26,7 @@ export interface Started {
 }
 
 /** What `rondo node` asks of the copy of Rondo on the host. An order travels as JSON on standard input. */
-export interface Orders {
+export interface NodeOrders {
   /** Those of these runners that have a folder on the host. */
   find(order: { ids: string[] }): Promise<HostedRunner[]>;
   enrol(order: { id: string; url: string; token: string }): Promise<null>;
@@ -38,4 +38,4 @@ export interface Orders {
   stop(order: { ids: string[] }): Promise<boolean>;
 }
 
-export type Answer = { result: unknown } | { error: string };
+export type OrderAnswer = { result: unknown } | { error: string };

@@ -16,7 +16,7 @@ import type { HostedRunner, RunnerSettings, Started } from "./orders.ts";
 const START_UP_SECS = 15;
 const LAST_LINES = 3;
 
-interface Launch extends RunnerSettings {
+interface RunnerLaunch extends RunnerSettings {
   program: string;
   workspaceRoot: string;
 }
@@ -27,7 +27,7 @@ export class NodeRunner {
   readonly #id: string;
   readonly #lockFile: string;
   readonly #membership: JsonFile<Membership>;
-  readonly #launch: JsonFile<Launch>;
+  readonly #launch: JsonFile<RunnerLaunch>;
 
   constructor(id: string) {
     if (!/^[\w-]+$/.test(id)) throw new Error(`${id} is not a runner's id`);
@@ -94,7 +94,7 @@ export class NodeRunner {
   }
 
   /** Resolves to its pid once the server has answered it. */
-  async #spawn(launch: Launch, timeoutSecs: number): Promise<number> {
+  async #spawn(launch: RunnerLaunch, timeoutSecs: number): Promise<number> {
     const { program, slots, labels, idleTimeoutSecs, workspaceRoot } = launch;
     const args = [
       ...[program, "runner", "--json", "--data", this.dataDir, "--workspace-root", workspaceRoot],

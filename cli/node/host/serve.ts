@@ -1,11 +1,11 @@
 import { json } from "node:stream/consumers";
 import { errorMessage } from "../../../src/retry/transient.ts";
 import { loginEnvironment, sessionEnvironment } from "./login.ts";
-import { ANSWER_PREFIX, type Answer, type Orders } from "./orders.ts";
+import { ANSWER_PREFIX, type NodeOrders, type OrderAnswer } from "./orders.ts";
 import { RemoteControls } from "./remote-control.ts";
 import { NodeRunner } from "./runner.ts";
 
-const ORDERS: Orders = {
+const ORDERS: NodeOrders = {
   find({ ids }) {
     const enrolled = ids.map((id) => new NodeRunner(id)).filter((runner) => runner.isEnrolled);
     return Promise.all(enrolled.map((runner) => runner.describe()));
@@ -35,14 +35,14 @@ const ORDERS: Orders = {
 };
 
 async function carryOut(): Promise<unknown> {
-  const { name, order } = (await json(process.stdin)) as { name: keyof Orders; order: never };
+  const { name, order } = (await json(process.stdin)) as { name: keyof NodeOrders; order: never };
   if (!Object.hasOwn(ORDERS, name)) throw new Error("Its copy of Rondo is too old. Upgrade it");
   return ORDERS[name](order);
 }
 
 /** Runs on the host: reads one order, and prints its answer. */
 export async function serveOrder(): Promise<void> {
-  const answer: Answer = await carryOut().then(
+  const answer: OrderAnswer = await carryOut().then(
     (result) => ({ result }),
     (error) => ({ error: errorMessage(error) }),
   );

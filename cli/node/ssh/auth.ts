@@ -5,7 +5,7 @@ import { errorMessage } from "../../../src/retry/transient.ts";
 
 type KeyAuth = Extract<SshConfig["auth"], { type: "key" }>;
 
-export interface Login {
+export interface SshLogin {
   methods: AnyAuthMethod[];
   /** What was offered, for an error. It holds no secret. */
   description: string;
@@ -37,7 +37,7 @@ function readKey({ path, passphrase }: KeyAuth): Buffer {
 }
 
 /** Only the configured way is tried. What is wrong on this side is found before the host is called. */
-export function loginFor({ auth, username }: SshConfig): Login {
+export function loginFor({ auth, username }: SshConfig): SshLogin {
   switch (auth.type) {
     case "key":
       return {

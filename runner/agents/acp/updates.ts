@@ -28,7 +28,7 @@ const updateSchema = z.discriminatedUnion("sessionUpdate", [
   }),
 ]);
 
-type Update = z.infer<typeof updateSchema>;
+type AcpUpdate = z.infer<typeof updateSchema>;
 
 const notificationSchema = z.object({ update: updateSchema });
 const costStateSchema = z.object({ nano_usd: z.int() });
@@ -108,7 +108,7 @@ export class Updates {
     this.#speech = { kind, text: this.#speech.text + chunk };
   }
 
-  #tool(update: Extract<Update, { toolCallId: string }>): void {
+  #tool(update: Extract<AcpUpdate, { toolCallId: string }>): void {
     this.flush();
     const call = this.#calls.get(update.toolCallId) ?? {
       tool: update.kind || "tool",

@@ -44,7 +44,7 @@ const blockSchema = z.object({
     .catch(""),
 });
 
-export type Block = z.infer<typeof blockSchema>;
+export type ContentBlock = z.infer<typeof blockSchema>;
 
 const messageSchema = z.object({
   id: text,

@@ -1,6 +1,13 @@
 import type { Failure } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
-import { diagnose, exitFailure, failure, MAX_RETRY_WAIT_MS, type Problem, type Product } from "../failure.ts";
+import {
+  type AgentProblem,
+  diagnose,
+  exitFailure,
+  failure,
+  MAX_RETRY_WAIT_MS,
+  type Product,
+} from "../failure.ts";
 import { isoTime } from "../reset-time.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";
@@ -8,13 +15,13 @@ import type { Exit } from "../stream/process.ts";
 import { Recent } from "../stream/recent.ts";
 import type { Reporter } from "../stream/reporter.ts";
 import {
-  type Block,
   type ClaudeEvent,
+  type ContentBlock,
   claudeEventSchema,
   type ResultEvent,
   type SystemEvent,
 } from "./events.ts";
-import { Spending } from "./spending.ts";
+import { ClaudeSpending } from "./spending.ts";
 
 const PRODUCT: Product = {
   name: "Claude Code",
@@ -22,7 +29,7 @@ const PRODUCT: Product = {
   login: "run `claude auth login` or set ANTHROPIC_API_KEY",
 };
 
-const API_PROBLEMS = new Map<string, Problem>([
+const API_PROBLEMS = new Map<string, AgentProblem>([
   ["authentication_failed", "not_logged_in"],
   ["rate_limit", "usage_limit"],
   ["billing_error", "usage_limit"],
@@ -32,7 +39,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
   readonly schema = claudeEventSchema;
   readonly #report: Reporter;
   readonly #resumed: boolean;
-  readonly #spending: Spending;
+  readonly #spending: ClaudeSpending;
   readonly #toolNames = new Recent<string>();
   readonly #denials = new Recent<true>();
   #streamingId = "";
@@ -44,7 +51,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
   constructor(report: Reporter, resumed: boolean) {
     this.#report = report;
     this.#resumed = resumed;
-    this.#spending = new Spending(report);
+    this.#spending = new ClaudeSpending(report);
   }
 
   event(event: ClaudeEvent): Failure | undefined {
@@ -142,7 +149,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     return undefined;
   }
 
-  #block(block: Block): void {
+  #block(block: ContentBlock): void {
     if (block.type === "text") this.#report.entry(this.#apiError ? "error" : "text", block.text);
     if (block.type === "thinking") this.#report.entry("thinking", block.thinking);
     if (block.type === "tool_use") {

@@ -4,7 +4,7 @@ import { atMost, beyond, NO_TOKENS, nanoDollars, plus, type Tokens } from "../st
 import type { ModelTotal } from "./events.ts";
 
 /** Claude Code repeats a call's tokens in several events, and names a cost only when the turn ends. */
-export class Spending {
+export class ClaudeSpending {
   readonly #report: Reporter;
   readonly #calls = new Recent<{ model: string; tokens: Tokens }>();
   readonly #byModel = new Recent<Tokens>();

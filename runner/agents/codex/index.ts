@@ -7,7 +7,7 @@ import { PROGRAMS } from "../programs.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
 import { Reporter } from "../stream/reporter.ts";
 import { CodexReader } from "./reader.ts";
-import { Spending } from "./spending.ts";
+import { CodexSpending } from "./spending.ts";
 
 const PROGRAM = PROGRAMS.codex;
 const NO_SANDBOX = ["--sandbox", "danger-full-access"];
@@ -46,7 +46,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     launch: { command: config.path ?? PROGRAM, args },
     input: fits ? turn.prompt : prefacedPrompt(turn, instructions),
     report,
-    reader: new CodexReader(report, new Spending(turn, host.env, report), conversationId !== null),
+    reader: new CodexReader(report, new CodexSpending(turn, host.env, report), conversationId !== null),
   });
 }
 

@@ -7,7 +7,7 @@ import type { Exit } from "../stream/process.ts";
 import { Recent } from "../stream/recent.ts";
 import type { Reporter } from "../stream/reporter.ts";
 import { type CodexEvent, codexEventSchema, type Item } from "./events.ts";
-import type { Spending } from "./spending.ts";
+import type { CodexSpending } from "./spending.ts";
 
 const PRODUCT: Product = {
   name: "Codex",
@@ -24,7 +24,7 @@ interface ToolUse {
 export class CodexReader implements EventReader<CodexEvent> {
   readonly schema = codexEventSchema;
   readonly #report: Reporter;
-  readonly #spending: Spending;
+  readonly #spending: CodexSpending;
   readonly #resumed: boolean;
   readonly #shownCalls = new Recent<true>();
   #summary = "";
@@ -32,7 +32,7 @@ export class CodexReader implements EventReader<CodexEvent> {
   #refusals = 0;
   #completed = false;
 
-  constructor(report: Reporter, spending: Spending, resumed: boolean) {
+  constructor(report: Reporter, spending: CodexSpending, resumed: boolean) {
     this.#report = report;
     this.#spending = spending;
     this.#resumed = resumed;

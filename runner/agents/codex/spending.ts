@@ -27,7 +27,7 @@ type RolloutLine = z.infer<typeof rolloutLineSchema>;
  * Codex prints one total for the whole conversation, and only after a turn that succeeds. Its rollout file
  * has the same total after each model call. Both are measured against the total last reported.
  */
-export class Spending {
+export class CodexSpending {
   readonly #place: AgentPlace;
   readonly #report: Reporter;
   readonly #sessions: string;

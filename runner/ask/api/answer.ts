@@ -20,7 +20,7 @@ class BrokenAnswerError extends Error {
 }
 
 /** The answer to one request. When reading it fails, `tokens` still has what is known to be spent. */
-export class Answer {
+export class ApiAnswer {
   text = "";
   tokens: Tokens | null = null;
   readonly #provider: Provider;

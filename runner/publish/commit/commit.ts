@@ -2,8 +2,8 @@ import { gitFailure } from "../../../system/git/git.ts";
 import { findLeftovers } from "../../workspaces/contents/leftovers.ts";
 import {
   doubtfulAmong,
+  type GitStatus,
   readStatus,
-  type Status,
   stageOverlooked,
   stageSource,
 } from "../../workspaces/contents/staging.ts";
@@ -24,7 +24,7 @@ function messageArguments(publication: Publication): string[] {
 }
 
 /** Resolves to git's words if the commit is refused. */
-async function commitSource(publication: Publication, { head, pending }: Status): Promise<string | null> {
+async function commitSource(publication: Publication, { head, pending }: GitStatus): Promise<string | null> {
   const { workspace, spec } = publication;
   const { git } = workspace;
   const mayDiffer = await stageSource(workspace, git, head ?? "", pending);
@@ -43,7 +43,7 @@ async function commitSource(publication: Publication, { head, pending }: Status)
 /** The agent is to commit by itself, so it also has to know what was left out. */
 async function refused(
   publication: Publication,
-  { head, pending }: Status,
+  { head, pending }: GitStatus,
   output: string,
 ): Promise<Stop | null> {
   const { workspace, spec } = publication;
@@ -53,7 +53,7 @@ async function refused(
   return signingStop(publication, output) ?? refusedBy("commit", reasons.join("\n\n").trim(), output);
 }
 
-async function commitAndInspect(publication: Publication, first: Status): Promise<Stop | null> {
+async function commitAndInspect(publication: Publication, first: GitStatus): Promise<Stop | null> {
   const { workspace } = publication;
   for (let count = 1, status = first; ; count++, status = await readStatus(workspace)) {
     const refusal = await commitSource(publication, status);

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { fileAt, listed } from "../../../system/git/names.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
-import type { Pending, Status } from "../../workspaces/contents/staging.ts";
+import type { GitStatus, Pending } from "../../workspaces/contents/staging.ts";
 import { changesBetween, changesIn, contentOf, readTree } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 import { unpublishedCommits } from "../publication.ts";
@@ -80,7 +80,7 @@ function undecidedFiles(workspace: Workspace, head: string, pending: Pending[]):
 /** An agent may resolve a conflict without telling git, or tell git without resolving it, so the files decide. */
 export async function findConflicts(
   publication: Publication,
-  { head, pending }: Status,
+  { head, pending }: GitStatus,
 ): Promise<string | null> {
   const marked = await markedFiles(publication, head ?? publication.base, pending);
   const undecided = undecidedFiles(publication.workspace, head ?? "", pending);

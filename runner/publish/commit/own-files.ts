@@ -13,20 +13,24 @@ import { statsOf } from "../../workspaces/contents/files.ts";
 import { isEncrypted } from "../../workspaces/contents/git-crypt.ts";
 import {
   contentOf,
-  type Entry,
   type FileChange,
   GITLINK,
   readTree,
   sizesOf,
+  type TreeEntry,
 } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 import type { Publication } from "../step.ts";
 
-type Version = FileChange & { after: Entry };
+type WrittenFile = FileChange & { after: TreeEntry };
 
 const IN_CLEAR = ["clear", "decrypted"];
 
-async function isInClear(workspace: Workspace, { path, after }: Version, filter: string): Promise<boolean> {
+async function isInClear(
+  workspace: Workspace,
+  { path, after }: WrittenFile,
+  filter: string,
+): Promise<boolean> {
   const content = await contentOf(workspace.git, after);
   if (content.length === 0 || !after.mode.startsWith("100")) return false;
   if (filter.startsWith("git-crypt")) return !isEncrypted(content);
@@ -38,9 +42,9 @@ async function isInClear(workspace: Workspace, { path, after }: Version, filter:
 /** Build output in a commit is taken to be meant. */
 async function doubtsAbout(
   workspace: Workspace,
-  versions: Version[],
+  versions: WrittenFile[],
   seen: string,
-): Promise<[Version, Doubt][]> {
+): Promise<[WrittenFile, Doubt][]> {
   const sizes = await sizesOf(
     workspace.git,
     versions.map(({ after }) => after),
@@ -59,7 +63,7 @@ async function doubtsAbout(
     filtersOf(workspace, [...new Set(versions.map(({ path }) => path))]),
   ]);
 
-  const found: [Version, Doubt][] = [];
+  const found: [WrittenFile, Doubt][] = [];
   for (const version of versions) {
     const { path } = version;
     const [doubt, filter = ""] = [doubts.get(path), filters.get(path)];
@@ -81,7 +85,7 @@ export async function openDoubts(
   changes: FileChange[],
 ): Promise<Doubt[]> {
   const versions = changes.filter(
-    (change): change is Version => change.after !== null && change.after.mode !== GITLINK,
+    (change): change is WrittenFile => change.after !== null && change.after.mode !== GITLINK,
   );
   const seen = workspace.published ?? base;
   const found = await doubtsAbout(workspace, versions, seen);

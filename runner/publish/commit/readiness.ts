@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { listed } from "../../../system/git/names.ts";
 import { describeDoubt, ignoredAmong } from "../../workspaces/contents/doubtful.ts";
-import { doubtfulAmong, type Status } from "../../workspaces/contents/staging.ts";
+import { doubtfulAmong, type GitStatus } from "../../workspaces/contents/staging.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 
 const MASS_DELETION = { files: 3, share: 0.8 };
@@ -20,7 +20,10 @@ export function findUnfinished(workspace: Workspace): string | null {
 }
 
 /** A new branch or a detached head that only adds to the session's branch is taken for it. */
-export async function returnToBranch(workspace: Workspace, { head, branch }: Status): Promise<string | null> {
+export async function returnToBranch(
+  workspace: Workspace,
+  { head, branch }: GitStatus,
+): Promise<string | null> {
   const { git, record } = workspace;
   if (head !== null && branch === record.branch) return null;
   const tip = await git.commitOf(`refs/heads/${record.branch}`);
@@ -32,7 +35,7 @@ export async function returnToBranch(workspace: Workspace, { head, branch }: Sta
   return null;
 }
 
-export async function findMassDeletion(workspace: Workspace, { pending }: Status): Promise<string | null> {
+export async function findMassDeletion(workspace: Workspace, { pending }: GitStatus): Promise<string | null> {
   const isVisible = (path: string): boolean => !path.startsWith(".");
   const deleted = pending.filter(({ code, path }) => code === ".D" && isVisible(path)).length;
   const added = pending.filter(({ committed }) => committed === null).length;
@@ -48,7 +51,7 @@ export async function findMassDeletion(workspace: Workspace, { pending }: Status
 /** Out of the index, an ignored file would be left out in silence. */
 export async function findForcedFiles(
   workspace: Workspace,
-  { head, pending }: Status,
+  { head, pending }: GitStatus,
 ): Promise<string | null> {
   const staged = pending.filter(({ code }) => code.startsWith("A"));
   const ignored = await ignoredAmong(

@@ -2,10 +2,10 @@
 
 import type { Git } from "../../../system/git/git.ts";
 import { authorships, headMoves } from "../../workspaces/contents/history.ts";
-import { contentOf, type Entry, type FileChange, readTree } from "../../workspaces/contents/trees.ts";
+import { contentOf, type FileChange, readTree, type TreeEntry } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 
-type Version = Entry | null | undefined;
+type Version = TreeEntry | null | undefined;
 
 function isSame(one: Version, other: Version): boolean {
   return one?.id === other?.id && one?.mode === other?.mode;

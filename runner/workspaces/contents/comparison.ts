@@ -22,12 +22,12 @@ import { ignoredAmong } from "./doubtful.ts";
 import { entriesOf, statsOf } from "./files.ts";
 import {
   changesBetween,
-  type Entry,
   EXECUTABLE,
   type FileChange,
   GITLINK,
   ORDINARY,
   readTree,
+  type TreeEntry,
 } from "./trees.ts";
 
 export interface Difference {
@@ -35,7 +35,7 @@ export interface Difference {
   /** `repository`: a folder with a `.git` of its own that is no submodule, or files in place of a submodule. */
   kind: "added" | "changed" | "removed" | "repository";
   /** What the commit has there. */
-  entry?: Entry;
+  entry?: TreeEntry;
 }
 
 export interface Comparison {
@@ -106,7 +106,7 @@ function respellings(root: string, unlisted: string[], unknown: string[]): Set<s
 /** Goes through the folders level by level, and asks git only which of the unknown names are ignored. */
 async function walk(
   workspace: Workspace,
-  entries: Map<string, Entry>,
+  entries: Map<string, TreeEntry>,
 ): Promise<Omit<Comparison, "gitlinks"> & { present: Set<string> }> {
   const root = workspace.path;
   const tracked = foldersOf(entries.keys());
@@ -144,7 +144,7 @@ async function walk(
 }
 
 /** With `core.fileMode` off, an agent may have set the mode in git alone, which then is the one that it wants. */
-function hasOtherMode(stats: Stats, { mode }: Entry, change: FileChange | undefined): boolean {
+function hasOtherMode(stats: Stats, { mode }: TreeEntry, change: FileChange | undefined): boolean {
   const onDisk = stats.mode & 0o100 ? EXECUTABLE : ORDINARY;
   if (!stats.isFile() || onDisk === mode || ![ORDINARY, EXECUTABLE].includes(mode)) return false;
   return !change || (change.before?.mode ?? ORDINARY) === mode;
@@ -153,14 +153,14 @@ function hasOtherMode(stats: Stats, { mode }: Entry, change: FileChange | undefi
 async function compareContents(
   workspace: Workspace,
   tree: string,
-  files: [string, Entry][],
+  files: [string, TreeEntry][],
 ): Promise<Difference[]> {
   const { git, record, path: root } = workspace;
   const { keepsModes } = probeDisk(workspace);
   const { commit = tree, atMs = 0 } = record.checkedOut ?? {};
   const changes = new Map((await changesBetween(git, commit, tree)).map((change) => [change.path, change]));
   const differences: Difference[] = [];
-  const filtered: [string, Entry][] = [];
+  const filtered: [string, TreeEntry][] = [];
 
   for (const [path, entry] of files) {
     const file = fileAt(root, path);

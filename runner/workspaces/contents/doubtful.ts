@@ -62,7 +62,7 @@ export interface Doubt {
   subject: string;
 }
 
-export interface Candidate {
+export interface CandidateFile {
   path: string;
   /** The repository does not have it yet. */
   isNew: boolean;
@@ -154,7 +154,7 @@ async function trackedFolders({ git }: Workspace, commit: string, doubts: Doubt[
 /** The doubt about each candidate that has one, by path. `commit` shows what the repository keeps already. */
 export async function findDoubts(
   workspace: Workspace,
-  candidates: Candidate[],
+  candidates: CandidateFile[],
   commit: string,
 ): Promise<Map<string, Doubt>> {
   const root = workspace.path;

@@ -6,21 +6,21 @@ import { isByproduct } from "./byproducts.ts";
 import { type Difference, hashFile, probeDisk } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
-import { type Entry, entryOf, GITLINK } from "./trees.ts";
+import { entryOf, GITLINK, type TreeEntry } from "./trees.ts";
 
 /** A path that differs between HEAD, the index and the disk, as git sees them. */
 export interface Pending {
   path: string;
   /** Git's two letters, for the index and for the disk. `??` is a file that it does not track. */
   code: string;
-  committed: Entry | null;
-  staged: Entry | null;
+  committed: TreeEntry | null;
+  staged: TreeEntry | null;
   isUnmerged: boolean;
   /** The mode on disk. It is empty for a file that git does not track. */
   mode: string;
 }
 
-export interface Status {
+export interface GitStatus {
   /** Null on a branch that has no commit. */
   head: string | null;
   /** Null when HEAD is detached. */
@@ -62,7 +62,7 @@ function isUntouched(root: string, { path, code, committed, mode }: Pending): bo
 }
 
 /** All that is somebody's uncommitted work. A nested repository is one path, with a slash at its end. */
-export async function readStatus(workspace: Workspace): Promise<Status> {
+export async function readStatus(workspace: Workspace): Promise<GitStatus> {
   const { git, path: root, record } = workspace;
   const rows = await git.list(STATUS);
   const header = (name: string): string | null => {
@@ -79,7 +79,11 @@ export async function readStatus(workspace: Workspace): Promise<Status> {
 }
 
 /** Puts entries into the index as they are given. Null takes the path out. */
-export async function setEntries(git: Git, entries: [string, Entry | null][], like: string): Promise<void> {
+export async function setEntries(
+  git: Git,
+  entries: [string, TreeEntry | null][],
+  like: string,
+): Promise<void> {
   const none = { mode: "0", id: like.replace(/./g, "0") };
   const rows = entries.map(([path, entry]) => `${(entry ?? none).mode} ${(entry ?? none).id}\t${path}\0`);
   if (rows.length > 0) await git.run(["update-index", "-z", "--index-info"], rows.join(""));
@@ -120,7 +124,7 @@ export async function stageSource(
   );
   const stale = await staleSubmodules(workspace, new Map(pins));
 
-  const entries: [string, Entry | null][] = [];
+  const entries: [string, TreeEntry | null][] = [];
   const added: string[] = [];
   for (const { path, code, committed, mode } of files) {
     if (doubtful.has(path)) entries.push([path, committed]);
@@ -144,7 +148,7 @@ export async function stageOverlooked(
     ["core.ignoreCase", "false"],
     ["core.fileMode", String(probeDisk(workspace).keepsModes)],
   ]);
-  const entries = differences.flatMap(({ path, kind, entry }): [string, Entry | null][] =>
+  const entries = differences.flatMap(({ path, kind, entry }): [string, TreeEntry | null][] =>
     entry ? [[path, kind === "removed" ? null : entry]] : [],
   );
   await setEntries(exact, entries, head);

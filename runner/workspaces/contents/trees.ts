@@ -5,7 +5,7 @@ export const EXECUTABLE = "100755";
 export const ORDINARY = "100644";
 
 /** A file in a commit. */
-export interface Entry {
+export interface TreeEntry {
   mode: string;
   id: string;
 }
@@ -13,13 +13,13 @@ export interface Entry {
 /** Null stands for a side on which there is no such file. */
 export interface FileChange {
   path: string;
-  before: Entry | null;
-  after: Entry | null;
+  before: TreeEntry | null;
+  after: TreeEntry | null;
 }
 
 const RAW = ["-z", "-r", "--raw", "--no-abbrev", "--no-renames", "--ignore-submodules=none"];
 
-export function entryOf(mode = "", id = ""): Entry | null {
+export function entryOf(mode = "", id = ""): TreeEntry | null {
   return /^0*$/.test(mode) ? null : { mode, id };
 }
 
@@ -37,8 +37,8 @@ function parseRaw(items: string[]): FileChange[] {
 }
 
 /** Every file of a tree or commit, by path. */
-export async function readTree(git: Git, tree: string): Promise<Map<string, Entry>> {
-  const entries = new Map<string, Entry>();
+export async function readTree(git: Git, tree: string): Promise<Map<string, TreeEntry>> {
+  const entries = new Map<string, TreeEntry>();
   for (const row of await git.list(["ls-tree", "-r", "-z", tree])) {
     const tab = row.indexOf("\t");
     const [mode = "", , id = ""] = row.slice(0, tab).split(" ");
@@ -59,11 +59,11 @@ export async function changesIn(git: Git, commits: string[]): Promise<FileChange
 }
 
 /** Empty where there is no such file, or it is a submodule. */
-export async function contentOf(git: Git, entry: Entry | null | undefined): Promise<Buffer> {
+export async function contentOf(git: Git, entry: TreeEntry | null | undefined): Promise<Buffer> {
   return entry && entry.mode !== GITLINK ? git.bytes(["cat-file", "blob", entry.id]) : Buffer.alloc(0);
 }
 
-export async function sizesOf(git: Git, entries: Entry[]): Promise<number[]> {
+export async function sizesOf(git: Git, entries: TreeEntry[]): Promise<number[]> {
   if (entries.length === 0) return [];
   const input = entries.map(({ id }) => `${id}\n`).join("");
   return (await git.lines(["cat-file", "--batch-check=%(objectsize)"], input)).map(

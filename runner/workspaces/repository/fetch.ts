@@ -5,7 +5,7 @@ import { commonFolder } from "../../../system/git/folders.ts";
 import { FETCH_FLAGS, type Git } from "../../../system/git/git.ts";
 import { trackingRef, type Workspace } from "../workspace.ts";
 import { transferLfsFiles } from "./lfs.ts";
-import { findRemote, type Remote } from "./origin.ts";
+import { findRemote, type GitRemote } from "./origin.ts";
 import { type Access, connected, exclusively, fetchBranches } from "./remote.ts";
 
 const DEEPENINGS = ["--deepen=64", "--deepen=1024", "--unshallow"];
@@ -15,7 +15,7 @@ function isShallow(git: Git): boolean {
 }
 
 /** A remote that has no default branch at all is a new one, for which the checkout's own base stands in. */
-async function requireBase(git: Git, remote: Remote, base: string): Promise<void> {
+async function requireBase(git: Git, remote: GitRemote, base: string): Promise<void> {
   const heads = await git.run(["ls-remote", "--symref", "--", remote.target, "HEAD"]);
   const present = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(heads)?.[1];
   if (present && present !== base) throw new Error(`${missingBase(base)}: the remote's own is ${present}`);
@@ -24,7 +24,7 @@ async function requireBase(git: Git, remote: Remote, base: string): Promise<void
 /** In a shallow repository, two branches may seem to share no history. */
 async function deepen(
   git: Git,
-  remote: Remote,
+  remote: GitRemote,
   branches: string[],
   base: string,
   tips: string[],
@@ -38,7 +38,7 @@ async function deepen(
 }
 
 /** A partial clone downloads files when it needs them, and the commands that need them have no token. */
-export async function fetchOmittedFiles(git: Git, remote: Remote, commits: string[]): Promise<void> {
+export async function fetchOmittedFiles(git: Git, remote: GitRemote, commits: string[]): Promise<void> {
   const packs = join(commonFolder(git.cwd), "objects", "pack");
   if (!existsSync(packs) || !readdirSync(packs).some((name) => name.endsWith(".promisor"))) return;
   if (await git.isSparse()) return;
@@ -73,7 +73,7 @@ export async function fetchOmittedFiles(git: Git, remote: Remote, commits: strin
  */
 export async function fetchSides(
   git: Git,
-  remote: Remote,
+  remote: GitRemote,
   sides: { base: string; branch: string },
 ): Promise<{ base: string | null; pushed: string | null }> {
   const branches = [sides.base, sides.branch];
@@ -88,7 +88,7 @@ export async function fetchSides(
 }
 
 /** Looked up anew each time, because an agent may have changed the repository's remotes. */
-export async function remoteOf(workspace: Workspace, repo: string): Promise<Remote | null> {
+export async function remoteOf(workspace: Workspace, repo: string): Promise<GitRemote | null> {
   const { type, source, remote, tracking = "origin" } = workspace.record;
   if (remote === null) return null;
   const found = await findRemote(workspace.sourceGit, repo, type === "worktree" || remote !== source);
@@ -102,7 +102,7 @@ export async function remoteOf(workspace: Workspace, repo: string): Promise<Remo
 /** Fetches the session's branch and its base, once. */
 export async function fetchTips(
   workspace: Workspace,
-  remote: Remote,
+  remote: GitRemote,
   access: Access,
 ): ReturnType<typeof fetchSides> {
   const git = await connected(workspace.remoteGit, access);

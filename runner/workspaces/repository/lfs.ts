@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { type Git, GitError, gitFailure, type Setting } from "../../../system/git/git.ts";
 import type { Workspace } from "../workspace.ts";
-import type { Remote } from "./origin.ts";
+import type { GitRemote } from "./origin.ts";
 import { type Access, connected } from "./remote.ts";
 
 /** A Git LFS file that was never pushed is left as its pointer, so that the rest of the work can be reached. */
@@ -30,7 +30,7 @@ export async function missingLfsSettings(git: Git): Promise<Setting[]> {
 }
 
 /** Git LFS takes a folder only as a URL. */
-function endpoint({ target, address }: Remote): string {
+function endpoint({ target, address }: GitRemote): string {
   return address.startsWith("/") ? pathToFileURL(address).href : target;
 }
 
@@ -40,7 +40,7 @@ function endpoint({ target, address }: Remote): string {
  */
 export async function transferLfsFiles(
   workspace: Workspace,
-  remote: Remote,
+  remote: GitRemote,
   access: Access,
   way: "fetch" | "push",
   commits: string[],

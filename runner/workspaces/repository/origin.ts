@@ -6,7 +6,7 @@ import { expandHome } from "../../../system/environment.ts";
 import type { Git } from "../../../system/git/git.ts";
 
 /** How a repository on this machine reaches the project's repository. */
-export interface Remote {
+export interface GitRemote {
   /** What git is given: the name of a remote, so that its settings apply, or else the address. */
   target: string;
   address: string;
@@ -60,7 +60,7 @@ async function listRemotes(git: Git): Promise<NamedRemote[]> {
  * The way from this repository to `repo`, whatever its remotes are called, and wherever they have come to point.
  * Null where it has no remote at all, or is itself `repo`, unless a remote is `isRequired`.
  */
-export async function findRemote(git: Git, repo: string, isRequired: boolean): Promise<Remote | null> {
+export async function findRemote(git: Git, repo: string, isRequired: boolean): Promise<GitRemote | null> {
   const { cwd } = git;
   const remotes = await listRemotes(git);
   const origin = remotes.find(({ name }) => name === "origin");

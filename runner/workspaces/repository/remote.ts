@@ -5,7 +5,7 @@ import type { Retry } from "../../../src/retry/retry.ts";
 import { isTransient, rootCause } from "../../../src/retry/transient.ts";
 import { FETCH_FLAGS, type Git, GitError } from "../../../system/git/git.ts";
 import { trackingRef } from "../workspace.ts";
-import type { Remote } from "./origin.ts";
+import type { GitRemote } from "./origin.ts";
 
 const OUTAGE_PATIENCE_MS = 30 * 60_000;
 
@@ -78,7 +78,7 @@ export async function connected(git: Git, access: Access): Promise<Git> {
 /** With patterns, a branch that the remote lacks is no error, and one that was deleted there goes here too. */
 export async function fetchBranches(
   git: Git,
-  { target, tracking }: Omit<Remote, "address">,
+  { target, tracking }: Omit<GitRemote, "address">,
   branches: string[],
   flags: string[] = [],
 ): Promise<void> {
@@ -111,7 +111,7 @@ const DENIED =
 /** Begins a push of nothing, so that a remote that may only be read is found out before a turn is paid for. */
 export async function findPushDenial(
   git: Git,
-  { target, address }: Remote,
+  { target, address }: GitRemote,
   access: Access,
 ): Promise<string | null> {
   if (/^(\/|file:)/.test(address)) return null;

@@ -5,13 +5,13 @@ import type { WorkspaceSpec } from "../../../src/core/model/protocol/job.ts";
 import { type Environment, expandHome } from "../../../system/environment.ts";
 import { Git, gitFailure } from "../../../system/git/git.ts";
 import { holderOf } from "../kinds/worktree.ts";
-import { findRemote, localFolder, type Remote } from "./origin.ts";
+import { findRemote, type GitRemote, localFolder } from "./origin.ts";
 import { type Access, exclusively } from "./remote.ts";
 
 /** The repository that workspaces are made from: the user's checkout, or the runner's own clone. */
 export interface Source {
   git: Git;
-  remote: Remote | null;
+  remote: GitRemote | null;
   isOwn: boolean;
 }
 
@@ -48,7 +48,7 @@ function ownClone(repo: string, { repositories, env }: SourceOptions): Promise<s
   });
 }
 
-async function isOtherRepository(git: Git, { address }: Remote): Promise<boolean> {
+async function isOtherRepository(git: Git, { address }: GitRemote): Promise<boolean> {
   if (localFolder(address, git.cwd) === git.cwd) return false;
   const heads = await git.run(["ls-remote", "--heads", "--", address]).catch(gitFailure);
   return typeof heads === "string" && heads !== "";

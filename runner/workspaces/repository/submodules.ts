@@ -4,7 +4,7 @@ import { type Git, gitFailure, type Setting } from "../../../system/git/git.ts";
 import { GITLINK, readTree } from "../contents/trees.ts";
 import { forkPoint } from "../work.ts";
 import type { Workspace } from "../workspace.ts";
-import { localFolder, type Remote } from "./origin.ts";
+import { type GitRemote, localFolder } from "./origin.ts";
 
 /** By folder, the commit that is named for each submodule. */
 type Pins = Map<string, string>;
@@ -103,7 +103,7 @@ async function pinsOf(workspace: Workspace): Promise<Pins> {
 export async function fetchSubmodules(
   workspace: Workspace,
   git: Git,
-  remote: Remote | null,
+  remote: GitRemote | null,
 ): Promise<Map<string, string>> {
   const { path } = workspace;
   const pins = await pinsOf(workspace);
