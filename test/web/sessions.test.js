@@ -42,7 +42,8 @@ describe("the list", () => {
     repo.setCheck(pr_number, { name: "unit" });
     repo.approve(pr_number);
     const row = rowOf(page, "Needs you", "Count to three");
-    await shows(row, /Merge http.*CI: Passing.*Review: Approved/);
+    await shows(row, /Approved and green\. It is ready to merge\..*CI: Passing.*Review: Approved/);
+    expect(await row.getByRole("link", { name: "Open the pull request" }).getAttribute("href")).toBe(pr_url);
     expect(await row.getByRole("link", { name: `#${pr_number}` }).getAttribute("href")).toBe(pr_url);
 
     await buttonOf(row, "Merge").click();
@@ -70,6 +71,30 @@ describe("the list", () => {
     await page.getByRole("combobox").fill("busy newer");
     await page.keyboard.press("Enter");
     await shows(page.getByRole("heading", { level: 1 }), "Newer and busy");
+  });
+
+  it("words a need for its buttons, and shows the CLI's words if a view has no need", async (context) => {
+    const { id, turn } = await workingSession(rondo, "Fell and waits");
+    await turn.fail({ message: "The agent tripped" });
+    const page = await openPage(context, signedIn(rondo));
+    const row = rowOf(page, "Needs you", "Fell and waits");
+    const buttons = () => row.getByRole("button").allTextContents();
+    await shows(row, /The agent tripped.*Restore the session to start the agent again\./);
+    expect(await row.textContent()).not.toContain("rondo ");
+    expect(await buttons()).toEqual(["Reply…", "Restore"]);
+
+    await page.route(/\/api\/v1\/sessions(\?|$)/, async (route) => {
+      const response = await route.fetch();
+      const withoutNeeds = JSON.stringify(await response.json(), (key, value) =>
+        key === "need" ? undefined : value,
+      );
+      await route.fulfill({ response, body: withoutNeeds });
+    });
+    await page.reload();
+    await shows(row, `rondo session restore ${id}`);
+    expect(await buttons()).toEqual(["Reply…", "Restore"]);
+    await page.unrouteAll({ behavior: "ignoreErrors" });
+    await rondo.data("DELETE", `/sessions/${id}`);
   });
 
   it("offers another try after a failed read, and lets no slow answer undo newer news", async (context) => {

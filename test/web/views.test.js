@@ -120,6 +120,9 @@ it("lists questions before approvals, and answers each kind in place", async (co
   await page.getByLabel("Suggested group").selectOption("Paging");
   await page.getByLabel("Version").fill("2.0.0");
   await buttonOf(page, "Set up the milestone").click();
+  await shows(row("Add coupons"), "Accept the work as it is");
+  const findings = row("Add coupons").getByRole("link", { name: "See the findings" });
+  expect(await findings.getAttribute("href")).toMatch(/^\/reviews\/./);
   await buttonOf(row("Add coupons"), "Accept").click();
   await rondo.waitFor(day.reviewed.id, ({ pr_number }) => pr_number);
 

@@ -5,7 +5,7 @@ import type { Status } from "../../src/core/model/status.ts";
 const BROKEN: Status[] = ["Exited", "CiFailed", "CiFixFailed", "MergeConflicts"];
 const URGENCY = { broken: 0, asking: 1, decidable: 2, waiting: 3 };
 
-export type Need = { id: string; rank: number; since: string } & (
+export type RankedNeed = { id: string; rank: number; since: string } & (
   | { decision: Decision }
   | { session: SessionView }
 );
@@ -22,9 +22,9 @@ function rankOf({ status, activity, paused, ready_commit }: SessionView): number
 }
 
 /** Most urgent first, and then oldest first. A session that has an open decision is listed by that. */
-export function needsOf(decisions: Decision[], sessions: SessionView[]): Need[] {
+export function needsOf(decisions: Decision[], sessions: SessionView[]): RankedNeed[] {
   const decided = new Set(decisions.map(({ session_id }) => session_id));
-  const needs: Need[] = [
+  const needs: RankedNeed[] = [
     ...decisions.map((decision) => {
       const rank = isStuck(decision) ? URGENCY.broken : URGENCY.decidable;
       return { id: decision.id, rank, since: decision.created_at, decision };

@@ -8,7 +8,7 @@ import { SessionRow } from "../sessions/row.tsx";
 import { Page, Remark, Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { FirstRun } from "./first-run.tsx";
-import { type Need, needsOf } from "./needs.ts";
+import { needsOf, type RankedNeed } from "./needs.ts";
 import { byStage } from "./stages.ts";
 
 const ENDED_AT_FIRST = 10;
@@ -39,7 +39,7 @@ export function HomePage(): ReactNode {
   );
 }
 
-function Needs({ needs }: { needs: Need[] }): ReactNode {
+function Needs({ needs }: { needs: RankedNeed[] }): ReactNode {
   return (
     <Section title="Needs you" count={needs.length}>
       {needs.length === 0 && <Remark>Nothing needs you right now.</Remark>}

@@ -6,6 +6,7 @@ import { statusOf } from "../api/errors.ts";
 import { useSession } from "../api/sessions.ts";
 import { Kill, Remedy } from "../sessions/actions.tsx";
 import { StatusBadge } from "../sessions/badges.tsx";
+import { NeedText } from "../sessions/need.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Notice, Outdated, Unread } from "../ui/states.tsx";
@@ -107,7 +108,7 @@ function Heading({ session }: { session: SessionView }): ReactNode {
       </p>
       {attention && (
         <p className="session-need" role="note" aria-label="Needs you">
-          <strong>Needs you</strong> <Prose text={attention} />
+          <strong>Needs you</strong> <NeedText session={session} />
         </p>
       )}
     </header>

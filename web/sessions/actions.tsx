@@ -1,15 +1,13 @@
 import type { ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
-import type { Status } from "../../src/core/model/status.ts";
 import { once } from "../api/idempotency.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
 import { TextField } from "../ui/form.tsx";
-import { isWebAddress, Prose } from "../ui/text.tsx";
+import { isWebAddress } from "../ui/text.tsx";
+import { controlsOf, NeedText } from "./need.tsx";
 
-const IN_REVIEW: Status[] = ["CiPassing", "ReviewPending", "PrDraft"];
-
-const REMEDIES = {
+const COMMANDS = {
   resume: { label: "Resume", hint: "End the pause, and let Rondo go on" },
   restore: { label: "Restore", hint: "Start the agent again in its workspace" },
   retry: { label: "Retry", hint: "Take up every standing problem again" },
@@ -20,25 +18,20 @@ interface Props {
   session: SessionView;
 }
 
-function remedyOf({ id, paused, status, attention }: SessionView): keyof typeof REMEDIES {
-  if (paused) return "resume";
-  if (status === "Exited") return "restore";
-  return attention?.endsWith(`${id}\` reviews again.`) ? "accept" : "retry";
-}
-
-/** The one command, if any, that may get the session going again. */
+/** The commands, if any, that may get the session going again. */
 export function Remedy({ session }: Props): ReactNode {
-  const { id, status, attention, ready_commit } = session;
+  const { id, ready_commit } = session;
   // With the commit as its key, an open dialog closes when there is another one.
   if (ready_commit) return <Merge key={ready_commit} session={session} commit={ready_commit} />;
-  if (attention === null && status !== "Exited") return null;
-  const command = remedyOf(session);
-  return (
-    <ActionButton
-      {...REMEDIES[command]}
-      call={(client) => client.sessions[":id"][command].$post(idParam(id))}
-    />
-  );
+  return controlsOf(session)
+    .filter((control) => control !== "reply" && control !== "review")
+    .map((command) => (
+      <ActionButton
+        key={command}
+        {...COMMANDS[command]}
+        call={(client) => client.sessions[":id"][command].$post(idParam(id))}
+      />
+    ));
 }
 
 function Merge({ session: { id, pr_number, title }, commit }: Props & { commit: string }): ReactNode {
@@ -56,7 +49,8 @@ function Merge({ session: { id, pr_number, title }, commit }: Props & { commit: 
   );
 }
 
-function Reply({ session: { id, title, attention } }: Props): ReactNode {
+function Reply({ session }: Props): ReactNode {
+  const { id, title } = session;
   return (
     <FormButton
       label="Reply…"
@@ -68,7 +62,7 @@ function Reply({ session: { id, title, attention } }: Props): ReactNode {
       }}
     >
       <p className="muted">
-        <Prose text={attention ?? ""} />
+        <NeedText session={session} />
       </p>
       <TextField label="Message to the agent" name="message" required />
     </FormButton>
@@ -77,17 +71,16 @@ function Reply({ session: { id, title, attention } }: Props): ReactNode {
 
 /** What answers the session's need without leaving the list. */
 export function Answers({ session }: Props): ReactNode {
-  const { status, activity, pr_url, ready_commit, paused } = session;
-  if (IN_REVIEW.includes(status) && activity === "Idle" && isWebAddress(pr_url)) {
-    return (
-      <a className="button" href={pr_url} target="_blank" rel="noreferrer">
-        Review
-      </a>
-    );
-  }
+  const { activity, pr_url, ready_commit } = session;
+  const controls = ready_commit ? [] : controlsOf(session);
   return (
     <>
-      {!ready_commit && !paused && activity !== "Blocked" && <Reply session={session} />}
+      {controls.includes("review") && isWebAddress(pr_url) && (
+        <a className="button" href={pr_url} target="_blank" rel="noreferrer">
+          Review
+        </a>
+      )}
+      {controls.includes("reply") && activity !== "Blocked" && <Reply session={session} />}
       <Remedy session={session} />
     </>
   );

@@ -6,6 +6,7 @@ import { Prose } from "../ui/text.tsx";
 import { Age } from "../ui/time.tsx";
 import { Answers } from "./actions.tsx";
 import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge, StatusBadge } from "./badges.tsx";
+import { NeedText } from "./need.tsx";
 import "./row.css";
 
 export const SessionRow = memo(function SessionRow({ session }: { session: SessionView }): ReactNode {
@@ -18,7 +19,7 @@ export const SessionRow = memo(function SessionRow({ session }: { session: Sessi
           {session.title}
         </Link>
         <p className={attention ? "row-need" : "row-detail"}>
-          <Prose text={attention ?? session.detail} />
+          {attention ? <NeedText session={session} /> : <Prose text={session.detail} />}
         </p>
       </div>
       <div className="row-state">
