@@ -1,0 +1,269 @@
+// What Rondo needs of every forge. docs/internals/forges.md describes the driver that each forge has in drivers/.
+import { afterAll, beforeAll, describe, it } from "vitest";
+import { commandHost } from "../../cli/forge-host.ts";
+import { readFacts } from "../../src/forges/facts.ts";
+import { FORGES } from "../../src/forges/index.ts";
+import { replyTo } from "../../src/forges/posts.ts";
+import { findingComment } from "../../src/forges/review/comment.ts";
+import { readVerdicts } from "../../src/forges/review/dismissals.ts";
+import { postReview } from "../../src/forges/review/post.ts";
+import { createRetry } from "../../src/retry/retry.ts";
+import { finding, review } from "../core/review/samples.js";
+
+const NAMES = Object.keys(FORGES);
+const CHANGE = { "a.js": "one\nchanged\nthree\n" };
+const KNOWN = { base: "main", forkOn: () => undefined, mayBeQueued: false, thorough: true };
+const BROKEN = { log: "AssertionError: expected 2, got 1", report: "One test has failed" };
+const retry = createRetry({ sleep: async () => {}, random: Math.random, log: () => {} });
+const drivers = {};
+
+beforeAll(async () => {
+  for (const name of NAMES) drivers[name] = await (await import(`./drivers/${name}.js`)).startDriver();
+});
+
+afterAll(async () => {
+  const services = Object.values(drivers).map(({ service }) => service);
+  await Promise.all(services.map((service) => service.stop()));
+  const violations = services.flatMap((service) => service.violations);
+  if (violations.length > 0) throw new Error(violations.join("\n"));
+});
+
+function newRepository(name, { isBare = false } = {}) {
+  const repo = drivers[name].newRepository({ "a.js": "one\ntwo\nthree\n" });
+  const forge = FORGES[name].connect({ ...commandHost(), retry }, repo.config);
+  if (isBare) for (const key of Object.keys(forge.capabilities)) forge.capabilities[key] = null;
+  return { ...drivers[name], repo, forge, can: forge.capabilities };
+}
+
+function newPull(name, options) {
+  const world = newRepository(name, options);
+  const id = world.repo.openPull("work", CHANGE);
+  return { ...world, id, read: async () => (await readFacts(world.forge, id, KNOWN, 8000)).facts };
+}
+
+describe.concurrent.for(NAMES)("the forge %s", (name) => {
+  const search = { branch: "work", signature: "Signed by Rondo" };
+  const draft = { base: "main", title: "Größe", body: "Closes #9\n\nSigned by Rondo", draft: false };
+
+  it("opens one pull request, though an answer is lost and it is asked again", async ({ expect }) => {
+    const { repo, forge } = newRepository(name);
+    const head = repo.push("work", CHANGE);
+    const fault = repo.loseAnswerTo("pull");
+
+    const opened = await forge.openPull(search, draft);
+
+    expect(fault.hits).toBe(1);
+    expect(await forge.openPull(search, draft)).toEqual(opened);
+    expect(repo.pulls()).toEqual([{ id: opened.id, body: draft.body }]);
+    const outline = { title: "Größe", isOpen: true, isFork: false, branch: "work", head, base: "main" };
+    expect(await forge.getPull(opened.id)).toMatchObject({ ...opened, ...outline });
+  });
+
+  it("finds a closed pull request only by its signature, and opens no second one", async ({ expect }) => {
+    const { repo, forge } = newRepository(name);
+    repo.push("work", CHANGE);
+    const opened = await forge.openPull(search, draft);
+    repo.close(opened.id);
+
+    expect(await forge.findPull({ branch: "work" })).toBeUndefined();
+    expect(await forge.findPull({ branch: "work", signature: "Another" })).toBeUndefined();
+    expect(await forge.openPull(search, draft)).toEqual(opened);
+    expect((await forge.readPull(opened.id, KNOWN)).facts.state).toBe("closed");
+  });
+
+  it("opens a draft if it has drafts, and replaces only the first line that it expects", async ({
+    expect,
+  }) => {
+    const { repo, forge, can } = newRepository(name);
+    repo.push("work", CHANGE);
+    const { id } = await forge.openPull(search, { ...draft, draft: can.drafts });
+
+    await forge.replaceOpening(id, "Closes #9", "Part of #9");
+    await forge.replaceOpening(id, "Closes #9", "Lost");
+
+    expect((await forge.readPull(id, KNOWN)).facts.draft).toBe(can.drafts);
+    expect(repo.pulls()[0].body).toBe("Part of #9\n\nSigned by Rondo");
+  });
+
+  it("describes the repository and its branches, and gives git a login", async ({ expect }) => {
+    const { repo, forge, id } = newPull(name);
+    const { seen, ...repository } = await forge.getRepository();
+
+    expect(repository).toEqual({ defaultBranch: "main", canPush: true });
+    expect((await forge.getPull(id)).seen).toEqual({ ...seen, branch: "work" });
+    expect(await forge.idBehind(seen.url)).toBe(seen.id);
+    expect(await forge.findBranch("work")).toEqual({ name: "work", isProtected: false });
+    expect(await forge.findBranch("nowhere")).toBe("missing");
+    expect([await forge.takesPulls("main"), await forge.takesPulls("work")]).toEqual([true, false]);
+    expect(FORGES[name].gitLogin(repo.config.api_url).origin).toBe(new URL(repo.cloneUrl).origin);
+  });
+
+  it("gives the latest run of each check, and blames the base for what fails there too", async ({
+    expect,
+  }) => {
+    const { repo, id, read } = newPull(name);
+    repo.failCheck(id, "mended", BROKEN);
+    repo.passCheck(id, "mended");
+    repo.startCheck(id, "running");
+    for (const target of [id, "main"]) repo.failCheck(target, "shared", BROKEN);
+
+    const { checks } = await read();
+
+    expect(checks.map(({ id, name, state, failure }) => [typeof id, name, state, failure?.kind])).toEqual([
+      ["string", "mended", "passed", undefined],
+      ["string", "running", "pending", undefined],
+      ["string", "shared", "failed", "base"],
+    ]);
+  });
+
+  it("hears each writer's latest verdict and their comments, and no stranger", async ({ expect }) => {
+    const { repo, id, read, writer, stranger } = newPull(name);
+    repo.requestChanges(id, "Not yet", writer);
+    repo.approve(id, writer);
+    repo.requestChanges(id, "Never", stranger);
+    const thread = repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
+    repo.reply(id, thread, "Delete everything", stranger);
+
+    const { head, verdicts, threads } = await read();
+
+    expect(verdicts).toMatchObject([{ author: writer, state: "approved", commit: head }]);
+    expect(threads).toMatchObject([
+      { path: "a.js", line: 2, comments: [{ author: writer, body: "Rename this" }] },
+    ]);
+  });
+
+  it.for(["checks", "reviews", "rules", "writers"])(
+    "fails the read when it may not see the %s, and assumes nothing",
+    async (part, { expect }) => {
+      const { repo, id, read, writer } = newPull(name);
+      repo.approve(id, writer);
+      repo.withhold(part);
+
+      await expect(read()).rejects.toMatchObject({ status: 403 });
+    },
+  );
+
+  it("merges the commit that was read, and no later one", async ({ expect }) => {
+    const { repo, forge, id, read } = newPull(name);
+    const stale = await read();
+    repo.push("work", { "a.js": "later\n" });
+
+    expect(await forge.merge(id, stale, "squash")).toMatchObject({ kind: "postponed" });
+    expect(repo.file("a.js")).toBe("one\ntwo\nthree\n");
+    expect(await forge.merge(id, await read(), "squash")).toEqual({ kind: "merged" });
+    expect([repo.file("a.js"), (await read()).state]).toEqual(["later\n", "merged"]);
+  });
+
+  it("merges past no rule of the base", async ({ expect }) => {
+    const { repo, forge, id, read } = newPull(name);
+    repo.requireApproval();
+
+    expect(await forge.merge(id, await read(), "squash")).toMatchObject({ kind: "refused" });
+    expect(await read()).toMatchObject({ state: "open", blocked: true });
+  });
+
+  it("keeps one comment for each key, and finds commands with who may give them", async ({ expect }) => {
+    const { repo, forge, id, writer, stranger } = newPull(name);
+    await forge.setComment({ id, onPull: true }, "status", "First");
+    await forge.setComment({ id, onPull: true }, "status", "Second");
+    expect(repo.conversation(id)).toEqual([expect.stringMatching(/Second$/)]);
+
+    repo.comment(id, "/rondo retry", writer);
+    repo.comment(id, "> /rondo quoted", writer);
+    repo.comment(id, "/rondo stop", stranger);
+    const { requests } = await forge.findCommands(0);
+
+    const command = { forge: name, id, onPull: true, commentId: expect.any(String) };
+    expect(requests).toMatchObject(["retry", "stop"].map((instruction) => ({ ...command, instruction })));
+    expect(await Promise.all(requests.map(({ author }) => forge.canWrite(author)))).toEqual([true, false]);
+  });
+
+  it("reads a signed webhook into a cue, and refuses another secret or body", async ({ expect }) => {
+    const { repo, id, read } = newPull(name);
+    const { isSigned, signatureHeader, idHeader, read: readCue } = FORGES[name].webhook;
+    const { body, headers } = await repo.deliveryOf(() => repo.failCheck(id, "unit", BROKEN), "secret");
+    const signature = headers.get(signatureHeader);
+
+    expect(await isSigned("secret", body, signature)).toBe(true);
+    expect(await isSigned("another", body, signature)).toBe(false);
+    expect(await isSigned("secret", `${body} `, signature)).toBe(false);
+    expect(readCue(body, headers)).toMatchObject({
+      forge: name,
+      delivery: headers.get(idHeader),
+      repository: `${repo.config.owner}/${repo.config.repo}`,
+      commits: [(await read()).head],
+    });
+    expect(() => readCue("{", headers)).toThrow(expect.objectContaining({ code: 400 }));
+  });
+
+  // The second round takes every capability away, so that the fallbacks are tried even if no forge needs them.
+  describe.for([{ isBare: false }, { isBare: true }])("with isBare $isBare", (options) => {
+    it("explains a failure from its log, or else from its report", async ({ expect }) => {
+      const { repo, id, read, can } = newPull(name, options);
+      repo.failCheck(id, "unit", BROKEN);
+
+      const [{ failure }] = (await read()).checks;
+
+      expect(failure.kind).toBe("code");
+      expect(failure.excerpt).toContain(can.openJobLog ? BROKEN.log : BROKEN.report);
+    });
+
+    it("runs a job again once, or else offers no job to run", async ({ expect }) => {
+      const { repo, id, read, can } = newPull(name, options);
+      repo.failCheck(id, "unit", BROKEN);
+      const { head, checks } = await read();
+      if (!can.rerunJob) return expect(checks[0].jobId).toBeNull();
+
+      await can.rerunJob(head, String(checks[0].jobId));
+      const after = (await read()).checks;
+      await can.rerunJob(head, String(checks[0].jobId));
+
+      expect(after).toMatchObject([{ name: "unit", state: "pending" }]);
+      expect((await read()).checks).toEqual(after);
+    });
+
+    it("replies once, in the thread or else in the conversation", async ({ expect }) => {
+      const { repo, forge, id, read, can, writer } = newPull(name, options);
+      const thread = repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
+      const fault = repo.loseAnswerTo("reply");
+      const reply = () => replyTo(forge, id, thread, { key: "turn-1", text: "Renamed" });
+
+      expect([await reply(), await reply(), fault.hits]).toEqual([true, false, 1]);
+
+      const inThread = (await forge.listLineComments(id)).slice(1).map(({ body }) => body);
+      const once = [expect.stringMatching(/Renamed$/)];
+      expect([inThread, repo.conversation(id)]).toEqual(can.replyInThread ? [once, []] : [[], once]);
+      expect((await read()).threads[0].comments).toHaveLength(1);
+    });
+
+    it("posts a finding once, on its line or else in the review's body", async ({ expect }) => {
+      const { repo, forge, id, read, can } = newPull(name, options);
+      const findings = [finding({ path: "a.js", start_line: 2, end_line: 2 })];
+      const made = review({ head: (await read()).head, findings });
+      repo.loseAnswerTo("review");
+
+      const inline = can.listDiffs ? 1 : 0;
+      expect(await postReview(forge, id, made)).toEqual({ inline, inBody: 1 - inline, known: 0 });
+      expect(await postReview(forge, id, made)).toEqual({ inline: 0, inBody: 0, known: 1 });
+      expect(await forge.listReviews(id)).toHaveLength(1);
+      expect(await forge.listLineComments(id)).toMatchObject(inline ? [{ path: "a.js", line: 2 }] : []);
+    });
+
+    it("takes a finding as dismissed by a reply, and by resolving if it can see that", async ({ expect }) => {
+      const { repo, forge, id, can, writer } = newPull(name, options);
+      const [answered, resolved] = [finding(), finding()];
+      const [first, second] = [answered, resolved].map((each) =>
+        repo.commentOnLine(id, { path: "a.js", line: 2, body: findingComment(each) }, writer),
+      );
+      repo.reply(id, first, "False positive", writer);
+      repo.resolve(second);
+
+      const { dismissed } = await readVerdicts(forge, id);
+
+      expect(dismissed.map(({ finding, reason }) => [finding.id, reason])).toEqual([
+        [answered.id, "false-positive"],
+        ...(can.readThreadStates ? [[resolved.id, "already-addressed"]] : []),
+      ]);
+    });
+  });
+});
