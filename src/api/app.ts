@@ -1,7 +1,6 @@
 import { Refusal } from "../core/model/refusal.ts";
-import { forgeWebhookRoutes } from "../webhooks/forges.ts";
 import { appWebhookRoutes } from "../webhooks/github/app.ts";
-import { trackerWebhookRoutes } from "../webhooks/trackers.ts";
+import { projectWebhookRoutes } from "../webhooks/projects.ts";
 import { accountRoutes } from "./accounts/index.ts";
 import { backlogRoutes } from "./backlog/index.ts";
 import { backupRoutes } from "./backups.ts";
@@ -58,9 +57,8 @@ const v1 = routes()
   .route("/", runnerLinkRoutes)
   .route("/", runnerJobRoutes)
   .route("/", githubRoutes)
-  .route("/", trackerWebhookRoutes)
   .route("/", appWebhookRoutes)
-  .route("/", forgeWebhookRoutes);
+  .route("/", projectWebhookRoutes);
 
 /** What the typed client is made from. */
 export type Routes = typeof v1;

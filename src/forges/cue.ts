@@ -42,10 +42,10 @@ export type ForgeRequest = {
 
 export type CommentRequest = Extract<ForgeRequest, { kind: "comment" }>;
 
-/** What webhooks would have brought, oldest first, and the time of the latest thing that was seen. */
-export interface RequestFindings {
-  requests: ForgeRequest[];
-  latest: number;
+/** A comment or an event that a scan has seen. One that asks for nothing still moves the scan's cursor. */
+export interface Activity {
+  at: number;
+  request: ForgeRequest | null;
 }
 
 /** Only a comment that begins with `/rondo` is a command, so quoting one starts nothing. */

@@ -2,7 +2,7 @@ import type { CiMessages } from "../core/ci/triage.ts";
 import type { Check, MergeResult, PullFacts, Sighting, Thread } from "../core/model/pull.ts";
 import type { Reaction } from "../core/model/settings/policies/reactions.ts";
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
-import type { Author, CommentRequest, Cue, RequestFindings } from "./cue.ts";
+import type { Activity, Author, CommentRequest, Cue } from "./cue.ts";
 import type { ForgeHost } from "./host.ts";
 
 /** An entry in the table of forges. It has what is needed before there is a client. */
@@ -79,9 +79,9 @@ export interface Forge {
   /** Posts a review that gives no verdict. False when the forge refuses the place of one of its comments. */
   submitReview(pull: string, review: NewReview, isPosted: () => Promise<boolean>): Promise<boolean>;
 
-  /** The `/rondo` comments since that time, for which no webhook may have arrived. */
-  findCommands(since: number): Promise<RequestFindings>;
-  findLabellings(label: string, since: number): Promise<RequestFindings>;
+  /** These two find what webhooks would have brought. They may also give earlier things, in any order. */
+  findCommands(since: number): Promise<Activity[]>;
+  findLabellings(label: string, since: number): Promise<Activity[]>;
 }
 
 /** What only some forges can do. One that cannot says so with false or null, and Rondo does as stated. */

@@ -1,6 +1,4 @@
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
-import type { RequestFindings } from "../forges/cue.ts";
-import type { Forge } from "../forges/forge.ts";
 import { isTransient } from "../retry/transient.ts";
 import { queueRequest } from "./requests.ts";
 import { forgeAt } from "./services.ts";
@@ -22,17 +20,16 @@ interface Cursor {
 interface Source {
   key: string;
   repository: ProjectRepository;
-  find(forge: Forge, since: number): Promise<RequestFindings>;
+  /** The label to look for. Without one, the source is the comments. */
+  label?: string;
 }
 
 function sourcesOf(writer: Writer): Source[] {
   if (writer.isArchived) return [];
   return repositoriesOf(writer.settings).flatMap((repository) => {
     const { name, label } = repository;
-    const comments: Source = { key: name, repository, find: (forge, since) => forge.findCommands(since) };
-    if (!label) return [comments];
-    const find: Source["find"] = (forge, since) => forge.findLabellings(label, since);
-    return [{ key: `${name} ${label.toLowerCase()}`, repository, find }, comments];
+    const comments = { key: name, repository };
+    return label ? [{ key: `${name} ${label.toLowerCase()}`, repository, label }, comments] : [comments];
   });
 }
 
@@ -69,16 +66,19 @@ export function scanIfDue(writer: Writer, now: number): void {
   writer.add({ type: "scan" });
 }
 
-async function scanSource(writer: Writer, { key, repository, find }: Source): Promise<void> {
+async function scanSource(writer: Writer, { key, repository, label }: Source): Promise<void> {
   const cursor = cursorsOf(writer)[key];
   if (!cursor) return;
   const oldest = (Math.floor(Date.now() / DAY_MS) - LOOK_BACK_DAYS) * DAY_MS;
   const since = Math.max(cursor.from, cursor.seen - OVERLAP_MS, oldest);
-  const { requests, latest } = await find(forgeAt(writer, repository), since);
+  const forge = forgeAt(writer, repository);
+  const found = await (label ? forge.findLabellings(label, since) : forge.findCommands(since));
+  const recent = found.filter(({ at }) => at >= since).sort((a, b) => a.at - b.at);
 
   const cursors = cursorsOf(writer);
   if (!cursors[key]) return;
-  for (const request of requests) queueRequest(writer, request);
+  for (const { request } of recent) if (request) queueRequest(writer, request);
+  const latest = recent.at(-1)?.at ?? 0;
   if (latest > cursor.seen) {
     writer.storage.kv.put("scan_cursors", { ...cursors, [key]: { ...cursor, seen: latest } });
   }

@@ -171,7 +171,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     repo.comment(id, "/rondo retry", writer);
     repo.comment(id, "> /rondo quoted", writer);
     repo.comment(id, "/rondo stop", stranger);
-    const { requests } = await forge.findCommands(0);
+    const requests = (await forge.findCommands(0)).flatMap(({ request }) => request ?? []);
 
     const command = { forge: name, id, onPull: true, commentId: expect.any(String) };
     expect(requests).toMatchObject(["retry", "stop"].map((instruction) => ({ ...command, instruction })));

@@ -103,7 +103,7 @@ type Fork = Pick<PullFacts, "fork" | "purged">;
 async function mergeBase(github: GitHub, one: string, other: string): Promise<string | null> {
   if (one === other) return one;
   const path = `/compare/${one}...${other}?per_page=1`;
-  const known = github.cache.get(github.url(path))?.value;
+  const known = github.host.cache.get(github.url(path))?.value;
   return github
     .getIfPresent(path, comparisonSchema, known ? Number.POSITIVE_INFINITY : 0)
     .catch(namingAccessTo("the history of the base"));

@@ -2,14 +2,7 @@ import type { z } from "zod";
 import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import type { RetryOptions } from "../../retry/retry.ts";
 import { HttpError, httpErrorIn, NOT_FOUND_CAUSES, nullIfUnavailable } from "../../retry/transient.ts";
-import {
-  type AnswerCache,
-  accessTo,
-  type Cached,
-  type ForgeAccess,
-  type ForgeHost,
-  RENEWAL_MS,
-} from "../host.ts";
+import { accessTo, type Cached, type ForgeAccess, type ForgeHost, RENEWAL_MS } from "../host.ts";
 import { graphqlUrl, PAGE_SIZE, pageOf } from "./addresses.ts";
 import { graphqlData, isAbsent, nullIfAbsent } from "./errors.ts";
 import { type GitHubCall, type GitHubReply, type HttpMethod, send } from "./send.ts";
@@ -17,6 +10,8 @@ import { type GitHubCall, type GitHubReply, type HttpMethod, send } from "./send
 /** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
 const SHAPE = 1;
 const MAX_PAGES = 50;
+/** Stands for the one address that is not under the repository. */
+const GRAPHQL = "graphql";
 
 /**
  * The client for one repository on GitHub, with paths relative to it. It keeps parsed answers, so one path must
@@ -25,24 +20,18 @@ const MAX_PAGES = 50;
 export class GitHub {
   readonly host: ForgeHost;
   readonly repository: RepositorySettings;
-  readonly cache: AnswerCache;
   #access: Promise<ForgeAccess> | undefined;
   readonly #pausesMs = new Map<string, Promise<number>>();
 
   constructor(host: ForgeHost, repository: RepositorySettings) {
     this.host = host;
     this.repository = repository;
-    this.cache = host.cache;
   }
 
-  /** Names an answer in the cache. */
-  url(path: string): string {
-    return this.#at(path)(this.repository.api_url);
-  }
-
-  #at(path: string): (apiUrl: string) => string {
+  /** With the API from the settings, it names an answer in the cache. */
+  url(path: string, apiUrl = this.repository.api_url): string {
     const { owner, repo } = this.repository;
-    return (apiUrl) => `${apiUrl}/repos/${owner}/${repo}${path}`;
+    return path === GRAPHQL ? graphqlUrl(apiUrl) : `${apiUrl}/repos/${owner}/${repo}${path}`;
   }
 
   #getAccess(): Promise<ForgeAccess> {
@@ -87,13 +76,9 @@ export class GitHub {
   }
 
   /** The address comes from the access and not from the settings, so a token cannot be misdirected. */
-  async #send(
-    method: HttpMethod,
-    address: (apiUrl: string) => string,
-    given?: GitHubCall,
-  ): Promise<GitHubReply> {
+  async #send(method: HttpMethod, path: string, given?: GitHubCall): Promise<GitHubReply> {
     const access = await this.#getAccess();
-    const url = address(access.apiUrl);
+    const url = this.url(path, access.apiUrl);
     const call: GitHubCall = { ...given, host: this.host };
     const token = await access.token("api");
     return send(method, url, token, call).catch(async (error: unknown) => {
@@ -102,14 +87,14 @@ export class GitHub {
     });
   }
 
-  #call(method: HttpMethod, address: (apiUrl: string) => string, given?: GitHubCall): Promise<GitHubReply> {
-    return this.#limited("github", () => this.#send(method, address, given));
+  #call(method: HttpMethod, path: string, given?: GitHubCall): Promise<GitHubReply> {
+    return this.#limited("github", () => this.#send(method, path, given));
   }
 
   /** One attempt, with the body left unread and a redirect not followed. */
   async download(path: string): Promise<{ location: URL | null; body: ReadableStream<Uint8Array> | null }> {
     const options = { redirect: "manual", parseSuccessResponseBody: false } as const;
-    const { url, headers, data } = await this.#call("GET", this.#at(path), { request: options });
+    const { url, headers, data } = await this.#call("GET", path, { request: options });
     return { location: headers.location ? new URL(headers.location, url) : null, body: data };
   }
 
@@ -121,8 +106,7 @@ export class GitHub {
     schema: z.ZodType<Value>,
     options?: RetryOptions<Value>,
   ): Promise<Value> {
-    const once = async (): Promise<Value> =>
-      schema.parse((await this.#call(method, this.#at(path), { body })).data);
+    const once = async (): Promise<Value> => schema.parse((await this.#call(method, path, { body })).data);
     return this.host.retry(`GitHub ${method} ${path}`, once, options);
   }
 
@@ -133,9 +117,7 @@ export class GitHub {
 
   /** For an answer that is not worth keeping. */
   getOnce<Value>(path: string, schema: z.ZodType<Value>): Promise<Value> {
-    return this.host.retry(`GitHub GET ${path}`, async () =>
-      schema.parse((await this.#call("GET", this.#at(path))).data),
-    );
+    return this.write("GET", path, undefined, schema);
   }
 
   /** Every page, or up to the first that has an item for which `isEnough` holds. */
@@ -148,7 +130,7 @@ export class GitHub {
     for (let page = 1; page <= MAX_PAGES; page++) {
       const { value, hasNext } = await this.read(pageOf(path, page), schema, 0);
       items.push(...value);
-      // A full page stays unchanged when the next one begins.
+      // A full page keeps its ETag when a next page begins, so its `hasNext` may be out of date.
       if ((!hasNext && value.length !== PAGE_SIZE) || (isEnough && value.some(isEnough))) return items;
     }
     throw new Error(`GitHub lists more than ${MAX_PAGES * PAGE_SIZE} items at ${path}`);
@@ -156,7 +138,7 @@ export class GitHub {
 
   async read<Value>(path: string, schema: z.ZodType<Value>, maxAgeMs: number): Promise<Cached<Value>> {
     const url = this.url(path);
-    const kept = this.cache.get(url) as Cached<Value> | undefined;
+    const kept = this.host.cache.get(url) as Cached<Value> | undefined;
     const cached = kept?.shape === SHAPE ? kept : undefined;
     // An answer from the future is from before the clock was set back, and may be of any age.
     if (cached && cached.at <= Date.now() && Date.now() - cached.at < maxAgeMs) return cached;
@@ -164,7 +146,7 @@ export class GitHub {
     const entry = await this.host.retry(`GitHub GET ${path}`, async () => {
       try {
         const conditional: GitHubCall["headers"] = cached?.etag ? { "if-none-match": cached.etag } : {};
-        const { data, headers } = await this.#call("GET", this.#at(path), { headers: conditional });
+        const { data, headers } = await this.#call("GET", path, { headers: conditional });
         const hasNext = /rel="next"/.test(headers.link ?? "");
         return { etag: headers.etag ?? null, value: schema.parse(data), hasNext, at: Date.now() };
       } catch (error) {
@@ -173,7 +155,7 @@ export class GitHub {
       }
     });
     const isDue = maxAgeMs > 0 || Date.now() - entry.at > RENEWAL_MS;
-    if (entry !== cached || isDue) this.cache.put(url, { ...entry, shape: SHAPE, at: Date.now() });
+    if (entry !== cached || isDue) this.host.cache.put(url, { ...entry, shape: SHAPE, at: Date.now() });
     return entry;
   }
 
@@ -192,7 +174,7 @@ export class GitHub {
     } catch (error) {
       if (!isAbsent(error)) throw error;
       const value = httpErrorIn(error)?.status === 403 ? ifNotInPlan : null;
-      this.cache.put(this.url(path), { shape: SHAPE, value, at: Date.now() });
+      this.host.cache.put(this.url(path), { shape: SHAPE, value, at: Date.now() });
       return value;
     }
   }
@@ -203,12 +185,12 @@ export class GitHub {
    */
   async readFeature<Value>(feature: string, read: () => Promise<Value | null>): Promise<Value | null> {
     const key = this.url(`#${feature}`);
-    const seenAt = this.cache.get(key)?.at;
+    const seenAt = this.host.cache.get(key)?.at;
     const answer = await read().catch(nullIfAbsent);
     if (answer === null && seenAt !== undefined)
       throw new HttpError(404, `GitHub no longer shows what it has shown before. ${NOT_FOUND_CAUSES}`);
     if (answer !== null && Date.now() - (seenAt ?? 0) > RENEWAL_MS)
-      this.cache.put(key, { shape: SHAPE, value: true, at: Date.now() });
+      this.host.cache.put(key, { shape: SHAPE, value: true, at: Date.now() });
     return answer;
   }
 
@@ -223,14 +205,14 @@ export class GitHub {
     schema: z.ZodType<Value>,
   ): Promise<Value> {
     const ask = async (): Promise<Value> => {
-      const { data, headers } = await this.#send("POST", graphqlUrl, { body: { query, variables } });
+      const { data, headers } = await this.#send("POST", GRAPHQL, { body: { query, variables } });
       return graphqlData(data, schema, headers);
     };
     return this.host.retry("GitHub GraphQL", () => this.#limited("github-graphql", ask));
   }
 }
 
-/** The token as a whole, and not only this use of it. */
+/** GitHub refuses the token itself, and not only this one request. */
 function isTokenRefused(error: unknown): boolean {
   const http = httpErrorIn(error);
   return http?.status === 401 || (http?.status === 403 && /suspended/i.test(http.message));

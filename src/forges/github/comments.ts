@@ -72,9 +72,9 @@ export async function setComment(
   const body = `${marker(key)}\n${text}`;
   const cacheKey = github.url(`/own-comments/${number}/${key}`);
   const remember = (id: string, known: string): void =>
-    github.cache.put(cacheKey, { value: { id, body: known }, at: Date.now() });
+    github.host.cache.put(cacheKey, { value: { id, body: known }, at: Date.now() });
 
-  let comment = isShared ? undefined : (github.cache.get(cacheKey)?.value as Written | undefined);
+  let comment = isShared ? undefined : (github.host.cache.get(cacheKey)?.value as Written | undefined);
   // An edit whose answer is lost leaves the text unknown.
   if (comment && comment.body !== body) remember(comment.id, "");
   if (!comment || !(await editComment(github, comment, body))) {

@@ -15,33 +15,28 @@ const asyncResultSchema = z.object({
   details: z.object({ message: z.string().optional(), uuid: z.string().optional() }).optional(),
 });
 
-type Method = Reaction["merge_method"];
+type MergeMethod = Reaction["merge_method"];
 
 /** Pinned to the head that was read: GitHub refuses if anything was pushed since. */
 export async function mergePull(
   github: GitHub,
   id: string,
   facts: PullFacts,
-  method: Method,
+  method: MergeMethod,
 ): Promise<MergeResult> {
   try {
     // The plain route lets an administrator's token past the rules, and knows no queue.
     if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, method);
-    await github.write(
-      "PUT",
-      `/pulls/${id}/merge`,
-      { sha: facts.head, merge_method: method },
-      z.unknown(),
-      ONCE,
-    );
+    const body = { sha: facts.head, merge_method: method };
+    await github.write("PUT", `/pulls/${id}/merge`, body, z.unknown(), ONCE);
     return { kind: "merged" };
   } catch (error) {
     const reason = errorMessage(error).replace(/^GitHub answered \d+: /, "");
     if (/merge queue/i.test(reason) && !facts.queueRequired) {
       return mergePull(github, id, { ...facts, queueRequired: true }, method);
     }
-    const mayPass = httpErrorIn(error)?.status === 409 || isTransient(error);
-    return mayPass ? { kind: "postponed", reason } : refusal(facts, reason);
+    const isWorthRetrying = httpErrorIn(error)?.status === 409 || isTransient(error);
+    return isWorthRetrying ? { kind: "postponed", reason } : refusal(facts, reason);
   }
 }
 
@@ -57,7 +52,7 @@ async function mergeByRules(
   github: GitHub,
   id: string,
   facts: PullFacts,
-  method: Method,
+  method: MergeMethod,
 ): Promise<MergeResult> {
   const path = `/pulls/${id}/merge-async`;
   // A queue has a merge method of its own.

@@ -14,21 +14,12 @@ export const repositorySchema = z.object({
 
 /** GitHub answers for the new name of a repository that was renamed or transferred. */
 export async function getRepository(github: GitHub): ReturnType<Forge["getRepository"]> {
-  const {
-    id = null,
-    full_name,
-    html_url,
-    default_branch,
-    permissions,
-  } = await github.get("", repositorySchema);
+  const found = await github.get("", repositorySchema);
   const api = await github.origin();
+  const seen = { api, id: found.id?.toString() ?? null, url: found.html_url ?? `${api}/${found.full_name}` };
   // An App's token is shown with no permission at all, whatever it may do.
-  const canPush = permissions?.pull ? permissions.push === true : null;
-  return {
-    seen: { api, id: id?.toString() ?? null, url: html_url ?? `${api}/${full_name}` },
-    defaultBranch: default_branch ?? null,
-    canPush,
-  };
+  const canPush = found.permissions?.pull ? found.permissions.push === true : null;
+  return { seen, defaultBranch: found.default_branch ?? null, canPush };
 }
 
 /** The id of the repository to which the name in this address leads now. */

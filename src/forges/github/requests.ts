@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { fullName } from "../../core/model/settings/repositories.ts";
-import type { Author } from "../cue.ts";
 import {
+  type Activity,
+  type Author,
   type CommentRequest,
   type ForgeRequest,
   instructionIn,
   isSameLabel,
-  type RequestFindings,
 } from "../cue.ts";
 import type { GitHub } from "./client.ts";
 import { issueCommentSchema } from "./comments.ts";
@@ -47,43 +47,23 @@ const eventsSchema = z.array(
   }),
 );
 
-interface Dated {
-  created_at: number | null;
-}
-
-function timeOf({ created_at }: Dated): number {
-  return created_at ?? 0;
-}
-
-function findings<Item extends Dated>(
-  items: Item[],
-  since: number,
-  toRequest: (item: Item) => ForgeRequest | null,
-): RequestFindings {
-  const recent = items.filter((item) => timeOf(item) >= since).sort((a, b) => timeOf(a) - timeOf(b));
-  return {
-    requests: recent.flatMap((item) => toRequest(item) ?? []),
-    latest: recent.at(-1)?.created_at ?? 0,
-  };
-}
-
-export async function findCommands(github: GitHub, since: number): Promise<RequestFindings> {
+export async function findCommands(github: GitHub, since: number): Promise<Activity[]> {
   const query = new URLSearchParams({ since: new Date(since).toISOString().replace(/\.\d+Z$/, "Z") });
   const comments = await github.list(`/issues/comments?${query}`, z.array(issueCommentSchema));
-  return findings(comments, since, (comment) => commentRequest(fullName(github.repository), comment));
+  const repository = fullName(github.repository);
+  return comments.map((each) => ({ at: each.created_at ?? 0, request: commentRequest(repository, each) }));
 }
 
-export async function findLabellings(
-  github: GitHub,
-  wanted: string,
-  since: number,
-): Promise<RequestFindings> {
+export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<Activity[]> {
   // This list has no filter, and comes newest first.
-  const events = await github.list("/issues/events", eventsSchema, (event) => timeOf(event) < since);
-  const repository = fullName(github.repository);
-  return findings(events, since, ({ event, label, issue, actor, created_at }) => {
-    if (event !== "labeled" || !issue || !isSameLabel(label?.name, wanted)) return null;
-    return labelRequest(repository, issue.number, authorOf({ user: actor }), created_at ?? 0);
+  const events = await github.list("/issues/events", eventsSchema, (each) => (each.created_at ?? 0) < since);
+  return events.map(({ event, label, issue, actor, created_at }) => {
+    const at = created_at ?? 0;
+    if (event !== "labeled" || !issue || !isSameLabel(label?.name, wanted)) return { at, request: null };
+    return {
+      at,
+      request: labelRequest(fullName(github.repository), issue.number, authorOf({ user: actor }), at),
+    };
   });
 }
 

@@ -2,7 +2,6 @@ import { request } from "@octokit/request";
 import { REQUEST_TIMEOUT_MS, USER_AGENT, withTimeout } from "../../outbound/request.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { inSpan } from "../../telemetry/spans.ts";
-import type { Attributes } from "../../trace/otlp.ts";
 import type { ForgeHost } from "../host.ts";
 import { toHttpError } from "./errors.ts";
 
@@ -22,45 +21,32 @@ export function send(
   method: HttpMethod,
   url: string,
   token: string | null,
-  call: GitHubCall = {},
+  { body, headers, request: options, host }: GitHubCall = {},
 ): Promise<GitHubReply> {
+  const authorization = token === null ? {} : { authorization: `Bearer ${token}` };
+  const all = {
+    accept: "application/vnd.github+json",
+    ...authorization,
+    "user-agent": USER_AGENT,
+    ...headers,
+  };
+  const sent = { method, url, headers: all, ...(body && { data: body }) };
+
   return inSpan({ name: `GitHub ${method}`, kind: "client" }, async (span) => {
-    if (!span) return sendOnce(method, url, token, call);
-    Object.assign(span.attributes, describe(method, new URL(url)));
-    const reply = await sendOnce(method, url, token, call);
-    span.attributes["http.response.status_code"] = reply.status;
+    if (span) {
+      const { hostname, pathname } = new URL(url);
+      // Only a repository's paths are shown, since others may hold a code that is traded for a key.
+      const path = /\/(repos\/.*|graphql)$/.exec(pathname)?.[0];
+      Object.assign(span.attributes, {
+        "http.request.method": method,
+        "server.address": hostname,
+        "url.path": path,
+      });
+    }
+    const reply = await withTimeout(host?.timeoutMs ?? REQUEST_TIMEOUT_MS, (signal) =>
+      request({ ...sent, request: { signal, fetch: host?.fetch, ...options } }),
+    ).catch((cause: unknown) => Promise.reject(httpErrorIn(cause) ?? toHttpError(cause)));
+    if (span) span.attributes["http.response.status_code"] = reply.status;
     return reply;
   });
-}
-
-/** Only a repository's paths are shown, since others may hold a code that is traded for a key. */
-function describe(method: HttpMethod, { hostname, pathname }: URL): Attributes {
-  const path = /\/(repos\/.*|graphql)$/.exec(pathname)?.[0];
-  return { "http.request.method": method, "server.address": hostname, "url.path": path };
-}
-
-async function sendOnce(
-  method: HttpMethod,
-  url: string,
-  token: string | null,
-  { body, headers, request: options, host }: GitHubCall,
-): Promise<GitHubReply> {
-  try {
-    return await withTimeout(host?.timeoutMs ?? REQUEST_TIMEOUT_MS, (signal) =>
-      request({
-        method,
-        url,
-        ...(body && { data: body }),
-        headers: {
-          accept: "application/vnd.github+json",
-          ...(token !== null && { authorization: `Bearer ${token}` }),
-          "user-agent": USER_AGENT,
-          ...headers,
-        },
-        request: { signal, fetch: host?.fetch, ...options },
-      }),
-    );
-  } catch (cause) {
-    throw httpErrorIn(cause) ?? toHttpError(cause);
-  }
 }

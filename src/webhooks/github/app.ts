@@ -16,7 +16,7 @@ import {
   projectsOn,
 } from "../../store/github/app.ts";
 import { unseal } from "../../store/vault.ts";
-import { requireSigned } from "../forges.ts";
+import { requireSigned } from "../projects.ts";
 
 const receive = createRoute({
   ...forAnybody,

@@ -31,7 +31,7 @@ interface Kept {
 /** By project, so that its parallel reads wait for one new token. */
 const renewals = new WeakMap<AnswerCache, Map<string, Promise<string>>>();
 
-/** Its status is one that no caller takes for GitHub's word on an issue or a permission. */
+/** The status is 400, because a caller would take a 403 or a 404 for GitHub's answer about what it has asked. */
 function noAccess(message: string): Refusal {
   return new Refusal(400, message, { cause: new HttpError(400, message) });
 }
@@ -52,91 +52,73 @@ function pushPermissions({ permissions }: Installation): Record<string, string> 
   return { contents: "write", ...(permissions.workflows === "write" && { workflows: "write" }) };
 }
 
-/** Tokens for one repository. They are kept sealed among the project's answers, whose ETags depend on them. */
-class InstallationAccess implements ForgeAccess {
-  readonly apiUrl: string;
-  readonly quota: string;
-  readonly #caller: Caller;
-  readonly #app: GitHubApp;
-  readonly #installation: Installation;
-  readonly #repository: RepositorySettings;
+/** What an installation's tokens for one repository are made from. */
+interface Grant extends Caller {
+  app: GitHubApp;
+  installation: Installation;
+  repository: RepositorySettings;
+}
 
-  constructor(caller: Caller, app: GitHubApp, installation: Installation, repository: RepositorySettings) {
-    this.apiUrl = apiUrlOf(app.github_url);
-    this.quota = `installation:${installation.id}`;
-    this.#caller = caller;
-    this.#app = app;
-    this.#installation = installation;
-    this.#repository = repository;
+function keyOf({ installation: { id, permissions }, repository }: Grant, use: TokenUse): string {
+  return `token ${use} ${id} ${fullName(repository)} ${JSON.stringify(permissions)}`;
+}
+
+/** Tokens are kept sealed among the project's answers, whose ETags depend on them. */
+function keep(grant: Grant, use: TokenUse, value: Kept | null): void {
+  grant.cache.put(keyOf(grant, use), { value, at: Date.now() });
+}
+
+async function recall(grant: Grant, use: TokenUse): Promise<string | null> {
+  const kept = grant.cache.get(keyOf(grant, use))?.value as Kept | null | undefined;
+  if (!kept || kept.expiresAt - Date.now() < LIFE_LEFT_MS[use]) return null;
+  // One that was sealed under a key that has since been retired is simply replaced.
+  return unseal(grant.env, kept.sealed).catch(() => null);
+}
+
+async function renew(grant: Grant, use: TokenUse): Promise<string> {
+  const { env, app, installation, repository } = grant;
+  const path = `/app/installations/${installation.id}/access_tokens`;
+  const permissions = use === "git" ? pushPermissions(installation) : undefined;
+  const scope = { repositories: [repository.repo], permissions };
+  const answer = await askAsApp(env, app, "POST", path, scope).catch(async (error: unknown) => {
+    throw httpErrorIn(error) && !isTransient(error) ? await explain(grant, error) : error;
+  });
+  const { token, expires_at: expiresAt } = tokenSchema.parse(answer);
+  keep(grant, use, { sealed: await seal(env, token), expiresAt });
+  return token;
+}
+
+async function explain({ env, app, installation, repository }: Grant, error: unknown): Promise<Refusal> {
+  const live = await refreshInstallation(env, app, installation.id).catch((cause: unknown) => {
+    if (isTransient(cause)) throw cause;
+    throw noAccess(`GitHub refuses the App itself. Tell the server's operator. ${errorMessage(cause)}`);
+  });
+  if (!live) return notLinked(repository);
+  if (live.suspended) return suspended(repository);
+  const remedy = `Add the repository to the App's installation on ${repository.owner}`;
+  return noAccess(
+    `The GitHub App gets no token for ${fullName(repository)}. ${remedy}. ${errorMessage(error)}`,
+  );
+}
+
+function tokenFor(grant: Grant, use: TokenUse): Promise<string> {
+  const key = keyOf(grant, use);
+  const pending = renewals.get(grant.cache) ?? new Map<string, Promise<string>>();
+  renewals.set(grant.cache, pending);
+
+  const obtain = async (): Promise<string> => (await recall(grant, use)) ?? renew(grant, use);
+  const token = pending.get(key) ?? obtain().finally(() => pending.delete(key));
+  pending.set(key, token);
+  return token;
+}
+
+/** When GitHub refuses the Worker's token, it has revoked the runners' token too. */
+async function discard(grant: Grant, token: string): Promise<boolean> {
+  if ((await recall(grant, "api")) === token) {
+    keep(grant, "api", null);
+    keep(grant, "git", null);
   }
-
-  async token(use: TokenUse): Promise<string> {
-    const { cache } = this.#caller;
-    const key = this.#key(use);
-    const pending = renewals.get(cache) ?? new Map<string, Promise<string>>();
-    renewals.set(cache, pending);
-
-    const obtain = async (): Promise<string> => (await this.#recall(use)) ?? this.#renew(use);
-    const token = pending.get(key) ?? obtain().finally(() => pending.delete(key));
-    pending.set(key, token);
-    return token;
-  }
-
-  /** Whatever ended that token has ended the runners' too. */
-  async discard(token: string): Promise<boolean> {
-    if ((await this.#recall("api")) === token) {
-      this.#keep("api", null);
-      this.#keep("git", null);
-    }
-    return true;
-  }
-
-  #key(use: TokenUse): string {
-    const { id, permissions } = this.#installation;
-    return `token ${use} ${id} ${fullName(this.#repository)} ${JSON.stringify(permissions)}`;
-  }
-
-  #keep(use: TokenUse, value: Kept | null): void {
-    this.#caller.cache.put(this.#key(use), { value, at: Date.now() });
-  }
-
-  async #recall(use: TokenUse): Promise<string | null> {
-    const kept = this.#caller.cache.get(this.#key(use))?.value as Kept | null | undefined;
-    if (!kept || kept.expiresAt - Date.now() < LIFE_LEFT_MS[use]) return null;
-    // One that was sealed under a key that has since been retired is simply replaced.
-    return unseal(this.#caller.env, kept.sealed).catch(() => null);
-  }
-
-  async #renew(use: TokenUse): Promise<string> {
-    const { env } = this.#caller;
-    const path = `/app/installations/${this.#installation.id}/access_tokens`;
-    const scope = {
-      repositories: [this.#repository.repo],
-      ...(use === "git" && { permissions: pushPermissions(this.#installation) }),
-    };
-    const answer = await askAsApp(env, this.#app, "POST", path, scope).catch(async (error: unknown) => {
-      throw httpErrorIn(error) && !isTransient(error) ? await this.#explain(error) : error;
-    });
-    const { token, expires_at: expiresAt } = tokenSchema.parse(answer);
-    this.#keep(use, { sealed: await seal(env, token), expiresAt });
-    return token;
-  }
-
-  async #explain(error: unknown): Promise<Refusal> {
-    const repository = this.#repository;
-    const live = await refreshInstallation(this.#caller.env, this.#app, this.#installation.id).catch(
-      (cause: unknown) => {
-        if (isTransient(cause)) throw cause;
-        throw noAccess(`GitHub refuses the App itself. Tell the server's operator. ${errorMessage(cause)}`);
-      },
-    );
-    if (!live) return notLinked(repository);
-    if (live.suspended) return suspended(repository);
-    const remedy = `Add the repository to the App's installation on ${repository.owner}`;
-    return noAccess(
-      `The GitHub App gets no token for ${fullName(repository)}. ${remedy}. ${errorMessage(error)}`,
-    );
-  }
+  return true;
 }
 
 export async function installationAccess(
@@ -166,5 +148,11 @@ export async function installationAccess(
     if (!live) throw notLinked(repository);
     if (live.suspended) throw suspended(repository);
   }
-  return new InstallationAccess(caller, app, installation, repository);
+  const grant = { ...caller, app, installation, repository };
+  return {
+    apiUrl: apiUrlOf(app.github_url),
+    quota: `installation:${installation.id}`,
+    token: (use) => tokenFor(grant, use),
+    discard: (token) => discard(grant, token),
+  };
 }

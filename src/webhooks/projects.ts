@@ -4,11 +4,13 @@ import { forAnybody } from "../api/auth.ts";
 import { type Api, answers, rawBody, routes } from "../api/route.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { FORGE_NAMES, FORGE_SETTINGS, type ForgeName } from "../core/model/settings/services/forge.ts";
-import { projectObject } from "../durable/remote.ts";
+import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker-names.ts";
+import { accepted, projectObject } from "../durable/remote.ts";
 import type { Cue } from "../forges/cue.ts";
 import { FORGES } from "../forges/index.ts";
 import { database } from "../store/database.ts";
 import { findProject, webhookSecretsOf } from "../store/projects.ts";
+import { TRACKERS } from "../trackers/index.ts";
 
 const MAX_REMEMBERED = 10_000;
 
@@ -29,7 +31,12 @@ export async function requireSigned(c: Context, forge: ForgeName, secrets: strin
   throw new Refusal(401, `The signature in ${FORGES[forge].webhook.signatureHeader} is missing or wrong`);
 }
 
-async function take(c: Context<Api>, forge: ForgeName, organization: string, key: string): Promise<void> {
+async function takeFromForge(
+  c: Context<Api>,
+  forge: ForgeName,
+  organization: string,
+  key: string,
+): Promise<void> {
   const read = async (): Promise<Cue> => FORGES[forge].webhook.read(await c.req.text(), c.req.raw.headers);
 
   // A remembered secret spares the query of D1, which costs as much as all the rest. The object checks it again.
@@ -49,22 +56,44 @@ async function take(c: Context<Api>, forge: ForgeName, organization: string, key
   await projectObject(c.env, organization, project.id).takeCue(await read());
 }
 
-/** One route for each forge in the table. */
-export const forgeWebhookRoutes = routes();
+/** One route for each forge, and for each tracker that has a webhook of its own. */
+export const projectWebhookRoutes = routes();
 
-for (const forge of FORGE_NAMES) {
+function addRoute(
+  name: string,
+  summary: string,
+  take: (c: Context<Api>, organization: string, key: string) => Promise<void>,
+): void {
   const receive = createRoute({
     ...forAnybody,
     method: "post",
-    path: `/webhooks/${forge}/{organization}/{project}`,
-    summary: `Take a webhook from ${FORGE_SETTINGS[forge].title}, signed with the project's webhook_secret`,
+    path: `/webhooks/${name}/{organization}/{project}`,
+    summary,
     ...rawBody("application/json"),
     request: { params: z.object({ organization: z.string(), project: z.string() }) },
     responses: answers(z.literal("accepted")),
   });
-  forgeWebhookRoutes.openapi(receive, async (c) => {
+  projectWebhookRoutes.openapi(receive, async (c) => {
     const { organization, project } = c.req.valid("param");
-    await take(c, forge, organization, project);
+    await take(c, organization, project);
     return c.json({ data: "accepted" as const }, 200);
+  });
+}
+
+for (const name of FORGE_NAMES) {
+  const summary = `Take a webhook from ${FORGE_SETTINGS[name].title}, signed with the project's webhook_secret`;
+  addRoute(name, summary, (c, organization, key) => takeFromForge(c, name, organization, key));
+}
+
+for (const name of TRACKER_NAMES) {
+  const { webhook } = TRACKERS[name];
+  if (!webhook) continue;
+  const summary = `Take a webhook from ${TRACKER_TITLES[name]}, signed with the tracker's webhook_secret`;
+  addRoute(name, summary, async (c, organization, key) => {
+    const project = await findProject(database(c.env), organization, key);
+    if (!project) throw new Refusal(404, "Project not found");
+    const signature = c.req.header(webhook.signatureHeader) ?? "";
+    const object = projectObject(c.env, organization, project.id);
+    await accepted(object.takeTrackerDelivery({ name, body: await c.req.text(), signature }));
   });
 }
