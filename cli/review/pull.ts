@@ -1,5 +1,6 @@
+import type { PullOutline } from "../../src/core/model/pull.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
-import type { Forge, PullOutline } from "../../src/forges/forge.ts";
+import type { Forge } from "../../src/forges/forge.ts";
 import { FORGES } from "../../src/forges/index.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { type Change, forkOf, readChange } from "../../system/git/change.ts";
@@ -52,7 +53,7 @@ export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<Ch
   if (![head, baseCommit].every((commit) => /^[0-9a-f]+$/.test(commit)))
     throw new Error(`The forge does not name the commits of pull request #${id}`);
   if ((await git.commitsOf([baseCommit, head])).includes(null)) {
-    await git.run(["fetch", ...FETCH_FLAGS, "--", "origin", `refs/heads/${base}`, `refs/pull/${id}/head`]);
+    await git.run(["fetch", ...FETCH_FLAGS, "--", "origin", `refs/heads/${base}`, pull.ref]);
   }
   const fork = await forkOf(git, baseCommit, head);
   return readChange(git, { ref: `pull request #${id}`, base: fork, head, tree: head });

@@ -1,4 +1,3 @@
-import type { Sighting } from "../core/model/pull.ts";
 import type { ForgeName } from "../core/model/settings/services/forge.ts";
 
 /** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
@@ -8,7 +7,7 @@ export interface Cue {
   event: string;
   /** `owner/repo`, in lower case. */
   repository: string;
-  repositoryId?: Sighting["id"];
+  repositoryId?: string;
   pulls: string[];
   commits: string[];
   /** A push to this branch changes a pull request from it, and may put those into it in conflict. */

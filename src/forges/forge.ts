@@ -1,5 +1,13 @@
 import type { CiMessages } from "../core/ci/triage.ts";
-import type { Check, MergeResult, PullFacts, Sighting, Thread } from "../core/model/pull.ts";
+import type {
+  Check,
+  MergeResult,
+  PullFacts,
+  PullLink,
+  PullOutline,
+  Sighting,
+  Thread,
+} from "../core/model/pull.ts";
 import type { Reaction } from "../core/model/settings/policies/reactions.ts";
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
 import type { Activity, Author, CommentRequest, Cue } from "./cue.ts";
@@ -49,12 +57,14 @@ export interface Forge {
   /** `canPush` is null where the forge does not say. */
   getRepository(): Promise<{ seen: Sighting; defaultBranch: string | null; canPush: boolean | null }>;
   /** The id of the repository to which the name in this address leads now. */
-  idBehind(url: string): Promise<Sighting["id"]>;
+  idBehind(url: string): Promise<string | null>;
   /** A branch that was renamed answers with its new name. Null where the forge does not tell this token. */
   findBranch(name: string): Promise<{ name: string; isProtected: boolean } | "missing" | null>;
   /** Whether one of the latest pull requests into this branch is open or was merged. */
   takesPulls(base: string): Promise<boolean>;
 
+  /** Where git finds the head of a pull request. It starts with `refs/`. */
+  pullRef(id: string): string;
   getPull(id: string): Promise<PullOutline>;
   findPull(search: PullSearch): Promise<PullLink | undefined>;
   /** Opens the branch's pull request, or finds the one that the agent or an earlier attempt has opened. */
@@ -102,25 +112,6 @@ export interface ForgeCapabilities {
   readThreadStates: ((pull: string) => Promise<Map<string, ThreadState>>) | null;
   /** Shows that a `/rondo` comment was obeyed. Without it, the comment gets an answer only when it is refused. */
   acknowledge: ((request: CommentRequest) => Promise<void>) | null;
-}
-
-export interface PullLink {
-  id: string;
-  url: string;
-}
-
-/** What a pull request says of itself. `head` and `baseCommit` are commits. */
-export interface PullOutline extends PullLink {
-  title: string;
-  body: string;
-  isOpen: boolean;
-  isFork: boolean;
-  isFromDefault: boolean;
-  branch: string;
-  head: string;
-  base: string;
-  baseCommit: string | undefined;
-  seen: Sighting;
 }
 
 /** Finds the branch's open pull request, or else a closed one that has the signature in its body. */

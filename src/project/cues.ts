@@ -21,21 +21,17 @@ function sessionsConcerned({ sessions }: Writer, { pulls, commits, pushedBranch 
   return [...new Set(ids)];
 }
 
-/** A repository that was renamed sends its new name, which the settings may not have. Its sessions know its id. */
-function takeCueById(writer: Writer, cue: Cue): void {
-  for (const sessionId of cue.repositoryId === undefined ? [] : sessionsConcerned(writer, cue)) {
-    const isOwn = writer.sessions.get(sessionId)?.binding?.repository?.id === cue.repositoryId;
-    if (isOwn) writer.add({ type: "read_pull", sessionId });
-  }
-}
-
 /** A cue only asks for reads, so a repeated or late one does no harm. */
 export function takeCue(writer: Writer, cue: Cue): void {
   const repository = repositoriesOf(writer.settings).find(
     ({ plugin, name }) => plugin === cue.forge && name === cue.repository,
   );
   if (!repository) {
-    takeCueById(writer, cue);
+    // A repository that was renamed sends its new name, which the settings may not have. Its sessions know its id.
+    for (const sessionId of cue.repositoryId === undefined ? [] : sessionsConcerned(writer, cue)) {
+      const isOwn = writer.sessions.get(sessionId)?.binding?.repository?.id === cue.repositoryId;
+      if (isOwn) writer.add({ type: "read_pull", sessionId });
+    }
     return;
   }
   writer.memory.noteDelivery(cue.delivery, cue.event);
@@ -45,6 +41,6 @@ export function takeCue(writer: Writer, cue: Cue): void {
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
   if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, cue.issue);
   if (!repository.hasPulls) return;
-  if (cue.mayDismiss) for (const pull of cue.pulls) writer.add({ type: "sync_dismissals", pullId: pull });
+  if (cue.mayDismiss) for (const pullId of cue.pulls) writer.add({ type: "sync_dismissals", pullId });
   for (const sessionId of sessionsConcerned(writer, cue)) writer.add({ type: "read_pull", sessionId });
 }

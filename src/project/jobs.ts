@@ -10,6 +10,7 @@ import { findLostJob } from "../core/session/jobs/lost-jobs.ts";
 import { accessTo } from "../forges/host.ts";
 import { FORGES } from "../forges/index.ts";
 import { log } from "../log.ts";
+import { waitAtMost } from "../outbound/request.ts";
 import { errorMessage } from "../retry/transient.ts";
 import type { Parts } from "./effects.ts";
 import { identify } from "./identity.ts";
@@ -69,13 +70,8 @@ export async function beginJob(
   const { job } = queued;
   const { pull } = tiesIn(queued.purpose);
   if (job.kind === "turn" && !job.run && (pull || queued.fence > 1)) {
-    const timer = new AbortController();
-    const patience = scheduler
-      .wait(RECHECK_PATIENCE_MS, { signal: timer.signal })
-      .catch(() => "The read came first");
     const recheck = pull ? pulls.read(sessionId) : identify(writer, sessionId).catch(logUnidentified);
-    await Promise.race([recheck, patience]);
-    timer.abort();
+    await waitAtMost(RECHECK_PATIENCE_MS, recheck);
   }
   if (writer.sessions.get(sessionId)?.job?.id !== jobId) return null;
   const spec = jobSpec(

@@ -99,7 +99,7 @@ export class Pulls {
     const opened = await (session.end
       ? forge.findPull(search)
       : forge.openPull(search, { base, title, body, draft }));
-    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", id: opened.id, url: opened.url });
+    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
   }
 
   async unlinkIssue(sessionId: string): Promise<void> {

@@ -1,9 +1,9 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
-import { pullRef } from "../core/purposes/review/index.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { projectObject } from "../durable/remote.ts";
 import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
+import type { Forge } from "../forges/forge.ts";
 import { log } from "../log.ts";
 import { errorMessage, isTransient } from "../retry/transient.ts";
 import { answerByComment, decisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
@@ -58,7 +58,7 @@ export async function serveRequest(writer: Writer, request: ForgeRequest): Promi
 
   try {
     if (request.kind === "label") return await onLabel(writer, repository, request);
-    await onComment(writer, request);
+    await onComment(writer, forge, request);
     // This is only a courtesy, so a failure must not hold up the next command.
     await forge.capabilities.acknowledge?.(request).catch((error: unknown) => {
       log("warn", "comment not acknowledged", { comment_id: request.commentId, error: errorMessage(error) });
@@ -95,7 +95,7 @@ function commandIn(instruction: string): Command | null {
   return instruction === "" ? null : { type: "send", text: instruction };
 }
 
-async function onComment(writer: Writer, request: CommentRequest): Promise<void> {
+async function onComment(writer: Writer, forge: Forge, request: CommentRequest): Promise<void> {
   const { id, onPull } = request;
   const idempotency = { key: keyOf(request), fingerprint: "" };
   if (writer.memory.replay(idempotency)) return;
@@ -108,7 +108,8 @@ async function onComment(writer: Writer, request: CommentRequest): Promise<void>
 
   const command = commandIn(request.instruction);
   if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
-  const reviewIds = onPull && command?.type === "kill" ? writer.sessions.liveWith("branch", pullRef(id)) : [];
+  const stopsReviews = onPull && command?.type === "kill";
+  const reviewIds = stopsReviews ? writer.sessions.liveWith("branch", forge.pullRef(id)) : [];
   for (const reviewId of reviewIds) writer.apply(reviewId, { type: "kill" });
   const sessionId = sessionAt(writer, request) ?? reviewIds[0];
   if (sessionId) {

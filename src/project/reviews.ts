@@ -1,8 +1,8 @@
-import { repositoryKey, seriesOfPull } from "../core/model/repository.ts";
+import { repositoryKey } from "../core/model/repository.ts";
 import type { History } from "../core/model/review/review.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import { withPurpose } from "../core/purposes/index.ts";
-import { pullRef, reviewOrigin } from "../core/purposes/review/index.ts";
+import { reviewOrigin } from "../core/purposes/review/index.ts";
 import { reviewStatus } from "../forges/review/comment.ts";
 import { readVerdicts } from "../forges/review/dismissals.ts";
 import { postReview } from "../forges/review/post.ts";
@@ -25,33 +25,27 @@ export async function historyOf(writer: Writer, series: string): Promise<History
 
 export async function syncDismissals(writer: Writer, id: string): Promise<void> {
   const verdicts = await readVerdicts(scmOf(writer).forge, id);
-  await takeVerdicts(
-    database(writer.env),
-    writer.organizationId,
-    repositoryKey(writer.settings.repo),
-    verdicts,
-  );
+  const repository = repositoryKey(writer.settings.repo);
+  await takeVerdicts(database(writer.env), writer.organizationId, repository, verdicts);
 }
 
 /** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */
 export async function reviewPull(writer: Writer, id: string, idempotency: Idempotency): Promise<void> {
   await requireBudget(writer);
-  const { url, title, body, head, base, branch, isFork } = await fetchOpenPull(writer, id);
+  const pull = await fetchOpenPull(writer, id);
   // A webhook may have been missed.
   await syncDismissals(writer, id);
 
-  const [liveId = ""] = writer.sessions.liveWith("branch", pullRef(id));
+  const [liveId = ""] = writer.sessions.liveWith("branch", pull.ref);
   const live = withPurpose("review", writer.sessions.get(liveId));
-  if (live?.purpose.head === head) {
+  if (live?.purpose.head === pull.head) {
     const command = { type: live.exit ? "retry" : "tick" } as const;
     writer.apply(liveId, command, () => writer.memory.keepReceipt(idempotency.key, liveId, ""));
     return;
   }
   if (live) writer.apply(liveId, { type: "superseded" });
 
-  const series = seriesOfPull(id, branch, isFork);
-  const origin = reviewOrigin({ id, url, title, body, head, base, isFork, series }, writer.settings);
-  admit(writer, randomId(8), origin, { userId: null, idempotency });
+  admit(writer, randomId(8), reviewOrigin(pull, writer.settings), { userId: null, idempotency });
 }
 
 /** A pull request can be public, so the reason for a failure is left to the dashboard. */

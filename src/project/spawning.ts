@@ -1,6 +1,7 @@
 import { isWorking } from "../core/backlog/board/state.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
+import type { PullOutline } from "../core/model/pull.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
@@ -9,7 +10,6 @@ import type { AnyPurpose } from "../core/purposes/index.ts";
 import { tiesIn } from "../core/purposes/index.ts";
 import type { Origin } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
-import type { PullOutline } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
 import { randomId } from "../store/secrets.ts";
 import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
@@ -108,19 +108,11 @@ export async function adopt(
 
   await requireBudget(writer);
   const pull = await fetchOpenPull(writer, id);
+  const refuse = (source: string): Refusal => new Refusal(400, `Pull request #${id} comes from ${source}`);
   // A fork's code would run on the team's machines, and Rondo could not push to it.
-  if (pull.isFork) {
-    throw new Refusal(
-      400,
-      `Pull request #${id} comes from a fork. Only the repository's own branches are adopted`,
-    );
-  }
-
-  if (pull.isFromDefault) {
-    throw new Refusal(400, `Pull request #${id} comes from the default branch, on which no agent may work`);
-  }
-
-  return admit(writer, randomId(8), adoptionOrigin({ ...pull, id }, prompt), requester);
+  if (pull.isFork) throw refuse("a fork. Only the repository's own branches are adopted");
+  if (pull.isFromDefault) throw refuse("the default branch, on which no agent may work");
+  return admit(writer, randomId(8), adoptionOrigin(pull, prompt), requester);
 }
 
 /** A planner counts, though it has no issue of its own to update. */

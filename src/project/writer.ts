@@ -11,6 +11,7 @@ import { migrate, objectName } from "../durable/migrate.ts";
 import { Outbox, type Performer } from "../durable/outbox.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import type { Env } from "../env.ts";
+import { waitAtMost } from "../outbound/request.ts";
 import { VaultError } from "../store/vault.ts";
 import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
@@ -174,13 +175,8 @@ export class Writer {
     return this.flushed("record");
   }
 
-  async flushed(lane: string): Promise<void> {
-    const timer = new AbortController();
-    const patience = scheduler
-      .wait(RECORD_PATIENCE_MS, { signal: timer.signal })
-      .catch(() => "The record came first");
-    await Promise.race([this.outbox.flushed(lane), patience]);
-    timer.abort();
+  flushed(lane: string): Promise<void> {
+    return waitAtMost(RECORD_PATIENCE_MS, this.outbox.flushed(lane));
   }
 
   arm(): void {

@@ -1,5 +1,5 @@
 // What Rondo needs of every forge. docs/internals/forges.md describes the driver that each forge has in drivers/.
-import { afterAll, beforeAll, describe, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { commandHost } from "../../cli/forge-host.ts";
 import { readFacts } from "../../src/forges/facts.ts";
 import { FORGES } from "../../src/forges/index.ts";
@@ -14,6 +14,7 @@ const NAMES = Object.keys(FORGES);
 const CHANGE = { "a.js": "one\nchanged\nthree\n" };
 const KNOWN = { base: "main", forkOn: () => undefined, mayBeQueued: false, thorough: true };
 const BROKEN = { log: "AssertionError: expected 2, got 1", report: "One test has failed" };
+const ID = expect.any(String);
 const retry = createRetry({ sleep: async () => {}, random: Math.random, log: () => {} });
 const drivers = {};
 
@@ -24,8 +25,7 @@ beforeAll(async () => {
 afterAll(async () => {
   const services = Object.values(drivers).map(({ service }) => service);
   await Promise.all(services.map((service) => service.stop()));
-  const violations = services.flatMap((service) => service.violations);
-  if (violations.length > 0) throw new Error(violations.join("\n"));
+  expect(services.flatMap(({ violations }) => violations)).toEqual([]);
 });
 
 function newRepository(name, { isBare = false } = {}) {
@@ -89,8 +89,10 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     const { repo, forge, id } = newPull(name);
     const { seen, ...repository } = await forge.getRepository();
 
+    expect(seen.id).toEqual(ID);
     expect(repository).toEqual({ defaultBranch: "main", canPush: true });
     expect((await forge.getPull(id)).seen).toEqual({ ...seen, branch: "work" });
+    expect(repo.commitAt(forge.pullRef(id))).toBe((await forge.getPull(id)).head);
     expect(await forge.idBehind(seen.url)).toBe(seen.id);
     expect(await forge.findBranch("work")).toEqual({ name: "work", isProtected: false });
     expect(await forge.findBranch("nowhere")).toBe("missing");
@@ -126,9 +128,9 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
 
     const { head, verdicts, threads } = await read();
 
-    expect(verdicts).toMatchObject([{ author: writer, state: "approved", commit: head }]);
+    expect(verdicts).toMatchObject([{ id: ID, author: writer, state: "approved", commit: head }]);
     expect(threads).toMatchObject([
-      { path: "a.js", line: 2, comments: [{ author: writer, body: "Rename this" }] },
+      { id: thread, path: "a.js", line: 2, comments: [{ id: thread, author: writer, body: "Rename this" }] },
     ]);
   });
 
@@ -173,7 +175,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     repo.comment(id, "/rondo stop", stranger);
     const requests = (await forge.findCommands(0)).flatMap(({ request }) => request ?? []);
 
-    const command = { forge: name, id, onPull: true, commentId: expect.any(String) };
+    const command = { forge: name, id, onPull: true, commentId: ID };
     expect(requests).toMatchObject(["retry", "stop"].map((instruction) => ({ ...command, instruction })));
     expect(await Promise.all(requests.map(({ author }) => forge.canWrite(author)))).toEqual([true, false]);
   });
@@ -197,7 +199,9 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   });
 
   // The second round takes every capability away, so that the fallbacks are tried even if no forge needs them.
-  describe.for([{ isBare: false }, { isBare: true }])("with isBare $isBare", (options) => {
+  describe.for(["as declared", "without capabilities"])("%s", (round) => {
+    const options = { isBare: round !== "as declared" };
+
     it("explains a failure from its log, or else from its report", async ({ expect }) => {
       const { repo, id, read, can } = newPull(name, options);
       repo.failCheck(id, "unit", BROKEN);
@@ -214,9 +218,9 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
       const { head, checks } = await read();
       if (!can.rerunJob) return expect(checks[0].jobId).toBeNull();
 
-      await can.rerunJob(head, String(checks[0].jobId));
+      await can.rerunJob(head, checks[0].jobId);
       const after = (await read()).checks;
-      await can.rerunJob(head, String(checks[0].jobId));
+      await can.rerunJob(head, checks[0].jobId);
 
       expect(after).toMatchObject([{ name: "unit", state: "pending" }]);
       expect((await read()).checks).toEqual(after);

@@ -121,3 +121,24 @@ export interface Sighting extends RepositoryIdentity {
   /** The id of the repository to which the session's former name leads now. */
   formerId?: string | null;
 }
+
+export interface PullLink {
+  id: string;
+  url: string;
+}
+
+/** What a pull request says of itself. `head` and `baseCommit` are commits. */
+export interface PullOutline extends PullLink {
+  title: string;
+  body: string;
+  isOpen: boolean;
+  isFork: boolean;
+  isFromDefault: boolean;
+  branch: string;
+  head: string;
+  /** Where the forge keeps the head, also that of a fork. */
+  ref: string;
+  base: string;
+  baseCommit: string | undefined;
+  seen: Sighting;
+}

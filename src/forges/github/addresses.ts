@@ -27,18 +27,3 @@ export function gitOriginOf(apiUrl: string): string {
   if (url.pathname === "/") url.hostname = url.hostname.replace(/^api\./, "");
   return url.origin;
 }
-
-export function graphqlUrl(apiUrl: string): string {
-  return `${apiUrl.replace(/\/v3$/, "")}/graphql`;
-}
-
-export const PAGE_SIZE = 100;
-
-export function pageOf(path: string, page: number): string {
-  return `${path}${path.includes("?") ? "&" : "?"}per_page=${PAGE_SIZE}${page > 1 ? `&page=${page}` : ""}`;
-}
-
-/** For a branch or user name inside a path. */
-export function segment(name: string): string {
-  return name.split("/").map(encodeURIComponent).join("/");
-}

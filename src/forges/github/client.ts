@@ -3,7 +3,6 @@ import type { RepositorySettings } from "../../core/model/settings/services/forg
 import type { RetryOptions } from "../../retry/retry.ts";
 import { HttpError, httpErrorIn, NOT_FOUND_CAUSES, nullIfUnavailable } from "../../retry/transient.ts";
 import { accessTo, type Cached, type ForgeAccess, type ForgeHost, RENEWAL_MS } from "../host.ts";
-import { graphqlUrl, PAGE_SIZE, pageOf } from "./addresses.ts";
 import { graphqlData, isAbsent, nullIfAbsent } from "./errors.ts";
 import { type GitHubCall, type GitHubReply, type HttpMethod, send } from "./send.ts";
 
@@ -12,6 +11,17 @@ const SHAPE = 1;
 const MAX_PAGES = 50;
 /** Stands for the one address that is not under the repository. */
 const GRAPHQL = "graphql";
+
+export const PAGE_SIZE = 100;
+
+export function pageOf(path: string, page: number): string {
+  return `${path}${path.includes("?") ? "&" : "?"}per_page=${PAGE_SIZE}${page > 1 ? `&page=${page}` : ""}`;
+}
+
+/** For a branch or user name inside a path. */
+export function segment(name: string): string {
+  return name.split("/").map(encodeURIComponent).join("/");
+}
 
 /**
  * The client for one repository on GitHub, with paths relative to it. It keeps parsed answers, so one path must
@@ -31,7 +41,9 @@ export class GitHub {
   /** With the API from the settings, it names an answer in the cache. */
   url(path: string, apiUrl = this.repository.api_url): string {
     const { owner, repo } = this.repository;
-    return path === GRAPHQL ? graphqlUrl(apiUrl) : `${apiUrl}/repos/${owner}/${repo}${path}`;
+    return path === GRAPHQL
+      ? `${apiUrl.replace(/\/v3$/, "")}/graphql`
+      : `${apiUrl}/repos/${owner}/${repo}${path}`;
   }
 
   #getAccess(): Promise<ForgeAccess> {

@@ -8,7 +8,7 @@ import { replyOnce, setComment } from "./comments.ts";
 import { openJobLog, readAnnotations, rerunJob } from "./jobs.ts";
 import { mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
-import { findPull, getPull, openPull, readPull, replaceOpening, takesPulls } from "./pulls.ts";
+import { findPull, getPull, openPull, pullRef, readPull, replaceOpening, takesPulls } from "./pulls.ts";
 import { getRepository, idBehind } from "./repository.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { listDiffs, listLineComments, listReviews, submitReview } from "./reviews.ts";
@@ -37,6 +37,7 @@ function forgeOn(client: GitHub): Forge {
     idBehind: (url) => idBehind(client, url),
     findBranch: (name) => findBranch(client, name),
     takesPulls: (base) => takesPulls(client, base),
+    pullRef,
     getPull: (id) => getPull(client, id),
     findPull: (search) => findPull(client, search),
     openPull: (search, pull) => openPull(client, search, pull),

@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { nameIn, repositoryUrl } from "../../core/model/live/place.ts";
-import type { Sighting } from "../../core/model/pull.ts";
+import type { PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
-import type { KnownPull, NewPull, PullLink, PullOutline, PullReading, PullSearch } from "../forge.ts";
+import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
 import { openThreads } from "../posts.ts";
 import { readBase, readFork, wasRenamed } from "./branches.ts";
 import { readChecks } from "./checks.ts";
@@ -52,6 +52,10 @@ async function sight(github: GitHub, { base, head, html_url }: PullRequest): Pro
   return { api, id: base.repo?.id?.toString() ?? null, url: repositoryUrl(html_url), branch: head.ref };
 }
 
+export function pullRef(id: string): string {
+  return `refs/pull/${id}/head`;
+}
+
 export async function getPull(github: GitHub, id: string): Promise<PullOutline> {
   const pull = await github.get(`/pulls/${id}`, pullSchema);
   const { title, body, head, base } = pull;
@@ -65,6 +69,7 @@ export async function getPull(github: GitHub, id: string): Promise<PullOutline> 
     isFromDefault: head.ref === base.repo?.default_branch,
     branch: head.ref,
     head: head.sha,
+    ref: pullRef(id),
     base: base.ref,
     baseCommit: base.sha,
     seen: await sight(github, pull),

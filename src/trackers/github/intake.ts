@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
-import { PAGE_SIZE, pageOf } from "../../forges/github/addresses.ts";
 import type { GitHub } from "../../forges/github/client.ts";
+import { PAGE_SIZE, pageOf } from "../../forges/github/client.ts";
 import { isHere } from "../../forges/github/repository.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { type IssuePage, type IssueQuery, readIssues } from "../tracker.ts";

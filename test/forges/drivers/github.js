@@ -24,6 +24,7 @@ export async function startDriver() {
       openPull: (branch, files) => String(repo.openPullRequest({ head: branch, files, body: "" }).number),
       close: (id) => repo.close(Number(id)),
       pulls: () => repo.pulls().map(({ number, body }) => ({ id: String(number), body })),
+      commitAt: (ref) => repo.sha(ref),
       file: (path) => repo.file(path, "main"),
 
       passCheck: (id, name) => repo.setCheck(Number(id), { name }),

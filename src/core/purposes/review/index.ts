@@ -1,4 +1,5 @@
-import { REFS } from "../../model/branch.ts";
+import type { PullOutline } from "../../model/pull.ts";
+import { seriesOfPull } from "../../model/repository.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 import { describeRound } from "../../review/findings/summary.ts";
 import { refusing, SHARED } from "../../session/inputs.ts";
@@ -22,31 +23,26 @@ export interface PullReview {
   verdict?: string;
 }
 
-/** The ref under which the forge keeps the pull request's head. It also stands in for the session's branch. */
-export function pullRef(id: string): string {
-  return `${REFS}pull/${id}/head`;
-}
-
+/** The pull request's ref stands in for the session's branch. */
 export function reviewOrigin(
-  {
-    id,
-    url,
-    title,
-    body,
-    base,
-    ...target
-  }: Record<"id" | "url" | "title" | "body" | "base", string> &
-    Pick<PullReview, "head" | "isFork" | "series">,
+  { id, url, title, body, base, branch, ref, head, isFork }: PullOutline,
   settings: ProjectSettings,
 ): Origin<PullReview> {
   return {
     title: `Review #${id}: ${title}`,
     task: `${title}\n\n${body}`,
     role: "reviewer",
-    branch: pullRef(id),
+    branch: ref,
     base,
     agent: settings.review.respondent.agent,
-    purpose: { kind: "review", pull: { id, url }, ...target, state: "due" },
+    purpose: {
+      kind: "review",
+      pull: { id, url },
+      head,
+      isFork,
+      series: seriesOfPull(id, branch, isFork),
+      state: "due",
+    },
   };
 }
 
