@@ -10,14 +10,14 @@ function addCounts(total, counts) {
 }
 
 /** Takes seeds from a counter that the threads share, until they are used up or enough have failed. */
-async function work({ first, count, breakName, maxFailures, shared }) {
+async function work({ seeds, breakName, maxFailures, shared }) {
   // The product throws for each 304, and nobody reads those stacks.
   Error.stackTraceLimit = 0;
   const simulator = await Simulator.create(breakName);
   const result = { seeds: 0, counts: {} };
   while (Atomics.load(shared, FAILED) < maxFailures && !Atomics.load(shared, STOPPED)) {
-    const seed = first + Atomics.add(shared, TAKEN, 1);
-    if (seed >= first + count) break;
+    const seed = seeds[Atomics.add(shared, TAKEN, 1)];
+    if (seed === undefined) break;
     const { violation, counts } = await simulator.run(seed);
     result.seeds += 1;
     addCounts(result.counts, counts);
@@ -36,12 +36,11 @@ async function resultOf(worker, onFailure) {
 }
 
 /**
- * Runs `count` seeds from `first` on threads of their own. `onProgress` hears how many have begun, and failed.
+ * Runs the seeds on threads of their own. `onProgress` hears how many have begun, and failed.
  * `onFailure` hears of each failure at once.
  */
 export async function runSeeds({
-  first = 1,
-  count,
+  seeds,
   breakName,
   threads = 1,
   maxFailures = 10,
@@ -51,7 +50,8 @@ export async function runSeeds({
 }) {
   const shared = new Int32Array(new SharedArrayBuffer(12));
   signal?.addEventListener("abort", () => Atomics.store(shared, STOPPED, 1));
-  const order = { first, count, breakName, maxFailures, shared };
+  const count = seeds.length;
+  const order = { seeds, breakName, maxFailures, shared };
   const start = () => new Worker(new URL(import.meta.url), { workerData: { order }, execArgv: [] });
   const workers = Array.from({ length: Math.min(threads, count) }, start);
   const timer =

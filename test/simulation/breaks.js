@@ -1,4 +1,4 @@
-/** Safeguards that `--break` takes out of the source as it is loaded, and the invariant that must then fail. */
+/** Safeguards that `--break` takes out of the source as it is loaded, the invariant that must then fail, and the story to try. */
 export const BREAKS = {
   fence: {
     file: "src/core/session/jobs/job.ts",
@@ -41,18 +41,28 @@ export const BREAKS = {
     find: "!ids.has(finding.id) && !pairs.has(finding)",
     replace: "true",
     invariant: "one review",
+    story: "review",
   },
   "ship-early": {
     file: "src/core/backlog/milestone/errands.ts",
     find: 'approved.includes("ship_confirmation") &&',
     replace: "",
     invariant: "a person decides",
+    story: "milestone",
   },
   gate: {
     file: "src/core/purposes/change/work/plan.ts",
     find: 'plan.state = "gate";',
     replace: 'plan.state = "passed";',
     invariant: "a person decides",
+    story: "plan",
+  },
+  "task-order": {
+    file: "src/core/model/plan/graph.ts",
+    find: "depends_on.every((id) => done.has(id))",
+    replace: "true",
+    invariant: "each task once",
+    story: "plan",
   },
   "one-round": {
     file: "src/core/session/scheduler.ts",

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { runSeeds } from "./batch.js";
 import { BREAKS } from "./breaks.js";
+import { STORIES, seedsOf } from "./scenario.js";
 import { Simulator } from "./simulator.js";
 
 function positive(text) {
@@ -14,12 +15,13 @@ const options = new Command("npm run simulate --")
   .description("Runs the real objects against models of GitHub and runners, under seeded faults")
   .option("--seeds <count>", "how many seeds to run", positive, 100_000)
   .option("--first <seed>", "the first seed", positive, 1)
+  .addOption(new Option("--story <story>", "run only the seeds that have this story").choices(STORIES))
   .option("--threads <count>", "how many to run at once", positive, availableParallelism())
   .option("--max-failures <count>", "stop once this many have failed", positive, 10)
   .addOption(
     new Option("--replay <seed>", "print the trace of one seed")
       .argParser(positive)
-      .conflicts(["seeds", "first"]),
+      .conflicts(["seeds", "first", "story"]),
   )
   .addOption(new Option("--break <safeguard>", "take a safeguard out first").choices(Object.keys(BREAKS)))
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
@@ -47,7 +49,14 @@ async function explore() {
   const interruption = new AbortController();
   const { signal } = interruption;
   process.on("SIGINT", () => interruption.abort());
-  const order = { ...options, count, breakName, onProgress, onFailure, signal };
+  const order = {
+    ...options,
+    seeds: seedsOf({ ...options, count }),
+    breakName,
+    onProgress,
+    onFailure,
+    signal,
+  };
   const { seeds, counts, failures } = await runSeeds(order);
 
   for (const name of Object.keys(counts).sort()) console.log(`${String(counts[name]).padStart(12)}  ${name}`);

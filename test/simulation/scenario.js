@@ -11,13 +11,30 @@ const RATES = {
   "GitHub 429": 0.01,
 };
 
-/** What people set out to do. A plan costs about three times the CPU of a session, and a milestone six times. */
-const STORIES = { sessions: 89, review: 5, plan: 4, milestone: 2 };
+/**
+ * What people set out to do, by the last two digits of the seed. All other seeds are about `sessions`.
+ * Plans and milestones take several times as long to run, so few seeds have them.
+ */
+const RARE_STORIES = { 0: "milestone", 25: "plan", 75: "plan", 10: "review", 40: "review", 70: "review" };
+
+export const STORIES = ["sessions", ...new Set(Object.values(RARE_STORIES))];
+
+function storyOf(seed) {
+  return RARE_STORIES[seed % 100] ?? "sessions";
+}
+
+/** `count` seeds from `first` on. With a `story`, only seeds that have it. */
+export function seedsOf({ first = 1, count, story }) {
+  const seeds = [];
+  for (let seed = first; seeds.length < count; seed++)
+    if (!story || storyOf(seed) === story) seeds.push(seed);
+  return seeds;
+}
 
 /** What a seed is about. Each leaves some faults out, so that the others are not always hidden behind them. */
-export function drawScenario(random) {
+export function drawScenario(seed, random) {
   const rates = Object.entries(RATES).map(([name, rate]) => [name, rate * random.pick([0, 0.2, 1])]);
-  const story = random.weighted(STORIES);
+  const story = storyOf(seed);
   const hasBacklog = story === "plan" || story === "milestone";
   return {
     story,
@@ -32,12 +49,12 @@ export function drawScenario(random) {
     slots: Array.from({ length: random.pick([1, 2, 2, 2, 2, 3]) }, () => random.between(1, 2)),
     checks: random.pick([1, 1, 1, 2]),
     meddling: random.pick([0, 0, 0.1, 0.4]),
-    hasMergeQueue: random.chance(0.15),
+    hasMergeQueue: random.chance(0.1),
     variant: {
       merges: random.chance(0.9),
       restarts: random.chance(0.5),
       hasBudget: random.chance(hasBacklog ? 0.05 : 0.2),
-      reviewsInSession: random.chance(0.08),
+      reviewsInSession: random.chance(0.05),
       hasGates: hasBacklog && random.chance(0.6),
       approvesPlans: hasBacklog && random.chance(0.2),
     },

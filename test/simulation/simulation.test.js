@@ -2,9 +2,15 @@ import { expect, it } from "vitest";
 import { runSeeds } from "./batch.js";
 import { BREAKS } from "./breaks.js";
 import { Inputs } from "./invariants/inputs.js";
+import { seedsOf } from "./scenario.js";
 import { Simulator } from "./simulator.js";
 
-/** The least of each that 500 seeds must meet. Without them, the invariants would hold for want of trying. */
+/** The rare stories get more than their share, or too little of them would happen. */
+const SEEDS = Object.entries({ sessions: 260, review: 20, plan: 20, milestone: 12 }).flatMap(
+  ([story, count]) => seedsOf({ count, story }),
+);
+
+/** Each must happen more often than this. Without them, the invariants would hold for want of trying. */
 const COVERAGE = {
   dropped: 500,
   repeated: 500,
@@ -12,29 +18,52 @@ const COVERAGE = {
   "crashed after a commit": 500,
   "GitHub 502": 200,
   "GitHub 429": 20,
-  "server down": 10,
+  "server down": 5,
   "runner killed": 10,
-  "runner revoked": 10,
+  "runner revoked": 5,
   "clock jumped forward": 10,
   "clock jumped back": 10,
   "leases lost": 10,
   "stale calls fenced out": 10,
-  merges: 150,
+  merges: 100,
   "merges refused by the pin": 10,
   "checks: failure": 30,
-  replies: 20,
+  replies: 15,
   comments: 50,
   charges: 500,
-  "messages delivered": 500,
+  "messages delivered": 300,
   "ended Killed": 10,
   "waiting for a person": 50,
+  "merge queue: accepted": 10,
+  "merge queue: merged": 5,
+  "merge queue: thrown out": 2,
+  "questions: plan": 20,
+  "questions: validate": 30,
+  "questions: triage": 8,
+  "questions: design": 5,
+  "decisions: plan_approval approved": 15,
+  "decisions: escalation approved": 1,
+  "decisions: gate approved": 5,
+  "decisions: gate rejected": 0,
+  "tasks: completed": 20,
+  "tasks: correcting": 10,
+  "tasks: escalated": 1,
+  "tasks: skipped": 0,
+  "items: completed": 8,
+  "milestones: shipped": 1,
+  "reviews in a session: held": 2,
+  "reviews in a session: accepted": 0,
+  "reviews on request: posted": 10,
+  "reviews on request: superseded": 0,
+  "ticks after a session's decision": 5000,
+  "ticks after the backlog's decision": 400,
 };
 
-it("keeps every invariant through 500 seeds of faults", async () => {
-  const { seeds, counts, failures } = await runSeeds({ count: 500 });
+it("keeps every invariant through seeds of every story", async () => {
+  const { seeds, counts, failures } = await runSeeds({ seeds: SEEDS });
 
   expect(failures, "To see why: npm run simulate -- --replay SEED").toEqual([]);
-  expect(seeds).toBe(500);
+  expect(seeds).toBe(SEEDS.length);
   for (const [name, least] of Object.entries(COVERAGE))
     expect(counts[name] ?? 0, name).toBeGreaterThan(least);
 }, 600_000);
@@ -46,19 +75,20 @@ it("replays a seed the same, whatever has run before it", async () => {
     await simulator.run(seed, (line) => lines.push(line));
     return lines;
   }
-  const [first, other, again] = [await traceOf(2), await traceOf(3), await traceOf(2)];
+  const [first, other, again] = [await traceOf(25), await traceOf(3), await traceOf(25)];
 
   expect(again).toEqual(first);
   expect(other).not.toEqual(first);
 });
 
-const breaks = process.env.RONDO_EXTRA ? Object.keys(BREAKS) : ["fence", "merge-pin"];
+const breaks = process.env.RONDO_EXTRA ? Object.keys(BREAKS) : ["fence", "merge-pin", "one-round"];
 
 it.for(breaks)("fails when %s is broken", async (breakName) => {
   const heard = [];
   const onFailure = (failure) => heard.push(failure);
   // One safeguard can hold up several invariants, so the first failure need not be the one that is looked for.
-  const { failures } = await runSeeds({ count: 500, breakName, maxFailures: 3, onFailure });
+  const seeds = seedsOf({ count: 500, story: BREAKS[breakName].story });
+  const { failures } = await runSeeds({ seeds, breakName, maxFailures: 3, onFailure });
 
   expect(failures.map(({ invariant }) => invariant)).toContain(BREAKS[breakName].invariant);
   expect(heard).toEqual(failures);

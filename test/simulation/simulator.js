@@ -18,7 +18,7 @@ const MAX_TURNS = 200_000;
 /** Longer than a message can be under way. */
 const QUIET_MS = 3 * MINUTE;
 
-const STORIES = {
+const BEGINNINGS = {
   review: ({ people }) => people.askForReviews(),
   plan: ({ lead }) => lead.orderPlan(),
   milestone: ({ lead }) => lead.runMilestone(),
@@ -37,7 +37,7 @@ export class Simulator {
       organization: new Storage(),
     };
     // The objects make their tables once, for all seeds.
-    const { project, organization } = new World(simulator, 0);
+    const { project, organization } = new World(simulator, 1);
     for (const host of [project, organization]) void host.invoke("alarm");
     await new Promise(setImmediate);
     return simulator;
@@ -90,7 +90,7 @@ async function storm(world) {
   for (let index = 0; index < scenario.sessions; index++) {
     world.later(index === 0 ? 0 : random.spread(10, 2 * MINUTE), () => world.people.spawn());
   }
-  if (scenario.story !== "sessions") world.later(0, () => STORIES[scenario.story](world));
+  if (scenario.story !== "sessions") world.later(0, () => BEGINNINGS[scenario.story](world));
   if (scenario.hasBacklog || scenario.hasMergeQueue || scenario.variant.reviewsInSession)
     world.lead.keepLooking();
   scheduleMishaps(world);

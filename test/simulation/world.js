@@ -59,7 +59,7 @@ export class World {
     this.product = product;
     this.record = stores.record;
     this.random = new Random(seed);
-    this.scenario = drawScenario(this.random);
+    this.scenario = drawScenario(seed, this.random);
     this.#print = print;
 
     const host = (name, id, Class) => new Host(this, { name, id, Class, storage: stores[name] });
