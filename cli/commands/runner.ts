@@ -83,7 +83,7 @@ export function addRunnerCommands(program: Command): void {
   const runner = addCommand(
     program,
     "runner",
-    "Run the daemon that takes jobs, or manage the runners",
+    "Run a runner, which takes jobs, or manage the runners",
     "token                                      # where you are signed in",
     "--url https://rondo.example --token TOKEN  # on the new machine",
     "drain build-1",

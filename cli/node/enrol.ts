@@ -14,7 +14,7 @@ async function joinToken(server: Server, { node, ssh }: NodeProject): Promise<st
 }
 
 /**
- * Resolves to the id of the node's runner: one that both the server and the host know, or a new one.
+ * Resolves to the id of the host's runner: one that both the server and the host know, or a new one.
  * The host gets that runner's token, and never the user's.
  */
 export async function enrolRunner(
@@ -36,7 +36,7 @@ export async function enrolRunner(
     throw new Error(`Cannot join with node_config.auth_token. ${errorMessage(error)}`, { cause: error });
   });
   try {
-    // A runner that has joined for no node would take the jobs of local projects.
+    // A runner that has joined for no SSH host would take the jobs of local projects.
     if (!(await knownIds()).includes(id)) {
       throw new Error(`node_config.auth_token was not made for the node ${target.node}. Leave it out`);
     }

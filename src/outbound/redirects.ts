@@ -8,7 +8,7 @@ const REDIRECTS = [301, 302, 303, 307, 308];
 /** So that the failure counts as permanent. */
 const REFUSED = 421;
 
-/** A hosted server holds the target of a redirect to the rule for configured URLs. */
+/** A deployment holds the target of a redirect to the rule for configured URLs. */
 export function checkedRedirect(env: Env, target: URL): URL {
   const problem = isLocal(env) ? null : publicUrlProblem(target.href);
   if (problem) throw new HttpError(REFUSED, `A redirect was not followed, because ${problem}`);

@@ -30,7 +30,7 @@ export const BACKOFF = {
   reconnect: { ...DOUBLING, initialDelayMs: 250, maxDelayMs: 5000 },
   /** A runner's socket. The runner polls while it has none, so there is no hurry. */
   doorbell: { ...DOUBLING, initialDelayMs: 250, maxDelayMs: 30_000 },
-  /** The SSH tunnel to a node. */
+  /** The SSH tunnel to a host. */
   tunnel: { ...DOUBLING, initialDelayMs: 250, maxDelayMs: 10_000 },
 
   /** A job's call to the server, which waits out an outage of any length. */
@@ -48,7 +48,7 @@ export const BACKOFF = {
   longCommand: { ...DOUBLING, maxAttempts: 4, initialDelayMs: 1000, maxDelayMs: 120_000 },
   /** A command that looks at work in progress, more slowly while nothing changes. */
   progress: { ...EXACT, initialDelayMs: 100, backoffFactor: 1.3, maxDelayMs: 2000 },
-  /** What follows the event stream, when its own step has failed: the terminal dashboard and the NATS bridge. */
+  /** What follows the event stream, when its own step has failed: the terminal UI and the NATS bridge. */
   follower: { ...EXACT, initialDelayMs: 500, maxDelayMs: 1000 },
 } satisfies Record<string, Backoff>;
 

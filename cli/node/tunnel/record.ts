@@ -47,7 +47,7 @@ async function checked(record: TunnelRecord): Promise<TunnelRecord> {
   return { ...record, state: "down", error: "Its process was killed, or this machine restarted" };
 }
 
-/** This machine's tunnels to the node, as they are now. */
+/** This machine's tunnels to the SSH host, as they are now. */
 export function tunnelsTo(node: string): Promise<TunnelRecord[]> {
   const names = existsSync(tunnelsFolder()) ? readdirSync(tunnelsFolder()) : [];
   const ids = names.filter((name) => name.endsWith(".json")).map((name) => name.replace(/\.json$/, ""));

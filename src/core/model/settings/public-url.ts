@@ -13,7 +13,7 @@ function addressProblem(host: string): string | null {
   return address.kind() === "ipv6" && !address.match(GLOBAL_IPV6) ? "its address is reserved" : null;
 }
 
-/** Why a hosted server must not call this URL, or null. It never quotes the URL, which may be a credential. */
+/** Why a deployment must not call this URL, or null. It never quotes the URL, which may be a credential. */
 export function publicUrlProblem(text: string): string | null {
   if (!URL.canParse(text)) return "it is no URL";
   // The parser brings every spelling of a host, such as 0x7f.1 or full-width digits, to the one that is called.
