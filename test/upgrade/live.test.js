@@ -12,6 +12,8 @@ const CASES = fixturesOf("live").flatMap((fixture) =>
   [UPGRADED, RESTORED].map((way) => [fixture, way.name, way]),
 );
 
+const WEEK_MS = 7 * 86_400_000;
+
 const repeatsIn = (texts) => texts.filter((text, index) => texts.indexOf(text) !== index);
 const bodiesOf = (comments) => comments.map(({ body }) => body);
 
@@ -145,11 +147,19 @@ describe.for(CASES)("the live work in %s, %s", ([fixture, , way]) => {
       expect(await countOf(scene.id, "ReviewApproved")).toBe(1);
     });
 
-    it("is cleaned up after its merge", async () => {
-      const scene = await world.scene("merged");
-      await cleanUp(scene);
-      expect(await site.session(scene.id)).toMatchObject({ status: "Merged" });
-      expect(await countOf(scene.id, "PrMerged")).toBe(1);
+    it("is cleaned up after its merge, unless its runner has been away for a week", async () => {
+      const { id, before, runner } = await world.scene("merged");
+      if (way === UPGRADED) {
+        const { data } = await until("the clean-up's end", async () => {
+          const job = await runner.poll(id);
+          if (job) await finishWell(job);
+          return (await site.events(id)).find(({ event_type }) => event_type === "SessionCleaned");
+        });
+        const isOverdue = Date.now() - Date.parse(before.last_activity_at) > WEEK_MS;
+        expect(isOverdue ? [null, before.workspace_path] : [null]).toContain(data.kept);
+      }
+      expect(await site.session(id)).toMatchObject({ status: "Merged" });
+      expect(await countOf(id, "PrMerged")).toBe(1);
     });
 
     it("stays held by its model review until a person accepts it", async () => {
@@ -285,6 +295,7 @@ describe.for(CASES)("the live work in %s, %s", ([fixture, , way]) => {
 
     it("finds that its merge went through", async () => {
       const scene = await world.scene("merging");
+      expect(scene.before.status).toBe("Approved");
       await site.waitFor(scene.id, "Merged");
       await cleanUp(scene);
       expect(writesTo(scene.repo, /merge/)).toEqual([]);

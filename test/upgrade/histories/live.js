@@ -29,6 +29,7 @@ function configuration(receiver) {
 async function setStage(site, github, receiver, name, settings) {
   const project = await githubProject(site, github, { name, ...settings });
   project.runner.state.asks = ASKS;
+  await project.runner.sync();
   return { ...project, site, receiver, backlog: backlogOf(site, name) };
 }
 

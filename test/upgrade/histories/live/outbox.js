@@ -55,13 +55,19 @@ export const replying = {
   },
 };
 
-/** GitHub has merged the pull request, and no webhook says so. */
+/** GitHub has merged the pull request, and answers no read that would show it. */
 export const merging = {
   settings: { reactions: { "approved-and-green": { action: "auto_merge" } } },
-  async play({ repo, openPull, accept, fail }) {
+  async play({ openPull, accept, fail }) {
     const pull = await openPull();
-    const silence = () => repo.setWebhook(null) ?? true;
-    const fault = fail({ method: "PUT", path: "/merge(-async)?", ...ANSWER_LOST, when: silence });
+    const fault = fail({ method: "PUT", path: "/merge(-async)?", ...ANSWER_LOST });
+    fail({
+      method: "GET",
+      path: `pulls/${pull.number}`,
+      hang: true,
+      times: 1000,
+      when: () => fault.hits > 0,
+    });
     accept(pull);
     await struck(fault);
     return pull;
