@@ -1,5 +1,5 @@
 /** Under Node 20, a `fetch` that is aborted inside a compressed body can stay pending for ever. This does not. */
-export function untilAborted<Result>(signal: AbortSignal, call: Promise<Result>): Promise<Result> {
+function untilAborted<Result>(signal: AbortSignal, call: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
     if (signal.aborted) abort();

@@ -42,7 +42,7 @@ export type ForgeRequest = {
 export type CommentRequest = Extract<ForgeRequest, { kind: "comment" }>;
 
 /** A comment or an event that a scan has seen. One that asks for nothing still moves the scan's cursor. */
-export interface Activity {
+export interface ScannedItem {
   at: number;
   request: ForgeRequest | null;
 }

@@ -10,7 +10,7 @@ import type {
 } from "../core/model/pull.ts";
 import type { Reaction } from "../core/model/settings/policies/reactions.ts";
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
-import type { Activity, Author, CommentRequest, Cue } from "./cue.ts";
+import type { Author, CommentRequest, Cue, ScannedItem } from "./cue.ts";
 import type { ForgeHost } from "./host.ts";
 
 /** An entry in the table of forges. It has what is needed before there is a client. */
@@ -90,12 +90,12 @@ export interface Forge {
   submitReview(pull: string, review: NewReview, isPosted: () => Promise<boolean>): Promise<boolean>;
 
   /** These two find what webhooks would have brought. They may also give earlier things, in any order. */
-  findCommands(since: number): Promise<Activity[]>;
-  findLabellings(label: string, since: number): Promise<Activity[]>;
+  findCommands(since: number): Promise<ScannedItem[]>;
+  findLabellings(label: string, since: number): Promise<ScannedItem[]>;
 }
 
 /** What only some forges can do. One that cannot says so with false or null, and Rondo does as stated. */
-export interface ForgeCapabilities {
+interface ForgeCapabilities {
   /** Without drafts, a pull request opens as an ordinary one, whatever `draft` says. */
   drafts: boolean;
   /** Without a job's log, the agent gets what the check says of itself. */

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { fullName } from "../../core/model/settings/repositories.ts";
 import {
-  type Activity,
   type Author,
   type CommentRequest,
   type ForgeRequest,
   instructionIn,
   isSameLabel,
+  type ScannedItem,
 } from "../cue.ts";
 import type { GitHub } from "./client.ts";
 import { issueCommentSchema } from "./comments.ts";
@@ -47,14 +47,14 @@ const eventsSchema = z.array(
   }),
 );
 
-export async function findCommands(github: GitHub, since: number): Promise<Activity[]> {
+export async function findCommands(github: GitHub, since: number): Promise<ScannedItem[]> {
   const query = new URLSearchParams({ since: new Date(since).toISOString().replace(/\.\d+Z$/, "Z") });
   const comments = await github.list(`/issues/comments?${query}`, z.array(issueCommentSchema));
   const repository = fullName(github.repository);
   return comments.map((each) => ({ at: each.created_at ?? 0, request: commentRequest(repository, each) }));
 }
 
-export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<Activity[]> {
+export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<ScannedItem[]> {
   // This list has no filter, and comes newest first.
   const events = await github.list("/issues/events", eventsSchema, (each) => (each.created_at ?? 0) < since);
   return events.map(({ event, label, issue, actor, created_at }) => {

@@ -53,29 +53,29 @@ function pushPermissions({ permissions }: Installation): Record<string, string> 
 }
 
 /** What an installation's tokens for one repository are made from. */
-interface Grant extends Caller {
+interface TokenGrant extends Caller {
   app: GitHubApp;
   installation: Installation;
   repository: RepositorySettings;
 }
 
-function keyOf({ installation: { id, permissions }, repository }: Grant, use: TokenUse): string {
+function keyOf({ installation: { id, permissions }, repository }: TokenGrant, use: TokenUse): string {
   return `token ${use} ${id} ${fullName(repository)} ${JSON.stringify(permissions)}`;
 }
 
 /** Tokens are kept sealed among the project's answers, whose ETags depend on them. */
-function keep(grant: Grant, use: TokenUse, value: Kept | null): void {
+function keep(grant: TokenGrant, use: TokenUse, value: Kept | null): void {
   grant.cache.put(keyOf(grant, use), { value, at: Date.now() });
 }
 
-async function recall(grant: Grant, use: TokenUse): Promise<string | null> {
+async function recall(grant: TokenGrant, use: TokenUse): Promise<string | null> {
   const kept = grant.cache.get(keyOf(grant, use))?.value as Kept | null | undefined;
   if (!kept || kept.expiresAt - Date.now() < LIFE_LEFT_MS[use]) return null;
   // One that was sealed under a key that has since been retired is simply replaced.
   return unseal(grant.env, kept.sealed).catch(() => null);
 }
 
-async function renew(grant: Grant, use: TokenUse): Promise<string> {
+async function renew(grant: TokenGrant, use: TokenUse): Promise<string> {
   const { env, app, installation, repository } = grant;
   const path = `/app/installations/${installation.id}/access_tokens`;
   const permissions = use === "git" ? pushPermissions(installation) : undefined;
@@ -88,7 +88,7 @@ async function renew(grant: Grant, use: TokenUse): Promise<string> {
   return token;
 }
 
-async function explain({ env, app, installation, repository }: Grant, error: unknown): Promise<Refusal> {
+async function explain({ env, app, installation, repository }: TokenGrant, error: unknown): Promise<Refusal> {
   const live = await refreshInstallation(env, app, installation.id).catch((cause: unknown) => {
     if (isTransient(cause)) throw cause;
     throw noAccess(`GitHub refuses the App itself. Tell the server's operator. ${errorMessage(cause)}`);
@@ -101,7 +101,7 @@ async function explain({ env, app, installation, repository }: Grant, error: unk
   );
 }
 
-function tokenFor(grant: Grant, use: TokenUse): Promise<string> {
+function tokenFor(grant: TokenGrant, use: TokenUse): Promise<string> {
   const key = keyOf(grant, use);
   const pending = renewals.get(grant.cache) ?? new Map<string, Promise<string>>();
   renewals.set(grant.cache, pending);
@@ -113,7 +113,7 @@ function tokenFor(grant: Grant, use: TokenUse): Promise<string> {
 }
 
 /** When GitHub refuses the Worker's token, it has revoked the runners' token too. */
-async function discard(grant: Grant, token: string): Promise<boolean> {
+async function discard(grant: TokenGrant, token: string): Promise<boolean> {
   if ((await recall(grant, "api")) === token) {
     keep(grant, "api", null);
     keep(grant, "git", null);
