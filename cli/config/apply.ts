@@ -1,5 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import type { Change } from "../../src/core/model/settings/keys/difference.ts";
+import type { SettingChange } from "../../src/core/model/settings/keys/difference.ts";
 import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { note } from "../output.ts";
 import type { LoadedConfig } from "./load.ts";
@@ -31,7 +31,7 @@ function bodyOf(loaded: LoadedConfig) {
 }
 
 /** What applying it would change. */
-export async function changesOf(client: Client, loaded: LoadedConfig): Promise<Change[]> {
+export async function changesOf(client: Client, loaded: LoadedConfig): Promise<SettingChange[]> {
   return (await dataOf(client.config.difference.$post({ json: bodyOf(loaded) }))).changes;
 }
 

@@ -1,8 +1,8 @@
 import { createInterface } from "node:readline/promises";
-import type { Change } from "../../src/core/model/settings/keys/difference.ts";
+import type { SettingChange } from "../../src/core/model/settings/keys/difference.ts";
 import type { Line } from "../output.ts";
 
-function changeLine({ key, change, before, after }: Change): Line {
+function changeLine({ key, change, before, after }: SettingChange): Line {
   const [old, next] = [JSON.stringify(before), JSON.stringify(after)];
   if (change === "added") return { text: `+ ${key} = ${next}`, colour: "green" };
   if (change === "removed") return { text: `- ${key} = ${old}`, colour: "red" };
@@ -12,7 +12,7 @@ function changeLine({ key, change, before, after }: Change): Line {
   };
 }
 
-export function differenceLines(changes: Change[]): Line[] {
+export function differenceLines(changes: SettingChange[]): Line[] {
   return changes.length > 0 ? changes.map(changeLine) : ["No difference from what the server has"];
 }
 

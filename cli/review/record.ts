@@ -1,4 +1,5 @@
 import { type Client, dataOf } from "../../client/client.ts";
+import { pack } from "../../src/core/model/pack.ts";
 import type { Usage } from "../../src/core/model/protocol/report.ts";
 import { MAX_POSTED_USAGE } from "../../src/core/model/review/limits.ts";
 import {
@@ -8,7 +9,6 @@ import {
   type ThreadVerdicts,
 } from "../../src/core/model/review/review.ts";
 import { projectId } from "../../src/core/model/settings/schema.ts";
-import { pack } from "../../src/core/review/change/split.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { retryUntil } from "../../system/log.ts";

@@ -18,7 +18,7 @@ const ALLOWED = {
     "src/backup/tables.ts",
     "src/core/model/account/github.ts",
     "src/forges/worker-host.ts",
-    "src/store/sealed-columns.ts",
+    "src/store/vault/sealed-columns.ts",
     "web/settings/page.tsx",
     "web/settings/webhooks.tsx",
     "web/shell/places.ts",
@@ -27,9 +27,9 @@ const ALLOWED = {
     "cli/accounts/",
     "cli/commands/accounts.ts",
     "src/api/accounts/",
-    "src/store/accounts-schema.ts",
-    "src/store/invitations.ts",
-    "src/store/members.ts",
+    "src/store/accounts/schema.ts",
+    "src/store/accounts/invitations.ts",
+    "src/store/accounts/members.ts",
     "web/auth/",
     "web/settings/members.tsx",
     "web/shell/account.tsx",
@@ -39,8 +39,8 @@ const ALLOWED = {
   "Stored data names it, or is from when it was the only forge": [
     "src/core/model/review/review.ts",
     "src/project/stored-tasks.ts",
-    "src/store/dismissals.ts",
-    "src/store/projects.ts",
+    "src/store/reviews/dismissals.ts",
+    "src/store/projects/projects.ts",
   ],
 };
 

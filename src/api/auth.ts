@@ -3,12 +3,12 @@ import { type Role, reaches } from "../core/model/account/roles.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { GENERATED_TOKEN } from "../core/model/settings/policies/access.ts";
 import { throttle } from "../durable/throttle.ts";
-import { recordAudit } from "../store/audit.ts";
+import { recordAudit } from "../store/accounts/audit.ts";
+import { OPERATOR_ID } from "../store/accounts/organizations.ts";
+import { type Caller, findCaller, isPerson, type Token } from "../store/accounts/tokens.ts";
 import { database } from "../store/database.ts";
-import { OPERATOR_ID } from "../store/organizations.ts";
-import { type Caller, findCaller, isPerson, type Token } from "../store/tokens.ts";
-import { isFromOwnPage, readCookie } from "./cookie.ts";
-import { addressOf, limitRequests, refuseFor, wrongTokens } from "./rate.ts";
+import { isFromOwnPage, readCookie } from "./middleware/cookie.ts";
+import { addressOf, limitRequests, refuseFor, wrongTokens } from "./middleware/rate.ts";
 import type { Api } from "./route.ts";
 
 const MAX_GUESSES = 20;
@@ -53,9 +53,9 @@ async function identify(c: Context<Api>, kind: Token["kind"]): Promise<Caller> {
 }
 
 /** `operator` is the owner who claimed the deployment. */
-type Need = Role | "operator";
+type NeededRole = Role | "operator";
 
-export function requireRole(c: Context<Api>, need: Need): void {
+export function requireRole(c: Context<Api>, need: NeededRole): void {
   const { role, userId } = c.var;
   if (need === "operator") {
     if (userId === OPERATOR_ID && role === "owner") return;
@@ -77,7 +77,7 @@ function audit(c: Context<Api>, status = 200): Promise<void> {
   });
 }
 
-function forRole(need: Need) {
+function forRole(need: NeededRole) {
   const middleware: MiddlewareHandler<Api> = async (c, next) => {
     const { member } = await identify(c, "user");
     if (!member) throw new Error("A user token has no member");

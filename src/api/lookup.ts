@@ -4,9 +4,9 @@ import type { SessionView } from "../core/model/session/session.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Idempotency } from "../project/memory.ts";
 import { database } from "../store/database.ts";
-import { findProject, listProjects, type ProjectRow } from "../store/projects.ts";
-import { sha256 } from "../store/secrets.ts";
-import { findSession } from "../store/sessions.ts";
+import { findProject, listProjects, type ProjectRow } from "../store/projects/projects.ts";
+import { findSession } from "../store/sessions/sessions.ts";
+import { sha256 } from "../store/vault/secrets.ts";
 import type { Api } from "./route.ts";
 
 const SESSION_ID = /^[\w-]{1,100}$/;

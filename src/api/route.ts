@@ -4,7 +4,7 @@ import type { JSONParsed } from "hono/utils/types";
 import type { Role } from "../core/model/account/roles.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
-import type { Token } from "../store/tokens.ts";
+import type { Token } from "../store/accounts/tokens.ts";
 
 export interface Api {
   Bindings: Env;

@@ -24,10 +24,8 @@ export async function moveAway(env: Env, organizationId: string, ids: string[]):
   const failure = results.find((result) => result.status === "rejected");
   if (!failure) return;
 
-  const stopped = ids.filter((_id, index) => {
-    const result = results[index];
-    return result?.status === "fulfilled" && result.value;
-  });
+  const hasMoved = results.map((result) => result.status === "fulfilled" && result.value);
+  const stopped = ids.filter((_id, index) => hasMoved[index]);
   await undoMove(env, organizationId, stopped);
   throw failure.reason;
 }

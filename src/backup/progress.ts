@@ -1,8 +1,9 @@
-import { and, eq } from "drizzle-orm";
+import { eq } from "drizzle-orm";
 import type { Manifest } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import { items } from "../store/backlog-schema.ts";
+import { items } from "../store/backlog/schema.ts";
 import { restores } from "../store/backup-schema.ts";
+import { inOrganization } from "../store/conditions.ts";
 import { type Database, nowIso } from "../store/database.ts";
 import { sessions } from "../store/schema.ts";
 
@@ -64,6 +65,6 @@ export function countPage(db: D1Database, restore: Restore, page: number): D1Pre
 }
 
 export async function markFinished(db: Database, { organization_id, backup_id }: Restore): Promise<void> {
-  const where = and(eq(restores.organization_id, organization_id), eq(restores.backup_id, backup_id));
+  const where = inOrganization(restores, organization_id, eq(restores.backup_id, backup_id));
   await db.update(restores).set({ finished_at: nowIso() }).where(where);
 }

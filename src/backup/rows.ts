@@ -13,7 +13,7 @@ import { BACKED_UP, backedUpColumns, backedUpTable, requireColumns } from "./tab
 
 const MAX_BOUND_VALUES = 100;
 
-type Value = Rows[number][number];
+type ColumnValue = Rows[number][number];
 
 function quoted(columns: SQLiteColumn[]): string[] {
   return columns.map(({ name }) => `"${name}"`);
@@ -48,7 +48,7 @@ export async function readRows(
         where rowid > ? and rowid <= ? and +organization_id = ? order by rowid limit ${ROWS_PER_PAGE}
       )
     ) where _before < ${BYTES_PER_PAGE} order by _position`;
-  const found = await db.prepare(query).bind(after, until, organizationId).raw<[number, ...Value[]]>();
+  const found = await db.prepare(query).bind(after, until, organizationId).raw<[number, ...ColumnValue[]]>();
   const last = found.at(-1)?.[0] ?? until;
   return { rows: found.map(([, ...values]) => values), next: last < until ? last : null };
 }
@@ -62,13 +62,13 @@ function isJson(text: string): boolean {
   }
 }
 
-function fits(column: SQLiteColumn, value: Value | undefined): value is Value {
+function fits(column: SQLiteColumn, value: ColumnValue | undefined): value is ColumnValue {
   if (value === null) return !column.notNull;
   if (column.getSQLType() !== "text") return typeof value === "number";
   return typeof value === "string" && (column.dataType !== "json" || isJson(value));
 }
 
-function restoredValue(column: SQLiteColumn, value: Value | undefined, restore: Restore): Value {
+function restoredValue(column: SQLiteColumn, value: ColumnValue | undefined, restore: Restore): ColumnValue {
   if (!fits(column, value)) {
     throw new Refusal(400, `The backup has an invalid ${column.name} in ${getTableName(column.table)}`);
   }

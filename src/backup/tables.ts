@@ -1,12 +1,12 @@
 import { getTableColumns, getTableName } from "drizzle-orm";
 import type { SQLiteColumn, SQLiteTable } from "drizzle-orm/sqlite-core";
 import { Refusal } from "../core/model/refusal.ts";
-import { auditEntries } from "../store/accounts-schema.ts";
-import { decisions, items, plans } from "../store/backlog-schema.ts";
-import { costEntries, postings } from "../store/ledger-schema.ts";
-import { dismissals, findings, reviews } from "../store/review-schema.ts";
+import { auditEntries } from "../store/accounts/schema.ts";
+import { decisions, items, plans } from "../store/backlog/schema.ts";
+import { costEntries, postings } from "../store/ledger/schema.ts";
+import { dismissals, findings, reviews } from "../store/reviews/schema.ts";
 import { events, messages, projects, sessions } from "../store/schema.ts";
-import { SEALED_COLUMNS } from "../store/sealed-columns.ts";
+import { SEALED_COLUMNS } from "../store/vault/sealed-columns.ts";
 
 /** Each has `organization_id`, and comes after the tables that it refers to. */
 export const BACKED_UP: SQLiteTable[] = [

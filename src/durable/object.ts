@@ -5,7 +5,7 @@ import { goOn } from "../telemetry/spans.ts";
 import { startTelemetry } from "../telemetry/start.ts";
 
 /** A call as `remote.ts` makes it. */
-export interface Call {
+export interface ObjectCall {
   object: string;
   method: string;
   args: unknown[];
@@ -19,7 +19,7 @@ export class TracedObject extends DurableObject<Env> {
     startTelemetry(env);
   }
 
-  receive({ object, method, args, cause }: Call): unknown {
+  receive({ object, method, args, cause }: ObjectCall): unknown {
     const call = (): unknown => Reflect.apply(Reflect.get(this, method) as () => unknown, this, args);
     return cause ? goOn(cause, { name: `${object}.${method}` }, call) : call();
   }

@@ -31,7 +31,7 @@ const MAX_BATCH_CHARACTERS = 1_000_000;
 /** While tasks are under way the alarm stays this close, so that they go on soon after a crash. */
 const WATCH_MS = 5000;
 
-export interface Route {
+export interface TaskRoute {
   /** Tasks of one lane run in order, and lanes run side by side. */
   lane: string;
   /** A task is left out when one with its key is waiting in the lane, and has not begun. */
@@ -43,7 +43,7 @@ export interface Route {
 }
 
 export interface Performer<Task> {
-  route(task: Task): Route;
+  route(task: Task): TaskRoute;
   /** Brings a task that an earlier release has stored into its present form. */
   upgrade?(stored: Task): Task;
   /** May be repeated after a crash. The tasks' ids rise, so that a receiver can tell what it has had. */
@@ -55,7 +55,7 @@ export interface Performer<Task> {
   isHalted?(lane: string): boolean;
 }
 
-type Row = {
+type OutboxRow = {
   id: number;
   subject: string | null;
   task: string;
@@ -177,15 +177,13 @@ export class Outbox<Task> {
     this.#performer.settled([]);
   }
 
-  #take(lane: string): Row[] {
+  #take(lane: string): OutboxRow[] {
     if (this.#performer.isHalted?.(lane)) return [];
-    const rows: Row[] = [];
+    const rows: OutboxRow[] = [];
     let characters = 0;
     let batch = 1;
-    for (const row of this.#sql.exec<Row>(
-      "select * from outbox where lane = ? order by id limit 100",
-      lane,
-    )) {
+    const query = "select * from outbox where lane = ? order by id limit 100";
+    for (const row of this.#sql.exec<OutboxRow>(query, lane)) {
       // A task that has not failed is due, even if the clock has been set back since.
       if (rows.length === 0 && row.attempts > 0 && row.due_at > Date.now()) {
         this.#putOff.set(lane, row.due_at);
@@ -200,8 +198,8 @@ export class Outbox<Task> {
   }
 
   /** A batch goes under the request of its first task. */
-  #attemptTraced(lane: string, rows: Row[]): Promise<void> {
-    const { cause, subject, attempts } = rows[0] as Row;
+  #attemptTraced(lane: string, rows: OutboxRow[]): Promise<void> {
+    const { cause, subject, attempts } = rows[0] as OutboxRow;
     const attributes = {
       "rondo.session_id": subject,
       "rondo.attempt": attempts + 1,
@@ -211,18 +209,16 @@ export class Outbox<Task> {
     return takeUp(cause, { name, attributes }, (span) => this.#attempt(lane, rows, span));
   }
 
-  async #attempt(lane: string, rows: Row[], span: Span | null): Promise<void> {
+  async #attempt(lane: string, rows: OutboxRow[], span: Span | null): Promise<void> {
     const tasks = rows.map((row) => this.#read(row.task)) as [Task, ...Task[]];
-    const lastId = rows.at(-1)?.id ?? 0;
+    const ids = rows.map(({ id }) => id);
+    const lastId = ids.at(-1) ?? 0;
     this.#begun.set(lane, lastId);
     try {
-      await this.#performer.perform(
-        tasks,
-        rows.map(({ id }) => id),
-      );
+      await this.#performer.perform(tasks, ids);
     } catch (error) {
       if (span) Object.assign(span.attributes, failure(error));
-      if (this.#postpone(lane, rows[0] as Row, tasks[0], error)) return;
+      if (this.#postpone(lane, rows[0] as OutboxRow, tasks[0], error)) return;
       for (const task of tasks) this.#giveUp(lane, task, error);
     } finally {
       this.#begun.delete(lane);
@@ -240,7 +236,7 @@ export class Outbox<Task> {
     }
   }
 
-  #postpone(lane: string, row: Row, task: Task, error: unknown): boolean {
+  #postpone(lane: string, row: OutboxRow, task: Task, error: unknown): boolean {
     const { attempts: limit } = this.#performer.route(task);
     const attempts = row.attempts + 1;
     const fields = { lane, attempt: attempts, error: errorMessage(error) };
@@ -252,12 +248,8 @@ export class Outbox<Task> {
     }
     const delay = Math.min(delayMs(BACKOFF.outbox, attempts, error), MAX_RETRY_AFTER_MS);
     log("warn", "effect put off", { ...fields, delay_ms: delay });
-    this.#sql.exec(
-      "update outbox set attempts = ?, due_at = ? where id = ?",
-      attempts,
-      Date.now() + delay,
-      row.id,
-    );
+    const update = "update outbox set attempts = ?, due_at = ? where id = ?";
+    this.#sql.exec(update, attempts, Date.now() + delay, row.id);
     return true;
   }
 

@@ -1,5 +1,5 @@
 import type { Env } from "../env.ts";
-import { reseal, seal, unseal } from "../store/vault.ts";
+import { reseal, seal, unseal } from "../store/vault/vault.ts";
 
 /** One JSON value in an object's storage, which holds credentials and so lies there encrypted. */
 export class SealedValue<Value> {

@@ -21,7 +21,7 @@ export interface Cue {
   issue?: string;
 }
 
-export interface Author {
+export interface ForgeUser {
   /** Empty for an account that was deleted. */
   login: string;
   isBot: boolean;
@@ -35,7 +35,7 @@ export type ForgeRequest = {
   repository: string;
   id: string;
   onPull: boolean;
-  author: Author;
+  author: ForgeUser;
   at: number;
 } & ({ kind: "comment"; commentId: string; instruction: string } | { kind: "label" });
 

@@ -1,6 +1,6 @@
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
 import type { Retry } from "../retry/retry.ts";
-import { sha256 } from "../store/secrets.ts";
+import { sha256 } from "../store/vault/secrets.ts";
 
 /** What a forge's client needs from the program that it runs in: the Worker, or the `rondo` command. */
 export interface ForgeHost {

@@ -1,10 +1,10 @@
 import type { Thread } from "../core/model/pull.ts";
 import { MARKER_START } from "../core/model/text/markdown.ts";
-import type { Author } from "./cue.ts";
+import type { ForgeUser } from "./cue.ts";
 import type { Forge, KeyedText, LineComment, Post, ThreadState } from "./forge.ts";
 import { readFinding, reasonIn } from "./review/comment.ts";
 
-type WriteCheck = (author: Author) => Promise<boolean>;
+type WriteCheck = (author: ForgeUser) => Promise<boolean>;
 
 /** Keeps what people with write access wrote, asking once about each. */
 export async function fromWriters<Item extends Post>(posts: Item[], canWrite: WriteCheck): Promise<Item[]> {

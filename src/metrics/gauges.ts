@@ -1,6 +1,5 @@
 import type { BudgetStatus } from "../core/model/money/cost.ts";
 import { formatUsd } from "../core/model/money/money.ts";
-import type { RunnerView } from "../core/model/protocol/fleet.ts";
 import { FINAL_STATUSES, isFinal, STATUSES, type Status } from "../core/model/status.ts";
 import type { LaneBacklog } from "../durable/outbox.ts";
 import { JOB_STATES } from "../organization/vitals.ts";
@@ -30,6 +29,14 @@ function byProject<Row extends { projectId: string }>(
 
 function total<Row>(rows: Row[], amount: (row: Row) => number): number {
   return rows.reduce((sum, row) => sum + amount(row), 0);
+}
+
+/** Makes gauges that each have one sample for every row. */
+function gaugesOver<Row>(rows: [Labels, Row][]) {
+  return (name: string, help: string, value: (row: Row) => number | string): Gauge => {
+    const samples = rows.map(([labels, row]): Sample => [labels, value(row)]);
+    return gauge(name, help, samples);
+  };
 }
 
 function workGauges(readings: Readings): Gauge[] {
@@ -69,37 +76,20 @@ function queueGauges(readings: Readings): Gauge[] {
 }
 
 function runnerGauges({ organization: { runners } }: Readings): Gauge[] {
-  const each = (value: (runner: RunnerView) => number): Sample[] =>
-    runners.map((runner) => [{ runner: runner.name, runner_id: runner.id }, value(runner)]);
+  const each = gaugesOver(runners.map((runner) => [{ runner: runner.name, runner_id: runner.id }, runner]));
   const online = runners.filter((runner) => runner.online);
   const free = total(online, ({ draining, slots, running }) => (draining ? 0 : Math.max(0, slots - running)));
   return [
     gauge("runners_online", "Runners that are connected.", [[{}, online.length]]),
     gauge("slots_free", "Free slots on runners that are connected and not draining.", [[{}, free]]),
-    gauge(
-      "runner_online",
-      "1 while the runner is connected.",
-      each((runner) => Number(runner.online)),
-    ),
-    gauge(
-      "runner_draining",
-      "1 while the runner takes no new session.",
-      each((runner) => Number(runner.draining)),
-    ),
-    gauge(
-      "runner_slots",
-      "Turns that the runner can run at once.",
-      each((runner) => runner.slots),
-    ),
-    gauge(
-      "runner_slots_used",
-      "Turns that the runner holds.",
-      each((runner) => runner.running),
-    ),
-    gauge(
+    each("runner_online", "1 while the runner is connected.", (runner) => Number(runner.online)),
+    each("runner_draining", "1 while the runner takes no new session.", (runner) => Number(runner.draining)),
+    each("runner_slots", "Turns that the runner can run at once.", (runner) => runner.slots),
+    each("runner_slots_used", "Turns that the runner holds.", (runner) => runner.running),
+    each(
       "runner_agents_parked",
       "The runner's agents that wait for a usage limit to reset.",
-      each((runner) => Object.keys(runner.parked).length),
+      (runner) => Object.keys(runner.parked).length,
     ),
   ];
 }
@@ -116,59 +106,38 @@ function bindingBudgets(budgets: BudgetStatus[]): [Labels, BudgetStatus][] {
 }
 
 function moneyGauges({ organization }: Readings): Gauge[] {
-  const spent = organization.spending.map(
-    ({ projectId: project, period, nanoUsd }): Sample => [
-      { ...(project && { project }), period },
-      formatUsd(nanoUsd),
-    ],
-  );
-  const budgets = bindingBudgets(organization.budgets);
+  const overall: Sample[] = [];
+  const ofProjects: Sample[] = [];
+  for (const { projectId: project, period, nanoUsd } of organization.spending) {
+    if (project) ofProjects.push([{ project, period }, formatUsd(nanoUsd)]);
+    else overall.push([{ period }, formatUsd(nanoUsd)]);
+  }
+  const each = gaugesOver(bindingBudgets(organization.budgets));
   return [
-    gauge(
-      "spent_usd",
-      "All spending in this day or month, in UTC.",
-      spent.filter(([labels]) => !labels.project),
-    ),
-    gauge(
-      "project_spent_usd",
-      "A project's spending in this day or month.",
-      spent.filter(([labels]) => labels.project),
-    ),
-    gauge(
-      "budget_limit_usd",
-      "A budget's limit.",
-      budgets.map(([labels, { limit }]) => [labels, limit]),
-    ),
-    gauge(
-      "budget_used_usd",
-      "What counts against a budget.",
-      budgets.map(([labels, { used }]) => [labels, used]),
-    ),
+    gauge("spent_usd", "All spending in this day or month, in UTC.", overall),
+    gauge("project_spent_usd", "A project's spending in this day or month.", ofProjects),
+    each("budget_limit_usd", "A budget's limit.", (budget) => budget.limit),
+    each("budget_used_usd", "What counts against a budget.", (budget) => budget.used),
   ];
 }
 
 function outboxGauges(readings: Readings): Gauge[] {
   const outboxes: [Labels, LaneBacklog[]][] = [[{}, readings.organization.outbox]];
   for (const { id, vitals } of readings.projects) if (vitals) outboxes.push([{ project: id }, vitals.outbox]);
-  const each = (value: (lane: LaneBacklog) => number): Sample[] =>
+  const each = gaugesOver(
     outboxes.flatMap(([labels, lanes]) =>
-      lanes.map((lane): Sample => [{ ...labels, lane: lane.kind }, value(lane)]),
-    );
-  return [
-    gauge(
-      "outbox_tasks",
-      "Effects that are not yet done.",
-      each((lane) => lane.tasks),
+      lanes.map((lane): [Labels, LaneBacklog] => [{ ...labels, lane: lane.kind }, lane]),
     ),
-    gauge(
+  );
+  return [
+    each("outbox_tasks", "Effects that are not yet done.", (lane) => lane.tasks),
+    each(
       "outbox_failing_tasks",
       "Effects that have failed, and will be tried again.",
-      each((lane) => lane.failing),
+      (lane) => lane.failing,
     ),
-    gauge(
-      "outbox_oldest_age_seconds",
-      "Age of the oldest effect that is not yet done.",
-      each((lane) => ageSeconds(readings, lane.oldestAt)),
+    each("outbox_oldest_age_seconds", "Age of the oldest effect that is not yet done.", (lane) =>
+      ageSeconds(readings, lane.oldestAt),
     ),
   ];
 }

@@ -7,7 +7,7 @@ import { withTimeout } from "../outbound/request.ts";
 import type { ProjectVitals } from "../project/vitals.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database, isoIn } from "../store/database.ts";
-import { readTallies, type Tallies } from "../store/tallies.ts";
+import { readTallies, type Tallies } from "../store/sessions/tallies.ts";
 
 /** Every scrape reads the sessions that have ended in this time. */
 const RECENT_SECONDS = 3600;
@@ -41,11 +41,8 @@ function askProjects(env: Env, organizationId: string, ids: string[]): Promise<R
 }
 
 export async function takeReadings(env: Env, organizationId: string): Promise<Readings> {
-  const {
-    projects: all,
-    sessions,
-    decisions,
-  } = await readTallies(database(env), organizationId, isoIn(-RECENT_SECONDS));
+  const since = isoIn(-RECENT_SECONDS);
+  const { projects: all, sessions, decisions } = await readTallies(database(env), organizationId, since);
   const inUse = new Set([...sessions, ...decisions].map(({ projectId }) => projectId));
   const ids = all.filter(({ id, isArchived }) => !isArchived || inUse.has(id)).map(({ id }) => id);
 

@@ -1,11 +1,11 @@
 import {
   type Alert,
   alertFor,
+  type BudgetStanding,
   covers,
   firstDayOf,
   isSpent,
   type Spender,
-  type Standing,
   spentMessage,
   tallyOf,
 } from "../core/model/money/budget.ts";
@@ -68,7 +68,10 @@ export class Budgets {
     for (const each of spending) this.#add(each);
   }
 
-  standings(spender: Spender, budgets = this.all.filter((budget) => covers(budget, spender))): Standing[] {
+  standings(
+    spender: Spender,
+    budgets = this.all.filter((budget) => covers(budget, spender)),
+  ): BudgetStanding[] {
     return budgets.map((budget) => {
       const tally = tallyOf(budget.scope, { ...spender, project_id: budget.project ?? null });
       return { budget, usedNanoUsd: Math.max(0, this.sum(tally, firstDayOf(budget.period, Date.now()))) };

@@ -1,4 +1,4 @@
-import { type Entry, lease, overBudget, type Queue, review, runningTurns } from "../core/fleet/queue.ts";
+import { lease, overBudget, type Queue, type QueuedJob, review, runningTurns } from "../core/fleet/queue.ts";
 import type { Runner } from "../core/fleet/runner.ts";
 import type { Waiting } from "../core/fleet/ticket.ts";
 import { LEASE_MS } from "../core/model/protocol/constants.ts";
@@ -15,7 +15,7 @@ export type QueueChange = Extract<Effect, { type: "enqueue" | "withdraw" | "park
 /** A review this late means that the server was down, and that runners had no way to be heard. */
 const OUTAGE_MS = 10_000;
 
-function leaseOf({ ticket }: Entry): Lease {
+function leaseOf({ ticket }: QueuedJob): Lease {
   const { job_id, kind, project_id, session_id, fence, request_id, traceparent } = ticket;
   return { job_id, kind, project_id, session_id, fence, request_id, traceparent };
 }
@@ -27,13 +27,13 @@ function isSameWait(one: Waiting | null, other: Waiting | null): boolean {
 }
 
 /** Only a leased job is changed in place. Most of a long queue is therefore known to be unchanged at a glance. */
-function isUntouched(entry: Entry, before: Entry): boolean {
+function isUntouched(entry: QueuedJob, before: QueuedJob): boolean {
   return !entry.lease && !before.lease && entry.ticket === before.ticket && entry.waiting === before.waiting;
 }
 
 /** Keeps the job queue, applies the core's rules to it, and tells projects what becomes of their jobs. */
 export class Dispatcher {
-  readonly jobs: JsonTable<Entry>;
+  readonly jobs: JsonTable<QueuedJob>;
   readonly #kv: SyncKvStorage;
   readonly #runners: JsonTable<Runner>;
   readonly #budgets: Budgets;
@@ -165,11 +165,11 @@ export class Dispatcher {
     };
   }
 
-  #heldBy(runnerId: string): Entry[] {
+  #heldBy(runnerId: string): QueuedJob[] {
     return this.jobs.all().filter((entry) => entry.lease?.runnerId === runnerId);
   }
 
-  #drop({ ticket }: Entry, reason: string): void {
+  #drop({ ticket }: QueuedJob, reason: string): void {
     this.jobs.rows.delete(ticket.job_id);
     this.#tell(ticket.project_id, { type: "job_gone", jobId: ticket.job_id, reason });
   }

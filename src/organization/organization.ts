@@ -15,15 +15,15 @@ import { Alarm } from "../durable/alarm.ts";
 import { takeOnce } from "../durable/inbox.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
 import { TracedObject } from "../durable/object.ts";
-import { Outbox, type Route } from "../durable/outbox.ts";
-import { type Answer, answer, projectObject } from "../durable/remote.ts";
+import { Outbox, type TaskRoute } from "../durable/outbox.ts";
+import { answer, type ObjectAnswer, projectObject } from "../durable/remote.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import type { Env } from "../env.ts";
 import type { JobNews } from "../project/job-news.ts";
 import { database } from "../store/database.ts";
-import { dailySpending } from "../store/ledger.ts";
-import { writeRecord } from "../store/record.ts";
+import { dailySpending } from "../store/ledger/ledger.ts";
+import { writeRecord } from "../store/record/record.ts";
 import { Budgets, type Charge } from "./budgets.ts";
 import { Desktop } from "./desktop.ts";
 import { Dispatcher, type QueueChange } from "./dispatcher.ts";
@@ -32,9 +32,9 @@ import { Sweeper } from "./sweeper.ts";
 import { MIGRATIONS } from "./tables.ts";
 import { jobVitals, moneyVitals, type OrganizationVitals } from "./vitals.ts";
 
-type Task = { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true };
+type OrganizationTask = { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true };
 
-function routeOf(task: Task): Route {
+function routeOf(task: OrganizationTask): TaskRoute {
   if ("sweep" in task) return { lane: "sweep", key: "step" };
   return { lane: "event" in task ? "record" : `project:${task.projectId}`, batch: 100 };
 }
@@ -45,7 +45,7 @@ const FEED = "feed";
 export class Organization extends TracedObject {
   readonly #id: string;
   readonly #alarm: Alarm;
-  readonly #outbox: Outbox<Task>;
+  readonly #outbox: Outbox<OrganizationTask>;
   readonly #roster: Roster;
   readonly #dispatcher: Dispatcher;
   readonly #desktop: Desktop;
@@ -59,7 +59,7 @@ export class Organization extends TracedObject {
     migrate(storage, MIGRATIONS);
     this.#id = objectName(state);
     this.#alarm = new Alarm(storage);
-    this.#outbox = new Outbox<Task>(storage.sql, {
+    this.#outbox = new Outbox<OrganizationTask>(storage.sql, {
       route: routeOf,
       perform: (tasks, ids) => this.#perform(tasks, ids),
       giveUp: () => undefined,
@@ -147,7 +147,7 @@ export class Organization extends TracedObject {
     return { runners, jobs, outbox: this.#outbox.backlog(), ...moneyVitals(this.#budgets, projectIds) };
   }
 
-  changeRunner(key: string, change: RunnerChange): Promise<Answer<RunnerView>> {
+  changeRunner(key: string, change: RunnerChange): Promise<ObjectAnswer<RunnerView>> {
     return this.#withRunner(key, (runner) => {
       runner.draining = change.draining ?? runner.draining;
       runner.exitWhenIdle = change.exit_when_idle ?? runner.exitWhenIdle;
@@ -156,18 +156,18 @@ export class Organization extends TracedObject {
     });
   }
 
-  checkRunner(key: string): Promise<Answer<RunnerView>> {
+  checkRunner(key: string): Promise<ObjectAnswer<RunnerView>> {
     return this.#withRunner(key, (runner) => {
       const state = this.#view(runner).online ? "healthy" : "away";
       this.#roster.announce("NodeHealthCheck", runner, `Runner ${runner.name} is ${state}`);
     });
   }
 
-  revokeRunner(key: string): Promise<Answer<RunnerView>> {
+  revokeRunner(key: string): Promise<ObjectAnswer<RunnerView>> {
     return this.#withRunner(key, (runner) => this.#roster.remove(runner));
   }
 
-  sync(runnerId: string, request: SyncRequest): Promise<Answer<SyncAnswer>> {
+  sync(runnerId: string, request: SyncRequest): Promise<ObjectAnswer<SyncAnswer>> {
     return answer(() =>
       this.#change(() => {
         const runner = this.#roster.runners.rows.get(runnerId);
@@ -199,7 +199,7 @@ export class Organization extends TracedObject {
     });
   }
 
-  showOnDesktop(userId: string | null, notification: Notification): Promise<Answer<void>> {
+  showOnDesktop(userId: string | null, notification: Notification): Promise<ObjectAnswer<void>> {
     return answer(() =>
       this.#change(() => {
         for (const { id } of this.#desktop.add(this.#roster.runners.all(), userId, notification))
@@ -265,7 +265,7 @@ export class Organization extends TracedObject {
     }
   }
 
-  #withRunner(key: string, change: (runner: Runner) => void): Promise<Answer<RunnerView>> {
+  #withRunner(key: string, change: (runner: Runner) => void): Promise<ObjectAnswer<RunnerView>> {
     return answer(() =>
       this.#change(() => {
         const runner = this.#roster.find(key);
@@ -279,7 +279,7 @@ export class Organization extends TracedObject {
     return runnerView(runner, this.#dispatcher.turnsOn(runner.id), Date.now());
   }
 
-  async #perform(tasks: [Task, ...Task[]], ids: number[]): Promise<void> {
+  async #perform(tasks: [OrganizationTask, ...OrganizationTask[]], ids: number[]): Promise<void> {
     const [first] = tasks;
     if ("sweep" in first) return this.#sweeper.step();
     if ("projectId" in first) {

@@ -5,7 +5,7 @@ import { SOCKET_PING, SOCKET_PONG, SOCKET_SYNC } from "../core/model/protocol/co
 import type { SyncRequest } from "../core/model/protocol/runner.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
-import { randomId } from "../store/secrets.ts";
+import { randomId } from "../store/vault/secrets.ts";
 import { JsonTable } from "./tables.ts";
 
 export type NewRunner = Pick<Runner, "id" | "name" | "userId" | "node" | "projects">;

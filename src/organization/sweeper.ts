@@ -1,22 +1,22 @@
 import type { Retention } from "../core/model/settings/policies/retention.ts";
 import type { Env } from "../env.ts";
 import { database, isoIn } from "../store/database.ts";
-import { dropDiffs } from "../store/diffs.ts";
+import { dropDiffs } from "../store/files/diffs.ts";
+import { expireTranscript } from "../store/files/transcripts.ts";
 import {
   dropLooseEvents,
   dropMessages,
   dropSessionEvents,
-  type Ending,
+  type EndedSession,
   listEndings,
-} from "../store/expiry.ts";
-import { expireTranscript } from "../store/transcripts.ts";
+} from "../store/sessions/expiry.ts";
 
 const DAY_MS = 86_400_000;
 /** Each step has an alarm of its own, and so its own allowance of calls to D1 and R2. */
 const STEP_PAUSE_MS = 1000;
 const SESSIONS_PER_STEP = 50;
 
-type Part = keyof Retention;
+type RetainedPart = keyof Retention;
 
 /** Removes history that is past its retention, once a day. It waits for the first configuration. */
 export class Sweeper {
@@ -77,10 +77,10 @@ export class Sweeper {
   }
 
   /** Both it and `drop` return whether more may be left. */
-  async #sweep(part: Part, drop: (sessionIds: string[]) => Promise<boolean>): Promise<boolean> {
+  async #sweep(part: RetainedPart, drop: (sessionIds: string[]) => Promise<boolean>): Promise<boolean> {
     const before = this.#cutoff(part);
     if (before === null) return false;
-    const after = this.#kv.get<Ending>(`swept:${part}`) ?? { at: "", id: "" };
+    const after = this.#kv.get<EndedSession>(`swept:${part}`) ?? { at: "", id: "" };
     const range = { after, before, limit: SESSIONS_PER_STEP };
     const endings = await listEndings(database(this.#env), this.#organizationId, range);
     if (endings.length === 0) return false;
@@ -89,7 +89,7 @@ export class Sweeper {
     return endings.length === SESSIONS_PER_STEP;
   }
 
-  #cutoff(part: Part): string | null {
+  #cutoff(part: RetainedPart): string | null {
     const seconds = this.#kv.get<Retention>("retention")?.[part] ?? "forever";
     return seconds === "forever" ? null : isoIn(-seconds);
   }

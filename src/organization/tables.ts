@@ -42,9 +42,8 @@ export class JsonTable<Row> {
   load(): void {
     this.rows.clear();
     this.#saved.clear();
-    for (const { id, state } of this.#sql.exec<{ id: string; state: string }>(
-      `select * from ${this.#name}`,
-    )) {
+    const stored = this.#sql.exec<{ id: string; state: string }>(`select * from ${this.#name}`);
+    for (const { id, state } of stored) {
       const row: Row = JSON.parse(state);
       this.rows.set(id, row);
       this.#saved.set(id, { state, copy: { ...row } });

@@ -1,4 +1,4 @@
-import type { Entry } from "../core/fleet/queue.ts";
+import type { QueuedJob } from "../core/fleet/queue.ts";
 import { firstDayOf, statusOf, tallyOf } from "../core/model/money/budget.ts";
 import type { BudgetStatus } from "../core/model/money/cost.ts";
 import type { RunnerView } from "../core/model/protocol/fleet.ts";
@@ -17,7 +17,7 @@ export interface OrganizationVitals {
 }
 
 /** A job whose runner is away counts as blocked. */
-export function jobVitals(entries: Entry[]): OrganizationVitals["jobs"] {
+export function jobVitals(entries: QueuedJob[]): OrganizationVitals["jobs"] {
   return entries.map(({ ticket, lease, waiting }) => {
     const unblocked = lease ? "running" : "queued";
     return {

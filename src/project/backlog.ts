@@ -1,4 +1,9 @@
-import { beginStep, type Context, type Effect, type Step } from "../core/backlog/board/step.ts";
+import {
+  type BacklogContext,
+  type BacklogEffect,
+  type BacklogStep,
+  beginStep,
+} from "../core/backlog/board/step.ts";
 import { decideBacklog } from "../core/backlog/decide.ts";
 import type { BacklogInput } from "../core/backlog/input.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
@@ -7,20 +12,20 @@ import type { AnySession } from "../core/purposes/index.ts";
 import type { Command } from "../core/session/step/input.ts";
 import type { Outbox } from "../durable/outbox.ts";
 import type { Env } from "../env.ts";
+import { loadItems } from "../store/backlog/items.ts";
 import { database } from "../store/database.ts";
-import { loadItems } from "../store/items.ts";
-import type { BacklogEntry } from "../store/record.ts";
-import { randomId } from "../store/secrets.ts";
+import type { BacklogEntry } from "../store/record/record.ts";
+import { randomId } from "../store/vault/secrets.ts";
 import { BacklogTable } from "./backlog-table.ts";
-import type { Task } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 
 /** The writer, as far as the backlog needs it. */
-interface Host {
+interface BacklogHost {
   env: Env;
   organizationId: string;
   storage: DurableObjectStorage;
   settings: ProjectSettings;
-  outbox: Outbox<Task>;
+  outbox: Outbox<ProjectTask>;
   apply(sessionId: string, command: Command): unknown;
   arm(): void;
 }
@@ -32,9 +37,9 @@ function differs(one: unknown, other: unknown): boolean {
 /** Commits the backlog's decisions. It and the sessions hear of each other within one transaction. */
 export class Backlog {
   readonly table: BacklogTable;
-  readonly #host: Host;
+  readonly #host: BacklogHost;
 
-  constructor(host: Host) {
+  constructor(host: BacklogHost) {
     this.#host = host;
     this.table = new BacklogTable(host.storage.sql);
   }
@@ -49,7 +54,7 @@ export class Backlog {
   }
 
   /** For reading. */
-  look(): Step {
+  look(): BacklogStep {
     return beginStep(this.table, this.#context());
   }
 
@@ -59,7 +64,7 @@ export class Backlog {
   }
 
   /** Returns what it has asked of the world. `alongside` is written in the same transaction. */
-  apply(input: BacklogInput, alongside?: () => void): Effect[] {
+  apply(input: BacklogInput, alongside?: () => void): BacklogEffect[] {
     const host = this.#host;
     const step = decideBacklog(this.table, input, this.#context());
     host.storage.transactionSync(() => {
@@ -96,9 +101,9 @@ export class Backlog {
   }
 
   /** An entry for each plan, since a whole milestone's would not fit one row of the outbox. */
-  #save({ orchestrator, items, retired, created, decisions, events }: Step): void {
+  #save({ orchestrator, items, retired, created, decisions, events }: BacklogStep): void {
     const { outbox, settings } = this.#host;
-    const record = (part: Omit<BacklogEntry, "projectId">, told: Step["events"] = []): void => {
+    const record = (part: Omit<BacklogEntry, "projectId">, told: BacklogStep["events"] = []): void => {
       const backlog = { projectId: settings.id, ...part };
       outbox.add({ type: "record", entry: { session: null, events: told, messages: [], backlog } });
     };
@@ -115,7 +120,7 @@ export class Backlog {
     if (events.length > 0) record({}, events);
   }
 
-  #context(): Context {
+  #context(): BacklogContext {
     return { now: Date.now(), settings: this.#host.settings, randomId };
   }
 }

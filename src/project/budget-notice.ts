@@ -1,6 +1,6 @@
 import type { Alert } from "../core/model/money/budget.ts";
 import { budgetNotice } from "../core/session/step/tell.ts";
-import { randomId } from "../store/secrets.ts";
+import { randomId } from "../store/vault/secrets.ts";
 import type { Writer } from "./writer.ts";
 
 /** `sessionId` is the spender's, and names no live session. */

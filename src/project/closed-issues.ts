@@ -1,7 +1,7 @@
 import { sortableTime } from "../core/backlog/intake/time.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
+import { itemIdOf, storedStates } from "../store/backlog/issues.ts";
 import { database } from "../store/database.ts";
-import { itemIdOf, storedStates } from "../store/issues.ts";
 import type { Writer } from "./writer.ts";
 
 /**

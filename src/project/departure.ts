@@ -10,7 +10,7 @@ import {
 import { Refusal } from "../core/model/refusal.ts";
 import { admitArrivals, arrivalIds, waitingArrival } from "./arrival.ts";
 import { configureScans } from "./scan.ts";
-import type { Task } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 const SETTLE_PATIENCE_MS = 30_000;
@@ -71,7 +71,7 @@ export async function undoMove(writer: Writer): Promise<boolean> {
   return true;
 }
 
-function isCarried({ type }: Task): boolean {
+function isCarried({ type }: ProjectTask): boolean {
   return CARRIED_TASKS.some((carried) => carried === type);
 }
 

@@ -4,11 +4,11 @@ import { organizationObject } from "../durable/remote.ts";
 import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
 import { errorMessage } from "../retry/transient.ts";
-import { dropCheckpoints } from "../store/checkpoints.ts";
+import { putPlanText } from "../store/backlog/plans.ts";
 import { database } from "../store/database.ts";
-import { putPlanText } from "../store/plans.ts";
-import type { Position } from "../store/positions.ts";
-import { type Entry, writeRecord } from "../store/record.ts";
+import { dropCheckpoints } from "../store/files/checkpoints.ts";
+import type { OutboxPosition } from "../store/record/positions.ts";
+import { type RecordEntry, writeRecord } from "../store/record/record.ts";
 import { startSession } from "./assignments.ts";
 import { identify } from "./identity.ts";
 import { followIssue, stopSync, syncPage } from "./intake.ts";
@@ -17,7 +17,7 @@ import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
 import { findTracker } from "./services.ts";
-import type { SessionTask, Task } from "./task.ts";
+import type { ProjectTask, SessionTask } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
 import { updateTracker } from "./tracker-updates.ts";
 import { beginIntake, finishIntake } from "./triage.ts";
@@ -29,12 +29,16 @@ export interface Parts {
   terminals: Terminals;
 }
 
-function isQueueChange(task: Task): task is QueueChange & SessionTask {
+function isQueueChange(task: ProjectTask): task is QueueChange & SessionTask {
   return ["enqueue", "withdraw", "park", "charge"].includes(task.type);
 }
 
 /** Several tasks come together only in the record and queue lanes. */
-export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: number[]): Promise<void> {
+export async function perform(
+  parts: Parts,
+  tasks: [ProjectTask, ...ProjectTask[]],
+  ids: number[],
+): Promise<void> {
   const { writer, pulls } = parts;
   const { env, organizationId, projectId } = writer;
   const [task] = tasks;
@@ -103,7 +107,7 @@ export async function perform(parts: Parts, tasks: [Task, ...Task[]], ids: numbe
   }
 }
 
-export function giveUp(writer: Writer, task: Task, error: unknown): void {
+export function giveUp(writer: Writer, task: ProjectTask, error: unknown): void {
   const message = errorMessage(error);
   if ("sessionId" in task) writer.apply(task.sessionId, { type: "effect_failed", effect: task, message });
   if (task.type === "sync_page") stopSync(writer, error);
@@ -112,7 +116,11 @@ export function giveUp(writer: Writer, task: Task, error: unknown): void {
   }
 }
 
-async function record({ writer, terminals }: Parts, entries: Entry[], position: Position): Promise<void> {
+async function record(
+  { writer, terminals }: Parts,
+  entries: RecordEntry[],
+  position: OutboxPosition,
+): Promise<void> {
   const views = await writeRecord(database(writer.env), writer.organizationId, entries, position);
   terminals.showStatus(views);
   await organizationObject(writer.env, writer.organizationId).publish(views);

@@ -4,10 +4,10 @@ import { parseTime, sortableTime } from "../core/backlog/intake/time.ts";
 import type { ImportedPlan } from "../core/backlog/plans/import.ts";
 import type { ImportCounts, ImportPage, PlanFile } from "../core/model/backlog/gh-worker.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
+import { digestOf, itemIdOf, saveIssues } from "../store/backlog/issues.ts";
+import { plansOfItems, putPlanText } from "../store/backlog/plans.ts";
 import { database } from "../store/database.ts";
-import { digestOf, itemIdOf, saveIssues } from "../store/issues.ts";
-import { plansOfItems, putPlanText } from "../store/plans.ts";
-import { sha256 } from "../store/secrets.ts";
+import { sha256 } from "../store/vault/secrets.ts";
 import { adoptSyncTime, placeOf } from "./intake.ts";
 import type { Writer } from "./writer.ts";
 

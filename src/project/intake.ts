@@ -3,10 +3,17 @@ import type { IntakeView, IssueRecord } from "../core/model/backlog/item.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { oneLine } from "../core/model/text/outside.ts";
 import { errorMessage } from "../retry/transient.ts";
+import {
+  countSynced,
+  itemIdOf,
+  type Judged,
+  markGone,
+  type ProjectScope,
+  saveIssues,
+} from "../store/backlog/issues.ts";
+import { readIssue } from "../store/backlog/items.ts";
 import { database, nowIso } from "../store/database.ts";
-import { countSynced, itemIdOf, type Judged, markGone, type Place, saveIssues } from "../store/issues.ts";
-import { readIssue } from "../store/items.ts";
-import { randomId } from "../store/secrets.ts";
+import { randomId } from "../store/vault/secrets.ts";
 import type { IssueQuery, Tracker } from "../trackers/tracker.ts";
 import { followClosings } from "./closed-issues.ts";
 import { findTracker, trackerOf } from "./services.ts";
@@ -44,7 +51,7 @@ function update(writer: Writer, changes: Partial<Intake>): void {
   writer.backlog.table.saveIntake({ ...intakeOf(writer), ...changes });
 }
 
-export function placeOf({ organizationId, settings }: Writer): Place {
+export function placeOf({ organizationId, settings }: Writer): ProjectScope {
   return { organizationId, projectId: settings.id };
 }
 

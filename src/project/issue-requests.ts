@@ -1,4 +1,4 @@
-import type { Answer } from "../core/backlog/answer.ts";
+import type { DecisionAnswer } from "../core/backlog/answer.ts";
 import { type Actor, isWorking } from "../core/backlog/board/state.ts";
 import type { Decision } from "../core/model/backlog/decision.ts";
 import { Refusal } from "../core/model/refusal.ts";
@@ -50,7 +50,7 @@ export async function answerByComment(
   const reason = clip(words, MAX_REASON) || undefined;
   const isApproval = verb.toLowerCase() === "approve";
   if (!isApproval && !reason) throw new Refusal(400, "Give a reason after `/rondo reject`");
-  const answer: Answer =
+  const answer: DecisionAnswer =
     isApproval || !reason ? { status: "approved", goesOn: true, reason } : { status: "rejected", reason };
   const { id: decisionId, item_id: itemId } = decision;
   const by = actorOf(request);

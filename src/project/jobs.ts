@@ -3,8 +3,7 @@ import type { Report } from "../core/model/protocol/report.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import { jobSpec } from "../core/purposes/decide.ts";
-import type { AnySession, Input } from "../core/purposes/index.ts";
-import { tiesIn } from "../core/purposes/index.ts";
+import { type AnySession, type Input, tiesIn } from "../core/purposes/index.ts";
 import { heldJob, refuseStale } from "../core/session/jobs/job.ts";
 import { findLostJob } from "../core/session/jobs/lost-jobs.ts";
 import { accessTo } from "../forges/host.ts";
@@ -22,27 +21,27 @@ import type { Writer } from "./writer.ts";
 /** A slow forge delays a turn no longer than this. */
 const RECHECK_PATIENCE_MS = 8000;
 
-export interface Holder {
+export interface JobHolder {
   sessionId: string;
   jobId: string;
   runnerId: string;
 }
 
-export function heldSession(writer: Writer, holder: Holder): AnySession {
+export function heldSession(writer: Writer, holder: JobHolder): AnySession {
   const session = writer.sessions.get(holder.sessionId);
   if (!session) throw refuseStale(holder.jobId);
   heldJob(session, holder);
   return session;
 }
 
-export function applyAsHolder(writer: Writer, holder: Holder, input: Input): AnySession {
+export function applyAsHolder(writer: Writer, holder: JobHolder, input: Input): AnySession {
   const session = writer.apply(holder.sessionId, input);
   if (!session) throw refuseStale(holder.jobId);
   return session;
 }
 
 /** A job that has lost its fence is charged for its usage, and then refused, so that its runner ends it. */
-export async function takeReports(writer: Writer, holder: Holder, reports: Report[]): Promise<void> {
+export async function takeReports(writer: Writer, holder: JobHolder, reports: Report[]): Promise<void> {
   const estimates = await estimateCosts(reports, writer.settings.prices);
   const before = writer.sessions.get(holder.sessionId);
   applyAsHolder(writer, holder, { type: "job_reports", ...holder, reports, estimates });
@@ -60,7 +59,7 @@ function logUnidentified(error: unknown): void {
 /** The repository and each problem are checked again just before a turn. Null: there is nothing left to do. */
 export async function beginJob(
   { writer, pulls }: Parts,
-  holder: Holder,
+  holder: JobHolder,
   agent: AgentName,
 ): Promise<JobSpec | null> {
   const { sessionId, jobId, runnerId } = holder;
@@ -83,12 +82,12 @@ export async function beginJob(
   return spec;
 }
 
-function requireOwnRepository(writer: Writer, holder: Holder): void {
+function requireOwnRepository(writer: Writer, holder: JobHolder): void {
   const { binding, job } = heldSession(writer, holder);
   if (binding?.doubt && job?.kind !== "cleanup") throw new Refusal(409, binding.doubt.reason);
 }
 
-export async function credentialsFor(writer: Writer, holder: Holder): Promise<Credentials> {
+export async function credentialsFor(writer: Writer, holder: JobHolder): Promise<Credentials> {
   requireOwnRepository(writer, holder);
   const scm = writer.settings.scm_config;
   if (!scm) return { git: null };

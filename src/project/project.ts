@@ -20,11 +20,11 @@ import { reactionViews } from "../core/session/reactions/view.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
-import { type Answer, answer } from "../durable/remote.ts";
+import { answer, type ObjectAnswer } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import type { CommentRequest, Cue } from "../forges/cue.ts";
-import { saveDiff } from "../store/diffs.ts";
-import { putTranscriptChunk } from "../store/transcripts.ts";
+import { saveDiff } from "../store/files/diffs.ts";
+import { putTranscriptChunk } from "../store/files/transcripts.ts";
 import { begin } from "../telemetry/spans.ts";
 import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
 import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
@@ -36,7 +36,7 @@ import { giveUp, type Parts, perform } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
-import { applyAsHolder, beginJob, credentialsFor, type Holder, heldSession, takeReports } from "./jobs.ts";
+import { applyAsHolder, beginJob, credentialsFor, heldSession, type JobHolder, takeReports } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
 import { Pulls } from "./pulls.ts";
 import { claims } from "./requests.ts";
@@ -91,7 +91,7 @@ export class Project extends TracedObject {
   }
 
   /** False when it had moved already. */
-  moveAway(): Promise<Answer<boolean>> {
+  moveAway(): Promise<ObjectAnswer<boolean>> {
     return answer(() => moveAway(this.#writer));
   }
 
@@ -103,7 +103,7 @@ export class Project extends TracedObject {
     return exportState(this.#writer, after);
   }
 
-  importState(state: ProjectState, origin: ArrivalOrigin): Promise<Answer<void>> {
+  importState(state: ProjectState, origin: ArrivalOrigin): Promise<ObjectAnswer<void>> {
     return answer(() => importState(this.#writer, state, origin));
   }
 
@@ -119,12 +119,12 @@ export class Project extends TracedObject {
     if (this.#writer.isActive) scheduleSync(this.#writer);
   }
 
-  commandBacklog(command: BacklogCommand): Promise<Answer<void>> {
+  commandBacklog(command: BacklogCommand): Promise<ObjectAnswer<void>> {
     return answer(() => commandBacklog(this.#writer, command));
   }
 
   /** Answers once D1 has its decisions, which the caller may go on to answer. */
-  orchestrator(): Promise<Answer<OrchestratorView>> {
+  orchestrator(): Promise<ObjectAnswer<OrchestratorView>> {
     return answer(async () => {
       const view = orchestratorView(this.#writer.backlog.look());
       await this.#writer.recorded();
@@ -133,29 +133,29 @@ export class Project extends TracedObject {
   }
 
   /** With a request, it first begins a sync. */
-  intake(request?: Parameters<typeof requestSync>[1]): Promise<Answer<IntakeView>> {
+  intake(request?: Parameters<typeof requestSync>[1]): Promise<ObjectAnswer<IntakeView>> {
     return answer(() => {
       if (request) requestSync(this.#writer, request);
       return intakeView(this.#writer);
     });
   }
 
-  importFolders(page: ImportPage): Promise<Answer<ImportCounts>> {
+  importFolders(page: ImportPage): Promise<ObjectAnswer<ImportCounts>> {
     return answer(() => importFolders(this.#writer, page));
   }
 
-  takeTrackerDelivery(delivery: TrackerDelivery): Promise<Answer<void>> {
+  takeTrackerDelivery(delivery: TrackerDelivery): Promise<ObjectAnswer<void>> {
     return answer(async () => {
       const id = await changedIssue(delivery, this.#writer.settings.tracker_config);
       if (id !== null) noteIssueChange(this.#writer, id);
     });
   }
 
-  spawn(request: SpawnRequest, requester: Requester): Promise<Answer<Found>> {
+  spawn(request: SpawnRequest, requester: Requester): Promise<ObjectAnswer<Found>> {
     return answer(async () => this.#found(await spawn(this.#writer, request, requester)));
   }
 
-  adopt(pull: string, requester: Requester): Promise<Answer<Found>> {
+  adopt(pull: string, requester: Requester): Promise<ObjectAnswer<Found>> {
     return answer(async () => this.#found(await adopt(this.#writer, pull, null, requester)));
   }
 
@@ -163,7 +163,7 @@ export class Project extends TracedObject {
     sessionId: string,
     command: Command,
     idempotency: Idempotency | null,
-  ): Promise<Answer<Found & { isReplay: boolean }>> {
+  ): Promise<ObjectAnswer<Found & { isReplay: boolean }>> {
     const { memory } = this.#writer;
     return answer(async () => {
       requireArrived(this.#writer, sessionId);
@@ -187,7 +187,7 @@ export class Project extends TracedObject {
     return session && !session.end ? checksOf(session) : [];
   }
 
-  reactions(): Promise<Answer<ReactionView[]>> {
+  reactions(): Promise<ObjectAnswer<ReactionView[]>> {
     return answer(() => reactionViews(this.#writer.settings));
   }
 
@@ -228,19 +228,19 @@ export class Project extends TracedObject {
     takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
   }
 
-  beginJob(holder: Holder, agent: AgentName): Promise<Answer<JobSpec | null>> {
+  beginJob(holder: JobHolder, agent: AgentName): Promise<ObjectAnswer<JobSpec | null>> {
     return answer(() => (this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent)));
   }
 
-  credentials(holder: Holder): Promise<Answer<Credentials>> {
+  credentials(holder: JobHolder): Promise<ObjectAnswer<Credentials>> {
     return answer(() => credentialsFor(this.#writer, holder));
   }
 
-  report(holder: Holder, reports: Report[]): Promise<Answer<void>> {
+  report(holder: JobHolder, reports: Report[]): Promise<ObjectAnswer<void>> {
     return answer(() => takeReports(this.#writer, holder, reports));
   }
 
-  appendTranscript(holder: Holder, chunk: number, lines: string): Promise<Answer<void>> {
+  appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<ObjectAnswer<void>> {
     return answer(async () => {
       const { id: sessionId, fence } = heldSession(this.#writer, holder);
       await putTranscriptChunk(
@@ -253,7 +253,7 @@ export class Project extends TracedObject {
     });
   }
 
-  storeDiff(holder: Holder, diff: Diff): Promise<Answer<void>> {
+  storeDiff(holder: JobHolder, diff: Diff): Promise<ObjectAnswer<void>> {
     const writer = this.#writer;
     return answer(() =>
       saveDiff(this.env.BUCKET, writer.organizationId, heldSession(writer, holder).id, diff),
@@ -261,11 +261,11 @@ export class Project extends TracedObject {
   }
 
   /** The fence under which the latest checkpoint is stored. */
-  latestCheckpoint(holder: Holder): Promise<Answer<number | null>> {
+  latestCheckpoint(holder: JobHolder): Promise<ObjectAnswer<number | null>> {
     return answer(() => heldSession(this.#writer, holder).checkpoint);
   }
 
-  noteCheckpoint(holder: Holder): Promise<Answer<void>> {
+  noteCheckpoint(holder: JobHolder): Promise<ObjectAnswer<void>> {
     return answer(() => void applyAsHolder(this.#writer, holder, { type: "job_checkpoint", ...holder }));
   }
 

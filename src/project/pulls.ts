@@ -9,15 +9,14 @@ import type { ChangeSession } from "../core/purposes/change/state/change.ts";
 import type { Pull } from "../core/purposes/change/state/pull.ts";
 import { issueLine, pullBody, signature } from "../core/purposes/change/work/pull-texts.ts";
 import { stepOn } from "../core/purposes/decide.ts";
-import type { Input } from "../core/purposes/index.ts";
-import { withPurpose } from "../core/purposes/index.ts";
+import { type Input, withPurpose } from "../core/purposes/index.ts";
 import { readFacts } from "../forges/facts.ts";
 import type { KnownPull } from "../forges/forge.ts";
 import { replyTo } from "../forges/posts.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { identify } from "./identity.ts";
 import { scmFor } from "./services.ts";
-import type { Task } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 /** A push to the base has every pull request read, and forges penalise bursts. */
@@ -118,7 +117,7 @@ export class Pulls {
   }
 
   /** A reply that is owed is posted even after the session has ended. */
-  async reply(task: Extract<Task, { type: "reply" }>): Promise<void> {
+  async reply(task: Extract<ProjectTask, { type: "reply" }>): Promise<void> {
     const session = this.#writer.sessions.change(task.sessionId);
     const pull = session?.purpose.pull;
     const thread = task.thread === "conversation" ? null : task.thread;

@@ -7,13 +7,13 @@ import { reviewStatus } from "../forges/review/comment.ts";
 import { readVerdicts } from "../forges/review/dismissals.ts";
 import { postReview } from "../forges/review/post.ts";
 import { database } from "../store/database.ts";
-import { takeVerdicts } from "../store/dismissals.ts";
-import { readHistory } from "../store/reviews.ts";
-import { randomId } from "../store/secrets.ts";
+import { takeVerdicts } from "../store/reviews/dismissals.ts";
+import { readHistory } from "../store/reviews/reviews.ts";
+import { randomId } from "../store/vault/secrets.ts";
 import type { Idempotency } from "./memory.ts";
 import { scmFor, scmOf } from "./services.ts";
 import { admit, fetchOpenPull, requireBudget } from "./spawning.ts";
-import type { Task } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 export async function historyOf(writer: Writer, series: string): Promise<History> {
@@ -51,7 +51,7 @@ export async function reviewPull(writer: Writer, id: string, idempotency: Idempo
 /** A pull request can be public, so the reason for a failure is left to the dashboard. */
 export async function publishReview(
   writer: Writer,
-  { sessionId, pullId, review }: Extract<Task, { type: "post_review" }>,
+  { sessionId, pullId, review }: Extract<ProjectTask, { type: "post_review" }>,
 ): Promise<void> {
   const session = writer.sessions.get(sessionId);
   if (!session || session.end) return;

@@ -1,11 +1,10 @@
 import { REFS } from "../core/model/branch.ts";
 import type { ChangeSession } from "../core/purposes/change/state/change.ts";
-import type { AnySession } from "../core/purposes/index.ts";
-import { withPurpose } from "../core/purposes/index.ts";
+import { type AnySession, withPurpose } from "../core/purposes/index.ts";
 import { upgradeSession } from "../core/purposes/upgrade.ts";
 import { storedCauseAt } from "../telemetry/cause.ts";
 
-type Key = "branch" | "base" | "head" | "pr_number" | "issue_id";
+type LookupColumn = "branch" | "base" | "head" | "pr_number" | "issue_id";
 
 type Deadline = { id: string; cause: string | null };
 
@@ -58,7 +57,7 @@ export class SessionTable {
     }
   }
 
-  liveWith(key: Key, value: string): string[] {
+  liveWith(key: LookupColumn, value: string): string[] {
     return this.#ids(`select id from sessions where ${key} = ? and +ended = 0`, value);
   }
 

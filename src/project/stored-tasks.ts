@@ -1,6 +1,6 @@
 import type { ForgeRequest } from "../forges/cue.ts";
 import { authorOf } from "../forges/github/people.ts";
-import type { Task } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 
 /** A request as it was stored when GitHub was the only forge, and ids were numbers. */
 interface NumberedRequest {
@@ -25,9 +25,9 @@ function upgradeRequest(request: object): ForgeRequest {
 }
 
 /** A task from the outbox or from a backup, which an earlier release may have written, in its present form. */
-export function upgradeTask(task: StoredTask): Task {
+export function upgradeTask(task: StoredTask): ProjectTask {
   if (task.request) return { type: "request", request: upgradeRequest(task.request) };
   const { number, jobId, thread, ...rest } = task;
   const ids = Object.entries({ pullId: number, jobId, thread }).filter(([, id]) => id !== undefined);
-  return { ...rest, ...Object.fromEntries(ids.map(([name, id]) => [name, String(id)])) } as Task;
+  return { ...rest, ...Object.fromEntries(ids.map(([name, id]) => [name, String(id)])) } as ProjectTask;
 }

@@ -1,14 +1,14 @@
-import type { Effect as BacklogEffect } from "../core/backlog/board/step.ts";
+import type { BacklogEffect } from "../core/backlog/board/step.ts";
 import type { Effect } from "../core/session/step/effect.ts";
-import type { Route } from "../durable/outbox.ts";
+import type { TaskRoute } from "../durable/outbox.ts";
 import type { ForgeRequest } from "../forges/cue.ts";
-import type { Entry } from "../store/record.ts";
+import type { RecordEntry } from "../store/record/record.ts";
 
 export type SessionTask = Effect & { sessionId: string; issueId?: string };
 
-export type Task =
+export type ProjectTask =
   | SessionTask
-  | { type: "record"; entry: Entry }
+  | { type: "record"; entry: RecordEntry }
   | { type: "request"; request: ForgeRequest }
   | { type: "sync_dismissals"; pullId: string }
   | { type: "scan" }
@@ -26,7 +26,7 @@ export function startLane(itemId: string | null): string {
 }
 
 /** A lane per destination, so that one which is slow or down holds up nothing else. */
-export function route(task: Task): Route {
+export function route(task: ProjectTask): TaskRoute {
   switch (task.type) {
     case "record":
       return { lane: "record", batch: 50 };

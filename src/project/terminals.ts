@@ -6,10 +6,10 @@ import { renderEntry } from "../core/model/session/transcript-text.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
-import { recordAudit } from "../store/audit.ts";
+import { recordAudit } from "../store/accounts/audit.ts";
+import { type Caller, recheckCaller } from "../store/accounts/tokens.ts";
 import { database } from "../store/database.ts";
-import { type Caller, recheckCaller } from "../store/tokens.ts";
-import { readTranscript, tailCursor } from "../store/transcripts.ts";
+import { readTranscript, tailCursor } from "../store/files/transcripts.ts";
 import type { Writer } from "./writer.ts";
 
 /** A socket has no back-pressure, so all that a new viewer is sent may be in the object's memory at once. */
@@ -23,7 +23,7 @@ export interface Viewer {
   tokenId: string;
 }
 
-type Member = NonNullable<Caller["member"]>;
+type TerminalUser = NonNullable<Caller["member"]>;
 
 function sendFrame(socket: WebSocket, frame: TerminalFrame): void {
   if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(frame));
@@ -73,7 +73,7 @@ export class Terminals {
   }
 
   /** A socket's steps run one at a time, each with the role that its token has by then. */
-  #enqueue(socket: WebSocket, step: (viewer: Viewer, member: Member) => Promise<void>): Promise<void> {
+  #enqueue(socket: WebSocket, step: (viewer: Viewer, member: TerminalUser) => Promise<void>): Promise<void> {
     const run = async (): Promise<void> => {
       const viewer: Viewer = socket.deserializeAttachment();
       const member = await this.#memberOf(socket, viewer);
@@ -89,7 +89,7 @@ export class Terminals {
   }
 
   /** Closes a socket whose token has lost its power. */
-  async #memberOf(socket: WebSocket, { tokenId }: Viewer): Promise<Member | null> {
+  async #memberOf(socket: WebSocket, { tokenId }: Viewer): Promise<TerminalUser | null> {
     const member = (await recheckCaller(database(this.#writer.env), tokenId))?.member ?? null;
     if (!member && socket.readyState === WebSocket.OPEN)
       socket.close(POLICY_VIOLATION, "The token is expired or revoked");

@@ -1,4 +1,4 @@
-import { type IssueLink, isSameIssue, type Stage } from "../core/model/issue.ts";
+import { type IssueLink, type IssueStage, isSameIssue } from "../core/model/issue.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
 import { isFinal } from "../core/model/status.ts";
 import { type Share, shareOf, statusComment } from "../core/purposes/change/issue.ts";
@@ -34,7 +34,11 @@ async function otherShares({ env, organizationId, settings }: Writer, own: Share
 }
 
 /** An issue has one status comment for all its sessions, and is done when the last of them has merged. */
-export async function updateTracker(writer: Writer, sessionId: string, stage: Stage | null): Promise<void> {
+export async function updateTracker(
+  writer: Writer,
+  sessionId: string,
+  stage: IssueStage | null,
+): Promise<void> {
   const { settings } = writer;
   const session = writer.sessions.change(sessionId);
   if (!session) return;

@@ -1,5 +1,5 @@
+import { listCandidates } from "../store/backlog/items.ts";
 import { database } from "../store/database.ts";
-import { listCandidates } from "../store/items.ts";
 import { intakeView, isSyncing, placeOf, requestSync } from "./intake.ts";
 import { sessionOnIssue } from "./spawning.ts";
 import type { Writer } from "./writer.ts";

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
-import type { Issue, IssueLink, Stage } from "../core/model/issue.ts";
+import type { Issue, IssueLink, IssueStage } from "../core/model/issue.ts";
 import type { TrackerName } from "../core/model/settings/services/tracker-names.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { ForgeHost } from "../forges/host.ts";
@@ -32,7 +32,7 @@ interface TrackerCapabilities {
 
 export interface LinkedIssue {
   /** Shows the stage as far as the tracker has states for it. Every tracker closes the issue at `done`. */
-  advance(stage: Stage, pull: { id: string; url: string } | null): Promise<void>;
+  advance(stage: IssueStage, pull: { id: string; url: string } | null): Promise<void>;
 }
 
 /** An entry in the table of trackers. */

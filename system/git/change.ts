@@ -1,7 +1,7 @@
+import { pack } from "../../src/core/model/pack.ts";
 import type { Review } from "../../src/core/model/review/review.ts";
 import { type ChangedFile, parseDiff } from "../../src/core/review/change/diff.ts";
 import { GENERATED_MARK, GENERATED_MARK_LINES, reasonToSkip } from "../../src/core/review/change/skip.ts";
-import { pack } from "../../src/core/review/change/split.ts";
 import type { Git } from "./git.ts";
 
 /** Keeps a command line well inside every system's limit. */

@@ -71,7 +71,7 @@ export const BREAKS = {
     invariant: "a tick changes nothing",
   },
   "record-order": {
-    file: "src/store/positions.ts",
+    file: "src/store/record/positions.ts",
     find: "[advance, ...statements]",
     replace: "statements",
     invariant: "D1 agrees",

@@ -7,7 +7,7 @@ import { BACKED_UP, LEFT_OUT } from "../../src/backup/tables.ts";
 import { publicUrlProblem } from "../../src/core/model/settings/public-url.ts";
 import { maskForms, withoutCredentials } from "../../src/core/model/vault/mask.ts";
 import { checkedRedirect, fetchOutside } from "../../src/outbound/redirects.ts";
-import { reseal, seal, unseal } from "../../src/store/vault.ts";
+import { reseal, seal, unseal } from "../../src/store/vault/vault.ts";
 
 const words = (text) => text.trim().split(/\s+/);
 

@@ -1,7 +1,7 @@
 import { env } from "cloudflare:workers";
 import { expect, it } from "vitest";
 import { database } from "../../src/store/database.ts";
-import { writeRecord } from "../../src/store/record.ts";
+import { writeRecord } from "../../src/store/record/record.ts";
 import { newOrganization } from "./server.js";
 
 it("replays a history of several pages, also past pages on which nothing matches", async () => {

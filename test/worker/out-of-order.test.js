@@ -6,7 +6,7 @@ import { Outbox } from "../../src/durable/outbox.ts";
 import { GitHub } from "../../src/forges/github/client.ts";
 import { workerHost } from "../../src/forges/worker-host.ts";
 import { database } from "../../src/store/database.ts";
-import { writeRecord } from "../../src/store/record.ts";
+import { writeRecord } from "../../src/store/record/record.ts";
 import { clock, newOrganization, until } from "./server.js";
 
 it("keeps an old batch that reaches D1 late from putting a session back", async () => {

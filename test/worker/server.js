@@ -1,9 +1,9 @@
 import { applyD1Migrations, SELF } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, onTestFinished, vi } from "vitest";
+import { createToken } from "../../src/store/accounts/tokens.ts";
 import { database } from "../../src/store/database.ts";
 import { members, organizations } from "../../src/store/schema.ts";
-import { createToken } from "../../src/store/tokens.ts";
 
 const FILES = import.meta.glob("../../migrations/*.sql", { query: "?raw", import: "default", eager: true });
 const MIGRATIONS = Object.entries(FILES).map(([name, sql]) => ({

@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
-import { hasReached, STATES, type State } from "../../src/core/model/backlog/milestone-states.ts";
+import { hasReached, type MilestoneState, STATES } from "../../src/core/model/backlog/milestone-states.ts";
 import "./states.css";
 
-const LABELS: Record<Exclude<State, "idle">, string> = {
+const LABELS: Record<Exclude<MilestoneState, "idle">, string> = {
   intake: "Intake",
   triage: "Triage",
   milestone_setup: "Setup",
@@ -14,7 +14,7 @@ const LABELS: Record<Exclude<State, "idle">, string> = {
   milestone_complete: "Shipping",
 };
 
-export function StateTrack({ state }: { state: State }): ReactNode {
+export function StateTrack({ state }: { state: MilestoneState }): ReactNode {
   return (
     <ol className="track" aria-label="States">
       {STATES.filter((each) => each !== "idle").map((each) => (

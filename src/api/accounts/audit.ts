@@ -1,6 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { auditEntrySchema } from "../../core/model/account/account.ts";
-import { listAudit } from "../../store/audit.ts";
+import { listAudit } from "../../store/accounts/audit.ts";
 import { database } from "../../store/database.ts";
 import { forAdmins } from "../auth.ts";
 import { answers, countSchema, ok, route, routes } from "../route.ts";

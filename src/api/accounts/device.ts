@@ -1,21 +1,21 @@
 import { z } from "@hono/zod-openapi";
 import { labelSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { database, isoIn } from "../../store/database.ts";
 import {
   approveDevice,
   collectDevice,
   createDeviceCode,
   DEVICE_CODE_LIFE_SECS,
   findDevice,
-} from "../../store/device-codes.ts";
-import { isClaimed } from "../../store/organizations.ts";
-import { recheckCaller } from "../../store/tokens.ts";
+} from "../../store/accounts/device-codes.ts";
+import { isClaimed } from "../../store/accounts/organizations.ts";
+import { recheckCaller } from "../../store/accounts/tokens.ts";
+import { database, isoIn } from "../../store/database.ts";
 import { forAnybody, forViewers, requirePerson } from "../auth.ts";
-import { addressOf, deviceCodeUses } from "../rate.ts";
+import { addressOf, deviceCodeUses } from "../middleware/rate.ts";
 import { answers, jsonBody, ok, route, routes } from "../route.ts";
-import { issueLogin, LOGIN_LIFE_SECS } from "../sign-in.ts";
 import { siteOrigin } from "../site.ts";
+import { issueLogin, LOGIN_LIFE_SECS } from "./sign-in.ts";
 
 const POLL_INTERVAL_SECS = 2;
 const GONE = "The code is wrong, expired or used. Run `rondo login` again";

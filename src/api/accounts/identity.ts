@@ -1,16 +1,16 @@
 import { z } from "@hono/zod-openapi";
 import { identitySchema } from "../../core/model/account/account.ts";
 import { isLocal } from "../../env.ts";
+import { isClaimed, isSignUpOpen, listMemberships, setSignUp } from "../../store/accounts/organizations.ts";
+import { signOut } from "../../store/accounts/tokens.ts";
 import { database } from "../../store/database.ts";
 import { githubAccountOf } from "../../store/github/accounts.ts";
 import { findApp } from "../../store/github/app.ts";
-import { isClaimed, isSignUpOpen, listMemberships, setSignUp } from "../../store/organizations.ts";
-import { signOut } from "../../store/tokens.ts";
 import { forAnybody, forOperator, forViewers, requirePerson } from "../auth.ts";
-import { dropCookie } from "../cookie.ts";
+import { dropCookie } from "../middleware/cookie.ts";
 import { answers, jsonBody, ok, route, routes } from "../route.ts";
-import { issueCookie, refuseForeignPage, userOf } from "../sign-in.ts";
 import { wakeStreams } from "./access.ts";
+import { issueCookie, refuseForeignPage, userOf } from "./sign-in.ts";
 
 const signUpSchema = z.enum(["invitation", "open"]);
 

@@ -1,22 +1,22 @@
 import { z } from "@hono/zod-openapi";
 import { DAY_SECS, invitationSchema, labelSchema, roleSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { publicUrlOf } from "../../store/addresses.ts";
-import { recordAudit } from "../../store/audit.ts";
-import { database, isoIn } from "../../store/database.ts";
-import { githubAccountOf } from "../../store/github/accounts.ts";
+import { publicUrlOf } from "../../store/accounts/addresses.ts";
+import { recordAudit } from "../../store/accounts/audit.ts";
 import {
   acceptInvitation,
   createInvitation,
   listInvitations,
   revokeInvitation,
-} from "../../store/invitations.ts";
-import { newUser } from "../../store/organizations.ts";
-import { expiryUnder } from "../../store/tokens.ts";
+} from "../../store/accounts/invitations.ts";
+import { newUser } from "../../store/accounts/organizations.ts";
+import { expiryUnder } from "../../store/accounts/tokens.ts";
+import { database, isoIn } from "../../store/database.ts";
+import { githubAccountOf } from "../../store/github/accounts.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
 import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
-import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "../sign-in.ts";
 import { siteOrigin } from "../site.ts";
+import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "./sign-in.ts";
 
 const secretSchema = z.string().max(200);
 

@@ -1,10 +1,10 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import { memberSchema, roleSchema } from "../../core/model/account/account.ts";
+import { type Member, memberSchema, roleSchema } from "../../core/model/account/account.ts";
 import type { Role } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
+import { changeMember, listMembers } from "../../store/accounts/members.ts";
 import { database } from "../../store/database.ts";
-import { changeMember, listMembers, type Member } from "../../store/members.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";

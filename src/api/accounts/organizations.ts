@@ -1,13 +1,13 @@
 import { z } from "@hono/zod-openapi";
 import { labelSchema, organizationSchema } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
+import { createOrganization, listMemberships } from "../../store/accounts/organizations.ts";
+import { isPerson } from "../../store/accounts/tokens.ts";
 import { database } from "../../store/database.ts";
-import { createOrganization, listMemberships } from "../../store/organizations.ts";
-import { isPerson } from "../../store/tokens.ts";
 import { forOwners, forViewers, requirePerson } from "../auth.ts";
 import { answers, jsonBody, ok, route, routes } from "../route.ts";
-import { issueCookie, issueLogin, userOf } from "../sign-in.ts";
 import { findOne } from "./find.ts";
+import { issueCookie, issueLogin, userOf } from "./sign-in.ts";
 
 const MAX_OWNED = 50;
 

@@ -3,8 +3,7 @@ import type { Context } from "hono";
 import { DAY_SECS, labelSchema, roleSchema, tokenSchema } from "../../core/model/account/account.ts";
 import { lowerOf, reaches } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { database } from "../../store/database.ts";
-import { listMembers } from "../../store/members.ts";
+import { listMembers } from "../../store/accounts/members.ts";
 import {
   expiryUnder,
   isPerson,
@@ -12,7 +11,8 @@ import {
   listTokens,
   revokeToken,
   type Token,
-} from "../../store/tokens.ts";
+} from "../../store/accounts/tokens.ts";
+import { database } from "../../store/database.ts";
 import { forViewers, requireRole } from "../auth.ts";
 import { type Api, answers, flagSchema, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";

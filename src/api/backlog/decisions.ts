@@ -1,6 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
-import type { Answer } from "../../core/backlog/answer.ts";
+import type { DecisionAnswer } from "../../core/backlog/answer.ts";
 import {
   approvalSchema,
   type Decision,
@@ -8,9 +8,9 @@ import {
   rejectionSchema,
 } from "../../core/model/backlog/decision.ts";
 import { Refusal } from "../../core/model/refusal.ts";
+import { listDecisions, requireDecision } from "../../store/backlog/decisions.ts";
+import { requireItem } from "../../store/backlog/items.ts";
 import { database } from "../../store/database.ts";
-import { listDecisions, requireDecision } from "../../store/decisions.ts";
-import { requireItem } from "../../store/items.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { command, listFilter, listQuery, prefixParams } from "./request.ts";
@@ -48,7 +48,7 @@ function requireOpen({ id, status, decided_by }: Decision): void {
   throw new Refusal(409, `Decision ${id} has been ${status}${decided_by ? ` by ${decided_by}` : ""}`);
 }
 
-async function answer(c: Context<Api>, decision: Decision, given: Answer): Promise<Decision> {
+async function answer(c: Context<Api>, decision: Decision, given: DecisionAnswer): Promise<Decision> {
   const { id, project_id, item_id: itemId } = decision;
   requireOpen(decision);
   await command(c, project_id, { type: "answer", itemId, decisionId: id, answer: given }).catch(

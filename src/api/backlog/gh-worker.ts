@@ -11,9 +11,9 @@ import {
   type PlanFile,
 } from "../../core/model/backlog/gh-worker.ts";
 import { accepted } from "../../durable/remote.ts";
+import { pageOfItems } from "../../store/backlog/items.ts";
+import { plansOfItems, readPlanText } from "../../store/backlog/plans.ts";
 import { database } from "../../store/database.ts";
-import { pageOfItems } from "../../store/items.ts";
-import { plansOfItems, readPlanText } from "../../store/plans.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
 import { type Api, answers, idParams, jsonBody, ok, route, routes } from "../route.ts";

@@ -1,8 +1,8 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { approveItemSchema, type ItemView, itemSchema } from "../../core/model/backlog/item.ts";
+import { listItems, requireItem } from "../../store/backlog/items.ts";
 import { database } from "../../store/database.ts";
-import { listItems, requireItem } from "../../store/items.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectIdOf } from "../lookup.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";

@@ -9,9 +9,9 @@ import {
   planSchema,
   taskIdSchema,
 } from "../../core/model/backlog/plan.ts";
+import { requireItem } from "../../store/backlog/items.ts";
+import { listPlans, readPlanText, requirePlan } from "../../store/backlog/plans.ts";
 import { database } from "../../store/database.ts";
-import { requireItem } from "../../store/items.ts";
-import { listPlans, readPlanText, requirePlan } from "../../store/plans.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { command, listFilter, listQuery, prefixParams } from "./request.ts";

@@ -1,6 +1,15 @@
 import type { Context } from "hono";
 import { Refusal } from "../../core/model/refusal.ts";
-import { recordAudit } from "../../store/audit.ts";
+import { recordAudit } from "../../store/accounts/audit.ts";
+import { acceptInvitation } from "../../store/accounts/invitations.ts";
+import {
+  createOrganization,
+  isClaimed,
+  isSignUpOpen,
+  listMemberships,
+  newUser,
+  type User,
+} from "../../store/accounts/organizations.ts";
 import { type Database, database } from "../../store/database.ts";
 import {
   findGitHubAccount,
@@ -9,17 +18,8 @@ import {
   hasAccountOnAnyGitHub,
   saveGitHubAccount,
 } from "../../store/github/accounts.ts";
-import { acceptInvitation } from "../../store/invitations.ts";
-import {
-  createOrganization,
-  isClaimed,
-  isSignUpOpen,
-  listMemberships,
-  newUser,
-  type User,
-} from "../../store/organizations.ts";
+import { byInvitation, cookieHolder, issueCookie, type SignIn } from "../accounts/sign-in.ts";
 import type { Api } from "../route.ts";
-import { byInvitation, cookieHolder, issueCookie, type SignIn } from "../sign-in.ts";
 
 /** The user who is signed in to this browser and has no GitHub account yet. */
 async function userToLink(c: Context<Api>): Promise<string | undefined> {

@@ -1,4 +1,4 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
 import { accountSchema, appViewSchema, errandLinkSchema } from "../../core/model/account/github.ts";
@@ -8,19 +8,16 @@ import { convertManifest, manifestOf } from "../../forges/github/app/manifest.ts
 import { database } from "../../store/database.ts";
 import { findApp, forgetApp, type GitHubApp, saveApp } from "../../store/github/app.ts";
 import { finishErrand } from "../../store/github/errands.ts";
-import { randomId } from "../../store/secrets.ts";
-import { keyIds } from "../../store/vault.ts";
+import { randomId } from "../../store/vault/secrets.ts";
+import { keyIds } from "../../store/vault/vault.ts";
 import { forAnybody, forOperator, forViewers } from "../auth.ts";
-import { type Api, answers, jsonBody, routes } from "../route.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 import { auditErrand, issueLink, requireErrand } from "./errands.ts";
 import { requireApp } from "./oauth.ts";
 import { inBrowser, PAGE, page } from "./pages.ts";
 
-const show = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/github/app",
+const show = route(forViewers, "get", "/github/app", {
   summary: "Show the server's GitHub App, or null",
   responses: answers(appViewSchema.nullable()),
 });
@@ -31,36 +28,24 @@ const wishSchema = z.strictObject({
   workflows: z.boolean().optional().describe("Whether agents may change `.github/workflows`"),
 });
 
-const create = createRoute({
-  ...forOperator,
-  method: "post",
-  path: "/github/app",
+const create = route(forOperator, "post", "/github/app", {
   summary: "Get a link that creates the server's GitHub App",
   request: { body: jsonBody(wishSchema) },
   responses: answers(errandLinkSchema),
 });
 
-const forget = createRoute({
-  ...forOperator,
-  method: "delete",
-  path: "/github/app",
+const forget = route(forOperator, "delete", "/github/app", {
   summary: "Forget the GitHub App, its secrets and every organization's links. It stays on GitHub",
   responses: answers(appViewSchema),
 });
 
-const form = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/github/app/new",
+const form = route(forAnybody, "get", "/github/app/new", {
   summary: "Show the page that posts the App's manifest to GitHub",
   request: { query: z.object({ state: z.string().optional() }) },
   responses: PAGE,
 });
 
-const callback = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/github/app/callback",
+const callback = route(forAnybody, "get", "/github/app/callback", {
   summary: "Take the new App from GitHub",
   request: { query: z.object({ state: z.string().optional(), code: z.string().optional() }) },
   responses: PAGE,
@@ -88,18 +73,18 @@ async function requireRoom(c: Context<Api>): Promise<string> {
 export const githubAppRoutes = routes()
   .openapi(show, async (c) => {
     const app = await findApp(database(c.env));
-    return c.json({ data: app ? viewOf(app) : null }, 200);
+    return ok(c, app ? viewOf(app) : null);
   })
   .openapi(create, async (c) => {
     // An App's name is unique on all of GitHub.
     const { name = `Rondo ${randomId(6)}`, account = null, workflows = false } = c.req.valid("json");
     await requireRoom(c);
-    return c.json({ data: await issueLink(c, { kind: "create", name, account, workflows }) }, 200);
+    return ok(c, await issueLink(c, { kind: "create", name, account, workflows }));
   })
   .openapi(forget, async (c) => {
     const app = await requireApp(c);
     await forgetApp(database(c.env));
-    return c.json({ data: viewOf(app) }, 200);
+    return ok(c, viewOf(app));
   })
   .openapi(form, (c) =>
     inBrowser(c, async () => {

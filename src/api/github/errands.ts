@@ -1,11 +1,11 @@
 import type { Context } from "hono";
 import { type Role, reaches } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { recordAudit } from "../../store/audit.ts";
+import { recordAudit } from "../../store/accounts/audit.ts";
+import { listMemberships } from "../../store/accounts/organizations.ts";
 import { database } from "../../store/database.ts";
 import { beginErrand, findErrand, type OpenErrand } from "../../store/github/errands.ts";
 import type { BrowserErrand } from "../../store/github/schema.ts";
-import { listMemberships } from "../../store/organizations.ts";
 import type { Api } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 

@@ -1,35 +1,26 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { accountSchema, errandLinkSchema, installationViewSchema } from "../../core/model/account/github.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { database } from "../../store/database.ts";
 import { listInstallations, unlinkInstallation } from "../../store/github/app.ts";
 import { forAdmins, forViewers } from "../auth.ts";
-import { answers, jsonBody, routes } from "../route.ts";
+import { answers, jsonBody, ok, route, routes } from "../route.ts";
 import { issueLink } from "./errands.ts";
 import { expectedProver } from "./linking.ts";
 import { requireApp } from "./oauth.ts";
 
-const list = createRoute({
-  ...forViewers,
-  method: "get",
-  path: "/github/installations",
+const list = route(forViewers, "get", "/github/installations", {
   summary: "List the installations of the GitHub App that are linked to the organization",
   responses: answers(z.array(installationViewSchema)),
 });
 
-const link = createRoute({
-  ...forAdmins,
-  method: "post",
-  path: "/github/installations",
+const link = route(forAdmins, "post", "/github/installations", {
   summary: "Get a link that installs the GitHub App on an account that you own, and links it",
   request: { body: jsonBody(z.strictObject({ account: accountSchema })) },
   responses: answers(errandLinkSchema),
 });
 
-const unlink = createRoute({
-  ...forAdmins,
-  method: "delete",
-  path: "/github/installations/{account}",
+const unlink = route(forAdmins, "delete", "/github/installations/{account}", {
   summary: "Unlink an account's installation. The App stays installed on GitHub",
   request: { params: z.object({ account: accountSchema }) },
   responses: answers(installationViewSchema),
@@ -38,17 +29,20 @@ const unlink = createRoute({
 export const githubInstallationRoutes = routes()
   .openapi(list, async (c) => {
     const rows = await listInstallations(database(c.env), c.var.organizationId);
-    return c.json({ data: rows.map((row) => installationViewSchema.parse(row)) }, 200);
+    return ok(
+      c,
+      rows.map((row) => installationViewSchema.parse(row)),
+    );
   })
   .openapi(link, async (c) => {
     const { account } = c.req.valid("json");
     await requireApp(c);
     await expectedProver(c, c.var.userId);
-    return c.json({ data: await issueLink(c, { kind: "link", account }) }, 200);
+    return ok(c, await issueLink(c, { kind: "link", account }));
   })
   .openapi(unlink, async (c) => {
     const { account } = c.req.valid("param");
     const row = await unlinkInstallation(database(c.env), c.var.organizationId, account);
     if (!row) throw new Refusal(404, `No installation on ${account} is linked. See \`rondo github list\``);
-    return c.json({ data: installationViewSchema.parse(row) }, 200);
+    return ok(c, installationViewSchema.parse(row));
   });

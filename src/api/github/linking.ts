@@ -1,18 +1,18 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
 import { Refusal } from "../../core/model/refusal.ts";
-import { projectObject } from "../../durable/remote.ts";
 import { apiUrlOf, appPage } from "../../forges/github/addresses.ts";
 import { installationOn, type LiveInstallation } from "../../forges/github/app/installations.ts";
 import { controls, type GitHubUser } from "../../forges/github/app/users.ts";
+import { OPERATOR_ID } from "../../store/accounts/organizations.ts";
 import { database, nowIso } from "../../store/database.ts";
 import { type GitHubAccount, githubAccountOf } from "../../store/github/accounts.ts";
 import { type GitHubApp, linkInstallation, projectsOn } from "../../store/github/app.ts";
 import { finishErrand, type OpenErrand } from "../../store/github/errands.ts";
-import { OPERATOR_ID } from "../../store/organizations.ts";
 import { forAnybody } from "../auth.ts";
-import { type Api, routes } from "../route.ts";
+import { projectOf } from "../lookup.ts";
+import { type Api, route, routes } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 import { auditErrand, requireErrand, spentLink } from "./errands.ts";
 import {
@@ -28,30 +28,21 @@ import { inBrowser, PAGE, page, REDIRECT } from "./pages.ts";
 
 const TRIP: Trip = { cookie: "rondo_github_link", callback: "/api/v1/github/link/callback" };
 
-const begin = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/github/link",
+const begin = route(forAnybody, "get", "/github/link", {
   summary:
     "Send a browser to GitHub, to install the App if need be and to prove who controls the installation",
   request: { query: z.object({ state: z.string().optional() }) },
   responses: REDIRECT,
 });
 
-const installed = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/github/link/installed",
+const installed = route(forAnybody, "get", "/github/link/installed", {
   summary: "Go on after the App has been installed",
   description:
     "This is the App's setup URL. Anybody can write an `installation_id` into it, so that is never read.",
   responses: { ...PAGE, ...REDIRECT },
 });
 
-const callback = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/github/link/callback",
+const callback = route(forAnybody, "get", "/github/link/callback", {
   summary: "Link the installation, if the person who has come back from GitHub controls it",
   request: { query: callbackQuerySchema },
   responses: PAGE,
@@ -121,7 +112,7 @@ async function link(
   const ids = await projectsOn(db, organizationId, apiUrlOf(app.github_url), (name) =>
     name.startsWith(`${account}/`),
   );
-  await Promise.all(ids.map((project) => projectObject(c.env, organizationId, project).resumeScans()));
+  await Promise.all(ids.map((project) => projectOf(c, project).resumeScans()));
 }
 
 export const githubLinkingRoutes = routes()

@@ -6,7 +6,7 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { type GitHubUser, userOfCode } from "../../forges/github/app/users.ts";
 import { database } from "../../store/database.ts";
 import { findApp, type GitHubApp } from "../../store/github/app.ts";
-import { isSameSecret, randomId } from "../../store/secrets.ts";
+import { isSameSecret, randomId } from "../../store/vault/secrets.ts";
 import type { Api } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 

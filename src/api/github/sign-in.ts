@@ -1,17 +1,14 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { Refusal } from "../../core/model/refusal.ts";
 import { forAnybody } from "../auth.ts";
-import { flagSchema, routes } from "../route.ts";
+import { flagSchema, route, routes } from "../route.ts";
 import { linkGitHub, signInWithGitHub } from "./accounts.ts";
 import { authorize, authorized, callbackQuerySchema, requireApp, type Trip } from "./oauth.ts";
 import { inBrowser, REDIRECT } from "./pages.ts";
 
 const TRIP: Trip = { cookie: "rondo_github_sign_in", callback: "/api/v1/auth/github/callback" };
 
-const begin = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/auth/github",
+const begin = route(forAnybody, "get", "/auth/github", {
   summary: "Send a browser to GitHub to sign in",
   request: {
     query: z.object({
@@ -23,10 +20,7 @@ const begin = createRoute({
   responses: REDIRECT,
 });
 
-const callback = createRoute({
-  ...forAnybody,
-  method: "get",
-  path: "/auth/github/callback",
+const callback = route(forAnybody, "get", "/auth/github/callback", {
   summary: "Sign in a browser that has come back from GitHub",
   request: { query: callbackQuerySchema },
   responses: REDIRECT,

@@ -2,17 +2,17 @@ import type { Approval } from "../model/backlog/decision.ts";
 import { Refusal } from "../model/refusal.ts";
 import { closeDecision } from "./board/inbox.ts";
 import type { Actor, Item } from "./board/state.ts";
-import { command, type Step } from "./board/step.ts";
+import { type BacklogStep, command } from "./board/step.ts";
 import { approvePlan, rejectPlan, retryItem } from "./items/plan-commands.ts";
 import { approveMilestone, rejectMilestone } from "./milestone/answers.ts";
 
-export type Answer =
+export type DecisionAnswer =
   /** `goesOn`: an approved plan runs at once, since whoever answers has no other command at hand. */
   ({ status: "approved"; goesOn?: boolean } & Approval) | { status: "rejected"; reason: string };
 
 const SCOPE = ["items", "group", "milestone_name", "milestone_id", "goal"] as const;
 
-function answerItem(step: Step, item: Item, kind: string, answer: Answer, by: Actor): void {
+function answerItem(step: BacklogStep, item: Item, kind: string, answer: DecisionAnswer, by: Actor): void {
   const { plan } = item;
   const sessionId = item.work?.sessionId ?? "";
   if (kind === "escalation") {
@@ -33,7 +33,13 @@ function answerItem(step: Step, item: Item, kind: string, answer: Answer, by: Ac
 }
 
 /** Of two answers, the second finds the decision gone. `item` is null for the orchestrator's own. */
-export function answerDecision(step: Step, item: Item | null, id: string, answer: Answer, by: Actor): void {
+export function answerDecision(
+  step: BacklogStep,
+  item: Item | null,
+  id: string,
+  answer: DecisionAnswer,
+  by: Actor,
+): void {
   const { decision } = item ?? step.orchestrator;
   if (decision?.id !== id) throw new Refusal(409, `Decision ${id} is no longer open`);
   const { kind } = decision;

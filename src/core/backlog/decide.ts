@@ -1,8 +1,15 @@
 import { hasReached } from "../model/backlog/milestone-states.ts";
 import { answerDecision } from "./answer.ts";
-import { closeDecision, isAutomatic, openDecision, type Question } from "./board/inbox.ts";
+import { type BacklogQuestion, closeDecision, isAutomatic, openDecision } from "./board/inbox.ts";
 import { type Item, isWorking } from "./board/state.ts";
-import { type Board, beginStep, type Context, itemOf, milestoneOf, type Step } from "./board/step.ts";
+import {
+  type BacklogContext,
+  type BacklogStep,
+  type Board,
+  beginStep,
+  itemOf,
+  milestoneOf,
+} from "./board/step.ts";
 import type { BacklogInput } from "./input.ts";
 import { onIssueClosed } from "./items/closing.ts";
 import { approveItem, skipItem, stopItem } from "./items/commands.ts";
@@ -19,7 +26,7 @@ import { importPlans } from "./plans/import.ts";
 const AUTOMATIC = { id: null, name: "auto_approve" };
 
 /** Work items, their plans and the milestone. It throws a `Refusal` for an input that must change nothing. */
-export function decideBacklog(board: Board, input: BacklogInput, context: Context): Step {
+export function decideBacklog(board: Board, input: BacklogInput, context: BacklogContext): BacklogStep {
   const step = beginStep(board, context);
   apply(step, input);
   // An automatic approval, or a new state, can make the next thing due.
@@ -27,7 +34,7 @@ export function decideBacklog(board: Board, input: BacklogInput, context: Contex
   return step;
 }
 
-function apply(step: Step, input: BacklogInput): void {
+function apply(step: BacklogStep, input: BacklogInput): void {
   switch (input.type) {
     case "approve_item":
       approveItem(step, itemOf(step, input.itemId), input.approval, input.by);
@@ -77,7 +84,7 @@ function apply(step: Step, input: BacklogInput): void {
 
 type Of<Type> = Extract<BacklogInput, { type: Type }>;
 
-function ownerOf(step: Step, { itemId }: { itemId: string | null }): Item | null {
+function ownerOf(step: BacklogStep, { itemId }: { itemId: string | null }): Item | null {
   return itemId === null ? null : itemOf(step, itemId);
 }
 
@@ -86,19 +93,19 @@ function onIssueRead(item: Item, { title, digest }: Of<"issue_read">): void {
   if (item.plan?.status === "planning") Object.assign(item.plan, { title, digest });
 }
 
-function onProgress(step: Step, item: Item | null, { progress }: Of<"progress">): void {
+function onProgress(step: BacklogStep, item: Item | null, { progress }: Of<"progress">): void {
   noteRun(step, item, progress);
   if (item) followSession(step, item, progress);
   else followErrand(step, progress.sessionId, progress);
 }
 
-function onNotStarted(step: Step, item: Item | null, { sessionId, message }: Of<"not_started">): void {
+function onNotStarted(step: BacklogStep, item: Item | null, { sessionId, message }: Of<"not_started">): void {
   const reason = `Its session could not begin. ${message}`;
   if (!item) followErrand(step, sessionId, reason);
   else if (item.work?.sessionId === sessionId && isWorking(item)) failItem(step, item, reason);
 }
 
-function revisit(step: Step, item: Item | null, hasArrived: boolean): void {
+function revisit(step: BacklogStep, item: Item | null, hasArrived: boolean): void {
   if (!hasArrived) return;
   const work = item ? item.work : step.orchestrator.milestone?.errand;
   if (work && !work.isOver && !work.progress) {
@@ -108,7 +115,7 @@ function revisit(step: Step, item: Item | null, hasArrived: boolean): void {
 }
 
 /** Keeps the holder's decision in line with what it waits for. True when one was answered. */
-function ask(step: Step, item: Item | null, wanted: Question | null): boolean {
+function ask(step: BacklogStep, item: Item | null, wanted: BacklogQuestion | null): boolean {
   const holder = item ?? step.orchestrator;
   const question = wanted?.key === holder.answered ? null : wanted;
   if (holder.decision?.key !== question?.key) {
@@ -121,7 +128,7 @@ function ask(step: Step, item: Item | null, wanted: Question | null): boolean {
 }
 
 /** Starts what the item's milestone, or whoever approved it, has left to Rondo. */
-function drive(step: Step, item: Item): void {
+function drive(step: BacklogStep, item: Item): void {
   if (isWorking(item) || (item.status !== "pending" && item.status !== "approved")) return;
   const { state } = step.orchestrator;
   const milestone = milestoneOf(step, item);
@@ -133,7 +140,7 @@ function drive(step: Step, item: Item): void {
 }
 
 /** Inputs only record what happened. What follows is worked out here, from the state alone. */
-function settle(step: Step): boolean {
+function settle(step: BacklogStep): boolean {
   let hasMoved = advanceMilestone(step);
   for (const item of step.items.values()) {
     drive(step, item);

@@ -1,7 +1,7 @@
 import type { ItemApproval } from "../model/backlog/item.ts";
 import type { Progress } from "../model/live/progress.ts";
 import type { Candidate } from "../prompts/plan/milestone.ts";
-import type { Answer } from "./answer.ts";
+import type { DecisionAnswer } from "./answer.ts";
 import type { Actor } from "./board/state.ts";
 import type { PlanCommand } from "./items/plan-commands.ts";
 import type { ImportedPlan } from "./plans/import.ts";
@@ -12,7 +12,7 @@ export type BacklogCommand = { by: Actor } & (
   | { type: "skip_item"; itemId: string }
   | { type: "stop_item"; itemId: string }
   | { type: "plan"; itemId: string; planId: string; command: PlanCommand }
-  | { type: "answer"; itemId: string | null; decisionId: string; answer: Answer }
+  | { type: "answer"; itemId: string | null; decisionId: string; answer: DecisionAnswer }
   | { type: "run" }
   | { type: "abandon" }
 );

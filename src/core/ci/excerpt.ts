@@ -5,7 +5,7 @@ import { LogDecoder } from "./lines/decoder.ts";
 import { LineReader } from "./lines/lines.ts";
 import { JobLog } from "./steps/job.ts";
 import { selectExcerpt } from "./steps/selection.ts";
-import type { Line } from "./steps/step.ts";
+import type { LogLine } from "./steps/step.ts";
 
 export const DEFAULT_EXCERPT_BYTES = 8000;
 
@@ -61,7 +61,7 @@ class CleanedLog {
   #whole: string | undefined = "";
   #wholeBytes = 0;
   #lineCount = 0;
-  #last: Line = { text: "", number: 0, index: 0 };
+  #last: LogLine = { text: "", number: 0, index: 0 };
 
   constructor(maxBytes: number) {
     this.#maxBytes = maxBytes;

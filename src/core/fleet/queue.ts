@@ -15,7 +15,7 @@ import { awayAt, isOnline, type Runner } from "./runner.ts";
 import { callsModel, parseJobId, type Ticket, takesSlot, type Waiting } from "./ticket.ts";
 
 /** A job in the organization's queue, stored as JSON. */
-export interface Entry {
+export interface QueuedJob {
   ticket: Ticket;
   lease: {
     runnerId: string;
@@ -33,7 +33,7 @@ export interface Entry {
 }
 
 export interface Queue extends Fleet {
-  entries: Entry[];
+  entries: QueuedJob[];
   /** By project: when it last got a slot. */
   servedAt: Record<string, number>;
   budgetRefusal(spender: Spender): string | null;
@@ -47,7 +47,7 @@ export function overBudget(queue: Queue, ticket: Ticket): string | null {
 const NO_SLOT: Waiting = { reason: "Queued: waiting for a free slot", blocked: false };
 const UNTOUCHED = { acknowledged: false, begun: false, cancelled: false };
 
-export function runningTurns(entries: Entry[], where: (entry: Entry) => boolean): number {
+export function runningTurns(entries: QueuedJob[], where: (entry: QueuedJob) => boolean): number {
   return entries.filter((entry) => entry.lease && takesSlot(entry.ticket) && where(entry)).length;
 }
 
@@ -56,7 +56,7 @@ function poolOf({ project_id, ask }: Ticket): string {
   return ask === "plan" ? `${project_id} ${ask}` : project_id;
 }
 
-function runningByPool(entries: Entry[]): Map<string, number> {
+function runningByPool(entries: QueuedJob[]): Map<string, number> {
   const counts = new Map<string, number>();
   for (const { ticket, lease } of entries) {
     if (lease && takesSlot(ticket)) counts.set(poolOf(ticket), (counts.get(poolOf(ticket)) ?? 0) + 1);
@@ -69,7 +69,7 @@ function isAtLimit(ticket: Ticket, running: Map<string, number>): boolean {
 }
 
 /** Follow-ups first; then the project that runs least, and has waited longest; then the oldest job. */
-function next(queue: Queue, candidates: Entry[]): Entry | undefined {
+function next(queue: Queue, candidates: QueuedJob[]): QueuedJob | undefined {
   const running = runningByPool(queue.entries);
   const compare = (a: Ticket, b: Ticket): number =>
     Number(b.followUp) - Number(a.followUp) ||
@@ -77,7 +77,7 @@ function next(queue: Queue, candidates: Entry[]): Entry | undefined {
     (queue.servedAt[a.project_id] ?? 0) - (queue.servedAt[b.project_id] ?? 0) ||
     a.queuedAt - b.queuedAt;
 
-  let first: Entry | undefined;
+  let first: QueuedJob | undefined;
   for (const entry of candidates) {
     if (entry.lease || isAtLimit(entry.ticket, running)) continue;
     if (!first || compare(entry.ticket, first.ticket) < 0) first = entry;
@@ -92,7 +92,7 @@ function freeSlots({ entries }: Queue, runner: Runner): number {
 }
 
 /** Whether the runner may take a job, with no earlier job of that session still in the workspace. */
-function openTo(queue: Queue, runner: Runner): (entry: Entry) => boolean {
+function openTo(queue: Queue, runner: Runner): (entry: QueuedJob) => boolean {
   const busySessions = new Set(runner.strays.map((id) => parseJobId(id)?.sessionId));
   for (const { ticket, lease } of queue.entries) {
     if (lease?.runnerId === runner.id) busySessions.add(ticket.session_id);
@@ -109,7 +109,7 @@ export function lease(queue: Queue, runner: Runner): void {
   const hasRoom = freeSlots(queue, runner) > 0;
   const isOpen = openTo(queue, runner);
   const candidates = queue.entries.filter((entry) => (hasRoom || !takesSlot(entry.ticket)) && isOpen(entry));
-  const give = (entry: Entry): void => {
+  const give = (entry: QueuedJob): void => {
     const agent = usableAgent(runner, entry.ticket, queue.now) ?? "command";
     entry.lease = { runnerId: runner.id, agent, at: queue.now, ...UNTOUCHED };
   };
@@ -123,18 +123,18 @@ export function lease(queue: Queue, runner: Runner): void {
   }
 }
 
-export interface Review {
+export interface QueueReview {
   /** Jobs to drop from the queue, with the reason that their project is given. */
-  gone: Map<Entry, string>;
-  waiting: Map<Entry, Waiting | null>;
+  gone: Map<QueuedJob, string>;
+  waiting: Map<QueuedJob, Waiting | null>;
   /** Runners that would get a job if they synced now. */
   wanted: Set<string>;
   wakeAt: number | null;
 }
 
 /** Says of every job what holds it up, and finds the leases that have run out. */
-export function review(queue: Queue): Review {
-  const result: Review = { gone: new Map(), waiting: new Map(), wanted: new Set(), wakeAt: null };
+export function review(queue: Queue): QueueReview {
+  const result: QueueReview = { gone: new Map(), waiting: new Map(), wanted: new Set(), wakeAt: null };
   const wake = (at: number): void => {
     if (at > queue.now) result.wakeAt = Math.min(result.wakeAt ?? at, at);
   };
@@ -182,7 +182,7 @@ export function review(queue: Queue): Review {
 }
 
 /** A turn is given up only when another runner can go on with it: a laptop that wakes finds its turn still valid. */
-function reviewLease(queue: Queue, entry: Entry, holder: Runner, result: Review): void {
+function reviewLease(queue: Queue, entry: QueuedJob, holder: Runner, result: QueueReview): void {
   const { ticket } = entry;
   if (isOnline(holder, queue.now)) {
     const isLate = entry.lease && !entry.lease.begun && queue.now >= entry.lease.at + LEASE_MS;

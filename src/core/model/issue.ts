@@ -23,7 +23,7 @@ export function isNumbered({ id }: { id: string }): boolean {
 }
 
 /** How far the work on an issue has come. */
-export type Stage = "started" | "review" | "done";
+export type IssueStage = "started" | "review" | "done";
 
 export type IssueLink = Pick<Issue, "tracker" | "id" | "uid" | "url" | "reference">;
 

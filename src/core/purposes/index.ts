@@ -9,13 +9,13 @@ import { review } from "./review/index.ts";
 /** Every purpose, under its state's `kind`. A new one is a folder beside these, and an entry here. */
 const PURPOSES = { change, review, question, release };
 
-type Rules = (typeof PURPOSES)[keyof typeof PURPOSES];
+type PurposeRules = (typeof PURPOSES)[keyof typeof PURPOSES];
 type StateOf<Each> = Each extends Purpose<infer State, infer _Own> ? State : never;
 type InputOf<Each> = Each extends Purpose<infer _State, infer Own> ? Own : never;
 
-export type AnyPurpose = StateOf<Rules>;
+export type AnyPurpose = StateOf<PurposeRules>;
 export type AnySession = Session<AnyPurpose>;
-export type Input = SharedInput | InputOf<Rules>;
+export type Input = SharedInput | InputOf<PurposeRules>;
 
 export function rulesOf({ kind }: AnyPurpose): Purpose {
   // The compiler cannot see that these rules are only ever given the state that selected them.

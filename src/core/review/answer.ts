@@ -42,13 +42,13 @@ const reportedSchema = z.object({
 /** It forgives spelling, and nothing that could make a finding vanish. */
 export const reviewerAnswerSchema = z.object({ findings: z.array(reportedSchema) });
 
-export interface Checkout {
+export interface ReviewedCheckout {
   root: string;
   changedPaths: Set<string>;
 }
 
 /** Models write `./a.js`, the diff's `b/a.js`, `a.js:3`, the absolute path, or the quoted form that the prompt shows. */
-function pathIn(written: string, { root, changedPaths }: Checkout): string {
+function pathIn(written: string, { root, changedPaths }: ReviewedCheckout): string {
   const relative = (written.startsWith(`${root}/`) ? written.slice(root.length + 1) : written).trim();
   const plain = relative.replace(/^\.\/(?=.)/, "");
   const spellings = [written, plain, plain.replace(/:\d+([-:]\d+)?$/, "")].flatMap((path) => [
@@ -63,7 +63,7 @@ function pathIn(written: string, { root, changedPaths }: Checkout): string {
 export function toFinding(
   reported: z.infer<typeof reportedSchema>,
   persona: string | null,
-  checkout: Checkout,
+  checkout: ReviewedCheckout,
 ): Omit<Finding, "id"> {
   const lines = [reported.start_line, reported.end_line].filter((line) => line !== null);
   return {

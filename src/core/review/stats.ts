@@ -8,7 +8,7 @@ const MAX_COMPARED = 500;
 /** How many findings of one kind have been reported. */
 export type Reported = Pick<Finding, "category" | "severity" | "persona"> & { count: number };
 
-type Kind = Omit<Reported, "count">;
+type FindingKind = Omit<Reported, "count">;
 
 function patternsIn(dismissals: Dismissal[]): DismissalStats["patterns"] {
   const groups: { example: string; findings: Finding[] }[] = [];
@@ -43,7 +43,7 @@ function tally(
 
 /** `dismissals` are newest first. */
 export function dismissalStats(dismissals: Dismissal[], reported: Reported[]): DismissalStats {
-  const by = (keyOf: (kind: Kind) => string): DismissalStats["by_reason"] =>
+  const by = (keyOf: (kind: FindingKind) => string): DismissalStats["by_reason"] =>
     tally(
       dismissals,
       ({ finding }) => keyOf(finding),

@@ -115,7 +115,7 @@ const workflowsSchema = z
   .transform((page) => page.workflow_runs);
 
 /** A check run. Its `app` is the App that reports it. */
-type Run = z.infer<typeof runSchema>;
+type CheckRun = z.infer<typeof runSchema>;
 
 /** A server without Actions has none. */
 async function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]> {
@@ -127,12 +127,12 @@ async function readWorkflows(github: GitHub, sha: string): Promise<WorkflowRun[]
  * Leaves out the runs that a later one has replaced. Two workflows may each have a job called "test", so a run
  * replaces its namesake only within one workflow and event, or within one App other than Actions.
  */
-export function currentRuns(runs: Run[], workflows: WorkflowRun[]): Run[] {
+export function currentRuns(runs: CheckRun[], workflows: WorkflowRun[]): CheckRun[] {
   const series = new Map(workflows.map((workflow) => [workflow.suite, workflow.series]));
-  const seriesOf = (run: Run): string | undefined =>
+  const seriesOf = (run: CheckRun): string | undefined =>
     run.app === ACTIONS_APP ? series.get(run.suite) : run.app;
 
-  const replaces = (later: Run, run: Run): boolean => {
+  const replaces = (later: CheckRun, run: CheckRun): boolean => {
     if (later.name !== run.name || later.app !== run.app || later.id <= run.id) return false;
     if (later.suite === run.suite) return true;
     // A run that was skipped has tested nothing.
@@ -168,7 +168,7 @@ function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCh
   return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, report };
 }
 
-function readReports(github: GitHub, ref: string): Promise<[Run[], ReportedCheck[]]> {
+function readReports(github: GitHub, ref: string): Promise<[CheckRun[], ReportedCheck[]]> {
   const commit = `/commits/${encodeURIComponent(ref)}`;
   return Promise.all([
     github.list(`${commit}/check-runs`, runsSchema).catch(namingAccessTo("check runs")),
@@ -176,7 +176,7 @@ function readReports(github: GitHub, ref: string): Promise<[Run[], ReportedCheck
   ]);
 }
 
-function combine(runs: Run[], statuses: ReportedCheck[], workflows: WorkflowRun[]): ReportedCheck[] {
+function combine(runs: CheckRun[], statuses: ReportedCheck[], workflows: WorkflowRun[]): ReportedCheck[] {
   const jobs = currentRuns(runs, workflows).map(({ app: _app, ...run }) => ({
     ...run,
     id: String(run.id),

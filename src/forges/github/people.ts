@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { errorMessage } from "../../retry/transient.ts";
-import type { Author } from "../cue.ts";
+import type { ForgeUser } from "../cue.ts";
 import type { Post } from "../forge.ts";
 import type { GitHub } from "./client.ts";
 import { segment } from "./client.ts";
@@ -22,7 +22,7 @@ export const timeSchema = z
   .nullish()
   .transform((time) => (time ? Date.parse(time) : null));
 
-export function authorOf({ user, author_association = "" }: Authorship): Author {
+export function authorOf({ user, author_association = "" }: Authorship): ForgeUser {
   const isMember = ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);
   return { login: user?.login ?? "", isBot: user?.type === "Bot", isMember };
 }
@@ -34,12 +34,12 @@ export function postOf(item: Authorship & { id: number; body: string }, at: numb
 const permissionSchema = z.object({ permission: z.string() }).nullable();
 const WRITERS = ["admin", "maintain", "write"];
 
-function permissionPath({ login }: Author): string {
+function permissionPath({ login }: ForgeUser): string {
   return `/collaborators/${segment(login)}/permission`;
 }
 
 /** A token that may not ask falls back on whether GitHub shows the author as a member. */
-export async function canWrite(github: GitHub, author: Author, maxAgeMs = FRESH_MS): Promise<boolean> {
+export async function canWrite(github: GitHub, author: ForgeUser, maxAgeMs = FRESH_MS): Promise<boolean> {
   if (!author.login || author.isBot) return false;
   const access = await github.getIfAllowed(permissionPath(author), permissionSchema, maxAgeMs);
   return access ? WRITERS.includes(access.permission) : author.isMember;
@@ -49,7 +49,11 @@ export async function canWrite(github: GitHub, author: Author, maxAgeMs = FRESH_
  * For a merge, which depends on whose word counts. It fails when GitHub does not answer. A 404 is an answer only
  * about somebody whom GitHub shows as an outsider, or as no user at all.
  */
-export async function canWriteForCertain(github: GitHub, author: Author, maxAgeMs: number): Promise<boolean> {
+export async function canWriteForCertain(
+  github: GitHub,
+  author: ForgeUser,
+  maxAgeMs: number,
+): Promise<boolean> {
   try {
     const access = await github.get(permissionPath(author), permissionSchema, maxAgeMs);
     return WRITERS.includes(access?.permission ?? "");

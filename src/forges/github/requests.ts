@@ -4,6 +4,7 @@ import {
   type Author,
   type CommentRequest,
   type ForgeRequest,
+  type ForgeUser,
   instructionIn,
   isSameLabel,
   type ScannedItem,
@@ -33,7 +34,7 @@ export function commentRequest(
   };
 }
 
-export function labelRequest(repository: string, issue: number, author: Author, at: number): ForgeRequest {
+export function labelRequest(repository: string, issue: number, author: ForgeUser, at: number): ForgeRequest {
   return { kind: "label", forge: "github", repository, id: String(issue), onPull: false, author, at };
 }
 

@@ -3,7 +3,7 @@ import type { PullFacts, Verdict } from "../../core/model/pull.ts";
 import { MARKER_START } from "../../core/model/text/markdown.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
-import type { Author } from "../cue.ts";
+import type { ForgeUser } from "../cue.ts";
 import type { FileDiff, LineComment, NewReview, Post } from "../forge.ts";
 import { fromWriters, heardComments } from "../posts.ts";
 import type { GitHub } from "./client.ts";
@@ -82,7 +82,7 @@ export async function readReviews(
     listReviews(github, pull),
     listLineComments(github, pull),
   ]);
-  const canWrite = (author: Author): Promise<boolean> => canWriteForCertain(github, author, maxAgeMs);
+  const canWrite = (author: ForgeUser): Promise<boolean> => canWriteForCertain(github, author, maxAgeMs);
   const decisive = reviews.filter(({ state }) =>
     ["APPROVED", "CHANGES_REQUESTED", "DISMISSED"].includes(state),
   );

@@ -1,6 +1,6 @@
+import { pack } from "../../core/model/pack.ts";
 import type { Finding, Review } from "../../core/model/review/review.ts";
 import { parseHunks } from "../../core/review/change/diff.ts";
-import { pack } from "../../core/review/change/split.ts";
 import { pairUp } from "../../core/review/findings/similarity.ts";
 import { isTransient } from "../../retry/transient.ts";
 import type { FileDiff, Forge, LineRange, Post } from "../forge.ts";
@@ -17,7 +17,7 @@ interface Inline {
   place: LineRange;
 }
 
-interface Target {
+interface ReviewTarget {
   forge: Forge;
   pull: string;
   head: string;
@@ -52,7 +52,7 @@ export function placeIn(files: FileDiff[], head: string, review: Review, finding
 }
 
 /** Anybody can write a marker, so a stranger's counts only for the very same finding. */
-async function notYetPosted({ forge, pull }: Target, findings: Finding[]): Promise<Finding[]> {
+async function notYetPosted({ forge, pull }: ReviewTarget, findings: Finding[]): Promise<Finding[]> {
   const posts = [...(await forge.listLineComments(pull)), ...(await forge.listReviews(pull))].filter(
     ({ body }) => readFindings(body).length > 0,
   );
@@ -63,7 +63,7 @@ async function notYetPosted({ forge, pull }: Target, findings: Finding[]): Promi
 }
 
 /** A pull request can be too large for its files to be listed. The findings then go in the review's body. */
-async function listDiffs({ forge, pull }: Target): Promise<FileDiff[]> {
+async function listDiffs({ forge, pull }: ReviewTarget): Promise<FileDiff[]> {
   try {
     return (await forge.capabilities.listDiffs?.(pull)) ?? [];
   } catch (error) {
@@ -73,7 +73,7 @@ async function listDiffs({ forge, pull }: Target): Promise<FileDiff[]> {
 }
 
 /** The review gives no verdict: nobody may ask for changes on their own pull request, and Rondo opens many. */
-function submit(target: Target, inline: Inline[], unplaced: Finding[]): Promise<boolean> {
+function submit(target: ReviewTarget, inline: Inline[], unplaced: Finding[]): Promise<boolean> {
   const { forge, pull, head, review } = target;
   const all = [...inline.map(({ finding }) => finding), ...unplaced];
   const comments = inline.map(({ finding, place }) => ({ ...place, body: findingComment(finding) }));
@@ -82,7 +82,7 @@ function submit(target: Target, inline: Inline[], unplaced: Finding[]): Promise<
 }
 
 /** One comment that cannot be placed makes the forge refuse them all. Halving finds it. Resolves to those refused. */
-async function submitInline(target: Target, inline: Inline[]): Promise<Finding[]> {
+async function submitInline(target: ReviewTarget, inline: Inline[]): Promise<Finding[]> {
   if (await submit(target, inline, [])) return [];
   if (inline.length === 1) return inline.map(({ finding }) => finding);
   const middle = Math.ceil(inline.length / 2);

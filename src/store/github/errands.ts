@@ -1,6 +1,6 @@
 import { and, eq, gt, lte } from "drizzle-orm";
 import { type Database, isoIn, nowIso, transact } from "../database.ts";
-import { randomId, sha256 } from "../secrets.ts";
+import { randomId, sha256 } from "../vault/secrets.ts";
 import { type BrowserErrand, githubErrands } from "./schema.ts";
 
 const ERRAND_LIFE_SECS = 30 * 60;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Issue, type IssueLink, isSameIssue, type Stage } from "../../core/model/issue.ts";
+import { type Issue, type IssueLink, type IssueStage, isSameIssue } from "../../core/model/issue.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import type { LinkedIssue } from "../tracker.ts";
 import { callLinear } from "./client.ts";
@@ -82,7 +82,7 @@ export async function fetchIssue(config: LinearConfig, given: string): Promise<I
   };
 }
 
-function stateFor(config: LinearConfig, issue: LinearIssue, stage: Stage): string | undefined {
+function stateFor(config: LinearConfig, issue: LinearIssue, stage: IssueStage): string | undefined {
   const states = issue.team.states.nodes.toSorted((a, b) => a.position - b.position);
   const wanted = config.states[stage];
   if (wanted) {

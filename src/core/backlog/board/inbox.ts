@@ -8,14 +8,14 @@ import { defuse, shorten } from "../../model/text/markdown.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../model/text/time.ts";
 import type { Notification } from "../../session/step/effect.ts";
-import type { Actor, Holder, Item } from "./state.ts";
-import { emit, type Step } from "./step.ts";
+import type { Actor, DecisionHolder, Item } from "./state.ts";
+import { type BacklogStep, emit } from "./step.ts";
 
 const MAX_DETAIL = 50_000;
 const MAX_PLAN_IN_COMMENT = 30_000;
 
 /** What the state asks of a person. It is asked once for each `key`. */
-export interface Question {
+export interface BacklogQuestion {
   kind: DecisionKind;
   key: string;
   title: string;
@@ -26,12 +26,12 @@ export interface Question {
   needsPerson?: boolean;
 }
 
-export function isAutomatic({ settings }: Step, { kind, needsPerson }: Question): boolean {
+export function isAutomatic({ settings }: BacklogStep, { kind, needsPerson }: BacklogQuestion): boolean {
   return !needsPerson && settings.auto_approve.some((approved) => approved === kind);
 }
 
 /** An issue can be public, so it gets no reason or log, and a plan only if the code is in the same repository. */
-function commentOn(step: Step, item: Item, decision: Decision): void {
+function commentOn(step: BacklogStep, item: Item, decision: Decision): void {
   const { tracker_config, scm_config: scm } = step.settings;
   const tracker = issueRepository(tracker_config);
   const repository = item.issue.repository.toLowerCase();
@@ -52,7 +52,7 @@ function commentOn(step: Step, item: Item, decision: Decision): void {
   });
 }
 
-function notify(step: Step, decision: Decision, userId: string | null): void {
+function notify(step: BacklogStep, decision: Decision, userId: string | null): void {
   const { settings } = step;
   const { id, kind, title, session_id } = decision;
   const notification: Notification = {
@@ -74,7 +74,7 @@ function notify(step: Step, decision: Decision, userId: string | null): void {
 }
 
 /** `item` is null for the orchestrator's own decisions. */
-export function openDecision(step: Step, item: Item | null, question: Question): void {
+export function openDecision(step: BacklogStep, item: Item | null, question: BacklogQuestion): void {
   const { orchestrator } = step;
   const { kind, key } = question;
   const decision: Decision = {
@@ -102,7 +102,7 @@ export function openDecision(step: Step, item: Item | null, question: Question):
   if (item && !item.plan?.imported) commentOn(step, item, decision);
 }
 
-export function decisionOf({ decision }: Holder): Decision | null {
+export function decisionOf({ decision }: DecisionHolder): Decision | null {
   if (!decision) return null;
   const { key: _key, ...view } = decision;
   return view;
@@ -110,7 +110,7 @@ export function decisionOf({ decision }: Holder): Decision | null {
 
 /** Does nothing where none is open. Without an actor, it is withdrawn. */
 export function closeDecision(
-  step: Step,
+  step: BacklogStep,
   item: Item | null,
   answer: { status: "approved" | "rejected"; by: Actor; reason?: string } | null,
 ): void {

@@ -7,7 +7,7 @@ import type {
   OrchestratorView,
   Release,
 } from "../../model/backlog/milestone.ts";
-import type { State } from "../../model/backlog/milestone-states.ts";
+import type { MilestoneState } from "../../model/backlog/milestone-states.ts";
 import type { EditedDraft, PlanView } from "../../model/backlog/plan.ts";
 import type { Progress } from "../../model/live/progress.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
@@ -33,7 +33,7 @@ export interface Plan extends Omit<PlanView, "stale"> {
 }
 
 /** What can wait for a person. */
-export interface Holder {
+export interface DecisionHolder {
   decision: (Decision & { key: string }) | null;
   /** The key of the last one that was answered, so that it is not asked again. */
   answered: string | null;
@@ -45,7 +45,7 @@ interface Assignment {
   progress: Progress | null;
 }
 
-export interface Item extends Holder {
+export interface Item extends DecisionHolder {
   id: string;
   issue: Pick<IssueRecord, "tracker" | "id" | "number" | "repository" | "title">;
   status: ItemStatus;
@@ -97,8 +97,8 @@ export interface Milestone {
   restarts: number;
 }
 
-export interface Orchestrator extends Holder {
-  state: State;
+export interface Orchestrator extends DecisionHolder {
+  state: MilestoneState;
   /** Null while it is idle. */
   milestone: Milestone | null;
   note: string | null;

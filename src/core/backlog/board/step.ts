@@ -5,7 +5,7 @@ import type { EventType, Priority } from "../../model/event/types.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 import { iso } from "../../model/text/time.ts";
-import type { Effect as SessionEffect } from "../../session/step/effect.ts";
+import type { Effect } from "../../session/step/effect.ts";
 import type { Command } from "../../session/step/input.ts";
 import type { Item, Milestone, Orchestrator, Plan } from "./state.ts";
 
@@ -15,13 +15,13 @@ export interface Board {
   item(id: string): Item | undefined;
 }
 
-export interface Context {
+export interface BacklogContext {
   now: number;
   settings: ProjectSettings;
   randomId(length: number): string;
 }
 
-export type Effect =
+export type BacklogEffect =
   /** It takes effect in the same transaction, which a refusal undoes. */
   | { type: "command"; sessionId: string; command: Command }
   /** Without an item, it is the orchestrator's. */
@@ -29,10 +29,10 @@ export type Effect =
   | { type: "take_in" }
   | { type: "store_plan"; planId: string; text: string }
   | { type: "comment_decision"; issueId: string; text: string }
-  | (Extract<SessionEffect, { type: "notify" }> & { sessionId: string });
+  | (Extract<Effect, { type: "notify" }> & { sessionId: string });
 
 /** A decision in the making. Rules change its own copies, and add to what leaves with it. */
-export interface Step extends Context {
+export interface BacklogStep extends BacklogContext {
   board: Board;
   orchestrator: Orchestrator;
   items: Map<string, Item>;
@@ -42,15 +42,15 @@ export interface Step extends Context {
   created: { id: string; issue: IssueRecord }[];
   decisions: Decision[];
   events: RondoEvent[];
-  effects: Effect[];
+  effects: BacklogEffect[];
 }
 
-export function beginStep(board: Board, context: Context): Step {
+export function beginStep(board: Board, context: BacklogContext): BacklogStep {
   const lists = { retired: [], created: [], decisions: [], events: [], effects: [] };
   return { ...context, ...lists, board, orchestrator: structuredClone(board.orchestrator), items: new Map() };
 }
 
-export function itemOf(step: Step, id: string): Item {
+export function itemOf(step: BacklogStep, id: string): Item {
   const item = step.items.get(id) ?? structuredClone(step.board.item(id));
   if (!item) throw new Refusal(404, `Project ${step.settings.name} has no work item ${id}`);
   step.items.set(id, item);
@@ -58,26 +58,31 @@ export function itemOf(step: Step, id: string): Item {
 }
 
 /** A member that has been skipped is one no longer. */
-export function membersOf(step: Step): Item[] {
+export function membersOf(step: BacklogStep): Item[] {
   const members = step.orchestrator.milestone?.members ?? [];
   return members.map((id) => itemOf(step, id)).filter(({ status }) => status !== "skipped");
 }
 
 /** The milestone under way, if the item is part of it. */
-export function milestoneOf({ orchestrator: { milestone } }: Step, item: Item): Milestone | null {
+export function milestoneOf({ orchestrator: { milestone } }: BacklogStep, item: Item): Milestone | null {
   return milestone && item.milestone?.id === milestone.id ? milestone : null;
 }
 
-export function newSessionId(step: Step): string {
+export function requireMilestone({ orchestrator: { milestone } }: BacklogStep): Milestone {
+  if (!milestone) throw new Refusal(409, "No milestone is under way");
+  return milestone;
+}
+
+export function newSessionId(step: BacklogStep): string {
   return `${step.settings.session_prefix}-${step.randomId(8)}`;
 }
 
-export function command(step: Step, sessionId: string, given: Command): void {
+export function command(step: BacklogStep, sessionId: string, given: Command): void {
   step.effects.push({ type: "command", sessionId, command: given });
 }
 
 export function emit(
-  step: Step,
+  step: BacklogStep,
   type: EventType,
   message: string,
   data: RondoEvent["data"],

@@ -1,9 +1,9 @@
 import { type Item, isWorking } from "../board/state.ts";
-import { milestoneOf, type Step } from "../board/step.ts";
+import { type BacklogStep, milestoneOf } from "../board/step.ts";
 import { failItem } from "./follow.ts";
 import { stopWork } from "./work.ts";
 
-function leaveMilestone(step: Step, item: Item): void {
+function leaveMilestone(step: BacklogStep, item: Item): void {
   const { state, milestone } = step.orchestrator;
   if (!milestone) return;
   const isOther = (id: string): boolean => id !== item.id;
@@ -18,7 +18,7 @@ function leaveMilestone(step: Step, item: Item): void {
  * Nobody waits for the work any more, so nothing is asked or begun for it. Its plan is kept, for a reopening.
  * A session that writes code goes on: it may hold work worth keeping, and its own merge closes the issue.
  */
-export function onIssueClosed(step: Step, item: Item): void {
+export function onIssueClosed(step: BacklogStep, item: Item): void {
   const { work, status } = item;
   const isCoding = isWorking(item) && work?.purpose !== "plan" && work?.progress !== null;
   if (isCoding || status === "completed" || status === "skipped") return;

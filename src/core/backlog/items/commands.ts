@@ -3,12 +3,12 @@ import { Refusal } from "../../model/refusal.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import { closeDecision } from "../board/inbox.ts";
 import { type Actor, type Item, isWorking } from "../board/state.ts";
-import { milestoneOf, type Step } from "../board/step.ts";
+import { type BacklogStep, milestoneOf } from "../board/step.ts";
 import { retire } from "../plans/lifecycle.ts";
 import { failItem } from "./follow.ts";
 import { startDirectly, startPlanning, stopWork } from "./work.ts";
 
-export function chooseAgent({ settings }: Step, item: Item, agent: AgentName | undefined): void {
+export function chooseAgent({ settings }: BacklogStep, item: Item, agent: AgentName | undefined): void {
   if (!agent) return;
   if ((agent === "command" || agent === "acp") && !settings.agents[agent].command) {
     throw new Refusal(400, `Project ${settings.name} has no agent_config.command for the ${agent} agent`);
@@ -21,7 +21,7 @@ function requireNoWork(item: Item): void {
     throw new Refusal(409, `Session ${item.work?.sessionId} is already working on ${item.id}`);
 }
 
-export function approveItem(step: Step, item: Item, approval: ItemApproval, by: Actor): void {
+export function approveItem(step: BacklogStep, item: Item, approval: ItemApproval, by: Actor): void {
   requireNoWork(item);
   const milestone = milestoneOf(step, item);
   // A label asks for the work anew. Elsewhere, approving it twice is a slip.
@@ -51,7 +51,7 @@ export function approveItem(step: Step, item: Item, approval: ItemApproval, by: 
 }
 
 /** A planner is stopped. A session that writes code may have work worth keeping, so a person ends that first. */
-export function skipItem(step: Step, item: Item, by: Actor): void {
+export function skipItem(step: BacklogStep, item: Item, by: Actor): void {
   if (item.status === "completed") throw new Refusal(409, `Work item ${item.id} is completed`);
   if (isWorking(item) && item.work?.purpose !== "plan") {
     const id = item.work?.sessionId;
@@ -67,7 +67,7 @@ export function skipItem(step: Step, item: Item, by: Actor): void {
 }
 
 /** As killing its session does, and also before that has begun. */
-export function stopItem(step: Step, item: Item, by: Actor): void {
+export function stopItem(step: BacklogStep, item: Item, by: Actor): void {
   if (!item.work || !isWorking(item)) throw new Refusal(409, `No session is working on ${item.id}`);
   stopWork(step, item);
   item.work.isStopped = true;

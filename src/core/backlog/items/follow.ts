@@ -2,7 +2,7 @@ import { draftSchema, type PlanStatus } from "../../model/backlog/plan.ts";
 import type { Halt, Progress } from "../../model/live/progress.ts";
 import { iso } from "../../model/text/time.ts";
 import type { Item, Plan } from "../board/state.ts";
-import type { Step } from "../board/step.ts";
+import type { BacklogStep } from "../board/step.ts";
 import { fillIn, setStatus } from "../plans/lifecycle.ts";
 
 const HALTED: Partial<Record<Halt["kind"], PlanStatus>> = {
@@ -11,7 +11,7 @@ const HALTED: Partial<Record<Halt["kind"], PlanStatus>> = {
   gate: "awaiting_gate",
 };
 
-export function failItem(step: Step, item: Item, reason: string): void {
+export function failItem(step: BacklogStep, item: Item, reason: string): void {
   const { work, plan } = item;
   if (!work) return;
   work.isOver = true;
@@ -20,7 +20,7 @@ export function failItem(step: Step, item: Item, reason: string): void {
   if (plan && work.purpose !== "direct") setStatus(step, plan, "failed", reason);
 }
 
-function followPlanner(step: Step, item: Item, plan: Plan, { result, agent, model }: Progress): void {
+function followPlanner(step: BacklogStep, item: Item, plan: Plan, { result, agent, model }: Progress): void {
   Object.assign(plan.metadata, { agent, model });
   if (!result || !("answer" in result)) return;
   plan.metadata.commit_hash = result.commit;
@@ -28,7 +28,7 @@ function followPlanner(step: Step, item: Item, plan: Plan, { result, agent, mode
   fillIn(step, plan, draftSchema.parse(result.answer));
 }
 
-function followExecution(step: Step, plan: Plan, progress: Progress): void {
+function followExecution(step: BacklogStep, plan: Plan, progress: Progress): void {
   const { tasks, branch, prUrl, agent, model, phase, halt, end } = progress;
   plan.tasks = tasks ?? plan.tasks;
   Object.assign(plan.metadata, { branch_name: branch, pr_url: prUrl, agent, model });
@@ -40,7 +40,7 @@ function followExecution(step: Step, plan: Plan, progress: Progress): void {
 }
 
 /** Brings the item and its plan in line with its session. */
-export function followSession(step: Step, item: Item, progress: Progress): void {
+export function followSession(step: BacklogStep, item: Item, progress: Progress): void {
   const { work, plan } = item;
   if (work?.sessionId !== progress.sessionId || work.isOver) return;
   work.progress = { ...progress, tasks: null, result: null };

@@ -6,7 +6,7 @@ import type { AgentName } from "../../model/settings/agents/agent.ts";
 import { requireSkippable } from "../../purposes/change/work/steering.ts";
 import { closeDecision } from "../board/inbox.ts";
 import { type Actor, type Item, isWorking, type Plan } from "../board/state.ts";
-import { command, milestoneOf, type Step } from "../board/step.ts";
+import { type BacklogStep, command, milestoneOf } from "../board/step.ts";
 import { fillIn, newVersion, setStatus, storeText } from "../plans/lifecycle.ts";
 import { chooseAgent } from "./commands.ts";
 import { startDirectly, startExecuting, startPlanning } from "./work.ts";
@@ -30,19 +30,19 @@ const ALLOWED: Record<PlanCommand["type"], { from: PlanStatus[]; verb: string }>
   gate_approve: { from: ["awaiting_gate"], verb: "let through its gate" },
 };
 
-export function approvePlan(step: Step, item: Item, plan: Plan, by: Actor): void {
+export function approvePlan(step: BacklogStep, item: Item, plan: Plan, by: Actor): void {
   plan.approved_by = by.name;
   item.status = "approved";
   setStatus(step, plan, "approved");
 }
 
-export function rejectPlan(step: Step, item: Item, plan: Plan, reason: string): void {
+export function rejectPlan(step: BacklogStep, item: Item, plan: Plan, reason: string): void {
   setStatus(step, plan, "rejected");
   startPlanning(step, item, reason);
 }
 
 /** Takes up whatever has stopped: a task, a session, or the making of the plan. */
-export function retryItem(step: Step, item: Item, guidance?: string): void {
+export function retryItem(step: BacklogStep, item: Item, guidance?: string): void {
   const { work, plan } = item;
   if (work && isWorking(item)) {
     command(step, work.sessionId, { type: "retry" });
@@ -56,7 +56,7 @@ export function retryItem(step: Step, item: Item, guidance?: string): void {
 }
 
 /** An edit is a version of its own, so nobody approves a text that they have not seen. */
-function editPlan(step: Step, item: Item, plan: Plan, draft: EditedDraft): void {
+function editPlan(step: BacklogStep, item: Item, plan: Plan, draft: EditedDraft): void {
   const problems = problemsOf(draft, step.settings.planner.maxTasks);
   if (problems.length > 0) throw new Refusal(400, problems.join(". "));
   closeDecision(step, item, null);
@@ -67,7 +67,7 @@ function editPlan(step: Step, item: Item, plan: Plan, draft: EditedDraft): void 
 }
 
 function executePlan(
-  step: Step,
+  step: BacklogStep,
   item: Item,
   plan: Plan,
   given: Extract<PlanCommand, { type: "execute" }>,
@@ -84,7 +84,7 @@ function executePlan(
   startExecuting(step, item, plan);
 }
 
-function skipTask(step: Step, item: Item, plan: Plan, taskId: string, by: Actor): void {
+function skipTask(step: BacklogStep, item: Item, plan: Plan, taskId: string, by: Actor): void {
   const isRunning = isWorking(item) && item.work?.progress !== null;
   const task = requireSkippable(plan.tasks, taskId, plan.status === "failed");
   const isHalting = task.status !== "pending";
@@ -99,7 +99,13 @@ function skipTask(step: Step, item: Item, plan: Plan, taskId: string, by: Actor)
   if (isHalting) startExecuting(step, item, plan);
 }
 
-export function commandPlan(step: Step, item: Item, planId: string, given: PlanCommand, by: Actor): void {
+export function commandPlan(
+  step: BacklogStep,
+  item: Item,
+  planId: string,
+  given: PlanCommand,
+  by: Actor,
+): void {
   const { plan } = item;
   if (plan?.id !== planId) {
     const instead = plan ? `. Version ${plan.version} is ${plan.id}` : "";

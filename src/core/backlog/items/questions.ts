@@ -1,12 +1,12 @@
 import type { Halt } from "../../model/live/progress.ts";
 import { planText } from "../../model/plan/text.ts";
-import type { Question } from "../board/inbox.ts";
+import type { BacklogQuestion } from "../board/inbox.ts";
 import { type Item, isWorking } from "../board/state.ts";
-import { milestoneOf, type Step } from "../board/step.ts";
+import { type BacklogStep, milestoneOf } from "../board/step.ts";
 
 const RETRY = "Approving tries again. Rejecting does too, with your reason as guidance.";
 
-function haltQuestion(step: Step, item: Item, { kind, key, ...halt }: Halt): Question {
+function haltQuestion(step: BacklogStep, item: Item, { kind, key, ...halt }: Halt): BacklogQuestion {
   const title = `${item.issue.title}: ${halt.title}`;
   const asking = (choices: string): string => `${halt.detail}\n\n${choices}`;
   switch (kind) {
@@ -34,7 +34,7 @@ function haltQuestion(step: Step, item: Item, { kind, key, ...halt }: Halt): Que
 }
 
 /** What the item waits for a person to decide. */
-export function itemQuestion(step: Step, item: Item): Question | null {
+export function itemQuestion(step: BacklogStep, item: Item): BacklogQuestion | null {
   const { plan, work, status, issue } = item;
   if (status === "skipped" || status === "completed" || item.isClosed) return null;
   if (isWorking(item)) return work?.progress?.halt ? haltQuestion(step, item, work.progress.halt) : null;

@@ -5,17 +5,16 @@ import { taskPrompt } from "../../prompts/task.ts";
 import { changeOrigin } from "../../purposes/change/origin.ts";
 import { newExecution } from "../../purposes/change/work/plan.ts";
 import type { AnyPurpose } from "../../purposes/index.ts";
-import type { Query } from "../../purposes/question/index.ts";
-import { questionOrigin } from "../../purposes/question/index.ts";
+import { type Query, questionOrigin } from "../../purposes/question/index.ts";
 import type { Origin } from "../../session/spawn.ts";
 import { milestoneText } from "../board/milestone-text.ts";
 import { type Item, isWorking, type Plan } from "../board/state.ts";
-import { command, milestoneOf, newSessionId, type Step } from "../board/step.ts";
+import { type BacklogStep, command, milestoneOf, newSessionId } from "../board/step.ts";
 import { newVersion, setStatus } from "../plans/lifecycle.ts";
 
 const KEPT_GUIDANCE = 10;
 
-function assign(step: Step, item: Item, purpose: NonNullable<Item["work"]>["purpose"]): string {
+function assign(step: BacklogStep, item: Item, purpose: NonNullable<Item["work"]>["purpose"]): string {
   const sessionId = newSessionId(step);
   item.lastSessionId = item.work?.sessionId ?? item.lastSessionId;
   item.work = { sessionId, purpose, progress: null, isOver: false };
@@ -25,14 +24,14 @@ function assign(step: Step, item: Item, purpose: NonNullable<Item["work"]>["purp
   return sessionId;
 }
 
-export function stopWork(step: Step, item: Item): void {
+export function stopWork(step: BacklogStep, item: Item): void {
   if (!item.work || !isWorking(item)) return;
   item.work.isOver = true;
   command(step, item.work.sessionId, { type: "kill" });
 }
 
 /** The planner sees the last version that had tasks, and all that people have said of earlier ones. */
-export function startPlanning(step: Step, item: Item, guidance?: string): void {
+export function startPlanning(step: BacklogStep, item: Item, guidance?: string): void {
   const last = item.plan;
   const earlier = last?.status === "completed" ? [] : (last?.guidance ?? []);
   const plan = newVersion(step, item, [...earlier, ...(guidance ? [guidance] : [])].slice(-KEPT_GUIDANCE));
@@ -42,12 +41,12 @@ export function startPlanning(step: Step, item: Item, guidance?: string): void {
   plan.session_id = assign(step, item, "plan");
 }
 
-export function startDirectly(step: Step, item: Item): void {
+export function startDirectly(step: BacklogStep, item: Item): void {
   assign(step, item, "direct");
 }
 
 /** A second run goes on from the first, on its branch, unless that got as far as a pull request. */
-export function startExecuting(step: Step, item: Item, plan: Plan): void {
+export function startExecuting(step: BacklogStep, item: Item, plan: Plan): void {
   const { metadata } = plan;
   if (metadata.pr_url || plan.file || !plan.tasks.some(({ commit }) => commit)) metadata.branch_name = null;
   const keeps = (task: Plan["tasks"][number]): boolean =>
@@ -60,7 +59,7 @@ export function startExecuting(step: Step, item: Item, plan: Plan): void {
 
 /** The session that an item's work needs. `linked` is its issue, where the tracker still has that. */
 export function originOf(
-  step: Step,
+  step: BacklogStep,
   item: Item,
   { issue, linked }: { issue: Omit<Issue, "tracker">; linked: Issue | null },
 ): Origin<AnyPurpose> {

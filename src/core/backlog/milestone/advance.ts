@@ -1,14 +1,14 @@
-import { hasReached, nextState, type State } from "../../model/backlog/milestone-states.ts";
+import { hasReached, type MilestoneState, nextState } from "../../model/backlog/milestone-states.ts";
 import { iso } from "../../model/text/time.ts";
 import { closeDecision } from "../board/inbox.ts";
-import { emit, membersOf, type Step } from "../board/step.ts";
+import { type BacklogStep, emit, membersOf } from "../board/step.ts";
 import { sendErrandIfDue, stopErrand } from "./errands.ts";
 import { obstacleOf } from "./preconditions.ts";
 
 const KEPT_TRANSITIONS = 100;
 
 /** The state's own decision, guidance and errand stay behind. */
-export function enter(step: Step, to: State): void {
+export function enter(step: BacklogStep, to: MilestoneState): void {
   const { orchestrator } = step;
   const { state: from, milestone, transitions } = orchestrator;
   closeDecision(step, null, null);
@@ -28,14 +28,14 @@ export function enter(step: Step, to: State): void {
 }
 
 /** Ends the round without shipping. Work that has begun goes on as that of any other item. */
-export function giveUp(step: Step, note: string): void {
+export function giveUp(step: BacklogStep, note: string): void {
   for (const item of membersOf(step)) if (item.status !== "completed") item.milestone = null;
   step.orchestrator.note = note;
   enter(step, "idle");
 }
 
 /** One state at most, so that each is entered with its items settled. True when it has moved. */
-export function advanceMilestone(step: Step): boolean {
+export function advanceMilestone(step: BacklogStep): boolean {
   const { state, milestone, note } = step.orchestrator;
   if (!milestone) return false;
   // Reading the members also has them settled in this step.

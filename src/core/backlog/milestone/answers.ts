@@ -5,19 +5,14 @@ import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../model/text/time.ts";
 import { type Actor, type Item, isWorking, type Milestone, newItem } from "../board/state.ts";
-import { itemOf, type Step } from "../board/step.ts";
+import { type BacklogStep, itemOf, requireMilestone } from "../board/step.ts";
 import { retire } from "../plans/lifecycle.ts";
 import { enter } from "./advance.ts";
 
 const KEPT_GUIDANCE = 10;
 
-function requireMilestone({ orchestrator: { milestone } }: Step): Milestone {
-  if (!milestone) throw new Refusal(409, "No milestone is under way");
-  return milestone;
-}
-
 /** The next minor version after the last that Rondo has shipped. */
-function nextVersion({ orchestrator: { lastShipped } }: Step): string {
+function nextVersion({ orchestrator: { lastShipped } }: BacklogStep): string {
   const [, prefix = "", major = "0", minor = "0"] =
     /^(v?)(\d+)\.(\d+)/.exec(lastShipped?.version ?? "") ?? [];
   return `${prefix}${major}.${Number(minor) + 1}.0`;
@@ -27,7 +22,7 @@ function isFree(item: Item): boolean {
   return !isWorking(item) && item.status !== "completed";
 }
 
-function join(step: Step, { id, version, userId, candidates }: Milestone, item: Item): void {
+function join(step: BacklogStep, { id, version, userId, candidates }: Milestone, item: Item): void {
   Object.assign(item, {
     milestone: { id, version },
     userId,
@@ -40,7 +35,7 @@ function join(step: Step, { id, version, userId, candidates }: Milestone, item: 
   if (isStale || (item.plan?.status !== "draft" && item.plan?.status !== "approved")) retire(step, item);
 }
 
-function chosenItems(step: Step, milestone: Milestone, named: string[] | undefined): Item[] {
+function chosenItems(step: BacklogStep, milestone: Milestone, named: string[] | undefined): Item[] {
   const ids = named ?? milestone.candidates?.map(({ id }) => id) ?? [];
   const items = [...new Set(ids)].map((id) => itemOf(step, id));
   // People may have dealt with some since the triage began.
@@ -51,7 +46,7 @@ function chosenItems(step: Step, milestone: Milestone, named: string[] | undefin
   return items;
 }
 
-function setScope(step: Step, milestone: Milestone, approval: Approval): void {
+function setScope(step: BacklogStep, milestone: Milestone, approval: Approval): void {
   if (approval.items && approval.group) throw new Refusal(400, "Give the items or a group, and not both");
   const picked = approval.group === undefined ? undefined : milestone.groups[approval.group - 1];
   if (approval.group && !picked) throw new Refusal(400, `There is no suggested group ${approval.group}`);
@@ -76,7 +71,7 @@ function setScope(step: Step, milestone: Milestone, approval: Approval): void {
   }
 }
 
-export function approveMilestone(step: Step, kind: DecisionKind, approval: Approval): void {
+export function approveMilestone(step: BacklogStep, kind: DecisionKind, approval: Approval): void {
   const milestone = requireMilestone(step);
   if (kind === "triage_approval") setScope(step, milestone, approval);
   if (kind === "ship_confirmation" && approval.milestone_id) {
@@ -87,7 +82,7 @@ export function approveMilestone(step: Step, kind: DecisionKind, approval: Appro
   milestone.approved.push(kind);
 }
 
-function addFollowUp(step: Step, milestone: Milestone, reason: string, by: Actor): void {
+function addFollowUp(step: BacklogStep, milestone: Milestone, reason: string, by: Actor): void {
   const id = `wi-${step.randomId(12)}`;
   const issue: IssueRecord = {
     ...{ tracker: "rondo", id, number: 0, repository: "", url: "" },
@@ -104,7 +99,7 @@ function addFollowUp(step: Step, milestone: Milestone, reason: string, by: Actor
 }
 
 /** The reason steers the next try. */
-export function rejectMilestone(step: Step, kind: DecisionKind, reason: string, by: Actor): void {
+export function rejectMilestone(step: BacklogStep, kind: DecisionKind, reason: string, by: Actor): void {
   const milestone = requireMilestone(step);
   step.orchestrator.note = null;
   if (kind === "criteria_confirmation") {

@@ -2,11 +2,11 @@ import { Refusal } from "../../model/refusal.ts";
 import type { Candidate } from "../../prompts/plan/milestone.ts";
 import { closeDecision } from "../board/inbox.ts";
 import type { Actor } from "../board/state.ts";
-import { membersOf, type Step } from "../board/step.ts";
+import { type BacklogStep, membersOf, requireMilestone } from "../board/step.ts";
 import { retryItem } from "../items/plan-commands.ts";
 import { enter, giveUp } from "./advance.ts";
 
-function begin(step: Step, by: Actor): void {
+function begin(step: BacklogStep, by: Actor): void {
   const { orchestrator } = step;
   orchestrator.note = null;
   orchestrator.runs = [];
@@ -19,7 +19,7 @@ function begin(step: Step, by: Actor): void {
 }
 
 /** Begins a round, or takes up what the restart policy has left to a person. It answers no other decision. */
-export function run(step: Step, by: Actor): void {
+export function run(step: BacklogStep, by: Actor): void {
   const { milestone } = step.orchestrator;
   if (!milestone) {
     begin(step, by);
@@ -34,15 +34,14 @@ export function run(step: Step, by: Actor): void {
   milestone.isHeld = false;
 }
 
-export function abandon(step: Step, by: Actor): void {
-  const { milestone } = step.orchestrator;
-  if (!milestone) throw new Refusal(409, "No milestone is under way");
+export function abandon(step: BacklogStep, by: Actor): void {
+  const milestone = requireMilestone(step);
   if (milestone.errand?.errand.type === "ship") throw new Refusal(409, "The milestone is being shipped");
   giveUp(step, `${by.name} gave up ${milestone.version ? `milestone ${milestone.version}` : "the round"}.`);
 }
 
 export function onTakenIn(
-  step: Step,
+  step: BacklogStep,
   { candidates, note }: { candidates: Candidate[]; note: string | null },
 ): void {
   const { orchestrator } = step;

@@ -8,12 +8,12 @@ import type { Progress } from "../../model/live/progress.ts";
 import { iso } from "../../model/text/time.ts";
 import { milestoneText } from "../board/milestone-text.ts";
 import type { Errand, Item, Milestone } from "../board/state.ts";
-import { command, membersOf, milestoneOf, newSessionId, type Step } from "../board/step.ts";
+import { type BacklogStep, command, membersOf, milestoneOf, newSessionId } from "../board/step.ts";
 import { allMerged } from "./preconditions.ts";
 
 const KEPT_RUNS = 300;
 
-function releaseOf(step: Step, { id, version, name, goal, definition }: Milestone): Release {
+function releaseOf(step: BacklogStep, { id, version, name, goal, definition }: Milestone): Release {
   const members = membersOf(step);
   const progresses = members.flatMap(({ work }) => work?.progress ?? []);
   return {
@@ -27,7 +27,7 @@ function releaseOf(step: Step, { id, version, name, goal, definition }: Mileston
   };
 }
 
-function dueErrand(step: Step, milestone: Milestone): Errand | null {
+function dueErrand(step: BacklogStep, milestone: Milestone): Errand | null {
   const { members, guidance, approved } = milestone;
   const candidates = milestone.candidates ?? [];
   switch (step.orchestrator.state) {
@@ -46,7 +46,7 @@ function dueErrand(step: Step, milestone: Milestone): Errand | null {
   }
 }
 
-export function sendErrandIfDue(step: Step, milestone: Milestone): void {
+export function sendErrandIfDue(step: BacklogStep, milestone: Milestone): void {
   const errand = milestone.errand ? null : dueErrand(step, milestone);
   if (!errand) return;
   const sessionId = newSessionId(step);
@@ -54,7 +54,7 @@ export function sendErrandIfDue(step: Step, milestone: Milestone): void {
   step.effects.push({ type: "start_session", itemId: null, assignedId: sessionId });
 }
 
-export function stopErrand(step: Step): void {
+export function stopErrand(step: BacklogStep): void {
   const { milestone } = step.orchestrator;
   if (!milestone?.errand) return;
   if (!milestone.errand.isOver) command(step, milestone.errand.sessionId, { type: "kill" });
@@ -62,7 +62,7 @@ export function stopErrand(step: Step): void {
 }
 
 /** A model only suggests, so the decision comes without it. A failed release is confirmed anew. */
-function onErrandFailed(step: Step, milestone: Milestone, { type }: Errand, reason: string): void {
+function onErrandFailed(step: BacklogStep, milestone: Milestone, { type }: Errand, reason: string): void {
   step.orchestrator.note = `${type === "ship" ? "Nothing was shipped" : "The model made no suggestion"}. ${reason}`;
   if (type !== "ship") return;
   milestone.approved = milestone.approved.filter((kind) => kind !== "ship_confirmation");
@@ -72,7 +72,7 @@ function onErrandFailed(step: Step, milestone: Milestone, { type }: Errand, reas
 }
 
 /** `news` is the session's progress, or why it could not begin. */
-export function followErrand(step: Step, sessionId: string, news: Progress | string): void {
+export function followErrand(step: BacklogStep, sessionId: string, news: Progress | string): void {
   const { orchestrator } = step;
   const { milestone } = orchestrator;
   const sent = milestone?.errand;
@@ -103,7 +103,7 @@ function statusOf({ end, halt }: Progress): MilestoneRun["status"] {
 }
 
 /** Keeps the milestone's history of sessions, and counts their restarts for its circuit breaker. */
-export function noteRun(step: Step, item: Item | null, progress: Progress): void {
+export function noteRun(step: BacklogStep, item: Item | null, progress: Progress): void {
   const { orchestrator } = step;
   const { sessionId, exitReason } = progress;
   const milestone = item ? milestoneOf(step, item) : orchestrator.milestone;

@@ -1,11 +1,11 @@
-import type { State } from "../../model/backlog/milestone-states.ts";
+import type { MilestoneState } from "../../model/backlog/milestone-states.ts";
 import { PHASES, type Phase } from "../../model/live/progress.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import type { Item, Milestone } from "../board/state.ts";
-import { membersOf, type Step } from "../board/step.ts";
+import { type BacklogStep, membersOf } from "../board/step.ts";
 
 /** What is missing, or null. */
-type Precondition = (step: Step, milestone: Milestone) => string | null;
+type Precondition = (step: BacklogStep, milestone: Milestone) => string | null;
 
 function isPlanned({ status, plan }: Item): boolean {
   return status === "completed" || Boolean(plan?.approved_by);
@@ -33,7 +33,7 @@ export const allReviewed = ofAll("The review", hasGot("reviewed"));
 export const allMerged = ofAll("The merge", ({ status }) => status === "completed");
 
 /** By state: what must hold before the next one. Nothing leaves a state forwards in any other way. */
-const PRECONDITIONS: Record<State, Precondition[]> = {
+const PRECONDITIONS: Record<MilestoneState, Precondition[]> = {
   idle: [],
   intake: [(_step, { candidates }) => (candidates ? null : "The import of issues")],
   triage: [approval("triage_approval", "The approval of the milestone's scope")],
@@ -53,7 +53,7 @@ const PRECONDITIONS: Record<State, Precondition[]> = {
   ],
 };
 
-export function obstacleOf(step: Step): string | null {
+export function obstacleOf(step: BacklogStep): string | null {
   const { state, milestone } = step.orchestrator;
   if (!milestone) return null;
   for (const precondition of PRECONDITIONS[state]) {

@@ -1,11 +1,11 @@
-import type { Question } from "../board/inbox.ts";
+import type { BacklogQuestion } from "../board/inbox.ts";
 import { milestoneText } from "../board/milestone-text.ts";
 import type { Item, Milestone } from "../board/state.ts";
-import { membersOf, type Step } from "../board/step.ts";
+import { type BacklogStep, membersOf } from "../board/step.ts";
 import { tagOf } from "./entry.ts";
 import { allMerged, allReviewed } from "./preconditions.ts";
 
-type Asked = Omit<Question, "key" | "detail"> & { parts: (string | null | false)[] };
+type Asked = Omit<BacklogQuestion, "key" | "detail"> & { parts: (string | null | false)[] };
 
 function listed(items: Item[]): string {
   const line = ({ id, issue, work }: Item): string => {
@@ -30,7 +30,7 @@ function triage({ candidates, groups }: Milestone): Asked {
   };
 }
 
-function setup(step: Step, milestone: Milestone): Asked {
+function setup(step: BacklogStep, milestone: Milestone): Asked {
   const design = milestone.definition?.design;
   return {
     kind: "milestone_approval",
@@ -46,7 +46,7 @@ function setup(step: Step, milestone: Milestone): Asked {
   };
 }
 
-function criteria(step: Step, milestone: Milestone): Asked {
+function criteria(step: BacklogStep, milestone: Milestone): Asked {
   return {
     kind: "criteria_confirmation",
     title: `Does milestone ${milestone.version} meet its acceptance criteria?`,
@@ -58,7 +58,7 @@ function criteria(step: Step, milestone: Milestone): Asked {
   };
 }
 
-function ship(step: Step, { version, name, shipFailed }: Milestone): Asked {
+function ship(step: BacklogStep, { version, name, shipFailed }: Milestone): Asked {
   return {
     kind: "ship_confirmation",
     title: `Ship milestone ${version}: ${name}`,
@@ -70,7 +70,7 @@ function ship(step: Step, { version, name, shipFailed }: Milestone): Asked {
   };
 }
 
-function asked(step: Step, milestone: Milestone): Asked | null {
+function asked(step: BacklogStep, milestone: Milestone): Asked | null {
   const isAdvised = milestone.errand?.isOver === true;
   switch (step.orchestrator.state) {
     case "triage":
@@ -87,7 +87,7 @@ function asked(step: Step, milestone: Milestone): Asked | null {
 }
 
 /** What the milestone itself waits for a person to decide. Plans, escalations and reviews are its items' business. */
-export function milestoneQuestion(step: Step): Question | null {
+export function milestoneQuestion(step: BacklogStep): BacklogQuestion | null {
   const { milestone, note } = step.orchestrator;
   const found = milestone && asked(step, milestone);
   if (!found) return null;

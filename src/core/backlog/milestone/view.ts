@@ -2,7 +2,7 @@ import type { OrchestratorView } from "../../model/backlog/milestone.ts";
 import { currentTask, isSettled } from "../../model/plan/graph.ts";
 import { decisionOf } from "../board/inbox.ts";
 import { type Item, isWorking } from "../board/state.ts";
-import { membersOf, type Step } from "../board/step.ts";
+import { type BacklogStep, membersOf } from "../board/step.ts";
 import { obstacleOf } from "./preconditions.ts";
 
 function memberView(item: Item): OrchestratorView["items"][number] {
@@ -20,7 +20,7 @@ function memberView(item: Item): OrchestratorView["items"][number] {
   };
 }
 
-export function orchestratorView(step: Step): OrchestratorView {
+export function orchestratorView(step: BacklogStep): OrchestratorView {
   const { orchestrator } = step;
   const { state, milestone, note, runs, transitions, lastShipped } = orchestrator;
   const members = membersOf(step);

@@ -5,7 +5,7 @@ import { newTask } from "../../model/plan/graph.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
 import { closeDecision } from "../board/inbox.ts";
 import { type Item, isWorking, type Plan } from "../board/state.ts";
-import type { Step } from "../board/step.ts";
+import type { BacklogStep } from "../board/step.ts";
 
 const MAX_TASK_TEXT = 90_000;
 
@@ -24,7 +24,7 @@ const STATUSES: Record<Metadata["status"], [PlanStatus, ItemStatus]> = {
 };
 
 /** Its text is free, so all of it is one task. */
-function planOf(step: Step, item: Item, imported: ImportedPlan, version: number): Plan {
+function planOf(step: BacklogStep, item: Item, imported: ImportedPlan, version: number): Plan {
   const { id, name, text, metadata, digest, created_at } = imported;
   const task = newTask({
     id: "t1",
@@ -45,12 +45,12 @@ function planOf(step: Step, item: Item, imported: ImportedPlan, version: number)
   };
 }
 
-function setAside(step: Step, plan: Plan): void {
+function setAside(step: BacklogStep, plan: Plan): void {
   step.retired.push(["draft", "approved"].includes(plan.status) ? { ...plan, status: "superseded" } : plan);
 }
 
 /** Oldest first. They replace nothing that Rondo has made or begun. */
-export function importPlans(step: Step, item: Item, plans: ImportedPlan[]): void {
+export function importPlans(step: BacklogStep, item: Item, plans: ImportedPlan[]): void {
   for (const imported of plans) {
     const latest = item.plan;
     if (latest?.id === imported.id && latest.imported === null) continue;

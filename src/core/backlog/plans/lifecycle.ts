@@ -3,7 +3,7 @@ import { tasksOf } from "../../model/plan/graph.ts";
 import { planText } from "../../model/plan/text.ts";
 import { iso } from "../../model/text/time.ts";
 import type { Item, Plan } from "../board/state.ts";
-import { emit, type Step } from "../board/step.ts";
+import { type BacklogStep, emit } from "../board/step.ts";
 
 /** gh-worker's five states. A version that was replaced keeps the one that it had. */
 const METADATA_STATUSES: Partial<Record<PlanStatus, Metadata["status"]>> = {
@@ -29,7 +29,12 @@ export const BLANK_FACTS = {
   commit_hash: null,
 };
 
-export function setStatus(step: Step, plan: Plan, status: PlanStatus, error: string | null = null): void {
+export function setStatus(
+  step: BacklogStep,
+  plan: Plan,
+  status: PlanStatus,
+  error: string | null = null,
+): void {
   if (plan.status === status) return;
   const { metadata } = plan;
   plan.status = status;
@@ -44,7 +49,7 @@ export function setStatus(step: Step, plan: Plan, status: PlanStatus, error: str
 }
 
 /** A plan that has run keeps its outcome. */
-export function retire(step: Step, item: Item): void {
+export function retire(step: BacklogStep, item: Item): void {
   const { plan } = item;
   if (!plan) return;
   if (["planning", "draft", "approved"].includes(plan.status)) setStatus(step, plan, "superseded");
@@ -53,7 +58,7 @@ export function retire(step: Step, item: Item): void {
 }
 
 /** The item's next version, which has no tasks yet. */
-export function newVersion(step: Step, item: Item, guidance: string[]): Plan {
+export function newVersion(step: BacklogStep, item: Item, guidance: string[]): Plan {
   retire(step, item);
   item.versions += 1;
   const { number, repository, title } = item.issue;
@@ -79,7 +84,7 @@ export function newVersion(step: Step, item: Item, guidance: string[]): Plan {
   return item.plan;
 }
 
-export function fillIn(step: Step, plan: Plan, draft: EditedDraft): void {
+export function fillIn(step: BacklogStep, plan: Plan, draft: EditedDraft): void {
   plan.summary = draft.summary;
   plan.tasks = tasksOf(draft);
   setStatus(step, plan, "draft");
@@ -87,7 +92,7 @@ export function fillIn(step: Step, plan: Plan, draft: EditedDraft): void {
 }
 
 /** The text of an imported plan stays as gh-worker had it. */
-export function storeText(step: Step, plan: Plan): void {
+export function storeText(step: BacklogStep, plan: Plan): void {
   if (!plan.file)
     step.effects.push({ type: "store_plan", planId: plan.id, text: planText(plan.title, plan) });
 }

@@ -2,7 +2,7 @@
 
 import { type ScoredLine, scoreStep } from "./scoring.ts";
 import { rankLines } from "./selection.ts";
-import { type Line, Step } from "./step.ts";
+import { type LogLine, Step } from "./step.ts";
 
 const STEP_TITLE = "##[group]Run ";
 const JOB_NAME = "Complete job name: ";
@@ -29,8 +29,8 @@ export class JobLog {
   /** The last step that showed no failure, whose weight depends on what follows it. */
   #previous: Step | undefined;
   /** A line that starts a step if the next one agrees: programs also print groups named "Run …". */
-  #title: Line | undefined;
-  #jobName: Line | undefined;
+  #title: LogLine | undefined;
+  #jobName: LogLine | undefined;
   #hasFailed = false;
 
   constructor(capacity: number) {
@@ -38,7 +38,7 @@ export class JobLog {
     this.#step = new Step(capacity);
   }
 
-  add(line: Line): void {
+  add(line: LogLine): void {
     const { text } = line;
     if (this.#title) this.#settleTitle(this.#title, text);
 
@@ -65,7 +65,7 @@ export class JobLog {
     return this.#kept;
   }
 
-  #settleTitle(title: Line, next: string): void {
+  #settleTitle(title: LogLine, next: string): void {
     this.#title = undefined;
     const command = title.text.slice(STEP_TITLE.length, STEP_TITLE.length + 40).trim();
     const isEchoed = next.trimStart().startsWith(command) || SETTINGS.test(next);

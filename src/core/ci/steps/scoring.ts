@@ -1,10 +1,10 @@
 /** How much each line of a step would help someone who has to fix the failure, from 0 to about 100. */
 
 import { type ClueKind, contextWorth } from "../lines/clues.ts";
-import type { Clue, Line, Step } from "./step.ts";
+import type { Clue, LogLine, Step } from "./step.ts";
 
 export interface ScoredLine {
-  line: Line;
+  line: LogLine;
   score: number;
 }
 
@@ -23,7 +23,7 @@ const FAILED_TEST = new Set<ClueKind>(["verdict", "report"]);
 
 export function scoreStep(step: Step): ScoredLine[] {
   const ending = step.ending();
-  const scores = new Map<Line, number>();
+  const scores = new Map<LogLine, number>();
   for (const { line, score } of [...scoreCommand(step), ...scoreClues(step, ending)]) {
     scores.set(line, Math.max(score, scores.get(line) ?? 0));
   }
@@ -50,7 +50,7 @@ function scoreCommand({ header, opening, lastGroup }: Step): ScoredLine[] {
   return [...scored, { line: title, score: 110 }, ...scriptLines, ...fade(settings, 18, 10)];
 }
 
-function scoreClues(step: Step, ending: Line[]): ScoredLine[] {
+function scoreClues(step: Step, ending: LogLine[]): ScoredLine[] {
   const kinds = step.cluesByKind();
   const failedTests = kinds.flat().filter((clue) => FAILED_TEST.has(clue.kind));
   const landmarks = [...failedTests.map((clue) => clue.line), ...ending.slice(0, 1)];
@@ -84,11 +84,11 @@ function rankWithinKind(clues: Clue[]): { clue: Clue; standing: number; repeats:
   });
 }
 
-function nearness(line: Line, landmarks: Line[]): number {
+function nearness(line: LogLine, landmarks: LogLine[]): number {
   return decay(Math.min(...landmarks.map((landmark) => Math.abs(landmark.index - line.index))), 40);
 }
 
-function fade(lines: Line[], firstScore: number, halfAt: number): ScoredLine[] {
+function fade(lines: LogLine[], firstScore: number, halfAt: number): ScoredLine[] {
   return lines.map((line, distance) => ({
     line,
     score: firstScore * decay(distance, halfAt) * contextWorth(line.text),

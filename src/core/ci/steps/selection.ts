@@ -3,7 +3,7 @@
 import { byteLength, CUT_MARK, firstBytes } from "../lines/clipping.ts";
 import { shapeOf } from "../lines/clues.ts";
 import type { ScoredLine } from "./scoring.ts";
-import type { Line } from "./step.ts";
+import type { LogLine } from "./step.ts";
 
 /** A shorter line, such as "expected: true", means something new in each place where it appears. */
 const DISTINCTIVE_CHARS = 30;
@@ -29,12 +29,12 @@ export function rankLines(lines: ScoredLine[]): ScoredLine[] {
 }
 
 /** `last` is the log's last line that is not blank. */
-export function selectExcerpt(lines: ScoredLine[], last: Line, maxBytes: number): string {
+export function selectExcerpt(lines: ScoredLine[], last: LogLine, maxBytes: number): string {
   const bestScore = lines.reduce((best, { score }) => Math.max(best, score), 0);
   const relevant = lines.filter(({ score }) => score >= bestScore * LEAST_SHARE_OF_BEST);
   const ranked = rankLines(relevant).map(({ line }) => line);
-  const start: Line = { text: "", number: 0, index: 0 };
-  const end: Line = { text: "", number: last.number + 1, index: last.index + 1 };
+  const start: LogLine = { text: "", number: 0, index: 0 };
+  const end: LogLine = { text: "", number: last.number + 1, index: last.index + 1 };
   const chosen = [start, end];
   // Every line is charged a line feed, and the last one needs none.
   let spareBytes = maxBytes + 1 - omission(start, end).length;
@@ -61,18 +61,18 @@ export function selectExcerpt(lines: ScoredLine[], last: Line, maxBytes: number)
   return printed.join("\n").trimEnd();
 }
 
-function placeOf(line: Line, inOrder: Line[]): number {
+function placeOf(line: LogLine, inOrder: LogLine[]): number {
   let low = 0;
   let high = inOrder.length;
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((inOrder[middle] as Line).index < line.index) low = middle + 1;
+    if ((inOrder[middle] as LogLine).index < line.index) low = middle + 1;
     else high = middle;
   }
   return low;
 }
 
-function omission(above: Line, below: Line): string {
+function omission(above: LogLine, below: LogLine): string {
   if (below.index - above.index <= 1) return "";
   const count = below.number - above.number - 1;
   return `[${count} ${count === 1 ? "line" : "lines"} omitted]\n`;

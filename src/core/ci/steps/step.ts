@@ -2,7 +2,7 @@
 
 import { type ClueKind, clueKind, shapeOf } from "../lines/clues.ts";
 
-export interface Line {
+export interface LogLine {
   text: string;
   /** Position in the log, from 1. */
   number: number;
@@ -12,11 +12,11 @@ export interface Line {
 
 export interface Clue {
   kind: ClueKind;
-  line: Line;
+  line: LogLine;
   shape: string;
   /** Both run outwards from the clue. */
-  before: Line[];
-  after: Line[];
+  before: LogLine[];
+  after: LogLine[];
 }
 
 const TROUBLE: ClueKind[] = ["summary", "verdict", "report", "diagnostic"];
@@ -59,15 +59,15 @@ class ClueSample {
 
 export class Step {
   /** The command and its settings, as the runner echoes them. */
-  readonly header: Line[] = [];
-  readonly opening: Line[] = [];
+  readonly header: LogLine[] = [];
+  readonly opening: LogLine[] = [];
   /** The title of the last collapsible group in the output. */
-  lastGroup: Line | undefined;
+  lastGroup: LogLine | undefined;
   hasFailed = false;
 
   readonly #capacity: number;
   readonly #samples = new Map<ClueKind, ClueSample>();
-  readonly #recent: Line[] = [];
+  readonly #recent: LogLine[] = [];
   readonly #awaitingContext: Clue[] = [];
 
   /** `capacity` is about the number of lines that the excerpt can hold. */
@@ -75,11 +75,11 @@ export class Step {
     this.#capacity = capacity;
   }
 
-  addToHeader(line: Line): void {
+  addToHeader(line: LogLine): void {
     if (this.header.length < HEADER_LINES) this.header.push(line);
   }
 
-  add(line: Line): void {
+  add(line: LogLine): void {
     if (this.opening.length < OPENING_LINES) this.opening.push(line);
     if (line.text.startsWith("##[group]") && !this.hasFailed) this.lastGroup = line;
 
@@ -94,7 +94,7 @@ export class Step {
   }
 
   /** The last lines, last first. */
-  ending(): Line[] {
+  ending(): LogLine[] {
     return this.#recent.slice(-this.#capacity).reverse();
   }
 
@@ -107,7 +107,7 @@ export class Step {
     return [...this.#samples.values()].map((sample) => sample.inOrder());
   }
 
-  #addClue(kind: ClueKind, line: Line): void {
+  #addClue(kind: ClueKind, line: LogLine): void {
     const before = this.#recent.slice(-LINES_BEFORE).reverse();
     const clue: Clue = { kind, line, shape: shapeOf(line.text), before, after: [] };
     const sample = this.#samples.get(kind) ?? new ClueSample(Math.ceil(this.#capacity / 4));

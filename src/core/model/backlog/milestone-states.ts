@@ -12,12 +12,12 @@ export const STATES = [
   "milestone_complete",
 ] as const;
 
-export type State = (typeof STATES)[number];
+export type MilestoneState = (typeof STATES)[number];
 
-export function hasReached(state: State, wanted: State): boolean {
+export function hasReached(state: MilestoneState, wanted: MilestoneState): boolean {
   return STATES.indexOf(state) >= STATES.indexOf(wanted);
 }
 
-export function nextState(state: State): State {
+export function nextState(state: MilestoneState): MilestoneState {
   return STATES[STATES.indexOf(state) + 1] ?? "idle";
 }

@@ -137,4 +137,4 @@ export const verdictSchema = z.object({
 });
 
 /** The validator's answer. */
-export type Verdict = z.infer<typeof verdictSchema>;
+export type TaskVerdict = z.infer<typeof verdictSchema>;

@@ -12,7 +12,7 @@ export interface Spender {
 }
 
 /** A budget, as it stands for one spender. */
-export interface Standing {
+export interface BudgetStanding {
   budget: Budget;
   usedNanoUsd: number;
 }
@@ -46,11 +46,11 @@ export function resetOf(period: Budget["period"], now: number): number | null {
   }[period];
 }
 
-export function isSpent({ budget, usedNanoUsd }: Standing): boolean {
+export function isSpent({ budget, usedNanoUsd }: BudgetStanding): boolean {
   return usedNanoUsd >= parseUsd(budget.limit_usd);
 }
 
-function isNearlySpent({ budget, usedNanoUsd }: Standing): boolean {
+function isNearlySpent({ budget, usedNanoUsd }: BudgetStanding): boolean {
   return BigInt(usedNanoUsd) * 100n >= BigInt(parseUsd(budget.limit_usd)) * BigInt(WARNING_PERCENT);
 }
 
@@ -72,7 +72,7 @@ export interface Alert {
 }
 
 /** What a person is told when a charge takes a budget across its limit, or across the warning line. */
-export function alertFor(after: Standing, chargeNanoUsd: number): Alert | null {
+export function alertFor(after: BudgetStanding, chargeNanoUsd: number): Alert | null {
   const before = { ...after, usedNanoUsd: after.usedNanoUsd - chargeNanoUsd };
   if (isSpent(after) && !isSpent(before)) return { level: "spent", message: spentMessage(after.budget) };
   if (!isNearlySpent(after) || isNearlySpent(before)) return null;
@@ -81,7 +81,7 @@ export function alertFor(after: Standing, chargeNanoUsd: number): Alert | null {
 }
 
 /** An amount fits up to the last nano-dollar. Once a budget is spent, nothing fits. */
-export function statusOf(standing: Standing, amountNanoUsd: number, now: number): BudgetStatus {
+export function statusOf(standing: BudgetStanding, amountNanoUsd: number, now: number): BudgetStatus {
   const { budget, usedNanoUsd: used } = standing;
   const limit = parseUsd(budget.limit_usd);
   const resetAt = resetOf(budget.period, now);

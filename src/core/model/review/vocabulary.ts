@@ -21,4 +21,4 @@ export type DismissalReason = (typeof DISMISSAL_REASONS)[number];
 
 /** The stages that can drop a finding, in their order. */
 export const STAGES = ["deduplication", "confidence", "noise", "verification", "dismissal", "theme"] as const;
-export type Stage = (typeof STAGES)[number];
+export type ReviewStage = (typeof STAGES)[number];

@@ -1,3 +1,4 @@
+import { pack } from "../../model/pack.ts";
 import type { ChangedFile, DiffLine } from "./diff.ts";
 
 /** About 20,000 tokens, which leaves any model room for the project's documents and its answer. */
@@ -32,21 +33,6 @@ function rowsOf({ sign, number, text }: DiffLine, maxChars: number): string[] {
     start = end;
   }
   return rows;
-}
-
-/** Joins texts in order into as few runs as fit. */
-export function pack<Item>(items: Item[], sizeOf: (item: Item) => number, maxSize: number): Item[][] {
-  const runs: Item[][] = [];
-  let room = 0;
-  for (const item of items) {
-    if (runs.length === 0 || sizeOf(item) > room) {
-      runs.push([]);
-      room = maxSize;
-    }
-    runs.at(-1)?.push(item);
-    room -= sizeOf(item);
-  }
-  return runs;
 }
 
 const withBreak = (text: string): number => text.length + 2;

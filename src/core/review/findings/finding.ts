@@ -1,6 +1,6 @@
 import { MAX_REASON } from "../../model/review/limits.ts";
 import type { Dropped, Finding } from "../../model/review/review.ts";
-import { SEVERITIES, type Severity, type Stage } from "../../model/review/vocabulary.ts";
+import { type ReviewStage, SEVERITIES, type Severity } from "../../model/review/vocabulary.ts";
 import { oneLine } from "../../model/text/outside.ts";
 
 export function isAtLeast(severity: Severity, floor: Severity): boolean {
@@ -47,7 +47,7 @@ export interface Sifted {
 /** Drops each finding for which there is a reason. */
 export function sift(
   findings: Finding[],
-  stage: Stage,
+  stage: ReviewStage,
   reasonToDrop: (finding: Finding) => string | null | undefined,
 ): Sifted {
   const result: Sifted = { kept: [], dropped: [] };

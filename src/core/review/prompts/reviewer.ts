@@ -23,7 +23,7 @@ export interface Briefing {
   seesBase: boolean;
 }
 
-export interface Part {
+export interface DiffPart {
   text: string;
   number: number;
   count: number;
@@ -65,7 +65,7 @@ End with one JSON object of this form:
 
 {"findings": [{"severity": <${SEVERITIES.join(" | ")}>, "category": <${CATEGORIES.join(" | ")}>, "path": <as in the diff>, "start_line": <number in the new file>, "end_line": <number>, "description": <what is wrong, and when it shows>, "suggestion": <how to fix it>, "confidence": <0 to 100>}]}`;
 
-export function reviewerPrompt(persona: Persona | null, briefing: Briefing, part: Part): string {
+export function reviewerPrompt(persona: Persona | null, briefing: Briefing, part: DiffPart): string {
   const opening = persona
     ? `Review this change as the ${persona.slug} reviewer. Your concern is ${persona.focus}. Other reviewers see to the rest.`
     : `Review this change in every respect: ${CATEGORIES.join(", ")}.`;

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import type { Consult } from "../../ask/question.ts";
+import { pack } from "../../model/pack.ts";
 import type { Finding } from "../../model/review/review.ts";
-import { MAX_PART_CHARS, pack } from "../change/split.ts";
+import { MAX_PART_CHARS } from "../change/split.ts";
 import { type Sifted, sift } from "../findings/finding.ts";
 import { type Exhibit, verificationPrompt } from "../prompts/verification.ts";
 

@@ -1,6 +1,6 @@
 import type { Ticket } from "../../fleet/ticket.ts";
 import type { Priority } from "../../model/event/types.ts";
-import type { Stage } from "../../model/issue.ts";
+import type { IssueStage } from "../../model/issue.ts";
 import type { Review } from "../../model/review/review.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import type { NoticeKey } from "../../model/settings/policies/reactions.ts";
@@ -46,7 +46,7 @@ export type Effect =
   | { type: "reply"; thread: string; key: string; text: string }
   /** Without a review, it says that the review failed. */
   | { type: "post_review"; pullId: string; review: Review | null }
-  | { type: "update_tracker"; newStage: Stage | null }
+  | { type: "update_tracker"; newStage: IssueStage | null }
   | { type: "drop_checkpoints" }
   | { type: "compare_files" }
   | { type: "notify"; notifier: string; userId: string | null; notification: Notification };

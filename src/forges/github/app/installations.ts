@@ -4,7 +4,7 @@ import { retry } from "../../../outbound/retry.ts";
 import { httpErrorIn } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
 import { dropInstallation, type GitHubApp, updateInstallation } from "../../../store/github/app.ts";
-import { unseal } from "../../../store/vault.ts";
+import { unseal } from "../../../store/vault/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { type HttpMethod, send } from "../send.ts";
 import { appJwt } from "./jwt.ts";

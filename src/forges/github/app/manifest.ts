@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Env } from "../../../env.ts";
 import { nowIso } from "../../../store/database.ts";
 import type { GitHubApp } from "../../../store/github/app.ts";
-import { seal } from "../../../store/vault.ts";
+import { seal } from "../../../store/vault/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { send } from "../send.ts";
 

@@ -5,7 +5,7 @@ import type { Env } from "../../../env.ts";
 import { retry } from "../../../outbound/retry.ts";
 import { isUnavailable } from "../../../retry/transient.ts";
 import type { GitHubApp } from "../../../store/github/app.ts";
-import { unseal } from "../../../store/vault.ts";
+import { unseal } from "../../../store/vault/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { send } from "../send.ts";
 import type { LiveInstallation } from "./installations.ts";

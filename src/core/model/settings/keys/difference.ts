@@ -13,7 +13,7 @@ export const changeSchema = z.object({
   after: valueSchema.optional(),
 });
 
-export type Change = z.infer<typeof changeSchema>;
+export type SettingChange = z.infer<typeof changeSchema>;
 
 /** What is kept of a configuration to compare the next with. Of a secret, that is only its digest. */
 export type Outline = Record<string, { shown: Value; digest: string }>;
@@ -33,9 +33,9 @@ export async function outlineOf(
   return Object.fromEntries(await Promise.all(entries));
 }
 
-export function differenceOf(before: Outline, after: Outline): Change[] {
+export function differenceOf(before: Outline, after: Outline): SettingChange[] {
   const keys = new Set([...Object.keys(after), ...Object.keys(before)]);
-  return [...keys].flatMap((key): Change[] => {
+  return [...keys].flatMap((key): SettingChange[] => {
     const [old, next] = [before[key], after[key]];
     if (old?.digest === next?.digest) return [];
     const change = old && next ? "changed" : next ? "added" : "removed";

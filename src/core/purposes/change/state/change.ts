@@ -1,5 +1,5 @@
 import type { Task } from "../../../model/backlog/plan.ts";
-import type { IssueLink, Stage } from "../../../model/issue.ts";
+import type { IssueLink, IssueStage } from "../../../model/issue.ts";
 import type { Session } from "../../../model/live/session.ts";
 import type { Permission } from "../../../model/protocol/job.ts";
 import type { PublishStep, Work } from "../../../model/protocol/report.ts";
@@ -57,7 +57,7 @@ export type ChangeStep = Step<Change>;
 /** Where things stand between the session and its issue. */
 interface Tracking {
   /** What the tracker was last told. */
-  stage: Stage | null;
+  stage: IssueStage | null;
   /** A failure to update the issue has been reported. */
   hasFailed?: boolean;
   /** The project's tracker now has another issue under this id. */

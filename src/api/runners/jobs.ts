@@ -1,0 +1,124 @@
+import { z } from "@hono/zod-openapi";
+import type { Context } from "hono";
+import { parseJobId } from "../../core/fleet/ticket.ts";
+import { credentialsSchema, jobSpecSchema } from "../../core/model/protocol/job.ts";
+import { reportsRequestSchema } from "../../core/model/protocol/report.ts";
+import { Refusal } from "../../core/model/refusal.ts";
+import { diffSchema } from "../../core/model/session/work.ts";
+import { accepted, type projectObject } from "../../durable/remote.ts";
+import type { JobHolder } from "../../project/jobs.ts";
+import { checkpointKey, dropCheckpoints } from "../../store/files/checkpoints.ts";
+import { parseChunk } from "../../store/files/transcripts.ts";
+import { forRunners } from "../auth.ts";
+import { organizationOf, projectOf } from "../lookup.ts";
+import { type Api, answers, ERRORS, idParams, jsonBody, ok, rawBody, route, routes } from "../route.ts";
+
+const shared = {
+  ...forRunners,
+  description: "409 means that the job is over, or that another runner has its session.",
+};
+
+const begin = route(shared, "post", "/runner/jobs/{id}/begin", {
+  summary: "Get what a leased job is to do. Null: nothing, after all",
+  request: { params: idParams },
+  responses: answers(jobSpecSchema.nullable()),
+});
+
+const credentials = route(shared, "post", "/runner/jobs/{id}/credentials", {
+  summary: "Get fresh git credentials. A runner asks before each push, which fences it out if it is stale",
+  request: { params: idParams },
+  responses: answers(credentialsSchema),
+});
+
+const report = route(shared, "post", "/runner/jobs/{id}/reports", {
+  summary: "Send numbered reports, in order",
+  request: { params: idParams, body: jsonBody(reportsRequestSchema) },
+  responses: answers(z.object({ acknowledged: z.int() })),
+});
+
+const transcript = route(shared, "put", "/runner/jobs/{id}/transcript/{chunk}", {
+  summary: "Store a numbered chunk of the transcript: JSON lines, one entry each",
+  ...rawBody("application/x-ndjson"),
+  request: { params: idParams.extend({ chunk: z.string().regex(/^\d{1,9}$/, "Expected a whole number") }) },
+  responses: answers(z.literal("stored")),
+});
+
+const saveCheckpoint = route(shared, "put", "/runner/jobs/{id}/checkpoint", {
+  summary: "Store the session's checkpoint, a git bundle, with its Content-Length",
+  ...rawBody("application/octet-stream"),
+  request: { params: idParams },
+  responses: answers(z.literal("stored")),
+});
+
+const loadCheckpoint = route(shared, "get", "/runner/jobs/{id}/checkpoint", {
+  summary: "Get the session's latest checkpoint",
+  request: { params: idParams },
+  responses: { 200: { description: "The git bundle" }, ...ERRORS },
+});
+
+const diff = route(shared, "put", "/runner/jobs/{id}/diff", {
+  summary: "Store what the session has changed so far, for people to read",
+  request: { params: idParams, body: jsonBody(diffSchema) },
+  responses: answers(z.literal("stored")),
+});
+
+function jobOf(c: Context<Api>): {
+  project: ReturnType<typeof projectObject>;
+  holder: JobHolder;
+  fence: number;
+} {
+  const jobId = c.req.param("id") ?? "";
+  const job = parseJobId(jobId);
+  if (!job) throw new Refusal(400, "Invalid job id");
+  const holder = { jobId, sessionId: job.sessionId, runnerId: c.var.token.runner_id ?? "" };
+  return { project: projectOf(c, job.projectId), holder, fence: job.fence };
+}
+
+export const runnerJobRoutes = routes()
+  .openapi(begin, async (c) => {
+    const { project, holder } = jobOf(c);
+    const agent = await organizationOf(c).beginJob(holder.runnerId, holder.jobId);
+    return ok(c, agent && (await accepted(project.beginJob(holder, agent))));
+  })
+  .openapi(credentials, async (c) => {
+    const { project, holder } = jobOf(c);
+    return ok(c, await accepted(project.credentials(holder)));
+  })
+  .openapi(report, async (c) => {
+    const { project, holder } = jobOf(c);
+    const { reports } = c.req.valid("json");
+    await accepted(project.report(holder, reports));
+    return ok(c, { acknowledged: Math.max(...reports.map(({ seq }) => seq)) });
+  })
+  .openapi(transcript, async (c) => {
+    const { project, holder } = jobOf(c);
+    const lines = await c.req.text();
+    if (!parseChunk(lines)) throw new Refusal(400, "A line of the chunk is no transcript entry");
+    await accepted(project.appendTranscript(holder, Number(c.req.valid("param").chunk), lines));
+    return ok(c, "stored");
+  })
+  .openapi(saveCheckpoint, async (c) => {
+    const { project, holder, fence } = jobOf(c);
+    const { organizationId } = c.var;
+    if (!Number(c.req.header("content-length")))
+      throw new Refusal(400, "A checkpoint needs a body and its Content-Length");
+
+    await accepted(project.latestCheckpoint(holder));
+    await c.env.BUCKET.put(checkpointKey(organizationId, holder.sessionId, fence), c.req.raw.body);
+    await accepted(project.noteCheckpoint(holder));
+    await dropCheckpoints(c.env.BUCKET, organizationId, holder.sessionId, fence);
+    return ok(c, "stored");
+  })
+  .openapi(diff, async (c) => {
+    const { project, holder } = jobOf(c);
+    await accepted(project.storeDiff(holder, c.req.valid("json")));
+    return ok(c, "stored");
+  })
+  .openapi(loadCheckpoint, async (c) => {
+    const { project, holder } = jobOf(c);
+    const fence = await accepted(project.latestCheckpoint(holder));
+    const bundle =
+      fence && (await c.env.BUCKET.get(checkpointKey(c.var.organizationId, holder.sessionId, fence)));
+    if (!bundle) throw new Refusal(404, `Session ${holder.sessionId} has no checkpoint`);
+    return new Response(bundle.body, { headers: { "content-type": "application/octet-stream" } });
+  });

@@ -1,0 +1,61 @@
+import { z } from "@hono/zod-openapi";
+import { joinRequestSchema } from "../../core/model/protocol/fleet.ts";
+import { syncAnswerSchema, syncRequestSchema } from "../../core/model/protocol/runner.ts";
+import { accepted, organizationObject } from "../../durable/remote.ts";
+import { createToken, spendJoinToken } from "../../store/accounts/tokens.ts";
+import { database } from "../../store/database.ts";
+import { randomId } from "../../store/vault/secrets.ts";
+import { forAnybody, forRunners, limitGuesses } from "../auth.ts";
+import { organizationOf } from "../lookup.ts";
+import { answers, ERRORS, jsonBody, ok, requireUpgrade, route, routes } from "../route.ts";
+import { requireProtocol } from "./protocol.ts";
+
+const join = route(forAnybody, "post", "/runner/join", {
+  summary: "Trade a join token for a runner's own token",
+  request: { body: jsonBody(joinRequestSchema) },
+  responses: answers(z.object({ runner_id: z.string(), token: z.string() })),
+});
+
+const sync = route(forRunners, "post", "/runner/sync", {
+  summary: "Say what the runner holds, renew its leases, and get work",
+  request: { body: jsonBody(syncRequestSchema) },
+  responses: answers(syncAnswerSchema),
+});
+
+const socket = route(forRunners, "get", "/runner/socket", {
+  summary: "Open the WebSocket that says when to sync",
+  responses: { 101: { description: "The socket" }, ...ERRORS },
+});
+
+export const runnerLinkRoutes = routes()
+  .openapi(join, async (c) => {
+    const db = database(c.env);
+    const { token: secret, name } = c.req.valid("json");
+    const wrong = "The join token is wrong, expired or used. Make another with `rondo runner token`";
+    const { organization_id, user_id, grant } = await limitGuesses(c, wrong, () =>
+      spendJoinToken(db, secret),
+    );
+
+    const id = `runner-${randomId(8)}`;
+    const runner = {
+      id,
+      name,
+      userId: user_id,
+      node: grant?.node ?? null,
+      projects: grant?.projects ?? null,
+    };
+    const token = await createToken(db, organization_id, { kind: "runner", name, runner_id: id });
+    await organizationObject(c.env, organization_id).addRunner(runner);
+    return ok(c, { runner_id: id, token });
+  })
+  .openapi(sync, async (c) => {
+    const request = c.req.valid("json");
+    requireProtocol(request.protocol);
+    const organization = organizationOf(c);
+    return ok(c, await accepted(organization.sync(c.var.token.runner_id ?? "", request)));
+  })
+  .openapi(socket, (c) => {
+    requireUpgrade(c.req.raw);
+    const url = `https://organization/?runner=${c.var.token.runner_id}`;
+    return organizationOf(c).fetch(new Request(url, { headers: c.req.raw.headers }));
+  });

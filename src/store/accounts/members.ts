@@ -1,0 +1,82 @@
+import { and, eq, inArray, ne, type SQL, sql } from "drizzle-orm";
+import type { Member } from "../../core/model/account/account.ts";
+import { ROLES, type Role, reaches } from "../../core/model/account/roles.ts";
+import { inOrganization } from "../conditions.ts";
+import { type Database, nowIso } from "../database.ts";
+import { isPresentAccount } from "../github/accounts.ts";
+import { githubAccounts } from "../github/schema.ts";
+import { members, tokens } from "../schema.ts";
+import { auditEntries, invitations } from "./schema.ts";
+
+export function listMembers(db: Database, organizationId: string): Promise<Member[]> {
+  const { user_id, name, role, created_at } = members;
+  return db
+    .select({ user_id, name, github_login: githubAccounts.login, role, created_at })
+    .from(members)
+    .leftJoin(githubAccounts, and(eq(githubAccounts.user_id, user_id), isPresentAccount()))
+    .where(eq(members.organization_id, organizationId))
+    .groupBy(user_id)
+    .orderBy(created_at);
+}
+
+/** By user id. The audit log remembers those who have left. */
+export async function userNames(
+  db: Database,
+  organizationId: string,
+): Promise<Map<string | null, string | null>> {
+  const former = await db
+    .select({
+      user_id: auditEntries.user_id,
+      name: auditEntries.user_name,
+      latest: sql`max(${auditEntries.seq})`,
+    })
+    .from(auditEntries)
+    .where(inOrganization(auditEntries, organizationId, inArray(auditEntries.action, ["sign in", "join"])))
+    .groupBy(auditEntries.user_id);
+  const present = await listMembers(db, organizationId);
+  return new Map([...former, ...present].map(({ user_id, name }) => [user_id, name]));
+}
+
+/**
+ * A null role removes the member. What they handed out and may no longer hand out goes in the same transaction.
+ * False, with nothing changed, when no owner would be left or the member's role is not `member.role` any more.
+ */
+export async function changeMember(
+  db: Database,
+  organizationId: string,
+  member: Pick<Member, "user_id" | "role">,
+  role: Role | null,
+): Promise<boolean> {
+  const here = eq(members.organization_id, organizationId);
+  const exists = (where: SQL | undefined): SQL => sql`exists (select 1 from ${members} where ${where})`;
+  const isThem = and(here, eq(members.user_id, member.user_id), eq(members.role, member.role));
+  const otherOwner = and(here, eq(members.role, "owner"), ne(members.user_id, member.user_id));
+  const isAllowed = and(exists(isThem), role === "owner" ? undefined : exists(otherOwner));
+
+  const isAdmin = role !== null && reaches(role, "admin");
+  const lostInvitations = inOrganization(
+    invitations,
+    organizationId,
+    eq(invitations.invited_by, member.user_id),
+    inArray(
+      invitations.role,
+      ROLES.filter((offered) => !isAdmin || !reaches(role, offered)),
+    ),
+  );
+  const lostTokens = inOrganization(
+    tokens,
+    organizationId,
+    eq(tokens.user_id, member.user_id),
+    inArray(tokens.kind, role === null ? ["user", "join"] : isAdmin ? [] : ["join"]),
+  );
+
+  const target = and(isThem, isAllowed);
+  const [, , changed] = await db.batch([
+    db.delete(invitations).where(and(lostInvitations, isAllowed)),
+    db.update(tokens).set({ revoked_at: nowIso() }).where(and(lostTokens, isAllowed)),
+    role === null
+      ? db.delete(members).where(target).returning()
+      : db.update(members).set({ role }).where(target).returning(),
+  ]);
+  return changed.length > 0;
+}

@@ -1,0 +1,149 @@
+import { eq, gte, lt, type SQL, sql } from "drizzle-orm";
+import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
+import type { Books, Cost, CostGroup, CostReport } from "../../core/model/money/cost.ts";
+import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../../core/model/money/entry.ts";
+import { formatUsd } from "../../core/model/money/money.ts";
+import { userNames } from "../accounts/members.ts";
+import { eqIfGiven, inOrganization } from "../conditions.ts";
+import type { Database, Statement } from "../database.ts";
+import { costEntries, postings } from "./schema.ts";
+
+export interface CostFilter {
+  projectId?: string;
+  sessionId?: string;
+  /** Days in UTC. Both count. */
+  since?: string;
+  until?: string;
+}
+
+const DAY = sql<string>`substr(${costEntries.timestamp}, 1, 10)`;
+
+const KEYS: Record<CostGroup, SQL | SQLiteColumn> = {
+  session: costEntries.session_id,
+  project: costEntries.project_id,
+  user: costEntries.user_id,
+  model: costEntries.model,
+  day: DAY,
+};
+
+function sumOf(value: SQL | SQLiteColumn): SQL<number> {
+  return sql<number>`coalesce(sum(${value}), 0)`;
+}
+
+const SUMS = {
+  nano_usd: sumOf(costEntries.nano_usd),
+  estimated_nano_usd: sumOf(costEntries.estimated_nano_usd),
+  unpriced_tokens: sumOf(costEntries.unpriced_tokens),
+  input_tokens: sumOf(costEntries.input_tokens),
+  output_tokens: sumOf(costEntries.output_tokens),
+  cache_read_tokens: sumOf(costEntries.cache_read_tokens),
+  cache_write_tokens: sumOf(costEntries.cache_write_tokens),
+};
+
+type Sums = Record<keyof typeof SUMS, number>;
+
+/** For one transaction, which may be repeated. */
+export function postEntry(db: Database, organization_id: string, entry: CostEntry): Statement[] {
+  const sides = postingsOf(entry).map((posting) => ({ ...posting, organization_id, entry_id: entry.id }));
+  const saved = db
+    .insert(costEntries)
+    .values({ ...entry, organization_id })
+    .onConflictDoNothing();
+  return sides.length > 0 ? [saved, db.insert(postings).values(sides).onConflictDoNothing()] : [saved];
+}
+
+function costOf({ nano_usd, estimated_nano_usd, ...tokens }: Sums): Cost {
+  const isUnknown = nano_usd === 0 && tokens.unpriced_tokens > 0;
+  return {
+    cost_usd: isUnknown ? null : formatUsd(nano_usd),
+    estimated_usd: formatUsd(estimated_nano_usd),
+    ...tokens,
+  };
+}
+
+/** Days in order, and everything else with the dearest first. */
+export async function reportCosts(
+  db: Database,
+  organizationId: string,
+  by: CostGroup,
+  filter: CostFilter,
+): Promise<CostReport> {
+  const { projectId, sessionId, since, until } = filter;
+  const where = inOrganization(
+    costEntries,
+    organizationId,
+    eqIfGiven(costEntries.project_id, projectId),
+    eqIfGiven(costEntries.session_id, sessionId),
+    since ? gte(costEntries.timestamp, since) : undefined,
+    // Every time of that day sorts before the day with a U after it.
+    until ? lt(costEntries.timestamp, `${until}U`) : undefined,
+  );
+  const key = sql<string | null>`${KEYS[by]}`;
+  const order = by === "day" ? key : sql`${SUMS.nano_usd} desc, ${key}`;
+  const rows = await db
+    .select({ key, ...SUMS })
+    .from(costEntries)
+    .where(where)
+    .groupBy(key)
+    .orderBy(order);
+
+  const names = Object.keys(SUMS) as (keyof Sums)[];
+  const total = Object.fromEntries(
+    names.map((name) => [name, rows.reduce((sum, row) => sum + row[name], 0)]),
+  ) as Sums;
+  const users = by === "user" ? await userNames(db, organizationId) : undefined;
+  const named = rows.map(({ key, ...sums }) => ({
+    key,
+    name: users?.get(key) ?? undefined,
+    ...costOf(sums),
+  }));
+  return { by, total: costOf(total), rows: named };
+}
+
+export async function readBooks(db: Database, organizationId: string): Promise<Books> {
+  const side = (name: string): SQL<number> =>
+    sumOf(sql`iif(${postings.side} = ${name}, ${postings.nano_usd}, 0)`);
+  // One transaction, so that both see the same entries.
+  const [rows, [entries]] = await db.batch([
+    db
+      .select({
+        account: postings.account,
+        debits: side("debit").as("debits"),
+        credits: side("credit").as("credits"),
+      })
+      .from(postings)
+      .where(eq(postings.organization_id, organizationId))
+      .groupBy(postings.account)
+      .orderBy(postings.account),
+    db
+      .select({ nano_usd: SUMS.nano_usd })
+      .from(costEntries)
+      .where(eq(costEntries.organization_id, organizationId)),
+  ]);
+
+  const balanceOf = (accounts: typeof rows): number =>
+    accounts.reduce((sum, row) => sum + row.debits - row.credits, 0);
+  const expenses = rows.filter(({ account }) => account !== FUNDS_ACCOUNT);
+  return {
+    balanced: balanceOf(rows) === 0 && balanceOf(expenses) === entries?.nano_usd,
+    accounts: rows.map((row) => ({
+      account: row.account,
+      debits: formatUsd(row.debits),
+      credits: formatUsd(row.credits),
+      balance: formatUsd(balanceOf([row])),
+    })),
+  };
+}
+
+/** What the budgets' own sums can be rebuilt from. */
+export function dailySpending(
+  db: Database,
+  organizationId: string,
+): Promise<{ project_id: string; session_id: string; day: string; nanoUsd: number }[]> {
+  const { project_id, session_id } = costEntries;
+  return db
+    .select({ project_id, session_id, day: DAY, nanoUsd: SUMS.nano_usd })
+    .from(costEntries)
+    .where(eq(costEntries.organization_id, organizationId))
+    .groupBy(project_id, session_id, DAY);
+}

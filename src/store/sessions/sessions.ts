@@ -1,0 +1,80 @@
+import { desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
+import { REFS } from "../../core/model/branch.ts";
+import type { MessageView, SessionView } from "../../core/model/session/session.ts";
+import { eqIfGiven, inOrganization } from "../conditions.ts";
+import type { Database } from "../database.ts";
+import { messages, sessions } from "../schema.ts";
+
+export interface SessionFilter {
+  projectId?: string;
+  includeEnded: boolean;
+  /** Several sessions can share a millisecond, so the id is part of the order. */
+  before?: { created_at: string; id: string };
+  limit: number;
+}
+
+/** Newest first. */
+export async function listSessions(
+  db: Database,
+  organizationId: string,
+  filter: SessionFilter,
+): Promise<SessionView[]> {
+  const { before } = filter;
+  const rows = await db
+    .select({ view: sessions.view })
+    .from(sessions)
+    .where(
+      inOrganization(
+        sessions,
+        organizationId,
+        eqIfGiven(sessions.project_id, filter.projectId),
+        filter.includeEnded ? undefined : isNull(sessions.archived_at),
+        before && sql`(${sessions.created_at}, ${sessions.id}) < (${before.created_at}, ${before.id})`,
+      ),
+    )
+    .orderBy(desc(sessions.created_at), desc(sessions.id))
+    .limit(filter.limit);
+  return rows.map(({ view }) => view);
+}
+
+/** A project's newest sessions of those that have ended, without its reviews of pull requests. */
+export async function listEnded(
+  db: Database,
+  organizationId: string,
+  projectId: string,
+  limit: number,
+): Promise<SessionView[]> {
+  const where = inOrganization(
+    sessions,
+    organizationId,
+    eq(sessions.project_id, projectId),
+    isNotNull(sessions.archived_at),
+    sql`json_extract(${sessions.view}, '$.branch') not like ${`${REFS}%`}`,
+  );
+  const rows = await db
+    .select({ view: sessions.view })
+    .from(sessions)
+    .where(where)
+    .orderBy(desc(sessions.created_at))
+    .limit(limit);
+  return rows.map(({ view }) => view);
+}
+
+export async function findSession(
+  db: Database,
+  organizationId: string,
+  id: string,
+): Promise<SessionView | undefined> {
+  const where = inOrganization(sessions, organizationId, eq(sessions.id, id));
+  return (await db.select({ view: sessions.view }).from(sessions).where(where).get())?.view;
+}
+
+export function listMessages(
+  db: Database,
+  organizationId: string,
+  sessionId: string,
+): Promise<MessageView[]> {
+  const { organization_id: _organization, ...columns } = getTableColumns(messages);
+  const where = inOrganization(messages, organizationId, eq(messages.session_id, sessionId));
+  return db.select(columns).from(messages).where(where).orderBy(messages.id);
+}
