@@ -44,10 +44,10 @@ export function printVerbatim(text: string): void {
 }
 
 /** Text and colour are kept apart until here, so that no outside text can bring its own control sequences. */
-export type Span = string | { text: string; colour: Colour | undefined };
-export type Line = Span | Span[];
+export type TextSpan = string | { text: string; colour: Colour | undefined };
+export type Line = TextSpan | TextSpan[];
 
-function paint(span: Span): string {
+function paint(span: TextSpan): string {
   if (typeof span === "string") return stripControl(span);
   const text = stripControl(span.text);
   return span.colour && usesColour() ? `\x1b[${COLOURS[span.colour]}m${text}\x1b[0m` : text;

@@ -1,5 +1,5 @@
 import { oneLine } from "../src/core/model/text/outside.ts";
-import type { Line, Span } from "./output.ts";
+import type { Line, TextSpan } from "./output.ts";
 import { clipLine, clipToWidth, spansOf, widthOf } from "./width.ts";
 
 const GAP = 2;
@@ -23,8 +23,8 @@ function narrowed(widths: number[], available: number): number[] {
 }
 
 /** Aligned lines that fit the terminal, for `print`. An empty `header` is left out. */
-export function table(header: string[], rows: Span[][], available = terminalWidth()): Line[] {
-  const titles = header.map((text): Span => ({ text, colour: "bold" }));
+export function table(header: string[], rows: TextSpan[][], available = terminalWidth()): Line[] {
+  const titles = header.map((text): TextSpan => ({ text, colour: "bold" }));
   const cells = (header.length > 0 ? [titles, ...rows] : rows).map((row) =>
     spansOf(row).map(({ text, colour }) => ({ text: oneLine(text, MAX_CELL_LENGTH), colour })),
   );

@@ -1,4 +1,4 @@
-import type { Line, Span } from "./output.ts";
+import type { Line, TextSpan } from "./output.ts";
 
 /** Text in which every character takes one column: ASCII, and the signs that Rondo prints itself. */
 const NARROW = /^[ -~…→·─]*$/;
@@ -24,7 +24,7 @@ export function clipToWidth(text: string, width: number): string {
   return widthOf(text) <= width ? text : `${headOf(text, width - 1)}…`;
 }
 
-export function spansOf(line: Line): Exclude<Span, string>[] {
+export function spansOf(line: Line): Exclude<TextSpan, string>[] {
   return [line].flat().map((span) => (typeof span === "string" ? { text: span, colour: undefined } : span));
 }
 

@@ -1,11 +1,11 @@
 import type { Outcome } from "../src/core/model/protocol/report.ts";
 
-export type Failure = Extract<Outcome, { kind: "failed" }>;
+export type FailedOutcome = Extract<Outcome, { kind: "failed" }>;
 
 export function failed(
-  cause: Failure["cause"],
+  cause: FailedOutcome["cause"],
   message: string,
-  reason: Failure["exit_reason"] = "error",
-): Failure {
+  reason: FailedOutcome["exit_reason"] = "error",
+): FailedOutcome {
   return { kind: "failed", cause, exit_reason: reason, message };
 }

@@ -1,4 +1,4 @@
-import type { Colour, Line, Span } from "../output.ts";
+import type { Colour, Line, TextSpan } from "../output.ts";
 
 const COLOURS: Record<string, Colour> = {
   completed: "green",
@@ -13,7 +13,7 @@ const COLOURS: Record<string, Colour> = {
   withdrawn: "dim",
 };
 
-export function statusSpan(status: string): Span {
+export function statusSpan(status: string): TextSpan {
   return { text: status, colour: COLOURS[status] };
 }
 
@@ -29,7 +29,7 @@ export function indented(text: string, depth = 2): string[] {
 }
 
 /** One line for each that has a value. Nothing is cut to fit, since a link or an error must stay whole. */
-export function facts(entries: Record<string, Span | null | undefined>): Line[] {
+export function facts(entries: Record<string, TextSpan | null | undefined>): Line[] {
   const given = Object.entries(entries).flatMap(([name, value]) => (value ? { name, value } : []));
   const width = Math.max(...given.map(({ name }) => name.length)) + 2;
   return given.map(({ name, value }) => [{ text: name.padEnd(width), colour: "dim" }, value]);

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import type { Finding } from "../doctor/finding.ts";
+import type { DoctorFinding } from "../doctor/finding.ts";
 import { type Colour, type Line, type OutputOptions, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
 import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 
-const COLOURS: Record<Finding["status"], Colour> = { ok: "green", warn: "yellow", fail: "red" };
+const COLOURS: Record<DoctorFinding["status"], Colour> = { ok: "green", warn: "yellow", fail: "red" };
 
-function render(findings: Finding[]): Line[] {
+function render(findings: DoctorFinding[]): Line[] {
   const width = Math.max(...findings.map(({ name }) => name.length));
   return findings.map(({ name, status, detail }) => [
     { text: status.padEnd(6), colour: COLOURS[status] },

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { type Problem, parseSource, type YamlSource } from "./source.ts";
+import { type ConfigProblem, parseSource, type YamlSource } from "./source.ts";
 import { isBranch, withValue } from "./tree.ts";
 import { validate } from "./validate.ts";
 import { expandVariables } from "./variables.ts";
@@ -16,8 +16,8 @@ export interface Checked<Settings> {
   /** With stand-ins where there is something in `unset`, so it is then good only for its defaults. */
   settings: Settings | undefined;
   variables: Record<string, string>;
-  unset: Problem[];
-  problems: Problem[];
+  unset: ConfigProblem[];
+  problems: ConfigProblem[];
 }
 
 /** `x-` keys only hold anchors. */
@@ -38,7 +38,8 @@ export function checkText<Settings>(
     variables,
     problems: unset,
   } = expandVariables(withoutExtensions(source.value), env);
-  const isUnset = ({ path }: Problem): boolean => unset.some((each) => each.path.join() === path.join());
+  const isUnset = ({ path }: ConfigProblem): boolean =>
+    unset.some((each) => each.path.join() === path.join());
 
   let value = written;
   let result = validate(schema, value, source);
@@ -53,7 +54,7 @@ export function checkText<Settings>(
 }
 
 /** An error with a line for each problem. */
-export function refusal(source: YamlSource, problems: Problem[]): Error {
+export function refusal(source: YamlSource, problems: ConfigProblem[]): Error {
   const lines = [...new Set(problems.map((problem) => source.describe(problem)))];
   const more = lines.length > MAX_PROBLEMS ? [`and ${lines.length - MAX_PROBLEMS} more`] : [];
   return new Error([...lines.slice(0, MAX_PROBLEMS), ...more].join("\n"));

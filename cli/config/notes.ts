@@ -1,6 +1,6 @@
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { isEnnioDaemon } from "../../src/core/model/settings/services/ssh.ts";
-import type { Problem } from "./source.ts";
+import type { ConfigProblem } from "./source.ts";
 import { valueAt } from "./tree.ts";
 
 /** Ennio's settings that have nothing to set here. */
@@ -12,8 +12,8 @@ const WITHOUT_EFFECT: Record<string, string> = {
 };
 
 /** What the file sets in vain. It still loads. */
-export function notesOn(root: unknown): Problem[] {
-  const noteIfSet = (path: KeyPath, message: string): Problem[] =>
+export function notesOn(root: unknown): ConfigProblem[] {
+  const noteIfSet = (path: KeyPath, message: string): ConfigProblem[] =>
     (valueAt(root, path) ?? null) === null ? [] : [{ path, message }];
   const listed = valueAt(root, ["projects"]);
   const projects = Array.isArray(listed) ? listed.map((_, index) => ["projects", index]) : [];

@@ -2,7 +2,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, ty
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 
-export interface Problem {
+export interface ConfigProblem {
   path: KeyPath;
   message: string;
 }
@@ -11,7 +11,7 @@ export interface Problem {
 export interface YamlSource {
   value: unknown;
   /** `rondo.yaml:12: projects[0].agent: ...` */
-  describe(problem: Problem): string;
+  describe(problem: ConfigProblem): string;
   /** A scalar as it was typed: `1.10`, which YAML reads as the number 1.1. */
   typed(path: KeyPath): string | undefined;
 }

@@ -2,11 +2,11 @@ import type { z } from "zod";
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { keysAt, shapeOf } from "./shape.ts";
-import type { Problem, YamlSource } from "./source.ts";
+import type { ConfigProblem, YamlSource } from "./source.ts";
 import { suggest } from "./suggest.ts";
 import { isBranch, valueAt } from "./tree.ts";
 
-type Issue = z.core.$ZodIssue;
+type SchemaIssue = z.core.$ZodIssue;
 
 const TYPE_NAMES: Record<string, string> = {
   string: "text",
@@ -19,23 +19,23 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 /** `agent` is a name or a section. What is written shows which of the two the user needs to hear about. */
-function narrow(issue: Issue, root: unknown): Issue[] {
+function narrow(issue: SchemaIssue, root: unknown): SchemaIssue[] {
   if (issue.code !== "invalid_union" || issue.path.at(-1) !== "agent") return [issue];
   const meant = issue.errors[isBranch(valueAt(root, issue.path)) ? 1 : 0] ?? [];
   return meant.map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
 }
 
-function unknownKey(schema: z.ZodType, parent: KeyPath, key: PropertyKey): Problem {
+function unknownKey(schema: z.ZodType, parent: KeyPath, key: PropertyKey): ConfigProblem {
   const known = keysAt(shapeOf(schema), parent);
   return { path: [...parent, key], message: `Unknown key. ${suggest(String(key), known)}` };
 }
 
-function choicesOf(issue: Issue): string[] | undefined {
+function choicesOf(issue: SchemaIssue): string[] | undefined {
   if (issue.code === "invalid_value") return issue.values.map(String);
   return issue.code === "invalid_union" && "options" in issue ? issue.options?.map(String) : undefined;
 }
 
-function problemsOf(schema: z.ZodType, issue: Issue, root: unknown): Problem[] {
+function problemsOf(schema: z.ZodType, issue: SchemaIssue, root: unknown): ConfigProblem[] {
   const { path, message } = issue;
   if (issue.code === "unrecognized_keys") return issue.keys.map((key) => unknownKey(schema, path, key));
   if (issue.code === "invalid_key") return [unknownKey(schema, path.slice(0, -1), path.at(-1) ?? "")];
@@ -61,7 +61,7 @@ function problemsOf(schema: z.ZodType, issue: Issue, root: unknown): Problem[] {
  * Where YAML's type is not the schema's and the meaning is plain, changes the value in place:
  * `port: ${PORT}` is a number, `name: 2048` is text, and `checks:` with nothing after it is not set.
  */
-function mend(issue: Issue, root: unknown, source: YamlSource): boolean {
+function mend(issue: SchemaIssue, root: unknown, source: YamlSource): boolean {
   const [parent, key] = [valueAt(root, issue.path.slice(0, -1)), issue.path.at(-1)];
   if (!isBranch(parent) || key === undefined) return false;
   const value = parent[key];
@@ -82,7 +82,7 @@ export function validate<Settings>(
   schema: z.ZodType<Settings>,
   root: unknown,
   source: YamlSource,
-): { settings?: Settings; problems: Problem[] } {
+): { settings?: Settings; problems: ConfigProblem[] } {
   const { data: settings, error } = schema.safeParse(root);
   if (!error) return { settings, problems: [] };
 

@@ -1,4 +1,4 @@
-import type { Problem } from "./source.ts";
+import type { ConfigProblem } from "./source.ts";
 import { mapStrings } from "./tree.ts";
 
 const REFERENCE = /\$\$\{|\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
@@ -7,13 +7,13 @@ export interface Expansion {
   value: unknown;
   /** The variables that were read. */
   variables: Record<string, string>;
-  problems: Problem[];
+  problems: ConfigProblem[];
 }
 
 /** Expands parsed strings and not the file's text, so no variable's value can change the structure. */
 export function expandVariables(root: unknown, env: NodeJS.ProcessEnv): Expansion {
   const variables: Record<string, string> = {};
-  const problems: Problem[] = [];
+  const problems: ConfigProblem[] = [];
 
   const value = mapStrings(root, (text, path) =>
     text.replace(REFERENCE, (reference, name: string | undefined, fallback: string | undefined) => {

@@ -1,9 +1,9 @@
 import { dataOf } from "../../client/client.ts";
 import type { BudgetStatus } from "../../src/core/model/money/cost.ts";
 import { connect } from "../connection.ts";
-import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
+import { type Line, type OutputOptions, print, type TextSpan, table } from "../output.ts";
 
-function shareOf({ percent_used, warning }: BudgetStatus): Span {
+function shareOf({ percent_used, warning }: BudgetStatus): TextSpan {
   return { text: `${percent_used}%`, colour: percent_used >= 100 ? "red" : warning ? "yellow" : undefined };
 }
 

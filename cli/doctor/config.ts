@@ -6,7 +6,7 @@ import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";
 import { maskText } from "../config/resolved.ts";
-import { examine, type Finding } from "./finding.ts";
+import { type DoctorFinding, examine } from "./finding.ts";
 import { checkForge } from "./forge.ts";
 
 async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Promise<string> {
@@ -16,7 +16,10 @@ async function remoteBranch({ repo, default_branch: branch }: ProjectConfig): Pr
   return `${repo} has ${branch}`;
 }
 
-async function checkCheckout(project: ProjectConfig, onError: Finding["status"]): Promise<Finding[]> {
+async function checkCheckout(
+  project: ProjectConfig,
+  onError: DoctorFinding["status"],
+): Promise<DoctorFinding[]> {
   const statuses = { fine: "ok", limit: "warn", fault: onError } as const;
   return (await surveyProject(project)).map(({ topic, level, text }) => ({
     name: `${project.name}: ${topic}`,
@@ -25,7 +28,7 @@ async function checkCheckout(project: ProjectConfig, onError: Finding["status"])
   }));
 }
 
-function checkProject(config: Config, project: ProjectConfig): Promise<Finding | Finding[]>[] {
+function checkProject(config: Config, project: ProjectConfig): Promise<DoctorFinding | DoctorFinding[]>[] {
   const { name, repo, scm_config: scm, agent = config.defaults.agent, agent_config } = project;
   const forge = scm ? [checkForge(name, scm, project.default_branch)] : [];
   if (project.ssh_config) return forge;
@@ -41,17 +44,17 @@ function checkProject(config: Config, project: ProjectConfig): Promise<Finding |
   ];
 }
 
-async function checkLoaded(loaded: LoadedConfig): Promise<Finding[]> {
+async function checkLoaded(loaded: LoadedConfig): Promise<DoctorFinding[]> {
   const { file, config, warnings } = loaded;
   const findings = await Promise.all(config.projects.flatMap((project) => checkProject(config, project)));
   return [
     { name: "config", status: "ok", detail: file },
-    ...warnings.map((detail): Finding => ({ name: "config", status: "warn", detail })),
+    ...warnings.map((detail): DoctorFinding => ({ name: "config", status: "warn", detail })),
     ...findings.flat().map((finding) => ({ ...finding, detail: maskText(finding.detail, loaded) })),
   ];
 }
 
-export async function checkConfig(file: string | undefined): Promise<Finding[]> {
+export async function checkConfig(file: string | undefined): Promise<DoctorFinding[]> {
   try {
     return await checkLoaded(loadConfig(file));
   } catch (error) {

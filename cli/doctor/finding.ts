@@ -1,6 +1,6 @@
 import { errorMessage } from "../../src/retry/transient.ts";
 
-export interface Finding {
+export interface DoctorFinding {
   name: string;
   /** Only `fail` makes the command fail. */
   status: "ok" | "warn" | "fail";
@@ -11,8 +11,8 @@ export interface Finding {
 export async function examine(
   name: string,
   check: () => string | Promise<string>,
-  onError: Finding["status"] = "fail",
-): Promise<Finding> {
+  onError: DoctorFinding["status"] = "fail",
+): Promise<DoctorFinding> {
   try {
     return { name, status: "ok", detail: await check() };
   } catch (error) {

@@ -10,7 +10,7 @@ import { httpErrorIn, NOT_FOUND_CAUSES, rootCause } from "../../src/retry/transi
 import { reasonOf } from "../../system/files.ts";
 import { connect } from "../connection.ts";
 import { commandHost } from "../forge-host.ts";
-import { examine, type Finding } from "./finding.ts";
+import { type DoctorFinding, examine } from "./finding.ts";
 
 function whyUnread({ plugin, config: { api_url, owner, repo } }: ForgeRepository, error: unknown): string {
   const { title } = FORGE_SETTINGS[plugin];
@@ -36,7 +36,7 @@ async function tokenAccess(scm: ForgeRepository, branch: string): Promise<string
   return `The token reaches ${owner}/${repo}`;
 }
 
-async function appAccess(name: string, { owner }: RepositorySettings): Promise<Finding> {
+async function appAccess(name: string, { owner }: RepositorySettings): Promise<DoctorFinding> {
   const installations = await connect()
     .then((client) => dataOf(client.github.installations.$get()))
     .catch(() => null);
@@ -58,7 +58,11 @@ async function appAccess(name: string, { owner }: RepositorySettings): Promise<F
   });
 }
 
-export async function checkForge(project: string, scm: ForgeRepository, branch: string): Promise<Finding> {
+export async function checkForge(
+  project: string,
+  scm: ForgeRepository,
+  branch: string,
+): Promise<DoctorFinding> {
   const name = `${project}: ${FORGE_SETTINGS[scm.plugin].title}`;
   const { token } = scm.config;
   if (token === undefined) return appAccess(name, scm.config);

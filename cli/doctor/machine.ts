@@ -2,7 +2,7 @@ import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
 import { probe } from "../../system/probe.ts";
 import { machineSettings } from "../config/machine.ts";
 import { isModernNode, modernNode } from "../modern-node.js";
-import { examine, type Finding } from "./finding.ts";
+import { type DoctorFinding, examine } from "./finding.ts";
 
 function node(): string {
   return isModernNode() ? process.version : `${process.version}. The server runs under ${modernNode()}`;
@@ -20,7 +20,7 @@ function agents(): string {
   return found.join(", ");
 }
 
-export function checkMachine(): Promise<Finding[]> {
+export function checkMachine(): Promise<DoctorFinding[]> {
   return Promise.all([
     examine("node", node),
     examine("git", () => version("git", "--version", "git is not on the PATH. Install it")),

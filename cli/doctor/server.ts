@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
 import { savedLogin } from "../accounts/saved-login.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
-import { examine, type Finding } from "./finding.ts";
+import { type DoctorFinding, examine } from "./finding.ts";
 
 async function server(): Promise<string> {
   const selected = await resolveServer();
@@ -19,7 +19,7 @@ async function runners(): Promise<string> {
     .join(", ");
 }
 
-export async function checkServer(): Promise<Finding[]> {
+export async function checkServer(): Promise<DoctorFinding[]> {
   // A local server that has not been started yet is no fault.
   const found = await examine("server", server, process.env.RONDO_URL || savedLogin() ? "fail" : "warn");
   return found.status === "ok" ? [found, await examine("runners", runners, "warn")] : [found];

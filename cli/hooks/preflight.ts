@@ -19,7 +19,7 @@ import { UsageError } from "../usage.ts";
 /** Claude Code's hook runs just before the commit, so a pass that is older than this is not that commit's. */
 const PASS_LIFE_MS = 60_000;
 
-interface Check {
+interface PreflightCheck {
   name: "milestone" | "review" | "checks" | "decisions" | "server";
   passed: boolean;
   message: string;
@@ -29,7 +29,7 @@ export interface PreflightOptions extends ProjectOptions {
   hook?: "git" | "claude";
 }
 
-function checkEntry(root: string, { milestone }: OrchestratorView): Check {
+function checkEntry(root: string, { milestone }: OrchestratorView): PreflightCheck {
   if (!milestone) return { name: "milestone", passed: true, message: "No milestone is under way" };
   const file = MILESTONE_FILES.find((name) => existsSync(join(root, name)));
   const text = file ? decodeText(readFileSync(join(root, file)), file) : "";
@@ -40,7 +40,7 @@ function checkEntry(root: string, { milestone }: OrchestratorView): Check {
   return { name: "milestone", passed, message };
 }
 
-function checkReview({ state }: OrchestratorView): Check {
+function checkReview({ state }: OrchestratorView): PreflightCheck {
   const passed = state === "idle" || hasReached(state, "milestone_check");
   const message = passed
     ? "No review is outstanding"
@@ -48,7 +48,7 @@ function checkReview({ state }: OrchestratorView): Check {
   return { name: "review", passed, message };
 }
 
-function checkDecisions(decisions: Decision[]): Check {
+function checkDecisions(decisions: Decision[]): PreflightCheck {
   const listed = decisions.map(({ id, kind }) => `${id} (${kind})`).join(", ");
   return {
     name: "decisions",
@@ -58,7 +58,7 @@ function checkDecisions(decisions: Decision[]): Check {
 }
 
 /** From this checkout's own rondo.yaml, so that a server never says what runs here. Output goes to standard error. */
-function runChecks(root: string, project: ProjectConfig | undefined): Check {
+function runChecks(root: string, project: ProjectConfig | undefined): PreflightCheck {
   const { checks = [], check_timeout = 0 } = project ?? {};
   const options = { cwd: root, env: workEnvironment(process.env, null), timeout: check_timeout * 1000 };
   const failed = checks.find(
@@ -69,7 +69,10 @@ function runChecks(root: string, project: ProjectConfig | undefined): Check {
   return { name: "checks", passed: !failed, message: failed ? `Check failed: ${failed}` : fine };
 }
 
-async function runPreflight({ git, config, project }: Checkout, options: ProjectOptions): Promise<Check[]> {
+async function runPreflight(
+  { git, config, project }: Checkout,
+  options: ProjectOptions,
+): Promise<PreflightCheck[]> {
   const named = options.project ?? project?.name;
   const view = await readOrchestrator({ project: named }).catch((error: unknown) => {
     if (error instanceof UsageError) throw error;
@@ -92,7 +95,7 @@ function takePass(file: string): boolean {
   return Date.now() - madeAt < PASS_LIFE_MS;
 }
 
-function render(checks: Check[], hook: PreflightOptions["hook"]): Line[] {
+function render(checks: PreflightCheck[], hook: PreflightOptions["hook"]): Line[] {
   const lines = checks.map(
     ({ passed, message }): Line => [
       passed ? { text: "ok    ", colour: "green" } : { text: "FAIL  ", colour: "red" },

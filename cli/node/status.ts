@@ -2,7 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { connect } from "../connection.ts";
-import { type Line, note, print, type Span, table } from "../output.ts";
+import { type Line, note, print, type TextSpan, table } from "../output.ts";
 import { loadNodeProjects, type NodeOptions, type NodeProject, runnersOn } from "./nodes.ts";
 import { type TunnelRecord, tunnelsTo } from "./tunnel/record.ts";
 
@@ -32,7 +32,7 @@ function stateOf({ ssh }: NodeProject, runner: RunnerView | undefined): NodeStat
   return runner ? "away" : "disconnected";
 }
 
-function painted(state: NodeState): Span {
+function painted(state: NodeState): TextSpan {
   return { text: state, colour: COLOURS[state] };
 }
 

@@ -3,7 +3,7 @@ import { repositoryKey } from "../../src/core/model/repository.ts";
 import type { Forge } from "../../src/forges/forge.ts";
 import { FORGES } from "../../src/forges/index.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
-import { type Change, forkOf, readChange } from "../../system/git/change.ts";
+import { forkOf, type GitChange, readChange } from "../../system/git/change.ts";
 import { FETCH_FLAGS } from "../../system/git/git.ts";
 import { commandHost } from "../forge-host.ts";
 import { pullFromEnvironment, repositoryFromEnvironment } from "../github/actions.ts";
@@ -47,7 +47,7 @@ export async function findPull(checkout: Checkout, number: number | undefined): 
 }
 
 /** As the forge shows it, whatever is checked out. Commits that are missing are fetched. */
-export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<Change> {
+export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<GitChange> {
   const { id, head, base, baseCommit = "" } = pull;
   // They become arguments of git.
   if (![head, baseCommit].every((commit) => /^[0-9a-f]+$/.test(commit)))

@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { type Change, forkOf, readChange } from "../../system/git/change.ts";
+import { forkOf, type GitChange, readChange } from "../../system/git/change.ts";
 import { copyIndex } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
 import { UsageError } from "../usage.ts";
@@ -59,7 +59,7 @@ export async function resolveScope(
   checkout: Checkout,
   { all, ref }: Scope,
   scratch: string,
-): Promise<{ change: Change; series: string }> {
+): Promise<{ change: GitChange; series: string }> {
   const git = scratchGit(checkout, scratch);
   const [, from, dots, to = ""] = /^(.*?)(\.{2,3})(.*)$/.exec(ref ?? "") ?? [];
   if (ref && from !== undefined) {

@@ -12,7 +12,7 @@ import { isBlocking } from "../../src/core/review/findings/finding.ts";
 import { readVerdicts } from "../../src/forges/review/dismissals.ts";
 import { postReview } from "../../src/forges/review/post.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import type { Change } from "../../system/git/change.ts";
+import type { GitChange } from "../../system/git/change.ts";
 import { machineSettings } from "../config/machine.ts";
 import { note, printJson, printLines } from "../output.ts";
 import { withProgress } from "../progress.ts";
@@ -53,7 +53,7 @@ async function findChange(
   target: FoundPull | null,
   options: ReviewOptions,
   scratch: string,
-): Promise<{ change: Change; series: string; intent: string | null }> {
+): Promise<{ change: GitChange; series: string; intent: string | null }> {
   if (!target) return { ...(await resolveScope(checkout, options, scratch)), intent: null };
   const { pull } = target;
   const isGiven = options.all || options.ref;

@@ -1,10 +1,10 @@
 import { dataOf } from "../../client/client.ts";
 import type { RunnerChange, RunnerView } from "../../src/core/model/protocol/fleet.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
-import { type Line, type OutputOptions, print, type Span, table } from "../output.ts";
+import { type Line, type OutputOptions, print, type TextSpan, table } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";
 
-function stateOf({ online, draining, exit_when_idle, full_disk }: RunnerView): Span {
+function stateOf({ online, draining, exit_when_idle, full_disk }: RunnerView): TextSpan {
   if (!online) return { text: "away", colour: "red" };
   if (full_disk) return { text: "disk full", colour: "red" };
   if (exit_when_idle) return { text: "exiting", colour: "yellow" };

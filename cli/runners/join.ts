@@ -10,7 +10,7 @@ import { checkedUrl, clientFor, resolveServer } from "../connection.ts";
 import { UsageError } from "../usage.ts";
 import { type DaemonOptions, runnerDataDir } from "./options.ts";
 
-export interface Membership {
+export interface RunnerMembership {
   url: string;
   /** The runner's own. */
   token: string;
@@ -23,8 +23,8 @@ function hashOf(token: string): string {
 }
 
 /** The runner's place on a server: the one that is saved in its folder, or a new one. */
-export async function joinServer(options: DaemonOptions): Promise<Membership> {
-  const file = new JsonFile<Membership>(join(runnerDataDir(options), "membership.json"));
+export async function joinServer(options: DaemonOptions): Promise<RunnerMembership> {
+  const file = new JsonFile<RunnerMembership>(join(runnerDataDir(options), "membership.json"));
   const saved = file.read();
   const address = (options.url ?? process.env.RONDO_URL)?.trim();
   const token = (options.token ?? process.env.RONDO_TOKEN)?.trim() || null;
@@ -53,7 +53,7 @@ async function serverFor(url: string | undefined, token: string | null): Promise
 }
 
 /** A user's token serves only to invite the runner, and is not kept. */
-async function enrol({ url, token }: Server, name: string): Promise<Membership> {
+async function enrol({ url, token }: Server, name: string): Promise<RunnerMembership> {
   const joinedWith = token && hashOf(token);
   if (token?.startsWith("rondo_runner_")) return { url, token, joinedWith };
 

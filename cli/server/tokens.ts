@@ -4,13 +4,13 @@ import { readRecord, writeRecord } from "../../system/files.ts";
 import { clientFor } from "../connection.ts";
 import type { DataFolder } from "../data-folder.ts";
 
-interface Tokens {
+interface LocalTokens {
   owner?: string;
   runner?: { runner_id: string; token: string };
 }
 
-function savedTokens(folder: DataFolder): Tokens {
-  return readRecord<Tokens>(folder.tokens) ?? {};
+function savedTokens(folder: DataFolder): LocalTokens {
+  return readRecord<LocalTokens>(folder.tokens) ?? {};
 }
 
 /** The saved token, so that links and scripts outlive a restart. A new one when the server no longer knows it. */

@@ -7,7 +7,7 @@ import { LOCATOR_PATH } from "./address.ts";
 import { migrator } from "./migrations.ts";
 
 /** The parts of `wrangler.toml` that the build keeps beside the bundle. */
-interface Manifest {
+interface WorkerManifest {
   name: string;
   compatibility_date: string;
   compatibility_flags: string[];
@@ -23,7 +23,7 @@ export interface WorkerdOptions {
   bindings: Record<string, string>;
 }
 
-function rondoWorker(manifest: Manifest, folder: string, bindings: Record<string, string>) {
+function rondoWorker(manifest: WorkerManifest, folder: string, bindings: Record<string, string>) {
   const objects = manifest.durable_objects.bindings.map(({ name, class_name }) => [
     name,
     { className: class_name, useSQLite: true },
@@ -49,7 +49,7 @@ function rondoWorker(manifest: Manifest, folder: string, bindings: Record<string
 }
 
 /** Tells a signed-in caller where the data is, so that `rondo stop` can find the server from its URL alone. */
-function locatorWorker(manifest: Manifest, dataDir: string) {
+function locatorWorker(manifest: WorkerManifest, dataDir: string) {
   const script = `export default {
     async fetch({ url, headers }, env) {
       const probe = await env.RONDO.fetch(new URL("/api/v1/projects", url), { headers });
@@ -73,7 +73,7 @@ function locatorWorker(manifest: Manifest, dataDir: string) {
  */
 export async function startWorkerd(options: WorkerdOptions, onLaunch: () => void): Promise<string> {
   const folder = installedPath("worker");
-  const manifest: Manifest = JSON.parse(readFileSync(join(folder, "manifest.json"), "utf8"));
+  const manifest: WorkerManifest = JSON.parse(readFileSync(join(folder, "manifest.json"), "utf8"));
   const database = manifest.d1_databases[0]?.database_name ?? "";
   const { worker, migrate } = migrator(join(folder, "migrations"), database, manifest.compatibility_date);
 

@@ -1,4 +1,4 @@
-import type { Line, Span } from "../output.ts";
+import type { Line, TextSpan } from "../output.ts";
 import { widthOf } from "../width.ts";
 import type { LineEditor } from "./editor.ts";
 import { helpLine, helpPage } from "./help.ts";
@@ -13,7 +13,7 @@ const MIN_TABLE_HEIGHT = 5;
 const MIN_LOG_HEIGHT = 4;
 const MAX_NOTICE_HEIGHT = 3;
 
-const CONNECTION: Record<TuiState["connection"], Span> = {
+const CONNECTION: Record<TuiState["connection"], TextSpan> = {
   connecting: { text: "connecting…", colour: "dim" },
   live: { text: "live", colour: "green" },
   reconnecting: { text: "reconnecting…", colour: "red" },

@@ -2,7 +2,7 @@ import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { type Line, type Span, table } from "../output.ts";
+import { type Line, type TextSpan, table } from "../output.ts";
 import { ageOf, costOf, eventColour, sessionDetails, statusColour, timeOf } from "../sessions/render.ts";
 import { spansOf } from "../width.ts";
 import type { ListRow, TuiState } from "./state.ts";
@@ -29,10 +29,10 @@ function kindOf({ kind }: Decision): string {
   return kind.replace("_", " ");
 }
 
-function cellsOf(row: ListRow): Span[] {
+function cellsOf(row: ListRow): TextSpan[] {
   if (row.type === "decision") {
     const { id, status, created_at, title, project_id } = row.decision;
-    const state: Span =
+    const state: TextSpan =
       status === "open" ? { text: "Decision", colour: "yellow" } : { text: status, colour: "dim" };
     return [id, state, "-", "-", ageOf(created_at), title, `${project_id}: ${kindOf(row.decision)}`];
   }
@@ -59,7 +59,7 @@ export function rowTable(rows: ListRow[], selectedId: string | null, width: numb
   const marked = rows.map((row, index): Line => {
     const isSelected = row.id === selectedId;
     const cells = spansOf(lines[index] ?? "").map(
-      (cell, place): Span => (isSelected && place === 0 ? { ...cell, colour: "inverse" } : cell),
+      (cell, place): TextSpan => (isSelected && place === 0 ? { ...cell, colour: "inverse" } : cell),
     );
     return [isSelected ? ">" : " ", { text: needsPerson(row) ? "! " : "  ", colour: "yellow" }, ...cells];
   });

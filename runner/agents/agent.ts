@@ -2,7 +2,7 @@ import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import type { ReportBody } from "../../src/core/model/protocol/report.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
-import type { Failure } from "../failure.ts";
+import type { FailedOutcome } from "../failure.ts";
 
 /** Where and how an agent works for one session. */
 export interface AgentPlace {
@@ -49,7 +49,7 @@ export interface AgentHost {
 
 export type AgentResult =
   | { kind: "completed"; summary: string }
-  | Failure
+  | FailedOutcome
   /** The conversation is not on this machine and nothing was delivered. The caller starts a fresh one. */
   | { kind: "no_conversation" };
 

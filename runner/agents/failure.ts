@@ -1,6 +1,6 @@
-import { type Failure, failed } from "../failure.ts";
+import { type FailedOutcome, failed } from "../failure.ts";
 import { resetTime } from "./reset-time.ts";
-import type { Exit } from "./stream/process.ts";
+import type { ProcessExit } from "./stream/process.ts";
 
 export type AgentProblem = "not_logged_in" | "usage_limit" | "context_full" | "hook_block" | "error";
 
@@ -32,7 +32,7 @@ export function failure(
   problem: AgentProblem,
   said: string,
   retryAt?: string | null,
-): Failure {
+): FailedOutcome {
   const { name } = product;
   switch (problem) {
     case "not_logged_in":
@@ -58,7 +58,7 @@ export function failure(
 export const MAX_RETRY_WAIT_MS = 60_000;
 
 /** For an error that the agent is about to retry: the failure, when retrying cannot help in time. */
-export function hopelessRetry(product: Product, said: string): Failure | undefined {
+export function hopelessRetry(product: Product, said: string): FailedOutcome | undefined {
   if (diagnose(said) !== "usage_limit") return undefined;
 
   const now = Date.now();
@@ -70,7 +70,7 @@ export function hopelessRetry(product: Product, said: string): Failure | undefin
 }
 
 /** For a program that ended without saying how its turn went. */
-export function exitFailure(product: Product, exit: Exit): Failure {
+export function exitFailure(product: Product, exit: ProcessExit): FailedOutcome {
   if (exit.startError) return startFailure(product, exit.command, exit.startError);
   if (exit.code && exit.stderr) return failure(product, diagnose(exit.stderr), exit.stderr);
 
@@ -79,12 +79,12 @@ export function exitFailure(product: Product, exit: Exit): Failure {
   return failed("agent", message, "unknown");
 }
 
-export function missingCommand(agent: string, example: string): Failure {
+export function missingCommand(agent: string, example: string): FailedOutcome {
   const message = `The ${agent} agent has no program to run. Set agent_config.command, for example to ${example}.`;
   return failed("not_installed", message);
 }
 
-function startFailure(product: Product, command: string, error: NodeJS.ErrnoException): Failure {
+function startFailure(product: Product, command: string, error: NodeJS.ErrnoException): FailedOutcome {
   if (error.code !== "ENOENT" && error.code !== "EACCES") return failure(product, "error", error.message);
 
   const why = error.code === "ENOENT" ? "was not found" : "is not executable";

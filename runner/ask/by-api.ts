@@ -7,7 +7,7 @@ import { failed } from "../failure.ts";
 import { ApiAnswer } from "./api/answer.ts";
 import { anthropic } from "./api/anthropic.ts";
 import { openai } from "./api/openai.ts";
-import { type Post, post } from "./api/post.ts";
+import { type ApiRequest, post } from "./api/post.ts";
 import type { Provider } from "./api/provider.ts";
 import type { AskPlace, ModelCall, ModelReply } from "./call.ts";
 
@@ -20,7 +20,7 @@ function refusesStreaming(error: unknown): boolean {
 }
 
 /** A stream keeps the connection in use, so that no proxy on the way takes a long answer for a dead one. */
-function postForStream(provider: Provider, request: Post): Promise<AsyncIterable<string>> {
+function postForStream(provider: Provider, request: ApiRequest): Promise<AsyncIterable<string>> {
   return post({ ...request, body: { ...request.body, ...provider.streaming } }).catch((error) => {
     if (!refusesStreaming(error)) throw error;
     return post(request);

@@ -1,6 +1,6 @@
 import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult } from "../agents/agent.ts";
-import type { Failure } from "../failure.ts";
+import type { FailedOutcome } from "../failure.ts";
 
 /** Where the calls of one piece of work run. */
 export interface AskPlace {
@@ -27,9 +27,9 @@ export interface ModelReply {
 
 export class AskError extends Error {
   override name = "AskError";
-  readonly failure: Failure;
+  readonly failure: FailedOutcome;
 
-  constructor(purpose: string, failure: Failure) {
+  constructor(purpose: string, failure: FailedOutcome) {
     super(`${purpose}: ${failure.message}`);
     this.failure = { ...failure, message: this.message };
   }

@@ -8,7 +8,7 @@ import { secretsIn } from "../secrets/known.ts";
 import { startTracing } from "../tracer.ts";
 import { folderInUse, runnerLockFile } from "./folders.ts";
 
-export interface Runner {
+export interface RunningDaemon {
   /** Turns go on, and the next runner on this folder picks them up. */
   stop(): Promise<void>;
   /** Rejects when the server has refused the runner. */
@@ -16,7 +16,7 @@ export interface Runner {
 }
 
 /** Resolves once the server has answered, however long that takes, or the runner was stopped. */
-export async function startRunner(options: RunnerOptions): Promise<Runner> {
+export async function startRunner(options: RunnerOptions): Promise<RunningDaemon> {
   const { server, dataDir } = options;
   const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
   const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));

@@ -12,7 +12,7 @@ import { gitAt } from "../../system/git/git.ts";
 import { probe } from "../../system/probe.ts";
 import { installedAgents, PROGRAMS } from "../agents/programs.ts";
 import { findCheckout } from "../workspaces/repository/source.ts";
-import { type Remark, surveyCheckout, surveySigning } from "../workspaces/repository/survey.ts";
+import { type SurveyRemark, surveyCheckout, surveySigning } from "../workspaces/repository/survey.ts";
 
 export const NO_AGENT =
   "No agent is on the PATH. Install Claude Code, Codex, OpenCode or Aider, or use `agent: command`";
@@ -33,7 +33,7 @@ export function locateAgent(agent: AgentName, config: AgentConfig, paths: AgentP
   return found;
 }
 
-async function surveyPath(path: string, project: ProjectConfig): Promise<Remark[]> {
+async function surveyPath(path: string, project: ProjectConfig): Promise<SurveyRemark[]> {
   const { output } = await probe("git", ["-C", path, "rev-parse", "--git-dir"]);
   const checkout = output === null ? null : findCheckout(path);
   if (!checkout) throw new Error(`${path} is not a git repository. Correct \`path\`, or leave it out`);
@@ -41,7 +41,7 @@ async function surveyPath(path: string, project: ProjectConfig): Promise<Remark[
 }
 
 /** The runner's own clone has the machine's settings and no others, as a new repository does. */
-async function surveyNewClone(): Promise<Remark[]> {
+async function surveyNewClone(): Promise<SurveyRemark[]> {
   const git = gitAt(mkdtempSync(join(tmpdir(), "rondo-doctor-")));
   try {
     await git.run(["init", "--bare", "--quiet"]);
@@ -52,7 +52,7 @@ async function surveyNewClone(): Promise<Remark[]> {
 }
 
 /** What a session would find in the repository that its workspace is made from. */
-export function surveyProject(project: ProjectConfig): Promise<Remark[]> {
+export function surveyProject(project: ProjectConfig): Promise<SurveyRemark[]> {
   const { path } = project;
   return (path ? surveyPath(path, project) : surveyNewClone()).catch((error: unknown) => [
     { topic: path ? "path" : "git", level: "fault", text: errorMessage(error) },

@@ -30,10 +30,10 @@ export interface Committed {
 }
 
 /** How the supervisor's part of a turn ended. */
-export type Verdict = Committed | Outcome;
+export type SupervisorVerdict = Committed | Outcome;
 
 /** How much of each spool the server has. */
-export interface Progress {
+export interface UploadProgress {
   reports: { offset: number; seq: number };
   /** `end` is set while a chunk is on its way, so that a replay sends the same lines under the same number. */
   transcript: { offset: number; chunk: number; end: number | null };
@@ -76,11 +76,11 @@ export class JobFolder extends SharedFolder {
   readonly children = this.json<ProcessId[]>("children");
   readonly cancelled = this.json<true>("cancelled");
   readonly overBudget = this.json<true>("over-budget");
-  readonly verdict = this.json<Verdict>("verdict");
+  readonly verdict = this.json<SupervisorVerdict>("verdict");
   /** Set once the steps after the agent have had to run again, under a new supervisor. */
   readonly repeat = this.json<{ count: number; summary: string }>("repeat");
   readonly outcome = this.json<Outcome>("outcome");
-  readonly progress = this.json<Progress>("progress");
+  readonly progress = this.json<UploadProgress>("progress");
   readonly span = this.json<Span>("span");
   readonly reports = new Spool(join(this.path, "reports.jsonl"));
   readonly transcript = new Spool(join(this.path, "transcript.jsonl"));

@@ -11,7 +11,7 @@ import { clip } from "../../src/core/model/text/outside.ts";
 import { fitForServer } from "../../src/core/review/fit.ts";
 import { maskReview } from "../review/masking.ts";
 import { Masker } from "../secrets/mask.ts";
-import type { JobFolder, Verdict } from "./folder.ts";
+import type { JobFolder, SupervisorVerdict } from "./folder.ts";
 
 /** Even when every character needs an escape, an entry fits in a chunk. */
 const MAX_ENTRY_CHARS = 100_000;
@@ -57,7 +57,7 @@ export class Journal {
   }
 
   /** For a verdict or an outcome on its way to disk: the runner that reads it may not know the same secrets. */
-  masked<Value extends Verdict>(value: Value): Value {
+  masked<Value extends SupervisorVerdict>(value: Value): Value {
     if (value.kind === "reviewed")
       return { ...value, review: fitForServer(maskReview(value.review, this.#masker)) };
     const isFree = (key: string): boolean => value.kind === "answered" || FREE_TEXT.includes(key);

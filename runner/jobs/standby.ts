@@ -25,7 +25,7 @@ export function supervisorCommand(...args: string[]): Hosting["command"] {
   return [process.execPath, ...SUPERVISOR, ...args];
 }
 
-interface Place {
+interface StandbyPlace {
   layout: Layout;
   env: Environment;
   log: Log;
@@ -43,7 +43,7 @@ export class Standby {
   readonly #loaded: Promise<ProcessId | undefined>;
   #hasJob = false;
 
-  constructor(runtime: Runtime, place: Place) {
+  constructor(runtime: Runtime, place: StandbyPlace) {
     this.runtime = runtime;
     this.#folder = new StandbyFolder(join(standbyRoot(place.layout), this.name));
     this.#loaded = this.#start(place).catch((error) => {
@@ -66,7 +66,7 @@ export class Standby {
     if (!this.#hasJob) this.#folder.remove();
   }
 
-  async #start({ layout, env }: Place): Promise<ProcessId | undefined> {
+  async #start({ layout, env }: StandbyPlace): Promise<ProcessId | undefined> {
     const folder = this.#folder;
     folder.runner.write(process.pid);
     const wake = new Wake();
@@ -87,12 +87,12 @@ export class Standby {
 
 /** Keeps one supervisor loaded for an hour after each turn's start, since a follow-up is likely by then. */
 export class Standbys {
-  readonly #place: Place;
+  readonly #place: StandbyPlace;
   #spare: Standby | null = null;
   #timer: NodeJS.Timeout | undefined;
 
   /** Dismisses those of an earlier runner. */
-  constructor(place: Place) {
+  constructor(place: StandbyPlace) {
     this.#place = place;
     rmSync(standbyRoot(place.layout), { recursive: true, force: true, maxRetries: 3 });
   }

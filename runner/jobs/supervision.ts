@@ -3,7 +3,7 @@ import { type Liveness, liveness, type ProcessId } from "../../system/processes/
 import { endTree, sendSignal } from "../../system/processes/tree.ts";
 import { failed } from "../failure.ts";
 import { Wake } from "../wake.ts";
-import { type JobFolder, OVER_BUDGET_SIGNAL, type Verdict } from "./folder.ts";
+import { type JobFolder, OVER_BUDGET_SIGNAL, type SupervisorVerdict } from "./folder.ts";
 
 const POLL_MS = 500;
 const MAX_LOG_CHARS = 2000;
@@ -35,7 +35,7 @@ export async function awaitVerdict(
   folder: JobFolder,
   stopping: AbortSignal,
   patience = DEFAULT_PATIENCE,
-): Promise<Verdict> {
+): Promise<SupervisorVerdict> {
   const wake = new Wake();
   const unwatch = watchFolder(folder.path, (name) => name?.endsWith(".json") && wake.now());
   const watcher = new SupervisorWatcher(folder, patience);
@@ -66,7 +66,7 @@ class SupervisorWatcher {
   }
 
   /** A verdict in the place of one that the supervisor will never give. */
-  async look(): Promise<Verdict | undefined> {
+  async look(): Promise<SupervisorVerdict | undefined> {
     const folder = this.#folder;
     const supervisor = folder.supervisor.read();
     if (!supervisor) return this.#lookForStart(supervisor === null);
@@ -89,7 +89,7 @@ class SupervisorWatcher {
     return folder.verdict.read() ?? this.#unlessCancelled(failed("interrupted", message.trim(), "unknown"));
   }
 
-  #lookForStart(isClosed: boolean): Verdict | undefined {
+  #lookForStart(isClosed: boolean): SupervisorVerdict | undefined {
     const folder = this.#folder;
     const isOver = folder.cancelled.read() || performance.now() - this.#begunAt > this.#patience.startMs;
     if (!isClosed && !(isOver && folder.supervisor.claim(null))) return undefined;
@@ -99,13 +99,13 @@ class SupervisorWatcher {
   }
 
   /** Nothing is signalled or removed. A supervisor that still runs sees its job's folder go, and stops. */
-  #giveUp(): Verdict {
+  #giveUp(): SupervisorVerdict {
     const message =
       "The runner's machine does not say whether the turn still runs. The workspace is untouched";
     return failed("agent", message, "unknown");
   }
 
-  #unlessCancelled(verdict: Verdict): Verdict {
+  #unlessCancelled(verdict: SupervisorVerdict): SupervisorVerdict {
     return this.#folder.cancelled.read() ? { kind: "cancelled" } : verdict;
   }
 

@@ -13,7 +13,7 @@ import { refresh } from "../workspaces/repository/fetch.ts";
 import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import type { JobContext } from "./context.ts";
-import type { Committed, Verdict } from "./folder.ts";
+import type { Committed, SupervisorVerdict } from "./folder.ts";
 import {
   accessFor,
   explain,
@@ -64,7 +64,7 @@ async function runSupervisor(
   context: JobContext,
   spec: TurnSpec,
   saver: Saver,
-): Promise<{ verdict: Verdict; isRefusal: boolean }> {
+): Promise<{ verdict: SupervisorVerdict; isRefusal: boolean }> {
   const { folder, workspace, trace } = context;
   const chores: Promise<void>[] = [];
   const prepare = (): Promise<Outcome | null> =>
@@ -125,7 +125,10 @@ async function fetchBesideAgent(context: JobContext, spec: TurnSpec): Promise<vo
   }
 }
 
-async function supervise({ folder, workspace, stopping }: JobContext, saver: Saver): Promise<Verdict> {
+async function supervise(
+  { folder, workspace, stopping }: JobContext,
+  saver: Saver,
+): Promise<SupervisorVerdict> {
   const over = new AbortController();
   const saving = saver.keepSaving(over.signal);
   try {
@@ -141,10 +144,10 @@ async function supervise({ folder, workspace, stopping }: JobContext, saver: Sav
 }
 
 /** Resolves to the verdict itself where the steps before the push have to run again. */
-async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Promise<Verdict> {
+async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Promise<SupervisorVerdict> {
   const { workspace, journal, halting, folder } = context;
   const { summary, passed } = verdict;
-  const repeat = (): Verdict => {
+  const repeat = (): SupervisorVerdict => {
     if ((folder.repeat.read()?.count ?? 0) < MAX_REPEATS) return verdict;
     throw new Error(`The remote changed ${MAX_REPEATS} times while the checks ran`);
   };

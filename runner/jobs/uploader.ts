@@ -1,17 +1,20 @@
 import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import type { Report, ReportBody } from "../../src/core/model/protocol/report.ts";
 import { isFencedOut, type JobLink, statusOf } from "../link/server.ts";
-import type { JobFolder, Progress } from "./folder.ts";
+import type { JobFolder, UploadProgress } from "./folder.ts";
 import { parseLine } from "./spool.ts";
 
 const MAX_REPORTS_BYTES = 1024 * 1024;
-const START: Progress = { reports: { offset: 0, seq: 0 }, transcript: { offset: 0, chunk: 0, end: null } };
+const START: UploadProgress = {
+  reports: { offset: 0, seq: 0 },
+  transcript: { offset: 0, chunk: 0, end: null },
+};
 
 /** Sends a job's spools to the server, from where it last left off. */
 export class Uploader {
   readonly #folder: JobFolder;
   readonly #link: JobLink;
-  #progress: Progress;
+  #progress: UploadProgress;
 
   constructor(folder: JobFolder, link: JobLink) {
     this.#folder = folder;
@@ -69,7 +72,7 @@ export class Uploader {
     return bytes.length;
   }
 
-  #save(change: Partial<Progress>): void {
+  #save(change: Partial<UploadProgress>): void {
     this.#progress = { ...this.#progress, ...change };
     this.#folder.progress.write(this.#progress);
   }

@@ -7,10 +7,10 @@ import { leavePurgedBase } from "./history/purge.ts";
 import { refusePurgedContent } from "./history/purged-content.ts";
 import { takeInOthersPushes, takeInWorkflows } from "./history/take-in.ts";
 import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
-import type { Publication, Step, Stop } from "./step.ts";
+import type { Publication, PublicationStep, Stop } from "./step.ts";
 
 /** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
-const STEPS: Step[] = [
+const STEPS: PublicationStep[] = [
   requireHooks,
   commitWhatIsLeft,
   refuseBorrowedCommits,

@@ -44,7 +44,7 @@ export type Stop =
   | { to: "person"; reason: string; lostTasks?: true };
 
 /** Resolves to null when it passes. */
-export type Step = (publication: Publication) => Promise<Stop | null>;
+export type PublicationStep = (publication: Publication) => Promise<Stop | null>;
 
 const COMMANDS: Record<PublishStep, string> = { commit: "git commit", history: "git push", push: "git push" };
 

@@ -3,10 +3,10 @@ import { MAX_PART_CHARS, splitDiff } from "../../src/core/review/change/split.ts
 import { byPath } from "../../src/core/review/findings/finding.ts";
 import type { Exhibit } from "../../src/core/review/prompts/verification.ts";
 import { MAX_VERIFIED_CHARS } from "../../src/core/review/stages/verify.ts";
-import type { Change } from "../../system/git/change.ts";
+import type { GitChange } from "../../system/git/change.ts";
 
 /** A model names the path, so the file is read from the reviewed tree and never from the disk. */
-async function blobAt({ git, tree }: Change, path: string): Promise<{ id: string; size: number } | null> {
+async function blobAt({ git, tree }: GitChange, path: string): Promise<{ id: string; size: number } | null> {
   if (/^\/|(^|\/)\.\.(\/|$)|\0/.test(path)) return null;
   const [entry = ""] = await git.list(["ls-tree", "-z", "--long", tree, "--", `:(literal)${path}`]);
   const [, id, size, name] = /^\d+ blob (\w+) +(\d+)\t(.*)$/s.exec(entry) ?? [];
@@ -15,7 +15,7 @@ async function blobAt({ git, tree }: Change, path: string): Promise<{ id: string
 
 /** Each file that has findings, whole. `unread` are those that cannot be shown. */
 export async function gatherExhibits(
-  change: Change,
+  change: GitChange,
   findings: Finding[],
 ): Promise<{ exhibits: Exhibit[]; unread: string[] }> {
   const exhibits: Exhibit[] = [];

@@ -5,7 +5,7 @@ import type { Finding } from "../../src/core/model/review/review.ts";
 import { reviewerAnswerSchema, toFinding } from "../../src/core/review/answer.ts";
 import { splitDiff } from "../../src/core/review/change/split.ts";
 import { type Briefing, reviewerPrompt } from "../../src/core/review/prompts/reviewer.ts";
-import type { Change } from "../../system/git/change.ts";
+import type { GitChange } from "../../system/git/change.ts";
 
 /** From its content, so that the same finding has the same id without any history. */
 function withIds(repository: string, findings: Omit<Finding, "id">[]): Finding[] {
@@ -20,7 +20,7 @@ function withIds(repository: string, findings: Omit<Finding, "id">[]): Finding[]
 
 /** Each persona reads each part of the diff. Without personas, one reviewer does. One that fails fails them all. */
 export async function runPasses(
-  { repository, change, personas }: { repository: string; change: Change; personas: Persona[] },
+  { repository, change, personas }: { repository: string; change: GitChange; personas: Persona[] },
   briefing: Briefing,
   ask: Ask,
 ): Promise<Finding[]> {

@@ -16,7 +16,7 @@ import { dropDismissed, judgeDismissed } from "../../src/core/review/stages/dism
 import { dropNoise } from "../../src/core/review/stages/noise.ts";
 import { activeThemes, dropSettled, findThemes } from "../../src/core/review/stages/themes.ts";
 import { verify } from "../../src/core/review/stages/verify.ts";
-import type { Change } from "../../system/git/change.ts";
+import type { GitChange } from "../../system/git/change.ts";
 import type { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { readDocuments } from "./documents.ts";
@@ -28,7 +28,7 @@ export interface ReviewRequest {
   repository: string;
   /** The branch whose rounds it counts among. */
   series: string;
-  change: Change;
+  change: GitChange;
   /** Empty for a single pass. */
   personas: Persona[];
   history: History;
@@ -40,7 +40,7 @@ export interface ReviewRequest {
 }
 
 /** What the stages of one review share. */
-interface Run extends ReviewRequest {
+interface ReviewRun extends ReviewRequest {
   themes: Theme[];
   consult: Consult;
   warn(message: string): void;
@@ -48,7 +48,7 @@ interface Run extends ReviewRequest {
 
 type Sieve = (findings: Finding[]) => Sifted | Promise<Sifted>;
 
-async function verifyInFiles({ change, consult, warn }: Run, findings: Finding[]): Promise<Sifted> {
+async function verifyInFiles({ change, consult, warn }: ReviewRun, findings: Finding[]): Promise<Sifted> {
   const { exhibits, unread } = await gatherExhibits(change, findings);
   if (unread.length > 0)
     warn(
@@ -57,7 +57,7 @@ async function verifyInFiles({ change, consult, warn }: Run, findings: Finding[]
   return verify(findings, exhibits, consult);
 }
 
-function stagesOf(run: Run): Sieve[] {
+function stagesOf(run: ReviewRun): Sieve[] {
   const { history, consult, themes, without = {} } = run;
   const deduplication: Sieve[] = [mergeAlike, (findings) => mergeByModel(findings, consult)];
   const verification: Sieve[] = [(findings) => verifyInFiles(run, findings)];
@@ -72,7 +72,10 @@ function stagesOf(run: Run): Sieve[] {
   ];
 }
 
-async function siftAll(run: Run, reported: Finding[]): Promise<{ findings: Finding[]; dropped: Dropped[] }> {
+async function siftAll(
+  run: ReviewRun,
+  reported: Finding[],
+): Promise<{ findings: Finding[]; dropped: Dropped[] }> {
   let findings = reported;
   const dropped: Dropped[] = [];
   for (const stage of stagesOf(run)) {
@@ -84,7 +87,7 @@ async function siftAll(run: Run, reported: Finding[]): Promise<{ findings: Findi
 }
 
 /** The later calls can only drop findings. When one fails, the findings stay, and the review says so. */
-function consulting(asker: Asker, warn: Run["warn"]): Consult {
+function consulting(asker: Asker, warn: ReviewRun["warn"]): Consult {
   return (question) =>
     asker.ask(question).catch((error: unknown) => {
       if (!(error instanceof AskError || error instanceof OverBudgetError)) throw error;

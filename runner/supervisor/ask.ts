@@ -7,7 +7,7 @@ import { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { answerQuestion } from "../ask/questions.ts";
 import { failed } from "../failure.ts";
-import type { JobFolder, Verdict } from "../jobs/folder.ts";
+import type { JobFolder, SupervisorVerdict } from "../jobs/folder.ts";
 import { runReview } from "../review/pipeline.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { TurnHost } from "./host.ts";
@@ -23,7 +23,12 @@ const DOING = {
   design: "assessing the milestone",
 };
 
-async function review(task: ReviewTask, workspace: WorkspaceSpec, git: Git, asker: Asker): Promise<Verdict> {
+async function review(
+  task: ReviewTask,
+  workspace: WorkspaceSpec,
+  git: Git,
+  asker: Asker,
+): Promise<SupervisorVerdict> {
   const { head } = task;
   const base = await forkOf(git, READING_BASE, head);
   const ref = `${workspace.default_branch}...${head.slice(0, 7)}`;
@@ -31,7 +36,11 @@ async function review(task: ReviewTask, workspace: WorkspaceSpec, git: Git, aske
   return { kind: "reviewed", review: await runReview({ ...task, change, seesBase: task.is_fork }, asker) };
 }
 
-export async function workOnAsk(spec: AskSpec, folder: JobFolder, host: TurnHost): Promise<Verdict> {
+export async function workOnAsk(
+  spec: AskSpec,
+  folder: JobFolder,
+  host: TurnHost,
+): Promise<SupervisorVerdict> {
   const { task, workspace } = spec;
   const place = { host, folder: folder.checkout, stateDir: join(folder.path, "agents") };
   const asker = new Asker(spec.respondent, place, {

@@ -1,7 +1,7 @@
 import type { AgentResult } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
 import { failed } from "../failure.ts";
-import type { Verdict } from "../jobs/folder.ts";
+import type { SupervisorVerdict } from "../jobs/folder.ts";
 import { agentStateDir } from "../layout.ts";
 import { openMerge } from "../publish/before-turn.ts";
 import type { Publication } from "../publish/step.ts";
@@ -10,7 +10,7 @@ import type { Workspace } from "../workspaces/workspace.ts";
 import type { TurnHost } from "./host.ts";
 import { keepVigil } from "./vigil.ts";
 
-type Ending = AgentResult | Extract<Verdict, { kind: "cancelled" }>;
+type ConversationEnding = AgentResult | Extract<SupervisorVerdict, { kind: "cancelled" }>;
 
 /** What the server's prompt cannot know of this workspace. */
 function notesOn(workspace: Workspace): string[] {
@@ -25,13 +25,13 @@ export async function converse(
   publication: Publication,
   prompt: string,
   host: TurnHost,
-): Promise<Exclude<Ending, { kind: "no_conversation" }>> {
+): Promise<Exclude<ConversationEnding, { kind: "no_conversation" }>> {
   const { spec, workspace } = publication;
   const agent = AGENTS[spec.agent];
   const merge = agent.onlyEdits ? await openMerge(publication) : null;
   const notes = [...notesOn(workspace), ...(merge ? [merge.note] : [])];
 
-  const run = async (conversationId: string | null): Promise<Ending> => {
+  const run = async (conversationId: string | null): Promise<ConversationEnding> => {
     const briefing =
       conversationId === null && spec.briefing ? [spec.briefing, await workspaceBriefing(workspace)] : [];
     const text = [...briefing, prompt, ...notes].join("\n\n");

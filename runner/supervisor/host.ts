@@ -6,7 +6,7 @@ import { Groups } from "../../system/processes/groups.ts";
 import { identify, type ProcessId } from "../../system/processes/identity.ts";
 import { endTree } from "../../system/processes/tree.ts";
 import type { AgentEvent, AgentHost, Launch } from "../agents/agent.ts";
-import { type JobFolder, type Orders, OVER_BUDGET_SIGNAL, type Verdict } from "../jobs/folder.ts";
+import { type JobFolder, type Orders, OVER_BUDGET_SIGNAL, type SupervisorVerdict } from "../jobs/folder.ts";
 import { Journal } from "../jobs/journal.ts";
 import { Masker } from "../secrets/mask.ts";
 import type { Pane } from "./pane.ts";
@@ -79,7 +79,7 @@ export class TurnHost implements AgentHost {
     return isCutOff ? null : result;
   }
 
-  masked(verdict: Verdict): Verdict {
+  masked(verdict: SupervisorVerdict): SupervisorVerdict {
     return this.#journal.masked(verdict);
   }
 

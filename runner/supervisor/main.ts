@@ -10,7 +10,7 @@ import {
   OVER_BUDGET_SIGNAL,
   STANDBY_FLAG,
   StandbyFolder,
-  type Verdict,
+  type SupervisorVerdict,
 } from "../jobs/folder.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { TurnHost } from "./host.ts";
@@ -20,7 +20,7 @@ import { workOnTurn } from "./turn.ts";
 
 const FOLDER_POLL_MS = 1000;
 
-async function work(orders: Orders, folder: JobFolder, host: TurnHost): Promise<Verdict> {
+async function work(orders: Orders, folder: JobFolder, host: TurnHost): Promise<SupervisorVerdict> {
   const { spec, workspace, env } = orders;
   if (spec.kind === "ask") return (await import("./ask.ts")).workOnAsk(spec, folder, host);
   return workOnTurn(spec, orders, new Workspace(workspace, spec.workspace.default_branch, env), host);
@@ -41,7 +41,11 @@ function stopOnFullDisk(folder: JobFolder, workspace: string, stop: AbortControl
   return () => clearInterval(timer);
 }
 
-async function supervise(folder: JobFolder, stop: AbortController, pane: Pane | null): Promise<Verdict> {
+async function supervise(
+  folder: JobFolder,
+  stop: AbortController,
+  pane: Pane | null,
+): Promise<SupervisorVerdict> {
   const stopped = stop.signal;
   const orders = folder.orders.read();
   if (!orders) throw new Error("The supervisor has no orders");

@@ -1,5 +1,5 @@
 import { createExcerpter, DEFAULT_EXCERPT_BYTES } from "../../src/core/ci/excerpt.ts";
-import { AgentProcess, type Exit } from "../agents/stream/process.ts";
+import { AgentProcess, type ProcessExit } from "../agents/stream/process.ts";
 import { MAX_OUTPUT_CHARS, Reporter } from "../agents/stream/reporter.ts";
 import type { Bench, Program } from "../publish/step.ts";
 import type { TurnHost } from "./host.ts";
@@ -12,7 +12,7 @@ const SHELL_ERROR = /^sh: .*(not found|Syntax error|Bad substitution|Illegal opt
 const SHELL_NOTE =
   "The command ran under `sh`. For the syntax of bash, such as `source`, write `bash -c '...'`.";
 
-function describeEnd({ code, signal, startError }: Exit): string {
+function describeEnd({ code, signal, startError }: ProcessExit): string {
   if (startError) return `It could not start: ${startError.message}`;
   return signal ? `It was ended by ${signal}.` : `It exited with code ${code}.`;
 }

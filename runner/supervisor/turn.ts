@@ -2,7 +2,7 @@ import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { listed } from "../../system/git/names.ts";
 import { failed } from "../failure.ts";
-import type { Orders, Verdict } from "../jobs/folder.ts";
+import type { Orders, SupervisorVerdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";
 import { runCommands } from "../publish/checks.ts";
 import { runPipeline } from "../publish/pipeline.ts";
@@ -47,7 +47,7 @@ async function verdictOn(
   workspace: Workspace,
   summary: string,
   cause: "workspace" | "push",
-): Promise<Verdict> {
+): Promise<SupervisorVerdict> {
   if (stop.to === "person") {
     // The person may change the repository's rules in answer.
     workspace.update({ rules: undefined });
@@ -65,7 +65,7 @@ async function publish(
   spec: TurnSpec,
   bench: Bench,
   summary: string,
-): Promise<Verdict> {
+): Promise<SupervisorVerdict> {
   const publication = await openPublication(workspace, spec, bench, "after the agent");
   const { news = null } = workspace.record;
   if (news) workspace.update({ news: undefined });
@@ -82,7 +82,7 @@ export async function workOnTurn(
   orders: Orders,
   workspace: Workspace,
   host: TurnHost,
-): Promise<Verdict> {
+): Promise<SupervisorVerdict> {
   const bench = benchOf(host, spec.check_timeout_secs);
   const fault = workspace.record.ready ? null : await setUp(workspace, spec, bench, orders);
   if (fault) return failed("workspace", fault);

@@ -17,14 +17,14 @@ interface Cursor {
   seen: number;
 }
 
-interface Source {
+interface ScanSource {
   key: string;
   repository: ProjectRepository;
   /** The label to look for. Without one, the source is the comments. */
   label?: string;
 }
 
-function sourcesOf(writer: Writer): Source[] {
+function sourcesOf(writer: Writer): ScanSource[] {
   if (writer.isArchived) return [];
   return repositoriesOf(writer.settings).flatMap((repository) => {
     const { name, label } = repository;
@@ -66,7 +66,7 @@ export function scanIfDue(writer: Writer, now: number): void {
   writer.add({ type: "scan" });
 }
 
-async function scanSource(writer: Writer, { key, repository, label }: Source): Promise<void> {
+async function scanSource(writer: Writer, { key, repository, label }: ScanSource): Promise<void> {
   const cursor = cursorsOf(writer)[key];
   if (!cursor) return;
   const oldest = (Math.floor(Date.now() / DAY_MS) - LOOK_BACK_DAYS) * DAY_MS;

@@ -12,14 +12,14 @@ import { Outbox, type Performer } from "../durable/outbox.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import type { Env } from "../env.ts";
 import { waitAtMost } from "../outbound/request.ts";
-import { VaultError } from "../store/vault.ts";
+import { VaultError } from "../store/vault/vault.ts";
 import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
 import { Memory } from "./memory.ts";
 import { SessionTable } from "./session-table.ts";
 import { upgradeTask } from "./stored-tasks.ts";
 import { MIGRATIONS } from "./tables.ts";
-import { route, type Task } from "./task.ts";
+import { type ProjectTask, route } from "./task.ts";
 
 /** A caller waits this long to read its own write. After that D1 is in trouble, and the outbox goes on alone. */
 const RECORD_PATIENCE_MS = 10_000;
@@ -45,7 +45,7 @@ export class Writer {
   readonly sessions: SessionTable;
   readonly backlog: Backlog;
   readonly memory: Memory;
-  readonly outbox: Outbox<Task>;
+  readonly outbox: Outbox<ProjectTask>;
   readonly alarm: Alarm;
   readonly sealedSettings: SealedValue<ProjectSettings>;
   /** While it is true, no further task goes to the outside. */
@@ -55,7 +55,11 @@ export class Writer {
   /** Nearly every step asks. */
   #hasMoved: boolean | undefined;
 
-  constructor(state: DurableObjectState, env: Env, effects: Pick<Performer<Task>, "perform" | "giveUp">) {
+  constructor(
+    state: DurableObjectState,
+    env: Env,
+    effects: Pick<Performer<ProjectTask>, "perform" | "giveUp">,
+  ) {
     const { storage } = state;
     migrate(storage, MIGRATIONS);
     this.env = env;
@@ -157,7 +161,7 @@ export class Writer {
     this.#commit(decide(session, input, this.context(session.id)), undefined, alongside);
   }
 
-  add(task: Task): void {
+  add(task: ProjectTask): void {
     this.outbox.add(task, "sessionId" in task ? task.sessionId : null);
     this.outbox.send();
     this.arm();

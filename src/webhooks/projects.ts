@@ -1,7 +1,7 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { forAnybody } from "../api/auth.ts";
-import { type Api, answers, rawBody, routes } from "../api/route.ts";
+import { type Api, answers, ok, rawBody, route, routes } from "../api/route.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { FORGE_NAMES, FORGE_SETTINGS, type ForgeName } from "../core/model/settings/services/forge.ts";
 import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker-names.ts";
@@ -9,7 +9,7 @@ import { accepted, projectObject } from "../durable/remote.ts";
 import type { Cue } from "../forges/cue.ts";
 import { FORGES } from "../forges/index.ts";
 import { database } from "../store/database.ts";
-import { findProject, webhookSecretsOf } from "../store/projects.ts";
+import { findProject, webhookSecretsOf } from "../store/projects/projects.ts";
 import { TRACKERS } from "../trackers/index.ts";
 
 const MAX_REMEMBERED = 10_000;
@@ -64,10 +64,7 @@ function addRoute(
   summary: string,
   take: (c: Context<Api>, organization: string, key: string) => Promise<void>,
 ): void {
-  const receive = createRoute({
-    ...forAnybody,
-    method: "post",
-    path: `/webhooks/${name}/{organization}/{project}`,
+  const receive = route(forAnybody, "post", `/webhooks/${name}/{organization}/{project}`, {
     summary,
     ...rawBody("application/json"),
     request: { params: z.object({ organization: z.string(), project: z.string() }) },
@@ -76,7 +73,7 @@ function addRoute(
   projectWebhookRoutes.openapi(receive, async (c) => {
     const { organization, project } = c.req.valid("param");
     await take(c, organization, project);
-    return c.json({ data: "accepted" as const }, 200);
+    return ok(c, "accepted");
   });
 }
 

@@ -18,7 +18,7 @@ export interface Range {
   untracked?: string[];
 }
 
-export interface Change extends Range {
+export interface GitChange extends Range {
   /** Runs at the top of the checkout, and sees both sides. */
   git: Git;
   files: ChangedFile[];
@@ -58,14 +58,14 @@ async function markedAsGenerated(git: Git, tree: string, paths: string[]): Promi
 }
 
 /** Git's plumbing, which no setting of the user's bends. Lock files and the like are set apart. */
-export async function readChange(git: Git, range: Range): Promise<Change> {
+export async function readChange(git: Git, range: Range): Promise<GitChange> {
   const diff = (...flags: string[]): Promise<string> =>
     git.run([
       ...["-c", "core.bigFileThreshold=8m", "-c", "diff.suppressBlankEmpty=false"],
       ...["diff-tree", "-r", "--find-renames", "--ignore-submodules=none", ...flags, range.base, range.tree],
     ]);
   const all = parseDiff(...(await Promise.all([diff("--raw", "-z"), diff("--patch", "--unified=5")])));
-  const change: Change = { ...range, git, files: [], skipped: [] };
+  const change: GitChange = { ...range, git, files: [], skipped: [] };
   if (all.length === 0) return change;
 
   const paths = all.map(({ path }) => path);

@@ -7,7 +7,7 @@ import { explain, isTokenRefused, statusOf } from "./errors.ts";
 const MAX_RETRIES = 2;
 
 /** One sign-in's way to the server, with all that it has read. */
-export interface Api {
+export interface ApiConnection {
   server: Server;
   client: Client;
   cache: QueryClient;
@@ -16,7 +16,7 @@ export interface Api {
   refuse(reason: string): void;
 }
 
-export function createApi(server: Server, refuse: (reason: string) => void): Api {
+export function createApi(server: Server, refuse: (reason: string) => void): ApiConnection {
   const onError = (error: unknown): void => {
     if (isTokenRefused(error)) refuse(explain(error));
   };
@@ -37,9 +37,9 @@ export function createApi(server: Server, refuse: (reason: string) => void): Api
   return { server, client: createClient(server), cache, reads: new Set(), refuse };
 }
 
-export const ApiContext = createContext<Api | null>(null);
+export const ApiContext = createContext<ApiConnection | null>(null);
 
-export function useApi(): Api {
+export function useApi(): ApiConnection {
   const api = use(ApiContext);
   if (!api) throw new Error("useApi was called outside the signed-in shell");
   return api;

@@ -1,6 +1,6 @@
 import { useEffect, useState, useSyncExternalStore } from "react";
 import { followEvents } from "../../client/events.ts";
-import { type Api, useApi } from "./api.ts";
+import { type ApiConnection, useApi } from "./api.ts";
 import { explain, isTokenRefused, statusOf } from "./errors.ts";
 import { historyKey } from "./history.ts";
 import { readKey } from "./read.ts";
@@ -18,7 +18,11 @@ const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^Node/, "runners"],
 ];
 
-async function follow(api: Api, signal: AbortSignal, show: (state: StreamState) => void): Promise<void> {
+async function follow(
+  api: ApiConnection,
+  signal: AbortSignal,
+  show: (state: StreamState) => void,
+): Promise<void> {
   for await (const update of followEvents(api.server, { sessions: true, signal })) {
     if (update.type === "connected") {
       show("live");

@@ -6,14 +6,14 @@ import { once } from "./idempotency.ts";
 import { idParam } from "./read.ts";
 import { refresh } from "./refresh.ts";
 
-export interface Draft {
+export interface MessageDraft {
   text: string;
   /** Stays the same until the text changes, so sending again after a lost answer queues it once. */
   key: string;
 }
 
 /** `onSent` runs also when the page has been left meanwhile. */
-export function useSend(id: string, onSent: () => void): UseMutationResult<unknown, Error, Draft> {
+export function useSend(id: string, onSent: () => void): UseMutationResult<unknown, Error, MessageDraft> {
   const { client, cache } = useApi();
   return useMutation({
     mutationFn({ text, key }) {

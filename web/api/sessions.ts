@@ -1,7 +1,7 @@
 import { type UseQueryResult, useQuery } from "@tanstack/react-query";
 import { dataOf } from "../../client/client.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
-import { type Api, useApi } from "./api.ts";
+import { type ApiConnection, useApi } from "./api.ts";
 import { idParam } from "./read.ts";
 
 const LIST_KEY = ["sessions"];
@@ -17,7 +17,7 @@ function distinct(sessions: SessionView[]): SessionView[] {
 
 /** An answer may be older than what the stream said while it was on its way, and must not undo that. */
 async function withNews<Answer>(
-  api: Api,
+  api: ApiConnection,
   read: Promise<Answer>,
 ): Promise<[Answer, Map<string, SessionView>]> {
   const news = new Map<string, SessionView>();
@@ -29,7 +29,7 @@ async function withNews<Answer>(
   }
 }
 
-export function storeSession({ cache, reads }: Api, session: SessionView): void {
+export function storeSession({ cache, reads }: ApiConnection, session: SessionView): void {
   for (const news of reads) news.set(session.id, session);
   cache.setQueryData<SessionView[]>(LIST_KEY, (list) => list && distinct([...list, session]));
   cache.setQueryData<SessionView>(sessionKey(session.id), (known) => known && session);

@@ -1,10 +1,10 @@
 import { useState } from "react";
 import { newKey } from "../api/idempotency.ts";
-import type { Draft } from "../api/send.ts";
+import type { MessageDraft } from "../api/send.ts";
 import { recall, remember } from "../ui/storage.ts";
 
 interface DraftControls {
-  draft: Draft;
+  draft: MessageDraft;
   write(text: string): void;
 }
 
@@ -12,7 +12,7 @@ interface DraftControls {
 export function useDraft(sessionId: string): DraftControls {
   const textName = `rondo.draft.${sessionId}`;
   const keyName = `rondo.draft-key.${sessionId}`;
-  const [draft, setDraft] = useState<Draft>(() => ({
+  const [draft, setDraft] = useState<MessageDraft>(() => ({
     text: recall("sessionStorage", textName) ?? "",
     key: recall("sessionStorage", keyName) ?? newKey(),
   }));

@@ -11,7 +11,7 @@ import "./palette.css";
 const MAX_SHOWN = 50;
 const STEPS: Record<string, number> = { ArrowDown: 1, ArrowUp: -1 };
 
-interface Command {
+interface PaletteCommand {
   id: string;
   label: string;
   hint: string;
@@ -26,9 +26,9 @@ interface PaletteProps {
   spawn: (() => void) | null;
 }
 
-function useCommands(spawn: PaletteProps["spawn"]): Command[] {
+function useCommands(spawn: PaletteProps["spawn"]): PaletteCommand[] {
   const navigate = useNavigate();
-  const place = (id: string, label: string, hint: string, words?: string): Command => ({
+  const place = (id: string, label: string, hint: string, words?: string): PaletteCommand => ({
     ...{ id, label, hint, words },
     run: () => void navigate({ href: id }),
   });
@@ -46,7 +46,7 @@ function useCommands(spawn: PaletteProps["spawn"]): Command[] {
   ];
 }
 
-function matches({ id, label, hint, words = "" }: Command, query: string): boolean {
+function matches({ id, label, hint, words = "" }: PaletteCommand, query: string): boolean {
   const text = `${label} ${hint} ${id} ${words}`.toLowerCase();
   return query
     .toLowerCase()
@@ -65,7 +65,7 @@ export function Palette({ onClose, spawn }: PaletteProps): ReactNode {
     found.findIndex(({ id }) => id === activeId),
   );
 
-  function choose(command: Command): void {
+  function choose(command: PaletteCommand): void {
     onClose();
     command.run();
   }

@@ -9,7 +9,7 @@ import { JsonFile } from "../../../system/json-file.ts";
 import { lockHolder } from "../../../system/lock.ts";
 import { terminate } from "../../../system/processes/terminate.ts";
 import { installedPath } from "../../installation.ts";
-import type { Membership } from "../../runners/join.ts";
+import type { RunnerMembership } from "../../runners/join.ts";
 import { loginEnvironment } from "./login.ts";
 import type { HostedRunner, RunnerSettings, Started } from "./orders.ts";
 
@@ -26,7 +26,7 @@ export class NodeRunner {
   readonly dataDir: string;
   readonly #id: string;
   readonly #lockFile: string;
-  readonly #membership: JsonFile<Membership>;
+  readonly #membership: JsonFile<RunnerMembership>;
   readonly #launch: JsonFile<RunnerLaunch>;
 
   constructor(id: string) {

@@ -17,7 +17,7 @@ import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord } 
 /** Ends with the runner. Its output ends it when the connection has gone. */
 const WATCH = 'while [ -e "$1" ] && kill -0 "$2" && echo; do sleep 1; done';
 
-type Report = (state: TunnelRecord["state"], error: string | null) => void;
+type StateReporter = (state: TunnelRecord["state"], error: string | null) => void;
 
 /** Null when the runner has ended, and then the tunnel is closed. */
 function runnerOrClose(connection: Connection, order: TunnelOrder): Promise<HostedRunner | null> {
@@ -49,7 +49,7 @@ async function outliveRunner(connection: Connection, order: TunnelOrder, log: Lo
 }
 
 /** A refusal ends the attempts: trying a wrong password again and again locks accounts. */
-async function keepOpen(order: TunnelOrder, report: Report, log: Log): Promise<void> {
+async function keepOpen(order: TunnelOrder, report: StateReporter, log: Log): Promise<void> {
   let hasBeenUp = false;
   for (let failures = 1; ; failures++) {
     try {
@@ -78,7 +78,7 @@ export async function keepTunnel(): Promise<void> {
   const log = createLog(openLog(logFile(runnerId)));
 
   let last = "";
-  const report: Report = (state, error) => {
+  const report: StateReporter = (state, error) => {
     if (last === `${state} ${error}`) return;
     last = `${state} ${error}`;
     recordFile(runnerId).write({ ...record, state, error });

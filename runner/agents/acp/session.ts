@@ -16,7 +16,7 @@ import { prefacedPrompt, systemPrompt } from "../instructions.ts";
 /** A program that is no ACP agent, or one at a first-run dialog, never answers. */
 const HANDSHAKE_MS = 60_000;
 
-export interface Session {
+export interface AcpSession {
   id: string;
   model: string | null;
   /** The text to send, which holds the instructions when the agent takes no system prompt. */
@@ -26,7 +26,7 @@ export interface Session {
 type Opened = LoadSessionResponse & { sessionId: string };
 
 /** Starts or reopens the conversation with the configured model and mode. Null when the agent lacks it. */
-export async function openSession(agent: ClientContext, turn: AgentTurn): Promise<Session | null> {
+export async function openSession(agent: ClientContext, turn: AgentTurn): Promise<AcpSession | null> {
   const capabilities = await handshake(agent);
   const takesInstructions = Boolean(capabilities.sessionCapabilities?.systemPrompt);
   const opened = await open(agent, turn, capabilities);

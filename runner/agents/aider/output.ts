@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Failure } from "../../failure.ts";
+import type { FailedOutcome } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { GrowingLog } from "../stream/growing-log.ts";
-import type { Exit, OutputReader } from "../stream/process.ts";
+import type { OutputReader, ProcessExit } from "../stream/process.ts";
 import { MAX_OUTPUT_CHARS, type Reporter } from "../stream/reporter.ts";
 import { MAX_ANSWER_CHARS, Tail } from "../stream/tail.ts";
 import { NO_TOKENS, nanoDollars, reportedDollars, reportedTokens } from "../stream/usage.ts";
@@ -45,7 +45,7 @@ export class AiderOutput implements OutputReader {
   readonly #run: AiderRun;
   readonly #log: GrowingLog<z.infer<typeof modelCallSchema>>;
   readonly #tail: Tail;
-  #failure: Failure | undefined;
+  #failure: FailedOutcome | undefined;
   #error = "";
 
   constructor(run: AiderRun) {
@@ -77,7 +77,7 @@ export class AiderOutput implements OutputReader {
     this.#log.catchUp();
   }
 
-  result(exit: Exit): AgentResult {
+  result(exit: ProcessExit): AgentResult {
     if (this.#failure) return this.#failure;
     if (this.#error) return failure(PRODUCT, diagnose(this.#error), this.#error);
     if (exit.code === 0) return { kind: "completed", summary: this.#tail.text };
@@ -96,7 +96,7 @@ export class AiderOutput implements OutputReader {
     }
   }
 
-  #giveUp(found: Failure | undefined): void {
+  #giveUp(found: FailedOutcome | undefined): void {
     if (!found) return;
     this.#failure = found;
     this.#run.stop();

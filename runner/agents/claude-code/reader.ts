@@ -1,4 +1,4 @@
-import type { Failure } from "../../failure.ts";
+import type { FailedOutcome } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
 import {
   type AgentProblem,
@@ -11,7 +11,7 @@ import {
 import { isoTime } from "../reset-time.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";
-import type { Exit } from "../stream/process.ts";
+import type { ProcessExit } from "../stream/process.ts";
 import { Recent } from "../stream/recent.ts";
 import type { Reporter } from "../stream/reporter.ts";
 import {
@@ -54,7 +54,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     this.#spending = new ClaudeSpending(report);
   }
 
-  event(event: ClaudeEvent): Failure | undefined {
+  event(event: ClaudeEvent): FailedOutcome | undefined {
     switch (event.type) {
       case "system":
         return this.#system(event);
@@ -93,7 +93,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     return undefined;
   }
 
-  result(exit: Exit): AgentResult {
+  result(exit: ProcessExit): AgentResult {
     const result = this.#result;
     const said = result?.result || result?.errors.join("\n") || exit.stderr;
     const unknownId = /No conversation found|is not a (valid )?UUID/i.test(said);
@@ -118,7 +118,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     this.#report.active();
   }
 
-  #system(event: SystemEvent): Failure | undefined {
+  #system(event: SystemEvent): FailedOutcome | undefined {
     if (event.subtype === "api_retry") return this.#retry(event);
 
     if (event.subtype === "init") this.#report.conversation(event.session_id);
@@ -136,7 +136,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     error,
     error_status: status,
     retry_delay_ms: wait = 0,
-  }: SystemEvent): Failure | undefined {
+  }: SystemEvent): FailedOutcome | undefined {
     const why = `${error} (${status ?? "no answer"})`;
     this.#report.delivered();
     this.#report.retrying(`${why}, attempt ${attempt}`);

@@ -39,7 +39,7 @@ const itemSchema = z.object({
   changes: z.array(z.object({ path: text, kind: text })).catch([]),
 });
 
-export type Item = z.infer<typeof itemSchema>;
+export type CodexItem = z.infer<typeof itemSchema>;
 
 /** The parts of `codex exec --json` that Rondo reads. */
 export const codexEventSchema = z.discriminatedUnion("type", [

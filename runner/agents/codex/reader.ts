@@ -1,12 +1,12 @@
-import type { Failure } from "../../failure.ts";
+import type { FailedOutcome } from "../../failure.ts";
 import type { AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";
-import type { Exit } from "../stream/process.ts";
+import type { ProcessExit } from "../stream/process.ts";
 import { Recent } from "../stream/recent.ts";
 import type { Reporter } from "../stream/reporter.ts";
-import { type CodexEvent, codexEventSchema, type Item } from "./events.ts";
+import { type CodexEvent, type CodexItem, codexEventSchema } from "./events.ts";
 import type { CodexSpending } from "./spending.ts";
 
 const PRODUCT: Product = {
@@ -38,7 +38,7 @@ export class CodexReader implements EventReader<CodexEvent> {
     this.#resumed = resumed;
   }
 
-  event(event: CodexEvent): Failure | undefined {
+  event(event: CodexEvent): FailedOutcome | undefined {
     switch (event.type) {
       case "thread.started":
         this.#report.conversation(event.thread_id);
@@ -69,7 +69,7 @@ export class CodexReader implements EventReader<CodexEvent> {
     this.#spending.flush();
   }
 
-  result(exit: Exit): AgentResult {
+  result(exit: ProcessExit): AgentResult {
     if (this.#completed) return { kind: "completed", summary: this.#summary };
     if (this.#error) return failure(PRODUCT, diagnose(this.#error), this.#error);
 
@@ -83,7 +83,7 @@ export class CodexReader implements EventReader<CodexEvent> {
     this.#error = message;
   }
 
-  #retry(message: string): Failure | undefined {
+  #retry(message: string): FailedOutcome | undefined {
     this.#report.retrying(message);
     // One retry is allowed, since it may carry a refreshed token.
     if (diagnose(message) === "not_logged_in" && ++this.#refusals > 1) {
@@ -92,7 +92,7 @@ export class CodexReader implements EventReader<CodexEvent> {
     return hopelessRetry(PRODUCT, message);
   }
 
-  #item(item: Item, isComplete: boolean): void {
+  #item(item: CodexItem, isComplete: boolean): void {
     // An item of this type is a warning, and the turn goes on.
     if (item.type === "error") {
       this.#report.entry("output", item.message);
@@ -118,7 +118,7 @@ export class CodexReader implements EventReader<CodexEvent> {
   }
 }
 
-function toolUse(item: Item): ToolUse | undefined {
+function toolUse(item: CodexItem): ToolUse | undefined {
   switch (item.type) {
     case "command_execution":
       return { tool: "shell", input: item.command, output: item.aggregated_output };

@@ -1,11 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
-import type { Failure } from "../../failure.ts";
+import type { FailedOutcome } from "../../failure.ts";
 import type { AgentPlace, AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { isoTime, resetTime } from "../reset-time.ts";
 import type { EventReader } from "../stream/event-turn.ts";
 import { describeInput } from "../stream/json.ts";
-import type { Exit } from "../stream/process.ts";
+import type { ProcessExit } from "../stream/process.ts";
 import type { Reporter } from "../stream/reporter.ts";
 import { nanoDollars } from "../stream/usage.ts";
 import { type OpenCodeError, type OpenCodeEvent, openCodeEventSchema, type ToolPart } from "./events.ts";
@@ -23,7 +23,7 @@ export class OpenCodeReader implements EventReader<OpenCodeEvent> {
   readonly #report: Reporter;
   readonly #place: AgentPlace;
   #summary = "";
-  #failure: Failure | undefined;
+  #failure: FailedOutcome | undefined;
   #answered = false;
 
   constructor(report: Reporter, place: AgentPlace) {
@@ -66,8 +66,8 @@ export class OpenCodeReader implements EventReader<OpenCodeEvent> {
   }
 
   /** Retries show only in the log, which is printed here. */
-  stderr(lines: string): Failure | undefined {
-    let hopeless: Failure | undefined;
+  stderr(lines: string): FailedOutcome | undefined {
+    let hopeless: FailedOutcome | undefined;
     for (const line of lines.split("\n")) {
       const isRetry = line.includes('message="stream error"') && line.includes("small=false");
       if (isRetry) hopeless = this.#retry(line) ?? hopeless;
@@ -76,7 +76,7 @@ export class OpenCodeReader implements EventReader<OpenCodeEvent> {
     return hopeless;
   }
 
-  result(exit: Exit): AgentResult {
+  result(exit: ProcessExit): AgentResult {
     if (this.#failure) return this.#failure;
     // It exits 1 after any error, also a full context that it has compacted and carried on from.
     const finished = exit.code === 0 ? this.#report.hasDelivered : exit.code === 1 && this.#answered;
@@ -95,7 +95,7 @@ export class OpenCodeReader implements EventReader<OpenCodeEvent> {
     if (DENIAL.test(state.error)) this.#report.denied(`${tool} ${input}`);
   }
 
-  #retry(line: string): Failure | undefined {
+  #retry(line: string): FailedOutcome | undefined {
     const said = /error\.error="(?:AI_\w+: )?(.*)"/.exec(line)?.[1] ?? "the request failed";
     if (line.includes("mode=primary")) this.#report.conversation(/session\.id=(\S+)/.exec(line)?.[1] ?? "");
     this.#report.delivered();

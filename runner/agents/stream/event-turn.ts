@@ -1,20 +1,20 @@
 import type { z } from "zod";
-import type { Failure } from "../../failure.ts";
+import type { FailedOutcome } from "../../failure.ts";
 import type { AgentHost, AgentResult, Launch } from "../agent.ts";
 import { jsonEvents, MAX_EVENT_CHARS } from "./json.ts";
-import { AgentProcess, type Exit } from "./process.ts";
+import { AgentProcess, type ProcessExit } from "./process.ts";
 import type { Reporter } from "./reporter.ts";
 
 /** Understands the JSON events that one agent prints during one turn. */
 export interface EventReader<Event> {
   readonly schema: z.ZodType<Event>;
   /** Returning a failure ends the program, because waiting for it would not help. */
-  event(event: Event): Failure | undefined;
+  event(event: Event): FailedOutcome | undefined;
   /** Takes the lines of standard error, which otherwise go to the transcript as they are. */
-  stderr?(lines: string): Failure | undefined;
+  stderr?(lines: string): FailedOutcome | undefined;
   /** Called a few times a second and once at the end. */
   poll?(): void;
-  result(exit: Exit): AgentResult;
+  result(exit: ProcessExit): AgentResult;
 }
 
 export interface EventTurn<Event> {
@@ -27,8 +27,8 @@ export interface EventTurn<Event> {
 /** Runs a program that takes a prompt on its input and prints one JSON event per line. */
 export async function runEventTurn<Event>(host: AgentHost, turn: EventTurn<Event>): Promise<AgentResult> {
   const { report, reader } = turn;
-  let hopeless: Failure | undefined;
-  const stopOn = (found: Failure | undefined): void => {
+  let hopeless: FailedOutcome | undefined;
+  const stopOn = (found: FailedOutcome | undefined): void => {
     if (!found || hopeless) return;
     hopeless = found;
     program.stop();

@@ -9,7 +9,7 @@ const DRAIN_MS = 500;
 const POLL_MS = 250;
 const STOP_GRACE_MS = 3000;
 
-export interface Exit {
+export interface ProcessExit {
   command: string;
   code: number | null;
   signal: NodeJS.Signals | null;
@@ -30,7 +30,7 @@ export interface OutputReader {
 /** One run of an agent's program. */
 export class AgentProcess {
   /** Settles once the program has ended and its output is read. Rejects when the reader throws. */
-  readonly exit: Promise<Exit>;
+  readonly exit: Promise<ProcessExit>;
   readonly #child: ChildProcessWithoutNullStreams;
   readonly #stderr = new Tail();
   #fault: { cause: unknown } | null = null;
@@ -63,7 +63,7 @@ export class AgentProcess {
     child.once("exit", () => clearTimeout(force));
   }
 
-  async #follow(command: string, reader: OutputReader): Promise<Exit> {
+  async #follow(command: string, reader: OutputReader): Promise<ProcessExit> {
     const child = this.#child;
     const stdout = new Lines(reader.maxLineChars, reader.stdout);
     const stderr = new Lines(MAX_OUTPUT_CHARS, (text, cut) => {
@@ -96,7 +96,9 @@ export class AgentProcess {
   }
 }
 
-function ended(child: ChildProcessWithoutNullStreams): Promise<Pick<Exit, "code" | "signal" | "startError">> {
+function ended(
+  child: ChildProcessWithoutNullStreams,
+): Promise<Pick<ProcessExit, "code" | "signal" | "startError">> {
   return new Promise((resolve) => {
     child.on("error", (startError) => {
       if (child.pid === undefined) resolve({ code: null, signal: null, startError });

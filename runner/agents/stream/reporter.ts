@@ -5,7 +5,7 @@ import type { AgentEvent, AgentHost } from "../agent.ts";
 import { cutPoint } from "./lines.ts";
 import { isEmpty } from "./usage.ts";
 
-type Activity = Extract<AgentEvent, { type: "activity" }>["activity"];
+type AgentActivity = Extract<AgentEvent, { type: "activity" }>["activity"];
 
 /** Below the size at which the host clips an entry, so that long output is split and none is lost. */
 export const MAX_OUTPUT_CHARS = 16_000;
@@ -81,7 +81,7 @@ export class Reporter {
     this.#show("Blocked", detail);
   }
 
-  #show(activity: Activity, detail: string | null): void {
+  #show(activity: AgentActivity, detail: string | null): void {
     const key = `${activity} ${detail}`;
     const at = Date.now();
     if (key === this.#activity.key && at - this.#activity.at < REPEAT_ACTIVITY_MS) return;

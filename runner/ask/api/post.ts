@@ -9,14 +9,14 @@ const OVERLOADED = 529;
 /** Keeps a router on the way from forgetting a connection that is silent while the model thinks. */
 const KEEP_ALIVE_MS = 30_000;
 
-export interface Post {
+export interface ApiRequest {
   url: string;
   headers: Record<string, string>;
   body: object;
   signal: AbortSignal;
 }
 
-function send({ url, headers, body, signal }: Post): Promise<IncomingMessage> {
+function send({ url, headers, body, signal }: ApiRequest): Promise<IncomingMessage> {
   const request = new URL(url).protocol === "https:" ? secureRequest : plainRequest;
   const usual = { "content-type": "application/json", "accept-encoding": "identity", "user-agent": "rondo" };
   return new Promise((resolve, reject) => {
@@ -30,7 +30,7 @@ function send({ url, headers, body, signal }: Post): Promise<IncomingMessage> {
  * Resolves to the answer's text as it arrives. Only the signal limits the wait: `fetch` is not used, because it
  * gives up after 300 seconds of silence. A redirect is not followed, since it would carry the key to another address.
  */
-export async function post(request: Post): Promise<AsyncIterable<string>> {
+export async function post(request: ApiRequest): Promise<AsyncIterable<string>> {
   const response = await send(request);
   const status = response.statusCode ?? 0;
   if (status >= 200 && status < 300) return response.setEncoding("utf8");

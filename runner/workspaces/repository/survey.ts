@@ -12,7 +12,7 @@ import { findRemote } from "./origin.ts";
 import { findSigningFault, readRules } from "./rules.ts";
 import { unfetchedSubmodule } from "./submodules.ts";
 
-export interface Remark {
+export interface SurveyRemark {
   topic: string;
   /** With a `fault`, sessions are refused. With a `limit`, they work, but not in every way. */
   level: "fine" | "limit" | "fault";
@@ -21,14 +21,14 @@ export interface Remark {
 
 const REMOTE_PATIENCE_MS = 20_000;
 
-export async function surveySigning(git: Git): Promise<Remark[]> {
+export async function surveySigning(git: Git): Promise<SurveyRemark[]> {
   const rules = await readRules(git, git.cwd);
   if (!rules.signs) return [];
   const fault = await findSigningFault(git.with(await fallbackIdentity(git, {})), rules);
   return [{ topic: "signing", level: fault ? "fault" : "fine", text: fault ?? "Commits are signed" }];
 }
 
-async function surveyHooks(git: Git, { git_hooks }: ProjectConfig): Promise<Remark[]> {
+async function surveyHooks(git: Git, { git_hooks }: ProjectConfig): Promise<SurveyRemark[]> {
   const { hooks } = await readRules(git, git.cwd);
   if (hooks === null) return [];
   const text = git_hooks
@@ -37,13 +37,13 @@ async function surveyHooks(git: Git, { git_hooks }: ProjectConfig): Promise<Rema
   return [{ topic: "hooks", level: "fine", text }];
 }
 
-async function surveyLfs(git: Git, base: string): Promise<Remark[]> {
+async function surveyLfs(git: Git, base: string): Promise<SurveyRemark[]> {
   if (!(await usesLfs(git, [base]))) return [];
   const fault = await missingLfsSettings(git).then(() => null, errorMessage);
   return [{ topic: "LFS", level: fault ? "fault" : "fine", text: fault ?? "git-lfs is installed" }];
 }
 
-async function surveyEncryption(git: Git, base: string): Promise<Remark[]> {
+async function surveyEncryption(git: Git, base: string): Promise<SurveyRemark[]> {
   const lines = (await git.ask(["grep", "-h", "-E", "^[^#].*filter=", base, "--", "*.gitattributes"])) ?? "";
   const filters = Array.from(lines.matchAll(/\sfilter=(\S+)/g), ([, name = ""]) => name);
   return [...(await missingFilters(git, filters))].map((filter) => ({
@@ -54,8 +54,8 @@ async function surveyEncryption(git: Git, base: string): Promise<Remark[]> {
 }
 
 /** Only the submodules that the checkout has are needed. */
-async function surveySubmodules(git: Git, { submodules }: ProjectConfig): Promise<Remark[]> {
-  const remarks: Remark[] = [];
+async function surveySubmodules(git: Git, { submodules }: ProjectConfig): Promise<SurveyRemark[]> {
+  const remarks: SurveyRemark[] = [];
   for (const [key, url] of submodules ? await git.settings("^submodule\\..*\\.url$") : []) {
     try {
       await git.until(AbortSignal.timeout(REMOTE_PATIENCE_MS)).run(["ls-remote", "--", url, "HEAD"]);
@@ -71,7 +71,7 @@ async function surveySubmodules(git: Git, { submodules }: ProjectConfig): Promis
   return remarks;
 }
 
-export async function surveyCheckout(git: Git, project: ProjectConfig): Promise<Remark[]> {
+export async function surveyCheckout(git: Git, project: ProjectConfig): Promise<SurveyRemark[]> {
   const { repo, default_branch: branch, scm_config } = project;
   const remote = await findRemote(git, repo, scm_config !== undefined);
   const [fetched, local, head] = await git.commitsOf([
@@ -80,7 +80,7 @@ export async function surveyCheckout(git: Git, project: ProjectConfig): Promise<
     "HEAD",
   ]);
   const base = fetched ?? local ?? head;
-  const remarks: Remark[] = [];
+  const remarks: SurveyRemark[] = [];
   if (remote === null)
     remarks.push({ topic: "remote", level: "fine", text: "The checkout has none, so branches stay in it" });
   if (remote && remote.tracking !== "origin")

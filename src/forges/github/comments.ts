@@ -28,7 +28,7 @@ export async function listIssueComments(github: GitHub, number: string): Promise
 }
 
 /** What Rondo last wrote under a key. */
-type Written = Pick<Post, "id" | "body">;
+type WrittenComment = Pick<Post, "id" | "body">;
 
 /** A stranger's copy of the marker is not taken for ours. */
 async function findComment(github: GitHub, number: string, key: string): Promise<Post | undefined> {
@@ -40,7 +40,7 @@ async function findComment(github: GitHub, number: string, key: string): Promise
 }
 
 /** False when somebody has deleted the comment. */
-async function editComment(github: GitHub, comment: Written, body: string): Promise<boolean> {
+async function editComment(github: GitHub, comment: WrittenComment, body: string): Promise<boolean> {
   try {
     if (comment.body !== body)
       await github.write("PATCH", `/issues/comments/${comment.id}`, { body }, z.unknown());
@@ -74,7 +74,7 @@ export async function setComment(
   const remember = (id: string, known: string): void =>
     github.host.cache.put(cacheKey, { value: { id, body: known }, at: Date.now() });
 
-  let comment = isShared ? undefined : (github.host.cache.get(cacheKey)?.value as Written | undefined);
+  let comment = isShared ? undefined : (github.host.cache.get(cacheKey)?.value as WrittenComment | undefined);
   // An edit whose answer is lost leaves the text unknown.
   if (comment && comment.body !== body) remember(comment.id, "");
   if (!comment || !(await editComment(github, comment, body))) {

@@ -1,6 +1,6 @@
-import { createRoute, z } from "@hono/zod-openapi";
+import { z } from "@hono/zod-openapi";
 import { forAnybody } from "../../api/auth.ts";
-import { answers, rawBody, routes } from "../../api/route.ts";
+import { answers, ok, rawBody, route, routes } from "../../api/route.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { projectObject } from "../../durable/remote.ts";
 import type { Env } from "../../env.ts";
@@ -15,20 +15,17 @@ import {
   type GitHubApp,
   projectsOn,
 } from "../../store/github/app.ts";
-import { unseal } from "../../store/vault.ts";
+import { unseal } from "../../store/vault/vault.ts";
 import { requireSigned } from "../projects.ts";
 
-const receive = createRoute({
-  ...forAnybody,
-  method: "post",
-  path: "/webhooks/github-app",
+const receive = route(forAnybody, "post", "/webhooks/github-app", {
   summary: "Take a webhook of the GitHub App, signed with its secret",
   ...rawBody("application/json"),
   responses: answers(z.literal("accepted")),
 });
 
 /** Anybody can install the App, so a delivery counts only for the organization that has linked its installation. */
-async function route(env: Env, app: GitHubApp, cue: GitHubCue): Promise<void> {
+async function deliver(env: Env, app: GitHubApp, cue: GitHubCue): Promise<void> {
   const db = database(env);
   const installation = cue.installation === null ? undefined : await findInstallation(db, cue.installation);
   if (!installation) return;
@@ -54,6 +51,6 @@ export const appWebhookRoutes = routes().openapi(receive, async (c) => {
     throw new Refusal(401, "No signature can be checked: this server has no GitHub App with a webhook");
   }
   await requireSigned(c, "github", [await unseal(c.env, app.webhook_secret)]);
-  await route(c.env, app, webhook.read(await c.req.text(), c.req.raw.headers));
-  return c.json({ data: "accepted" as const }, 200);
+  await deliver(c.env, app, webhook.read(await c.req.text(), c.req.raw.headers));
+  return ok(c, "accepted");
 });
