@@ -1,6 +1,4 @@
-import type { Outcome } from "../src/core/model/protocol/report.ts";
-
-export type FailedOutcome = Extract<Outcome, { kind: "failed" }>;
+import type { FailedOutcome } from "../src/core/model/protocol/report.ts";
 
 export function failed(
   cause: FailedOutcome["cause"],

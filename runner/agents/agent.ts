@@ -1,8 +1,7 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import type { ReportBody } from "../../src/core/model/protocol/report.ts";
+import type { FailedOutcome, ReportBody } from "../../src/core/model/protocol/report.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
-import type { FailedOutcome } from "../failure.ts";
 
 /** Where and how an agent works for one session. */
 export interface AgentPlace {

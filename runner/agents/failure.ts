@@ -1,4 +1,5 @@
-import { type FailedOutcome, failed } from "../failure.ts";
+import type { FailedOutcome } from "../../src/core/model/protocol/report.ts";
+import { failed } from "../failure.ts";
 import { resetTime } from "./reset-time.ts";
 import type { ProcessExit } from "./stream/process.ts";
 

@@ -1,6 +1,5 @@
-import type { Usage } from "../../src/core/model/protocol/report.ts";
+import type { FailedOutcome, Usage } from "../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult } from "../agents/agent.ts";
-import type { FailedOutcome } from "../failure.ts";
 
 /** Where the calls of one piece of work run. */
 export interface AskPlace {

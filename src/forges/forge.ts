@@ -10,7 +10,7 @@ import type {
 } from "../core/model/pull.ts";
 import type { Reaction } from "../core/model/settings/policies/reactions.ts";
 import type { RepositorySettings } from "../core/model/settings/services/forge.ts";
-import type { Author, CommentRequest, Cue, ScannedItem } from "./cue.ts";
+import type { CommentRequest, Cue, ForgeUser, ScannedItem } from "./cue.ts";
 import type { ForgeHost } from "./host.ts";
 
 /** An entry in the table of forges. It has what is needed before there is a client. */
@@ -79,7 +79,7 @@ export interface Forge {
   merge(id: string, facts: PullFacts, method: Reaction["merge_method"]): Promise<MergeResult>;
 
   /** False for a bot. Without `maxAgeMs`, an answer from the last few minutes may be used. */
-  canWrite(author: Author, maxAgeMs?: number): Promise<boolean>;
+  canWrite(author: ForgeUser, maxAgeMs?: number): Promise<boolean>;
   /** Writes the one comment that has this key, or edits it. */
   setComment(on: { id: string; onPull: boolean }, key: string, text: string): Promise<void>;
   /** Adds a comment to a pull request's conversation, once for each key. False when it was there already. */
@@ -154,7 +154,7 @@ export interface ReportedCheck extends Check {
 /** A comment or a review. */
 export interface Post {
   id: string;
-  author: Author;
+  author: ForgeUser;
   body: string;
   at: number;
 }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { FailedOutcome } from "../../failure.ts";
+import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { GrowingLog } from "../stream/growing-log.ts";

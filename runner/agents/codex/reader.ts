@@ -1,4 +1,4 @@
-import type { FailedOutcome } from "../../failure.ts";
+import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import type { EventReader } from "../stream/event-turn.ts";

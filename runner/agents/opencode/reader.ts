@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import type { FailedOutcome } from "../../failure.ts";
+import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentPlace, AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
 import { isoTime, resetTime } from "../reset-time.ts";

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { FailedOutcome } from "../../failure.ts";
+import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult, Launch } from "../agent.ts";
 import { jsonEvents, MAX_EVENT_CHARS } from "./json.ts";
 import { AgentProcess, type ProcessExit } from "./process.ts";

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { fullName } from "../../core/model/settings/repositories.ts";
 import {
-  type Author,
   type CommentRequest,
   type ForgeRequest,
   type ForgeUser,

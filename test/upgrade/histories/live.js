@@ -2,9 +2,9 @@ import { ASKS, backlogOf } from "../../backlog/backlog.js";
 import { githubProject } from "../../support/github-project.js";
 import { startReceiver } from "../../support/receiver.js";
 import { keepBackup } from "../backup-file.js";
-import * as backlog from "./live/backlog.js";
-import * as outbox from "./live/outbox.js";
-import * as pulls from "./live/pulls.js";
+import { backlogScenes } from "./live/backlog.js";
+import { outboxScenes } from "./live/outbox.js";
+import { pullScenes } from "./live/pulls.js";
 
 // Live sessions of every purpose, each stopped in mid-flight in a project of its own, and a backup of that moment.
 // A scene has its project's `settings`, and a function `play` that resolves to the session's `id` and any begun `job`.
@@ -43,12 +43,12 @@ export async function makeHistory(site, github) {
 
   try {
     const stages = {};
-    for (const [name, { settings }] of Object.entries({ ...pulls, ...backlog, ...outbox }))
+    for (const [name, { settings }] of Object.entries({ ...pullScenes, ...backlogScenes, ...outboxScenes }))
       stages[name] = await setStage(site, github, receiver, name, settings);
 
     const scenes = {};
     // The outbox's scenes come last, since Rondo waits only 20 seconds for the answers that they hold back.
-    for (const group of [{ ...pulls, ...backlog }, outbox]) {
+    for (const group of [{ ...pullScenes, ...backlogScenes }, outboxScenes]) {
       const playing = Object.entries(group).map(async ([name, { play }]) => {
         const { id, job } = await play(stages[name]);
         scenes[name] = { id, job: job?.saved(), runner: stages[name].runner.saved() };

@@ -92,6 +92,7 @@ const outcomeSchema = z.discriminatedUnion("kind", [
 ]);
 
 export type Outcome = z.infer<typeof outcomeSchema>;
+export type FailedOutcome = Extract<Outcome, { kind: "failed" }>;
 
 const reportBodySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("workspace"), path: z.string().max(4096) }),

@@ -1,5 +1,5 @@
 import type { Run } from "../../model/live/session.ts";
-import type { Outcome } from "../../model/protocol/report.ts";
+import type { FailedOutcome, Outcome } from "../../model/protocol/report.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import { oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../model/text/time.ts";
@@ -7,8 +7,6 @@ import type { Step } from "../step/purpose.ts";
 import { emit } from "../step/step.ts";
 import { lengthOf } from "../step/timers.ts";
 import { goOnAfter } from "./restart.ts";
-
-export type FailedOutcome = Extract<Outcome, { kind: "failed" }>;
 
 const SHORTEST_PARK_MS = 1000;
 

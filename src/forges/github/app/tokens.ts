@@ -6,7 +6,7 @@ import type { Env } from "../../../env.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
 import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github/app.ts";
-import { seal, unseal } from "../../../store/vault.ts";
+import { seal, unseal } from "../../../store/vault/vault.ts";
 import type { AnswerCache, ForgeAccess, TokenUse } from "../../host.ts";
 import { apiUrlOf } from "../addresses.ts";
 import { askAsApp, refreshInstallation } from "./installations.ts";
@@ -17,7 +17,7 @@ const LIFE_LEFT_MS: Record<TokenUse, number> = { api: 5 * 60_000, git: 40 * 60_0
 const tokenSchema = z.object({ token: z.string(), expires_at: z.string().transform(Date.parse) });
 
 /** The project on whose behalf GitHub is asked. */
-interface Caller {
+interface AskingProject {
   env: Env;
   organizationId: string;
   cache: AnswerCache;
@@ -53,7 +53,7 @@ function pushPermissions({ permissions }: Installation): Record<string, string> 
 }
 
 /** What an installation's tokens for one repository are made from. */
-interface TokenGrant extends Caller {
+interface TokenGrant extends AskingProject {
   app: GitHubApp;
   installation: Installation;
   repository: RepositorySettings;
@@ -122,7 +122,7 @@ async function discard(grant: TokenGrant, token: string): Promise<boolean> {
 }
 
 export async function installationAccess(
-  caller: Caller,
+  caller: AskingProject,
   repository: RepositorySettings,
 ): Promise<ForgeAccess> {
   const { env, organizationId } = caller;

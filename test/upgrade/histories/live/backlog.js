@@ -32,7 +32,7 @@ async function beginMilestone({ repo, backlog }) {
 }
 
 /** A planner is at work. */
-export const planning = {
+const planning = {
   async play(stage) {
     await askForPlan(stage);
     return begun(await stage.runner.nextJob());
@@ -40,12 +40,12 @@ export const planning = {
 };
 
 /** The first of three tasks is done, and the second is being validated. */
-export const validating = {
+const validating = {
   play: async (stage) => begun(await runPlan(stage, ["t1", "t2", "t3"], "t2")),
 };
 
 /** A finished plan waits at its gate. */
-export const gate = {
+const gate = {
   settings: { validation: { enableGates: true } },
   async play(stage) {
     const validation = await runPlan(stage, ["t1"], "t1");
@@ -56,7 +56,7 @@ export const gate = {
 };
 
 /** A milestone's triage is queued. */
-export const triage = {
+const triage = {
   async play(stage) {
     await beginMilestone(stage);
     const isTriage = ({ project_id, turn }) => project_id === stage.name && turn === "queued";
@@ -65,7 +65,7 @@ export const triage = {
 };
 
 /** A milestone's design is being written. */
-export const design = {
+const design = {
   async play(stage) {
     await beginMilestone(stage);
     return begun((await playUpTo("design", stage)).job);
@@ -73,9 +73,11 @@ export const design = {
 };
 
 /** A runner is shipping a milestone. */
-export const shipping = {
+const shipping = {
   async play(stage) {
     await beginMilestone(stage);
     return begun((await playUpTo("ship", stage)).job);
   },
 };
+
+export const backlogScenes = { design, gate, planning, shipping, triage, validating };

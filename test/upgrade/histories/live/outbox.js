@@ -29,11 +29,11 @@ function reviewMeeting(fault) {
   };
 }
 
-export const unposted = reviewMeeting(DOWN);
-export const posted = reviewMeeting(ANSWER_LOST);
+const unposted = reviewMeeting(DOWN);
+const posted = reviewMeeting(ANSWER_LOST);
 
 /** GitHub has opened the pull request. */
-export const opening = {
+const opening = {
   async play({ site, name, runner, push, fail }) {
     const { id } = await site.spawn(name);
     const fault = fail({ method: "POST", path: "pulls", ...ANSWER_LOST });
@@ -44,7 +44,7 @@ export const opening = {
 };
 
 /** Of two replies, GitHub has the first, and the second waits behind it. */
-export const replying = {
+const replying = {
   async play({ repo, runner, openPull, fail }) {
     const { id, number } = await openPull();
     repo.requestChanges(number, { comments: [onLine(1, "First thread"), onLine(2, "Second thread")] });
@@ -56,7 +56,7 @@ export const replying = {
 };
 
 /** GitHub has merged the pull request, and answers no read that would show it. */
-export const merging = {
+const merging = {
   settings: { reactions: { "approved-and-green": { action: "auto_merge" } } },
   async play({ openPull, accept, fail }) {
     const pull = await openPull();
@@ -75,7 +75,7 @@ export const merging = {
 };
 
 /** A person is yet to be told that the agent has exited, and the issue is yet to get its status comment. */
-export const telling = {
+const telling = {
   async play({ site, name, repo, runner, receiver, fail }) {
     const comment = fail({ method: "POST", path: "/comments", ...DOWN });
     const { id } = await site.spawn(name, { issue_id: repo.openIssue({ title: "Count the stock" }).number });
@@ -85,3 +85,5 @@ export const telling = {
     return { id };
   },
 };
+
+export const outboxScenes = { merging, opening, posted, replying, telling, unposted };

@@ -6,7 +6,7 @@ import { broken, FLAKY, finishReview, onLine, pushFile } from "../../playing.js"
  * A change for an issue. Its first two threads are answered, the agent is at work on a third, and a fourth has
  * not been sent. Two requests for changes are counted, and a flaky check is being run again.
  */
-export const threads = {
+const threads = {
   async play({ site, repo, runner, openPull, caughtUp }) {
     const issue = repo.openIssue({ title: "Count the stock" });
     const pull = await openPull({ spawn: { issue_id: issue.number } });
@@ -27,7 +27,7 @@ export const threads = {
 };
 
 /** CI has failed twice. The agent was told of the first failure, and the turn for the second is queued. */
-export const failing = {
+const failing = {
   async play({ site, repo, runner, openPull }) {
     const { id, number } = await openPull();
     repo.setCheck(number, broken("one"));
@@ -38,7 +38,7 @@ export const failing = {
 };
 
 /** A person has been told that the pull request is ready, and has not merged it. */
-export const ready = {
+const ready = {
   async play({ receiver, openPull, accept }) {
     const pull = await openPull();
     accept(pull);
@@ -50,7 +50,7 @@ export const ready = {
 };
 
 /** The pull request is merged. A runner has the lease for the clean-up, and has not begun it. */
-export const merged = {
+const merged = {
   async play({ site, repo, runner, openPull }) {
     const { id, number } = await openPull();
     repo.merge(number);
@@ -61,7 +61,7 @@ export const merged = {
 };
 
 /** The model's review has used its only round, so a person must decide. */
-export const held = {
+const held = {
   settings: { review: { in_session: true, single: true, max_rounds: 1 } },
   async play({ site, name, runner, push }) {
     const { id } = await site.spawn(name);
@@ -81,3 +81,5 @@ export const reviewing = {
     return { id: job.session_id, job };
   },
 };
+
+export const pullScenes = { failing, held, merged, ready, reviewing, threads };

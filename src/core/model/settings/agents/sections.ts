@@ -7,7 +7,7 @@ import { type RespondentSection, respondentShape } from "./respondent.ts";
 import { REVIEW_DEFAULTS, reviewSectionSchema } from "./review.ts";
 
 /** No plan has more tasks than this, whatever `planner.maxTasks` says. */
-export const MAX_TASKS = 100;
+const MAX_TASKS = 100;
 
 const textSchema = z.string().min(1).optional();
 const namesSchema = z.array(z.string().min(1)).optional();

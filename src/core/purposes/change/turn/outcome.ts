@@ -1,10 +1,9 @@
 import { isMissingBase } from "../../../model/branch.ts";
 import type { Run } from "../../../model/live/session.ts";
 import { MAX_REPORT_TEXT } from "../../../model/protocol/constants.ts";
-import type { Outcome } from "../../../model/protocol/report.ts";
+import type { FailedOutcome, Outcome } from "../../../model/protocol/report.ts";
 import { sessionUrl } from "../../../model/settings/settings.ts";
 import { clip } from "../../../model/text/outside.ts";
-import type { FailedOutcome } from "../../../session/jobs/failure.ts";
 import { isRestartable, park } from "../../../session/jobs/failure.ts";
 import { exitSession, goOnAfter } from "../../../session/jobs/restart.ts";
 import { emit } from "../../../session/step/step.ts";
