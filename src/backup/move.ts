@@ -1,5 +1,5 @@
 import { eq } from "drizzle-orm";
-import { accepted, projectObject } from "../durable/remote.ts";
+import { projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { database } from "../store/database.ts";
 import { projects } from "../store/schema.ts";
@@ -19,7 +19,7 @@ export async function undoMove(env: Env, organizationId: string, ids: string[]):
 /** All of them, or none. */
 export async function moveAway(env: Env, organizationId: string, ids: string[]): Promise<void> {
   const results = await Promise.allSettled(
-    ids.map((id) => accepted(projectObject(env, organizationId, id).moveAway())),
+    ids.map((id) => projectObject(env, organizationId, id).moveAway()),
   );
   const failure = results.find((result) => result.status === "rejected");
   if (!failure) return;

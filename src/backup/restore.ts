@@ -1,6 +1,6 @@
 import type { Page } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import { accepted, organizationObject, projectObject } from "../durable/remote.ts";
+import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database } from "../store/database.ts";
@@ -26,7 +26,7 @@ async function importProject(
     moved: manifest.moved,
     user: { from: manifest.user_id, to: user_id },
   };
-  await accepted(projectObject(env, organization_id, page.project).importState(page.state, origin));
+  await projectObject(env, organization_id, page.project).importState(page.state, origin);
 }
 
 /** Pages come in order, from 0. Rows are counted in their own transaction, and everything else can be repeated. */

@@ -1,27 +1,9 @@
-import { Refusal, type RefusalCode } from "../core/model/refusal.ts";
+import { Refusal } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
 import type { Organization } from "../organization/organization.ts";
 import type { Project } from "../project/project.ts";
 import { currentCause } from "../telemetry/cause.ts";
 import type { TracedObject } from "./object.ts";
-
-/** An error loses its class on the way out of an object, so a refusal travels as a value. */
-export type ObjectAnswer<Value> = { value: Value } | { refused: { code: RefusalCode; message: string } };
-
-export async function answer<Value>(call: () => Value | Promise<Value>): Promise<ObjectAnswer<Value>> {
-  try {
-    return { value: await call() };
-  } catch (error) {
-    if (error instanceof Refusal) return { refused: { code: error.code, message: error.message } };
-    throw error;
-  }
-}
-
-export async function accepted<Value>(call: Promise<ObjectAnswer<Value>>): Promise<Value> {
-  const result = await call;
-  if ("refused" in result) throw new Refusal(result.refused.code, result.refused.message);
-  return result.value;
-}
 
 /** The object's methods as its callers see them. */
 type RemoteObject<Class> = {
@@ -36,7 +18,11 @@ function remote<Class>(object: string, stub: DurableObjectStub): RemoteObject<Cl
   const get = (_: object, method: string): unknown => {
     if (method === "then") return undefined;
     if (method === "fetch") return (request: Request) => stub.fetch(request);
-    return (...args: unknown[]) => target.receive({ object, method, args, cause: currentCause() });
+    return async (...args: unknown[]) => {
+      const answer = await target.serve({ object, method, args, cause: currentCause() });
+      if ("refused" in answer) throw new Refusal(answer.refused.code, answer.refused.message);
+      return answer.value;
+    };
   };
   return new Proxy({}, { get }) as RemoteObject<Class>;
 }

@@ -4,7 +4,7 @@ import type { Env } from "../env.ts";
 import { log } from "../log.ts";
 import type { OrganizationVitals } from "../organization/vitals.ts";
 import { withTimeout } from "../outbound/request.ts";
-import type { ProjectVitals } from "../project/vitals.ts";
+import type { ProjectVitals } from "../project/project.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { database, isoIn } from "../store/database.ts";
 import { readTallies, type Tallies } from "../store/sessions/tallies.ts";

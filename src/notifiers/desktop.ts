@@ -1,6 +1,6 @@
-import { accepted, organizationObject } from "../durable/remote.ts";
+import { organizationObject } from "../durable/remote.ts";
 import type { Notify } from "./notifier.ts";
 
 /** A runner shows the notification on the desktop of its machine. */
 export const notifyDesktop: Notify<unknown> = (_config, notification, { env, organizationId, userId }) =>
-  accepted(organizationObject(env, organizationId).showOnDesktop(userId, notification));
+  organizationObject(env, organizationId).showOnDesktop(userId, notification);

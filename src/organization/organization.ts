@@ -16,7 +16,7 @@ import { takeOnce } from "../durable/inbox.ts";
 import { migrate, objectName } from "../durable/migrate.ts";
 import { TracedObject } from "../durable/object.ts";
 import { Outbox, type TaskRoute } from "../durable/outbox.ts";
-import { answer, type ObjectAnswer, projectObject } from "../durable/remote.ts";
+import { projectObject } from "../durable/remote.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import type { Env } from "../env.ts";
@@ -147,7 +147,7 @@ export class Organization extends TracedObject {
     return { runners, jobs, outbox: this.#outbox.backlog(), ...moneyVitals(this.#budgets, projectIds) };
   }
 
-  changeRunner(key: string, change: RunnerChange): Promise<ObjectAnswer<RunnerView>> {
+  changeRunner(key: string, change: RunnerChange): RunnerView {
     return this.#withRunner(key, (runner) => {
       runner.draining = change.draining ?? runner.draining;
       runner.exitWhenIdle = change.exit_when_idle ?? runner.exitWhenIdle;
@@ -156,33 +156,31 @@ export class Organization extends TracedObject {
     });
   }
 
-  checkRunner(key: string): Promise<ObjectAnswer<RunnerView>> {
+  checkRunner(key: string): RunnerView {
     return this.#withRunner(key, (runner) => {
       const state = this.#view(runner).online ? "healthy" : "away";
       this.#roster.announce("NodeHealthCheck", runner, `Runner ${runner.name} is ${state}`);
     });
   }
 
-  revokeRunner(key: string): Promise<ObjectAnswer<RunnerView>> {
+  revokeRunner(key: string): RunnerView {
     return this.#withRunner(key, (runner) => this.#roster.remove(runner));
   }
 
-  sync(runnerId: string, request: SyncRequest): Promise<ObjectAnswer<SyncAnswer>> {
-    return answer(() =>
-      this.#change(() => {
-        const runner = this.#roster.runners.rows.get(runnerId);
-        if (!runner) throw new Refusal(401, "This runner has been revoked");
-        const outdated = answerIfOutdated(runner, request);
-        if (outdated) return outdated;
-        this.#roster.heard(runner, request);
-        const notifications = this.#desktop.sync(runnerId, request.shown);
-        return {
-          ...this.#dispatcher.sync(runner, request),
-          notifications,
-          exit_when_idle: runner.exitWhenIdle,
-        };
-      }, runnerId),
-    );
+  sync(runnerId: string, request: SyncRequest): SyncAnswer {
+    return this.#change(() => {
+      const runner = this.#roster.runners.rows.get(runnerId);
+      if (!runner) throw new Refusal(401, "This runner has been revoked");
+      const outdated = answerIfOutdated(runner, request);
+      if (outdated) return outdated;
+      this.#roster.heard(runner, request);
+      const notifications = this.#desktop.sync(runnerId, request.shown);
+      return {
+        ...this.#dispatcher.sync(runner, request),
+        notifications,
+        exit_when_idle: runner.exitWhenIdle,
+      };
+    }, runnerId);
   }
 
   beginJob(runnerId: string, jobId: string): AgentName | null {
@@ -199,13 +197,11 @@ export class Organization extends TracedObject {
     });
   }
 
-  showOnDesktop(userId: string | null, notification: Notification): Promise<ObjectAnswer<void>> {
-    return answer(() =>
-      this.#change(() => {
-        for (const { id } of this.#desktop.add(this.#roster.runners.all(), userId, notification))
-          this.#roster.nudge(id);
-      }),
-    );
+  showOnDesktop(userId: string | null, notification: Notification): void {
+    this.#change(() => {
+      for (const { id } of this.#desktop.add(this.#roster.runners.all(), userId, notification))
+        this.#roster.nudge(id);
+    });
   }
 
   /** Tells the event streams that D1 has news, and which sessions changed. */
@@ -265,14 +261,12 @@ export class Organization extends TracedObject {
     }
   }
 
-  #withRunner(key: string, change: (runner: Runner) => void): Promise<ObjectAnswer<RunnerView>> {
-    return answer(() =>
-      this.#change(() => {
-        const runner = this.#roster.find(key);
-        change(runner);
-        return this.#view(runner);
-      }),
-    );
+  #withRunner(key: string, change: (runner: Runner) => void): RunnerView {
+    return this.#change(() => {
+      const runner = this.#roster.find(key);
+      change(runner);
+      return this.#view(runner);
+    });
   }
 
   #view(runner: Runner): RunnerView {

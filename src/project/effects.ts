@@ -1,5 +1,6 @@
 import { findNotifier } from "../core/model/settings/services/notifiers.ts";
 import { isOverlapNews } from "../core/purposes/change/work/overlap.ts";
+import type { Performer, TaskRoute } from "../durable/outbox.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
@@ -7,8 +8,7 @@ import { errorMessage } from "../retry/transient.ts";
 import { putPlanText } from "../store/backlog/plans.ts";
 import { database } from "../store/database.ts";
 import { dropCheckpoints } from "../store/files/checkpoints.ts";
-import type { OutboxPosition } from "../store/record/positions.ts";
-import { type RecordEntry, writeRecord } from "../store/record/record.ts";
+import { writeRecord } from "../store/record/record.ts";
 import { startSession } from "./assignments.ts";
 import { identify } from "./identity.ts";
 import { followIssue, stopSync, syncPage } from "./intake.ts";
@@ -17,7 +17,7 @@ import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
 import { findTracker } from "./services.ts";
-import type { ProjectTask, SessionTask } from "./task.ts";
+import { type ProjectTask, startLane } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
 import { updateTracker } from "./tracker-updates.ts";
 import { beginIntake, finishIntake } from "./triage.ts";
@@ -29,101 +29,170 @@ export interface Parts {
   terminals: Terminals;
 }
 
-function isQueueChange(task: ProjectTask): task is QueueChange & SessionTask {
-  return ["enqueue", "withdraw", "park", "charge"].includes(task.type);
+/** How one type of task is delivered. */
+interface TaskRules<Task> {
+  /** Each destination has a lane of its own, so that one which is slow or down holds up nothing else. */
+  route(task: Task): TaskRoute;
+  /** Where the route allows batches, `task` is the first of `batch`. */
+  perform(parts: Parts, task: Task, batch: { tasks: Task[]; ids: number[] }): Promise<unknown> | unknown;
+  /** A session is told when one of its tasks is given up. Any other task may do something about it here. */
+  giveUp?(writer: Writer, task: Task, error: unknown): void;
 }
 
-/** Several tasks come together only in the record and queue lanes. */
-export async function perform(
-  parts: Parts,
-  tasks: [ProjectTask, ...ProjectTask[]],
-  ids: number[],
-): Promise<void> {
-  const { writer, pulls } = parts;
-  const { env, organizationId, projectId } = writer;
-  const [task] = tasks;
-  switch (task.type) {
-    case "record":
-      return record(
-        parts,
-        tasks.flatMap((each) => (each.type === "record" ? each.entry : [])),
-        { projectId, taskId: Math.max(...ids) },
-      );
-    case "enqueue":
-    case "withdraw":
-    case "park":
-    case "charge":
-      return organizationObject(env, organizationId).changeQueue(tasks.filter(isQueueChange), {
-        projectId,
-        ids,
-      });
-    case "identify":
-      return identify(writer, task.sessionId);
-    case "unlink_issue":
-      return pulls.unlinkIssue(task.sessionId);
-    case "open_pull":
-      return pulls.open(task.sessionId);
-    case "read_pull":
-      await pulls.read(task.sessionId);
-      return;
-    case "merge":
-      return pulls.merge(task.sessionId);
-    case "rerun":
-      return pulls.rerun(task.sessionId, task.jobId);
-    case "reply":
-      return pulls.reply(task);
-    case "post_review":
-      return publishReview(writer, task);
-    case "sync_dismissals":
-      return syncDismissals(writer, task.pullId);
-    case "update_tracker":
-      return updateTracker(writer, task.sessionId, task.newStage);
-    case "compare_files":
-      return compareFiles(writer, task.sessionId);
-    case "drop_checkpoints":
-      return dropCheckpoints(env.BUCKET, organizationId, task.sessionId);
-    case "notify": {
-      const notifier = findNotifier(writer.settings.notifiers, task.notifier);
-      return notifier && notify(notifier, { env, organizationId, userId: task.userId }, task.notification);
-    }
-    case "request":
-      return serveRequest(writer, task.request);
-    case "scan":
-      return scan(writer);
-    case "start_session":
-      return startSession(writer, task.itemId, task.assignedId);
-    case "store_plan":
-      return putPlanText(env.BUCKET, organizationId, task.planId, task.text);
-    case "comment_decision":
-      return findTracker(writer)?.capabilities.setComment?.(task.issueId, "decision", task.text);
-    case "take_in":
-      return beginIntake(writer);
-    case "sync_ended":
-      return finishIntake(writer);
-    case "sync_page":
-      return syncPage(writer);
-    case "read_issue":
-      return followIssue(writer, task.id);
-  }
-}
+/** With the outbox's back-off, these many attempts take about ten minutes, and about a day. */
+const A_WHILE = 10;
+const A_DAY = 300;
 
-export function giveUp(writer: Writer, task: ProjectTask, error: unknown): void {
-  const message = errorMessage(error);
-  if ("sessionId" in task) writer.apply(task.sessionId, { type: "effect_failed", effect: task, message });
-  if (task.type === "sync_page") stopSync(writer, error);
-  if (task.type === "start_session") {
-    writer.backlog.apply({ type: "not_started", itemId: task.itemId, sessionId: task.assignedId, message });
-  }
-}
+const QUEUE_CHANGE: TaskRules<QueueChange> = {
+  route: () => ({ lane: "queue", batch: 100 }),
+  perform: ({ writer: { env, organizationId, projectId } }, _first, { tasks, ids }) =>
+    organizationObject(env, organizationId).changeQueue(tasks, { projectId, ids }),
+};
 
-async function record(
-  { writer, terminals }: Parts,
-  entries: RecordEntry[],
-  position: OutboxPosition,
-): Promise<void> {
-  const views = await writeRecord(database(writer.env), writer.organizationId, entries, position);
-  terminals.showStatus(views);
-  await organizationObject(writer.env, writer.organizationId).publish(views);
+/** Everything that leaves a project through its outbox. */
+const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Type }> } = {
+  record: {
+    route: () => ({ lane: "record", batch: 50 }),
+    async perform({ writer: { env, organizationId, projectId }, terminals }, _first, { tasks, ids }) {
+      const entries = tasks.map(({ entry }) => entry);
+      const position = { projectId, taskId: Math.max(...ids) };
+      const views = await writeRecord(database(env), organizationId, entries, position);
+      terminals.showStatus(views);
+      await organizationObject(env, organizationId).publish(views);
+    },
+  },
+  enqueue: QUEUE_CHANGE,
+  withdraw: QUEUE_CHANGE,
+  park: QUEUE_CHANGE,
+  charge: QUEUE_CHANGE,
+
+  identify: {
+    route: ({ sessionId, type }) => ({ lane: `identify:${sessionId}`, key: type, attempts: 1 }),
+    perform: ({ writer }, { sessionId }) => identify(writer, sessionId),
+  },
+  open_pull: {
+    route: ({ sessionId, type }) => ({ lane: `open:${sessionId}`, key: type, attempts: 2 * A_WHILE }),
+    perform: ({ pulls }, { sessionId }) => pulls.open(sessionId),
+  },
+  unlink_issue: {
+    route: ({ sessionId, type }) => ({ lane: `open:${sessionId}`, key: type, attempts: A_DAY }),
+    perform: ({ pulls }, { sessionId }) => pulls.unlinkIssue(sessionId),
+  },
+  read_pull: {
+    route: ({ sessionId, type }) => ({ lane: `read:${sessionId}`, key: type, attempts: 1 }),
+    perform: ({ pulls }, { sessionId }) => pulls.read(sessionId),
+  },
+  merge: {
+    // The whole project has one lane, so that each merge sees the base as the last one left it.
+    route: ({ sessionId }) => ({ lane: "merge", key: sessionId, attempts: 1 }),
+    perform: ({ pulls }, { sessionId }) => pulls.merge(sessionId),
+  },
+  rerun: {
+    route: ({ sessionId }) => ({ lane: `rerun:${sessionId}`, attempts: 3 }),
+    perform: ({ pulls }, { sessionId, jobId }) => pulls.rerun(sessionId, jobId),
+  },
+  reply: {
+    route: ({ sessionId }) => ({ lane: `reply:${sessionId}`, attempts: A_DAY }),
+    perform: ({ pulls }, task) => pulls.reply(task),
+  },
+  post_review: {
+    // Each pull request has a lane, so that a review sees what the last one has posted.
+    route: ({ pullId }) => ({ lane: `review:${pullId}`, attempts: A_DAY }),
+    perform: ({ writer }, task) => publishReview(writer, task),
+  },
+  sync_dismissals: {
+    route: ({ pullId, type }) => ({ lane: `threads:${pullId}`, key: type, attempts: A_DAY }),
+    perform: ({ writer }, { pullId }) => syncDismissals(writer, pullId),
+  },
+  request: {
+    route: ({ request }) => ({ lane: `request:${request.repository}#${request.id}`, attempts: A_DAY }),
+    perform: ({ writer }, { request }) => serveRequest(writer, request),
+  },
+  scan: {
+    route: ({ type }) => ({ lane: "scan", key: type, attempts: 1 }),
+    perform: ({ writer }) => scan(writer),
+  },
+
+  update_tracker: {
+    // The lane is the issue's and not the session's, since an issue's sessions share its one status comment.
+    route: (task) => ({
+      lane: `tracker:${task.issueId}`,
+      key: `${task.sessionId}:${task.newStage}`,
+      attempts: A_DAY,
+    }),
+    perform: ({ writer }, { sessionId, newStage }) => updateTracker(writer, sessionId, newStage),
+  },
+  comment_decision: {
+    route: ({ issueId }) => ({ lane: `tracker:${issueId}`, attempts: A_DAY }),
+    perform: ({ writer }, { issueId, text }) =>
+      findTracker(writer)?.capabilities.setComment?.(issueId, "decision", text),
+  },
+  sync_page: {
+    route: ({ type }) => ({ lane: "sync", key: type, attempts: A_WHILE }),
+    perform: ({ writer }) => syncPage(writer),
+    giveUp: (writer, _task, error) => stopSync(writer, error),
+  },
+  read_issue: {
+    // The next sync makes up for a read that is given up.
+    route: ({ id }) => ({ lane: "issues", key: id, attempts: 3 }),
+    perform: ({ writer }, { id }) => followIssue(writer, id),
+  },
+  take_in: {
+    route: ({ type }) => ({ lane: "take_in", key: type }),
+    perform: ({ writer }) => beginIntake(writer),
+  },
+  sync_ended: {
+    route: ({ type }) => ({ lane: "take_in", key: type }),
+    perform: ({ writer }) => finishIntake(writer),
+  },
+  start_session: {
+    route: ({ itemId }) => ({ lane: startLane(itemId), attempts: 2 * A_WHILE }),
+    perform: ({ writer }, { itemId, assignedId }) => startSession(writer, itemId, assignedId),
+    giveUp: ({ backlog }, { itemId, assignedId }, error) =>
+      backlog.apply({ type: "not_started", itemId, sessionId: assignedId, message: errorMessage(error) }),
+  },
+
+  store_plan: {
+    route: () => ({ lane: "plans" }),
+    perform: ({ writer }, { planId, text }) =>
+      putPlanText(writer.env.BUCKET, writer.organizationId, planId, text),
+  },
+  drop_checkpoints: {
+    route: () => ({ lane: "bucket", attempts: A_WHILE }),
+    perform: ({ writer }, { sessionId }) =>
+      dropCheckpoints(writer.env.BUCKET, writer.organizationId, sessionId),
+  },
+  compare_files: {
+    route: ({ sessionId }) => ({ lane: "files", key: sessionId, attempts: 1 }),
+    perform: ({ writer }, { sessionId }) => compareFiles(writer, sessionId),
+  },
+  notify: {
+    route: ({ notifier }) => ({ lane: `notify:${notifier}`, attempts: A_DAY }),
+    perform({ writer: { env, organizationId, settings } }, { notifier: name, userId, notification }) {
+      const notifier = findNotifier(settings.notifiers, name);
+      return notifier && notify(notifier, { env, organizationId, userId }, notification);
+    },
+  },
+};
+
+/** The table of tasks as the outbox uses it. The parts are asked for later, since the outbox is made before them. */
+export function performerFor(
+  parts: () => Parts,
+): Pick<Performer<ProjectTask>, "route" | "perform" | "giveUp"> {
+  // The compiler cannot see that these rules are only ever given a task of the type that selected them.
+  const rulesOf = ({ type }: ProjectTask) => TASKS[type] as TaskRules<ProjectTask>;
+  return {
+    route: (task) => rulesOf(task).route(task),
+    async perform(tasks, ids) {
+      await rulesOf(tasks[0]).perform(parts(), tasks[0], { tasks, ids });
+    },
+    giveUp(task, error) {
+      const { writer } = parts();
+      if ("sessionId" in task)
+        writer.apply(task.sessionId, { type: "effect_failed", effect: task, message: errorMessage(error) });
+      rulesOf(task).giveUp?.(writer, task, error);
+    },
+  };
 }
 
 function compareFiles(writer: Writer, sessionId: string): void {

@@ -20,7 +20,7 @@ import { reactionViews } from "../core/session/reactions/view.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
-import { answer, type ObjectAnswer } from "../durable/remote.ts";
+import type { LaneBacklog } from "../durable/outbox.ts";
 import type { Env } from "../env.ts";
 import type { CommentRequest, Cue } from "../forges/cue.ts";
 import { saveDiff } from "../store/files/diffs.ts";
@@ -32,7 +32,7 @@ import { commandBacklog } from "./backlog-commands.ts";
 import { takeCue, takesWebhooksWith } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
-import { giveUp, type Parts, perform } from "./effects.ts";
+import { type Parts, performerFor } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
@@ -44,13 +44,19 @@ import { configureScans } from "./scan.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
 import { shareIn } from "./tracker-updates.ts";
-import { type ProjectVitals, vitalsOf } from "./vitals.ts";
 import { Writer } from "./writer.ts";
 
 /** The session's id, and the session unless it has left the object. */
 export interface Found {
   id: string;
   view: SessionView | null;
+}
+
+export interface ProjectVitals {
+  isActive: boolean;
+  outbox: LaneBacklog[];
+  nextDeadlineAt: number | null;
+  lastWebhookAt: number | null;
 }
 
 /** One per project. It holds the live sessions, and every change to them goes through it. */
@@ -60,10 +66,8 @@ export class Project extends TracedObject {
 
   constructor(state: DurableObjectState, env: Env) {
     super(state, env);
-    const writer: Writer = new Writer(state, env, {
-      perform: (tasks, ids) => perform(this.#parts, tasks, ids),
-      giveUp: (task, error) => giveUp(writer, task, error),
-    });
+    const performer = performerFor(() => this.#parts);
+    const writer = new Writer(state, env, performer);
     this.#writer = writer;
     this.#parts = { writer, pulls: new Pulls(writer), terminals: new Terminals(state, writer) };
     void state.blockConcurrencyWhile(() => writer.load()).then(() => writer.resume());
@@ -91,8 +95,8 @@ export class Project extends TracedObject {
   }
 
   /** False when it had moved already. */
-  moveAway(): Promise<ObjectAnswer<boolean>> {
-    return answer(() => moveAway(this.#writer));
+  moveAway(): Promise<boolean> {
+    return moveAway(this.#writer);
   }
 
   undoMove(): Promise<boolean> {
@@ -103,8 +107,8 @@ export class Project extends TracedObject {
     return exportState(this.#writer, after);
   }
 
-  importState(state: ProjectState, origin: ArrivalOrigin): Promise<ObjectAnswer<void>> {
-    return answer(() => importState(this.#writer, state, origin));
+  importState(state: ProjectState, origin: ArrivalOrigin): void {
+    importState(this.#writer, state, origin);
   }
 
   /** False when its sessions still wait for its settings. */
@@ -119,62 +123,54 @@ export class Project extends TracedObject {
     if (this.#writer.isActive) scheduleSync(this.#writer);
   }
 
-  commandBacklog(command: BacklogCommand): Promise<ObjectAnswer<void>> {
-    return answer(() => commandBacklog(this.#writer, command));
+  commandBacklog(command: BacklogCommand): Promise<void> {
+    return commandBacklog(this.#writer, command);
   }
 
   /** Answers once D1 has its decisions, which the caller may go on to answer. */
-  orchestrator(): Promise<ObjectAnswer<OrchestratorView>> {
-    return answer(async () => {
-      const view = orchestratorView(this.#writer.backlog.look());
-      await this.#writer.recorded();
-      return view;
-    });
+  async orchestrator(): Promise<OrchestratorView> {
+    const view = orchestratorView(this.#writer.backlog.look());
+    await this.#writer.recorded();
+    return view;
   }
 
   /** With a request, it first begins a sync. */
-  intake(request?: Parameters<typeof requestSync>[1]): Promise<ObjectAnswer<IntakeView>> {
-    return answer(() => {
-      if (request) requestSync(this.#writer, request);
-      return intakeView(this.#writer);
-    });
+  intake(request?: Parameters<typeof requestSync>[1]): IntakeView {
+    if (request) requestSync(this.#writer, request);
+    return intakeView(this.#writer);
   }
 
-  importFolders(page: ImportPage): Promise<ObjectAnswer<ImportCounts>> {
-    return answer(() => importFolders(this.#writer, page));
+  importFolders(page: ImportPage): Promise<ImportCounts> {
+    return importFolders(this.#writer, page);
   }
 
-  takeTrackerDelivery(delivery: TrackerDelivery): Promise<ObjectAnswer<void>> {
-    return answer(async () => {
-      const id = await changedIssue(delivery, this.#writer.settings.tracker_config);
-      if (id !== null) noteIssueChange(this.#writer, id);
-    });
+  async takeTrackerDelivery(delivery: TrackerDelivery): Promise<void> {
+    const id = await changedIssue(delivery, this.#writer.settings.tracker_config);
+    if (id !== null) noteIssueChange(this.#writer, id);
   }
 
-  spawn(request: SpawnRequest, requester: Requester): Promise<ObjectAnswer<Found>> {
-    return answer(async () => this.#found(await spawn(this.#writer, request, requester)));
+  async spawn(request: SpawnRequest, requester: Requester): Promise<Found> {
+    return this.#found(await spawn(this.#writer, request, requester));
   }
 
-  adopt(pull: string, requester: Requester): Promise<ObjectAnswer<Found>> {
-    return answer(async () => this.#found(await adopt(this.#writer, pull, null, requester)));
+  async adopt(pull: string, requester: Requester): Promise<Found> {
+    return this.#found(await adopt(this.#writer, pull, null, requester));
   }
 
-  command(
+  async command(
     sessionId: string,
     command: Command,
     idempotency: Idempotency | null,
-  ): Promise<ObjectAnswer<Found & { isReplay: boolean }>> {
+  ): Promise<Found & { isReplay: boolean }> {
     const { memory } = this.#writer;
-    return answer(async () => {
-      requireArrived(this.#writer, sessionId);
-      const isReplay = memory.replay(idempotency) !== undefined;
-      if (!isReplay) {
-        this.#writer.apply(sessionId, command, () => {
-          if (idempotency) memory.keepReceipt(idempotency.key, sessionId, idempotency.fingerprint);
-        });
-      }
-      return { ...(await this.#found(sessionId)), isReplay };
-    });
+    requireArrived(this.#writer, sessionId);
+    const isReplay = memory.replay(idempotency) !== undefined;
+    if (!isReplay) {
+      this.#writer.apply(sessionId, command, () => {
+        if (idempotency) memory.keepReceipt(idempotency.key, sessionId, idempotency.fingerprint);
+      });
+    }
+    return { ...(await this.#found(sessionId)), isReplay };
   }
 
   handover(sessionId: string): Handover | null {
@@ -187,12 +183,14 @@ export class Project extends TracedObject {
     return session && !session.end ? checksOf(session) : [];
   }
 
-  reactions(): Promise<ObjectAnswer<ReactionView[]>> {
-    return answer(() => reactionViews(this.#writer.settings));
+  reactions(): ReactionView[] {
+    return reactionViews(this.#writer.settings);
   }
 
   vitals(): ProjectVitals {
-    return vitalsOf(this.#writer);
+    const { isActive, outbox, sessions, memory } = this.#writer;
+    const times = { nextDeadlineAt: sessions.nextDueAt(), lastWebhookAt: memory.lastWebhookAt() };
+    return { isActive, outbox: outbox.backlog(), ...times };
   }
 
   deliveries(): Delivery[] {
@@ -228,45 +226,41 @@ export class Project extends TracedObject {
     takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
   }
 
-  beginJob(holder: JobHolder, agent: AgentName): Promise<ObjectAnswer<JobSpec | null>> {
-    return answer(() => (this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent)));
+  async beginJob(holder: JobHolder, agent: AgentName): Promise<JobSpec | null> {
+    return this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent);
   }
 
-  credentials(holder: JobHolder): Promise<ObjectAnswer<Credentials>> {
-    return answer(() => credentialsFor(this.#writer, holder));
+  credentials(holder: JobHolder): Promise<Credentials> {
+    return credentialsFor(this.#writer, holder);
   }
 
-  report(holder: JobHolder, reports: Report[]): Promise<ObjectAnswer<void>> {
-    return answer(() => takeReports(this.#writer, holder, reports));
+  report(holder: JobHolder, reports: Report[]): Promise<void> {
+    return takeReports(this.#writer, holder, reports);
   }
 
-  appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<ObjectAnswer<void>> {
-    return answer(async () => {
-      const { id: sessionId, fence } = heldSession(this.#writer, holder);
-      await putTranscriptChunk(
-        this.env.BUCKET,
-        this.#writer.organizationId,
-        { sessionId, fence, chunk },
-        lines,
-      );
-      this.#parts.terminals.showOutput(sessionId);
-    });
-  }
-
-  storeDiff(holder: JobHolder, diff: Diff): Promise<ObjectAnswer<void>> {
-    const writer = this.#writer;
-    return answer(() =>
-      saveDiff(this.env.BUCKET, writer.organizationId, heldSession(writer, holder).id, diff),
+  async appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<void> {
+    const { id: sessionId, fence } = heldSession(this.#writer, holder);
+    await putTranscriptChunk(
+      this.env.BUCKET,
+      this.#writer.organizationId,
+      { sessionId, fence, chunk },
+      lines,
     );
+    this.#parts.terminals.showOutput(sessionId);
+  }
+
+  storeDiff(holder: JobHolder, diff: Diff): Promise<void> {
+    const writer = this.#writer;
+    return saveDiff(this.env.BUCKET, writer.organizationId, heldSession(writer, holder).id, diff);
   }
 
   /** The fence under which the latest checkpoint is stored. */
-  latestCheckpoint(holder: JobHolder): Promise<ObjectAnswer<number | null>> {
-    return answer(() => heldSession(this.#writer, holder).checkpoint);
+  latestCheckpoint(holder: JobHolder): number | null {
+    return heldSession(this.#writer, holder).checkpoint;
   }
 
-  noteCheckpoint(holder: JobHolder): Promise<ObjectAnswer<void>> {
-    return answer(() => void applyAsHolder(this.#writer, holder, { type: "job_checkpoint", ...holder }));
+  noteCheckpoint(holder: JobHolder): void {
+    applyAsHolder(this.#writer, holder, { type: "job_checkpoint", ...holder });
   }
 
   /** A socket cannot be handed over by RPC. The Worker has checked the caller, and says who it is in the query. */

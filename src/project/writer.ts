@@ -19,7 +19,7 @@ import { Memory } from "./memory.ts";
 import { SessionTable } from "./session-table.ts";
 import { upgradeTask } from "./stored-tasks.ts";
 import { MIGRATIONS } from "./tables.ts";
-import { type ProjectTask, route } from "./task.ts";
+import type { ProjectTask } from "./task.ts";
 
 /** A caller waits this long to read its own write. After that D1 is in trouble, and the outbox goes on alone. */
 const RECORD_PATIENCE_MS = 10_000;
@@ -58,7 +58,7 @@ export class Writer {
   constructor(
     state: DurableObjectState,
     env: Env,
-    effects: Pick<Performer<ProjectTask>, "perform" | "giveUp">,
+    effects: Pick<Performer<ProjectTask>, "route" | "perform" | "giveUp">,
   ) {
     const { storage } = state;
     migrate(storage, MIGRATIONS);
@@ -74,7 +74,6 @@ export class Writer {
     this.sealedSettings = new SealedValue(env, storage, "settings");
     this.outbox = new Outbox(storage.sql, {
       ...effects,
-      route,
       upgrade: upgradeTask,
       settled: (ids) => this.#afterTasks(ids),
       isHalted: (lane) => !INNER_LANES.includes(lane) && (this.isLeaving || !this.isActive),

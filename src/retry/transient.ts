@@ -47,6 +47,9 @@ const TRANSIENT_WORDS =
 const STORAGE_WORDS =
   /D1.*(reset|transient issue|internal error|client disconnected)|\((10001|10043|10054|10058)\)$/i;
 
+/** While a deployment spreads, the Worker and an object can be of different releases for a moment. */
+const OTHER_RELEASE = /RPC receiver does not implement/;
+
 /** A status decides where there is one, so a 404 whose text mentions a network stays permanent. */
 export function isTransient(error: unknown): boolean {
   const http = httpErrorIn(error);
@@ -57,6 +60,7 @@ export function isTransient(error: unknown): boolean {
       ("code" in link && TRANSIENT_CODES.test(String(link.code))) ||
       ("retryable" in link && link.retryable === true) ||
       STORAGE_WORDS.test(link.message) ||
+      OTHER_RELEASE.test(link.message) ||
       TRANSIENT_WORDS.test(`${link.name} ${link.message}`),
   );
 }

@@ -5,7 +5,7 @@ import { type Api, answers, ok, rawBody, route, routes } from "../api/route.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { FORGE_NAMES, FORGE_SETTINGS, type ForgeName } from "../core/model/settings/services/forge.ts";
 import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker-names.ts";
-import { accepted, projectObject } from "../durable/remote.ts";
+import { projectObject } from "../durable/remote.ts";
 import type { Cue } from "../forges/cue.ts";
 import { FORGES } from "../forges/index.ts";
 import { database } from "../store/database.ts";
@@ -91,6 +91,6 @@ for (const name of TRACKER_NAMES) {
     if (!project) throw new Refusal(404, "Project not found");
     const signature = c.req.header(webhook.signatureHeader) ?? "";
     const object = projectObject(c.env, organization, project.id);
-    await accepted(object.takeTrackerDelivery({ name, body: await c.req.text(), signature }));
+    await object.takeTrackerDelivery({ name, body: await c.req.text(), signature });
   });
 }

@@ -63,6 +63,12 @@ describe("a fault inside the server", () => {
       /Try again/,
     ],
     ["an overloaded object", new Error("Durable Object is overloaded"), 503, /Try again/],
+    [
+      "an object of another release",
+      new TypeError('The RPC receiver does not implement the method "serve".'),
+      503,
+      /Try again/,
+    ],
     ["a missing migration", new Error("D1_ERROR: no such table: tokens"), 500, /migrations apply/],
     ["an object that a newer version has changed", new Error(NEWER_DATA), 500, /Upgrade Rondo on the server/],
     [
@@ -73,7 +79,7 @@ describe("a fault inside the server", () => {
     ],
   ])("answers in the envelope for %s", async ([, error, code, words]) => {
     const { token } = await newOrganization();
-    const ORGANIZATION = { getByName: () => ({ receive: () => Promise.reject(error) }) };
+    const ORGANIZATION = { getByName: () => ({ serve: () => Promise.reject(error) }) };
     const headers = { authorization: `Bearer ${token}` };
     const response = await app.request("/api/v1/runners", { headers }, { ...env, ORGANIZATION });
 

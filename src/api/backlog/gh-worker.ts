@@ -10,7 +10,6 @@ import {
   MAX_PAGE_PLANS,
   type PlanFile,
 } from "../../core/model/backlog/gh-worker.ts";
-import { accepted } from "../../durable/remote.ts";
 import { pageOfItems } from "../../store/backlog/items.ts";
 import { plansOfItems, readPlanText } from "../../store/backlog/plans.ts";
 import { database } from "../../store/database.ts";
@@ -71,6 +70,5 @@ export const ghWorkerRoutes = routes()
   })
   .openapi(take, async (c) => {
     const { id } = await requireProject(c);
-    const data = await accepted(projectOf(c, id).importFolders(c.req.valid("json")));
-    return ok(c, data);
+    return ok(c, await projectOf(c, id).importFolders(c.req.valid("json")));
   });

@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { intakeSchema } from "../../core/model/backlog/item.ts";
 import { TRACKER_NAMES } from "../../core/model/settings/services/tracker-names.ts";
-import { accepted } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
 import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
@@ -26,11 +25,10 @@ const sync = route(forMembers, "post", "/projects/{id}/intake", {
 export const intakeRoutes = routes()
   .openapi(get, async (c) => {
     const { id } = await requireProject(c);
-    return ok(c, await accepted(projectOf(c, id).intake()));
+    return ok(c, await projectOf(c, id).intake());
   })
   .openapi(sync, async (c) => {
     const { id } = await requireProject(c);
     const { tracker: name, full: isFull } = c.req.valid("json");
-    const data = await accepted(projectOf(c, id).intake({ name, isFull }));
-    return ok(c, data);
+    return ok(c, await projectOf(c, id).intake({ name, isFull }));
   });

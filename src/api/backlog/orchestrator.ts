@@ -1,6 +1,5 @@
 import type { Context } from "hono";
 import { type OrchestratorView, orchestratorSchema } from "../../core/model/backlog/milestone.ts";
-import { accepted } from "../../durable/remote.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
 import { type Api, answers, idParams, ok, route, routes } from "../route.ts";
@@ -26,7 +25,7 @@ const abandon = route(forMembers, "post", "/projects/{id}/orchestrator/abandon",
 async function viewAfter(c: Context<Api>, type?: "run" | "abandon"): Promise<OrchestratorView> {
   const { id } = await requireProject(c, c.req.param("id") ?? "", { archivedToo: true });
   if (type) await command(c, id, { type });
-  return accepted(projectOf(c, id).orchestrator());
+  return projectOf(c, id).orchestrator();
 }
 
 export const orchestratorRoutes = routes()

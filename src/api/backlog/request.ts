@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import type { BacklogCommand } from "../../core/backlog/input.ts";
-import { accepted } from "../../durable/remote.ts";
 import { projectIdOf, projectOf } from "../lookup.ts";
 import { type Api, countSchema, flagSchema } from "../route.ts";
 
@@ -33,5 +32,5 @@ export function command(
   given: WithoutActor<BacklogCommand>,
 ): Promise<void> {
   const by = { id: c.var.userId, name: c.var.userName };
-  return accepted(projectOf(c, projectId).commandBacklog({ ...given, by }));
+  return projectOf(c, projectId).commandBacklog({ ...given, by });
 }

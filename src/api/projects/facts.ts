@@ -1,6 +1,5 @@
 import { z } from "@hono/zod-openapi";
 import { deliverySchema, outcomesSchema, reactionViewSchema } from "../../core/model/project/project.ts";
-import { accepted } from "../../durable/remote.ts";
 import { database } from "../../store/database.ts";
 import { readOutcomes } from "../../store/sessions/outcomes.ts";
 import { forViewers } from "../auth.ts";
@@ -28,7 +27,7 @@ const outcomes = route(forViewers, "get", "/outcomes", {
 export const projectFactRoutes = routes()
   .openapi(reactions, async (c) => {
     const { id } = await requireProject(c);
-    return ok(c, await accepted(projectOf(c, id).reactions()));
+    return ok(c, await projectOf(c, id).reactions());
   })
   .openapi(deliveries, async (c) => {
     const { id } = await requireProject(c);

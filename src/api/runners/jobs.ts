@@ -5,7 +5,7 @@ import { credentialsSchema, jobSpecSchema } from "../../core/model/protocol/job.
 import { reportsRequestSchema } from "../../core/model/protocol/report.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { diffSchema } from "../../core/model/session/work.ts";
-import { accepted, type projectObject } from "../../durable/remote.ts";
+import type { projectObject } from "../../durable/remote.ts";
 import type { JobHolder } from "../../project/jobs.ts";
 import { checkpointKey, dropCheckpoints } from "../../store/files/checkpoints.ts";
 import { parseChunk } from "../../store/files/transcripts.ts";
@@ -78,23 +78,23 @@ export const runnerJobRoutes = routes()
   .openapi(begin, async (c) => {
     const { project, holder } = jobOf(c);
     const agent = await organizationOf(c).beginJob(holder.runnerId, holder.jobId);
-    return ok(c, agent && (await accepted(project.beginJob(holder, agent))));
+    return ok(c, agent && (await project.beginJob(holder, agent)));
   })
   .openapi(credentials, async (c) => {
     const { project, holder } = jobOf(c);
-    return ok(c, await accepted(project.credentials(holder)));
+    return ok(c, await project.credentials(holder));
   })
   .openapi(report, async (c) => {
     const { project, holder } = jobOf(c);
     const { reports } = c.req.valid("json");
-    await accepted(project.report(holder, reports));
+    await project.report(holder, reports);
     return ok(c, { acknowledged: Math.max(...reports.map(({ seq }) => seq)) });
   })
   .openapi(transcript, async (c) => {
     const { project, holder } = jobOf(c);
     const lines = await c.req.text();
     if (!parseChunk(lines)) throw new Refusal(400, "A line of the chunk is no transcript entry");
-    await accepted(project.appendTranscript(holder, Number(c.req.valid("param").chunk), lines));
+    await project.appendTranscript(holder, Number(c.req.valid("param").chunk), lines);
     return ok(c, "stored");
   })
   .openapi(saveCheckpoint, async (c) => {
@@ -103,20 +103,20 @@ export const runnerJobRoutes = routes()
     if (!Number(c.req.header("content-length")))
       throw new Refusal(400, "A checkpoint needs a body and its Content-Length");
 
-    await accepted(project.latestCheckpoint(holder));
+    await project.latestCheckpoint(holder);
     await c.env.BUCKET.put(checkpointKey(organizationId, holder.sessionId, fence), c.req.raw.body);
-    await accepted(project.noteCheckpoint(holder));
+    await project.noteCheckpoint(holder);
     await dropCheckpoints(c.env.BUCKET, organizationId, holder.sessionId, fence);
     return ok(c, "stored");
   })
   .openapi(diff, async (c) => {
     const { project, holder } = jobOf(c);
-    await accepted(project.storeDiff(holder, c.req.valid("json")));
+    await project.storeDiff(holder, c.req.valid("json"));
     return ok(c, "stored");
   })
   .openapi(loadCheckpoint, async (c) => {
     const { project, holder } = jobOf(c);
-    const fence = await accepted(project.latestCheckpoint(holder));
+    const fence = await project.latestCheckpoint(holder);
     const bundle =
       fence && (await c.env.BUCKET.get(checkpointKey(c.var.organizationId, holder.sessionId, fence)));
     if (!bundle) throw new Refusal(404, `Session ${holder.sessionId} has no checkpoint`);

@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 import { joinRequestSchema } from "../../core/model/protocol/fleet.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../../core/model/protocol/runner.ts";
-import { accepted, organizationObject } from "../../durable/remote.ts";
+import { organizationObject } from "../../durable/remote.ts";
 import { createToken, spendJoinToken } from "../../store/accounts/tokens.ts";
 import { database } from "../../store/database.ts";
 import { randomId } from "../../store/vault/secrets.ts";
@@ -52,7 +52,7 @@ export const runnerLinkRoutes = routes()
     const request = c.req.valid("json");
     requireProtocol(request.protocol);
     const organization = organizationOf(c);
-    return ok(c, await accepted(organization.sync(c.var.token.runner_id ?? "", request)));
+    return ok(c, await organization.sync(c.var.token.runner_id ?? "", request));
   })
   .openapi(socket, (c) => {
     requireUpgrade(c.req.raw);

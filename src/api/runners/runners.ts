@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../../core/model/protocol/fleet.ts";
-import { accepted } from "../../durable/remote.ts";
 import { createToken, expiryUnder, revokeRunnerTokens } from "../../store/accounts/tokens.ts";
 import { database } from "../../store/database.ts";
 import { forAdmins, forViewers } from "../auth.ts";
@@ -61,14 +60,14 @@ export const runnerRoutes = routes()
   .openapi(change, async (c) => {
     const fields = c.req.valid("json");
     if (fields.projects) fields.projects = await projectIds(c, fields.projects);
-    return ok(c, await accepted(organizationOf(c).changeRunner(c.req.valid("param").id, fields)));
+    return ok(c, await organizationOf(c).changeRunner(c.req.valid("param").id, fields));
   })
   .openapi(check, async (c) => {
-    return ok(c, await accepted(organizationOf(c).checkRunner(c.req.valid("param").id)));
+    return ok(c, await organizationOf(c).checkRunner(c.req.valid("param").id));
   })
   .openapi(revoke, async (c) => {
     const { organizationId } = c.var;
-    const { id } = await accepted(organizationOf(c).revokeRunner(c.req.valid("param").id));
+    const { id } = await organizationOf(c).revokeRunner(c.req.valid("param").id);
     await revokeRunnerTokens(database(c.env), organizationId, id);
     return ok(c, "revoked");
   });

@@ -9,7 +9,6 @@ import {
 } from "../../core/model/session/session.ts";
 import { refuseEnded } from "../../core/session/inputs.ts";
 import type { Command } from "../../core/session/step/input.ts";
-import { accepted } from "../../durable/remote.ts";
 import { forMembers } from "../auth.ts";
 import { idempotencyOf, projectOf, requireSession } from "../lookup.ts";
 import { type Api, answers, IDEMPOTENT, idParams, jsonBody, ok, route, routes } from "../route.ts";
@@ -58,7 +57,7 @@ const handover = route(forMembers, "get", "/sessions/{id}/handover", {
 async function command(c: Context<Api>, input: Command): Promise<SessionView> {
   const { id, project_id } = await requireSession(c);
   const project = projectOf(c, project_id);
-  const { view, isReplay } = await accepted(project.command(id, input, await idempotencyOf(c, input)));
+  const { view, isReplay } = await project.command(id, input, await idempotencyOf(c, input));
   if (view) return view;
 
   const ended = await requireSession(c, id);

@@ -7,7 +7,6 @@ import {
   sessionSchema,
   spawnRequestSchema,
 } from "../../core/model/session/session.ts";
-import { accepted, type ObjectAnswer } from "../../durable/remote.ts";
 import type { Found } from "../../project/project.ts";
 import type { Requester } from "../../project/spawning.ts";
 import { database } from "../../store/database.ts";
@@ -84,11 +83,11 @@ async function placeOf(c: Context<Api>, before: string): Promise<SessionFilter["
 async function begin(
   c: Context<Api>,
   request: { project_id: string },
-  start: (project: ReturnType<typeof projectOf>, requester: Requester) => Promise<ObjectAnswer<Found>>,
+  start: (project: ReturnType<typeof projectOf>, requester: Requester) => Promise<Found>,
 ): Promise<SessionView> {
   const project = projectOf(c, (await requireProject(c, request.project_id)).id);
   const requester = { userId: c.var.userId, idempotency: await idempotencyOf(c, request) };
-  const { id, view } = await accepted(start(project, requester));
+  const { id, view } = await start(project, requester);
   c.set("auditDetail", id);
   return view ?? requireSession(c, id);
 }

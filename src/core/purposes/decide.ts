@@ -6,12 +6,10 @@ import { SHARED } from "../session/inputs.ts";
 import { workspaceSpec } from "../session/jobs/job.ts";
 import { willRestart } from "../session/jobs/restart.ts";
 import { settle } from "../session/scheduler.ts";
-import type { Origin } from "../session/spawn.ts";
-import { newSession } from "../session/spawn.ts";
+import { newSession, type Origin } from "../session/spawn.ts";
 import type { Context, Decided, Handlers, Step } from "../session/step/purpose.ts";
 import { beginStep, emit, tiesOf } from "../session/step/step.ts";
-import type { AnyPurpose, AnySession, Input } from "./index.ts";
-import { rulesOf } from "./index.ts";
+import { type AnyPurpose, type AnySession, type Input, rulesOf } from "./index.ts";
 
 /** The whole lifecycle of a session. It throws a `Refusal` for an input that must change nothing. */
 export function decide(session: AnySession, input: Input, context: Context): Decided<AnyPurpose> {

@@ -5,7 +5,7 @@ import { endSession } from "./jobs/end.ts";
 import { heldJob, onJobWaiting, stopJob } from "./jobs/job.ts";
 import { onJobBegun, onJobGone, onReports } from "./jobs/reports.ts";
 import { revive } from "./jobs/restart.ts";
-import { resetClock } from "./reactions/episode.ts";
+import { resetClock } from "./reactions/case.ts";
 import { refreshTicket } from "./scheduler.ts";
 import type { Effect } from "./step/effect.ts";
 import type { SharedInput } from "./step/input.ts";

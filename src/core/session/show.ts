@@ -1,6 +1,5 @@
 import type { Ending, Session, Shown } from "../model/live/session.ts";
-import type { Need } from "../model/session/need.ts";
-import { attentionText } from "../model/session/need.ts";
+import { attentionText, type Need } from "../model/session/need.ts";
 import type { Activity, Status } from "../model/status.ts";
 import { doubtNeed } from "./binding/hold.ts";
 import { blockedJobNeed } from "./jobs/job.ts";

@@ -1,5 +1,4 @@
-import type { PurposeState, Session } from "../model/live/session.ts";
-import { SESSION_VERSION } from "../model/live/session.ts";
+import { type PurposeState, SESSION_VERSION, type Session } from "../model/live/session.ts";
 import type { AgentName } from "../model/settings/agents/agent.ts";
 import { clip, oneLine } from "../model/text/outside.ts";
 import type { Context, Step } from "./step/purpose.ts";

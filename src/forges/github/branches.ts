@@ -2,8 +2,7 @@ import { z } from "zod";
 import type { PullFacts } from "../../core/model/pull.ts";
 import { errorMessage, isUnavailable } from "../../retry/transient.ts";
 import type { Forge } from "../forge.ts";
-import type { GitHub } from "./client.ts";
-import { PAGE_SIZE, pageOf, segment } from "./client.ts";
+import { type GitHub, PAGE_SIZE, pageOf, segment } from "./client.ts";
 import { namingAccessTo, nullIfAbsent } from "./errors.ts";
 
 const requiredSchema = z.array(z.object({ context: z.string() })).nullish();

@@ -2,8 +2,7 @@ import { z } from "zod";
 import { errorMessage } from "../../retry/transient.ts";
 import type { ForgeUser } from "../cue.ts";
 import type { Post } from "../forge.ts";
-import type { GitHub } from "./client.ts";
-import { segment } from "./client.ts";
+import { type GitHub, segment } from "./client.ts";
 import { isAbsent, namingAccessTo } from "./errors.ts";
 
 /** How long an answer about access or rules is used while things are happening. */

@@ -1,7 +1,6 @@
 import { z } from "zod";
 import { type IssueRecord, issueRecordSchema } from "../../core/model/backlog/item.ts";
-import type { GitHub } from "../../forges/github/client.ts";
-import { PAGE_SIZE, pageOf } from "../../forges/github/client.ts";
+import { type GitHub, PAGE_SIZE, pageOf } from "../../forges/github/client.ts";
 import { isHere } from "../../forges/github/repository.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { type IssuePage, type IssueQuery, readIssues } from "../tracker.ts";

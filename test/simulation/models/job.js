@@ -67,7 +67,7 @@ export class Job {
   /** As the Worker's route does it: first the queue, then the project. */
   async #begin() {
     const { organization, project, turns } = this.#world;
-    const agent = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
+    const { value: agent } = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
     if (!agent) return null;
     const watch = () => (answer) => answer.value && turns.begun(this);
     return (await this.runner.insist(project, "beginJob", [this.#holder, agent], watch)).value;

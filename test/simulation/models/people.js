@@ -66,7 +66,7 @@ export class People {
   async request(host, method, given) {
     for (;;) {
       try {
-        return await host.stub[method](...given);
+        return await host.stub.serve({ method, args: given });
       } catch {
         await this.#world.timeline.sleep(10 * SECOND);
       }

@@ -114,7 +114,7 @@ export class Runner {
       return timeline.sleep(2 * RETRY_MS).then(() => Promise.reject(new Error("No route")));
     return network.call(`${this.id}: ${method}`, async () => {
       const onAnswer = watch?.();
-      const answer = await host.invoke(method, given);
+      const answer = await host.invoke("serve", [{ method, args: given }]);
       onAnswer?.(answer);
       return answer;
     });

@@ -4,7 +4,7 @@ import { atRest, awaited, count, place, readTally, Stopwatch } from "./tally.js"
 import { tapPlatform } from "./taps.js";
 
 const UNMETERED = "/unmetered";
-const WAYS_IN = ["receive", "fetch", "alarm", "webSocketMessage", "webSocketClose", "webSocketError"];
+const WAYS_IN = ["serve", "fetch", "alarm", "webSocketMessage", "webSocketClose", "webSocketError"];
 
 /** An object that calls another is awake until the answer comes. */
 function timedNamespace(namespace) {
@@ -42,7 +42,7 @@ function metered(kind, Base) {
     Metered.prototype[name] = function (...args) {
       const object = stopwatches.get(this);
       const call = () => Base.prototype[name].apply(this, args);
-      count("object requests", `${kind}.${name === "receive" ? args[0].method : name}`);
+      count("object requests", `${kind}.${name === "serve" ? args[0].method : name}`);
       noteSize(kind, this.ctx?.storage);
       const release = object.hold();
       return place.run({ object }, async () => call()).finally(release);

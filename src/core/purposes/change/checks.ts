@@ -1,6 +1,5 @@
 import type { CheckView } from "../../model/session/work.ts";
-import type { ChangeSession } from "./state/change.ts";
-import { currentFacts } from "./state/change.ts";
+import { type ChangeSession, currentFacts } from "./state/change.ts";
 
 const ORDER: CheckView["state"][] = ["failed", "void", "pending", "passed"];
 const BLANK = { source: "ci", required: true, url: null, cause: null, excerpt: null } as const;

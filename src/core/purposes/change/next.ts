@@ -3,19 +3,23 @@ import type { Need } from "../../model/session/need.ts";
 import { forgeName } from "../../model/settings/settings.ts";
 import type { Status } from "../../model/status.ts";
 import { askOrder, blockedJobNeed } from "../../session/jobs/job.ts";
-import type { Case } from "../../session/reactions/case.ts";
-import { isForAgent, standingCases } from "../../session/reactions/case.ts";
+import { type Case, isForAgent, standingCases } from "../../session/reactions/case.ts";
 import { firstNeed } from "../../session/reactions/react.ts";
 import type { JobOrder, Next, Reason } from "../../session/step/purpose.ts";
 import { mergeNeed } from "./merge/order.ts";
 import { describePurge, purgeNeed } from "./pull/base.ts";
-import type { CiState } from "./pull/ci.ts";
-import { ciState } from "./pull/ci.ts";
+import { type CiState, ciState } from "./pull/ci.ts";
 import { endingOf } from "./pull/observe.ts";
 import { unreadableNeed } from "./pull/poll.ts";
 import { reviewState } from "./pull/reviewers.ts";
-import type { ChangeSession, ChangeStep } from "./state/change.ts";
-import { authorsOf, currentFacts, hasOwnWork, isAtRest } from "./state/change.ts";
+import {
+  authorsOf,
+  type ChangeSession,
+  type ChangeStep,
+  currentFacts,
+  hasOwnWork,
+  isAtRest,
+} from "./state/change.ts";
 import type { Pull } from "./state/pull.ts";
 import { DIVERGED, WORK_WATCHES } from "./turn/problems.ts";
 import { refusalOf } from "./turn/refusal.ts";

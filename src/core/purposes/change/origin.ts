@@ -1,5 +1,4 @@
-import type { Issue } from "../../model/issue.ts";
-import { linkOf } from "../../model/issue.ts";
+import { type Issue, linkOf } from "../../model/issue.ts";
 import { isSettled } from "../../model/plan/graph.ts";
 import { oneLine } from "../../model/text/outside.ts";
 import { planIntroduction } from "../../prompts/plan/task.ts";

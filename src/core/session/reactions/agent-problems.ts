@@ -8,8 +8,7 @@ import type { Problem, Sighted } from "../step/problem.ts";
 import type { Step } from "../step/purpose.ts";
 import { queueMessage } from "../step/step.ts";
 import { lengthOf } from "../step/timers.ts";
-import type { Watch } from "./case.ts";
-import { countAttempt, trackCase } from "./case.ts";
+import { countAttempt, trackCase, type Watch } from "./case.ts";
 import { reactTo } from "./react.ts";
 
 function leftOpen(step: Step): Sighted {

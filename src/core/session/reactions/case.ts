@@ -1,14 +1,15 @@
-import type { Episode, PurposeState } from "../../model/live/session.ts";
+import type { Episode, PurposeState, Session } from "../../model/live/session.ts";
 import type { Reaction, ReactionKey } from "../../model/settings/policies/reactions.ts";
 import type { Problem, Sighted } from "../step/problem.ts";
 import type { Step } from "../step/purpose.ts";
 import { emit } from "../step/step.ts";
 import { priorityOf } from "../step/tell.ts";
 import { reached } from "../step/timers.ts";
-import { freshIds, markHandled, newEpisode, resetClock, stopClock } from "./episode.ts";
 
 /** However the retries are set, this many turns without a word from a person end in an escalation. */
 const MAX_AUTOMATIC_TURNS = 10;
+/** Far more than the comments and failures that one pull request has open. */
+const MAX_HANDLED = 2000;
 
 /** A reaction, and the function that looks for its problem. */
 export interface Watch<State extends PurposeState = PurposeState> {
@@ -25,6 +26,45 @@ export interface Case {
   episode: Episode;
   problem: Problem;
   fresh: string[];
+}
+
+function newEpisode(): Episode {
+  return {
+    openSince: null,
+    attempts: 0,
+    relapsed: false,
+    idleMs: 0,
+    idleSince: null,
+    escalation: null,
+    toldOfOutsideCause: false,
+  };
+}
+
+export function stopClock(episode: Episode, now: number): void {
+  if (episode.idleSince !== null) episode.idleMs += now - episode.idleSince;
+  episode.idleSince = null;
+}
+
+export function resetClock(episode: Episode): void {
+  episode.idleMs = 0;
+  episode.idleSince = null;
+}
+
+export function markHandled(session: Session, ids: string[]): void {
+  session.handled = [...new Set([...session.handled, ...ids])].slice(-MAX_HANDLED);
+}
+
+/** True the first time that it is asked about this id. */
+export function isNews(session: Session, id: string): boolean {
+  if (session.handled.includes(id)) return false;
+  markHandled(session, [id]);
+  return true;
+}
+
+/** The ids that nobody has been told of, and that the running turn is not about to deliver. */
+function freshIds(session: Session, ids: string[]): string[] {
+  const underway = session.job?.run?.problems.flatMap((problem) => problem.ids) ?? [];
+  return ids.filter((id) => !session.handled.includes(id) && !underway.includes(id));
 }
 
 function look<State extends PurposeState>(step: Step<State>, { find }: Watch<State>): Sighted {

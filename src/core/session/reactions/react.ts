@@ -5,9 +5,7 @@ import { oneLine } from "../../model/text/outside.ts";
 import type { Step } from "../step/purpose.ts";
 import { tellPerson } from "../step/tell.ts";
 import { reached } from "../step/timers.ts";
-import type { Case } from "./case.ts";
-import { isForAgent } from "./case.ts";
-import { isNews, markHandled, resetClock } from "./episode.ts";
+import { type Case, isForAgent, isNews, markHandled, resetClock } from "./case.ts";
 
 /** The problem as a need. `because` says why it has come to a person. */
 export function needFor({ problem: { reason, summary, note, remedy } }: Case, because?: string): Need {

@@ -1,15 +1,14 @@
 import type { MergeResult, PullFacts } from "../../../model/pull.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { forgeName } from "../../../model/settings/settings.ts";
-import { isNews } from "../../../session/reactions/episode.ts";
+import { isNews } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
 import { priorityOf, tellPerson } from "../../../session/step/tell.ts";
 import { lengthOf, reached } from "../../../session/step/timers.ts";
 import { isChosenBase } from "../pull/base.ts";
 import { ciState } from "../pull/ci.ts";
 import { approvals, botComments, isDue, reviewState } from "../pull/reviewers.ts";
-import type { ChangeStep } from "../state/change.ts";
-import { currentFacts, hasOwnWork } from "../state/change.ts";
+import { type ChangeStep, currentFacts, hasOwnWork } from "../state/change.ts";
 import type { Merge, Pull } from "../state/pull.ts";
 
 /** The pauses between the tries double, so these last a little over an hour. */

@@ -2,9 +2,13 @@ import type { PullFacts } from "../../../model/pull.ts";
 import { Refusal } from "../../../model/refusal.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { NO_PULL, refuseCommand, requireLive } from "../../../session/inputs.ts";
-import type { Watch } from "../../../session/reactions/case.ts";
-import { standingCases, trackCase } from "../../../session/reactions/case.ts";
-import { markHandled, resetClock } from "../../../session/reactions/episode.ts";
+import {
+  markHandled,
+  resetClock,
+  standingCases,
+  trackCase,
+  type Watch,
+} from "../../../session/reactions/case.ts";
 import { needFor, watchClock } from "../../../session/reactions/react.ts";
 import type { Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
@@ -12,8 +16,7 @@ import { tellPerson } from "../../../session/step/tell.ts";
 import { hasRunOut } from "../../../session/step/timers.ts";
 import { isChosenBase } from "../pull/base.ts";
 import { reviewState } from "../pull/reviewers.ts";
-import type { Change, ChangeStep } from "../state/change.ts";
-import { currentFacts } from "../state/change.ts";
+import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { forgetStaleMerge, pursueMerge, readyToMerge, refusedMergeNeed, wantsMerge } from "./gate.ts";
 

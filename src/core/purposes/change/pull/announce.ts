@@ -1,11 +1,9 @@
 import type { Shown } from "../../../model/live/session.ts";
 import type { PullFacts } from "../../../model/pull.ts";
 import { emit } from "../../../session/step/step.ts";
-import type { ChangeStep } from "../state/change.ts";
-import { currentFacts } from "../state/change.ts";
+import { type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
-import type { CiState } from "./ci.ts";
-import { ciState } from "./ci.ts";
+import { type CiState, ciState } from "./ci.ts";
 import { approvals, changeRequests } from "./reviewers.ts";
 
 /** Turns changes in CI and review into events and metrics, each once, and before any reaction to them. */

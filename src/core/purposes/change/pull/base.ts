@@ -1,10 +1,9 @@
 import type { PullFacts } from "../../../model/pull.ts";
 import type { Need } from "../../../model/session/need.ts";
-import { isNews } from "../../../session/reactions/episode.ts";
+import { isNews } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
-import type { ChangeSession, ChangeStep } from "../state/change.ts";
-import { currentFacts, hasOwnWork } from "../state/change.ts";
+import { type ChangeSession, type ChangeStep, currentFacts, hasOwnWork } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 
 type Base = Pick<PullFacts, "base" | "intoDefault" | "baseRenamed">;

@@ -1,8 +1,9 @@
 import type { Check, PullFacts } from "../../../model/pull.ts";
+import { ciFailurePrompt } from "../../../prompts/ci-failure.ts";
+import type { Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
 import { hasRunOut, lengthOf } from "../../../session/step/timers.ts";
-import type { ChangeStep } from "../state/change.ts";
-import { currentFacts } from "../state/change.ts";
+import { type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 
 export interface CiState {
@@ -91,6 +92,33 @@ function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | nul
   if (missing.length > 0) return `Required checks have not reported: ${missing.join(", ")}`;
   if (facts.checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
   return "No check has reported. If the repository has no CI, set scm_config.config.ci to none";
+}
+
+/** CI as a problem for the `ci-failed` reaction. Only a real pass clears it. */
+export function findCiFailure(step: ChangeStep): Sighted {
+  const facts = currentFacts(step.session);
+  const ci = ciState(step);
+  if (ci.state === "passing") return "clear";
+  if (ci.outsideCause) {
+    // CI does not start on a conflict, which has a reaction of its own.
+    if (ci.state === "pending" && facts?.mergeable === false) return "unknown";
+    const advice = { note: "The agent was not woken.", remedy: { action: "retry" } } as const;
+    return { ids: [], reason: "ci_outside_cause", summary: ci.outsideCause, ...advice, brief: null };
+  }
+  if (!facts || ci.state === "pending") return "unknown";
+
+  const idOf = (check: Check): string => `ci:${facts.head}:${check.id}`;
+  return {
+    ids: ci.forAgent.map(idOf),
+    topic: `ci:${facts.head}`,
+    reason: "ci_failed",
+    summary: ci.detail,
+    remedy: { action: "steer" },
+    brief: (fresh) => {
+      const checks = ci.forAgent.filter((check) => fresh.includes(idOf(check)));
+      return { prompt: ciFailurePrompt(step.settings.reactions["ci-failed"].message, facts, checks) };
+    },
+  };
 }
 
 function rerun(step: ChangeStep, pull: Pull, check: Check, reason: string): void {

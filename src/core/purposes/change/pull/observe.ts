@@ -1,7 +1,7 @@
 import type { Ending } from "../../../model/live/session.ts";
 import type { PullFacts, Sighting } from "../../../model/pull.ts";
 import { onSighting } from "../../../session/binding/hold.ts";
-import { resetClock } from "../../../session/reactions/episode.ts";
+import { resetClock } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
 import { lengthOf } from "../../../session/step/timers.ts";
 import type { ChangeStep } from "../state/change.ts";

@@ -1,8 +1,7 @@
 import type { Need } from "../../../model/session/need.ts";
 import { escalateOnce } from "../../../session/step/tell.ts";
 import { hasRunOut, lengthOf, pauseAfter, reached } from "../../../session/step/timers.ts";
-import type { ChangeStep } from "../state/change.ts";
-import { currentFacts } from "../state/change.ts";
+import { type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { ciState, settledAt } from "./ci.ts";
 

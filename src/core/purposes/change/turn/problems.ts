@@ -1,59 +1,17 @@
 import type { PullFacts, Remark, Verdict } from "../../../model/pull.ts";
-import { ciFailurePrompt, localCheckPrompt } from "../../../prompts/ci-failure.ts";
 import { conflictPrompt, divergedPrompt } from "../../../prompts/conflict.ts";
 import { reviewPrompt } from "../../../prompts/review.ts";
 import { agentAsks } from "../../../session/reactions/agent-problems.ts";
-import type { Case, Watch } from "../../../session/reactions/case.ts";
-import { trackCase } from "../../../session/reactions/case.ts";
-import { isNews, stopClock } from "../../../session/reactions/episode.ts";
+import { type Case, isNews, stopClock, trackCase, type Watch } from "../../../session/reactions/case.ts";
 import { lastWords, reactTo } from "../../../session/reactions/react.ts";
 import type { Problem, Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
-import { ciState } from "../pull/ci.ts";
+import { findCiFailure } from "../pull/ci.ts";
 import { botComments, changeRequests, commentId, openComments, reviewId } from "../pull/reviewers.ts";
-import type { Change, ChangeStep } from "../state/change.ts";
-import { currentFacts } from "../state/change.ts";
-import { refusalOf, refusalPrompt } from "./refusal.ts";
+import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
+import { findRefusal } from "./refusal.ts";
 
 export const DIVERGED = "The branch conflicts with somebody else's push to it";
-
-const STEER = { action: "steer" } as const;
-
-function findCiFailure(step: ChangeStep): Sighted {
-  const { session, purpose } = step;
-  const { obstacle } = purpose;
-  const { message } = step.settings.reactions["ci-failed"];
-  if (obstacle?.kind === "check_failed") {
-    const brief = () => ({
-      prompt: obstacle.step ? refusalPrompt(obstacle) : localCheckPrompt(message, obstacle),
-    });
-    return { ids: [obstacle.id], reason: "check_failed", summary: refusalOf(obstacle), remedy: STEER, brief };
-  }
-
-  const facts = currentFacts(session);
-  const ci = ciState(step);
-  if (ci.state === "passing") return "clear";
-  if (ci.outsideCause) {
-    // CI does not start on a conflict, which has a reaction of its own.
-    if (ci.state === "pending" && facts?.mergeable === false) return "unknown";
-    const advice = { note: "The agent was not woken.", remedy: { action: "retry" } } as const;
-    return { ids: [], reason: "ci_outside_cause", summary: ci.outsideCause, ...advice, brief: null };
-  }
-  if (!facts || ci.state === "pending") return "unknown";
-
-  const idOf = (check: { id: string }): string => `ci:${facts.head}:${check.id}`;
-  return {
-    ids: ci.forAgent.map(idOf),
-    topic: `ci:${facts.head}`,
-    reason: "ci_failed",
-    summary: ci.detail,
-    remedy: STEER,
-    brief: (fresh) => {
-      const checks = ci.forAgent.filter((check) => fresh.includes(idOf(check)));
-      return { prompt: ciFailurePrompt(message, facts, checks) };
-    },
-  };
-}
 
 function briefOnReview(
   message: string | null,
@@ -124,7 +82,7 @@ function findConflict(step: ChangeStep): Sighted {
   const { message } = step.settings.reactions["merge-conflicts"];
   if (obstacle?.kind === "diverged") {
     const brief = () => ({ prompt: divergedPrompt(message, session.branch, obstacle.files) });
-    return { ids: [obstacle.id], reason: "diverged", summary: DIVERGED, remedy: STEER, brief };
+    return { ids: [obstacle.id], reason: "diverged", summary: DIVERGED, remedy: { action: "steer" }, brief };
   }
 
   const facts = currentFacts(session);
@@ -134,7 +92,7 @@ function findConflict(step: ChangeStep): Sighted {
     ids: [`conflict:${facts.head}`],
     reason: "conflict",
     summary: `The branch conflicts with ${facts.base}`,
-    remedy: STEER,
+    remedy: { action: "steer" },
     brief: () => ({ prompt: conflictPrompt(message, facts.base) }),
   };
 }
@@ -142,7 +100,7 @@ function findConflict(step: ChangeStep): Sighted {
 /** The problems of the work. Their message is written when a turn begins, and they wait while a job runs. */
 export const WORK_WATCHES: Watch<Change>[] = [
   { key: "merge-conflicts", find: findConflict, recurs: "conflict:" },
-  { key: "ci-failed", find: findCiFailure },
+  { key: "ci-failed", find: (step) => findRefusal(step) ?? findCiFailure(step) },
   { key: "changes-requested", find: findChangeRequests },
   { key: "bugbot-comments", find: findBotComments },
 ];

@@ -1,6 +1,8 @@
 import { fence, oneLine } from "../../../model/text/outside.ts";
-import { markHandled } from "../../../session/reactions/episode.ts";
-import type { ChangeSession, Refused } from "../state/change.ts";
+import { localCheckPrompt } from "../../../prompts/ci-failure.ts";
+import { markHandled } from "../../../session/reactions/case.ts";
+import type { Problem } from "../../../session/step/problem.ts";
+import type { ChangeSession, ChangeStep, Refused } from "../state/change.ts";
 
 const MAX_REASON = 800;
 const MAX_WORDS = 400;
@@ -12,7 +14,7 @@ function partsOf({ reason = "", output }: Refused): [string, string] {
   return [reason, (output.startsWith(reason) ? output.slice(reason.length) : output).trim()];
 }
 
-export function refusalPrompt(refused: Refused): string {
+function refusalPrompt(refused: Refused): string {
   const [reason, words] = partsOf(refused);
   return [`Nothing was pushed. ${reason}`, ...(words ? [fence(words)] : [])].join("\n\n");
 }
@@ -23,6 +25,19 @@ export function refusalOf(refused: Refused): string {
   const [reason, words] = partsOf(refused);
   const said = words && ` The output ends: ${oneLine(words.slice(-MAX_WORDS), MAX_WORDS)}`;
   return `Not pushed. For the agent: ${oneLine(reason, MAX_REASON)}${said}`.replace(/\.$/, "");
+}
+
+/** Work that has not left its workspace is a problem for the `ci-failed` reaction, and comes before any in CI. */
+export function findRefusal({ purpose: { obstacle }, settings }: ChangeStep): Problem | null {
+  if (obstacle?.kind !== "check_failed") return null;
+  const { message } = settings.reactions["ci-failed"];
+  return {
+    ids: [obstacle.id],
+    reason: "check_failed",
+    summary: refusalOf(obstacle),
+    remedy: { action: "steer" },
+    brief: () => ({ prompt: obstacle.step ? refusalPrompt(obstacle) : localCheckPrompt(message, obstacle) }),
+  };
 }
 
 /** An agent that has put one thing right, and meets a refusal of a new kind, gets that try back. */

@@ -12,8 +12,7 @@ import { recordReview } from "../../../session/jobs/review.ts";
 import { lastWords } from "../../../session/reactions/react.ts";
 import { emit, queueMessage } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
-import type { ChangeStep, ModelReview } from "../state/change.ts";
-import { isAtRest } from "../state/change.ts";
+import { type ChangeStep, isAtRest, type ModelReview } from "../state/change.ts";
 
 const MAX_SENT_FINDINGS = 20;
 const MAX_NAMED_FINDINGS = 3;

@@ -12,8 +12,13 @@ import { validatorPrompt } from "../../../prompts/plan/validator.ts";
 import { askFailure } from "../../../session/jobs/failure.ts";
 import { exitSession } from "../../../session/jobs/restart.ts";
 import { emit, queueMessage, recordMessage } from "../../../session/step/step.ts";
-import type { Change, ChangeSession, ChangeStep, Execution } from "../state/change.ts";
-import { isAtRest } from "../state/change.ts";
+import {
+  type Change,
+  type ChangeSession,
+  type ChangeStep,
+  type Execution,
+  isAtRest,
+} from "../state/change.ts";
 import { conclude } from "./conclude.ts";
 
 const MAX_FEEDBACK = 10_000;

@@ -2,8 +2,7 @@ import type { Halt, Phase, Progress } from "../../../model/live/progress.ts";
 import { attentionText } from "../../../model/session/need.ts";
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { willRestart } from "../../../session/jobs/restart.ts";
-import type { ChangeSession } from "../state/change.ts";
-import { authorsOf } from "../state/change.ts";
+import { authorsOf, type ChangeSession } from "../state/change.ts";
 import { heldReviewNeed } from "./model-review.ts";
 import { escalationOf, taskOf } from "./plan.ts";
 
