@@ -1,13 +1,3 @@
-/** Under Node 20, a `fetch` that is aborted inside a compressed body can stay pending for ever. This does not. */
-function untilAborted<Result>(signal: AbortSignal, call: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    signal.addEventListener("abort", abort);
-    call.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-  });
-}
-
 /** Runs `call` with a signal that also fires after a time. The call decides how soon it then ends. */
 export async function withDeadline<Result>(
   timeoutMs: number,
@@ -27,11 +17,19 @@ export async function withDeadline<Result>(
   }
 }
 
-/** For a request, which is given up at once. */
+/**
+ * As `withDeadline`, but it rejects as soon as the signal fires, without waiting for the call. Under Node 20, a `fetch`
+ * that is aborted inside a compressed body can stay pending for ever.
+ */
 export function within<Result>(
   timeoutMs: number,
   outer: AbortSignal,
   call: (signal: AbortSignal) => Promise<Result>,
 ): Promise<Result> {
-  return withDeadline(timeoutMs, outer, (signal) => untilAborted(signal, call(signal)));
+  return withDeadline(timeoutMs, outer, (signal) => {
+    return new Promise<Result>((resolve, reject) => {
+      signal.addEventListener("abort", () => reject(signal.reason));
+      call(signal).then(resolve, reject);
+    });
+  });
 }

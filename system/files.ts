@@ -1,4 +1,13 @@
-import { chmodSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  closeSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { errorMessage } from "../src/retry/transient.ts";
 
@@ -11,10 +20,35 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes(errorCode(error) ?? "");
 }
 
+/** Undefined when the call fails with one of these codes. Any other error is thrown on. */
+export function tolerating<Result>(codes: string[], call: () => Result): Result | undefined {
+  try {
+    return call();
+  } catch (error) {
+    if (hasCode(error, ...codes)) return undefined;
+    throw error;
+  }
+}
+
 /** "no such file or directory", without the code and the system call. */
 export function reasonOf(error: unknown): string {
   const errno = error instanceof Error && "errno" in error ? Number(error.errno) : 0;
   return getSystemErrorMap().get(errno)?.[1] ?? errorMessage(error);
+}
+
+/** Reads a file from `offset` to its end. Each chunk is a part of `buffer`, so the next one overwrites it. */
+export function* readChunks(path: Buffer | string, buffer: Buffer, offset = 0): Generator<Buffer> {
+  const file = openSync(path, "r");
+  try {
+    for (let position = offset; ; ) {
+      const size = readSync(file, buffer, 0, buffer.length, position);
+      if (size === 0) return;
+      position += size;
+      yield buffer.subarray(0, size);
+    }
+  } finally {
+    closeSync(file);
+  }
 }
 
 /** Reads a file that `writeRecord` wrote. One that is missing, or that a power cut left torn, is null. */
@@ -39,7 +73,7 @@ export function replaceFile(path: string, content: string | Uint8Array, mode: nu
   }
 }
 
-/** Only its owner can read it. */
+/** Writes JSON to a file that only its owner can read. */
 export function writeRecord(path: string, content: unknown): void {
   replaceFile(path, `${JSON.stringify(content, null, 2)}\n`, 0o600);
 }

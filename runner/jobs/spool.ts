@@ -1,5 +1,6 @@
-import { closeSync, openSync, readSync, statSync, writeSync } from "node:fs";
+import { closeSync, openSync, statSync, writeSync } from "node:fs";
 import { isOutOfSpace } from "../../system/disk-space.ts";
+import { readChunks } from "../../system/files.ts";
 
 const NEWLINE = 0x0a;
 
@@ -57,13 +58,8 @@ export class Spool {
     const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(maxBytes, this.size - offset)));
     if (buffer.length === 0) return buffer;
 
-    const file = openSync(this.#path, "r");
-    try {
-      const bytes = buffer.subarray(0, readSync(file, buffer, 0, buffer.length, offset));
-      return bytes.subarray(0, bytes.lastIndexOf(NEWLINE) + 1);
-    } finally {
-      closeSync(file);
-    }
+    const [bytes = Buffer.alloc(0)] = readChunks(this.#path, buffer, offset);
+    return bytes.subarray(0, bytes.lastIndexOf(NEWLINE) + 1);
   }
 }
 

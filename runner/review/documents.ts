@@ -1,18 +1,9 @@
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { findDocuments, fitContext, type ProjectDocument } from "../../src/core/review/change/context.ts";
-import { hasCode } from "../../system/files.ts";
+import { tolerating } from "../../system/files.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR", "ELOOP", "EACCES"];
-
-function unlessAbsent<Item>(read: () => Item[]): Item[] {
-  try {
-    return read();
-  } catch (error) {
-    if (hasCode(error, ...ABSENT)) return [];
-    throw error;
-  }
-}
 
 /** A link that leads out of the checkout, or into git's own folder, would send that file to the model. */
 function readInside(root: string, path: string): ProjectDocument[] {
@@ -23,8 +14,9 @@ function readInside(root: string, path: string): ProjectDocument[] {
 
 /** `root` has no symbolic link in it. */
 export function readDocuments(root: string, changedPaths: string[]): ReturnType<typeof fitContext> {
-  const paths = findDocuments(changedPaths, (folder) =>
-    unlessAbsent(() => readdirSync(join(root, folder)).sort()),
+  const paths = findDocuments(
+    changedPaths,
+    (folder) => tolerating(ABSENT, () => readdirSync(join(root, folder)).sort()) ?? [],
   );
-  return fitContext(paths.flatMap((path) => unlessAbsent(() => readInside(root, path))));
+  return fitContext(paths.flatMap((path) => tolerating(ABSENT, () => readInside(root, path)) ?? []));
 }

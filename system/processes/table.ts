@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { promisify } from "node:util";
-import { hasCode } from "../files.ts";
+import { tolerating } from "../files.ts";
 
 export interface ProcessRow {
   pid: number;
@@ -24,20 +24,15 @@ export async function listProcesses(pid?: number): Promise<ProcessRow[]> {
   return names.flatMap((name) => readStat(name) ?? []);
 }
 
-/** Whether the process began with this `NAME=value` in its environment. Only Linux says. */
+/** Whether the process began with this `NAME=value` in its environment. Outside Linux, the answer is always no. */
 export function hasVariable(pid: number, variable: string): boolean {
   return (
     HAS_PROC && (readProc(`${pid}/environ`, ["EACCES", "EPERM"])?.split("\0").includes(variable) ?? false)
   );
 }
 
-function readProc(path: string, alsoExpected: string[] = []): string | null {
-  try {
-    return readFileSync(`/proc/${path}`, "latin1");
-  } catch (error) {
-    if (hasCode(error, ...GONE, ...alsoExpected)) return null;
-    throw error;
-  }
+function readProc(path: string, alsoExpected: string[] = []): string | undefined {
+  return tolerating([...GONE, ...alsoExpected], () => readFileSync(`/proc/${path}`, "latin1"));
 }
 
 function readStat(pid: string): ProcessRow | null {

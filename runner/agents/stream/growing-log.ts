@@ -1,5 +1,6 @@
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { z } from "zod";
+import { readChunks } from "../../../system/files.ts";
 import { parseObject } from "./json.ts";
 import { Lines } from "./lines.ts";
 
@@ -25,17 +26,9 @@ export class GrowingLog<Item> {
   catchUp(): void {
     if (!existsSync(this.#path)) return;
 
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    const file = openSync(this.#path, "r");
-    try {
-      for (;;) {
-        const size = readSync(file, buffer, 0, CHUNK_BYTES, this.#offset);
-        if (size === 0) return;
-        this.#offset += size;
-        this.#lines.push(buffer.subarray(0, size));
-      }
-    } finally {
-      closeSync(file);
+    for (const chunk of readChunks(this.#path, Buffer.allocUnsafe(CHUNK_BYTES), this.#offset)) {
+      this.#offset += chunk.length;
+      this.#lines.push(chunk);
     }
   }
 }

@@ -3,17 +3,9 @@
  * index, so it sees what `git status` and `git add` have been told, or have come, to overlook.
  */
 import { createHash } from "node:crypto";
-import {
-  closeSync,
-  openSync,
-  readlinkSync,
-  readSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { readlinkSync, rmSync, type Stats, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { readChunks } from "../../../system/files.ts";
 import { fileAt, quoted } from "../../../system/git/names.ts";
 import { sessionStateDir } from "../../layout.ts";
 import type { Workspace } from "../workspace.ts";
@@ -46,7 +38,7 @@ export interface Comparison {
   gitlinks: Map<string, string>;
 }
 
-const chunk = Buffer.allocUnsafe(256 * 1024);
+const buffer = Buffer.allocUnsafe(256 * 1024);
 
 /** The id that git would give the file as it is, with no filter applied. `like` is any id of the repository. */
 export function hashFile(file: Buffer, stats: Stats, like: string): string {
@@ -56,13 +48,7 @@ export function hashFile(file: Buffer, stats: Stats, like: string): string {
     return hash.update(`blob ${target.length}\0`).update(target).digest("hex");
   }
   hash.update(`blob ${stats.size}\0`);
-  const descriptor = openSync(file, "r");
-  try {
-    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk))
-      hash.update(chunk.subarray(0, size));
-  } finally {
-    closeSync(descriptor);
-  }
+  for (const chunk of readChunks(file, buffer)) hash.update(chunk);
   return hash.digest("hex");
 }
 

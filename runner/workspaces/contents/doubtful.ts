@@ -1,5 +1,4 @@
-/** Tells source from the files that seldom belong in a commit. The agent is asked about those. */
-import { closeSync, openSync, readSync } from "node:fs";
+import { readChunks } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { fileAt } from "../../../system/git/names.ts";
 import type { Workspace } from "../workspace.ts";
@@ -76,13 +75,8 @@ export function describeDoubt({ kind, subject }: Doubt): string {
 
 function beginningOf(file: Buffer): string {
   if (!statsOf(file)?.isFile()) return "";
-  const descriptor = openSync(file, "r");
-  try {
-    const buffer = Buffer.alloc(SNIFFED_BYTES);
-    return buffer.toString("latin1", 0, readSync(descriptor, buffer));
-  } finally {
-    closeSync(descriptor);
-  }
+  const [beginning] = readChunks(file, Buffer.alloc(SNIFFED_BYTES));
+  return beginning?.toString("latin1") ?? "";
 }
 
 function generatedFolder(root: string, path: string): Doubt | null {

@@ -9,17 +9,12 @@ import {
   type Stats,
   symlinkSync,
 } from "node:fs";
-import { errorCode } from "../../../system/files.ts";
+import { errorCode, tolerating } from "../../../system/files.ts";
 import { decodeName, encodeName } from "../../../system/git/names.ts";
 
 /** Undefined where there is no such file, also because a folder on the way has become a file. */
 export function statsOf(path: Buffer | string): Stats | undefined {
-  try {
-    return lstatSync(path, { throwIfNoEntry: false });
-  } catch (error) {
-    if (errorCode(error) === "ENOTDIR") return undefined;
-    throw error;
-  }
+  return tolerating(["ENOTDIR"], () => lstatSync(path, { throwIfNoEntry: false }));
 }
 
 /** What a folder holds, by name. Nothing, where it is no folder. */
