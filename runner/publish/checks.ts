@@ -1,6 +1,7 @@
 import { listed } from "../../system/git/names.ts";
 import { noteByproducts } from "../workspaces/contents/byproducts.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
+import { pathsOf } from "../workspaces/contents/trees.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
 import type { Publication, Stop } from "./step.ts";
 
@@ -24,9 +25,7 @@ async function undoChanges({ workspace, bench }: Publication, passed: string): P
   const { head, pending } = await readStatus(workspace);
   if (head === passed && pending.length === 0) return;
   await workspace.git.run(["reset", "--quiet", "--hard", passed]);
-  bench.notice(
-    `The checks changed these files a second time, which is undone:\n${listed(pending.map(({ path }) => path))}`,
-  );
+  bench.notice(`The checks changed these files a second time, which is undone:\n${listed(pathsOf(pending))}`);
 }
 
 /** What the checks change in tracked files, as a formatter does, is committed, and they run once more on that commit. */

@@ -10,6 +10,7 @@ import { keepIgnoredSource } from "./contents/ignored.ts";
 import { findLeftovers } from "./contents/leftovers.ts";
 import { findSideWork } from "./contents/side-work.ts";
 import { readStatus, stageOverlooked, stageSource } from "./contents/staging.ts";
+import { pathsOf } from "./contents/trees.ts";
 import { dropLocks, findDamage } from "./damage.ts";
 import { submodulesWithWork } from "./repository/submodules.ts";
 import { keepCommit } from "./rescue.ts";
@@ -42,7 +43,7 @@ function lastWork(workspace: Workspace): Promise<{ work: string; unsaved: string
 
     keepIgnoredSource(workspace, leftovers.ignored);
     const { repositories, doubts, hidden, overlooked } = leftovers;
-    const files = [...doubts.map(describeDoubt), ...[...hidden, ...overlooked].map(({ path }) => path)];
+    const files = [...doubts.map(describeDoubt), ...pathsOf([...hidden, ...overlooked])];
     const reasons = [
       ...repositories.map(
         (path) => `${readable(path)} in it is a git repository of its own, which cannot be saved`,

@@ -5,10 +5,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/model/protocol/job.ts";
 import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { type Environment, workEnvironment } from "../environment.ts";
+import { closeAfterExit } from "../processes/drain.ts";
 import { sendSignal } from "../processes/tree.ts";
 import { decodeNames, encodeName } from "./names.ts";
 
-/** Nothing waits for a server that has stalled, and no housekeeping is left running. */
+/** Given to every command. The first four turn off background housekeeping, and give up on a server that has stalled. */
 const SETTINGS = [
   "gc.auto=0",
   "maintenance.auto=false",
@@ -45,7 +46,7 @@ const BUSY =
 const UNREACHABLE =
   /returned error: (408|429|5\d\d)|HTTP (408|429|5\d\d)|could not resolve host|failed to connect|connection (reset|refused|closed)|timed out|too slow|early EOF|hung up|empty reply|stale info|fetch first/i;
 
-/** The remote is there, and in trouble. */
+/** The remote was reached, but it is overloaded or failing. */
 const OUTAGE = /(returned error:|HTTP) (408|429|5\d\d)|too slow|empty reply/i;
 /** Either the network is down, or the address is wrong. */
 const OFFLINE =
@@ -59,6 +60,9 @@ export const FETCH_FLAGS = [
   "--no-write-fetch-head",
   "--refmap=",
 ];
+
+/** A command's standard input: a text, or a list of lines. */
+type Input = string | string[];
 
 interface GitExit {
   code: number | null;
@@ -123,7 +127,7 @@ export class Git {
     return new Git(this.cwd, { ...this.#env, ...env }, this.#signal);
   }
 
-  /** For a call over the network, which is safe to stop at any point. */
+  /** Its commands end when the signal fires. Use it only for those that are safe to stop at any point, such as a fetch. */
   until(signal: AbortSignal): Git {
     return new Git(this.cwd, this.#env, signal);
   }
@@ -145,38 +149,34 @@ export class Git {
   }
 
   /** Resolves to its output, without the last newline. */
-  async run(args: string[], input?: string): Promise<string> {
+  async run(args: string[], input?: Input): Promise<string> {
     return String(await this.bytes(args, input)).replace(/\n$/, "");
   }
 
-  async bytes(args: string[], input?: string): Promise<Buffer> {
-    const finished = await this.#patiently(args, input);
-    if (finished.code !== 0) throw new GitError(args, finished);
-    return finished.stdout;
+  async bytes(args: string[], input?: Input): Promise<Buffer> {
+    return (await this.#finish(args, input, [0])).stdout;
   }
 
-  async lines(args: string[], input?: string): Promise<string[]> {
+  async lines(args: string[], input?: Input): Promise<string[]> {
     return (await this.run(args, input)).split("\n").filter((line) => line !== "");
   }
 
   /** For commands that answer no with exit code 1, which gives null. */
-  async ask(args: string[], input?: string): Promise<string | null> {
-    const finished = await this.#patiently(args, input);
-    if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
-    return finished.code === 0 ? String(finished.stdout).replace(/\n$/, "") : null;
+  async ask(args: string[], input?: Input): Promise<string | null> {
+    const { code, stdout } = await this.#finish(args, input, [0, 1]);
+    return code === 0 ? String(stdout).replace(/\n$/, "") : null;
   }
 
   /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
-  async list(args: string[], input?: string): Promise<string[]> {
+  async list(args: string[], input?: Input): Promise<string[]> {
     return decodeNames(await this.bytes(args, input));
   }
 
   /** As `list`, for a command that reads names from its input, and exits with 1 when it has nothing to say. */
   async select(args: string[], names: string[]): Promise<string[]> {
     if (names.length === 0) return [];
-    const finished = await this.#patiently([...args, "-z", "--stdin"], `${names.join("\0")}\0`);
-    if (finished.code !== 0 && finished.code !== 1) throw new GitError(args, finished);
-    return decodeNames(finished.stdout);
+    const { stdout } = await this.#finish([...args, "-z", "--stdin"], `${names.join("\0")}\0`, [0, 1]);
+    return decodeNames(stdout);
   }
 
   /** The settings whose key matches. One that has no value is `true`. */
@@ -190,7 +190,7 @@ export class Git {
     return (await this.ask(["config", "--bool", "core.sparseCheckout"])) === "true";
   }
 
-  /** The files that are neither tracked nor wanted, by the repository's ignore rules. */
+  /** The untracked files that the repository's ignore rules match. */
   ignoredFiles(...args: string[]): Promise<string[]> {
     return this.list(["ls-files", "-z", "--others", "--ignored", "--exclude-standard", ...args]);
   }
@@ -199,9 +199,9 @@ export class Git {
     return this.ask(["rev-parse", "--quiet", "--verify", `${revision}^{commit}`]);
   }
 
-  /** As `commitOf`, in one process. */
+  /** As `commitOf`, for several revisions with one git process. */
   async commitsOf(revisions: string[]): Promise<(string | null)[]> {
-    const input = revisions.map((revision) => `${revision}^{commit}\n`).join("");
+    const input = revisions.map((revision) => `${revision}^{commit}`);
     const answers = await this.run(["cat-file", "--batch-check=%(objectname)"], input);
     return answers.split("\n").map((line) => (/^[0-9a-f]+$/.test(line) ? line : null));
   }
@@ -222,16 +222,18 @@ export class Git {
     return tip === commit || (await this.ask(["merge-base", "--is-ancestor", commit, tip])) !== null;
   }
 
-  async #patiently(args: string[], input?: string): Promise<GitExit> {
+  /** Tries again while another git holds a lock. Throws unless it then exits with one of the `expected` codes. */
+  async #finish(args: string[], input: Input | undefined, expected: (number | null)[]): Promise<GitExit> {
     for (let attempt = 1; ; attempt++) {
-      const finished = await this.#spawn(args, input);
-      const isLast = attempt === BACKOFF.gitLock.maxAttempts;
-      if (finished.code === 0 || isLast || !BUSY.test(finished.stderr)) return finished;
+      const exit = await this.#spawn(args, input);
+      const isBusy = exit.code !== 0 && BUSY.test(exit.stderr) && attempt < BACKOFF.gitLock.maxAttempts;
+      if (!isBusy && expected.includes(exit.code)) return exit;
+      if (!isBusy) throw new GitError(args, exit);
       await sleep(delayMs(BACKOFF.gitLock, attempt));
     }
   }
 
-  #spawn(args: string[], input = ""): Promise<GitExit> {
+  #spawn(args: string[], input: Input = ""): Promise<GitExit> {
     this.#signal?.throwIfAborted();
     // The ceiling keeps git from finding some repository further up when this folder has lost its own.
     const limits = { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
@@ -243,18 +245,14 @@ export class Git {
     for (const name of ["stdout", "stderr"] as const) {
       child[name].on("data", (chunk: Buffer) => output[name].push(chunk));
     }
-    child.stdin.on("error", () => child.stdin.destroy()).end(encodeName(input));
+    const text = typeof input === "string" ? input : input.map((line) => `${line}\n`).join("");
+    child.stdin.on("error", () => child.stdin.destroy()).end(encodeName(text));
 
     const stop = (): void => {
       const isRunning = child.exitCode === null && child.signalCode === null;
       if (child.pid && isRunning) sendSignal(-child.pid, "SIGTERM");
     };
-    const letGo = (): void => {
-      child.stdout.destroy();
-      child.stderr.destroy();
-    };
-    // The immediate lets the event loop empty the pipes once more, however late the timer fires.
-    child.once("exit", () => setTimeout(() => setImmediate(letGo), DRAIN_MS).unref());
+    closeAfterExit(child, DRAIN_MS);
     const timer = setTimeout(stop, TIMEOUT_MS);
     this.#signal?.addEventListener("abort", stop);
     return new Promise<GitExit>((resolve, reject) => {

@@ -1,4 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { closeAfterExit } from "../../../system/processes/drain.ts";
 import type { AgentHost, Launch } from "../agent.ts";
 import { Lines, type LinesListener } from "./lines.ts";
 import { MAX_OUTPUT_CHARS } from "./reporter.ts";
@@ -74,6 +75,7 @@ export class AgentProcess {
     child.stderr.on("data", (chunk: Buffer) => this.#guard(() => stderr.push(chunk)));
     const polling = reader.poll && setInterval(() => this.#guard(() => reader.poll?.()), POLL_MS);
 
+    closeAfterExit(child, DRAIN_MS);
     const ending = await ended(child);
     clearInterval(polling);
     for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
@@ -103,14 +105,6 @@ function ended(
     child.on("error", (startError) => {
       if (child.pid === undefined) resolve({ code: null, signal: null, startError });
     });
-    child.once("exit", (code, signal) => {
-      const finish = (): void => {
-        clearTimeout(drain);
-        resolve({ code, signal, startError: null });
-      };
-      // The immediate lets the event loop empty the pipes once more, however late the timer fires.
-      const drain = setTimeout(() => setImmediate(finish), DRAIN_MS);
-      child.once("close", finish);
-    });
+    child.once("close", (code, signal) => resolve({ code, signal, startError: null }));
   });
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { fileAt, listed } from "../../../system/git/names.ts";
+import { attributesOf } from "../../workspaces/contents/doubtful.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
 import type { GitStatus, Pending } from "../../workspaces/contents/staging.ts";
-import { changesBetween, changesIn, contentOf, readTree } from "../../workspaces/contents/trees.ts";
+import { changesBetween, changesIn, contentOf, pathsOf, readTree } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 import { unpublishedCommits } from "../publication.ts";
 import type { Publication } from "../step.ts";
@@ -23,18 +24,12 @@ function countMarkers(bytes: Buffer, size: number): number {
   return bytes.toString("latin1").match(new RegExp(`^(<{${size}}|>{${size}}) `, "gm"))?.length ?? 0;
 }
 
-/** A file that has lines like markers on purpose can be given longer ones in `.gitattributes`. */
-async function markerSize({ git }: Workspace, path: string): Promise<number> {
-  const [, , size] = await git.select(["check-attr", "conflict-marker-size"], [`./${path}`]);
-  return Number(size) || 7;
-}
-
 /** The files that have more markers than any version of them that people have seen. */
 async function markedFiles(publication: Publication, head: string, pending: Pending[]): Promise<string[]> {
   const { workspace, base } = publication;
   const { git } = workspace;
   const fork = head === base ? base : ((await git.ask(["merge-base", base, head])) ?? base);
-  const paths = new Set([...pending, ...(await changesBetween(git, fork, head))].map(({ path }) => path));
+  const paths = new Set(pathsOf([...pending, ...(await changesBetween(git, fork, head))]));
   const suspects = [...paths].filter((path) => {
     const bytes = readFile(workspace, path);
     return !isBinary(bytes) && ANY_MARKER.test(bytes.toString("latin1"));
@@ -46,7 +41,8 @@ async function markedFiles(publication: Publication, head: string, pending: Pend
   const ownChanges = await changesIn(git, await unpublishedCommits(publication, head));
   const marked: string[] = [];
   for (const path of suspects) {
-    const size = await markerSize(workspace, path);
+    // A file that has lines like markers on purpose can be given longer markers in `.gitattributes`.
+    const size = Number((await attributesOf(git, "conflict-marker-size", [path])).get(path)) || 7;
     const countIn = async (entry: Parameters<typeof contentOf>[1]): Promise<number> =>
       countMarkers(await contentOf(git, entry), size);
     const known = trees.flatMap((tree) => tree.get(path) ?? []);
@@ -72,9 +68,7 @@ function undecidedFiles(workspace: Workspace, head: string, pending: Pending[]):
         ? isBinary(readFile(workspace, path))
         : statsOf(fileAt(workspace.path, path))),
   );
-  return unmarked
-    .map(({ path }) => path)
-    .filter((path) => workspace.ask([`conflict:${head}:${path}`]).length > 0);
+  return pathsOf(unmarked).filter((path) => workspace.ask([`conflict:${head}:${path}`]).length > 0);
 }
 
 /** An agent may resolve a conflict without telling git, or tell git without resolving it, so the files decide. */

@@ -11,6 +11,7 @@ import {
   contentOf,
   type FileChange,
   GITLINK,
+  pathsOf,
 } from "../../workspaces/contents/trees.ts";
 import { declaredSubmodules, submodulesWithWork } from "../../workspaces/repository/submodules.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
@@ -48,11 +49,11 @@ function aboutLeftovers(
     ),
     complaint(
       "These files have changed, and git has been told to overlook that. Undo the change, or run `git update-index --no-assume-unchanged` and `--no-skip-worktree` on each:",
-      hidden.map(({ path }) => path),
+      pathsOf(hidden),
     ),
     complaint(
       "These files differ from the commit, although they were committed. A hook or a filter keeps changing them, or git refuses their names:",
-      overlooked.map(({ path }) => path),
+      pathsOf(overlooked),
     ),
   ];
 }

@@ -3,9 +3,9 @@
 import { fileAt } from "../../../system/git/names.ts";
 import { hashFile } from "../../workspaces/contents/comparison.ts";
 import {
+  attributesOf,
   type Doubt,
   ENCRYPTING_FILTER,
-  filtersOf,
   findDoubts,
   ignoredAmong,
 } from "../../workspaces/contents/doubtful.ts";
@@ -15,6 +15,7 @@ import {
   contentOf,
   type FileChange,
   GITLINK,
+  pathsOf,
   readTree,
   sizesOf,
   type TreeEntry,
@@ -56,11 +57,8 @@ async function doubtsAbout(
   }));
   const [doubts, ignored, filters] = await Promise.all([
     findDoubts(workspace, candidates, seen),
-    ignoredAmong(
-      workspace,
-      candidates.filter(({ isNew }) => isNew).map(({ path }) => path),
-    ),
-    filtersOf(workspace, [...new Set(versions.map(({ path }) => path))]),
+    ignoredAmong(workspace, pathsOf(candidates.filter(({ isNew }) => isNew))),
+    attributesOf(workspace.git, "filter", [...new Set(pathsOf(versions))]),
   ]);
 
   const found: [WrittenFile, Doubt][] = [];

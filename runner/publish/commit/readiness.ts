@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { listed } from "../../../system/git/names.ts";
 import { describeDoubt, ignoredAmong } from "../../workspaces/contents/doubtful.ts";
 import { doubtfulAmong, type GitStatus } from "../../workspaces/contents/staging.ts";
+import { pathsOf } from "../../workspaces/contents/trees.ts";
 import type { Workspace } from "../../workspaces/workspace.ts";
 
 const MASS_DELETION = { files: 3, share: 0.8 };
@@ -54,10 +55,7 @@ export async function findForcedFiles(
   { head, pending }: GitStatus,
 ): Promise<string | null> {
   const staged = pending.filter(({ code }) => code.startsWith("A"));
-  const ignored = await ignoredAmong(
-    workspace,
-    staged.map(({ path }) => path),
-  );
+  const ignored = await ignoredAmong(workspace, pathsOf(staged));
   const forced = staged.filter(({ path }) => ignored.has(path));
   const doubts = [...(await doubtfulAmong(workspace, forced, head ?? "HEAD")).values()];
   if (doubts.length === 0) return null;

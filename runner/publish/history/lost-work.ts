@@ -1,7 +1,7 @@
 /** An agent may amend, squash and rebase what was pushed. It may not drop it, unless a person has asked for that. */
 import { DISCARD } from "../../../src/core/model/protocol/constants.ts";
 import { listed } from "../../../system/git/names.ts";
-import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
+import { changesBetween, changesIn, pathsOf } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { type Publication, type Stop, short, toAgent } from "../step.ts";
 import { compareWork, missingFiles, withoutSuccessor } from "./survival.ts";
@@ -28,7 +28,7 @@ async function findLostFiles(
   const dropped = await withoutSuccessor(workspace, replaced, successors);
   const lost = await missingFiles(git, await changesIn(git, dropped), pushed, head);
   // A file that a new commit takes out stays in the branch's history.
-  const touched = new Set((await changesIn(git, successors)).map(({ path }) => path));
+  const touched = new Set(pathsOf(await changesIn(git, successors)));
   const { undone, changed } = await compareWork(git, await changesIn(git, replaced), pushed, head);
   const vanished = undone.filter((path) => !touched.has(path));
   return [...new Set([...lost, ...(mayRevise && vanished.length < changed ? [] : vanished)])];
@@ -82,7 +82,7 @@ export async function refuseUndoneTasks({ workspace, spec, base }: Publication):
     const remedy = `Bring each file back with \`git restore --source=${short(end)} -- FILE\`, or say why it has to go`;
     return toAgent(
       "history",
-      `All that an earlier task did is undone. ${remedy}:\n${listed(changes.map(({ path }) => path))}`,
+      `All that an earlier task did is undone. ${remedy}:\n${listed(pathsOf(changes))}`,
     );
   }
   return null;

@@ -3,7 +3,7 @@
 import type { Git } from "../../../system/git/git.ts";
 import { listed } from "../../../system/git/names.ts";
 import { headMoves, madeHere } from "../../workspaces/contents/history.ts";
-import { changesBetween, changesIn } from "../../workspaces/contents/trees.ts";
+import { changesBetween, changesIn, pathsOf } from "../../workspaces/contents/trees.ts";
 import { unpublishedCommits } from "../publication.ts";
 import { type Publication, type Stop, short, toAgent } from "../step.ts";
 import { compareWork } from "./survival.ts";
@@ -29,10 +29,7 @@ export async function refuseBorrowedCommits(publication: Publication): Promise<S
   );
   const borrowed = strange.filter((commit) => held.has(commit));
   if (borrowed.length === 0) return null;
-  const subjects = await git.lines(
-    ["log", "--no-walk", "--format=%h %s", "--stdin"],
-    `${borrowed.join("\n")}\n`,
-  );
+  const subjects = await git.lines(["log", "--no-walk", "--format=%h %s", "--stdin"], borrowed);
   return toAgent(
     "history",
     `The branch has taken these commits from a local branch of the user's, and the remote does not have them. Rewrite it without them. The base to work on is ${remoteName(publication, baseBranch)}, and not the local ${baseBranch}:\n${listed(subjects)}`,
@@ -50,7 +47,7 @@ async function droppedFrom(
   const shared = await git.ask(["merge-base", side, other]);
   if (shared === null) return [];
   const later = await changesIn(git, await git.commitsBetween([merge], [head]));
-  const touched = new Set([...(await changesBetween(git, shared, other)), ...later].map(({ path }) => path));
+  const touched = new Set(pathsOf([...(await changesBetween(git, shared, other)), ...later]));
   const changes = (await changesBetween(git, shared, side)).filter(({ path }) => !touched.has(path));
   return (await compareWork(git, changes, side, head)).undone;
 }

@@ -35,9 +35,7 @@ async function purgedKeys(git: Git, removed: string[], present: string[]): Promi
   const changes = await Promise.all(removed.map((tip) => changesBetween(git, present.at(-1) ?? tip, tip)));
   const keys = [...(await keysIn(git, changes.flat()))];
   if (keys.length === 0) return [];
-  const kept =
-    (await git.ask(["grep", "-a", "-h", "-o", "-F", "-f", "-", ...present, "--"], `${keys.join("\n")}\n`)) ??
-    "";
+  const kept = (await git.ask(["grep", "-a", "-h", "-o", "-F", "-f", "-", ...present, "--"], keys)) ?? "";
   return keys.filter((key) => !kept.includes(key));
 }
 

@@ -18,6 +18,7 @@ import {
   type FileChange,
   GITLINK,
   ORDINARY,
+  pathsOf,
   readTree,
   type TreeEntry,
 } from "./trees.ts";
@@ -162,10 +163,8 @@ async function compareContents(
   if (filtered.length === 0) return differences;
 
   // Line endings, Git LFS and encryption make a commit's bytes differ from the disk's.
-  const ids = await git.lines(
-    ["hash-object", "--stdin-paths"],
-    filtered.map(([path]) => `${quoted(path)}\n`).join(""),
-  );
+  const names = filtered.map(([path]) => quoted(path));
+  const ids = await git.lines(["hash-object", "--stdin-paths"], names);
   const changed = filtered.filter(([, { id }], index) => id !== ids[index]);
   return [...differences, ...changed.map(([path, entry]): Difference => ({ path, kind: "changed", entry }))];
 }
@@ -184,11 +183,7 @@ export async function compareDisk(workspace: Workspace, tree: string): Promise<C
   const { present, ignored, differences: unknown } = await walk(workspace, entries);
 
   const unlisted = [...entries.keys()].filter((path) => !present.has(path));
-  const respelled = respellings(
-    root,
-    unlisted,
-    unknown.map(({ path }) => path),
-  );
+  const respelled = respellings(root, unlisted, pathsOf(unknown));
   const added = unknown.filter(({ path }) => !respelled.has(path));
   for (const path of respelled) present.add(path);
   const sparse = unlisted.length > 0 ? await sparseFiles(workspace) : new Set();

@@ -4,6 +4,7 @@ import { fileAt } from "../../../system/git/names.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
+import { pathsOf } from "./trees.ts";
 
 const MAX_FILE_BYTES = 50 * 2 ** 20;
 const SNIFFED_BYTES = 4096;
@@ -108,18 +109,21 @@ function isSecret(root: string, path: string): boolean {
   return SECRET_CONTENT.some((pattern) => pattern.test(text));
 }
 
-/** The filter that the repository's attributes give each of the paths that has one. */
-export async function filtersOf({ git }: Workspace, paths: string[]): Promise<Map<string, string>> {
-  const answers = await git.select(
-    ["check-attr", "filter"],
-    paths.map((path) => `./${path}`),
-  );
-  const filters = new Map<string, string>();
+/** Asks git about files. With "./" before it, no name is taken for a pattern, and git's answer has that prefix too. */
+function askAbout(git: Git, args: string[], paths: string[]): Promise<string[]> {
+  const names = paths.map((path) => `./${path}`);
+  return git.select(args, names);
+}
+
+/** The value that the repository's attributes give `name`, for each of the paths that has one. */
+export async function attributesOf(git: Git, name: string, paths: string[]): Promise<Map<string, string>> {
+  const answers = await askAbout(git, ["check-attr", name], paths);
+  const values = new Map<string, string>();
   for (let index = 0; index < answers.length; index += 3) {
-    const [path = "", , filter = ""] = answers.slice(index, index + 3);
-    if (!["unspecified", "unset", "set"].includes(filter)) filters.set(path.slice(2), filter);
+    const [path = "", , value = ""] = answers.slice(index, index + 3);
+    if (!["unspecified", "unset", "set"].includes(value)) values.set(path.slice(2), value);
   }
-  return filters;
+  return values;
 }
 
 /** Those of the filters that encrypt, by their names, and that the repository has no program for. */
@@ -140,7 +144,7 @@ async function trackedFolders({ git }: Workspace, commit: string, doubts: Doubt[
     /^[^\n]+\/$/.test(path),
   );
   if (folders.length === 0) return new Set();
-  const input = folders.map((folder) => `${commit}:${folder}\n`).join("");
+  const input = folders.map((folder) => `${commit}:${folder}`);
   const types = await git.lines(["cat-file", "--batch-check=%(objecttype)"], input);
   return new Set(folders.filter((_, index) => types[index] === "tree"));
 }
@@ -161,14 +165,9 @@ export async function findDoubts(
   for (const [path, { subject }] of doubts) if (tracked.has(subject)) doubts.delete(path);
 
   const rest = candidates.filter(({ path }) => !doubts.has(path));
-  const filters = await filtersOf(
-    workspace,
-    rest.map(({ path }) => path),
-  );
+  const filters = await attributesOf(workspace.git, "filter", pathsOf(rest));
   const missing = await missingFilters(workspace.git, filters.values());
-  const plain = rest
-    .map(({ path }) => path)
-    .filter((path) => !ENCRYPTING_FILTER.test(filters.get(path) ?? ""));
+  const plain = pathsOf(rest).filter((path) => !ENCRYPTING_FILTER.test(filters.get(path) ?? ""));
   const decrypted = await findDecrypted(workspace, plain, commit);
   for (const { path, isNew, bytes } of rest) {
     const filter = filters.get(path) ?? "";
@@ -184,10 +183,6 @@ export async function findDoubts(
 
 /** Those of the paths that the repository's ignore rules match, whether git tracks them or not. */
 export async function ignoredAmong({ git }: Workspace, paths: string[]): Promise<Set<string>> {
-  // With "./" before it, no name is taken for a pattern.
-  const ignored = await git.select(
-    ["check-ignore", "--no-index"],
-    paths.map((path) => `./${path}`),
-  );
+  const ignored = await askAbout(git, ["check-ignore", "--no-index"], paths);
   return new Set(ignored.map((path) => path.slice(2)));
 }

@@ -35,6 +35,7 @@ export function headMoves(workspace: Workspace): Promise<Move[]> {
   return movesOf(workspace.git, "HEAD", workspace.gitPath("logs/HEAD"));
 }
 
+/** The commits that these moves of HEAD have created, as opposed to those that were only checked out. */
 export function madeHere(moves: Move[]): Set<string> {
   const makes = /^(commit|merge|pull|rebase|cherry-pick|revert|am)\b/;
   const onlyMoves = /^[^:]*\((start|finish|abort)\):|: fast-forward/i;
@@ -61,10 +62,10 @@ export async function formerTips(workspace: Workspace, branch: string): Promise<
   return [...new Set(tips)].filter((id) => /[^0]/.test(id));
 }
 
-/** Names commits by what a rebase leaves as it is: author, time and subject. */
+/** Gives each commit's author, time and subject. A rebase keeps those, so they identify a commit across one. */
 export async function authorships(git: Git, commits: string[]): Promise<Map<string, string>> {
   if (commits.length === 0) return new Map();
   const log = ["log", "-z", "--no-walk=unsorted", "--no-merges", "--format=%H %ae %at %s", "--stdin"];
-  const rows = await git.list(log, `${commits.join("\n")}\n`);
+  const rows = await git.list(log, commits);
   return new Map(rows.map((row) => [row.slice(0, row.indexOf(" ")), row.slice(row.indexOf(" ") + 1)]));
 }

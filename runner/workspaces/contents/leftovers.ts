@@ -1,6 +1,7 @@
 import type { Workspace } from "../workspace.ts";
 import { type Comparison, compareDisk, type Difference } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
+import { pathsOf } from "./trees.ts";
 
 /** The comparison of the disk with a commit, with the differences sorted by why the commit lacks them. */
 export interface Leftovers extends Omit<Comparison, "differences"> {
@@ -34,7 +35,7 @@ export async function findLeftovers(workspace: Workspace, commit: string, tree =
   const marked = rest.some(({ entry }) => entry) ? await markedFiles(workspace) : new Set();
   return {
     ...comparison,
-    repositories: differences.filter(({ kind }) => kind === "repository").map(({ path }) => path),
+    repositories: pathsOf(differences.filter(({ kind }) => kind === "repository")),
     doubts: [...doubts.values()],
     hidden: rest.filter(({ path }) => marked.has(path)),
     overlooked: rest.filter(({ path }) => !marked.has(path)),

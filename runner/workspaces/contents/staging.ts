@@ -6,7 +6,7 @@ import { isByproduct } from "./byproducts.ts";
 import { type Difference, hashFile, probeDisk } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
-import { entryOf, GITLINK, type TreeEntry } from "./trees.ts";
+import { entryOf, GITLINK, pathsOf, type TreeEntry } from "./trees.ts";
 
 /** A path that differs between HEAD, the index and the disk, as git sees them. */
 export interface Pending {
@@ -152,8 +152,5 @@ export async function stageOverlooked(
     entry ? [[path, kind === "removed" ? null : entry]] : [],
   );
   await setEntries(exact, entries, head);
-  await addFiles(
-    exact,
-    differences.filter(({ kind }) => kind !== "removed").map(({ path }) => path),
-  );
+  await addFiles(exact, pathsOf(differences.filter(({ kind }) => kind !== "removed")));
 }

@@ -23,6 +23,10 @@ export function entryOf(mode = "", id = ""): TreeEntry | null {
   return /^0*$/.test(mode) ? null : { mode, id };
 }
 
+export function pathsOf(files: { path: string }[]): string[] {
+  return files.map(({ path }) => path);
+}
+
 function parseRaw(items: string[]): FileChange[] {
   const changes: FileChange[] = [];
   for (let index = 0; index + 1 < items.length; index += 2) {
@@ -55,7 +59,7 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
 export async function changesIn(git: Git, commits: string[]): Promise<FileChange[]> {
   if (commits.length === 0) return [];
   const args = ["diff-tree", ...RAW, "--root", "--no-commit-id", "--stdin"];
-  return parseRaw(await git.list(args, `${commits.join("\n")}\n`));
+  return parseRaw(await git.list(args, commits));
 }
 
 /** Empty where there is no such file, or it is a submodule. */
@@ -65,8 +69,7 @@ export async function contentOf(git: Git, entry: TreeEntry | null | undefined): 
 
 export async function sizesOf(git: Git, entries: TreeEntry[]): Promise<number[]> {
   if (entries.length === 0) return [];
-  const input = entries.map(({ id }) => `${id}\n`).join("");
-  return (await git.lines(["cat-file", "--batch-check=%(objectsize)"], input)).map(
-    (size) => Number(size) || 0,
-  );
+  const ids = entries.map(({ id }) => id);
+  const sizes = await git.lines(["cat-file", "--batch-check=%(objectsize)"], ids);
+  return sizes.map((size) => Number(size) || 0);
 }

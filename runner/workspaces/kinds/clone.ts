@@ -56,7 +56,8 @@ async function create(workspace: Workspace, source: Source, { start }: { start: 
   });
   const base = await baseCommit(source.git, baseBranch, source.remote?.tracking);
   const all = [...refs, `refs/heads/${baseBranch} ${base}`, `refs/heads/${branch} ${start}`];
-  await git.run(["update-ref", "--stdin"], all.map((ref) => `update ${ref}\n`).join(""));
+  const updates = all.map((ref) => `update ${ref}`);
+  await git.run(["update-ref", "--stdin"], updates);
   await git.run(["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
   workspace.update({ remote: address, tracking: "origin" });
 }

@@ -10,31 +10,18 @@ import { type Access, connected, exclusively, fetchBranches } from "./remote.ts"
 
 const DEEPENINGS = ["--deepen=64", "--deepen=1024", "--unshallow"];
 
-function isShallow(git: Git): boolean {
-  return existsSync(join(commonFolder(git.cwd), "shallow"));
-}
-
-/** A remote that has no default branch at all is a new one, for which the checkout's own base stands in. */
+/** Throws if the remote's default branch is another than `base`. A new remote has none, and the checkout's base is then used. */
 async function requireBase(git: Git, remote: GitRemote, base: string): Promise<void> {
   const heads = await git.run(["ls-remote", "--symref", "--", remote.target, "HEAD"]);
   const present = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(heads)?.[1];
   if (present && present !== base) throw new Error(`${missingBase(base)}: the remote's own is ${present}`);
 }
 
-/** In a shallow repository, two branches may seem to share no history. */
-async function deepen(
-  git: Git,
-  remote: GitRemote,
-  branches: string[],
-  base: string,
-  tips: string[],
-): Promise<void> {
-  for (const flag of DEEPENINGS) {
-    let isApart = false;
-    for (const tip of tips) isApart ||= (await git.ask(["merge-base", base, tip])) === null;
-    if (!isApart || !isShallow(git)) return;
-    await fetchBranches(git, remote, branches, [flag]);
-  }
+/** In a shallow repository, a tip may seem to share no history with the base, because too little is fetched. */
+async function seemsApart(git: Git, base: string, tips: string[]): Promise<boolean> {
+  if (!existsSync(join(commonFolder(git.cwd), "shallow"))) return false;
+  for (const tip of tips) if ((await git.ask(["merge-base", base, tip])) === null) return true;
+  return false;
 }
 
 /** A partial clone downloads files when it needs them, and the commands that need them have no token. */
@@ -53,7 +40,7 @@ export async function fetchOmittedFiles(git: Git, remote: GitRemote, commits: st
       ...commits,
       "--",
     ]);
-    const missing = objects.filter((line) => line.startsWith("?")).map((line) => `${line.slice(1)}\n`);
+    const missing = objects.filter((line) => line.startsWith("?")).map((line) => line.slice(1));
     if (missing.length === 0) return;
     const fetch = [
       "-c",
@@ -63,7 +50,7 @@ export async function fetchOmittedFiles(git: Git, remote: GitRemote, commits: st
       "--stdin",
       remote.target,
     ];
-    await git.run(fetch, missing.join(""));
+    await git.run(fetch, missing);
   }
 }
 
@@ -83,7 +70,10 @@ export async function fetchSides(
   const tips = [...new Set([pushed, local])].filter((tip) => tip !== null);
 
   if (base === null) await requireBase(git, remote, sides.base);
-  else if (isShallow(git)) await deepen(git, remote, branches, base, tips);
+  for (const flag of DEEPENINGS) {
+    if (base === null || !(await seemsApart(git, base, tips))) break;
+    await fetchBranches(git, remote, branches, [flag]);
+  }
   return { base, pushed };
 }
 
@@ -110,7 +100,7 @@ export async function fetchTips(
   return exclusively(git.cwd, () => fetchSides(git, remote, sides));
 }
 
-/** The same, with the files that a merge of either would need. */
+/** As `fetchTips`, and also downloads the omitted and Git LFS files that a merge of either would need. */
 export async function refresh(workspace: Workspace, repo: string, access: Access): Promise<void> {
   const remote = await remoteOf(workspace, repo);
   if (remote === null) return;
