@@ -3,7 +3,7 @@ import { agentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import { isExecutable, isOnPath } from "../../system/environment.ts";
 
-/** Null when the project names one. Only a supervisor loads the adapters, so this is apart from them. */
+/** Each agent's program, or null where the project names it. It is a file of its own, so that the runner loads no adapter. */
 export const PROGRAMS = {
   "claude-code": "claude",
   codex: "codex",

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   type AgentCapabilities,
   type ClientContext,
@@ -15,6 +16,8 @@ import { prefacedPrompt, systemPrompt } from "../instructions.ts";
 
 /** A program that is no ACP agent, or one at a first-run dialog, never answers. */
 const HANDSHAKE_MS = 60_000;
+const NO_MODEL_CHOICE =
+  "it offers no choice of model. Remove agent_config.model, and pass its own flag in passthrough.";
 
 export interface AcpSession {
   id: string;
@@ -33,31 +36,30 @@ export async function openSession(agent: ClientContext, turn: AgentTurn): Promis
   if (!opened) return null;
 
   const permissions = readPermissions(turn.config);
-  if (turn.config.model) await chooseModel(agent, opened, turn.config.model);
-  if (permissions.kind === "mode" && permissions.mode !== "manual")
-    await chooseMode(agent, opened, permissions.mode);
+  const { model } = turn.config;
+  if (model && !(await setOption(agent, opened, "model", model))) throw new Error(NO_MODEL_CHOICE);
+  const modeId = permissions.kind === "mode" && permissions.mode !== "manual" && permissions.mode;
+  if (modeId && !(await setOption(agent, opened, "mode", modeId)))
+    await agent.request(methods.agent.session.setMode, { sessionId: opened.sessionId, modeId });
 
   const current = opened.configOptions?.find(({ category }) => category === "model")?.currentValue;
   return {
     id: opened.sessionId,
-    model: turn.config.model ?? (typeof current === "string" ? current : null),
+    model: model ?? (typeof current === "string" ? current : null),
     prompt: takesInstructions ? turn.prompt : prefacedPrompt(turn, systemPrompt(turn)),
   };
 }
 
 async function handshake(agent: ClientContext): Promise<AgentCapabilities> {
-  let timer: NodeJS.Timeout | undefined;
-  const silence = new Promise<never>((_resolve, reject) => {
-    const message =
-      "it did not answer within a minute. Check that agent_config.command starts it in ACP mode.";
-    timer = setTimeout(() => reject(new Error(message)), HANDSHAKE_MS);
-  });
   const hello = agent.request(methods.agent.initialize, {
     protocolVersion: PROTOCOL_VERSION,
     clientCapabilities: {},
   });
-  const answer = await Promise.race([hello, silence]).finally(() => clearTimeout(timer));
-  return answer.agentCapabilities ?? {};
+  const answer = await Promise.race([hello, sleep(HANDSHAKE_MS, "silence" as const, { ref: false })]);
+  if (answer !== "silence") return answer.agentCapabilities ?? {};
+  throw new Error(
+    "it did not answer within a minute. Check that agent_config.command starts it in ACP mode.",
+  );
 }
 
 async function open(agent: ClientContext, turn: AgentTurn, can: AgentCapabilities): Promise<Opened | null> {
@@ -88,18 +90,7 @@ async function open(agent: ClientContext, turn: AgentTurn, can: AgentCapabilitie
   }
 }
 
-async function chooseModel(agent: ClientContext, session: Opened, model: string): Promise<void> {
-  if (await setOption(agent, session, "model", model)) return;
-  throw new Error(
-    "it offers no choice of model. Remove agent_config.model, and pass its own flag in passthrough.",
-  );
-}
-
-async function chooseMode(agent: ClientContext, session: Opened, modeId: string): Promise<void> {
-  if (await setOption(agent, session, "mode", modeId)) return;
-  await agent.request(methods.agent.session.setMode, { sessionId: session.sessionId, modeId });
-}
-
+/** False when the agent offers no option of that category. */
 async function setOption(
   agent: ClientContext,
   session: Opened,

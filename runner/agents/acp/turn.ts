@@ -36,7 +36,7 @@ export async function runAcpTurn(turn: AgentTurn, host: AgentHost): Promise<Agen
   const { program, stream } = openTransport(host, { ...launch, env }, report, (params) =>
     updates?.take(params),
   );
-  // A mode draws the line itself, so what it asks about is beyond that line.
+  // In a mode, the agent asks only for what that mode does not allow, so such requests are refused.
   const approves = permissions.kind !== "mode" && !turn.readOnly;
   const connection = client({ name: "rondo" })
     .onRequest(methods.client.session.requestPermission, ({ params }) => answer(params, approves, report))

@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { NO_TOKENS } from "../../../src/core/model/money/entry.ts";
 import type { AgentPlace } from "../agent.ts";
 import { readState, writeState } from "../state.ts";
 import { describeInput } from "../stream/json.ts";
 import { Recent } from "../stream/recent.ts";
 import { MAX_OUTPUT_CHARS, type Reporter } from "../stream/reporter.ts";
-import { dollarsSchema, NO_TOKENS, nanoDollars, reportedTokens } from "../stream/usage.ts";
+import { dollarsSchema, nanoDollars, reportedTokens } from "../stream/usage.ts";
 
 const text = z.string().catch("");
 
@@ -131,7 +132,7 @@ export class Updates {
     }
   }
 
-  /** The figure covers the whole conversation. With no record of the last one, it only sets the mark. */
+  /** `total` covers the whole conversation, so its increase is reported. With no earlier total, it is only saved. */
   #cost(total: number): void {
     const counted = readState(this.#place, this.#costFile, costStateSchema)?.nano_usd ?? total;
     this.#saveCost(total);

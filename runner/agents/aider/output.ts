@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { NO_TOKENS } from "../../../src/core/model/money/entry.ts";
 import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentResult } from "../agent.ts";
 import { diagnose, exitFailure, failure, hopelessRetry, type Product } from "../failure.ts";
@@ -6,7 +7,7 @@ import { GrowingLog } from "../stream/growing-log.ts";
 import type { OutputReader, ProcessExit } from "../stream/process.ts";
 import { MAX_OUTPUT_CHARS, type Reporter } from "../stream/reporter.ts";
 import { MAX_ANSWER_CHARS, Tail } from "../stream/tail.ts";
-import { NO_TOKENS, nanoDollars, reportedDollars, reportedTokens } from "../stream/usage.ts";
+import { nanoDollars, reportedDollars, reportedTokens } from "../stream/usage.ts";
 
 const PRODUCT: Product = {
   name: "Aider",

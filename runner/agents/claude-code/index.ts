@@ -4,7 +4,7 @@ import { systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { writeState } from "../state.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
-import { Reporter } from "../stream/reporter.ts";
+import type { Reporter } from "../stream/reporter.ts";
 import { ClaudeReader } from "./reader.ts";
 
 const PROGRAM = PROGRAMS["claude-code"];
@@ -44,14 +44,8 @@ function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const instructions = writeState(turn, "claude-instructions.md", systemPrompt(turn));
   const flags = [...HEADLESS, "--append-system-prompt-file", instructions, ...passthroughFlags(turn.config)];
   const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config, PERMISSIONS);
-  const report = new Reporter(host);
-  const reader = new ClaudeReader(report, turn.conversationId !== null);
-  return runEventTurn(host, {
-    launch: launch(turn, [...access, ...flags]),
-    input: turn.prompt,
-    report,
-    reader,
-  });
+  const read = (report: Reporter) => new ClaudeReader(report, turn.conversationId !== null);
+  return runEventTurn(host, launch(turn, [...access, ...flags]), turn.prompt, read);
 }
 
 /** Without `passthrough`, whose flags may be valid only with `--print`. */

@@ -1,6 +1,8 @@
+import { sumTokens } from "../../../src/core/ask/usage.ts";
+import { NO_TOKENS, type Tokens } from "../../../src/core/model/money/entry.ts";
 import { Recent } from "../stream/recent.ts";
 import type { Reporter } from "../stream/reporter.ts";
-import { atMost, beyond, NO_TOKENS, nanoDollars, plus, type Tokens } from "../stream/usage.ts";
+import { atMost, beyond, nanoDollars } from "../stream/usage.ts";
 import type { ModelTotal } from "./events.ts";
 
 /** Claude Code repeats a call's tokens in several events, and names a cost only when the turn ends. */
@@ -19,8 +21,8 @@ export class ClaudeSpending {
     const { model } = known;
     const added = beyond(tokens, known.tokens);
 
-    this.#calls.set(id, { model, tokens: plus(known.tokens, added) });
-    this.#byModel.set(model, plus(this.#byModel.get(model) ?? NO_TOKENS, added));
+    this.#calls.set(id, { model, tokens: sumTokens([known.tokens, added]) });
+    this.#byModel.set(model, sumTokens([this.#byModel.get(model) ?? NO_TOKENS, added]));
     this.#report.usage({ model: model || null, ...added, cost_nano_usd: null });
   }
 
@@ -28,7 +30,7 @@ export class ClaudeSpending {
   settle(totals: Record<string, ModelTotal>): void {
     const all = Object.values(totals).map((total) => total.tokens);
     // The totals may spell a model differently than its calls did, so the sum decides what is unseen.
-    let unseen = beyond(all.reduce(plus, NO_TOKENS), [...this.#byModel.values()].reduce(plus, NO_TOKENS));
+    let unseen = beyond(sumTokens(all), sumTokens([...this.#byModel.values()]));
 
     for (const [name, { tokens, dollars }] of Object.entries(totals)) {
       // A suffix such as [1m] names the context window, and calls leave it out.

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { reportedTokens, type Tokens } from "../stream/usage.ts";
+import type { Tokens } from "../../../src/core/model/money/entry.ts";
+import { reportedTokens } from "../stream/usage.ts";
 
 const text = z.string().catch("");
 

@@ -5,7 +5,7 @@ import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags }
 import { prefacedPrompt, systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
-import { Reporter } from "../stream/reporter.ts";
+import type { Reporter } from "../stream/reporter.ts";
 import { CodexReader } from "./reader.ts";
 import { CodexSpending } from "./spending.ts";
 
@@ -41,16 +41,13 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     "-",
   ];
 
-  const report = new Reporter(host);
-  return runEventTurn(host, {
-    launch: { command: config.path ?? PROGRAM, args },
-    input: fits ? turn.prompt : prefacedPrompt(turn, instructions),
-    report,
-    reader: new CodexReader(report, new CodexSpending(turn, host.env, report), conversationId !== null),
-  });
+  const input = fits ? turn.prompt : prefacedPrompt(turn, instructions);
+  const read = (report: Reporter) =>
+    new CodexReader(report, new CodexSpending(turn, host.env, report), conversationId !== null);
+  return runEventTurn(host, { command: config.path ?? PROGRAM, args }, input, read);
 }
 
-/** Its daemon would outlive the terminal. */
+/** `--no-daemon` is given because Codex's background process would outlive the terminal. */
 function interactive(place: AgentPlace): Launch {
   const args = [...optionalFlag("resume", place.conversationId), "--no-daemon", ...sharedFlags(place)];
   return { command: place.config.path ?? PROGRAM, args };

@@ -2,12 +2,14 @@ import { existsSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { z } from "zod";
+import { sumTokens } from "../../../src/core/ask/usage.ts";
+import { countTokens, NO_TOKENS, type Tokens } from "../../../src/core/model/money/entry.ts";
 import { usageSchema } from "../../../src/core/model/protocol/report.ts";
 import type { AgentPlace } from "../agent.ts";
 import { readState, writeState } from "../state.ts";
 import { GrowingLog } from "../stream/growing-log.ts";
 import type { Reporter } from "../stream/reporter.ts";
-import { beyond, isEmpty, NO_TOKENS, plus, type Tokens } from "../stream/usage.ts";
+import { beyond } from "../stream/usage.ts";
 import { totalSchema } from "./events.ts";
 
 const countedSchema = usageSchema.omit({ model: true, cost_nano_usd: true });
@@ -74,7 +76,7 @@ export class CodexSpending {
   }
 
   #see(tokens: Tokens): void {
-    this.#seen = plus(this.#seen, beyond(tokens, this.#seen));
+    this.#seen = sumTokens([this.#seen, beyond(tokens, this.#seen)]);
     this.#unreported.push({ model: this.#model, total: this.#seen });
   }
 
@@ -82,9 +84,9 @@ export class CodexSpending {
     this.#readRollout();
     for (const { model, total } of this.#unreported.splice(0)) {
       const added = beyond(total, this.#counted);
-      if (isEmpty(added)) continue;
+      if (countTokens(added) === 0) continue;
 
-      this.#counted = plus(this.#counted, added);
+      this.#counted = sumTokens([this.#counted, added]);
       this.#save();
       this.#report.usage({ model, ...added, cost_nano_usd: null });
     }

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { reportedDollars, reportedTokens, type Tokens } from "../stream/usage.ts";
+import type { Tokens } from "../../../src/core/model/money/entry.ts";
+import { reportedDollars, reportedTokens } from "../stream/usage.ts";
 
 const text = z.string().catch("");
 

@@ -5,13 +5,12 @@ import { PROGRAMS } from "../programs.ts";
 import { writeState } from "../state.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
 import { parseObject } from "../stream/json.ts";
-import { Reporter } from "../stream/reporter.ts";
 import { OpenCodeReader } from "./reader.ts";
 
 const PROGRAM = PROGRAMS.opencode;
 const HEADLESS = ["run", "--format", "json", "--thinking", "--print-logs", "--log-level", "ERROR"];
 
-/** Its `plan` agent still has a shell. The tools that write are named too, because a user's rule may name them. */
+/** OpenCode's `plan` agent still has a shell, so it is not used. Tools are denied by name too, to override a user's rules. */
 const READ_ONLY = {
   OPENCODE_PERMISSION: JSON.stringify({
     ...{
@@ -45,8 +44,7 @@ function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     args: [...HEADLESS, ...title, ...sharedFlags(turn), ...access, ...passthrough],
     env: { ...workspaceEnv(turn), ...instructionsEnv(turn, host.env), ...(turn.readOnly && READ_ONLY) },
   };
-  const report = new Reporter(host);
-  return runEventTurn(host, { launch, input: turn.prompt, report, reader: new OpenCodeReader(report, turn) });
+  return runEventTurn(host, launch, turn.prompt, (report) => new OpenCodeReader(report, turn));
 }
 
 function interactive(place: AgentPlace): Launch {

@@ -3,7 +3,7 @@ import type { FailedOutcome } from "../../../src/core/model/protocol/report.ts";
 import type { AgentHost, AgentResult, Launch } from "../agent.ts";
 import { jsonEvents, MAX_EVENT_CHARS } from "./json.ts";
 import { AgentProcess, type ProcessExit } from "./process.ts";
-import type { Reporter } from "./reporter.ts";
+import { Reporter } from "./reporter.ts";
 
 /** Understands the JSON events that one agent prints during one turn. */
 export interface EventReader<Event> {
@@ -17,16 +17,15 @@ export interface EventReader<Event> {
   result(exit: ProcessExit): AgentResult;
 }
 
-export interface EventTurn<Event> {
-  launch: Launch;
-  input: string;
-  report: Reporter;
-  reader: EventReader<Event>;
-}
-
-/** Runs a program that takes a prompt on its input and prints one JSON event per line. */
-export async function runEventTurn<Event>(host: AgentHost, turn: EventTurn<Event>): Promise<AgentResult> {
-  const { report, reader } = turn;
+/** Runs a program that takes a prompt on its input and prints one JSON event per line. `read` makes their reader. */
+export async function runEventTurn<Event>(
+  host: AgentHost,
+  launch: Launch,
+  input: string,
+  read: (report: Reporter) => EventReader<Event>,
+): Promise<AgentResult> {
+  const report = new Reporter(host);
+  const reader = read(report);
   let hopeless: FailedOutcome | undefined;
   const stopOn = (found: FailedOutcome | undefined): void => {
     if (!found || hopeless) return;
@@ -34,13 +33,13 @@ export async function runEventTurn<Event>(host: AgentHost, turn: EventTurn<Event
     program.stop();
   };
 
-  const program = new AgentProcess(host, turn.launch, {
+  const program = new AgentProcess(host, launch, {
     maxLineChars: MAX_EVENT_CHARS,
     stdout: jsonEvents(reader.schema, report, (event) => stopOn(reader.event(event))),
     stderr: (lines) => (reader.stderr ? stopOn(reader.stderr(lines)) : report.output(lines)),
     poll: reader.poll?.bind(reader),
   });
-  const [exit] = await Promise.all([program.exit, program.sendLast(turn.input)]);
+  const [exit] = await Promise.all([program.exit, program.sendLast(input)]);
 
   const result = hopeless ?? reader.result(exit);
   if (result.kind === "completed") report.delivered();

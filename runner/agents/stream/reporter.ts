@@ -1,9 +1,9 @@
+import { countTokens } from "../../../src/core/model/money/entry.ts";
 import { MAX_REPORT_LINE } from "../../../src/core/model/protocol/constants.ts";
 import type { Usage } from "../../../src/core/model/protocol/report.ts";
 import type { TranscriptEntry } from "../../../src/core/model/session/transcript.ts";
 import type { AgentEvent, AgentHost } from "../agent.ts";
 import { cutPoint } from "./lines.ts";
-import { isEmpty } from "./usage.ts";
 
 type AgentActivity = Extract<AgentEvent, { type: "activity" }>["activity"];
 
@@ -39,7 +39,7 @@ export class Reporter {
   }
 
   usage(usage: Usage): void {
-    if (!isEmpty(usage) || usage.cost_nano_usd) this.#host.emit({ type: "usage", usage });
+    if (countTokens(usage) > 0 || usage.cost_nano_usd) this.#host.emit({ type: "usage", usage });
   }
 
   /** Usage whose cost, when known, also pays for the tokens reported so far without one. */
@@ -87,11 +87,8 @@ export class Reporter {
     if (key === this.#activity.key && at - this.#activity.at < REPEAT_ACTIVITY_MS) return;
 
     this.#activity = { key, at };
-    const line = detail === null || detail.length <= MAX_REPORT_LINE ? detail : shorten(detail);
+    const isTooLong = detail !== null && detail.length > MAX_REPORT_LINE;
+    const line = isTooLong ? detail.slice(0, cutPoint(detail, MAX_REPORT_LINE)) : detail;
     this.#host.emit({ type: "activity", activity, detail: line });
   }
-}
-
-function shorten(text: string): string {
-  return text.slice(0, cutPoint(text, MAX_REPORT_LINE));
 }

@@ -1,7 +1,5 @@
 import { z } from "zod";
-import { NO_TOKENS, type Tokens } from "../../../src/core/model/money/entry.ts";
-
-export { NO_TOKENS, type Tokens };
+import type { Tokens } from "../../../src/core/model/money/entry.ts";
 
 /** Far above any real figure, and low enough that sums stay exact integers. */
 export const tokenCountSchema = z.int().min(0).max(1e12);
@@ -30,16 +28,6 @@ export const anthropicTokensSchema = z
 
 export function nanoDollars(dollars: number | null | undefined): number | null {
   return typeof dollars === "number" ? Math.round(dollars * 1e9) : null;
-}
-
-export function isEmpty(tokens: Tokens): boolean {
-  return (
-    tokens.input_tokens + tokens.output_tokens + tokens.cache_read_tokens + tokens.cache_write_tokens === 0
-  );
-}
-
-export function plus(a: Tokens, b: Tokens): Tokens {
-  return combine(a, b, (x, y) => x + y);
 }
 
 /** What `total` holds that `counted` does not. */

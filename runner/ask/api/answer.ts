@@ -1,8 +1,8 @@
 import { createParser } from "eventsource-parser";
 import type { Tokens } from "../../../src/core/model/money/entry.ts";
+import { NO_TOKENS } from "../../../src/core/model/money/entry.ts";
 import { oneLine } from "../../../src/core/model/text/outside.ts";
 import { parseObject } from "../../agents/stream/json.ts";
-import { NO_TOKENS } from "../../agents/stream/usage.ts";
 import type { Piece, Provider } from "./provider.ts";
 
 /** How an error inside a stream says that the same request may succeed later. */
