@@ -5,10 +5,14 @@ import { errorMessage } from "../src/retry/transient.ts";
 import type { Machine } from "./jobs/context.ts";
 import { HeldJobs } from "./jobs/held.ts";
 import { Doorbell } from "./link/doorbell.ts";
-import { POLL_MS, QUIET_SYNC_MS } from "./link/pace.ts";
 import { isFinal, statusOf } from "./link/server.ts";
 import { Sync } from "./link/sync.ts";
 import { Wake } from "./wake.ts";
+
+/** How often a runner without a socket asks for work. */
+const POLL_MS = 2000;
+/** With nothing to say, a runner syncs only this often. Its socket's pings show that it is there. */
+export const QUIET_SYNC_MS = 900_000;
 
 export interface RunnerOptions {
   server: { url: string; token: string };
@@ -26,7 +30,7 @@ export interface RunnerOptions {
   secrets?: string[];
   /** Stops the runner, also while it waits for its first answer. */
   signal?: AbortSignal;
-  log?: (line: string) => void;
+  log: (line: string) => void;
 }
 
 /** Syncs with the server until it is stopped, and holds the jobs that the server gives it. */

@@ -21,7 +21,7 @@ export async function startRunner(options: RunnerOptions): Promise<RunningDaemon
   const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
   const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
 
-  const log = createLog(options.log ?? (() => undefined));
+  const log = createLog(options.log);
   const tracing = startTracing(process.env, log);
   const env = workEnvironment(process.env, server.token);
   const daemon = new Daemon(options, {

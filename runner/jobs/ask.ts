@@ -8,7 +8,7 @@ import { failed } from "../failure.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
 import { openSource } from "../workspaces/repository/source.ts";
 import type { JobContext } from "./context.ts";
-import { explain, projectSecrets, type Start, sourceOptionsFor, withSupervisor } from "./launch.ts";
+import { enterProject, explain, type JobOrders, launchSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";
 
 const ROLES = {
@@ -23,7 +23,7 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
   const { folder, stopping, env, journal } = context;
   const refusal =
     folder.supervisor.read() === undefined
-      ? await withSupervisor(context, "process", (start) => launch(context, spec, start))
+      ? await launchSupervisor(context, "process", () => prepare(context, spec))
       : null;
   const verdict = refusal ?? (await awaitVerdict(folder, stopping));
 
@@ -38,13 +38,11 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
     : verdict;
 }
 
-/** Resolves to null once a supervisor is on its way. */
-async function launch(context: JobContext, spec: AskSpec, start: Start): Promise<Outcome | null> {
-  const { folder, journal } = context;
+async function prepare(context: JobContext, spec: AskSpec): Promise<JobOrders | Outcome> {
+  const { folder } = context;
   try {
     context.halting.throwIfAborted();
-    journal.addSecrets(projectSecrets(spec.workspace));
-    const options = sourceOptionsFor(context);
+    const options = enterProject(context, spec.workspace);
     await makeReadingCopy(await openSource(spec.workspace, options), folder.checkout, spec, options.access);
   } catch (error) {
     return explain(context, failed("workspace", `The code could not be checked out. ${errorMessage(error)}`));
@@ -55,10 +53,9 @@ async function launch(context: JobContext, spec: AskSpec, start: Start): Promise
     ...spec.respondent,
     agent_config: withAgentPath(agent, agent_config, context.agentPaths),
   };
-  const orders = {
+  return {
     spec: { ...spec, respondent },
     workspace: folder.checkout,
     env: { RONDO_ROLE: ROLES[spec.task.type] },
   };
-  return start(orders);
 }

@@ -52,17 +52,13 @@ export class HeldJobs {
     this.#running.set(id, { job, over });
   }
 
-  cancel(id: string): void {
-    this.#running.get(id)?.job.cancel();
-  }
-
-  stopSpending(id: string): void {
-    this.#running.get(id)?.job.stopSpending();
+  get(id: string): Job | undefined {
+    return this.#running.get(id)?.job;
   }
 
   /** Ends every turn, and resolves once their processes are gone. */
   async cancelAll(): Promise<void> {
-    for (const id of this.running) this.cancel(id);
+    for (const { job } of this.#running.values()) job.cancel();
     await this.#settled();
   }
 

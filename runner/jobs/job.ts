@@ -63,7 +63,7 @@ export class Job {
     this.#mark(this.#folder.overBudget);
   }
 
-  /** False on a full disk, where the supervisor has stopped its agent. The server repeats its order at each sync. */
+  /** False when the disk is full. The supervisor then stops the agent by itself, and the server repeats the order. */
   #mark(file: JsonFile<true>): boolean {
     try {
       if (this.#folder.lease.read()) file.claim(true);
@@ -203,9 +203,12 @@ export class Job {
   /** Comes after the agent has ended, so that the spool has all that it has spent. */
   async #reportLateUsage(): Promise<void> {
     new Journal(this.#folder, []).report({ type: "finished", outcome: { kind: "cancelled" } });
-    await new Uploader(this.#folder, this.#link).sendLateReports().catch((error) => {
+    const uploader = new Uploader(this.#folder, this.#link);
+    try {
+      while (await uploader.sendReports({ hasLostFence: true }));
+    } catch (error) {
       if (!isFinal(error)) throw error;
       this.#machine.log("warn", "usage not reported", { error: errorMessage(error) });
-    });
+    }
   }
 }

@@ -101,21 +101,15 @@ export class Journal {
     switch (outcome.kind) {
       case "completed":
         return { ...outcome, summary: this.#text(outcome.summary), work: this.#fitWork(outcome.work) };
-      case "check_failed": {
-        const [summary = "", command = "", output = ""] = [
-          outcome.summary,
-          outcome.command,
-          outcome.output,
-        ].map(this.#text);
+      case "check_failed":
         return {
           ...outcome,
-          summary,
-          command,
-          output,
+          summary: this.#text(outcome.summary),
+          command: this.#text(outcome.command),
+          output: this.#text(outcome.output),
           reason: outcome.reason && this.#text(outcome.reason),
           work: this.#fitWork(outcome.work),
         };
-      }
       case "diverged":
         return { ...outcome, summary: this.#text(outcome.summary), files: this.#lines(outcome.files) };
       case "failed":

@@ -14,11 +14,6 @@ import type { JobContext } from "./context.ts";
 import { JOB_VARIABLE, type Orders } from "./folder.ts";
 import { type Standby, supervisorCommand } from "./standby.ts";
 
-/** Those in linked files, and a password in the repository's address. */
-export function projectSecrets(workspace: WorkspaceSpec): string[] {
-  return [...linkSources(workspace).flatMap(secretsInFile), ...secretsIn({ repo: workspace.repo })];
-}
-
 export function accessFor({ link, journal, halting, log }: JobContext): Access {
   return {
     signal: halting,
@@ -32,30 +27,39 @@ export function accessFor({ link, journal, halting, log }: JobContext): Access {
   };
 }
 
-export function sourceOptionsFor(context: JobContext): SourceOptions {
+/**
+ * The options with which a job opens the project's repository. From here on, the journal also masks the project's
+ * secrets: those in linked files, and a password in the repository's address.
+ */
+export function enterProject(context: JobContext, project: WorkspaceSpec): SourceOptions {
   const { env, layout, journal } = context;
+  journal.addSecrets([...linkSources(project).flatMap(secretsInFile), ...secretsIn({ repo: project.repo })]);
   return { env, repositories: layout.repositories, access: accessFor(context), notice: journal.notice };
 }
 
-/** An error is the job's failure, unless it only shows that the job was halted. */
+/** Gives the failure `outcome`, unless the job was cancelled, which then caused it. Throws if the runner is exiting. */
 export function explain({ stopping, halting }: JobContext, outcome: Outcome): Outcome {
   stopping.throwIfAborted();
   return halting.aborted ? { kind: "cancelled" } : outcome;
 }
 
-/** Resolves to null once the supervisor is on its way. `orders.env` adds to the job's own variables. */
-export type Start = (orders: Omit<Orders, "secrets">) => Promise<Outcome | null>;
+/** `env` adds to the job's own variables. */
+export type JobOrders = Omit<Orders, "secrets">;
 
-/** Has a supervisor load while `work` prepares its orders. */
-export async function withSupervisor(
+/**
+ * Has a supervisor load while `prepare` works out its orders, or else the outcome that ends the job without one.
+ * Resolves to that outcome, or to null once the supervisor is on its way.
+ */
+export async function launchSupervisor(
   context: JobContext,
   runtimeName: TurnSpec["runtime"],
-  work: (start: Start) => Promise<Outcome | null>,
+  prepare: () => Promise<JobOrders | Outcome>,
 ): Promise<Outcome | null> {
   const runtime = chooseRuntime(runtimeName, context.env, context.journal.notice);
   const standby = runtime.rename && !context.halting.aborted ? context.standbys.take(runtime) : null;
   try {
-    return await work((orders) => startSupervisor(context, orders, runtime, standby));
+    const orders = await prepare();
+    return "kind" in orders ? orders : await startSupervisor(context, orders, runtime, standby);
   } finally {
     standby?.dismiss();
   }
@@ -63,7 +67,7 @@ export async function withSupervisor(
 
 async function startSupervisor(
   context: JobContext,
-  orders: Omit<Orders, "secrets">,
+  orders: JobOrders,
   runtime: Runtime,
   standby: Standby | null,
 ): Promise<Outcome | null> {

@@ -5,8 +5,7 @@ import { errorMessage } from "../../src/retry/transient.ts";
 import { isPutOff } from "../link/server.ts";
 import { type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
 import { findDamage } from "../workspaces/damage.ts";
-import { readPatch } from "../workspaces/patch.ts";
-import { changedPaths } from "../workspaces/work.ts";
+import { changedPaths, readPatch } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import type { JobContext } from "./context.ts";
 
@@ -84,7 +83,7 @@ export class Saver {
     this.#paths = paths.join("\0");
   }
 
-  /** It is only for people to read, so only an outage holds anything up. */
+  /** The diff is only for people to read, so a failure is logged. Only an outage of the server's storage is thrown. */
   async #sendDiff(snapshot: Snapshot): Promise<void> {
     const { workspace, folder, link, journal, log } = this.#context;
     try {

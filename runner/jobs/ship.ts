@@ -8,7 +8,7 @@ import { fallbackIdentity } from "../workspaces/repository/identity.ts";
 import { despiteOutage } from "../workspaces/repository/remote.ts";
 import { openSource } from "../workspaces/repository/source.ts";
 import type { JobContext } from "./context.ts";
-import { explain, projectSecrets, sourceOptionsFor } from "./launch.ts";
+import { enterProject, explain } from "./launch.ts";
 
 /** Enough for a default branch that others are pushing to. */
 const ATTEMPTS = 5;
@@ -17,9 +17,8 @@ const ATTEMPTS = 5;
 export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outcome> {
   const { journal, env, folder } = context;
   try {
-    journal.addSecrets(projectSecrets(spec.workspace));
+    const options = enterProject(context, spec.workspace);
     journal.report({ type: "activity", activity: "Active", detail: `Shipping ${spec.release.version}` });
-    const options = sourceOptionsFor(context);
     const { access } = options;
     const { git: source, remote } = await openSource(spec.workspace, options);
     const git = source.with({

@@ -3,12 +3,11 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { errorMessage } from "../../src/retry/transient.ts";
-import type { Environment } from "../../system/environment.ts";
-import type { Log } from "../../system/log.ts";
 import { liveness, type ProcessId } from "../../system/processes/identity.ts";
 import type { Layout } from "../layout.ts";
 import type { Hosting, Runtime } from "../runtimes/runtime.ts";
 import { Wake } from "../wake.ts";
+import type { Machine } from "./context.ts";
 import { STANDBY_FLAG, StandbyFolder } from "./folder.ts";
 import { watchFolder } from "./supervision.ts";
 
@@ -25,11 +24,7 @@ export function supervisorCommand(...args: string[]): Hosting["command"] {
   return [process.execPath, ...SUPERVISOR, ...args];
 }
 
-interface StandbyPlace {
-  layout: Layout;
-  env: Environment;
-  log: Log;
-}
+type StandbyPlace = Pick<Machine, "layout" | "env" | "log">;
 
 function standbyRoot({ root }: Layout): string {
   return join(root, "standby");

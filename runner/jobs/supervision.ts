@@ -65,7 +65,7 @@ class SupervisorWatcher {
     this.#patience = patience;
   }
 
-  /** A verdict in the place of one that the supervisor will never give. */
+  /** Passes signals on to the supervisor. Resolves to a verdict only when the supervisor will never write its own. */
   async look(): Promise<SupervisorVerdict | undefined> {
     const folder = this.#folder;
     const supervisor = folder.supervisor.read();

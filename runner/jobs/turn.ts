@@ -14,14 +14,7 @@ import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import type { JobContext } from "./context.ts";
 import type { Committed, SupervisorVerdict } from "./folder.ts";
-import {
-  accessFor,
-  explain,
-  projectSecrets,
-  type Start,
-  sourceOptionsFor,
-  withSupervisor,
-} from "./launch.ts";
+import { accessFor, enterProject, explain, type JobOrders, launchSupervisor } from "./launch.ts";
 import { Saver } from "./saver.ts";
 import { awaitVerdict } from "./supervision.ts";
 
@@ -67,9 +60,9 @@ async function runSupervisor(
 ): Promise<{ verdict: SupervisorVerdict; isRefusal: boolean }> {
   const { folder, workspace, trace } = context;
   const chores: Promise<void>[] = [];
-  const prepare = (): Promise<Outcome | null> =>
-    withSupervisor(context, spec.runtime, (start) => launch(context, spec, start, chores));
-  const refusal = folder.supervisor.read() === undefined ? await trace.step("prepare", prepare) : null;
+  const launch = (): Promise<Outcome | null> =>
+    launchSupervisor(context, spec.runtime, () => prepare(context, spec, chores));
+  const refusal = folder.supervisor.read() === undefined ? await trace.step("prepare", launch) : null;
   const verdict =
     refusal ?? (await trace.step("agent", () => supervise(context, saver), { "rondo.agent": spec.agent }));
   await Promise.all(chores);
@@ -77,21 +70,20 @@ async function runSupervisor(
   return { verdict, isRefusal: refusal !== null };
 }
 
-/** Resolves to null once a supervisor is on its way. What goes on beside the agent is added to `chores`. */
-async function launch(
+/** Prepares the workspace and the supervisor's orders. What goes on beside the agent is added to `chores`. */
+async function prepare(
   context: JobContext,
   spec: TurnSpec,
-  start: Start,
   chores: Promise<void>[],
-): Promise<Outcome | null> {
-  const { journal, link, workspace, folder } = context;
+): Promise<JobOrders | Outcome> {
+  const { link, workspace, folder } = context;
   let prepared: Prepared;
   try {
     context.halting.throwIfAborted();
     folder.verdict.remove();
-    journal.addSecrets(projectSecrets(spec.workspace));
+    const options = enterProject(context, spec.workspace);
     const download = (file: string): Promise<boolean> => link.getCheckpoint(file);
-    prepared = await prepareWorkspace(workspace, { ...sourceOptionsFor(context), spec, download });
+    prepared = await prepareWorkspace(workspace, { ...options, spec, download });
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
@@ -105,16 +97,11 @@ async function launch(
   };
   const located = { ...spec, agent_config: withAgentPath(spec.agent, spec.agent_config, context.agentPaths) };
   const { unfetched } = prepared;
-  return start({
-    spec: located,
-    workspace: workspace.path,
-    env,
-    unfetched,
-    summary: folder.repeat.read()?.summary,
-  });
+  const summary = folder.repeat.read()?.summary;
+  return { spec: located, workspace: workspace.path, env, unfetched, summary };
 }
 
-/** The agent may want the newest base, but not before its model has answered. The push fetches again. */
+/** Fetches while the agent waits for its model's first answer. A failure is only logged, since the push fetches again. */
 async function fetchBesideAgent(context: JobContext, spec: TurnSpec): Promise<void> {
   const { workspace, halting, log } = context;
   try {
@@ -155,13 +142,8 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
     halting.throwIfAborted();
     if (!passed) return repeat();
     const work = await describeWork(workspace, passed.head);
-    const pushed = await pushWork(
-      workspace,
-      spec.workspace.repo,
-      passed,
-      work.file_count > 0,
-      accessFor(context),
-    );
+    const request = { workspace, passed, hasChanges: work.file_count > 0, access: accessFor(context) };
+    const pushed = await pushWork(request, spec.workspace.repo);
     if (pushed.kind === "outdated") return repeat();
     if (pushed.kind === "refused") {
       const reason =

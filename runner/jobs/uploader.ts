@@ -23,20 +23,7 @@ export class Uploader {
   }
 
   /** Sends one batch. False when there was nothing to send. */
-  sendReports(): Promise<boolean> {
-    return this.#sendBatch((reports) => this.#link.report(reports));
-  }
-
-  /** For a job that has lost its fence. The server refuses each batch, and still charges the usage in it. */
-  async sendLateReports(): Promise<void> {
-    const send = (reports: Report[]): Promise<void> =>
-      this.#link.report(reports).catch((error) => {
-        if (!isFencedOut(error)) throw error;
-      });
-    while (await this.#sendBatch(send));
-  }
-
-  async #sendBatch(send: (reports: Report[]) => Promise<void>): Promise<boolean> {
+  async sendReports({ hasLostFence = false } = {}): Promise<boolean> {
     let { offset, seq } = this.#progress.reports;
     const bytes = this.#folder.reports.read(offset, MAX_REPORTS_BYTES);
     const reports: Report[] = [];
@@ -49,7 +36,10 @@ export class Uploader {
     }
     if (reports.length === 0) return false;
 
-    await send(reports);
+    await this.#link.report(reports).catch((error) => {
+      // The server refuses each batch of a job that has lost its fence, and still charges the usage in it.
+      if (!hasLostFence || !isFencedOut(error)) throw error;
+    });
     this.#save({ reports: { offset, seq } });
     return true;
   }

@@ -154,7 +154,7 @@ export class JobLink {
     await retryUntil(this.#signal, this.#log)(name, upload, { ...OFFER_PATIENCE, findResult });
   }
 
-  /** Asking for the job again changes nothing. */
+  /** Asks for the job again, which changes nothing on the server, and waits out an outage like any other call. */
   async #untilServerAnswers(): Promise<undefined> {
     await this.begin();
   }

@@ -15,10 +15,7 @@ import { workFolders } from "../layout.ts";
 const TIMEOUT_MS = 20_000;
 const GOODBYE_TIMEOUT_MS = 2000;
 
-export interface Offer {
-  slots: number;
-  labels: string[];
-}
+type Offer = Pick<SyncRequest, "slots" | "labels">;
 
 /** Tells the server the runner's whole state, and does what the answer says. */
 export class Sync {
@@ -40,7 +37,7 @@ export class Sync {
     this.#jobs = jobs;
   }
 
-  /** False when a sync would only repeat the last. One that renews a lease is news. */
+  /** False when a sync would only repeat the last one. While a job runs it is true, because each sync renews the lease. */
   get hasNews(): boolean {
     return this.#jobs.running.length > 0 || JSON.stringify(this.#state(false)) !== this.#told;
   }
@@ -48,8 +45,8 @@ export class Sync {
   async once(signal: AbortSignal): Promise<SyncAnswer> {
     const answer = await this.#post(false, TIMEOUT_MS, signal);
     for (const lease of answer.start) this.#jobs.start(lease);
-    for (const id of answer.cancel) this.#jobs.cancel(id);
-    for (const id of answer.over_budget) this.#jobs.stopSpending(id);
+    for (const id of answer.cancel) this.#jobs.get(id)?.cancel();
+    for (const id of answer.over_budget) this.#jobs.get(id)?.stopSpending();
     for (const notification of answer.notifications) this.#show(notification);
     return answer;
   }

@@ -1,4 +1,4 @@
-/** What comes before the agent, so that it works on what people see, and no turn is paid for that could not be pushed. */
+/** The steps before the agent runs. They take in others' pushes, and stop a turn whose work could not be pushed. */
 import { listed } from "../../system/git/names.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
 import { findSigningFault } from "../workspaces/repository/rules.ts";
@@ -17,7 +17,7 @@ async function isSettled({ workspace }: Publication): Promise<boolean> {
   );
 }
 
-/** What cannot be taken in now waits for the push, where the agent hears of it. */
+/** Takes in the remote's new commits. A conflict is left for the steps before the push, which report it to the agent. */
 async function catchUp(publication: Publication): Promise<Stop | null> {
   const { workspace, remoteTip, purgedTips } = publication;
   const hasNews = (remoteTip !== null && remoteTip !== workspace.record.integrated) || purgedTips.length > 0;

@@ -5,7 +5,7 @@ import { noteByproducts } from "../workspaces/contents/byproducts.ts";
 import { signingFault } from "../workspaces/repository/rules.ts";
 import type { Program, Publication, Stop } from "./step.ts";
 
-/** Hooks inherit these, so they are only what keeps the command from failing, or from doing more than it is told. */
+/** Hooks inherit these settings, so the list has only those that keep a command from failing or from doing extra work. */
 const SETTINGS = [
   "gc.auto=0",
   "maintenance.auto=false",
@@ -40,7 +40,7 @@ export function boundGit(publication: Publication, args: string[], input?: strin
   return runUnderRules(publication, { title, command: "git", args: [...settings, ...args], input });
 }
 
-/** No agent can unlock a key. */
+/** A failure to sign goes to a person, because an agent cannot unlock a key. */
 export function signingStop({ rules }: Publication, output: string): Stop | null {
   const hasFailed = rules.signs && /failed to (sign the data|write commit object)/.test(output);
   return hasFailed ? { to: "person", reason: signingFault(output) } : null;

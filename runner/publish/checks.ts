@@ -5,7 +5,7 @@ import { pathsOf } from "../workspaces/contents/trees.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
 import type { Publication, Stop } from "./step.ts";
 
-/** Runs shell commands up to the first that fails. The new files that they write are no work. */
+/** Runs shell commands up to the first that fails. New files that they write are kept out of commits. */
 export function runCommands(
   { workspace, bench }: Pick<Publication, "workspace" | "bench">,
   purpose: string,

@@ -11,7 +11,7 @@ import { commitWhatIsLeft } from "./commit/commit.ts";
 import { unpublishedCommits } from "./publication.ts";
 import { type Program, type Publication, refusedBy, type Stop, short, toAgent } from "./step.ts";
 
-/** Through the shell, which like git runs a hook that does not name its interpreter. */
+/** Runs the hook through the shell, so that one without a `#!` line works, as it does under git. */
 function runHook(
   publication: Publication,
   name: string,
@@ -85,7 +85,7 @@ async function replayCommitMsg(publication: Publication, commits: string[]): Pro
   return null;
 }
 
-/** A change to a hook in the work tree is part of the work, which reviewers see. Any other would go unnoticed. */
+/** Stops when a hook was removed or changed during the turn. One in the work tree may change, since reviewers see that. */
 export async function requireHooks({ workspace, rules }: Publication): Promise<Stop | null> {
   const changed = Object.entries(rules.digests).filter(([file, digest]) => {
     // After `git clean`, the source's folder stands in for one that husky had generated.
@@ -99,24 +99,17 @@ export async function requireHooks({ workspace, rules }: Publication): Promise<S
   return { to: "person", reason };
 }
 
-/** Git runs neither hook for a merge or a rebase, so a commit that is only a rebased one of others does not count. */
-async function unprovenAmong({ workspace }: Publication, commits: string[]): Promise<string[]> {
-  const { git, record } = workspace;
-  const authors = [...(await authorships(git, commits))];
-  return authors.filter(([, author]) => !record.othersCommits?.includes(author)).map(([commit]) => commit);
-}
-
 /** Nothing shows whether the agent's own commits were made with `--no-verify`, so the hooks see them once more. */
 export async function holdCommitsToHooks(publication: Publication): Promise<Stop | null> {
   if (!hasHook(publication, "pre-commit") && !hasHook(publication, "commit-msg")) return null;
   const { workspace } = publication;
-  const { hooked = [] } = workspace.record;
+  const { hooked = [], othersCommits = [] } = workspace.record;
   const head = await workspace.head();
   const unpublished = await unpublishedCommits(publication, head);
-  const unproven = await unprovenAmong(
-    publication,
-    unpublished.filter((commit) => !hooked.includes(commit)),
-  );
+  const unhooked = unpublished.filter((commit) => !hooked.includes(commit));
+  // Git runs neither hook for a merge or a rebase, so merges and rebased commits of other people are left out.
+  const authors = [...(await authorships(workspace.git, unhooked))];
+  const unproven = authors.filter(([, author]) => !othersCommits.includes(author)).map(([commit]) => commit);
   if (unproven.length === 0) return null;
 
   const stop =

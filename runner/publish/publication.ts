@@ -21,7 +21,7 @@ async function findPurgedTips(workspace: Workspace, spec: TurnSpec, base: string
   return purgedTips;
 }
 
-/** An agent that installs hooks is bound by them. One that turns hooks or signing off, or renames the author, is not heard. */
+/** Hooks that the agent has installed apply. Its turning off hooks or signing, or changing the author, is overridden. */
 function bind(earlier: Rules, present: Rules, spec: TurnSpec): Pick<Publication, "rules" | "overrides"> {
   const hooks = spec.workspace.hooks === false ? null : (present.hooks ?? earlier.hooks);
   const isNative = hooks === present.hooks && !present.isBorrowed;

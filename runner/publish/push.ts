@@ -8,7 +8,7 @@ import { type Access, connected, despiteOutage, pushArguments } from "../workspa
 import type { Workspace } from "../workspaces/workspace.ts";
 import { lacksWorkflows } from "./history/take-in.ts";
 
-/** A commit that has passed, with the remote's tips against which it did. */
+/** A commit that has passed the pipeline, and the tips that the remote's base and branch had at that time. */
 export interface Passed {
   head: string;
   base: string;
@@ -30,23 +30,21 @@ const NOT_FOR_THE_AGENT =
   /GH006|protected branch|not allowed to push|permission denied|currently checked out|current branch|cannot lock|failed to (lock|update ref)|unpacker error|shallow update|internal server error|creations being restricted/i;
 const WORKFLOW = /refusing to allow .* to create or update workflow/;
 
+interface Push {
+  workspace: Workspace;
+  passed: Passed;
+  /** False when the branch changes nothing against its base. Such a branch is not created on the remote. */
+  hasChanges: boolean;
+  access: Access;
+}
+
 /** Each attempt looks at the remote first, so a push that did succeed is not repeated. */
-export async function pushWork(
-  workspace: Workspace,
-  repo: string,
-  passed: Passed,
-  hasChanges: boolean,
-  access: Access,
-): Promise<Pushed> {
+export async function pushWork(push: Push, repo: string): Promise<Pushed> {
+  const { workspace, passed, access } = push;
   const remote = await remoteOf(workspace, repo);
   const patience = { hasAnswered: true, maxAttempts: PUSH_ATTEMPTS };
   const result: Pushed = remote
-    ? await despiteOutage(
-        access,
-        "git push",
-        () => attempt(workspace, remote, passed, hasChanges, access),
-        patience,
-      )
+    ? await despiteOutage(access, "git push", () => attempt(push, remote), patience)
     : { kind: "done", isPushed: false };
 
   if (result.kind === "done") {
@@ -56,13 +54,7 @@ export async function pushWork(
   return result;
 }
 
-async function attempt(
-  workspace: Workspace,
-  remote: GitRemote,
-  passed: Passed,
-  hasChanges: boolean,
-  access: Access,
-): Promise<Pushed> {
+async function attempt({ workspace, passed, hasChanges, access }: Push, remote: GitRemote): Promise<Pushed> {
   const { head, remoteTip } = passed;
   const { base, pushed } = await fetchTips(workspace, remote, access);
   if (pushed === head) return { kind: "done", isPushed: true };

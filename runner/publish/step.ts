@@ -1,15 +1,13 @@
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome, PublishStep } from "../../src/core/model/protocol/report.ts";
+import { listed } from "../../system/git/names.ts";
+import type { Launch } from "../agents/agent.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 
-export interface Program {
+export interface Program extends Launch {
   /** What it is, for people. Without it, nothing is said of a program that passes in silence. */
   title?: string;
-  command: string;
-  args: string[];
   input?: string;
-  /** Added to the agent's environment. An undefined value takes the variable away. */
-  env?: Record<string, string | undefined>;
 }
 
 /** Runs what the repository controls, as the agent would. Each resolves to null for a pass, and else to the output. */
@@ -34,7 +32,7 @@ export interface Publication {
   purgedTips: string[];
 }
 
-/** A check of the project's has no `step` and no `reason`. Otherwise `output` is the reason, and then a program's words. */
+/** A failed check of the project has no `step` or `reason`. Otherwise `output` is the reason plus a program's output. */
 export type Complaint = Omit<Extract<Outcome, { kind: "check_failed" }>, "kind" | "summary" | "work">;
 
 /** Why the work does not go on, and who has to deal with that. */
@@ -53,14 +51,19 @@ export function complaintOf(step: PublishStep, reason: string, words = ""): Comp
   return { step, command: COMMANDS[step], reason, output: `${reason}\n\n${words}`.trim() };
 }
 
-export function refusedBy(step: PublishStep, reason: string, words: string): Stop {
+export function refusedBy(step: PublishStep, reason: string, words = ""): Stop {
   return { to: "agent", ...complaintOf(step, reason, words) };
 }
 
 /** Null where there is no reason. Several go to the agent together, since each turn costs one of its tries. */
 export function toAgent(step: PublishStep, ...reasons: (string | null)[]): Stop | null {
   const reason = reasons.filter((each) => each !== null).join("\n\n");
-  return reason === "" ? null : { to: "agent", ...complaintOf(step, reason) };
+  return reason === "" ? null : refusedBy(step, reason);
+}
+
+/** A reason with its items under it, one to a line. Null when there are no items. */
+export function reasonFor(text: string, items: string[]): string | null {
+  return items.length > 0 ? `${text}\n${listed(items)}` : null;
 }
 
 export function short(commit: string): string {

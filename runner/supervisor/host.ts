@@ -94,7 +94,7 @@ export class TurnHost implements AgentHost {
     if (left.length > 0) this.notice(`These processes could not be ended: ${left.join(", ")}`);
   }
 
-  /** For the runner, should this process be killed. */
+  /** Writes the process to the job's folder, so that the runner can end it if this supervisor is killed. */
   async #record(pid: number): Promise<void> {
     const id = await identify(pid);
     if (!id) return;

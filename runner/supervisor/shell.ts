@@ -68,7 +68,7 @@ async function runProgram(
   try {
     const [exit] = await Promise.all([program.exit, program.sendLast(input)]);
     const hasTimedOut = ending !== null;
-    // Until that is over, it would also end whatever is started next.
+    // Waits until the processes are ended, or the next program to start would be ended with them.
     await ending;
     host.stopped.throwIfAborted();
     if (exit.code === 0 && !hasTimedOut) return null;

@@ -27,7 +27,7 @@ export async function standBy(folder: StandbyFolder, self: ProcessId): Promise<J
     if (!path || !existsSync(path)) return null;
 
     const job = new JobFolder(path);
-    // What this process prints follows the file.
+    // This process keeps the file open, so what it prints from now on lands in the job's log.
     if (existsSync(folder.logFile)) renameSync(folder.logFile, job.logFile);
     return job;
   } finally {

@@ -16,7 +16,7 @@ import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } fro
 /** A hook may change files, and git may overlook some. Either calls for one more commit. */
 const MAX_COMMITS = 3;
 
-/** Git's own message for a merge passes the rules that repositories have for messages. */
+/** A merge keeps git's own message when there is a commit-msg hook, because such hooks usually accept that message. */
 function messageArguments(publication: Publication): string[] {
   return hasHook(publication, "commit-msg") && publication.workspace.operation
     ? ["--no-edit", "--cleanup=strip"]

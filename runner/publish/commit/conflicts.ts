@@ -49,7 +49,7 @@ async function markedFiles(publication: Publication, head: string, pending: Pend
     const count = countMarkers(readFile(workspace, path), size);
     if (count <= Math.max(0, ...(await Promise.all(known.map(countIn))))) continue;
 
-    // No merge has written a file that has had its markers from the start, so the agent may mean them.
+    // A new file that has had markers in every version was not written by a merge, so the agent is asked only once.
     const own = ownChanges.flatMap((change) => (change.path === path && change.after) || []);
     const isUnmerged = pending.some((each) => each.path === path && each.isUnmerged);
     const isAuthored =

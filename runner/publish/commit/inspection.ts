@@ -17,15 +17,11 @@ import { declaredSubmodules, submodulesWithWork } from "../../workspaces/reposit
 import type { Workspace } from "../../workspaces/workspace.ts";
 import { missingFiles, withoutSuccessor } from "../history/survival.ts";
 import { unpublishedCommits } from "../publication.ts";
-import { type Publication, short } from "../step.ts";
+import { type Publication, reasonFor, short } from "../step.ts";
 import { openDoubts } from "./own-files.ts";
 
-function complaint(text: string, items: string[]): string | null {
-  return items.length > 0 ? `${text}\n${listed(items)}` : null;
-}
-
 export function aboutLeftOut(doubts: Doubt[]): string | null {
-  return complaint(
+  return reasonFor(
     "These were left out of the commit. Delete each or add it to .gitignore. If one belongs in the repository, commit it yourself:",
     doubts.map(describeDoubt),
   );
@@ -39,19 +35,19 @@ function aboutLeftovers(
   workspace.ask(doubts.map(({ subject }) => `file:${subject}`));
   return [
     aboutLeftOut(doubts),
-    complaint(
+    reasonFor(
       "Each of these folders is a git repository of its own, so its files would not be pushed. Delete the .git in it, or delete or ignore the folder:",
       repositories.filter((folder) => !isSubmodule(folder)),
     ),
-    complaint(
+    reasonFor(
       "Each of these folders is a submodule that is not checked out, so files in it would not be pushed. Move them out, or delete them:",
       repositories.filter(isSubmodule),
     ),
-    complaint(
+    reasonFor(
       "These files have changed, and git has been told to overlook that. Undo the change, or run `git update-index --no-assume-unchanged` and `--no-skip-worktree` on each:",
       pathsOf(hidden),
     ),
-    complaint(
+    reasonFor(
       "These files differ from the commit, although they were committed. A hook or a filter keeps changing them, or git refuses their names:",
       pathsOf(overlooked),
     ),
@@ -121,7 +117,7 @@ async function aboutSideWork(publication: Publication, head: string): Promise<st
   const fresh = workspace.ask(found.map(({ commit }) => `side:${commit}`));
   const items = found.map(({ commit, name, subject }) => `${name ?? short(commit)}: ${subject}`);
   if (fresh.length > 0)
-    return complaint(
+    return reasonFor(
       `This work of yours is not on ${workspace.record.branch}. Bring to that branch what belongs to the task:`,
       items,
     );
@@ -148,7 +144,7 @@ async function aboutIgnoredSource(
       .slice(-2);
     return texts.some((text) => text.includes(parts.join("/")) || text.includes(parts.join(".")));
   });
-  return complaint(
+  return reasonFor(
     "Your change seems to use these files, which git ignores, so they would not be pushed. If one is source, mend .gitignore or add it with `git add --force`:",
     used.filter((file) => workspace.ask([`file:${file}`]).length > 0),
   );
@@ -164,7 +160,7 @@ async function aboutSignatures({ workspace, rules }: Publication, commits: strin
   const oldest = unsigned.at(-1);
   if (!oldest) return null;
   const remedy = `git rebase --force-rebase --gpg-sign ${short(oldest)}^`;
-  return complaint(
+  return reasonFor(
     `The repository signs its commits, and these are not signed. Run \`${remedy}\`:`,
     unsigned.map(short),
   );
@@ -184,7 +180,7 @@ export async function inspect(
     ...(await aboutSubmodules(workspace, leftovers, changes)),
     await aboutSideWork(publication, head),
     await aboutIgnoredSource(workspace, leftovers, changes),
-    complaint(
+    reasonFor(
       "Your commits hold these files. Unless one belongs in the repository as it is, rewrite the commits so that none of them has it: deleting it in a later commit would still push it.",
       (await openDoubts(publication, head, changes)).map(describeDoubt),
     ),

@@ -40,7 +40,7 @@ async function isInClear(
   return stats?.isFile() === true && hashFile(file, stats, after.id) === after.id;
 }
 
-/** Build output in a commit is taken to be meant. */
+/** Build output is not doubted here: an agent that commits it by itself is assumed to mean that. */
 async function doubtsAbout(
   workspace: Workspace,
   versions: WrittenFile[],

@@ -1,4 +1,4 @@
-/** States of a workspace in which no commit may be made for the agent. Each is put in words for it. */
+/** States of a workspace in which no commit may be made for the agent. Each check words what it must do. */
 import { existsSync } from "node:fs";
 import { listed } from "../../../system/git/names.ts";
 import { describeDoubt, ignoredAmong } from "../../workspaces/contents/doubtful.ts";
@@ -20,7 +20,7 @@ export function findUnfinished(workspace: Workspace): string | null {
   return `A ${command === "am" ? "patch series" : command} is unfinished. Resolve it and run \`git ${command} --continue\`, or abort it.`;
 }
 
-/** A new branch or a detached head that only adds to the session's branch is taken for it. */
+/** If the agent is on a new branch or a detached head that only adds commits, the session's branch is moved there. */
 export async function returnToBranch(
   workspace: Workspace,
   { head, branch }: GitStatus,
@@ -49,7 +49,7 @@ export async function findMassDeletion(workspace: Workspace, { pending }: GitSta
   return `${deleted} of the repository's ${tracked} files are gone from the disk. If that is an accident, bring them back with \`git restore\`. If it is meant, commit it yourself.`;
 }
 
-/** Out of the index, an ignored file would be left out in silence. */
+/** Finds doubtful, ignored files that the agent has staged by force. Unstaging them for it would drop them without a word. */
 export async function findForcedFiles(
   workspace: Workspace,
   { head, pending }: GitStatus,

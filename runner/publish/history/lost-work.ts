@@ -37,11 +37,10 @@ async function findLostFiles(
 export async function keepPushedWork(publication: Publication): Promise<Stop | null> {
   const { workspace, spec, bench } = publication;
   const { published } = workspace;
+  if (!published) return null;
   const mayRevise = spec.permitted?.includes("revise") ?? false;
-  const lost = published
-    ? await findLostFiles(publication, published, await workspace.head(), mayRevise)
-    : [];
-  if (!published || lost.length === 0) return null;
+  const lost = await findLostFiles(publication, published, await workspace.head(), mayRevise);
+  if (lost.length === 0) return null;
   if (spec.permitted?.includes("discard")) {
     bench.notice(`As a person has asked, this push takes away the work of ${published} in:\n${listed(lost)}`);
     return null;

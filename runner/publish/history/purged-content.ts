@@ -1,7 +1,6 @@
 /** A squash, an amendment or a copy brings back what a forced push has purged, without the commit that held it. */
 import { KEEP_PURGED } from "../../../src/core/model/protocol/constants.ts";
 import type { Git } from "../../../system/git/git.ts";
-import { listed } from "../../../system/git/names.ts";
 import {
   changesBetween,
   changesIn,
@@ -10,7 +9,7 @@ import {
   sizesOf,
 } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
-import { type Publication, type Stop, toAgent } from "../step.ts";
+import { type Publication, reasonFor, type Stop, toAgent } from "../step.ts";
 
 const MAX_COMPARED_COMMITS = 2000;
 const MAX_SEARCHED_FILES = 200;
@@ -84,9 +83,10 @@ export async function refusePurgedContent({
     ...(await changesBetween(git, await forkPoint(workspace, "HEAD"), "HEAD")),
   ];
   const complaint = (branch: string, paths: string[]): string | null =>
-    paths.length > 0
-      ? `A forced push has purged content from ${branch} that these files would bring back. Rewrite your commits so that none of them has it. If it has to stay, say why: a person can allow it with the message "${KEEP_PURGED}".\n${listed(paths)}`
-      : null;
+    reasonFor(
+      `A forced push has purged content from ${branch} that these files would bring back. Rewrite your commits so that none of them has it. If it has to stay, say why: a person can allow it with the message "${KEEP_PURGED}".`,
+      paths,
+    );
   return toAgent(
     "history",
     complaint(baseBranch, await findPurgedContent(git, own, purgedTips, [base])),

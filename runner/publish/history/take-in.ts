@@ -1,4 +1,4 @@
-import { listed, readable } from "../../../system/git/names.ts";
+import { readable } from "../../../system/git/names.ts";
 import {
   authorships,
   formerTips,
@@ -9,7 +9,7 @@ import {
 import { changesBetween } from "../../workspaces/contents/trees.ts";
 import { forkPoint } from "../../workspaces/work.ts";
 import { boundGit, signingStop } from "../bound-git.ts";
-import { type Publication, refusedBy, type Stop, short, toAgent } from "../step.ts";
+import { type Publication, reasonFor, refusedBy, type Stop, short, toAgent } from "../step.ts";
 
 const MAX_REMEMBERED_COMMITS = 1000;
 export const MERGE = ["merge", "--quiet", "--ff", "--no-squash", "--no-edit", "--no-autostash"];
@@ -25,32 +25,32 @@ export function unmergedFiles({ workspace }: Publication): Promise<string[]> {
     .then((paths) => [...new Set(paths)]);
 }
 
-/** Runs a merge or a rebase. If it fails, the workspace is left as it was, and `onConflict` says what is to be done. */
-async function integrate(
-  publication: Publication,
-  args: string[],
-  onConflict: (files: string[]) => Stop | null,
-): Promise<Stop | null> {
+/**
+ * Runs a merge or a rebase. If it fails, the workspace is left as it was. On a conflict, the agent is told `remedy`
+ * with the files. Without a remedy, only the files are reported, and the server words the message.
+ */
+async function integrate(publication: Publication, args: string[], remedy?: string): Promise<Stop | null> {
   const { workspace } = publication;
   const output = await boundGit(publication, args);
   if (output === null) return null;
   const conflicts = await unmergedFiles(publication);
   const { operation } = workspace;
   if (operation) await workspace.git.run([operation, "--abort"]);
-  if (conflicts.length > 0) return onConflict(conflicts);
+  if (conflicts.length > 0 && remedy) return toAgent("history", reasonFor(remedy, conflicts));
+  if (conflicts.length > 0) return { to: "agent", conflicts: conflicts.map(readable) };
   const reason = `\`git ${args[0]} ${args.at(-1)}\` has to pass before the push. Put right what it says, and run it.`;
   return signingStop(publication, output) ?? refusedBy("history", reason, output);
 }
 
-/** The message is the one that git writes, which the rules that repositories have for messages let through. */
+/** Uses the message that git itself would write, because a repository's rules for commit messages usually accept that. */
 function merge(
   publication: Publication,
   branch: string,
   commit: string,
-  onConflict: (files: string[]) => Stop | null,
+  remedy?: string,
 ): Promise<Stop | null> {
   const message = `Merge remote-tracking branch '${remoteName(publication, branch)}'`;
-  return integrate(publication, [...MERGE, "--commit", "-m", message, commit], onConflict);
+  return integrate(publication, [...MERGE, "--commit", "-m", message, commit], remedy);
 }
 
 /** Moves the commits that follow `removed` to `onto`. A merge would bring back what a forced push has removed. */
@@ -62,17 +62,8 @@ export function moveCommits(
 ): Promise<Stop | null> {
   const name = remoteName(publication, branch);
   const args = ["rebase", "--quiet", "--no-autostash", "--no-autosquash", "--onto", onto, removed];
-  return integrate(publication, args, (files) =>
-    toAgent(
-      "history",
-      `A forced push has removed commits from ${name}, and they must not come back, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:\n${listed(files)}`,
-    ),
-  );
-}
-
-function mergeBranch(publication: Publication, commit: string): Promise<Stop | null> {
-  const { branch } = publication.workspace.record;
-  return merge(publication, branch, commit, (files) => ({ to: "agent", conflicts: files.map(readable) }));
+  const remedy = `A forced push has removed commits from ${name}, and they must not come back, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:`;
+  return integrate(publication, args, remedy);
 }
 
 /** The remote branch's tip that `head` was built on. A local branch may date from before the workspace. */
@@ -87,12 +78,13 @@ async function formerTip({ workspace }: Publication, head: string): Promise<stri
 
 async function takeIn(publication: Publication, theirs: string): Promise<Stop | null> {
   const { workspace } = publication;
+  const { git, record } = workspace;
   const head = await workspace.head();
   if (head === theirs) return null;
   const former = await formerTip(publication, head);
-  if (former && !(await workspace.git.contains(theirs, former)))
-    return moveCommits(publication, workspace.record.branch, former, theirs);
-  return (await workspace.git.contains(head, theirs)) ? null : mergeBranch(publication, theirs);
+  if (former && !(await git.contains(theirs, former)))
+    return moveCommits(publication, record.branch, former, theirs);
+  return (await git.contains(head, theirs)) ? null : merge(publication, record.branch, theirs);
 }
 
 /** An agent may rewrite the branch. If that dropped somebody else's commit, what was pushed is merged in again. */
@@ -110,7 +102,7 @@ async function restoreOthersCommits(publication: Publication): Promise<Stop | nu
   const isDropped = [...replaced.values()].some(
     (commit) => othersCommits.includes(commit) && !rewritten.includes(commit),
   );
-  return isDropped ? mergeBranch(publication, published) : null;
+  return isDropped ? merge(publication, workspace.record.branch, published) : null;
 }
 
 /** Whether the agent has wound the remote branch back: the last move was a push from here, and its head has gone along. */
@@ -164,10 +156,6 @@ export async function takeInWorkflows(publication: Publication): Promise<Stop | 
   const { workspace, base } = publication;
   if (!workspace.record.needsWorkflows || !(await lacksWorkflows(workspace, "HEAD"))) return null;
   const name = remoteName(publication, workspace.baseBranch);
-  return merge(publication, workspace.baseBranch, base, (files) =>
-    toAgent(
-      "history",
-      `The remote takes the push only with the latest workflows of ${name}. Merge it, and resolve the conflicts in:\n${listed(files)}`,
-    ),
-  );
+  const remedy = `The remote takes the push only with the latest workflows of ${name}. Merge it, and resolve the conflicts in:`;
+  return merge(publication, workspace.baseBranch, base, remedy);
 }

@@ -19,7 +19,7 @@ async function listUnwatched({ git }: Workspace): Promise<string[]> {
   return rows.filter((row) => /^[?Sa-z]/.test(row)).map((row) => row.slice(2));
 }
 
-/** Such files that `run` writes stay out of commits, until somebody else changes them. */
+/** Notes the untracked or overlooked files that `run` writes. They stay out of commits until somebody else changes them. */
 export async function noteByproducts<Result>(
   workspace: Workspace,
   notice: (text: string) => void,

@@ -14,7 +14,7 @@ export interface Leftovers extends Omit<Comparison, "differences"> {
   overlooked: Difference[];
 }
 
-/** With these settings git sets the same marks by itself, and nobody meant anything by them. */
+/** The files marked `assume-unchanged` or `skip-worktree`, except where a sparse checkout or `core.ignoreStat` set the mark. */
 async function markedFiles({ git }: Workspace): Promise<Set<string>> {
   const isSparse = await git.isSparse();
   const marksAll = (await git.lines(["config", "--bool", "--get-all", "core.ignoreStat"])).at(-2) === "true";

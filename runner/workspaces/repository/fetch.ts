@@ -10,7 +10,7 @@ import { type Access, connected, exclusively, fetchBranches } from "./remote.ts"
 
 const DEEPENINGS = ["--deepen=64", "--deepen=1024", "--unshallow"];
 
-/** Throws if the remote's default branch is another than `base`. A new remote has none, and the checkout's base is then used. */
+/** Throws if the remote's default branch is not `base`. A new remote has none, so the checkout's base is used. */
 async function requireBase(git: Git, remote: GitRemote, base: string): Promise<void> {
   const heads = await git.run(["ls-remote", "--symref", "--", remote.target, "HEAD"]);
   const present = /^ref: refs\/heads\/(.+)\tHEAD$/m.exec(heads)?.[1];

@@ -1,6 +1,6 @@
 // What an organization uses while nobody works in it.
 import { setTimeout as sleep } from "node:timers/promises";
-import { QUIET_SYNC_MS } from "../../../runner/link/pace.ts";
+import { QUIET_SYNC_MS } from "../../../runner/daemon.ts";
 import { startMetered } from "../../support/meter/index.js";
 import { startRunners } from "../../support/meter/runners.js";
 import { sum } from "../../support/meter/usage.js";
