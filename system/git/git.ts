@@ -62,7 +62,7 @@ export const FETCH_FLAGS = [
 ];
 
 /** A command's standard input: a text, or a list of lines. */
-type Input = string | string[];
+type GitInput = string | string[];
 
 interface GitExit {
   code: number | null;
@@ -149,26 +149,26 @@ export class Git {
   }
 
   /** Resolves to its output, without the last newline. */
-  async run(args: string[], input?: Input): Promise<string> {
+  async run(args: string[], input?: GitInput): Promise<string> {
     return String(await this.bytes(args, input)).replace(/\n$/, "");
   }
 
-  async bytes(args: string[], input?: Input): Promise<Buffer> {
+  async bytes(args: string[], input?: GitInput): Promise<Buffer> {
     return (await this.#finish(args, input, [0])).stdout;
   }
 
-  async lines(args: string[], input?: Input): Promise<string[]> {
+  async lines(args: string[], input?: GitInput): Promise<string[]> {
     return (await this.run(args, input)).split("\n").filter((line) => line !== "");
   }
 
   /** For commands that answer no with exit code 1, which gives null. */
-  async ask(args: string[], input?: Input): Promise<string | null> {
+  async ask(args: string[], input?: GitInput): Promise<string | null> {
     const { code, stdout } = await this.#finish(args, input, [0, 1]);
     return code === 0 ? String(stdout).replace(/\n$/, "") : null;
   }
 
   /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
-  async list(args: string[], input?: Input): Promise<string[]> {
+  async list(args: string[], input?: GitInput): Promise<string[]> {
     return decodeNames(await this.bytes(args, input));
   }
 
@@ -223,7 +223,7 @@ export class Git {
   }
 
   /** Tries again while another git holds a lock. Throws unless it then exits with one of the `expected` codes. */
-  async #finish(args: string[], input: Input | undefined, expected: (number | null)[]): Promise<GitExit> {
+  async #finish(args: string[], input: GitInput | undefined, expected: (number | null)[]): Promise<GitExit> {
     for (let attempt = 1; ; attempt++) {
       const exit = await this.#spawn(args, input);
       const isBusy = exit.code !== 0 && BUSY.test(exit.stderr) && attempt < BACKOFF.gitLock.maxAttempts;
@@ -233,7 +233,7 @@ export class Git {
     }
   }
 
-  #spawn(args: string[], input: Input = ""): Promise<GitExit> {
+  #spawn(args: string[], input: GitInput = ""): Promise<GitExit> {
     this.#signal?.throwIfAborted();
     // The ceiling keeps git from finding some repository further up when this folder has lost its own.
     const limits = { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
