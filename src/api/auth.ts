@@ -6,7 +6,7 @@ import { throttle } from "../durable/throttle.ts";
 import { recordAudit } from "../store/accounts/audit.ts";
 import { OPERATOR_ID } from "../store/accounts/organizations.ts";
 import { type Caller, findCaller, isPerson, type Token } from "../store/accounts/tokens.ts";
-import { database } from "../store/database.ts";
+import { database, storeOf } from "../store/database.ts";
 import { isFromOwnPage, readCookie } from "./middleware/cookie.ts";
 import { addressOf, limitRequests, refuseFor, wrongTokens } from "./middleware/rate.ts";
 import type { Api } from "./route.ts";
@@ -45,6 +45,7 @@ async function identify(c: Context<Api>, kind: Token["kind"]): Promise<Caller> {
   const { token } = caller;
   c.set("token", token);
   c.set("organizationId", token.organization_id);
+  c.set("store", storeOf(c.env, token.organization_id));
   limitRequests(c, token);
   if (token.kind !== kind) {
     throw new Refusal(403, `This route takes a ${kind} token, and not a ${token.kind} token`);
@@ -66,8 +67,8 @@ export function requireRole(c: Context<Api>, need: NeededRole): void {
 
 /** Records the request in the audit log. A route for members does so for every request but a GET. */
 function audit(c: Context<Api>, status = 200): Promise<void> {
-  const { organizationId, userId, userName, token, auditDetail } = c.var;
-  return recordAudit(database(c.env), organizationId, {
+  const { userId, userName, token, auditDetail } = c.var;
+  return recordAudit(c.var.store, {
     user_id: userId,
     user_name: userName,
     token_id: token.id,

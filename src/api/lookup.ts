@@ -3,7 +3,6 @@ import { Refusal } from "../core/model/refusal.ts";
 import type { SessionView } from "../core/model/session/session.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Idempotency } from "../project/memory.ts";
-import { database } from "../store/database.ts";
 import { findProject, listProjects, type ProjectRow } from "../store/projects/projects.ts";
 import { findSession } from "../store/sessions/sessions.ts";
 import { sha256 } from "../store/vault/secrets.ts";
@@ -25,7 +24,7 @@ export function projectOf(c: Context<Api>, id: string): ReturnType<typeof projec
 export async function requireSession(c: Context<Api>, id = c.req.param("id") ?? ""): Promise<SessionView> {
   if (!SESSION_ID.test(id))
     throw new Refusal(400, "Invalid session id: use letters, digits, hyphens and underscores");
-  const session = await findSession(database(c.env), c.var.organizationId, id);
+  const session = await findSession(c.var.store, id);
   if (!session) throw new Refusal(404, "Session not found");
   return session;
 }
@@ -36,11 +35,10 @@ export async function requireProject(
   key = c.req.param("id") ?? "",
   { archivedToo = false } = {},
 ): Promise<ProjectRow> {
-  const db = database(c.env);
-  const project = await findProject(db, c.var.organizationId, key);
+  const project = await findProject(c.var.store, key);
   if (project && (archivedToo || !project.archived_at)) return project;
 
-  const names = (await listProjects(db, c.var.organizationId)).slice(0, 20).map(({ name }) => name);
+  const names = (await listProjects(c.var.store)).slice(0, 20).map(({ name }) => name);
   const hint =
     names.length > 0
       ? `The projects are: ${names.join(", ")}`

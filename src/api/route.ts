@@ -5,12 +5,14 @@ import type { Role } from "../core/model/account/roles.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { Env } from "../env.ts";
 import type { Token } from "../store/accounts/tokens.ts";
+import type { Store } from "../store/database.ts";
 
 export interface Api {
   Bindings: Env;
   Variables: {
     token: Token;
     organizationId: string;
+    store: Store;
     /** This and the next two are not set on a runner's routes. */
     userId: string;
     userName: string;

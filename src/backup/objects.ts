@@ -1,5 +1,6 @@
 import { decodeBase64, encodeBase64 } from "hono/utils/encode";
 import { BYTES_PER_PAGE, OBJECTS_PER_PAGE, type Objects } from "../core/model/project/backup.ts";
+import type { Store } from "../store/database.ts";
 
 export interface ObjectPage {
   objects: Objects;
@@ -8,18 +9,14 @@ export interface ObjectPage {
   next: string | null;
 }
 
-export function objectKey(organizationId: string, key: string): string {
+export function objectKey({ organizationId }: Store, key: string): string {
   return `${organizationId}/${key}`;
 }
 
 /** Everything that the organization has in R2, whatever kind it is. */
-export async function readObjects(
-  bucket: R2Bucket,
-  organizationId: string,
-  after: string,
-): Promise<ObjectPage> {
-  const prefix = objectKey(organizationId, "");
-  const listing = await bucket.list({ prefix, startAfter: prefix + after, limit: OBJECTS_PER_PAGE });
+export async function readObjects(store: Store, after: string): Promise<ObjectPage> {
+  const prefix = objectKey(store, "");
+  const listing = await store.bucket.list({ prefix, startAfter: prefix + after, limit: OBJECTS_PER_PAGE });
 
   const small: string[] = [];
   const large: string[] = [];
@@ -33,7 +30,7 @@ export async function readObjects(
   }
 
   const read = async (key: string): Promise<Objects> => {
-    const object = await bucket.get(prefix + key);
+    const object = await store.bucket.get(prefix + key);
     return object ? [{ key, base64: encodeBase64(await object.arrayBuffer()) }] : [];
   };
   const hasMore = listing.truncated || small.length + large.length < listing.objects.length;
@@ -42,18 +39,15 @@ export async function readObjects(
 
 /** One that is there already stays as it is. */
 export async function addObject(
-  bucket: R2Bucket,
-  organizationId: string,
+  store: Store,
   key: string,
   content: ReadableStream | Uint8Array,
 ): Promise<void> {
-  await bucket.put(objectKey(organizationId, key), content, {
+  await store.bucket.put(objectKey(store, key), content, {
     onlyIf: new Headers({ "if-none-match": "*" }),
   });
 }
 
-export async function addObjects(bucket: R2Bucket, organizationId: string, objects: Objects): Promise<void> {
-  await Promise.all(
-    objects.map(({ key, base64 }) => addObject(bucket, organizationId, key, decodeBase64(base64))),
-  );
+export async function addObjects(store: Store, objects: Objects): Promise<void> {
+  await Promise.all(objects.map(({ key, base64 }) => addObject(store, key, decodeBase64(base64))));
 }

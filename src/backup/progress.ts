@@ -4,24 +4,24 @@ import { Refusal } from "../core/model/refusal.ts";
 import { items } from "../store/backlog/schema.ts";
 import { restores } from "../store/backup-schema.ts";
 import { inOrganization } from "../store/conditions.ts";
-import { type Database, nowIso } from "../store/database.ts";
+import { nowIso, type Store } from "../store/database.ts";
 import { sessions } from "../store/schema.ts";
 
 export type Restore = typeof restores.$inferSelect;
 
-function restoresOf(db: Database, organizationId: string): Promise<Restore[]> {
-  return db.select().from(restores).where(eq(restores.organization_id, organizationId));
+function restoresOf(store: Store): Promise<Restore[]> {
+  return store.db.select().from(restores).where(inOrganization(restores, store));
 }
 
-export async function requireRestore(db: Database, organizationId: string, id: string): Promise<Restore> {
-  const restore = (await restoresOf(db, organizationId)).find(({ backup_id }) => backup_id === id);
+export async function requireRestore(store: Store, id: string): Promise<Restore> {
+  const restore = (await restoresOf(store)).find(({ backup_id }) => backup_id === id);
   if (!restore) throw new Refusal(404, `No restore of backup ${id} has begun`);
   return restore;
 }
 
-async function requireNoHistory(db: Database, organizationId: string): Promise<void> {
+async function requireNoHistory(store: Store): Promise<void> {
   for (const [name, table] of Object.entries({ sessions, "work items": items })) {
-    const rows = db.select({ id: table.id }).from(table).where(eq(table.organization_id, organizationId));
+    const rows = store.db.select({ id: table.id }).from(table).where(inOrganization(table, store));
     if (await rows.limit(1).get()) {
       const remedy = "Restore into a new organization, or locally into a new data folder";
       throw new Refusal(409, `This organization has ${name} of its own. ${remedy}`);
@@ -30,13 +30,8 @@ async function requireNoHistory(db: Database, organizationId: string): Promise<v
 }
 
 /** Finds the restore of this backup, or begins it. Two histories are never mixed. */
-export async function openRestore(
-  db: Database,
-  organizationId: string,
-  userId: string,
-  manifest: Manifest,
-): Promise<Restore> {
-  const earlier = await restoresOf(db, organizationId);
+export async function openRestore(store: Store, userId: string, manifest: Manifest): Promise<Restore> {
+  const earlier = await restoresOf(store);
   const same = earlier.find(({ backup_id }) => backup_id === manifest.id);
   // One that has brought nothing yet is checked again: the organization may have filled since.
   if (same && (same.pages > 0 || same.finished_at)) return same;
@@ -46,14 +41,19 @@ export async function openRestore(
     const other = `the backup of ${unfinished.manifest.created_at}`;
     throw new Refusal(409, `The restore of ${other} is unfinished. Run it again, or use a new organization`);
   }
-  await requireNoHistory(db, organizationId);
+  await requireNoHistory(store);
 
-  const restore = { organization_id: organizationId, backup_id: manifest.id, manifest, user_id: userId };
-  await db
+  const restore = {
+    organization_id: store.organizationId,
+    backup_id: manifest.id,
+    manifest,
+    user_id: userId,
+  };
+  await store.db
     .insert(restores)
     .values({ ...restore, pages: 0 })
     .onConflictDoNothing();
-  return requireRestore(db, organizationId, manifest.id);
+  return requireRestore(store, manifest.id);
 }
 
 /** It fails, and takes its transaction along, unless this page is the next one. */
@@ -64,7 +64,7 @@ export function countPage(db: D1Database, restore: Restore, page: number): D1Pre
     .bind(page, restore.organization_id, restore.backup_id);
 }
 
-export async function markFinished(db: Database, { organization_id, backup_id }: Restore): Promise<void> {
-  const where = inOrganization(restores, organization_id, eq(restores.backup_id, backup_id));
-  await db.update(restores).set({ finished_at: nowIso() }).where(where);
+export async function markFinished(store: Store, { backup_id }: Restore): Promise<void> {
+  const where = inOrganization(restores, store, eq(restores.backup_id, backup_id));
+  await store.db.update(restores).set({ finished_at: nowIso() }).where(where);
 }

@@ -3,7 +3,7 @@ import { Refusal } from "../core/model/refusal.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Env } from "../env.ts";
 import { errorMessage } from "../retry/transient.ts";
-import { database } from "../store/database.ts";
+import { storeOf } from "../store/database.ts";
 import { addObjects } from "./objects.ts";
 import { countPage, markFinished, type Restore } from "./progress.ts";
 import { insertRows } from "./rows.ts";
@@ -35,7 +35,7 @@ export async function restorePage(env: Env, restore: Restore, number: number, pa
   requireUnfinished(restore);
   if (number > restore.pages) throw new Refusal(409, `Page ${restore.pages} of the backup comes next`);
 
-  if (page.kind === "objects") await addObjects(env.BUCKET, restore.organization_id, page.objects);
+  if (page.kind === "objects") await addObjects(storeOf(env, restore.organization_id), page.objects);
   if (page.kind === "project") await importProject(env, restore, page);
   const inserts = page.kind === "rows" ? insertRows(env.DB, restore, page) : [];
   try {
@@ -53,7 +53,7 @@ export async function finishRestore(env: Env, restore: Restore): Promise<string[
   const { organization_id, manifest, finished_at } = restore;
   if (!finished_at) {
     await organizationObject(env, organization_id).takeInHistory();
-    await markFinished(database(env), restore);
+    await markFinished(storeOf(env, organization_id), restore);
   }
   const isActive = await Promise.all(
     manifest.projects.map((id) => projectObject(env, organization_id, id).finishImport()),

@@ -8,6 +8,7 @@ import {
   type Rows,
 } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import type { Store } from "../store/database.ts";
 import type { Restore } from "./progress.ts";
 import { BACKED_UP, backedUpColumns, backedUpTable, requireColumns } from "./tables.ts";
 
@@ -33,8 +34,7 @@ export async function describeTables(db: D1Database): Promise<Manifest["tables"]
 
 /** In the order of writing. The database cuts the page to size, so the Worker never holds more. */
 export async function readRows(
-  db: D1Database,
-  organizationId: string,
+  store: Store,
   table: SQLiteTable,
   { after, until }: { after: number; until: number },
 ): Promise<{ rows: Rows; next: number | null }> {
@@ -48,7 +48,9 @@ export async function readRows(
         where rowid > ? and rowid <= ? and +organization_id = ? order by rowid limit ${ROWS_PER_PAGE}
       )
     ) where _before < ${BYTES_PER_PAGE} order by _position`;
-  const found = await db.prepare(query).bind(after, until, organizationId).raw<[number, ...ColumnValue[]]>();
+  const found = await store.env.DB.prepare(query)
+    .bind(after, until, store.organizationId)
+    .raw<[number, ...ColumnValue[]]>();
   const last = found.at(-1)?.[0] ?? until;
   return { rows: found.map(([, ...values]) => values), next: last < until ? last : null };
 }

@@ -1,12 +1,11 @@
 import pLimit from "p-limit";
 import { organizationObject, projectObject } from "../durable/remote.ts";
-import type { Env } from "../env.ts";
 import { log } from "../log.ts";
 import type { OrganizationVitals } from "../organization/vitals.ts";
 import { withTimeout } from "../outbound/request.ts";
 import type { ProjectVitals } from "../project/project.ts";
 import { errorMessage } from "../retry/transient.ts";
-import { database, isoIn } from "../store/database.ts";
+import { isoIn, type Store } from "../store/database.ts";
 import { readTallies, type Tallies } from "../store/sessions/tallies.ts";
 
 /** Every scrape reads the sessions that have ended in this time. */
@@ -23,11 +22,11 @@ export interface Readings extends Pick<Tallies, "sessions" | "decisions"> {
 }
 
 /** One project in trouble must not hide the figures of the others. */
-function askProjects(env: Env, organizationId: string, ids: string[]): Promise<Readings["projects"]> {
+function askProjects(store: Store, ids: string[]): Promise<Readings["projects"]> {
   return withTimeout(PROJECT_PATIENCE_MS, (signal) => {
     const late = new Promise<null>((resolve) => signal.addEventListener("abort", () => resolve(null)));
     const ask = (id: string): Promise<ProjectVitals | null> =>
-      projectObject(env, organizationId, id)
+      projectObject(store.env, store.organizationId, id)
         .vitals()
         .catch((error: unknown) => {
           log("warn", "project not measured", { project_id: id, error: errorMessage(error) });
@@ -40,15 +39,15 @@ function askProjects(env: Env, organizationId: string, ids: string[]): Promise<R
   });
 }
 
-export async function takeReadings(env: Env, organizationId: string): Promise<Readings> {
+export async function takeReadings(store: Store): Promise<Readings> {
   const since = isoIn(-RECENT_SECONDS);
-  const { projects: all, sessions, decisions } = await readTallies(database(env), organizationId, since);
+  const { projects: all, sessions, decisions } = await readTallies(store, since);
   const inUse = new Set([...sessions, ...decisions].map(({ projectId }) => projectId));
   const ids = all.filter(({ id, isArchived }) => !isArchived || inUse.has(id)).map(({ id }) => id);
 
   const [organization, projects] = await Promise.all([
-    organizationObject(env, organizationId).vitals(ids),
-    askProjects(env, organizationId, ids),
+    organizationObject(store.env, store.organizationId).vitals(ids),
+    askProjects(store, ids),
   ]);
   return { now: Date.now(), organization, projects, sessions, decisions };
 }

@@ -21,7 +21,7 @@ import { SealedValue } from "../durable/sealed-value.ts";
 import { acceptSocket, openSockets } from "../durable/socket.ts";
 import type { Env } from "../env.ts";
 import type { JobNews } from "../project/job-news.ts";
-import { database } from "../store/database.ts";
+import { type Store, storeOf } from "../store/database.ts";
 import { dailySpending } from "../store/ledger/ledger.ts";
 import { writeRecord } from "../store/record/record.ts";
 import { Budgets, type Charge } from "./budgets.ts";
@@ -43,7 +43,7 @@ const FEED = "feed";
 
 /** One per organization: its runners, the job queue, the budgets and the live feed. */
 export class Organization extends TracedObject {
-  readonly #id: string;
+  readonly #store: Store;
   readonly #alarm: Alarm;
   readonly #outbox: Outbox<OrganizationTask>;
   readonly #roster: Roster;
@@ -57,7 +57,7 @@ export class Organization extends TracedObject {
     super(state, env);
     const { storage } = state;
     migrate(storage, MIGRATIONS);
-    this.#id = objectName(state);
+    this.#store = storeOf(env, objectName(state));
     this.#alarm = new Alarm(storage);
     this.#outbox = new Outbox<OrganizationTask>(storage.sql, {
       route: routeOf,
@@ -68,7 +68,7 @@ export class Organization extends TracedObject {
     this.#roster = new Roster(state, (event) => this.#outbox.add({ event }));
     this.#desktop = new Desktop(storage.sql);
     this.#budgets = new Budgets(storage);
-    this.#sweeper = new Sweeper(env, this.#id, storage);
+    this.#sweeper = new Sweeper(this.#store, storage);
     this.#notifiers = new SealedValue(env, storage, "notifiers");
     this.#dispatcher = new Dispatcher(storage, this.#roster.runners, this.#budgets, (projectId, news) => {
       this.#outbox.add({ projectId, news });
@@ -130,7 +130,7 @@ export class Organization extends TracedObject {
   /** For a ledger and sessions that have come from elsewhere. No turn may be running. */
   async takeInHistory(): Promise<void> {
     this.#sweeper.rewind();
-    const spending = await dailySpending(database(this.env), this.#id);
+    const spending = await dailySpending(this.#store);
     this.#change(() => this.#budgets.replace(spending));
   }
 
@@ -278,10 +278,10 @@ export class Organization extends TracedObject {
     if ("sweep" in first) return this.#sweeper.step();
     if ("projectId" in first) {
       const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
-      return projectObject(this.env, this.#id, first.projectId).hearOfJobs(news, ids);
+      return projectObject(this.env, this.#store.organizationId, first.projectId).hearOfJobs(news, ids);
     }
     const events = tasks.flatMap((task) => ("event" in task ? task.event : []));
-    this.publish(await writeRecord(database(this.env), this.#id, [{ session: null, events, messages: [] }]));
+    this.publish(await writeRecord(this.#store, [{ session: null, events, messages: [] }]));
   }
 
   #resume(): void {

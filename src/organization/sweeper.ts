@@ -1,6 +1,5 @@
 import type { Retention } from "../core/model/settings/policies/retention.ts";
-import type { Env } from "../env.ts";
-import { database, isoIn } from "../store/database.ts";
+import { isoIn, type Store } from "../store/database.ts";
 import { dropDiffs } from "../store/files/diffs.ts";
 import { expireTranscript } from "../store/files/transcripts.ts";
 import {
@@ -20,14 +19,12 @@ type RetainedPart = keyof Retention;
 
 /** Removes history that is past its retention, once a day. It waits for the first configuration. */
 export class Sweeper {
-  readonly #env: Env;
-  readonly #organizationId: string;
+  readonly #store: Store;
   readonly #kv: SyncKvStorage;
   #dueAt: number | null;
 
-  constructor(env: Env, organizationId: string, storage: DurableObjectStorage) {
-    this.#env = env;
-    this.#organizationId = organizationId;
+  constructor(store: Store, storage: DurableObjectStorage) {
+    this.#store = store;
     this.#kv = storage.kv;
     this.#dueAt = storage.kv.get("sweep_at") ?? null;
   }
@@ -58,19 +55,15 @@ export class Sweeper {
 
   /** May be repeated. */
   async step(): Promise<void> {
-    const db = database(this.#env);
-    const id = this.#organizationId;
-    const { BUCKET } = this.#env;
+    const store = this.#store;
     const looseBefore = this.#cutoff("events");
     const more = [
-      looseBefore !== null && (await dropLooseEvents(db, id, looseBefore)),
-      await this.#sweep("events", (sessionIds) => dropSessionEvents(db, id, sessionIds)),
+      looseBefore !== null && (await dropLooseEvents(store, looseBefore)),
+      await this.#sweep("events", (sessionIds) => dropSessionEvents(store, sessionIds)),
       await this.#sweep("transcripts", async (sessionIds) => {
-        await dropMessages(db, id, sessionIds);
-        await dropDiffs(BUCKET, id, sessionIds);
-        return (await Promise.all(sessionIds.map((each) => expireTranscript(BUCKET, id, each)))).includes(
-          true,
-        );
+        await dropMessages(store, sessionIds);
+        await dropDiffs(store, sessionIds);
+        return (await Promise.all(sessionIds.map((each) => expireTranscript(store, each)))).includes(true);
       }),
     ];
     if (more.includes(true)) this.#scheduleIn(STEP_PAUSE_MS);
@@ -82,7 +75,7 @@ export class Sweeper {
     if (before === null) return false;
     const after = this.#kv.get<EndedSession>(`swept:${part}`) ?? { at: "", id: "" };
     const range = { after, before, limit: SESSIONS_PER_STEP };
-    const endings = await listEndings(database(this.#env), this.#organizationId, range);
+    const endings = await listEndings(this.#store, range);
     if (endings.length === 0) return false;
     if (await drop(endings.map(({ id }) => id))) return true;
     this.#kv.put(`swept:${part}`, endings.at(-1));

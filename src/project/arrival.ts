@@ -89,9 +89,9 @@ export async function finishImport(writer: Writer): Promise<boolean> {
 }
 
 async function admit(writer: Writer, id: string): Promise<void> {
-  const { env, organizationId, storage, outbox } = writer;
-  const checkpoint = await latestCheckpoint(env.BUCKET, organizationId, id);
-  const lastFence = Math.max(checkpoint ?? 0, await latestTranscriptFence(env.BUCKET, organizationId, id));
+  const { storage, outbox } = writer;
+  const checkpoint = await latestCheckpoint(writer.store, id);
+  const lastFence = Math.max(checkpoint ?? 0, await latestTranscriptFence(writer.store, id));
 
   const arrival = waitingArrival(writer, id);
   if (!arrival) return;

@@ -10,7 +10,6 @@ import { releaseOrigin } from "../core/purposes/release/index.ts";
 import type { Origin } from "../core/session/spawn.ts";
 import { HttpError } from "../retry/transient.ts";
 import { readIssue } from "../store/backlog/items.ts";
-import { database } from "../store/database.ts";
 import { isTracked, refreshIssue } from "./intake.ts";
 import { requireScmAccess, trackerOf } from "./services.ts";
 import { requireFree, requireUnarchived } from "./spawning.ts";
@@ -48,13 +47,13 @@ async function currentIssue(
   writer: Writer,
   itemId: string,
 ): Promise<{ issue: Omit<Issue, "tracker">; linked: Issue | null }> {
-  const { env, organizationId, backlog } = writer;
+  const { backlog } = writer;
   const known = itemOf(backlog.look(), itemId).issue;
   const isFound = isTracked(writer, known) && (await refreshIssue(writer, known.id)) !== null;
   const linked = isFound ? await trackerOf(writer).fetchIssue(known.id) : null;
 
   await writer.recorded();
-  const stored = await readIssue(database(env), organizationId, itemId);
+  const stored = await readIssue(writer.store, itemId);
   if (!stored) throw new HttpError(503, `Work item ${itemId} is not in the database yet`);
   backlog.apply({ type: "issue_read", itemId, title: stored.issue.title, digest: stored.digest });
   return { issue: linked ?? storedIssue(stored.issue), linked };

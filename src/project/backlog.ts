@@ -11,9 +11,8 @@ import { progressOf } from "../core/purposes/decide.ts";
 import type { AnySession } from "../core/purposes/index.ts";
 import type { Command } from "../core/session/step/input.ts";
 import type { Outbox } from "../durable/outbox.ts";
-import type { Env } from "../env.ts";
 import { loadItems } from "../store/backlog/items.ts";
-import { database } from "../store/database.ts";
+import type { Store } from "../store/database.ts";
 import type { BacklogEntry } from "../store/record/record.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import { BacklogTable } from "./backlog-table.ts";
@@ -21,8 +20,7 @@ import type { ProjectTask } from "./task.ts";
 
 /** The writer, as far as the backlog needs it. */
 interface BacklogHost {
-  env: Env;
-  organizationId: string;
+  store: Store;
   storage: DurableObjectStorage;
   settings: ProjectSettings;
   outbox: Outbox<ProjectTask>;
@@ -46,10 +44,10 @@ export class Backlog {
 
   /** Comes before an input that names work items, which may be in D1 alone. */
   async fetch(ids: string[]): Promise<void> {
-    const { env, organizationId, settings } = this.#host;
+    const { store, settings } = this.#host;
     const absent = this.table.claim(ids);
     if (absent.length === 0) return;
-    const loaded = await loadItems(database(env), { organizationId, projectId: settings.id }, absent);
+    const loaded = await loadItems({ ...store, projectId: settings.id }, absent);
     for (const item of loaded) if (!this.table.item(item.id)) this.table.saveItem(item);
   }
 

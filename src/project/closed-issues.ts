@@ -1,7 +1,6 @@
 import { sortableTime } from "../core/backlog/intake/time.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { itemIdOf, storedStates } from "../store/backlog/issues.ts";
-import { database } from "../store/database.ts";
 import type { Writer } from "./writer.ts";
 
 /**
@@ -9,10 +8,10 @@ import type { Writer } from "./writer.ts";
  * It comes before they are stored again, so that a crash in between only repeats it.
  */
 export async function followClosings(writer: Writer, issues: IssueRecord[]): Promise<void> {
-  const { env, organizationId, settings, backlog } = writer;
+  const { settings, backlog } = writer;
   const entries = issues.map(async (issue) => [await itemIdOf(settings.id, issue), issue] as const);
   const read = new Map(await Promise.all(entries));
-  const stored = await storedStates(database(env), organizationId, [...read.keys()]);
+  const stored = await storedStates(writer.store, [...read.keys()]);
 
   const changes = stored.flatMap(({ id, wasClosed, updated_at, wasTouched }) => {
     const issue = read.get(id);

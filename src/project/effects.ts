@@ -6,7 +6,6 @@ import { notify } from "../notifiers/index.ts";
 import type { QueueChange } from "../organization/dispatcher.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { putPlanText } from "../store/backlog/plans.ts";
-import { database } from "../store/database.ts";
 import { dropCheckpoints } from "../store/files/checkpoints.ts";
 import { writeRecord } from "../store/record/record.ts";
 import { startSession } from "./assignments.ts";
@@ -53,12 +52,12 @@ const QUEUE_CHANGE: TaskRules<QueueChange> = {
 const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Type }> } = {
   record: {
     route: () => ({ lane: "record", batch: 50 }),
-    async perform({ writer: { env, organizationId, projectId }, terminals }, _first, { tasks, ids }) {
+    async perform({ writer, terminals }, _first, { tasks, ids }) {
       const entries = tasks.map(({ entry }) => entry);
-      const position = { projectId, taskId: Math.max(...ids) };
-      const views = await writeRecord(database(env), organizationId, entries, position);
+      const position = { projectId: writer.projectId, taskId: Math.max(...ids) };
+      const views = await writeRecord(writer.store, entries, position);
       terminals.showStatus(views);
-      await organizationObject(env, organizationId).publish(views);
+      await organizationObject(writer.env, writer.organizationId).publish(views);
     },
   },
   enqueue: QUEUE_CHANGE,
@@ -154,13 +153,11 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
 
   store_plan: {
     route: () => ({ lane: "plans" }),
-    perform: ({ writer }, { planId, text }) =>
-      putPlanText(writer.env.BUCKET, writer.organizationId, planId, text),
+    perform: ({ writer }, { planId, text }) => putPlanText(writer.store, planId, text),
   },
   drop_checkpoints: {
     route: () => ({ lane: "bucket", attempts: A_WHILE }),
-    perform: ({ writer }, { sessionId }) =>
-      dropCheckpoints(writer.env.BUCKET, writer.organizationId, sessionId),
+    perform: ({ writer }, { sessionId }) => dropCheckpoints(writer.store, sessionId),
   },
   compare_files: {
     route: ({ sessionId }) => ({ lane: "files", key: sessionId, attempts: 1 }),

@@ -6,7 +6,6 @@ import type { ImportCounts, ImportPage, PlanFile } from "../core/model/backlog/g
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { digestOf, itemIdOf, saveIssues } from "../store/backlog/issues.ts";
 import { plansOfItems, putPlanText } from "../store/backlog/plans.ts";
-import { database } from "../store/database.ts";
 import { sha256 } from "../store/vault/secrets.ts";
 import { adoptSyncTime, placeOf } from "./intake.ts";
 import type { Writer } from "./writer.ts";
@@ -33,15 +32,15 @@ export async function importFolders(
   writer: Writer,
   { folders, synced_at }: ImportPage,
 ): Promise<ImportCounts> {
-  const { env, organizationId, settings, backlog } = writer;
+  const { settings, backlog } = writer;
   const { state } = settings.intake[settings.tracker_config?.plugin ?? "github"];
   const judged = folders.map(({ issue }) => ({ issue, eligible: passes(issue, { state }), isWanted: true }));
-  const counts = { issues: await saveIssues(env.DB, placeOf(writer), null, judged), plans: 0 };
+  const counts = { issues: await saveIssues(placeOf(writer), null, judged), plans: 0 };
 
   await writer.recorded();
   const planned = folders.filter(({ plans }) => plans.length > 0);
   const ids = await Promise.all(planned.map(({ issue }) => itemIdOf(settings.id, issue)));
-  const known = await plansOfItems(database(env), organizationId, ids);
+  const known = await plansOfItems(writer.store, ids);
   await backlog.fetch(ids);
 
   for (const [index, { issue, plans: files }] of planned.entries()) {
@@ -54,7 +53,7 @@ export async function importFolders(
         each.item_id === itemId && !each.file && each.created_at === plan.created_at;
       const twin = known.find((each) => each.id === plan.id || isOwn(each));
       if (twin && (twin.imported === null || twin.imported === plan.imported)) continue;
-      if (plan.text !== null) await putPlanText(env.BUCKET, organizationId, plan.id, plan.text);
+      if (plan.text !== null) await putPlanText(writer.store, plan.id, plan.text);
       plans.push({ ...plan, version: twin?.version ?? null });
     }
     if (plans.length > 0) backlog.apply({ type: "imported", itemId, plans });

@@ -12,7 +12,7 @@ import {
   saveIssues,
 } from "../store/backlog/issues.ts";
 import { readIssue } from "../store/backlog/items.ts";
-import { database, nowIso } from "../store/database.ts";
+import { nowIso } from "../store/database.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import type { IssueQuery, Tracker } from "../trackers/tracker.ts";
 import { followClosings } from "./closed-issues.ts";
@@ -51,8 +51,8 @@ function update(writer: Writer, changes: Partial<Intake>): void {
   writer.backlog.table.saveIntake({ ...intakeOf(writer), ...changes });
 }
 
-export function placeOf({ organizationId, settings }: Writer): ProjectScope {
-  return { organizationId, projectId: settings.id };
+export function placeOf({ store, settings }: Writer): ProjectScope {
+  return { ...store, projectId: settings.id };
 }
 
 /** The issue is one of the project's tracker, as that is now configured. */
@@ -142,8 +142,8 @@ async function readPage(writer: Writer, sync: Sync): Promise<void> {
   const { issues, failures, next } = await tracker.page(sync);
   const judged = issues.map((issue) => ({ issue, eligible: passes(issue, filter) }));
   await followClosings(writer, issues);
-  await saveIssues(writer.env.DB, placeOf(writer), sync.id, judged);
-  const counts = next === null ? await countSynced(database(writer.env), placeOf(writer), sync.id) : null;
+  await saveIssues(placeOf(writer), sync.id, judged);
+  const counts = next === null ? await countSynced(placeOf(writer), sync.id) : null;
   if (intakeOf(writer).sync?.id !== sync.id) return;
 
   const { scope, startedAt } = sync;
@@ -176,7 +176,7 @@ export async function syncPage(writer: Writer): Promise<void> {
 async function saveIssue(writer: Writer, issue: IssueRecord, judged: Partial<Judged> = {}): Promise<void> {
   const eligible = passes(issue, writer.settings.intake[trackerOf(writer).name]);
   await followClosings(writer, [issue]);
-  await saveIssues(writer.env.DB, placeOf(writer), "alone", [{ issue, eligible, ...judged }]);
+  await saveIssues(placeOf(writer), "alone", [{ issue, eligible, ...judged }]);
 }
 
 /** The id that the work item of one of the tracker's issues has, or would have. */
@@ -193,7 +193,7 @@ export async function refreshIssue(
 ): Promise<string | null> {
   const issue = await trackerOf(writer).record(id);
   if (issue) await saveIssue(writer, issue, { isWanted });
-  else await markGone(database(writer.env), writer.organizationId, await itemIdFor(writer, id));
+  else await markGone(writer.store, await itemIdFor(writer, id));
   return issue && itemIdOf(writer.settings.id, issue);
 }
 
@@ -202,7 +202,7 @@ export async function followIssue(writer: Writer, id: string): Promise<void> {
   const issue = await trackerOf(writer).record(id);
   if (issue) return saveIssue(writer, issue);
 
-  const stored = await readIssue(database(writer.env), writer.organizationId, await itemIdFor(writer, id));
+  const stored = await readIssue(writer.store, await itemIdFor(writer, id));
   if (stored) await saveIssue(writer, { ...stored.issue, state: "closed" }, { eligible: false });
 }
 

@@ -240,18 +240,13 @@ export class Project extends TracedObject {
 
   async appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<void> {
     const { id: sessionId, fence } = heldSession(this.#writer, holder);
-    await putTranscriptChunk(
-      this.env.BUCKET,
-      this.#writer.organizationId,
-      { sessionId, fence, chunk },
-      lines,
-    );
+    await putTranscriptChunk(this.#writer.store, { sessionId, fence, chunk }, lines);
     this.#parts.terminals.showOutput(sessionId);
   }
 
   storeDiff(holder: JobHolder, diff: Diff): Promise<void> {
     const writer = this.#writer;
-    return saveDiff(this.env.BUCKET, writer.organizationId, heldSession(writer, holder).id, diff);
+    return saveDiff(writer.store, heldSession(writer, holder).id, diff);
   }
 
   /** The fence under which the latest checkpoint is stored. */

@@ -6,7 +6,6 @@ import { reviewOrigin } from "../core/purposes/review/index.ts";
 import { reviewStatus } from "../forges/review/comment.ts";
 import { readVerdicts } from "../forges/review/dismissals.ts";
 import { postReview } from "../forges/review/post.ts";
-import { database } from "../store/database.ts";
 import { takeVerdicts } from "../store/reviews/dismissals.ts";
 import { readHistory } from "../store/reviews/reviews.ts";
 import { randomId } from "../store/vault/secrets.ts";
@@ -20,13 +19,13 @@ export async function historyOf(writer: Writer, series: string): Promise<History
   // The last round may still be on its way to D1.
   await writer.recorded();
   const place = { repository: repositoryKey(writer.settings.repo), branch: series };
-  return readHistory(database(writer.env), writer.organizationId, { ...place, userId: null });
+  return readHistory(writer.store, { ...place, userId: null });
 }
 
 export async function syncDismissals(writer: Writer, id: string): Promise<void> {
   const verdicts = await readVerdicts(scmOf(writer).forge, id);
   const repository = repositoryKey(writer.settings.repo);
-  await takeVerdicts(database(writer.env), writer.organizationId, repository, verdicts);
+  await takeVerdicts(writer.store, repository, verdicts);
 }
 
 /** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */

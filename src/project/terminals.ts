@@ -99,10 +99,9 @@ export class Terminals {
   /** Output comes from R2 by the socket's own cursor, so what is old and what is live join without a gap. */
   #feed(socket: WebSocket, thenFrame?: () => TerminalFrame): void {
     void this.#enqueue(socket, async (viewer) => {
-      const { env, organizationId } = this.#writer;
       if (viewer.cursor === "") await this.#skipToTail(socket, viewer);
       for (let more = true; more && socket.readyState === WebSocket.OPEN; ) {
-        const page = await readTranscript(env.BUCKET, organizationId, viewer.sessionId, viewer.cursor);
+        const page = await readTranscript(this.#writer.store, viewer.sessionId, viewer.cursor);
         const data = page.entries.map((entry) => `${renderEntry(entry)}\n`.replaceAll("\n", "\r\n")).join("");
         if (data !== "") sendFrame(socket, { type: "output", data, cursor: page.cursor });
         viewer.cursor = page.cursor;
@@ -114,8 +113,7 @@ export class Terminals {
   }
 
   async #skipToTail(socket: WebSocket, viewer: Viewer): Promise<void> {
-    const { env, organizationId } = this.#writer;
-    viewer.cursor = await tailCursor(env.BUCKET, organizationId, viewer.sessionId, SCROLLBACK_BYTES);
+    viewer.cursor = await tailCursor(this.#writer.store, viewer.sessionId, SCROLLBACK_BYTES);
     if (viewer.cursor === "") return;
     const data = `-- Earlier output is left out. To read it: rondo logs ${viewer.sessionId}\r\n`;
     sendFrame(socket, { type: "output", data, cursor: viewer.cursor });
@@ -133,8 +131,7 @@ export class Terminals {
         if (!session) throw new Refusal(409, `Session ${sessionId} has ended`);
 
         const entry = { user_id: userId, user_name: name, token_id: tokenId, status: 200 };
-        const { env, organizationId } = this.#writer;
-        await recordAudit(database(env), organizationId, {
+        await recordAudit(this.#writer.store, {
           ...entry,
           action: "type in terminal",
           detail: sessionId,

@@ -1,5 +1,4 @@
 import { listCandidates } from "../store/backlog/items.ts";
-import { database } from "../store/database.ts";
 import { intakeView, isSyncing, placeOf, requestSync } from "./intake.ts";
 import { sessionOnIssue } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
@@ -11,7 +10,7 @@ export async function finishIntake(writer: Writer): Promise<void> {
   const { backlog } = writer;
   if (backlog.table.orchestrator.state !== "intake" || isSyncing(writer)) return;
   await writer.recorded();
-  const found = await listCandidates(database(writer.env), placeOf(writer), MAX_CANDIDATES + 1);
+  const found = await listCandidates(placeOf(writer), MAX_CANDIDATES + 1);
   const free = found.filter(({ issueId }) => !sessionOnIssue(writer, issueId));
   const candidates = free.slice(0, MAX_CANDIDATES).map(({ issueId: _issueId, ...candidate }) => candidate);
   await backlog.fetch(candidates.map(({ id }) => id));

@@ -12,6 +12,7 @@ import { Outbox, type Performer } from "../durable/outbox.ts";
 import { SealedValue } from "../durable/sealed-value.ts";
 import type { Env } from "../env.ts";
 import { waitAtMost } from "../outbound/request.ts";
+import { type Store, storeOf } from "../store/database.ts";
 import { VaultError } from "../store/vault/vault.ts";
 import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
@@ -41,6 +42,7 @@ export class Writer {
   readonly env: Env;
   readonly organizationId: string;
   readonly projectId: string;
+  readonly store: Store;
   readonly storage: DurableObjectStorage;
   readonly sessions: SessionTable;
   readonly backlog: Backlog;
@@ -66,6 +68,7 @@ export class Writer {
     const [organizationId = "", projectId = ""] = objectName(state).split("/");
     this.organizationId = organizationId;
     this.projectId = projectId;
+    this.store = storeOf(env, organizationId);
     this.storage = storage;
     this.sessions = new SessionTable(storage.sql);
     this.backlog = new Backlog(this);

@@ -1,6 +1,7 @@
 import { and, eq, gte, lt, or, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { Refusal } from "../core/model/refusal.ts";
+import type { Store } from "./database.ts";
 
 /** How many rows to read, so that a refusal can name those that fit. */
 export const CANDIDATES = 6;
@@ -8,7 +9,7 @@ export const CANDIDATES = 6;
 /** The organization's rows, of those that meet the conditions. */
 export function inOrganization(
   table: { organization_id: SQLiteColumn },
-  organizationId: string,
+  { organizationId }: Pick<Store, "organizationId">,
   ...conditions: (SQL | undefined)[]
 ): SQL | undefined {
   return and(eq(table.organization_id, organizationId), ...conditions);

@@ -9,6 +9,18 @@ export function database(env: Env): Database {
   return drizzle(env.DB);
 }
 
+/** One organization's part of D1 and R2. A function that takes it touches no row and no key of another. */
+export interface Store {
+  env: Env;
+  db: Database;
+  bucket: R2Bucket;
+  organizationId: string;
+}
+
+export function storeOf(env: Env, organizationId: string): Store {
+  return { env, db: database(env), bucket: env.BUCKET, organizationId };
+}
+
 /** All or nothing, in order. */
 export async function transact(db: Database, statements: Statement[]): Promise<void> {
   const [first, ...rest] = statements;

@@ -8,7 +8,7 @@ import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/t
 import { projectObject } from "../durable/remote.ts";
 import type { Cue } from "../forges/cue.ts";
 import { FORGES } from "../forges/index.ts";
-import { database } from "../store/database.ts";
+import { storeOf } from "../store/database.ts";
 import { findProject, webhookSecretsOf } from "../store/projects/projects.ts";
 import { TRACKERS } from "../trackers/index.ts";
 
@@ -44,7 +44,7 @@ async function takeFromForge(
   if (secret && (await projectObject(c.env, organization, key).takeCueSignedWith(secret, await read())))
     return;
 
-  const project = await findProject(database(c.env), organization, key);
+  const project = await findProject(storeOf(c.env, organization), key);
   if (!project) throw new Refusal(404, "Project not found");
   const secrets = await webhookSecretsOf(c.env, project);
   if (remembered.size >= MAX_REMEMBERED) remembered.clear();
@@ -87,7 +87,7 @@ for (const name of TRACKER_NAMES) {
   if (!webhook) continue;
   const summary = `Take a webhook from ${TRACKER_TITLES[name]}, signed with the tracker's webhook_secret`;
   addRoute(name, summary, async (c, organization, key) => {
-    const project = await findProject(database(c.env), organization, key);
+    const project = await findProject(storeOf(c.env, organization), key);
     if (!project) throw new Refusal(404, "Project not found");
     const signature = c.req.header(webhook.signatureHeader) ?? "";
     const object = projectObject(c.env, organization, project.id);

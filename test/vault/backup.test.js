@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { readBackup } from "../../cli/backup/file.ts";
 import { createOrganization, newUser } from "../../src/store/accounts/organizations.ts";
 import { createToken } from "../../src/store/accounts/tokens.ts";
-import { database } from "../../src/store/database.ts";
+import { database, storeOf } from "../../src/store/database.ts";
 import { ASKS, backlogOf, issueFolder, planFile } from "../backlog/backlog.js";
 import { costsOf, usage } from "../costs/usage.js";
 import { apiOf } from "../support/api.js";
@@ -39,10 +39,10 @@ const plainConfig = (more) => ({
 });
 
 async function newOrganization(role = "owner") {
-  const db = database({ DB: await hosted.miniflare.getD1Database("DB") });
+  const env = { DB: await hosted.miniflare.getD1Database("DB") };
   const user = newUser("Restorer");
-  const { id } = await createOrganization(db, "Team", user);
-  const token = await createToken(db, id, { kind: "user", name: "test", user_id: user.id, role });
+  const { id } = await createOrganization(database(env), "Team", user);
+  const token = await createToken(storeOf(env, id), { kind: "user", name: "test", user_id: user.id, role });
   return { id, userId: user.id, url: hosted.url, token, ...apiOf({ url: hosted.url, token }) };
 }
 

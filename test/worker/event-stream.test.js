@@ -1,6 +1,6 @@
 import { env } from "cloudflare:workers";
 import { expect, it } from "vitest";
-import { database } from "../../src/store/database.ts";
+import { storeOf } from "../../src/store/database.ts";
 import { writeRecord } from "../../src/store/record/record.ts";
 import { newOrganization } from "./server.js";
 
@@ -19,7 +19,7 @@ it("replays a history of several pages, also past pages on which nothing matches
     id: `event-${n}`,
     event_type: n < 550 ? "CiPassing" : "CiFailing",
   }));
-  await writeRecord(database(env), id, [{ session: null, events, messages: [] }]);
+  await writeRecord(storeOf(env, id), [{ session: null, events, messages: [] }]);
 
   const { body } = await request("GET", "/events/stream?after=0&topic=rondo.ci.app.failing");
   let text = "";

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { Outbox } from "../../src/durable/outbox.ts";
 import { GitHub } from "../../src/forges/github/client.ts";
 import { workerHost } from "../../src/forges/worker-host.ts";
-import { database } from "../../src/store/database.ts";
+import { storeOf } from "../../src/store/database.ts";
 import { writeRecord } from "../../src/store/record/record.ts";
 import { clock, newOrganization, until } from "./server.js";
 
@@ -15,14 +15,14 @@ it("keeps an old batch that reaches D1 late from putting a session back", async 
   await data("DELETE", `/sessions/${view.id}`);
 
   const entry = { session: { view, userId: null }, events: [], messages: [] };
-  const late = writeRecord(database(env), id, [entry], { projectId: "app", taskId: 1 });
+  const late = writeRecord(storeOf(env, id), [entry], { projectId: "app", taskId: 1 });
   await expect(late).rejects.toThrow();
   expect((await data("GET", `/sessions/${view.id}`)).status).toBe("Killed");
 });
 
 it("goes on recording when D1 is ahead of an object whose storage was put back", async () => {
   const { id, spawn, data } = await newOrganization();
-  await writeRecord(database(env), id, [], { projectId: "app", taskId: 1_000_000 });
+  await writeRecord(storeOf(env, id), [], { projectId: "app", taskId: 1_000_000 });
   const session = await spawn();
   await until(async () => (await data("GET", "/sessions")).some((each) => each.id === session.id));
 });

@@ -4,7 +4,6 @@ import type { Config } from "../../core/model/settings/schema.ts";
 import { isLocal } from "../../env.ts";
 import { replaceAddresses } from "../../store/accounts/addresses.ts";
 import { replaceApiToken } from "../../store/accounts/api-token.ts";
-import { database } from "../../store/database.ts";
 import { organizationOf } from "../lookup.ts";
 import type { Api } from "../route.ts";
 
@@ -23,9 +22,8 @@ export async function configureAccess(c: Context<Api>, config: Config): Promise<
     const rule = `On a hosted server it has at least ${MIN_HOSTED_TOKEN_LENGTH} characters`;
     throw new Refusal(400, `Invalid configuration. api_token: ${rule}`);
   }
-  const db = database(c.env);
-  const { isRevoked } = await replaceApiToken(db, c.var.organizationId, c.var.userId, api_token);
-  await replaceAddresses(db, c.var.organizationId, config);
+  const { isRevoked } = await replaceApiToken(c.var.store, c.var.userId, api_token);
+  await replaceAddresses(c.var.store, config);
   return isRevoked ? [REVOKED] : [];
 }
 

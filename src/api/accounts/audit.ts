@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { auditEntrySchema } from "../../core/model/account/account.ts";
 import { listAudit } from "../../store/accounts/audit.ts";
-import { database } from "../../store/database.ts";
 import { forAdmins } from "../auth.ts";
 import { answers, countSchema, ok, route, routes } from "../route.ts";
 
@@ -19,7 +18,7 @@ const list = route(forAdmins, "get", "/audit", {
 
 export const auditRoutes = routes().openapi(list, async (c) => {
   const { limit = 100, ...filter } = c.req.valid("query");
-  const entries = await listAudit(database(c.env), c.var.organizationId, { ...filter, limit });
+  const entries = await listAudit(c.var.store, { ...filter, limit });
   return ok(
     c,
     entries.map((entry) => auditEntrySchema.parse(entry)),

@@ -63,7 +63,7 @@ export const identityRoutes = routes()
   })
   .openapi(leave, async (c) => {
     const { token } = c.var;
-    await signOut(database(c.env), token);
+    await signOut(c.env, token);
     await wakeStreams(c);
     if (token.source === "cookie") dropCookie(c);
     return ok(c, "signed out");

@@ -11,7 +11,7 @@ import {
 } from "../../store/accounts/invitations.ts";
 import { newUser } from "../../store/accounts/organizations.ts";
 import { expiryUnder } from "../../store/accounts/tokens.ts";
-import { database, isoIn } from "../../store/database.ts";
+import { database, isoIn, storeOf } from "../../store/database.ts";
 import { githubAccountOf } from "../../store/github/accounts.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
 import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
@@ -65,7 +65,7 @@ const join = route(forAnybody, "post", "/auth/join", {
 
 export const invitationRoutes = routes()
   .openapi(list, async (c) => {
-    const open = await listInvitations(database(c.env), c.var.organizationId);
+    const open = await listInvitations(c.var.store);
     return ok(
       c,
       open.map((each) => invitationSchema.parse(each)),
@@ -85,16 +85,16 @@ export const invitationRoutes = routes()
     });
     c.set("auditDetail", `${invitation.id}: ${github_login ?? "anybody"} as ${role}`);
 
-    const site = (await publicUrlOf(db, organizationId)) ?? siteOrigin(c);
+    const site = (await publicUrlOf(c.var.store)) ?? siteOrigin(c);
     const url = `${site}/join#invitation=${secret}`;
     return ok(c, { ...invitationSchema.parse(invitation), invitation: secret, url });
   })
   .openapi(revoke, async (c) => {
-    const [db, { organizationId }, { id }] = [database(c.env), c.var, c.req.valid("param")];
-    const invitation = (await listInvitations(db, organizationId)).find((each) => each.id === id);
+    const { id } = c.req.valid("param");
+    const invitation = (await listInvitations(c.var.store)).find((each) => each.id === id);
     if (!invitation) throw new Refusal(404, "Invitation not found");
     requireRole(c, invitation.role);
-    await revokeInvitation(db, organizationId, id);
+    await revokeInvitation(c.var.store, id);
     return ok(c, "revoked");
   })
   .openapi(accept, async (c) => {
@@ -110,7 +110,7 @@ export const invitationRoutes = routes()
       detail: byInvitation(used),
       status: 200,
     };
-    await recordAudit(db, organization_id, entry);
+    await recordAudit(storeOf(c.env, organization_id), entry);
     return ok(c, { organization_id, role });
   })
   .openapi(join, async (c) => {

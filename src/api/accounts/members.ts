@@ -4,7 +4,6 @@ import { type Member, memberSchema, roleSchema } from "../../core/model/account/
 import type { Role } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { changeMember, listMembers } from "../../store/accounts/members.ts";
-import { database } from "../../store/database.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";
@@ -36,14 +35,13 @@ const leave = route(forViewers, "delete", "/membership", {
 
 /** A null role removes the member. */
 async function change(c: Context<Api>, key: string, role: Role | null): Promise<Member> {
-  const [db, { organizationId }] = [database(c.env), c.var];
-  const member = findOne("Member", await listMembers(db, organizationId), key, ({ user_id }) => user_id);
+  const member = findOne("Member", await listMembers(c.var.store), key, ({ user_id }) => user_id);
   c.set("auditDetail", `${member.name}: ${member.role} to ${role ?? "removed"}`);
   if ((member.role === "owner" || role === "owner") && c.var.role !== "owner") {
     throw new Refusal(403, "Only an owner can make, demote or remove an owner");
   }
 
-  if (!(await changeMember(db, organizationId, member, role))) {
+  if (!(await changeMember(c.var.store, member, role))) {
     const isOwner = member.role === "owner";
     const problem = isOwner
       ? "is the last owner. Make another member an owner first"
@@ -55,7 +53,7 @@ async function change(c: Context<Api>, key: string, role: Role | null): Promise<
 }
 
 export const memberRoutes = routes()
-  .openapi(list, async (c) => ok(c, await listMembers(database(c.env), c.var.organizationId)))
+  .openapi(list, async (c) => ok(c, await listMembers(c.var.store)))
   .openapi(setRole, async (c) => {
     const { role } = c.req.valid("json");
     return ok(c, { ...(await change(c, c.req.valid("param").id, role)), role });

@@ -4,7 +4,7 @@ import { recordAudit } from "../../store/accounts/audit.ts";
 import type { InvitationRow } from "../../store/accounts/invitations.ts";
 import type { User } from "../../store/accounts/organizations.ts";
 import { findCaller, issueToken, signOut, type Token } from "../../store/accounts/tokens.ts";
-import { database, isoIn } from "../../store/database.ts";
+import { database, isoIn, storeOf } from "../../store/database.ts";
 import { foreignOrigin, readCookie, writeCookie } from "../middleware/cookie.ts";
 import type { Api } from "../route.ts";
 
@@ -31,14 +31,14 @@ async function issue(
   { organizationId, user, how }: SignIn,
   fields: { source: "login" | "cookie"; name: string; expires_at: string | null },
 ): Promise<string> {
-  const db = database(c.env);
-  const { secret, token } = await issueToken(db, organizationId, {
+  const store = storeOf(c.env, organizationId);
+  const { secret, token } = await issueToken(store, {
     ...fields,
     kind: "user",
     user_id: user.id,
   });
   const actor = { user_id: user.id, user_name: user.name, token_id: token.id };
-  await recordAudit(db, organizationId, { ...actor, action: "sign in", detail: how, status: 200 });
+  await recordAudit(store, { ...actor, action: "sign in", detail: how, status: 200 });
   return secret;
 }
 
@@ -62,7 +62,7 @@ export async function issueCookie(c: Context<Api>, signIn: SignIn): Promise<void
 async function revokeCookie(c: Context<Api>): Promise<void> {
   const [db, cookie] = [database(c.env), readCookie(c)];
   const token = cookie && (await findCaller(db, cookie))?.token;
-  if (token && token.source === "cookie") await signOut(db, token);
+  if (token && token.source === "cookie") await signOut(c.env, token);
 }
 
 /** Keeps another site from signing a browser in to an account of its choice. */

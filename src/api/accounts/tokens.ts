@@ -12,7 +12,6 @@ import {
   revokeToken,
   type Token,
 } from "../../store/accounts/tokens.ts";
-import { database } from "../../store/database.ts";
 import { forViewers, requireRole } from "../auth.ts";
 import { type Api, answers, flagSchema, jsonBody, ok, route, routes } from "../route.ts";
 import { wakeStreams } from "./access.ts";
@@ -51,9 +50,8 @@ const revoke = route(forViewers, "delete", "/tokens/{id}", {
 
 /** With the role that each has now. */
 async function tokensOf(c: Context<Api>, userId: string | undefined): Promise<Token[]> {
-  const [db, { organizationId }] = [database(c.env), c.var];
-  const roles = new Map((await listMembers(db, organizationId)).map(({ user_id, role }) => [user_id, role]));
-  const all = await listTokens(db, organizationId, { userId });
+  const roles = new Map((await listMembers(c.var.store)).map(({ user_id, role }) => [user_id, role]));
+  const all = await listTokens(c.var.store, { userId });
   return all.map((token) => ({
     ...token,
     role: lowerOf(token.role, roles.get(token.user_id ?? "") ?? "viewer"),
@@ -71,15 +69,15 @@ export const tokenRoutes = routes()
     );
   })
   .openapi(create, async (c) => {
-    const [db, { organizationId, userId, token: maker }] = [database(c.env), c.var];
+    const { userId, token: maker } = c.var;
     const { name, role = lowerOf(c.var.role, "member"), expires_in_secs } = c.req.valid("json");
     requireRole(c, role);
-    if ((await listTokens(db, organizationId, { userId, source: "api" })).length >= MAX_PER_USER) {
+    if ((await listTokens(c.var.store, { userId, source: "api" })).length >= MAX_PER_USER) {
       throw new Refusal(409, `You have ${MAX_PER_USER} tokens, which is the limit. Revoke one first`);
     }
 
     // What a script's token makes ends with it. What a person makes outlives their sign-in.
-    const { secret, token } = await issueToken(db, organizationId, {
+    const { secret, token } = await issueToken(c.var.store, {
       kind: "user",
       source: "api",
       name,
@@ -92,7 +90,7 @@ export const tokenRoutes = routes()
     return ok(c, { ...tokenSchema.parse(token), token: secret });
   })
   .openapi(revoke, async (c) => {
-    const { organizationId, userId, role, token: caller } = c.var;
+    const { userId, role, token: caller } = c.var;
     const isAdmin = reaches(role, "admin");
     const revocable = await tokensOf(c, isAdmin ? undefined : userId);
     const token = findOne("Token", revocable, c.req.valid("param").id, ({ id }) => id);
@@ -102,7 +100,7 @@ export const tokenRoutes = routes()
       throw new Refusal(403, "A script's token can revoke only itself and the tokens that it made");
     }
 
-    await revokeToken(database(c.env), organizationId, token.id);
+    await revokeToken(c.var.store, token.id);
     await wakeStreams(c);
     return ok(c, "revoked");
   });

@@ -10,7 +10,6 @@ import {
 import { Refusal } from "../../core/model/refusal.ts";
 import { listDecisions, requireDecision } from "../../store/backlog/decisions.ts";
 import { requireItem } from "../../store/backlog/items.ts";
-import { database } from "../../store/database.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { command, listFilter, listQuery, prefixParams } from "./request.ts";
@@ -40,7 +39,7 @@ const reject = route(forMembers, "post", "/decisions/{id}/reject", {
 });
 
 function find(c: Context<Api>, id = c.req.param("id") ?? ""): Promise<Decision> {
-  return requireDecision(database(c.env), c.var.organizationId, id);
+  return requireDecision(c.var.store, id);
 }
 
 function requireOpen({ id, status, decided_by }: Decision): void {
@@ -64,14 +63,14 @@ async function answer(c: Context<Api>, decision: Decision, given: DecisionAnswer
 export const decisionRoutes = routes()
   .openapi(list, async (c) => {
     const filter = await listFilter(c, c.req.valid("query"));
-    return ok(c, await listDecisions(database(c.env), c.var.organizationId, filter));
+    return ok(c, await listDecisions(c.var.store, filter));
   })
   .openapi(get, async (c) => ok(c, await find(c)))
   .openapi(approve, async (c) => {
     const decision = await find(c);
     const approval = c.req.valid("json");
-    const place = { organizationId: c.var.organizationId, projectId: decision.project_id };
-    const named = approval.items?.map(async (key) => (await requireItem(database(c.env), place, key)).id);
+    const place = { ...c.var.store, projectId: decision.project_id };
+    const named = approval.items?.map(async (key) => (await requireItem(place, key)).id);
     const items = named && (await Promise.all(named));
     return ok(c, await answer(c, decision, { status: "approved", ...approval, items }));
   })

@@ -12,7 +12,6 @@ import {
 } from "../../core/model/backlog/gh-worker.ts";
 import { pageOfItems } from "../../store/backlog/items.ts";
 import { plansOfItems, readPlanText } from "../../store/backlog/plans.ts";
-import { database } from "../../store/database.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
 import { type Api, answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
@@ -44,7 +43,7 @@ function filesOf(c: Context<Api>, plans: Plan[]): Promise<PlanFile[]> {
   return Promise.all(
     plans.map(async (plan, index) => ({
       name: names[index] ?? "",
-      text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan),
+      text: await readPlanText(c.var.store, plan),
       metadata: plan.metadata,
     })),
   );
@@ -52,12 +51,11 @@ function filesOf(c: Context<Api>, plans: Plan[]): Promise<PlanFile[]> {
 
 export const ghWorkerRoutes = routes()
   .openapi(give, async (c) => {
-    const [db, { organizationId }] = [database(c.env), c.var];
     const { id: projectId } = await requireProject(c, c.req.valid("param").id, { archivedToo: true });
     const { after } = c.req.valid("query");
-    const items = await pageOfItems(db, { organizationId, projectId }, after, MAX_PAGE_ISSUES);
+    const items = await pageOfItems({ ...c.var.store, projectId }, after, MAX_PAGE_ISSUES);
     const ids = items.map(({ id }) => id);
-    const plans = await plansOfItems(db, organizationId, ids);
+    const plans = await plansOfItems(c.var.store, ids);
 
     const folders: IssueFolder[] = [];
     for (const { id, issue } of items) {

@@ -2,7 +2,6 @@ import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { approveItemSchema, type ItemView, itemSchema } from "../../core/model/backlog/item.ts";
 import { listItems, requireItem } from "../../store/backlog/items.ts";
-import { database } from "../../store/database.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectIdOf } from "../lookup.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
@@ -39,13 +38,13 @@ const skip = route(forMembers, "post", "/items/{id}/skip", {
 
 async function find(c: Context<Api>, key = c.req.param("id") ?? ""): Promise<ItemView> {
   const projectId = await projectIdOf(c, c.req.query("project_id"));
-  return requireItem(database(c.env), { organizationId: c.var.organizationId, projectId }, key);
+  return requireItem({ ...c.var.store, projectId }, key);
 }
 
 export const itemRoutes = routes()
   .openapi(list, async (c) => {
-    const filter = { ...(await listFilter(c, c.req.valid("query"))), organizationId: c.var.organizationId };
-    return ok(c, await listItems(database(c.env), filter));
+    const filter = { ...(await listFilter(c, c.req.valid("query"))), ...c.var.store };
+    return ok(c, await listItems(filter));
   })
   .openapi(get, async (c) => ok(c, await find(c)))
   .openapi(approve, async (c) => {

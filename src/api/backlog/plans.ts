@@ -11,7 +11,6 @@ import {
 } from "../../core/model/backlog/plan.ts";
 import { requireItem } from "../../store/backlog/items.ts";
 import { listPlans, readPlanText, requirePlan } from "../../store/backlog/plans.ts";
-import { database } from "../../store/database.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 import { command, listFilter, listQuery, prefixParams } from "./request.ts";
@@ -56,22 +55,21 @@ const gateApprove = action("gate-approve", "Let a finished plan through its gate
 
 /** Resolves to the work item's latest version. */
 async function act(c: Context<Api>, given: PlanCommand): Promise<PlanView> {
-  const [db, { organizationId }] = [database(c.env), c.var];
-  const { id, item_id, project_id } = await requirePlan(db, organizationId, c.req.param("id") ?? "");
+  const { id, item_id, project_id } = await requirePlan(c.var.store, c.req.param("id") ?? "");
   await command(c, project_id, { type: "plan", itemId: item_id, planId: id, command: given });
-  const { plan_id } = await requireItem(db, { organizationId }, item_id);
-  return requirePlan(db, organizationId, plan_id ?? id);
+  const { plan_id } = await requireItem(c.var.store, item_id);
+  return requirePlan(c.var.store, plan_id ?? id);
 }
 
 export const planRoutes = routes()
   .openapi(list, async (c) => {
     const query = c.req.valid("query");
     const filter = { ...(await listFilter(c, query)), itemId: query.item_id };
-    return ok(c, await listPlans(database(c.env), c.var.organizationId, filter));
+    return ok(c, await listPlans(c.var.store, filter));
   })
   .openapi(get, async (c) => {
-    const plan = await requirePlan(database(c.env), c.var.organizationId, c.req.valid("param").id);
-    return ok(c, { ...plan, text: await readPlanText(c.env.BUCKET, c.var.organizationId, plan) });
+    const plan = await requirePlan(c.var.store, c.req.valid("param").id);
+    return ok(c, { ...plan, text: await readPlanText(c.var.store, plan) });
   })
   .openapi(approve, async (c) => ok(c, await act(c, { type: "approve" })))
   .openapi(reject, async (c) => ok(c, await act(c, { type: "reject", ...c.req.valid("json") })))

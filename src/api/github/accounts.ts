@@ -10,7 +10,7 @@ import {
   newUser,
   type User,
 } from "../../store/accounts/organizations.ts";
-import { type Database, database } from "../../store/database.ts";
+import { type Database, database, storeOf } from "../../store/database.ts";
 import {
   findGitHubAccount,
   type GitHubIdentity,
@@ -48,7 +48,7 @@ export async function linkGitHub(c: Context<Api>, identity: GitHubIdentity): Pro
 
   await saveGitHubAccount(db, { ...identity, user_id });
   const actor = { user_id, user_name: login, token_id: token.id };
-  await recordAudit(db, token.organization_id, {
+  await recordAudit(storeOf(c.env, token.organization_id), {
     ...actor,
     action: "link GitHub",
     detail: login,

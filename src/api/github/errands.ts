@@ -3,7 +3,7 @@ import { type Role, reaches } from "../../core/model/account/roles.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { recordAudit } from "../../store/accounts/audit.ts";
 import { listMemberships } from "../../store/accounts/organizations.ts";
-import { database } from "../../store/database.ts";
+import { database, storeOf } from "../../store/database.ts";
 import { beginErrand, findErrand, type OpenErrand } from "../../store/github/errands.ts";
 import type { BrowserErrand } from "../../store/github/schema.ts";
 import type { Api } from "../route.ts";
@@ -58,5 +58,5 @@ export function auditErrand(
   action: string,
   detail: string,
 ): Promise<void> {
-  return recordAudit(database(c.env), organization_id, { user_id, user_name, action, detail, status: 200 });
+  return recordAudit(storeOf(c.env, organization_id), { user_id, user_name, action, detail, status: 200 });
 }

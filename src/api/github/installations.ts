@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { accountSchema, errandLinkSchema, installationViewSchema } from "../../core/model/account/github.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { database } from "../../store/database.ts";
 import { listInstallations, unlinkInstallation } from "../../store/github/app.ts";
 import { forAdmins, forViewers } from "../auth.ts";
 import { answers, jsonBody, ok, route, routes } from "../route.ts";
@@ -28,7 +27,7 @@ const unlink = route(forAdmins, "delete", "/github/installations/{account}", {
 
 export const githubInstallationRoutes = routes()
   .openapi(list, async (c) => {
-    const rows = await listInstallations(database(c.env), c.var.organizationId);
+    const rows = await listInstallations(c.var.store);
     return ok(
       c,
       rows.map((row) => installationViewSchema.parse(row)),
@@ -42,7 +41,7 @@ export const githubInstallationRoutes = routes()
   })
   .openapi(unlink, async (c) => {
     const { account } = c.req.valid("param");
-    const row = await unlinkInstallation(database(c.env), c.var.organizationId, account);
+    const row = await unlinkInstallation(c.var.store, account);
     if (!row) throw new Refusal(404, `No installation on ${account} is linked. See \`rondo github list\``);
     return ok(c, installationViewSchema.parse(row));
   });

@@ -2,16 +2,16 @@ import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { html } from "hono/html";
 import { Refusal } from "../../core/model/refusal.ts";
+import { projectObject } from "../../durable/remote.ts";
 import { apiUrlOf, appPage } from "../../forges/github/addresses.ts";
 import { installationOn, type LiveInstallation } from "../../forges/github/app/installations.ts";
 import { controls, type GitHubUser } from "../../forges/github/app/users.ts";
 import { OPERATOR_ID } from "../../store/accounts/organizations.ts";
-import { database, nowIso } from "../../store/database.ts";
+import { database, nowIso, storeOf } from "../../store/database.ts";
 import { type GitHubAccount, githubAccountOf } from "../../store/github/accounts.ts";
 import { type GitHubApp, linkInstallation, projectsOn } from "../../store/github/app.ts";
 import { finishErrand, type OpenErrand } from "../../store/github/errands.ts";
 import { forAnybody } from "../auth.ts";
-import { projectOf } from "../lookup.ts";
 import { type Api, route, routes } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 import { auditErrand, requireErrand, spentLink } from "./errands.ts";
@@ -103,16 +103,15 @@ async function link(
   { id, account: { login }, permissions }: LiveInstallation,
   user: GitHubUser,
 ): Promise<void> {
-  const [db, account] = [database(c.env), login.toLowerCase()];
+  // A browser comes here without a token, so the organization is the errand's and not a caller's.
+  const [store, account] = [storeOf(c.env, organizationId), login.toLowerCase()];
   const row = { id, account, permissions, suspended: false, linked_by: user.login, linked_at: nowIso() };
-  if (!(await linkInstallation(db, { ...row, organization_id: organizationId }))) {
+  if (!(await linkInstallation(store.db, { ...row, organization_id: organizationId }))) {
     const remedy = "Unlink it there, or uninstall the App on GitHub and link again";
     throw new Refusal(409, `The installation on ${login} is linked to another organization. ${remedy}`);
   }
-  const ids = await projectsOn(db, organizationId, apiUrlOf(app.github_url), (name) =>
-    name.startsWith(`${account}/`),
-  );
-  await Promise.all(ids.map((project) => projectOf(c, project).resumeScans()));
+  const ids = await projectsOn(store, apiUrlOf(app.github_url), (name) => name.startsWith(`${account}/`));
+  await Promise.all(ids.map((project) => projectObject(c.env, organizationId, project).resumeScans()));
 }
 
 export const githubLinkingRoutes = routes()

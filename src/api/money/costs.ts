@@ -11,7 +11,6 @@ import {
 import { parseUsd } from "../../core/model/money/money.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { usdSchema } from "../../core/model/settings/policies/budgets.ts";
-import { database } from "../../store/database.ts";
 import { readBooks, reportCosts } from "../../store/ledger/ledger.ts";
 import { forViewers } from "../auth.ts";
 import { organizationOf, requireProject, requireSession } from "../lookup.ts";
@@ -66,9 +65,9 @@ export const costRoutes = routes()
     if (since && until && since > until) throw new Refusal(400, `since (${since}) is after until (${until})`);
     const { project_id, session_id } = await spenderOf(c, query);
     const filter = { projectId: project_id ?? undefined, sessionId: session_id ?? undefined, since, until };
-    return ok(c, await reportCosts(database(c.env), c.var.organizationId, by, filter));
+    return ok(c, await reportCosts(c.var.store, by, filter));
   })
-  .openapi(ledger, async (c) => ok(c, await readBooks(database(c.env), c.var.organizationId)))
+  .openapi(ledger, async (c) => ok(c, await readBooks(c.var.store)))
   .openapi(budgets, async (c) => ok(c, await organizationOf(c).checkBudgets(null, 0)))
   .openapi(check, async (c) => {
     const { amount = "0", ...query } = c.req.valid("query");

@@ -1,7 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import { forecastSchema, sessionForecastSchema, unusualSchema } from "../../core/model/money/cost.ts";
 import { findUnusual, forecast, forecastSession } from "../../core/model/money/forecast.ts";
-import { database } from "../../store/database.ts";
 import { listEnded, listSessions } from "../../store/sessions/sessions.ts";
 import { forViewers } from "../auth.ts";
 import { requireProject, requireSession } from "../lookup.ts";
@@ -27,10 +26,9 @@ const ofSession = route(forViewers, "get", "/sessions/{id}/forecast", {
 
 export const forecastRoutes = routes()
   .openapi(ofProject, async (c) => {
-    const [db, { organizationId }] = [database(c.env), c.var];
     const { id: projectId } = await requireProject(c);
-    const history = await listEnded(db, organizationId, projectId, HISTORY);
-    const live = await listSessions(db, organizationId, { projectId, includeEnded: false, limit: MAX_LIVE });
+    const history = await listEnded(c.var.store, projectId, HISTORY);
+    const live = await listSessions(c.var.store, { projectId, includeEnded: false, limit: MAX_LIVE });
     const flagged = live
       .map((session) => ({ session_id: session.id, unusual: findUnusual(session, history, Date.now()) }))
       .filter(({ unusual }) => unusual.length > 0);
@@ -38,6 +36,6 @@ export const forecastRoutes = routes()
   })
   .openapi(ofSession, async (c) => {
     const session = await requireSession(c);
-    const history = await listEnded(database(c.env), c.var.organizationId, session.project_id, HISTORY);
+    const history = await listEnded(c.var.store, session.project_id, HISTORY);
     return ok(c, forecastSession(session, history, Date.now()));
   });

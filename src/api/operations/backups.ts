@@ -66,10 +66,10 @@ const object = route(forOwners, "get", "/backups/object", {
 
 export const backupRoutes = routes()
   .openapi(begin, async (c) => {
-    const { organizationId, userId } = c.var;
+    const { userId } = c.var;
     const { move } = c.req.valid("json");
-    const projects = await allProjectIds(c.env, organizationId);
-    if (move) await moveAway(c.env, organizationId, projects);
+    const projects = await allProjectIds(c.var.store);
+    if (move) await moveAway(c.var.store, projects);
 
     const manifest: Manifest = {
       format: BACKUP_FORMAT,
@@ -85,29 +85,27 @@ export const backupRoutes = routes()
     return ok(c, manifest);
   })
   .openapi(undo, async (c) => {
-    const { organizationId } = c.var;
-    const projects = await undoMove(c.env, organizationId, await allProjectIds(c.env, organizationId));
+    const projects = await undoMove(c.var.store, await allProjectIds(c.var.store));
     return ok(c, { projects });
   })
   .openapi(rows, async (c) => {
     const table = backedUpTable(c.req.valid("param").table);
     const { after = 0, until = Number.MAX_SAFE_INTEGER } = c.req.valid("query");
-    return ok(c, await readRows(c.env.DB, c.var.organizationId, table, { after, until }));
+    return ok(c, await readRows(c.var.store, table, { after, until }));
   })
   .openapi(project, async (c) => {
     const { project: id } = c.req.valid("param");
-    if (!(await allProjectIds(c.env, c.var.organizationId)).includes(id))
-      throw new Refusal(404, "Project not found");
+    if (!(await allProjectIds(c.var.store)).includes(id)) throw new Refusal(404, "Project not found");
     const { after = "" } = c.req.valid("query");
     return ok(c, await projectOf(c, id).exportState(after));
   })
   .openapi(objects, async (c) => {
     const { after = "" } = c.req.valid("query");
-    return ok(c, await readObjects(c.env.BUCKET, c.var.organizationId, after));
+    return ok(c, await readObjects(c.var.store, after));
   })
   .openapi(object, async (c) => {
     const { key } = c.req.valid("query");
-    const found = await c.env.BUCKET.get(objectKey(c.var.organizationId, key));
+    const found = await c.env.BUCKET.get(objectKey(c.var.store, key));
     if (!found) throw new Refusal(404, `No file is stored as ${key}`);
     return new Response(found.body, { headers: { "content-type": "application/octet-stream" } });
   });

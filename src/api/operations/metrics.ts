@@ -10,6 +10,6 @@ const scrape = route(forViewers, "get", "/metrics", {
 });
 
 export const metricRoutes = routes().openapi(scrape, async (c) => {
-  const gauges = gaugesOf(await takeReadings(c.env, c.var.organizationId));
+  const gauges = gaugesOf(await takeReadings(c.var.store));
   return c.body(expose(gauges), 200, { "content-type": EXPOSITION_TYPE, "cache-control": "no-store" });
 });

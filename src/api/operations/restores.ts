@@ -11,7 +11,6 @@ import {
   pageSchema,
 } from "../../core/model/project/backup.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { database } from "../../store/database.ts";
 import { listProjects } from "../../store/projects/projects.ts";
 import { forOwners } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, rawBody, route, routes } from "../route.ts";
@@ -49,15 +48,15 @@ const finish = route(forOwners, "post", "/restores/{backup}/finish", {
 });
 
 function restoreOf(c: Context<Api>): Promise<Restore> {
-  return requireRestore(database(c.env), c.var.organizationId, c.req.param("backup") ?? "");
+  return requireRestore(c.var.store, c.req.param("backup") ?? "");
 }
 
 export const restoreRoutes = routes()
   .openapi(begin, async (c) => {
     const manifest = c.req.valid("json");
     for (const { name, columns } of manifest.tables) requireColumns(backedUpTable(name), columns);
-    const { organizationId, userId } = c.var;
-    const { pages, finished_at } = await openRestore(database(c.env), organizationId, userId, manifest);
+    const { userId } = c.var;
+    const { pages, finished_at } = await openRestore(c.var.store, userId, manifest);
     c.set("auditDetail", `Backup ${manifest.id} of ${manifest.created_at}`);
     return ok(c, { pages, finished: finished_at !== null });
   })
@@ -68,17 +67,15 @@ export const restoreRoutes = routes()
     return ok(c, "stored");
   })
   .openapi(object, async (c) => {
-    const { organizationId } = c.var;
     requireUnfinished(await restoreOf(c));
     const { body } = c.req.raw;
     if (!body || !Number(c.req.header("content-length")))
       throw new Refusal(400, "A file needs a body and its Content-Length");
-    await addObject(c.env.BUCKET, organizationId, c.req.valid("query").key, body);
+    await addObject(c.var.store, c.req.valid("query").key, body);
     return ok(c, "stored");
   })
   .openapi(finish, async (c) => {
-    const [db, { organizationId }] = [database(c.env), c.var];
     const waiting = await finishRestore(c.env, await restoreOf(c));
-    const unconfigured = (await listProjects(db, organizationId)).filter(({ id }) => waiting.includes(id));
+    const unconfigured = (await listProjects(c.var.store)).filter(({ id }) => waiting.includes(id));
     return ok(c, { unconfigured: unconfigured.map(({ name }) => name) });
   });

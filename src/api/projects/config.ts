@@ -35,6 +35,6 @@ export async function parseConfig(
 
 export const configRoutes = routes().openapi(compare, async (c) => {
   const { outline } = await parseConfig(c.req.valid("json"));
-  const applied = (await readOutline(c.env, c.var.organizationId)) ?? (await parseConfig({})).outline;
+  const applied = (await readOutline(c.var.store)) ?? (await parseConfig({})).outline;
   return ok(c, { changes: differenceOf(applied, outline) });
 });

@@ -1,6 +1,5 @@
 import { z } from "@hono/zod-openapi";
 import { deliverySchema, outcomesSchema, reactionViewSchema } from "../../core/model/project/project.ts";
-import { database } from "../../store/database.ts";
 import { readOutcomes } from "../../store/sessions/outcomes.ts";
 import { forViewers } from "../auth.ts";
 import { projectIdOf, projectOf, requireProject } from "../lookup.ts";
@@ -36,5 +35,5 @@ export const projectFactRoutes = routes()
   .openapi(outcomes, async (c) => {
     const { project_id, since } = c.req.valid("query");
     const filter = { projectId: await projectIdOf(c, project_id), since };
-    return ok(c, await readOutcomes(database(c.env), c.var.organizationId, filter));
+    return ok(c, await readOutcomes(c.var.store, filter));
   });

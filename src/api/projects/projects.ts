@@ -5,7 +5,6 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { privateUrlsIn } from "../../core/model/settings/public-url.ts";
 import { resolveBudgets, resolveProject } from "../../core/model/settings/settings.ts";
 import { isLocal } from "../../env.ts";
-import { database } from "../../store/database.ts";
 import { saveOutline } from "../../store/projects/config.ts";
 import { forgeOf, listProjects, replaceProjects } from "../../store/projects/projects.ts";
 import { keyIds } from "../../store/vault/vault.ts";
@@ -37,7 +36,7 @@ const configure = route(forAdmins, "put", "/config", {
 async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
   const { organizationId } = c.var;
   const hooks = `${new URL(c.req.url).origin}/api/v1/webhooks`;
-  const rows = await listProjects(database(c.env), organizationId);
+  const rows = await listProjects(c.var.store);
   return rows.map((row) =>
     projectSchema.parse({
       ...row,
@@ -49,7 +48,6 @@ async function projectViews(c: Context<Api>): Promise<ProjectView[]> {
 export const projectRoutes = routes()
   .openapi(list, async (c) => ok(c, await projectViews(c)))
   .openapi(configure, async (c) => {
-    const { organizationId } = c.var;
     const { config, outline } = await parseConfig(c.req.valid("json"));
     const privateUrls = isLocal(c.env) ? [] : privateUrlsIn(config).slice(0, 5);
     if (privateUrls.length > 0) throw new Refusal(400, `Invalid configuration. ${privateUrls.join("; ")}`);
@@ -63,8 +61,8 @@ export const projectRoutes = routes()
     await organizationOf(c).setBudgets(resolveBudgets(config), config.prices);
     await organizationOf(c).setRetention(config.retention);
     await Promise.all(all.map((settings) => projectOf(c, settings.id).configure(settings)));
-    const archived = await replaceProjects(c.env, organizationId, all);
+    const archived = await replaceProjects(c.var.store, all);
     await Promise.all(archived.map((id) => projectOf(c, id).archive()));
-    await saveOutline(c.env, organizationId, outline);
+    await saveOutline(c.var.store, outline);
     return ok(c, { projects: await projectViews(c), archived, warnings });
   });

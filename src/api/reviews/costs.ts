@@ -16,7 +16,7 @@ export async function chargeReview(
   { reviewId, seq, usage }: { reviewId: string; seq: number; usage: Usage[] },
   projects: { payer: string | null; any: string | null },
 ): Promise<{ cost_usd: string | null; budget_refusal: string | null }> {
-  const { organizationId, userId } = c.var;
+  const { userId } = c.var;
   const [db, organization] = [database(c.env), organizationOf(c)];
   const spender = { project_id: projects.payer ?? NO_PROJECT, session_id: reviewId };
   const prices = await organization.prices();
@@ -31,12 +31,12 @@ export async function chargeReview(
   }
   await transact(
     db,
-    entries.flatMap((entry) => postEntry(db, organizationId, entry)),
+    entries.flatMap((entry) => postEntry(c.var.store, entry)),
   );
 
   const nanoUsd = entries.reduce((sum, entry) => sum + entry.nano_usd, 0);
   const charge = { type: "charge", ...spender, serial: seq, day: dayOf(now), nanoUsd } as const;
   const budget_refusal = await organization.chargeOutsideSession(charge, projects.any);
-  const { total } = await reportCosts(db, organizationId, "session", { sessionId: reviewId });
+  const { total } = await reportCosts(c.var.store, "session", { sessionId: reviewId });
   return { cost_usd: total.unpriced_tokens > 0 ? null : total.cost_usd, budget_refusal };
 }

@@ -7,7 +7,6 @@ import {
   threadVerdictsSchema,
 } from "../../core/model/review/review.ts";
 import { dismissalStats } from "../../core/review/stats.ts";
-import { database } from "../../store/database.ts";
 import {
   countFindings,
   dismiss,
@@ -54,21 +53,19 @@ const sync = route(forMembers, "post", "/dismissals/sync", {
 export const dismissalRoutes = routes()
   .openapi(list, async (c) => {
     const { repository } = c.req.valid("query");
-    return ok(c, await listDismissals(database(c.env), c.var.organizationId, repository));
+    return ok(c, await listDismissals(c.var.store, repository));
   })
   .openapi(stats, async (c) => {
-    const place = [database(c.env), c.var.organizationId, c.req.valid("query").repository] as const;
+    const place = [c.var.store, c.req.valid("query").repository] as const;
     return ok(c, dismissalStats(await listDismissals(...place), await countFindings(...place)));
   })
   .openapi(add, async (c) => {
     const given = { ...c.req.valid("json"), by: c.var.userName };
-    const data = await dismiss(database(c.env), c.var.organizationId, c.req.valid("param").id, given);
+    const data = await dismiss(c.var.store, c.req.valid("param").id, given);
     return ok(c, data);
   })
-  .openapi(remove, async (c) =>
-    ok(c, await undismiss(database(c.env), c.var.organizationId, c.req.valid("param").id)),
-  )
+  .openapi(remove, async (c) => ok(c, await undismiss(c.var.store, c.req.valid("param").id)))
   .openapi(sync, async (c) => {
     const { repository, ...verdicts } = c.req.valid("json");
-    return ok(c, await takeVerdicts(database(c.env), c.var.organizationId, repository, verdicts));
+    return ok(c, await takeVerdicts(c.var.store, repository, verdicts));
   });

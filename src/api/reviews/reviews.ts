@@ -80,7 +80,7 @@ async function projectsFor(
   c: Context<Api>,
   { repository, project_id }: { repository: string; project_id?: string | null },
 ): Promise<{ payer: string | null; any: string | null }> {
-  const all = await listProjects(database(c.env), c.var.organizationId);
+  const all = await listProjects(c.var.store);
   const payer =
     all.find(({ id }) => id === project_id) ?? all.find(({ repo }) => repositoryKey(repo) === repository);
   return { payer: payer?.id ?? null, any: (payer ?? all[0])?.id ?? null };
@@ -89,17 +89,15 @@ async function projectsFor(
 export const reviewRoutes = routes()
   .openapi(list, async (c) => {
     const { repository, session_id: sessionId, limit = DEFAULT_LIMIT } = c.req.valid("query");
-    return ok(c, await listReviews(database(c.env), c.var.organizationId, { repository, sessionId, limit }));
+    return ok(c, await listReviews(c.var.store, { repository, sessionId, limit }));
   })
-  .openapi(show, async (c) =>
-    ok(c, await requireReview(database(c.env), c.var.organizationId, c.req.valid("param").id)),
-  )
+  .openapi(show, async (c) => ok(c, await requireReview(c.var.store, c.req.valid("param").id)))
   .openapi(history, async (c) => {
     const query = c.req.valid("query");
-    const { organizationId, userId } = c.var;
+    const { userId } = c.var;
     const spender = { project_id: (await projectsFor(c, query)).payer, session_id: null };
     const data = {
-      history: await readHistory(database(c.env), organizationId, { ...query, userId }),
+      history: await readHistory(c.var.store, { ...query, userId }),
       budget_refusal: await organizationOf(c).budgetRefusal(spender),
     };
     return ok(c, data);
@@ -110,7 +108,7 @@ export const reviewRoutes = routes()
     // Rounds go by this time, and the callers' clocks differ.
     const review = { ...given, project_id: payer, session_id: null, created_at: nowIso() };
     const db = database(c.env);
-    await transact(db, saveReview(db, c.var.organizationId, review, c.var.userId));
+    await transact(db, saveReview(c.var.store, review, c.var.userId));
     return ok(c, summaryOf(review));
   })
   .openapi(charge, async (c) => {

@@ -99,14 +99,13 @@ export const runnerJobRoutes = routes()
   })
   .openapi(saveCheckpoint, async (c) => {
     const { project, holder, fence } = jobOf(c);
-    const { organizationId } = c.var;
     if (!Number(c.req.header("content-length")))
       throw new Refusal(400, "A checkpoint needs a body and its Content-Length");
 
     await project.latestCheckpoint(holder);
-    await c.env.BUCKET.put(checkpointKey(organizationId, holder.sessionId, fence), c.req.raw.body);
+    await c.env.BUCKET.put(checkpointKey(c.var.store, holder.sessionId, fence), c.req.raw.body);
     await project.noteCheckpoint(holder);
-    await dropCheckpoints(c.env.BUCKET, organizationId, holder.sessionId, fence);
+    await dropCheckpoints(c.var.store, holder.sessionId, fence);
     return ok(c, "stored");
   })
   .openapi(diff, async (c) => {
@@ -117,8 +116,7 @@ export const runnerJobRoutes = routes()
   .openapi(loadCheckpoint, async (c) => {
     const { project, holder } = jobOf(c);
     const fence = await project.latestCheckpoint(holder);
-    const bundle =
-      fence && (await c.env.BUCKET.get(checkpointKey(c.var.organizationId, holder.sessionId, fence)));
+    const bundle = fence && (await c.env.BUCKET.get(checkpointKey(c.var.store, holder.sessionId, fence)));
     if (!bundle) throw new Refusal(404, `Session ${holder.sessionId} has no checkpoint`);
     return new Response(bundle.body, { headers: { "content-type": "application/octet-stream" } });
   });

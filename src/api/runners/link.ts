@@ -3,7 +3,7 @@ import { joinRequestSchema } from "../../core/model/protocol/fleet.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../../core/model/protocol/runner.ts";
 import { organizationObject } from "../../durable/remote.ts";
 import { createToken, spendJoinToken } from "../../store/accounts/tokens.ts";
-import { database } from "../../store/database.ts";
+import { database, storeOf } from "../../store/database.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { forAnybody, forRunners, limitGuesses } from "../auth.ts";
 import { organizationOf } from "../lookup.ts";
@@ -44,7 +44,7 @@ export const runnerLinkRoutes = routes()
       node: grant?.node ?? null,
       projects: grant?.projects ?? null,
     };
-    const token = await createToken(db, organization_id, { kind: "runner", name, runner_id: id });
+    const token = await createToken(storeOf(c.env, organization_id), { kind: "runner", name, runner_id: id });
     await organizationObject(c.env, organization_id).addRunner(runner);
     return ok(c, { runner_id: id, token });
   })

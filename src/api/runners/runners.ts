@@ -2,7 +2,6 @@ import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../../core/model/protocol/fleet.ts";
 import { createToken, expiryUnder, revokeRunnerTokens } from "../../store/accounts/tokens.ts";
-import { database } from "../../store/database.ts";
 import { forAdmins, forViewers } from "../auth.ts";
 import { organizationOf, requireProject } from "../lookup.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
@@ -47,7 +46,7 @@ export const runnerRoutes = routes()
   .openapi(invite, async (c) => {
     const { projects, node, expires_in_secs } = c.req.valid("json");
     const expires_at = expiryUnder(c.var.token, expires_in_secs);
-    const token = await createToken(database(c.env), c.var.organizationId, {
+    const token = await createToken(c.var.store, {
       kind: "join",
       name: "join",
       user_id: c.var.userId,
@@ -66,8 +65,7 @@ export const runnerRoutes = routes()
     return ok(c, await organizationOf(c).checkRunner(c.req.valid("param").id));
   })
   .openapi(revoke, async (c) => {
-    const { organizationId } = c.var;
     const { id } = await organizationOf(c).revokeRunner(c.req.valid("param").id);
-    await revokeRunnerTokens(database(c.env), organizationId, id);
+    await revokeRunnerTokens(c.var.store, id);
     return ok(c, "revoked");
   });

@@ -2,9 +2,8 @@ import type { SSEStreamingApi } from "hono/streaming";
 import { matchesTopic } from "../../core/model/event/topic.ts";
 import type { SessionView } from "../../core/model/session/session.ts";
 import { organizationObject } from "../../durable/remote.ts";
-import type { Env } from "../../env.ts";
-import { recheckCaller, type Token } from "../../store/accounts/tokens.ts";
-import { database } from "../../store/database.ts";
+import { recheckCaller } from "../../store/accounts/tokens.ts";
+import type { Store } from "../../store/database.ts";
 import { listEvents } from "../../store/sessions/events.ts";
 
 const PAGE = 500;
@@ -21,14 +20,14 @@ export interface StreamFilter {
 
 /** Events come from D1 by a cursor. The organization's feed only says when to look, so a lost word loses nothing. */
 export async function followEvents(
-  env: Env,
-  { id: tokenId, organization_id: organizationId }: Token,
+  store: Store,
+  tokenId: string,
   sse: SSEStreamingApi,
   start: number,
   filter: StreamFilter,
 ): Promise<void> {
   const upgrade = new Request("https://organization/", { headers: { upgrade: "websocket" } });
-  const { webSocket: feed } = await organizationObject(env, organizationId).fetch(upgrade);
+  const { webSocket: feed } = await organizationObject(store.env, store.organizationId).fetch(upgrade);
   if (!feed) throw new Error("The organization's feed did not open");
 
   const changed = new Map<string, SessionView>();
@@ -52,9 +51,9 @@ export async function followEvents(
       const views = [...changed.values()].filter(({ id }) => filter.withSessions && (sessionId ?? id) === id);
       changed.clear();
 
-      const events = await listEvents(database(env), organizationId, { sessionId, after, limit: PAGE });
+      const events = await listEvents(store, { sessionId, after, limit: PAGE });
       // After the read, so that nothing is sent that happened once the token had lost its power.
-      if (!(await recheckCaller(database(env), tokenId))) return;
+      if (!(await recheckCaller(store.db, tokenId))) return;
       for (const event of events) {
         after = event.seq;
         if (topics.length > 0 && !topics.some((pattern) => matchesTopic(pattern, event.topic))) continue;

@@ -3,7 +3,6 @@ import { streamSSE } from "hono/streaming";
 import { eventSchema } from "../../core/model/event/event.ts";
 import { topicPatternSchema } from "../../core/model/event/topic.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import { database } from "../../store/database.ts";
 import { latestEventSeq, listEvents } from "../../store/sessions/events.ts";
 import { forViewers } from "../auth.ts";
 import { requireSession } from "../lookup.ts";
@@ -52,21 +51,20 @@ export const eventRoutes = routes()
   .openapi(ofSession, async (c) => {
     const { id } = await requireSession(c);
     const { after = 0, limit = MAX_EVENTS } = c.req.valid("query");
-    return ok(c, await listEvents(database(c.env), c.var.organizationId, { sessionId: id, after, limit }));
+    return ok(c, await listEvents(c.var.store, { sessionId: id, after, limit }));
   })
   .openapi(list, async (c) => {
     const { topic: topics, after, limit = 100 } = c.req.valid("query");
-    return ok(c, await listEvents(database(c.env), c.var.organizationId, { topics, after, limit }));
+    return ok(c, await listEvents(c.var.store, { topics, after, limit }));
   })
   .openapi(stream, async (c) => {
-    const { organizationId } = c.var;
     const query = c.req.valid("query");
     const resumed = after.safeParse(c.req.header("last-event-id") || undefined);
     if (!resumed.success) throw new Refusal(400, "Last-Event-ID must be the id of a frame of this stream");
 
     const session = query.session_id === undefined ? null : await requireSession(c, query.session_id);
     // A cursor from the future, as after the server's data was replaced, would hide events until then.
-    const latest = await latestEventSeq(database(c.env), organizationId);
+    const latest = await latestEventSeq(c.var.store);
     const start = Math.min(resumed.data ?? query.after ?? latest, latest);
     const filter = {
       topics: query.topic ?? [],
@@ -75,5 +73,5 @@ export const eventRoutes = routes()
     };
     // Keeps a proxy from holding frames back in order to compress them.
     c.header("content-encoding", "identity");
-    return streamSSE(c, (sse) => followEvents(c.env, c.var.token, sse, start, filter));
+    return streamSSE(c, (sse) => followEvents(c.var.store, c.var.token.id, sse, start, filter));
   });

@@ -9,7 +9,6 @@ import {
 } from "../../core/model/session/session.ts";
 import type { Found } from "../../project/project.ts";
 import type { Requester } from "../../project/spawning.ts";
-import { database } from "../../store/database.ts";
 import { findProject } from "../../store/projects/projects.ts";
 import { listMessages, listSessions, type SessionFilter } from "../../store/sessions/sessions.ts";
 import { forMembers, forViewers } from "../auth.ts";
@@ -95,10 +94,9 @@ async function begin(
 export const sessionRoutes = routes()
   .openapi(list, async (c) => {
     const { project_id: key, all, before, limit } = c.req.valid("query");
-    const db = database(c.env);
     const includeEnded = all === "true";
-    const data = await listSessions(db, c.var.organizationId, {
-      projectId: key && ((await findProject(db, c.var.organizationId, key))?.id ?? key),
+    const data = await listSessions(c.var.store, {
+      projectId: key && ((await findProject(c.var.store, key))?.id ?? key),
       includeEnded,
       before: before === undefined ? undefined : await placeOf(c, before),
       limit: limit ?? (includeEnded ? DEFAULT_WITH_ENDED : MAX_SESSIONS),
@@ -116,5 +114,5 @@ export const sessionRoutes = routes()
   })
   .openapi(messages, async (c) => {
     const { id } = await requireSession(c);
-    return ok(c, await listMessages(database(c.env), c.var.organizationId, id));
+    return ok(c, await listMessages(c.var.store, id));
   });

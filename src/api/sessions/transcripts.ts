@@ -32,7 +32,7 @@ export const transcriptRoutes = routes()
   .openapi(transcript, async (c) => {
     const { id } = await requireSession(c);
     const { after = "" } = c.req.valid("query");
-    return ok(c, await readTranscript(c.env.BUCKET, c.var.organizationId, id, after));
+    return ok(c, await readTranscript(c.var.store, id, after));
   })
   .openapi(terminal, async (c) => {
     const { id, project_id, status, detail, attention } = await requireSession(c);

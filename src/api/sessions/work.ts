@@ -20,7 +20,7 @@ const checks = route(forViewers, "get", "/sessions/{id}/checks", {
 export const sessionWorkRoutes = routes()
   .openapi(diff, async (c) => {
     const { id } = await requireSession(c);
-    return ok(c, await readDiff(c.env.BUCKET, c.var.organizationId, id));
+    return ok(c, await readDiff(c.var.store, id));
   })
   .openapi(checks, async (c) => {
     const { id, project_id } = await requireSession(c);

@@ -1,18 +1,21 @@
 import { and, eq, inArray } from "drizzle-orm";
-import { type Database, transact } from "../database.ts";
+import { inOrganization } from "../conditions.ts";
+import { type Database, type Store, transact } from "../database.ts";
 import { addresses } from "./schema.ts";
 
 type AddressKind = (typeof addresses.$inferSelect)["kind"];
 
 export async function replaceAddresses(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { cors_origins, public_url }: { cors_origins: string[]; public_url?: string | undefined },
 ): Promise<void> {
   const add = (kind: AddressKind, value: string) =>
-    db.insert(addresses).values({ kind, value, organization_id: organizationId }).onConflictDoNothing();
-  await transact(db, [
-    db.delete(addresses).where(eq(addresses.organization_id, organizationId)),
+    store.db
+      .insert(addresses)
+      .values({ kind, value, organization_id: store.organizationId })
+      .onConflictDoNothing();
+  await transact(store.db, [
+    store.db.delete(addresses).where(inOrganization(addresses, store)),
     ...cors_origins.map((origin) => add("cors_origin", origin)),
     ...(public_url ? [add("public_url", public_url), add("public_host", new URL(public_url).hostname)] : []),
   ]);
@@ -28,7 +31,7 @@ export async function organizationsWith(
   return (await db.select().from(addresses).where(where)).map(({ organization_id }) => organization_id);
 }
 
-export async function publicUrlOf(db: Database, organizationId: string): Promise<string | undefined> {
-  const where = and(eq(addresses.kind, "public_url"), eq(addresses.organization_id, organizationId));
-  return (await db.select().from(addresses).where(where).get())?.value;
+export async function publicUrlOf(store: Store): Promise<string | undefined> {
+  const where = and(eq(addresses.kind, "public_url"), inOrganization(addresses, store));
+  return (await store.db.select().from(addresses).where(where).get())?.value;
 }

@@ -1,18 +1,20 @@
 import { eq } from "drizzle-orm";
 import { Refusal } from "../../core/model/refusal.ts";
-import { type Database, nowIso } from "../database.ts";
+import type { Env } from "../../env.ts";
+import { nowIso, type Store, storeOf } from "../database.ts";
 import { tokens } from "../schema.ts";
 import { randomId, sha256 } from "../vault/secrets.ts";
 import { recordAudit } from "./audit.ts";
 import { expireToken, listTokens, recheckCaller, revokeToken, type Token } from "./tokens.ts";
 
 /** A bearer token names no organization, so a value that two of them know can be allowed to open neither. */
-async function contest(db: Database, token: Token): Promise<Refusal> {
+async function contest(env: Env, token: Token): Promise<Refusal> {
+  const store = storeOf(env, token.organization_id);
   if (token.source !== "contested") {
-    await revokeToken(db, token.organization_id, token.id);
-    await db.update(tokens).set({ source: "contested" }).where(eq(tokens.id, token.id));
+    await revokeToken(store, token.id);
+    await store.db.update(tokens).set({ source: "contested" }).where(eq(tokens.id, token.id));
     const detail = "Another organization chose the same value";
-    await recordAudit(db, token.organization_id, {
+    await recordAudit(store, {
       token_id: token.id,
       action: "revoke api_token",
       detail,
@@ -30,8 +32,7 @@ async function contest(db: Database, token: Token): Promise<Refusal> {
  * A value that was revoked stays so, because whoever was shut out still knows it.
  */
 export async function replaceApiToken(
-  db: Database,
-  organizationId: string,
+  store: Store,
   userId: string,
   secret: string | undefined,
 ): Promise<{ isRevoked: boolean }> {
@@ -46,22 +47,28 @@ export async function replaceApiToken(
       user_id: userId,
     } as const;
     // The update changes nothing. It makes the statement return the row that is there.
-    const token = await db
+    const token = await store.db
       .insert(tokens)
-      .values({ ...fields, id: randomId(12), organization_id: organizationId, hash, created_at: nowIso() })
+      .values({
+        ...fields,
+        id: randomId(12),
+        organization_id: store.organizationId,
+        hash,
+        created_at: nowIso(),
+      })
       .onConflictDoUpdate({ target: tokens.hash, set: { hash } })
       .returning()
       .get();
-    if (token.organization_id !== organizationId || token.source === "contested")
-      throw await contest(db, token);
+    if (token.organization_id !== store.organizationId || token.source === "contested")
+      throw await contest(store.env, token);
     isRevoked = token.revoked_at !== null;
     // An earlier configuration dropped it, or its user can no longer do what a member can.
-    if (!isRevoked && (await recheckCaller(db, token.id))?.member?.role !== "member")
-      await db.update(tokens).set({ expires_at: null, user_id: userId }).where(eq(tokens.id, token.id));
+    if (!isRevoked && (await recheckCaller(store.db, token.id))?.member?.role !== "member")
+      await store.db.update(tokens).set({ expires_at: null, user_id: userId }).where(eq(tokens.id, token.id));
   }
 
-  for (const token of await listTokens(db, organizationId, { source: "config" })) {
-    if (token.hash !== hash) await expireToken(db, organizationId, token.id);
+  for (const token of await listTokens(store, { source: "config" })) {
+    if (token.hash !== hash) await expireToken(store, token.id);
   }
   return { isRevoked };
 }

@@ -1,7 +1,7 @@
 import { and, desc, eq, gt, type SQL, sql } from "drizzle-orm";
 import { Refusal } from "../../core/model/refusal.ts";
 import { inOrganization } from "../conditions.ts";
-import { type Database, nowIso } from "../database.ts";
+import { type Database, nowIso, type Store } from "../database.ts";
 import type { GitHubIdentity } from "../github/accounts.ts";
 import { findApp } from "../github/app.ts";
 import { members } from "../schema.ts";
@@ -34,13 +34,13 @@ export async function createInvitation(
   return { secret, invitation };
 }
 
-export function listInvitations(db: Database, organizationId: string): Promise<InvitationRow[]> {
-  const where = inOrganization(invitations, organizationId, isOpen());
-  return db.select().from(invitations).where(where).orderBy(desc(invitations.created_at));
+export function listInvitations(store: Store): Promise<InvitationRow[]> {
+  const where = inOrganization(invitations, store, isOpen());
+  return store.db.select().from(invitations).where(where).orderBy(desc(invitations.created_at));
 }
 
-export async function revokeInvitation(db: Database, organizationId: string, id: string): Promise<void> {
-  await db.delete(invitations).where(inOrganization(invitations, organizationId, eq(invitations.id, id)));
+export async function revokeInvitation(store: Store, id: string): Promise<void> {
+  await store.db.delete(invitations).where(inOrganization(invitations, store, eq(invitations.id, id)));
 }
 
 /** Makes the user a member. Of two who come with the same invitation, one gets it. A refusal does not use it up. */
@@ -64,7 +64,7 @@ export async function acceptInvitation(
       `The invitation is for ${github_login} on ${github_url}, and this server now uses another GitHub. Ask for a new one`,
     );
   }
-  const isMember = inOrganization(members, organization_id, eq(members.user_id, user.id));
+  const isMember = inOrganization(members, { organizationId: organization_id }, eq(members.user_id, user.id));
   if ((await db.$count(members, isMember)) > 0) {
     throw new Refusal(409, "You are a member of that organization already");
   }

@@ -2,38 +2,35 @@ import { and, eq, inArray, ne, type SQL, sql } from "drizzle-orm";
 import type { Member } from "../../core/model/account/account.ts";
 import { ROLES, type Role, reaches } from "../../core/model/account/roles.ts";
 import { inOrganization } from "../conditions.ts";
-import { type Database, nowIso } from "../database.ts";
+import { nowIso, type Store } from "../database.ts";
 import { isPresentAccount } from "../github/accounts.ts";
 import { githubAccounts } from "../github/schema.ts";
 import { members, tokens } from "../schema.ts";
 import { auditEntries, invitations } from "./schema.ts";
 
-export function listMembers(db: Database, organizationId: string): Promise<Member[]> {
+export function listMembers(store: Store): Promise<Member[]> {
   const { user_id, name, role, created_at } = members;
-  return db
+  return store.db
     .select({ user_id, name, github_login: githubAccounts.login, role, created_at })
     .from(members)
     .leftJoin(githubAccounts, and(eq(githubAccounts.user_id, user_id), isPresentAccount()))
-    .where(eq(members.organization_id, organizationId))
+    .where(inOrganization(members, store))
     .groupBy(user_id)
     .orderBy(created_at);
 }
 
 /** By user id. The audit log remembers those who have left. */
-export async function userNames(
-  db: Database,
-  organizationId: string,
-): Promise<Map<string | null, string | null>> {
-  const former = await db
+export async function userNames(store: Store): Promise<Map<string | null, string | null>> {
+  const former = await store.db
     .select({
       user_id: auditEntries.user_id,
       name: auditEntries.user_name,
       latest: sql`max(${auditEntries.seq})`,
     })
     .from(auditEntries)
-    .where(inOrganization(auditEntries, organizationId, inArray(auditEntries.action, ["sign in", "join"])))
+    .where(inOrganization(auditEntries, store, inArray(auditEntries.action, ["sign in", "join"])))
     .groupBy(auditEntries.user_id);
-  const present = await listMembers(db, organizationId);
+  const present = await listMembers(store);
   return new Map([...former, ...present].map(({ user_id, name }) => [user_id, name]));
 }
 
@@ -42,12 +39,11 @@ export async function userNames(
  * False, with nothing changed, when no owner would be left or the member's role is not `member.role` any more.
  */
 export async function changeMember(
-  db: Database,
-  organizationId: string,
+  store: Store,
   member: Pick<Member, "user_id" | "role">,
   role: Role | null,
 ): Promise<boolean> {
-  const here = eq(members.organization_id, organizationId);
+  const here = inOrganization(members, store);
   const exists = (where: SQL | undefined): SQL => sql`exists (select 1 from ${members} where ${where})`;
   const isThem = and(here, eq(members.user_id, member.user_id), eq(members.role, member.role));
   const otherOwner = and(here, eq(members.role, "owner"), ne(members.user_id, member.user_id));
@@ -56,7 +52,7 @@ export async function changeMember(
   const isAdmin = role !== null && reaches(role, "admin");
   const lostInvitations = inOrganization(
     invitations,
-    organizationId,
+    store,
     eq(invitations.invited_by, member.user_id),
     inArray(
       invitations.role,
@@ -65,18 +61,18 @@ export async function changeMember(
   );
   const lostTokens = inOrganization(
     tokens,
-    organizationId,
+    store,
     eq(tokens.user_id, member.user_id),
     inArray(tokens.kind, role === null ? ["user", "join"] : isAdmin ? [] : ["join"]),
   );
 
   const target = and(isThem, isAllowed);
-  const [, , changed] = await db.batch([
-    db.delete(invitations).where(and(lostInvitations, isAllowed)),
-    db.update(tokens).set({ revoked_at: nowIso() }).where(and(lostTokens, isAllowed)),
+  const [, , changed] = await store.db.batch([
+    store.db.delete(invitations).where(and(lostInvitations, isAllowed)),
+    store.db.update(tokens).set({ revoked_at: nowIso() }).where(and(lostTokens, isAllowed)),
     role === null
-      ? db.delete(members).where(target).returning()
-      : db.update(members).set({ role }).where(target).returning(),
+      ? store.db.delete(members).where(target).returning()
+      : store.db.update(members).set({ role }).where(target).returning(),
   ]);
   return changed.length > 0;
 }

@@ -1,7 +1,8 @@
 import { and, desc, eq, gt, isNull, or, type SQL, sql } from "drizzle-orm";
 import { lowerOf, type Role } from "../../core/model/account/roles.ts";
+import type { Env } from "../../env.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
-import { type Database, isoIn, nowIso, type Statement, transact } from "../database.ts";
+import { type Database, isoIn, nowIso, type Statement, type Store, storeOf, transact } from "../database.ts";
 import { members, tokens } from "../schema.ts";
 import { randomId, sha256 } from "../vault/secrets.ts";
 import { invitations } from "./schema.ts";
@@ -16,14 +17,10 @@ export interface Caller {
 }
 
 /** The secret is returned once, and never stored. */
-export async function issueToken(
-  db: Database,
-  organizationId: string,
-  fields: NewToken,
-): Promise<{ secret: string; token: Token }> {
+export async function issueToken(store: Store, fields: NewToken): Promise<{ secret: string; token: Token }> {
   const secret = `rondo_${fields.kind}_${randomId(40)}`;
-  const row = { ...fields, id: randomId(12), organization_id: organizationId, created_at: nowIso() };
-  const token = await db
+  const row = { ...fields, id: randomId(12), organization_id: store.organizationId, created_at: nowIso() };
+  const token = await store.db
     .insert(tokens)
     .values({ ...row, hash: await sha256(secret) })
     .returning()
@@ -31,8 +28,8 @@ export async function issueToken(
   return { secret, token };
 }
 
-export async function createToken(db: Database, organizationId: string, fields: NewToken): Promise<string> {
-  return (await issueToken(db, organizationId, fields)).secret;
+export async function createToken(store: Store, fields: NewToken): Promise<string> {
+  return (await issueToken(store, fields)).secret;
 }
 
 function isValid(): SQL | undefined {
@@ -68,15 +65,14 @@ export function recheckCaller(db: Database, tokenId: string): Promise<Caller | u
 
 /** The valid user tokens, newest first. */
 export function listTokens(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { userId, source }: { userId?: string; source?: Token["source"] },
 ): Promise<Token[]> {
   const wanted = and(eqIfGiven(tokens.user_id, userId), source && eq(tokens.source, source));
-  return db
+  return store.db
     .select()
     .from(tokens)
-    .where(inOrganization(tokens, organizationId, eq(tokens.kind, "user"), wanted, isValid()))
+    .where(inOrganization(tokens, store, eq(tokens.kind, "user"), wanted, isValid()))
     .orderBy(desc(tokens.created_at));
 }
 
@@ -95,40 +91,41 @@ function revoke(db: Database, which: SQL | undefined) {
 }
 
 /** Revokes the tokens, join tokens and invitations that it made, and theirs. */
-function revokeOffspring(db: Database, organizationId: string, id: string): Statement[] {
+function revokeOffspring(store: Store, id: string): Statement[] {
   const family = sql`(with recursive family(id) as (
     select ${id} union select child.id from tokens child join family on child.parent_id = family.id
-    where child.organization_id = ${organizationId}
+    where child.organization_id = ${store.organizationId}
   ) select id from family)`;
-  const made = inOrganization(tokens, organizationId, sql`${tokens.parent_id} in ${family}`);
-  const sent = inOrganization(invitations, organizationId, sql`${invitations.token_id} in ${family}`);
-  return [revoke(db, made), db.delete(invitations).where(sent)];
+  const made = inOrganization(tokens, store, sql`${tokens.parent_id} in ${family}`);
+  const sent = inOrganization(invitations, store, sql`${invitations.token_id} in ${family}`);
+  return [revoke(store.db, made), store.db.delete(invitations).where(sent)];
 }
 
-function withId(organizationId: string, id: string): SQL | undefined {
-  return inOrganization(tokens, organizationId, eq(tokens.id, id));
+function withId(store: Store, id: string): SQL | undefined {
+  return inOrganization(tokens, store, eq(tokens.id, id));
 }
 
 /** For good, and with all that it made. */
-export async function revokeToken(db: Database, organizationId: string, id: string): Promise<void> {
-  await transact(db, [revoke(db, withId(organizationId, id)), ...revokeOffspring(db, organizationId, id)]);
+export async function revokeToken(store: Store, id: string): Promise<void> {
+  await transact(store.db, [revoke(store.db, withId(store, id)), ...revokeOffspring(store, id)]);
 }
 
 /** Ends it with all that it made, without marking its value as one that has leaked. */
-export async function expireToken(db: Database, organizationId: string, id: string): Promise<void> {
-  await transact(db, [
-    db
+export async function expireToken(store: Store, id: string): Promise<void> {
+  await transact(store.db, [
+    store.db
       .update(tokens)
       .set({ expires_at: isoIn(-60) })
-      .where(withId(organizationId, id)),
-    ...revokeOffspring(db, organizationId, id),
+      .where(withId(store, id)),
+    ...revokeOffspring(store, id),
   ]);
 }
 
 /** A person who signs out has not lost the token, so their invitations and join tokens stay. */
-export async function signOut(db: Database, token: Token): Promise<void> {
-  if (!isPerson(token)) return revokeToken(db, token.organization_id, token.id);
-  await revoke(db, withId(token.organization_id, token.id));
+export async function signOut(env: Env, token: Token): Promise<void> {
+  const store = storeOf(env, token.organization_id);
+  if (!isPerson(token)) return revokeToken(store, token.id);
+  await revoke(store.db, withId(store, token.id));
 }
 
 /** Of two callers with the same join token, one gets it. */
@@ -137,11 +134,7 @@ export async function spendJoinToken(db: Database, secret: string): Promise<Toke
   return revoke(db, where).returning().get();
 }
 
-export async function revokeRunnerTokens(
-  db: Database,
-  organizationId: string,
-  runnerId: string,
-): Promise<void> {
-  const where = inOrganization(tokens, organizationId, eq(tokens.runner_id, runnerId));
-  await revoke(db, where);
+export async function revokeRunnerTokens(store: Store, runnerId: string): Promise<void> {
+  const where = inOrganization(tokens, store, eq(tokens.runner_id, runnerId));
+  await revoke(store.db, where);
 }

@@ -4,7 +4,7 @@ import type { IssueRecord } from "../../core/model/backlog/item.ts";
 import { isNumbered } from "../../core/model/issue.ts";
 import { pack } from "../../core/model/pack.ts";
 import { inOrganization, isAmong } from "../conditions.ts";
-import type { Database } from "../database.ts";
+import type { Store } from "../database.ts";
 import { sha256 } from "../vault/secrets.ts";
 import { items } from "./schema.ts";
 
@@ -32,8 +32,7 @@ export interface Judged {
   isWanted?: boolean;
 }
 
-export interface ProjectScope {
-  organizationId: string;
+export interface ProjectScope extends Store {
   projectId: string;
 }
 
@@ -71,27 +70,25 @@ async function rowOf(projectId: string, { issue: record, eligible, isWanted }: J
  * and replace only what is older than they are. Resolves to the number that were new or changed.
  */
 export async function saveIssues(
-  db: D1Database,
-  { organizationId, projectId }: ProjectScope,
+  { env, organizationId, projectId }: ProjectScope,
   syncId: string | null,
   issues: Judged[],
 ): Promise<number> {
   if (issues.length === 0) return 0;
   const rows = await Promise.all(issues.map((judged) => rowOf(projectId, judged)));
   const statements = pack(rows, (row) => row.length + 1, MAX_BATCH_CHARS).map((batch) =>
-    db.prepare(UPSERT).bind(organizationId, projectId, syncId, `[${batch.join(",")}]`),
+    env.DB.prepare(UPSERT).bind(organizationId, projectId, syncId, `[${batch.join(",")}]`),
   );
-  return (await db.batch(statements)).reduce((sum, { results }) => sum + results.length, 0);
+  return (await env.DB.batch(statements)).reduce((sum, { results }) => sum + results.length, 0);
 }
 
 /** `wasTouched`: the backlog has done something with the work item since its import. */
 export async function storedStates(
-  db: Database,
-  organizationId: string,
+  store: Store,
   ids: string[],
 ): Promise<{ id: string; wasClosed: boolean; updated_at: string; wasTouched: boolean }[]> {
   if (ids.length === 0) return [];
-  return db
+  return store.db
     .select({
       id: items.id,
       wasClosed: sql`lower(${items.issue} ->> 'state') = 'closed'`.mapWith(Boolean),
@@ -99,29 +96,28 @@ export async function storedStates(
       wasTouched: sql`${items.state} is not null`.mapWith(Boolean),
     })
     .from(items)
-    .where(inOrganization(items, organizationId, isAmong(items.id, ids)));
+    .where(inOrganization(items, store, isAmong(items.id, ids)));
 }
 
 /** For an issue that was deleted or moved. */
-export async function markGone(db: Database, organizationId: string, id: string): Promise<void> {
-  await db
+export async function markGone(store: Store, id: string): Promise<void> {
+  await store.db
     .update(items)
     .set({ eligible: false })
-    .where(inOrganization(items, organizationId, eq(items.id, id)));
+    .where(inOrganization(items, store, eq(items.id, id)));
 }
 
 export async function countSynced(
-  db: Database,
-  { organizationId, projectId }: ProjectScope,
+  place: ProjectScope,
   syncId: string,
 ): Promise<{ imported: number; skipped: number }> {
-  const counts = await db
+  const counts = await place.db
     .select({
       imported: sql<number>`count(*) filter (where ${items.sync_id} = ${syncId})`,
       skipped: sql<number>`count(*) filter (where ${items.sync_id} is not ${syncId} and ${items.eligible})`,
     })
     .from(items)
-    .where(inOrganization(items, organizationId, eq(items.project_id, projectId)))
+    .where(inOrganization(items, place, eq(items.project_id, place.projectId)))
     .get();
   return counts ?? { imported: 0, skipped: 0 };
 }

@@ -5,7 +5,7 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { oneLine } from "../../core/model/text/outside.ts";
 import type { Candidate } from "../../core/prompts/plan/milestone.ts";
 import { CANDIDATES, eqIfGiven, inOrganization, isAmong, oneOf, startsWithId } from "../conditions.ts";
-import type { Database, Statement } from "../database.ts";
+import type { Statement, Store } from "../database.ts";
 import type { ProjectScope } from "./issues.ts";
 import { items, plans } from "./schema.ts";
 
@@ -18,10 +18,10 @@ type ItemRow = typeof items.$inferSelect;
 const ofPlan = and(eq(plans.organization_id, items.organization_id), eq(plans.id, items.plan_id));
 
 /** A project, or without one the whole organization. */
-type ItemScope = { organizationId: string; projectId?: string };
+type ItemScope = Store & { projectId?: string };
 
-function inPlace({ organizationId, projectId }: ItemScope): SQL | undefined {
-  return inOrganization(items, organizationId, eqIfGiven(items.project_id, projectId));
+function inPlace(place: ItemScope): SQL | undefined {
+  return inOrganization(items, place, eqIfGiven(items.project_id, place.projectId));
 }
 
 function viewOf({ id, project_id, status, eligible, issue, body, plan_id, state }: ItemRow): ItemView {
@@ -34,23 +34,18 @@ function viewOf({ id, project_id, status, eligible, issue, body, plan_id, state 
 }
 
 /** For the record's transaction, which may be repeated. */
-export function saveItem(db: Database, organizationId: string, item: Item): Statement {
+export function saveItem(store: Store, item: Item): Statement {
   const { plan, decision: _decision, ...state } = item;
-  return db
+  return store.db
     .update(items)
     .set({ status: item.status, plan_id: plan?.id ?? null, state })
-    .where(inOrganization(items, organizationId, eq(items.id, item.id)));
+    .where(inOrganization(items, store, eq(items.id, item.id)));
 }
 
-export function addOwnItem(
-  db: Database,
-  place: ProjectScope,
-  id: string,
-  { body, ...issue }: IssueRecord,
-): Statement {
+export function addOwnItem(place: ProjectScope, id: string, { body, ...issue }: IssueRecord): Statement {
   const { created_at, updated_at } = issue;
   const row = { id, issue_id: id, issue, body, digest: id, eligible: true, created_at, updated_at };
-  return db
+  return place.db
     .insert(items)
     .values({ ...row, organization_id: place.organizationId, project_id: place.projectId })
     .onConflictDoNothing();
@@ -58,14 +53,13 @@ export function addOwnItem(
 
 /** Oldest issue first, and without their bodies. */
 export async function listItems(
-  db: Database,
   filter: ItemScope & { all: boolean; offset: number; limit: number },
 ): Promise<ItemView[]> {
   const isActive = or(
     inArray(items.status, ["approved", "dispatching"]),
     and(eq(items.status, "pending"), eq(items.eligible, true)),
   );
-  const rows = await db
+  const rows = await filter.db
     .select({ ...getTableColumns(items), body: sql<string>`''` })
     .from(items)
     .where(and(inPlace(filter), filter.all ? undefined : isActive))
@@ -76,9 +70,9 @@ export async function listItems(
 }
 
 /** `key` is an id or its beginning, `42`, `#42` or `ENG-12`. */
-export async function requireItem(db: Database, place: ItemScope, key: string): Promise<ItemView> {
+export async function requireItem(place: ItemScope, key: string): Promise<ItemView> {
   const find = (where: SQL | undefined) =>
-    db
+    place.db
       .select()
       .from(items)
       .where(and(inPlace(place), where))
@@ -99,21 +93,20 @@ export async function requireItem(db: Database, place: ItemScope, key: string): 
 }
 
 export async function readIssue(
-  db: Database,
-  organizationId: string,
+  store: Store,
   id: string,
 ): Promise<{ issue: IssueRecord; digest: string } | undefined> {
-  const row = await db
+  const row = await store.db
     .select()
     .from(items)
-    .where(inOrganization(items, organizationId, eq(items.id, id)))
+    .where(inOrganization(items, store, eq(items.id, id)))
     .get();
   return row && { issue: viewOf(row).issue, digest: row.digest };
 }
 
 /** As the Project object holds them. */
-export async function loadItems(db: Database, place: ProjectScope, ids: string[]): Promise<Item[]> {
-  const rows = await db
+export async function loadItems(place: ProjectScope, ids: string[]): Promise<Item[]> {
+  const rows = await place.db
     .select({ id: items.id, issue: items.issue, state: items.state, plan: plans.plan })
     .from(items)
     .leftJoin(plans, ofPlan)
@@ -126,11 +119,10 @@ export async function loadItems(db: Database, place: ProjectScope, ids: string[]
 
 /** The oldest that nobody is done with. */
 export async function listCandidates(
-  db: Database,
   place: ProjectScope,
   limit: number,
 ): Promise<(Candidate & { issueId: string })[]> {
-  const rows = await db
+  const rows = await place.db
     .select({
       id: items.id,
       issue: items.issue,
@@ -149,13 +141,8 @@ export async function listCandidates(
 }
 
 /** In the order of their ids, with their bodies. */
-export async function pageOfItems(
-  db: Database,
-  place: ProjectScope,
-  after: string,
-  limit: number,
-): Promise<ItemView[]> {
-  const rows = await db
+export async function pageOfItems(place: ProjectScope, after: string, limit: number): Promise<ItemView[]> {
+  const rows = await place.db
     .select()
     .from(items)
     .where(and(inPlace(place), gt(items.id, after)))

@@ -3,48 +3,42 @@ import type { Plan } from "../../core/backlog/board/state.ts";
 import type { PlanStatus, PlanView } from "../../core/model/backlog/plan.ts";
 import { planText } from "../../core/model/plan/text.ts";
 import { eqIfGiven, inOrganization, isAmong, oneOf, startsWithId } from "../conditions.ts";
-import type { Database, Statement } from "../database.ts";
+import type { Statement, Store } from "../database.ts";
 import { items, plans } from "./schema.ts";
 
 const ENDED: PlanStatus[] = ["completed", "rejected", "superseded"];
 
-function textKey(organizationId: string, planId: string): string {
+function textKey({ organizationId }: Store, planId: string): string {
   return `${organizationId}/plans/${planId}.md`;
 }
 
-export async function putPlanText(
-  bucket: R2Bucket,
-  organizationId: string,
-  planId: string,
-  text: string,
-): Promise<void> {
-  await bucket.put(textKey(organizationId, planId), text);
+export async function putPlanText(store: Store, planId: string, text: string): Promise<void> {
+  await store.bucket.put(textKey(store, planId), text);
 }
 
 /** A text that is still on its way to R2 is written again from the tasks. Null: the plan has none. */
 export async function readPlanText(
-  bucket: R2Bucket,
-  organizationId: string,
+  store: Store,
   plan: Pick<Plan, "id" | "title" | "summary" | "tasks">,
 ): Promise<string | null> {
   if (plan.tasks.length === 0) return null;
-  return (await (await bucket.get(textKey(organizationId, plan.id)))?.text()) ?? planText(plan.title, plan);
+  return (await (await store.bucket.get(textKey(store, plan.id)))?.text()) ?? planText(plan.title, plan);
 }
 
-export function savePlan(db: Database, organization_id: string, plan: Plan): Statement {
+export function savePlan(store: Store, plan: Plan): Statement {
   const { id, project_id, item_id, status, created_at } = plan;
-  return db
+  return store.db
     .insert(plans)
-    .values({ organization_id, id, project_id, item_id, status, created_at, plan })
+    .values({ organization_id: store.organizationId, id, project_id, item_id, status, created_at, plan })
     .onConflictDoUpdate({ target: [plans.organization_id, plans.id], set: { status, created_at, plan } });
 }
 
-function withDigest(db: Database, organizationId: string, where: SQL | undefined) {
-  return db
+function withDigest(store: Store, where: SQL | undefined) {
+  return store.db
     .select({ id: plans.id, plan: plans.plan, digest: items.digest })
     .from(plans)
     .innerJoin(items, and(eq(items.organization_id, plans.organization_id), eq(items.id, plans.item_id)))
-    .where(inOrganization(plans, organizationId, where));
+    .where(inOrganization(plans, store, where));
 }
 
 function viewOf({ plan, digest }: { plan: Plan; digest: string }): PlanView {
@@ -54,8 +48,7 @@ function viewOf({ plan, digest }: { plan: Plan; digest: string }): PlanView {
 
 /** Newest first. */
 export async function listPlans(
-  db: Database,
-  organizationId: string,
+  store: Store,
   filter: { projectId?: string; itemId?: string; all: boolean; offset: number; limit: number },
 ): Promise<PlanView[]> {
   const isActive = and(eq(items.plan_id, plans.id), notInArray(plans.status, ENDED));
@@ -64,20 +57,20 @@ export async function listPlans(
     eqIfGiven(plans.item_id, filter.itemId),
     filter.all ? undefined : isActive,
   );
-  const query = withDigest(db, organizationId, where).orderBy(desc(plans.created_at), plans.id);
+  const query = withDigest(store, where).orderBy(desc(plans.created_at), plans.id);
   return (await query.limit(filter.limit).offset(filter.offset)).map(viewOf);
 }
 
-export async function requirePlan(db: Database, organizationId: string, prefix: string): Promise<PlanView> {
-  const query = withDigest(db, organizationId, startsWithId(plans.id, "pl-", prefix));
+export async function requirePlan(store: Store, prefix: string): Promise<PlanView> {
+  const query = withDigest(store, startsWithId(plans.id, "pl-", prefix));
   return viewOf(await oneOf(query.orderBy(plans.id), prefix, "plan"));
 }
 
 /** Every version, oldest first. */
-export async function plansOfItems(db: Database, organizationId: string, itemIds: string[]): Promise<Plan[]> {
-  const rows = await db
+export async function plansOfItems(store: Store, itemIds: string[]): Promise<Plan[]> {
+  const rows = await store.db
     .select({ plan: plans.plan })
     .from(plans)
-    .where(inOrganization(plans, organizationId, isAmong(plans.item_id, itemIds)));
+    .where(inOrganization(plans, store, isAmong(plans.item_id, itemIds)));
   return rows.map(({ plan }) => plan).sort((a, b) => a.version - b.version);
 }

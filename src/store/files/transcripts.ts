@@ -1,5 +1,5 @@
 import { type TranscriptEntry, transcriptEntrySchema } from "../../core/model/session/transcript.ts";
-import { nowIso } from "../database.ts";
+import { nowIso, type Store } from "../database.ts";
 
 const CHUNKS_PER_PAGE = 40;
 const BYTES_PER_PAGE = 1024 * 1024;
@@ -11,7 +11,7 @@ export interface TranscriptPage {
   more: boolean;
 }
 
-function folder(organizationId: string, sessionId: string): string {
+function folder({ organizationId }: Store, sessionId: string): string {
   return `${organizationId}/transcripts/${sessionId}/`;
 }
 
@@ -22,29 +22,24 @@ function chunkName({ fence, chunk }: { fence: number; chunk: number }): string {
 
 /** Numbered chunks, because R2 takes only one write a second to a key. */
 export async function putTranscriptChunk(
-  bucket: R2Bucket,
-  organizationId: string,
+  store: Store,
   place: { sessionId: string; fence: number; chunk: number },
   lines: string,
 ): Promise<void> {
-  await bucket.put(folder(organizationId, place.sessionId) + chunkName(place), lines);
+  await store.bucket.put(folder(store, place.sessionId) + chunkName(place), lines);
 }
 
 /** Leaves a notice in its place, where no job writes: fences begin at 1. Returns whether more may be left. */
-export async function expireTranscript(
-  bucket: R2Bucket,
-  organizationId: string,
-  sessionId: string,
-): Promise<boolean> {
-  const prefix = folder(organizationId, sessionId);
+export async function expireTranscript(store: Store, sessionId: string): Promise<boolean> {
+  const prefix = folder(store, sessionId);
   const place = { sessionId, fence: 0, chunk: 0 };
-  const { objects, truncated } = await bucket.list({ prefix, startAfter: prefix + chunkName(place) });
+  const { objects, truncated } = await store.bucket.list({ prefix, startAfter: prefix + chunkName(place) });
   if (objects.length === 0) return truncated;
 
   const text = "This transcript was removed, as `retention.transcripts` asks.";
   const notice: TranscriptEntry = { at: nowIso(), kind: "notice", text };
-  await putTranscriptChunk(bucket, organizationId, place, `${JSON.stringify(notice)}\n`);
-  await bucket.delete(objects.map(({ key }) => key));
+  await putTranscriptChunk(store, place, `${JSON.stringify(notice)}\n`);
+  await store.bucket.delete(objects.map(({ key }) => key));
   return truncated;
 }
 
@@ -61,18 +56,13 @@ export function parseChunk(lines: string): TranscriptEntry[] | null {
 }
 
 /** The cursor after which at most `maxBytes` follow. Empty when that is the whole transcript. */
-export async function tailCursor(
-  bucket: R2Bucket,
-  organizationId: string,
-  sessionId: string,
-  maxBytes: number,
-): Promise<string> {
-  const prefix = folder(organizationId, sessionId);
+export async function tailCursor(store: Store, sessionId: string, maxBytes: number): Promise<string> {
+  const prefix = folder(store, sessionId);
   const tail: R2Object[] = [];
   let bytes = 0;
   let cursor = "";
   for (let more = true; more; ) {
-    const listing = await bucket.list({ prefix, startAfter: tail.at(-1)?.key });
+    const listing = await store.bucket.list({ prefix, startAfter: tail.at(-1)?.key });
     tail.push(...listing.objects);
     bytes += listing.objects.reduce((sum, { size }) => sum + size, 0);
     while (bytes > maxBytes && tail.length > 1) {
@@ -86,20 +76,19 @@ export async function tailCursor(
 }
 
 export async function readTranscript(
-  bucket: R2Bucket,
-  organizationId: string,
+  store: Store,
   sessionId: string,
   after: string,
 ): Promise<TranscriptPage> {
-  const prefix = folder(organizationId, sessionId);
-  const listing = await bucket.list({ prefix, startAfter: prefix + after, limit: CHUNKS_PER_PAGE });
+  const prefix = folder(store, sessionId);
+  const listing = await store.bucket.list({ prefix, startAfter: prefix + after, limit: CHUNKS_PER_PAGE });
 
   let bytes = 0;
   const chunks = listing.objects.filter(({ size }, index) => {
     bytes += size;
     return index === 0 || bytes <= BYTES_PER_PAGE;
   });
-  const texts = await Promise.all(chunks.map(async ({ key }) => (await bucket.get(key))?.text() ?? ""));
+  const texts = await Promise.all(chunks.map(async ({ key }) => (await store.bucket.get(key))?.text() ?? ""));
   return {
     entries: texts.flatMap((lines) => parseChunk(lines) ?? []),
     cursor: chunks.at(-1)?.key.slice(prefix.length) ?? after,
@@ -108,12 +97,8 @@ export async function readTranscript(
 }
 
 /** 0 when there is no transcript. */
-export async function latestTranscriptFence(
-  bucket: R2Bucket,
-  organizationId: string,
-  sessionId: string,
-): Promise<number> {
-  const prefix = folder(organizationId, sessionId);
-  const { delimitedPrefixes } = await bucket.list({ prefix, delimiter: "-" });
+export async function latestTranscriptFence(store: Store, sessionId: string): Promise<number> {
+  const prefix = folder(store, sessionId);
+  const { delimitedPrefixes } = await store.bucket.list({ prefix, delimiter: "-" });
   return Math.max(0, ...delimitedPrefixes.map((name) => Number.parseInt(name.slice(prefix.length), 10) || 0));
 }

@@ -1,5 +1,6 @@
 import { and, eq, ne } from "drizzle-orm";
-import { type Database, transact } from "../database.ts";
+import { inOrganization } from "../conditions.ts";
+import { type Database, type Store, transact } from "../database.ts";
 import { projects } from "../schema.ts";
 import { githubApp, githubErrands, githubInstallations } from "./schema.ts";
 
@@ -20,14 +21,14 @@ export function forgetApp(db: Database): Promise<void> {
   return transact(db, [db.delete(githubInstallations), db.delete(githubErrands), db.delete(githubApp)]);
 }
 
-function ofAccount(organizationId: string, account: string) {
+function ofAccount({ organizationId }: Pick<Store, "organizationId">, account: string) {
   const { organization_id, account: column } = githubInstallations;
   return and(eq(organization_id, organizationId), eq(column, account.toLowerCase()));
 }
 
-export function listInstallations(db: Database, organizationId: string): Promise<Installation[]> {
-  const where = eq(githubInstallations.organization_id, organizationId);
-  return db.select().from(githubInstallations).where(where).orderBy(githubInstallations.account);
+export function listInstallations(store: Store): Promise<Installation[]> {
+  const where = inOrganization(githubInstallations, store);
+  return store.db.select().from(githubInstallations).where(where).orderBy(githubInstallations.account);
 }
 
 export function findInstallation(db: Database, id: number): Promise<Installation | undefined> {
@@ -36,14 +37,13 @@ export function findInstallation(db: Database, id: number): Promise<Installation
 
 /** In one query, since every piece of a project's work on GitHub begins with it. */
 export function findAppAndInstallation(
-  db: Database,
-  organizationId: string,
+  store: Store,
   account: string,
 ): Promise<{ app: GitHubApp; installation: Installation | null } | undefined> {
-  return db
+  return store.db
     .select({ app: githubApp, installation: githubInstallations })
     .from(githubApp)
-    .leftJoin(githubInstallations, ofAccount(organizationId, account))
+    .leftJoin(githubInstallations, ofAccount(store, account))
     .get();
 }
 
@@ -54,7 +54,7 @@ export async function linkInstallation(db: Database, installation: Installation)
   const [, linked] = await db.batch([
     db
       .delete(githubInstallations)
-      .where(and(ofAccount(organization_id, account), ne(githubInstallations.id, id))),
+      .where(and(ofAccount({ organizationId: organization_id }, account), ne(githubInstallations.id, id))),
     db
       .insert(githubInstallations)
       .values(installation)
@@ -76,25 +76,20 @@ export async function dropInstallation(db: Database, id: number): Promise<void> 
   await db.delete(githubInstallations).where(eq(githubInstallations.id, id));
 }
 
-export function unlinkInstallation(
-  db: Database,
-  organizationId: string,
-  account: string,
-): Promise<Installation | undefined> {
-  return db.delete(githubInstallations).where(ofAccount(organizationId, account)).returning().get();
+export function unlinkInstallation(store: Store, account: string): Promise<Installation | undefined> {
+  return store.db.delete(githubInstallations).where(ofAccount(store, account)).returning().get();
 }
 
 /** The ids of the projects with a repository on that GitHub for which `isWanted` holds. Archived ones too. */
 export async function projectsOn(
-  db: Database,
-  organizationId: string,
+  store: Store,
   apiUrl: string,
   isWanted: (name: string) => boolean,
 ): Promise<string[]> {
-  const rows = await db
+  const rows = await store.db
     .select({ id: projects.id, repositories: projects.repositories })
     .from(projects)
-    .where(eq(projects.organization_id, organizationId));
+    .where(inOrganization(projects, store));
   const isThere = (address: string | null): boolean =>
     address === null || new URL(address).origin === new URL(apiUrl).origin;
   return rows

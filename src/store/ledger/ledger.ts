@@ -1,11 +1,11 @@
-import { eq, gte, lt, type SQL, sql } from "drizzle-orm";
+import { gte, lt, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import type { Books, Cost, CostGroup, CostReport } from "../../core/model/money/cost.ts";
 import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../../core/model/money/entry.ts";
 import { formatUsd } from "../../core/model/money/money.ts";
 import { userNames } from "../accounts/members.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
-import type { Database, Statement } from "../database.ts";
+import type { Statement, Store } from "../database.ts";
 import { costEntries, postings } from "./schema.ts";
 
 export interface CostFilter {
@@ -43,13 +43,17 @@ const SUMS = {
 type Sums = Record<keyof typeof SUMS, number>;
 
 /** For one transaction, which may be repeated. */
-export function postEntry(db: Database, organization_id: string, entry: CostEntry): Statement[] {
-  const sides = postingsOf(entry).map((posting) => ({ ...posting, organization_id, entry_id: entry.id }));
-  const saved = db
+export function postEntry(store: Store, entry: CostEntry): Statement[] {
+  const sides = postingsOf(entry).map((posting) => ({
+    ...posting,
+    organization_id: store.organizationId,
+    entry_id: entry.id,
+  }));
+  const saved = store.db
     .insert(costEntries)
-    .values({ ...entry, organization_id })
+    .values({ ...entry, organization_id: store.organizationId })
     .onConflictDoNothing();
-  return sides.length > 0 ? [saved, db.insert(postings).values(sides).onConflictDoNothing()] : [saved];
+  return sides.length > 0 ? [saved, store.db.insert(postings).values(sides).onConflictDoNothing()] : [saved];
 }
 
 function costOf({ nano_usd, estimated_nano_usd, ...tokens }: Sums): Cost {
@@ -62,16 +66,11 @@ function costOf({ nano_usd, estimated_nano_usd, ...tokens }: Sums): Cost {
 }
 
 /** Days in order, and everything else with the dearest first. */
-export async function reportCosts(
-  db: Database,
-  organizationId: string,
-  by: CostGroup,
-  filter: CostFilter,
-): Promise<CostReport> {
+export async function reportCosts(store: Store, by: CostGroup, filter: CostFilter): Promise<CostReport> {
   const { projectId, sessionId, since, until } = filter;
   const where = inOrganization(
     costEntries,
-    organizationId,
+    store,
     eqIfGiven(costEntries.project_id, projectId),
     eqIfGiven(costEntries.session_id, sessionId),
     since ? gte(costEntries.timestamp, since) : undefined,
@@ -80,7 +79,7 @@ export async function reportCosts(
   );
   const key = sql<string | null>`${KEYS[by]}`;
   const order = by === "day" ? key : sql`${SUMS.nano_usd} desc, ${key}`;
-  const rows = await db
+  const rows = await store.db
     .select({ key, ...SUMS })
     .from(costEntries)
     .where(where)
@@ -91,7 +90,7 @@ export async function reportCosts(
   const total = Object.fromEntries(
     names.map((name) => [name, rows.reduce((sum, row) => sum + row[name], 0)]),
   ) as Sums;
-  const users = by === "user" ? await userNames(db, organizationId) : undefined;
+  const users = by === "user" ? await userNames(store) : undefined;
   const named = rows.map(({ key, ...sums }) => ({
     key,
     name: users?.get(key) ?? undefined,
@@ -100,25 +99,22 @@ export async function reportCosts(
   return { by, total: costOf(total), rows: named };
 }
 
-export async function readBooks(db: Database, organizationId: string): Promise<Books> {
+export async function readBooks(store: Store): Promise<Books> {
   const side = (name: string): SQL<number> =>
     sumOf(sql`iif(${postings.side} = ${name}, ${postings.nano_usd}, 0)`);
   // One transaction, so that both see the same entries.
-  const [rows, [entries]] = await db.batch([
-    db
+  const [rows, [entries]] = await store.db.batch([
+    store.db
       .select({
         account: postings.account,
         debits: side("debit").as("debits"),
         credits: side("credit").as("credits"),
       })
       .from(postings)
-      .where(eq(postings.organization_id, organizationId))
+      .where(inOrganization(postings, store))
       .groupBy(postings.account)
       .orderBy(postings.account),
-    db
-      .select({ nano_usd: SUMS.nano_usd })
-      .from(costEntries)
-      .where(eq(costEntries.organization_id, organizationId)),
+    store.db.select({ nano_usd: SUMS.nano_usd }).from(costEntries).where(inOrganization(costEntries, store)),
   ]);
 
   const balanceOf = (accounts: typeof rows): number =>
@@ -137,13 +133,12 @@ export async function readBooks(db: Database, organizationId: string): Promise<B
 
 /** What the budgets' own sums can be rebuilt from. */
 export function dailySpending(
-  db: Database,
-  organizationId: string,
+  store: Store,
 ): Promise<{ project_id: string; session_id: string; day: string; nanoUsd: number }[]> {
   const { project_id, session_id } = costEntries;
-  return db
+  return store.db
     .select({ project_id, session_id, day: DAY, nanoUsd: SUMS.nano_usd })
     .from(costEntries)
-    .where(eq(costEntries.organization_id, organizationId))
+    .where(inOrganization(costEntries, store))
     .groupBy(project_id, session_id, DAY);
 }

@@ -4,27 +4,23 @@ import type { ProjectSettings } from "../../core/model/settings/settings.ts";
 import { withoutCredentials } from "../../core/model/vault/mask.ts";
 import type { Env } from "../../env.ts";
 import { inOrganization } from "../conditions.ts";
-import { type Database, database, nowIso, type Statement, transact } from "../database.ts";
+import { nowIso, type Statement, type Store, transact } from "../database.ts";
 import { projects } from "../schema.ts";
 import { seal, unseal } from "../vault/vault.ts";
 
 export type ProjectRow = typeof projects.$inferSelect;
 
-export function listProjects(db: Database, organizationId: string): Promise<ProjectRow[]> {
-  const where = inOrganization(projects, organizationId, isNull(projects.archived_at));
-  return db.select().from(projects).where(where).orderBy(projects.name);
+export function listProjects(store: Store): Promise<ProjectRow[]> {
+  const where = inOrganization(projects, store, isNull(projects.archived_at));
+  return store.db.select().from(projects).where(where).orderBy(projects.name);
 }
 
 /** By id or by name. A project that is still configured comes before an archived one. */
-export function findProject(
-  db: Database,
-  organizationId: string,
-  key: string,
-): Promise<ProjectRow | undefined> {
-  return db
+export function findProject(store: Store, key: string): Promise<ProjectRow | undefined> {
+  return store.db
     .select()
     .from(projects)
-    .where(inOrganization(projects, organizationId, or(eq(projects.id, key), eq(projects.name, key))))
+    .where(inOrganization(projects, store, or(eq(projects.id, key), eq(projects.name, key))))
     .orderBy(desc(isNull(projects.archived_at)))
     .get();
 }
@@ -38,7 +34,7 @@ export function forgeOf({ repositories }: ProjectRow): string {
   return repositories?.[0]?.plugin ?? "github";
 }
 
-async function upsert(env: Env, organizationId: string, settings: ProjectSettings): Promise<[Statement]> {
+async function upsert(store: Store, settings: ProjectSettings): Promise<[Statement]> {
   const repositories = repositoriesOf(settings);
   const secrets = JSON.stringify(repositories.flatMap(({ secrets }) => secrets));
   const fields = {
@@ -48,7 +44,7 @@ async function upsert(env: Env, organizationId: string, settings: ProjectSetting
     default_branch: settings.default_branch,
     agent: settings.agent,
     node: settings.node,
-    webhook_secrets: repositories.length > 0 ? await seal(env, secrets) : null,
+    webhook_secrets: repositories.length > 0 ? await seal(store.env, secrets) : null,
     repositories: repositories.map(({ plugin, name, config }) => ({
       plugin,
       name,
@@ -57,30 +53,26 @@ async function upsert(env: Env, organizationId: string, settings: ProjectSetting
     updated_at: nowIso(),
     archived_at: null,
   };
-  const statement = database(env)
+  const statement = store.db
     .insert(projects)
-    .values({ ...fields, organization_id: organizationId, id: settings.id, created_at: nowIso() })
+    .values({ ...fields, organization_id: store.organizationId, id: settings.id, created_at: nowIso() })
     .onConflictDoUpdate({ target: [projects.organization_id, projects.id], set: fields });
   // In a list, because awaiting a statement would run it.
   return [statement];
 }
 
 /** Makes these the organization's projects, and returns the ids of those that it archived. */
-export async function replaceProjects(
-  env: Env,
-  organizationId: string,
-  all: ProjectSettings[],
-): Promise<string[]> {
-  const db = database(env);
-  const before = await listProjects(db, organizationId);
+export async function replaceProjects(store: Store, all: ProjectSettings[]): Promise<string[]> {
+  const db = store.db;
+  const before = await listProjects(store);
   const removed = before.map(({ id }) => id).filter((id) => !all.some((settings) => settings.id === id));
   const archive = (id: string): Statement =>
     db
       .update(projects)
       .set({ archived_at: nowIso() })
-      .where(inOrganization(projects, organizationId, eq(projects.id, id)));
+      .where(inOrganization(projects, store, eq(projects.id, id)));
 
-  const upserts = await Promise.all(all.map((settings) => upsert(env, organizationId, settings)));
+  const upserts = await Promise.all(all.map((settings) => upsert(store, settings)));
   await transact(db, [...removed.map(archive), ...upserts.flat()]);
   return removed;
 }

@@ -1,6 +1,6 @@
 import { and, eq, sql } from "drizzle-orm";
 import { errorMessage, rootCause } from "../../retry/transient.ts";
-import { type Database, type Statement, transact } from "../database.ts";
+import { type Statement, type Store, transact } from "../database.ts";
 import { recordPositions } from "./schema.ts";
 
 /** Where a batch stands in its project's outbox: the id of its last task. */
@@ -16,26 +16,25 @@ const { organization_id, project_id, position } = recordPositions;
  * so it fails as a whole: its position becomes null, which the column refuses.
  */
 export async function transactInOrder(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { projectId, taskId }: OutboxPosition,
   statements: Statement[],
 ): Promise<void> {
-  const advance = db
+  const advance = store.db
     .insert(recordPositions)
-    .values({ organization_id: organizationId, project_id: projectId, position: taskId })
+    .values({ organization_id: store.organizationId, project_id: projectId, position: taskId })
     .onConflictDoUpdate({
       target: [organization_id, project_id],
       set: { position: sql`case when excluded.position >= ${position} then excluded.position end` },
     });
   try {
-    await transact(db, [advance, ...statements]);
+    await transact(store.db, [advance, ...statements]);
   } catch (error) {
     // Nobody waits for a late batch. This sender does, so its storage was put back, and its next attempt must pass.
     if (errorMessage(rootCause(error)).includes("record_positions.position")) {
-      await db
+      await store.db
         .delete(recordPositions)
-        .where(and(eq(organization_id, organizationId), eq(project_id, projectId)));
+        .where(and(eq(organization_id, store.organizationId), eq(project_id, projectId)));
     }
     throw error;
   }

@@ -9,7 +9,7 @@ import type { MessageView, SessionView } from "../../core/model/session/session.
 import { saveDecision } from "../backlog/decisions.ts";
 import { addOwnItem, saveItem } from "../backlog/items.ts";
 import { savePlan } from "../backlog/plans.ts";
-import { type Database, type Statement, transact } from "../database.ts";
+import { type Statement, type Store, transact } from "../database.ts";
 import { postEntry } from "../ledger/ledger.ts";
 import { saveReview } from "../reviews/reviews.ts";
 import { events, messages, sessions } from "../schema.ts";
@@ -33,45 +33,44 @@ export interface BacklogEntry {
   decisions?: Decision[];
 }
 
-function saveBacklog(db: Database, organizationId: string, entry: BacklogEntry): Statement[] {
+function saveBacklog(store: Store, entry: BacklogEntry): Statement[] {
   const { projectId, created = [], items = [], plans = [], decisions = [] } = entry;
   return [
-    ...created.map(({ id, issue }) => addOwnItem(db, { organizationId, projectId }, id, issue)),
-    ...items.map((item) => saveItem(db, organizationId, item)),
-    ...[...plans, ...items.flatMap(({ plan }) => plan ?? [])].map((plan) =>
-      savePlan(db, organizationId, plan),
-    ),
-    ...decisions.map((decision) => saveDecision(db, organizationId, decision)),
+    ...created.map(({ id, issue }) => addOwnItem({ ...store, projectId }, id, issue)),
+    ...items.map((item) => saveItem(store, item)),
+    ...[...plans, ...items.flatMap(({ plan }) => plan ?? [])].map((plan) => savePlan(store, plan)),
+    ...decisions.map((decision) => saveDecision(store, decision)),
   ];
 }
 
-function saveSession(
-  db: Database,
-  organization_id: string,
-  { view, userId }: NonNullable<RecordEntry["session"]>,
-): Statement {
+function saveSession(store: Store, { view, userId }: NonNullable<RecordEntry["session"]>): Statement {
   const changing = { status: view.status, archived_at: view.archived_at, view };
-  const fixed = { organization_id, id: view.id, project_id: view.project_id, created_at: view.created_at };
-  return db
+  const fixed = {
+    organization_id: store.organizationId,
+    id: view.id,
+    project_id: view.project_id,
+    created_at: view.created_at,
+  };
+  return store.db
     .insert(sessions)
     .values({ ...fixed, ...changing, user_id: userId })
     .onConflictDoUpdate({ target: [sessions.organization_id, sessions.id], set: changing });
 }
 
-function saveMessage(db: Database, organization_id: string, message: MessageView): Statement {
-  return db
+function saveMessage(store: Store, message: MessageView): Statement {
+  return store.db
     .insert(messages)
-    .values({ ...message, organization_id })
+    .values({ ...message, organization_id: store.organizationId })
     .onConflictDoUpdate({
       target: [messages.organization_id, messages.session_id, messages.id],
       set: { state: message.state, delivered_at: message.delivered_at },
     });
 }
 
-function saveEvent(db: Database, organization_id: string, event: RondoEvent): Statement {
-  return db
+function saveEvent(store: Store, event: RondoEvent): Statement {
+  return store.db
     .insert(events)
-    .values({ ...event, organization_id, topic: topicOf(event) })
+    .values({ ...event, organization_id: store.organizationId, topic: topicOf(event) })
     .onConflictDoNothing();
 }
 
@@ -80,8 +79,7 @@ function saveEvent(db: Database, organization_id: string, event: RondoEvent): St
  * Returns each session as it now stands.
  */
 export async function writeRecord(
-  db: Database,
-  organizationId: string,
+  store: Store,
   entries: RecordEntry[],
   position?: OutboxPosition,
 ): Promise<SessionView[]> {
@@ -89,15 +87,13 @@ export async function writeRecord(
     entries.flatMap(({ session }) => (session ? [[session.view.id, session] as const] : [])),
   );
   const statements = [
-    ...[...latest.values()].map((session) => saveSession(db, organizationId, session)),
-    ...entries.flatMap((entry) => entry.messages).map((message) => saveMessage(db, organizationId, message)),
-    ...entries.flatMap((entry) => entry.events).map((event) => saveEvent(db, organizationId, event)),
-    ...entries.flatMap((entry) => entry.costs ?? []).flatMap((cost) => postEntry(db, organizationId, cost)),
-    ...entries
-      .flatMap((entry) => entry.reviews ?? [])
-      .flatMap((each) => saveReview(db, organizationId, each, null)),
-    ...entries.flatMap(({ backlog }) => (backlog ? saveBacklog(db, organizationId, backlog) : [])),
+    ...[...latest.values()].map((session) => saveSession(store, session)),
+    ...entries.flatMap((entry) => entry.messages).map((message) => saveMessage(store, message)),
+    ...entries.flatMap((entry) => entry.events).map((event) => saveEvent(store, event)),
+    ...entries.flatMap((entry) => entry.costs ?? []).flatMap((cost) => postEntry(store, cost)),
+    ...entries.flatMap((entry) => entry.reviews ?? []).flatMap((each) => saveReview(store, each, null)),
+    ...entries.flatMap(({ backlog }) => (backlog ? saveBacklog(store, backlog) : [])),
   ];
-  await (position ? transactInOrder(db, organizationId, position, statements) : transact(db, statements));
+  await (position ? transactInOrder(store, position, statements) : transact(store.db, statements));
   return [...latest.values()].map(({ view }) => view);
 }

@@ -3,7 +3,7 @@ import { pack } from "../../core/model/pack.ts";
 import type { History, Review, ReviewSummary, Round } from "../../core/model/review/review.ts";
 import { summaryOf } from "../../core/review/record.ts";
 import { eqIfGiven, inOrganization, oneOf, startsWith } from "../conditions.ts";
-import { type Database, isoIn, type Statement } from "../database.ts";
+import { isoIn, type Statement, type Store } from "../database.ts";
 import { listDismissals } from "./dismissals.ts";
 import { findings, reviews } from "./schema.ts";
 
@@ -14,22 +14,29 @@ const REMEMBERED_ROUNDS = 10;
 const SERIES_LIFE_SECS = 30 * 86_400;
 
 /** For one transaction, which may be repeated. */
-export function saveReview(
-  db: Database,
-  organization_id: string,
-  review: Review,
-  userId: string | null,
-): Statement[] {
+export function saveReview(store: Store, review: Review, userId: string | null): Statement[] {
   const { id, repository, branch, created_at, head } = review;
-  const row = { organization_id, id, repository, branch, created_at, user_id: head === null ? userId : null };
-  const rows = review.findings.map((finding) => ({ organization_id, id: finding.id, repository, finding }));
+  const row = {
+    organization_id: store.organizationId,
+    id,
+    repository,
+    branch,
+    created_at,
+    user_id: head === null ? userId : null,
+  };
+  const rows = review.findings.map((finding) => ({
+    organization_id: store.organizationId,
+    id: finding.id,
+    repository,
+    finding,
+  }));
   return [
-    db
+    store.db
       .insert(reviews)
       .values({ ...row, summary: summaryOf(review), review })
       .onConflictDoNothing(),
     ...pack(rows, () => 1, FINDINGS_PER_STATEMENT).map((batch) =>
-      db
+      store.db
         .insert(findings)
         .values(batch)
         .onConflictDoUpdate({
@@ -42,17 +49,16 @@ export function saveReview(
 
 /** Newest first. */
 export async function listReviews(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { repository, sessionId, limit }: { repository?: string; sessionId?: string; limit: number },
 ): Promise<ReviewSummary[]> {
-  const rows = await db
+  const rows = await store.db
     .select({ summary: reviews.summary })
     .from(reviews)
     .where(
       inOrganization(
         reviews,
-        organizationId,
+        store,
         eqIfGiven(reviews.repository, repository),
         sessionId ? sql`json_extract(${reviews.summary}, '$.session_id') = ${sessionId}` : undefined,
       ),
@@ -62,11 +68,11 @@ export async function listReviews(
   return rows.map(({ summary }) => summary);
 }
 
-export async function requireReview(db: Database, organizationId: string, prefix: string): Promise<Review> {
-  const query = db
+export async function requireReview(store: Store, prefix: string): Promise<Review> {
+  const query = store.db
     .select({ id: reviews.id, review: reviews.review })
     .from(reviews)
-    .where(inOrganization(reviews, organizationId, startsWith(reviews.id, prefix)))
+    .where(inOrganization(reviews, store, startsWith(reviews.id, prefix)))
     .orderBy(reviews.id);
   return (await oneOf(query, prefix, "review")).review;
 }
@@ -77,17 +83,16 @@ function roundOf({ round, base, findings, files, dropped }: Review): Round {
 }
 
 export async function readHistory(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { repository, branch, userId }: { repository: string; branch: string; userId: string | null },
 ): Promise<History> {
-  const rows = await db
+  const rows = await store.db
     .select({ review: reviews.review })
     .from(reviews)
     .where(
       inOrganization(
         reviews,
-        organizationId,
+        store,
         eq(reviews.repository, repository),
         eq(reviews.branch, branch),
         gte(reviews.created_at, isoIn(-SERIES_LIFE_SECS)),
@@ -98,6 +103,6 @@ export async function readHistory(
     .limit(REMEMBERED_ROUNDS);
   return {
     rounds: rows.toReversed().map(({ review }) => roundOf(review)),
-    dismissals: await listDismissals(db, organizationId, repository),
+    dismissals: await listDismissals(store, repository),
   };
 }

@@ -2,7 +2,7 @@ import { and, gte, isNotNull, type SQL, sql } from "drizzle-orm";
 import { REFS } from "../../core/model/branch.ts";
 import type { Outcomes } from "../../core/model/project/project.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
-import type { Database } from "../database.ts";
+import type { Store } from "../database.ts";
 import { sessions } from "../schema.ts";
 
 const SECS_TO_MERGE = sql<number>`json_extract(${sessions.view}, '$.metrics.time_to_merge_secs')`;
@@ -15,18 +15,17 @@ function countOf(condition: SQL): SQL<number> {
 
 /** Of the sessions that write code, and have ended on or after that day. */
 export async function readOutcomes(
-  db: Database,
-  organizationId: string,
+  store: Store,
   { projectId, since = "" }: { projectId?: string; since?: string },
 ): Promise<Outcomes> {
   const where = inOrganization(
     sessions,
-    organizationId,
+    store,
     gte(sessions.archived_at, since),
     eqIfGiven(sessions.project_id, projectId),
     sql`json_extract(${sessions.view}, '$.branch') not like ${`${REFS}%`}`,
   );
-  const [counts] = await db
+  const [counts] = await store.db
     .select({
       ended: countOf(sql`true`),
       merged: countOf(isNotNull(SECS_TO_MERGE)),
@@ -37,7 +36,7 @@ export async function readOutcomes(
     .where(where);
   if (!counts) throw new Error("A count has no row");
 
-  const middle = await db
+  const middle = await store.db
     .select({ secs: SECS_TO_MERGE })
     .from(sessions)
     .where(and(where, isNotNull(SECS_TO_MERGE)))

@@ -2,7 +2,7 @@ import { desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
 import { REFS } from "../../core/model/branch.ts";
 import type { MessageView, SessionView } from "../../core/model/session/session.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
-import type { Database } from "../database.ts";
+import type { Store } from "../database.ts";
 import { messages, sessions } from "../schema.ts";
 
 export interface SessionFilter {
@@ -14,19 +14,15 @@ export interface SessionFilter {
 }
 
 /** Newest first. */
-export async function listSessions(
-  db: Database,
-  organizationId: string,
-  filter: SessionFilter,
-): Promise<SessionView[]> {
+export async function listSessions(store: Store, filter: SessionFilter): Promise<SessionView[]> {
   const { before } = filter;
-  const rows = await db
+  const rows = await store.db
     .select({ view: sessions.view })
     .from(sessions)
     .where(
       inOrganization(
         sessions,
-        organizationId,
+        store,
         eqIfGiven(sessions.project_id, filter.projectId),
         filter.includeEnded ? undefined : isNull(sessions.archived_at),
         before && sql`(${sessions.created_at}, ${sessions.id}) < (${before.created_at}, ${before.id})`,
@@ -38,20 +34,15 @@ export async function listSessions(
 }
 
 /** A project's newest sessions of those that have ended, without its reviews of pull requests. */
-export async function listEnded(
-  db: Database,
-  organizationId: string,
-  projectId: string,
-  limit: number,
-): Promise<SessionView[]> {
+export async function listEnded(store: Store, projectId: string, limit: number): Promise<SessionView[]> {
   const where = inOrganization(
     sessions,
-    organizationId,
+    store,
     eq(sessions.project_id, projectId),
     isNotNull(sessions.archived_at),
     sql`json_extract(${sessions.view}, '$.branch') not like ${`${REFS}%`}`,
   );
-  const rows = await db
+  const rows = await store.db
     .select({ view: sessions.view })
     .from(sessions)
     .where(where)
@@ -60,21 +51,13 @@ export async function listEnded(
   return rows.map(({ view }) => view);
 }
 
-export async function findSession(
-  db: Database,
-  organizationId: string,
-  id: string,
-): Promise<SessionView | undefined> {
-  const where = inOrganization(sessions, organizationId, eq(sessions.id, id));
-  return (await db.select({ view: sessions.view }).from(sessions).where(where).get())?.view;
+export async function findSession(store: Store, id: string): Promise<SessionView | undefined> {
+  const where = inOrganization(sessions, store, eq(sessions.id, id));
+  return (await store.db.select({ view: sessions.view }).from(sessions).where(where).get())?.view;
 }
 
-export function listMessages(
-  db: Database,
-  organizationId: string,
-  sessionId: string,
-): Promise<MessageView[]> {
+export function listMessages(store: Store, sessionId: string): Promise<MessageView[]> {
   const { organization_id: _organization, ...columns } = getTableColumns(messages);
-  const where = inOrganization(messages, organizationId, eq(messages.session_id, sessionId));
-  return db.select(columns).from(messages).where(where).orderBy(messages.id);
+  const where = inOrganization(messages, store, eq(messages.session_id, sessionId));
+  return store.db.select(columns).from(messages).where(where).orderBy(messages.id);
 }

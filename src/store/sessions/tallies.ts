@@ -2,7 +2,7 @@ import { count, eq, gte, isNull, min, type SQL, sql } from "drizzle-orm";
 import type { Status } from "../../core/model/status.ts";
 import { decisions } from "../backlog/schema.ts";
 import { inOrganization } from "../conditions.ts";
-import type { Database } from "../database.ts";
+import type { Store } from "../database.ts";
 import { projects, sessions } from "../schema.ts";
 
 export interface Tallies {
@@ -12,31 +12,31 @@ export interface Tallies {
   decisions: { projectId: string; count: number; oldestAt: string | null }[];
 }
 
-function countSessions(db: Database, organizationId: string, ended: SQL) {
+function countSessions(store: Store, ended: SQL) {
   const waiting = sql<number>`count(json_extract(${sessions.view}, '$.attention'))`;
   return (
-    db
+    store.db
       .select({ projectId: sessions.project_id, status: sessions.status, count: count(), waiting })
       .from(sessions)
-      .where(inOrganization(sessions, organizationId, ended))
+      .where(inOrganization(sessions, store, ended))
       // The plus keeps SQLite from the index by project, which would have it read every session there ever was.
       .groupBy(sql`+${sessions.project_id}`, sessions.status)
   );
 }
 
 /** It reads no event, and no session that ended before `since`. */
-export async function readTallies(db: Database, organizationId: string, since: string): Promise<Tallies> {
+export async function readTallies(store: Store, since: string): Promise<Tallies> {
   const [projectRows, live, ended, open] = await Promise.all([
-    db
+    store.db
       .select({ id: projects.id, archivedAt: projects.archived_at })
       .from(projects)
-      .where(eq(projects.organization_id, organizationId)),
-    countSessions(db, organizationId, isNull(sessions.archived_at)),
-    countSessions(db, organizationId, gte(sessions.archived_at, since)),
-    db
+      .where(inOrganization(projects, store)),
+    countSessions(store, isNull(sessions.archived_at)),
+    countSessions(store, gte(sessions.archived_at, since)),
+    store.db
       .select({ projectId: decisions.project_id, count: count(), oldestAt: min(decisions.created_at) })
       .from(decisions)
-      .where(inOrganization(decisions, organizationId, eq(decisions.status, "open")))
+      .where(inOrganization(decisions, store, eq(decisions.status, "open")))
       .groupBy(decisions.project_id),
   ]);
   return {

@@ -7,7 +7,7 @@ import type { Env } from "../../env.ts";
 import { apiUrlOf } from "../../forges/github/addresses.ts";
 import { refreshInstallation } from "../../forges/github/app/installations.ts";
 import { type GitHubCue, webhook } from "../../forges/github/webhook.ts";
-import { database } from "../../store/database.ts";
+import { database, storeOf } from "../../store/database.ts";
 import {
   dropInstallation,
   findApp,
@@ -37,8 +37,7 @@ async function deliver(env: Env, app: GitHubApp, cue: GitHubCue): Promise<void> 
     return;
   }
   const ids = await projectsOn(
-    db,
-    organizationId,
+    storeOf(env, organizationId),
     apiUrlOf(app.github_url),
     (name) => name === cue.repository,
   );

@@ -4,7 +4,7 @@ import { fullName } from "../../../core/model/settings/repositories.ts";
 import { FORGE_SETTINGS, type RepositorySettings } from "../../../core/model/settings/services/forge.ts";
 import type { Env } from "../../../env.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
-import { database } from "../../../store/database.ts";
+import { storeOf } from "../../../store/database.ts";
 import { findAppAndInstallation, type GitHubApp, type Installation } from "../../../store/github/app.ts";
 import { seal, unseal } from "../../../store/vault/vault.ts";
 import type { AnswerCache, ForgeAccess, TokenUse } from "../../host.ts";
@@ -127,7 +127,7 @@ export async function installationAccess(
 ): Promise<ForgeAccess> {
   const { env, organizationId } = caller;
   const { owner, api_url } = repository;
-  const found = await findAppAndInstallation(database(env), organizationId, owner);
+  const found = await findAppAndInstallation(storeOf(env, organizationId), owner);
   if (!found) {
     const remedy = `Give it a token, or run \`rondo github app create\` and \`rondo github link ${owner}\``;
     throw noAccess(
