@@ -35,11 +35,15 @@ export function nonEmpty(text: string): string {
   return text;
 }
 
-/** An id goes into a URL's path, where `..` or a slash would name something else. */
-export function sessionId(text: string): string {
-  if (/^[\w-]+$/.test(text)) return text;
-  throw new InvalidArgumentError("Expected a session's id, as `rondo status` shows it.");
+/** A parser for an id. It becomes part of a URL's path, so the pattern must allow neither `..` nor a slash. */
+export function idMatching(pattern: RegExp, expected: string): (text: string) => string {
+  return (text) => {
+    if (pattern.test(text)) return text;
+    throw new InvalidArgumentError(`Expected ${expected}.`);
+  };
 }
+
+export const sessionId = idMatching(/^[\w-]+$/, "a session's id, as `rondo status` shows it");
 
 /** A name as one part of a URL's path. However they are escaped, `.`, `..` and nothing would lead to another route. */
 export function inPath(name: string): string {

@@ -1,6 +1,6 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import type { OutputOptions } from "../output.ts";
-import { nonEmpty } from "../usage.ts";
+import { idMatching, nonEmpty } from "../usage.ts";
 
 export interface ProjectOptions extends OutputOptions {
   project?: string;
@@ -24,11 +24,7 @@ export const AGENT_OPTION = [
 export const NO_WAIT_OPTION = ["--no-wait", "return at once, and leave the work to go on"] as const;
 export const REASON_OPTION = ["--reason <text>", "what the next try is to do differently", nonEmpty] as const;
 
-/** An id goes into a URL's path, where `..` or a slash would name something else. */
-export function idOrPrefix(text: string): string {
-  if (/^#?[\w-]{1,100}$/.test(text)) return text;
-  throw new InvalidArgumentError("Expected an id, or its beginning.");
-}
+export const idOrPrefix = idMatching(/^#?[\w-]{1,100}$/, "an id, or its beginning");
 
 /** For a command about one project, which is named as in `rondo status app`, or by `--project`. */
 export function forProject<Options extends ProjectOptions>(

@@ -1,41 +1,37 @@
 import { Argument, type Command, Option } from "commander";
 import { ROLES } from "../../src/core/model/account/roles.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
-import { addCommand, addGroup } from "./add-command.ts";
+import { addCommand, addGroup, lazy } from "./add-command.ts";
 
 function addOrganizationCommands(program: Command): void {
   const org = addGroup(program, "org", "Manage your organizations");
   const actions = () => import("../accounts/organizations.ts");
 
-  addCommand(org, "list", "List your organizations").action(async (options) =>
-    (await actions()).list(options),
-  );
+  addCommand(org, "list", "List your organizations").action(lazy(actions, "list"));
   addCommand(org, "create", "Create an organization, with you as its owner", "Acme")
     .argument("<name>", "its name", nonEmpty)
-    .action(async (name, options) => (await actions()).create(name, options));
+    .action(lazy(actions, "create"));
   addCommand(org, "switch", "Save a login for another of your organizations", "Acme")
     .argument("<organization>", "its id or name", nonEmpty)
-    .action(async (key, options) => (await actions()).enter(key, options));
-  addCommand(org, "leave", "Leave the current organization").action(async (options) =>
-    (await actions()).leave(options),
-  );
+    .action(lazy(actions, "enter"));
+  addCommand(org, "leave", "Leave the current organization").action(lazy(actions, "leave"));
   addCommand(org, "sign-up", "Show or set who may sign up on this server", "open")
     .addArgument(new Argument("[mode]", "open: every GitHub account").choices(["open", "invitation"]))
-    .action(async (mode, options) => (await actions()).signUp(mode, options));
+    .action(lazy(actions, "signUp"));
 }
 
 function addMemberCommands(program: Command): void {
   const member = addGroup(program, "member", "Manage the organization's members");
   const actions = () => import("../accounts/members.ts");
 
-  addCommand(member, "list", "List the members").action(async (options) => (await actions()).list(options));
+  addCommand(member, "list", "List the members").action(lazy(actions, "list"));
   addCommand(member, "role", "Change a member's role", "octocat admin")
     .argument("<user>", "their id or name", nonEmpty)
     .addArgument(new Argument("<role>", "their new role").choices(ROLES))
-    .action(async (user, role, options) => (await actions()).setRole(user, role, options));
+    .action(lazy(actions, "setRole"));
   addCommand(member, "remove", "Remove a member, and revoke their tokens", "octocat")
     .argument("<user>", "their id or name", nonEmpty)
-    .action(async (user, options) => (await actions()).remove(user, options));
+    .action(lazy(actions, "remove"));
 }
 
 function addInvitationCommands(program: Command): void {
@@ -46,17 +42,15 @@ function addInvitationCommands(program: Command): void {
     .addOption(new Option("--role <role>", "the role that it gives").choices(ROLES).default("member"))
     .option("--github <login>", "only this GitHub account can use it", nonEmpty)
     .option("--expires <duration>", "how long it works (default: 7d)")
-    .action(async (options) => (await actions()).create(options));
-  addCommand(invitation, "list", "List the open invitations").action(async (options) =>
-    (await actions()).list(options),
-  );
+    .action(lazy(actions, "create"));
+  addCommand(invitation, "list", "List the open invitations").action(lazy(actions, "list"));
   addCommand(invitation, "revoke", "Revoke an invitation", "k3j9x2abq7mz")
     .argument("<id>", "as `rondo invitation list` shows it", nonEmpty)
-    .action(async (id, options) => (await actions()).revoke(id, options));
+    .action(lazy(actions, "revoke"));
   addCommand(invitation, "accept", "Join by an invitation, and save the login", '"$LINK" --name octocat')
     .argument("<link>", "the invitation's link")
     .option("--name <name>", "join as a new user with this name, without GitHub", nonEmpty)
-    .action(async (link, options) => (await actions()).accept(link, options));
+    .action(lazy(actions, "accept"));
 }
 
 function addTokenCommands(program: Command): void {
@@ -67,13 +61,13 @@ function addTokenCommands(program: Command): void {
     .argument("<name>", "what it is for", nonEmpty)
     .addOption(new Option("--role <role>", "the most that it can do (default: member)").choices(ROLES))
     .option("--expires <duration>", "how long it works (default: 90d)")
-    .action(async (name, options) => (await actions()).create(name, options));
+    .action(lazy(actions, "create"));
   addCommand(token, "list", "List your tokens and sign-ins")
     .option("--all", "everybody's")
-    .action(async (options) => (await actions()).list(options));
+    .action(lazy(actions, "list"));
   addCommand(token, "revoke", "Revoke a token, and those that it made", "ci")
     .argument("<token>", "its id or name", nonEmpty)
-    .action(async (key, options) => (await actions()).revoke(key, options));
+    .action(lazy(actions, "revoke"));
 }
 
 export function addAccountCommands(program: Command): void {
@@ -86,5 +80,5 @@ export function addAccountCommands(program: Command): void {
     .option("--user <user>", "only this user's, by id or name", nonEmpty)
     .option("--limit <n>", "how many entries (default: 100)", wholeNumber(1, 1000))
     .option("--before <seq>", "only entries older than this one", wholeNumber(1, Number.MAX_SAFE_INTEGER))
-    .action(async (options) => (await import("../accounts/audit.ts")).showAudit(options));
+    .action(lazy(() => import("../accounts/audit.ts"), "showAudit"));
 }

@@ -47,3 +47,13 @@ export function addGroup(parent: Command, name: string, description: string): Co
   const group = parent.command(name).description(description);
   return group.addHelpText("after", () => examples(...group.commands.flatMap(firstExample)));
 }
+
+/** An action that loads its module only when the command runs, and passes Commander's arguments to one export. */
+export function lazy<Name extends string>(
+  load: () => Promise<Record<NoInfer<Name>, (...args: never[]) => unknown>>,
+  name: Name,
+): (...args: unknown[]) => Promise<void> {
+  return async (...args) => {
+    await (await load())[name](...(args as never[]));
+  };
+}

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { connect } from "../connection.ts";
 import { type Line, note, type OutputOptions, print, printLines, table } from "../output.ts";
-import { addBareCommand, addCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
+import { addBareCommand, addCommand, addGroup, CONFIG_OPTION, lazy } from "./add-command.ts";
 
 interface ApplyOptions extends OutputOptions {
   dryRun?: boolean;
@@ -68,7 +68,7 @@ function addKeyCommands(config: Command): void {
 
   add("get", "Print a setting, or its default. Secrets are masked", "projects.app.default_branch", "slots")
     .argument(...KEY_ARGUMENT)
-    .action(async (key, options) => (await import("../config/get.ts")).getValue(key, options));
+    .action(lazy(() => import("../config/get.ts"), "getValue"));
 
   add(
     "set",
@@ -81,10 +81,10 @@ function addKeyCommands(config: Command): void {
       "<value>",
       "text, a number, [a, list], { key: value }, null for the default, or - for standard input",
     )
-    .action(async (key, value, options) => (await import("../config/set.ts")).setValue(key, value, options));
+    .action(lazy(() => import("../config/set.ts"), "setValue"));
 
   add("list", "Print every setting under its dotted key. Secrets are masked", "", "--machine").action(
-    async (options) => (await import("../config/get.ts")).listValues(options),
+    lazy(() => import("../config/get.ts"), "listValues"),
   );
 }
 

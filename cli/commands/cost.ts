@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, lazy } from "./add-command.ts";
 
 const GROUPS = ["session", "project", "user", "model", "day"];
 
@@ -12,7 +12,7 @@ export function addCostCommands(program: Command): void {
     .option("--since <day>", "from this day on, in UTC, as 2026-01-31")
     .option("--until <day>", "up to and including this day")
     .addOption(new Option("--csv", "print CSV that is safe to open in a spreadsheet").conflicts("json"))
-    .action(async (project, options) => (await import("../costs/report.ts")).showCosts(project, options));
+    .action(lazy(() => import("../costs/report.ts"), "showCosts"));
 
   addCommand(
     program,
@@ -24,7 +24,7 @@ export function addCostCommands(program: Command): void {
     .argument("[project]", "only those that apply to this project", nonEmpty)
     .option("--session <id>", "as they stand for this session", nonEmpty)
     .option("--amount <usd>", "an amount of dollars to check")
-    .action(async (project, options) => (await import("../costs/budgets.ts")).showBudgets(project, options));
+    .action(lazy(() => import("../costs/budgets.ts"), "showBudgets"));
 
   addCommand(
     program,
@@ -35,7 +35,5 @@ export function addCostCommands(program: Command): void {
   )
     .argument("[project]", "for a new session in this project", nonEmpty)
     .option("--session <id>", "for this session", nonEmpty)
-    .action(async (project, options) =>
-      (await import("../costs/forecast.ts")).showForecast(project, options),
-    );
+    .action(lazy(() => import("../costs/forecast.ts"), "showForecast"));
 }

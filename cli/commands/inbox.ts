@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { idOrPrefix, ONLY_PROJECT_OPTION, REASON_OPTION } from "../backlog/options.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, lazy } from "./add-command.ts";
 
 const inbox = () => import("../backlog/inbox.ts");
 
@@ -50,7 +50,7 @@ export function addInboxCommands(program: Command): void {
   const group = addCommand(program, "inbox", "List the decisions that wait for a person", "", "--all")
     .option(...ONLY_PROJECT_OPTION)
     .option("--all", "the latest 200, with who decided them")
-    .action(async (options) => (await inbox()).listInbox(options));
+    .action(lazy(inbox, "listInbox"));
 
   onDecision(group, "show", "Show what a decision is about", "").action(async (id, _, command) =>
     (await inbox()).showDecision(id, command.optsWithGlobals()),

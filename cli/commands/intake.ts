@@ -9,7 +9,7 @@ import {
   type ProjectOptions,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand, addGroup } from "./add-command.ts";
+import { addCommand, addGroup, lazy } from "./add-command.ts";
 
 const intake = () => import("../backlog/intake.ts");
 
@@ -46,20 +46,20 @@ export function addIntakeCommands(program: Command): void {
 
   const list = addCommand(group, "list", "List the active work items", "", "app --all");
   list.option("--all", "also those that are completed, failed, skipped or outside the filters");
-  forProject(list, async (options) => (await intake()).listItems(options), ONLY_PROJECT_OPTION);
+  forProject(list, lazy(intake, "listItems"), ONLY_PROJECT_OPTION);
 
   onItem(addCommand(group, "show", "Show a work item and its issue", "wi-3f9c", "42")).action(
-    async (key, options) => (await intake()).showItem(key, options),
+    lazy(intake, "showItem"),
   );
 
   onApproval(
     addCommand(group, "approve", "Start a session on a work item", "wi-3f9c --agent codex", "42 --plan"),
   )
     .option("--plan", "make a plan, and start no work yet")
-    .action(async (key, options) => (await intake()).approveItem(key, options));
+    .action(lazy(intake, "approveItem"));
 
   onItem(addCommand(group, "skip", "Mark a work item as not worth doing", "wi-3f9c")).action(
-    async (key, options) => (await intake()).skipItem(key, options),
+    lazy(intake, "skipItem"),
   );
 
   onApproval(

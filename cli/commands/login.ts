@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { nonEmpty } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, lazy } from "./add-command.ts";
 
 const actions = () => import("../accounts/login.ts");
 
@@ -19,13 +19,11 @@ export function addLoginCommands(program: Command): void {
         "claim",
       ),
     )
-    .action(async (url, options) => (await actions()).login(url, options));
+    .action(lazy(actions, "login"));
 
-  addCommand(program, "logout", "Revoke and forget the saved login").action(async (options) =>
-    (await actions()).logout(options),
-  );
+  addCommand(program, "logout", "Revoke and forget the saved login").action(lazy(actions, "logout"));
 
   addCommand(program, "whoami", "Show the server, user, organization and role that commands use").action(
-    async (options) => (await actions()).whoami(options),
+    lazy(actions, "whoami"),
   );
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addBareCommand } from "./add-command.ts";
+import { addBareCommand, lazy } from "./add-command.ts";
 
 export function addMcpCommand(program: Command): void {
   addBareCommand(
@@ -8,5 +8,5 @@ export function addMcpCommand(program: Command): void {
     "Serve Rondo's tools to an MCP client, over standard input and output",
     "",
     "claude mcp add rondo -- rondo mcp",
-  ).action(async () => (await import("../mcp/server.ts")).serveMcp());
+  ).action(lazy(() => import("../mcp/server.ts"), "serveMcp"));
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
+import { addCommand, addGroup, CONFIG_OPTION, lazy } from "./add-command.ts";
 
 const PROJECT = ["<project>", "a project with ssh_config"] as const;
 
@@ -10,23 +10,21 @@ export function addNodeCommands(program: Command): void {
 
   add("connect", "Put a runner on a project's SSH host, and start it")
     .argument(...PROJECT)
-    .action(async (project, options) => (await import("../node/connect.ts")).connectNode(project, options));
+    .action(lazy(() => import("../node/connect.ts"), "connectNode"));
   add("status", "Check the health of the runners on SSH hosts. Exits with 1 if one is not online", "build-1")
     .argument("[host]", "only this host, or this project's")
-    .action(async (host, options) => (await import("../node/status.ts")).checkNodes(host, options));
-  add("list", "List the projects that run on SSH hosts", "").action(async (options) =>
-    (await import("../node/status.ts")).listNodes(options),
+    .action(lazy(() => import("../node/status.ts"), "checkNodes"));
+  add("list", "List the projects that run on SSH hosts", "").action(
+    lazy(() => import("../node/status.ts"), "listNodes"),
   );
   add("disconnect", "Stop the runner on a project's SSH host, and its tunnel")
     .argument(...PROJECT)
-    .action(async (project, options) =>
-      (await import("../node/disconnect.ts")).disconnectNode(project, options),
-    );
+    .action(lazy(() => import("../node/disconnect.ts"), "disconnectNode"));
 
   node
     .command("serve-order", { hidden: true })
-    .action(async () => (await import("../node/host/serve.ts")).serveOrder());
+    .action(lazy(() => import("../node/host/serve.ts"), "serveOrder"));
   node
     .command("keep-tunnel", { hidden: true })
-    .action(async () => (await import("../node/tunnel/keeper.ts")).keepTunnel());
+    .action(lazy(() => import("../node/tunnel/keeper.ts"), "keepTunnel"));
 }

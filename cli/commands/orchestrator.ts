@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { forProject, NO_WAIT_OPTION, type ProjectOptions, type WaitOptions } from "../backlog/options.ts";
+import { forProject, NO_WAIT_OPTION } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand, addGroup } from "./add-command.ts";
+import { addCommand, addGroup, lazy } from "./add-command.ts";
 import { addAnswerCommands } from "./inbox.ts";
 
 const orchestrator = () => import("../backlog/orchestrator.ts");
@@ -14,25 +14,26 @@ export function addOrchestratorCommands(program: Command): void {
     addCommand(group, "run", "Advance until a person is needed, or the milestone has shipped").option(
       ...NO_WAIT_OPTION,
     ),
-    async (options: ProjectOptions & WaitOptions) => (await orchestrator()).runOrchestrator(options),
+    lazy(orchestrator, "runOrchestrator"),
   );
   forProject(
     addCommand(group, "status", "Show the state, the milestone, its sessions and its decisions"),
-    async (options) => (await orchestrator()).showOrchestrator(options),
+    lazy(orchestrator, "showOrchestrator"),
   );
   addAnswerCommands(group);
   forProject(
     addCommand(group, "resume-briefing", "Say where the work stands, and what to do next"),
-    async (options) => (await import("../backlog/briefing.ts")).showBriefing(options),
+    lazy(() => import("../backlog/briefing.ts"), "showBriefing"),
   );
   forProject(
     addCommand(group, "preflight", "Check that a commit in this checkout may go ahead").addOption(
       new Option("--hook <caller>", "for the hooks, which say nothing of a pass").choices(["git", "claude"]),
     ),
-    async (options) => (await import("../hooks/preflight.ts")).preflight(options),
+    lazy(() => import("../hooks/preflight.ts"), "preflight"),
   );
-  forProject(addCommand(group, "abandon", "Go back to idle without shipping"), async (options) =>
-    (await orchestrator()).abandonMilestone(options),
+  forProject(
+    addCommand(group, "abandon", "Go back to idle without shipping"),
+    lazy(orchestrator, "abandonMilestone"),
   );
 }
 
@@ -42,9 +43,9 @@ export function addHookCommands(program: Command): void {
   addCommand(group, "install", "Add the hooks of git and Claude Code, beside any that are there")
     .option("--project <name>", "the project (default: this checkout's, or the only one)", nonEmpty)
     .option("--no-claude", "only git's")
-    .action(async (options) => (await hooks()).installHooks(options));
+    .action(lazy(hooks, "installHooks"));
 
-  addCommand(group, "uninstall", "Remove them, and leave the others as they were").action(async (options) =>
-    (await hooks()).uninstallHooks(options),
+  addCommand(group, "uninstall", "Remove them, and leave the others as they were").action(
+    lazy(hooks, "uninstallHooks"),
   );
 }

@@ -8,7 +8,7 @@ import {
   REASON_OPTION,
 } from "../backlog/options.ts";
 import { nonEmpty } from "../usage.ts";
-import { addCommand, addGroup } from "./add-command.ts";
+import { addCommand, addGroup, lazy } from "./add-command.ts";
 import { onApproval } from "./intake.ts";
 
 const plans = () => import("../backlog/plans.ts");
@@ -29,42 +29,38 @@ export function addPlanCommands(program: Command): void {
 
   const list = addCommand(group, "list", "List the active plans", "", "app --all");
   list.option("--all", "also earlier versions, and plans that are completed");
-  forProject(list, async (options) => (await plans()).listPlans(options), ONLY_PROJECT_OPTION);
+  forProject(list, lazy(plans, "listPlans"), ONLY_PROJECT_OPTION);
 
   onPlan("show", "Show a plan's tasks and their dependencies")
     .option("--markdown", "its text, as it is stored")
-    .action(async (id, options) => (await plans()).showPlan(id, options));
+    .action(lazy(plans, "showPlan"));
 
   onPlan("edit", "Change a draft in your editor, which makes a new version", "--file tasks.yaml")
     .option("--file <file>", "take the tasks from this YAML or JSON; - reads standard input", nonEmpty)
     .addOption(new Option("--print", "print the tasks in that form, and change nothing").conflicts("file"))
-    .action(async (id, options) => (await import("../backlog/plan-edit.ts")).editPlan(id, options));
+    .action(lazy(() => import("../backlog/plan-edit.ts"), "editPlan"));
 
-  onPlan("approve", "Approve a draft").action(async (id, options) =>
-    (await plans()).approvePlan(id, options),
-  );
+  onPlan("approve", "Approve a draft").action(lazy(plans, "approvePlan"));
 
   onPlan("reject", "Have a draft planned anew", '--reason "Tasks are too coarse"')
     .requiredOption(...REASON_OPTION)
     .option(...NO_WAIT_OPTION)
-    .action(async (id, options) => (await plans()).rejectPlan(id, options));
+    .action(lazy(plans, "rejectPlan"));
 
   onPlan("execute", "Run an approved plan, and show its progress", "--agent codex")
     .option(...AGENT_OPTION)
     .option("--no-validate", "leave the validator out; the project's checks still run")
     .option(...NO_WAIT_OPTION)
-    .action(async (id, options) => (await plans()).executePlan(id, options));
+    .action(lazy(plans, "executePlan"));
 
   onPlan("retry", "Go on from the task that has failed")
     .option(...NO_WAIT_OPTION)
-    .action(async (id, options) => (await plans()).retryPlan(id, options));
+    .action(lazy(plans, "retryPlan"));
 
   onPlan("skip-task", "Go on without a task", "t2")
     .argument("<task>", "the task's id", nonEmpty)
     .option(...NO_WAIT_OPTION)
-    .action(async (id, task, options) => (await plans()).skipTask(id, task, options));
+    .action(lazy(plans, "skipTask"));
 
-  onPlan("gate-approve", "Let a finished plan through its gate").action(async (id, options) =>
-    (await plans()).approveGate(id, options),
-  );
+  onPlan("gate-approve", "Let a finished plan through its gate").action(lazy(plans, "approveGate"));
 }

@@ -1,20 +1,16 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/model/review/vocabulary.ts";
-import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { idMatching, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
 import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 
 const SHORT_CONFIG_OPTION = ["-c, --config <file>", CONFIG_OPTION[1], nonEmpty] as const;
+const id = idMatching(/^[\w-]{1,100}$/, "an id as `rondo review` shows it, or its beginning");
 const pullNumber = wholeNumber(1, 2 ** 31);
 const PR_OPTION = ["--pr <number>", "the pull request (default: this branch's)", pullNumber] as const;
 const MAKING_OPTIONS = ["all", "ref", "single", "personas", "githubPr"];
 
 const history = () => import("../review/history-commands.ts");
 const threads = () => import("../review/thread-commands.ts");
-
-function id(text: string): string {
-  if (/^[\w-]{1,100}$/.test(text)) return text;
-  throw new InvalidArgumentError("Expected an id as `rondo review` shows it, or its beginning.");
-}
 
 function addOwnOptions(review: Command): void {
   review

@@ -2,11 +2,11 @@ import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import type { DaemonOptions } from "../runners/options.ts";
 import { wholeNumber } from "../usage.ts";
-import { addCommand } from "./add-command.ts";
+import { addCommand, lazy } from "./add-command.ts";
 
 const RUNNER = ["<runner>", "its name or id"] as const;
-const fleet = (): Promise<typeof import("../runners/fleet.ts")> => import("../runners/fleet.ts");
-const service = (): Promise<typeof import("../runners/install.ts")> => import("../runners/install.ts");
+const fleet = () => import("../runners/fleet.ts");
+const service = () => import("../runners/install.ts");
 
 function commaList(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...value.split(",").flatMap((item) => item.trim() || [])];
@@ -35,8 +35,8 @@ function addFleetCommands(runner: Command): void {
   add("token", "Make a token with which one runner can join", "--projects app,site")
     .option("--projects <list>", "limit that runner to these projects", commaList)
     .option("--expires-in <seconds>", "how long the token is valid", wholeNumber(1, 604_800), 3600)
-    .action(async (options) => (await fleet()).invite(options));
-  add("list", "List the runners", "").action(async (options) => (await fleet()).list(options));
+    .action(lazy(fleet, "invite"));
+  add("list", "List the runners", "").action(lazy(fleet, "list"));
   add("drain", "Give a runner no more work")
     .argument(...RUNNER)
     .action(async (id, options) => (await fleet()).change(id, { draining: true }, options));
@@ -52,10 +52,10 @@ function addFleetCommands(runner: Command): void {
     .argument(...RUNNER)
     .argument("[projects...]", "the projects that it may work on")
     .option("--all", "let it work on every project")
-    .action(async (id, projects, options) => (await fleet()).limit(id, projects, options));
+    .action(lazy(fleet, "limit"));
   add("revoke", "Shut a runner out for good. Its sessions move to others")
     .argument(...RUNNER)
-    .action(async (id, options) => (await fleet()).revoke(id, options));
+    .action(lazy(fleet, "revoke"));
 }
 
 function addServiceCommands(runner: Command): void {
@@ -67,10 +67,10 @@ function addServiceCommands(runner: Command): void {
   const description = "Join, and write a user service that keeps the runner running";
   withDaemonOptions(addCommand(runner, "install", description, "--url https://rondo.example --token TOKEN"))
     .addOption(manager())
-    .action(async (options) => (await service()).install(options));
+    .action(lazy(service, "install"));
   addCommand(runner, "uninstall", "Remove that service's file")
     .addOption(manager())
-    .action(async (options) => (await service()).uninstall(options));
+    .action(lazy(service, "uninstall"));
 }
 
 async function runDaemon(options: DaemonOptions): Promise<void> {

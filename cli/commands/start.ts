@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { HOST_COMMAND, hostWorker } from "../server/host-process.ts";
-import type { ServeOptions } from "../server/serve.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
-import { addBareCommand, addGroup, CONFIG_OPTION } from "./add-command.ts";
+import { addBareCommand, addGroup, CONFIG_OPTION, lazy } from "./add-command.ts";
 import { addStopCommand } from "./stop.ts";
 
 function addServeCommand(parent: Command): void {
@@ -31,7 +30,7 @@ function addServeCommand(parent: Command): void {
     )
     .option("--no-runner", "run only the server and the dashboard")
     .option("--json", 'print {"url", "token"} once it is ready')
-    .action(async (options: ServeOptions) => (await import("../server/serve.ts")).serve(options));
+    .action(lazy(() => import("../server/serve.ts"), "serve"));
 }
 
 /** Telesis's names for `rondo start` and `rondo stop`. */

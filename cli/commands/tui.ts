@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { nonEmpty } from "../usage.ts";
-import { addBareCommand } from "./add-command.ts";
+import { addBareCommand, lazy } from "./add-command.ts";
 
 export function addTuiCommand(program: Command): void {
   addBareCommand(
@@ -11,5 +11,5 @@ export function addTuiCommand(program: Command): void {
     "app",
   )
     .argument("[project]", "only this project's", nonEmpty)
-    .action(async (project?: string) => (await import("../tui/run.ts")).runTui(project));
+    .action(lazy(() => import("../tui/run.ts"), "runTui"));
 }

@@ -1,15 +1,11 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { addCommand, addGroup } from "../commands/add-command.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
-import { nonEmpty } from "../usage.ts";
+import { idMatching, nonEmpty } from "../usage.ts";
 
-/** It goes into a URL's path, where `..` or a slash would name something else. */
-function account(text: string): string {
-  if (/^[a-z0-9][\w-]*$/i.test(text)) return text;
-  throw new InvalidArgumentError("Expected a GitHub user or organization, such as acme.");
-}
+const account = idMatching(/^[a-z0-9][\w-]*$/i, "a GitHub user or organization, such as acme");
 
 function invitation(purpose: string): (link: { url: string }) => Line[] {
   return ({ url }) => [`Open this link within 30 minutes to ${purpose}. Keep it to yourself.`, "", url];
