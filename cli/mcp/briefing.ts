@@ -1,10 +1,9 @@
 import { execFile } from "node:child_process";
-import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import type { ResumeBriefing } from "../../src/core/backlog/milestone/briefing.ts";
 import { installedPath } from "../installation.ts";
 import { withoutDetail } from "./decisions.ts";
-import { OUTSIDE_TEXT, projectSchema, READS, result } from "./tool.ts";
+import { OUTSIDE_TEXT, projectSchema, READS, tool } from "./tool.ts";
 
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 const MAX_PATHS = 100;
@@ -33,17 +32,13 @@ function bounded({ decisions, workspace, ...briefing }: ResumeBriefing): object 
   };
 }
 
-export function addBriefingTool(server: McpServer): void {
-  server.registerTool(
-    "rondo_orchestrator_resume_briefing",
-    {
-      title: "Get the resume briefing",
-      description: `Says where a project's milestone stands: the orchestrator's state, the last session and how it ended, uncommitted changes, open decisions, and what to do next. Call it when taking up work again. ${OUTSIDE_TEXT}`,
-      inputSchema: z.strictObject({
-        project: projectSchema.optional().describe("Default: the working folder's project, or the only one"),
-      }),
-      annotations: READS,
-    },
-    async ({ project }) => result(bounded(await readBriefing(project))),
-  );
-}
+export const BRIEFING_TOOL = tool({
+  name: "rondo_orchestrator_resume_briefing",
+  title: "Get the resume briefing",
+  description: `Says where a project's milestone stands: the orchestrator's state, the last session and how it ended, uncommitted changes, open decisions, and what to do next. Call it when taking up work again. ${OUTSIDE_TEXT}`,
+  inputSchema: z.strictObject({
+    project: projectSchema.optional().describe("Default: the working folder's project, or the only one"),
+  }),
+  annotations: READS,
+  run: async ({ project }) => bounded(await readBriefing(project)),
+});

@@ -2,9 +2,9 @@ import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import { version } from "../../package.json";
 import { exitOnClosedPipe, note } from "../output.ts";
-import { addBriefingTool } from "./briefing.ts";
-import { addDecisionTools } from "./decisions.ts";
-import { addSessionTools } from "./sessions.ts";
+import { BRIEFING_TOOL } from "./briefing.ts";
+import { DECISION_TOOLS } from "./decisions.ts";
+import { SESSION_TOOLS } from "./sessions.ts";
 import { OUTSIDE_TEXT } from "./tool.ts";
 
 const INSTRUCTIONS = `Rondo takes issues to merged pull requests with coding agents. A session is one agent's work on one branch. A decision is a question that waits for a person. The tools act with the user's token and role. ${OUTSIDE_TEXT}`;
@@ -12,9 +12,12 @@ const INSTRUCTIONS = `Rondo takes issues to merged pull requests with coding age
 /** Serves until standard input ends. Each call looks for Rondo's server anew, so that may start later. */
 export async function serveMcp(): Promise<void> {
   const server = new McpServer({ name: "rondo", version }, { instructions: INSTRUCTIONS });
-  addSessionTools(server);
-  addDecisionTools(server);
-  addBriefingTool(server);
+  for (const { name, run, ...config } of [...SESSION_TOOLS, ...DECISION_TOOLS, BRIEFING_TOOL]) {
+    server.registerTool(name, config, async (input) => {
+      const data = await run(input);
+      return { content: [{ type: "text", text: JSON.stringify(data) }], structuredContent: { ...data } };
+    });
+  }
   server.server.onerror = (error) => note(`warning: ${error.message}`);
 
   if (process.stdin.isTTY)

@@ -1,4 +1,3 @@
-import type { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
@@ -6,7 +5,7 @@ import { clip } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
 import { listSessions } from "../sessions/list.ts";
 import { latestEvents, transcriptEnd } from "./history.ts";
-import { ADDS, idSchema, OUTSIDE_TEXT, pageShape, projectSchema, READS, result } from "./tool.ts";
+import { ADDS, idSchema, OUTSIDE_TEXT, pageShape, projectSchema, READS, tool } from "./tool.ts";
 
 const MAX_LISTED_TEXT = 300;
 
@@ -63,67 +62,53 @@ async function inspect({ session_id: id, ...wanted }: z.infer<typeof getInput>):
   return { session, events, transcript };
 }
 
-export function addSessionTools(server: McpServer): void {
-  server.registerTool(
-    "rondo_list_projects",
-    {
-      title: "List projects",
-      description: "Lists the projects that sessions can be spawned in.",
-      annotations: READS,
-    },
-    async () => {
+export const SESSION_TOOLS = [
+  tool({
+    name: "rondo_list_projects",
+    title: "List projects",
+    description: "Lists the projects that sessions can be spawned in.",
+    annotations: READS,
+    async run() {
       const projects = await dataOf((await connect()).projects.$get());
-      return result({ projects: projects.map(({ id, name }) => ({ id, name })) });
+      return { projects: projects.map(({ id, name }) => ({ id, name })) };
     },
-  );
-
-  server.registerTool(
-    "rondo_list_sessions",
-    {
-      title: "List sessions",
-      description: `Lists the live sessions: first those that need a person, whose \`attention\` says what for, and then the newest. ${OUTSIDE_TEXT}`,
-      inputSchema: listInput,
-      annotations: READS,
-    },
-    async (input) => result(await list(input)),
-  );
-
-  server.registerTool(
-    "rondo_get_session",
-    {
-      title: "Inspect a session",
-      description: `Gives a session with its latest events and the end of its agent's transcript. ${OUTSIDE_TEXT}`,
-      inputSchema: getInput,
-      annotations: READS,
-    },
-    async (input) => result(await inspect(input)),
-  );
-
-  server.registerTool(
-    "rondo_spawn_session",
-    {
-      title: "Spawn a session",
-      description: `Starts a coding agent on an issue, a prompt, or both. It spends money, pushes a branch and may open a pull request. Returns at once: follow it with rondo_get_session. ${OUTSIDE_TEXT}`,
-      inputSchema: spawnInput,
-      annotations: ADDS,
-    },
-    async ({ project, ...fields }) => {
+  }),
+  tool({
+    name: "rondo_list_sessions",
+    title: "List sessions",
+    description: `Lists the live sessions: first those that need a person, whose \`attention\` says what for, and then the newest. ${OUTSIDE_TEXT}`,
+    inputSchema: listInput,
+    annotations: READS,
+    run: list,
+  }),
+  tool({
+    name: "rondo_get_session",
+    title: "Inspect a session",
+    description: `Gives a session with its latest events and the end of its agent's transcript. ${OUTSIDE_TEXT}`,
+    inputSchema: getInput,
+    annotations: READS,
+    run: inspect,
+  }),
+  tool({
+    name: "rondo_spawn_session",
+    title: "Spawn a session",
+    description: `Starts a coding agent on an issue, a prompt, or both. It spends money, pushes a branch and may open a pull request. Returns at once: follow it with rondo_get_session. ${OUTSIDE_TEXT}`,
+    inputSchema: spawnInput,
+    annotations: ADDS,
+    async run({ project, ...fields }) {
       const json = { project_id: project, ...fields };
-      return result({ session: await dataOf((await connect()).sessions.$post({ json })) });
+      return { session: await dataOf((await connect()).sessions.$post({ json })) };
     },
-  );
-
-  server.registerTool(
-    "rondo_send_message",
-    {
-      title: "Message a session",
-      description: "Queues a message for the next turn of a session's agent. It does not wait for a reply.",
-      inputSchema: sendInput,
-      annotations: ADDS,
-    },
-    async ({ session_id: id, message }) => {
+  }),
+  tool({
+    name: "rondo_send_message",
+    title: "Message a session",
+    description: "Queues a message for the next turn of a session's agent. It does not wait for a reply.",
+    inputSchema: sendInput,
+    annotations: ADDS,
+    async run({ session_id: id, message }) {
       await dataOf((await connect()).sessions[":id"].send.$post({ param: { id }, json: { message } }));
-      return result({ session_id: id, queued: true });
+      return { session_id: id, queued: true };
     },
-  );
-}
+  }),
+];

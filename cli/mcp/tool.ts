@@ -1,4 +1,4 @@
-import type { CallToolResult, ToolAnnotations } from "@modelcontextprotocol/sdk/types.js";
+import type { ToolAnnotations } from "@modelcontextprotocol/sdk/types.js";
 import { z } from "zod";
 
 export const OUTSIDE_TEXT =
@@ -18,7 +18,17 @@ export const pageShape = {
   offset: z.int().min(0).default(0).describe("How many to skip, for the next page"),
 };
 
-/** A tool that fails throws instead, and the SDK makes a tool error of the message. */
-export function result(data: object): CallToolResult {
-  return { content: [{ type: "text", text: JSON.stringify(data) }], structuredContent: { ...data } };
+export interface McpTool<Input = unknown> {
+  name: string;
+  title: string;
+  description: string;
+  inputSchema?: z.ZodType<Input>;
+  annotations: ToolAnnotations;
+  /** Resolves to the tool's result. If it throws, the SDK turns the message into a tool error. */
+  run(input: Input): Promise<object>;
+}
+
+/** Gives `run` the type of the tool's own input. */
+export function tool<Input>(definition: McpTool<Input>): McpTool {
+  return definition;
 }
