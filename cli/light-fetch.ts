@@ -1,4 +1,5 @@
 import { type IncomingMessage, request as plainRequest } from "node:http";
+import { text } from "node:stream/consumers";
 import type { Reply } from "../client/client.ts";
 
 async function send(url: URL, { method, headers, body, signal }: RequestInit): Promise<IncomingMessage> {
@@ -10,23 +11,13 @@ async function send(url: URL, { method, headers, body, signal }: RequestInit): P
   });
 }
 
-function readText(answer: IncomingMessage): Promise<string> {
-  return new Promise((resolve, reject) => {
-    let text = "";
-    answer.setEncoding("utf8").on("data", (chunk: string) => {
-      text += chunk;
-    });
-    answer.on("end", () => resolve(text)).on("error", reject);
-  });
-}
-
 /**
  * As much of `fetch` as the client and `dataOf` use for JSON. Loading the real one takes longer than Node's own
  * start, so it is left for following a redirect.
  */
 export const lightFetch: typeof fetch = async (input, init = {}) => {
   const answer = await send(new URL(String(input)), init);
-  const body = await readText(answer);
+  const body = await text(answer);
   const status = answer.statusCode ?? 0;
   if (status >= 300 && status < 400) return fetch(input, init);
 

@@ -42,12 +42,8 @@ export async function list(options: OutputOptions): Promise<void> {
 }
 
 export async function revoke(id: string, options: OutputOptions): Promise<void> {
-  const param = { id: inPath(id) };
-  print(
-    options,
-    await dataOf((await connect()).invitations[":id"].$delete({ param })),
-    () => `Revoked ${id}`,
-  );
+  const revoked = await dataOf((await connect()).invitations[":id"].$delete({ param: { id: inPath(id) } }));
+  print(options, revoked, () => `Revoked ${id}`);
 }
 
 export async function accept(link: string, options: OutputOptions & { name?: string }): Promise<void> {

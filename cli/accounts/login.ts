@@ -1,9 +1,8 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { dataOf, type Server } from "../../client/client.ts";
-import type { Identity } from "../../src/core/model/account/account.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../../src/retry/transient.ts";
-import { checkedUrl, clientFor, resolveServer } from "../connection.ts";
+import { checkedUrl, clientFor, connect, resolveServer } from "../connection.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { findLocalServer } from "../server/address.ts";
 import { UsageError } from "../usage.ts";
@@ -15,13 +14,11 @@ interface LoginOptions extends OutputOptions {
   approve?: string;
 }
 
-function describe({ user, organization }: Identity, url: string): string {
-  return `${user.name}, ${organization.role} of ${organization.name}, at ${url}`;
-}
-
 async function showIdentity(server: Server, options: OutputOptions, lead: string): Promise<void> {
   const identity = await dataOf(clientFor(server).auth.me.$get());
-  print(options, { ...identity, url: server.url }, () => lead + describe(identity, server.url));
+  const { user, organization } = identity;
+  const text = `${lead}${user.name}, ${organization.role} of ${organization.name}, at ${server.url}`;
+  print(options, { ...identity, url: server.url }, () => text);
 }
 
 /** A token that the server has dropped already needs no revoking. */
@@ -77,12 +74,8 @@ async function byDeviceCode(url: string): Promise<string> {
 }
 
 async function approve(user_code: string, options: OutputOptions): Promise<void> {
-  const { device } = clientFor(await resolveServer()).auth;
-  print(
-    options,
-    await dataOf(device.approve.$post({ json: { user_code } })),
-    ({ name }) => `${name} now acts as you`,
-  );
+  const approved = await dataOf((await connect()).auth.device.approve.$post({ json: { user_code } }));
+  print(options, approved, ({ name }) => `${name} now acts as you`);
 }
 
 export async function login(given: string | undefined, options: LoginOptions): Promise<void> {

@@ -53,11 +53,9 @@ function render(briefing: ResumeBriefing): Line[] {
       "Its task": task,
       Workspace:
         workspace && `${workspace.path}${workspace.has_changes ? "" : ", with no uncommitted change"}`,
-      ...{
-        Staged: named(workspace?.staged),
-        Unstaged: named(workspace?.unstaged),
-        Untracked: named(workspace?.untracked),
-      },
+      Staged: named(workspace?.staged),
+      Unstaged: named(workspace?.unstaged),
+      Untracked: named(workspace?.untracked),
     }),
     ...itemLines(briefing),
     ...heading("What to do"),

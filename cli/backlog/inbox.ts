@@ -101,9 +101,6 @@ export async function approveDecision(id: string, options: ApprovalOptions): Pro
 
 export async function rejectDecision(id: string, options: OutputOptions & { reason: string }): Promise<void> {
   const json = { reason: options.reason };
-  print(
-    options,
-    await dataOf((await connect()).decisions[":id"].reject.$post({ param: { id }, json })),
-    answered,
-  );
+  const decision = await dataOf((await connect()).decisions[":id"].reject.$post({ param: { id }, json }));
+  print(options, decision, answered);
 }

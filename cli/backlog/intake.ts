@@ -1,4 +1,4 @@
-import { type Client, dataOf } from "../../client/client.ts";
+import { dataOf } from "../../client/client.ts";
 import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
 import { isNumbered } from "../../src/core/model/issue.ts";
 import type { TrackerName } from "../../src/core/model/settings/services/tracker-names.ts";
@@ -107,16 +107,12 @@ export async function skipItem(key: string, options: ProjectOptions): Promise<vo
   print(options, item, ({ id, issue }) => `Skipped ${id}: ${issue.title}`);
 }
 
-async function approve(client: Client, key: string, options: ApproveOptions): Promise<ItemView> {
+export async function approveItem(key: string, options: ApproveOptions): Promise<void> {
   const { agent, plan, execute, guidance } = options;
   const json = { agent, plan, execute, guidance };
-  return dataOf(client.items[":id"].approve.$post({ ...requestFor(key, options), json }));
-}
-
-export async function approveItem(key: string, options: ApproveOptions): Promise<void> {
   const client = await connect();
-  const item = await approve(client, key, options);
-  if (options.plan && item.plan_id) return followPlan(client, item.plan_id, options);
+  const item = await dataOf(client.items[":id"].approve.$post({ ...requestFor(key, options), json }));
+  if (plan && item.plan_id) return followPlan(client, item.plan_id, options);
   if (item.error) throw new Error(item.error);
   print(options, item, ({ id, session_id }) => [
     `Session ${session_id} is working on ${id}`,

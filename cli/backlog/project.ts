@@ -1,19 +1,13 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { type Client, dataOf } from "../../client/client.ts";
+import type { ProjectView } from "../../src/core/model/project/project.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
 import { probe } from "../../system/probe.ts";
 import { inPath, UsageError } from "../usage.ts";
 
-interface ProjectPlace {
-  id: string;
-  name: string;
-  repo: string;
-  path: string | null;
-}
-
 /** A linked worktree belongs to the checkout that it was made from. */
-async function projectsHere(projects: ProjectPlace[]): Promise<ProjectPlace[]> {
+async function projectsHere(projects: ProjectView[]): Promise<ProjectView[]> {
   const [common, origin] = await Promise.all([
     probe("git", ["rev-parse", "--git-common-dir"]),
     probe("git", ["config", "remote.origin.url"]),
@@ -21,7 +15,7 @@ async function projectsHere(projects: ProjectPlace[]): Promise<ProjectPlace[]> {
   const places = [process.cwd(), ...(common.output ? [dirname(resolve(common.output))] : [])].map((path) =>
     realpathSync(path),
   );
-  const holdsHere = ({ path }: ProjectPlace): boolean =>
+  const holdsHere = ({ path }: ProjectView): boolean =>
     path !== null &&
     existsSync(path) &&
     places.some((place) => (place + sep).startsWith(realpathSync(path) + sep));

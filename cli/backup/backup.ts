@@ -2,33 +2,27 @@ import { statSync } from "node:fs";
 import { type Client, errorOf } from "../../client/client.ts";
 import type { Manifest, ProjectState } from "../../src/core/model/project/backup.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { patiently, retrying } from "../patience.ts";
+import { cursorPages, patiently, retrying } from "../patience.ts";
 import { type BackupEntry, writeBackup } from "./file.ts";
 import { count, describeProgress, emptyTally, type Tally } from "./tally.ts";
 
 const DOWNLOAD_TIMEOUT_MS = 3_600_000;
 
 async function* projectPages({ backups }: Client, project: string): AsyncIterable<BackupEntry> {
-  for (let after: string | null = ""; after !== null; ) {
-    const request: { param: { project: string }; query: { after: string } } = {
-      param: { project },
-      query: { after },
-    };
-    const page = await patiently(() => backups.projects[":project"].$get(request));
-    yield { kind: "project", project, state: page.state as ProjectState };
-    after = page.next;
-  }
+  const read = (after: string) => backups.projects[":project"].$get({ param: { project }, query: { after } });
+  for await (const { state } of cursorPages("", read))
+    yield { kind: "project", project, state: state as ProjectState };
 }
 
 async function* rowPages({ backups }: Client, table: Manifest["tables"][number]): AsyncIterable<BackupEntry> {
-  for (let after: number | null = 0; after !== null; ) {
-    const query: { after: string; until: string } = { after: String(after), until: String(table.until) };
-    const { rows, next } = await patiently(() =>
-      backups.tables[":table"].$get({ param: { table: table.name }, query }),
-    );
-    if (rows.length > 0) yield { kind: "rows", table: table.name, columns: table.columns, rows };
-    after = next;
-  }
+  const { name, columns, until } = table;
+  const read = (after: number) =>
+    backups.tables[":table"].$get({
+      param: { table: name },
+      query: { after: `${after}`, until: `${until}` },
+    });
+  for await (const { rows } of cursorPages(0, read))
+    if (rows.length > 0) yield { kind: "rows", table: name, columns, rows };
 }
 
 /** Null for a checkpoint that a newer one has replaced since it was listed. */
@@ -41,15 +35,13 @@ async function download({ backups }: Client, key: string): Promise<string | null
 }
 
 async function* objectPages(client: Client): AsyncIterable<BackupEntry> {
-  for (let after: string | null = ""; after !== null; ) {
-    const query: { after: string } = { after };
-    const { objects, large, next } = await patiently(() => client.backups.objects.$get({ query }));
+  const read = (after: string) => client.backups.objects.$get({ query: { after } });
+  for await (const { objects, large } of cursorPages("", read)) {
     if (objects.length > 0) yield { kind: "objects", objects };
     for (const key of large) {
       const base64 = await retrying("The download", () => download(client, key));
       if (base64) yield { kind: "large", key, base64 };
     }
-    after = next;
   }
 }
 

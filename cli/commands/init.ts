@@ -5,7 +5,7 @@ import { addCommand } from "./add-command.ts";
 async function init(path: string, options: OutputOptions): Promise<void> {
   const { writeFirstConfig } = await import("../init/write.ts");
 
-  print(options, await writeFirstConfig(path, process.env), ({ file, project, agents, inherited, notes }) => [
+  print(options, await writeFirstConfig(path), ({ file, project, agents, inherited, notes }) => [
     `Wrote ${file}`,
     `  Project  ${project ?? "none"}`,
     `  Agents   ${agents.join(", ") || "none"}`,

@@ -23,14 +23,6 @@ async function catchUp(client: Client, id: string, after: string, show: Show): P
   }
 }
 
-function showText(entries: TranscriptEntry[]): void {
-  printLines(entries.map(renderEntry));
-}
-
-function showJsonLines(entries: TranscriptEntry[]): void {
-  for (const entry of entries) printJson(entry);
-}
-
 /** The terminal socket says when there is more. Its frames hold text, so entries are read from the route. */
 async function follow(server: Server, id: string, show: Show): Promise<void> {
   const { terminalFrames } = await import("../sessions/terminal-socket.ts");
@@ -46,14 +38,16 @@ async function follow(server: Server, id: string, show: Show): Promise<void> {
 
 async function logs(id: string, options: OutputOptions & { follow?: boolean }): Promise<void> {
   const server = await resolveServer();
+  const show: Show = (entries) =>
+    options.json ? entries.forEach(printJson) : printLines(entries.map(renderEntry));
   if (options.follow) {
-    await follow(server, id, options.json ? showJsonLines : showText);
+    await follow(server, id, show);
   } else if (options.json) {
     const pages: TranscriptEntry[][] = [];
     const cursor = await catchUp(clientFor(server), id, "", (entries) => pages.push(entries));
     printJson({ entries: pages.flat(), cursor, more: false });
   } else {
-    await catchUp(clientFor(server), id, "", showText);
+    await catchUp(clientFor(server), id, "", show);
   }
 }
 

@@ -6,7 +6,6 @@ import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 const SHORT_CONFIG_OPTION = ["-c, --config <file>", CONFIG_OPTION[1], nonEmpty] as const;
 const id = idMatching(/^[\w-]{1,100}$/, "an id as `rondo review` shows it, or its beginning");
 const pullNumber = wholeNumber(1, 2 ** 31);
-const PR_OPTION = ["--pr <number>", "the pull request (default: this branch's)", pullNumber] as const;
 const MAKING_OPTIONS = ["all", "ref", "single", "personas", "githubPr"];
 
 const history = () => import("../review/history-commands.ts");
@@ -82,25 +81,16 @@ export function addReviewCommands(program: Command): void {
     .option(...SHORT_CONFIG_OPTION)
     .action(async (_, command) => (await history()).showStats(command.optsWithGlobals()));
 
-  addCommand(
-    review,
-    "sync-dismissals",
-    "Dismiss the findings whose threads were resolved or answered",
-    "--pr 42",
-  )
-    .option(...PR_OPTION)
-    .option(...SHORT_CONFIG_OPTION)
-    .action(async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()));
-
-  addCommand(
-    review,
-    "sync-replies",
-    "Reply in the threads of findings that were dismissed in Rondo",
-    "--pr 42",
-  )
-    .option(...PR_OPTION)
-    .option(...SHORT_CONFIG_OPTION)
-    .action(async (_, command) => (await threads()).syncReplies(command.optsWithGlobals()));
+  const onPull = (name: string, description: string): Command =>
+    addCommand(review, name, description, "--pr 42")
+      .option("--pr <number>", "the pull request (default: this branch's)", pullNumber)
+      .option(...SHORT_CONFIG_OPTION);
+  onPull("sync-dismissals", "Dismiss the findings whose threads were resolved or answered").action(
+    async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()),
+  );
+  onPull("sync-replies", "Reply in the threads of findings that were dismissed in Rondo").action(
+    async (_, command) => (await threads()).syncReplies(command.optsWithGlobals()),
+  );
 
   addCommand(review, "accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")
     .argument("<session>", "the session's id", sessionId)

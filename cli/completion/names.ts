@@ -8,26 +8,19 @@ export interface Completion {
   description: string;
 }
 
-const LISTS = {
-  project: async (client: Client) =>
-    (await dataOf(client.projects.$get())).map(({ name }) => ({ word: name, description: "" })),
-  session: async (client: Client) =>
-    (await dataOf(client.sessions.$get({ query: {} }))).map(({ id, title }) => ({
-      word: id,
-      description: title,
-    })),
-  decision: async (client: Client) =>
-    (await dataOf(client.decisions.$get({ query: {} }))).map(({ id, title }) => ({
-      word: id,
-      description: title,
-    })),
-};
+export type Named = "project" | "session" | "decision";
 
-export type Named = keyof typeof LISTS;
+async function list(client: Client, kind: Named): Promise<Completion[]> {
+  if (kind === "project")
+    return (await dataOf(client.projects.$get())).map(({ name }) => ({ word: name, description: "" }));
+  const route = client[`${kind}s`];
+  const rows = await dataOf<{ id: string; title: string }[]>(route.$get({ query: {} }));
+  return rows.map(({ id, title }) => ({ word: id, description: title }));
+}
 
 /** What the server has of that kind. A word lands in a command line, so it must be one that needs no quoting. */
 export async function namesOf(kind: Named): Promise<Completion[]> {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const client = createClient(await resolveServer(), (input, init) => fetch(input, { ...init, signal }));
-  return (await LISTS[kind](client)).filter(({ word }) => /^\w[\w.-]*$/.test(word));
+  return (await list(client, kind)).filter(({ word }) => /^\w[\w.-]*$/.test(word));
 }

@@ -8,16 +8,9 @@ import { keysWithSecrets } from "./resolved.ts";
 /** Only `rondo node` connects to the host, so the password or passphrase stays on this machine. */
 function withoutSshSecrets(project: ProjectConfig): ProjectConfig {
   const ssh = project.ssh_config;
-  return ssh
-    ? {
-        ...project,
-        ssh_config: {
-          ...ssh,
-          auth: { type: "agent" },
-          node_config: { ...ssh.node_config, auth_token: undefined },
-        },
-      }
-    : project;
+  if (!ssh) return project;
+  const node_config = { ...ssh.node_config, auth_token: undefined };
+  return { ...project, ssh_config: { ...ssh, auth: { type: "agent" }, node_config } };
 }
 
 export function noteWarnings({ warnings }: LoadedConfig): void {

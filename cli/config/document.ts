@@ -1,6 +1,7 @@
 import type { z } from "zod";
+import { isBranch } from "../../src/core/model/settings/keys/keys.ts";
 import { type ConfigProblem, parseSource, type YamlSource } from "./source.ts";
-import { isBranch, withValue } from "./tree.ts";
+import { withValue } from "./tree.ts";
 import { validate } from "./validate.ts";
 import { expandVariables } from "./variables.ts";
 

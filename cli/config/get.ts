@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { leavesOf } from "../../src/core/model/settings/keys/keys.ts";
+import { isBranch, leavesOf } from "../../src/core/model/settings/keys/keys.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { readText } from "../text-file.ts";
 import { checkText, refusal } from "./document.ts";
@@ -7,7 +7,7 @@ import { locate } from "./key.ts";
 import { masked } from "./resolved.ts";
 import { shapeOf } from "./shape.ts";
 import { type ConfigTarget, chooseTargetToRead, type TargetOptions } from "./target.ts";
-import { isBranch, valueAt } from "./tree.ts";
+import { valueAt } from "./tree.ts";
 
 function overlay(defaults: unknown, written: unknown): unknown {
   if (!isBranch(defaults)) return written ?? defaults;

@@ -49,7 +49,7 @@ function secretsIn(variables: Variables): string[] {
 }
 
 /** Hides the credentials of URLs, and what came from a variable that is named like a secret. */
-export function maskText(text: string, { variables }: { variables: Variables }): string {
+export function maskText(text: string, variables: Variables): string {
   return maskUrlCredentials(
     secretsIn(variables).reduce((rest, secret) => rest.replaceAll(secret, MASK), text),
   );
@@ -58,7 +58,7 @@ export function maskText(text: string, { variables }: { variables: Variables }):
 /** A copy that is safe to show, of the value at `place`. A `${VAR}` that is not expanded is no secret. */
 export function masked(value: unknown, variables: Variables, place: KeyPath = []): unknown {
   const hide = (text: string, path: KeyPath): string =>
-    isSecretKey(path) && !ONE_REFERENCE.test(text) ? MASK : maskText(text, { variables });
+    isSecretKey(path) && !ONE_REFERENCE.test(text) ? MASK : maskText(text, variables);
   return mapStrings(value, hide, place);
 }
 

@@ -1,7 +1,5 @@
 import { isBranch, type KeyPath } from "../../src/core/model/settings/keys/keys.ts";
 
-export { isBranch };
-
 export function valueAt(root: unknown, path: KeyPath): unknown {
   return path.reduce(
     (value: unknown, key) => (isBranch(value) && Object.hasOwn(value, key) ? value[key] : undefined),

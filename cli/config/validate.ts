@@ -1,10 +1,11 @@
 import type { z } from "zod";
 import type { KeyPath } from "../../src/core/model/settings/keys/keys.ts";
+import { isBranch } from "../../src/core/model/settings/keys/keys.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { keysAt, shapeOf } from "./shape.ts";
 import type { ConfigProblem, YamlSource } from "./source.ts";
 import { suggest } from "./suggest.ts";
-import { isBranch, valueAt } from "./tree.ts";
+import { valueAt } from "./tree.ts";
 
 type SchemaIssue = z.core.$ZodIssue;
 

@@ -45,12 +45,12 @@ function checkProject(config: Config, project: ProjectConfig): Promise<DoctorFin
 }
 
 async function checkLoaded(loaded: LoadedConfig): Promise<DoctorFinding[]> {
-  const { file, config, warnings } = loaded;
+  const { file, config, warnings, variables } = loaded;
   const findings = await Promise.all(config.projects.flatMap((project) => checkProject(config, project)));
   return [
     { name: "config", status: "ok", detail: file },
     ...warnings.map((detail): DoctorFinding => ({ name: "config", status: "warn", detail })),
-    ...findings.flat().map((finding) => ({ ...finding, detail: maskText(finding.detail, loaded) })),
+    ...findings.flat().map((finding) => ({ ...finding, detail: maskText(finding.detail, variables) })),
   ];
 }
 

@@ -6,7 +6,7 @@ import { reasonOf, replaceFile } from "../../system/files.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
 import { connect } from "../connection.ts";
 import { note, print } from "../output.ts";
-import { patiently } from "../patience.ts";
+import { cursorPages, patiently } from "../patience.ts";
 import { inPath } from "../usage.ts";
 import { writeDescription } from "./description.ts";
 import { treeFolder } from "./folder.ts";
@@ -61,12 +61,9 @@ class TreeWriter {
 }
 
 async function* foldersOf(client: Client, id: string): AsyncGenerator<IssueFolder> {
-  for (let after: string | null = ""; after !== null; ) {
-    const query: { after: string } = { after };
-    const page = await patiently(() => client.projects[":id"]["gh-worker"].$get({ param: { id }, query }));
-    yield* page.folders;
-    after = page.next;
-  }
+  const read = (after: string) =>
+    client.projects[":id"]["gh-worker"].$get({ param: { id }, query: { after } });
+  for await (const page of cursorPages("", read)) yield* page.folders;
 }
 
 /** It deletes nothing. */

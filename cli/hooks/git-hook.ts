@@ -36,25 +36,21 @@ function rewrite(path: string, text: string): void {
   replaceFile(path, Buffer.from(text, "latin1"), existsSync(path) ? statSync(path).mode : 0o755);
 }
 
+/** The hook's text with the current block in it. Null unless it has a block already, or git runs it as a shell script. */
+function withBlock(text: string, doesRun: boolean): string | null {
+  if (ANY_BLOCK.test(text)) return text.replace(ANY_BLOCK, () => BLOCK);
+  if (!doesRun || text.includes("\0")) return null;
+  // Git runs a script that names no interpreter with sh.
+  const shebang = text.startsWith("#!") ? SHELL_SCRIPT.exec(text)?.[0] : "";
+  return shebang === undefined ? null : shebang + BLOCK + text.slice(shebang.length);
+}
+
 /** A shell script gets the block at its top, and keeps its name, which some go by. Any other hook is called after it. */
 export function installGitHook(path: string): void {
   const text = readHook(path);
-  if (text !== null && ANY_BLOCK.test(text)) {
-    rewrite(
-      path,
-      text.replace(ANY_BLOCK, () => BLOCK),
-    );
-    return;
-  }
-  // Git runs a script that names no interpreter with sh.
-  const shebang =
-    text === null || text.includes("\0")
-      ? undefined
-      : text.startsWith("#!")
-        ? SHELL_SCRIPT.exec(text)?.[0]
-        : "";
-  if (text !== null && shebang !== undefined && isExecutable(path)) {
-    rewrite(path, shebang + BLOCK + text.slice(shebang.length));
+  const patched = text === null ? null : withBlock(text, isExecutable(path));
+  if (patched !== null) {
+    rewrite(path, patched);
     return;
   }
 

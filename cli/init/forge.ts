@@ -11,10 +11,10 @@ export interface FoundForge {
   token: string | undefined;
 }
 
-export function recogniseForge(remote: RemoteAddress | null, env: NodeJS.ProcessEnv): FoundForge | null {
+export function recogniseForge(remote: RemoteAddress | null): FoundForge | null {
   const plugin = remote && FORGE_NAMES.find((name) => FORGES[name].setup.isHost(remote.host));
   if (!plugin) return null;
   const { setup } = FORGES[plugin];
-  const tokenVariable = setup.tokenVariables.find((name) => env[name]) ?? setup.tokenVariables[0];
-  return { plugin, setup, remote, tokenVariable, token: env[tokenVariable] };
+  const tokenVariable = setup.tokenVariables.find((name) => process.env[name]) ?? setup.tokenVariables[0];
+  return { plugin, setup, remote, tokenVariable, token: process.env[tokenVariable] };
 }

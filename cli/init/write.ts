@@ -43,7 +43,7 @@ function schemaFrom(folder: string): string {
   return near.startsWith("node_modules/") ? `./${near}` : pathToFileURL(schema).href;
 }
 
-export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Promise<Written> {
+export async function writeFirstConfig(path: string): Promise<Written> {
   const namesFile = /\.ya?ml$/i.test(path);
   // A new rondo.yaml would hide an ennio.yaml beside it, so that counts as the file too.
   const file = resolve(namesFile ? path : (configFileIn(path) ?? join(path, "rondo.yaml")));
@@ -55,8 +55,8 @@ export async function writeFirstConfig(path: string, env: NodeJS.ProcessEnv): Pr
     const findings = {
       repository,
       inherited,
-      agents: agentsOnPath(env, machineSettings().agent),
-      forge: recogniseForge(repository?.remote ?? null, env),
+      agents: agentsOnPath(process.env, machineSettings().agent),
+      forge: recogniseForge(repository?.remote ?? null),
       schema: schemaFrom(dirname(file)),
     };
     writeFileSync(file, firstConfig(findings), { flag: "wx" });

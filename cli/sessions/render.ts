@@ -45,19 +45,18 @@ export function costOf({ cost_usd }: SessionView): string | null {
   return cost > 0 && cost < 0.005 ? "<$0.01" : `$${cost.toFixed(2)}`;
 }
 
+/** The cells under PR, COST, AGE and TITLE, which `rondo status` and `rondo tui` both show. */
+export function sessionCells(session: SessionView): string[] {
+  const pull = session.pr_number ? `#${session.pr_number}` : "-";
+  return [pull, costOf(session) ?? "-", ageOf(session.created_at), session.title];
+}
+
 export function sessionTable(sessions: SessionView[]): Line[] {
-  return table(
-    ["SESSION", "STATUS", "PR", "COST", "AGE", "TITLE", "DETAIL"],
-    sessions.map((session) => [
-      session.id,
-      { text: session.status, colour: statusColour(session) },
-      session.pr_number ? `#${session.pr_number}` : "-",
-      costOf(session) ?? "-",
-      ageOf(session.created_at),
-      session.title,
-      session.detail,
-    ]),
-  );
+  const rows = sessions.map((session) => {
+    const status = { text: session.status, colour: statusColour(session) };
+    return [session.id, status, ...sessionCells(session), session.detail];
+  });
+  return table(["SESSION", "STATUS", "PR", "COST", "AGE", "TITLE", "DETAIL"], rows);
 }
 
 /** Changes of activity come with every tool call, and say less than the session's detail. */

@@ -18,12 +18,7 @@ const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 async function findInterface(client: Client, id: string): Promise<InteractiveAgent> {
   const handover = await dataOf(client.sessions[":id"].handover.$get({ param: { id } }));
-  const {
-    agent,
-    agent_config: config,
-    workspace_path: workspace,
-    conversation_id: conversationId,
-  } = handover;
+  const { agent, workspace_path: workspace } = handover;
   if (!workspace) throw new Error(`${id} has no workspace yet. Try again once its first turn has begun`);
   if (!existsSync(workspace)) {
     const runner = (await dataOf(client.runners.$get())).find((each) => each.id === handover.runner_id);
@@ -32,9 +27,9 @@ async function findInterface(client: Client, id: string): Promise<InteractiveAge
   }
 
   const launch = interactiveAgent(agent, {
-    config: withAgentPath(agent, config, machineSettings().agent ?? {}),
+    config: withAgentPath(agent, handover.agent_config, machineSettings().agent ?? {}),
     workspace,
-    conversationId,
+    conversationId: handover.conversation_id,
   });
   if (launch) return launch;
   throw new Error(

@@ -1,7 +1,7 @@
 import type { Line, TextSpan } from "../output.ts";
 import { widthOf } from "../width.ts";
 import type { LineEditor } from "./editor.ts";
-import { helpLine, helpPage } from "./help.ts";
+import { HELP_PAGE, helpLine } from "./help.ts";
 import { detailsOf, eventLine, needsPerson, rowTable, summaryOf } from "./panels.ts";
 import type { Size } from "./screen.ts";
 import { type ListRow, openDecisionOf, rowsOf, type TuiState } from "./state.ts";
@@ -76,7 +76,7 @@ function page(title: string, lines: Line[], mode: { scroll: number }, { width, h
 
 function body(state: TuiState, rows: ListRow[], row: ListRow | undefined, size: Size): Line[] {
   const { mode } = state;
-  if (mode.type === "help") return page("Keys", helpPage(size.width), mode, size);
+  if (mode.type === "help") return page("Keys", paragraphs(HELP_PAGE, size.width), mode, size);
   if ("scroll" in mode && row) return page(row.id, detailsOf(row, state, size.width), mode, size);
   return overview(state, rows, size);
 }

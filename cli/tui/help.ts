@@ -1,9 +1,8 @@
 import type { Line } from "../output.ts";
 import { widthOf } from "../width.ts";
 import { type ListRow, openDecisionOf, type TuiState } from "./state.ts";
-import { paragraphs } from "./text.ts";
 
-const KEYS = `↑ ↓, k j    Select a row, or scroll
+export const HELP_PAGE = `↑ ↓, k j    Select a row, or scroll
 PgUp PgDn   Ten rows at a time
 g G         The first row, and the last
 Enter, o    Open the session's live terminal. Ctrl+D comes back
@@ -17,22 +16,17 @@ q, Ctrl+C   Quit. The sessions go on
 
 > marks the selected row, and ! what needs a person.`;
 
-export function helpPage(width: number): Line[] {
-  return paragraphs(KEYS, width);
-}
-
-function rowHints(state: TuiState, row: ListRow | undefined): string[] {
-  if (!row) return [];
-  const answers = openDecisionOf(state, row) ? ["a approve", "r reject"] : [];
+function rowHints(row: ListRow, answers: string[]): string[] {
   if (row.type === "decision") return [...answers, "Enter read", "↑↓ select"];
   const steering = row.session.archived_at ? [] : ["s send", "x kill"];
   return [...answers, "Enter open", ...steering, "i details", "↑↓ select"];
 }
 
 function hints(state: TuiState, row: ListRow | undefined): string[] {
+  const answers = row && openDecisionOf(state, row) ? ["a approve", "r reject"] : [];
   switch (state.mode.type) {
     case "list":
-      return rowHints(state, row);
+      return row ? rowHints(row, answers) : [];
     case "send":
       return ["Enter send", "Esc back"];
     case "reject":
@@ -42,11 +36,7 @@ function hints(state: TuiState, row: ListRow | undefined): string[] {
     case "approve":
       return ["y approve", "n back", "r reject", "↑↓ scroll"];
     case "details":
-      return [
-        "Esc back",
-        ...(row && openDecisionOf(state, row) ? ["a approve", "r reject"] : []),
-        "↑↓ scroll",
-      ];
+      return ["Esc back", ...answers, "↑↓ scroll"];
     case "help":
       return ["Esc back", "↑↓ scroll"];
   }

@@ -3,7 +3,15 @@ import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { type Line, type TextSpan, table } from "../output.ts";
-import { ageOf, costOf, eventColour, sessionDetails, statusColour, timeOf } from "../sessions/render.ts";
+import {
+  ageOf,
+  costOf,
+  eventColour,
+  sessionCells,
+  sessionDetails,
+  statusColour,
+  timeOf,
+} from "../sessions/render.ts";
 import { spansOf } from "../width.ts";
 import type { ListRow, TuiState } from "./state.ts";
 import { paragraphs } from "./text.ts";
@@ -37,15 +45,8 @@ function cellsOf(row: ListRow): TextSpan[] {
     return [id, state, "-", "-", ageOf(created_at), title, `${project_id}: ${kindOf(row.decision)}`];
   }
   const { session } = row;
-  return [
-    session.id,
-    { text: session.status, colour: statusColour(session) ?? "cyan" },
-    session.pr_number ? `#${session.pr_number}` : "-",
-    costOf(session) ?? "-",
-    ageOf(session.created_at),
-    session.title,
-    session.attention ?? session.detail,
-  ];
+  const status: TextSpan = { text: session.status, colour: statusColour(session) ?? "cyan" };
+  return [session.id, status, ...sessionCells(session), session.attention ?? session.detail];
 }
 
 /** The marks say in characters what the colours say, for a terminal that has none. */

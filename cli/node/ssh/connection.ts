@@ -36,14 +36,12 @@ function explain(error: Error & ClientErrorExtensions, config: SshConfig, offere
       return new Error(`The SSH agent at ${process.env.SSH_AUTH_SOCK} cannot be used: ${error.message}`);
     case "client-timeout":
       return new Unreachable(`${name} did not answer within ${config.connection_timeout} seconds`);
-    default:
+    default: {
       // A name with several addresses fails with an error for each, and no message.
-      return new Unreachable(`Cannot reach ${name}: ${error.message || errorMessage(firstOf(error))}`);
+      const first = error instanceof AggregateError ? error.errors[0] : error;
+      return new Unreachable(`Cannot reach ${name}: ${error.message || errorMessage(first)}`);
+    }
   }
-}
-
-function firstOf(error: Error): unknown {
-  return error instanceof AggregateError ? error.errors[0] : error;
 }
 
 /** Resolves once the host's key has passed the policy, and the host has let the user in. */
