@@ -4,7 +4,7 @@ import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { MessageView, SessionView } from "../../src/core/model/session/session.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import { useApi } from "./api.ts";
-import { idParam } from "./read.ts";
+import { idParam, useCachedRead } from "./read.ts";
 
 const EVENTS_PER_PAGE = 1000;
 /** New output is no event, so it is asked for while a turn runs. */
@@ -39,11 +39,9 @@ export function useEvents(id: string): UseQueryResult<StoredEvent[]> {
 }
 
 export function useMessages(id: string): UseQueryResult<MessageView[]> {
-  const { client } = useApi();
-  return useQuery({
-    queryKey: [...historyKey(id), "messages"],
-    queryFn: () => dataOf(client.sessions[":id"].messages.$get(idParam(id))),
-  });
+  return useCachedRead([...historyKey(id), "messages"], (client) =>
+    client.sessions[":id"].messages.$get(idParam(id)),
+  );
 }
 
 /** Each read goes on from the last one's cursor. */

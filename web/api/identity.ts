@@ -1,12 +1,10 @@
-import { type UseQueryResult, useQuery } from "@tanstack/react-query";
-import { dataOf } from "../../client/client.ts";
+import type { UseQueryResult } from "@tanstack/react-query";
 import type { Identity } from "../../src/core/model/account/account.ts";
 import { lowerOf, type Role, reaches } from "../../src/core/model/account/roles.ts";
-import { useApi } from "./api.ts";
+import { useCachedRead } from "./read.ts";
 
 export function useIdentity(): UseQueryResult<Identity> {
-  const { client } = useApi();
-  return useQuery({ queryKey: ["identity"], queryFn: () => dataOf(client.auth.me.$get()) });
+  return useCachedRead(["identity"], (client) => client.auth.me.$get());
 }
 
 /** False until the server has said who is signed in. It only hides controls: the server does the refusing. */

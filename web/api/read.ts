@@ -9,24 +9,25 @@ import { refresh } from "./refresh.ts";
 export const POLL_MS = 3000;
 
 export type ApiCall<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
+type Read<Data> = (client: Client) => ApiCall<Data>;
 
 export function readKey(...parts: unknown[]): unknown[] {
   return ["read", ...parts];
 }
 
-/** Read anew whenever it is shown, after every action, and when `live.ts` hears of a change under its key. */
-export function useRead<Data>(
-  key: unknown[],
-  read: (client: Client) => ApiCall<Data>,
-  { poll = false }: { poll?: boolean } = {},
+/** Reads one route into the cache. Unless the options say otherwise, the answer is kept until it is refreshed. */
+export function useCachedRead<Data>(
+  queryKey: unknown[],
+  read: Read<Data>,
+  options: { staleTime?: number; refetchInterval?: number | false; refetchOnWindowFocus?: "always" } = {},
 ): UseQueryResult<Data> {
   const { client } = useApi();
-  return useQuery({
-    queryKey: readKey(...key),
-    queryFn: () => dataOf(read(client)),
-    staleTime: 0,
-    refetchInterval: poll && POLL_MS,
-  });
+  return useQuery({ queryKey, queryFn: () => dataOf(read(client)), ...options });
+}
+
+/** Reads again whenever it is shown, after every action, and when `live.ts` hears of a change under its key. */
+export function useRead<Data>(key: unknown[], read: Read<Data>, { poll = false } = {}): UseQueryResult<Data> {
+  return useCachedRead(readKey(...key), read, { staleTime: 0, refetchInterval: poll && POLL_MS });
 }
 
 /** With `showsError`, the caller shows it. A conflict is told here too, since the caller may vanish with its cause. */

@@ -2,6 +2,7 @@ import { useSyncExternalStore } from "react";
 import { type Client, createClient, dataOf } from "../../client/client.ts";
 import { isTokenRefused } from "../api/errors.ts";
 import { recall, remember } from "../ui/storage.ts";
+import { createStore } from "../ui/store.ts";
 
 const KEY = "rondo.token";
 
@@ -13,17 +14,14 @@ export interface BrowserLogin {
   refusal: string | null;
 }
 
-const listeners = new Set<() => void>();
-let login: BrowserLogin = { token: recall("localStorage", KEY), cookie: "unknown", refusal: null };
+const login = createStore<BrowserLogin>({
+  token: recall("localStorage", KEY),
+  cookie: "unknown",
+  refusal: null,
+});
 
 function publish(change: Partial<BrowserLogin>): void {
-  login = { ...login, ...change };
-  for (const listener of listeners) listener();
-}
-
-function subscribe(listener: () => void): () => void {
-  listeners.add(listener);
-  return () => listeners.delete(listener);
+  login.set({ ...login.get(), ...change });
 }
 
 // Signing in or out in one tab does it in all.
@@ -38,11 +36,11 @@ export function clientWith(token: string | null): Client {
 }
 
 export function useLogin(): BrowserLogin {
-  return useSyncExternalStore(subscribe, () => login);
+  return useSyncExternalStore(login.subscribe, login.get);
 }
 
 export function currentToken(): string | null {
-  return login.token;
+  return login.get().token;
 }
 
 export function keepToken(token: string): void {
@@ -54,13 +52,13 @@ export async function lookForCookie(): Promise<void> {
   const response = await clientWith(null)
     .auth.me.$get()
     .catch(() => null);
-  if (login.cookie === "unknown") publish({ cookie: response?.ok ? "valid" : "none" });
+  if (login.get().cookie === "unknown") publish({ cookie: response?.ok ? "valid" : "none" });
 }
 
 /** Gives up the token, or without one the cookie, in this page only. */
 export function forget(refusal: string | null): void {
   remember("localStorage", KEY, null);
-  publish({ token: null, cookie: login.token ? "unknown" : "none", refusal });
+  publish({ token: null, cookie: login.get().token ? "unknown" : "none", refusal });
 }
 
 export function showRefusal(refusal: string): void {
@@ -70,7 +68,7 @@ export function showRefusal(refusal: string): void {
 /** The cookie is revoked. A link's token is only forgotten, because the `rondo` command uses it too. */
 export async function signOut(): Promise<void> {
   await dataOf(clientWith(null).auth["sign-out"].$post()).catch((error: unknown) => {
-    if (login.token === null && !isTokenRefused(error)) throw error;
+    if (login.get().token === null && !isTokenRefused(error)) throw error;
   });
   forget(null);
 }

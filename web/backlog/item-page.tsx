@@ -30,9 +30,7 @@ export function ItemPage(): ReactNode {
         return (
           <Page title={title} lead={lead} actions={<ItemActions item={item} />} query={query}>
             {item.error && <p className="inset problem">{item.error}</p>}
-            <div className="inset">
-              <Markdown text={body || "The issue has no description."} />
-            </div>
+            <Markdown className="inset" text={body || "The issue has no description."} />
           </Page>
         );
       }}

@@ -67,7 +67,7 @@ export function Shares({ report: { by, rows } }: { report: CostReport }): ReactN
     <ul className="shares">
       {sorted.slice(0, MAX_SHARES).map(({ key, cost_usd }) => (
         <li key={key}>
-          <span>{by === "project" && key ? <ProjectName id={key} /> : (key ?? "Unknown")}</span>
+          {by === "project" && key ? <ProjectName id={key} /> : <span>{key ?? "Unknown"}</span>}
           <Meter value={Number(cost_usd)} of={Number(sorted[0]?.cost_usd)} />
           <Cost usd={cost_usd} />
         </li>

@@ -16,9 +16,7 @@ function Lead({ decision }: { decision: Decision }): ReactNode {
   return (
     <>
       <Badge look={KINDS[kind].look} />
-      <span>
-        <ProjectName id={project_id} />
-      </span>
+      <ProjectName id={project_id} />
       <Age at={created_at} />
       <PlanLink id={plan_id}>Its plan</PlanLink>
       <SessionLink id={session_id}>Its session</SessionLink>
@@ -50,9 +48,7 @@ export function DecisionPage(): ReactNode {
                 {reason}
               </Remark>
             )}
-            <div className="inset">
-              <Markdown text={decision.detail} />
-            </div>
+            <Markdown className="inset" text={decision.detail} />
           </Page>
         );
       }}

@@ -28,9 +28,7 @@ export function DecisionRow({ decision }: { decision: Decision }): ReactNode {
         <Badge look={KINDS[kind].look} />
       </div>
       <div className="row-place">
-        <span>
-          <ProjectName id={decision.project_id} />
-        </span>
+        <ProjectName id={decision.project_id} />
       </div>
       <div className="row-pull">
         <Age at={decision.created_at} />

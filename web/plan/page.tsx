@@ -76,11 +76,7 @@ function Content({ plan, text }: { plan: PlanView; text: string | null }): React
         <Remark>The planner is reading the repository. Its tasks appear here.</Remark>
       )}
       {guidance.length > 0 && <Remark>Asked for: {guidance.map((each) => `“${each}”`).join(", ")}</Remark>}
-      {words && (
-        <div className="inset">
-          <Markdown text={words} />
-        </div>
-      )}
+      {words && <Markdown className="inset" text={words} />}
       {tasks.length > 0 && (
         <>
           <TaskGraph tasks={tasks} />

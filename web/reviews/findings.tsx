@@ -2,6 +2,7 @@ import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import type { Dismissal, Finding, Review } from "../../src/core/model/review/review.ts";
 import { DISMISSAL_REASONS, type Severity } from "../../src/core/model/review/vocabulary.ts";
+import { placeOf } from "../../src/core/review/findings/finding.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { ActionButton, FormButton, perform } from "../ui/action.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";
@@ -19,11 +20,6 @@ const SEVERITIES: Record<Severity, Look> = {
 
 export function useReview(id: string): UseQueryResult<Review> {
   return useRead(["review", id], (client) => client.reviews[":id"].$get(idParam(id)));
-}
-
-export function placeOf({ path, start_line, end_line }: Finding): string {
-  if (start_line === null) return path;
-  return end_line && end_line !== start_line ? `${path}:${start_line}-${end_line}` : `${path}:${start_line}`;
 }
 
 function Dismiss({ finding }: { finding: Finding }): ReactNode {
@@ -80,11 +76,7 @@ function FindingView({
           {dismissal.by}: {dismissal.reason}. {dismissal.note}
         </small>
       ) : (
-        suggestion && (
-          <div className="muted">
-            <Markdown text={suggestion} />
-          </div>
-        )
+        suggestion && <Markdown className="muted" text={suggestion} />
       )}
     </li>
   );

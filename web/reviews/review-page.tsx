@@ -1,6 +1,7 @@
 import { useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { Dropped, Review } from "../../src/core/model/review/review.ts";
+import { placeOf } from "../../src/core/review/findings/finding.ts";
 import { describeFiles } from "../../src/core/review/findings/summary.ts";
 import { Cost } from "../ui/cost.tsx";
 import { Fold } from "../ui/fold.tsx";
@@ -8,7 +9,7 @@ import { SessionLink } from "../ui/links.tsx";
 import { Page, PageOf, Remark, Section } from "../ui/page.tsx";
 import { type Column, Table } from "../ui/table.tsx";
 import { Age } from "../ui/time.tsx";
-import { Findings, placeOf, useReview } from "./findings.tsx";
+import { Findings, useReview } from "./findings.tsx";
 
 const DROPPED: Column<Dropped>[] = [
   { name: "Finding", cell: ({ description }) => description },

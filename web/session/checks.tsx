@@ -5,7 +5,7 @@ import { stripControl } from "../../src/core/model/text/outside.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
-import { isWebAddress, OutsideLink } from "../ui/text.tsx";
+import { each, isWebAddress, OutsideLink } from "../ui/text.tsx";
 
 const STATES: Record<CheckView["state"], Look> = {
   pending: ["Pending", "clock", "quiet"],
@@ -22,11 +22,7 @@ const CAUSES: Record<NonNullable<CheckView["cause"]>, string | null> = {
   base: "It also fails on the base branch, so the agent is not woken.",
 };
 
-function Check({
-  check: { name, source, state, required, url, cause, excerpt },
-}: {
-  check: CheckView;
-}): ReactNode {
+function drawCheck({ name, source, state, required, url, cause, excerpt }: CheckView): ReactNode {
   return (
     <li>
       <header>
@@ -53,12 +49,7 @@ export function Checks({ session: { id, archived_at, detail } }: { session: Sess
     <Loaded query={query} what="the checks">
       {(checks) =>
         checks.length > 0 ? (
-          <ul className="stack flush">
-            {checks.map((check, index) => (
-              // biome-ignore lint/suspicious/noArrayIndexKey: two workflows can each have a check of one name
-              <Check key={index} check={check} />
-            ))}
-          </ul>
+          <ul className="stack flush">{each(checks, drawCheck)}</ul>
         ) : (
           <Notice title="No checks">
             <p>

@@ -2,9 +2,11 @@ import parseDiff, { type Change, type File } from "parse-diff";
 import { memo, type ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { stripControl } from "../../src/core/model/text/outside.ts";
+import { counted } from "../../src/core/review/findings/summary.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { Fold } from "../ui/fold.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
+import { each } from "../ui/text.tsx";
 import "./diff.css";
 
 /** The files past this many changed lines are folded at first. */
@@ -16,7 +18,7 @@ function nameOf({ from, to, deleted, new: isNew }: File): string {
   return from === to ? `${to}` : `${from} → ${to}`;
 }
 
-function Line({ change }: { change: Change }): ReactNode {
+function drawLine(change: Change): ReactNode {
   const number = change.type === "normal" ? change.ln2 : change.ln;
   const isRemark = change.content.startsWith("\\");
   return (
@@ -32,10 +34,7 @@ function Lines({ file }: { file: File }): ReactNode {
   return file.chunks.map(({ content, changes }) => (
     <div key={content} className="hunk mono">
       <div data-type="hunk">{stripControl(content)}</div>
-      {changes.map((change, index) => (
-        // biome-ignore lint/suspicious/noArrayIndexKey: a line has no identity but its place
-        <Line key={index} change={change} />
-      ))}
+      {each(changes, drawLine)}
     </div>
   ));
 }
@@ -55,7 +54,7 @@ const Patch = memo(function Patch({ patch }: { patch: string }): ReactNode {
   return (
     <div className="diff">
       <p className="muted">
-        {files.length === 1 ? "1 file" : `${files.length} files`} changed <Counts files={files} />
+        {counted(files.length, "file")} changed <Counts files={files} />
       </p>
       {files.map((file) => {
         lines += file.additions + file.deletions;

@@ -1,15 +1,29 @@
+import { type UseMutationResult, useMutation } from "@tanstack/react-query";
 import { useState } from "react";
-import { newKey } from "../api/idempotency.ts";
-import type { MessageDraft } from "../api/send.ts";
+import { dataOf } from "../../client/client.ts";
+import { useApi } from "../api/api.ts";
+import { historyKey } from "../api/history.ts";
+import { newKey, once } from "../api/idempotency.ts";
+import { idParam } from "../api/read.ts";
+import { refresh } from "../api/refresh.ts";
 import { recall, remember } from "../ui/storage.ts";
+
+interface MessageDraft {
+  text: string;
+  /** Stays the same until the text changes, so sending again after a lost answer queues it once. */
+  key: string;
+}
 
 interface DraftControls {
   draft: MessageDraft;
   write(text: string): void;
+  /** Empties the draft once the server has it, also when the page has been left meanwhile. */
+  send: UseMutationResult<unknown, Error, MessageDraft>;
 }
 
 /** What is typed for a session outlives a reload, a visit to another page and a new sign-in. */
 export function useDraft(sessionId: string): DraftControls {
+  const { client, cache } = useApi();
   const textName = `rondo.draft.${sessionId}`;
   const keyName = `rondo.draft-key.${sessionId}`;
   const [draft, setDraft] = useState<MessageDraft>(() => ({
@@ -23,5 +37,16 @@ export function useDraft(sessionId: string): DraftControls {
     remember("sessionStorage", keyName, text === "" ? null : key);
     setDraft({ text, key });
   }
-  return { draft, write };
+
+  const send = useMutation({
+    mutationFn({ text, key }: MessageDraft) {
+      const request = { ...idParam(sessionId), json: { message: text } };
+      return dataOf(client.sessions[":id"].send.$post(request, once(key)));
+    },
+    onSuccess() {
+      write("");
+      void refresh(cache, historyKey(sessionId));
+    },
+  });
+  return { draft, write, send };
 }

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
-import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge } from "../sessions/badges.tsx";
+import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS } from "../sessions/badges.tsx";
+import { Badge } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { SessionLink } from "../ui/links.tsx";
 import { Prose } from "../ui/text.tsx";
@@ -39,8 +40,8 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
           {session.branch}
         </Fact>
         <Fact name="Pull request">{session.pr_number !== null && <PullLink session={session} />}</Fact>
-        <Fact name="CI">{ci && <CiBadge ci={ci} />}</Fact>
-        <Fact name="Review">{review && <ReviewBadge review={review} />}</Fact>
+        <Fact name="CI">{ci && <Badge look={CI_LOOKS[ci]} />}</Fact>
+        <Fact name="Review">{review && <Badge look={REVIEW_LOOKS[review]} />}</Fact>
         <Fact name="Same files as">
           {overlaps.length > 0 &&
             overlaps.map((id) => (

@@ -3,6 +3,7 @@ import type { SessionView } from "../../src/core/model/session/session.ts";
 import { useRead } from "../api/read.ts";
 import { Findings, useReview } from "../reviews/findings.tsx";
 import { ReviewLink } from "../ui/links.tsx";
+import { Remark } from "../ui/page.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 
 function Latest({ id }: { id: string }): ReactNode {
@@ -10,9 +11,9 @@ function Latest({ id }: { id: string }): ReactNode {
     <Loaded query={useReview(id)} what="the review">
       {(review) => (
         <div className="flush">
-          <p className="remark">
+          <Remark>
             From <ReviewLink id={id}>round {review.round} of its review</ReviewLink>.
-          </p>
+          </Remark>
           <Findings review={review} />
         </div>
       )}

@@ -4,7 +4,6 @@ import { isFinal } from "../../src/core/model/status.ts";
 import { explain } from "../api/errors.ts";
 import { useMessages } from "../api/history.ts";
 import { useIsViewer } from "../api/identity.ts";
-import { useSend } from "../api/send.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Outdated } from "../ui/states.tsx";
 import { useDraft } from "./draft.ts";
@@ -24,8 +23,7 @@ function hintFor({ status, paused, turn }: SessionView): string {
 }
 
 export function MessageBox({ session }: { session: SessionView }): ReactNode {
-  const { draft, write } = useDraft(session.id);
-  const send = useSend(session.id, () => write(""));
+  const { draft, write, send } = useDraft(session.id);
   const hasEnded = isFinal(session.status);
   const isViewer = useIsViewer();
   const canSend = draft.text.trim() !== "" && !send.isPending && !hasEnded;
@@ -59,7 +57,7 @@ export function MessageBox({ session }: { session: SessionView }): ReactNode {
             onChange={(event) => write(event.target.value)}
             onKeyDown={onKeyDown}
           />
-          <span className="muted">{hintFor(session)}</span>
+          <small>{hintFor(session)}</small>
           <button type="submit" className="button primary" title="Ctrl+Enter or ⌘Enter" disabled={!canSend}>
             Send
           </button>

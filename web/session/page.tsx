@@ -5,9 +5,10 @@ import { isFinal } from "../../src/core/model/status.ts";
 import { statusOf } from "../api/errors.ts";
 import { useSession } from "../api/sessions.ts";
 import { Kill, Remedy } from "../sessions/actions.tsx";
-import { StatusBadge } from "../sessions/badges.tsx";
+import { STATUS_LOOKS } from "../sessions/badges.tsx";
 import { NeedText } from "../sessions/need.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
+import { Badge } from "../ui/badge.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Notice, Outdated, Unread } from "../ui/states.tsx";
 import { Prose } from "../ui/text.tsx";
@@ -99,7 +100,7 @@ function Heading({ session }: { session: SessionView }): ReactNode {
       )}
       <h1>{session.title}</h1>
       <p className="session-state" role="status" aria-label="Status">
-        <StatusBadge status={session.status} />
+        <Badge look={STATUS_LOOKS[session.status]} />
         {!attention?.includes(detail) && (
           <span className="muted">
             <Prose text={detail} />

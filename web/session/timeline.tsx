@@ -3,7 +3,7 @@ import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { EventType } from "../../src/core/model/event/types.ts";
 import { STATUSES } from "../../src/core/model/status.ts";
 import { useEvents } from "../api/history.ts";
-import { statusLabel } from "../sessions/badges.tsx";
+import { STATUS_LOOKS } from "../sessions/badges.tsx";
 import type { Tone } from "../ui/icon.tsx";
 import { Log } from "../ui/log.tsx";
 import { Outdated, Unread } from "../ui/states.tsx";
@@ -58,7 +58,7 @@ function Happening({ event, previous }: { event: StoredEvent; previous?: StoredE
       <div className="happening" data-tone={tone}>
         <Clock at={event.timestamp} />
         {status ? (
-          <p className="muted">Status: {statusLabel(status)}</p>
+          <p className="muted">Status: {STATUS_LOOKS[status][0]}</p>
         ) : (
           <p>
             <Prose text={event.message} />

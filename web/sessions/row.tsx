@@ -1,16 +1,17 @@
 import { Link } from "@tanstack/react-router";
 import { memo, type ReactNode } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
+import { Badge } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age } from "../ui/time.tsx";
 import { Answers } from "./actions.tsx";
-import { ACTIVITY_LABELS, CiBadge, ProjectName, PullLink, ReviewBadge, StatusBadge } from "./badges.tsx";
+import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS, STATUS_LOOKS } from "./badges.tsx";
 import { NeedText } from "./need.tsx";
 import "./row.css";
 
 export const SessionRow = memo(function SessionRow({ session }: { session: SessionView }): ReactNode {
-  const { id, activity, attention } = session;
+  const { id, activity, attention, ci, review } = session;
   const hasEnded = session.archived_at !== null;
   return (
     <li className={attention ? "row needy" : "row"}>
@@ -23,19 +24,17 @@ export const SessionRow = memo(function SessionRow({ session }: { session: Sessi
         </p>
       </div>
       <div className="row-state">
-        <StatusBadge status={session.status} />
+        <Badge look={STATUS_LOOKS[session.status]} />
         {activity !== "Exited" && <span className="row-activity">{ACTIVITY_LABELS[activity]}</span>}
       </div>
       <div className="row-place">
-        <span>
-          <ProjectName id={session.project_id} />
-        </span>
-        {!session.branch.startsWith("refs/") && <span className="row-branch">{session.branch}</span>}
+        <ProjectName id={session.project_id} />
+        {!session.branch.startsWith("refs/") && <span className="row-branch mono">{session.branch}</span>}
       </div>
       <div className="row-pull">
         <PullLink session={session} />
-        {!hasEnded && <CiBadge ci={session.ci} brief />}
-        {!hasEnded && <ReviewBadge review={session.review} brief />}
+        {!hasEnded && ci && <Badge look={CI_LOOKS[ci]} subject="CI" />}
+        {!hasEnded && review && <Badge look={REVIEW_LOOKS[review]} subject="Review" />}
       </div>
       <div className="row-figures">
         <Cost usd={session.cost_usd} />

@@ -1,9 +1,10 @@
-import { useMutation, useQuery } from "@tanstack/react-query";
+import { useMutation } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { dataOf } from "../../client/client.ts";
 import { useApi } from "../api/api.ts";
 import { explain } from "../api/errors.ts";
 import { useIdentity } from "../api/identity.ts";
+import { useCachedRead } from "../api/read.ts";
 import { keepToken, signOut } from "../auth/login.ts";
 import { githubSignInPath, useStatus } from "../auth/status.ts";
 import { NamedOptions } from "../ui/form.tsx";
@@ -13,10 +14,7 @@ export function Account(): ReactNode {
   const { client, server } = useApi();
   const identity = useIdentity().data;
   const status = useStatus();
-  const organizations = useQuery({
-    queryKey: ["organizations"],
-    queryFn: () => dataOf(client.organizations.$get()),
-  }).data;
+  const organizations = useCachedRead(["organizations"], () => client.organizations.$get()).data;
   const action = useMutation({ mutationFn: (run: () => Promise<void>) => run() });
   const isPerson = ["login", "cookie"].includes(identity?.token.source ?? "");
 

@@ -2,7 +2,7 @@ import { useNavigate } from "@tanstack/react-router";
 import { type KeyboardEvent, type ReactNode, useState } from "react";
 import { useDecisions } from "../api/decisions.ts";
 import { useSessions } from "../api/sessions.ts";
-import { statusLabel } from "../sessions/badges.tsx";
+import { STATUS_LOOKS } from "../sessions/badges.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { switchTheme } from "../ui/theme.ts";
 import { PLACES, SETTINGS } from "./places.ts";
@@ -39,7 +39,7 @@ function useCommands(spawn: PaletteProps["spawn"]): PaletteCommand[] {
     ...PLACES.map(({ to, label }) => place(to, label, "Page")),
     ...decisions.map(({ id, title }) => place(`/decisions/${id}`, title, "Decision")),
     ...sessions.map(({ id, title, status, branch, pr_number }) =>
-      place(`/sessions/${id}`, title, statusLabel(status), `${branch} #${pr_number ?? ""}`),
+      place(`/sessions/${id}`, title, STATUS_LOOKS[status][0], `${branch} #${pr_number ?? ""}`),
     ),
     ...Object.entries(SETTINGS).map(([name, label]) => place(`/settings/${name}`, label, "Settings")),
     { id: "theme", label: "Switch theme", hint: "Command", words: "dark light", run: switchTheme },

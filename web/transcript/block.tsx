@@ -60,7 +60,7 @@ function Folded({ name, block }: { name: string; block: Block }): ReactNode {
   const summary = (
     <>
       <strong>{name}</strong>
-      <span className="fold-gist">{oneLine(first.text, SUMMARY_CHARS)}</span>
+      <span className="fold-gist mono">{oneLine(first.text, SUMMARY_CHARS)}</span>
       {calls > 1 && <span>and {calls - 1} more</span>}
     </>
   );

@@ -1,16 +1,11 @@
 import { Lexer, type MarkedToken, type Token, type Tokens } from "marked";
-import { Fragment, memo, type ReactNode } from "react";
+import { memo, type ReactNode } from "react";
 import { stripControl } from "../../src/core/model/text/outside.ts";
-import { isWebAddress, OutsideLink } from "./text.tsx";
+import { each, isWebAddress, OutsideLink } from "./text.tsx";
 import "./markdown.css";
 
 /** Some texts take the parser quadratic time, so a longer one is shown as it was written. */
 const MAX_PARSED_CHARS = 30_000;
-
-function each<Item>(items: Item[], draw: (item: Item) => ReactNode): ReactNode {
-  // biome-ignore lint/suspicious/noArrayIndexKey: the parts of a text have no identity but their place
-  return items.map((item, index) => <Fragment key={index}>{draw(item)}</Fragment>);
-}
 
 function drawAll(tokens: Token[]): ReactNode {
   return each(tokens as MarkedToken[], draw);
@@ -102,6 +97,7 @@ function parsed(text: string): ReactNode {
 }
 
 /** Outside Markdown. It becomes React elements and never HTML, so markup in it shows as text. */
-export const Markdown = memo(function Markdown({ text }: { text: string }): ReactNode {
-  return <div className="markdown">{parsed(stripControl(text))}</div>;
+export const Markdown = memo(function Markdown(props: { text: string; className?: string }): ReactNode {
+  const { text, className = "" } = props;
+  return <div className={`markdown ${className}`}>{parsed(stripControl(text))}</div>;
 });

@@ -68,5 +68,5 @@ export function Section({ title, count, actions, children }: SectionProps): Reac
 }
 
 export function Remark({ children }: { children: ReactNode }): ReactNode {
-  return <p className="remark">{children}</p>;
+  return <p className="inset muted">{children}</p>;
 }

@@ -1,17 +1,13 @@
 import { type ReactNode, useSyncExternalStore } from "react";
+import { createStore } from "./store.ts";
 
 const TICK_MS = 10_000;
 const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 const CLOCK = new Intl.DateTimeFormat(undefined, { timeStyle: "short" });
 const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 
-const ticks = new EventTarget();
-setInterval(() => ticks.dispatchEvent(new Event("tick")), TICK_MS);
-
-function onTick(listener: () => void): () => void {
-  ticks.addEventListener("tick", listener);
-  return () => ticks.removeEventListener("tick", listener);
-}
+const ticks = createStore(0);
+setInterval(() => ticks.set(ticks.get() + 1), TICK_MS);
 
 /** In its largest whole unit: `45s`, `3m`, `2h`, `5d`. */
 export function formatDuration(secs: number): string {
@@ -43,7 +39,7 @@ function Time({ at, children }: { at: string; children: string }): ReactNode {
 }
 
 export function Age({ at }: { at: string }): ReactNode {
-  const age = useSyncExternalStore(onTick, () => formatAge(at));
+  const age = useSyncExternalStore(ticks.subscribe, () => formatAge(at));
   return <Time at={at}>{age}</Time>;
 }
 

@@ -1,4 +1,5 @@
 import { type ReactNode, useSyncExternalStore } from "react";
+import { createStore } from "./store.ts";
 import { Prose } from "./text.tsx";
 
 const NEWS_MS = 4000;
@@ -8,34 +9,29 @@ interface Toast {
   kind: "news" | "problem";
 }
 
-const changes = new EventTarget();
-let toasts: Toast[] = [];
-
-function setToasts(next: Toast[]): void {
-  toasts = next;
-  changes.dispatchEvent(new Event("change"));
-}
+const toasts = createStore<Toast[]>([]);
 
 function dismiss(gone: Toast): void {
-  setToasts(toasts.filter((each) => each !== gone));
+  toasts.set(toasts.get().filter((each) => each !== gone));
 }
 
 /** News goes by itself. A problem stays until it is dismissed. */
 export function toast(text: string, kind: Toast["kind"] = "news"): void {
   const added = { text, kind };
-  setToasts([...toasts.filter((each) => each.text !== text).slice(-2), added]);
+  toasts.set([
+    ...toasts
+      .get()
+      .filter((each) => each.text !== text)
+      .slice(-2),
+    added,
+  ]);
   if (kind === "news") setTimeout(() => dismiss(added), NEWS_MS);
-}
-
-function subscribe(listener: () => void): () => void {
-  changes.addEventListener("change", listener);
-  return () => changes.removeEventListener("change", listener);
 }
 
 export function Toasts(): ReactNode {
   return (
     <div className="toasts" aria-live="polite">
-      {useSyncExternalStore(subscribe, () => toasts).map((each) => (
+      {useSyncExternalStore(toasts.subscribe, toasts.get).map((each) => (
         <div key={each.text} className="toast" role={each.kind === "problem" ? "alert" : undefined}>
           <p className={each.kind}>
             <Prose text={each.text} />
