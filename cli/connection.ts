@@ -25,7 +25,7 @@ export async function resolveServer(): Promise<Server> {
   if (saved && (url ?? saved.url) === saved.url) return { url: saved.url, token: token || saved.token };
 
   const local = await findLocalServer();
-  // A saved token goes to no other address.
+  // The local server's token must not be sent to any other address.
   if (url && url !== local?.url)
     throw new UsageError(`RONDO_URL is set, so set RONDO_TOKEN to a token for ${url}`);
   if (!local)
@@ -56,7 +56,7 @@ export function clientFor(server: Server): Client {
   return createClient(server, withRepeats(fetchFrom(server)));
 }
 
-/** For a command that only exchanges JSON, and whose start is most of its time. */
+/** A client that does not load `fetch`. It is for commands that only exchange JSON, and must start quickly. */
 export function lightClientFor(server: Server): Client {
   return createClient(server, withRepeats(fetchFrom(server, lightFetch)));
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Cached, ForgeHost } from "../src/forges/host.ts";
 import { createRetry } from "../src/retry/retry.ts";
 
-/** The `rondo` command as the host of a forge's client. It remembers answers only while it runs. */
+/** What a forge's client needs when it runs inside the `rondo` command. Its cache lasts only as long as the process. */
 export function commandHost(): ForgeHost {
   const answers = new Map<string, Cached>();
   return {

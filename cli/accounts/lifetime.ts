@@ -1,7 +1,7 @@
 import { parseSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { UsageError } from "../usage.ts";
 
-/** The seconds of an `--expires`. Undefined leaves the choice to the server. */
+/** Converts the value of `--expires` to seconds. Without the option it returns undefined, and the server chooses. */
 export function lifetimeOf(text: string | undefined): number | undefined {
   if (text === undefined) return undefined;
   const seconds = parseSeconds(text);

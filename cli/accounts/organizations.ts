@@ -35,7 +35,7 @@ export async function enter(key: string, options: OutputOptions): Promise<void> 
   await switchOn(await resolveServer(), key, options);
 }
 
-/** Leaving ends the saved login, which may be the user's only way into their other organizations. So it moves first. */
+/** Leaving revokes the saved login, which may be the user's only one. So a login to another organization is saved first. */
 async function leaveFor(saved: Login, organizationId: string): Promise<void> {
   const next = await loginTo(saved, organizationId);
   saveLogin(next);

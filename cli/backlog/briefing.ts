@@ -17,7 +17,7 @@ import { facts, heading } from "./render.ts";
 
 const MAX_NAMED_PATHS = 10;
 
-/** That of a session which has stopped, if it is on this machine, and else the checkout that the command runs in. */
+/** Returns the last session's workspace if that session has exited and is on this machine, and else the current checkout. */
 async function findWorkspace(view: OrchestratorView): Promise<string | null> {
   const last = lastRun(view);
   const route = (await connect()).sessions[":id"];

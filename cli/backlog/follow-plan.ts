@@ -11,7 +11,7 @@ import { poll, progressLines } from "./polling.ts";
 import { statusSpan } from "./render.ts";
 import { watchWaits } from "./waits.ts";
 
-/** Null until it has begun. */
+/** Returns the plan's session, or null if that has not been started yet. */
 function sessionOf(client: Client, { session_id: id }: PlanView): Promise<SessionView | null> {
   return patiently(() => client.sessions[":id"].$get({ param: { id: id ?? "none" } })).catch(
     (error: unknown) => {

@@ -25,7 +25,7 @@ async function projectsHere(projects: ProjectView[]): Promise<ProjectView[]> {
   return projects.filter(({ repo }) => origin.output && repositoryKey(repo) === repositoryKey(origin.output));
 }
 
-/** For a URL's path: the one that is named, the only one, or this checkout's. */
+/** Returns the path parameter of the named project. Without a name, it takes the only project or this checkout's. */
 export async function chooseProject(client: Client, named: string | undefined): Promise<{ id: string }> {
   if (named !== undefined) return { id: inPath(named) };
   const projects = await dataOf(client.projects.$get());

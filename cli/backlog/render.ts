@@ -28,7 +28,7 @@ export function indented(text: string, depth = 2): string[] {
     .map((line) => `${" ".repeat(depth)}${line}`.trimEnd());
 }
 
-/** One line for each that has a value. Nothing is cut to fit, since a link or an error must stay whole. */
+/** Makes a line for each entry that has a value. Nothing is cut to fit, since a link or an error must stay whole. */
 export function facts(entries: Record<string, TextSpan | null | undefined>): Line[] {
   const given = Object.entries(entries).flatMap(([name, value]) => (value ? { name, value } : []));
   const width = Math.max(...given.map(({ name }) => name.length)) + 2;

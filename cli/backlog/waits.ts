@@ -1,11 +1,11 @@
 import type { SessionView } from "../../src/core/model/session/session.ts";
 
-/** Every job is queued for a moment, which is no news. */
+/** Every job is queued for a moment, so only a wait of this length or more is shown. */
 const NOTABLE_WAIT_MS = 5000;
 
 type Seen = Pick<SessionView, "turn" | "activity" | "detail">;
 
-/** Is given the session at each look. It returns what holds the session up, once that has lasted, and else null. */
+/** Returns a function to call at each poll. That gives the reason why the session waits, or null until the wait is long. */
 export function watchWaits(): (session: Seen | null, now: number) => string | null {
   let wait: { reason: string | null; since: number } = { reason: null, since: 0 };
   return (session, now) => {

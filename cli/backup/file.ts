@@ -63,7 +63,7 @@ export async function writeBackup(
   }
 }
 
-/** With their line feeds. `readline` would also break at characters that JSON leaves as they are. */
+/** Yields each line with its line feed. `readline` would also split at characters that JSON does not escape. */
 async function* linesOf(path: string): AsyncIterable<Buffer> {
   const [file, unzipped] = [createReadStream(path), createGunzip()];
   file.on("error", (error) => unzipped.destroy(error)).pipe(unzipped);

@@ -9,7 +9,7 @@ const UPLOAD_TIMEOUT_MS = 3_600_000;
 
 export interface Restored extends Tally {
   moved: boolean;
-  /** An earlier run had finished it. */
+  /** True if an earlier run had already finished this restore. */
   already_restored: boolean;
   unconfigured: string[];
 }
@@ -26,7 +26,7 @@ async function inspect(path: string): Promise<{ manifest: Manifest; tally: Tally
   return { manifest, tally };
 }
 
-/** A large file is not counted as a page. It is known to have arrived once the page after it has. */
+/** Uploads what the server lacks. A large file has no page number, so it is sent again unless the page after it arrived. */
 async function send(
   client: Client,
   path: string,

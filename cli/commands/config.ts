@@ -111,7 +111,7 @@ export function addConfigCommands(program: Command): void {
     .action(apply);
 }
 
-/** These do not depend on the machine settings, so they can repair them. */
+/** True for the commands that run without loading the machine settings, so that they can repair a broken file. */
 export function worksOnFiles(command: Command): boolean {
   return command.parent?.name() === "config" && command.name() !== "apply";
 }

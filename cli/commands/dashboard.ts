@@ -10,7 +10,7 @@ import { signedInLink } from "../server/address.ts";
 import { UsageError, wholeNumber } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
 
-/** The local server serves the dashboard itself, so another port is only a way to it. Resolves to its URL. */
+/** Forwards a port to the local server, which serves the dashboard itself. Resolves to the URL of that port. */
 async function forward(port: number, server: URL): Promise<string> {
   if (server.protocol !== "http:" || !["127.0.0.1", "localhost"].includes(server.hostname)) {
     throw new UsageError(`--port is for a local server. The dashboard of this one is at ${server.origin}`);

@@ -44,5 +44,5 @@ end
 complete -c rondo -f -a '(__rondo_complete)'
 `;
 
-/** Each asks the installed command, so a saved script stays right after an upgrade. */
+/** Each script asks the installed `rondo` for its candidates, so a saved script stays right after an upgrade. */
 export const SCRIPTS = { bash: BASH, zsh: ZSH, fish: FISH };

@@ -23,7 +23,7 @@ function bodyOf(loaded: LoadedConfig) {
   return { ...rest, projects: projects.map(withoutSshSecrets), "x-secret-keys": keysWithSecrets(loaded) };
 }
 
-/** What applying it would change. */
+/** Asks the server what applying the configuration would change. */
 export async function changesOf(client: Client, loaded: LoadedConfig): Promise<SettingChange[]> {
   return (await dataOf(client.config.difference.$post({ json: bodyOf(loaded) }))).changes;
 }

@@ -14,14 +14,14 @@ export interface Checked<Settings> {
   source: YamlSource;
   /** What is written, with the variables that are set expanded. */
   written: unknown;
-  /** With stand-ins where there is something in `unset`, so it is then good only for its defaults. */
+  /** If `unset` is not empty, this holds placeholders for those variables, and only its defaults can be relied on. */
   settings: Settings | undefined;
   variables: Record<string, string>;
   unset: ConfigProblem[];
   problems: ConfigProblem[];
 }
 
-/** `x-` keys only hold anchors. */
+/** Removes the top-level `x-` keys, which exist only to hold YAML anchors. */
 function withoutExtensions(root: unknown): unknown {
   if (!isBranch(root) || Array.isArray(root)) return root;
   return Object.fromEntries(Object.entries(root).filter(([key]) => !key.startsWith("x-")));

@@ -14,7 +14,7 @@ export function findConfigFile(from: string = process.cwd()): string | null {
   return configFileIn(folder) ?? (dirname(folder) === folder ? null : findConfigFile(dirname(folder)));
 }
 
-/** The file that is named, the one in the folder that is named, or the nearest. Absolute. */
+/** Returns the absolute path of the given file, of the configuration in the given folder, or of the nearest one. */
 export function requireConfigFile(given: string | undefined): string {
   const isFolder = given !== undefined && existsSync(given) && statSync(given).isDirectory();
   const found = (isFolder && configFileIn(given)) || (given ?? findConfigFile());

@@ -17,7 +17,7 @@ function overlay(defaults: unknown, written: unknown): unknown {
   return Object.fromEntries([...keys].map((key) => [key, overlay(defaults[key], written[key])]));
 }
 
-/** What the file says, as it says it, over the defaults. It needs none of its variables to be set. */
+/** Returns the file's values as written, laid over the defaults. The file's variables need not be set. */
 function viewOf(target: ConfigTarget, mustExist: boolean): unknown {
   const text = target.exists || mustExist ? readText(target.file) : "";
   const checked = checkText(target.schema, text, target.file, process.env);

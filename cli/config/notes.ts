@@ -3,7 +3,7 @@ import { isEnnioDaemon } from "../../src/core/model/settings/services/ssh.ts";
 import type { ConfigProblem } from "./source.ts";
 import { valueAt } from "./tree.ts";
 
-/** Ennio's settings that have nothing to set here. */
+/** Ennio's settings that have no effect in Rondo, each with the reason. */
 const WITHOUT_EFFECT: Record<string, string> = {
   terminal_port: "terminals use the server's one port",
   direct_terminal_port: "terminals use the server's one port",
@@ -11,7 +11,7 @@ const WITHOUT_EFFECT: Record<string, string> = {
   database_url: "the database is in the folder of `rondo start --data`",
 };
 
-/** What the file sets in vain. It still loads. */
+/** Returns a note for each setting that has no effect. These do not keep the file from loading. */
 export function notesOn(root: unknown): ConfigProblem[] {
   const noteIfSet = (path: KeyPath, message: string): ConfigProblem[] =>
     (valueAt(root, path) ?? null) === null ? [] : [{ path, message }];

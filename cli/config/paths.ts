@@ -3,7 +3,7 @@ import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts"
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { expandHome } from "../../system/environment.ts";
 
-/** As git decides it: a colon before any slash makes a URL, or `host:path`. */
+/** Follows git's rule: a repository with a colon before any slash is remote, either a URL or `host:path`. */
 export function isLocalRepository(repo: string): boolean {
   return !/^[^/]+:/.test(repo);
 }

@@ -25,7 +25,7 @@ function parseValue(text: string, types: string[]): unknown {
   return allows("integer", "number") && isNumber ? Number(text) : text;
 }
 
-/** `agent: codex` is short for a section with that default, which must outlive the section's next key. */
+/** Expands `agent: codex` to `agent: { default: codex }`, so that setting a key under `agent` keeps the name. */
 function withAgentSection(root: unknown, path: KeyPath): unknown {
   const parent = path.slice(0, -1);
   const name = valueAt(root, parent);

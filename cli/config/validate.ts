@@ -19,7 +19,7 @@ const TYPE_NAMES: Record<string, string> = {
   record: "keys with values",
 };
 
-/** `agent` is a name or a section. What is written shows which of the two the user needs to hear about. */
+/** `agent` can be a name or a section. This keeps only the issues of the form that the user has written. */
 function narrow(issue: SchemaIssue, root: unknown): SchemaIssue[] {
   if (issue.code !== "invalid_union" || issue.path.at(-1) !== "agent") return [issue];
   const meant = issue.errors[isBranch(valueAt(root, issue.path)) ? 1 : 0] ?? [];

@@ -13,11 +13,11 @@ import { treeFolder } from "./folder.ts";
 import { writeMetadata } from "./metadata.ts";
 import { STAMP, Tree } from "./tree.ts";
 
-/** The names come from the server, and must lead nowhere but down. */
+/** These names come from the server and become paths, so they must not lead out of the export's folder. */
 const REPOSITORY = /^(?!\.)[^/\\\0]+\/(?!\.\.?$)[^/\\\0]+$/;
 const PLAN_NAME = /^plan-[^/\\\0]+$/;
 
-/** Writes over what an import has read, or could. Any other file holds something that Rondo does not have. */
+/** Replaces only the files that an import can read. An unreadable file may hold data that Rondo lacks, so it is kept. */
 class TreeWriter {
   /** The files that were left as they are. */
   readonly kept: string[] = [];
@@ -66,7 +66,7 @@ async function* foldersOf(client: Client, id: string): AsyncGenerator<IssueFolde
   for await (const page of cursorPages("", read)) yield* page.folders;
 }
 
-/** It deletes nothing. */
+/** Writes the work items and plans into gh-worker's folders, and deletes nothing there. */
 export async function exportTree(given: string | undefined, options: ProjectOptions): Promise<void> {
   const root = treeFolder(given);
   const client = await connect();

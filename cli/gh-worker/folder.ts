@@ -3,7 +3,7 @@ import { findConfigFile } from "../config/find.ts";
 import { loadConfig } from "../config/load.ts";
 import { UsageError } from "../usage.ts";
 
-/** The one that is given, or else `issues_path`. */
+/** Returns the folder that was given, or else `issues_path` from the configuration. */
 export function treeFolder(given: string | undefined): string {
   const file = given === undefined ? findConfigFile() : null;
   const folder = given ?? (file && loadConfig(file, process.env, { allowsUnset: true }).config.issues_path);

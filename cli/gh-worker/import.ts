@@ -13,7 +13,7 @@ import { Tree } from "./tree.ts";
 
 const MAX_PAGE_CHARS = 1_000_000;
 
-/** By `owner/repo` in lower case. A project's tracker comes before another's `repo`. */
+/** Maps `owner/repo`, in lower case, to a project's id. A match on a tracker wins over a match on `repo`. */
 async function projectsByRepository(client: Client, only: string | undefined): Promise<Map<string, string>> {
   const all = await patiently(() => client.projects.$get());
   const ids = only ? [inPath(only)] : all.map(({ id }) => id);

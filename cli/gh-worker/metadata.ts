@@ -4,7 +4,7 @@ import { type Metadata, metadataSchema } from "../../src/core/model/backlog/plan
 import { parseSource } from "../config/source.ts";
 import { type IssuePlace, requireTime } from "./description.ts";
 
-/** As gh-worker has it for a plan without a file of metadata. */
+/** Returns the metadata that gh-worker assumes for a plan that has no metadata file. */
 export function defaultMetadata({ repository, number }: IssuePlace, modifiedAt: Date): Metadata {
   const created_at = modifiedAt.toISOString().replace("Z", "+00:00");
   return { issue_number: number, repository, created_at, status: "pending", ...BLANK_FACTS };

@@ -6,7 +6,7 @@ import { replaceFile } from "../../system/files.ts";
 import { readText, saveText } from "../text-file.ts";
 
 const MARK = "# Written by `rondo hooks install`.";
-/** The second is for a repository whose own script has the first name. */
+/** Names for the hook's script. The second is used if the repository has a script of its own under the first. */
 const NAMES = ["git-preflight.sh", "rondo-preflight.sh"];
 const TIMEOUT_SECS = 1800;
 
@@ -91,7 +91,7 @@ export class ClaudeHook {
     return this.#groups.some(({ hooks }) => hooks?.some(({ command }) => command === this.#command));
   }
 
-  /** A key that is left empty goes too. */
+  /** Returns the settings without Rondo's hook, and without any key that this leaves empty. */
   #withoutOurs(): Settings {
     const groups = this.#groups.flatMap((group) => {
       const hooks = group.hooks?.filter(({ command }) => command !== this.#command);

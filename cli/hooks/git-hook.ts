@@ -19,11 +19,11 @@ const SHELL_SCRIPT = /^#!.*[/ ](ba|da|k|z)?sh\b[^\r\n]*\n/;
 const ASIDE = ".before-rondo";
 const CHAIN = `if [ -x "$0${ASIDE}" ]; then exec "$0${ASIDE}" "$@"; fi\n`;
 
-/** As one program does that serves every kind of hook. */
+/** Matches a hook that reads its own file name, as a program does that serves several kinds of hook. */
 const READS_OWN_NAME =
   /\$\{0##|basename[ ("'-]*(\$\{?0|\$PROGRAM_NAME|__file__|__filename|sys\.argv\[0\]|process\.argv\[1\])/i;
 
-/** As Latin-1, so that every byte comes back as it was. Null for a link, which is never written through. */
+/** Reads as Latin-1, so that every byte is written back unchanged. Returns null for a link, which is never edited. */
 function readHook(path: string): string | null {
   return lstatSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "latin1") : null;
 }
@@ -45,7 +45,7 @@ function withBlock(text: string, doesRun: boolean): string | null {
   return shebang === undefined ? null : shebang + BLOCK + text.slice(shebang.length);
 }
 
-/** A shell script gets the block at its top, and keeps its name, which some go by. Any other hook is called after it. */
+/** Adds the block to the top of a shell script. Any other hook is renamed, and a new script calls it after the block. */
 export function installGitHook(path: string): void {
   const text = readHook(path);
   const patched = text === null ? null : withBlock(text, isExecutable(path));

@@ -57,7 +57,7 @@ function checkDecisions(decisions: Decision[]): PreflightCheck {
   };
 }
 
-/** From this checkout's own rondo.yaml, so that a server never says what runs here. Output goes to standard error. */
+/** Runs the checks in this checkout's rondo.yaml, so a server never decides what runs here. They print to standard error. */
 function runChecks(root: string, project: ProjectConfig | undefined): PreflightCheck {
   const { checks = [], check_timeout = 0 } = project ?? {};
   const options = { cwd: root, env: workEnvironment(process.env, null), timeout: check_timeout * 1000 };
@@ -88,7 +88,7 @@ function isSessions({ git }: Checkout): boolean {
   return Boolean(process.env.RONDO_SESSION_ID) || isSessionWorkspace(git.cwd);
 }
 
-/** It counts once. */
+/** True if Claude Code's hook has just passed. The record of that is removed, so it lets only one commit through. */
 function takePass(file: string): boolean {
   const madeAt = statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
   rmSync(file, { force: true });

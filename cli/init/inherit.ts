@@ -31,7 +31,7 @@ function withoutBlanks(value: unknown): unknown {
   return filled.length > 0 ? Object.fromEntries(filled) : undefined;
 }
 
-/** Removes the value, or where that is missing, what lacks it. A list goes whole, so that no index shifts. */
+/** Removes the value, or its parent if the value is missing. A list is removed whole, so that no index shifts. */
 function remove(root: Branch, path: KeyPath): void {
   const [parent, key = ""] = [valueAt(root, path.slice(0, -1)), path.at(-1)];
   if (isBranch(parent) && !Array.isArray(parent) && key in parent) delete parent[key];

@@ -19,7 +19,7 @@ const NO_PROJECT = `projects:
   #   path: ~/code/app
 `;
 
-/** As YAML in which nothing is taken for a variable. */
+/** Writes the value as YAML, and escapes `${` so that nothing in it is read as a variable. */
 function literal(value: unknown): string {
   const escaped = mapStrings(value, (text) => text.replaceAll("${", () => "$${"));
   return stringify(escaped, { lineWidth: 0, blockQuote: false }).trimEnd();

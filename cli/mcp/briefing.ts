@@ -8,7 +8,7 @@ import { OUTSIDE_TEXT, projectSchema, READS, tool } from "./tool.ts";
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 const MAX_PATHS = 100;
 
-/** From the command itself, so that the two cannot differ in which project and workspace they look at. */
+/** Runs `rondo orchestrator resume-briefing`, so that the tool and the command choose the same project and workspace. */
 function readBriefing(project: string | undefined): Promise<ResumeBriefing> {
   const args = ["orchestrator", "resume-briefing", "--json", ...(project ? [`--project=${project}`] : [])];
   return new Promise<string>((resolve, reject) => {

@@ -9,7 +9,7 @@ const FOR_THE_USER =
 
 const named = { decision_id: idSchema };
 
-/** A detail can hold a whole plan. */
+/** Leaves out the decision's detail, which can be as long as a whole plan. */
 export function withoutDetail({ detail: _detail, ...decision }: Decision): Omit<Decision, "detail"> {
   return decision;
 }

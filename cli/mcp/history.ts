@@ -7,7 +7,7 @@ import { isNews } from "../sessions/render.ts";
 const EVENTS_PER_PAGE = 5000;
 const MAX_MESSAGE = 300;
 
-/** Oldest first. The route counts from a session's start, so this reads to its end. */
+/** Returns a session's last events, oldest first. The route pages only forwards, so every page is read. */
 export async function latestEvents(
   client: Client,
   id: string,
@@ -27,7 +27,7 @@ export async function latestEvents(
   }));
 }
 
-/** As `rondo logs` prints it. Null when none of it is wanted. */
+/** Returns the end of the transcript as `rondo logs` prints it, or null if `maxChars` is 0. */
 export async function transcriptEnd(
   client: Client,
   id: string,

@@ -30,7 +30,7 @@ interface Connected {
 
 const HEADLINES = { started: "Started", restarted: "Restarted", running: "Already running:" };
 
-/** A runner for an SSH host that the server does not route the project to would wait in vain. */
+/** Throws unless the server sends the project's jobs to this SSH host. Otherwise its runner would never get work. */
 async function requireRouted(client: Client, { id, node }: NodeProject): Promise<void> {
   const known = (await dataOf(client.projects.$get())).find((project) => project.id === id);
   if (known?.node === node) return;

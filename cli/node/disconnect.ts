@@ -15,11 +15,11 @@ interface Disconnected {
   project: string;
   node: string;
   was_running: boolean;
-  /** They go on, on the host. */
+  /** These turns keep running on the host after the runner has stopped. */
   running_turns: number;
 }
 
-/** With the server down, a tunnel still says which runner is meant. */
+/** Asks the server for the node's runners. If there is a tunnel, a failure is tolerated, since its record names the runner. */
 async function knownRunners(node: string, hasTunnel: boolean): Promise<RunnerView[]> {
   try {
     return runnersOn(node, await dataOf((await connect()).runners.$get()));
@@ -51,7 +51,7 @@ async function takeDown({ id, node, ssh }: NodeProject): Promise<Disconnected> {
     const closed = tunnels.length > 0 ? "The tunnel is closed, but the" : "The";
     throw new Error(`${closed} runner could not be stopped. ${errorMessage(error)}`, { cause: error });
   } finally {
-    // Last, because the runner says goodbye through it.
+    // The tunnels are closed last, because the runner sends its final sync through them.
     await Promise.all(tunnels.map(stopTunnel));
   }
 }

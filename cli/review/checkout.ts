@@ -26,7 +26,7 @@ function holds(folder: string, path: string): boolean {
   return path === folder || path.startsWith(folder + sep);
 }
 
-/** The innermost, where projects lie inside each other. */
+/** Returns the project whose folder holds the path. If projects are nested, it is the innermost one. */
 function projectAt(config: Config, path: string): ProjectConfig | undefined {
   const located = config.projects.flatMap((project) =>
     project.path && !project.ssh_config && existsSync(project.path)
@@ -44,7 +44,7 @@ function configFrom(given: string | undefined): Config {
   return file === null ? configSchema.parse({}) : loadConfig(file, process.env, { allowsUnset: true }).config;
 }
 
-/** Null outside any. */
+/** Returns the git checkout that holds the working directory, or null if there is none. */
 export async function findCheckout(configFile?: string): Promise<Checkout | null> {
   const paths = ["--git-common-dir", "--git-path", "index", "--git-path", "objects"];
   const { output, problem } = await probe("git", ["rev-parse", "--show-toplevel", ...paths]);
@@ -74,7 +74,7 @@ export async function requireCheckout(configFile?: string): Promise<Checkout> {
   return checkout;
 }
 
-/** A CI job has no branch checked out, and is told its name. */
+/** Returns the current branch. A CI job has none checked out, so there the name comes from the environment. */
 export async function branchOf({ git }: Checkout): Promise<string> {
   const ref = await git.ask(["symbolic-ref", "--quiet", "HEAD"]);
   return ref?.replace("refs/heads/", "") ?? (process.env.GITHUB_HEAD_REF || "HEAD");

@@ -13,7 +13,7 @@ interface HistoryOptions extends OutputOptions {
   config?: string;
 }
 
-/** Outside a checkout, the whole organization's. */
+/** Returns the filter for this checkout's repository. Outside a checkout it is empty, and selects the whole organization. */
 async function thisRepository({ config }: HistoryOptions): Promise<{ repository?: string }> {
   const checkout = await findCheckout(config);
   return checkout ? { repository: checkout.repository } : {};

@@ -23,7 +23,7 @@ async function pullOfBranch(forge: Forge, checkout: Checkout): Promise<string> {
   return found.id;
 }
 
-/** The one with that number, else the one that this CI job runs for, else this branch's. */
+/** Finds the pull request with that number. Without one, it takes that of this CI job, and else that of this branch. */
 export async function findPull(checkout: Checkout, number: number | undefined): Promise<FoundPull> {
   const projects = [checkout.project ?? [], checkout.config.projects].flat();
   const owning = projects.find(({ repo }) => repositoryKey(repo) === checkout.repository);
@@ -46,7 +46,7 @@ export async function findPull(checkout: Checkout, number: number | undefined): 
   return { forge, token, pull };
 }
 
-/** As the forge shows it, whatever is checked out. Commits that are missing are fetched. */
+/** Reads the pull request's change as the forge shows it, whatever is checked out. Missing commits are fetched. */
 export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<GitChange> {
   const { id, head, base, baseCommit = "" } = pull;
   // They become arguments of git.

@@ -20,7 +20,7 @@ import type { Checkout } from "./checkout.ts";
 /** Each of these requests may be repeated. */
 const retry = retryUntil(new AbortController().signal, () => undefined);
 
-/** For the commands that have nothing to do without it. */
+/** Connects for a command that cannot work without the review history. A failure says that the history is off. */
 export function connectForHistory(): Promise<Client> {
   return connect().catch((cause: unknown) => {
     if (cause instanceof UsageError) throw cause;
@@ -87,7 +87,7 @@ export class ReviewRecord {
     return this.#refusal;
   }
 
-  /** One request at a time, since the budgets take a lower number for a repeat. */
+  /** Posts one batch at a time, because the budgets treat a batch with a lower sequence number as a repeat. */
   post(usage: Usage[]): Promise<void> {
     for (const batch of pack(usage, () => 1, MAX_POSTED_USAGE)) {
       this.#posting = this.#posting.then(() => this.#postBatch(batch));

@@ -25,7 +25,7 @@ interface Occasion {
 
 const dim = (text: string): Line => ({ text, colour: "dim" });
 
-/** Every line of it, so that a model's text cannot pass for a line of Rondo's own. */
+/** Indents every line, so that a model's text cannot pass for a line of Rondo's own. */
 function indented(text: string): string {
   return text.replace(/^/gm, "    ");
 }

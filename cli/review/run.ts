@@ -126,7 +126,7 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
   });
 }
 
-/** As a gate, it must tell findings from a review that did not take place, whatever kept it from that. */
+/** Runs `rondo review`. A failure exits with 3, so that a CI gate can tell it from a review that has findings. */
 export async function reviewCheckout(options: ReviewOptions): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), "rondo-review-"));
   try {

@@ -59,7 +59,7 @@ function openDataFolder(path: string): DataFolder {
   }
 }
 
-/** The handlers stay, because under npm one Ctrl+C arrives twice. */
+/** The signal handlers are never removed, because under npm one Ctrl+C arrives twice. */
 function stopOnSignals(): AbortController {
   const stopping = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => stopping.abort());
@@ -75,7 +75,7 @@ async function configure(server: LocalServer, loaded: LoadedConfig | null): Prom
   return projects.map(({ name }) => name);
 }
 
-/** The server goes on without it, for other runners. Resolves to the function that stops it. */
+/** Starts the local runner, and resolves to the function that stops it. If the runner fails later, the server goes on. */
 async function embedRunner(
   folder: DataFolder,
   server: LocalServer,

@@ -6,7 +6,7 @@ import { hasCode, writeRecord } from "../../system/files.ts";
 import { dataFolder } from "../data-folder.ts";
 import type { LocalServer } from "./address.ts";
 
-/** A link to the folder of the latest `rondo start --data`. It is no state, and goes with the server. */
+/** The path of a link to the data folder of the latest `rondo start`. The link is removed when that server stops. */
 function signpost(): string {
   const user = createHash("sha256").update(`${process.getuid?.()}:${homedir()}`).digest("hex");
   return join(tmpdir(), `rondo-server-${user.slice(0, 16)}`);

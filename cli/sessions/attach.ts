@@ -44,7 +44,7 @@ export async function attach(server: Server, session: SessionView): Promise<void
   if (!isFinal(session.status))
     note("A line that you type goes to the agent. Ctrl+D leaves, and the session goes on.");
 
-  // By the route and not the socket, whose sends can be lost unnoticed while it reconnects.
+  // Messages go over HTTP, because one sent on the socket can be lost unnoticed while that reconnects.
   const input = readMessages(async (message) => {
     try {
       await dataOf(route.send.$post({ param: { id }, json: { message } }));

@@ -74,7 +74,7 @@ async function resume(client: Client, id: string): Promise<void> {
   note(`Resumed ${id}. Rondo commits, checks and pushes what you changed.`);
 }
 
-/** Pauses the session and gives this terminal to the agent's own interface. A pause that it made, it ends. */
+/** Pauses the session and gives this terminal to the agent's own interface. It then resumes, unless it was paused before. */
 export async function takeOver(server: Server, { id, paused: wasPaused }: SessionView): Promise<void> {
   const client = clientFor(server);
   const env = { ...workEnvironment(process.env, String(server.token)), RONDO_SESSION_ID: id };

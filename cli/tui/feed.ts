@@ -99,7 +99,7 @@ export class Feed {
     moveSelection(this.#state, 0);
   }
 
-  /** Until `stop`. It throws a refusal, such as that of a revoked token. */
+  /** Follows the event stream until `stop` is called. It throws if the server refuses, as it does for a revoked token. */
   async follow(onChange: () => void): Promise<void> {
     const { signal } = this.#stopping;
     while (!signal.aborted) {

@@ -13,7 +13,7 @@ export type ListRow =
   | { type: "session"; id: string; session: SessionView }
   | { type: "decision"; id: string; decision: Decision };
 
-/** Each acts on the selected row, which nothing but a key in the list can change. */
+/** Every mode acts on the selected row. Only a key pressed in the list changes which row that is. */
 type Mode =
   | { type: "list" }
   | { type: "help" | "details" | "approve"; scroll: number }
@@ -29,7 +29,7 @@ export interface TuiState {
   events: StoredEvent[];
   selectedId: string | null;
   mode: Mode;
-  /** The mode on the screen. A question takes no yes before it has been there. */
+  /** The mode that was drawn last. A yes counts only if its question has already been drawn. */
   drawnMode: Mode | null;
   /** The first row of the table on the screen. */
   top: number;
@@ -92,14 +92,14 @@ export function moveSelection(state: TuiState, steps: number): void {
   state.selectedId = rows[Math.max(0, Math.min(rows.length - 1, index + steps))]?.id ?? null;
 }
 
-/** The row's own, or the one that a session waits for. */
+/** Returns the row's decision if it is open. For a session's row, it is the open decision that the session waits for. */
 export function openDecisionOf({ decisions }: TuiState, row: ListRow): Decision | undefined {
   return decisions.find(
     ({ id, session_id, status }) => status === "open" && [id, session_id].includes(row.id),
   );
 }
 
-/** The selected row stays, even when it has ended or been answered, so that no other slips under a key. */
+/** The selected row is kept even when it has ended or been answered, so that the next key cannot act on another row. */
 export function setSessions(state: TuiState, sessions: SessionView[]): void {
   const selected = state.sessions.get(state.selectedId ?? "");
   state.sessions = new Map([...(selected ? [selected] : []), ...sessions].map((each) => [each.id, each]));

@@ -27,7 +27,7 @@ export function rule(title: string, width: number): Line {
   ];
 }
 
-/** Exactly that many rows. */
+/** Cuts or pads the lines to exactly `height` rows. */
 export function filled(lines: Line[], height: number): Line[] {
   return Array.from({ length: height }, (_, row) => lines[row] ?? "");
 }

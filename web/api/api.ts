@@ -6,7 +6,7 @@ import { explain, isTokenRefused, statusOf } from "./errors.ts";
 
 const MAX_RETRIES = 2;
 
-/** One sign-in's way to the server, with all that it has read. */
+/** The client and the cache of one sign-in. */
 export interface ApiConnection {
   server: Server;
   client: Client;

@@ -7,7 +7,7 @@ import { useApi } from "./api.ts";
 import { idParam, useCachedRead } from "./read.ts";
 
 const EVENTS_PER_PAGE = 1000;
-/** New output is no event, so it is asked for while a turn runs. */
+/** No event is sent for new output, so the transcript is polled while a turn runs. */
 const TRANSCRIPT_POLL_MS = 1000;
 
 export interface Transcript {

@@ -5,7 +5,7 @@ import { useApi } from "./api.ts";
 import { explain, statusOf } from "./errors.ts";
 import { refresh } from "./refresh.ts";
 
-/** What no event tells of is read again at this pace. */
+/** Data for which the server sends no event is polled at this interval. */
 export const POLL_MS = 3000;
 
 export type ApiCall<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
@@ -30,7 +30,7 @@ export function useRead<Data>(key: unknown[], read: Read<Data>, { poll = false }
   return useCachedRead(readKey(...key), read, { staleTime: 0, refetchInterval: poll && POLL_MS });
 }
 
-/** With `showsError`, the caller shows it. A conflict is told here too, since the caller may vanish with its cause. */
+/** An error becomes a toast unless the caller shows it. A conflict always does, since the refresh may remove the caller. */
 export function useAction<Input, Result>(
   run: (client: Client, input: Input) => Promise<Result>,
   { showsError = false } = {},

@@ -10,7 +10,7 @@ function sessionKey(id: string): string[] {
   return ["session", id];
 }
 
-/** Of two views of one session, the later one stays. */
+/** Removes duplicates. Of two views of one session, the later one in the list is kept. */
 function distinct(sessions: SessionView[]): SessionView[] {
   return [...new Map(sessions.map((session) => [session.id, session])).values()];
 }

@@ -8,7 +8,7 @@ const KEY = "rondo.token";
 
 export interface BrowserLogin {
   token: string | null;
-  /** It counts only without a token. Scripts cannot read it, so the server is asked. */
+  /** The cookie is used only when there is no token. Scripts cannot read it, so the server is asked whether it is valid. */
   cookie: "unknown" | "valid" | "none";
   /** Why the last token or cookie was given up. */
   refusal: string | null;
@@ -73,7 +73,7 @@ export async function signOut(): Promise<void> {
   forget(null);
 }
 
-/** Whether it can go in a header at all. */
+/** Whether the text can be sent in an HTTP header as a token. */
 export function looksLikeToken(text: string): boolean {
   return /^[!-~]{1,500}$/.test(text);
 }
@@ -84,7 +84,7 @@ export async function signIn(token: string): Promise<void> {
   keepToken(token);
 }
 
-/** For a token that was issued to this page alone: it is revoked, so that none stays within a script's reach. */
+/** Exchanges a token that was issued to this page for a cookie, and revokes the token so that no script can use it. */
 export async function tradeForCookie(token: string): Promise<void> {
   const { auth } = clientWith(token);
   await dataOf(auth.cookie.$post());

@@ -81,7 +81,7 @@ function Items({ projectId }: { projectId: string }): ReactNode {
     offset: String((page - 1) * PER_PAGE),
     limit: String(PER_PAGE + 1),
   } as const;
-  // An issue that a sync or a webhook brings is no event.
+  // The items are polled, because no event is sent when a sync or a webhook brings in an issue.
   const items = useRead(["backlog", "items", query], (client) => client.items.$get({ query }), {
     poll: true,
   });

@@ -23,7 +23,7 @@ const STAGE_OF: Record<Status, HomeStage> = {
   Killed: "Ended",
 };
 
-/** Those that need nobody. No order depends on the latest activity, so rows hold still while agents work. */
+/** Groups the sessions that need nobody. The order ignores the latest activity, so rows hold still while agents work. */
 export function byStage(sessions: SessionView[]): [HomeStage, SessionView[]][] {
   const timeOf = ({ archived_at, created_at }: SessionView): string => archived_at ?? created_at;
   const calm = sessions

@@ -7,7 +7,7 @@ import { FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { formatMoment } from "../ui/time.tsx";
 
-/** A change of load is no event. */
+/** The runners are polled, because no event is sent when their load changes. */
 export function useRunners(): UseQueryResult<RunnerView[]> {
   return useRead(["runners"], (client) => client.runners.$get(), { poll: true });
 }

@@ -5,7 +5,7 @@ import { FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
 import { Choice, Field, type Filled, Options } from "../ui/form.tsx";
 
-/** The others need a command, which belongs in the file. */
+/** The other agents need a command, which can be set only in rondo.yaml. */
 const AGENTS: AgentName[] = ["claude-code", "codex", "opencode", "aider"];
 const ON_GITHUB = /^(?:\w+:\/\/)?(?:[^@/]+@)?github\.com[:/]([^/]+)\/([^/]+?)(?:\.git)?\/?$/i;
 
@@ -27,7 +27,7 @@ async function repositoryOf(
   return text("token") || isLinked ? { owner, repo } : null;
 }
 
-/** JSON is YAML too. */
+/** Writes the project as YAML. The values are written as JSON, which is valid YAML. */
 function yamlOf(project: ProjectEntry): string {
   const lines = Object.entries(project).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
   return `projects:\n  - ${lines.join("\n    ")}`;

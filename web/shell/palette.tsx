@@ -22,7 +22,7 @@ interface PaletteCommand {
 
 interface PaletteProps {
   onClose(): void;
-  /** Null for somebody who may not. */
+  /** Null for a user who may not spawn sessions. */
   spawn: (() => void) | null;
 }
 

@@ -15,7 +15,7 @@ function dismiss(gone: Toast): void {
   toasts.set(toasts.get().filter((each) => each !== gone));
 }
 
-/** News goes by itself. A problem stays until it is dismissed. */
+/** Shows a toast. News disappears after a few seconds, and a problem stays until it is dismissed. */
 export function toast(text: string, kind: Toast["kind"] = "news"): void {
   const added = { text, kind };
   toasts.set([

@@ -55,7 +55,7 @@ export class NodeRunner {
     return { id: this.#id, pid: (await lockHolder(lockFile))?.pid ?? null, lockFile };
   }
 
-  /** One that runs with other settings, or from another build, is replaced. Its turns go on. */
+  /** Starts the runner. If it already runs with other settings or from another build, it is restarted, and its turns go on. */
   async start(settings: RunnerSettings, timeoutSecs: number): Promise<Started> {
     const { dataDir } = this;
     const membership = this.#membership.read();
@@ -83,7 +83,7 @@ export class NodeRunner {
     return holder !== null;
   }
 
-  /** A runner looks for its sessions' workspaces under its root alone. */
+  /** Refuses a new workspace root while the old one holds workspaces, because the runner would no longer find them. */
   #refuseToStrand(workspaceRoot: string): void {
     const earlier = this.workspaces;
     if (earlier === workspaceRoot || !existsSync(earlier)) return;

@@ -15,13 +15,13 @@ export interface RemoteExit {
 }
 
 export interface ExecOptions {
-  /** The only way for a secret to travel: the words are in the host's process list. */
+  /** Goes to standard input. Send secrets only this way, because the arguments show in the host's process list. */
   input?: string;
   /** Null waits for as long as the connection lasts. */
   timeoutSecs?: number | null;
 }
 
-/** Null when the channel closes with no word of the program's end. */
+/** Collects the program's output and exit code. Resolves to null if the channel closes before the exit is reported. */
 function collect(channel: ClientChannel): Promise<RemoteExit | null> {
   const output = { stdout: "", stderr: "" };
   for (const [name, stream] of [["stdout", channel] as const, ["stderr", channel.stderr] as const]) {
@@ -73,7 +73,7 @@ export function exec(
   }).finally(() => settle());
 }
 
-/** The last words of a program that failed. */
+/** Returns the end of a failed program's output, or how it ended if it printed nothing. */
 export function complaintOf({ code, stdout, stderr }: RemoteExit): string {
   return (
     (stderr.trim() || stdout.trim()).slice(-MAX_COMPLAINT_CHARS) || `it ended with ${code ?? "a signal"}`

@@ -14,7 +14,7 @@ import { complaintOf, exec } from "../ssh/exec.ts";
 import { forwardToServer } from "../ssh/forward.ts";
 import { logFile, recordFile, settingsOf, type TunnelOrder, type TunnelRecord } from "./record.ts";
 
-/** Ends with the runner. Its output ends it when the connection has gone. */
+/** This script runs until the runner ends. Its `echo` fails once the connection is gone, which ends it too. */
 const WATCH = 'while [ -e "$1" ] && kill -0 "$2" && echo; do sleep 1; done';
 
 type StateReporter = (state: TunnelRecord["state"], error: string | null) => void;
@@ -31,7 +31,7 @@ function runnerOrClose(connection: Connection, order: TunnelOrder): Promise<Host
   });
 }
 
-/** Resolves once the runner has ended, as after its idle timeout. Doubt about that leaves the tunnel open. */
+/** Resolves once the runner has ended, as after its idle timeout. While that cannot be told, the tunnel stays open. */
 async function outliveRunner(connection: Connection, order: TunnelOrder, log: Log): Promise<void> {
   for (;;) {
     try {
