@@ -25,7 +25,7 @@ export async function resolveServer(): Promise<Server> {
   if (saved && (url ?? saved.url) === saved.url) return { url: saved.url, token: token || saved.token };
 
   const local = await findLocalServer();
-  // The local server's token must not be sent to any other address.
+  // A saved token, or the local server's, is never sent to any other address.
   if (url && url !== local?.url)
     throw new UsageError(`RONDO_URL is set, so set RONDO_TOKEN to a token for ${url}`);
   if (!local)

@@ -4,7 +4,7 @@ import { BACKOFF } from "../src/retry/backoff.ts";
 import { createRetry, type Retry } from "../src/retry/retry.ts";
 import { note } from "./output.ts";
 
-type ApiRequest<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
+type PendingAnswer<Data> = Promise<Reply & { json(): Promise<{ data: Data }> }>;
 
 const retry = createRetry({
   sleep,
@@ -17,14 +17,14 @@ const retry = createRetry({
 /** For a command of many requests that can each be repeated: it waits out a rate limit or a restart. */
 export const retrying: Retry = (name, call) => retry(name, call, BACKOFF.longCommand);
 
-export function patiently<Data>(call: () => ApiRequest<Data>): Promise<Data> {
+export function patiently<Data>(call: () => PendingAnswer<Data>): Promise<Data> {
   return retrying("The request", () => dataOf(call()));
 }
 
 /** Reads each page patiently. A page's `next` is the cursor of the following one, and is null on the last. */
 export async function* cursorPages<Cursor, Page extends { next: Cursor | null }>(
   first: Cursor,
-  read: (after: NoInfer<Cursor>) => ApiRequest<Page>,
+  read: (after: NoInfer<Cursor>) => PendingAnswer<Page>,
 ): AsyncIterable<Page> {
   for (let after: Cursor | null = first; after !== null; ) {
     const cursor: Cursor = after;
