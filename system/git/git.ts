@@ -7,7 +7,7 @@ import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { type Environment, workEnvironment } from "../environment.ts";
 import { closeAfterExit } from "../processes/drain.ts";
 import { sendSignal } from "../processes/tree.ts";
-import { decodeNames, encodeName } from "./names.ts";
+import { decodeFields, encodeName } from "./names.ts";
 
 /** Given to every command. The first four turn off background housekeeping, and give up on a server that has stalled. */
 const SETTINGS = [
@@ -169,14 +169,14 @@ export class Git {
 
   /** For commands that are given `-z`. A name that is not UTF-8 keeps its bytes, as `names.ts` describes. */
   async list(args: string[], input?: GitInput): Promise<string[]> {
-    return decodeNames(await this.bytes(args, input));
+    return decodeFields(await this.bytes(args, input)).filter((item) => item !== "");
   }
 
-  /** As `list`, for a command that reads names from its input, and exits with 1 when it has nothing to say. */
+  /** Every field of the answer of a command that reads names from its input, and exits with 1 when it has nothing to say. */
   async select(args: string[], names: string[]): Promise<string[]> {
     if (names.length === 0) return [];
     const { stdout } = await this.#finish([...args, "-z", "--stdin"], `${names.join("\0")}\0`, [0, 1]);
-    return decodeNames(stdout);
+    return decodeFields(stdout);
   }
 
   /** The settings whose key matches. One that has no value is `true`. */

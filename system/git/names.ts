@@ -19,15 +19,12 @@ export function decodeName(bytes: Buffer): string {
   );
 }
 
-/** Splits git's `-z` output. */
-export function decodeNames(output: Buffer): string[] {
-  const names = isUtf8(output)
-    ? String(output).split("\0")
-    : output
-        .toString("latin1")
-        .split("\0")
-        .map((name) => decodeName(Buffer.from(name, "latin1")));
-  return names.filter((name) => name !== "");
+/** Splits git's `-z` output. Empty fields are kept, since a field's position can be what gives it its meaning. */
+export function decodeFields(output: Buffer): string[] {
+  const isText = isUtf8(output);
+  const fields = output.toString(isText ? "utf8" : "latin1").split("\0");
+  if (fields.at(-1) === "") fields.pop();
+  return isText ? fields : fields.map((field) => decodeName(Buffer.from(field, "latin1")));
 }
 
 export function encodeName(name: string): Buffer {

@@ -224,6 +224,15 @@ describe.concurrent("the repository's author, signing and encryption", () => {
   });
 });
 
+it.concurrent("finds a file's encrypting filter after a file whose filter is empty", async () => {
+  const script = "[ $TURN != 1 ] || { echo plain > a.txt; echo hunter2 > b.txt; }";
+  const { bare, checkout, spawn } = await fleet.addProject(script);
+  pushFiles(checkout, { ".gitattributes": "a.txt filter=\nb.txt filter=git-crypt\n" });
+  const session = await spawn();
+  expect((await needingPerson(session)).attention).toContain("b.txt (must be encrypted");
+  expect(wholeHistory(bare)).not.toContain("hunter2");
+});
+
 it.concurrent("pushes no git-crypt file that the agent has moved out of its rule", async (context) => {
   needProgram(context, "git-crypt");
   const script = "[ $TURN = 1 ] && mv secrets config || echo 'config/** filter=git-crypt' > .gitattributes";
