@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
@@ -238,6 +238,22 @@ describe("a project that cannot use the App", () => {
     project.installation.uninstall();
     expect(await error()).toMatch(/rondo github link/);
     expect(await stateOf(project)).toBeUndefined();
+  });
+
+  it("looks for /rondo comments as soon as its installation is linked", async (context) => {
+    app.setDeliveryCount(0);
+    context.onTestFinished(() => app.setDeliveryCount(1));
+    const account = "linked-later";
+    const { repo, runner } = await projectOn(account, { scm: { poll_interval: "1s" } });
+    await until("a scan that finds no installation", () =>
+      readFileSync(join(rondo.dataDir, "server.log"), "utf8").includes(`rondo github link ${account}`),
+    );
+
+    github.addOrganization(account, { maintainer: "admin" });
+    app.install(account);
+    expect((await link(rondo, visitor("maintainer"), account)).status).toBe(200);
+    repo.comment(repo.openIssue({ title: "Count to four" }).number, "/rondo");
+    expect((await runner.nextTurn()).prompt).toContain("Count to four");
   });
 
   it("is named by rondo doctor, as is a fine-grained token", async () => {
