@@ -62,13 +62,3 @@ export class Spool {
     return bytes.subarray(0, bytes.lastIndexOf(NEWLINE) + 1);
   }
 }
-
-/** Undefined for a line that is blank or was cut. */
-export function parseLine<Value>(line: string): Value | undefined {
-  try {
-    return JSON.parse(line);
-  } catch (error) {
-    if (error instanceof SyntaxError) return undefined;
-    throw error;
-  }
-}

@@ -1,8 +1,8 @@
 import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import type { Report, ReportBody } from "../../src/core/model/protocol/report.ts";
+import { parsedJson } from "../../src/core/model/text/json.ts";
 import { isFencedOut, type JobLink, statusOf } from "../link/server.ts";
 import type { JobFolder, UploadProgress } from "./folder.ts";
-import { parseLine } from "./spool.ts";
 
 const MAX_REPORTS_BYTES = 1024 * 1024;
 const START: UploadProgress = {
@@ -29,7 +29,7 @@ export class Uploader {
     const reports: Report[] = [];
     for (let start = 0; start < bytes.length && reports.length < MAX_REPORT_ITEMS; ) {
       const end = bytes.indexOf("\n", start) + 1;
-      const body = end - start > 1 ? parseLine<ReportBody>(bytes.toString("utf8", start, end)) : undefined;
+      const body = end - start > 1 ? parsedJson<ReportBody>(bytes.toString("utf8", start, end)) : undefined;
       if (body) reports.push({ seq: ++seq, body });
       offset += end - start;
       start = end;
@@ -55,7 +55,7 @@ export class Uploader {
       if (statusOf(error) !== 400) throw error;
       const whole = String(bytes)
         .split("\n")
-        .filter((line) => parseLine(line) !== undefined);
+        .filter((line) => parsedJson(line) !== undefined);
       return this.#link.putTranscript(chunk, Buffer.from(whole.join("\n")));
     });
     this.#save({ transcript: { offset: offset + bytes.length, chunk: chunk + 1, end: null } });

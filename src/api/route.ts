@@ -38,13 +38,19 @@ export function routes(): OpenAPIHono<Api> {
   });
 }
 
-/** `callers` is one of `forViewers` and its like. The result checks requests, and is the route's entry in OpenAPI. */
+/**
+ * `callers` is one of `forViewers` and its like. The result checks requests, and is the route's entry in OpenAPI.
+ * The parameters in the path take any text, unless `request.params` describes them.
+ */
 export function route<
   Method extends RouteConfig["method"],
   Path extends string,
   Details extends Omit<RouteConfig, "method" | "path">,
 >(callers: Pick<RouteConfig, "middleware" | "security">, method: Method, path: Path, details: Details) {
-  return createRoute({ ...(callers as object), method, path, ...details });
+  const names = Array.from(path.matchAll(/\{(\w+)\}/g), ([, name]) => [name, z.string()]);
+  const params = names.length > 0 ? z.object(Object.fromEntries(names)) : undefined;
+  const described: Details = { ...details, request: { params, ...details.request } };
+  return createRoute({ ...(callers as object), method, path, ...described });
 }
 
 type Enveloped<Data> = Response & TypedResponse<JSONParsed<{ data: Data }>, 200, "json">;
@@ -98,8 +104,6 @@ export function answers<Schema extends z.ZodType>(
     ...ERRORS,
   };
 }
-
-export const idParams = z.object({ id: z.string() });
 
 export const daySchema = z.iso.date("Expected a day such as 2026-01-31").optional();
 

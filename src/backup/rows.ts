@@ -8,6 +8,7 @@ import {
   type Rows,
 } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import { parsedJson } from "../core/model/text/json.ts";
 import type { Store } from "../store/database.ts";
 import type { Restore } from "./progress.ts";
 import { BACKED_UP, backedUpColumns, backedUpTable, requireColumns } from "./tables.ts";
@@ -55,19 +56,10 @@ export async function readRows(
   return { rows: found.map(([, ...values]) => values), next: last < until ? last : null };
 }
 
-function isJson(text: string): boolean {
-  try {
-    JSON.parse(text);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function fits(column: SQLiteColumn, value: ColumnValue | undefined): value is ColumnValue {
   if (value === null) return !column.notNull;
   if (column.getSQLType() !== "text") return typeof value === "number";
-  return typeof value === "string" && (column.dataType !== "json" || isJson(value));
+  return typeof value === "string" && (column.dataType !== "json" || parsedJson(value) !== undefined);
 }
 
 function restoredValue(column: SQLiteColumn, value: ColumnValue | undefined, restore: Restore): ColumnValue {

@@ -13,7 +13,7 @@ export const organizations = sqliteTable("organizations", {
   created_at: text().notNull(),
 });
 
-const organizationId = () =>
+export const organizationId = () =>
   text()
     .notNull()
     .references(() => organizations.id);

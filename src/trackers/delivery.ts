@@ -26,6 +26,6 @@ export async function changedIssue(
   if (!(await webhook.isSigned(secret, body, signature)))
     throw new Refusal(401, `The signature in ${webhook.signatureHeader} is missing or wrong`);
   const payload = parsedJson(body);
-  if (payload === null) throw new Refusal(400, "Malformed JSON in the webhook's body");
+  if (!payload) throw new Refusal(400, "Malformed JSON in the webhook's body");
   return webhook.issueIn(payload);
 }

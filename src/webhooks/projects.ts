@@ -67,12 +67,10 @@ function addRoute(
   const receive = route(forAnybody, "post", `/webhooks/${name}/{organization}/{project}`, {
     summary,
     ...rawBody("application/json"),
-    request: { params: z.object({ organization: z.string(), project: z.string() }) },
     responses: answers(z.literal("accepted")),
   });
   projectWebhookRoutes.openapi(receive, async (c) => {
-    const { organization, project } = c.req.valid("param");
-    await take(c, organization, project);
+    await take(c, c.req.param("organization"), c.req.param("project"));
     return ok(c, "accepted");
   });
 }

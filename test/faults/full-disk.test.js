@@ -1,7 +1,8 @@
 import { existsSync, mkdtempSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, it, vi } from "vitest";
-import { parseLine, Spool } from "../../runner/jobs/spool.ts";
+import { Spool } from "../../runner/jobs/spool.ts";
+import { parsedJson } from "../../src/core/model/text/json.ts";
 import { isRunning, setUpFleet } from "../runner/fleet.js";
 import { git } from "../support/git.js";
 import { mountSmallDisk, whyNoSmallDisk } from "../support/small-disk.js";
@@ -119,6 +120,6 @@ it("keeps a report once, wherever the full disk has cut it", async ({ onTestFini
   for (const spool of spools) {
     spool.flush();
     const lines = String(spool.read(0, 2 ** 20)).match(/.+/g);
-    expect(lines.flatMap((line) => parseLine(line) ?? [])).toEqual([report]);
+    expect(lines.flatMap((line) => parsedJson(line) ?? [])).toEqual([report]);
   }
 });

@@ -5,7 +5,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { readBackup } from "../../cli/backup/file.ts";
 import { createOrganization, newUser } from "../../src/store/accounts/organizations.ts";
-import { createToken } from "../../src/store/accounts/tokens.ts";
+import { issueToken } from "../../src/store/accounts/tokens.ts";
 import { database, storeOf } from "../../src/store/database.ts";
 import { ASKS, backlogOf, issueFolder, planFile } from "../backlog/backlog.js";
 import { costsOf, usage } from "../costs/usage.js";
@@ -42,7 +42,7 @@ async function newOrganization(role = "owner") {
   const env = { DB: await hosted.miniflare.getD1Database("DB") };
   const user = newUser("Restorer");
   const { id } = await createOrganization(database(env), "Team", user);
-  const token = await createToken(storeOf(env, id), { kind: "user", name: "test", user_id: user.id, role });
+  const { secret: token } = await issueToken(storeOf(env, id), { kind: "user", name: "test", user_id: user.id, role });
   return { id, userId: user.id, url: hosted.url, token, ...apiOf({ url: hosted.url, token }) };
 }
 

@@ -1,7 +1,7 @@
 import { applyD1Migrations, SELF } from "cloudflare:test";
 import { env } from "cloudflare:workers";
 import { expect, onTestFinished, vi } from "vitest";
-import { createToken } from "../../src/store/accounts/tokens.ts";
+import { issueToken } from "../../src/store/accounts/tokens.ts";
 import { database, storeOf } from "../../src/store/database.ts";
 import { members, organizations } from "../../src/store/schema.ts";
 
@@ -40,7 +40,7 @@ export async function newOrganization(project = {}) {
   await database(env)
     .insert(members)
     .values({ organization_id: id, user_id: "owner", name: "Owner", role: "owner", created_at: "" });
-  const owner = await createToken(storeOf(env, id), { kind: "user", name: "test", user_id: "owner" });
+  const { secret: owner } = await issueToken(storeOf(env, id), { kind: "user", name: "test", user_id: "owner" });
 
   function request(method, path, body, token = owner, headers = {}) {
     return SELF.fetch(`http://127.0.0.1/api/v1${path}`, {

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { parseLine } from "../../jobs/spool.ts";
+import { parsedJson } from "../../../src/core/model/text/json.ts";
 import type { LinesListener } from "./lines.ts";
 import type { Reporter } from "./reporter.ts";
 
@@ -9,7 +9,7 @@ export const MAX_EVENT_CHARS = 4 * 1024 * 1024;
 /** The JSON object that `text` spells, if it spells one. */
 export function parseObject(text: string): Record<string, unknown> | undefined {
   const trimmed = text.trim();
-  return trimmed.startsWith("{") && trimmed.endsWith("}") ? parseLine(trimmed) : undefined;
+  return trimmed.startsWith("{") && trimmed.endsWith("}") ? parsedJson(trimmed) : undefined;
 }
 
 /** Reads a stream of JSON events. Unknown events are skipped, and other lines are plain output. */

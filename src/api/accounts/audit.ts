@@ -19,8 +19,5 @@ const list = route(forAdmins, "get", "/audit", {
 export const auditRoutes = routes().openapi(list, async (c) => {
   const { limit = 100, ...filter } = c.req.valid("query");
   const entries = await listAudit(c.var.store, { ...filter, limit });
-  return ok(
-    c,
-    entries.map((entry) => auditEntrySchema.parse(entry)),
-  );
+  return ok(c, z.array(auditEntrySchema).parse(entries));
 });

@@ -14,7 +14,7 @@ import { expiryUnder } from "../../store/accounts/tokens.ts";
 import { database, isoIn, storeOf } from "../../store/database.ts";
 import { githubAccountOf } from "../../store/github/accounts.ts";
 import { forAdmins, forAnybody, forViewers, requirePerson, requireRole } from "../auth.ts";
-import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
+import { answers, jsonBody, ok, route, routes } from "../route.ts";
 import { siteOrigin } from "../site.ts";
 import { byInvitation, issueLogin, LOGIN_LIFE_SECS, userOf } from "./sign-in.ts";
 
@@ -47,7 +47,6 @@ const invite = route(forAdmins, "post", "/invitations", {
 
 const revoke = route(forAdmins, "delete", "/invitations/{id}", {
   summary: "Revoke an invitation",
-  request: { params: idParams },
   responses: answers(z.literal("revoked")),
 });
 
@@ -66,10 +65,7 @@ const join = route(forAnybody, "post", "/auth/join", {
 export const invitationRoutes = routes()
   .openapi(list, async (c) => {
     const open = await listInvitations(c.var.store);
-    return ok(
-      c,
-      open.map((each) => invitationSchema.parse(each)),
-    );
+    return ok(c, z.array(invitationSchema).parse(open));
   })
   .openapi(invite, async (c) => {
     const [db, { organizationId, userId, token }] = [database(c.env), c.var];
@@ -90,7 +86,7 @@ export const invitationRoutes = routes()
     return ok(c, { ...invitationSchema.parse(invitation), invitation: secret, url });
   })
   .openapi(revoke, async (c) => {
-    const { id } = c.req.valid("param");
+    const id = c.req.param("id");
     const invitation = (await listInvitations(c.var.store)).find((each) => each.id === id);
     if (!invitation) throw new Refusal(404, "Invitation not found");
     requireRole(c, invitation.role);

@@ -32,10 +32,7 @@ export const organizationRoutes = routes()
   .openapi(list, async (c) => {
     const all = await listMemberships(database(c.env), c.var.userId);
     const data = all.map((each) => ({ ...each, current: each.id === c.var.organizationId }));
-    return ok(
-      c,
-      data.filter(({ current }) => current || isPerson(c.var.token)),
-    );
+    return ok(c, isPerson(c.var.token) ? data : data.filter(({ current }) => current));
   })
   .openapi(create, async (c) => {
     requirePerson(c);

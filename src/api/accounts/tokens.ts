@@ -63,10 +63,7 @@ export const tokenRoutes = routes()
     const everybody = c.req.valid("query").all === "true";
     if (everybody) requireRole(c, "admin");
     const found = await tokensOf(c, everybody ? undefined : c.var.userId);
-    return ok(
-      c,
-      found.map((token) => tokenSchema.parse(token)),
-    );
+    return ok(c, z.array(tokenSchema).parse(found));
   })
   .openapi(create, async (c) => {
     const { userId, token: maker } = c.var;

@@ -14,17 +14,17 @@ import { pageOfItems } from "../../store/backlog/items.ts";
 import { plansOfItems, readPlanText } from "../../store/backlog/plans.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
-import { type Api, answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
+import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
 
 const give = route(forViewers, "get", "/projects/{id}/gh-worker", {
   summary: "Get a page of issues with their plans, as gh-worker keeps them",
-  request: { params: idParams, query: z.object({ after: z.string().default("") }) },
+  request: { query: z.object({ after: z.string().default("") }) },
   responses: answers(z.object({ folders: z.array(issueFolderSchema), next: z.string().nullable() })),
 });
 
 const take = route(forMembers, "post", "/projects/{id}/gh-worker", {
   summary: "Import a page of gh-worker's issues and plans. Repeating it changes nothing",
-  request: { params: idParams, body: jsonBody(importPageSchema) },
+  request: { body: jsonBody(importPageSchema) },
   responses: answers(importCountsSchema),
 });
 
@@ -51,7 +51,7 @@ function filesOf(c: Context<Api>, plans: Plan[]): Promise<PlanFile[]> {
 
 export const ghWorkerRoutes = routes()
   .openapi(give, async (c) => {
-    const { id: projectId } = await requireProject(c, c.req.valid("param").id, { archivedToo: true });
+    const { id: projectId } = await requireProject(c, c.req.param("id"), { archivedToo: true });
     const { after } = c.req.valid("query");
     const items = await pageOfItems({ ...c.var.store, projectId }, after, MAX_PAGE_ISSUES);
     const ids = items.map(({ id }) => id);

@@ -3,11 +3,10 @@ import { intakeSchema } from "../../core/model/backlog/item.ts";
 import { TRACKER_NAMES } from "../../core/model/settings/services/tracker-names.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
-import { answers, idParams, jsonBody, ok, route, routes } from "../route.ts";
+import { answers, jsonBody, ok, route, routes } from "../route.ts";
 
 const get = route(forViewers, "get", "/projects/{id}/intake", {
   summary: "Get how far the sync of issues has come, and what the last one did",
-  request: { params: idParams },
   responses: answers(intakeSchema),
 });
 
@@ -18,7 +17,7 @@ const syncRequestSchema = z.strictObject({
 
 const sync = route(forMembers, "post", "/projects/{id}/intake", {
   summary: "Begin a sync of the tracker's issues, or resume one. It goes on in the background",
-  request: { params: idParams, body: jsonBody(syncRequestSchema) },
+  request: { body: jsonBody(syncRequestSchema) },
   responses: answers(intakeSchema),
 });
 

@@ -2,24 +2,24 @@ import type { Context } from "hono";
 import { type OrchestratorView, orchestratorSchema } from "../../core/model/backlog/milestone.ts";
 import { forMembers, forViewers } from "../auth.ts";
 import { projectOf, requireProject } from "../lookup.ts";
-import { type Api, answers, idParams, ok, route, routes } from "../route.ts";
+import { type Api, answers, ok, route, routes } from "../route.ts";
 import { command } from "./request.ts";
 
-const shape = { request: { params: idParams }, responses: answers(orchestratorSchema) };
+const responses = answers(orchestratorSchema);
 
 const get = route(forViewers, "get", "/projects/{id}/orchestrator", {
   summary: "Get the orchestrator's state, its milestone and what it waits for",
-  ...shape,
+  responses,
 });
 
 const run = route(forMembers, "post", "/projects/{id}/orchestrator/run", {
   summary: "Begin a milestone, or take up what the restart policy has left to a person",
-  ...shape,
+  responses,
 });
 
 const abandon = route(forMembers, "post", "/projects/{id}/orchestrator/abandon", {
   summary: "Go back to idle without shipping. Sessions that write code go on",
-  ...shape,
+  responses,
 });
 
 async function viewAfter(c: Context<Api>, type?: "run" | "abandon"): Promise<OrchestratorView> {

@@ -28,10 +28,7 @@ const unlink = route(forAdmins, "delete", "/github/installations/{account}", {
 export const githubInstallationRoutes = routes()
   .openapi(list, async (c) => {
     const rows = await listInstallations(c.var.store);
-    return ok(
-      c,
-      rows.map((row) => installationViewSchema.parse(row)),
-    );
+    return ok(c, z.array(installationViewSchema).parse(rows));
   })
   .openapi(link, async (c) => {
     const { account } = c.req.valid("json");

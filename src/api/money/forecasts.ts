@@ -4,7 +4,7 @@ import { findUnusual, forecast, forecastSession } from "../../core/model/money/f
 import { listEnded, listSessions } from "../../store/sessions/sessions.ts";
 import { forViewers } from "../auth.ts";
 import { requireProject, requireSession } from "../lookup.ts";
-import { answers, idParams, ok, route, routes } from "../route.ts";
+import { answers, ok, route, routes } from "../route.ts";
 
 /** Recent enough to reflect the project's present agent and prices. */
 const HISTORY = 200;
@@ -12,7 +12,6 @@ const MAX_LIVE = 1000;
 
 const ofProject = route(forViewers, "get", "/projects/{id}/forecast", {
   summary: "Predict a new session's cost, duration and outcome, and flag the live ones that are unusual",
-  request: { params: idParams },
   responses: answers(
     forecastSchema.extend({ flagged: z.array(z.object({ session_id: z.string(), unusual: unusualSchema })) }),
   ),
@@ -20,7 +19,6 @@ const ofProject = route(forViewers, "get", "/projects/{id}/forecast", {
 
 const ofSession = route(forViewers, "get", "/sessions/{id}/forecast", {
   summary: "Predict what a session will yet cost, and say whether it is unusual",
-  request: { params: idParams },
   responses: answers(sessionForecastSchema),
 });
 

@@ -38,7 +38,6 @@ const undo = route(forOwners, "delete", "/backups/move", {
 const rows = route(forOwners, "get", "/backups/tables/{table}", {
   summary: "Get a page of a table's rows",
   request: {
-    params: z.object({ table: z.string() }),
     query: z.object({ after: positionSchema, until: positionSchema }),
   },
   responses: answers(z.object({ rows: rowsSchema, next: z.int().nullable() })),
@@ -46,7 +45,7 @@ const rows = route(forOwners, "get", "/backups/tables/{table}", {
 
 const project = route(forOwners, "get", "/backups/projects/{project}", {
   summary: "Get a page of a project's live state",
-  request: { params: z.object({ project: z.string() }), query: z.object({ after: afterSchema }) },
+  request: { query: z.object({ after: afterSchema }) },
   responses: answers(z.object({ state: projectStateSchema, next: z.string().nullable() })),
 });
 
@@ -89,12 +88,12 @@ export const backupRoutes = routes()
     return ok(c, { projects });
   })
   .openapi(rows, async (c) => {
-    const table = backedUpTable(c.req.valid("param").table);
+    const table = backedUpTable(c.req.param("table"));
     const { after = 0, until = Number.MAX_SAFE_INTEGER } = c.req.valid("query");
     return ok(c, await readRows(c.var.store, table, { after, until }));
   })
   .openapi(project, async (c) => {
-    const { project: id } = c.req.valid("param");
+    const id = c.req.param("project");
     if (!(await allProjectIds(c.var.store)).includes(id)) throw new Refusal(404, "Project not found");
     const { after = "" } = c.req.valid("query");
     return ok(c, await projectOf(c, id).exportState(after));

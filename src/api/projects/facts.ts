@@ -3,17 +3,15 @@ import { deliverySchema, outcomesSchema, reactionViewSchema } from "../../core/m
 import { readOutcomes } from "../../store/sessions/outcomes.ts";
 import { forViewers } from "../auth.ts";
 import { projectIdOf, projectOf, requireProject } from "../lookup.ts";
-import { answers, daySchema, idParams, ok, route, routes } from "../route.ts";
+import { answers, daySchema, ok, route, routes } from "../route.ts";
 
 const reactions = route(forViewers, "get", "/projects/{id}/reactions", {
   summary: "List the project's reactions as they apply, each with the notifiers that hear of it",
-  request: { params: idParams },
   responses: answers(z.array(reactionViewSchema)),
 });
 
 const deliveries = route(forViewers, "get", "/projects/{id}/deliveries", {
   summary: "List the latest webhooks from the forge that the project has accepted, newest first",
-  request: { params: idParams },
   responses: answers(z.array(deliverySchema)),
 });
 

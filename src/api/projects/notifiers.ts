@@ -17,7 +17,6 @@ const list = route(forViewers, "get", "/notifiers", {
 
 const test = route(forAdmins, "post", "/notifiers/{name}/test", {
   summary: "Send a test message through a notifier",
-  request: { params: z.object({ name: z.string() }) },
   responses: answers(z.literal("sent")),
 });
 
@@ -47,7 +46,7 @@ export const notifierRoutes = routes()
   })
   .openapi(test, async (c) => {
     const { organizationId, userId } = c.var;
-    const { name } = c.req.valid("param");
+    const name = c.req.param("name");
     const notifiers = await organizationOf(c).notifiers();
     const notifier = findNotifier(notifiers, name);
     if (!notifier) {

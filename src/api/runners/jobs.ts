@@ -11,7 +11,7 @@ import { checkpointKey, dropCheckpoints } from "../../store/files/checkpoints.ts
 import { parseChunk } from "../../store/files/transcripts.ts";
 import { forRunners } from "../auth.ts";
 import { organizationOf, projectOf } from "../lookup.ts";
-import { type Api, answers, ERRORS, idParams, jsonBody, ok, rawBody, route, routes } from "../route.ts";
+import { type Api, answers, ERRORS, jsonBody, ok, rawBody, route, routes } from "../route.ts";
 
 const shared = {
   ...forRunners,
@@ -20,45 +20,43 @@ const shared = {
 
 const begin = route(shared, "post", "/runner/jobs/{id}/begin", {
   summary: "Get what a leased job is to do. Null: nothing, after all",
-  request: { params: idParams },
   responses: answers(jobSpecSchema.nullable()),
 });
 
 const credentials = route(shared, "post", "/runner/jobs/{id}/credentials", {
   summary: "Get fresh git credentials. A runner asks before each push, which fences it out if it is stale",
-  request: { params: idParams },
   responses: answers(credentialsSchema),
 });
 
 const report = route(shared, "post", "/runner/jobs/{id}/reports", {
   summary: "Send numbered reports, in order",
-  request: { params: idParams, body: jsonBody(reportsRequestSchema) },
+  request: { body: jsonBody(reportsRequestSchema) },
   responses: answers(z.object({ acknowledged: z.int() })),
 });
 
 const transcript = route(shared, "put", "/runner/jobs/{id}/transcript/{chunk}", {
   summary: "Store a numbered chunk of the transcript: JSON lines, one entry each",
   ...rawBody("application/x-ndjson"),
-  request: { params: idParams.extend({ chunk: z.string().regex(/^\d{1,9}$/, "Expected a whole number") }) },
+  request: {
+    params: z.object({ id: z.string(), chunk: z.string().regex(/^\d{1,9}$/, "Expected a whole number") }),
+  },
   responses: answers(z.literal("stored")),
 });
 
 const saveCheckpoint = route(shared, "put", "/runner/jobs/{id}/checkpoint", {
   summary: "Store the session's checkpoint, a git bundle, with its Content-Length",
   ...rawBody("application/octet-stream"),
-  request: { params: idParams },
   responses: answers(z.literal("stored")),
 });
 
 const loadCheckpoint = route(shared, "get", "/runner/jobs/{id}/checkpoint", {
   summary: "Get the session's latest checkpoint",
-  request: { params: idParams },
   responses: { 200: { description: "The git bundle" }, ...ERRORS },
 });
 
 const diff = route(shared, "put", "/runner/jobs/{id}/diff", {
   summary: "Store what the session has changed so far, for people to read",
-  request: { params: idParams, body: jsonBody(diffSchema) },
+  request: { body: jsonBody(diffSchema) },
   responses: answers(z.literal("stored")),
 });
 

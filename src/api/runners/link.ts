@@ -2,7 +2,7 @@ import { z } from "@hono/zod-openapi";
 import { joinRequestSchema } from "../../core/model/protocol/fleet.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../../core/model/protocol/runner.ts";
 import { organizationObject } from "../../durable/remote.ts";
-import { createToken, spendJoinToken } from "../../store/accounts/tokens.ts";
+import { issueToken, spendJoinToken } from "../../store/accounts/tokens.ts";
 import { database, storeOf } from "../../store/database.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { forAnybody, forRunners, limitGuesses } from "../auth.ts";
@@ -44,7 +44,11 @@ export const runnerLinkRoutes = routes()
       node: grant?.node ?? null,
       projects: grant?.projects ?? null,
     };
-    const token = await createToken(storeOf(c.env, organization_id), { kind: "runner", name, runner_id: id });
+    const { secret: token } = await issueToken(storeOf(c.env, organization_id), {
+      kind: "runner",
+      name,
+      runner_id: id,
+    });
     await organizationObject(c.env, organization_id).addRunner(runner);
     return ok(c, { runner_id: id, token });
   })

@@ -1,7 +1,7 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { joinTokenRequestSchema, runnerChangeSchema, runnerSchema } from "../../core/model/protocol/fleet.ts";
-import { createToken, expiryUnder, revokeRunnerTokens } from "../../store/accounts/tokens.ts";
+import { expiryUnder, issueToken, revokeRunnerTokens } from "../../store/accounts/tokens.ts";
 import { forAdmins, forViewers } from "../auth.ts";
 import { organizationOf, requireProject } from "../lookup.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
@@ -46,7 +46,7 @@ export const runnerRoutes = routes()
   .openapi(invite, async (c) => {
     const { projects, node, expires_in_secs } = c.req.valid("json");
     const expires_at = expiryUnder(c.var.token, expires_in_secs);
-    const token = await createToken(c.var.store, {
+    const { secret: token } = await issueToken(c.var.store, {
       kind: "join",
       name: "join",
       user_id: c.var.userId,
@@ -61,9 +61,7 @@ export const runnerRoutes = routes()
     if (fields.projects) fields.projects = await projectIds(c, fields.projects);
     return ok(c, await organizationOf(c).changeRunner(c.req.valid("param").id, fields));
   })
-  .openapi(check, async (c) => {
-    return ok(c, await organizationOf(c).checkRunner(c.req.valid("param").id));
-  })
+  .openapi(check, async (c) => ok(c, await organizationOf(c).checkRunner(c.req.valid("param").id)))
   .openapi(revoke, async (c) => {
     const { id } = await organizationOf(c).revokeRunner(c.req.valid("param").id);
     await revokeRunnerTokens(c.var.store, id);

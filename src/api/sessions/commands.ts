@@ -11,18 +11,17 @@ import { refuseEnded } from "../../core/session/inputs.ts";
 import type { Command } from "../../core/session/step/input.ts";
 import { forMembers } from "../auth.ts";
 import { idempotencyOf, projectOf, requireSession } from "../lookup.ts";
-import { type Api, answers, IDEMPOTENT, idParams, jsonBody, ok, route, routes } from "../route.ts";
+import { type Api, answers, IDEMPOTENT, jsonBody, ok, route, routes } from "../route.ts";
 
 const kill = route(forMembers, "delete", "/sessions/{id}", {
   summary: "Kill a session. One that has ended stays as it is",
-  request: { params: idParams },
   responses: answers(z.literal("killed")),
 });
 
 const send = route(forMembers, "post", "/sessions/{id}/send", {
   summary: "Queue a message for the agent's next turn",
   ...IDEMPOTENT,
-  request: { params: idParams, body: jsonBody(sendRequestSchema) },
+  request: { body: jsonBody(sendRequestSchema) },
   responses: answers(z.literal("sent")),
 });
 
@@ -30,7 +29,6 @@ function action<Name extends string>(name: Name, summary: string) {
   return route(forMembers, "post", `/sessions/{id}/${name}`, {
     summary,
     ...IDEMPOTENT,
-    request: { params: idParams },
     responses: answers(sessionSchema),
   });
 }
@@ -44,13 +42,12 @@ const accept = action("accept", "Let the work go on, whatever its review by a mo
 const merge = route(forMembers, "post", "/sessions/{id}/merge", {
   summary: "Have the pull request merged, if it is approved and green at this commit",
   ...IDEMPOTENT,
-  request: { params: idParams, body: jsonBody(mergeRequestSchema) },
+  request: { body: jsonBody(mergeRequestSchema) },
   responses: answers(sessionSchema),
 });
 
 const handover = route(forMembers, "get", "/sessions/{id}/handover", {
   summary: "Get what is needed to open the agent's own interface on the conversation",
-  request: { params: idParams },
   responses: answers(handoverSchema),
 });
 

@@ -6,7 +6,7 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { latestEventSeq, listEvents } from "../../store/sessions/events.ts";
 import { forViewers } from "../auth.ts";
 import { requireSession } from "../lookup.ts";
-import { answers, countSchema, ERRORS, flagSchema, idParams, ok, route, routes } from "../route.ts";
+import { answers, countSchema, ERRORS, flagSchema, ok, route, routes } from "../route.ts";
 import { followEvents } from "./event-stream.ts";
 
 const MAX_EVENTS = 5000;
@@ -22,7 +22,7 @@ const topic = z
 
 const ofSession = route(forViewers, "get", "/sessions/{id}/events", {
   summary: "List a session's events, oldest first",
-  request: { params: idParams, query: z.object({ after, limit }) },
+  request: { query: z.object({ after, limit }) },
   responses: answers(z.array(eventSchema)),
 });
 

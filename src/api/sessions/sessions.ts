@@ -19,7 +19,6 @@ import {
   countSchema,
   flagSchema,
   IDEMPOTENT,
-  idParams,
   jsonBody,
   ok,
   route,
@@ -49,7 +48,6 @@ const list = route(forViewers, "get", "/sessions", {
 
 const get = route(forViewers, "get", "/sessions/{id}", {
   summary: "Get a session",
-  request: { params: idParams },
   responses: answers(sessionSchema),
 });
 
@@ -69,7 +67,6 @@ const adopt = route(forMembers, "post", "/sessions/adopt", {
 
 const messages = route(forViewers, "get", "/sessions/{id}/messages", {
   summary: "List what the agent has been sent, and what is queued for it",
-  request: { params: idParams },
   responses: answers(z.array(messageSchema)),
 });
 

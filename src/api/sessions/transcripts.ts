@@ -3,7 +3,7 @@ import { transcriptEntrySchema } from "../../core/model/session/transcript.ts";
 import { readTranscript } from "../../store/files/transcripts.ts";
 import { forViewers } from "../auth.ts";
 import { projectOf, requireSession } from "../lookup.ts";
-import { answers, ERRORS, idParams, ok, requireUpgrade, route, routes } from "../route.ts";
+import { answers, ERRORS, ok, requireUpgrade, route, routes } from "../route.ts";
 
 const query = z.object({
   after: z
@@ -14,7 +14,7 @@ const query = z.object({
 
 const transcript = route(forViewers, "get", "/sessions/{id}/transcript", {
   summary: "Read a page of the transcript",
-  request: { params: idParams, query },
+  request: { query },
   responses: answers(
     z.object({ entries: z.array(transcriptEntrySchema), cursor: z.string(), more: z.boolean() }),
   ),
@@ -24,7 +24,7 @@ const terminal = route(forViewers, "get", "/sessions/{id}/terminal", {
   summary: "Open the live terminal, a WebSocket",
   description:
     'It sends JSON frames of the types `output`, `status`, `sent` and `error`, and takes `{"type": "message", "message": "..."}`. A browser offers the subprotocols `rondo.terminal` and `bearer.<token>`.',
-  request: { params: idParams, query },
+  request: { query },
   responses: { 101: { description: "The socket" }, ...ERRORS },
 });
 

@@ -3,17 +3,15 @@ import { checkSchema, diffSchema } from "../../core/model/session/work.ts";
 import { readDiff } from "../../store/files/diffs.ts";
 import { forViewers } from "../auth.ts";
 import { projectOf, requireSession } from "../lookup.ts";
-import { answers, idParams, ok, route, routes } from "../route.ts";
+import { answers, ok, route, routes } from "../route.ts";
 
 const diff = route(forViewers, "get", "/sessions/{id}/diff", {
   summary: "Get what the session has changed, as its runner saw it last. Null when none was sent",
-  request: { params: idParams },
   responses: answers(diffSchema.nullable()),
 });
 
 const checks = route(forViewers, "get", "/sessions/{id}/checks", {
   summary: "List the checks of a live session's latest push, failures first",
-  request: { params: idParams },
   responses: answers(z.array(checkSchema)),
 });
 

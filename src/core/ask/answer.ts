@@ -29,7 +29,7 @@ export function lastJsonObject(text: string): object | null {
   let broken = 0;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
     const end = endOfObject(text, match.index);
-    last = end === null ? null : parsedJson(text.slice(match.index, end));
+    last = end === null ? null : (parsedJson(text.slice(match.index, end)) ?? null);
     if (end !== null) opening.lastIndex = end;
     else if (++broken > MAX_BROKEN_OBJECTS) return null;
   }

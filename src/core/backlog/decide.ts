@@ -28,88 +28,68 @@ const AUTOMATIC = { id: null, name: "auto_approve" };
 /** Work items, their plans and the milestone. It throws a `Refusal` for an input that must change nothing. */
 export function decideBacklog(board: Board, input: BacklogInput, context: BacklogContext): BacklogStep {
   const step = beginStep(board, context);
-  apply(step, input);
+  const handle = HANDLERS[input.type] as (step: BacklogStep, input: BacklogInput) => void;
+  handle(step, input);
   // An automatic approval, or a new state, can make the next thing due.
   while (settle(step));
   return step;
 }
 
-function apply(step: BacklogStep, input: BacklogInput): void {
-  switch (input.type) {
-    case "approve_item":
-      approveItem(step, itemOf(step, input.itemId), input.approval, input.by);
-      break;
-    case "skip_item":
-      skipItem(step, itemOf(step, input.itemId), input.by);
-      break;
-    case "stop_item":
-      stopItem(step, itemOf(step, input.itemId), input.by);
-      break;
-    case "plan":
-      commandPlan(step, itemOf(step, input.itemId), input.planId, input.command, input.by);
-      break;
-    case "answer":
-      answerDecision(step, ownerOf(step, input), input.decisionId, input.answer, input.by);
-      break;
-    case "run":
-      run(step, input.by);
-      break;
-    case "abandon":
-      abandon(step, input.by);
-      break;
-    case "taken_in":
-      onTakenIn(step, input);
-      break;
-    case "issue_read":
-      onIssueRead(itemOf(step, input.itemId), input);
-      break;
-    case "issue_state":
-      if (input.isClosed) onIssueClosed(step, itemOf(step, input.itemId));
-      else delete itemOf(step, input.itemId).isClosed;
-      break;
-    case "progress":
-      onProgress(step, ownerOf(step, input), input);
-      break;
-    case "not_started":
-      onNotStarted(step, ownerOf(step, input), input);
-      break;
-    case "imported":
-      importPlans(step, itemOf(step, input.itemId), input.plans);
-      break;
-    case "revisit":
-      revisit(step, ownerOf(step, input), input.hasArrived);
-      break;
-  }
-}
-
 type Of<Type> = Extract<BacklogInput, { type: Type }>;
 
-function ownerOf(step: BacklogStep, { itemId }: { itemId: string | null }): Item | null {
+const HANDLERS: { [Type in BacklogInput["type"]]: (step: BacklogStep, input: Of<Type>) => void } = {
+  approve_item: (step, { itemId, approval, by }) => approveItem(step, itemOf(step, itemId), approval, by),
+  skip_item: (step, { itemId, by }) => skipItem(step, itemOf(step, itemId), by),
+  stop_item: (step, { itemId, by }) => stopItem(step, itemOf(step, itemId), by),
+  plan: (step, { itemId, planId, command, by }) =>
+    commandPlan(step, itemOf(step, itemId), planId, command, by),
+  answer: (step, { itemId, decisionId, answer, by }) =>
+    answerDecision(step, ownerOf(step, itemId), decisionId, answer, by),
+  run: (step, { by }) => run(step, by),
+  abandon: (step, { by }) => abandon(step, by),
+  taken_in: onTakenIn,
+  issue_read: onIssueRead,
+  issue_state(step, { itemId, isClosed }) {
+    if (isClosed) onIssueClosed(step, itemOf(step, itemId));
+    else delete itemOf(step, itemId).isClosed;
+  },
+  progress: onProgress,
+  not_started: onNotStarted,
+  imported: (step, { itemId, plans }) => importPlans(step, itemOf(step, itemId), plans),
+  revisit,
+};
+
+function ownerOf(step: BacklogStep, itemId: string | null): Item | null {
   return itemId === null ? null : itemOf(step, itemId);
 }
 
-function onIssueRead(item: Item, { title, digest }: Of<"issue_read">): void {
+function onIssueRead(step: BacklogStep, { itemId, title, digest }: Of<"issue_read">): void {
+  const item = itemOf(step, itemId);
   item.issue.title = title;
   if (item.plan?.status === "planning") Object.assign(item.plan, { title, digest });
 }
 
-function onProgress(step: BacklogStep, item: Item | null, { progress }: Of<"progress">): void {
+function onProgress(step: BacklogStep, { itemId, progress }: Of<"progress">): void {
+  const item = ownerOf(step, itemId);
   noteRun(step, item, progress);
   if (item) followSession(step, item, progress);
   else followErrand(step, progress.sessionId, progress);
 }
 
-function onNotStarted(step: BacklogStep, item: Item | null, { sessionId, message }: Of<"not_started">): void {
+function onNotStarted(step: BacklogStep, { itemId, sessionId, message }: Of<"not_started">): void {
+  const item = ownerOf(step, itemId);
   const reason = `Its session could not begin. ${message}`;
   if (!item) followErrand(step, sessionId, reason);
   else if (item.work?.sessionId === sessionId && isWorking(item)) failItem(step, item, reason);
 }
 
-function revisit(step: BacklogStep, item: Item | null, hasArrived: boolean): void {
+function revisit(step: BacklogStep, { itemId, hasArrived }: Of<"revisit">): void {
+  // Reading the item has it settled in this step, which is all that new settings need.
+  const item = ownerOf(step, itemId);
   if (!hasArrived) return;
   const work = item ? item.work : step.orchestrator.milestone?.errand;
   if (work && !work.isOver && !work.progress) {
-    step.effects.push({ type: "start_session", itemId: item?.id ?? null, assignedId: work.sessionId });
+    step.effects.push({ type: "start_session", itemId, assignedId: work.sessionId });
   }
   if (!item && step.orchestrator.state === "intake") step.effects.push({ type: "take_in" });
 }

@@ -28,10 +28,6 @@ export async function issueToken(store: Store, fields: NewToken): Promise<{ secr
   return { secret, token };
 }
 
-export async function createToken(store: Store, fields: NewToken): Promise<string> {
-  return (await issueToken(store, fields)).secret;
-}
-
 function isValid(): SQL | undefined {
   return and(isNull(tokens.revoked_at), or(isNull(tokens.expires_at), gt(tokens.expires_at, nowIso())));
 }

@@ -1,4 +1,5 @@
 import { type TranscriptEntry, transcriptEntrySchema } from "../../core/model/session/transcript.ts";
+import { parsedJson } from "../../core/model/text/json.ts";
 import { nowIso, type Store } from "../database.ts";
 
 const CHUNKS_PER_PAGE = 40;
@@ -45,14 +46,8 @@ export async function expireTranscript(store: Store, sessionId: string): Promise
 
 /** Null when a line is no entry. */
 export function parseChunk(lines: string): TranscriptEntry[] | null {
-  try {
-    return lines
-      .split("\n")
-      .filter((line) => line !== "")
-      .map((line) => transcriptEntrySchema.parse(JSON.parse(line)));
-  } catch {
-    return null;
-  }
+  const values = lines.split("\n").flatMap((line) => (line === "" ? [] : [parsedJson(line)]));
+  return transcriptEntrySchema.array().safeParse(values).data ?? null;
 }
 
 /** The cursor after which at most `maxBytes` follow. Empty when that is the whole transcript. */

@@ -1,5 +1,5 @@
 import { integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
-import { organizations } from "../schema.ts";
+import { organizationId } from "../schema.ts";
 
 /** The deployment's GitHub App. It has at most one row. */
 export const githubApp = sqliteTable("github_app", {
@@ -31,11 +31,6 @@ export const githubAccounts = sqliteTable(
     uniqueIndex("github_accounts_by_user").on(table.user_id, table.github_url),
   ],
 );
-
-const organizationId = () =>
-  text()
-    .notNull()
-    .references(() => organizations.id);
 
 export const githubInstallations = sqliteTable(
   "github_installations",

@@ -82,7 +82,7 @@ export type LiveSession = z.infer<typeof liveSessionSchema>;
 
 const backlogRowSchema = z.object({
   key: backupIdSchema,
-  state: z.string().refine((text) => parsedJson(text) !== null, "Expected JSON"),
+  state: z.string().refine((text) => parsedJson(text) instanceof Object, "Expected JSON"),
   issue_id: z.string().nullable(),
   decision_id: z.string().nullable(),
   rests_since: z.number().nullable(),

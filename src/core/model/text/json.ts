@@ -1,9 +1,9 @@
-/** Null for a text that is no JSON. */
-export function parsedJson(text: string): object | null {
+/** Undefined for a text that is no JSON. */
+export function parsedJson<Value = object>(text: string): Value | undefined {
   try {
     return JSON.parse(text);
   } catch (error) {
-    if (error instanceof SyntaxError) return null;
+    if (error instanceof SyntaxError) return undefined;
     throw error;
   }
 }
