@@ -23,7 +23,7 @@ export const REVISED = `const ACCENTS = /\\p{M}/gu;\n\n${FIXED.replace("/\\p{M}/
 
 const TEST_HEADER = `import assert from "node:assert/strict";
 import { test } from "node:test";
-import { slug } from "../../src/core/model/text/slug.ts";
+import { slug } from "../slug.js";
 `;
 
 export const FILES = {
