@@ -81,6 +81,7 @@ export function importState(writer: Writer, state: ProjectState, origin: Arrival
   });
 }
 
+/** False when the project's sessions still wait for its settings. */
 export async function finishImport(writer: Writer): Promise<boolean> {
   writer.storage.kv.delete("importing");
   await admitArrivals(writer);

@@ -4,10 +4,13 @@ import { noteIssueChange } from "./intake.ts";
 import { queueRequest } from "./requests.ts";
 import type { Writer } from "./writer.ts";
 
-/** False for an archived project: another project may have taken its id as a name, and then gets its webhooks. */
-export function takesWebhooksWith(writer: Writer, secret: string): boolean {
+/** False, with nothing taken, when the secret is not known to be the project's. */
+export function takeCueSignedWith(writer: Writer, secret: string, cue: Cue): boolean {
+  // Another project may have taken an archived project's id as its name, and then gets its webhooks.
   if (!writer.isActive || writer.isArchived) return false;
-  return repositoriesOf(writer.settings).some(({ secrets }) => secrets.includes(secret));
+  const isOwn = repositoriesOf(writer.settings).some(({ secrets }) => secrets.includes(secret));
+  if (isOwn) takeCue(writer, cue);
+  return isOwn;
 }
 
 function sessionsConcerned({ sessions }: Writer, { pulls, commits, pushedBranch }: Cue): string[] {
@@ -23,6 +26,7 @@ function sessionsConcerned({ sessions }: Writer, { pulls, commits, pushedBranch 
 
 /** A cue only asks for reads, so a repeated or late one does no harm. */
 export function takeCue(writer: Writer, cue: Cue): void {
+  if (writer.hasMoved) return;
   const repository = repositoriesOf(writer.settings).find(
     ({ plugin, name }) => plugin === cue.forge && name === cue.repository,
   );

@@ -35,7 +35,7 @@ async function settle({ outbox }: Writer): Promise<void> {
   }
 }
 
-/** Stops all work on the project, and deletes nothing. */
+/** Stops all work on the project, and deletes nothing. False when it had moved already. */
 export async function moveAway(writer: Writer): Promise<boolean> {
   if (writer.hasMoved) return false;
   requireNoTurns(writer);

@@ -1,20 +1,14 @@
-import type { BacklogCommand } from "../core/backlog/input.ts";
 import { orchestratorView } from "../core/backlog/milestone/view.ts";
-import type { ImportCounts, ImportPage } from "../core/model/backlog/gh-worker.ts";
 import type { IntakeView } from "../core/model/backlog/item.ts";
 import type { OrchestratorView } from "../core/model/backlog/milestone.ts";
-import type { IssueLink } from "../core/model/issue.ts";
 import { sessionView } from "../core/model/live/view.ts";
-import type { ProjectState } from "../core/model/project/backup.ts";
 import type { Delivery, ReactionView } from "../core/model/project/project.ts";
-import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
-import type { Report } from "../core/model/protocol/report.ts";
+import type { JobSpec } from "../core/model/protocol/job.ts";
 import type { Handover, SessionView, SpawnRequest } from "../core/model/session/session.ts";
 import type { CheckView, Diff } from "../core/model/session/work.ts";
 import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { checksOf } from "../core/purposes/change/checks.ts";
-import type { Share } from "../core/purposes/change/issue.ts";
 import { handover } from "../core/purposes/change/turn/begin.ts";
 import { reactionViews } from "../core/session/reactions/view.ts";
 import type { Command } from "../core/session/step/input.ts";
@@ -22,14 +16,13 @@ import { takeOnce } from "../durable/inbox.ts";
 import { TracedObject } from "../durable/object.ts";
 import type { LaneBacklog } from "../durable/outbox.ts";
 import type { Env } from "../env.ts";
-import type { CommentRequest, Cue } from "../forges/cue.ts";
 import { saveDiff } from "../store/files/diffs.ts";
 import { putTranscriptChunk } from "../store/files/transcripts.ts";
 import { begin } from "../telemetry/spans.ts";
 import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
-import { type ArrivalOrigin, admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
+import { admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
-import { takeCue, takesWebhooksWith } from "./cues.ts";
+import { takeCue, takeCueSignedWith } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
 import { type Parts, performerFor } from "./effects.ts";
@@ -64,6 +57,21 @@ export class Project extends TracedObject {
   readonly #writer: Writer;
   readonly #parts: Parts;
 
+  readonly takeCue = this.#onWriter(takeCue);
+  readonly takeCueSignedWith = this.#onWriter(takeCueSignedWith);
+  readonly resumeScans = this.#onWriter(configureScans);
+  readonly credentials = this.#onWriter(credentialsFor);
+  readonly report = this.#onWriter(takeReports);
+  readonly commandBacklog = this.#onWriter(commandBacklog);
+  readonly importFolders = this.#onWriter(importFolders);
+  readonly claims = this.#onWriter(claims);
+  readonly shareIn = this.#onWriter(shareIn);
+  readonly moveAway = this.#onWriter(moveAway);
+  readonly undoMove = this.#onWriter(undoMove);
+  readonly exportState = this.#onWriter(exportState);
+  readonly importState = this.#onWriter(importState);
+  readonly finishImport = this.#onWriter(finishImport);
+
   constructor(state: DurableObjectState, env: Env) {
     super(state, env);
     const performer = performerFor(() => this.#parts);
@@ -94,37 +102,11 @@ export class Project extends TracedObject {
     return this.#writer.sealedSettings.reseal();
   }
 
-  /** False when it had moved already. */
-  moveAway(): Promise<boolean> {
-    return moveAway(this.#writer);
-  }
-
-  undoMove(): Promise<boolean> {
-    return undoMove(this.#writer);
-  }
-
-  exportState(after: string): { state: ProjectState; next: string | null } {
-    return exportState(this.#writer, after);
-  }
-
-  importState(state: ProjectState, origin: ArrivalOrigin): void {
-    importState(this.#writer, state, origin);
-  }
-
-  /** False when its sessions still wait for its settings. */
-  finishImport(): Promise<boolean> {
-    return finishImport(this.#writer);
-  }
-
   /** It starts nothing new. Its live sessions run to their end. */
   archive(): void {
     this.#writer.isArchived = true;
     configureScans(this.#writer);
     if (this.#writer.isActive) scheduleSync(this.#writer);
-  }
-
-  commandBacklog(command: BacklogCommand): Promise<void> {
-    return commandBacklog(this.#writer, command);
   }
 
   /** Answers once D1 has its decisions, which the caller may go on to answer. */
@@ -138,10 +120,6 @@ export class Project extends TracedObject {
   intake(request?: Parameters<typeof requestSync>[1]): IntakeView {
     if (request) requestSync(this.#writer, request);
     return intakeView(this.#writer);
-  }
-
-  importFolders(page: ImportPage): Promise<ImportCounts> {
-    return importFolders(this.#writer, page);
   }
 
   async takeTrackerDelivery(delivery: TrackerDelivery): Promise<void> {
@@ -197,30 +175,6 @@ export class Project extends TracedObject {
     return this.#writer.memory.deliveries();
   }
 
-  /** An installation has been linked, so scans that were put off as useless are worth making again. */
-  resumeScans(): void {
-    configureScans(this.#writer);
-  }
-
-  takeCue(cue: Cue): void {
-    if (!this.#writer.hasMoved) takeCue(this.#writer, cue);
-  }
-
-  /** False, with nothing taken, when the secret is not known to be the project's. */
-  takeCueSignedWith(secret: string, cue: Cue): boolean {
-    const isWelcome = takesWebhooksWith(this.#writer, secret);
-    if (isWelcome) takeCue(this.#writer, cue);
-    return isWelcome;
-  }
-
-  claims(request: CommentRequest): boolean {
-    return claims(this.#writer, request);
-  }
-
-  shareIn(issue: IssueLink, isJoined: boolean): Share | null {
-    return shareIn(this.#writer, issue, isJoined);
-  }
-
   hearOfJobs(news: JobNews[], ids?: number[]): void {
     const writer = this.#writer;
     takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
@@ -228,14 +182,6 @@ export class Project extends TracedObject {
 
   async beginJob(holder: JobHolder, agent: AgentName): Promise<JobSpec | null> {
     return this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent);
-  }
-
-  credentials(holder: JobHolder): Promise<Credentials> {
-    return credentialsFor(this.#writer, holder);
-  }
-
-  report(holder: JobHolder, reports: Report[]): Promise<void> {
-    return takeReports(this.#writer, holder, reports);
   }
 
   async appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<void> {
@@ -278,6 +224,13 @@ export class Project extends TracedObject {
     writer.alarm.fired();
     if (writer.isActive) meetDeadlines(writer, Date.now());
     writer.resume();
+  }
+
+  /** Offers a function to the object's callers, who give every argument but the writer. */
+  #onWriter<Args extends unknown[], Result>(
+    call: (writer: Writer, ...args: Args) => Result,
+  ): (...args: Args) => Result {
+    return (...args) => call(this.#writer, ...args);
   }
 
   /** Answers once D1 has the change, so that the caller reads its own write. */

@@ -2,6 +2,7 @@
 import { runInDurableObject } from "cloudflare:test";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { projectStateSchema } from "../../src/core/model/project/backup.ts";
+import { projectObject } from "../../src/durable/remote.ts";
 import { upgradeTask } from "../../src/project/stored-tasks.ts";
 import { newOrganization, until } from "./server.js";
 
@@ -32,8 +33,8 @@ async function projectOnGitHub() {
   });
   onTestFinished(() => vi.unstubAllGlobals());
   const config = { owner: "acme", repo: "app", token: "token", api_url: "http://127.0.0.1" };
-  const { project } = await newOrganization({ scm_config: { plugin: "github", config } });
-  return { project, asked, comments };
+  const { id, project } = await newOrganization({ scm_config: { plugin: "github", config } });
+  return { id, project, asked, comments };
 }
 
 it("performs the requests and the syncs that wait in the outbox", async () => {
@@ -59,7 +60,8 @@ it("performs the requests and the syncs that wait in the outbox", async () => {
 });
 
 it("performs the requests that a backup has brought", async () => {
-  const { project, comments } = await projectOnGitHub();
+  const { id, comments } = await projectOnGitHub();
+  const project = projectObject(env, id, "app");
   const intake = { requests: [stop("maintainer", 55)], cursors: {} };
   const state = projectStateSchema.parse({ sessions: [], receipts: [], intake });
 

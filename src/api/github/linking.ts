@@ -110,6 +110,7 @@ async function link(
     const remedy = "Unlink it there, or uninstall the App on GitHub and link again";
     throw new Refusal(409, `The installation on ${login} is linked to another organization. ${remedy}`);
   }
+  // Their scans for `/rondo` comments were put off as useless while there was no installation.
   const ids = await projectsOn(store, apiUrlOf(app.github_url), (name) => name.startsWith(`${account}/`));
   await Promise.all(ids.map((project) => projectObject(c.env, organizationId, project).resumeScans()));
 }
