@@ -66,8 +66,8 @@ export const BREAKS = {
   },
   "one-round": {
     file: "src/core/session/scheduler.ts",
-    find: "states[0] !== states[1] &&",
-    replace: "false &&",
+    find: "if (after === before) return",
+    replace: "return",
     invariant: "a tick changes nothing",
   },
   "record-order": {

@@ -17,6 +17,10 @@ export type AnyPurpose = StateOf<PurposeRules>;
 export type AnySession = Session<AnyPurpose>;
 export type Input = SharedInput | InputOf<PurposeRules>;
 
+export function isKnownPurpose(kind: string): boolean {
+  return Object.hasOwn(PURPOSES, kind);
+}
+
 export function rulesOf({ kind }: AnyPurpose): Purpose {
   // The compiler cannot see that these rules are only ever given the state that selected them.
   return PURPOSES[kind] as unknown as Purpose;

@@ -1,6 +1,6 @@
 import { SESSION_VERSION } from "../model/live/session.ts";
 import { Refusal } from "../model/refusal.ts";
-import type { AnySession } from "./index.ts";
+import { type AnySession, isKnownPurpose } from "./index.ts";
 
 // biome-ignore lint/suspicious/noExplicitAny: an earlier version's form is fixed by its stored data, and no longer has types.
 type Stored = Record<string, any>;
@@ -126,12 +126,8 @@ const UPGRADES = [toVersion2];
 
 /** Brings a stored session, from the object's storage or from a backup, to the present version. */
 export function upgradeSession(stored: Stored): AnySession {
-  const { version = 1 } = stored;
-  if (version > SESSION_VERSION) {
-    throw new Refusal(
-      409,
-      `Session ${stored.id} was stored by a later release of Rondo. Upgrade this server`,
-    );
-  }
+  const { id, version = 1, purpose } = stored;
+  if (version > SESSION_VERSION || (purpose && !isKnownPurpose(purpose.kind)))
+    throw new Refusal(409, `Session ${id} was stored by a later release of Rondo. Upgrade this server`);
   return UPGRADES.slice(version - 1).reduce((session, upgrade) => upgrade(session), stored) as AnySession;
 }

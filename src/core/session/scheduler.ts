@@ -8,8 +8,8 @@ import { reactToAgent } from "./reactions/agent-problems.ts";
 import { show } from "./show.ts";
 import type { JobOrder, Next, Step } from "./step/purpose.ts";
 
-/** Far more than any chain of consequences needs. It keeps a faulty rule from hanging the project. */
-const MAX_ROUNDS = 20;
+/** Far more than any chain of consequences needs. After that a rule is faulty, and nothing of the decision is kept. */
+const MAX_ROUNDS = 100;
 
 function nextOf(step: Step): Next {
   const { end } = step.session;
@@ -32,6 +32,8 @@ function schedule(step: Step, next: Next): void {
   }
   const order = wantedJob(step, next);
   const { job } = session;
+  if (order?.kind === "turn" && !step.rules.turns)
+    throw new Error(`A ${session.purpose.kind} session asks for a turn, and its rules have no \`turns\``);
   const isWanted = job?.kind === order?.kind && job?.ask === order?.ask;
   if (job && !job.run && !isWanted) stopJob(step, "It is no longer needed");
   if (order && !session.job) queueJob(step, order);
@@ -54,19 +56,24 @@ function round(step: Step): Next {
 }
 
 /**
- * Works out what follows from the state alone, whichever input led to it. Rounds are repeated until one changes nothing.
- * So no rule depends on having run before another, and people see an answer that the present state would give again.
+ * Repeats rounds until one changes nothing. No rule then depends on having run before another, and people see an
+ * answer that the present state would give again.
  */
-export function settle(step: Step): void {
+function roundsUntilRest(step: Step): Next {
   const stateOf = (): string => JSON.stringify({ ...step.session, wakeAt: null });
+  for (let count = 0, before = stateOf(); count < MAX_ROUNDS; count++) {
+    const next = round(step);
+    const after = stateOf();
+    if (after === before) return next;
+    before = after;
+  }
+  throw new Error(`The rules of a ${step.session.purpose.kind} session change its state in every round`);
+}
+
+/** Works out what follows from the state alone, whichever input led to it. */
+export function settle(step: Step): void {
   chargeBudgets(step);
-  const states = [stateOf()];
-  let next: Next;
-  do {
-    next = round(step);
-    states.unshift(stateOf());
-  } while (states[0] !== states[1] && states.length <= MAX_ROUNDS);
-  show(step, next);
+  show(step, roundsUntilRest(step));
 }
 
 /** Sends a waiting job to the queue again, since new settings may let a runner take it that none could. */

@@ -1,6 +1,7 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, onTestFinished } from "vitest";
 import { sessionView } from "../../../src/core/model/live/view.ts";
 import { sessionSchema } from "../../../src/core/model/session/session.ts";
+import { change } from "../../../src/core/purposes/change/index.ts";
 import { shareOf } from "../../../src/core/purposes/change/issue.ts";
 import { upgradeSession } from "../../../src/core/purposes/upgrade.ts";
 import { simulate } from "./simulation.js";
@@ -70,4 +71,23 @@ it("loads a session of the present version as it is, and refuses one of a later 
 
   expect(upgradeSession(session)).toEqual(session);
   expect(() => upgradeSession({ ...session, version: session.version + 1 })).toThrow("a later release");
+  expect(() => upgradeSession({ ...session, purpose: { kind: "audit" } })).toThrow("a later release");
+});
+
+describe("a purpose with a faulty rule", () => {
+  function replace(name, rule) {
+    const original = change[name];
+    change[name] = rule;
+    onTestFinished(() => Object.assign(change, { [name]: original }));
+  }
+
+  it("gets an error, and no repeated effects, when it never comes to rest", () => {
+    replace("act", ({ purpose }) => purpose.files.push("again"));
+    expect(() => simulate()).toThrow("The rules of a change session change its state in every round");
+  });
+
+  it("gets an error when it asks for a turn that it cannot begin", () => {
+    replace("turns", undefined);
+    expect(() => simulate()).toThrow("asks for a turn, and its rules have no `turns`");
+  });
 });
