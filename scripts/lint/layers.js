@@ -2,6 +2,16 @@ import { dirname } from "node:path";
 
 const CORE = "src/core/";
 
+/** The core's top folders, lowest first. Each imports only from earlier rows. */
+const LAYERS = [
+  ["model"],
+  ["ask", "ci", "fleet", "prompts"],
+  ["review"],
+  ["session"],
+  ["purposes"],
+  ["backlog"],
+];
+
 /** @typedef {{ from: string, to: string }} Import */
 
 /**
@@ -38,13 +48,21 @@ function topFolderOf(path) {
 }
 
 /** @param {Import} edge */
+function goesUp({ from, to }) {
+  const [own = -1, other = -1] = [from, to].map((path) =>
+    LAYERS.findIndex((row) => row.some((name) => topFolderOf(path) === CORE + name)),
+  );
+  return own >= 0 && other >= own && topFolderOf(from) !== topFolderOf(to);
+}
+
+/** @param {Import} edge */
 function describe({ from, to }) {
   return `  ${from} imports ${to}`;
 }
 
 /**
- * The core imports nothing else of ours, and its folders form no cycle: neither each folder with its own files
- * alone, nor the top-level ones with all that is below them.
+ * The core imports nothing else of ours, its layers import downwards, and its folders form no cycle: neither each
+ * folder with its own files alone, nor the top-level ones with all that is below them.
  * @param {import("./modules.js").Module[]} modules
  */
 export function layerProblems(modules) {
@@ -60,6 +78,8 @@ export function layerProblems(modules) {
     (edge) =>
       `An import leaves the core. Move what it needs into the core, or pass it in.\n${describe(edge)}`,
   );
+  for (const edge of imports.filter(goesUp))
+    problems.push(`A layer of the core imports one that is not below it.\n${describe(edge)}`);
   if (cycle) {
     const advice = "Folders of the core import each other. Move what they share to the lower one.";
     problems.push([advice, ...cycle.map(describe)].join("\n"));

@@ -73,6 +73,12 @@ describe("the core's layers", () => {
     expect(output).toContain("Folders of the core import each other");
   });
 
+  it.for(["session", "prompts"])("refuses an import from ci into %s, though it closes no cycle", (folder) => {
+    const { status, output } = script({ "src/core/ci/one.ts": `import "../${folder}/two.ts";` });
+    expect(status).toBe(1);
+    expect(output).toContain(`not below it.\n  src/core/ci/one.ts imports src/core/${folder}/two.ts`);
+  });
+
   it("refuses an import that leaves the core, from any depth", () => {
     const { status, output } = script({
       "src/core/a/one.ts": 'import type { Env } from "../../env.ts";',
