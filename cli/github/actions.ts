@@ -11,7 +11,10 @@ export function repositoryFromEnvironment(origin: string | null): ForgeRepositor
   const [owner = remote?.owner, repo = remote?.repo] = GITHUB_REPOSITORY.split("/").filter(Boolean);
   const api_url = GITHUB_API_URL || (remote?.host === "github.com" ? FORGE_SETTINGS.github.apiUrl : null);
   if (owner && repo && api_url)
-    return { plugin: "github", config: { owner, repo, api_url: api_url.replace(/\/+$/, "") } };
+    return {
+      plugin: "github",
+      config: { owner, repo, token: undefined, api_url: api_url.replace(/\/+$/, "") },
+    };
   throw new UsageError(
     "This checkout's origin is not on github.com. Give its project an scm_config, or set GITHUB_API_URL and GITHUB_REPOSITORY",
   );

@@ -31,7 +31,7 @@ export interface ForgePlugin {
 /** What `rondo init` and `rondo doctor` know about a forge. */
 export interface ForgeSetup {
   isHost(host: string): boolean;
-  /** Null where the default fits. */
+  /** The address of the API for a remote on this host. Null where that is the forge's default. */
   apiUrl(host: string): string | null;
   /** Where a token is looked for. The first is suggested when none is set. */
   tokenVariables: [string, ...string[]];

@@ -48,6 +48,10 @@ export function findTracker(writer: Writer): Tracker | null {
 export function trackerOf(writer: Writer): Tracker {
   const tracker = findTracker(writer);
   if (tracker) return tracker;
-  const problem = `Project ${writer.settings.name} has no tracker_config or scm_config to take issues from`;
-  throw new Refusal(400, `${problem}. Add one, or spawn with a prompt`);
+  const { name, scm_config } = writer.settings;
+  const missing = scm_config ? "tracker_config" : "tracker_config or scm_config";
+  throw new Refusal(
+    400,
+    `Project ${name} has no ${missing} to take issues from. Add one, or spawn with a prompt`,
+  );
 }

@@ -12,7 +12,7 @@ import { type Config, findProject, type ProjectConfig, projectId } from "./schem
 import { FORGE_SETTINGS } from "./services/forge.ts";
 import { findNotifier, type Notifier } from "./services/notifiers.ts";
 import { nodeName } from "./services/ssh.ts";
-import { issueRepository } from "./services/tracker.ts";
+import { hasTracker } from "./services/tracker.ts";
 
 type Resolved = "project_id" | "reactions" | "runtime" | "ssh_config" | "daemon" | keyof ResolvedSections;
 
@@ -48,19 +48,18 @@ export interface ProjectSettings extends Omit<ProjectConfig, Resolved>, Omit<Res
 const STRATEGY_RUNTIMES = { node: "process", tmux: "tmux", tmate: "tmate", remote_control: null } as const;
 
 /** A repository's own issues are the natural tracker. */
-function trackerOf(project: ProjectConfig): ProjectConfig["tracker_config"] {
-  return project.tracker_config ?? project.scm_config;
+function trackerOf({ tracker_config, scm_config }: ProjectConfig): ProjectConfig["tracker_config"] {
+  return tracker_config ?? (scm_config && hasTracker(scm_config) ? scm_config : undefined);
 }
 
 function sharersOf(
   config: Config,
   project: ProjectConfig,
-  sourceOf: (project: ProjectConfig) => ProjectConfig["tracker_config"],
+  sourceOf: (project: ProjectConfig) => ProjectConfig["tracker_config" | "scm_config"],
 ): string[] {
   const placeOf = (each: ProjectConfig): string | null => {
-    const source = sourceOf(each);
-    const repository = issueRepository(source);
-    return repository ? forgePlace(repository) : (source?.config.api_url ?? null);
+    const source = sourceOf(each)?.config;
+    return source && "repo" in source ? forgePlace(source) : (source?.api_url ?? null);
   };
   const place = placeOf(project);
   return place ? config.projects.filter((each) => placeOf(each) === place).map(projectId) : [];

@@ -4,15 +4,17 @@ import { baseUrlSchema } from "../values/url.ts";
 
 /** The forges that a `plugin` can name. Each has its code under the same name in `src/forges/index.ts`. */
 export const FORGE_SETTINGS = {
-  github: { title: "GitHub", apiUrl: "https://api.github.com" },
+  github: { title: "GitHub", apiUrl: "https://api.github.com", hasApp: true },
 };
 
 export type ForgeName = keyof typeof FORGE_SETTINGS;
 
 export const FORGE_NAMES = Object.keys(FORGE_SETTINGS) as [ForgeName, ...ForgeName[]];
 
+const tokenSchema = z.string().trim().min(1, "The token is empty");
+
 export function repositorySchemaOn(forge: ForgeName) {
-  const { title, apiUrl } = FORGE_SETTINGS[forge];
+  const { title, apiUrl, hasApp } = FORGE_SETTINGS[forge];
   const nameSchema = z
     .union([z.string(), z.number()], `Expected a ${title} name`)
     .transform(String)
@@ -20,8 +22,8 @@ export function repositorySchemaOn(forge: ForgeName) {
   return z.strictObject({
     owner: nameSchema,
     repo: nameSchema,
-    /** Without one, the project uses its organization's installation of the GitHub App. */
-    token: z.string().trim().min(1, "The token is empty").optional(),
+    /** Without one, the project uses its organization's installation of the forge's App. */
+    token: hasApp ? tokenSchema.optional() : tokenSchema,
     api_url: baseUrlSchema.default(apiUrl),
     webhook_secret: z.string().min(1).optional(),
     /** Putting this label on an issue starts a session. */

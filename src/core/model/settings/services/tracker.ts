@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { httpUrlSchema } from "../values/url.ts";
-import { type RepositorySettings, repositorySchemaOn } from "./forge.ts";
+import { type ForgeRepository, type RepositorySettings, repositorySchemaOn } from "./forge.ts";
+import { TRACKER_TITLES } from "./tracker-names.ts";
 
 const linearSchema = z
   .strictObject({
@@ -31,6 +32,11 @@ export const trackerSchema = z.discriminatedUnion("plugin", [
 
 export type TrackerSettings = z.infer<typeof trackerSchema>;
 export type TrackerConfigs = { [Each in TrackerSettings as Each["plugin"]]: Each["config"] };
+
+/** A forge's own issues can be used when there is a tracker of the same name. */
+export function hasTracker(scm: ForgeRepository): scm is ForgeRepository & TrackerSettings {
+  return scm.plugin in TRACKER_TITLES;
+}
 
 /** The repository on a forge whose issues a project uses. Undefined for a tracker that is not part of a forge. */
 export function issueRepository(tracker: TrackerSettings | undefined): RepositorySettings | undefined {
