@@ -42,7 +42,12 @@ async function newOrganization(role = "owner") {
   const env = { DB: await hosted.miniflare.getD1Database("DB") };
   const user = newUser("Restorer");
   const { id } = await createOrganization(database(env), "Team", user);
-  const { secret: token } = await issueToken(storeOf(env, id), { kind: "user", name: "test", user_id: user.id, role });
+  const { secret: token } = await issueToken(storeOf(env, id), {
+    kind: "user",
+    name: "test",
+    user_id: user.id,
+    role,
+  });
   return { id, userId: user.id, url: hosted.url, token, ...apiOf({ url: hosted.url, token }) };
 }
 

@@ -40,7 +40,11 @@ export async function newOrganization(project = {}) {
   await database(env)
     .insert(members)
     .values({ organization_id: id, user_id: "owner", name: "Owner", role: "owner", created_at: "" });
-  const { secret: owner } = await issueToken(storeOf(env, id), { kind: "user", name: "test", user_id: "owner" });
+  const { secret: owner } = await issueToken(storeOf(env, id), {
+    kind: "user",
+    name: "test",
+    user_id: "owner",
+  });
 
   function request(method, path, body, token = owner, headers = {}) {
     return SELF.fetch(`http://127.0.0.1/api/v1${path}`, {

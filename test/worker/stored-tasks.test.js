@@ -1,5 +1,6 @@
 // The tasks below are as they were stored when GitHub was the only forge, and ids were numbers.
 import { runInDurableObject } from "cloudflare:test";
+import { env } from "cloudflare:workers";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { projectStateSchema } from "../../src/core/model/project/backup.ts";
 import { projectObject } from "../../src/durable/remote.ts";
