@@ -3,6 +3,7 @@ import { connect, headers, type NodeConnectionOptions } from "@nats-io/transport
 import type { StoredEvent } from "../src/core/model/event/event.ts";
 import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage } from "../src/retry/transient.ts";
+import { failWith } from "../system/files.ts";
 import { note } from "./output.ts";
 import { UsageError } from "./usage.ts";
 
@@ -38,9 +39,7 @@ export async function connectBridge(url: string): Promise<Bridge> {
     name: "rondo",
     maxReconnectAttempts: -1,
     reconnectTimeWait: BACKOFF.follower.initialDelayMs,
-  }).catch((error: unknown) => {
-    throw new Error(`Cannot connect to NATS at ${address}: ${errorMessage(error)}`, { cause: error });
-  });
+  }).catch(failWith(`Cannot connect to NATS at ${address}:`));
 
   async function publish(event: StoredEvent): Promise<void> {
     // An event whose receipt was lost is sent again. JetStream drops the repeat by this id.

@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { stripControl } from "../src/core/model/text/outside.ts";
 import { eraseProgress } from "./progress.ts";
+import { table } from "./table.ts";
 
-export { table } from "./table.ts";
+export { table };
 
 export interface OutputOptions {
   json?: boolean;
@@ -81,6 +82,17 @@ export function print<Data>(
   }
   const rendered = render(data);
   printLines(typeof rendered === "string" ? [rendered] : rendered);
+}
+
+/** Prints a list as a table, or says `none`. `cellsOf` gives an item's cells under the titles of their columns. */
+export function printList<Item>(
+  options: OutputOptions,
+  items: Item[],
+  none: string,
+  cellsOf: (item: Item) => Record<string, TextSpan>,
+): void {
+  const rows = items.map(cellsOf);
+  print(options, items, () => (rows[0] ? table(Object.keys(rows[0]), rows.map(Object.values)) : none));
 }
 
 /** Progress and warnings go to standard error, so they never mix with a result. */

@@ -36,6 +36,13 @@ export function reasonOf(error: unknown): string {
   return getSystemErrorMap().get(errno)?.[1] ?? errorMessage(error);
 }
 
+/** For a promise's `catch`: fails with `lead` in front of the reason. */
+export function failWith(lead: string): (cause: unknown) => never {
+  return (cause) => {
+    throw new Error(`${lead} ${reasonOf(cause)}`, { cause });
+  };
+}
+
 /** Reads a file from `offset` to its end. Each chunk is a part of `buffer`, so the next one overwrites it. */
 export function* readChunks(path: Buffer | string, buffer: Buffer, offset = 0): Generator<Buffer> {
   const file = openSync(path, "r");

@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/model/account/roles.ts";
 import { checkedUrl, clientFor, connect } from "../connection.ts";
-import { note, type OutputOptions, print, table } from "../output.ts";
+import { note, type OutputOptions, print, printList } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";
 import { lifetimeOf } from "./lifetime.ts";
 import { keepLogin } from "./login.ts";
@@ -29,16 +29,13 @@ export async function create(options: InviteOptions): Promise<void> {
 }
 
 export async function list(options: OutputOptions): Promise<void> {
-  print(options, await dataOf((await connect()).invitations.$get()), (all) => {
-    if (all.length === 0) return "There is no open invitation.";
-    const rows = all.map(({ id, role, github_login, expires_at }) => [
-      id,
-      role,
-      github_login ?? "anybody",
-      expires_at,
-    ]);
-    return table(["ID", "ROLE", "FOR", "EXPIRES"], rows);
-  });
+  const open = await dataOf((await connect()).invitations.$get());
+  printList(options, open, "There is no open invitation.", (each) => ({
+    ID: each.id,
+    ROLE: each.role,
+    FOR: each.github_login ?? "anybody",
+    EXPIRES: each.expires_at,
+  }));
 }
 
 export async function revoke(id: string, options: OutputOptions): Promise<void> {

@@ -1,7 +1,7 @@
 import { dataOf } from "../../client/client.ts";
 import type { Role } from "../../src/core/model/account/roles.ts";
 import { connect } from "../connection.ts";
-import { note, type OutputOptions, print, table } from "../output.ts";
+import { note, type OutputOptions, print, printList } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";
 import { lifetimeOf } from "./lifetime.ts";
 
@@ -18,18 +18,18 @@ export async function create(
 
 export async function list(options: OutputOptions & { all?: boolean }): Promise<void> {
   const query = { all: options.all ? ("true" as const) : undefined };
-  print(options, await dataOf((await connect()).tokens.$get({ query })), (all) =>
-    table(
-      ["ID", "NAME", "USER", "SOURCE", "ROLE", "EXPIRES"],
-      all.map((each) => [
-        each.id,
-        each.name,
-        each.user_id ?? "",
-        each.source,
-        each.role,
-        each.expires_at ?? "never",
-      ]),
-    ),
+  printList(
+    options,
+    await dataOf((await connect()).tokens.$get({ query })),
+    "There is no token.",
+    (each) => ({
+      ID: each.id,
+      NAME: each.name,
+      USER: each.user_id ?? "",
+      SOURCE: each.source,
+      ROLE: each.role,
+      EXPIRES: each.expires_at ?? "never",
+    }),
   );
 }
 

@@ -3,7 +3,7 @@ import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts"
 import { isNumbered } from "../../src/core/model/issue.ts";
 import type { TrackerName } from "../../src/core/model/settings/services/tracker-names.ts";
 import { connect } from "../connection.ts";
-import { type Line, note, print, table } from "../output.ts";
+import { type Line, note, print, printList } from "../output.ts";
 import { patiently } from "../patience.ts";
 import { inPath } from "../usage.ts";
 import { followPlan } from "./follow-plan.ts";
@@ -64,18 +64,14 @@ export async function listItems(options: ProjectOptions & { all?: boolean }): Pr
   const items = await allPages(PAGE_SIZE, (page) =>
     dataOf(client.items.$get({ query: { ...filter, ...page } })),
   );
-  const row = (item: ItemView) => [
-    item.id,
-    item.project_id,
-    referenceOf(item),
-    statusSpan(item.status),
-    item.issue.title,
-  ];
-  print(options, items, () =>
-    items.length > 0
-      ? table(["ID", "PROJECT", "ISSUE", "STATUS", "TITLE"], items.map(row))
-      : `There is no ${options.all ? "" : "active "}work item. Import some with \`rondo intake sync\``,
-  );
+  const none = `There is no ${options.all ? "" : "active "}work item. Import some with \`rondo intake sync\``;
+  printList(options, items, none, (item) => ({
+    ID: item.id,
+    PROJECT: item.project_id,
+    ISSUE: referenceOf(item),
+    STATUS: statusSpan(item.status),
+    TITLE: item.issue.title,
+  }));
 }
 
 function details(item: ItemView): Line[] {

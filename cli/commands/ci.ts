@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { Command } from "commander";
-import { reasonOf } from "../../system/files.ts";
+import { failWith } from "../../system/files.ts";
 import { type OutputOptions, printJson, printVerbatim } from "../output.ts";
 import { wholeNumber } from "../usage.ts";
 import { addCommand, addGroup } from "./add-command.ts";
@@ -17,9 +17,7 @@ function openLog(file: string): Readable {
 async function excerpt(file: string, options: OutputOptions & { bytes?: number }): Promise<void> {
   const { DEFAULT_EXCERPT_BYTES, excerptStream } = await import("../../src/core/ci/excerpt.ts");
   const bytes = options.bytes ?? DEFAULT_EXCERPT_BYTES;
-  const text = await excerptStream(openLog(file), bytes).catch((error: unknown) => {
-    throw new Error(`Cannot read ${file}: ${reasonOf(error)}`, { cause: error });
-  });
+  const text = await excerptStream(openLog(file), bytes).catch(failWith(`Cannot read ${file}:`));
 
   if (options.json) printJson(text);
   else printVerbatim(text !== "" && Buffer.byteLength(text) < bytes ? `${text}\n` : text);

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { type AddressInfo, connect, createServer } from "node:net";
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
-import { reasonOf } from "../../system/files.ts";
+import { failWith, reasonOf } from "../../system/files.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { note, type OutputOptions, print } from "../output.ts";
 import { signedInLink } from "../server/address.ts";
@@ -21,9 +21,9 @@ async function forward(port: number, server: URL): Promise<string> {
     browser.on("error", () => upstream.destroy()).pipe(upstream);
     upstream.on("error", () => browser.destroy()).pipe(browser);
   });
-  await once(listener.listen(port, "127.0.0.1"), "listening").catch((error: unknown) => {
-    throw new Error(`Cannot listen on port ${port}: ${reasonOf(error)}`, { cause: error });
-  });
+  await once(listener.listen(port, "127.0.0.1"), "listening").catch(
+    failWith(`Cannot listen on port ${port}:`),
+  );
   note(`Forwarding to ${server.origin} until Ctrl+C`);
   return `http://127.0.0.1:${(listener.address() as AddressInfo).port}`;
 }

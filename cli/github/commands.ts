@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
 import { addCommand, addGroup } from "../commands/add-command.ts";
 import { connect } from "../connection.ts";
-import { type Line, type OutputOptions, print, table } from "../output.ts";
+import { type Line, type OutputOptions, print, printList } from "../output.ts";
 import { idMatching, nonEmpty } from "../usage.ts";
 
 const account = idMatching(/^[a-z0-9][\w-]*$/i, "a GitHub user or organization, such as acme");
@@ -41,17 +41,13 @@ async function link(name: string, options: OutputOptions): Promise<void> {
 }
 
 async function list(options: OutputOptions): Promise<void> {
-  print(options, await dataOf((await connect()).github.installations.$get()), (installations) => {
-    if (installations.length === 0)
-      return "No installation is linked. Link one with `rondo github link ACCOUNT`";
-    const rows = installations.map((each) => [
-      each.account,
-      each.suspended ? "suspended" : "active",
-      each.linked_by,
-      each.linked_at.slice(0, 10),
-    ]);
-    return table(["ACCOUNT", "STATE", "LINKED BY", "SINCE"], rows);
-  });
+  const none = "No installation is linked. Link one with `rondo github link ACCOUNT`";
+  printList(options, await dataOf((await connect()).github.installations.$get()), none, (each) => ({
+    ACCOUNT: each.account,
+    STATE: each.suspended ? "suspended" : "active",
+    "LINKED BY": each.linked_by,
+    SINCE: each.linked_at.slice(0, 10),
+  }));
 }
 
 async function unlink(name: string, options: OutputOptions): Promise<void> {

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, dataOf, type Server } from "../../client/client.ts";
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
-import { errorMessage } from "../../src/retry/transient.ts";
+import { failWith } from "../../system/files.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { type Line, note, print } from "../output.ts";
 import { withProgress } from "../progress.ts";
@@ -51,11 +51,7 @@ function startRemoteControl(rondo: RemoteRondo, id: string, target: NodeProject)
   const program = (target.agent === "claude-code" && agent_config.path) || "claude";
   return rondo
     .ask("remoteControl", { id, project: target.id, program, folder: path ?? null })
-    .catch((error) => {
-      throw new Error(`The runner is connected, but remote control is not. ${errorMessage(error)}`, {
-        cause: error,
-      });
-    });
+    .catch(failWith("The runner is connected, but remote control is not."));
 }
 
 async function bringUp(server: Server, target: NodeProject, rondo: RemoteRondo): Promise<Connected> {

@@ -4,7 +4,7 @@ import type { DismissalReason } from "../../src/core/model/review/vocabulary.ts"
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { placeOf } from "../../src/core/review/findings/finding.ts";
 import { counted } from "../../src/core/review/findings/summary.ts";
-import { type Line, type OutputOptions, print, table } from "../output.ts";
+import { type Line, type OutputOptions, print, printList, table } from "../output.ts";
 import { findCheckout } from "./checkout.ts";
 import { connectForHistory } from "./record.ts";
 import { printReview, type ViewOptions } from "./render.ts";
@@ -19,25 +19,18 @@ async function thisRepository({ config }: HistoryOptions): Promise<{ repository?
   return checkout ? { repository: checkout.repository } : {};
 }
 
-const minuteOf = (time: string): string => time.slice(0, 16).replace("T", " ");
-
 export async function listReviews(options: HistoryOptions): Promise<void> {
   const client = await connectForHistory();
   const reviews = await dataOf(client.reviews.$get({ query: await thisRepository(options) }));
-  const rows = reviews.map((review) => [
-    review.id,
-    minuteOf(review.created_at),
-    review.branch,
-    review.ref,
-    String(review.round),
-    `${review.finding_count}${review.blocking_count > 0 ? ` (${review.blocking_count} blocking)` : ""}`,
-    review.cost_usd === null ? "" : `$${review.cost_usd}`,
-  ]);
-  print(options, reviews, () =>
-    rows.length === 0
-      ? "There are no reviews yet."
-      : table(["REVIEW", "TIME (UTC)", "BRANCH", "OF", "ROUND", "FINDINGS", "COST"], rows),
-  );
+  printList(options, reviews, "There are no reviews yet.", (review) => ({
+    REVIEW: review.id,
+    "TIME (UTC)": review.created_at.slice(0, 16).replace("T", " "),
+    BRANCH: review.branch,
+    OF: review.ref,
+    ROUND: String(review.round),
+    FINDINGS: `${review.finding_count}${review.blocking_count > 0 ? ` (${review.blocking_count} blocking)` : ""}`,
+    COST: review.cost_usd === null ? "" : `$${review.cost_usd}`,
+  }));
 }
 
 export async function showReview(id: string, options: ViewOptions): Promise<void> {
@@ -75,15 +68,14 @@ export async function undismiss(id: string, options: HistoryOptions): Promise<vo
 export async function listDismissals(options: HistoryOptions): Promise<void> {
   const client = await connectForHistory();
   const dismissals = await dataOf(client.dismissals.$get({ query: await thisRepository(options) }));
-  const rows = dismissals.map(({ finding, reason, by, note }) => [
-    ...[finding.id, reason, by, placeOf(finding)],
-    ...[finding.description, note ?? ""],
-  ]);
-  print(options, dismissals, () =>
-    rows.length === 0
-      ? "There are no dismissals."
-      : table(["FINDING", "REASON", "BY", "PLACE", "DESCRIPTION", "NOTE"], rows),
-  );
+  printList(options, dismissals, "There are no dismissals.", ({ finding, reason, by, note }) => ({
+    FINDING: finding.id,
+    REASON: reason,
+    BY: by,
+    PLACE: placeOf(finding),
+    DESCRIPTION: finding.description,
+    NOTE: note ?? "",
+  }));
 }
 
 function tallyLines(title: string, tally: DismissalStats["by_reason"]): Line[] {

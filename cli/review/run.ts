@@ -12,6 +12,7 @@ import { isBlocking } from "../../src/core/review/findings/finding.ts";
 import { readVerdicts } from "../../src/forges/review/dismissals.ts";
 import { postReview } from "../../src/forges/review/post.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { failWith } from "../../system/files.ts";
 import type { GitChange } from "../../system/git/change.ts";
 import { machineSettings } from "../config/machine.ts";
 import { note, printJson, printLines } from "../output.ts";
@@ -121,9 +122,7 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
   printReview(review, options, { isLive: true, isKept });
   if (review.findings.some(isBlocking)) process.exitCode = EXIT_FINDINGS;
   if (!target) return;
-  await comment(target, review).catch((cause) => {
-    throw new Error(`The findings could not all be posted. ${errorMessage(cause)}`, { cause });
-  });
+  await comment(target, review).catch(failWith("The findings could not all be posted."));
 }
 
 /** Runs `rondo review`. A failure exits with 3, so that a CI gate can tell it from a review that has findings. */

@@ -8,7 +8,7 @@ import type { SessionView } from "../../src/core/model/session/session.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { type Environment, workEnvironment } from "../../system/environment.ts";
-import { reasonOf } from "../../system/files.ts";
+import { failWith } from "../../system/files.ts";
 import { machineSettings } from "../config/machine.ts";
 import { clientFor } from "../connection.ts";
 import { note } from "../output.ts";
@@ -59,9 +59,7 @@ async function runInterface(
   // The terminal itself gives Ctrl+C to the agent.
   for (const signal of ["SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
 
-  const [code] = await once(child, "exit").catch((error: unknown) => {
-    throw new Error(`Cannot start ${command}: ${reasonOf(error)}`, { cause: error });
-  });
+  const [code] = await once(child, "exit").catch(failWith(`Cannot start ${command}:`));
   if (code !== 0) process.exitCode = 1;
 }
 
