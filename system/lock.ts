@@ -1,6 +1,8 @@
 /** The one lock: a file that names the process which holds it. Of all processes that try to make the file, one does. */
+import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { readRecord } from "./files.ts";
+import { parsedJson } from "../src/core/model/text/json.ts";
+import { readRecord, tolerating } from "./files.ts";
 import { JsonFile } from "./json-file.ts";
 import { identifySelf, liveness, type ProcessId } from "./processes/identity.ts";
 
@@ -14,16 +16,19 @@ export async function lockHolder(path: string): Promise<ProcessId | null> {
 
 /** Resolves to null once the lock is taken, or else to the live process that is in the way. */
 async function tryLock(file: JsonFile<ProcessId>, self: ProcessId): Promise<ProcessId | null> {
+  const read = (): string | undefined => tolerating(["ENOENT"], () => readFileSync(file.path, "utf8"));
   while (!file.claim(self)) {
-    const holder = file.read();
-    if (!holder) continue;
-    if ((await liveness(holder)) !== "gone") return holder;
+    const text = read();
+    if (text === undefined) continue;
+    // A file that a power cut has left torn names no holder.
+    const holder = parsedJson<ProcessId>(text);
+    if (holder && (await liveness(holder)) !== "gone") return holder;
 
     // Clearing a dead holder's lock has a lock of its own. Otherwise a second process could clear the successor's.
-    const clearing = new JsonFile<ProcessId>(`${file.path}.after-${holder.pid}`);
+    const clearing = new JsonFile<ProcessId>(`${file.path}.after-${holder?.pid ?? "damage"}`);
     const rival = await tryLock(clearing, self);
     if (rival) return rival;
-    if (JSON.stringify(file.read()) === JSON.stringify(holder)) file.remove();
+    if (read() === text) file.remove();
     clearing.remove();
   }
   return null;

@@ -22,12 +22,17 @@ async function startContenders(context, count) {
 
 it.for([
   ["a free lock", null],
-  ["the lock of a dead process, whose pid is in use again", { pid: process.pid, started: "long ago" }],
+  [
+    "the lock of a dead process, whose pid is in use again",
+    JSON.stringify({ pid: process.pid, started: "long ago" }),
+  ],
+  ["a lock whose file is empty", ""],
+  ["a lock whose file is cut short", '{"pid":12'],
 ])("gives %s to exactly one of six processes that race for it", async ([, left], context) => {
   const { folder, path, contenders } = await startContenders(context, 6);
 
   for (let round = 0; round < 100; round++) {
-    if (left) writeFileSync(path, JSON.stringify(left));
+    if (left !== null) writeFileSync(path, left);
     const outcomes = await Promise.all(contenders.map(({ tell }) => tell({ take: path })));
 
     expect(outcomes.filter((outcome) => !outcome.startsWith("held by"))).toEqual(["taken"]);
