@@ -52,6 +52,24 @@ describe("the list", () => {
     expect(await page.getByRole("listitem").filter({ hasText: "Count to three" }).count()).toBe(1);
   });
 
+  it("offers the retry that it advises when the forge has refused a merge", async (context) => {
+    const reactions = { "approved-and-green": { action: "auto_merge" } };
+    const { openPull, accept, fail } = await githubProject(rondo, github, { reactions });
+    const pull = await openPull();
+    fail({
+      method: "PUT",
+      path: "merge",
+      status: 405,
+      body: { message: "Repository rule violations found" },
+    });
+    accept(pull);
+    const page = await openSession(context, pull.id);
+    await shows(page.getByRole("note", { name: "Needs you" }), "mend that and retry");
+
+    await buttonOf(page, "Retry").click();
+    await shows(statusOf(page), "Merged");
+  });
+
   it("puts what needs a person first, and can be used by keyboard", async (context) => {
     const broken = await workingSession(rondo, "Older and broken");
     await broken.turn.fail({ message: "The agent fell over" });

@@ -20,10 +20,8 @@ interface Props {
 
 /** The commands, if any, that may get the session going again. */
 export function Remedy({ session }: Props): ReactNode {
-  const { id, ready_commit } = session;
-  // With the commit as its key, an open dialog closes when there is another one.
-  if (ready_commit) return <Merge key={ready_commit} session={session} commit={ready_commit} />;
-  return controlsOf(session)
+  const { id, need, ready_commit } = session;
+  const buttons = (ready_commit && !need ? [] : controlsOf(session))
     .filter((control) => control !== "reply" && control !== "review")
     .map((command) => (
       <ActionButton
@@ -32,6 +30,9 @@ export function Remedy({ session }: Props): ReactNode {
         call={(client) => client.sessions[":id"][command].$post(idParam(id))}
       />
     ));
+  if (!ready_commit) return buttons;
+  // With the commit as its key, an open dialog closes when there is another one.
+  return [...buttons, <Merge key={ready_commit} session={session} commit={ready_commit} />];
 }
 
 function Merge({ session: { id, pr_number, title }, commit }: Props & { commit: string }): ReactNode {
