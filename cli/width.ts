@@ -3,9 +3,28 @@ import type { Line, TextSpan } from "./output.ts";
 /** Text in which every character takes one column: ASCII, and the signs that Rondo prints itself. */
 const NARROW = /^[ -~…→·─]*$/;
 
+const MAX_REMEMBERED = 5000;
+
+/** The libraries are slow on wide text, and the terminal UI asks about the same lines for every frame. */
+function remembering<Args extends unknown[], Result>(
+  call: (...args: Args) => Result,
+): (...args: Args) => Result {
+  const known = new Map<string, Result>();
+  return (...args) => {
+    const key = JSON.stringify(args);
+    if (known.size >= MAX_REMEMBERED) known.clear();
+    if (!known.has(key)) known.set(key, call(...args));
+    return known.get(key) as Result;
+  };
+}
+
 // Loading these two takes a fifth of the time of `rondo status`, so it is put off until some text needs them.
-const stringWidth: typeof import("string-width").default = (text) => require("string-width").default(text);
-const wrapAnsi: typeof import("wrap-ansi").default = (...args) => require("wrap-ansi").default(...args);
+const stringWidth: typeof import("string-width").default = remembering((text) =>
+  require("string-width").default(text),
+);
+const wrapAnsi: typeof import("wrap-ansi").default = remembering((...args) =>
+  require("wrap-ansi").default(...args),
+);
 
 /** In a terminal's columns. */
 export function widthOf(text: string): number {
