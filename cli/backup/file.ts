@@ -89,9 +89,9 @@ class WrongFile extends Error {}
 
 function manifestOf(first: Record<string, unknown> | null): Manifest {
   if (first?.format !== BACKUP_FORMAT) throw new WrongFile("is not a Rondo backup");
-  if (first.version === BACKUP_VERSION) return manifestSchema.parse(first);
+  if (manifestSchema.shape.version.safeParse(first.version).success) return manifestSchema.parse(first);
   throw new WrongFile(
-    `has format version ${first.version}, and this release reads version ${BACKUP_VERSION}`,
+    `has format version ${first.version}, and this release reads up to version ${BACKUP_VERSION}`,
   );
 }
 

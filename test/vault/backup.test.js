@@ -224,7 +224,7 @@ describe("a bad file", () => {
     ["empty", () => "", "is not a Rondo backup"],
     ["text", () => "projects: []\n", "is not a Rondo backup"],
     ["other JSON", () => gzipSync("{}\n"), "is not a Rondo backup"],
-    ["newer", () => edited((text) => text.replace('"version":1', '"version":2')), "has format version 2"],
+    ["newer", () => edited((text) => text.replace('"version":2', '"version":3')), "has format version 3"],
     [
       "without its end",
       () => edited((text) => text.slice(0, text.lastIndexOf('{"kind":"end"'))),

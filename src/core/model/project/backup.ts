@@ -2,7 +2,8 @@ import { z } from "zod";
 import { parsedJson } from "../text/json.ts";
 
 export const BACKUP_FORMAT = "rondo-backup";
-export const BACKUP_VERSION = 1;
+/** In version 1, live sessions have no version of their own, and are upgraded as they arrive. */
+export const BACKUP_VERSION = 2;
 
 export const ROWS_PER_PAGE = 200;
 export const OBJECTS_PER_PAGE = 100;
@@ -23,7 +24,7 @@ export const objectKeySchema = z
 
 export const manifestSchema = z.object({
   format: z.literal(BACKUP_FORMAT),
-  version: z.literal(BACKUP_VERSION, `This release reads only version ${BACKUP_VERSION} of the format`),
+  version: z.literal([1, BACKUP_VERSION], `This release reads the format up to version ${BACKUP_VERSION}`),
   id: backupIdSchema,
   created_at: z.iso.datetime(),
   /** Who made it. What was theirs becomes the restorer's. */
