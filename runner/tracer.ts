@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { withTimeout } from "../src/retry/timeout.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { createTracer, type Tracer } from "../src/trace/tracer.ts";
-import { within } from "../system/deadline.ts";
 import type { Log } from "../system/log.ts";
 
 const LAST_EXPORT_MS = 1000;
@@ -22,12 +22,14 @@ export function startTracing(env: NodeJS.ProcessEnv, log: Log): Tracing {
     now: Date.now,
     randomHex: (bytes) => randomBytes(bytes).toString("hex"),
     sleep: (ms) => sleep(ms, undefined, { ref: false }),
-    post: (url, headers, body, timeoutMs) =>
-      within(timeoutMs, stopped.signal, async (signal) => {
+    post: (url, headers, body, timeoutMs) => {
+      const send = async (signal: AbortSignal): Promise<number> => {
         const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
         await response.body?.cancel();
         return response.status;
-      }),
+      };
+      return withTimeout(timeoutMs, send, stopped.signal);
+    },
     inBackground: (work) =>
       void work.catch((error) => log("warn", "spans not sent", { error: errorMessage(error) })),
     log,

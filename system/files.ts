@@ -1,13 +1,4 @@
-import {
-  chmodSync,
-  closeSync,
-  openSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, closeSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
 import { errorMessage } from "../src/retry/transient.ts";
 
@@ -58,16 +49,6 @@ export function* readChunks(path: Buffer | string, buffer: Buffer, offset = 0): 
   }
 }
 
-/** Reads a file that `writeRecord` wrote. One that is missing, or that a power cut left torn, is null. */
-export function readRecord<Content>(path: string): Content | null {
-  try {
-    return JSON.parse(readFileSync(path, "utf8"));
-  } catch (error) {
-    if (error instanceof SyntaxError || hasCode(error, "ENOENT", "ENOTDIR")) return null;
-    throw error;
-  }
-}
-
 /** Replaces the file in one step. */
 export function replaceFile(path: string, content: string | Uint8Array, mode: number): void {
   const draft = `${path}.${process.pid}.new`;
@@ -78,9 +59,4 @@ export function replaceFile(path: string, content: string | Uint8Array, mode: nu
   } finally {
     rmSync(draft, { force: true });
   }
-}
-
-/** Writes JSON to a file that only its owner can read. */
-export function writeRecord(path: string, content: unknown): void {
-  replaceFile(path, `${JSON.stringify(content, null, 2)}\n`, 0o600);
 }

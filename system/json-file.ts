@@ -1,6 +1,7 @@
 import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { errorCode } from "./files.ts";
+import { parsedJson } from "../src/core/model/text/json.ts";
+import { errorCode, tolerating } from "./files.ts";
 
 /** A small JSON file that only its user can read. A reader sees all of a write or none of it. */
 export class JsonFile<Value> {
@@ -17,6 +18,11 @@ export class JsonFile<Value> {
       if (errorCode(error) === "ENOENT") return undefined;
       throw new Error(`Cannot read ${this.path}: ${(error as Error).message}`, { cause: error });
     }
+  }
+
+  /** As `read`, but a file that a power cut has left torn counts as missing. */
+  readIfWhole(): Value | undefined {
+    return parsedJson(tolerating(["ENOENT", "ENOTDIR"], () => readFileSync(this.path, "utf8")) ?? "");
   }
 
   write(value: Value): void {

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parsedJson } from "../src/core/model/text/json.ts";
-import { readRecord, tolerating } from "./files.ts";
+import { tolerating } from "./files.ts";
 import { JsonFile } from "./json-file.ts";
 import { identifySelf, liveness, type ProcessId } from "./processes/identity.ts";
 
@@ -10,7 +10,7 @@ const POLL_MS = 100;
 
 /** The process that holds the lock, if it still runs. */
 export async function lockHolder(path: string): Promise<ProcessId | null> {
-  const holder = readRecord<ProcessId>(path);
+  const holder = new JsonFile<ProcessId>(path).readIfWhole();
   return holder && (await liveness(holder)) !== "gone" ? holder : null;
 }
 

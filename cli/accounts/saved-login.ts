@@ -1,6 +1,4 @@
-import { mkdirSync, rmSync } from "node:fs";
-import { dirname } from "node:path";
-import { readRecord, writeRecord } from "../../system/files.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import { configPath } from "../xdg.ts";
 
 export interface Login {
@@ -8,20 +6,19 @@ export interface Login {
   token: string;
 }
 
-function loginFile(): string {
-  return configPath("rondo", "login.json");
+function loginFile(): JsonFile<Partial<Login>> {
+  return new JsonFile(configPath("rondo", "login.json"));
 }
 
 export function savedLogin(): Login | null {
-  const { url, token } = readRecord<Partial<Login>>(loginFile()) ?? {};
+  const { url, token } = loginFile().readIfWhole() ?? {};
   return typeof url === "string" && typeof token === "string" ? { url, token } : null;
 }
 
 export function saveLogin({ url, token }: Login): void {
-  mkdirSync(dirname(loginFile()), { recursive: true, mode: 0o700 });
-  writeRecord(loginFile(), { url, token });
+  loginFile().write({ url, token });
 }
 
 export function forgetLogin(): void {
-  rmSync(loginFile(), { force: true });
+  loginFile().remove();
 }

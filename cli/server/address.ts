@@ -1,4 +1,4 @@
-import { readRecord } from "../../system/files.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import { liveness, type ProcessId } from "../../system/processes/identity.ts";
 import { dataFolder, defaultDataDir } from "../data-folder.ts";
 
@@ -14,7 +14,7 @@ export interface LocalServer {
 }
 
 async function serverIn(folder: string | null): Promise<LocalServer | null> {
-  const server = folder ? readRecord<LocalServer>(dataFolder(folder).address) : null;
+  const server = folder ? new JsonFile<LocalServer>(dataFolder(folder).address).readIfWhole() : null;
   return server && (await liveness(server.process)) !== "gone" ? server : null;
 }
 

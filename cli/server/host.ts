@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { rmSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { readRecord, writeRecord } from "../../system/files.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import type { ProcessId } from "../../system/processes/identity.ts";
 import { listProcesses } from "../../system/processes/table.ts";
 import { terminate } from "../../system/processes/terminate.ts";
@@ -25,7 +25,7 @@ export interface WorkerHost {
 
 /** Ends the processes of an earlier start that was killed together with its host. Hold the lock first. */
 export async function endLeftovers(folder: DataFolder): Promise<ProcessId[]> {
-  const leftovers = readRecord<ProcessId[]>(folder.processes) ?? [];
+  const leftovers = new JsonFile<ProcessId[]>(folder.processes).readIfWhole() ?? [];
   await Promise.all(leftovers.map((id) => terminate(id, "SIGKILL")));
   rmSync(folder.processes, { force: true });
   return leftovers;
@@ -54,7 +54,7 @@ export function startHost(options: WorkerdOptions): WorkerHost {
 
   const recordGroup = async (): Promise<void> => {
     const members = (await listProcesses()).filter(({ group }) => group === child.pid);
-    writeRecord(folder.processes, members);
+    new JsonFile(folder.processes).write(members);
   };
   const exited = new Promise<string>((resolve) => {
     child.on("error", (error) => resolve(error.message));

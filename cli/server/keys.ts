@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { keysProblem, splitKeys } from "../../src/core/model/vault/keys.ts";
+import { replaceFile } from "../../system/files.ts";
 import type { DataFolder } from "../data-folder.ts";
 
 export function generateKey(): string {
@@ -9,10 +10,7 @@ export function generateKey(): string {
 
 /** The folder's encryption keys, made at its first start. A file that is there is never replaced. Hold the lock. */
 export function localKeys({ keys: path }: DataFolder): string {
-  if (!existsSync(path)) {
-    writeFileSync(`${path}.new`, `${generateKey()}\n`, { mode: 0o600, flush: true });
-    renameSync(`${path}.new`, path);
-  }
+  if (!existsSync(path)) replaceFile(path, `${generateKey()}\n`, 0o600);
   const list = readFileSync(path, "utf8");
   const problem = keysProblem(list);
   if (problem) throw new Error(`${path} ${problem}. Put the keys back, or remove the file to get a new one`);

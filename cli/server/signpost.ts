@@ -2,7 +2,8 @@ import { createHash } from "node:crypto";
 import { lstatSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { join } from "node:path";
-import { hasCode, writeRecord } from "../../system/files.ts";
+import { tolerating } from "../../system/files.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import { dataFolder } from "../data-folder.ts";
 import type { LocalServer } from "./address.ts";
 
@@ -21,14 +22,12 @@ export function followSignpost(): string | null {
 /** Lets the other commands find the server. Returns the function that undoes it. */
 export function publishAddress(server: LocalServer): () => void {
   const { address } = dataFolder(server.dataDir);
-  writeRecord(address, server);
-  try {
+  new JsonFile(address).write(server);
+  // Without the link, RONDO_DATA and RONDO_URL still lead to the server.
+  tolerating(["EEXIST", "EACCES", "EROFS", "ENOENT"], () => {
     if (followSignpost()) rmSync(signpost(), { force: true });
     symlinkSync(server.dataDir, signpost());
-  } catch (error) {
-    // Without the link, RONDO_DATA and RONDO_URL still lead to the server.
-    if (!hasCode(error, "EEXIST", "EACCES", "EROFS", "ENOENT")) throw error;
-  }
+  });
 
   return () => {
     rmSync(address, { force: true });

@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import { dataOf } from "../../client/client.ts";
-import { readRecord, writeRecord } from "../../system/files.ts";
+import { JsonFile } from "../../system/json-file.ts";
 import { clientFor } from "../connection.ts";
 import type { DataFolder } from "../data-folder.ts";
 
@@ -10,7 +10,7 @@ interface LocalTokens {
 }
 
 function savedTokens(folder: DataFolder): LocalTokens {
-  return readRecord<LocalTokens>(folder.tokens) ?? {};
+  return new JsonFile<LocalTokens>(folder.tokens).readIfWhole() ?? {};
 }
 
 /** The saved token, so that links and scripts outlive a restart. A new one when the server no longer knows it. */
@@ -24,7 +24,7 @@ export async function ownerToken(folder: DataFolder, url: string, setupSecret: s
   const { token } = await dataOf(
     clientFor({ url, token: null }).setup.$post({ json: { secret: setupSecret } }),
   );
-  writeRecord(folder.tokens, { ...saved, owner: token });
+  new JsonFile(folder.tokens).write({ ...saved, owner: token });
   return token;
 }
 
@@ -42,6 +42,6 @@ export async function runnerToken(
   const runner = await dataOf(
     client.runner.join.$post({ json: { token: invitation.token, name: hostname() } }),
   );
-  writeRecord(folder.tokens, { ...saved, runner });
+  new JsonFile(folder.tokens).write({ ...saved, runner });
   return runner.token;
 }

@@ -5,7 +5,7 @@ import type { Usage } from "../../src/core/model/protocol/report.ts";
 import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { formatSeconds } from "../../src/core/model/settings/values/duration.ts";
 import { askAgainPrompt } from "../../src/core/prompts/ask.ts";
-import { withDeadline } from "../../system/deadline.ts";
+import { withDeadline } from "../../src/retry/timeout.ts";
 import { failed } from "../failure.ts";
 import { callAgent } from "./by-agent.ts";
 import { callApi } from "./by-api.ts";
@@ -67,7 +67,7 @@ export class Asker {
   #queue(question: Question<unknown>, prompt: string): Promise<string> {
     const timeoutMs = this.#respondent.timeout_secs * 1000;
     const call = this.#limit(() =>
-      withDeadline(timeoutMs, this.#closing.signal, (signal) => this.#call(question, prompt, signal)),
+      withDeadline(timeoutMs, (signal) => this.#call(question, prompt, signal), this.#closing.signal),
     );
     this.#calls.push(call);
     return call;

@@ -17,8 +17,8 @@ import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { Diff } from "../../src/core/model/session/work.ts";
 import { BACKOFF } from "../../src/retry/backoff.ts";
+import { withTimeout } from "../../src/retry/timeout.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
-import { within } from "../../system/deadline.ts";
 import { type Log, retryUntil } from "../../system/log.ts";
 
 const CALL_TIMEOUT_MS = 60_000;
@@ -149,7 +149,7 @@ export class JobLink {
     timeoutMs: number,
     send: (signal: AbortSignal) => Promise<unknown>,
   ): Promise<void> {
-    const upload = (): Promise<unknown> => within(timeoutMs, this.#signal, send);
+    const upload = (): Promise<unknown> => withTimeout(timeoutMs, send, this.#signal);
     const findResult = (): Promise<undefined> => this.#untilServerAnswers();
     await retryUntil(this.#signal, this.#log)(name, upload, { ...OFFER_PATIENCE, findResult });
   }
@@ -184,7 +184,7 @@ export class JobLink {
     until = this.#signal,
   ): Promise<Result> {
     const attempt = (): Promise<{ result: Result } | { refusal: unknown }> =>
-      within(timeoutMs, until, send).then(
+      withTimeout(timeoutMs, send, until).then(
         (result) => ({ result }),
         (error) => (isFinal(error) ? { refusal: error } : Promise.reject(error)),
       );

@@ -3,8 +3,8 @@ import { type Client, createClient, dataOf, type Server } from "../../client/cli
 import { linkHeaders } from "../../client/runner-headers.ts";
 import { PROTOCOL_VERSION } from "../../src/core/model/protocol/constants.ts";
 import type { DesktopNotification, SyncAnswer, SyncRequest } from "../../src/core/model/protocol/runner.ts";
+import { withTimeout } from "../../src/retry/timeout.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { within } from "../../system/deadline.ts";
 import { findFullDisk } from "../../system/disk-space.ts";
 import { installedAgents } from "../agents/programs.ts";
 import { hasDesktop, showNotification } from "../desktop.ts";
@@ -52,7 +52,7 @@ export class Sync {
   }
 
   async goodbye(): Promise<void> {
-    await this.#post(true, GOODBYE_TIMEOUT_MS, new AbortController().signal);
+    await this.#post(true, GOODBYE_TIMEOUT_MS);
   }
 
   #state(leaving: boolean): SyncRequest {
@@ -72,12 +72,12 @@ export class Sync {
     };
   }
 
-  async #post(leaving: boolean, timeoutMs: number, outer: AbortSignal): Promise<SyncAnswer> {
+  async #post(leaving: boolean, timeoutMs: number, outer?: AbortSignal): Promise<SyncAnswer> {
     const state = this.#state(leaving);
     const json = { ...state, serial: ++this.#serial };
-    const answer = await within(timeoutMs, outer, (signal) =>
-      dataOf(this.#client.runner.sync.$post({ json }, { init: { signal }, headers: linkHeaders() })),
-    );
+    const send = (signal: AbortSignal): Promise<SyncAnswer> =>
+      dataOf(this.#client.runner.sync.$post({ json }, { init: { signal }, headers: linkHeaders() }));
+    const answer = await withTimeout(timeoutMs, send, outer);
     if (answer.outdated_by !== undefined) {
       this.#serial = Math.max(this.#serial, answer.outdated_by);
       return this.#post(leaving, timeoutMs, outer);

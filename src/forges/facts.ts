@@ -2,7 +2,7 @@ import { excerptStream, excerptText } from "../core/ci/excerpt.ts";
 import { classifyFailure } from "../core/ci/triage.ts";
 import type { Check, Failure, PullFacts, Sighting } from "../core/model/pull.ts";
 import { log } from "../log.ts";
-import { withTimeout } from "../outbound/request.ts";
+import { withTimeout } from "../retry/timeout.ts";
 import { errorMessage, httpErrorIn, nullIfUnavailable } from "../retry/transient.ts";
 import type { Forge, KnownPull, ReportedCheck } from "./forge.ts";
 import { RENEWAL_MS } from "./host.ts";

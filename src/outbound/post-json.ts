@@ -1,7 +1,8 @@
 import { oneLine } from "../core/model/text/outside.ts";
 import { maskValues } from "../core/model/vault/mask.ts";
+import { withTimeout } from "../retry/timeout.ts";
 import { HttpError, isTimeout, parseRetryAfterMs } from "../retry/transient.ts";
-import { REQUEST_TIMEOUT_MS, USER_AGENT, withTimeout } from "./request.ts";
+import { REQUEST_TIMEOUT_MS, USER_AGENT } from "./request.ts";
 
 /** A webhook's address is its key, and an error page may quote that or the request's headers. */
 function secretsOf({ pathname, search, searchParams, password }: URL, authorization = ""): string[] {

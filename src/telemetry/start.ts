@@ -1,7 +1,7 @@
 import { waitUntil } from "cloudflare:workers";
 import type { Env } from "../env.ts";
 import { log, setLogLevel } from "../log.ts";
-import { withTimeout } from "../outbound/request.ts";
+import { withTimeout } from "../retry/timeout.ts";
 import type { TracePlatform } from "../trace/exporter.ts";
 import { createTracer } from "../trace/tracer.ts";
 import { under } from "./cause.ts";

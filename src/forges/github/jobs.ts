@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { USER_AGENT, withTimeout } from "../../outbound/request.ts";
+import { USER_AGENT } from "../../outbound/request.ts";
+import { withTimeout } from "../../retry/timeout.ts";
 import { HttpError } from "../../retry/transient.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";

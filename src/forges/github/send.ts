@@ -1,5 +1,6 @@
 import { request } from "@octokit/request";
-import { REQUEST_TIMEOUT_MS, USER_AGENT, withTimeout } from "../../outbound/request.ts";
+import { REQUEST_TIMEOUT_MS, USER_AGENT } from "../../outbound/request.ts";
+import { withTimeout } from "../../retry/timeout.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import { inSpan } from "../../telemetry/spans.ts";
 import type { ForgeHost } from "../host.ts";
