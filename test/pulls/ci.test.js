@@ -182,6 +182,15 @@ describe.concurrent("triage", MANY_ROUNDS, () => {
     expect(writes("/rerun")).toHaveLength(1);
   });
 
+  it("blames no workflow when its job fails between the reads of the jobs and of the workflows", async () => {
+    const { repo, pull, fail, caughtUp } = await world.withPull();
+    await caughtUp(pull);
+    repo.onRerun(({ sha }) => repo.setCheck(sha));
+    fail({ method: "GET", path: `${pull.head}/check-runs`, status: 200, body: { check_runs: [] } });
+    repo.setCheck(pull.number, flaky);
+    expect((await world.rondo.waitFor(pull.id, "CiPassing")).metrics.ci_failures).toBe(0);
+  });
+
   it("runs it again only once, even when GitHub's answer to that is lost", async () => {
     const { repo, runner, pull, writes, fail } = await world.withPull();
     fail({ method: "POST", path: "/rerun", afterApplying: true });

@@ -189,11 +189,11 @@ function combine(runs: CheckRun[], statuses: ReportedCheck[], workflows: Workflo
 
 /** Check runs, commit statuses and workflow runs each show what the others do not, so a green needs all three. */
 export async function readChecks(github: GitHub, sha: string): Promise<ReportedCheck[]> {
-  const [[runs, statuses], workflows] = await Promise.all([
-    readReports(github, sha),
-    readWorkflows(github, sha),
-  ]);
-  return combine(runs, statuses, workflows);
+  const readAll = () => Promise.all([readReports(github, sha), readWorkflows(github, sha)]);
+  const read = () => readAll().then(([reports, workflows]) => combine(...reports, workflows));
+  const checks = await read();
+  // A job that changes between the requests makes its workflow seem to have failed by itself, so that is read twice.
+  return checks.some(({ isWorkflow, state }) => isWorkflow && state !== "pending") ? read() : checks;
 }
 
 /** Workflow runs are read only where the base's check runs do not show whose fault a failure is. */
