@@ -1,5 +1,6 @@
 import { SYNC_INTERVAL_MS } from "../src/core/model/protocol/constants.ts";
 import type { AgentPaths } from "../src/core/model/settings/agents/agent-section.ts";
+import type { Grants } from "../src/core/model/settings/policies/sandbox.ts";
 import { BACKOFF, delayMs } from "../src/retry/backoff.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import type { Machine } from "./jobs/context.ts";
@@ -24,6 +25,10 @@ export interface RunnerOptions {
   repositoryRoot?: string;
   /** For agents whose project names no binary. */
   agentPaths?: AgentPaths;
+  /** With these, it gives every job a sandbox, whatever the server says. */
+  sandbox?: Grants | null;
+  /** Rondo's other files and folders on this machine, which no sandbox may see. */
+  secretPaths?: string[];
   /** It exits after this long without a job. */
   idleTimeoutSecs?: number;
   /** Masked in transcripts, with those that the runner finds by itself. */

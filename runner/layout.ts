@@ -39,3 +39,12 @@ export function sessionStateDir(workspace: string): string {
 export function agentStateDir(workspace: string): string {
   return join(sessionStateDir(workspace), "agent");
 }
+
+/** For a session's data that belongs in no commit, such as a database's files. */
+export function scratchDir(workspace: string): string {
+  return join(sessionStateDir(workspace), "scratch");
+}
+
+export function logsDir(workspace: string): string {
+  return join(sessionStateDir(workspace), "logs");
+}

@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, join } from "node:path";
+import { delimiter, isAbsolute, join } from "node:path";
 
 export type Environment = Record<string, string>;
 
@@ -28,9 +28,14 @@ export function isExecutable(path: string): boolean {
   }
 }
 
+/** A folder that the PATH names by a relative path does not count, since a workspace could hold it. */
+export function findOnPath(program: string, env: NodeJS.ProcessEnv): string | undefined {
+  const folders = (env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+  return folders.map((folder) => join(folder, program)).find(isExecutable);
+}
+
 export function isOnPath(program: string, env: NodeJS.ProcessEnv): boolean {
-  const folders = (env.PATH ?? "").split(delimiter).filter((folder) => folder !== "");
-  return folders.some((folder) => isExecutable(join(folder, program)));
+  return findOnPath(program, env) !== undefined;
 }
 
 /** A path in the configuration may begin with `~`, which means the home folder on the runner's machine. */

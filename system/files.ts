@@ -1,5 +1,7 @@
+import { execFile } from "node:child_process";
 import { chmodSync, closeSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { getSystemErrorMap } from "node:util";
+import { rm } from "node:fs/promises";
+import { getSystemErrorMap, promisify } from "node:util";
 import { errorMessage } from "../src/retry/transient.ts";
 
 /** The system's name for what went wrong, such as `ENOENT`. */
@@ -59,4 +61,14 @@ export function replaceFile(path: string, content: string | Uint8Array, mode: nu
   } finally {
     rmSync(draft, { force: true });
   }
+}
+
+/** Removes a folder, also one in which a tool has made folders read-only, as Go does with its modules. */
+export async function removeTree(path: string): Promise<void> {
+  const remove = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
+  await remove().catch(async (error: unknown) => {
+    if (!hasCode(error, "EACCES", "EPERM")) throw error;
+    await Promise.allSettled([promisify(execFile)("chmod", ["-R", "u+rwX", path])]);
+    await remove();
+  });
 }

@@ -24,6 +24,7 @@ function withDaemonOptions(command: Command): Command {
       wholeNumber(1, 1000),
     )
     .option("--labels <list>", "labels that a project's runner_labels can ask for", commaList)
+    .option("--sandbox", "run every job in a sandbox, whatever the server says")
     .option("--workspace-root <dir>", "where workspaces go (default: inside the data folder)")
     .option("--idle-timeout <seconds>", "exit after this long without a job", wholeNumber(1, 31_536_000));
 }

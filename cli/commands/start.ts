@@ -28,6 +28,7 @@ function addServeCommand(parent: Command): void {
       "how many agents run at once (default: the machine's `slots`, or 4)",
       wholeNumber(1, 1000),
     )
+    .option("--sandbox", "run every job in a sandbox, whatever its project says")
     .option("--no-runner", "run only the server and the dashboard")
     .option("--json", 'print {"url", "token"} once it is ready')
     .action(lazy(() => import("../server/serve.ts"), "serve"));

@@ -1,9 +1,10 @@
 import { dirname } from "node:path";
 import { z } from "zod";
 import { agentPathsSchema } from "../../src/core/model/settings/agents/agent-section.ts";
+import { sandboxSchema } from "../../src/core/model/settings/policies/sandbox.ts";
 import { readText } from "../text-file.ts";
 import { checkText, settingsOf } from "./document.ts";
-import { absolutePath, programPath } from "./paths.ts";
+import { absolutePath, programPath, resolveGrants } from "./paths.ts";
 
 const folderSchema = z.string().min(1).nullish();
 
@@ -14,6 +15,7 @@ export const machineSchema = z.strictObject({
   workspace_root: folderSchema,
   repository_path: folderSchema,
   agent: agentPathsSchema.optional(),
+  sandbox: sandboxSchema.optional(),
 });
 
 export type MachineSettings = z.infer<typeof machineSchema>;
@@ -24,6 +26,7 @@ export function readMachineSettings(file: string): MachineSettings {
   for (const key of ["data", "workspace_root", "repository_path"] as const) {
     settings[key] &&= absolutePath(settings[key], folder);
   }
+  resolveGrants(settings.sandbox, folder);
   const { agent = {} } = settings;
   for (const key of agentPathsSchema.keyof().options) agent[key] &&= programPath(agent[key], folder);
   return settings;

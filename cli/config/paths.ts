@@ -17,6 +17,13 @@ export function programPath(path: string, folder: string): string {
   return path.includes("/") ? absolutePath(path, folder) : path;
 }
 
+/** A path that begins with `~` stays so, since it means the home folder on each runner's machine. */
+export function resolveGrants(sandbox: ProjectConfig["sandbox"], folder: string): void {
+  if (typeof sandbox !== "object") return;
+  for (const key of ["read", "write"] as const)
+    sandbox[key] = sandbox[key].map((path) => (/^~(\/|$)/.test(path) ? path : resolve(folder, path)));
+}
+
 function resolveProjectPaths(project: ProjectConfig, folder: string): void {
   const absolute = (path: string): string => absolutePath(path, folder);
 
@@ -32,6 +39,7 @@ function resolveProjectPaths(project: ProjectConfig, folder: string): void {
   for (const link of project.symlinks) {
     link.source = project.path ? expandHome(link.source) : absolute(link.source);
   }
+  resolveGrants(project.sandbox, folder);
   resolvePrograms([project, project.fallback, project.review, project.planner, project.validation], folder);
 }
 

@@ -19,9 +19,10 @@ const TYPE_NAMES: Record<string, string> = {
   record: "keys with values",
 };
 
-/** `agent` can be a name or a section. This keeps only the issues of the form that the user has written. */
+/** `agent` and `sandbox` can each be one value or a section. This keeps only the issues of the form that the user has written. */
 function narrow(issue: SchemaIssue, root: unknown): SchemaIssue[] {
-  if (issue.code !== "invalid_union" || issue.path.at(-1) !== "agent") return [issue];
+  if (issue.code !== "invalid_union" || !["agent", "sandbox"].includes(String(issue.path.at(-1))))
+    return [issue];
   const meant = issue.errors[isBranch(valueAt(root, issue.path)) ? 1 : 0] ?? [];
   return meant.map((inner) => ({ ...inner, path: [...issue.path, ...inner.path] }));
 }

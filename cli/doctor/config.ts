@@ -1,4 +1,4 @@
-import { locateAgent, surveyProject } from "../../runner/entry/machine.ts";
+import { locateAgent, surveyProject, surveySandbox } from "../../runner/entry/machine.ts";
 import type { Config, ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { probe } from "../../system/probe.ts";
@@ -6,6 +6,7 @@ import { findConfigFile } from "../config/find.ts";
 import { type LoadedConfig, loadConfig } from "../config/load.ts";
 import { machineSettings } from "../config/machine.ts";
 import { maskText } from "../config/resolved.ts";
+import { secretPaths } from "../runners/machine.ts";
 import { type DoctorFinding, examine } from "./finding.ts";
 import { checkForge } from "./forge.ts";
 
@@ -28,6 +29,22 @@ async function checkCheckout(
   }));
 }
 
+async function checkSandbox(
+  project: ProjectConfig,
+  onError: DoctorFinding["status"],
+): Promise<DoctorFinding[]> {
+  const name = `${project.name}: sandbox`;
+  if (project.sandbox) return [await examine(name, () => surveySandbox(project, secretPaths()), onError)];
+  if (project.sandbox === false || machineSettings().sandbox) return [];
+  return [
+    {
+      name,
+      status: "warn",
+      detail: "It has none, so its agent can read and change all that you can. Set `sandbox: true`",
+    },
+  ];
+}
+
 function checkProject(config: Config, project: ProjectConfig): Promise<DoctorFinding | DoctorFinding[]>[] {
   const { name, repo, scm_config: scm, agent = config.defaults.agent, agent_config } = project;
   const forge = scm ? [checkForge(name, scm, project.default_branch)] : [];
@@ -38,6 +55,7 @@ function checkProject(config: Config, project: ProjectConfig): Promise<DoctorFin
   const usesToken = scm && /^https?:/.test(repo);
   return [
     examine(`${name}: agent`, () => locateAgent(agent, agent_config, machineSettings().agent), onError),
+    checkSandbox(project, onError),
     checkCheckout(project, onError),
     ...(usesToken ? [] : [examine(`${name}: repo`, () => remoteBranch(project), onError)]),
     ...forge,

@@ -1,4 +1,4 @@
-import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
+import { agentsOnPath, NO_AGENT, sandboxFault } from "../../runner/entry/machine.ts";
 import { probe } from "../../system/probe.ts";
 import { machineSettings } from "../config/machine.ts";
 import { isModernNode, modernNode } from "../modern-node.js";
@@ -20,6 +20,12 @@ function agents(): string {
   return found.join(", ");
 }
 
+async function sandbox(): Promise<string> {
+  const fault = await sandboxFault();
+  if (fault) throw new Error(fault);
+  return "A trial command ran in it";
+}
+
 export function checkMachine(): Promise<DoctorFinding[]> {
   return Promise.all([
     examine("node", node),
@@ -29,6 +35,7 @@ export function checkMachine(): Promise<DoctorFinding[]> {
       () => version("tmux", "-V", "tmux is not on the PATH, so turns run without a pane"),
       "warn",
     ),
+    examine("sandbox", sandbox, machineSettings().sandbox ? "fail" : "warn"),
     examine("agents", agents, "warn"),
   ]);
 }

@@ -11,16 +11,21 @@ export interface FoundRepository {
   path: string;
   defaultBranch: string;
   remote: RemoteAddress | null;
-  /** A guess, from the build tool's file. */
+  /** Guesses, from the build tools' files. `registries` are short names for `sandbox.network`. */
   testCommand: string;
+  registries: string[];
 }
 
-const TEST_COMMANDS = {
-  "package.json": "npm test",
-  "Cargo.toml": "cargo test",
-  "go.mod": "go test ./...",
-  "pyproject.toml": "pytest",
-};
+const BUILD_TOOLS = [
+  { file: "package.json", test: "npm test", registries: ["npm"] },
+  { file: "Cargo.toml", test: "cargo test", registries: ["crates"] },
+  { file: "go.mod", test: "go test ./...", registries: ["go"] },
+  { file: "pyproject.toml", test: "pytest", registries: ["pypi"] },
+  { file: "requirements.txt", test: "pytest", registries: ["pypi"] },
+  { file: "Gemfile", test: "bundle exec rake test", registries: ["rubygems"] },
+  { file: "pom.xml", test: "mvn test", registries: ["maven"] },
+  { file: "gradlew", test: "./gradlew test", registries: ["maven", "gradle"] },
+];
 
 async function git(folder: string, ...args: string[]): Promise<string | null> {
   return (await probe("git", ["-C", folder, ...args])).output || null;
@@ -54,13 +59,14 @@ export async function findRepository(folder: string): Promise<FoundRepository | 
   // A token in the remote's URL must not reach a file that may be committed.
   const origin =
     (await git(path, "config", "remote.origin.url"))?.replace(/^(https?:\/\/)[^/]+@/i, "$1") ?? path;
+  const tools = BUILD_TOOLS.filter(({ file }) => existsSync(join(path, file)));
   return {
     name: projectName(basename(path)),
     repo: isLocalRepository(origin) ? resolve(path, origin) : origin,
     path,
     defaultBranch: await defaultBranchOf(path),
     remote: isLocalRepository(origin) ? null : parseRemote(origin),
-    testCommand:
-      Object.entries(TEST_COMMANDS).find(([file]) => existsSync(join(path, file)))?.[1] ?? "make test",
+    testCommand: tools[0]?.test ?? "make test",
+    registries: [...new Set(tools.flatMap(({ registries }) => registries))],
   };
 }

@@ -8,6 +8,8 @@ export interface Findings {
   repository: FoundRepository | null;
   agents: string[];
   forge: FoundForge | null;
+  /** Why no sandbox works on this machine. Null when one does. */
+  sandboxFault: string | null;
   /** Where an editor finds the JSON Schema. */
   schema: string;
   inherited: Inheritance[];
@@ -41,11 +43,22 @@ function forgeLines({ plugin, setup, remote, tokenVariable, token }: FoundForge)
   return token ? lines : [invitation, ...lines].map((line) => `# ${line}`);
 }
 
-function projects(repository: FoundRepository, forge: FoundForge | null): string {
+function sandboxLines({ registries }: FoundRepository, works: boolean): string[] {
+  const setting = `sandbox: ${registries.length > 0 ? `{ network: [${registries.join(", ")}] }` : "true"}`;
+  if (works)
+    return [
+      "# The agent sees only its workspace, and reaches only its model and the hosts under `network`.",
+      setting,
+    ];
+  return ["# Once `rondo doctor` finds a sandbox on this machine, uncomment:", `# ${setting}`];
+}
+
+function projects(repository: FoundRepository, { forge, sandboxFault }: Findings): string {
   const lines = [
     `repo: ${literal(repository.repo)}`,
     `path: ${literal(repository.path)}`,
     `default_branch: ${literal(repository.defaultBranch)}`,
+    ...sandboxLines(repository, sandboxFault === null),
     "# Run after each turn and before a push. A failure goes back to the agent.",
     `# checks: [${repository.testCommand}]`,
     ...(forge ? forgeLines(forge) : []),
@@ -65,7 +78,7 @@ function agentLine({ agents: [agent = "claude-code", ...others], inherited }: Fi
 }
 
 export function firstConfig(findings: Findings): string {
-  const { repository, forge, schema, inherited } = findings;
+  const { repository, schema, inherited } = findings;
   // Telesis shows each decision on the desktop without being asked to.
   const notifies = inherited.some(({ tool }) => tool === "Telesis");
   return `# yaml-language-server: $schema=${schema}
@@ -74,7 +87,7 @@ export function firstConfig(findings: Findings): string {
 defaults:
 ${agentLine(findings)}  ${notifies ? "" : "# "}notifiers: [desktop]
 
-${repository ? projects(repository, forge) : NO_PROJECT}
+${repository ? projects(repository, findings) : NO_PROJECT}
 # To merge pull requests that are approved and green:
 # reactions:
 #   approved-and-green: { action: auto_merge }

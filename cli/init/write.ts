@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { agentsOnPath, NO_AGENT } from "../../runner/entry/machine.ts";
+import { agentsOnPath, NO_AGENT, sandboxFault } from "../../runner/entry/machine.ts";
 import { reasonOf } from "../../system/files.ts";
 import { configFileIn } from "../config/find.ts";
 import { machineSettings } from "../config/machine.ts";
@@ -28,10 +28,11 @@ function noteOnToken({ setup, tokenVariable, token }: FoundForge): string | null
   return problem && `The token in ${tokenVariable} ${problem}`;
 }
 
-function notesOn({ repository, agents, forge }: Findings): string[] {
+function notesOn({ repository, agents, forge, sandboxFault: fault }: Findings): string[] {
   return [
     !repository && "This is not a git repository, so add a project to the file yourself",
     agents.length === 0 && NO_AGENT,
+    fault && `No sandbox works here, so an agent can read and change all that you can. ${fault}`,
     forge && noteOnToken(forge),
   ].filter((text) => typeof text === "string");
 }
@@ -57,6 +58,7 @@ export async function writeFirstConfig(path: string): Promise<Written> {
       inherited,
       agents: agentsOnPath(process.env, machineSettings().agent),
       forge: recogniseForge(repository?.remote ?? null),
+      sandboxFault: await sandboxFault(),
       schema: schemaFrom(dirname(file)),
     };
     writeFileSync(file, firstConfig(findings), { flag: "wx" });

@@ -7,6 +7,7 @@ import { seriesOfPull } from "../../src/core/model/repository.ts";
 import type { Persona } from "../../src/core/model/review/personas.ts";
 import type { Review } from "../../src/core/model/review/review.ts";
 import type { ReviewSettings } from "../../src/core/model/settings/agents/review.ts";
+import { grantsOf } from "../../src/core/model/settings/policies/sandbox.ts";
 import { reviewSettings } from "../../src/core/model/settings/settings.ts";
 import { isBlocking } from "../../src/core/review/findings/finding.ts";
 import { readVerdicts } from "../../src/forges/review/dismissals.ts";
@@ -17,6 +18,7 @@ import type { GitChange } from "../../system/git/change.ts";
 import { machineSettings } from "../config/machine.ts";
 import { note, printJson, printLines } from "../output.ts";
 import { withProgress } from "../progress.ts";
+import { secretPaths } from "../runners/machine.ts";
 import { ExitError, UsageError } from "../usage.ts";
 import { type Checkout, requireCheckout } from "./checkout.ts";
 import { changeOf, type FoundPull, findPull } from "./pull.ts";
@@ -104,14 +106,16 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
   const without = { deduplication: !options.dedup, verification: !options.verify, themes: !options.themes };
   const request = { ...found, id, repository, personas, history, rules: project?.agent_rules ?? [], without };
 
+  const grants = grantsOf(project?.sandbox || machineSettings().sandbox);
   const made = await withProgress("Reviewing", () =>
     reviewHere(request, {
       respondent: settings.respondent,
       agentPaths: machineSettings().agent,
       scratch,
       ledger: record,
+      sandbox: grants && { grants, isInsisted: false, secret: secretPaths() },
       token: record.token,
-      secrets: [target?.token ?? ""],
+      secrets: [target?.token ?? "", project?.scm_config?.config.token ?? ""],
       onEntry({ kind, text }) {
         if (process.env.RONDO_DEBUG || (kind === "notice" && process.stderr.isTTY)) note(text);
       },

@@ -20,9 +20,10 @@ function render(runners: RunnerView[]): Line[] {
     `${runner.running}/${runner.slots}`,
     runner.projects?.join(", ") ?? "all",
     runner.labels.join(", "),
+    runner.sandbox ? "yes" : "no",
     runner.agents.map((agent) => (runner.parked[agent] ? `${agent} (at its limit)` : agent)).join(", "),
   ]);
-  return table(["ID", "NAME", "STATE", "TURNS", "PROJECTS", "LABELS", "AGENTS"], rows);
+  return table(["ID", "NAME", "STATE", "TURNS", "PROJECTS", "LABELS", "SANDBOX", "AGENTS"], rows);
 }
 
 export async function invite(

@@ -20,6 +20,7 @@ export async function install(options: DaemonOptions & ServiceOptions): Promise<
     ...[process.execPath, installedPath("rondo.js"), "runner", "--data", dataDir],
     ...(slots ? ["--slots", String(slots)] : []),
     ...(labels ? ["--labels", labels.join(",")] : []),
+    ...(options.sandbox ? ["--sandbox"] : []),
     ...(workspaceRoot ? ["--workspace-root", resolve(workspaceRoot)] : []),
     ...(idleTimeout ? ["--idle-timeout", String(idleTimeout)] : []),
   ];

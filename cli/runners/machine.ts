@@ -1,20 +1,29 @@
 import { join, resolve } from "node:path";
+import { grantsOf } from "../../src/core/model/settings/policies/sandbox.ts";
 import { DEFAULT_SLOTS, machineSettings } from "../config/machine.ts";
 import { defaultDataDir } from "../data-folder.ts";
+import { configPath } from "../xdg.ts";
 import { type DaemonOptions, runnerDataDir } from "./options.ts";
 
-function offerOf({ slots, labels }: Pick<DaemonOptions, "slots" | "labels">) {
+/** Where Rondo keeps tokens and settings on this machine, besides a runner's own folder. */
+export function secretPaths(): string[] {
+  return [defaultDataDir(), configPath("rondo")];
+}
+
+function offerOf({ slots, labels, sandbox }: Pick<DaemonOptions, "slots" | "labels" | "sandbox">) {
   const machine = machineSettings();
   return {
     slots: slots ?? machine.slots ?? DEFAULT_SLOTS,
     labels: labels ?? machine.labels ?? [],
     agentPaths: machine.agent ?? {},
+    sandbox: grantsOf(machine.sandbox || sandbox),
+    secretPaths: secretPaths(),
   };
 }
 
 /** For the runner of `rondo start`. One with a data folder of its own keeps everything in it. */
 export function localRunnerSettings(
-  options: { slots?: number; data?: string },
+  options: { slots?: number; data?: string; sandbox?: boolean },
   repositoryPath?: string | null,
 ) {
   const isUsual = options.data === undefined || resolve(options.data) === defaultDataDir();

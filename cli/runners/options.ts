@@ -10,6 +10,7 @@ export interface DaemonOptions extends OutputOptions {
   name?: string;
   slots?: number;
   labels?: string[];
+  sandbox?: boolean;
   workspaceRoot?: string;
   idleTimeout?: number;
 }

@@ -22,7 +22,7 @@ import { openLog } from "./log-file.ts";
 import { requireFreePort } from "./port.ts";
 import { publishAddress } from "./signpost.ts";
 import { ownerToken, runnerToken } from "./tokens.ts";
-import { nextSteps, welcome } from "./welcome.ts";
+import { nextSteps, noSandboxWarning, welcome } from "./welcome.ts";
 
 export interface ServeOptions {
   port?: number;
@@ -30,6 +30,7 @@ export interface ServeOptions {
   config?: string;
   slots?: number;
   runner: boolean;
+  sandbox?: boolean;
   json?: boolean;
 }
 
@@ -128,6 +129,9 @@ export async function serve(options: ServeOptions): Promise<void> {
     const server = { url, token: await ownerToken(folder, url, secret), dataDir: folder.root, process: self };
     const projects = await configure(server, loaded);
     const settings = localRunnerSettings(options, loaded?.config.repository_path);
+    settings.secretPaths.push(folder.root, ...(loaded ? [loaded.file] : []));
+    const unconfined = loaded?.config.projects.filter(({ sandbox }) => sandbox === undefined) ?? [];
+    if (unconfined.length > 0 && !(options.runner && settings.sandbox)) note(noSandboxWarning(unconfined));
     const slots = options.runner ? settings.slots : null;
     if (slots !== null) {
       undo.push(await Promise.race([embedRunner(folder, server, settings, stopping.signal), host.lost]));

@@ -40,3 +40,9 @@ export function welcome(started: StartedServer): Line[] {
     ...nextSteps(started),
   ];
 }
+
+/** For projects that say nothing of a sandbox. One with `sandbox: false` has chosen to go without. */
+export function noSandboxWarning(projects: { name: string }[]): string {
+  const names = projects.map(({ name }) => name).join(", ");
+  return `warning: No sandbox for ${names}: an agent can read and change all that you can. Set \`sandbox: true\` on each project, or false to hide this`;
+}

@@ -1,14 +1,11 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, dataOf, type Server } from "../../client/client.ts";
-import { type InteractiveAgent, interactiveAgent } from "../../runner/entry/interactive.ts";
+import { findTakeover, runTakeover, type Takeover } from "../../runner/entry/interactive.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { type Environment, workEnvironment } from "../../system/environment.ts";
-import { failWith } from "../../system/files.ts";
 import { machineSettings } from "../config/machine.ts";
 import { clientFor } from "../connection.ts";
 import { note } from "../output.ts";
@@ -16,7 +13,7 @@ import { note } from "../output.ts";
 const STOP_PATIENCE_SECS = 90;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-async function findInterface(client: Client, id: string): Promise<InteractiveAgent> {
+async function findInterface(client: Client, id: string): Promise<Takeover> {
   const handover = await dataOf(client.sessions[":id"].handover.$get({ param: { id } }));
   const { agent, workspace_path: workspace } = handover;
   if (!workspace) throw new Error(`${id} has no workspace yet. Try again once its first turn has begun`);
@@ -26,12 +23,9 @@ async function findInterface(client: Client, id: string): Promise<InteractiveAge
     throw new Error(`The workspace of ${id} is on ${place}. Run this there, or leave out --interactive`);
   }
 
-  const launch = interactiveAgent(agent, {
-    config: withAgentPath(agent, handover.agent_config, machineSettings().agent ?? {}),
-    workspace,
-    conversationId: handover.conversation_id,
-  });
-  if (launch) return launch;
+  const agent_config = withAgentPath(agent, handover.agent_config, machineSettings().agent ?? {});
+  const takeover = findTakeover({ ...handover, agent_config }, workspace);
+  if (takeover) return takeover;
   throw new Error(
     `The ${agent} agent has no interface of its own. Leave out --interactive, or run \`rondo session pause ${id}\` and work in ${workspace}`,
   );
@@ -47,19 +41,16 @@ async function untilTurnStops(client: Client, id: string, interrupted: AbortSign
   }
 }
 
-async function runInterface(
-  { command, args, env, workspace }: InteractiveAgent,
-  inherited: Environment,
-): Promise<void> {
-  const child = spawn(command, args, {
-    cwd: workspace,
-    env: { ...inherited, ...env },
-    stdio: "inherit",
+async function runInterface(takeover: Takeover, env: Environment, interrupted: AbortSignal): Promise<void> {
+  const code = await runTakeover(takeover, {
+    env,
+    interrupted,
+    notice: note,
+    onStart(child) {
+      // The terminal itself gives Ctrl+C to the agent.
+      for (const signal of ["SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
+    },
   });
-  // The terminal itself gives Ctrl+C to the agent.
-  for (const signal of ["SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
-
-  const [code] = await once(child, "exit").catch(failWith(`Cannot start ${command}:`));
   if (code !== 0) process.exitCode = 1;
 }
 
@@ -85,7 +76,8 @@ export async function takeOver(server: Server, { id, paused: wasPaused }: Sessio
     note(`Paused ${id} until you leave the agent.`);
     await untilTurnStops(client, id, interrupted.signal);
     // Asked again, because the stopped turn may have begun the conversation.
-    if (!interrupted.signal.aborted) await runInterface(await findInterface(client, id), env);
+    if (!interrupted.signal.aborted)
+      await runInterface(await findInterface(client, id), env, interrupted.signal);
   } finally {
     if (wasPaused) note(`${id} stays paused, as it was. To go on: rondo session resume ${id}`);
     else await resume(client, id);

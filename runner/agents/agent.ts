@@ -10,6 +10,8 @@ export interface AgentPlace {
   /** A folder outside the workspace that lasts as long as the session does on this runner. */
   stateDir: string;
   conversationId: string | null;
+  /** The agent runs in Rondo's sandbox, so it needs none of its own, and its files may not be trusted. */
+  isSandboxed?: boolean;
 }
 
 export interface AgentTurn extends AgentPlace {

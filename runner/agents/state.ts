@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { mkdirSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
 import type { z } from "zod";
+import { readPlain, writePlain } from "../../system/plain-files.ts";
 import type { AgentPlace } from "./agent.ts";
 import { parseObject } from "./stream/json.ts";
 
@@ -10,11 +11,17 @@ export function statePath({ stateDir }: AgentPlace, name: string): string {
 }
 
 /** Replaces the file in one step, so that a kill never leaves half of it. Returns its path. */
-export function writeState(place: AgentPlace, name: string, content: string): string {
+export function writeState(
+  place: AgentPlace & { readOnly?: boolean },
+  name: string,
+  content: string,
+): string {
   const path = statePath(place, name);
-  mkdirSync(place.stateDir, { recursive: true });
-  writeFileSync(`${path}.new`, content, { mode: 0o600 });
-  renameSync(`${path}.new`, path);
+  // An agent in a sandbox can write its state, and may have put a link in the place of any of it.
+  const root = place.isSandboxed && place.readOnly ? dirname(place.stateDir) : place.stateDir;
+  mkdirSync(root, { recursive: true });
+  if (!writePlain(root, path.slice(root.length), content))
+    throw new Error(`Something else is in the place of ${path}`);
   return path;
 }
 
@@ -23,6 +30,6 @@ export function readState<State>(
   name: string,
   schema: z.ZodType<State>,
 ): State | undefined {
-  const path = statePath(place, name);
-  return existsSync(path) ? schema.safeParse(parseObject(readFileSync(path, "utf8"))).data : undefined;
+  const content = readPlain(place.stateDir, basename(statePath(place, name)));
+  return content && schema.safeParse(parseObject(String(content))).data;
 }

@@ -47,7 +47,7 @@ export async function callAgent(
     },
   };
   const endProcesses = (): Promise<unknown> =>
-    endTree({ roots: [], groups: groups.live, marker: `RONDO_ASK_ID=${id}` });
+    endTree({ roots: [], groups: groups.live, markers: [`RONDO_ASK_ID=${id}`] });
 
   const turn = {
     config: readOnlyConfig(respondent, call.model),
@@ -58,6 +58,7 @@ export async function callAgent(
     rules: [],
     prompt: call.prompt,
     readOnly: true,
+    isSandboxed: place.isSandboxed,
   };
   call.signal.addEventListener("abort", endProcesses);
   try {

@@ -9,6 +9,7 @@ export interface AskPlace {
   folder: string;
   /** A folder outside that one, which the caller removes. */
   stateDir: string;
+  isSandboxed: boolean;
 }
 
 export interface ModelCall {

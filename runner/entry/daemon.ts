@@ -4,6 +4,7 @@ import { createLog } from "../../system/log.ts";
 import { Daemon, type RunnerOptions } from "../daemon.ts";
 import { Standbys } from "../jobs/standby.ts";
 import { createLayout } from "../layout.ts";
+import { findSandboxFault } from "../sandbox/probe.ts";
 import { secretsIn } from "../secrets/known.ts";
 import { startTracing } from "../tracer.ts";
 import { folderInUse, runnerLockFile } from "./folders.ts";
@@ -19,11 +20,19 @@ export interface RunningDaemon {
 export async function startRunner(options: RunnerOptions): Promise<RunningDaemon> {
   const { server, dataDir } = options;
   const layout = createLayout(dataDir, options.workspaceRoot, options.repositoryRoot);
+  const env = workEnvironment(process.env, server.token);
+  const sandbox = {
+    fault: await findSandboxFault(env),
+    insisted: options.sandbox ?? null,
+    secret: options.secretPaths ?? [],
+  };
+  if (sandbox.insisted && sandbox.fault)
+    throw new Error(`This runner is to insist on a sandbox, and has none. ${sandbox.fault}`);
   const unlock = await takeLock(runnerLockFile(layout.root), (pid) => folderInUse(dataDir, pid));
 
   const log = createLog(options.log);
   const tracing = startTracing(process.env, log);
-  const env = workEnvironment(process.env, server.token);
+  if (sandbox.fault) log("info", "no sandbox", { error: sandbox.fault });
   const daemon = new Daemon(options, {
     layout,
     agentPaths: options.agentPaths ?? {},
@@ -31,6 +40,7 @@ export async function startRunner(options: RunnerOptions): Promise<RunningDaemon
     secrets: [server.token, ...secretsIn(process.env), ...(options.secrets ?? [])],
     log,
     standbys: new Standbys({ layout, env, log }),
+    sandbox,
     tracer: tracing.tracer,
   });
   options.signal?.addEventListener("abort", daemon.stop);

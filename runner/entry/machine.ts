@@ -1,16 +1,20 @@
 /** What a runner would find on this machine, for `rondo doctor` and `rondo init`. */
-import { mkdtempSync, rmSync } from "node:fs";
+
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import type { AgentConfig, AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
+import { grantsOf } from "../../src/core/model/settings/policies/sandbox.ts";
 import type { ProjectConfig } from "../../src/core/model/settings/schema.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { isExecutable } from "../../system/environment.ts";
+import { isExecutable, workEnvironment } from "../../system/environment.ts";
 import { gitAt } from "../../system/git/git.ts";
 import { probe } from "../../system/probe.ts";
 import { installedAgents, PROGRAMS } from "../agents/programs.ts";
+import { checkedGrants } from "../sandbox/boundary/boundary.ts";
+import { findSandboxFault } from "../sandbox/probe.ts";
 import { findCheckout } from "../workspaces/repository/source.ts";
 import { type SurveyRemark, surveyCheckout, surveySigning } from "../workspaces/repository/survey.ts";
 
@@ -57,4 +61,25 @@ export function surveyProject(project: ProjectConfig): Promise<SurveyRemark[]> {
   return (path ? surveyPath(path, project) : surveyNewClone()).catch((error: unknown) => [
     { topic: path ? "path" : "git", level: "fault", text: errorMessage(error) },
   ]);
+}
+
+/** Why no sandbox works on this machine, with the remedy. Null when one does. */
+export function sandboxFault(): Promise<string | null> {
+  return findSandboxFault(workEnvironment(process.env, null));
+}
+
+/** Says what the project's sandbox reaches. Throws what would keep its sessions from starting here. */
+export async function surveySandbox({ sandbox, path }: ProjectConfig, secret: string[]): Promise<string> {
+  const grants = grantsOf(sandbox);
+  const fault = await sandboxFault();
+  if (fault || !grants) throw new Error(`Its jobs wait for a runner that has a sandbox. ${fault}`);
+  const confinement = { grants, isInsisted: false, secret, tokens: [], cache: null };
+  const { read } = checkedGrants(
+    confinement,
+    { checkout: findCheckout(path ?? null), linked: [] },
+    workEnvironment(process.env, null),
+  );
+  const missing = read.filter((each) => !existsSync(each));
+  const reaches = `It reaches the model${grants.network.map((entry) => `, ${entry}`).join("") || " alone"}`;
+  return missing.length > 0 ? `${reaches}. This machine has no ${missing.join(", ")}` : reaches;
 }

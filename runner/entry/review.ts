@@ -1,17 +1,23 @@
-import { spawn } from "node:child_process";
+import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import { join } from "node:path";
 import type { Review } from "../../src/core/model/review/review.ts";
+import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { expandHome, workEnvironment } from "../../system/environment.ts";
+import { type Environment, workEnvironment } from "../../system/environment.ts";
+import { commonFolder } from "../../system/git/folders.ts";
 import type { AgentHost } from "../agents/agent.ts";
 import { Asker, type Ledger } from "../ask/asker.ts";
 import { maskReview } from "../review/masking.ts";
 import { type ReviewRequest, runReview } from "../review/pipeline.ts";
+import { type Boundary, type Confinement, drawBoundary } from "../sandbox/boundary/boundary.ts";
+import { digestsOf } from "../sandbox/boundary/forge-tokens.ts";
+import { findSandboxFault } from "../sandbox/probe.ts";
 import { secretsIn } from "../secrets/known.ts";
 import { Masker } from "../secrets/mask.ts";
+import { type Launcher, readingLauncher } from "../surroundings/launcher.ts";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"];
 /** Shorter than this, an `api_token` could be a part of any variable. */
@@ -23,6 +29,8 @@ interface Reviewer {
   /** A folder for the agents' state, which the caller removes. */
   scratch: string;
   ledger: Ledger;
+  /** Null when the agent runs without one. */
+  sandbox: Pick<Confinement, "grants" | "isInsisted" | "secret"> | null;
   /** The user's token for Rondo's server. No agent inherits it. */
   token: string | null;
   /** Masked in the review, with the token and the secrets in the environment. */
@@ -30,17 +38,43 @@ interface Reviewer {
   onEntry(entry: { kind: string; text: string }): void;
 }
 
-function hostAt(folder: string, id: string, { token, onEntry }: Reviewer): AgentHost {
+/** A sandbox in which the checkout can only be read. Its git settings are hidden, since they may hold a token. */
+async function boundaryAround(
+  folder: string,
+  env: Environment,
+  { sandbox, scratch, secrets }: Reviewer,
+): Promise<Boundary | undefined> {
+  if (!sandbox) return undefined;
+  const fault = await findSandboxFault(env);
+  if (fault) throw new Error(`The reviewer runs only in a sandbox, and this machine has none. ${fault}`);
+  const secret = [...sandbox.secret, join(commonFolder(folder), "config")];
+  const confinement = { ...sandbox, secret, tokens: secrets.flatMap(digestsOf), cache: null };
+  const own = [{ path: join(scratch, "agents"), reach: "write" as const }];
+  return drawBoundary(
+    confinement,
+    { workspace: folder, folder: join(scratch, "sandbox"), checkout: null, needed: [], linked: [], own },
+    env,
+  );
+}
+
+async function launcherAt(
+  folder: string,
+  id: string,
+  config: AgentConfig,
+  reviewer: Reviewer,
+): Promise<Launcher> {
+  const { token, respondent, onEntry } = reviewer;
   const inherited = workEnvironment(process.env, token && token.length >= MIN_TOKEN_LENGTH ? token : null);
   const env = { ...inherited, RONDO_SESSION_ID: id, RONDO_ROLE: "reviewer", PWD: folder };
+  const boundary = respondent.api ? undefined : await boundaryAround(folder, env, reviewer);
+  const notice = (text: string): void => onEntry({ kind: "notice", text });
+  return readingLauncher(folder, boundary, { env, agent: { name: respondent.agent, config }, notice });
+}
+
+function hostOf(launcher: Launcher, { onEntry }: Reviewer): AgentHost {
   return {
-    env,
-    start: (launch) =>
-      spawn(expandHome(launch.command), launch.args, {
-        cwd: folder,
-        env: { ...env, ...launch.env },
-        detached: true,
-      }),
+    env: launcher.env,
+    start: (launch) => launcher.start(launch) as ChildProcessWithoutNullStreams,
     emit(event) {
       if (event.type === "entry") onEntry(event);
     },
@@ -51,9 +85,15 @@ function hostAt(folder: string, id: string, { token, onEntry }: Reviewer): Agent
 export async function reviewHere(request: ReviewRequest, reviewer: Reviewer): Promise<Review> {
   const { respondent, agentPaths = {}, scratch, ledger, token, secrets } = reviewer;
   const folder = request.change.git.cwd;
-  const masker = new Masker([...secretsIn(process.env), token ?? "", ...secrets]);
   const agent_config = withAgentPath(respondent.agent, respondent.agent_config, agentPaths);
-  const place = { host: hostAt(folder, request.id, reviewer), folder, stateDir: join(scratch, "agents") };
+  const launcher = await launcherAt(folder, request.id, agent_config, reviewer);
+  const masker = new Masker([...secretsIn(process.env), token ?? "", ...secrets, ...launcher.secrets]);
+  const place = {
+    host: hostOf(launcher, reviewer),
+    folder,
+    stateDir: join(scratch, "agents"),
+    isSandboxed: launcher.isSandboxed,
+  };
   const asker = new Asker({ ...respondent, agent_config }, place, ledger);
 
   const stop = (): void => void asker.close();
@@ -65,6 +105,7 @@ export async function reviewHere(request: ReviewRequest, reviewer: Reviewer): Pr
     throw new Error(`The review failed, and says nothing about the change. ${reason}`, { cause });
   } finally {
     await asker.close();
+    launcher.close();
     for (const signal of SIGNALS) process.off(signal, stop);
   }
 }

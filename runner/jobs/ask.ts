@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { AskSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
@@ -5,8 +6,12 @@ import { errorMessage } from "../../src/retry/transient.ts";
 import { gitFolders } from "../../system/git/folders.ts";
 import { Git } from "../../system/git/git.ts";
 import { failed } from "../failure.ts";
+import type { Boundary } from "../sandbox/boundary/boundary.ts";
+import { requireListedApi } from "../sandbox/boundary/insistence.ts";
+import { confine } from "../workspaces/mirror/inner.ts";
 import { makeReadingCopy, removeReadingCopy } from "../workspaces/reading-copy.ts";
 import { openSource } from "../workspaces/repository/source.ts";
+import { isSandboxed } from "./confinement.ts";
 import type { JobContext } from "./context.ts";
 import { enterProject, explain, type JobOrders, launchSupervisor } from "./launch.ts";
 import { awaitVerdict } from "./supervision.ts";
@@ -23,11 +28,14 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
   const { folder, stopping, env, journal } = context;
   const refusal =
     folder.supervisor.read() === undefined
-      ? await launchSupervisor(context, "process", () => prepare(context, spec))
+      ? await launchSupervisor(context, "process", isSandboxed(context, spec.workspace), () =>
+          prepare(context, spec),
+        )
       : null;
   const verdict = refusal ?? (await awaitVerdict(folder, stopping));
 
-  const source = gitFolders(folder.checkout)?.common;
+  // A sandbox's copy is a repository of its own, which goes with the job's folder.
+  const source = existsSync(folder.sandbox) ? null : gitFolders(folder.checkout)?.common;
   if (source) {
     await removeReadingCopy(new Git(source, env), folder.checkout).catch((error) =>
       journal.notice(`Git still lists the worktree that was read. ${errorMessage(error)}`),
@@ -39,11 +47,18 @@ export async function runAsk(context: JobContext, spec: AskSpec): Promise<Outcom
 }
 
 async function prepare(context: JobContext, spec: AskSpec): Promise<JobOrders | Outcome> {
-  const { folder } = context;
+  const { folder, env } = context;
+  const { insisted } = context.sandbox;
+  let sandbox: Boundary | undefined;
   try {
     context.halting.throwIfAborted();
-    const options = enterProject(context, spec.workspace);
-    await makeReadingCopy(await openSource(spec.workspace, options), folder.checkout, spec, options.access);
+    const options = await enterProject(context, spec.workspace);
+    if (insisted && spec.respondent.api) requireListedApi(insisted, spec.respondent.api);
+    const source = await openSource(spec.workspace, options);
+    const own = [{ path: folder.agents, reach: "write" as const }];
+    const site = { workspace: folder.checkout, folder: folder.sandbox, linked: [], own };
+    if (options.confinement) ({ sandbox } = await confine(options.confinement, source, site, env));
+    await makeReadingCopy(source, folder.checkout, spec, options, sandbox);
   } catch (error) {
     return explain(context, failed("workspace", `The code could not be checked out. ${errorMessage(error)}`));
   }
@@ -56,6 +71,7 @@ async function prepare(context: JobContext, spec: AskSpec): Promise<JobOrders | 
   return {
     spec: { ...spec, respondent },
     workspace: folder.checkout,
+    sandbox,
     env: { RONDO_ROLE: ROLES[spec.task.type] },
   };
 }

@@ -1,5 +1,6 @@
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
+import type { Grants } from "../../src/core/model/settings/policies/sandbox.ts";
 import type { Tracer } from "../../src/trace/tracer.ts";
 import type { Environment } from "../../system/environment.ts";
 import type { Log } from "../../system/log.ts";
@@ -11,6 +12,15 @@ import type { Journal } from "./journal.ts";
 import type { Standbys } from "./standby.ts";
 import type { JobTrace } from "./trace.ts";
 
+export interface MachineSandbox {
+  /** Why no sandbox works here, with the remedy. Null when one does. */
+  fault: string | null;
+  /** Set when the runner gives every job a sandbox, with these lists, whatever the server says. */
+  insisted: Grants | null;
+  /** Rondo's files and folders besides the runner's own, which no sandbox may see. */
+  secret: string[];
+}
+
 /** What all jobs of a runner share. */
 export interface Machine {
   layout: Layout;
@@ -19,6 +29,7 @@ export interface Machine {
   secrets: string[];
   log: Log;
   standbys: Standbys;
+  sandbox: MachineSandbox;
   /** Null when traces are off. */
   tracer: Tracer | null;
 }

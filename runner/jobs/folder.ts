@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import type { AskSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
+import type { AskSpec, CleanupSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { Span } from "../../src/trace/otlp.ts";
@@ -8,12 +8,15 @@ import type { Environment } from "../../system/environment.ts";
 import { JsonFile } from "../../system/json-file.ts";
 import type { ProcessId } from "../../system/processes/identity.ts";
 import type { Passed } from "../publish/push.ts";
+import type { Boundary } from "../sandbox/boundary/boundary.ts";
 import { Spool } from "./spool.ts";
 
 /** What the runner hands to a supervisor, which deletes it once read. */
 export interface Orders {
-  spec: TurnSpec | AskSpec;
+  spec: TurnSpec | AskSpec | CleanupSpec;
   workspace: string;
+  /** For an ask. A session's sandbox is in the record of its workspace. */
+  sandbox?: Boundary;
   env: Environment;
   secrets: string[];
   /** Git's words for each submodule that the runner could not fetch, by folder. */
@@ -41,6 +44,7 @@ export interface UploadProgress {
 
 export const JOB_VARIABLE = "RONDO_JOB";
 export const STANDBY_FLAG = "--standby";
+export const SANDBOX_FLAG = "--sandbox";
 export const OVER_BUDGET_SIGNAL = "SIGUSR2";
 
 /** A folder in which the runner and a supervisor leave files for each other. */
@@ -88,6 +92,11 @@ export class JobFolder extends SharedFolder {
   readonly patchFile = join(this.path, "work.patch");
   /** What an `ask` job reads in. */
   readonly checkout = join(this.path, "checkout");
+  /** The state of an ask's agents, and the folders of its sandbox. */
+  readonly agents = join(this.path, "agents");
+  readonly sandbox = join(this.path, "sandbox");
+  /** The value of the job's variable in its services, which outlast the turn's other processes. */
+  readonly serviceMark = join(this.path, "services");
 
   /** In the environment of every process that the turn starts. */
   get marker(): string {

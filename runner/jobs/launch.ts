@@ -10,6 +10,7 @@ import { secretsIn, secretsInFile } from "../secrets/known.ts";
 import type { Access } from "../workspaces/repository/remote.ts";
 import type { SourceOptions } from "../workspaces/repository/source.ts";
 import { linkSources } from "../workspaces/symlinks.ts";
+import { confinementOf } from "./confinement.ts";
 import type { JobContext } from "./context.ts";
 import { JOB_VARIABLE, type Orders } from "./folder.ts";
 import { type Standby, supervisorCommand } from "./standby.ts";
@@ -29,12 +30,18 @@ export function accessFor({ link, journal, halting, log }: JobContext): Access {
 
 /**
  * The options with which a job opens the project's repository. From here on, the journal also masks the project's
- * secrets: those in linked files, and a password in the repository's address.
+ * secrets: those in linked files and in its variables, and a password in the repository's address.
  */
-export function enterProject(context: JobContext, project: WorkspaceSpec): SourceOptions {
+export async function enterProject(context: JobContext, project: WorkspaceSpec): Promise<SourceOptions> {
   const { env, layout, journal } = context;
-  journal.addSecrets([...linkSources(project).flatMap(secretsInFile), ...secretsIn({ repo: project.repo })]);
-  return { env, repositories: layout.repositories, access: accessFor(context), notice: journal.notice };
+  journal.addSecrets([
+    ...linkSources(project).flatMap(secretsInFile),
+    ...secretsIn({ ...project.env, repo: project.repo }),
+  ]);
+  const access = accessFor(context);
+  // A release runs none of the repository's code.
+  const confinement = context.lease.kind === "ship" ? null : await confinementOf(context, project, access);
+  return { env, repositories: layout.repositories, access, confinement, notice: journal.notice };
 }
 
 /** Gives the failure `outcome`, unless the job was cancelled, which then caused it. Throws if the runner is exiting. */
@@ -53,10 +60,12 @@ export type JobOrders = Omit<Orders, "secrets">;
 export async function launchSupervisor(
   context: JobContext,
   runtimeName: TurnSpec["runtime"],
+  isSandboxed: boolean,
   prepare: () => Promise<JobOrders | Outcome>,
 ): Promise<Outcome | null> {
   const runtime = chooseRuntime(runtimeName, context.env, context.journal.notice);
-  const standby = runtime.rename && !context.halting.aborted ? context.standbys.take(runtime) : null;
+  const standby =
+    runtime.rename && !context.halting.aborted ? context.standbys.take(runtime, isSandboxed) : null;
   try {
     const orders = await prepare();
     return "kind" in orders ? orders : await startSupervisor(context, orders, runtime, standby);

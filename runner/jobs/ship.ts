@@ -17,7 +17,7 @@ const ATTEMPTS = 5;
 export async function runShip(context: JobContext, spec: ShipSpec): Promise<Outcome> {
   const { journal, env, folder } = context;
   try {
-    const options = enterProject(context, spec.workspace);
+    const options = await enterProject(context, spec.workspace);
     journal.report({ type: "activity", activity: "Active", detail: `Shipping ${spec.release.version}` });
     const { access } = options;
     const { git: source, remote } = await openSource(spec.workspace, options);

@@ -8,7 +8,7 @@ import type { Layout } from "../layout.ts";
 import type { Hosting, Runtime } from "../runtimes/runtime.ts";
 import { Wake } from "../wake.ts";
 import type { Machine } from "./context.ts";
-import { STANDBY_FLAG, StandbyFolder } from "./folder.ts";
+import { SANDBOX_FLAG, STANDBY_FLAG, StandbyFolder } from "./folder.ts";
 import { watchFolder } from "./supervision.ts";
 
 /** Every chunk of the bundle lies in one folder. The small young generation keeps a flood of output cheap. */
@@ -38,10 +38,11 @@ export class Standby {
   readonly #loaded: Promise<ProcessId | undefined>;
   #hasJob = false;
 
-  constructor(runtime: Runtime, place: StandbyPlace) {
+  /** One that is `forSandbox` also gets ready what a sandbox needs. */
+  constructor(runtime: Runtime, place: StandbyPlace, forSandbox: boolean) {
     this.runtime = runtime;
     this.#folder = new StandbyFolder(join(standbyRoot(place.layout), this.name));
-    this.#loaded = this.#start(place).catch((error) => {
+    this.#loaded = this.#start(place, forSandbox).catch((error) => {
       place.log("warn", "no supervisor stands by", { error: errorMessage(error) });
       return undefined;
     });
@@ -61,13 +62,13 @@ export class Standby {
     if (!this.#hasJob) this.#folder.remove();
   }
 
-  async #start({ layout, env }: StandbyPlace): Promise<ProcessId | undefined> {
+  async #start({ layout, env }: StandbyPlace, forSandbox: boolean): Promise<ProcessId | undefined> {
     const folder = this.#folder;
     folder.runner.write(process.pid);
     const wake = new Wake();
     const unwatch = watchFolder(folder.path, wake.now);
     try {
-      const command = supervisorCommand(STANDBY_FLAG, folder.path);
+      const command = supervisorCommand(STANDBY_FLAG, folder.path, ...(forSandbox ? [SANDBOX_FLAG] : []));
       await this.runtime.start({ name: this.name, command, env, root: layout.root, logFile: folder.logFile });
       const deadline = performance.now() + START_PATIENCE_MS;
       while (folder.runner.read() && !folder.supervisor.read() && performance.now() < deadline) {
@@ -93,12 +94,12 @@ export class Standbys {
   }
 
   /** The spare one, or else a new one. The caller dismisses it. */
-  take(runtime: Runtime): Standby {
+  take(runtime: Runtime, forSandbox: boolean): Standby {
     const spare = this.#spare?.runtime === runtime ? this.#spare : null;
     if (spare) this.#spare = null;
     this.dismiss();
-    this.#timer = setTimeout(() => this.#replace(runtime), REPLACE_AFTER_MS).unref();
-    return spare ?? new Standby(runtime, this.#place);
+    this.#timer = setTimeout(() => this.#replace(runtime, forSandbox), REPLACE_AFTER_MS).unref();
+    return spare ?? new Standby(runtime, this.#place, forSandbox);
   }
 
   dismiss(): void {
@@ -107,8 +108,8 @@ export class Standbys {
     this.#spare = null;
   }
 
-  #replace(runtime: Runtime): void {
-    this.#spare = new Standby(runtime, this.#place);
+  #replace(runtime: Runtime, forSandbox: boolean): void {
+    this.#spare = new Standby(runtime, this.#place, forSandbox);
     this.#timer = setTimeout(() => this.dismiss(), KEEP_MS).unref();
   }
 }

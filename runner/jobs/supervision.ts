@@ -3,7 +3,7 @@ import { type Liveness, liveness, type ProcessId } from "../../system/processes/
 import { endTree, sendSignal } from "../../system/processes/tree.ts";
 import { failed } from "../failure.ts";
 import { Wake } from "../wake.ts";
-import { type JobFolder, OVER_BUDGET_SIGNAL, type SupervisorVerdict } from "./folder.ts";
+import { JOB_VARIABLE, type JobFolder, OVER_BUDGET_SIGNAL, type SupervisorVerdict } from "./folder.ts";
 
 const POLL_MS = 500;
 const MAX_LOG_CHARS = 2000;
@@ -84,7 +84,10 @@ class SupervisorWatcher {
     }
     if (state === "alive" && now - (this.#toldAt ?? now) <= this.#patience.stopMs) return undefined;
 
-    await endTree({ roots: [supervisor, ...(folder.children.read() ?? [])], marker: folder.marker });
+    await endTree({
+      roots: [supervisor, ...(folder.children.read() ?? [])],
+      markers: [folder.marker, `${JOB_VARIABLE}=${folder.serviceMark}`],
+    });
     const message = `The turn's supervisor was killed, or the machine restarted. ${this.#lastWords()}`;
     return folder.verdict.read() ?? this.#unlessCancelled(failed("interrupted", message.trim(), "unknown"));
   }

@@ -12,6 +12,7 @@ import { rollBack } from "../workspaces/remove.ts";
 import { refresh } from "../workspaces/repository/fetch.ts";
 import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
+import { isSandboxed } from "./confinement.ts";
 import type { JobContext } from "./context.ts";
 import type { Committed, SupervisorVerdict } from "./folder.ts";
 import { accessFor, enterProject, explain, type JobOrders, launchSupervisor } from "./launch.ts";
@@ -61,7 +62,9 @@ async function runSupervisor(
   const { folder, workspace, trace } = context;
   const chores: Promise<void>[] = [];
   const launch = (): Promise<Outcome | null> =>
-    launchSupervisor(context, spec.runtime, () => prepare(context, spec, chores));
+    launchSupervisor(context, spec.runtime, isSandboxed(context, spec.workspace), () =>
+      prepare(context, spec, chores),
+    );
   const refusal = folder.supervisor.read() === undefined ? await trace.step("prepare", launch) : null;
   const verdict =
     refusal ?? (await trace.step("agent", () => supervise(context, saver), { "rondo.agent": spec.agent }));
@@ -81,7 +84,7 @@ async function prepare(
   try {
     context.halting.throwIfAborted();
     folder.verdict.remove();
-    const options = enterProject(context, spec.workspace);
+    const options = await enterProject(context, spec.workspace);
     const download = (file: string): Promise<boolean> => link.getCheckpoint(file);
     prepared = await prepareWorkspace(workspace, { ...options, spec, download });
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
@@ -91,7 +94,6 @@ async function prepare(
 
   const { traceparent } = context.trace;
   const env = {
-    ...workspace.gitEnvironment,
     RONDO_ROLE: spec.role ?? "",
     ...(traceparent && { TRACEPARENT: traceparent }),
   };

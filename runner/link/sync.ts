@@ -63,6 +63,7 @@ export class Sync {
       hostname: hostname(),
       agents: installedAgents(env, agentPaths),
       asks: ["review", "plan", "validate", "triage", "design", "ship"],
+      features: ["environment", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
       desktop: hasDesktop(env),
       full_disk: findFullDisk(workFolders(this.#machine.layout)),
       shown: [...this.#notifications].flatMap(([id, isShown]) => (isShown ? id : [])),

@@ -1,10 +1,11 @@
-import { writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { writePlain } from "../../system/plain-files.ts";
 import { withOwnIndex } from "../workspaces/checkpoint.ts";
 import { authorships } from "../workspaces/contents/history.ts";
 import { readStatus, setEntries } from "../workspaces/contents/staging.ts";
 import { changesIn } from "../workspaces/contents/trees.ts";
 import { remoteOf } from "../workspaces/repository/fetch.ts";
+import { withoutLogin } from "../workspaces/repository/origin.ts";
 import { digestOf } from "../workspaces/repository/rules.ts";
 import { hasHook, runUnderRules } from "./bound-git.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
@@ -77,7 +78,11 @@ async function replayCommitMsg(publication: Publication, commits: string[]): Pro
   const file = workspace.gitPath("COMMIT_EDITMSG");
   for (const [commit, author] of await authorships(git, commits)) {
     if ([...pushed.values()].includes(author)) continue;
-    writeFileSync(file, await git.bytes(["log", "-1", "--format=format:%B", commit, "--"]));
+    writePlain(
+      workspace.gitPath(""),
+      basename(file),
+      await git.bytes(["log", "-1", "--format=format:%B", commit, "--"]),
+    );
     const refusal = await runHook(publication, "commit-msg", [file]);
     const reason = `The repository's commit-msg hook refuses the message of your commit ${short(commit)}. Reword it.`;
     if (refusal !== null) return refusedBy("commit", reason, refusal);
@@ -130,11 +135,17 @@ export async function runPrePushHook(publication: Publication): Promise<Stop | n
   if (remote === null || head === (remoteTip ?? base)) return null;
 
   const ref = `refs/heads/${workspace.record.branch}`;
-  const refusal = await runHook(publication, "pre-push", [remote.target, remote.address], {
-    input: `${ref} ${head} ${ref} ${remoteTip ?? head.replace(/./g, "0")}\n`,
-    // The runner uploads Git LFS files with the push.
-    env: { GIT_LFS_SKIP_PUSH: "1" },
-  });
+  const address = withoutLogin(remote.address);
+  const refusal = await runHook(
+    publication,
+    "pre-push",
+    [workspace.record.sandbox ? "origin" : withoutLogin(remote.target), address],
+    {
+      input: `${ref} ${head} ${ref} ${remoteTip ?? head.replace(/./g, "0")}\n`,
+      // The runner uploads Git LFS files with the push.
+      env: { GIT_LFS_SKIP_PUSH: "1" },
+    },
+  );
   if (refusal !== null) {
     const reason =
       "The repository's pre-push hook refuses the push. Put right what it says. Do not skip or change a hook.";

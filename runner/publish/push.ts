@@ -1,6 +1,8 @@
 /** The pipeline's last step. It runs in the runner, since it needs the token, and it runs nothing of the repository's. */
 
 import { GitError } from "../../system/git/git.ts";
+import { takeOut } from "../workspaces/mirror/mirror.ts";
+import { showRemote } from "../workspaces/mirror/origin.ts";
 import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
 import { transferLfsFiles } from "../workspaces/repository/lfs.ts";
 import type { GitRemote } from "../workspaces/repository/origin.ts";
@@ -68,6 +70,7 @@ async function attempt({ workspace, passed, hasChanges, access }: Push, remote: 
   if (pushed === null && !hasChanges) return { kind: "done", isPushed: false };
 
   const ref = `refs/heads/${branch}`;
+  if (workspace.record.sandbox) await takeOut(workspace, head);
   try {
     await transferLfsFiles(workspace, remote, access, "push", [head]);
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
@@ -86,6 +89,7 @@ async function attempt({ workspace, passed, hasChanges, access }: Push, remote: 
     return { kind: "outdated" };
   }
   // Git moves this ref by itself only for a push to a remote's name.
-  await workspace.git.run(["update-ref", workspace.trackingRef(branch), head]);
+  await workspace.remoteGit.run(["update-ref", workspace.trackingRef(branch), head]);
+  await showRemote(workspace);
   return { kind: "done", isPushed: true };
 }

@@ -1,9 +1,7 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { parseEnv } from "node:util";
+import { isSecretVariable } from "../../src/core/model/settings/keys/masking.ts";
 
-/** The long words also count at the end of another, as in `PGPASSWORD`. */
-const SECRET_NAME =
-  /(APIKEY|TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|CREDENTIAL|_PWD|(^|_)(KEY|PASS|PAT|DSN|WEBHOOK))S?(_|$)/i;
 const MAX_ENV_FILE_BYTES = 256 * 1024;
 
 /** In `a=Bearer%20b,c=d`, the keys are `b` and `d`. */
@@ -23,7 +21,7 @@ export function secretsIn(variables: Record<string, string | undefined>): string
     const passwords = [...value.matchAll(/:\/\/[^/:@\s]*:([^/@\s]+)@/g)].map(([, password = ""]) => password);
     if (/^OTEL_.*_HEADERS$/.test(name)) return headerSecrets(value);
     const isPath = value.startsWith("/") && existsSync(value);
-    return SECRET_NAME.test(name) && !isPath ? [value, ...passwords] : passwords;
+    return isSecretVariable(name) && !isPath ? [value, ...passwords] : passwords;
   });
 }
 

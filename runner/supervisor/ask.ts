@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import type { AskSpec, ReviewTask, WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { forkOf, readChange } from "../../system/git/change.ts";
@@ -7,8 +6,10 @@ import { Asker } from "../ask/asker.ts";
 import { AskError, OverBudgetError } from "../ask/call.ts";
 import { answerQuestion } from "../ask/questions.ts";
 import { failed } from "../failure.ts";
-import type { JobFolder, SupervisorVerdict } from "../jobs/folder.ts";
+import type { JobFolder, Orders, SupervisorVerdict } from "../jobs/folder.ts";
 import { runReview } from "../review/pipeline.ts";
+import { enclosedGit, insideVariables } from "../sandbox/enclosure.ts";
+import { readingLauncher } from "../surroundings/launcher.ts";
 import { READING_BASE } from "../workspaces/reading-copy.ts";
 import type { TurnHost } from "./host.ts";
 
@@ -38,11 +39,29 @@ async function review(
 
 export async function workOnAsk(
   spec: AskSpec,
+  { env, sandbox }: Orders,
+  folder: JobFolder,
+  host: TurnHost,
+): Promise<SupervisorVerdict> {
+  const { api, agent: name, agent_config: config } = spec.respondent;
+  // An API is called from here, and starts no program.
+  const launcher = await readingLauncher(folder.checkout, api ? undefined : sandbox, {
+    env,
+    agent: { name, config },
+    notice: host.notice,
+  });
+  const git = sandbox ? enclosedGit(sandbox, insideVariables(sandbox, env)) : new Git(folder.checkout, env);
+  return host.using(launcher, () => answer(spec, git, folder, host));
+}
+
+async function answer(
+  spec: AskSpec,
+  git: Git,
   folder: JobFolder,
   host: TurnHost,
 ): Promise<SupervisorVerdict> {
   const { task, workspace } = spec;
-  const place = { host, folder: folder.checkout, stateDir: join(folder.path, "agents") };
+  const place = { host, folder: folder.checkout, stateDir: folder.agents, isSandboxed: host.isSandboxed };
   const asker = new Asker(spec.respondent, place, {
     refusal: () => (folder.overBudget.read() ? "A budget is spent" : null),
     post(spent) {
@@ -56,7 +75,6 @@ export async function workOnAsk(
   beat();
 
   try {
-    const git = new Git(folder.checkout, host.env);
     if (task.type === "review") return await review(task, workspace, git, asker);
     return await answerQuestion(task, git, asker);
   } catch (error) {

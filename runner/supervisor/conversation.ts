@@ -5,6 +5,7 @@ import type { SupervisorVerdict } from "../jobs/folder.ts";
 import { agentStateDir } from "../layout.ts";
 import { openMerge } from "../publish/before-turn.ts";
 import type { Publication } from "../publish/step.ts";
+import { surroundingsBriefing } from "../surroundings/briefing.ts";
 import { workspaceBriefing } from "../workspaces/briefing.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import type { TurnHost } from "./host.ts";
@@ -40,10 +41,14 @@ export async function converse(
       workspace: workspace.path,
       stateDir: agentStateDir(workspace.path),
       conversationId,
-      instructions: spec.instructions,
+      instructions: [
+        spec.instructions,
+        ...surroundingsBriefing(spec.workspace.services ?? [], workspace.record),
+      ].join("\n"),
       rules: spec.rules,
       prompt: text,
       conflicts: merge?.files,
+      isSandboxed: host.isSandboxed,
       runsHooks: spec.workspace.hooks !== false,
     };
 

@@ -1,7 +1,8 @@
-import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import type { ChildProcess, ChildProcessWithoutNullStreams } from "node:child_process";
 import type { ReportBody } from "../../src/core/model/protocol/report.ts";
+import type { SessionService } from "../../src/core/model/settings/policies/environment.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { type Environment, expandHome } from "../../system/environment.ts";
+import type { Environment } from "../../system/environment.ts";
 import { Groups } from "../../system/processes/groups.ts";
 import { identify, type ProcessId } from "../../system/processes/identity.ts";
 import { endTree } from "../../system/processes/tree.ts";
@@ -9,42 +10,75 @@ import type { AgentEvent, AgentHost, Launch } from "../agents/agent.ts";
 import { type JobFolder, type Orders, OVER_BUDGET_SIGNAL, type SupervisorVerdict } from "../jobs/folder.ts";
 import { Journal } from "../jobs/journal.ts";
 import { Masker } from "../secrets/mask.ts";
+import type { Launcher } from "../surroundings/launcher.ts";
+import { Services } from "../surroundings/services.ts";
 import type { Pane } from "./pane.ts";
 
 /** Starts a turn's processes, records them, and ends them. All that they say goes through it. */
 export class TurnHost implements AgentHost {
-  readonly env: Environment;
   readonly stopped: AbortSignal;
   readonly #folder: JobFolder;
-  readonly #workspace: string;
   readonly #journal: Journal;
   readonly #pane: Pane | null;
   readonly #roots: ProcessId[] = [];
+  /** With those of the services, which the turn's own ending spares. */
+  readonly #recorded: ProcessId[] = [];
   readonly #groups = new Groups();
   #hasSettled = false;
+  #launcher: Launcher | null = null;
 
   constructor(folder: JobFolder, orders: Orders, stopped: AbortSignal, pane: Pane | null) {
-    this.env = orders.env;
     this.stopped = stopped;
     this.#folder = folder;
-    this.#workspace = orders.workspace;
     this.#journal = new Journal(folder, orders.secrets);
     this.#pane = pane;
     pane?.listen((text) => this.report({ type: "message", text }));
     stopped.addEventListener("abort", () => void this.endProcesses());
   }
 
-  start({ command, args, env }: Launch): ChildProcessWithoutNullStreams {
-    this.stopped.throwIfAborted();
-    const options = { cwd: this.#workspace, env: { ...this.env, ...env }, detached: true };
-    const child = spawn(expandHome(command), args, options);
-    if (child.pid !== undefined) {
-      this.#groups.add(child);
-      this.#record(child.pid).catch((error) =>
-        this.notice(`A process was not recorded. ${errorMessage(error)}`),
-      );
+  get launcher(): Launcher {
+    if (!this.#launcher) throw new Error("The job has no way to start programs yet");
+    return this.#launcher;
+  }
+
+  get env(): Environment {
+    return this.launcher.env;
+  }
+
+  get isSandboxed(): boolean {
+    return this.launcher.isSandboxed;
+  }
+
+  /** Starts programs through the launcher for as long as `work` lasts, and ends them all after it. */
+  async using<Result>(launcher: Launcher, work: () => Promise<Result>): Promise<Result> {
+    this.#launcher = launcher;
+    this.#journal.addSecrets(launcher.secrets);
+    try {
+      return await work();
+    } finally {
+      await this.endProcesses();
+      launcher.close();
     }
-    return child;
+  }
+
+  start(launch: Launch): ChildProcessWithoutNullStreams {
+    this.stopped.throwIfAborted();
+    const child = this.launcher.start(launch);
+    this.#groups.add(child);
+    this.#record(child, this.#roots);
+    return child as ChildProcessWithoutNullStreams;
+  }
+
+  services(services: SessionService[]): Services {
+    return new Services(services, {
+      launcher: this.launcher,
+      mark: this.#folder.serviceMark,
+      stopped: this.stopped,
+      notice: this.notice,
+      waiting: (detail) => this.report({ type: "activity", activity: "Active", detail }),
+      maskStream: () => this.maskStream(),
+      onStart: (child) => this.#record(child, []),
+    });
   }
 
   emit(event: AgentEvent): void {
@@ -55,15 +89,14 @@ export class TurnHost implements AgentHost {
     }
     const entry = this.#journal.entry(event);
     this.#pane?.show(entry);
+    if (["output", "tool_result", "error"].includes(event.kind)) this.#launcher?.observe(event.text);
   }
 
   report(body: ReportBody): void {
     this.#journal.report(body);
   }
 
-  notice(text: string): void {
-    this.emit({ type: "entry", kind: "notice", text });
-  }
+  readonly notice = (text: string): void => this.emit({ type: "entry", kind: "notice", text });
 
   /** Null when a spent budget has ended the agent. One that has named its turn's whole cost is left to finish. */
   async withinBudget<Result>(runAgent: () => Promise<Result>): Promise<Result | null> {
@@ -90,15 +123,19 @@ export class TurnHost implements AgentHost {
   /** Ends all that the turn has started so far, with whatever those have started. */
   async endProcesses(): Promise<void> {
     const groups = this.#groups.live;
-    const left = await endTree({ roots: this.#roots, groups, marker: this.#folder.marker });
+    const left = await endTree({ roots: this.#roots, groups, markers: [this.#folder.marker] });
     if (left.length > 0) this.notice(`These processes could not be ended: ${left.join(", ")}`);
   }
 
   /** Writes the process to the job's folder, so that the runner can end it if this supervisor is killed. */
-  async #record(pid: number): Promise<void> {
-    const id = await identify(pid);
-    if (!id) return;
-    this.#roots.push(id);
-    this.#folder.children.write(this.#roots);
+  #record({ pid }: ChildProcess, roots: ProcessId[]): void {
+    const record = async (): Promise<void> => {
+      const id = pid === undefined ? null : await identify(pid);
+      if (!id) return;
+      roots.push(id);
+      this.#recorded.push(id);
+      this.#folder.children.write(this.#recorded);
+    };
+    record().catch((error) => this.notice(`A process was not recorded. ${errorMessage(error)}`));
   }
 }

@@ -1,4 +1,5 @@
-/** Owns one turn (set-up, the agent, the commit and the checks) or one ask. It has no token, and speaks only through files. */
+/** Owns one turn (set-up, the agent, the commit and the checks), one ask or one teardown. It has no token, and speaks only through files. */
+
 import { appendFileSync, existsSync } from "node:fs";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { findFullDisk, onceThereIsRoom, SPENT } from "../../system/disk-space.ts";
@@ -8,22 +9,40 @@ import {
   JobFolder,
   type Orders,
   OVER_BUDGET_SIGNAL,
+  SANDBOX_FLAG,
   STANDBY_FLAG,
   StandbyFolder,
   type SupervisorVerdict,
 } from "../jobs/folder.ts";
+import { platform } from "../sandbox/platforms/index.ts";
+import { sandboxModule, sessionLauncher } from "../surroundings/launcher.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { TurnHost } from "./host.ts";
 import { openPane, type Pane } from "./pane.ts";
 import { standBy } from "./standby.ts";
+import { workOnCleanup } from "./teardown.ts";
 import { workOnTurn } from "./turn.ts";
 
 const FOLDER_POLL_MS = 1000;
 
 async function work(orders: Orders, folder: JobFolder, host: TurnHost): Promise<SupervisorVerdict> {
-  const { spec, workspace, env } = orders;
-  if (spec.kind === "ask") return (await import("./ask.ts")).workOnAsk(spec, folder, host);
-  return workOnTurn(spec, orders, new Workspace(workspace, spec.workspace.default_branch, env), host);
+  const { spec, env } = orders;
+  if (spec.kind === "ask") return (await import("./ask.ts")).workOnAsk(spec, orders, folder, host);
+
+  const workspace = new Workspace(orders.workspace, spec.workspace.default_branch, env);
+  const agent = spec.kind === "turn" ? { name: spec.agent, config: spec.agent_config } : null;
+  const launcher = await sessionLauncher(workspace, spec.workspace.env ?? {}, {
+    env,
+    agent,
+    notice: host.notice,
+  }).catch(errorMessage);
+  if (typeof launcher === "string") {
+    const hasHadTurn = spec.kind === "turn" && spec.prompt === null;
+    return failed(hasHadTurn ? "push" : "workspace", `The session's programs cannot be started. ${launcher}`);
+  }
+  return host.using(launcher, () =>
+    spec.kind === "turn" ? workOnTurn(spec, orders, workspace, host) : workOnCleanup(spec, workspace, host),
+  );
 }
 
 function fullDiskAt(path: string): string {
@@ -60,7 +79,6 @@ async function supervise(
   const hasFailed = verdict.kind === "failed" || verdict.kind === "check_failed";
   const fullDisk = hasFailed && findFullDisk([orders.workspace, folder.path]);
   if (fullDisk) stop.abort(fullDiskAt(fullDisk));
-  await host.endProcesses();
 
   if (!stopped.aborted) return verdict;
   if (folder.cancelled.read()) return { kind: "cancelled" };
@@ -69,7 +87,11 @@ async function supervise(
 
 const self = await identifySelf();
 const pane = openPane();
-const [, , first = "", second = ""] = process.argv;
+const [, , first = "", second = "", third] = process.argv;
+if (third === SANDBOX_FLAG) {
+  platform.warmUp();
+  await sandboxModule();
+}
 const folder =
   first === STANDBY_FLAG
     ? ((await standBy(new StandbyFolder(second), self)) ?? process.exit(0))

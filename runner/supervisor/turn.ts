@@ -8,6 +8,8 @@ import { runCommands } from "../publish/checks.ts";
 import { runPipeline } from "../publish/pipeline.ts";
 import { openPublication } from "../publish/publication.ts";
 import { type Bench, type Stop, toAgent } from "../publish/step.ts";
+import type { Services } from "../surroundings/services.ts";
+import { noteServiceFiles } from "../workspaces/contents/byproducts.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
@@ -17,6 +19,7 @@ import type { Workspace } from "../workspaces/workspace.ts";
 import { converse } from "./conversation.ts";
 import type { TurnHost } from "./host.ts";
 import { benchOf } from "./shell.ts";
+import { tearDown } from "./teardown.ts";
 
 /** Resolves to why the workspace cannot be used, or null. */
 async function setUp(
@@ -85,13 +88,40 @@ export async function workOnTurn(
 ): Promise<SupervisorVerdict> {
   const bench = benchOf(host, spec.check_timeout_secs);
   const fault = workspace.record.ready ? null : await setUp(workspace, spec, bench, orders);
-  if (fault) return failed("workspace", fault);
+  if (fault) {
+    // The workspace is about to be removed, and `post_create` may have got halfway.
+    const leftover = await tearDown(bench, spec.workspace.teardown);
+    return failed("workspace", [fault, ...host.launcher.refusals, leftover ?? ""].join("\n").trim());
+  }
   host.report({ type: "workspace", path: workspace.path });
 
+  const services = host.services(spec.workspace.services ?? []);
+  try {
+    return await workWithServices(spec, orders, workspace, { host, bench, services });
+  } finally {
+    // A server waits for its clients before it stops.
+    if (spec.workspace.services?.length) await host.endProcesses();
+    await services.stop();
+  }
+}
+
+async function workWithServices(
+  spec: TurnSpec,
+  orders: Orders,
+  workspace: Workspace,
+  { host, bench, services }: { host: TurnHost; bench: Bench; services: Services },
+): Promise<SupervisorVerdict> {
+  const startServices = async (): Promise<string | null> =>
+    spec.workspace.services?.length
+      ? noteServiceFiles(workspace, bench.notice, () => services.start())
+      : null;
   let summary = orders.summary ?? "";
   const before = await openPublication(workspace, spec, bench, "before the agent");
   const refusal = await beforeTurn(before);
-  if (refusal) return verdictOn(refusal, workspace, summary, spec.prompt === null ? "push" : "workspace");
+  const cause = spec.prompt === null ? "push" : "workspace";
+  if (refusal) return verdictOn(refusal, workspace, summary, cause);
+  const fault = await startServices();
+  if (fault) return failed(cause, fault);
 
   if (spec.prompt !== null) {
     const { nowMs } = probeDisk(workspace);
@@ -106,6 +136,9 @@ export async function workOnTurn(
     summary = result.summary;
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
     if (isBroken) return { kind: "committed", summary };
+    // A check must not blame the agent for a service that has died.
+    const lateFault = await services.start();
+    if (lateFault) return failed("push", lateFault);
   }
   return publish(workspace, spec, bench, summary).catch((error: unknown) =>
     failed(

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { createReadStream, createWriteStream, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { commonFolder, copyIndex } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
+import { withPlainFile } from "../../system/plain-files.ts";
 import { sessionStateDir } from "../layout.ts";
 import { readStatus, stageSource } from "./contents/staging.ts";
 import { WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
@@ -15,8 +15,6 @@ export interface Snapshot {
   tree: string;
   /** Runs git where the tree's objects are. */
   git: Git;
-  /** A folder that goes with the snapshot. */
-  scratch: string;
 }
 
 /** Runs `use` with a copy of the index and a folder of its own, so an agent may be at work meanwhile. */
@@ -28,9 +26,12 @@ export async function withOwnIndex<Result>(
   const copy = join(scratch, "index");
   mkdirSync(scratch);
   try {
-    copyIndex(workspace.gitPath("index"), copy);
+    withPlainFile(workspace.gitPath(""), "index", (index) => copyIndex(index, copy));
     return await use(
-      workspace.git.with({ GIT_INDEX_FILE: copy }).configured([["core.splitIndex", "false"]]),
+      workspace
+        .gitWriting(scratch)
+        .with({ GIT_INDEX_FILE: copy })
+        .configured([["core.splitIndex", "false"]]),
       scratch,
     );
   } finally {
@@ -63,7 +64,7 @@ export function withSnapshot(
     const pending = isMidway ? [] : (await readStatus(workspace)).pending;
     const [head = "", tree = ""] = await git.lines(["rev-parse", tip, `${tip}^{tree}`]);
     const hasChanges = await stageSource(workspace, git, head, pending);
-    await use({ head, tree: hasChanges ? await git.run(["write-tree"]) : tree, git, scratch });
+    await use({ head, tree: hasChanges ? await git.run(["write-tree"]) : tree, git });
   });
 }
 
@@ -77,7 +78,7 @@ export function commitTree(git: Git, tree: string, parent: string): Promise<stri
  */
 export async function writeBundle(
   workspace: Workspace,
-  { head, tree, git, scratch }: Snapshot,
+  { head, tree, git }: Snapshot,
   file: string,
 ): Promise<void> {
   const [commit, base] = await Promise.all([commitTree(git, tree, head), workspace.base()]);
@@ -87,13 +88,17 @@ export async function writeBundle(
     ...commits.filter((line) => line.startsWith("-")),
     `${commit} refs/rondo/checkpoints/${basename(workspace.path)}`,
   ];
-  const pack = ["-c", "pack.packSizeLimit=0", "pack-objects", "--quiet", "--revs", "--delta-base-offset"];
-  const name = await git.run([...pack, join(scratch, "work")], `${commit}\n^${base}\n`);
   writeFileSync(file, `${header.join("\n")}\n\n`);
-  await pipeline(
-    createReadStream(join(scratch, `work-${name}.pack`)),
-    createWriteStream(file, { flags: "a" }),
-  );
+  const pack = [
+    "-c",
+    "pack.packSizeLimit=0",
+    "pack-objects",
+    "--quiet",
+    "--revs",
+    "--delta-base-offset",
+    "--stdout",
+  ];
+  await git.append(file, pack, [commit, `^${base}`]);
 }
 
 /** Resolves to the bundle's commit, whose objects the repository then has. */

@@ -1,18 +1,25 @@
 import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { type Git, gitFailure } from "../../system/git/git.ts";
+import { agentStateDir, logsDir, scratchDir, sessionStateDir } from "../layout.ts";
+import type { Confinement } from "../sandbox/boundary/boundary.ts";
+import type { Mount } from "../sandbox/boundary/view.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./contents/comparison.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
+import { createSandboxed } from "./kinds/sandboxed.ts";
+import { confine } from "./mirror/inner.ts";
+import { borrowBranch } from "./mirror/mirror.ts";
 import { rollBack } from "./remove.ts";
 import { fetchOmittedFiles, fetchSides, remoteOf } from "./repository/fetch.ts";
 import { fallbackIdentity } from "./repository/identity.ts";
 import { inherit, inheritGeneratedHooks } from "./repository/inherit.ts";
 import { missingLfsSettings, transferLfsFiles, usesLfs, WITHOUT_LOST_LFS_FILES } from "./repository/lfs.ts";
 import { connected, fetchInto, findPushDenial } from "./repository/remote.ts";
-import { mirrorBase, openSource, type Source, type SourceOptions } from "./repository/source.ts";
-import { createSymlinks } from "./symlinks.ts";
-import { baseCommit, recordFile, trackingRef, type Workspace, type WorkspaceRecord } from "./workspace.ts";
+import { baseOf, mirrorBase, openSource, type Source, type SourceOptions } from "./repository/source.ts";
+import { createSymlinks, linkSources } from "./symlinks.ts";
+import { recordFile, trackingRef, type Workspace, type WorkspaceRecord } from "./workspace.ts";
 
 export interface Preparation extends SourceOptions {
   spec: TurnSpec;
@@ -40,8 +47,9 @@ export async function createWorkspace(
   preparation: Preparation,
   former?: WorkspaceRecord,
 ): Promise<void> {
-  const { spec, env } = preparation;
-  const { type, branch } = spec.workspace;
+  const { spec, env, confinement } = preparation;
+  const { branch } = spec.workspace;
+  const type = confinement ? "clone" : spec.workspace.type;
   if (existsSync(workspace.path))
     throw new Error(`${workspace.path} exists already, and is not the runner's`);
 
@@ -62,21 +70,27 @@ export async function createWorkspace(
   if (source.isOwn && type === "worktree") await mirrorBase(source, workspace.baseBranch, tips.base);
   const settings = hasLfs ? await missingLfsSettings(source.git) : [];
   const isGiven = !former && !checkpoint && start === tips.local;
+  const confined = confinement && (await confineWorkspace(workspace, source, confinement, preparation));
   recordFile(workspace.path).write({
     ...{ branchMadeAt: null, integrated: lastPush, byproducts: {}, baseTips: [tips.base] },
     ...former,
-    ...{ type, source: source.git.cwd, branch, ready: false, identity, withheld, settings },
-    ...{ remote: source.remote?.target ?? null, tracking: source.remote?.tracking },
+    ...{ sandbox: confined?.sandbox, signs: confined?.signs, mirror: confined ? source.git.cwd : undefined },
+    ...{ type, source: source.original.cwd, branch, ready: false, identity, withheld, settings },
+    ...{
+      remote: (confined ? source.remote?.address : source.remote?.target) ?? null,
+      tracking: source.remote?.tracking,
+    },
     ...(isGiven && { given: start }),
   });
   try {
-    await WORKSPACE_KINDS[type].create(workspace, source, { start, takeOver: spec.moved });
-    await inherit(workspace, source.remote?.target);
+    if (confined) await createSandboxed(workspace, source, start);
+    else await WORKSPACE_KINDS[type].create(workspace, source, { start, takeOver: spec.moved });
+    await inherit(workspace, confined ? null : source.remote?.target);
     if (hasLfs) await fetchFromLfs(workspace, fetched, preparation);
     await workspace.git.with(checkpoint ? WITHOUT_LOST_LFS_FILES : {}).run(["reset", "--quiet", "--hard"]);
     workspace.update({ checkedOut: { commit: start, atMs: probeDisk(workspace).nowMs } });
     await inheritGeneratedHooks(workspace);
-    createSymlinks(workspace.path, spec.workspace);
+    createSymlinks(workspace.path, spec.workspace, confinement !== null);
     if (checkpoint?.head === start) await restoreUncommitted(workspace, checkpoint.commit);
     const denial = await denying;
     if (denial) throw new Error(denial);
@@ -86,7 +100,28 @@ export async function createWorkspace(
   }
 }
 
-async function findTips({ git, remote }: Source, { spec, access }: Preparation): Promise<Tips> {
+export function confineWorkspace(
+  { path }: Workspace,
+  source: Pick<Source, "git" | "original">,
+  confinement: Confinement,
+  { spec, env }: Preparation,
+): ReturnType<typeof confine> {
+  const own: Mount[] = [
+    { path: agentStateDir(path), reach: "write" },
+    { path: scratchDir(path), reach: "write" },
+    { path: logsDir(path), reach: "read" },
+  ];
+  const site = {
+    workspace: path,
+    folder: join(sessionStateDir(path), "sandbox"),
+    linked: linkSources(spec.workspace),
+    own,
+  };
+  return confine(confinement, source, site, env);
+}
+
+async function findTips(source: Source, { spec, access }: Preparation): Promise<Tips> {
+  const { git, original, remote } = source;
   const { branch, default_branch: base } = spec.workspace;
   const tracking = remote?.tracking;
   if (remote !== null) {
@@ -94,6 +129,7 @@ async function findTips({ git, remote }: Source, { spec, access }: Preparation):
       fetchSides(online, remote, { base, branch }),
     );
   }
+  if (git !== original) await borrowBranch(git, original, branch);
   const refs = [`refs/heads/${branch}`, trackingRef(branch, tracking), trackingRef(base, tracking)];
   const related = [
     "for-each-ref",
@@ -105,7 +141,7 @@ async function findTips({ git, remote }: Source, { spec, access }: Preparation):
     git.lines(related),
   ]);
   if (pushed === null) requireFreeName(branch, names);
-  return { base: fetched ?? (await baseCommit(git, base, tracking)), pushed, local };
+  return { base: fetched ?? (await baseOf(source, base)), pushed, local };
 }
 
 /** Downloads what a checkout would need the token for. Resolves to whether there are Git LFS files to follow. */

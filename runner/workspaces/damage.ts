@@ -1,22 +1,27 @@
 /** Recognises a workspace in which git no longer works, and carries its files over to the one that replaces it. */
+
 import { existsSync, mkdirSync, readdirSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { commonFolder, gitFolders } from "../../system/git/folders.ts";
 import { gitFailure } from "../../system/git/git.ts";
 import { encodeName, fileAt } from "../../system/git/names.ts";
+import { removePlain } from "../../system/plain-files.ts";
 import { entriesOf, linkFile, statsOf } from "./contents/files.ts";
 import { readTree } from "./contents/trees.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A git that was killed leaves its lock. Call this only when no process of the turn is left. */
 export function dropLocks(workspace: Workspace): void {
-  if (!gitFolders(workspace.path)) return;
-  const branch = join(commonFolder(workspace.path), "refs", "heads", workspace.record.branch);
-  const files = [branch, ...["index", "HEAD", "ORIG_HEAD"].map((name) => workspace.gitPath(name))];
-  for (const file of files) if (statsOf(`${file}.lock`)) rmSync(`${file}.lock`, { force: true });
+  const { path, record } = workspace;
+  if (!record.sandbox && !gitFolders(path)) return;
+  const own = workspace.gitPath("");
+  for (const name of ["index", "HEAD", "ORIG_HEAD"]) removePlain(own, `${name}.lock`);
+  removePlain(record.sandbox ? own : commonFolder(path), `refs/heads/${record.branch}.lock`);
 }
 
 function hasOwnRepository({ path, record }: Workspace): boolean {
+  if (record.sandbox)
+    return statsOf(join(path, ".git"))?.isDirectory() === true && existsSync(join(path, ".git", "HEAD"));
   const common = gitFolders(path)?.common;
   if (!common || !existsSync(common)) return false;
   return (

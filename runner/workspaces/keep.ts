@@ -1,4 +1,5 @@
 /** Before a workspace is removed, puts its unpushed work on branches of the source, and shows that they hold it all. */
+
 import { join } from "node:path";
 import { commonFolder } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
@@ -12,6 +13,7 @@ import { findSideWork } from "./contents/side-work.ts";
 import { readStatus, stageOverlooked, stageSource } from "./contents/staging.ts";
 import { pathsOf } from "./contents/trees.ts";
 import { dropLocks, findDamage } from "./damage.ts";
+import { takeOutToSource } from "./mirror/mirror.ts";
 import { submodulesWithWork } from "./repository/submodules.ts";
 import { keepCommit } from "./rescue.ts";
 import type { Workspace } from "./workspace.ts";
@@ -83,11 +85,19 @@ async function sideCommits(workspace: Workspace, work: string): Promise<string[]
   return [...commits, ...left];
 }
 
+/** Gives the source the objects of a clone's commit. A sandbox's files are never shared, since it may have forged them. */
+async function handObjects(workspace: Workspace, commit: string): Promise<void> {
+  const { path, record } = workspace;
+  if (record.sandbox) await takeOutToSource(workspace, commit);
+  else if (record.type === "clone") shareObjects(join(path, ".git"), commonFolder(record.source));
+}
+
 /** A checkout that has no remote cannot fetch the pushed branch, so it is given one. */
-async function handToSource({ path, record, sourceGit }: Workspace, pushed: string): Promise<void> {
+async function handToSource(workspace: Workspace, pushed: string): Promise<void> {
+  const { record, sourceGit } = workspace;
   const ref = `refs/heads/${record.branch}`;
   if ((await sourceGit.run(["remote"])) !== "" || (await sourceGit.commitOf(ref))) return;
-  shareObjects(join(path, ".git"), commonFolder(record.source));
+  await handObjects(workspace, pushed);
   await sourceGit.run(["update-ref", ref, pushed, ""]);
 }
 
@@ -120,8 +130,7 @@ export async function keepWork(workspace: Workspace, mergedHead: string | null):
     ...(await sideCommits(workspace, work)),
   ])) {
     if (await isHeldBy(git, saved, commit)) continue;
-    if (record.type === "clone" && kept.length === 0)
-      shareObjects(join(workspace.path, ".git"), commonFolder(record.source));
+    await handObjects(workspace, commit);
     const isThere = (await source.commitOf(ref)) === commit;
     kept.push(isThere ? record.branch : await keepCommit(source, record.branch, commit));
   }

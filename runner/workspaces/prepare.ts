@@ -1,7 +1,7 @@
 import { existsSync, renameSync } from "node:fs";
 import { isMissingBase } from "../../src/core/model/branch.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { createWorkspace, type Preparation, tokenVariables } from "./create.ts";
+import { confineWorkspace, createWorkspace, type Preparation, tokenVariables } from "./create.ts";
 import { brokenFolder, dropLocks, findDamage, lossNews, setAside } from "./damage.ts";
 import { UnsavedError } from "./keep.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
@@ -31,9 +31,16 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   }
 
   let hasFetched = true;
-  const damage = record && (await findDamage(workspace));
-  if (record && damage) await rebuild(workspace, record, damage, preparation);
-  else if (record) hasFetched = await update(workspace, preparation);
+  // A workspace cannot move into or out of a sandbox, so it is made again with the same work.
+  const isMisplaced = record && Boolean(record.sandbox) !== Boolean(preparation.confinement);
+  const damage = record && (isMisplaced ? null : await findDamage(workspace));
+  if (record && isMisplaced) {
+    notice(`The sandbox was turned ${record.sandbox ? "off" : "on"}, so the workspace is made again`);
+    await rebuild(workspace, { ...record, rules: undefined, rulesLeft: undefined }, preparation);
+  } else if (record && damage) {
+    notice(`The workspace is broken, and is made again. ${damage}`);
+    await rebuild(workspace, { ...record, news: lossNews(damage) }, preparation);
+  } else if (record) hasFetched = await update(workspace, preparation);
   else await createWorkspace(workspace, preparation);
 
   return { hasFetched, unfetched: await updateSubmodules(workspace, preparation) };
@@ -53,26 +60,32 @@ async function removeOutdated(workspace: Workspace): Promise<string | null> {
 async function rebuild(
   workspace: Workspace,
   former: WorkspaceRecord,
-  damage: string,
   preparation: Preparation,
 ): Promise<void> {
   const { path, sourceGit } = workspace;
-  preparation.notice(`The workspace is broken, and is made again. ${damage}`);
   // A folder that is set aside already holds the work, and what is here is an earlier attempt to make it again.
   if (existsSync(path) && !existsSync(brokenFolder(path))) renameSync(path, brokenFolder(path));
   if (existsSync(sourceGit.cwd))
     await exclusively(sourceGit.cwd, () => WORKSPACE_KINDS[former.type].remove(workspace, sourceGit));
-  await createWorkspace(workspace, preparation, { ...former, news: lossNews(damage) });
+  await createWorkspace(workspace, preparation, former);
 }
 
 async function update(workspace: Workspace, preparation: Preparation): Promise<boolean> {
-  const { spec, access, notice } = preparation;
+  const { spec, access, notice, confinement } = preparation;
   const { repo } = spec.workspace;
   const { type, integrated } = workspace.record;
   dropLocks(workspace);
-  workspace.update({ withheld: await tokenVariables(preparation) });
-  const sourceRemote = type === "clone" ? await findRemote(workspace.sourceGit, repo, false) : null;
-  await inherit(workspace, sourceRemote?.target);
+  const inheriting = async (): Promise<void> => {
+    const sourceRemote = type === "clone" ? await findRemote(workspace.sourceGit, repo, false) : null;
+    await inherit(workspace, sourceRemote?.target);
+  };
+  const source = { git: workspace.remoteGit, original: workspace.sourceGit };
+  const [withheld, confined] = await Promise.all([
+    tokenVariables(preparation),
+    confinement && confineWorkspace(workspace, source, confinement, preparation),
+    inheriting(),
+  ]);
+  workspace.update({ withheld, ...confined });
   if (spec.remote_head && spec.remote_head === integrated) return false;
 
   try {
@@ -91,7 +104,7 @@ async function updateSubmodules(
   { spec, access }: Preparation,
 ): Promise<Record<string, string>> {
   if (spec.workspace.submodules === false || !existsSync(`${workspace.path}/.gitmodules`)) return {};
-  const git = await connected(workspace.remoteGit.at(workspace.path), access);
+  const git = await connected(workspace.remoteGit, access);
   const remote = await remoteOf(workspace, spec.workspace.repo);
   // The worktrees of one repository share the configuration in which git enters the submodules.
   const failures = await exclusively(workspace.remoteGit.cwd, () => fetchSubmodules(workspace, git, remote));

@@ -1,4 +1,5 @@
-import { existsSync, rmSync } from "node:fs";
+import { existsSync } from "node:fs";
+import { removeTree } from "../../system/files.ts";
 import { sessionStateDir } from "../layout.ts";
 import { ignoredFolder } from "./contents/ignored.ts";
 import { keptBrokenFolders } from "./damage.ts";
@@ -18,7 +19,7 @@ async function discard(workspace: Workspace, isSpent: (tip: string) => Promise<b
     if (!tip || !(await isSpent(tip)) || (await holderOf(git, branch))) return;
     await git.run(["update-ref", "-d", `refs/heads/${branch}`, tip]);
   });
-  rmSync(sessionStateDir(workspace.path), { recursive: true, force: true });
+  await removeTree(sessionStateDir(workspace.path));
 }
 
 /** Undoes a workspace that never became ready, and nothing that was there before it. */

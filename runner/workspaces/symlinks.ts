@@ -15,7 +15,7 @@ export function linkSources({ symlinks, path }: WorkspaceSpec): string[] {
 }
 
 /** Git is told to ignore each link, so that an agent's `git add --all` leaves it out too. */
-export function createSymlinks(workspace: string, spec: WorkspaceSpec): void {
+export function createSymlinks(workspace: string, spec: WorkspaceSpec, isSandboxed: boolean): void {
   for (const [index, source] of linkSources(spec).entries()) {
     const link = resolve(workspace, spec.symlinks[index]?.target ?? "");
     const target = relative(workspace, link);
@@ -26,7 +26,10 @@ export function createSymlinks(workspace: string, spec: WorkspaceSpec): void {
     requireInside(workspace, link);
     mkdirSync(dirname(link), { recursive: true });
     symlinkSync(source, link);
-    exclude(workspace, `/${target.replace(/[\\*?[ ]/g, "\\$&")}`, "# A symlink in Rondo's workspaces\n");
+    exclude(workspace, `/${target.replace(/[\\*?[ ]/g, "\\$&")}`, {
+      heading: "# A symlink in Rondo's workspaces\n",
+      isSandboxed,
+    });
   }
 }
 

@@ -50,7 +50,8 @@ export async function readPatch(
 ): Promise<{ patch: string; truncated: boolean }> {
   const fork = await forkPoint(workspace, head);
   try {
-    await git.run([...PATCH_SETTINGS, "diff-tree", "-r", "-p", "-M", `--output=${file}`, fork, tree]);
+    rmSync(file, { force: true });
+    await git.append(file, [...PATCH_SETTINGS, "diff-tree", "-r", "-p", "-M", fork, tree]);
     const patch = await text(createReadStream(file, { end: MAX_PATCH_BYTES - 1 }));
     return { patch, truncated: statSync(file).size > MAX_PATCH_BYTES };
   } finally {

@@ -7,6 +7,9 @@ import { gitFolders } from "../../system/git/folders.ts";
 import { Git, type Setting, settingsEnvironment } from "../../system/git/git.ts";
 import { JsonFile } from "../../system/json-file.ts";
 import { sessionStateDir } from "../layout.ts";
+import type { Boundary } from "../sandbox/boundary/boundary.ts";
+import { enclosedGit, insideVariables } from "../sandbox/enclosure.ts";
+import { signerSocket } from "../sandbox/gate/signer.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */
 export interface WorkspaceRecord {
@@ -42,6 +45,8 @@ export interface WorkspaceRecord {
 
   /** Files that `post_create`, a check or a hook wrote, with their size and time. They are not committed. */
   byproducts: Record<string, string>;
+  /** Untracked files and folders that a service writes. They are not committed either. */
+  serviceFiles?: string[];
   /** What the agent has been asked about. Where it may decide, it is not asked a second time. */
   asked?: string[];
   /** What the agent has yet to hear of a workspace that was made again. */
@@ -51,6 +56,14 @@ export interface WorkspaceRecord {
   inheritedHooks?: string[];
   /** The ignored source files that the agent has written. The clean-up keeps them. */
   ignoredSource?: string[];
+
+  /** The first of the session's ten ports. */
+  port?: number;
+  /** Set when all that touches the workspace runs in a sandbox. It is then a clone, and `mirror` reaches the remote. */
+  sandbox?: Boundary;
+  mirror?: string;
+  /** The runner signs the sandbox's commits. */
+  signs?: boolean;
 
   identity: Environment;
   /** Git settings that the repository needs and the machine lacks. */
@@ -116,32 +129,50 @@ export class Workspace {
     recordFile(this.path).write({ ...this.record, ...changes });
   }
 
-  /** The variables that every git in the workspace needs, the agent's too. */
-  get gitEnvironment(): Environment {
+  /** The variables that every git in the workspace needs besides those of `env`, the agent's too. */
+  gitEnvironment(env: Environment): Environment {
     const { identity, settings = [] } = this.record;
-    return { ...identity, ...settingsEnvironment(this.#env, settings) };
+    return { ...identity, ...settingsEnvironment(env, settings) };
   }
 
   /** For work on files, which runs the repository's filters, and so has no token. */
   get git(): Git {
-    const { withheld = [] } = this.record;
-    const env = Object.entries(this.#env).filter(([name]) => !withheld.includes(name));
-    return new Git(this.path, { ...Object.fromEntries(env), ...this.gitEnvironment });
+    return this.gitWriting(undefined);
+  }
+
+  /** As `git`, for commands that also write in a `scratch` folder of the runner's. */
+  gitWriting(scratch: string | undefined): Git {
+    const { withheld = [], sandbox, signs } = this.record;
+    const allowed = Object.fromEntries(
+      Object.entries(this.#env).filter(([name]) => !withheld.includes(name)),
+    );
+    const base = sandbox ? insideVariables(sandbox, allowed) : allowed;
+    const env = { ...base, ...this.gitEnvironment(base) };
+    if (!sandbox) return new Git(this.path, env);
+    return enclosedGit(sandbox, env, {
+      scratch,
+      sockets: signs ? [signerSocket(sandbox)].filter(existsSync) : [],
+    });
   }
 
   /** Where fetches and pushes run. A worktree shares its source's remotes, whose address may be relative to that. */
   get remoteGit(): Git {
-    const { type, source } = this.record;
-    return new Git(type === "worktree" ? source : this.path, { ...this.#env, ...this.gitEnvironment });
+    const { type, source, mirror } = this.record;
+    const folder = mirror ?? (type === "worktree" ? source : this.path);
+    return new Git(folder, { ...this.#env, ...this.gitEnvironment(this.#env) });
   }
 
   get sourceGit(): Git {
     return new Git(this.record.source, this.#env);
   }
 
-  /** A path in the folder that holds the workspace's index and HEAD. */
+  /**
+   * A path in the folder that holds the workspace's index and HEAD. A sandbox can put links there, so the runner reads
+   * and writes through `plain-files.ts`, with `gitPath("")` as the root.
+   */
   gitPath(name: string): string {
-    return join(gitFolders(this.path)?.own ?? join(this.path, ".git"), name);
+    const own = join(this.path, ".git");
+    return join(this.record.sandbox ? own : (gitFolders(this.path)?.own ?? own), name);
   }
 
   /** The git command that has stopped halfway, if any. */

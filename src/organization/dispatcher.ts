@@ -1,9 +1,8 @@
 import { lease, overBudget, type Queue, type QueuedJob, review, runningTurns } from "../core/fleet/queue.ts";
 import type { Runner } from "../core/fleet/runner.ts";
-import type { Waiting } from "../core/fleet/ticket.ts";
+import type { Leased, Waiting } from "../core/fleet/ticket.ts";
 import { LEASE_MS } from "../core/model/protocol/constants.ts";
 import type { Lease, SyncAnswer, SyncRequest } from "../core/model/protocol/runner.ts";
-import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { Effect } from "../core/session/step/effect.ts";
 import type { JobNews } from "../project/job-news.ts";
 import type { Budgets } from "./budgets.ts";
@@ -113,8 +112,8 @@ export class Dispatcher {
     };
   }
 
-  /** Returns the agent that the job was leased for, if this runner holds it. */
-  begin(runnerId: string, jobId: string): AgentName | null {
+  /** Null unless this runner holds the job. */
+  begin(runnerId: string, jobId: string): Leased | null {
     const entry = this.jobs.rows.get(jobId);
     const held = entry?.lease;
     if (!entry || held?.runnerId !== runnerId) return null;
@@ -124,7 +123,7 @@ export class Dispatcher {
       return null;
     }
     held.begun = true;
-    return held.agent;
+    return { agent: held.agent, features: this.#runners.rows.get(runnerId)?.features ?? [] };
   }
 
   turnsOn(runnerId: string): number {

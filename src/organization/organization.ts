@@ -1,4 +1,5 @@
 import { answerIfOutdated, type Runner, runnerView } from "../core/fleet/runner.ts";
+import type { Leased } from "../core/fleet/ticket.ts";
 import type { RondoEvent } from "../core/model/event/event.ts";
 import { type Spender, statusOf } from "../core/model/money/budget.ts";
 import type { BudgetStatus } from "../core/model/money/cost.ts";
@@ -6,7 +7,6 @@ import type { RunnerChange, RunnerView } from "../core/model/protocol/fleet.ts";
 import type { SyncAnswer, SyncRequest } from "../core/model/protocol/runner.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SessionView } from "../core/model/session/session.ts";
-import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { Budget, Price } from "../core/model/settings/policies/budgets.ts";
 import type { Retention } from "../core/model/settings/policies/retention.ts";
 import type { Notifier } from "../core/model/settings/services/notifiers.ts";
@@ -183,7 +183,7 @@ export class Organization extends TracedObject {
     }, runnerId);
   }
 
-  beginJob(runnerId: string, jobId: string): AgentName | null {
+  beginJob(runnerId: string, jobId: string): Leased | null {
     return this.#change(() => this.#dispatcher.begin(runnerId, jobId));
   }
 

@@ -62,6 +62,7 @@ export class Roster {
     const { hostname, slots, agents, labels, asks, desktop, leaving } = request;
     runner.fullDisk = request.full_disk;
     runner.serial = request.serial;
+    runner.features = request.features;
     Object.assign(runner, { hostname, slots, agents, labels, asks, desktop, lastSeenAt: Date.now() });
     runner.leftAt = leaving ? Date.now() : null;
     // It has done as it was told, and may be started again.

@@ -1,10 +1,10 @@
+import type { Leased } from "../core/fleet/ticket.ts";
 import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
 import type { Report } from "../core/model/protocol/report.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import { jobSpec } from "../core/purposes/decide.ts";
 import { type AnySession, type Input, tiesIn } from "../core/purposes/index.ts";
-import { heldJob, refuseStale } from "../core/session/jobs/job.ts";
+import { featuresFor, heldJob, refuseStale } from "../core/session/jobs/job.ts";
 import { findLostJob } from "../core/session/jobs/lost-jobs.ts";
 import { accessTo } from "../forges/host.ts";
 import { FORGES } from "../forges/index.ts";
@@ -60,7 +60,7 @@ function logUnidentified(error: unknown): void {
 export async function beginJob(
   { writer, pulls }: Parts,
   holder: JobHolder,
-  agent: AgentName,
+  { agent, features }: Leased,
 ): Promise<JobSpec | null> {
   const { sessionId, jobId, runnerId } = holder;
   const queued = writer.sessions.get(sessionId);
@@ -73,6 +73,8 @@ export async function beginJob(
     await waitAtMost(RECHECK_PATIENCE_MS, recheck);
   }
   if (writer.sessions.get(sessionId)?.job?.id !== jobId) return null;
+  // The settings may have changed since the lease. The runner then lets go of the job, which is queued anew.
+  if (!featuresFor(job, writer.settings).every((feature) => features.includes(feature))) return null;
   const spec = jobSpec(
     applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent }),
     writer.settings,

@@ -1,4 +1,5 @@
 import { orchestratorView } from "../core/backlog/milestone/view.ts";
+import type { Leased } from "../core/fleet/ticket.ts";
 import type { IntakeView } from "../core/model/backlog/item.ts";
 import type { OrchestratorView } from "../core/model/backlog/milestone.ts";
 import { sessionView } from "../core/model/live/view.ts";
@@ -6,7 +7,6 @@ import type { Delivery, ReactionView } from "../core/model/project/project.ts";
 import type { JobSpec } from "../core/model/protocol/job.ts";
 import type { Handover, SessionView, SpawnRequest } from "../core/model/session/session.ts";
 import type { CheckView, Diff } from "../core/model/session/work.ts";
-import type { AgentName } from "../core/model/settings/agents/agent.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { checksOf } from "../core/purposes/change/checks.ts";
 import { handover } from "../core/purposes/change/turn/begin.ts";
@@ -180,8 +180,8 @@ export class Project extends TracedObject {
     takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
   }
 
-  async beginJob(holder: JobHolder, agent: AgentName): Promise<JobSpec | null> {
-    return this.#writer.hasMoved ? null : beginJob(this.#parts, holder, agent);
+  async beginJob(holder: JobHolder, leased: Leased): Promise<JobSpec | null> {
+    return this.#writer.hasMoved ? null : beginJob(this.#parts, holder, leased);
   }
 
   async appendTranscript(holder: JobHolder, chunk: number, lines: string): Promise<void> {

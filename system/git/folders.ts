@@ -8,6 +8,7 @@ import {
   utimesSync,
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { readPlain, writePlain } from "../plain-files.ts";
 
 export interface GitFolders {
   /** Holds the workspace's index and HEAD. */
@@ -31,17 +32,26 @@ export function commonFolder(repository: string): string {
   return gitFolders(repository)?.common ?? repository;
 }
 
-/** Has git ignore the pattern on this machine alone. Outside a checkout, it does nothing. */
-export function exclude(checkout: string, pattern: string, heading = ""): void {
+/**
+ * Has git ignore the pattern on this machine alone. Outside a checkout, it does nothing.
+ * In a checkout that `isSandboxed`, no link is followed.
+ */
+export function exclude(checkout: string, pattern: string, { heading = "", isSandboxed = false } = {}): void {
+  const lines = `\n${heading}${pattern}\n`;
+  if (isSandboxed) {
+    const present = String(readPlain(checkout, ".git/info/exclude") ?? "");
+    if (!present.split("\n").includes(pattern)) writePlain(checkout, ".git/info/exclude", present + lines);
+    return;
+  }
   if (!gitFolders(checkout)) return;
   const file = join(commonFolder(checkout), "info", "exclude");
   if (existsSync(file) && readFileSync(file, "utf8").split("\n").includes(pattern)) return;
   mkdirSync(dirname(file), { recursive: true });
-  appendFileSync(file, `\n${heading}${pattern}\n`);
+  appendFileSync(file, lines);
 }
 
 /** Git rereads the files that are no older than the index. So the copy keeps its age, or it would hide a quick edit. */
-export function copyIndex(index: string, copy: string): void {
+export function copyIndex(index: Buffer | string, copy: string): void {
   if (!existsSync(index)) return;
   const { atime, mtimeMs } = statSync(index);
   copyFileSync(index, copy);

@@ -1,11 +1,11 @@
-import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
+import { closeSync, existsSync, openSync } from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Credentials } from "../../src/core/model/protocol/job.ts";
 import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { type Environment, workEnvironment } from "../environment.ts";
 import { closeAfterExit } from "../processes/drain.ts";
+import { type Spawn, spawnDirectly } from "../processes/spawn.ts";
 import { sendSignal } from "../processes/tree.ts";
 import { decodeFields, encodeName } from "./names.ts";
 
@@ -64,6 +64,15 @@ export const FETCH_FLAGS = [
 /** A command's standard input: a text, or a list of lines. */
 type GitInput = string | string[];
 
+/** Open files that take the place of a command's standard input or output. */
+type Redirection = { from?: number; to?: number };
+
+interface GitOptions {
+  signal?: AbortSignal;
+  /** Starts git in a sandbox. */
+  spawn?: Spawn;
+}
+
 interface GitExit {
   code: number | null;
   stdout: Buffer;
@@ -111,25 +120,25 @@ export function settingsEnvironment(env: Environment, settings: Setting[]): Envi
 export class Git {
   readonly cwd: string;
   readonly #env: Environment;
-  readonly #signal: AbortSignal | undefined;
+  readonly #options: GitOptions;
 
-  constructor(cwd: string, env: Environment, signal?: AbortSignal) {
+  constructor(cwd: string, env: Environment, options: GitOptions = {}) {
     this.cwd = cwd;
     this.#env = env;
-    this.#signal = signal;
+    this.#options = options;
   }
 
   at(cwd: string): Git {
-    return new Git(cwd, this.#env, this.#signal);
+    return new Git(cwd, this.#env, this.#options);
   }
 
   with(env: Environment): Git {
-    return new Git(this.cwd, { ...this.#env, ...env }, this.#signal);
+    return new Git(this.cwd, { ...this.#env, ...env }, this.#options);
   }
 
   /** Its commands end when the signal fires. Use it only for those that are safe to stop at any point, such as a fetch. */
   until(signal: AbortSignal): Git {
-    return new Git(this.cwd, this.#env, signal);
+    return new Git(this.cwd, this.#env, { ...this.#options, signal });
   }
 
   /** With these settings in place of the user's. */
@@ -155,6 +164,18 @@ export class Git {
 
   async bytes(args: string[], input?: GitInput): Promise<Buffer> {
     return (await this.#finish(args, input, [0])).stdout;
+  }
+
+  /** Adds its output to a file, so that its size costs no memory. A git in a sandbox need not be able to reach the file. */
+  async append(file: string, args: string[], input?: GitInput): Promise<void> {
+    const to = openSync(file, "a", 0o600);
+    await this.#finish(args, input, [0], { to }).finally(() => closeSync(to));
+  }
+
+  /** With a file as its input. */
+  async runFrom(file: string, args: string[]): Promise<void> {
+    const from = openSync(file, "r");
+    await this.#finish(args, undefined, [0], { from }).finally(() => closeSync(from));
   }
 
   async lines(args: string[], input?: GitInput): Promise<string[]> {
@@ -223,9 +244,14 @@ export class Git {
   }
 
   /** Tries again while another git holds a lock. Throws unless it then exits with one of the `expected` codes. */
-  async #finish(args: string[], input: GitInput | undefined, expected: (number | null)[]): Promise<GitExit> {
+  async #finish(
+    args: string[],
+    input: GitInput | undefined,
+    expected: (number | null)[],
+    files: Redirection = {},
+  ): Promise<GitExit> {
     for (let attempt = 1; ; attempt++) {
-      const exit = await this.#spawn(args, input);
+      const exit = await this.#spawn(args, input ?? "", files);
       const isBusy = exit.code !== 0 && BUSY.test(exit.stderr) && attempt < BACKOFF.gitLock.maxAttempts;
       if (!isBusy && expected.includes(exit.code)) return exit;
       if (!isBusy) throw new GitError(args, exit);
@@ -233,20 +259,27 @@ export class Git {
     }
   }
 
-  #spawn(args: string[], input: GitInput = ""): Promise<GitExit> {
-    this.#signal?.throwIfAborted();
+  #spawn(args: string[], input: GitInput, { from, to }: Redirection): Promise<GitExit> {
+    const { signal, spawn = spawnDirectly } = this.#options;
+    signal?.throwIfAborted();
     // The ceiling keeps git from finding some repository further up when this folder has lost its own.
     const limits = { GIT_OPTIONAL_LOCKS: "0", GIT_CEILING_DIRECTORIES: dirname(this.cwd) };
     const env = { ...this.#env, ...UNATTENDED, ...limits };
     const flags = [NO_HOOKS, ...SETTINGS].flatMap((setting) => ["-c", setting]);
-    // Detached, it has no terminal at which ssh could ask a question.
-    const child = spawn("git", [...flags, ...args], { cwd: this.cwd, env, detached: true });
+    // It has no terminal at which ssh could ask a question.
+    const child = spawn({
+      command: "git",
+      args: [...flags, ...args],
+      cwd: this.cwd,
+      env,
+      stdio: [from ?? "pipe", to ?? "pipe", "pipe"],
+    });
     const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
     for (const name of ["stdout", "stderr"] as const) {
-      child[name].on("data", (chunk: Buffer) => output[name].push(chunk));
+      child[name]?.on("data", (chunk: Buffer) => output[name].push(chunk));
     }
     const text = typeof input === "string" ? input : input.map((line) => `${line}\n`).join("");
-    child.stdin.on("error", () => child.stdin.destroy()).end(encodeName(text));
+    child.stdin?.on("error", () => child.stdin?.destroy()).end(encodeName(text));
 
     const stop = (): void => {
       const isRunning = child.exitCode === null && child.signalCode === null;
@@ -254,7 +287,7 @@ export class Git {
     };
     closeAfterExit(child, DRAIN_MS);
     const timer = setTimeout(stop, TIMEOUT_MS);
-    this.#signal?.addEventListener("abort", stop);
+    signal?.addEventListener("abort", stop);
     return new Promise<GitExit>((resolve, reject) => {
       child.on("close", (code) =>
         resolve({ code, stdout: Buffer.concat(output.stdout), stderr: String(Buffer.concat(output.stderr)) }),
@@ -265,7 +298,7 @@ export class Git {
       });
     }).finally(() => {
       clearTimeout(timer);
-      this.#signal?.removeEventListener("abort", stop);
+      signal?.removeEventListener("abort", stop);
     });
   }
 }

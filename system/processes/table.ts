@@ -24,11 +24,10 @@ export async function listProcesses(pid?: number): Promise<ProcessRow[]> {
   return names.flatMap((name) => readStat(name) ?? []);
 }
 
-/** Whether the process began with this `NAME=value` in its environment. Outside Linux, the answer is always no. */
-export function hasVariable(pid: number, variable: string): boolean {
-  return (
-    HAS_PROC && (readProc(`${pid}/environ`, ["EACCES", "EPERM"])?.split("\0").includes(variable) ?? false)
-  );
+/** Whether the process began with one of these `NAME=value` in its environment. Outside Linux, the answer is always no. */
+export function hasVariable(pid: number, variables: string[]): boolean {
+  const present = (HAS_PROC && readProc(`${pid}/environ`, ["EACCES", "EPERM"])?.split("\0")) || [];
+  return variables.some((variable) => present.includes(variable));
 }
 
 function readProc(path: string, alsoExpected: string[] = []): string | undefined {

@@ -12,8 +12,8 @@ export interface ProcessTree {
   roots: ProcessId[];
   /** Groups whose leader ended a moment ago. An older number may be somebody else's by now. */
   groups?: number[];
-  /** A `NAME=value` that only this tree has in its environment. It finds children that have cut themselves loose. */
-  marker: string;
+  /** Each is a `NAME=value` that only this tree has in its environment. They find children that have cut themselves loose. */
+  markers: string[];
 }
 
 function keyOf({ pid, started }: ProcessId): string {
@@ -23,7 +23,9 @@ function keyOf({ pid, started }: ProcessId): string {
 /** `known` grows, so that a child is still recognised once its parent is gone. */
 function findMembers(rows: ProcessRow[], tree: ProcessTree, known: Set<string>): ProcessRow[] {
   const others = rows.filter(({ pid }) => pid !== process.pid);
-  const members = new Set(others.filter((row) => known.has(keyOf(row)) || hasVariable(row.pid, tree.marker)));
+  const members = new Set(
+    others.filter((row) => known.has(keyOf(row)) || hasVariable(row.pid, tree.markers)),
+  );
   for (const row of others) if (tree.groups?.includes(row.group)) members.add(row);
 
   // A set's loop also visits what is added during it.

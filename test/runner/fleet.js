@@ -63,7 +63,15 @@ export function setUpFleet({ runner = {}, server = () => ({}) } = {}) {
       agent_config: { command: ["sh", "-c", PRELUDE + script, "agent", signs] },
     };
     const project = { name, repo: bare, ...(hasPath && { path: checkout }), runtime: "process", ...agent };
-    const configure = (changes) => rondo.addProject(Object.assign(project, changes));
+    // The agent leaves its signs outside of its workspace.
+    const withSigns = (sandbox) => ({ ...sandbox, write: [signs, ...(sandbox.write ?? [])] });
+    const configure = (changes) => {
+      const { sandbox = process.env.TMP_SANDBOX } = Object.assign(project, changes);
+      return rondo.addProject({
+        ...project,
+        ...(sandbox && { sandbox: withSigns(typeof sandbox === "object" ? sandbox : {}) }),
+      });
+    };
     await configure(settings);
 
     const spawn = async (fields = {}) => {

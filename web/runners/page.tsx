@@ -62,6 +62,7 @@ const COLUMNS: Column<RunnerView>[] = [
     cell: ({ agents, parked }) =>
       agents.map((agent) => (parked[agent] ? `${agent} (at its limit)` : agent)).join(", "),
   },
+  { name: "Sandbox", cell: ({ sandbox }) => (sandbox ? "Yes" : "No") },
   { name: "Projects", cell: ({ projects }) => projects?.join(", ") ?? "All" },
   { name: "Actions", kind: "actions", cell: (runner) => <Actions runner={runner} /> },
 ];

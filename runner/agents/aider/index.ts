@@ -48,7 +48,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   if (conversationId === null) writeState(turn, historyName(id), "");
   if (!existsSync(statePath(turn, historyName(id)))) return { kind: "no_conversation" };
   // Aider keeps a cache in the workspace, which must not be committed with what a turn leaves.
-  exclude(turn.workspace, CACHE_PATTERN);
+  if (!(turn.readOnly && turn.isSandboxed)) exclude(turn.workspace, CACHE_PATTERN, turn);
 
   const analyticsLog = writeState(turn, "aider-analytics.jsonl", "");
   // Aider runs a message that starts with / or ! as a command.

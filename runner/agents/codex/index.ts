@@ -54,9 +54,11 @@ function interactive(place: AgentPlace): Launch {
 }
 
 function sharedFlags(place: AgentPlace & Pick<AgentTurn, "readOnly">): string[] {
-  const flags = place.readOnly ? READ_ONLY : permissionFlags(place.config, PERMISSIONS);
-  const isSandboxed = flags.some((flag) => /workspace-write|--full-auto|--approve-for-me/.test(flag));
-  const git = isSandboxed ? gitFolders(place.workspace) : null;
+  const chosen = place.readOnly ? READ_ONLY : permissionFlags(place.config, PERMISSIONS);
+  const hasOwnSandbox = chosen.some((flag) => /workspace-write|--full-auto|--approve-for-me/.test(flag));
+  // Rondo's sandbox does the same work, and not every system can nest the two.
+  const flags = place.isSandboxed && (hasOwnSandbox || place.readOnly) ? NO_SANDBOX : chosen;
+  const git = hasOwnSandbox && !place.isSandboxed ? gitFolders(place.workspace) : null;
   // The sandbox keeps git's folders read-only unless both are named, and then nothing can be committed.
   const writable = git ? ["--add-dir", git.common, "--add-dir", git.own] : [];
   return [...flags, ...writable, ...optionalFlag("--model", place.config.model)];

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { lstatSync } from "node:fs";
 import type { z } from "zod";
 import { readChunks } from "../../../system/files.ts";
 import { parseObject } from "./json.ts";
@@ -24,7 +24,8 @@ export class GrowingLog<Item> {
 
   /** Reads what was added since the last call. */
   catchUp(): void {
-    if (!existsSync(this.#path)) return;
+    // Reading a pipe that the agent has put there would never end.
+    if (!lstatSync(this.#path, { throwIfNoEntry: false })?.isFile()) return;
 
     for (const chunk of readChunks(this.#path, Buffer.allocUnsafe(CHUNK_BYTES), this.#offset)) {
       this.#offset += chunk.length;

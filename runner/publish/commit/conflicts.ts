@@ -1,5 +1,6 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { fileAt, listed } from "../../../system/git/names.ts";
+import { withPlainFile } from "../../../system/plain-files.ts";
 import { attributesOf } from "../../workspaces/contents/doubtful.ts";
 import { statsOf } from "../../workspaces/contents/files.ts";
 import type { GitStatus, Pending } from "../../workspaces/contents/staging.ts";
@@ -16,8 +17,9 @@ function isBinary(bytes: Buffer): boolean {
 }
 
 function readFile({ path: root }: Workspace, path: string): Buffer {
-  const stats = statsOf(fileAt(root, path));
-  return stats?.isFile() && stats.size <= MAX_TEXT_BYTES ? readFileSync(fileAt(root, path)) : Buffer.alloc(0);
+  const read = (file: Buffer): Buffer | undefined =>
+    statSync(file).size <= MAX_TEXT_BYTES ? readFileSync(file) : undefined;
+  return withPlainFile(root, path, read) ?? Buffer.alloc(0);
 }
 
 function countMarkers(bytes: Buffer, size: number): number {

@@ -1,6 +1,5 @@
 /** Looks at the files in the agent's own commits, in every version that a push would take along. */
 
-import { fileAt } from "../../../system/git/names.ts";
 import { hashFile } from "../../workspaces/contents/comparison.ts";
 import {
   attributesOf,
@@ -9,7 +8,6 @@ import {
   findDoubts,
   ignoredAmong,
 } from "../../workspaces/contents/doubtful.ts";
-import { statsOf } from "../../workspaces/contents/files.ts";
 import { isEncrypted } from "../../workspaces/contents/git-crypt.ts";
 import {
   contentOf,
@@ -35,9 +33,7 @@ async function isInClear(
   const content = await contentOf(workspace.git, after);
   if (content.length === 0 || !after.mode.startsWith("100")) return false;
   if (filter.startsWith("git-crypt")) return !isEncrypted(content);
-  const file = fileAt(workspace.path, path);
-  const stats = statsOf(file);
-  return stats?.isFile() === true && hashFile(file, stats, after.id) === after.id;
+  return hashFile(workspace.path, path, after.id) === after.id;
 }
 
 /** Build output is not doubted here: an agent that commits it by itself is assumed to mean that. */

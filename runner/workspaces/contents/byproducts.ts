@@ -8,8 +8,13 @@ function stampOf(root: string, path: string): string {
   return stats ? `${stats.size} ${stats.mtimeMs}` : "gone";
 }
 
-/** Whether the file is still as `post_create`, a check or a hook left it. */
-export function isByproduct(root: string, { byproducts }: WorkspaceRecord, path: string): boolean {
+/** Whether the file is a service's, or is still as `post_create`, a check or a hook left it. */
+export function isByproduct(
+  root: string,
+  { byproducts, serviceFiles = [] }: WorkspaceRecord,
+  path: string,
+): boolean {
+  if (serviceFiles.some((own) => path === own || (own.endsWith("/") && path.startsWith(own)))) return true;
   return Object.hasOwn(byproducts, path) && byproducts[path] === stampOf(root, path);
 }
 
@@ -39,4 +44,34 @@ export async function noteByproducts<Result>(
         `These were not written by the agent, so they are neither committed nor kept:\n${listed(names)}`,
       );
   }
+}
+
+/**
+ * As `noteByproducts`, for the start of services. They go on writing, so a file that they touch stays out of commits
+ * whatever becomes of it. So does an untracked folder around it, unless that holds some of the agent's work.
+ */
+export async function noteServiceFiles<Result>(
+  workspace: Workspace,
+  notice: (text: string) => void,
+  start: () => Promise<Result>,
+): Promise<Result> {
+  const { path: root, record, git } = workspace;
+  const before = new Map((await listUnwatched(workspace)).map((path) => [path, stampOf(root, path)]));
+  const work = [...before.keys()].filter((path) => !isByproduct(root, record, path));
+  const result = await start();
+
+  const touched = (await git.list(["ls-files", "-z", "--others", "--exclude-standard"])).filter(
+    (path) => before.get(path) !== stampOf(root, path) && !work.includes(path),
+  );
+  if (touched.length === 0) return result;
+  const folders = (
+    await git.list(["ls-files", "-z", "--others", "--exclude-standard", "--directory"])
+  ).filter((folder) => folder.endsWith("/") && !work.some((path) => path.startsWith(folder)));
+  const { serviceFiles = [] } = record;
+  const owned = touched.map((path) => folders.find((folder) => path.startsWith(folder)) ?? path);
+  const fresh = [...new Set(owned)].filter((path) => !serviceFiles.includes(path));
+  if (fresh.length === 0) return result;
+  workspace.update({ serviceFiles: [...serviceFiles, ...fresh] });
+  notice(`A service writes these, so they are neither committed nor kept:\n${listed(fresh)}`);
+  return result;
 }

@@ -2,11 +2,13 @@
  * Compares the files on disk with a commit. It reads the folders and hashes the files itself, and does not use git's
  * index, so it sees what `git status` and `git add` have been told, or have come, to overlook.
  */
+
 import { createHash } from "node:crypto";
-import { readlinkSync, rmSync, type Stats, statSync, writeFileSync } from "node:fs";
+import { rmSync, type Stats, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readChunks } from "../../../system/files.ts";
 import { fileAt, quoted } from "../../../system/git/names.ts";
+import { readPlainLink, withPlainFile } from "../../../system/plain-files.ts";
 import { sessionStateDir } from "../../layout.ts";
 import type { Workspace } from "../workspace.ts";
 import { isByproduct } from "./byproducts.ts";
@@ -41,16 +43,19 @@ export interface Comparison {
 
 const buffer = Buffer.allocUnsafe(256 * 1024);
 
-/** The id that git would give the file as it is, with no filter applied. `like` is any id of the repository. */
-export function hashFile(file: Buffer, stats: Stats, like: string): string {
+/**
+ * The id that git would give the file as it is, with no filter applied. `like` is any id of the repository.
+ * Undefined where there is neither a file nor a link.
+ */
+export function hashFile(root: string, path: string, like: string): string | undefined {
   const hash = createHash(like.length > 40 ? "sha256" : "sha1");
-  if (stats.isSymbolicLink()) {
-    const target = readlinkSync(file, "buffer");
-    return hash.update(`blob ${target.length}\0`).update(target).digest("hex");
-  }
-  hash.update(`blob ${stats.size}\0`);
-  for (const chunk of readChunks(file, buffer)) hash.update(chunk);
-  return hash.digest("hex");
+  const ofFile = withPlainFile(root, path, (file) => {
+    hash.update(`blob ${statSync(file).size}\0`);
+    for (const chunk of readChunks(file, buffer)) hash.update(chunk);
+    return hash.digest("hex");
+  });
+  const target = ofFile ? undefined : readPlainLink(root, path);
+  return target ? hash.update(`blob ${target.length}\0`).update(target).digest("hex") : ofFile;
 }
 
 /** Writes a file beside the workspace, to learn the time on that file system and whether it keeps modes. */
@@ -150,13 +155,12 @@ async function compareContents(
   const filtered: [string, TreeEntry][] = [];
 
   for (const [path, entry] of files) {
-    const file = fileAt(root, path);
-    const stats = statsOf(file);
+    const stats = statsOf(fileAt(root, path));
     // No program can set back the time of a file's last change, so such a file is still as it was checked out.
     if (!stats || (stats.ctimeMs < atMs && !changes.has(path))) continue;
     if (keepsModes && hasOtherMode(stats, entry, changes.get(path)))
       differences.push({ path, kind: "changed", entry });
-    else if (hashFile(file, stats, entry.id) === entry.id) continue;
+    else if (hashFile(root, path, entry.id) === entry.id) continue;
     else if (stats.isSymbolicLink()) differences.push({ path, kind: "changed", entry });
     else filtered.push([path, entry]);
   }

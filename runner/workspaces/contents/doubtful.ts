@@ -1,6 +1,7 @@
 import { readChunks } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { fileAt } from "../../../system/git/names.ts";
+import { withPlainFile } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
@@ -74,10 +75,12 @@ export function describeDoubt({ kind, subject }: Doubt): string {
   return `${subject} (${REASONS[kind]})`;
 }
 
-function beginningOf(file: Buffer): string {
-  if (!statsOf(file)?.isFile()) return "";
-  const [beginning] = readChunks(file, Buffer.alloc(SNIFFED_BYTES));
-  return beginning?.toString("latin1") ?? "";
+function beginningOf(root: string, path: string): string {
+  const read = (file: Buffer): string | undefined => {
+    const [beginning] = readChunks(file, Buffer.alloc(SNIFFED_BYTES));
+    return beginning?.toString("latin1");
+  };
+  return withPlainFile(root, path, read) ?? "";
 }
 
 function generatedFolder(root: string, path: string): Doubt | null {
@@ -105,7 +108,7 @@ export function generated(root: string, path: string): Doubt | null {
 function isSecret(root: string, path: string): boolean {
   const name = path.split("/").at(-1) ?? "";
   if (SECRET_NAMES.some((pattern) => pattern.test(name)) && !SAMPLE_NAME.test(name)) return true;
-  const text = beginningOf(fileAt(root, path));
+  const text = beginningOf(root, path);
   return SECRET_CONTENT.some((pattern) => pattern.test(text));
 }
 

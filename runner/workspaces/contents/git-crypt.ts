@@ -1,5 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { fileAt } from "../../../system/git/names.ts";
+import { readPlain } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { contentOf, GITLINK, readTree, sizesOf } from "./trees.ts";
@@ -30,18 +31,18 @@ export async function findDecrypted(
   );
 
   for (const path of paths) {
-    const file = fileAt(root, path);
-    const stats = statsOf(file);
+    const stats = statsOf(fileAt(root, path));
     if (!stats?.isFile() || stats.size === 0) continue;
     const related = entries.filter(
       ([name], index) =>
         name === path || (sizes[index] === stats.size + OVERHEAD_BYTES && !statsOf(fileAt(root, name))),
     );
     for (const [name, entry] of related) {
-      if (!isEncrypted(await contentOf(git, entry)) || isEncrypted(readFileSync(file))) continue;
+      const content = isEncrypted(await contentOf(git, entry)) && readPlain(root, path);
+      if (!content || isEncrypted(content)) continue;
       const text =
         name === path ? null : await git.bytes(["cat-file", "--filters", `--path=${name}`, entry.id]);
-      if (text === null || text.equals(readFileSync(file))) found.add(path);
+      if (text === null || text.equals(content)) found.add(path);
     }
   }
   return found;

@@ -1,8 +1,10 @@
 /** Reads git's logs of refs, which show what was made in a workspace, and what a forced push has removed. */
+
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { commonFolder } from "../../../system/git/folders.ts";
 import type { Git } from "../../../system/git/git.ts";
+import { readPlain } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
 
 const MAX_FORMER_TIPS = 200;
@@ -14,10 +16,10 @@ export interface Move {
   action: string;
 }
 
-/** The moves of a ref, oldest first. */
-async function movesOf(git: Git, ref: string, file: string): Promise<Move[]> {
-  if (existsSync(file)) {
-    const rows = readFileSync(file, "utf8").matchAll(/^(\w+) (\w+) [^\t\n]*\t?(.*)$/gm);
+/** The moves of a ref, oldest first. `log` is the content of its log's file, if it has one. */
+async function movesOf(git: Git, ref: string, log: Buffer | undefined): Promise<Move[]> {
+  if (log) {
+    const rows = String(log).matchAll(/^(\w+) (\w+) [^\t\n]*\t?(.*)$/gm);
     return Array.from(rows, ([, from = "", to = "", action = ""]) => ({ from, to, action }));
   }
   // The file also has where the first move came from, but a repository in the reftable format has no such files.
@@ -32,7 +34,7 @@ async function movesOf(git: Git, ref: string, file: string): Promise<Move[]> {
 }
 
 export function headMoves(workspace: Workspace): Promise<Move[]> {
-  return movesOf(workspace.git, "HEAD", workspace.gitPath("logs/HEAD"));
+  return movesOf(workspace.git, "HEAD", readPlain(workspace.gitPath(""), "logs/HEAD"));
 }
 
 /** The commits that these moves of HEAD have created, as opposed to those that were only checked out. */
@@ -47,13 +49,14 @@ export function madeHere(moves: Move[]): Set<string> {
 /** The latest moves of a branch of the remote, as the workspace's source and then the workspace have seen them. */
 export async function remoteMoves(workspace: Workspace, branch: string): Promise<Move[]> {
   const ref = workspace.trackingRef(branch);
-  const { type, source } = workspace.record;
-  const moves: Move[] = [];
-  for (const folder of type === "clone" ? [source, workspace.path] : [source]) {
-    const all = await movesOf(workspace.git.at(folder), ref, join(commonFolder(folder), "logs", ref));
-    moves.push(...all.slice(-MAX_FORMER_TIPS));
-  }
-  return moves;
+  const { type, source, mirror = source } = workspace.record;
+  const logs = [...new Set([source, mirror])].map((folder) => {
+    const file = join(commonFolder(folder), "logs", ref);
+    return movesOf(workspace.sourceGit.at(folder), ref, existsSync(file) ? readFileSync(file) : undefined);
+  });
+  if (type === "clone")
+    logs.push(movesOf(workspace.git, ref, readPlain(workspace.gitPath(""), `logs/${ref}`)));
+  return (await Promise.all(logs)).flatMap((moves) => moves.slice(-MAX_FORMER_TIPS));
 }
 
 /** The commits at which a branch of the remote has been seen, oldest first. */

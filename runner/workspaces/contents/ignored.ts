@@ -1,7 +1,9 @@
 /** What the agent has written in places that git ignores. No push takes it along. */
+
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileAt } from "../../../system/git/names.ts";
+import { atPlainPath } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
 import { generated } from "./doubtful.ts";
 import { entriesOf, linkFile, statsOf } from "./files.ts";
@@ -49,7 +51,9 @@ export function ignoredFolder(workspacePath: string): string {
 export function keepIgnoredSource(workspace: Workspace, ignored: string[]): void {
   const folder = ignoredFolder(workspace.path);
   for (const path of ignoredSource(workspace, ignored)) {
-    mkdirSync(fileAt(folder, dirname(path)), { recursive: true });
-    linkFile(`${workspace.path}/${path}`, `${folder}/${path}`);
+    atPlainPath(workspace.path, path, (file) => {
+      mkdirSync(fileAt(folder, dirname(path)), { recursive: true });
+      linkFile(file, `${folder}/${path}`);
+    });
   }
 }

@@ -1,11 +1,9 @@
 import type { Git } from "../../../system/git/git.ts";
-import { fileAt } from "../../../system/git/names.ts";
 import { staleSubmodules } from "../repository/submodules.ts";
 import type { Workspace } from "../workspace.ts";
 import { isByproduct } from "./byproducts.ts";
 import { type Difference, hashFile, probeDisk } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
-import { statsOf } from "./files.ts";
 import { entryOf, GITLINK, pathsOf, type TreeEntry } from "./trees.ts";
 
 /** A path that differs between HEAD, the index and the disk, as git sees them. */
@@ -56,9 +54,7 @@ function parsePending(row: string): Pending {
 /** A file whose line endings were committed against the repository's rules looks changed to git, though it is not. */
 function isUntouched(root: string, { path, code, committed, mode }: Pending): boolean {
   if (code !== ".M" || committed?.mode !== mode || mode === GITLINK) return false;
-  const file = fileAt(root, path);
-  const stats = statsOf(file);
-  return stats !== undefined && hashFile(file, stats, committed.id) === committed.id;
+  return hashFile(root, path, committed.id) === committed.id;
 }
 
 /** All that is somebody's uncommitted work. A nested repository is one path, with a slash at its end. */

@@ -1,6 +1,6 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { removeTree } from "../../../system/files.ts";
 import { commonFolder } from "../../../system/git/folders.ts";
 import { shareObjects } from "../contents/files.ts";
 import { INHERITED_FILE } from "../repository/inherit.ts";
@@ -11,7 +11,7 @@ import type { WorkspaceKind } from "./kind.ts";
 
 export const clone: WorkspaceKind = {
   create,
-  remove: ({ path }) => rm(path, { recursive: true, force: true, maxRetries: 3 }),
+  remove: ({ path }) => removeTree(path),
 };
 
 /** `git clone` would do the same, but fails on a source that is partial, and copies one that is shallow. */

@@ -1,5 +1,5 @@
-import { rm } from "node:fs/promises";
 import { basename } from "node:path";
+import { removeTree } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { exclusively } from "../repository/remote.ts";
 import { keepCommit } from "../rescue.ts";
@@ -47,7 +47,7 @@ async function create(
 
 /** Not `git worktree prune`, which would also forget the user's own worktrees on a drive that is not mounted. */
 export async function removeWorktree(source: Git, path: string): Promise<void> {
-  await rm(path, { recursive: true, force: true, maxRetries: 3 });
+  await removeTree(path);
   const isListed = (await listWorktrees(source)).some((each) => each.path === path);
   if (isListed) await source.run(["worktree", "remove", "--force", "--force", "--", path]);
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { missingBase } from "../../../src/core/model/branch.ts";
 import { commonFolder } from "../../../system/git/folders.ts";
 import { FETCH_FLAGS, type Git } from "../../../system/git/git.ts";
+import { showRemote } from "../mirror/origin.ts";
 import { trackingRef, type Workspace } from "../workspace.ts";
 import { transferLfsFiles } from "./lfs.ts";
 import { findRemote, type GitRemote } from "./origin.ts";
@@ -97,7 +98,9 @@ export async function fetchTips(
 ): ReturnType<typeof fetchSides> {
   const git = await connected(workspace.remoteGit, access);
   const sides = { base: workspace.baseBranch, branch: workspace.record.branch };
-  return exclusively(git.cwd, () => fetchSides(git, remote, sides));
+  const tips = await exclusively(git.cwd, () => fetchSides(git, remote, sides));
+  await showRemote(workspace);
+  return tips;
 }
 
 /** As `fetchTips`, and also downloads the omitted and Git LFS files that a merge of either would need. */

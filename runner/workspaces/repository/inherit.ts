@@ -1,64 +1,39 @@
 /** Gives a workspace what its source has outside of any commit, so that git behaves there as it does in the source. */
-import {
-  cpSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  realpathSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, lstatSync, readdirSync, realpathSync } from "node:fs";
 import { isAbsolute, join, normalize } from "node:path";
+import { replaceFile } from "../../../system/files.ts";
 import { commonFolder, gitFolders } from "../../../system/git/folders.ts";
 import type { Git } from "../../../system/git/git.ts";
+import { atPlainPath, copyInto, linkPlain, removePlain } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
+import { configText, isInheritable, readConfiguration } from "./configuration.ts";
 
-/** A clone's configuration includes this file, which is written again before each turn. */
+/** The configuration of a clone or a mirror includes this file, which is written again before each turn. */
 export const INHERITED_FILE = "inherited-config";
-
-/** The settings that describe the source's own folder, branches and remotes. */
-const NOT_INHERITED = [
-  /^(extensions|branch|include|includeif|remote|maintenance)\./,
-  /^core\.(bare|worktree|repositoryformatversion|filemode|ignorecase|symlinks|precomposeunicode|sparsecheckout.*)$/,
-  /^(index\.sparse|clone\.defaultremotename|checkout\.defaultremote)$/,
-];
 
 /** The settings of the source's remote that the clone's `origin` takes. */
 const TRANSPORT = /^(uploadpack|receivepack|proxy.*|promisor|partialclonefilter|lfs.*)$/;
+/** A mirror has every object and Git LFS file itself, since a sandbox can fetch none. */
+const NOT_FOR_MIRRORS = /\.(promisor|partialclonefilter)$|^lfs\.storage$/;
 
 /** Attributes, and the keys of git-crypt and transcrypt. */
 const INHERITED_PATHS = ["info/attributes", "git-crypt", "crypt"];
 
-async function readSettings(git: Git): Promise<Map<string, string[]>> {
-  const settings = new Map<string, string[]>();
-  const items = await git.list(["config", "-z", "--list", "--show-scope"]);
-  // Each setting follows its scope. Those of the command are the runner's own.
-  for (const item of items.filter((_, index) => index % 2 === 1 && items[index - 1] !== "command")) {
-    const [key = "", ...lines] = item.split("\n");
-    settings.set(key, [...(settings.get(key) ?? []), lines.length > 0 ? lines.join("\n") : "true"]);
-  }
-  return settings;
-}
-
-function configText(key: string, value: string): string {
-  const quote = (text: string): string => `"${text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
-  const [section, ...rest] = key.split(".");
-  const name = rest.pop();
-  return `[${section}${rest.length > 0 ? ` ${quote(rest.join("."))}` : ""}]\n\t${name} = ${quote(value)}\n`;
+async function valuesIn(git: Git): Promise<Map<string, string[]>> {
+  const values = new Map<string, string[]>();
+  for (const { key, value } of await readConfiguration(git, INHERITED_FILE))
+    values.set(key, [...(values.get(key) ?? []), value]);
+  return values;
 }
 
 /** Compares what git finds in the two places, so a setting that comes by `includeIf` is inherited like any other. */
-async function inheritSettings(workspace: Workspace, remoteName: string | undefined): Promise<void> {
-  const file = workspace.gitPath(INHERITED_FILE);
-  writeFileSync(file, "", { mode: 0o600 });
-  const source = workspace.sourceGit;
-  const [wanted, present] = await Promise.all([
-    readSettings(source),
-    readSettings(source.at(workspace.path)),
-  ]);
-
+export async function inheritSettings(
+  source: Git,
+  heir: string,
+  remoteName: string | undefined,
+): Promise<void> {
+  const [wanted, present] = await Promise.all([valuesIn(source), valuesIn(source.at(heir))]);
+  const folder = commonFolder(heir);
   const ofRemote = `remote.${remoteName}.`;
   let text = "";
   for (const [key, values] of wanted) {
@@ -66,54 +41,51 @@ async function inheritSettings(workspace: Workspace, remoteName: string | undefi
     const isTransport = key.startsWith(ofRemote)
       ? TRANSPORT.test(option)
       : /^remote\..*\.promisor$/.test(key);
-    if (!isTransport && NOT_INHERITED.some((pattern) => pattern.test(key))) continue;
+    if (!(isTransport || isInheritable(key)) || (folder === heir && NOT_FOR_MIRRORS.test(key))) continue;
 
     const name = isTransport ? `remote.origin.${option}` : key;
     const own = present.get(name) ?? [];
     const differsAt = values.findIndex((value, index) => value !== own[index]);
     for (const value of differsAt < 0 ? [] : values.slice(differsAt)) text += configText(name, value);
   }
-  writeFileSync(file, text);
-}
-
-function copyIfPresent(from: string, to: string): void {
-  if (existsSync(from)) cpSync(from, to, { recursive: true, dereference: true });
+  replaceFile(join(folder, INHERITED_FILE), text, 0o600);
 }
 
 /** The hooks that `post_create` has installed in the clone stay. */
 function inheritHooks(workspace: Workspace, from: string): void {
-  const to = workspace.gitPath("hooks");
   const names = (existsSync(from) ? readdirSync(from) : []).filter(
     (name) => !name.endsWith(".sample") && existsSync(join(from, name)),
   );
   const { inheritedHooks = [] } = workspace.record;
-  for (const name of [...inheritedHooks, ...names]) rmSync(join(to, name), { recursive: true, force: true });
-  mkdirSync(to, { recursive: true });
+  for (const name of inheritedHooks) removePlain(workspace.path, `.git/hooks/${name}`);
   for (const name of names) {
-    const [hook, copy] = [join(from, name), join(to, name)];
+    const hook = join(from, name);
     // A linked hook may look for its helpers beside its target.
-    if (lstatSync(hook).isSymbolicLink()) symlinkSync(realpathSync(hook), copy);
-    else cpSync(hook, copy, { recursive: true });
+    if (lstatSync(hook).isSymbolicLink()) linkPlain(workspace.path, `.git/hooks/${name}`, realpathSync(hook));
+    else copyInto(workspace.path, `.git/hooks/${name}`, hook);
   }
   if (names.join() !== inheritedHooks.join()) workspace.update({ inheritedHooks: names });
 }
 
-/** git-crypt looks for its key in the folder of each worktree. */
-export function inheritKeys(source: string, worktree: string): void {
-  const { own } = gitFolders(source) ?? { own: source };
-  copyIfPresent(join(own, "git-crypt"), join(gitFolders(worktree)?.own ?? worktree, "git-crypt"));
+/** git-crypt looks for its key in the folder of each worktree. `place` leads there from `root`. */
+export function inheritKeys(source: string, root: string, place: string): void {
+  copyInto(root, join(place, "git-crypt"), join(gitFolders(source)?.own ?? source, "git-crypt"));
 }
 
-/** Safe to repeat, so that a change that the user makes in the checkout reaches the next turn. */
-export async function inherit(workspace: Workspace, remoteName: string | undefined): Promise<void> {
+/**
+ * Safe to repeat, so that a change that the user makes in the checkout reaches the next turn.
+ * `remoteName` is the source's name for the remote. With null, the settings are left as they are.
+ */
+export async function inherit(workspace: Workspace, remoteName: string | null | undefined): Promise<void> {
   const { type, source } = workspace.record;
-  if (type === "clone") {
-    const common = commonFolder(source);
-    for (const path of INHERITED_PATHS) copyIfPresent(join(common, path), workspace.gitPath(path));
-    inheritHooks(workspace, join(common, "hooks"));
-    await inheritSettings(workspace, remoteName);
-  }
-  inheritKeys(source, workspace.path);
+  if (type === "worktree") return inheritKeys(source, workspace.gitPath(""), "");
+
+  const common = commonFolder(source);
+  for (const path of INHERITED_PATHS) copyInto(workspace.path, `.git/${path}`, join(common, path));
+  inheritKeys(source, workspace.path, ".git");
+  inheritHooks(workspace, join(common, "hooks"));
+  const heir = workspace.remoteGit.cwd;
+  if (heir !== source && remoteName !== null) await inheritSettings(workspace.sourceGit, heir, remoteName);
 }
 
 /** Husky and its kind generate an ignored folder inside `core.hooksPath`, without which no hook would run. */
@@ -124,7 +96,8 @@ export async function inheritGeneratedHooks(workspace: Workspace): Promise<void>
   if (!isInside || !existsSync(join(source.cwd, ".git")) || !existsSync(join(source.cwd, folder))) return;
 
   for (const path of await source.ignoredFiles("--", `:(literal)${folder}`)) {
-    cpSync(join(source.cwd, path), join(workspace.path, path), { force: false, recursive: true });
+    if (!atPlainPath(workspace.path, path, (file) => lstatSync(file)))
+      copyInto(workspace.path, path, join(source.cwd, path));
   }
 }
 

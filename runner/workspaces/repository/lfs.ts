@@ -1,6 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { type Git, GitError, gitFailure, type Setting } from "../../../system/git/git.ts";
-import type { Workspace } from "../workspace.ts";
+import { baseCommit, type Workspace } from "../workspace.ts";
 import type { GitRemote } from "./origin.ts";
 import { type Access, connected } from "./remote.ts";
 
@@ -34,9 +34,19 @@ function endpoint({ target, address }: GitRemote): string {
   return address.startsWith("/") ? pathToFileURL(address).href : target;
 }
 
+/** The server that the base's `.lfsconfig` names. A sandbox's own could name any, and be sent the user's credentials. */
+async function serverSettings(mirror: Git, baseBranch: string): Promise<Setting[]> {
+  const file = `${await baseCommit(mirror, baseBranch)}:.lfsconfig`;
+  if ((await mirror.ask(["rev-parse", "--quiet", "--verify", file])) === null) return [];
+  const pattern = "^(lfs\\.(url|pushurl)|remote\\.origin\\.lfsurl)$";
+  const own = new Map(await mirror.settings(pattern));
+  return (await mirror.settings(pattern, [`--blob=${file}`])).filter(([key]) => !own.has(key));
+}
+
 /**
  * Git LFS would do this from a filter or a hook, and those have no token. It runs in the workspace, whose `.lfsconfig`
- * may name another server. A fetch fills the repository's store, from which a checkout or a merge then takes the files.
+ * may name another server, or else in a sandbox's mirror. A fetch fills the repository's store, from which a checkout
+ * or a merge then takes the files.
  */
 export async function transferLfsFiles(
   workspace: Workspace,
@@ -45,6 +55,9 @@ export async function transferLfsFiles(
   way: "fetch" | "push",
   commits: string[],
 ): Promise<void> {
-  const git = await connected(workspace.remoteGit.at(workspace.path), access);
-  if (await usesLfs(git, commits)) await git.run(["lfs", way, endpoint(remote), ...commits]);
+  const { mirror } = workspace.record;
+  const git = await connected(workspace.remoteGit.at(mirror ?? workspace.path), access);
+  if (!(await usesLfs(git, commits))) return;
+  const settings = mirror ? await serverSettings(git, workspace.baseBranch) : [];
+  await git.configured(settings).run(["lfs", way, endpoint(remote), ...commits]);
 }

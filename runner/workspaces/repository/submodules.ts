@@ -2,9 +2,10 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { type Git, gitFailure, type Setting } from "../../../system/git/git.ts";
 import { GITLINK, readTree } from "../contents/trees.ts";
+import { SubmoduleMirrors } from "../mirror/submodules.ts";
 import { forkPoint } from "../work.ts";
-import type { Workspace } from "../workspace.ts";
-import { type GitRemote, localFolder } from "./origin.ts";
+import { baseCommit, type Workspace } from "../workspace.ts";
+import { type GitRemote, localFolder, withoutLogin } from "./origin.ts";
 
 /** By folder, the commit that is named for each submodule. */
 type Pins = Map<string, string>;
@@ -97,12 +98,12 @@ async function pinsOf(workspace: Workspace): Promise<Pins> {
 }
 
 /**
- * Fetches the submodules that are empty or stale, with `git`, which may hold the token.
+ * Fetches the submodules that are empty or stale, with `online`, which runs where fetches do and may hold the token.
  * Resolves to git's words for each that could not be fetched, by folder.
  */
 export async function fetchSubmodules(
   workspace: Workspace,
-  git: Git,
+  online: Git,
   remote: GitRemote | null,
 ): Promise<Map<string, string>> {
   const { path } = workspace;
@@ -117,10 +118,26 @@ export async function fetchSubmodules(
   // A repository on a server may not name folders of this machine, and git's default says so.
   const isLocal = remote === null || localFolder(remote.address, path) !== null;
   const settings: Setting[] = isLocal ? [["protocol.file.allow", "always"]] : [];
+  const { sandbox } = workspace.record;
+  const address = remote?.address ?? "";
+  const base = sandbox && {
+    git: online.configured(settings),
+    address,
+    commit: await baseCommit(online, workspace.baseBranch),
+  };
+  const mirrors = sandbox && base && new SubmoduleMirrors(sandbox, base);
+  const git = sandbox ? workspace.git : online.at(path);
   // Git resolves a submodule's relative address against `origin`, which may be a fork, or missing.
-  const origin = remote ? ["-c", `remote.origin.url=${remote.address}`] : [];
+  const origin = remote ? ["-c", `remote.origin.url=${sandbox ? withoutLogin(address) : address}`] : [];
   for (const folder of folders) {
     try {
+      if (mirrors && !(await mirrors.fetch(folder, pins.get(folder) ?? ""))) {
+        failures.set(
+          folder,
+          `For a sandbox, the runner fetches only the submodules that ${workspace.baseBranch} has`,
+        );
+        continue;
+      }
       await git.run([...origin, "submodule", "--quiet", "init", "--", `:(literal)${folder}`]);
       const update = ["submodule", "--quiet", "update", "--init", "--recursive", "--", `:(literal)${folder}`];
       await git.configured(settings).run(update);

@@ -75,8 +75,8 @@ function jobOf(c: Context<Api>): {
 export const runnerJobRoutes = routes()
   .openapi(begin, async (c) => {
     const { project, holder } = jobOf(c);
-    const agent = await organizationOf(c).beginJob(holder.runnerId, holder.jobId);
-    return ok(c, agent && (await project.beginJob(holder, agent)));
+    const leased = await organizationOf(c).beginJob(holder.runnerId, holder.jobId);
+    return ok(c, leased && (await project.beginJob(holder, leased)));
   })
   .openapi(credentials, async (c) => {
     const { project, holder } = jobOf(c);

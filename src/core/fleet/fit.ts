@@ -1,6 +1,6 @@
 import type { AgentName } from "../model/settings/agents/agent.ts";
 import { awayAt, isOnline, type Runner } from "./runner.ts";
-import type { Ticket, Waiting } from "./ticket.ts";
+import type { RunnerFeature, Ticket, Waiting } from "./ticket.ts";
 
 export interface Fleet {
   now: number;
@@ -18,6 +18,11 @@ export function usableAgent(runner: Runner, ticket: Ticket, now: number): AgentN
   const isUsable = (agent: Ticket["agents"][number]): boolean =>
     hasAgent(runner, agent) && (runner.parked[agent.name] ?? 0) <= now;
   return ticket.agents.find(isUsable)?.name ?? null;
+}
+
+function hasFeature(feature: RunnerFeature): (runner: Runner, ticket: Ticket) => boolean {
+  return (runner, ticket) =>
+    !ticket.features?.includes(feature) || Boolean(runner.features?.includes(feature));
 }
 
 /** Narrowing tests. The first that no runner passes is why a turn cannot start. */
@@ -40,6 +45,15 @@ const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ti
   {
     holds: (runner, { ask }) => ask === undefined || (runner.asks?.includes(ask) ?? false),
     failure: ({ ask }) => `No connected runner can ${ask}. Upgrade Rondo on the runners`,
+  },
+  {
+    holds: hasFeature("sandbox"),
+    failure: ({ project_id }) =>
+      `${project_id} runs only in a sandbox, and no connected runner has one. Run \`rondo doctor\` on a runner's machine for the remedy`,
+  },
+  {
+    holds: hasFeature("environment"),
+    failure: () => "No connected runner knows env, services and teardown. Upgrade Rondo on the runners",
   },
   {
     holds: (runner, ticket) => hasAgent(runner, ticket.agents[0]),

@@ -20,6 +20,7 @@ export interface Runner {
   agents: string[];
   labels: string[];
   asks?: string[];
+  features?: string[];
   desktop: boolean;
   /** A folder of its own whose disk has no room. */
   fullDisk?: string | null;
@@ -63,6 +64,7 @@ export function runnerView(runner: Runner, running: number, now: number): Runner
     projects: runner.projects,
     labels: runner.labels,
     agents: runner.agents,
+    sandbox: runner.features?.includes("sandbox") ?? false,
     parked: Object.fromEntries(parked.map(([agent, until]) => [agent, new Date(until).toISOString()])),
     full_disk: runner.fullDisk ?? null,
     slots: runner.slots,

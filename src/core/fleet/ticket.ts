@@ -1,6 +1,8 @@
 import type { Lease } from "../model/protocol/runner.ts";
 import type { AgentName } from "../model/settings/agents/agent.ts";
 
+export type RunnerFeature = "sandbox" | "environment";
+
 /** What the queue needs to know to place a job. The prompt stays in the Project object. */
 export interface Ticket extends Lease {
   queuedAt: number;
@@ -9,6 +11,8 @@ export interface Ticket extends Lease {
   agents: { name: AgentName; onPath: boolean }[];
   /** The task of an `ask` job, or `ship`. A runner must have announced it. */
   ask?: string;
+  /** A runner that lacks one of these would ignore settings of the project. */
+  features?: RunnerFeature[];
   labels: string[];
   node: string | null;
   maxRunning: number | null;
@@ -17,6 +21,12 @@ export interface Ticket extends Lease {
   /** Another runner could go on without any work being left behind. */
   portable: boolean;
   graceMs: number;
+}
+
+/** The agent that a job was leased for, and the features of the runner that holds it. */
+export interface Leased {
+  agent: AgentName;
+  features: string[];
 }
 
 export interface Waiting {

@@ -49,6 +49,7 @@ export function jobSpec(session: AnySession, settings: ProjectSettings): JobSpec
     kind: "cleanup",
     workspace: workspaceSpec(session, settings),
     merged_head: end?.mergedHead ?? null,
+    check_timeout_secs: settings.check_timeout,
   };
 }
 

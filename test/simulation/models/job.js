@@ -67,10 +67,10 @@ export class Job {
   /** As the Worker's route does it: first the queue, then the project. */
   async #begin() {
     const { organization, project, turns } = this.#world;
-    const { value: agent } = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
-    if (!agent) return null;
+    const { value: leased } = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
+    if (!leased) return null;
     const watch = () => (answer) => answer.value && turns.begun(this);
-    return (await this.runner.insist(project, "beginJob", [this.#holder, agent], watch)).value;
+    return (await this.runner.insist(project, "beginJob", [this.#holder, leased], watch)).value;
   }
 
   async #perform() {

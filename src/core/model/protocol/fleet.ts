@@ -32,6 +32,7 @@ export const runnerSchema = z
     projects: z.array(z.string()).nullable().describe("Null: every project"),
     labels: z.array(z.string()),
     agents: z.array(z.string()),
+    sandbox: z.boolean().describe("Whether it can run jobs in a sandbox"),
     parked: z.record(z.string(), z.iso.datetime()).describe("Agents that wait for a usage limit to reset"),
     full_disk: z.string().nullable().describe("A folder of its own whose disk has no room. It takes no turn"),
     slots: z.int(),

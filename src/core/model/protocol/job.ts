@@ -3,9 +3,21 @@ import { releaseSchema } from "../backlog/milestone.ts";
 import { historySchema } from "../review/review.ts";
 import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
 import { respondentSchema } from "../settings/agents/respondent.ts";
+import { servicesSchema } from "../settings/policies/environment.ts";
+import { grantsSchema } from "../settings/policies/sandbox.ts";
 import { symlinkSchema, workspaceNameSchema } from "../settings/policies/workspace.ts";
 
-const workspaceSpecSchema = z.object({
+/** What a session's programs run in. A runner gets these only if it has announced the features that they need. */
+export const surroundingsSchema = z.object({
+  sandbox: grantsSchema.optional().describe("Set when the job may run only in a sandbox"),
+  env: z.record(z.string(), z.string()).optional().describe("The runner expands ${NAME} in the values"),
+  services: servicesSchema.optional(),
+  teardown: z.array(z.string()).optional().describe("Commands to run before the workspace is removed"),
+});
+
+export type Surroundings = z.infer<typeof surroundingsSchema>;
+
+const workspaceSpecSchema = surroundingsSchema.extend({
   type: workspaceNameSchema,
   repo: z.string(),
   path: z.string().nullable().describe("The user's checkout. Null: the runner keeps its own clone"),
@@ -84,6 +96,7 @@ const cleanupSpecSchema = z.object({
   kind: z.literal("cleanup"),
   workspace: workspaceSpecSchema,
   merged_head: z.string().nullable().describe("The commit that was merged: work up to it is safe to drop"),
+  check_timeout_secs: z.number().optional().describe("For each teardown command"),
 });
 
 export type CleanupSpec = z.infer<typeof cleanupSpecSchema>;

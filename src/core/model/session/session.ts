@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { branchSchema } from "../branch.ts";
+import { surroundingsSchema } from "../protocol/job.ts";
 import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
 import { needSchema, nextStepSchema } from "./need.ts";
@@ -96,6 +97,7 @@ export const handoverSchema = z
     agent: agentNameSchema,
     agent_config: agentConfigSchema,
     conversation_id: z.string().nullable(),
+    surroundings: surroundingsSchema.optional(),
   })
   .meta({ id: "Handover" });
 

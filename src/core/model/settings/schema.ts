@@ -6,9 +6,11 @@ import { agentSection, agentSettingSchema, applyAgentSections } from "./agents/a
 import { plannerSection, resolveSections, sectionsShape } from "./agents/sections.ts";
 import { apiTokenSchema, corsOriginSchema } from "./policies/access.ts";
 import { budgetSchema, pricesSchema } from "./policies/budgets.ts";
+import { servicesSchema, variablesSchema } from "./policies/environment.ts";
 import { NOTICE_KEYS, reactionOverridesSchema } from "./policies/reactions.ts";
 import { daemonSchema } from "./policies/restart.ts";
 import { retentionSchema } from "./policies/retention.ts";
+import { sandboxSchema } from "./policies/sandbox.ts";
 import { symlinkSchema, workspaceNameSchema } from "./policies/workspace.ts";
 import { scmSchema } from "./services/forge.ts";
 import { findNotifier, notifierSchema } from "./services/notifiers.ts";
@@ -36,6 +38,10 @@ const projectSchema = z.strictObject({
   workspace: workspaceNameSchema.optional(),
   symlinks: z.array(symlinkSchema).default([]),
   post_create: z.array(z.string().min(1)).default([]),
+  sandbox: sandboxSchema.optional(),
+  env: variablesSchema.optional(),
+  services: servicesSchema.optional(),
+  teardown: z.array(z.string().min(1)).optional(),
   /** Whether the repository's hooks bind the runner's own commits and pushes. */
   git_hooks: z.boolean().default(true),
   submodules: z.boolean().default(true),

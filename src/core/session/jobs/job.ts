@@ -1,9 +1,10 @@
-import { jobId, type Ticket, type Waiting } from "../../fleet/ticket.ts";
+import { jobId, type RunnerFeature, type Ticket, type Waiting } from "../../fleet/ticket.ts";
 import type { Job, Run, Session } from "../../model/live/session.ts";
-import type { AskType, WorkspaceSpec } from "../../model/protocol/job.ts";
+import type { AskType, Surroundings, WorkspaceSpec } from "../../model/protocol/job.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { Need } from "../../model/session/need.ts";
 import type { Respondent } from "../../model/settings/agents/respondent.ts";
+import { grantsOf } from "../../model/settings/policies/sandbox.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 import type { JobOrder, Step } from "../step/purpose.ts";
 import { tiesOf } from "../step/step.ts";
@@ -26,6 +27,20 @@ export function askOrder(ask: AskType, respondent: Respondent): JobOrder {
   return { kind: "ask", ask, agents: respondent.api ? [] : [respondent] };
 }
 
+export function surroundingsOf({ sandbox, env, services, teardown }: ProjectSettings): Surroundings {
+  return { sandbox: grantsOf(sandbox) ?? undefined, env, services, teardown };
+}
+
+/** What a runner must have in order to be given the job. A clean-up goes wherever the workspace is. */
+export function featuresFor({ kind }: Pick<Job, "kind">, settings: ProjectSettings): RunnerFeature[] {
+  const { sandbox, env = {}, services = [], teardown = [] } = settings;
+  const features: RunnerFeature[] = [];
+  if (sandbox && (kind === "turn" || kind === "ask")) features.push("sandbox");
+  if (kind === "turn" && Object.keys(env).length + services.length + teardown.length > 0)
+    features.push("environment");
+  return features;
+}
+
 export function workspaceSpec(session: Session, settings: ProjectSettings): WorkspaceSpec {
   return {
     type: settings.workspace,
@@ -37,6 +52,7 @@ export function workspaceSpec(session: Session, settings: ProjectSettings): Work
     post_create: settings.post_create,
     hooks: settings.git_hooks,
     submodules: settings.submodules,
+    ...surroundingsOf(settings),
   };
 }
 
@@ -58,6 +74,7 @@ export function ticketFor(step: Step, job: Job, order: JobOrder): Ticket {
     // Every runner has the `command` agent.
     agents: agents.length > 0 ? agents : [{ name: "command", onPath: false }],
     ask: job.kind === "ship" ? job.kind : job.ask,
+    features: featuresFor(job, settings),
     labels: settings.runner_labels,
     node: settings.node,
     maxRunning: order.maxRunning ?? settings.max_sessions ?? null,

@@ -6,7 +6,7 @@ import type { ReactionKey } from "../../../model/settings/policies/reactions.ts"
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { briefingPrompt, continuationPrompt, overlapPrompt } from "../../../prompts/briefing.ts";
 import { instructionsPrompt } from "../../../prompts/instructions.ts";
-import { workspaceSpec } from "../../../session/jobs/job.ts";
+import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
 import { createMessage } from "../../../session/step/step.ts";
 import { authorsOf, type ChangeSession, type ChangeStep, currentFacts, hasOwnWork } from "../state/change.ts";
@@ -75,6 +75,7 @@ export function handover(session: ChangeSession, settings: ProjectSettings): Han
     agent,
     agent_config,
     conversation_id: session.purpose.conversationId,
+    surroundings: surroundingsOf(settings),
   };
 }
 
