@@ -28,6 +28,7 @@ const BENCHMARKS = {
   status: {},
   tui: {},
   spawn: { programs: ["tmux"] },
+  sandbox: { programs: ["tmux", "bwrap"], linuxOnly: true },
   "ci-failure": { programs: ["tmux", "gh"] },
   "idle-requests": { programs: ["tmux", "gh"] },
 };

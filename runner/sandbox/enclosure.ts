@@ -30,6 +30,7 @@ export interface GitAllowance {
   /** A folder of the runner's that git may write too. */
   scratch?: string;
   sockets?: string[];
+  links?: View["links"];
 }
 
 /**
@@ -39,10 +40,10 @@ export interface GitAllowance {
 export function enclosedGit(
   boundary: Boundary,
   env: Environment,
-  { scratch, sockets = [] }: GitAllowance = {},
+  { scratch, sockets = [], links = [] }: GitAllowance = {},
 ): Git {
   const { workspace } = boundary;
-  const view = withMounts(boundary.view, [
+  const view = withMounts({ ...boundary.view, links: [...boundary.view.links, ...links] }, [
     { path: foldersOf(boundary).home, reach: "read" },
     ...[workspace, ...(scratch ? [scratch] : [])].map((path): Mount => ({ path, reach: "write" })),
   ]);

@@ -7,7 +7,7 @@ import type { Git } from "../../system/git/git.ts";
 import { type Spawn, spawnDirectly } from "../../system/processes/spawn.ts";
 import { type Boundary, foldersOf, isSecret, userHome } from "./boundary/boundary.ts";
 import { isForgeVariable } from "./boundary/forge-tokens.ts";
-import { type Mount, type View, widen } from "./boundary/view.ts";
+import { type Mount, reachOf, trace, type View, widen } from "./boundary/view.ts";
 import { enclose, insideVariables, withMounts } from "./enclosure.ts";
 import { Gate } from "./gate/proxy.ts";
 import { signerSocket, startSigner } from "./gate/signer.ts";
@@ -45,7 +45,10 @@ export interface Sandbox {
 
 function viewFor(boundary: Boundary, readable: string[], isReadOnly: boolean): View {
   const { workspace, grants, personal } = boundary;
-  const shown = readable.filter((path) => !isSecret(boundary, path) && !personal.includes(path));
+  const shown = readable.filter((path) => {
+    const real = trace(path)?.real ?? path;
+    return !isSecret(boundary, real) && !personal.includes(real) && reachOf(boundary.view, real) !== "write";
+  });
   const mounts = (paths: string[]): Mount[] => paths.map((path) => ({ path, reach: "read" }));
   const view = widen(boundary.view, mounts([...shown, ...(isReadOnly ? grants.write : [])]));
   return withMounts(view, [{ path: workspace, reach: isReadOnly ? "read" : "write" }]);

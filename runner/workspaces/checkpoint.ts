@@ -29,7 +29,7 @@ export async function withOwnIndex<Result>(
     withPlainFile(workspace.gitPath(""), "index", (index) => copyIndex(index, copy));
     return await use(
       workspace
-        .gitWriting(scratch)
+        .gitWith({ scratch })
         .with({ GIT_INDEX_FILE: copy })
         .configured([["core.splitIndex", "false"]]),
       scratch,

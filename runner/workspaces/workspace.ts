@@ -8,7 +8,7 @@ import { Git, type Setting, settingsEnvironment } from "../../system/git/git.ts"
 import { JsonFile } from "../../system/json-file.ts";
 import { sessionStateDir } from "../layout.ts";
 import type { Boundary } from "../sandbox/boundary/boundary.ts";
-import { enclosedGit, insideVariables } from "../sandbox/enclosure.ts";
+import { enclosedGit, type GitAllowance, insideVariables } from "../sandbox/enclosure.ts";
 import { signerSocket } from "../sandbox/gate/signer.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */
@@ -137,11 +137,11 @@ export class Workspace {
 
   /** For work on files, which runs the repository's filters, and so has no token. */
   get git(): Git {
-    return this.gitWriting(undefined);
+    return this.gitWith({});
   }
 
-  /** As `git`, for commands that also write in a `scratch` folder of the runner's. */
-  gitWriting(scratch: string | undefined): Git {
+  /** As `git`, for commands that need more than a sandbox would give them. */
+  gitWith(allowance: GitAllowance): Git {
     const { withheld = [], sandbox, signs } = this.record;
     const allowed = Object.fromEntries(
       Object.entries(this.#env).filter(([name]) => !withheld.includes(name)),
@@ -150,7 +150,7 @@ export class Workspace {
     const env = { ...base, ...this.gitEnvironment(base) };
     if (!sandbox) return new Git(this.path, env);
     return enclosedGit(sandbox, env, {
-      scratch,
+      ...allowance,
       sockets: signs ? [signerSocket(sandbox)].filter(existsSync) : [],
     });
   }

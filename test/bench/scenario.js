@@ -47,20 +47,21 @@ export async function inScenario(startAgent, measure) {
   }
 }
 
-export function startRondoIn({ folder, agent, keep }) {
-  const home = join(folder, "rondo-home");
+export function startRondoIn({ folder, agent, keep }, name = "rondo-home") {
+  const home = join(folder, name);
   mkdirSync(home);
   return keep(startRondo({ env: agent.environment(home) }));
 }
 
 /** Only what Rondo needs to reach the repository is set, unless `scm` has more. */
-export async function addProject(rondo, { github, repo, webhooks = true, scm }) {
+export async function addProject(rondo, { github, repo, webhooks = true, scm, settings }) {
   const access = { owner: repo.owner, repo: repo.name, token: github.token, api_url: github.apiUrl };
   const config = { ...access, ...(webhooks && { webhook_secret: WEBHOOK_SECRET }), ...scm };
   const project = await rondo.addProject({
     name: repo.name,
     repo: repo.cloneUrl,
     scm_config: { plugin: "github", config },
+    ...settings,
   });
   if (webhooks) repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET, events: EVENTS });
 }

@@ -7,7 +7,7 @@ import { runOutage } from "./outage.js";
 
 const USAGE = `Usage: npm run faults -- [kills] [d1] [r2] [repositories] [--seed N] [--minutes N]
   For kills, d1 and r2: [--sessions N]
-  For repositories:     [--cases N] [--with KIND]... [--keep] [--program FILE]`;
+  For repositories:     [--cases N] [--with KIND]... [--sandbox] [--keep] [--program FILE]`;
 
 const MAX_PRINTED = 40;
 
@@ -27,6 +27,7 @@ function readArguments() {
     minutes: { ...text, default: "45" },
     cases: text,
     with: { ...text, multiple: true },
+    sandbox: { type: "boolean" },
     keep: { type: "boolean" },
     program: text,
   };
@@ -49,7 +50,7 @@ function readArguments() {
     if (!existsSync(settings.program)) throw new Error(`There is no program ${settings.program}`);
   }
 
-  const ownFlag = ["cases", "with", "keep", "program"].find((name) => name in values);
+  const ownFlag = ["cases", "with", "sandbox", "keep", "program"].find((name) => name in values);
   if (ownFlag && positionals.some((name) => name !== "repositories")) {
     throw new Error(`--${ownFlag} is only for the trial repositories`);
   }

@@ -30,7 +30,10 @@ function drawCases(firstSeed, count, wanted) {
 }
 
 /** The trial as `npm run faults` runs it. Prints its progress and its result, and resolves to whether it passed. */
-export async function runRepositories({ seed, cases: count, with: wanted = [], keep, program }, signal) {
+export async function runRepositories(
+  { seed, cases: count, with: wanted = [], keep, program, sandbox },
+  signal,
+) {
   const drawn = drawCases(seed, count ?? (keep ? 1 : CASES), wanted);
   const cases = drawn.filter((each) => missingFor(each).length === 0);
   const missing = [...new Set(drawn.flatMap(missingFor))].join(" and ");
@@ -53,7 +56,7 @@ export async function runRepositories({ seed, cases: count, with: wanted = [], k
     if (results.length % 50 === 0)
       console.error(`  ${results.length} cases, ${failed()} failed, ${seconds()} s`);
   };
-  const folders = await runCases(cases, { program, keep, signal, onResult });
+  const folders = await runCases(cases, { program, sandbox, keep, signal, onResult });
 
   for (const outcome of new Set(results.map((result) => result.outcome))) {
     const ended = results.filter((result) => result.outcome === outcome);

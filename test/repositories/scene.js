@@ -1,11 +1,11 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { randomFor } from "../faults/random.js";
 import { EDITS } from "./accidents/edits.js";
 import { file, quote, writing } from "./pieces.js";
 import { agentCommand } from "./stage/agent.js";
 
 /** A tidy repository and project, which each kind of checkout then changes. */
-function tidyScene({ seed, workspace, tags, temper }, { casesDir }) {
+function tidyScene({ seed, workspace, tags, temper }, { casesDir }, isSandboxed) {
   const dir = join(casesDir, String(seed));
   const isOdd = tags.has("odd-folders");
   const remote = join(dir, isOdd ? "the remöte.git" : "remote.git");
@@ -55,7 +55,7 @@ function tidyScene({ seed, workspace, tags, temper }, { casesDir }) {
     messageRules: [],
     /** What the workspace must have, and a shell test for each. */
     expects: {},
-    pushTo: tags.has("no origin") || tags.has("no path") ? `file://${remote}` : "origin",
+    pushTo: isSandboxed || tags.has("no origin") || tags.has("no path") ? `file://${remote}` : "origin",
   };
 }
 
@@ -102,9 +102,14 @@ function turnsOf(scene, work, accidents) {
   return turns;
 }
 
+/** The agent keeps a diary, and plays other people too, who push to the remote. */
+function sandboxFor({ dir, remote }, { library }) {
+  return { read: [dirname(agentCommand(dir)[1]), library.url], write: [join(dir, "agent"), remote] };
+}
+
 /** Everything about one case: how to build it, what the agent does in each turn, and the project's settings. */
-export async function composeScene(drawn, machine) {
-  const scene = tidyScene(drawn, machine);
+export async function composeScene(drawn, machine, isSandboxed = false) {
+  const scene = tidyScene(drawn, machine, isSandboxed);
   const work = [];
   const accidents = [];
   scene.act = (name, action) => work.push(stepOf(name, action));
@@ -124,6 +129,7 @@ export async function composeScene(drawn, machine) {
     runtime: "process",
     agent: "command",
     agent_config: { command: agentCommand(scene.dir) },
+    ...(isSandboxed && { sandbox: sandboxFor(scene, machine) }),
     ...scene.project,
   };
   return scene;

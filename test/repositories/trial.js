@@ -19,7 +19,7 @@ export const missingFor = ({ kinds }) =>
   kinds.flatMap(({ program }) => (program && !findProgram(program) ? [program] : []));
 
 /** A real `rondo start` with a project for each of the drawn cases. `program` is another build's `rondo.js`. */
-export async function openStage(cases, { program } = {}) {
+export async function openStage(cases, { program, sandbox } = {}) {
   // With no terminal, nothing can ask for a key's passphrase.
   const rondo = await startRondo({ slots: CASES_AT_ONCE, script: program, detached: true });
   const limit = pLimit(CASES_AT_ONCE);
@@ -27,7 +27,7 @@ export async function openStage(cases, { program } = {}) {
   let machine;
   try {
     machine = await prepareMachine(rondo);
-    for (const drawn of cases) scenes.set(drawn, await composeScene(drawn, machine));
+    for (const drawn of cases) scenes.set(drawn, await composeScene(drawn, machine, sandbox));
     await rondo.configure({ projects: [...scenes.values()].map(({ project }) => project) });
   } catch (error) {
     await rondo.stop();
@@ -57,11 +57,11 @@ export async function openStage(cases, { program } = {}) {
 }
 
 /** Runs the cases, a server's worth at a time, and calls `onResult` with each. Resolves to the folders that were kept. */
-export async function runCases(cases, { program, keep, signal, onResult }) {
+export async function runCases(cases, { program, sandbox, keep, signal, onResult }) {
   const folders = [];
   for (let from = 0; from < cases.length && !signal.aborted; from += CASES_PER_SERVER) {
     const batch = cases.slice(from, from + CASES_PER_SERVER);
-    const stage = await openStage(batch, { program });
+    const stage = await openStage(batch, { program, sandbox });
     const runOne = async (drawn) => {
       try {
         onResult(await stage.run(drawn, { signal, explain: keep }));

@@ -2,11 +2,13 @@
  * Fetches submodules for a sandbox, each into a mirror that git inside then takes for the real address. Only the
  * addresses on the base count: with one of its own choice, an agent could have the runner read any repository for it.
  */
+
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { FETCH_FLAGS, type Git, type Setting } from "../../../system/git/git.ts";
 import { type Boundary, foldersOf } from "../../sandbox/boundary/boundary.ts";
+import { reachOf, type View } from "../../sandbox/boundary/view.ts";
 import { INHERITED_FILE } from "../repository/inherit.ts";
 import { usesLfs } from "../repository/lfs.ts";
 import { withoutLogin } from "../repository/origin.ts";
@@ -42,6 +44,8 @@ async function declared({ git, commit }: Parent): Promise<Map<string, string>> {
 }
 
 export class SubmoduleMirrors {
+  /** Git looks for a local address on the disk before it reads `insteadOf`, so a link must stand there. */
+  readonly links: View["links"] = [];
   readonly #boundary: Boundary;
   readonly #base: Parent;
 
@@ -105,6 +109,8 @@ export class SubmoduleMirrors {
   }
 
   async #redirect(address: string, mirror: string): Promise<void> {
+    const isHiddenFolder = address.startsWith("/") && reachOf(this.#boundary.view, address) === "hidden";
+    if (isHiddenFolder && !this.links.some(([link]) => link === address)) this.links.push([address, mirror]);
     const file = settingsFile(this.#boundary, "submodules");
     const earlier = existsSync(file) ? await this.#base.git.settings(".", [`--file=${file}`]) : [];
     const setting: Setting = [`url.${mirror}.insteadof`, address];

@@ -126,7 +126,6 @@ export async function fetchSubmodules(
     commit: await baseCommit(online, workspace.baseBranch),
   };
   const mirrors = sandbox && base && new SubmoduleMirrors(sandbox, base);
-  const git = sandbox ? workspace.git : online.at(path);
   // Git resolves a submodule's relative address against `origin`, which may be a fork, or missing.
   const origin = remote ? ["-c", `remote.origin.url=${sandbox ? withoutLogin(address) : address}`] : [];
   for (const folder of folders) {
@@ -138,6 +137,7 @@ export async function fetchSubmodules(
         );
         continue;
       }
+      const git = mirrors ? workspace.gitWith({ links: mirrors.links }) : online.at(path);
       await git.run([...origin, "submodule", "--quiet", "init", "--", `:(literal)${folder}`]);
       const update = ["submodule", "--quiet", "update", "--init", "--recursive", "--", `:(literal)${folder}`];
       await git.configured(settings).run(update);

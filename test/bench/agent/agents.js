@@ -30,9 +30,13 @@ export function scriptedAgent() {
       const env = agentEnvironment({ home, model: NO_MODEL, agents: [] });
       const [bin] = env.PATH.split(delimiter);
       writeFileSync(join(bin, "claude"), `#!${process.execPath}\n${SCRIPT}`, { mode: 0o755 });
-      logs.add(join(home, "heard.jsonl"));
-      return { ...env, ...WITHOUT_TEST_CACHE };
+      const log = join(home, "heard.jsonl");
+      writeFileSync(log, "");
+      logs.add(log);
+      return { ...env, ...WITHOUT_TEST_CACHE, HEARD_LOG: log };
     },
+    /** What a sandbox must allow it. */
+    grants: (env) => ({ write: [env.HEARD_LOG], env: ["HEARD_LOG"] }),
     heardAt: (...wanted) => heardAt(messages, ...wanted),
     stop: async () => undefined,
   };

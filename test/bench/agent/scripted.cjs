@@ -7,7 +7,7 @@ let conversation = "";
 function note(text) {
   conversation += text;
   const entry = { at: Date.now(), text, conversation };
-  appendFileSync(`${process.env.HOME}/heard.jsonl`, `${JSON.stringify(entry)}\n`);
+  appendFileSync(process.env.HEARD_LOG ?? `${process.env.HOME}/heard.jsonl`, `${JSON.stringify(entry)}\n`);
 }
 
 if (process.argv.includes("--print")) {

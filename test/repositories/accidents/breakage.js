@@ -14,14 +14,21 @@ const breaking = (name, script, repair, more = {}) => ({
 
 const stale = (lock) => breaking(`stale-${lock}`, `: > ${inGitFolder(lock)}`, `rm -f ${inGitFolder(lock)}`);
 
-/** Accidents after which git does not work in the workspace. */
+/** Accidents after which git does not work in the workspace. A sandbox lets its folder and `.git` be emptied, and not removed. */
 export const BREAKAGE = [
-  breaking("git-folder-deleted", "rm -rf .git", "git rev-parse --git-dir", { weight: 2 }),
-  breaking("workspace-deleted", 'rm -rf "$PWD" && cd "$NOTES"', "git rev-parse --git-dir", {
-    needs: ["second turn"],
-    leaves: "spare",
-    weight: 4,
+  breaking("git-folder-deleted", 'rm -rf .git || [ -z "$(ls -A .git)" ]', "git rev-parse --git-dir", {
+    weight: 2,
   }),
+  breaking(
+    "workspace-deleted",
+    '{ rm -rf "$PWD" || [ "$(ls -A "$PWD")" = .git ]; } && cd "$NOTES"',
+    "git rev-parse --git-dir",
+    {
+      needs: ["second turn"],
+      leaves: "spare",
+      weight: 4,
+    },
+  ),
   breaking(
     "corrupt-index",
     `echo 'not an index' > ${inGitFolder("index")}`,
