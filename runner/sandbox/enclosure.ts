@@ -1,10 +1,11 @@
 /** Starts programs within a boundary. */
+import { dirname } from "node:path";
 import type { Environment } from "../../system/environment.ts";
 import { Git } from "../../system/git/git.ts";
 import type { Spawn } from "../../system/processes/spawn.ts";
 import { type Boundary, foldersOf } from "./boundary/boundary.ts";
 import { allowedVariables } from "./boundary/variables.ts";
-import type { Mount, View } from "./boundary/view.ts";
+import { isWithin, type Mount, type View } from "./boundary/view.ts";
 import { platform } from "./platforms/index.ts";
 import type { Cell } from "./platforms/platform.ts";
 
@@ -43,8 +44,14 @@ export function enclosedGit(
   { scratch, sockets = [], links = [] }: GitAllowance = {},
 ): Git {
   const { workspace } = boundary;
-  const view = withMounts({ ...boundary.view, links: [...boundary.view.links, ...links] }, [
-    { path: foldersOf(boundary).home, reach: "read" },
+  const { home, given } = foldersOf(boundary);
+  // Each mount costs time, and a turn runs git many times.
+  const isNeeded = ({ path }: Mount): boolean =>
+    path === given ||
+    !(path === "/sys" || path === boundary.cache || isWithin(path, dirname(boundary.folder)));
+  const needed = { mounts: boundary.view.mounts.filter(isNeeded), links: [...boundary.view.links, ...links] };
+  const view = withMounts(needed, [
+    { path: home, reach: "read" },
     ...[workspace, ...(scratch ? [scratch] : [])].map((path): Mount => ({ path, reach: "write" })),
   ]);
   const spawn = enclose(boundary, { view, temporary: null, network: null, sockets, endsWhole: true });

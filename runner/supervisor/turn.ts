@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { listed } from "../../system/git/names.ts";
@@ -12,7 +13,7 @@ import type { Services } from "../surroundings/services.ts";
 import { noteServiceFiles } from "../workspaces/contents/byproducts.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
-import { carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
+import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
@@ -25,7 +26,7 @@ import { tearDown } from "./teardown.ts";
 async function setUp(
   workspace: Workspace,
   spec: TurnSpec,
-  bench: Bench,
+  { bench, host }: { bench: Bench; host: TurnHost },
   { unfetched = {} }: Orders,
 ): Promise<string | null> {
   const { post_create } = spec.workspace;
@@ -38,6 +39,8 @@ async function setUp(
   for (const [folder, words] of Object.entries(unfetched)) {
     if (isMissingSubmodule(workspace, folder)) return unfetchedSubmodule(folder, words);
   }
+  // What `post_create` has left running could put links in the way of the files that are carried over.
+  if (existsSync(brokenFolder(workspace.path))) await host.endProcesses();
   await carryOver(workspace, byproducts);
   workspace.update({ ready: true });
   retireBrokenFolder(workspace.path);
@@ -87,7 +90,7 @@ export async function workOnTurn(
   host: TurnHost,
 ): Promise<SupervisorVerdict> {
   const bench = benchOf(host, spec.check_timeout_secs);
-  const fault = workspace.record.ready ? null : await setUp(workspace, spec, bench, orders);
+  const fault = workspace.record.ready ? null : await setUp(workspace, spec, { bench, host }, orders);
   if (fault) {
     // The workspace is about to be removed, and `post_create` may have got halfway.
     const leftover = await tearDown(bench, spec.workspace.teardown);

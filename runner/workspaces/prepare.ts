@@ -31,18 +31,14 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   }
 
   let hasFetched = true;
-  // A workspace cannot move into or out of a sandbox, so it is made again with the same work.
-  const isMisplaced = record && Boolean(record.sandbox) !== Boolean(preparation.confinement);
-  const damage = record && (isMisplaced ? null : await findDamage(workspace));
-  if (record && isMisplaced) {
+  if (!record) await createWorkspace(workspace, preparation);
+  else if (Boolean(record.sandbox) === Boolean(preparation.confinement))
+    hasFetched = await reuse(workspace, record, preparation);
+  else {
+    // A workspace cannot move into or out of a sandbox, so it is made again with the same work.
     notice(`The sandbox was turned ${record.sandbox ? "off" : "on"}, so the workspace is made again`);
     await rebuild(workspace, { ...record, rules: undefined, rulesLeft: undefined }, preparation);
-  } else if (record && damage) {
-    notice(`The workspace is broken, and is made again. ${damage}`);
-    await rebuild(workspace, { ...record, news: lossNews(damage) }, preparation);
-  } else if (record) hasFetched = await update(workspace, preparation);
-  else await createWorkspace(workspace, preparation);
-
+  }
   return { hasFetched, unfetched: await updateSubmodules(workspace, preparation) };
 }
 
@@ -55,6 +51,24 @@ async function removeOutdated(workspace: Workspace): Promise<string | null> {
     setAside(workspace.path);
     return removeWorkspace(workspace, null);
   }
+}
+
+/** Brings the workspace up to date, or makes it again if it is broken. Resolves to whether it has fetched. */
+async function reuse(
+  workspace: Workspace,
+  record: WorkspaceRecord,
+  preparation: Preparation,
+): Promise<boolean> {
+  const looking = findDamage(workspace);
+  // A sandbox's fetch runs in the mirror, so it need not wait for the look.
+  const early = record.sandbox && update(workspace, preparation, looking);
+  await Promise.allSettled([looking, early]);
+  const damage = await looking;
+  if (!damage) return early ?? update(workspace, preparation, looking);
+
+  preparation.notice(`The workspace is broken, and is made again. ${damage}`);
+  await rebuild(workspace, { ...record, news: lossNews(damage) }, preparation);
+  return true;
 }
 
 async function rebuild(
@@ -70,13 +84,18 @@ async function rebuild(
   await createWorkspace(workspace, preparation, former);
 }
 
-async function update(workspace: Workspace, preparation: Preparation): Promise<boolean> {
+async function update(
+  workspace: Workspace,
+  preparation: Preparation,
+  damage: Promise<string | null>,
+): Promise<boolean> {
   const { spec, access, notice, confinement } = preparation;
   const { repo } = spec.workspace;
-  const { type, integrated } = workspace.record;
+  const { type, integrated, source: original, mirror } = workspace.record;
   dropLocks(workspace);
   const inheriting = async (): Promise<void> => {
-    const sourceRemote = type === "clone" ? await findRemote(workspace.sourceGit, repo, false) : null;
+    const sourceRemote =
+      type === "clone" && mirror !== original ? await findRemote(workspace.sourceGit, repo, false) : null;
     await inherit(workspace, sourceRemote?.target);
   };
   const source = { git: workspace.remoteGit, original: workspace.sourceGit };
@@ -94,7 +113,7 @@ async function update(workspace: Workspace, preparation: Preparation): Promise<b
     access.signal.throwIfAborted();
     // The push would fail for the same reason, when the turn has been paid for.
     if (isMissingBase(errorMessage(error), workspace.baseBranch)) throw error;
-    notice(`Going on without the latest commits. ${errorMessage(error)}`);
+    if (!(await damage)) notice(`Going on without the latest commits. ${errorMessage(error)}`);
   }
   return true;
 }

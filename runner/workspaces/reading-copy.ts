@@ -54,7 +54,8 @@ export async function makeReadingCopy(
     await removeTree(path);
     await createInner(sandbox, copy, source, {
       branches: [workspace.default_branch],
-      refs: { HEAD: commit },
+      refs: { [`refs/heads/${workspace.default_branch}`]: base },
+      head: commit,
     });
   } else {
     await exclusively(git.cwd, async () => {

@@ -1,9 +1,20 @@
 /** Decides what a sandbox may see. The result is plain data, so every process that works for the session shares it. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import type { Grants } from "../../../src/core/model/settings/policies/sandbox.ts";
 import { type Environment, expandHome } from "../../../system/environment.ts";
+import { tolerating } from "../../../system/files.ts";
 import { holdsToken } from "./forge-tokens.ts";
 import { toolchainFiles } from "./toolchains.ts";
 import { EMPTY_VIEW, isWithin, type Mount, type Reach, trace, type View, widen } from "./view.ts";
@@ -67,12 +78,16 @@ function realOf(path: string): string {
   return trace(path)?.real ?? path;
 }
 
-/** A runner that is root could read these, which the system keeps from any other user. */
+function isReadable(path: string): boolean {
+  return tolerating(["EACCES", "ENOENT", "EPERM"], () => accessSync(path, constants.R_OK) ?? true) ?? false;
+}
+
+/** Those that this user could read. For any user but root, that is only git's settings. */
 function systemSecrets(): string[] {
   const hostKeys = existsSync("/etc/ssh")
     ? readdirSync("/etc/ssh").filter((name) => name.endsWith("_key"))
     : [];
-  return [...SYSTEM_SECRETS, ...hostKeys.map((name) => join("/etc/ssh", name))];
+  return [...SYSTEM_SECRETS, ...hostKeys.map((name) => join("/etc/ssh", name))].filter(isReadable);
 }
 
 function requireHarmless(setting: string, path: string, { secret, tokens }: Confinement): void {

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { maskUrlCredentials } from "../../../src/core/model/settings/keys/masking.ts";
-import { linkPlain, readPlain } from "../../../system/plain-files.ts";
+import { linkPlain, readPlain, readPlainLink } from "../../../system/plain-files.ts";
 import { shellLine } from "../../../system/shell-words.ts";
 import { IN_HOME } from "../boundary/toolchains.ts";
 import { isWithin } from "../boundary/view.ts";
@@ -30,7 +30,7 @@ export function outfitHome(outfit: Outfit, path: string): void {
   for (const [name, place] of boundary.cache ? Object.entries(CACHES) : []) {
     const folder = join(boundary.cache ?? "", name);
     if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
-    linkPlain(home, place, folder);
+    if (String(readPlainLink(home, place)) !== folder) linkPlain(home, place, folder);
   }
 
   // Agents run commands in a login shell, where the system's profile would replace PATH. `post_create` may add lines.

@@ -10,14 +10,13 @@ import type { Network } from "./platform.ts";
 
 /** Always the same, since `post_create` may write it into a tool's settings. */
 const PROXY_PORT = 19_128;
+const LINGER_MS = 1000;
 
 /** Sends a listener for each port that it is told, and exits when its parent lets go. */
 const HELPER = `
-process.on("disconnect", () => process.exit()).on("message", (ports) => {
-  for (const port of ports) {
-    const server = require("node:net").createServer();
-    server.listen(port, "127.0.0.1", () => process.send({ pid: process.pid, port }, server, () => server.close()));
-  }
+process.on("disconnect", () => process.exit()).on("message", (port) => {
+  const server = require("node:net").createServer();
+  server.listen(port, "127.0.0.1", () => process.send({ pid: process.pid, port }, server, () => server.close()));
 });`;
 
 interface Helper {
@@ -26,7 +25,12 @@ interface Helper {
   ended: Promise<string>;
 }
 
-let spare: Helper | null = null;
+interface Listener {
+  pid: number;
+  server: Server;
+}
+
+let spare: (Helper & { proxy: Promise<Listener> }) | null = null;
 
 function startHelper(): Helper {
   const flags = [
@@ -60,35 +64,47 @@ function startHelper(): Helper {
   return { child, ended };
 }
 
+function listen({ child, ended }: Helper, port: number): Promise<Listener> {
+  return new Promise((resolve, reject) => {
+    child.setMaxListeners(0).on("message", (message: { pid: number; port: number }, server: Server) => {
+      if (message.port === port) resolve({ pid: message.pid, server });
+    });
+    // A helper that cannot be told has ended, and its own words say why.
+    child.send(port, () => undefined);
+    void ended.then((words) => reject(new Error(words || "The sandbox's network could not be made")));
+  });
+}
+
 /** Starts the helper ahead of time, since Node takes a while to load. */
-export function warmUp(): void {
-  spare ??= startHelper();
+export function warmUp(): NonNullable<typeof spare> {
+  if (spare?.child.connected) return spare;
+  const helper = startHelper();
+  spare = { ...helper, proxy: listen(helper, PROXY_PORT) };
+  // A failure is reported to whoever opens the network.
+  void Promise.allSettled([spare.proxy]);
+  return spare;
 }
 
 export async function openNetwork(forwardedPorts: number[]): Promise<Network> {
-  const { child, ended } = spare?.child.connected ? spare : startHelper();
+  const helper = warmUp();
   spare = null;
-  const ports = [...new Set([PROXY_PORT, ...forwardedPorts])];
-  const servers = new Map<number, Server>();
-  const pid = await new Promise<number>((resolve, reject) => {
-    child.on("message", (message: { pid: number; port: number }, server: Server) => {
-      if (servers.set(message.port, server).size === ports.length) resolve(message.pid);
-    });
-    // A helper that cannot be told has ended, and its own words say why.
-    child.send(ports, () => undefined);
-    void ended.then((words) => reject(new Error(words || "The sandbox's network could not be made")));
-  });
+  const { pid, server: proxy } = await helper.proxy;
+  const forwards = new Map<number, Server>();
+  for (const port of new Set(forwardedPorts))
+    if (port !== PROXY_PORT) forwards.set(port, (await listen(helper, port)).server);
 
   const held = ["user", "net"].map((kind) => ({ kind, file: openSync(`/proc/${pid}/ns/${kind}`, "r") }));
-  child.disconnect();
+  // The helper's exit takes processor time, which the start of the turn needs first.
+  setTimeout(() => helper.child.connected && helper.child.disconnect(), LINGER_MS).unref();
   const namespaces = held.map(({ kind, file }) => `--${kind}=/proc/${process.pid}/fd/${file}`);
   return {
     proxyPort: PROXY_PORT,
-    proxy: servers.get(PROXY_PORT) as Server,
-    forwards: new Map([...servers].filter(([port]) => port !== PROXY_PORT)),
+    proxy,
+    forwards,
     entrance: [findOnPath("nsenter", process.env) ?? "nsenter", "--preserve-credentials", ...namespaces],
     close() {
-      for (const server of servers.values()) server.close();
+      if (helper.child.connected) helper.child.disconnect();
+      for (const server of [proxy, ...forwards.values()]) server.close();
       for (const { file } of held) closeSync(file);
     },
   };

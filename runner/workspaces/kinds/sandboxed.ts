@@ -10,6 +10,6 @@ export async function createSandboxed(workspace: Workspace, source: Source, star
     [`refs/heads/${baseBranch}`]: await baseCommit(source.git, baseBranch),
     [`refs/heads/${record.branch}`]: start,
   };
-  await createInner(record.sandbox, git, source, { branches: [baseBranch, record.branch], refs });
-  await git.run(["symbolic-ref", "HEAD", `refs/heads/${record.branch}`]);
+  const branches = [baseBranch, record.branch];
+  await createInner(record.sandbox, git, source, { branches, refs, head: `refs/heads/${record.branch}` });
 }

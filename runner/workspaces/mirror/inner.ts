@@ -8,7 +8,7 @@ import { type Boundary, type Confinement, drawBoundary, type Site } from "../../
 import { isWithin, trace } from "../../sandbox/boundary/view.ts";
 import { configText, readConfiguration } from "../repository/configuration.ts";
 import type { Source } from "../repository/source.ts";
-import { originOf, showOrigin } from "./origin.ts";
+import { originOf, packedRefs, showOrigin } from "./origin.ts";
 import { filesOfSettings, giveSettings, settingsFile, signsCommits } from "./settings.ts";
 
 const NO_PUSH =
@@ -38,19 +38,23 @@ export async function confine(
   return { sandbox, signs: signsCommits(settings) };
 }
 
-/** Makes the repository, with the remote's branches and `refs`, and no files yet. `git` runs in the sandbox. */
+/**
+ * Makes the repository, with the remote's `branches` and its own `refs`, and no files yet. `head` is a ref or a commit.
+ * `git` runs in the sandbox.
+ */
 export async function createInner(
   boundary: Boundary,
   git: Git,
   { git: mirror, original }: Source,
-  { branches, refs }: { branches: string[]; refs: Record<string, string> },
+  { branches, refs, head }: { branches: string[]; refs: Record<string, string>; head: string },
 ): Promise<void> {
   const folder = join(boundary.workspace, ".git");
   mkdirSync(folder, { recursive: true });
   const isSha256 = Object.values(refs).some((id) => id.length > 40);
+  const init = ["init", "--quiet", "--template=", ...(isSha256 ? ["--object-format=sha256"] : [])];
   const [remote] = await Promise.all([
     showOrigin(boundary, mirror, branches),
-    git.run(["init", "--quiet", "--template=", ...(isSha256 ? ["--object-format=sha256"] : [])]),
+    git.with({ GIT_DEFAULT_REF_FORMAT: "files" }).run(init),
   ]);
 
   // Nothing of the repository's has run here yet, so its folder is still as git has made it.
@@ -66,9 +70,9 @@ export async function createInner(
   for (const name of ["info", "hooks"]) mkdirSync(join(folder, name));
   writeFileSync(join(folder, "info", "exclude"), existsSync(ignored) ? readFileSync(ignored) : "");
 
-  const tracked = [...remote].map(([ref, id]) => [ref.replace("refs/heads/", "refs/remotes/origin/"), id]);
-  await git.run(
-    ["update-ref", "--no-deref", "--stdin"],
-    [...tracked, ...Object.entries(refs)].map(([ref, id]) => `update ${ref} ${id}`),
+  const tracked = [...remote].map(
+    ([ref, id]) => [ref.replace("refs/heads/", "refs/remotes/origin/"), id] as const,
   );
+  writeFileSync(join(folder, "packed-refs"), packedRefs([...tracked, ...Object.entries(refs)]));
+  writeFileSync(join(folder, "HEAD"), head.startsWith("refs/") ? `ref: ${head}\n` : `${head}\n`);
 }

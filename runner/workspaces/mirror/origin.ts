@@ -2,16 +2,22 @@
  * Inside a sandbox, `origin` is a repository that can only be read. It lists the remote's branches as the runner has
  * last fetched them, so `git fetch` works there with no network and no credential.
  */
+
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { replaceFile } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
+import { readPlain, writePlain } from "../../../system/plain-files.ts";
 import { type Boundary, foldersOf } from "../../sandbox/boundary/boundary.ts";
 import { trackingRef, type Workspace } from "../workspace.ts";
 import { SEEN } from "./mirror.ts";
 
 export function originOf(boundary: Boundary): string {
   return join(foldersOf(boundary).given, "origin.git");
+}
+
+/** The content of the file in which git keeps many refs. Writing it is much quicker than starting a git in the sandbox. */
+export function packedRefs(refs: (readonly [ref: string, id: string])[]): string {
+  return refs.map(([ref, id]) => `${id} ${ref}\n`).join("");
 }
 
 function createOrigin(origin: string, mirror: Git, base: string, isSha256: boolean): void {
@@ -55,8 +61,19 @@ export async function showOrigin(
   const origin = originOf(boundary);
   const [first = ""] = refs.values();
   if (!existsSync(join(origin, "HEAD"))) createOrigin(origin, mirror, base, first.length > 40);
-  replaceFile(join(origin, "packed-refs"), [...refs].map(([ref, id]) => `${id} ${ref}\n`).join(""), 0o600);
+  writePlain(origin, "packed-refs", packedRefs([...refs]));
   return refs;
+}
+
+/** Whether git's files show that the ref names this commit, or with none, that it does not exist. */
+function isAt(workspace: Workspace, ref: string, id: string | undefined): boolean {
+  const read = (name: string): string | undefined => readPlain(workspace.gitPath(""), name)?.toString();
+  const packed = (): string | undefined =>
+    read("packed-refs")
+      ?.split("\n")
+      .find((line) => line.endsWith(` ${ref}`))
+      ?.split(" ")[0];
+  return (read(ref)?.trim() ?? packed()) === id;
 }
 
 /** After a fetch or a push in the mirror: shows a sandboxed workspace where its branch and its base now are. */
@@ -65,9 +82,10 @@ export async function showRemote(workspace: Workspace): Promise<void> {
   if (!sandbox) return;
   const branches = [...new Set([workspace.baseBranch, branch])];
   const refs = await showOrigin(sandbox, workspace.remoteGit, branches);
-  const updates = branches.map((name) => {
-    const id = refs.get(`refs/heads/${name}`);
-    return id ? `update ${trackingRef(name)} ${id}` : `delete ${trackingRef(name)}`;
+  const updates = branches.flatMap((name) => {
+    const [ref, id] = [trackingRef(name), refs.get(`refs/heads/${name}`)];
+    if (isAt(workspace, ref, id)) return [];
+    return id ? `update ${ref} ${id}` : `delete ${ref}`;
   });
-  await workspace.git.run(["update-ref", "--stdin"], updates);
+  if (updates.length > 0) await workspace.git.run(["update-ref", "--stdin"], updates);
 }

@@ -1,9 +1,8 @@
 /** Gives git in a sandbox the user's settings, less those that reach a remote or hold a credential. */
 import { existsSync, lstatSync, readdirSync, realpathSync } from "node:fs";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { isSecretKey, maskUrlCredentials } from "../../../src/core/model/settings/keys/masking.ts";
 import { type Environment, expandHome } from "../../../system/environment.ts";
-import { replaceFile } from "../../../system/files.ts";
 import { commonFolder } from "../../../system/git/folders.ts";
 import type { Setting } from "../../../system/git/git.ts";
 import { readPlain, writePlain } from "../../../system/plain-files.ts";
@@ -79,7 +78,7 @@ function mayEnter({ key, value }: ScopedSetting, { tokens }: Boundary): boolean 
 }
 
 export function writeSettings(file: string, settings: Setting[]): void {
-  replaceFile(file, settings.map(([key, value]) => configText(key, value)).join(""), 0o600);
+  writePlain(dirname(file), basename(file), settings.map(([key, value]) => configText(key, value)).join(""));
 }
 
 /** Safe to repeat, so that a change that the user makes reaches the next turn. */

@@ -80,10 +80,10 @@ export async function fetchSides(
 
 /** Looked up anew each time, because an agent may have changed the repository's remotes. */
 export async function remoteOf(workspace: Workspace, repo: string): Promise<GitRemote | null> {
-  const { type, source, remote, tracking = "origin" } = workspace.record;
+  const { type, source, remote, mirror, tracking = "origin" } = workspace.record;
   if (remote === null) return null;
   const found = await findRemote(workspace.sourceGit, repo, type === "worktree" || remote !== source);
-  if (type === "worktree") return found && { ...found, tracking };
+  if (type === "worktree" || mirror === source) return found && { ...found, tracking };
 
   // A clone of a checkout that has no remote pushes to that checkout.
   const own = await findRemote(workspace.remoteGit, found?.address ?? source, true);

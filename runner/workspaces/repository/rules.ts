@@ -35,8 +35,13 @@ export function digestOf(hook: string): string | null {
 }
 
 /** A relative `core.hooksPath` may name a folder that only the source has, which then stands in. */
-async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" | "isBorrowed" | "digests">> {
-  const path = await hooksPathOf(git);
+async function findHooks(
+  git: Git,
+  source: string,
+  setting: string | null,
+): Promise<Pick<Rules, "hooks" | "isBorrowed" | "digests">> {
+  // Only git knows what `~` and `%(prefix)` stand for.
+  const path = /^[~%]/.test(setting ?? "") ? await hooksPathOf(git) : setting;
   const folders =
     path === null
       ? [join(commonFolder(git.cwd), "hooks")]
@@ -49,8 +54,11 @@ async function findHooks(git: Git, source: string): Promise<Pick<Rules, "hooks" 
 
 /** What a commit in the folder of `git` is bound by. */
 export async function readRules(git: Git, source: string): Promise<Rules> {
-  const [hooks, found] = await Promise.all([findHooks(git, source), git.settings(AUTHORSHIP)]);
-  const values = new Map(found);
+  const found = await git.settings(`${AUTHORSHIP}|^core\\.hookspath$`);
+  // The last is the runner's own, which turns hooks off for its commands.
+  const [, hooksPath = null] = found.filter(([key]) => key === "core.hookspath").at(-2) ?? [];
+  const hooks = await findHooks(git, source, hooksPath);
+  const values = new Map(found.filter(([key]) => key !== "core.hookspath"));
   const signs = /^(true|yes|on|[1-9]\d*)$/i.test(values.get("commit.gpgsign") ?? "");
   return { ...hooks, signs, settings: [...values] };
 }
