@@ -21,7 +21,7 @@ export interface Takeover {
   launch: Launch;
 }
 
-interface Terminal {
+interface TakeoverPlace {
   env: Environment;
   interrupted: AbortSignal;
   notice(text: string): void;
@@ -49,7 +49,7 @@ async function runAgent(
   launch: Launch,
   launcher: Launcher,
   mark: string,
-  { onStart }: Terminal,
+  { onStart }: TakeoverPlace,
 ): Promise<number | null> {
   const child = launcher.start({ ...launch, env: { ...launch.env, [JOB_VARIABLE]: mark } }, "terminal");
   onStart(child);
@@ -62,7 +62,7 @@ async function runAgent(
 /** Resolves to the agent's exit code. */
 export async function runTakeover(
   { handover, workspace: path, launch }: Takeover,
-  terminal: Terminal,
+  terminal: TakeoverPlace,
 ): Promise<number | null> {
   const { env, interrupted: stopped } = terminal;
   const { services: wanted = [], env: variables = {} } = handover.surroundings ?? {};

@@ -53,7 +53,7 @@ export class Refusals {
       const [, name] = UNRESOLVED.exec(line) ?? [];
       if (name)
         this.#tell(
-          `A program looked up ${name} itself, and the sandbox has no way out but its proxy. ${this.#remedy(name, "network")}, and have the program use HTTPS_PROXY`,
+          `A program looked up ${name} itself, and the sandbox has no way out but its proxy. ${this.#remedy(name, "network")}, and have the program use HTTPS_PROXY. For Node's own fetch, set NODE_USE_ENV_PROXY=1 in env`,
         );
     }
   }

@@ -36,6 +36,10 @@ const ALLOWED = {
   ],
   "gh-worker's files hold only its issues": ["cli/gh-worker/", "src/project/gh-worker.ts"],
   "`rondo review` reads the environment of its Actions": ["cli/review/checkout.ts", "cli/review/pull.ts"],
+  "Its credentials are kept out of a sandbox": [
+    "runner/sandbox/boundary/forge-tokens.ts",
+    "runner/workspaces/mirror/settings.ts",
+  ],
   "Stored data names it, or is from when it was the only forge": [
     "src/core/model/review/review.ts",
     "src/project/stored-tasks.ts",

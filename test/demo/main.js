@@ -40,6 +40,11 @@ function startNarrator(rondo) {
 async function run(stage, narrator, once) {
   const { rondo, repo } = stage;
   const link = `${rondo.url}/#token=${rondo.token}`;
+  console.log(
+    stage.sandbox
+      ? "The agent runs in a sandbox, with no key and no token."
+      : "No sandbox works on this machine, so the agent runs without one. `rondo doctor` says why.",
+  );
   console.log(`Watch it live: ${link}`);
 
   const { id, pr_number: number, metrics } = await playStory(stage, narrator.narrate);

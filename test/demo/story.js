@@ -16,9 +16,11 @@ export async function setStage() {
   const rondo = await startRondo({ model, agents: ["claude"], detached: true });
   const repo = github.createRepository({ name: PROJECT, files: FILES, ci: { command: "node --test" } });
 
+  const [{ sandbox }] = await rondo.data("GET", "/runners");
   const project = await rondo.addProject({
     name: PROJECT,
     repo: repo.cloneUrl,
+    sandbox,
     agent_config: { model: "claude-sonnet-4-5" },
     checks: ["node --check slug.js"],
     scm_config: scmConfig(github, repo),
@@ -27,7 +29,7 @@ export async function setStage() {
   repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
 
   const stop = () => rondo.stop().finally(() => Promise.all([github.stop(), model.stop()]));
-  return { rondo, github, model, repo, stop };
+  return { rondo, github, model, repo, sandbox, stop };
 }
 
 /** Does what the people do, and leaves the rest to Rondo. `narrate` hears of each step. Resolves to the session. */

@@ -66,7 +66,7 @@ export function setUpFleet({ runner = {}, server = () => ({}) } = {}) {
     // The agent leaves its signs outside of its workspace.
     const withSigns = (sandbox) => ({ ...sandbox, write: [signs, ...(sandbox.write ?? [])] });
     const configure = (changes) => {
-      const { sandbox = process.env.TMP_SANDBOX } = Object.assign(project, changes);
+      const { sandbox } = Object.assign(project, changes);
       return rondo.addProject({
         ...project,
         ...(sandbox && { sandbox: withSigns(typeof sandbox === "object" ? sandbox : {}) }),

@@ -28,7 +28,6 @@ const fleet = setUpFleet({
       HTTP_PROXY: company.url,
       HTTPS_PROXY: company.url,
       NO_PROXY: "127.0.0.1",
-      NODE_USE_ENV_PROXY: "0",
     };
     return {
       env: { ANTHROPIC_API_KEY: KEY, ANTHROPIC_BASE_URL: `${model.url}/base`, ALIAS: github.token, ...proxy },

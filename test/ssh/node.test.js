@@ -5,7 +5,7 @@ import { describe, it } from "vitest";
 import { git } from "../support/git.js";
 import { plainProject } from "../support/plain-project.js";
 import { RONDO_BIN } from "../support/process.js";
-import { findProgram } from "../support/programs.js";
+import { findProgram, needProgram } from "../support/programs.js";
 import { listen, writeScript } from "../support/sshd.js";
 import { until } from "../support/wait.js";
 import { sharedWorld, untilGone, WAIT } from "./world.js";
@@ -63,6 +63,24 @@ describe.concurrent("a runner on an SSH host", { timeout: 300_000 }, () => {
     expect(new Set(events.map((event) => event.event_type))).toEqual(
       new Set(["NodeLaunched", "NodeConnected", "NodeHealthCheck", "NodeDisconnected"]),
     );
+  });
+
+  it("runs a project in the host's sandbox", async (context) => {
+    const { expect } = context;
+    needProgram(context, "bwrap");
+    const script =
+      'test -z "$(ls -A $(dirname "$PWD") | grep -v "^$RONDO_SESSION_ID")" && test ! -e "$CANARY" && echo inside > result.txt';
+    const node = await world.node(context, {
+      sandbox: true,
+      agent_config: { command: ["sh", "-c", script] },
+    });
+    const canary = join(node.host.home, "canary");
+    writeFileSync(canary, "");
+    await world.rondo.addProject({ ...node.project, env: { CANARY: canary } });
+
+    expect((await node.connect()).runner.sandbox).toBe(true);
+    const session = await world.rondo.waitFor((await node.spawn()).id, "Done");
+    expect(git(node.project.repo, "show", `${session.branch}:result.txt`)).toBe("inside");
   });
 
   it("is one runner however often it is connected, and its turn outlives a change of settings", async (context) => {

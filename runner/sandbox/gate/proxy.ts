@@ -80,7 +80,7 @@ export class Gate {
     }
   }
 
-  /** The variables by which programs find the proxy. */
+  /** The variables by which programs find the proxy. NODE_USE_ENV_PROXY is not among them, since it slows each start of Node. */
   get variables(): Environment {
     const { proxyPort } = this.network;
     const [url, direct] = [`http://127.0.0.1:${proxyPort}`, "localhost,127.0.0.1,::1"];
@@ -96,7 +96,7 @@ export class Gate {
         https_proxy: url,
         no_proxy: direct,
       },
-      ...{ NODE_USE_ENV_PROXY: "1", YARN_HTTP_PROXY: url, YARN_HTTPS_PROXY: url, GRADLE_OPTS: java },
+      ...{ YARN_HTTP_PROXY: url, YARN_HTTPS_PROXY: url, GRADLE_OPTS: java },
       MAVEN_OPTS: `${java} -Daether.connector.http.useSystemProperties=true`,
     };
   }

@@ -2,7 +2,7 @@ import { exec } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { type Environment, expandHome } from "../../../system/environment.ts";
-import { type Outfit, readSettings, type Section, sectionOf, textOf } from "./outfit.ts";
+import { type Outfit, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
 import { MODEL_PROVIDERS, relayProvider } from "./providers.ts";
 
 const { anthropic } = MODEL_PROVIDERS;
@@ -31,7 +31,7 @@ async function keyFromHelper(command: string, { outside, userHome }: Outfit): Pr
 }
 
 /** False when there is no key, which leaves a subscription's login. */
-async function relayKey(outfit: Outfit, settings: Section, state: Section): Promise<boolean> {
+async function relayKey(outfit: Outfit, settings: SettingsPart, state: SettingsPart): Promise<boolean> {
   const configured = Object.entries(sectionOf(settings.env)).map(([name, value]) => [name, String(value)]);
   const env: Environment = { ...outfit.outside, ...Object.fromEntries(configured) };
   const helper = textOf(settings.apiKeyHelper);
@@ -49,14 +49,14 @@ async function relayKey(outfit: Outfit, settings: Section, state: Section): Prom
   return anthropic.keys.some((name) => env[name]);
 }
 
-function hookCommands(settings: Section): string[] {
+function hookCommands(settings: SettingsPart): string[] {
   const groups = Object.values(sectionOf(settings.hooks)).flat();
   const hooks = groups.flatMap((group) => sectionOf(group).hooks ?? []);
   return [...hooks, settings.statusLine].flatMap((hook) => textOf(sectionOf(hook).command) ?? []);
 }
 
 /** Of the file in which Claude Code keeps its state, only the MCP servers and what spares a person its dialogs. */
-function innerState(outfit: Outfit, state: Section): Section {
+function innerState(outfit: Outfit, state: SettingsPart): SettingsPart {
   const { workspace, personal } = outfit.boundary;
   const { mcpServers, enabledMcpjsonServers, disabledMcpjsonServers, allowedTools } = sectionOf(
     sectionOf(state.projects)[personal[1] ?? ""],

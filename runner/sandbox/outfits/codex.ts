@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { removePlain } from "../../../system/plain-files.ts";
-import { type Outfit, readSettings, type Section, sectionOf, textOf } from "./outfit.ts";
+import { type Outfit, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
 import { MODEL_PROVIDERS, relayProvider } from "./providers.ts";
 
 const { openai } = MODEL_PROVIDERS;
@@ -9,7 +9,7 @@ const SHARED = ["AGENTS.md", "AGENTS.override.md", "prompts", "rules", "agents",
 const LOGIN_HOSTS = ["chatgpt.com:443", "auth.openai.com:443"];
 
 /** Each provider gets variables of its own, since two may share a key and differ in their address. */
-function relayed(outfit: Outfit, provider: Section, index: number): Section {
+function relayed(outfit: Outfit, provider: SettingsPart, index: number): SettingsPart {
   const { env_key, experimental_bearer_token: token, http_headers, env_http_headers, ...inner } = provider;
   const route = outfit.gate.models.route(textOf(provider.base_url) ?? openai.url);
   const variableAt = (name: unknown): string | undefined => outfit.outside[textOf(name) ?? ""];
@@ -30,7 +30,7 @@ function relayed(outfit: Outfit, provider: Section, index: number): Section {
 }
 
 /** OpenAI's own API, for which Codex has a key in a variable or in its login file, or else a subscription. */
-function relayOpenAi(outfit: Outfit, folder: string, settings: Section): Section {
+function relayOpenAi(outfit: Outfit, folder: string, settings: SettingsPart): SettingsPart {
   const file = join(folder, "auth.json");
   const login = readSettings(file);
   const address = textOf(settings.openai_base_url);
@@ -74,6 +74,7 @@ export function outfitCodex(outfit: Outfit): void {
     // This traffic would be refused, and reported in every session.
     check_for_update_on_startup: false,
     analytics: { enabled: false },
+    features: { plugins: settings.plugins !== undefined, ...sectionOf(settings.features) },
   };
   outfit.write(".codex/config.toml", stringify(inner));
   outfit.link(folder, ".codex", SHARED);

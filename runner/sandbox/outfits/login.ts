@@ -10,7 +10,7 @@ import { readPlain, writePlain } from "../../../system/plain-files.ts";
 
 type Entries = Record<string, unknown>;
 
-export interface Login {
+export interface SharedLogin {
   /** The user's JSON file, and the name of its copy in the sandbox's home. */
   file: string;
   name: string;
@@ -23,7 +23,7 @@ function pick(entries: Entries | undefined, keys: string[]): string {
 }
 
 /** The texts in a login that are long enough to be its tokens. */
-export function loginSecrets({ file, keys }: Login): string[] {
+export function loginSecrets({ file, keys }: SharedLogin): string[] {
   return pick(new JsonFile<Entries>(file).readIfWhole(), keys).match(/(?<=:")[^"\s]{24,}(?=")/g) ?? [];
 }
 
@@ -36,7 +36,7 @@ function isRenewal(former: unknown, next: unknown): boolean {
 }
 
 /** Copies the login in. The function that it gives back copies a renewal, from whichever side has one. */
-export function shareLogin({ file, name, keys }: Login, home: string): () => void {
+export function shareLogin({ file, name, keys }: SharedLogin, home: string): () => void {
   let shared = "";
   const sync = (): void => {
     const user = existsSync(file) ? new JsonFile<Entries>(file).readIfWhole() : undefined;

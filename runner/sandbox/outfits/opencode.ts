@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expandHome } from "../../../system/environment.ts";
 import { withoutTokens } from "../boundary/forge-tokens.ts";
-import { type Outfit, parseJson, readSettings, type Section, sectionOf, textOf } from "./outfit.ts";
+import { type Outfit, parseJson, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
 import { MODEL_PROVIDERS, type ModelProvider } from "./providers.ts";
 
 const FILES = ["config.json", "opencode.json", "opencode.jsonc"];
@@ -42,7 +42,7 @@ function resolved(value: unknown, { outside }: Outfit, folder: string): string |
 }
 
 /** Takes the address, key and headers out of each provider in the settings, and adds them to `taken`. */
-function takeOptions(settings: Section, taken: Map<string, Section>): void {
+function takeOptions(settings: SettingsPart, taken: Map<string, SettingsPart>): void {
   for (const [id, provider] of Object.entries(sectionOf(settings.provider))) {
     const options = sectionOf(sectionOf(provider).options);
     const moved = Object.entries(options).filter(([name]) => ["baseURL", "apiKey", "headers"].includes(name));
@@ -54,10 +54,10 @@ function takeOptions(settings: Section, taken: Map<string, Section>): void {
 function relayedOptions(
   outfit: Outfit,
   id: string,
-  options: Section,
-  login: Section,
+  options: SettingsPart,
+  login: SettingsPart,
   folder: string,
-): Section | null {
+): SettingsPart | null {
   const [known, read] = [KNOWN[id], (value: unknown) => resolved(value, outfit, folder)];
   const first = (names: string[] = []): string | undefined =>
     names.map((name) => outfit.outside[name]).find(Boolean);
@@ -74,6 +74,14 @@ function relayedOptions(
     headers: Object.fromEntries(headers),
     ...(key && { apiKey: route.conceal(key) }),
   };
+}
+
+/** At each start, OpenCode installs the library for plugins unless its lock file lists it. Only a user who has some needs it. */
+function skipPluginLibrary(outfit: Outfit, folder: string): void {
+  if (["plugin", "plugins", "tool", "tools"].some((name) => existsSync(join(folder, name)))) return;
+  const packages = { "": { dependencies: { "@opencode-ai/plugin": "*" } } };
+  outfit.write(".config/opencode/package-lock.json", JSON.stringify({ packages }));
+  outfit.write(".config/opencode/node_modules/.keep", "");
 }
 
 export function outfitOpenCode(outfit: Outfit): void {
@@ -93,7 +101,7 @@ export function outfitOpenCode(outfit: Outfit): void {
     settings: readSettings(outside.OPENCODE_CONFIG ?? ""),
   };
   const inline = sectionOf(parseJson(outside.OPENCODE_CONFIG_CONTENT ?? ""));
-  const taken = new Map<string, Section>(
+  const taken = new Map<string, SettingsPart>(
     [...Object.keys(KNOWN), ...Object.keys(logins)].map((id) => [id, {}]),
   );
   for (const settings of [...[...files, extra].map((file) => file.settings), inline]) {
@@ -125,6 +133,7 @@ export function outfitOpenCode(outfit: Outfit): void {
     ...{ OPENCODE_DISABLE_AUTOUPDATE: "1", OPENCODE_DISABLE_MODELS_FETCH: "1" },
   });
   for (const { name, settings } of [...files, extra]) outfit.write(name, JSON.stringify(settings));
+  skipPluginLibrary(outfit, folder);
   outfit.link(folder, ".config/opencode", SHARED);
   outfit.link(place("XDG_CACHE_HOME", ".cache"), ".cache/opencode", ["models.json", "bin/rg"]);
 }

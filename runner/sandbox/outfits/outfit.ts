@@ -10,13 +10,13 @@ import { type Boundary, foldersOf, userHome } from "../boundary/boundary.ts";
 import { isForgeVariable, withoutTokens } from "../boundary/forge-tokens.ts";
 import { commandFiles } from "../boundary/toolchains.ts";
 import type { Gate } from "../gate/proxy.ts";
-import type { Login } from "./login.ts";
+import type { SharedLogin } from "./login.ts";
 
 /** A part of a file of settings, which may hold anything. */
-export type Section = Record<string, unknown>;
+export type SettingsPart = Record<string, unknown>;
 
-export function sectionOf(value: unknown): Section {
-  return typeof value === "object" && value !== null && !Array.isArray(value) ? (value as Section) : {};
+export function sectionOf(value: unknown): SettingsPart {
+  return typeof value === "object" && value !== null && !Array.isArray(value) ? (value as SettingsPart) : {};
 }
 
 export function textOf(value: unknown): string | undefined {
@@ -28,7 +28,7 @@ export function parseJson(text: string): unknown {
 }
 
 /** Empty when there is no such file. The parser's own words are left out, since they may quote a key. */
-export function readSettings(file: string, parse: (text: string) => unknown = parseJson): Section {
+export function readSettings(file: string, parse: (text: string) => unknown = parseJson): SettingsPart {
   if (!existsSync(file)) return {};
   const text = readFileSync(file, "utf8");
   try {
@@ -51,7 +51,7 @@ export class Outfit {
 
   readonly variables: Environment = {};
   readonly readable: string[] = [];
-  readonly logins: Login[] = [];
+  readonly logins: SharedLogin[] = [];
 
   constructor(boundary: Boundary, gate: Gate, outside: Environment) {
     this.boundary = boundary;

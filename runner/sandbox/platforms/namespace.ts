@@ -25,12 +25,12 @@ interface Helper {
   ended: Promise<string>;
 }
 
-interface Listener {
+interface InnerListener {
   pid: number;
   server: Server;
 }
 
-let spare: (Helper & { proxy: Promise<Listener> }) | null = null;
+let spare: (Helper & { proxy: Promise<InnerListener> }) | null = null;
 
 function startHelper(): Helper {
   const flags = [
@@ -64,7 +64,7 @@ function startHelper(): Helper {
   return { child, ended };
 }
 
-function listen({ child, ended }: Helper, port: number): Promise<Listener> {
+function listen({ child, ended }: Helper, port: number): Promise<InnerListener> {
   return new Promise((resolve, reject) => {
     child.setMaxListeners(0).on("message", (message: { pid: number; port: number }, server: Server) => {
       if (message.port === port) resolve({ pid: message.pid, server });

@@ -5,7 +5,12 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import { AGENTS } from "../../../runner/agents/index.ts";
+import { drawBoundary } from "../../../runner/sandbox/boundary/boundary.ts";
+import { openSandbox } from "../../../runner/sandbox/sandbox.ts";
+import { giveSettings } from "../../../runner/workspaces/mirror/settings.ts";
+import { readConfiguration } from "../../../runner/workspaces/repository/configuration.ts";
 import { agentConfigSchema } from "../../../src/core/model/settings/agents/agent.ts";
+import { Git } from "../../../system/git/git.ts";
 import { agentEnvironment, startModel } from "../../support/model.js";
 
 export const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
@@ -13,8 +18,12 @@ export const program = (name) => fileURLToPath(new URL(`programs/${name}`, impor
 /**
  * A git worktree with a scratch HOME, and a host that runs turns in it. It lasts for the current test.
  * With a `script`, the real agents are on the PATH and talk to a scripted model.
+ * With `sandbox`, it is a repository of its own, and each turn runs in a sandbox.
  */
-export async function openBench(agent, { script, config: standing = {}, env: extraEnv = {} } = {}) {
+export async function openBench(
+  agent,
+  { script, config: standing = {}, env: extraEnv = {}, sandbox = false } = {},
+) {
   const home = realpathSync(mkdtempSync(join(tmpdir(), "rondo-agents-")));
   const model = script && (await startModel(script));
   const env = {
@@ -32,16 +41,19 @@ export async function openBench(agent, { script, config: standing = {}, env: ext
     join(home, name),
   );
   const gitIn = (cwd, ...args) => execFileSync("git", args, { cwd, env, encoding: "utf8" }).trim();
-  mkdirSync(repository);
-  gitIn(repository, "init", "--quiet");
-  gitIn(repository, "commit", "--quiet", "--allow-empty", "--message", "Start");
-  gitIn(repository, "worktree", "add", "--quiet", "-b", "task", workspace);
+  const first = sandbox ? workspace : repository;
+  mkdirSync(first);
+  gitIn(first, "init", "--quiet");
+  gitIn(first, "commit", "--quiet", "--allow-empty", "--message", "Start");
+  if (sandbox) gitIn(workspace, "switch", "--quiet", "--create", "task");
+  else gitIn(repository, "worktree", "add", "--quiet", "-b", "task", workspace);
 
   const place = ({ config, conversationId = null } = {}) => ({
     config: agentConfigSchema.parse({ ...standing, ...config }),
     workspace,
     stateDir,
     conversationId,
+    isSandboxed: sandbox,
   });
 
   function hostFor(record = new TurnRecord(), turnEnv = {}) {
@@ -59,13 +71,45 @@ export async function openBench(agent, { script, config: standing = {}, env: ext
     return host;
   }
 
+  async function runSandboxed(turn, record) {
+    const grants = { network: [], read: [], write: [], env: [] };
+    const confinement = { grants, isInsisted: false, secret: [], tokens: [], cache: null };
+    const own = [{ path: stateDir, reach: "write" }];
+    const boundary = drawBoundary(
+      confinement,
+      { workspace, folder: join(home, "sandbox"), checkout: null, needed: [], linked: [], own },
+      env,
+    );
+    giveSettings(boundary, await readConfiguration(new Git(workspace, env)), env);
+    const notice = (text) => record.refusals.push(text);
+    const inside = await openSandbox(boundary, {
+      env,
+      added: {},
+      agent: { name: agent, config: turn.config },
+      isReadOnly: false,
+      signer: null,
+      notice,
+    });
+    const start = (launch) => {
+      const invocation = {
+        ...launch,
+        cwd: workspace,
+        env: { ...inside.env, ...launch.env },
+        stdio: ["pipe", "pipe", "pipe"],
+      };
+      Object.assign(record, { launch, child: inside.spawn(invocation) });
+      children.push(record.child);
+      return record.child;
+    };
+    return AGENTS[agent].run(turn, { ...hostFor(record), env: inside.env, start }).finally(inside.close);
+  }
+
   /** Starts a turn. Its record fills as it runs, and `done` resolves to the record with its `result`. */
   function start({ prompt = "Go.", rules = [], instructions = "", env: turnEnv, ...rest } = {}) {
     const record = new TurnRecord();
     const turn = { ...place(rest), prompt, rules, instructions };
-    record.done = AGENTS[agent]
-      .run(turn, hostFor(record, turnEnv))
-      .then((result) => Object.assign(record, { result }));
+    const running = sandbox ? runSandboxed(turn, record) : AGENTS[agent].run(turn, hostFor(record, turnEnv));
+    record.done = running.then((result) => Object.assign(record, { result }));
     return record;
   }
 
@@ -103,6 +147,8 @@ export function endGroup(child) {
 
 export class TurnRecord {
   events = [];
+  /** What its sandbox has refused. */
+  refusals = [];
 
   of(type) {
     return this.events.filter((event) => event.type === type);

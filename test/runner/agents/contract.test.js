@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, it, vi } from "vitest";
 import { usageSchema } from "../../../src/core/model/protocol/report.ts";
 import { fail, say, shell, writeFile } from "../../support/model.js";
-import { findProgram } from "../../support/programs.js";
+import { findProgram, needProgram } from "../../support/programs.js";
 import { ensureTools } from "../../support/tools.js";
 import { openBench, program } from "./bench.js";
 
@@ -39,113 +39,118 @@ const CASES = [
     cost: null,
     tools: false,
   },
-].map((entry) => ({ ...DEFAULTS, ...entry }));
+].flatMap((entry) => [false, true].map((sandbox) => ({ ...DEFAULTS, ...entry, sandbox })));
 
 beforeAll(ensureTools, 600_000);
 
-describe.each(CASES)("$agent", ({ agent, config, steps, calls, cost, tools, system, loggedOut }) => {
-  beforeEach((context) => {
-    if (agent === "aider" && !config.path)
-      context.skip("aider is not on the PATH, and npm cannot install it");
-  });
-
-  async function open(script) {
-    const bench = await openBench(agent, { script, config });
-    if (agent === "aider") Object.assign(bench.env, aiderEnvironment(bench));
-    return bench;
-  }
-
-  it("commits a change in a worktree from a 300 KB prompt, then resumes the conversation", async () => {
-    let first;
-    let whileWorking;
-    const bench = await open(async ({ prompt, toolResults }) => {
-      if (prompt.includes("Anything else?")) return say("Nothing else.");
-      if (calls > 1 && toolResults.length === 2) {
-        await vi.waitUntil(() => first.spent.input >= 1000, { timeout: 30_000 });
-        whileWorking = first.events.map((event) => event.type);
-      }
-      return steps;
+describe.each(CASES)(
+  "$agent (in a sandbox: $sandbox)",
+  ({ sandbox, agent, config, steps, calls, cost, tools, system, loggedOut }) => {
+    beforeEach((context) => {
+      if (sandbox) needProgram(context, "bwrap");
+      if (agent === "aider" && !config.path)
+        context.skip("aider is not on the PATH, and npm cannot install it");
     });
-    const turn = { rules: [RULE], instructions: INSTRUCTIONS };
 
-    first = bench.start({ ...turn, prompt: LONG_PROMPT });
-    await first.done;
-
-    expect(first.result).toEqual({
-      kind: "completed",
-      summary: expect.stringContaining("The greeting is in."),
-    });
-    expect(bench.git("show", "task:hello.txt")).toBe("hello");
-    expect(bench.git("status", "--porcelain")).toBe("");
-    expect(first.launch.args.join(" ")).not.toContain("Add a greeting");
-    expect(first.of("delivered")).toHaveLength(1);
-    expect(first.of("conversation")).toHaveLength(1);
-    expect(first.details("Active")).not.toHaveLength(0);
-
-    const request = bench.model.conversations.find(
-      (asked) => asked.prompt.includes(LONG_PROMPT) && (!tools || asked.tools.length > 0),
-    );
-    const told = system ? request.system : request.prompts.join("\n");
-    expect(request.model).toBe(config.model.split("/").at(-1));
-    expect(told).toContain(RULE);
-    expect(told.includes(INSTRUCTIONS)).toBe(agent !== "command");
-
-    expect(first.spent).toEqual({
-      input: calls * 1000,
-      output: calls * 100,
-      cacheRead: 0,
-      cacheWrite: 0,
-      cost,
-    });
-    for (const usage of first.usages) expect(usageSchema.parse(usage).model).toBe(config.model);
-    if (calls > 1)
-      expect(whileWorking).toEqual(expect.arrayContaining(["conversation", "delivered", "usage"]));
-    if (tools) {
-      expect(first.texts("tool_call")).toEqual([
-        expect.stringContaining("hello.txt"),
-        expect.stringContaining("git commit"),
-      ]);
-      expect(first.texts("tool_result").at(-1)).toContain("committed-42");
-      expect(first.texts("text")).toEqual(["The greeting is in."]);
+    async function open(script) {
+      const bench = await openBench(agent, { script, config, sandbox });
+      if (agent === "aider") Object.assign(bench.env, aiderEnvironment(bench));
+      return bench;
     }
 
-    const { conversationId } = first;
-    const second = await bench.run({ ...turn, prompt: "Anything else?", conversationId });
+    it("commits a change in a worktree from a 300 KB prompt, then resumes the conversation", async () => {
+      let first;
+      let whileWorking;
+      const bench = await open(async ({ prompt, toolResults }) => {
+        if (prompt.includes("Anything else?")) return say("Nothing else.");
+        if (calls > 1 && toolResults.length === 2) {
+          await vi.waitUntil(() => first.spent.input >= 1000, { timeout: 30_000 });
+          whileWorking = first.events.map((event) => event.type);
+        }
+        return steps;
+      });
+      const turn = { rules: [RULE], instructions: INSTRUCTIONS };
 
-    expect(second.result).toEqual({ kind: "completed", summary: expect.stringContaining("Nothing else.") });
-    expect(second.conversationId).toBe(conversationId);
-    expect(second.of("delivered")).toHaveLength(1);
-    expect(second.texts("text")).not.toContain("The greeting is in.");
-    expect(second.spent).toMatchObject({ input: 1000, output: 100, cost: cost && 4_500_000 });
-    const resumed = bench.model.conversations.findLast(({ prompt }) => prompt.includes("Anything else?"));
-    expect(resumed.prompt).not.toContain(RULE);
-    expect(JSON.stringify(resumed.messages)).toContain("greeting");
-  });
+      first = bench.start({ ...turn, prompt: LONG_PROMPT });
+      await first.done;
 
-  it("delivers nothing to a conversation that it does not have, and says when its key is refused", async () => {
-    const bench = await open([fail(401, "invalid x-api-key")]);
+      expect(first.result).toEqual({
+        kind: "completed",
+        summary: expect.stringContaining("The greeting is in."),
+      });
+      expect(bench.git("show", "task:hello.txt")).toBe("hello");
+      expect(bench.git("status", "--porcelain")).toBe("");
+      expect(first.launch.args.join(" ")).not.toContain("Add a greeting");
+      expect(first.refusals).toEqual([]);
+      expect(first.of("delivered")).toHaveLength(1);
+      expect(first.of("conversation")).toHaveLength(1);
+      expect(first.details("Active")).not.toHaveLength(0);
 
-    const lost = await bench.run({ conversationId: "20367c58-1111-4111-8111-111111111111" });
+      const request = bench.model.conversations.find(
+        (asked) => asked.prompt.includes(LONG_PROMPT) && (!tools || asked.tools.length > 0),
+      );
+      const told = system ? request.system : request.prompts.join("\n");
+      expect(request.model).toBe(config.model.split("/").at(-1));
+      expect(told).toContain(RULE);
+      expect(told.includes(INSTRUCTIONS)).toBe(agent !== "command");
 
-    expect(lost.result).toEqual({ kind: "no_conversation" });
-    expect([...lost.of("delivered"), ...lost.of("conversation"), ...bench.model.conversations]).toEqual([]);
+      expect(first.spent).toEqual({
+        input: calls * 1000,
+        output: calls * 100,
+        cacheRead: 0,
+        cacheWrite: 0,
+        cost,
+      });
+      for (const usage of first.usages) expect(usageSchema.parse(usage).model).toBe(config.model);
+      if (calls > 1)
+        expect(whileWorking).toEqual(expect.arrayContaining(["conversation", "delivered", "usage"]));
+      if (tools) {
+        expect(first.texts("tool_call")).toEqual([
+          expect.stringContaining("hello.txt"),
+          expect.stringContaining("git commit"),
+        ]);
+        expect(first.texts("tool_result").at(-1)).toContain("committed-42");
+        expect(first.texts("text")).toEqual(["The greeting is in."]);
+      }
 
-    const refused = await bench.run();
+      const { conversationId } = first;
+      const second = await bench.run({ ...turn, prompt: "Anything else?", conversationId });
 
-    expect(refused.result).toMatchObject({ kind: "failed", cause: loggedOut, exit_reason: "error" });
-    expect(refused.result.message).toMatch(/invalid (x-)?api.key/i);
-  });
+      expect(second.result).toEqual({ kind: "completed", summary: expect.stringContaining("Nothing else.") });
+      expect(second.conversationId).toBe(conversationId);
+      expect(second.of("delivered")).toHaveLength(1);
+      expect(second.texts("text")).not.toContain("The greeting is in.");
+      expect(second.spent).toMatchObject({ input: 1000, output: 100, cost: cost && 4_500_000 });
+      const resumed = bench.model.conversations.findLast(({ prompt }) => prompt.includes("Anything else?"));
+      expect(resumed.prompt).not.toContain(RULE);
+      expect(JSON.stringify(resumed.messages)).toContain("greeting");
+    });
 
-  it("names the program that is not installed", async () => {
-    const bench = await openBench(agent, { config });
-    const path = join(bench.home, "missing");
+    it("delivers nothing to a conversation that it does not have, and says when its key is refused", async () => {
+      const bench = await open([fail(401, "invalid x-api-key")]);
 
-    const turn = await bench.run({ config: { path }, prompt: LONG_PROMPT });
+      const lost = await bench.run({ conversationId: "20367c58-1111-4111-8111-111111111111" });
 
-    expect(turn.result).toMatchObject({ cause: "not_installed", message: expect.stringContaining(path) });
-    expect(turn.events).toEqual([]);
-  });
-});
+      expect(lost.result).toEqual({ kind: "no_conversation" });
+      expect([...lost.of("delivered"), ...lost.of("conversation"), ...bench.model.conversations]).toEqual([]);
+
+      const refused = await bench.run();
+
+      expect(refused.result).toMatchObject({ kind: "failed", cause: loggedOut, exit_reason: "error" });
+      expect(refused.result.message).toMatch(/invalid (x-)?api.key/i);
+    });
+
+    it("names the program that is not installed", async () => {
+      const bench = await openBench(agent, { config, sandbox });
+      const path = join(bench.home, "missing");
+
+      const turn = await bench.run({ config: { path }, prompt: LONG_PROMPT });
+
+      expect(turn.result).toMatchObject({ cause: "not_installed", message: expect.stringContaining(path) });
+      expect(turn.events).toEqual([]);
+    });
+  },
+);
 
 /** Aider looks up a model on the web unless it is described here. */
 function aiderEnvironment({ home, model }) {
