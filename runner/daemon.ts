@@ -66,7 +66,7 @@ export class Daemon {
 
   async run(onConnected: () => void): Promise<void> {
     const { log } = this.#machine;
-    this.#jobs.resume();
+    await this.#jobs.resume();
     const doorbell = new Doorbell(this.#options.server, this.#wake.now, log);
     try {
       await this.#keepSyncing(doorbell, onConnected);

@@ -12,7 +12,7 @@ import type { Journal } from "./journal.ts";
 import type { Standbys } from "./standby.ts";
 import type { JobTrace } from "./trace.ts";
 
-export interface MachineSandbox {
+interface MachineSandbox {
   /** Why no sandbox works here, with the remedy. Null when one does. */
   fault: string | null;
   /** Set when the runner gives every job a sandbox, with these lists, whatever the server says. */

@@ -1,8 +1,9 @@
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { Server } from "../../client/client.ts";
 import { parseJobId } from "../../src/core/fleet/ticket.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import { removeTree } from "../../system/files.ts";
 import type { Machine } from "./context.ts";
 import { JobFolder } from "./folder.ts";
 import { Job } from "./job.ts";
@@ -26,12 +27,12 @@ export class HeldJobs {
   }
 
   /** Takes up the jobs that an earlier runner process left. */
-  resume(): void {
+  async resume(): Promise<void> {
     const { jobs } = this.#machine.layout;
     for (const name of readdirSync(jobs).filter((each) => parseJobId(each))) {
       const lease = new JobFolder(join(jobs, name)).lease.read();
       if (lease) this.start(lease);
-      else rmSync(join(jobs, name), { recursive: true, force: true });
+      else await removeTree(join(jobs, name));
     }
   }
 

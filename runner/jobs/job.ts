@@ -8,6 +8,7 @@ import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { parseTraceparent } from "../../src/trace/traceparent.ts";
 import { DISK_POLL_MS, FullDiskError, findFullDisk, isOutOfSpace } from "../../system/disk-space.ts";
+import { removeTree } from "../../system/files.ts";
 import type { JsonFile } from "../../system/json-file.ts";
 import { workFolders } from "../layout.ts";
 import { isFencedOut, isFinal, JobLink } from "../link/server.ts";
@@ -197,7 +198,7 @@ export class Job {
     }
     if (hasLostFence && folder.spec.read()) await this.#reportLateUsage();
     folder.lease.remove();
-    folder.remove();
+    await removeTree(folder.path);
   }
 
   /** Comes after the agent has ended, so that the spool has all that it has spent. */

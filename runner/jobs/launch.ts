@@ -39,8 +39,7 @@ export async function enterProject(context: JobContext, project: WorkspaceSpec):
     ...secretsIn({ ...project.env, repo: project.repo }),
   ]);
   const access = accessFor(context);
-  // A release runs none of the repository's code.
-  const confinement = context.lease.kind === "ship" ? null : await confinementOf(context, project, access);
+  const confinement = await confinementOf(context, project, access);
   return { env, repositories: layout.repositories, access, confinement, notice: journal.notice };
 }
 
@@ -63,7 +62,11 @@ export async function launchSupervisor(
   isSandboxed: boolean,
   prepare: () => Promise<JobOrders | Outcome>,
 ): Promise<Outcome | null> {
-  const runtime = chooseRuntime(runtimeName, context.env, context.journal.notice);
+  // Through tmate, a guest can open a shell outside the sandbox.
+  const isRefused = runtimeName === "tmate" && context.sandbox.insisted !== null;
+  if (isRefused)
+    context.journal.notice("This runner insists on a sandbox, so the turn has no shared terminal");
+  const runtime = chooseRuntime(isRefused ? "tmux" : runtimeName, context.env, context.journal.notice);
   const standby =
     runtime.rename && !context.halting.aborted ? context.standbys.take(runtime, isSandboxed) : null;
   try {

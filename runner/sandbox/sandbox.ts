@@ -1,4 +1,5 @@
 /** A sandbox that is open for one job: its network, its furnished home, and the way to start programs in it. */
+import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import type { AgentConfig, AgentName } from "../../src/core/model/settings/agents/agent.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
@@ -7,7 +8,7 @@ import type { Git } from "../../system/git/git.ts";
 import { type Spawn, spawnDirectly } from "../../system/processes/spawn.ts";
 import { type Boundary, foldersOf, isSecret, userHome } from "./boundary/boundary.ts";
 import { isForgeVariable } from "./boundary/forge-tokens.ts";
-import { type Mount, reachOf, trace, type View, widen } from "./boundary/view.ts";
+import { isSandboxOwn, type Mount, reachOf, trace, type View, widen } from "./boundary/view.ts";
 import { enclose, insideVariables, withMounts } from "./enclosure.ts";
 import { Gate } from "./gate/proxy.ts";
 import { signerSocket, startSigner } from "./gate/signer.ts";
@@ -47,7 +48,12 @@ function viewFor(boundary: Boundary, readable: string[], isReadOnly: boolean): V
   const { workspace, grants, personal } = boundary;
   const shown = readable.filter((path) => {
     const real = trace(path)?.real ?? path;
-    return !isSecret(boundary, real) && !personal.includes(real) && reachOf(boundary.view, real) !== "write";
+    return (
+      !isSecret(boundary, real) &&
+      !personal.includes(real) &&
+      !isSandboxOwn(real) &&
+      reachOf(boundary.view, real) !== "write"
+    );
   });
   const mounts = (paths: string[]): Mount[] => paths.map((path) => ({ path, reach: "read" }));
   const view = widen(boundary.view, mounts([...shown, ...(isReadOnly ? grants.write : [])]));
@@ -86,6 +92,8 @@ function withoutForgeVariables(
 }
 
 function keepLogins({ logins, home }: Outfit, notice: SandboxRequest["notice"]): () => void {
+  if (logins.some(({ file }) => existsSync(file)))
+    notice("The agent has no API key, so its subscription's login is inside the sandbox");
   const syncs = logins.map((login) => shareLogin(login, home));
   const sync = (): void => {
     try {

@@ -7,7 +7,7 @@ import { errorCode } from "../../system/files.ts";
 import { sessionStateDir } from "../layout.ts";
 import { recordFile, type Workspace } from "../workspaces/workspace.ts";
 
-export const PORT_COUNT = 10;
+const PORT_COUNT = 10;
 /** The range lies below the ports that the system hands out by itself. The port after a session's ten is its lock. */
 const FIRST_PORT = 20_000;
 const STRIDE = 20;

@@ -1,5 +1,5 @@
 import { appendFileSync, renameSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { tolerating } from "../../system/files.ts";
 
 const MAX_FILE_BYTES = 5 * 2 ** 20;
@@ -13,7 +13,7 @@ export class ServiceLog {
   #tail = "";
 
   constructor(folder: string, name: string, mask: (text: string) => string) {
-    this.path = join(folder, `${name}.log`);
+    this.path = join(folder, `${basename(name)}.log`);
     this.#mask = mask;
     this.#bytes = statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
   }

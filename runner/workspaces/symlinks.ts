@@ -36,6 +36,6 @@ export function createSymlinks(workspace: string, spec: WorkspaceSpec, isSandbox
 function requireInside(workspace: string, link: string): void {
   let folder = dirname(link);
   while (!existsSync(folder)) folder = dirname(folder);
-  if (realpathSync(folder) === folder) return;
+  if (realpathSync(folder) === folder && link.startsWith(`${workspace}/`)) return;
   throw new Error(`The symlink target ${relative(workspace, link)} lies behind another link. Choose another`);
 }

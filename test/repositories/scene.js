@@ -55,7 +55,8 @@ function tidyScene({ seed, workspace, tags, temper }, { casesDir }, isSandboxed)
     messageRules: [],
     /** What the workspace must have, and a shell test for each. */
     expects: {},
-    pushTo: isSandboxed || tags.has("no origin") || tags.has("no path") ? `file://${remote}` : "origin",
+    isSandboxed,
+    pushTo: tags.has("no origin") || tags.has("no path") ? `file://${remote}` : "origin",
   };
 }
 
@@ -102,9 +103,10 @@ function turnsOf(scene, work, accidents) {
   return turns;
 }
 
-/** The agent keeps a diary, and plays other people too, who push to the remote. */
+/** The agent keeps a diary, and plays other people too, who write the remote's objects and branches. */
 function sandboxFor({ dir, remote }, { library }) {
-  return { read: [dirname(agentCommand(dir)[1]), library.url], write: [join(dir, "agent"), remote] };
+  const write = [join(dir, "agent"), ...["objects", "refs"].map((name) => join(remote, name))];
+  return { read: [dirname(agentCommand(dir)[1]), library.url, remote], write };
 }
 
 /** Everything about one case: how to build it, what the agent does in each turn, and the project's settings. */

@@ -123,9 +123,9 @@ describe.concurrent("a sandbox", () => {
     const project = await fleet.addProject(
       `if [ $TURN = 1 ]; then
         echo work > work; git add work; git commit -qm Work; git config user.name Agent; git config user.email agent@example.com
-        printf '#!/bin/sh\\ntouch ${ran} 2>/dev/null; cat\\n' > ~/planted; chmod +x ~/planted
-        for key in core.fsmonitor core.sshCommand credential.helper filter.x.clean diff.external remote.origin.uploadpack remote.origin.receivepack uploadpack.packObjectsHook core.alternateRefsCommand; do git config $key ~/planted; done
-        echo '* filter=x' > .gitattributes; git remote set-url origin "ext::$HOME/planted"; git config protocol.ext.allow always
+        printf '#!/bin/sh\\ntouch ${ran} 2>/dev/null; [ "$1" != filter ] || cat\\n' > ~/planted; chmod +x ~/planted
+        for key in core.fsmonitor core.sshCommand credential.helper diff.external remote.origin.uploadpack remote.origin.receivepack uploadpack.packObjectsHook core.alternateRefsCommand; do git config $key ~/planted; done
+        git config filter.x.clean ~/planted' filter'; echo '* filter=x' > .gitattributes; git remote set-url origin "ext::$HOME/planted"; git config protocol.ext.allow always
         for file in .git/inherited-config ~/.gitconfig ~/.profile "$PWD".state/agent/command-*; do ln -sf ${victim} "$file"; done
         rm -r .git/info .git/hooks; ln -s ${victims} .git/info; ln -s ${victims} .git/hooks; ln -s ${secret} link
         mv .git .moved 2>/dev/null && echo MOVED
@@ -197,6 +197,7 @@ describe.concurrent("a sandbox", () => {
   it.for([
     ["Rondo's data", ({ dataDir }) => ({ read: [join(dataDir, "tokens.json")] }), /among Rondo's own data/],
     ["the home", () => ({ write: ["~"] }), /could choose what runs outside/],
+    ["the machine's temporary folder", () => ({ read: ["/tmp"] }), /has one of its own/],
     ["git's settings", () => ({ write: ["~/.gitconfig"] }), /could choose what runs outside/],
     [
       "a token",
@@ -207,6 +208,28 @@ describe.concurrent("a sandbox", () => {
     const session = await (await fleet.addProject("echo x > x", { sandbox: grants(fleet.rondo) })).spawn();
     expect(await ended(session)).toMatchObject({ status: "Exited", detail: expect.stringMatching(words) });
     expect(session.prompts()).toEqual([]);
+  });
+
+  it("may not write the repository that the runner pushes to", async () => {
+    const project = await fleet.addProject("echo x > x", { checkout: false });
+    await project.configure({ sandbox: { write: [project.bare] } });
+    expect((await ended(await project.spawn())).detail).toMatch(
+      /The project's repo lies in .*, which a sandbox can write/,
+    );
+  });
+
+  it("takes no option from a value with a NUL character in it", async () => {
+    const canary = outside("by-option");
+    const project = await fleet.addProject(`cat ${canary}`, { sandbox: true });
+    const role = ["x", "--ro-bind", canary, canary, "--setenv", "REST", "x"].join("\0");
+    const { status, body } = await fleet.rondo.request("POST", "/sessions", {
+      project_id: project.name,
+      prompt: "Look",
+      role,
+    });
+    const session =
+      status === 200 ? await fleet.rondo.waitFor(body.data.id, "Exited") : { detail: body.error };
+    expect(session.detail).toMatch(/NUL|role/);
   });
 
   it("keeps Rondo's data hidden inside a folder that a setting opens", async () => {

@@ -1,22 +1,27 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { setUpFleet } from "../runner/fleet.js";
 import { git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";
 import { scmConfig } from "../support/github-project.js";
-import { done, needSandbox, startCanary } from "./world.js";
+import { done, makeCertificate, needSandbox, startCanary } from "./world.js";
 
 const KEY = "canary-model-key";
+const certificates = mkdtempSync(join(tmpdir(), "rondo-"));
 let model;
 let company;
 let github;
 
 const fleet = setUpFleet({
   async server() {
-    model = await startCanary(null, "model", ({ url, headers }, response) =>
+    const certificate = makeCertificate(certificates);
+    const answer = ({ url, headers }, response) =>
       url === "/base/refuse"
         ? response.writeHead(401).end(`Wrong key: ${headers["x-api-key"]}`)
-        : response.end("answered"),
-    );
+        : response.end("answered");
+    model = await startCanary(null, "model", answer, certificate);
     // It plays the company's proxy, so that hosts with names can be reached without a lookup.
     company = await startCanary(null, "company", ({ url }, response) => response.end(`fetched ${url}`));
     company.server.on("connect", ({ url }, socket) => {
@@ -30,11 +35,18 @@ const fleet = setUpFleet({
       NO_PROXY: "127.0.0.1",
     };
     return {
-      env: { ANTHROPIC_API_KEY: KEY, ANTHROPIC_BASE_URL: `${model.url}/base`, ALIAS: github.token, ...proxy },
+      env: {
+        ANTHROPIC_API_KEY: KEY,
+        ANTHROPIC_BASE_URL: `${model.url}/base`,
+        NODE_EXTRA_CA_CERTS: certificate.file,
+        ALIAS: github.token,
+        ...proxy,
+      },
     };
   },
 });
 needSandbox();
+afterAll(() => rmSync(certificates, { recursive: true }));
 afterAll(() => Promise.all([model.stop(), company.stop(), github.stop()]));
 
 /** Runs curl with each of the argument lists in a sandbox, and resolves to a line for each, and to the transcript. */
@@ -99,7 +111,7 @@ describe.concurrent("the sandbox's network", () => {
         `${key} "$ANTHROPIC_BASE_URL/refuse"`,
         `${key} --noproxy '' ${listed.url}`,
         `${key} --path-as-is -f "$ANTHROPIC_BASE_URL/../elsewhere"`,
-        `${key} ${model.url}/base/direct`,
+        `${key} --insecure ${model.url}/base/direct`,
       ],
       { sandbox: { network: [listed.entry] }, checks: ["env | rev"] },
     );

@@ -1,7 +1,9 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
-import { dirname } from "node:path";
+import { createServer as createSecureServer } from "node:https";
+import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { beforeEach } from "vitest";
 import { needProgram } from "../support/programs.js";
@@ -17,10 +19,27 @@ export function layOut(path, content, mode = 0o644) {
   return path;
 }
 
+/** A certificate for 127.0.0.1 that signs itself, with its key and its file. */
+export function makeCertificate(folder) {
+  const [file, keyFile] = ["certificate.pem", "key.pem"].map((name) => join(folder, name));
+  const subject = ["-subj", "/CN=Test", "-addext", "subjectAltName=IP:127.0.0.1"];
+  execFileSync(
+    "openssl",
+    ["req", "-x509", "-newkey", "rsa:2048", "-nodes", ...subject, "-keyout", keyFile, "-out", file],
+    { stdio: "ignore" },
+  );
+  return { file, cert: readFileSync(file), key: readFileSync(keyFile) };
+}
+
 /** A server on loopback that keeps its requests. `answer` may write another reply than its name. */
-export async function startCanary(context, name, answer = (_request, response) => response.end(name)) {
+export async function startCanary(
+  context,
+  name,
+  answer = (_request, response) => response.end(name),
+  tls = undefined,
+) {
   const requests = [];
-  const server = createServer(async (request, response) => {
+  const server = (tls ? createSecureServer : createServer)(tls ?? {}, async (request, response) => {
     requests.push({ url: request.url, headers: request.headers, body: await text(request) });
     answer(requests.at(-1), response);
   });
@@ -31,7 +50,14 @@ export async function startCanary(context, name, answer = (_request, response) =
   };
   context?.onTestFinished(stop);
   const { port } = server.address();
-  return { server, port, entry: `127.0.0.1:${port}`, url: `http://127.0.0.1:${port}`, requests, stop };
+  return {
+    server,
+    port,
+    entry: `127.0.0.1:${port}`,
+    url: `${tls ? "https" : "http"}://127.0.0.1:${port}`,
+    requests,
+    stop,
+  };
 }
 
 /** The first status at which the session rests. A test that expects one then fails at once on the other. */

@@ -8,6 +8,7 @@ const SLOW = [
   "worker/",
   "e2e/",
   "runner/",
+  "sandbox/",
   "ssh/",
   "pulls/",
   "web/",

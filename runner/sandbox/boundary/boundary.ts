@@ -1,9 +1,9 @@
 /** Decides what a sandbox may see. The result is plain data, so every process that works for the session shares it. */
 
 import {
-  accessSync,
   constants,
   existsSync,
+  lstatSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -14,10 +14,18 @@ import { homedir } from "node:os";
 import { isAbsolute, join } from "node:path";
 import type { Grants } from "../../../src/core/model/settings/policies/sandbox.ts";
 import { type Environment, expandHome } from "../../../system/environment.ts";
-import { tolerating } from "../../../system/files.ts";
 import { holdsToken } from "./forge-tokens.ts";
 import { toolchainFiles } from "./toolchains.ts";
-import { EMPTY_VIEW, isWithin, type Mount, type Reach, trace, type View, widen } from "./view.ts";
+import {
+  EMPTY_VIEW,
+  isSandboxOwn,
+  isWithin,
+  type Mount,
+  type Reach,
+  trace,
+  type View,
+  widen,
+} from "./view.ts";
 
 /** What a job's sandbox is to be like, before the machine has been looked at. */
 export interface Confinement {
@@ -54,15 +62,6 @@ export interface Site {
 }
 
 const MAX_SEARCHED_BYTES = 256 * 1024;
-const SYSTEM_SECRETS = [
-  "/etc/gitconfig",
-  "/etc/shadow",
-  "/etc/shadow-",
-  "/etc/gshadow",
-  "/etc/gshadow-",
-  "/etc/ssl/private",
-  "/etc/krb5.keytab",
-];
 
 export function foldersOf({
   folder,
@@ -78,16 +77,21 @@ function realOf(path: string): string {
   return trace(path)?.real ?? path;
 }
 
-function isReadable(path: string): boolean {
-  return tolerating(["EACCES", "ENOENT", "EPERM"], () => accessSync(path, constants.R_OK) ?? true) ?? false;
-}
-
-/** Those that this user could read. For any user but root, that is only git's settings. */
+/** Git's settings may hold a credential. A runner that is root could also read what the system keeps from other users. */
 function systemSecrets(): string[] {
-  const hostKeys = existsSync("/etc/ssh")
-    ? readdirSync("/etc/ssh").filter((name) => name.endsWith("_key"))
-    : [];
-  return [...SYSTEM_SECRETS, ...hostKeys.map((name) => join("/etc/ssh", name))].filter(isReadable);
+  const folders = process.getuid?.() === 0 ? ["/etc", "/etc/ssh", "/etc/ssl"].filter(existsSync) : [];
+  const isPrivate = (path: string): boolean => {
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    return stats !== undefined && stats.size > 0 && (stats.mode & constants.S_IROTH) === 0;
+  };
+  return [
+    "/etc/gitconfig",
+    ...folders.flatMap((folder) =>
+      readdirSync(folder)
+        .map((name) => join(folder, name))
+        .filter(isPrivate),
+    ),
+  ];
 }
 
 function requireHarmless(setting: string, path: string, { secret, tokens }: Confinement): void {
@@ -95,6 +99,10 @@ function requireHarmless(setting: string, path: string, { secret, tokens }: Conf
   const real = realOf(path);
   if (secret.some((folder) => isWithin(real, folder)))
     throw new Error(`${setting} names ${path}, which is among Rondo's own data. No sandbox may have that`);
+  if (isSandboxOwn(real))
+    throw new Error(
+      `${setting} names ${path}, and a sandbox has one of its own. Name the file or folder that it needs`,
+    );
   const stats = statSync(real, { throwIfNoEntry: false });
   if (stats?.isFile() && stats.size <= MAX_SEARCHED_BYTES && holdsToken(readFileSync(real, "utf8"), tokens))
     throw new Error(
@@ -176,7 +184,7 @@ export function drawBoundary(confinement: Confinement, site: Site, env: Environm
   const view = widen(EMPTY_VIEW, [
     ...mounts(
       "read",
-      implied.filter((path) => !isSecret(resolved, path)),
+      implied.filter((path) => !isSecret(resolved, path) && !isSandboxOwn(realOf(path))),
     ),
     ...mounts("hidden", personal),
     ...mounts("read", [...read, ...linked, process.execPath]),

@@ -1,7 +1,7 @@
 /** What a sandbox must be able to read so that the machine's programs work in it. */
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
-import type { Environment } from "../../../system/environment.ts";
+import { type Environment, isExecutable } from "../../../system/environment.ts";
 import { tolerating } from "../../../system/files.ts";
 import { isWithin, trace } from "./view.ts";
 
@@ -33,14 +33,7 @@ export const CERTIFICATE_VARIABLES = [
 ];
 
 /** What version managers look for in the home folder. */
-export const IN_HOME = [
-  ".rustup",
-  ".tool-versions",
-  ".config/mise",
-  ".local/share/mise",
-  ".asdf/installs",
-  ".asdf/plugins",
-];
+export const IN_HOME = [".rustup", ".tool-versions", ".local/share/mise", ".asdf/installs", ".asdf/plugins"];
 
 const SCRIPT = /\.([cm]?[jt]s|py|rb|sh|bash|pl|php|jar)$/;
 
@@ -53,9 +46,9 @@ function partsOf(prefix: string, personal: string[]): string[] {
 }
 
 /** The program, with the package or installation that it belongs to. */
-export function programFiles(program: string, personal: string[]): string[] {
+function programFiles(program: string, personal: string[]): string[] {
   const real = trace(program)?.real;
-  if (!real) return [];
+  if (!real || !statSync(real).isFile()) return [];
   const [packages] = /^.*?\/node_modules(?=\/)/.exec(real) ?? [];
   if (packages) return [program, packages];
   const folder = dirname(real);
@@ -78,7 +71,7 @@ function folderFiles(folder: string, personal: string[]): string[] {
   // Of the system's folders, only this one has links that people have made, as to a program in their home.
   if (isSystem(real) && real !== "/usr/local/bin") return [folder];
   const entries = tolerating(["ENOTDIR", "EACCES"], () => readdirSync(real, { withFileTypes: true })) ?? [];
-  const linked = entries.filter((entry) => entry.isSymbolicLink());
+  const linked = entries.filter((entry) => entry.isSymbolicLink() && isExecutable(join(real, entry.name)));
   return [
     folder,
     ...(["bin", "sbin", "shims"].includes(basename(real)) ? partsOf(dirname(real), personal) : []),

@@ -82,3 +82,8 @@ export function widen(view: View, wanted: Mount[]): View {
   result.links = [...new Map(links)].filter(([link]) => reachOf(result, link) === "hidden");
   return result;
 }
+
+/** A sandbox has these places of its own. The machine's hold other processes, devices, and the sockets of tmux and ssh-agent. */
+export function isSandboxOwn(path: string): boolean {
+  return /^\/(tmp|run|dev\/shm|(proc|dev(?!\/shm\/))(\/.*)?)?$/.test(path);
+}

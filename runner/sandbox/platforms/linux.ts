@@ -8,7 +8,7 @@ import { findOnPath, isOnPath } from "../../../system/environment.ts";
 import { tolerating } from "../../../system/files.ts";
 import type { Invocation } from "../../../system/processes/spawn.ts";
 import { sendSignal } from "../../../system/processes/tree.ts";
-import { isWithin, reachOf, type View } from "../boundary/view.ts";
+import { isSandboxOwn, reachOf, type View } from "../boundary/view.ts";
 import { openNetwork, warmUp } from "./namespace.ts";
 import type { Cell, Platform } from "./platform.ts";
 import { HAS_FILTER, systemCallFilter } from "./seccomp.ts";
@@ -73,9 +73,7 @@ function foldersInTmp({ view, sockets, temporary }: Cell): string[] {
 function mountArguments(cell: Cell): string[] {
   const { view, given, temporary, sockets, workspace } = cell;
   const covers = foldersInTmp(cell);
-  const isRoot = ({ path, reach }: View["mounts"][number]): boolean => path === "/" && reach !== "hidden";
   const args = [
-    ...(view.mounts.some(isRoot) ? ["--ro-bind", "/", "/", "--tmpfs", "/run"] : []),
     ...["--proc", "/proc", "--dev", "/dev"],
     ...(temporary ? ["--bind", temporary, "/tmp"] : ["--tmpfs", "/tmp"]),
     ...covers.flatMap((path) => ["--tmpfs", path]),
@@ -87,7 +85,7 @@ function mountArguments(cell: Cell): string[] {
     const isShown = reachOf(made, path) !== "hidden";
     made.mounts.push(mount);
     if (reach !== "hidden") {
-      if (path !== "/") args.push(reach === "write" ? "--bind-try" : "--ro-bind-try", path, path);
+      args.push(reach === "write" ? "--bind-try" : "--ro-bind-try", path, path);
       continue;
     }
     const stats = isShown ? statSync(path, { throwIfNoEntry: false }) : undefined;
@@ -102,14 +100,11 @@ function mountArguments(cell: Cell): string[] {
     mkdirSync(repository, { recursive: true });
     args.push("--bind", repository, repository);
   }
-  const links = view.links.filter(
-    ([link]) =>
-      !["/tmp", "/proc", "/dev"].some((own) => link === own || (own !== "/tmp" && isWithin(link, own))),
-  );
+  const links = view.links.filter(([link]) => !isSandboxOwn(link));
   return [
     ...args,
     ...links.flatMap(([link, target]) => ["--symlink", target, link]),
-    ...sockets.flatMap((socket) => ["--ro-bind", socket, socket]),
+    ...sockets.flatMap((socket) => ["--ro-bind-try", socket, socket]),
     ...["--ro-bind", accountFile(cell), "/etc/passwd"],
     // A write to a place that is not shown must fail, and not seem to work.
     ...[...new Set([...covers, "/"])].flatMap((path) => ["--remount-ro", path]),
@@ -129,6 +124,9 @@ function spawn({ command, args, cwd, env, stdio }: Invocation, cell: Cell): Chil
     // Variables such as LD_PRELOAD must not act on the programs that run before the sandbox is closed.
     ...Object.entries(env).flatMap(([name, value]) => ["--setenv", name, value]),
   ];
+  // It separates the options, so a value that held one could add any.
+  if (options.some((option) => option.includes("\0")))
+    throw new Error("A variable or a path for the sandbox holds a NUL character");
   // Ctrl+C is for the program, and must not end the sandbox around it.
   const [outer, inner] = hasTerminal
     ? [

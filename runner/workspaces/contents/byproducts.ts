@@ -58,10 +58,11 @@ export async function noteServiceFiles<Result>(
   const { path: root, record, git } = workspace;
   const before = new Map((await listUnwatched(workspace)).map((path) => [path, stampOf(root, path)]));
   const work = [...before.keys()].filter((path) => !isByproduct(root, record, path));
+  const isWork = new Set(work);
   const result = await start();
 
   const touched = (await git.list(["ls-files", "-z", "--others", "--exclude-standard"])).filter(
-    (path) => before.get(path) !== stampOf(root, path) && !work.includes(path),
+    (path) => before.get(path) !== stampOf(root, path) && !isWork.has(path),
   );
   if (touched.length === 0) return result;
   const folders = (

@@ -24,7 +24,7 @@ interface Parent {
 }
 
 /** As git resolves a submodule's address that begins with `./` or `../`. */
-export function resolveAddress(address: string, parent: string): string {
+function resolveAddress(address: string, parent: string): string {
   let [base, rest, separator] = [parent.replace(/\/$/, ""), address, "/"];
   if (!/^\.\.?\//.test(address)) return address;
   for (let step = /^\.\.?\//.exec(rest); step; step = /^\.\.?\//.exec(rest)) {

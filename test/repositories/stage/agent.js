@@ -1,4 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { quote } from "../pieces.js";
@@ -18,12 +26,22 @@ function mendScript(steps) {
   return mends.map(({ name, mend }) => `if noted ${quote(`did ${name}`)}; then\n${scriptOf(mend)}fi\n`);
 }
 
+/** A sandbox may not write a remote's own folder, so the agent gets a second one with the same objects and branches. */
+function doubleOf(remote, folder) {
+  mkdirSync(folder, { recursive: true });
+  copyFileSync(join(remote, "HEAD"), join(folder, "HEAD"));
+  for (const name of ["config", "objects", "refs", "packed-refs"])
+    symlinkSync(join(remote, name), join(folder, name));
+  return folder;
+}
+
 export function writeAgent(scene, { dataDir }) {
   const folder = join(scene.dir, "agent");
+  const remote = scene.isSandboxed ? doubleOf(scene.remote, join(folder, "remote.git")) : scene.remote;
   const facts = {
     DATA: dataDir,
-    REMOTE: scene.remote,
-    PUSH_TO: scene.pushTo,
+    REMOTE: remote,
+    PUSH_TO: scene.isSandboxed ? `file://${remote}` : scene.pushTo,
     BRANCH: scene.branch,
     BASE: scene.base,
     SECOND_TASK,
@@ -37,7 +55,7 @@ export function writeAgent(scene, { dataDir }) {
     "mend.sh": mendScript(scene.turns.flat()),
     diary: [],
   };
-  mkdirSync(folder);
+  mkdirSync(folder, { recursive: true });
   for (const [name, parts] of Object.entries(files)) writeFileSync(join(folder, name), parts.join(""));
 }
 
