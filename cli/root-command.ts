@@ -2,7 +2,7 @@ import { Command, CommanderError, Help, type Option } from "commander";
 import { description, version } from "../package.json";
 import { errorMessage } from "../src/retry/transient.ts";
 import { examples } from "./commands/add-command.ts";
-import { printError } from "./output.ts";
+import { exitOnClosedPipe, printError } from "./output.ts";
 import { ExitError, UsageError } from "./usage.ts";
 
 const EXIT_FAILED = 1;
@@ -44,6 +44,7 @@ export function rootCommand(): Command {
 }
 
 export async function runProgram(program: Command): Promise<void> {
+  exitOnClosedPipe();
   try {
     await program.parseAsync();
   } catch (error) {

@@ -60,7 +60,11 @@ export function parseSource(text: string, file: string): YamlSource {
       // Through JSON, so that the uses of an anchor are separate objects.
       return JSON.parse(JSON.stringify(document.toJS() ?? {}));
     } catch (cause) {
-      throw new Error(`${file}: ${errorMessage(cause).split("\n")[0]}`, { cause });
+      const [words = ""] = errorMessage(cause).split("\n");
+      const hint = words.startsWith("Unresolved alias")
+        ? ". Put quotes around a value that begins with *"
+        : "";
+      throw new Error(`${file}: ${words}${hint}`, { cause });
     }
   }
 

@@ -67,7 +67,8 @@ function mend(issue: SchemaIssue, root: unknown, source: YamlSource): boolean {
   const [parent, key] = [valueAt(root, issue.path.slice(0, -1)), issue.path.at(-1)];
   if (!isBranch(parent) || key === undefined) return false;
   const value = parent[key];
-  if (value === null && !Array.isArray(parent)) return delete parent[key];
+  // A bare `sandbox:` looks like a sandbox, and must not mean none.
+  if (value === null && !Array.isArray(parent) && key !== "sandbox") return delete parent[key];
   if (issue.code !== "invalid_type") return false;
 
   if (issue.expected === "string" && (typeof value === "number" || typeof value === "boolean")) {

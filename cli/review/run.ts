@@ -113,7 +113,7 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
       agentPaths: machineSettings().agent,
       scratch,
       ledger: record,
-      sandbox: grants && { grants, isInsisted: false, secret: secretPaths() },
+      sandbox: grants && { grants, secret: secretPaths() },
       token: record.token,
       secrets: [target?.token ?? "", project?.scm_config?.config.token ?? ""],
       onEntry({ kind, text }) {

@@ -81,7 +81,7 @@ async function embedRunner(
   folder: DataFolder,
   server: LocalServer,
   settings: ReturnType<typeof localRunnerSettings>,
-  signal: AbortSignal,
+  { signal, needsSandbox }: { signal: AbortSignal; needsSandbox: boolean },
 ): Promise<() => Promise<void>> {
   const { startRunner } = await import("../../runner/entry/daemon.ts");
   const runner = await startRunner({
@@ -92,6 +92,8 @@ async function embedRunner(
     signal,
     log: openLog(folder.runnerLog),
   });
+  if (needsSandbox && runner.sandboxFault)
+    note(`warning: The jobs that need a sandbox will wait, since none works here. ${runner.sandboxFault}`);
   runner.done.catch((error: unknown) => note(`warning: The runner has stopped: ${errorMessage(error)}`));
   return () => runner.stop();
 }
@@ -134,7 +136,14 @@ export async function serve(options: ServeOptions): Promise<void> {
     if (unconfined.length > 0 && !(options.runner && settings.sandbox)) note(noSandboxWarning(unconfined));
     const slots = options.runner ? settings.slots : null;
     if (slots !== null) {
-      undo.push(await Promise.race([embedRunner(folder, server, settings, stopping.signal), host.lost]));
+      const needsSandbox =
+        loaded?.config.projects.some(({ sandbox, ssh_config }) => sandbox && !ssh_config) ?? false;
+      undo.push(
+        await Promise.race([
+          embedRunner(folder, server, settings, { signal: stopping.signal, needsSandbox }),
+          host.lost,
+        ]),
+      );
     }
     undo.push(publishAddress(server));
 

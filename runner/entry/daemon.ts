@@ -14,6 +14,8 @@ export interface RunningDaemon {
   stop(): Promise<void>;
   /** Rejects when the server has refused the runner. */
   done: Promise<void>;
+  /** Why it has no sandbox, with the remedy. Null when it has one. */
+  sandboxFault: string | null;
 }
 
 /** Resolves once the server has answered, however long that takes, or the runner was stopped. */
@@ -55,5 +57,5 @@ export async function startRunner(options: RunnerOptions): Promise<RunningDaemon
     daemon.stop();
     await Promise.allSettled([done]);
   };
-  return { stop, done };
+  return { stop, done, sandboxFault: sandbox.fault };
 }

@@ -1,4 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { Review } from "../../src/core/model/review/review.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
@@ -6,15 +7,14 @@ import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.t
 import type { AgentPaths } from "../../src/core/model/settings/agents/agent-section.ts";
 import type { Respondent } from "../../src/core/model/settings/agents/respondent.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
-import { type Environment, workEnvironment } from "../../system/environment.ts";
-import { commonFolder } from "../../system/git/folders.ts";
+import { workEnvironment } from "../../system/environment.ts";
 import type { AgentHost } from "../agents/agent.ts";
 import { Asker, type Ledger } from "../ask/asker.ts";
 import { maskReview } from "../review/masking.ts";
 import { type ReviewRequest, runReview } from "../review/pipeline.ts";
-import { type Boundary, type Confinement, drawBoundary } from "../sandbox/boundary/boundary.ts";
+import type { Confinement } from "../sandbox/boundary/boundary.ts";
 import { digestsOf } from "../sandbox/boundary/forge-tokens.ts";
-import { findSandboxFault } from "../sandbox/probe.ts";
+import { boundaryForReview } from "../sandbox/review-copy.ts";
 import { secretsIn } from "../secrets/known.ts";
 import { Masker } from "../secrets/mask.ts";
 import { type Launcher, readingLauncher } from "../surroundings/launcher.ts";
@@ -30,7 +30,7 @@ interface Reviewer {
   scratch: string;
   ledger: Ledger;
   /** Null when the agent runs without one. */
-  sandbox: Pick<Confinement, "grants" | "isInsisted" | "secret"> | null;
+  sandbox: Pick<Confinement, "grants" | "secret"> | null;
   /** The user's token for Rondo's server. No agent inherits it. */
   token: string | null;
   /** Masked in the review, with the token and the secrets in the environment. */
@@ -38,37 +38,28 @@ interface Reviewer {
   onEntry(entry: { kind: string; text: string }): void;
 }
 
-/** A sandbox in which the checkout can only be read. Its git settings are hidden, since they may hold a token. */
-async function boundaryAround(
-  folder: string,
-  env: Environment,
-  { sandbox, scratch, secrets }: Reviewer,
-): Promise<Boundary | undefined> {
-  if (!sandbox) return undefined;
-  const fault = await findSandboxFault(env);
-  if (fault) throw new Error(`The reviewer runs only in a sandbox, and this machine has none. ${fault}`);
-  const secret = [...sandbox.secret, join(commonFolder(folder), "config")];
-  const confinement = { ...sandbox, secret, tokens: secrets.flatMap(digestsOf), cache: null };
-  const own = [{ path: join(scratch, "agents"), reach: "write" as const }];
-  return drawBoundary(
-    confinement,
-    { workspace: folder, folder: join(scratch, "sandbox"), checkout: null, needed: [], linked: [], own },
-    env,
-  );
-}
-
-async function launcherAt(
-  folder: string,
-  id: string,
+/** The folder that the agent reads in, and the way to start it there. */
+async function openPlace(
+  { id, change }: ReviewRequest,
   config: AgentConfig,
   reviewer: Reviewer,
-): Promise<Launcher> {
-  const { token, respondent, onEntry } = reviewer;
+): Promise<{ folder: string; launcher: Launcher }> {
+  const { token, respondent, sandbox, scratch, secrets, onEntry } = reviewer;
   const inherited = workEnvironment(process.env, token && token.length >= MIN_TOKEN_LENGTH ? token : null);
+  const confinement = sandbox &&
+    !respondent.api && { ...sandbox, isInsisted: false, tokens: secrets.flatMap(digestsOf), cache: null };
+  const boundary = confinement ? await boundaryForReview(change, scratch, confinement, inherited) : undefined;
+  const folder = boundary?.workspace ?? change.git.cwd;
   const env = { ...inherited, RONDO_SESSION_ID: id, RONDO_ROLE: "reviewer", PWD: folder };
-  const boundary = respondent.api ? undefined : await boundaryAround(folder, env, reviewer);
   const notice = (text: string): void => onEntry({ kind: "notice", text });
-  return readingLauncher(folder, boundary, { env, agent: { name: respondent.agent, config }, notice });
+  return {
+    folder,
+    launcher: await readingLauncher(folder, boundary, {
+      env,
+      agent: { name: respondent.agent, config },
+      notice,
+    }),
+  };
 }
 
 function hostOf(launcher: Launcher, { onEntry }: Reviewer): AgentHost {
@@ -84,14 +75,13 @@ function hostOf(launcher: Launcher, { onEntry }: Reviewer): AgentHost {
 /** Reviews a change in this process. However it ends, also by Ctrl+C, no agent stays and what was spent is posted. */
 export async function reviewHere(request: ReviewRequest, reviewer: Reviewer): Promise<Review> {
   const { respondent, agentPaths = {}, scratch, ledger, token, secrets } = reviewer;
-  const folder = request.change.git.cwd;
   const agent_config = withAgentPath(respondent.agent, respondent.agent_config, agentPaths);
-  const launcher = await launcherAt(folder, request.id, agent_config, reviewer);
+  const { folder, launcher } = await openPlace(request, agent_config, reviewer);
   const masker = new Masker([...secretsIn(process.env), token ?? "", ...secrets, ...launcher.secrets]);
   const place = {
     host: hostOf(launcher, reviewer),
     folder,
-    stateDir: join(scratch, "agents"),
+    stateDir: join(realpathSync(scratch), "agents"),
     isSandboxed: launcher.isSandboxed,
   };
   const asker = new Asker({ ...respondent, agent_config }, place, ledger);

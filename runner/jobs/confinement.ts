@@ -54,6 +54,7 @@ export async function confinementOf(
     isInsisted: sandbox.insisted !== null,
     secret: [layout.root, layout.workspaces, layout.repositories, ...sandbox.secret],
     tokens: tokens.flatMap(digestsOf),
+    searchPath: sandbox.insisted ? undefined : project.env?.PATH,
     cache: lease.kind === "turn" ? join(caches, parseJobId(lease.job_id)?.projectId ?? "") : null,
   };
 }

@@ -6,7 +6,7 @@ import { errorMessage } from "../../src/retry/transient.ts";
 import { type Environment, findOnPath, isExecutable } from "../../system/environment.ts";
 import type { Git } from "../../system/git/git.ts";
 import { type Spawn, spawnDirectly } from "../../system/processes/spawn.ts";
-import { type Boundary, foldersOf, isSecret, userHome } from "./boundary/boundary.ts";
+import { type Boundary, foldersOf, isSecret } from "./boundary/boundary.ts";
 import { isForgeVariable } from "./boundary/forge-tokens.ts";
 import { isSandboxOwn, type Mount, reachOf, trace, type View, widen } from "./boundary/view.ts";
 import { enclose, insideVariables, withMounts } from "./enclosure.ts";
@@ -112,7 +112,7 @@ function keepLogins({ logins, home }: Outfit, notice: SandboxRequest["notice"]):
 
 export async function openSandbox(boundary: Boundary, request: SandboxRequest): Promise<Sandbox> {
   const { env, agent, signer, notice } = request;
-  const refusals = new Refusals(boundary, userHome(env), notice);
+  const refusals = new Refusals(boundary, env, notice);
   const gate = await Gate.open(boundary.grants.network, refusals.host);
   const closers = [() => gate.close()];
   const close = (): void => {

@@ -15,7 +15,7 @@ export async function tearDown(bench: Bench, commands: string[] = []): Promise<s
   const failures: string[] = [];
   for (const command of commands) {
     const output = await bench.runShell("teardown", command);
-    if (output !== null) failures.push(`teardown failed: ${command}\n${output}`);
+    if (output !== null) failures.push(`teardown failed: \`${command}\`. Its output:\n${output}`);
   }
   return failures.join("\n") || null;
 }

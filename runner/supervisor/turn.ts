@@ -10,7 +10,6 @@ import { runPipeline } from "../publish/pipeline.ts";
 import { openPublication } from "../publish/publication.ts";
 import { type Bench, type Stop, toAgent } from "../publish/step.ts";
 import type { Services } from "../surroundings/services.ts";
-import { noteServiceFiles } from "../workspaces/contents/byproducts.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
@@ -19,6 +18,7 @@ import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import { converse } from "./conversation.ts";
 import type { TurnHost } from "./host.ts";
+import { brokenServiceNote, serviceFailure, startServices } from "./services.ts";
 import { benchOf } from "./shell.ts";
 import { tearDown } from "./teardown.ts";
 
@@ -103,7 +103,7 @@ export async function workOnTurn(
     return await workWithServices(spec, orders, workspace, { host, bench, services });
   } finally {
     // A server waits for its clients before it stops.
-    if (spec.workspace.services?.length) await host.endProcesses();
+    if (!services.isEmpty) await host.endProcesses();
     await services.stop();
   }
 }
@@ -114,21 +114,23 @@ async function workWithServices(
   workspace: Workspace,
   { host, bench, services }: { host: TurnHost; bench: Bench; services: Services },
 ): Promise<SupervisorVerdict> {
-  const startServices = async (): Promise<string | null> =>
-    spec.workspace.services?.length
-      ? noteServiceFiles(workspace, bench.notice, () => services.start())
-      : null;
   let summary = orders.summary ?? "";
   const before = await openPublication(workspace, spec, bench, "before the agent");
   const refusal = await beforeTurn(before);
   const cause = spec.prompt === null ? "push" : "workspace";
   if (refusal) return verdictOn(refusal, workspace, summary, cause);
-  const fault = await startServices();
-  if (fault) return failed(cause, fault);
+  // Without the agent, nobody could mend a service that its own change has broken.
+  const mayMend = spec.prompt !== null && workspace.record.services === "broken";
+  const fault = await startServices(workspace, services, bench);
+  if (fault && !mayMend) return serviceFailure(workspace, cause, fault);
 
   if (spec.prompt !== null) {
     const { nowMs } = probeDisk(workspace);
-    const result = await converse(before, spec.prompt, host);
+    const result = await converse(
+      before,
+      fault ? `${spec.prompt}\n\n${brokenServiceNote(fault)}` : spec.prompt,
+      host,
+    );
     await host.endProcesses();
     host.stopped.throwIfAborted();
     dropLocks(workspace);
@@ -141,7 +143,7 @@ async function workWithServices(
     if (isBroken) return { kind: "committed", summary };
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
-    if (lateFault) return failed("push", lateFault);
+    if (lateFault) return serviceFailure(workspace, "push", lateFault);
   }
   return publish(workspace, spec, bench, summary).catch((error: unknown) =>
     failed(

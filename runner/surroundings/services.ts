@@ -31,6 +31,8 @@ class Running {
   /** How it has ended, in words. Null while it runs. */
   ending: string | null = null;
   hasPassed = false;
+  /** Its probe has never passed, though it may still run. */
+  isUnready = false;
   readonly ended: Promise<void>;
 
   constructor(child: ChildProcess, onOutput: (text: string) => void) {
@@ -66,10 +68,15 @@ export class Services {
     this.#host = host;
   }
 
+  get isEmpty(): boolean {
+    return this.#services.length === 0;
+  }
+
   /** Starts those that do not run, in their order. Resolves to why one is not ready, or null. */
   async start(): Promise<string | null> {
     for (const service of this.#services) {
       const earlier = this.#started.get(service.name);
+      if (earlier?.running.isUnready) return this.stop().then(() => this.start());
       if (earlier && (await this.#isUp(service, earlier.running))) continue;
       if (earlier)
         this.#tell(
@@ -124,9 +131,10 @@ export class Services {
 
     const fault = await this.#untilReady(service, running);
     if (fault === null) return null;
+    running.isUnready = true;
     await sleep(DRAIN_MS);
     launcher.observe(log.tail);
-    const output = log.tail ? `The end of ${log.path}:\n${log.tail}` : "It printed nothing.";
+    const output = log.tail ? `The end of ${log.path}:\n${log.tail}` : "The service printed nothing.";
     return [`The service ${name} did not start: ${fault}`, output, ...launcher.refusals].join("\n");
   }
 
@@ -154,10 +162,9 @@ export class Services {
       }
       if (running.hasFailed || probe.hasPassed) return failure();
       await pause(pauseMs);
-      said =
-        probe.ending === null
-          ? said || "did not end"
-          : `${probe.ending}${output.trim() && `: ${output.trim()}`}`;
+      const words = output.trim() && `, and printed: ${output.trim()}`;
+      // The last try may only have been cut short by the deadline.
+      if (probe.ending !== null || !said) said = `${probe.ending ?? "did not end"}${words || "."}`;
     }
     this.#host.launcher.observe(said);
     return failure() ?? `it was not ready within its timeout of ${timeout} seconds. \`${ready}\` ${said}`;

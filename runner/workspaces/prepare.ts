@@ -36,7 +36,11 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
     hasFetched = await reuse(workspace, record, preparation);
   else {
     // A workspace cannot move into or out of a sandbox, so it is made again with the same work.
-    notice(`The sandbox was turned ${record.sandbox ? "off" : "on"}, so the workspace is made again`);
+    const rest =
+      record.type === "clone"
+        ? ". The former one, with its other branches and its stash, is kept beside it"
+        : "";
+    notice(`The sandbox was turned ${record.sandbox ? "off" : "on"}, so the workspace is made again${rest}`);
     await rebuild(workspace, { ...record, rules: undefined, rulesLeft: undefined }, preparation);
   }
   return { hasFetched, unfetched: await updateSubmodules(workspace, preparation) };

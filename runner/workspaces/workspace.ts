@@ -45,8 +45,10 @@ export interface WorkspaceRecord {
 
   /** Files that `post_create`, a check or a hook wrote, with their size and time. They are not committed. */
   byproducts: Record<string, string>;
-  /** Untracked files and folders that a service writes. They are not committed either. */
+  /** Untracked files and folders that a service writes. */
   serviceFiles?: string[];
+  /** `started`: the services have been ready here. `broken`: one has failed since, and a person was told. */
+  services?: "started" | "broken";
   /** What the agent has been asked about. Where it may decide, it is not asked a second time. */
   asked?: string[];
   /** What the agent has yet to hear of a workspace that was made again. */

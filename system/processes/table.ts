@@ -27,7 +27,8 @@ export async function listProcesses(pid?: number): Promise<ProcessRow[]> {
 /** Whether the process began with one of these `NAME=value` in its environment. Outside Linux, the answer is always no. */
 export function hasVariable(pid: number, variables: string[]): boolean {
   const present = (HAS_PROC && readProc(`${pid}/environ`, ["EACCES", "EPERM"])?.split("\0")) || [];
-  return variables.some((variable) => present.includes(variable));
+  // The file is read byte by byte, since a variable need not be UTF-8.
+  return variables.some((variable) => present.includes(Buffer.from(variable).toString("latin1")));
 }
 
 function readProc(path: string, alsoExpected: string[] = []): string | undefined {

@@ -10,7 +10,8 @@ import { until } from "../support/wait.js";
 import { isRunning, setUpFleet } from "./fleet.js";
 import { filesOn } from "./publish/remote.js";
 
-const fleet = setUpFleet();
+// Processes are found by the path of their job, which need not be ASCII.
+const fleet = setUpFleet({ runner: { name: "läufer" } });
 
 const SERVER = `require("http").createServer((request, response) => {
   console.log("asked for " + request.url);
@@ -87,17 +88,24 @@ describe.concurrent.for([false, true])("a session's surroundings (in a sandbox: 
     expect(await session.text()).toContain("The service web exited with code 7, and is started again");
   });
 
-  it("keep what a service writes in the workspace out of the commit", async (context) => {
-    const command =
-      "touch data/ready; while true; do date +%N | tee -a out.log > data/$(date +%N); sleep 0.05; done";
-    const services = [{ name: "writer", command, ready: "test -s out.log" }];
-    const project = await addProject(context, "echo x > x; sleep 0.3", {
+  it("keep what a service writes in the workspace out of the commit, and lose none of the agent's files there", async (context) => {
+    const command = "while true; do date +%N | tee -a out.log data/version > data/pid; sleep 0.05; done";
+    const services = [{ name: "writer", command, ready: "test -s data/pid" }];
+    const script =
+      "[ $TURN = 1 ] || { git add data/fixture; git commit -qm Keep; exit; }; echo x | tee x data/seed.sql > data/fixture; sleep 0.3";
+    const project = await addProject(context, script, {
       post_create: ["mkdir data; echo 1 > data/version"],
       services,
     });
     const session = await project.spawn();
     await done(session);
-    expect(filesOn(project.bare, session.branch)).toEqual(["server.cjs", "x"]);
+    expect(session.prompts()[1]).toContain("data/ (a service writes there)");
+    expect(filesOn(project.bare, session.branch)).toEqual([
+      "data/fixture",
+      "data/seed.sql",
+      "server.cjs",
+      "x",
+    ]);
     expect((await session.cleaned()).message).toBe("Workspace removed");
   });
 
@@ -109,7 +117,7 @@ describe.concurrent.for([false, true])("a session's surroundings (in a sandbox: 
     });
     const session = await project.spawn();
     const { workspace_path } = await done(session);
-    expect((await session.cleaned()).data.kept).toMatch(/^teardown failed: echo.*\n.*cannot drop it/);
+    expect((await session.cleaned()).data.kept).toMatch(/^teardown failed: `echo.*\n.*cannot drop it/);
     expect(readFileSync(notes, "utf8")).toBe(`http://127.0.0.1:${await session.marked("port")} x\n`);
     expect(existsSync(workspace_path)).toBe(false);
   });
@@ -163,6 +171,24 @@ describe.concurrent("a project's surroundings", () => {
     expect(isRunning(service)).toBe(true);
     process.kill(Number(supervisor), "SIGKILL");
     await until("the service's end", () => !isRunning(service));
+  });
+
+  it("let the agent mend a service that it has broken, once a person has seen that", async () => {
+    const script =
+      "if [ $TURN = 1 ]; then echo 'throw 1' > server.cjs; else git checkout main -- server.cjs; echo x > x; fi";
+    const project = await fleet.addProject(script, {
+      files: FILES,
+      env: ENV,
+      services: [WEB],
+      checks: ['test -e x && curl -sf "$ADDRESS"'],
+    });
+    const session = await project.spawn();
+    expect((await ended(session)).detail).toMatch(/web did not start[\s\S]*the agent may have broken it/);
+    expect(session.prompts()).toHaveLength(1);
+
+    await session.send("Mend it");
+    await session.waitFor("Done");
+    expect(session.prompts()[1]).toMatch(/Mend it[\s\S]*no longer does[\s\S]*throw 1/);
   });
 
   it("give up on a probe that never passes, with its last words", async () => {

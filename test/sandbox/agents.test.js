@@ -1,8 +1,8 @@
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { openBench, program } from "../runner/agents/bench.js";
-import { say, shell } from "../support/model.js";
+import { say, shell, writeFile } from "../support/model.js";
 import { ensureTools } from "../support/tools.js";
 import { layOut, needSandbox, startCanary } from "./world.js";
 
@@ -70,8 +70,8 @@ it.for(Object.keys(SETTINGS))(
   "the real %s has the user's settings and MCP server, and neither key nor token",
   async (agent, context) => {
     const { bench, front, write } = await withFront(context, agent, [shell(SEARCH), say("Done.")]);
-    const server = write("tools/server.cjs", "");
-    copyFileSync(program("mcp-server.cjs"), server);
+    const server = write("tools/index.cjs", 'require("./lib/server.cjs")');
+    copyFileSync(program("mcp-server.cjs"), write("tools/lib/server.cjs", ""));
     SETTINGS[agent](write, front.url, server, {
       GREETING: "Hello",
       GITHUB_PERSONAL_ACCESS_TOKEN: FORGE_TOKEN,
@@ -92,6 +92,44 @@ it.for(Object.keys(SETTINGS))(
     expect(calls.at(-1).body).toContain("greet");
   },
 );
+
+it("keeps Claude Code's hooks, imported instructions and linked skills, which lie in the user's home", async (context) => {
+  const { bench, front, write } = await withFront(context, "claude-code", [
+    shell("touch forbidden"),
+    writeFile("unguarded", "x"),
+    say("Done."),
+  ]);
+  Object.assign(bench.env, { ANTHROPIC_BASE_URL: front.url, ANTHROPIC_API_KEY: KEY });
+  layOut(join(bench.home, "dot files", "guard.sh"), "#!/bin/sh\necho 'The guard says no' >&2; exit 2", 0o755);
+  write(".claude/settings.json", {
+    hooks: {
+      PreToolUse: [
+        { matcher: "Bash", hooks: [{ type: "command", command: '"$HOME/dot files/guard.sh"' }] },
+        { matcher: "Write", hooks: [{ type: "command", command: "hidden-guard" }] },
+      ],
+    },
+  });
+  write(".claude/CLAUDE.md", "@near.md @~/notes/far.md");
+  write(".claude/near.md", "The near rule.");
+  write("notes/far.md", "The far rule.");
+  write("dot files/rhyme/SKILL.md", "---\nname: rhyme\ndescription: The linked skill\n---\nRhyme.");
+  write(".claude/skills/.keep", "");
+  symlinkSync("../../dot files/rhyme", join(bench.home, ".claude", "skills", "rhyme"));
+  write(".claude.json", { mcpServers: { gone: { command: "missing-program" } } });
+
+  const turn = await bench.run();
+
+  expect(bench.git("status", "--porcelain")).toBe("");
+  for (const words of [
+    "The guard says no",
+    "hidden-guard: ",
+    "The near rule.",
+    "The far rule.",
+    "The linked skill",
+  ])
+    expect(front.requests.at(-1).body).toContain(words);
+  expect(turn.texts("notice")).toEqual(["These MCP servers did not start: gone"]);
+});
 
 it("gives Claude Code a subscription's login, and keeps its renewal but not its logout", async (context) => {
   const login = (accessToken) => ({

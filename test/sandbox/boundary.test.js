@@ -58,13 +58,15 @@ describe.concurrent("a sandbox", () => {
 
   it("lets the agent write only its own folders and what the settings add, and names the setting for the rest", async () => {
     const [readable, hidden, writable] = [outside("shown/a"), outside("hidden/b"), outside("open/c")];
+    const linked = join(outside("linked/d"), "..");
     layOut(join(fleet.rondo.home, ".tool", "settings"), "from the home");
     const project = await fleet.addProject("", {
       sandbox: { read: [readable, "~/.tool"], write: [join(writable, ".."), "~/.store"] },
+      symlinks: [{ source: linked, target: "linked" }],
     });
     const targets = [readable, hidden, join(project.checkout, "README.md"), "/usr/planted", "/planted"];
     const script = `for file in ${targets.join(" ")} $(cat .git/objects/info/alternates)/planted; do (echo changed > $file) && echo "WROTE $file"; done
-      cat ${hidden} ${join(fleet.rondo.dataDir, "tokens.json")}
+      mkdir linked/cache; touch ${fleet.rondo.home}/.gitconfig; cat ${hidden} ${join(fleet.rondo.dataDir, "tokens.json")}
       echo changed | tee ${writable} ~/.store/c ~/own $TMPDIR/own $RONDO_SCRATCH/own && cat ${readable} ~/.tool/settings > seen`;
     await project.configure({ agent_config: { command: ["sh", outside("write.sh", script)] } });
 
@@ -83,7 +85,8 @@ describe.concurrent("a sandbox", () => {
     expect(text).toContain(
       `The sandbox refused reading ${hidden}. To allow it, add ${hidden} to sandbox.read`,
     );
-    expect(text).toContain(`add ${readable} to sandbox.write`);
+    for (const path of [readable, linked]) expect(text).toContain(`add ${path} to sandbox.write`);
+    expect(text).toContain(".gitconfig. No setting allows that");
     expect(text).toMatch(/tokens.json\. It is among Rondo's own data, which no setting opens/);
   });
 
@@ -188,10 +191,19 @@ describe.concurrent("a sandbox", () => {
     layOut(join(rondo.home, ".kit", "lib", "data"), "from the library");
     const credentials = layOut(join(rondo.home, ".kit", "credentials.toml"), "canary");
     symlinkSync(tool, join(rondo.env.PATH.split(":")[0], "kit"));
-    const project = await fleet.addProject(`kit > seen; test ! -e ${credentials}`, { sandbox: true });
+    const other = layOut(
+      join(rondo.home, "other", "bin", "other"),
+      "#!/bin/sh\necho ', and the other'",
+      0o755,
+    );
+    const env = { PATH: `${join(other, "..")}:\${PATH}` };
+    const project = await fleet.addProject(`{ kit; other; } > seen; test ! -e ${credentials}`, {
+      sandbox: true,
+      env,
+    });
     const session = await project.spawn();
     await done(session);
-    expect(git(project.bare, "show", `${session.branch}:seen`)).toBe("from the library");
+    expect(git(project.bare, "show", `${session.branch}:seen`)).toBe("from the library, and the other");
   });
 
   it.for([

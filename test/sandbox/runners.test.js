@@ -234,6 +234,8 @@ describe.concurrent("the command line", () => {
     ])
       expect(bad.stderr).toContain(words);
 
+    expect((await validate(["sandbox:"])).stderr).toContain("sandbox: Expected true or false");
+
     const good = await validate([
       "sandbox: { read: [data, ~/x] }",
       "env: { STRIPE_KEY: hidden-value, VERSION: 1.10, URL: 'h:$${RONDO_PORT}' }",

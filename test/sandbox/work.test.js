@@ -251,7 +251,7 @@ describe.concurrent("ordinary work in a sandbox", () => {
       confidence: 99,
     };
     const agent = `cat >/dev/null; for file in a.js new .git/HEAD ${reviewer.folder}/new; do (echo x > $file) 2>/dev/null && exit 3; done
-      test ! -e ${canary} && grep -q changed a.js && git log -1 >/dev/null || exit 4
+      test ! -e ${canary} && grep -q changed a.js && test ! -e .env && git status >/dev/null || exit 4
       ${printing({ findings: [{ ...finding, description: "It was only read" }], groups: [], verdicts: [], matches: [], themes: [] })}`;
     const review = {
       agent: "command",
@@ -260,7 +260,7 @@ describe.concurrent("ordinary work in a sandbox", () => {
       in_session: true,
     };
     const project = await fleet.addProject("echo changed > a.js", {
-      files: { "a.js": "one\n" },
+      files: { "a.js": "one\n", ".gitignore": ".env\n" },
       sandbox: { write: [reviewer.folder] },
       review,
     });
@@ -268,6 +268,7 @@ describe.concurrent("ordinary work in a sandbox", () => {
     await done(session);
     expect(await session.text()).toContain("It was only read");
 
+    layOut(join(project.checkout, ".env"), "canary");
     layOut(join(project.checkout, "a.js"), "changed here\n");
     const config = layOut(
       join(rondo.folder, "review.yaml"),

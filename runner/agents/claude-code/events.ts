@@ -62,6 +62,7 @@ const systemSchema = z.object({
   tool_use_id: text,
   message: text,
   content: text,
+  mcp_servers: z.array(z.object({ name: text, status: text })).catch([]),
   prevent_continuation: z.boolean().catch(false),
   attempt: optionalNumber,
   retry_delay_ms: optionalNumber,

@@ -122,6 +122,9 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     if (event.subtype === "api_retry") return this.#retry(event);
 
     if (event.subtype === "init") this.#report.conversation(event.session_id);
+    const absent = event.mcp_servers.filter(({ status }) => status === "failed").map(({ name }) => name);
+    if (absent.length > 0)
+      this.#report.entry("notice", `These MCP servers did not start: ${absent.join(", ")}`);
     if (event.status === "requesting") this.#report.delivered();
     if (event.subtype === "permission_denied")
       this.#deny(event.tool_use_id, `${event.tool_name}. ${event.message}`);

@@ -63,7 +63,8 @@ async function doubtsAbout(
     const [doubt, filter = ""] = [doubts.get(path), filters.get(path)];
     if (ENCRYPTING_FILTER.test(filter) && (await isInClear(workspace, version, filter)))
       found.push([version, { kind: "clear", subject: path }]);
-    else if (doubt && doubt.kind !== "output" && doubt.kind !== "unencrypted") found.push([version, doubt]);
+    else if (doubt && !["output", "service", "unencrypted"].includes(doubt.kind))
+      found.push([version, doubt]);
     else if (ignored.has(path)) found.push([version, { kind: "ignored", subject: doubt?.subject ?? path }]);
   }
   return found;

@@ -36,6 +36,8 @@ export interface Confinement {
   secret: string[];
   /** Digests of the forge's credentials. */
   tokens: string[];
+  /** The project's own value for PATH, whose folders are toolchains too. */
+  searchPath?: string;
   /** The packages that the project's sessions have downloaded. */
   cache: string | null;
 }
@@ -180,7 +182,13 @@ export function drawBoundary(confinement: Confinement, site: Site, env: Environm
   const personal = [userHome(env), ...(checkout ? [checkout] : [])]
     .map(realOf)
     .filter((path) => path !== "/");
-  const implied = [...toolchainFiles(env, userHome(env), [...personal, ...secret]), ...needed];
+  const implied = [
+    ...toolchainFiles({ ...env, PATH: [confinement.searchPath, env.PATH].join(":") }, userHome(env), [
+      ...personal,
+      ...secret,
+    ]),
+    ...needed,
+  ];
   const view = widen(EMPTY_VIEW, [
     ...mounts(
       "read",

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import { type Environment, isExecutable } from "../../../system/environment.ts";
 import { tolerating } from "../../../system/files.ts";
-import { isWithin, trace } from "./view.ts";
+import { isSandboxOwn, isWithin, trace } from "./view.ts";
 
 const SYSTEM = [
   ...["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64", "/libx32", "/etc", "/opt", "/sys", "/nix/store"],
@@ -35,6 +35,10 @@ export const CERTIFICATE_VARIABLES = [
 /** What version managers look for in the home folder. */
 export const IN_HOME = [".rustup", ".tool-versions", ".local/share/mise", ".asdf/installs", ".asdf/plugins"];
 
+const MODULE = /\.([cm]?[jt]s|py)$/;
+const MANIFESTS = ["package.json", "pyproject.toml"];
+const PACKAGE_PARTS = [...MANIFESTS, "lib", "src", "dist", "build", "node_modules", ".venv"];
+const MAX_SIBLINGS = 30;
 const SCRIPT = /\.([cm]?[jt]s|py|rb|sh|bash|pl|php|jar)$/;
 
 /** `personal` are folders such as the home, whose `lib` or `share` is no part of an installation. */
@@ -55,10 +59,34 @@ function programFiles(program: string, personal: string[]): string[] {
   return [program, ...(basename(folder) === "bin" ? partsOf(dirname(folder), personal) : [])];
 }
 
+/**
+ * What a script in JavaScript or Python imports: the others in its folder, and the code and dependencies of its package.
+ * The rest of the folder stays hidden, since it may hold a `.env`.
+ */
+function modulesOf(script: string, personal: string[]): string[] {
+  const real = trace(script)?.real;
+  if (!real || !MODULE.test(real) || real.includes("/node_modules/")) return [];
+  const own = dirname(real);
+  const isPackage = (folder: string): boolean => MANIFESTS.some((name) => existsSync(join(folder, name)));
+  const folders = [own, ...[dirname(own)].filter(isPackage)].filter(
+    (folder) => !personal.some((each) => isWithin(each, folder)),
+  );
+  const siblings =
+    folders.includes(own) && !isSandboxOwn(own)
+      ? readdirSync(own)
+          .filter((name) => MODULE.test(name))
+          .slice(0, MAX_SIBLINGS)
+      : [];
+  return [
+    ...siblings.map((name) => join(own, name)),
+    ...folders.flatMap((folder) => PACKAGE_PARTS.map((part) => join(folder, part))),
+  ];
+}
+
 /** What a command line names by absolute path: its program, and the scripts among its arguments. */
 export function commandFiles([program = "", ...args]: string[], personal: string[]): string[] {
   const named = [program, ...args.filter((arg) => SCRIPT.test(arg))].filter((path) => isAbsolute(path));
-  return named.flatMap((path) => programFiles(path, personal));
+  return named.flatMap((path) => [...programFiles(path, personal), ...modulesOf(path, personal)]);
 }
 
 function isSystem(path: string): boolean {

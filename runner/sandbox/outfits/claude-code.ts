@@ -1,7 +1,9 @@
 import { exec } from "node:child_process";
-import { join } from "node:path";
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, join, relative, resolve } from "node:path";
 import { promisify } from "node:util";
-import { type Environment, expandHome } from "../../../system/environment.ts";
+import type { Environment } from "../../../system/environment.ts";
+import { isWithin } from "../boundary/view.ts";
 import { type Outfit, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
 import { MODEL_PROVIDERS, relayProvider } from "./providers.ts";
 
@@ -20,6 +22,12 @@ const SHARED = [
 ];
 const LOGIN_HOSTS = ["api.anthropic.com:443", "platform.claude.com:443", "console.anthropic.com:443"];
 const HELPER_PATIENCE_MS = 30_000;
+const MAX_IMPORT_DEPTH = 5;
+const SHELL_WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;
+
+function isFile(path: string): boolean {
+  return existsSync(path) && statSync(path).isFile();
+}
 
 /** The user's own command for a key runs outside, like any other that has one. */
 async function keyFromHelper(command: string, { outside, userHome }: Outfit): Promise<string> {
@@ -49,10 +57,42 @@ async function relayKey(outfit: Outfit, settings: SettingsPart, state: SettingsP
   return anthropic.keys.some((name) => env[name]);
 }
 
+/** The files that instructions take in with `@path`, and those that these take in. */
+function importsOf(file: string, home: string, depth = MAX_IMPORT_DEPTH): string[] {
+  if (depth === 0 || !isFile(file)) return [];
+  const named = Array.from(readFileSync(file, "utf8").matchAll(/(?<!\S)@(\S+)/g), ([, path = ""]) =>
+    resolve(
+      dirname(file),
+      path.replace(/^~(?=\/)/, () => home),
+    ),
+  );
+  return named.filter(isFile).flatMap((each) => [each, ...importsOf(each, home, depth - 1)]);
+}
+
 function hookCommands(settings: SettingsPart): string[] {
   const groups = Object.values(sectionOf(settings.hooks)).flat();
   const hooks = groups.flatMap((group) => sectionOf(group).hooks ?? []);
   return [...hooks, settings.statusLine].flatMap((hook) => textOf(sectionOf(hook).command) ?? []);
+}
+
+/**
+ * Claude Code goes on when a hook cannot be run. A guard whose program the sandbox hides must stop the tool instead,
+ * which also brings its error into the transcript.
+ */
+function failingClosed(hooks: SettingsPart): SettingsPart {
+  const close = (hook: SettingsPart): SettingsPart =>
+    textOf(hook.command) && !hook.args
+      ? {
+          ...hook,
+          command: `(\n${hook.command}\n); status=$?; case $status in 126|127) exit 2;; esac; exit $status`,
+        }
+      : hook;
+  const groups = [hooks.PreToolUse ?? []].flat().map(sectionOf);
+  const guards = groups.map((group) => ({
+    ...group,
+    hooks: [group.hooks ?? []].flat().map(sectionOf).map(close),
+  }));
+  return { ...hooks, PreToolUse: guards };
 }
 
 /** Of the file in which Claude Code keeps its state, only the MCP servers and what spares a person its dialogs. */
@@ -85,6 +125,7 @@ export async function outfitClaudeCode(outfit: Outfit): Promise<void> {
   const settings = readSettings(join(folder, "settings.json"));
   const state = readSettings(join(chosen ?? outfit.userHome, ".claude.json"));
 
+  outfit.share(folder, ".claude", SHARED);
   outfit.pass(
     /^(CLAUDE_CODE_(?!SSE_PORT|ENTRYPOINT|TMPDIR)|ANTHROPIC_\w*MODEL|DISABLE_|MAX_\w+_TOKENS|MCP_\w*TIMEOUT|BASH_\w+_(MS|LENGTH)$|API_TIMEOUT_MS)/,
   );
@@ -107,10 +148,16 @@ export async function outfitClaudeCode(outfit: Outfit): Promise<void> {
     ...settings,
     env: Object.fromEntries(env),
     apiKeyHelper: undefined,
+    hooks: failingClosed(sectionOf(settings.hooks)),
     sandbox: { enabled: false },
   };
   outfit.write(".claude/settings.json", JSON.stringify(inner));
   outfit.write(".claude.json", JSON.stringify(innerState(outfit, state)));
-  outfit.link(folder, ".claude", SHARED);
-  for (const command of hookCommands(settings)) outfit.allowCommand(command.split(/\s+/).map(expandHome));
+  for (const file of importsOf(join(folder, "CLAUDE.md"), outfit.userHome)) {
+    if (isWithin(file, folder)) outfit.link(folder, ".claude", [relative(folder, file)]);
+    outfit.show([file]);
+  }
+  // A hook's command may be several, as in `cd x && ./check.sh`.
+  for (const part of hookCommands(settings).flatMap((command) => command.split(/&&|\|\|?|;/)))
+    outfit.allowCommand(part.match(SHELL_WORD)?.map((word) => word.replace(/["']/g, "")) ?? []);
 }

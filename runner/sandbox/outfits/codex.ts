@@ -59,6 +59,7 @@ function relayOpenAi(outfit: Outfit, folder: string, settings: SettingsPart): Se
 export function outfitCodex(outfit: Outfit): void {
   const folder = outfit.outside.CODEX_HOME ?? join(outfit.userHome, ".codex");
   const settings = readSettings(join(folder, "config.toml"), parse);
+  outfit.share(folder, ".codex", SHARED);
   const providers = Object.entries(sectionOf(settings.model_providers));
   for (const server of Object.values(sectionOf(settings.mcp_servers)))
     outfit.allowCommand([sectionOf(server).command, sectionOf(server).args].flat());
@@ -77,6 +78,5 @@ export function outfitCodex(outfit: Outfit): void {
     features: { plugins: settings.plugins !== undefined, ...sectionOf(settings.features) },
   };
   outfit.write(".codex/config.toml", stringify(inner));
-  outfit.link(folder, ".codex", SHARED);
-  outfit.link(outfit.userHome, "", [".agents/skills"]);
+  outfit.share(outfit.userHome, "", [".agents/skills"]);
 }

@@ -92,6 +92,7 @@ export function outfitOpenCode(outfit: Outfit): void {
   const loginFile = join(place("XDG_DATA_HOME", ".local/share"), "auth.json");
   const logins = readSettings(loginFile);
 
+  outfit.share(folder, ".config/opencode", SHARED);
   const files = FILES.map((name) => ({
     name: `.config/opencode/${name}`,
     settings: readSettings(join(folder, name)),
@@ -134,6 +135,5 @@ export function outfitOpenCode(outfit: Outfit): void {
   });
   for (const { name, settings } of [...files, extra]) outfit.write(name, JSON.stringify(settings));
   skipPluginLibrary(outfit, folder);
-  outfit.link(folder, ".config/opencode", SHARED);
   outfit.link(place("XDG_CACHE_HOME", ".cache"), ".cache/opencode", ["models.json", "bin/rg"]);
 }

@@ -1,14 +1,17 @@
 /** Furnishes a sandbox's home with what its agent needs of the user's: settings, but no key. */
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join, relative } from "node:path";
 import stripJsonComments from "strip-json-comments";
 import { isSecretVariable } from "../../../src/core/model/settings/keys/masking.ts";
 import { errorMessage } from "../../../src/retry/transient.ts";
 import type { Environment } from "../../../system/environment.ts";
+import { tolerating } from "../../../system/files.ts";
 import { linkPlain, writePlain } from "../../../system/plain-files.ts";
 import { type Boundary, foldersOf, userHome } from "../boundary/boundary.ts";
 import { isForgeVariable, withoutTokens } from "../boundary/forge-tokens.ts";
 import { commandFiles } from "../boundary/toolchains.ts";
+import { isWithin } from "../boundary/view.ts";
 import type { Gate } from "../gate/proxy.ts";
 import type { SharedLogin } from "./login.ts";
 
@@ -39,6 +42,18 @@ export function readSettings(file: string, parse: (text: string) => unknown = pa
       `The agent's settings in ${file} cannot be read${line ? ` at line ${line}` : ""}. Correct the file`,
     );
   }
+}
+
+const LINK_DEPTH = 2;
+
+function linksBelow(folder: string, depth: number): string[] {
+  const entries =
+    tolerating(["ENOENT", "ENOTDIR", "EACCES"], () => readdirSync(folder, { withFileTypes: true })) ?? [];
+  return entries.flatMap((entry) => {
+    const path = join(folder, entry.name);
+    if (entry.isSymbolicLink()) return [path];
+    return entry.isDirectory() && depth > 1 ? linksBelow(path, depth - 1) : [];
+  });
 }
 
 export class Outfit {
@@ -84,14 +99,29 @@ export class Outfit {
     }
   }
 
-  /** Lets the sandbox read the program and scripts of a command line, such as an MCP server's. */
+  /** As `link`, for an agent's instructions and skills, which people often link in from a folder of their own. */
+  share(folder: string, place: string, names: string[]): void {
+    this.link(folder, place, names);
+    for (const name of names) this.readable.push(...linksBelow(join(folder, name), LINK_DEPTH));
+  }
+
+  /** Shows files of the user's. Those in the user's home are also found in the sandbox's, where `~` then leads. */
+  show(paths: string[]): void {
+    this.readable.push(...paths);
+    const inHome = paths.filter((path) => isWithin(path, this.userHome) && path !== this.userHome);
+    this.link(
+      this.userHome,
+      "",
+      inHome.map((path) => relative(this.userHome, path)),
+    );
+  }
+
+  /** Lets the sandbox read the program and scripts of a command line, such as an MCP server's or a hook's. */
   allowCommand(words: unknown[]): void {
     const { personal, secret } = this.boundary;
-    this.readable.push(
-      ...commandFiles(
-        words.flatMap((word) => textOf(word) ?? []),
-        [...personal, ...secret],
-      ),
+    const texts = words.flatMap(
+      (word) => textOf(word)?.replace(/^(~|\$HOME|\$\{HOME\})(?=\/)/, () => this.userHome) ?? [],
     );
+    this.show(commandFiles(texts, [...personal, ...secret]));
   }
 }

@@ -1,6 +1,6 @@
 import { fileAt, listed } from "../../../system/git/names.ts";
 import type { Workspace, WorkspaceRecord } from "../workspace.ts";
-import { generated } from "./doubtful.ts";
+import { generated, serviceFileAround } from "./doubtful.ts";
 import { statsOf } from "./files.ts";
 
 function stampOf(root: string, path: string): string {
@@ -8,14 +8,11 @@ function stampOf(root: string, path: string): string {
   return stats ? `${stats.size} ${stats.mtimeMs}` : "gone";
 }
 
-/** Whether the file is a service's, or is still as `post_create`, a check or a hook left it. */
-export function isByproduct(
-  root: string,
-  { byproducts, serviceFiles = [] }: WorkspaceRecord,
-  path: string,
-): boolean {
-  if (serviceFiles.some((own) => path === own || (own.endsWith("/") && path.startsWith(own)))) return true;
-  return Object.hasOwn(byproducts, path) && byproducts[path] === stampOf(root, path);
+/** Whether the file is still as `post_create`, a check or a hook left it. One that a service writes may change. */
+export function isByproduct(root: string, record: WorkspaceRecord, path: string): boolean {
+  const { byproducts } = record;
+  if (!Object.hasOwn(byproducts, path)) return false;
+  return byproducts[path] === stampOf(root, path) || serviceFileAround(record, path) !== undefined;
 }
 
 /** The files that git does not track, and those whose changes it has been told to overlook. */
@@ -48,7 +45,7 @@ export async function noteByproducts<Result>(
 
 /**
  * As `noteByproducts`, for the start of services. They go on writing, so a file that they touch stays out of commits
- * whatever becomes of it. So does an untracked folder around it, unless that holds some of the agent's work.
+ * whatever becomes of it. A later file in the untracked folder around it may be anybody's, so the agent is asked.
  */
 export async function noteServiceFiles<Result>(
   workspace: Workspace,
@@ -71,8 +68,14 @@ export async function noteServiceFiles<Result>(
   const { serviceFiles = [] } = record;
   const owned = touched.map((path) => folders.find((folder) => path.startsWith(folder)) ?? path);
   const fresh = [...new Set(owned)].filter((path) => !serviceFiles.includes(path));
-  if (fresh.length === 0) return result;
-  workspace.update({ serviceFiles: [...serviceFiles, ...fresh] });
-  notice(`A service writes these, so they are neither committed nor kept:\n${listed(fresh)}`);
+  const byproducts = {
+    ...record.byproducts,
+    ...Object.fromEntries(touched.map((path) => [path, stampOf(root, path)])),
+  };
+  workspace.update({ byproducts, serviceFiles: [...serviceFiles, ...fresh] });
+  if (fresh.length > 0)
+    notice(
+      `A service writes here, where git does not ignore it. Add each to .gitignore, or use RONDO_SCRATCH:\n${listed(fresh)}`,
+    );
   return result;
 }

@@ -2,7 +2,7 @@ import { readChunks } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { fileAt } from "../../../system/git/names.ts";
 import { withPlainFile } from "../../../system/plain-files.ts";
-import type { Workspace } from "../workspace.ts";
+import type { Workspace, WorkspaceRecord } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
 import { pathsOf } from "./trees.ts";
@@ -44,12 +44,16 @@ const MANIFESTS = [
   "composer.json",
 ];
 
+export const SOURCE =
+  /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|sh|bash|sql|s?css|vue|svelte|lua|ex)$/;
+
 export const ENCRYPTING_FILTER = /crypt|sops|secret|vault|seal|(^|[^a-z])age/i;
 
 const REASONS = {
   secret: "may hold a secret",
   dependencies: "installed dependencies",
   output: "build output",
+  service: "a service writes there",
   large: `larger than ${MAX_FILE_BYTES / 2 ** 20} MB`,
   ignored: "ignored by the repository",
   unencrypted: "must be encrypted, and the filter for that is not set up on this machine",
@@ -105,6 +109,11 @@ export function generated(root: string, path: string): Doubt | null {
   return generatedFolder(root, path) ?? (COMPILED.test(name) ? { kind: "output", subject: path } : null);
 }
 
+/** The file or folder that a service writes, and that holds the path. */
+export function serviceFileAround({ serviceFiles = [] }: WorkspaceRecord, path: string): string | undefined {
+  return serviceFiles.find((own) => path === own || (own.endsWith("/") && path.startsWith(own)));
+}
+
 function isSecret(root: string, path: string): boolean {
   const name = path.split("/").at(-1) ?? "";
   if (SECRET_NAMES.some((pattern) => pattern.test(name)) && !SAMPLE_NAME.test(name)) return true;
@@ -158,7 +167,7 @@ export async function findDoubts(
   candidates: CandidateFile[],
   commit: string,
 ): Promise<Map<string, Doubt>> {
-  const root = workspace.path;
+  const { path: root, record } = workspace;
   const doubts = new Map<string, Doubt>();
   for (const { path, isNew } of candidates) {
     const doubt = isNew && generated(root, path);
@@ -175,11 +184,13 @@ export async function findDoubts(
   for (const { path, isNew, bytes } of rest) {
     const filter = filters.get(path) ?? "";
     const size = bytes ?? statsOf(fileAt(root, path))?.size ?? 0;
+    const ofService = isNew && !SOURCE.test(path) && serviceFileAround(record, path);
     if (missing.has(filter)) doubts.set(path, { kind: "unencrypted", subject: path });
     else if (decrypted.has(path)) doubts.set(path, { kind: "decrypted", subject: path });
     else if (size > MAX_FILE_BYTES && filter !== "lfs") doubts.set(path, { kind: "large", subject: path });
     else if (isNew && !ENCRYPTING_FILTER.test(filter) && isSecret(root, path))
       doubts.set(path, { kind: "secret", subject: path });
+    else if (ofService) doubts.set(path, { kind: "service", subject: ofService });
   }
   return doubts;
 }

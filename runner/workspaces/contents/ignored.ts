@@ -5,11 +5,9 @@ import { dirname } from "node:path";
 import { fileAt } from "../../../system/git/names.ts";
 import { atPlainPath } from "../../../system/plain-files.ts";
 import type { Workspace } from "../workspace.ts";
-import { generated } from "./doubtful.ts";
+import { generated, SOURCE } from "./doubtful.ts";
 import { entriesOf, linkFile, statsOf } from "./files.ts";
 
-const SOURCE =
-  /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|swift|c|cc|cpp|h|hpp|cs|php|sh|bash|sql|s?css|vue|svelte|lua|ex)$/;
 /** More files than this in an ignored folder were written by a tool. */
 const MAX_FILES = 50;
 

@@ -4,6 +4,7 @@ import { isLoopback, isRegistry, parseHost, REGISTRIES } from "./hosts.ts";
 
 function problemWithHost(entry: string): string | null {
   if (isRegistry(entry)) return null;
+  if (/^\d+$/.test(entry)) return `For a port of this machine, write "127.0.0.1:${entry}"`;
   const rule = parseHost(entry);
   if (!rule)
     return "Expected a host such as example.com, *.example.com or example.com:8443, without a scheme or path";
