@@ -2,11 +2,10 @@
 
 import { existsSync } from "node:fs";
 import { dirname, join, normalize, relative, resolve } from "node:path";
-import { entryFor } from "../../src/core/model/settings/policies/hosts.ts";
+import { type Destination, entryFor } from "../../src/core/model/settings/policies/hosts.ts";
 import type { Environment } from "../../system/environment.ts";
 import { type Boundary, checkedGrants, foldersOf, isSecret, userHome } from "./boundary/boundary.ts";
 import { isWithin, reachOf, trace, type View } from "./boundary/view.ts";
-import type { Destination } from "./gate/dial.ts";
 
 const MAX_TOLD = 20;
 const MAX_SEARCHED_CHARS = 20_000;

@@ -55,7 +55,10 @@ export async function createWorkspace(
 
   const source = await openSource(spec.workspace, preparation);
   const denying = source.remote && findPushDenial(source.git, source.remote, preparation.access);
-  const tips = await findTips(source, preparation);
+  const finding = findTips(source, preparation);
+  const confining = confinement && confineWorkspace(workspace, source, confinement, preparation);
+  await Promise.allSettled([finding, confining]);
+  const [confined, tips] = [await confining, await finding];
   const checkpoint = await loadCheckpoint(workspace, source.git, preparation, former !== undefined);
   const known = checkpoint?.head ?? (await startOfBroken(source.git, former));
   const start = await startingPoint(source.git, spec, tips, known);
@@ -70,7 +73,6 @@ export async function createWorkspace(
   if (source.isOwn && type === "worktree") await mirrorBase(source, workspace.baseBranch, tips.base);
   const settings = hasLfs ? await missingLfsSettings(source.git) : [];
   const isGiven = !former && !checkpoint && start === tips.local;
-  const confined = confinement && (await confineWorkspace(workspace, source, confinement, preparation));
   recordFile(workspace.path).write({
     ...{ branchMadeAt: null, integrated: lastPush, byproducts: {}, baseTips: [tips.base] },
     ...former,
@@ -83,7 +85,7 @@ export async function createWorkspace(
     ...(isGiven && { given: start }),
   });
   try {
-    if (confined) await createSandboxed(workspace, source, start);
+    if (confined) await createSandboxed(workspace, source, { start, base: tips.base });
     else await WORKSPACE_KINDS[type].create(workspace, source, { start, takeOver: spec.moved });
     await inherit(workspace, confined ? null : source.remote?.target);
     if (hasLfs) await fetchFromLfs(workspace, fetched, preparation);

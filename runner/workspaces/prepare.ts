@@ -1,6 +1,8 @@
 import { existsSync, renameSync } from "node:fs";
 import { isMissingBase } from "../../src/core/model/branch.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { removeTree } from "../../system/files.ts";
+import { sessionStateDir } from "../layout.ts";
 import { confineWorkspace, createWorkspace, type Preparation, tokenVariables } from "./create.ts";
 import { brokenFolder, dropLocks, findDamage, lossNews, setAside } from "./damage.ts";
 import { UnsavedError } from "./keep.ts";
@@ -31,7 +33,7 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
   }
 
   let hasFetched = true;
-  if (!record) await createWorkspace(workspace, preparation);
+  if (!record) await createAnew(workspace, preparation);
   else if (Boolean(record.sandbox) === Boolean(preparation.confinement))
     hasFetched = await reuse(workspace, record, preparation);
   else {
@@ -44,6 +46,16 @@ export async function prepareWorkspace(workspace: Workspace, preparation: Prepar
     await rebuild(workspace, { ...record, rules: undefined, rulesLeft: undefined }, preparation);
   }
   return { hasFetched, unfetched: await updateSubmodules(workspace, preparation) };
+}
+
+/** A sandbox's folders are made before the record is, so a failure in between would leave them to nobody. */
+async function createAnew(workspace: Workspace, preparation: Preparation): Promise<void> {
+  try {
+    await createWorkspace(workspace, preparation);
+  } catch (error) {
+    if (!recordFile(workspace.path).read()) await removeTree(sessionStateDir(workspace.path));
+    throw error;
+  }
 }
 
 /** The work has gone on elsewhere, so a folder that cannot be saved is moved out of the way. */

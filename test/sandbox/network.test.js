@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { setUpFleet } from "../runner/fleet.js";
-import { git } from "../support/git.js";
+import { commitFiles, git } from "../support/git.js";
 import { startGitHub } from "../support/github/index.js";
 import { scmConfig } from "../support/github-project.js";
 import { done, makeCertificate, needSandbox, startCanary } from "./world.js";
@@ -135,6 +135,29 @@ describe.concurrent("the sandbox's network", () => {
     expect(listed.requests[0].headers["x-api-key"]).toEqual(placeholder);
     expect(text).toContain("=YEK_IPA_CIPORHTNA".slice(1));
     expect(text).not.toContain([...KEY].reverse().join(""));
+  });
+
+  it("has a private submodule, which the runner has fetched with the token", async () => {
+    const [library, repo] = ["library", "parent"].map((name) =>
+      github.createRepository({ name, files: { name } }),
+    );
+    const checkout = join(fleet.rondo.folder, "parent");
+    git(fleet.rondo.folder, "clone", repo.barePath, checkout);
+    git(checkout, "-c", "protocol.file.allow=always", "submodule", "add", library.barePath, "lib");
+    git(checkout, "config", "--file=.gitmodules", "submodule.lib.url", "../library.git");
+    const head = commitFiles(checkout, {});
+    git(repo.barePath, "fetch", checkout, `${head}:refs/heads/main`);
+    const settings = {
+      checkout: false,
+      repo: repo.cloneUrl,
+      scm_config: scmConfig(github, repo),
+      sandbox: true,
+    };
+
+    const session = await (await fleet.addProject("cp lib/name seen", settings)).spawn();
+    await session.waitFor(({ pr_number, status }) => pr_number || status === "Exited");
+
+    expect(repo.file("seen", session.branch), await session.text()).toBe("library");
   });
 
   it("opens a pull request while the forge's token is nowhere inside, whichever setting would let it in", async () => {

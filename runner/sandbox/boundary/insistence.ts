@@ -2,10 +2,14 @@
 import { isAbsolute, resolve } from "node:path";
 import type { WorkspaceSpec } from "../../../src/core/model/protocol/job.ts";
 import type { ModelApi } from "../../../src/core/model/settings/agents/respondent.ts";
-import { covers, hostRules, isRegistry } from "../../../src/core/model/settings/policies/hosts.ts";
+import {
+  covers,
+  destinationOf,
+  hostRules,
+  isRegistry,
+} from "../../../src/core/model/settings/policies/hosts.ts";
 import type { Grants } from "../../../src/core/model/settings/policies/sandbox.ts";
 import { expandHome } from "../../../system/environment.ts";
-import { destinationOf } from "../gate/dial.ts";
 import { isWithin, trace } from "./view.ts";
 
 function refusal(what: string): Error {

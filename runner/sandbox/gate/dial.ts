@@ -5,19 +5,11 @@ import { request as httpRequest, type IncomingMessage, type OutgoingHttpHeaders 
 import { request as httpsRequest } from "node:https";
 import { BlockList, connect, type LookupFunction, type Socket } from "node:net";
 import { getProxyForUrl } from "proxy-from-env";
-import { isLoopback } from "../../../src/core/model/settings/policies/hosts.ts";
-
-export interface Destination {
-  host: string;
-  port: number;
-}
-
-export function destinationOf({ hostname, port, protocol }: URL): Destination {
-  return {
-    host: hostname.replace(/^\[|\]$|\.$/g, ""),
-    port: Number(port) || (protocol === "https:" ? 443 : 80),
-  };
-}
+import {
+  type Destination,
+  destinationOf,
+  isLoopback,
+} from "../../../src/core/model/settings/policies/hosts.ts";
 
 function authorityOf({ host, port }: Destination): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;

@@ -1,4 +1,5 @@
 /** Passes one HTTP request from the sandbox on to its server, and the answer back. */
+
 import { once } from "node:events";
 import {
   type ClientRequest,
@@ -10,7 +11,8 @@ import {
 import { isIP } from "node:net";
 import { pipeline } from "node:stream/promises";
 import { connect as secure } from "node:tls";
-import { askProxy, destinationOf, dial, proxyFor } from "./dial.ts";
+import { destinationOf } from "../../../src/core/model/settings/policies/hosts.ts";
+import { askProxy, dial, proxyFor } from "./dial.ts";
 
 /** These describe one connection, and not the request. */
 const HOP_HEADER = /^(connection|keep-alive|proxy-.*|te|upgrade|expect|host)$/;

@@ -4,6 +4,8 @@ import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import {
   covers,
+  type Destination,
+  destinationOf,
   type HostRule,
   hostRules,
   isLoopback,
@@ -12,7 +14,7 @@ import { errorMessage } from "../../../src/retry/transient.ts";
 import type { Environment } from "../../../system/environment.ts";
 import { platform } from "../platforms/index.ts";
 import type { Network } from "../platforms/platform.ts";
-import { type Destination, destinationOf, dial } from "./dial.ts";
+import { dial } from "./dial.ts";
 import { forward, passBack } from "./forward.ts";
 import { ModelRelay } from "./models.ts";
 

@@ -1,13 +1,17 @@
 import { createInner } from "../mirror/inner.ts";
 import type { Source } from "../repository/source.ts";
-import { baseCommit, type Workspace } from "../workspace.ts";
+import type { Workspace } from "../workspace.ts";
 
 /** A clone for a sandbox. It shares no file with the user's checkout that the sandbox could write. */
-export async function createSandboxed(workspace: Workspace, source: Source, start: string): Promise<void> {
+export async function createSandboxed(
+  workspace: Workspace,
+  source: Source,
+  { start, base }: { start: string; base: string },
+): Promise<void> {
   const { git, baseBranch, record } = workspace;
   if (!record.sandbox) throw new Error("The workspace has no sandbox");
   const refs = {
-    [`refs/heads/${baseBranch}`]: await baseCommit(source.git, baseBranch),
+    [`refs/heads/${baseBranch}`]: base,
     [`refs/heads/${record.branch}`]: start,
   };
   const branches = [baseBranch, record.branch];

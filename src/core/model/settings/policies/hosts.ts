@@ -53,3 +53,15 @@ export function entryFor(host: string, port: number): string {
   if (isLoopback(host) || (port !== 80 && port !== 443)) return `${name}:${port}`;
   return Object.keys(REGISTRIES).find((registry) => REGISTRIES[registry]?.includes(host)) ?? name;
 }
+
+export interface Destination {
+  host: string;
+  port: number;
+}
+
+export function destinationOf({ hostname, port, protocol }: URL): Destination {
+  return {
+    host: hostname.replace(/^\[|\]$|\.$/g, ""),
+    port: Number(port) || (protocol === "https:" ? 443 : 80),
+  };
+}
