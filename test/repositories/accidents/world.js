@@ -69,7 +69,13 @@ fi`;
 
 /** Ways in which the last task ends before Rondo can publish it. */
 export const ENDINGS = [
-  { name: "killed", group: "ending", weight: 3, act: () => ({ script: "await kill\nsleep 60" }) },
+  {
+    name: "killed",
+    group: "ending",
+    weight: 3,
+    // The kill may reach a `sleep` before the shell, which must not note that as a failure of the step.
+    act: () => ({ script: "trap - EXIT\nawait kill\nsleep 60" }),
+  },
   {
     name: "agent-crashes",
     group: "ending",
