@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { withoutLogin } from "../../src/core/model/settings/keys/masking.ts";
 import { slug } from "../../src/core/model/text/slug.ts";
 import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
@@ -57,8 +58,7 @@ export async function findRepository(folder: string): Promise<FoundRepository | 
   if (!path) return null;
 
   // A token in the remote's URL must not reach a file that may be committed.
-  const origin =
-    (await git(path, "config", "remote.origin.url"))?.replace(/^(https?:\/\/)[^/]+@/i, "$1") ?? path;
+  const origin = withoutLogin((await git(path, "config", "remote.origin.url")) ?? path);
   const tools = BUILD_TOOLS.filter(({ file }) => existsSync(join(path, file)));
   return {
     name: projectName(basename(path)),

@@ -63,9 +63,12 @@ export function surveyProject(project: ProjectConfig): Promise<SurveyRemark[]> {
   ]);
 }
 
-/** Why no sandbox works on this machine, with the remedy. Null when one does. */
+let sandboxTrial: Promise<string | null> | undefined;
+
+/** Why no sandbox works on this machine, with the remedy. Null when one does. One trial serves all projects. */
 export function sandboxFault(): Promise<string | null> {
-  return findSandboxFault(workEnvironment(process.env, null));
+  sandboxTrial ??= findSandboxFault(workEnvironment(process.env, null));
+  return sandboxTrial;
 }
 
 /** Says what the project's sandbox reaches. Throws what would keep its sessions from starting here. */

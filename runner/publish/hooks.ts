@@ -1,11 +1,11 @@
 import { basename, join } from "node:path";
+import { withoutLogin } from "../../src/core/model/settings/keys/masking.ts";
 import { writePlain } from "../../system/plain-files.ts";
 import { withOwnIndex } from "../workspaces/checkpoint.ts";
 import { authorships } from "../workspaces/contents/history.ts";
 import { readStatus, setEntries } from "../workspaces/contents/staging.ts";
 import { changesIn } from "../workspaces/contents/trees.ts";
 import { remoteOf } from "../workspaces/repository/fetch.ts";
-import { withoutLogin } from "../workspaces/repository/origin.ts";
 import { digestOf } from "../workspaces/repository/rules.ts";
 import { hasHook, runUnderRules } from "./bound-git.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";

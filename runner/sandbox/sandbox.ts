@@ -8,7 +8,7 @@ import type { Git } from "../../system/git/git.ts";
 import { type Spawn, spawnDirectly } from "../../system/processes/spawn.ts";
 import { type Boundary, foldersOf, isSecret } from "./boundary/boundary.ts";
 import { isForgeVariable } from "./boundary/forge-tokens.ts";
-import { isSandboxOwn, type Mount, reachOf, trace, type View, widen } from "./boundary/view.ts";
+import { isSandboxOwn, type Mount, reachOf, realOf, type View, widen } from "./boundary/view.ts";
 import { enclose, insideVariables, withMounts } from "./enclosure.ts";
 import { Gate } from "./gate/proxy.ts";
 import { signerSocket, startSigner } from "./gate/signer.ts";
@@ -47,7 +47,7 @@ export interface Sandbox {
 function viewFor(boundary: Boundary, readable: string[], isReadOnly: boolean): View {
   const { workspace, grants, personal } = boundary;
   const shown = readable.filter((path) => {
-    const real = trace(path)?.real ?? path;
+    const real = realOf(path);
     return (
       !isSecret(boundary, real) &&
       !personal.includes(real) &&

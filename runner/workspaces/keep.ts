@@ -130,7 +130,8 @@ export async function keepWork(workspace: Workspace, mergedHead: string | null):
     ...(await sideCommits(workspace, work)),
   ])) {
     if (await isHeldBy(git, saved, commit)) continue;
-    await handObjects(workspace, commit);
+    // Outside a sandbox, the first call shares every object.
+    if (record.sandbox || kept.length === 0) await handObjects(workspace, commit);
     const isThere = (await source.commitOf(ref)) === commit;
     kept.push(isThere ? record.branch : await keepCommit(source, record.branch, commit));
   }

@@ -22,7 +22,7 @@ import {
   isWithin,
   type Mount,
   type Reach,
-  trace,
+  realOf,
   type View,
   widen,
 } from "./view.ts";
@@ -75,10 +75,6 @@ export function userHome(env: Environment): string {
   return env.HOME ?? homedir();
 }
 
-function realOf(path: string): string {
-  return trace(path)?.real ?? path;
-}
-
 /** Git's settings may hold a credential. A runner that is root could also read what the system keeps from other users. */
 function systemSecrets(): string[] {
   const folders = process.getuid?.() === 0 ? ["/etc", "/etc/ssh", "/etc/ssl"].filter(existsSync) : [];
@@ -96,10 +92,11 @@ function systemSecrets(): string[] {
   ];
 }
 
-function requireHarmless(setting: string, path: string, { secret, tokens }: Confinement): void {
+function requireHarmless(setting: string, path: string, confinement: Confinement): void {
+  const { tokens } = confinement;
   if (!isAbsolute(path)) throw new Error(`${setting} names ${path}. Give a path that begins with / or ~`);
   const real = realOf(path);
-  if (secret.some((folder) => isWithin(real, folder)))
+  if (isSecret(confinement, path))
     throw new Error(`${setting} names ${path}, which is among Rondo's own data. No sandbox may have that`);
   if (isSandboxOwn(real))
     throw new Error(

@@ -51,6 +51,11 @@ export function trace(path: string): { real: string; links: View["links"] } | nu
   return { real, links };
 }
 
+/** Where the path leads, or the path itself when nothing is there. */
+export function realOf(path: string): string {
+  return trace(path)?.real ?? path;
+}
+
 /**
  * Adds mounts to a view. For one path, the later one counts. A path that passes through a link in a writable folder is
  * left out, since the sandbox could have aimed that link at anything.

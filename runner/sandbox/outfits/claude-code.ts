@@ -5,7 +5,7 @@ import { promisify } from "node:util";
 import type { Environment } from "../../../system/environment.ts";
 import { isWithin } from "../boundary/view.ts";
 import { type Outfit, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
-import { MODEL_PROVIDERS, relayProvider } from "./providers.ts";
+import { LOGIN_HOSTS, MODEL_PROVIDERS, relayProvider } from "./providers.ts";
 
 const { anthropic } = MODEL_PROVIDERS;
 const MODEL_VARIABLES = [...anthropic.keys, ...anthropic.addresses, "ANTHROPIC_CUSTOM_HEADERS"];
@@ -20,7 +20,6 @@ const SHARED = [
   "output-styles",
   "keybindings.json",
 ];
-const LOGIN_HOSTS = ["api.anthropic.com:443", "platform.claude.com:443", "console.anthropic.com:443"];
 const HELPER_PATIENCE_MS = 30_000;
 const MAX_IMPORT_DEPTH = 5;
 const SHELL_WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;
@@ -132,7 +131,7 @@ export async function outfitClaudeCode(outfit: Outfit): Promise<void> {
   // Its other traffic would be refused, and reported in every session.
   outfit.variables.CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC = "1";
   if (!(await relayKey(outfit, settings, state))) {
-    outfit.gate.allow(...LOGIN_HOSTS);
+    outfit.gate.allow(...LOGIN_HOSTS.anthropic);
     outfit.logins.push({
       file: join(folder, ".credentials.json"),
       name: ".claude/.credentials.json",

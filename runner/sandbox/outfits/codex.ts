@@ -2,11 +2,10 @@ import { join } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { removePlain } from "../../../system/plain-files.ts";
 import { type Outfit, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
-import { MODEL_PROVIDERS, relayProvider } from "./providers.ts";
+import { LOGIN_HOSTS, MODEL_PROVIDERS, relayProvider } from "./providers.ts";
 
 const { openai } = MODEL_PROVIDERS;
 const SHARED = ["AGENTS.md", "AGENTS.override.md", "prompts", "rules", "agents", "hooks.json"];
-const LOGIN_HOSTS = ["chatgpt.com:443", "auth.openai.com:443"];
 
 /** Each provider gets variables of its own, since two may share a key and differ in their address. */
 function relayed(outfit: Outfit, provider: SettingsPart, index: number): SettingsPart {
@@ -35,7 +34,7 @@ function relayOpenAi(outfit: Outfit, folder: string, settings: SettingsPart): Se
   const login = readSettings(file);
   const address = textOf(settings.openai_base_url);
   if (login.tokens && !outfit.outside.CODEX_API_KEY) {
-    outfit.gate.allow(...LOGIN_HOSTS);
+    outfit.gate.allow(...LOGIN_HOSTS.openai);
     outfit.logins.push({ file, name: ".codex/auth.json", keys: ["auth_mode", "tokens", "last_refresh"] });
     return address ? { openai_base_url: outfit.gate.models.route(address).url } : {};
   }

@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { expandHome } from "../../../system/environment.ts";
 import { withoutTokens } from "../boundary/forge-tokens.ts";
 import { type Outfit, parseJson, readSettings, type SettingsPart, sectionOf, textOf } from "./outfit.ts";
-import { MODEL_PROVIDERS, type ModelProvider } from "./providers.ts";
+import { LOGIN_HOSTS, MODEL_PROVIDERS, type ModelProvider } from "./providers.ts";
 
 const FILES = ["config.json", "opencode.json", "opencode.jsonc"];
 const SHARED = [
@@ -25,12 +25,6 @@ const KNOWN: Record<string, ModelProvider | undefined> = {
     url: "https://generativelanguage.googleapis.com/v1beta",
   },
   opencode: { keys: ["OPENCODE_API_KEY"], addresses: [], url: "https://opencode.ai/zen/v1" },
-};
-
-/** The hosts of the subscriptions that OpenCode can log in to. */
-const LOGIN_HOSTS: Record<string, string[] | undefined> = {
-  anthropic: ["api.anthropic.com:443", "console.anthropic.com:443", "platform.claude.com:443"],
-  openai: ["chatgpt.com:443", "auth.openai.com:443"],
 };
 
 /** Resolves OpenCode's `{env:NAME}` and `{file:PATH}`, which could not be read inside. */
@@ -118,10 +112,14 @@ export function outfitOpenCode(outfit: Outfit): void {
     if (options) providers[id] = { ...own, options: { ...sectionOf(own.options), ...options } };
   }
   // Only these are let in. The login of another subscription may be an account on the forge.
-  const subscriptions = Object.keys(LOGIN_HOSTS).filter((id) => sectionOf(logins[id]).type === "oauth");
-  outfit.gate.allow(...subscriptions.flatMap((id) => LOGIN_HOSTS[id] ?? []));
+  const subscriptions = Object.entries(LOGIN_HOSTS).filter(([id]) => sectionOf(logins[id]).type === "oauth");
+  outfit.gate.allow(...subscriptions.flatMap(([, hosts]) => hosts));
   if (subscriptions.length > 0)
-    outfit.logins.push({ file: loginFile, name: ".local/share/opencode/auth.json", keys: subscriptions });
+    outfit.logins.push({
+      file: loginFile,
+      name: ".local/share/opencode/auth.json",
+      keys: subscriptions.map(([id]) => id),
+    });
 
   outfit.pass(/^OPENCODE_(DISABLE_|ENABLE_|EXPERIMENTAL|PERMISSION$)/);
   Object.assign(outfit.variables, {

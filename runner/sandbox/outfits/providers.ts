@@ -31,6 +31,12 @@ export const MODEL_PROVIDERS = {
   xai: { keys: ["XAI_API_KEY"], addresses: ["XAI_API_BASE"], url: "https://api.x.ai/v1" },
 } satisfies Record<string, ModelProvider>;
 
+/** The hosts that an agent needs with a subscription's login, by provider. */
+export const LOGIN_HOSTS = {
+  anthropic: ["api.anthropic.com:443", "platform.claude.com:443", "console.anthropic.com:443"],
+  openai: ["chatgpt.com:443", "auth.openai.com:443"],
+};
+
 /** Gives the agent the provider's variables, with the relay's address and placeholders. Null when `env` has none. */
 export function relayProvider(
   outfit: Outfit,

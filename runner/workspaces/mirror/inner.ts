@@ -5,7 +5,7 @@ import type { Environment } from "../../../system/environment.ts";
 import { commonFolder } from "../../../system/git/folders.ts";
 import type { Git, Setting } from "../../../system/git/git.ts";
 import { type Boundary, type Confinement, drawBoundary, type Site } from "../../sandbox/boundary/boundary.ts";
-import { isWithin, trace } from "../../sandbox/boundary/view.ts";
+import { isWithin, realOf } from "../../sandbox/boundary/view.ts";
 import { configText, readConfiguration } from "../repository/configuration.ts";
 import type { Source } from "../repository/source.ts";
 import { originOf, packedRefs, showOrigin } from "./origin.ts";
@@ -25,7 +25,7 @@ export async function confine(
   // A setting may name a folder around the repository's own, whose configuration must stay hidden.
   const common = commonFolder(original.cwd);
   const needed = filesOfSettings(settings, original.cwd, env).filter(
-    (path) => !isWithin(common, trace(path)?.real ?? path),
+    (path) => !isWithin(common, realOf(path)),
   );
   const stores = ["objects", "lfs"].map((name) => ({ path: join(mirror.cwd, name), reach: "read" as const }));
   const checkout = original.cwd === mirror.cwd ? null : original.cwd;

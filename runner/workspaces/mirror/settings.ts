@@ -9,7 +9,7 @@ import { readPlain, writePlain } from "../../../system/plain-files.ts";
 import { type Boundary, foldersOf, userHome } from "../../sandbox/boundary/boundary.ts";
 import { holdsToken } from "../../sandbox/boundary/forge-tokens.ts";
 import { installSigner } from "../../sandbox/gate/signer.ts";
-import { configText, isInheritable, type ScopedSetting } from "../repository/configuration.ts";
+import { configText, isInheritable, isOn, type ScopedSetting } from "../repository/configuration.ts";
 
 const OUTSIDE_ONLY = [
   /^(credential|http|url|protocol|submodule\..+|sendemail|imap|github|gitlab|hub)\./,
@@ -65,9 +65,7 @@ export function filesOfSettings(settings: ScopedSetting[], source: string, env: 
 }
 
 export function signsCommits(settings: ScopedSetting[]): boolean {
-  return /^(true|yes|on|[1-9]\d*)$/i.test(
-    settings.findLast(({ key }) => key === "commit.gpgsign")?.value ?? "",
-  );
+  return isOn(settings.findLast(({ key }) => key === "commit.gpgsign")?.value);
 }
 
 function mayEnter({ key, value }: ScopedSetting, { tokens }: Boundary): boolean {

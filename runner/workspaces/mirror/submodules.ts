@@ -6,12 +6,12 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { withoutLogin } from "../../../src/core/model/settings/keys/masking.ts";
 import { FETCH_FLAGS, type Git, type Setting } from "../../../system/git/git.ts";
 import { type Boundary, foldersOf } from "../../sandbox/boundary/boundary.ts";
 import { reachOf, type View } from "../../sandbox/boundary/view.ts";
 import { INHERITED_FILE } from "../repository/inherit.ts";
 import { usesLfs } from "../repository/lfs.ts";
-import { withoutLogin } from "../repository/origin.ts";
 import { settingsFile, writeSettings } from "./settings.ts";
 
 const MAX_DEPTH = 8;

@@ -15,6 +15,11 @@ const NOT_INHERITED = [
   /^(index\.sparse|clone\.defaultremotename|checkout\.defaultremote)$/,
 ];
 
+/** Whether git reads the value as true. */
+export function isOn(value = ""): boolean {
+  return /^(true|yes|on|[1-9]\d*)$/i.test(value);
+}
+
 export function isInheritable(key: string): boolean {
   return !NOT_INHERITED.some((pattern) => pattern.test(key));
 }

@@ -81,8 +81,3 @@ export async function findRemote(git: Git, repo: string, isRequired: boolean): P
     tracking: !origin || found === origin ? "origin" : (found?.name ?? "rondo"),
   };
 }
-
-/** The address, for a program that must not learn the password or token in it. */
-export function withoutLogin(address: string): string {
-  return address.replace(/^(https?:\/\/)[^/]+@/i, "$1");
-}

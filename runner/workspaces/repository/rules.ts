@@ -5,6 +5,7 @@ import { isExecutable } from "../../../system/environment.ts";
 import { commonFolder } from "../../../system/git/folders.ts";
 import { type Git, gitFailure } from "../../../system/git/git.ts";
 import type { Rules } from "../workspace.ts";
+import { isOn } from "./configuration.ts";
 import { hooksPathOf } from "./inherit.ts";
 
 /** The hooks that git runs for a commit, a merge, a rebase or a push. */
@@ -59,7 +60,7 @@ export async function readRules(git: Git, source: string): Promise<Rules> {
   const [, hooksPath = null] = found.filter(([key]) => key === "core.hookspath").at(-2) ?? [];
   const hooks = await findHooks(git, source, hooksPath);
   const values = new Map(found.filter(([key]) => key !== "core.hookspath"));
-  const signs = /^(true|yes|on|[1-9]\d*)$/i.test(values.get("commit.gpgsign") ?? "");
+  const signs = isOn(values.get("commit.gpgsign"));
   return { ...hooks, signs, settings: [...values] };
 }
 

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { withoutLogin } from "../../../src/core/model/settings/keys/masking.ts";
 import { type Git, gitFailure, type Setting } from "../../../system/git/git.ts";
 import { GITLINK, readTree } from "../contents/trees.ts";
 import { SubmoduleMirrors } from "../mirror/submodules.ts";
 import { forkPoint } from "../work.ts";
 import { baseCommit, type Workspace } from "../workspace.ts";
-import { type GitRemote, localFolder, withoutLogin } from "./origin.ts";
+import { type GitRemote, localFolder } from "./origin.ts";
 
 /** By folder, the commit that is named for each submodule. */
 type Pins = Map<string, string>;

@@ -23,3 +23,8 @@ export function isSecretKey(path: KeyPath): boolean {
 export function maskUrlCredentials(text: string): string {
   return text.replace(/(?<=\w:\/\/)(?<!ssh:\/\/)[^\s/]+@|(?<=ssh:\/\/)[^\s/:]+:[^\s/]*@/gi, `${MASK}@`);
 }
+
+/** The address, without the password or token in it. */
+export function withoutLogin(address: string): string {
+  return address.replace(/^(https?:\/\/)[^/]+@/i, "$1");
+}
