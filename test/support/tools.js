@@ -7,9 +7,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 
-const TOOLS = fileURLToPath(new URL("../tools", import.meta.url));
+export const TOOLS = fileURLToPath(new URL("../tools", import.meta.url));
 const STAMP = toolPath(".installed-lock-hash");
-const MUTEX = join(TOOLS, ".installing");
 
 /** A path inside the tools' `node_modules`. Call `ensureTools` before reading it. */
 export function toolPath(...parts) {
@@ -17,16 +16,21 @@ export function toolPath(...parts) {
 }
 
 /** Installs `test/tools` unless it matches its lock file. Several processes may call this at once. */
-export async function ensureTools() {
-  while (!isInstalled()) {
-    if (!tryToLock()) {
+export function ensureTools() {
+  return installOnce(join(TOOLS, ".installing"), isInstalled, install);
+}
+
+/** Runs `install` unless `isDone()`. Of the processes that name the same `mutex`, one installs and the rest wait. */
+export async function installOnce(mutex, isDone, install) {
+  while (!isDone()) {
+    if (!tryToLock(mutex)) {
       await sleep(250);
       continue;
     }
     try {
-      if (!isInstalled()) await install();
+      if (!isDone()) await install();
     } finally {
-      rmSync(MUTEX, { force: true });
+      rmSync(mutex, { force: true });
     }
   }
 }
@@ -68,13 +72,13 @@ async function install() {
 }
 
 /** The mutex is a link to its holder's process id, so taking it and naming the holder are one step. */
-function tryToLock() {
-  if (claim(MUTEX)) return true;
-  const holder = holderOfMutex();
+function tryToLock(mutex) {
+  if (claim(mutex)) return true;
+  const holder = holderOf(mutex);
   // Only one waiter may clear a dead holder's mutex, or a second could clear its successor's.
-  if (holder && !isAlive(holder) && claim(`${MUTEX}-after-${holder}`)) {
-    if (holderOfMutex() === holder) rmSync(MUTEX, { force: true });
-    rmSync(`${MUTEX}-after-${holder}`);
+  if (holder && !isAlive(holder) && claim(`${mutex}-after-${holder}`)) {
+    if (holderOf(mutex) === holder) rmSync(mutex, { force: true });
+    rmSync(`${mutex}-after-${holder}`);
   }
   return false;
 }
@@ -89,9 +93,9 @@ function claim(path) {
   }
 }
 
-function holderOfMutex() {
+function holderOf(mutex) {
   try {
-    return Number(readlinkSync(MUTEX));
+    return Number(readlinkSync(mutex));
   } catch (error) {
     if (error.code === "ENOENT") return undefined;
     throw error;
