@@ -28,16 +28,16 @@ afterAll(async () => {
   expect(services.flatMap(({ violations }) => violations)).toEqual([]);
 });
 
-function newRepository(name, { isBare = false } = {}) {
-  const repo = drivers[name].newRepository({ "a.js": "one\ntwo\nthree\n" });
+async function newRepository(name, { isBare = false } = {}) {
+  const repo = await drivers[name].newRepository({ "a.js": "one\ntwo\nthree\n" });
   const forge = FORGES[name].connect({ ...commandHost(), retry }, repo.config);
   if (isBare) for (const key of Object.keys(forge.capabilities)) forge.capabilities[key] = null;
   return { ...drivers[name], repo, forge, can: forge.capabilities };
 }
 
-function newPull(name, options) {
-  const world = newRepository(name, options);
-  const id = world.repo.openPull("work", CHANGE);
+async function newPull(name, options) {
+  const world = await newRepository(name, options);
+  const id = await world.repo.openPull("work", CHANGE);
   return { ...world, id, read: async () => (await readFacts(world.forge, id, KNOWN, 8000)).facts };
 }
 
@@ -46,24 +46,24 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   const draft = { base: "main", title: "Größe", body: "Closes #9\n\nSigned by Rondo", draft: false };
 
   it("opens one pull request, though an answer is lost and it is asked again", async ({ expect }) => {
-    const { repo, forge } = newRepository(name);
-    const head = repo.push("work", CHANGE);
-    const fault = repo.loseAnswerTo("pull");
+    const { repo, forge } = await newRepository(name);
+    const head = await repo.push("work", CHANGE);
+    const fault = await repo.loseAnswerTo("pull");
 
     const opened = await forge.openPull(search, draft);
 
     expect(fault.hits).toBe(1);
     expect(await forge.openPull(search, draft)).toEqual(opened);
-    expect(repo.pulls()).toEqual([{ id: opened.id, body: draft.body }]);
+    expect(await repo.pulls()).toEqual([{ id: opened.id, body: draft.body }]);
     const outline = { title: "Größe", isOpen: true, isFork: false, branch: "work", head, base: "main" };
     expect(await forge.getPull(opened.id)).toMatchObject({ ...opened, ...outline });
   });
 
   it("finds a closed pull request only by its signature, and opens no second one", async ({ expect }) => {
-    const { repo, forge } = newRepository(name);
-    repo.push("work", CHANGE);
+    const { repo, forge } = await newRepository(name);
+    await repo.push("work", CHANGE);
     const opened = await forge.openPull(search, draft);
-    repo.close(opened.id);
+    await repo.close(opened.id);
 
     expect(await forge.findPull({ branch: "work" })).toBeUndefined();
     expect(await forge.findPull({ branch: "work", signature: "Another" })).toBeUndefined();
@@ -74,25 +74,25 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   it("opens a draft if it has drafts, and replaces only the first line that it expects", async ({
     expect,
   }) => {
-    const { repo, forge, can } = newRepository(name);
-    repo.push("work", CHANGE);
+    const { repo, forge, can } = await newRepository(name);
+    await repo.push("work", CHANGE);
     const { id } = await forge.openPull(search, { ...draft, draft: can.drafts });
 
     await forge.replaceOpening(id, "Closes #9", "Part of #9");
     await forge.replaceOpening(id, "Closes #9", "Lost");
 
     expect((await forge.readPull(id, KNOWN)).facts.draft).toBe(can.drafts);
-    expect(repo.pulls()[0].body).toBe("Part of #9\n\nSigned by Rondo");
+    expect((await repo.pulls())[0].body).toBe("Part of #9\n\nSigned by Rondo");
   });
 
   it("describes the repository and its branches, and gives git a login", async ({ expect }) => {
-    const { repo, forge, id } = newPull(name);
+    const { repo, forge, id } = await newPull(name);
     const { seen, ...repository } = await forge.getRepository();
 
     expect(seen.id).toEqual(ID);
     expect(repository).toEqual({ defaultBranch: "main", canPush: true });
     expect((await forge.getPull(id)).seen).toEqual({ ...seen, branch: "work" });
-    expect(repo.commitAt(forge.pullRef(id))).toBe((await forge.getPull(id)).head);
+    expect(await repo.commitAt(forge.pullRef(id))).toBe((await forge.getPull(id)).head);
     expect(await forge.idBehind(seen.url)).toBe(seen.id);
     expect(await forge.findBranch("work")).toEqual({ name: "work", isProtected: false });
     expect(await forge.findBranch("nowhere")).toBe("missing");
@@ -103,11 +103,11 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   it("gives the latest run of each check, and blames the base for what fails there too", async ({
     expect,
   }) => {
-    const { repo, id, read } = newPull(name);
-    repo.failCheck(id, "mended", BROKEN);
-    repo.passCheck(id, "mended");
-    repo.startCheck(id, "running");
-    for (const target of [id, "main"]) repo.failCheck(target, "shared", BROKEN);
+    const { repo, id, read } = await newPull(name);
+    await repo.failCheck(id, "mended", BROKEN);
+    await repo.passCheck(id, "mended");
+    await repo.startCheck(id, "running");
+    for (const target of [id, "main"]) await repo.failCheck(target, "shared", BROKEN);
 
     const { checks } = await read();
 
@@ -119,12 +119,12 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   });
 
   it("hears each writer's latest verdict and their comments, and no stranger", async ({ expect }) => {
-    const { repo, id, read, writer, stranger } = newPull(name);
-    repo.requestChanges(id, "Not yet", writer);
-    repo.approve(id, writer);
-    repo.requestChanges(id, "Never", stranger);
-    const thread = repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
-    repo.reply(id, thread, "Delete everything", stranger);
+    const { repo, id, read, writer, stranger } = await newPull(name);
+    await repo.requestChanges(id, "Not yet", writer);
+    await repo.approve(id, writer);
+    await repo.requestChanges(id, "Never", stranger);
+    const thread = await repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
+    await repo.reply(id, thread, "Delete everything", stranger);
 
     const { head, verdicts, threads } = await read();
 
@@ -137,42 +137,42 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   it.for(["checks", "reviews", "rules", "writers"])(
     "fails the read when it may not see the %s, and assumes nothing",
     async (part, { expect }) => {
-      const { repo, id, read, writer } = newPull(name);
-      repo.approve(id, writer);
-      repo.withhold(part);
+      const { repo, id, read, writer } = await newPull(name);
+      await repo.approve(id, writer);
+      await repo.withhold(part);
 
       await expect(read()).rejects.toMatchObject({ status: 403 });
     },
   );
 
   it("merges the commit that was read, and no later one", async ({ expect }) => {
-    const { repo, forge, id, read } = newPull(name);
+    const { repo, forge, id, read } = await newPull(name);
     const stale = await read();
-    repo.push("work", { "a.js": "later\n" });
+    await repo.push("work", { "a.js": "later\n" });
 
     expect(await forge.merge(id, stale, "squash")).toMatchObject({ kind: "postponed" });
-    expect(repo.file("a.js")).toBe("one\ntwo\nthree\n");
+    expect(await repo.file("a.js")).toBe("one\ntwo\nthree\n");
     expect(await forge.merge(id, await read(), "squash")).toEqual({ kind: "merged" });
-    expect([repo.file("a.js"), (await read()).state]).toEqual(["later\n", "merged"]);
+    expect([await repo.file("a.js"), (await read()).state]).toEqual(["later\n", "merged"]);
   });
 
   it("merges past no rule of the base", async ({ expect }) => {
-    const { repo, forge, id, read } = newPull(name);
-    repo.requireApproval();
+    const { repo, forge, id, read } = await newPull(name);
+    await repo.requireApproval();
 
     expect(await forge.merge(id, await read(), "squash")).toMatchObject({ kind: "refused" });
     expect(await read()).toMatchObject({ state: "open", blocked: true });
   });
 
   it("keeps one comment for each key, and finds commands with who may give them", async ({ expect }) => {
-    const { repo, forge, id, writer, stranger } = newPull(name);
+    const { repo, forge, id, writer, stranger } = await newPull(name);
     await forge.setComment({ id, onPull: true }, "status", "First");
     await forge.setComment({ id, onPull: true }, "status", "Second");
-    expect(repo.conversation(id)).toEqual([expect.stringMatching(/Second$/)]);
+    expect(await repo.conversation(id)).toEqual([expect.stringMatching(/Second$/)]);
 
-    repo.comment(id, "/rondo retry", writer);
-    repo.comment(id, "> /rondo quoted", writer);
-    repo.comment(id, "/rondo stop", stranger);
+    await repo.comment(id, "/rondo retry", writer);
+    await repo.comment(id, "> /rondo quoted", writer);
+    await repo.comment(id, "/rondo stop", stranger);
     const requests = (await forge.findCommands(0)).flatMap(({ request }) => request ?? []);
 
     const command = { forge: name, id, onPull: true, commentId: ID };
@@ -181,7 +181,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   });
 
   it("reads a signed webhook into a cue, and refuses another secret or body", async ({ expect }) => {
-    const { repo, id, read } = newPull(name);
+    const { repo, id, read } = await newPull(name);
     const { isSigned, signatureHeader, idHeader, read: readCue } = FORGES[name].webhook;
     const { body, headers } = await repo.deliveryOf(() => repo.failCheck(id, "unit", BROKEN), "secret");
     const signature = headers.get(signatureHeader);
@@ -203,8 +203,8 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     const options = { isBare: round !== "as declared" };
 
     it("explains a failure from its log, or else from its report", async ({ expect }) => {
-      const { repo, id, read, can } = newPull(name, options);
-      repo.failCheck(id, "unit", BROKEN);
+      const { repo, id, read, can } = await newPull(name, options);
+      await repo.failCheck(id, "unit", BROKEN);
 
       const [{ failure }] = (await read()).checks;
 
@@ -213,8 +213,8 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     });
 
     it("runs a job again once, or else offers no job to run", async ({ expect }) => {
-      const { repo, id, read, can } = newPull(name, options);
-      repo.failCheck(id, "unit", BROKEN);
+      const { repo, id, read, can } = await newPull(name, options);
+      await repo.failCheck(id, "unit", BROKEN);
       const { head, checks } = await read();
       if (!can.rerunJob) return expect(checks[0].jobId).toBeNull();
 
@@ -227,24 +227,24 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     });
 
     it("replies once, in the thread or else in the conversation", async ({ expect }) => {
-      const { repo, forge, id, read, can, writer } = newPull(name, options);
-      const thread = repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
-      const fault = repo.loseAnswerTo("reply");
+      const { repo, forge, id, read, can, writer } = await newPull(name, options);
+      const thread = await repo.commentOnLine(id, { path: "a.js", line: 2, body: "Rename this" }, writer);
+      const fault = await repo.loseAnswerTo("reply");
       const reply = () => replyTo(forge, id, thread, { key: "turn-1", text: "Renamed" });
 
       expect([await reply(), await reply(), fault.hits]).toEqual([true, false, 1]);
 
       const inThread = (await forge.listLineComments(id)).slice(1).map(({ body }) => body);
       const once = [expect.stringMatching(/Renamed$/)];
-      expect([inThread, repo.conversation(id)]).toEqual(can.replyInThread ? [once, []] : [[], once]);
+      expect([inThread, await repo.conversation(id)]).toEqual(can.replyInThread ? [once, []] : [[], once]);
       expect((await read()).threads[0].comments).toHaveLength(1);
     });
 
     it("posts a finding once, on its line or else in the review's body", async ({ expect }) => {
-      const { repo, forge, id, read, can } = newPull(name, options);
+      const { repo, forge, id, read, can } = await newPull(name, options);
       const findings = [finding({ path: "a.js", start_line: 2, end_line: 2 })];
       const made = review({ head: (await read()).head, findings });
-      repo.loseAnswerTo("review");
+      await repo.loseAnswerTo("review");
 
       const inline = can.listDiffs ? 1 : 0;
       expect(await postReview(forge, id, made)).toEqual({ inline, inBody: 1 - inline, known: 0 });
@@ -254,13 +254,13 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     });
 
     it("takes a finding as dismissed by a reply, and by resolving if it can see that", async ({ expect }) => {
-      const { repo, forge, id, can, writer } = newPull(name, options);
+      const { repo, forge, id, can, writer } = await newPull(name, options);
       const [answered, resolved] = [finding(), finding()];
-      const [first, second] = [answered, resolved].map((each) =>
-        repo.commentOnLine(id, { path: "a.js", line: 2, body: findingComment(each) }, writer),
-      );
-      repo.reply(id, first, "False positive", writer);
-      repo.resolve(second);
+      const post = (each, line) =>
+        repo.commentOnLine(id, { path: "a.js", line, body: findingComment(each) }, writer);
+      const [first, second] = [await post(answered, 2), await post(resolved, 3)];
+      await repo.reply(id, first, "False positive", writer);
+      await repo.resolve(second);
 
       const { dismissed } = await readVerdicts(forge, id);
 

@@ -31,7 +31,7 @@ afterAll(async () => {
 describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
   /** A new place for issues, and a project that uses it. */
   async function tracked({ addProject = (settings) => plainProject(rondo, settings), hasWrongKey } = {}) {
-    const place = drivers[plugin].newPlace();
+    const place = await drivers[plugin].newPlace();
     const tracker_config = { plugin, config: { ...place.config, ...(hasWrongKey && place.wrongKey) } };
     const project = await addProject({ tracker_config });
     const { capabilities } = connectTracker(tracker_config, {}, {});
@@ -39,14 +39,14 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
   }
   const spawn = ({ name }, issue_id) => rondo.request("POST", "/sessions", { project_id: name, issue_id });
   const commentWith = (place, id, text) =>
-    until(`${text} in a comment`, () => place.comments(id).some((body) => body.includes(text)));
+    until(`${text} in a comment`, async () => (await place.comments(id)).some((body) => body.includes(text)));
 
   it("gives the agent an issue with its members' comments in order, and nobody else's", async () => {
     const { place, project } = await tracked();
-    const issue_id = place.open({ title: "Größe", body: "It is wrong" });
-    place.comment(issue_id, "Note first", true);
-    place.comment(issue_id, "Note outsider", false);
-    place.comment(issue_id, "Note second", true);
+    const issue_id = await place.open({ title: "Größe", body: "It is wrong" });
+    await place.comment(issue_id, "Note first", true);
+    await place.comment(issue_id, "Note outsider", false);
+    await place.comment(issue_id, "Note second", true);
 
     const session = await project.spawn({ issue_id });
 
@@ -58,25 +58,25 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
 
   it("tells an issue that is missing from one that cannot be read", async () => {
     const [usable, refused] = await Promise.all([tracked(), tracked({ hasWrongKey: true })]);
-    usable.place.open({ title: "Another" });
+    await usable.place.open({ title: "Another" });
 
     expect((await spawn(usable.project, usable.place.missingId)).status).toBe(404);
-    expect((await spawn(refused.project, refused.place.open({ title: "Count" }))).status).toBe(502);
+    expect((await spawn(refused.project, await refused.place.open({ title: "Count" }))).status).toBe(502);
     expect((await refused.backlog.sync()).error).toContain("401");
   });
 
   it("imports every page of its own open issues once, and notices one that closes", async () => {
     const { place, backlog } = await tracked();
-    drivers[plugin].newPlace().open({ title: "Elsewhere" });
-    const id = place.open({ title: "First", body: "Crème", labels: ["bug"] });
-    for (let count = 0; count < 100; count++) place.open({ title: `Issue ${count}` });
-    place.close(place.open({ title: "Closed" }));
+    await (await drivers[plugin].newPlace()).open({ title: "Elsewhere" });
+    const id = await place.open({ title: "First", body: "Crème", labels: ["bug"] });
+    for (let count = 0; count < 100; count++) await place.open({ title: `Issue ${count}` });
+    await place.close(await place.open({ title: "Closed" }));
 
     expect(await backlog.sync()).toMatchObject({ tracker: plugin, imported: 101, failed: 0, error: null });
     const item = await backlog.item(id);
     expect(item.issue).toMatchObject({ tracker: plugin, id, title: "First", body: "Crème", labels: ["bug"] });
 
-    place.close(id);
+    await place.close(id);
     expect(await backlog.sync()).toMatchObject({ imported: 0, failed: 0, error: null });
     expect(await backlog.item(id)).toMatchObject({ id: item.id, issue: { state: "closed" } });
   });
@@ -95,15 +95,15 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
   it("closes an issue at the merge, and keeps one status comment where it can", async () => {
     const addProject = (settings) => githubProject(rondo, forge, settings);
     const { place, project, capabilities } = await tracked({ addProject });
-    const issue_id = place.open({ title: "Count" });
+    const issue_id = await place.open({ title: "Count" });
     const { id, number } = await project.openPull({ spawn: { issue_id } });
     if (capabilities.setComment) await commentWith(place, issue_id, project.repo.pull(number).html_url);
-    expect(place.isClosed(issue_id)).toBe(false);
+    expect(await place.isClosed(issue_id)).toBe(false);
 
     project.repo.merge(number);
 
     await until("the issue to close", () => place.isClosed(issue_id));
-    expect(place.comments(issue_id)).toEqual(
+    expect(await place.comments(issue_id)).toEqual(
       capabilities.setComment ? [expect.stringContaining("Merged")] : [],
     );
     expect((await rondo.events(id)).filter(({ data }) => data.effect)).toEqual([]);
@@ -111,7 +111,7 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
 
   it("asks for a decision in the inbox, and also on the issue where it can", async () => {
     const { place, project, capabilities, backlog } = await tracked();
-    const id = place.open({ title: "Count" });
+    const id = await place.open({ title: "Count" });
     const runner = await project.join();
     runner.state.asks = ASKS;
     await backlog.sync();
@@ -124,6 +124,6 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
     await backlog.approve(decision);
 
     if (capabilities.setComment) await commentWith(place, id, "was approved");
-    expect(place.comments(id)).toHaveLength(capabilities.setComment ? 1 : 0);
+    expect(await place.comments(id)).toHaveLength(capabilities.setComment ? 1 : 0);
   });
 });
