@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { apiOf } from "../support/api.js";
-import { GIT_ENVIRONMENT } from "../support/github/bare-repository.js";
+import { GIT_ENVIRONMENT } from "../support/git-host/bare-repository.js";
 import { startGitHub } from "../support/github/index.js";
 import { githubProject } from "../support/github-project.js";
 import { startReceiver } from "../support/receiver.js";

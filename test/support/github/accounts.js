@@ -51,12 +51,6 @@ export class Accounts {
   }
 }
 
-export function offeredTokens(authorization = "") {
-  const [scheme, value = ""] = authorization.split(" ");
-  if (/^basic$/i.test(scheme)) return Buffer.from(value, "base64").toString().split(":");
-  return /^(bearer|token)$/i.test(scheme) ? [value] : [];
-}
-
 export function permissionOf(repo, user) {
   const permission = repo.permissions.get(user.login) ?? user.permission;
   return permission === "none" && !repo.private ? "read" : permission;

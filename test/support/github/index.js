@@ -2,21 +2,22 @@ import { setMaxListeners } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { GIT_PATH, offeredTokens } from "../git-host/smart-http.js";
 import { startRecordingServer } from "../recording-server.js";
 import { ensureTools } from "../tools.js";
-import { Accounts, offeredTokens } from "./accounts.js";
+import { Accounts } from "./accounts.js";
 import { answerApi } from "./api.js";
 import { appHandle } from "./apps/handle.js";
 import { Apps } from "./apps/registry.js";
 import { answerWeb } from "./apps/web.js";
-import { answerGit, GIT_PATH } from "./git-http.js";
+import { answerGit } from "./git-http.js";
 import { repositoryHandle } from "./handle.js";
 import { startLogHost } from "./log-host.js";
 import { noticePushes } from "./model/pushes.js";
 import { createRepository } from "./model/repository.js";
 import { Quota } from "./quota.js";
 
-export { scramble } from "./webhooks.js";
+export { scramble } from "../git-host/webhook.js";
 
 const LOOK_FOR_PUSHES_MS = 100;
 

@@ -3,7 +3,7 @@ import { parseJson } from "../../recording-server.js";
 import { now } from "../model/records.js";
 import { Refusal } from "../refusal.js";
 import { userShape } from "../shapes/repositories.js";
-import { Webhook } from "../webhooks.js";
+import { newWebhook } from "../webhooks.js";
 import { installationShape } from "./shapes.js";
 
 const LEVELS = [undefined, "read", "write"];
@@ -45,7 +45,7 @@ export class Apps {
       clientId: secret("Iv23"),
       clientSecret: secret(),
       webhookSecret: manifest.hook_attributes ? secret() : null,
-      webhook: new Webhook(this.site),
+      webhook: newWebhook(this.site),
     };
     app.webhook.configure(
       app.webhookSecret && { url: manifest.hook_attributes.url, secret: app.webhookSecret },

@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { text } from "node:stream/consumers";
 import { promisify } from "node:util";
-import { GIT_ENVIRONMENT } from "../bare-repository.js";
+import { GIT_ENVIRONMENT } from "../../git-host/bare-repository.js";
 import { Refusal } from "../refusal.js";
 import { checkRunShape } from "../shapes/checks.js";
 import { addRun, suiteFor, updateRun } from "./checks.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { BareRepository } from "../bare-repository.js";
-import { Webhook } from "../webhooks.js";
+import { BareRepository } from "../../git-host/bare-repository.js";
+import { newWebhook } from "../webhooks.js";
 import { pushCommit } from "./pushes.js";
 import { newRecord } from "./records.js";
 
@@ -39,7 +39,7 @@ export function createRepository(site, options) {
     ci: [options.ci ?? []].flat(),
     onRerun: options.onRerun,
     git: new BareRepository(join(site.folder, `${fullName}-${site.nextId()}.git`), defaultBranch),
-    webhook: new Webhook(site),
+    webhook: newWebhook(site),
     branches: new Map(),
     permissions: new Map(),
     rules: new Map(),

@@ -1,6 +1,7 @@
+import { rowsOf } from "../../git-host/diffs.js";
 import { checkBodyLength, found, invalid, Refusal } from "../refusal.js";
 import { pullSummaryShape, reviewCommentShape, reviewShape } from "../shapes/pulls.js";
-import { filesOf, rowsOf } from "./diffs.js";
+import { filesOf } from "./diffs.js";
 import { announce, commitOf, newRecord, touch } from "./records.js";
 
 const STATES = { APPROVE: "APPROVED", REQUEST_CHANGES: "CHANGES_REQUESTED", COMMENT: "COMMENTED" };

@@ -16,8 +16,8 @@ export const GIT_ENVIRONMENT = {
   GIT_CONFIG_GLOBAL: "/dev/null",
   GIT_CONFIG_NOSYSTEM: "1",
   GIT_LITERAL_PATHSPECS: "1",
-  GIT_COMMITTER_NAME: "GitHub",
-  GIT_COMMITTER_EMAIL: "noreply@github.com",
+  GIT_COMMITTER_NAME: "Forge",
+  GIT_COMMITTER_EMAIL: "noreply@forge.example",
 };
 
 const CONFIG = `[core]
@@ -28,6 +28,7 @@ const CONFIG = `[core]
 [receive]
   autogc = false
   hideRefs = refs/pull
+  hideRefs = refs/merge-requests
 [transfer]
   hideRefs = refs/forks
 [uploadpack]
@@ -124,7 +125,7 @@ export class BareRepository {
   /** The tree that merging gives, or undefined on a conflict. */
   mergedTree(base, head) {
     const { status, stdout, stderr } = this.ask("merge-tree", "--write-tree", base, head);
-    if (status === 129) throw new Error(`The GitHub stand-in needs git 2.38 or later: ${stderr}`);
+    if (status === 129) throw new Error(`A stand-in needs git 2.38 or later: ${stderr}`);
     return status === 0 ? stdout.trim() : undefined;
   }
 
