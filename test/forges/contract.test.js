@@ -19,7 +19,10 @@ const retry = createRetry({ sleep: async () => {}, random: Math.random, log: () 
 const drivers = {};
 
 beforeAll(async () => {
-  for (const name of NAMES) drivers[name] = await (await import(`./drivers/${name}.js`)).startDriver();
+  const start = async (name) => {
+    drivers[name] = await (await import(`./drivers/${name}.js`)).startDriver();
+  };
+  await Promise.all(NAMES.map(start));
 });
 
 afterAll(async () => {
@@ -32,7 +35,7 @@ async function newRepository(name, { isBare = false } = {}) {
   const repo = await drivers[name].newRepository({ "a.js": "one\ntwo\nthree\n" });
   const forge = FORGES[name].connect({ ...commandHost(), retry }, repo.config);
   if (isBare) for (const key of Object.keys(forge.capabilities)) forge.capabilities[key] = null;
-  return { ...drivers[name], repo, forge, can: forge.capabilities };
+  return { checksAreJobs: true, ...drivers[name], repo, forge, can: forge.capabilities };
 }
 
 async function newPull(name, options) {
@@ -203,20 +206,20 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     const options = { isBare: round !== "as declared" };
 
     it("explains a failure from its log, or else from its report", async ({ expect }) => {
-      const { repo, id, read, can } = await newPull(name, options);
+      const { repo, id, read, can, checksAreJobs } = await newPull(name, options);
       await repo.failCheck(id, "unit", BROKEN);
 
       const [{ failure }] = (await read()).checks;
 
       expect(failure.kind).toBe("code");
-      expect(failure.excerpt).toContain(can.openJobLog ? BROKEN.log : BROKEN.report);
+      expect(failure.excerpt).toContain(can.openJobLog && checksAreJobs ? BROKEN.log : BROKEN.report);
     });
 
     it("runs a job again once, or else offers no job to run", async ({ expect }) => {
-      const { repo, id, read, can } = await newPull(name, options);
+      const { repo, id, read, can, checksAreJobs } = await newPull(name, options);
       await repo.failCheck(id, "unit", BROKEN);
       const { head, checks } = await read();
-      if (!can.rerunJob) return expect(checks[0].jobId).toBeNull();
+      if (!can.rerunJob || !checksAreJobs) return expect(checks[0].jobId).toBeNull();
 
       await can.rerunJob(head, checks[0].jobId);
       const after = (await read()).checks;

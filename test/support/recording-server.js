@@ -4,8 +4,8 @@ import { buffer } from "node:stream/consumers";
 
 /**
  * An HTTP server on loopback that records requests and injects faults.
- * `answer(request, entry)` returns `{ status, headers, body }`, and may add fields to the log's `entry`.
- * A body that is neither text nor bytes is sent as JSON.
+ * `answer(request, entry)` returns `{ status, headers, body }` or `{ disconnect: true }`, and may add fields to the
+ * log's `entry`. A body that is neither text nor bytes is sent as JSON.
  */
 export async function startRecordingServer(answer) {
   const requests = [];
@@ -19,7 +19,7 @@ export async function startRecordingServer(answer) {
       const fault = takeFault(faults, entry);
       const answered = !fault || fault.afterApplying ? await answer(request, entry) : undefined;
       if (fault?.hang) return;
-      if (fault?.disconnect) return void outgoing.destroy();
+      if (fault?.disconnect || answered?.disconnect) return void outgoing.destroy();
       const reply = fault
         ? { body: { message: "Server Error" }, ...fault, status: fault.status ?? 502 }
         : answered;

@@ -1,15 +1,7 @@
-import { execFile, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
-import { dirname, join } from "node:path";
-import { text } from "node:stream/consumers";
-import { promisify } from "node:util";
-import { GIT_ENVIRONMENT } from "../../git-host/bare-repository.js";
+import { runCiJob } from "../../git-host/ci-job.js";
 import { Refusal } from "../refusal.js";
 import { checkRunShape } from "../shapes/checks.js";
 import { addRun, suiteFor, updateRun } from "./checks.js";
-
-const DEFAULT_TIMEOUT_MS = 120_000;
 
 /** Runs the repository's jobs once for a commit, unless it conflicts with its base. */
 export function startCi(repo, { sha, branch, base }) {
@@ -46,53 +38,18 @@ function launch(repo, run, job) {
 }
 
 async function runJob(repo, run, job) {
-  const home = await mkdtemp(join(repo.site.folder, "job-"));
-  const cwd = join(home, repo.name);
-  try {
-    await mkdir(cwd);
-    const git = (...args) => promisify(execFile)("git", args, { cwd, env: GIT_ENVIRONMENT });
-    await git("clone", "--quiet", "--shared", "--no-checkout", repo.git.path, ".");
-    await git("checkout", "--quiet", "--detach", run.suite.sha);
-    if (repo.site.stopping.aborted) return;
-    updateRun(repo, run, { status: "in_progress" });
-    const env = {
-      PATH: `${dirname(process.execPath)}:${process.env.PATH}`,
-      HOME: home,
-      CI: "true",
-      GITHUB_SHA: run.suite.sha,
-      GITHUB_RUN_ATTEMPT: String(run.attempt),
-      ...job.env,
-    };
-    const result = await runCommand(job, { cwd, env }, repo.site.stopping);
-    if (!repo.site.stopping.aborted) updateRun(repo, run, { status: "completed", ...result });
-  } finally {
-    await rm(home, { recursive: true, force: true, maxRetries: 3 });
-  }
+  const { folder, stopping } = repo.site;
+  const { sha } = run.suite;
+  const env = { GITHUB_SHA: sha, GITHUB_RUN_ATTEMPT: String(run.attempt), ...job.env };
+  const onStart = () => updateRun(repo, run, { status: "in_progress" });
+  const place = { barePath: repo.git.path, name: repo.name, sha, folder, stopping, onStart };
+  const result = await runCiJob({ ...job, env }, place);
+  if (!stopping.aborted) updateRun(repo, run, { status: "completed", ...conclude(result) });
 }
 
-async function runCommand({ command, timeoutMs = DEFAULT_TIMEOUT_MS }, options, stopping) {
-  const child = spawn("sh", ["-ec", `exec 2>&1\n${command}`], {
-    ...options,
-    detached: true,
-    stdio: ["ignore", "pipe", "ignore"],
-  });
-  const end = () => endGroup(child.pid);
-  const timer = setTimeout(end, timeoutMs);
-  stopping.addEventListener("abort", end);
-  const [log, [exitCode]] = await Promise.all([text(child.stdout), once(child, "exit").finally(end)]);
-  clearTimeout(timer);
-  stopping.removeEventListener("abort", end);
-
+function conclude({ exitCode, log }) {
   if (exitCode === 0) return { conclusion: "success", log };
   if (exitCode === null) return { conclusion: "cancelled", log };
   const annotations = [{ path: ".github", message: `Process completed with exit code ${exitCode}.` }];
   return { conclusion: "failure", log, exitCode, annotations };
-}
-
-function endGroup(pid) {
-  try {
-    process.kill(-pid, "SIGKILL");
-  } catch (error) {
-    if (error.code !== "ESRCH") throw error;
-  }
 }
