@@ -7,9 +7,9 @@ const NEVER = ["SessionExited", "ReactionEscalated"];
 
 const dollars = (turns) => ((turns * CENTS_PER_TURN) / 100).toFixed(2);
 
-/** Holds Rondo's record against GitHub's and against the agents' diaries. Resolves to `{ problems, counts }`. */
+/** Holds Rondo's record against the forge's and against the agents' diaries. Resolves to `{ problems, counts }`. */
 export async function audit(world, team) {
-  const { server, github, runners, size } = world;
+  const { server, forge, service, runners, size } = world;
   const problems = [];
   const checker = (subject) => (what, found, wanted) => {
     if (isDeepStrictEqual(found, wanted)) return;
@@ -28,35 +28,42 @@ export async function audit(world, team) {
   for (const repo of team.repos) {
     const items = team.items.filter((item) => item.repo === repo);
     const onMain = new Set(git(repo.barePath, "rev-list", "main").split("\n"));
-    const merges = git(repo.barePath, "rev-list", "--count", "--first-parent", "--merges", "main");
-    checker(repo.name)("pull requests", repo.pulls().length, items.length);
-    checker(repo.name)("merge commits", Number(merges), items.length);
+    const merges = git(repo.barePath, "log", "--format=%P", "--first-parent", "--merges", "main");
+    const mergedHeads = merges.match(/\w+$/gm) ?? [];
+    const pulls = await repo.pulls();
+    checker(repo.name)("pull requests", pulls.length, items.length);
+    checker(repo.name)("merge commits", mergedHeads.length, items.length);
 
     for (const item of items.filter(({ id }) => id)) {
       const diary = readDiary(world.diaries, item.id);
       const check = checker(item.id);
       checkAgent(check, item, diary);
-      checkRepository(check, item, diary, onMain);
+      check(
+        "merges of the green and approved commit",
+        mergedHeads.filter((sha) => sha === item.accepted).length,
+        1,
+      );
+      const comments = await checkRepository(check, item, diary, onMain);
       await checkRecord(check, server, item, diary);
 
       counts.merged += Number(item.isMerged);
       counts.turns += diary.prompts.length;
       counts.commits += diary.commits.length;
-      counts.comments += repo.comments(item.issue).length + repliesTo(item).length;
+      counts.comments += comments;
       counts["CI failures"] += Number(item.tags.broken !== null);
       counts["review comments"] += Number(item.tags.remark !== null);
       counts.notes += Number(item.tags.note !== null);
     }
   }
 
-  counts["requests to GitHub's API"] = github.requests.length;
+  counts[`requests to ${forge.title}'s API`] = service.requests.length;
 
   const check = checker("In all");
   check("merged", counts.merged, size);
   check("sessions", (await server.data("GET", "/sessions?all=true&limit=5000")).length, size);
   check("cost", (await server.data("GET", "/costs")).total.cost_usd, dollars(counts.turns));
   check("the ledger balances", (await server.data("GET", "/ledger")).balanced, true);
-  check("requests that GitHub would refuse", github.violations, []);
+  check(`requests that ${forge.title} would refuse`, service.violations, []);
   for (const runner of runners) {
     checker(runner.name)("is running", runner.isRunning(), true);
     checker(runner.name)("jobs and workspaces left", runner.leftovers(), []);
@@ -75,27 +82,32 @@ function checkAgent(check, { tags }, { prompts, overlaps }) {
   check("turns with nothing new", prompts.filter((prompt) => tagsOf(prompt).length === 0).length, 0);
 }
 
-function repliesTo({ repo, pull, thread }) {
-  return thread ? repo.reviewComments(pull).filter(({ in_reply_to_id }) => in_reply_to_id === thread) : [];
-}
-
-function checkRepository(check, item, { prompts, commits }, onMain) {
-  const { repo, id, issue, pull, tags } = item;
+/** Resolves to the number of comments that Rondo has written. */
+async function checkRepository(check, item, { prompts, commits }, onMain) {
+  const { repo, id, issue, pull, thread, tags } = item;
   check(
     "commits that main lacks",
     commits.filter((sha) => !onMain.has(sha)),
     [],
   );
-  const leftovers = repo.file(`${id}.txt`)?.match(/^leftover \d+$/gm);
+  const leftovers = (await repo.file(`${id}.txt`))?.match(/^leftover \d+$/gm);
   check(
     "uncommitted work on main",
     leftovers,
     prompts.map((_, index) => `leftover ${index + 1}`),
   );
-  check("the issue's state", repo.issue(issue).state, "closed");
-  check("comments on the issue", repo.comments(issue).length, 1);
-  check("comments on the pull request", pull && repo.comments(pull).length, 0);
-  check("replies to the review", repliesTo(item).length, tags.remark ? 1 : 0);
+  const onIssue = await repo.comments(issue);
+  const onLines = pull ? await repo.reviewComments(pull) : [];
+  const replies = onLines.filter((comment) => comment.id !== thread);
+  check("the issue's state", (await repo.issue(issue)).state, "closed");
+  check("comments on the issue", onIssue.length, 1);
+  check("comments on the pull request", pull && (await repo.comments(pull)).length, 0);
+  check(
+    "the threads of the replies",
+    replies.map(({ in_reply_to_id }) => in_reply_to_id),
+    tags.remark ? [thread] : [],
+  );
+  return onIssue.length + replies.length;
 }
 
 async function checkRecord(check, server, { id, tags }, { prompts }) {

@@ -2,16 +2,21 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startRondo } from "../support/rondo.js";
-import { blackOut, disturbGitHub, isWrite } from "./github-faults.js";
+import { blackOut, disturbForge, isWrite } from "./forge-faults.js";
 import { randomFor } from "./random.js";
 import { runTrial } from "./trial.js";
 
 const SESSIONS_PER_SERVER_KILL = 8;
 const SESSIONS_PER_RUNNER_KILL = 3;
+const SESSIONS_PER_FORGE_KILL = 10;
+const WRITE_WAIT_MS = 5000;
 const BLACKOUT_MS = 60_000;
 const LOOK_MS = 20;
 
-/** The server and the runners are killed, and GitHub fails. Without `waits`, it neither hangs nor blacks out. */
+/**
+ * The server and the runners are killed, and the forge fails. A forge that is a real program is killed too.
+ * Without `waits`, it neither hangs nor blacks out.
+ */
 export function runKills({ waits = true, ...settings }) {
   return runTrial({ ...settings, waits, startServer, disturb });
 }
@@ -35,21 +40,48 @@ async function disturb(world, team, signal) {
     }
   };
 
-  const calmGitHub = disturbGitHub(world.github, world);
+  const calmForge = disturbForge(world.service, world);
   const tools = { count, reach };
   await Promise.all([
     spread(Math.ceil(world.size / SESSIONS_PER_SERVER_KILL), (index) => killServer(world, index, tools)),
     spread(Math.ceil(world.size / SESSIONS_PER_RUNNER_KILL), (index) => killRunner(world, index, tools)),
-    world.waits && reach(0.4).then(() => takeGitHubDown(world, tools)),
+    world.service.crash &&
+      spread(Math.ceil(world.size / SESSIONS_PER_FORGE_KILL), (index) => killForge(world, index, tools)),
+    world.waits && reach(0.4).then(() => takeForgeDown(world, tools)),
     reach(1),
   ]);
-  return { counts: { ...counts, ...calmGitHub() } };
+  return { counts: { ...counts, ...calmForge() } };
 }
 
-async function takeGitHubDown({ github }, { count }) {
-  const end = blackOut(github);
+async function takeForgeDown({ forge, service }, { count }) {
+  const end = blackOut(service);
   await sleep(BLACKOUT_MS);
-  count("502 in a minute without GitHub", end());
+  count(`502 in a minute without ${forge.title}`, end());
+}
+
+/** Every other kill comes while the forge works on a write of Rondo's, such as a merge or a push. */
+async function killForge({ forge, service, seed }, index, { count }) {
+  const random = randomFor(seed, `forge kill ${index}`);
+  let write;
+
+  async function duringWrite() {
+    const see = (request) => {
+      if (isWrite(request)) write ??= request;
+      return false;
+    };
+    const lookouts = [false, true].map((git) => service.fail({ git, when: see }));
+    for (const end = Date.now() + WRITE_WAIT_MS; !write && Date.now() < end; ) await sleep(LOOK_MS);
+    for (const lookout of lookouts) lookout.clear();
+    await sleep(random.between(0, 1000));
+    count(`${forge.title} kills during a write`, Number(write?.status === null));
+  }
+
+  await sleep(random.between(0, 2000));
+  await service.crash({
+    before: index % 2 === 0 ? duringWrite : undefined,
+    whileDown: () => sleep(random.between(0, 3000)),
+  });
+  count(`${forge.title} kills`);
 }
 
 async function killRunner({ runners, seed }, index, { count }) {
@@ -62,14 +94,14 @@ async function killRunner({ runners, seed }, index, { count }) {
   runner.start();
 }
 
-/** Every other kill comes at the worst moment: GitHub has applied a write, and the server has no answer yet. */
-async function killServer({ server, github, seed }, index, { count, reach }) {
+/** Every other kill comes at the worst moment: the forge has applied a write, and the server has no answer yet. */
+async function killServer({ server, forge, service, seed }, index, { count, reach }) {
   const random = randomFor(seed, `server kill ${index}`);
   await sleep(random.between(0, 2000));
   if (index % 2 === 0) {
-    const unanswered = github.fail({ when: isWrite, afterApplying: true, hang: true });
+    const unanswered = service.fail({ when: isWrite, afterApplying: true, hang: true });
     await reach(1, () => unanswered.hits > 0);
-    count("server kills during a write to GitHub", unanswered.clear().hits);
+    count(`server kills during a write to ${forge.title}`, unanswered.clear().hits);
   }
 
   // The server notes the processes that run its Worker: a Node, and that one's workerd.

@@ -2,17 +2,19 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { checkTags, runRepositories } from "../repositories/command.js";
+import { GITEA } from "./forges/gitea.js";
 import { runKills } from "./kills.js";
 import { runOutage } from "./outage.js";
 
-const USAGE = `Usage: npm run faults -- [kills] [d1] [r2] [repositories] [--seed N] [--minutes N]
-  For kills, d1 and r2: [--sessions N]
-  For repositories:     [--cases N] [--with KIND]... [--sandbox] [--keep] [--program FILE]`;
+const USAGE = `Usage: npm run faults -- [kills] [gitea] [d1] [r2] [repositories] [--seed N] [--minutes N]
+  For kills, gitea, d1 and r2: [--sessions N]
+  For repositories:            [--cases N] [--with KIND]... [--sandbox] [--keep] [--program FILE]`;
 
 const MAX_PRINTED = 40;
 
 const TRIALS = {
   kills: { sessions: 200, run: runKills },
+  gitea: { sessions: 200, run: (settings) => runKills({ ...settings, forge: GITEA }) },
   d1: { sessions: 18, run: (settings) => runOutage({ ...settings, store: "D1" }) },
   r2: { sessions: 18, run: (settings) => runOutage({ ...settings, store: "R2" }) },
 };

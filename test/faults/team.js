@@ -1,15 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
+import { WEBHOOK_SECRET } from "../support/github-project.js";
 import { agentCommand } from "./diary.js";
 import { randomFor } from "./random.js";
 
-/** Each project has a token of its own, or a fast run would use up the hour's 5,000 requests. */
 const SESSIONS_PER_PROJECT = 50;
 const MAX_OPEN = 24;
 const LOOK_MS = 100;
 
-/** GitHub does not repeat a webhook that found no server, so the sweep must come within the run. */
+/** A forge does not repeat a webhook that found no server, so the sweep must come within the run. */
 const SWEEP_SECS = 15;
 
 /**
@@ -23,7 +22,7 @@ export class Team {
   refusals = [];
   repos = [];
   #world;
-  #seen = new Map();
+  #watchers = new Map();
 
   constructor(world) {
     this.#world = world;
@@ -39,26 +38,26 @@ export class Team {
   }
 
   async setUp() {
-    const { server, github, size, diaries, turnSecs } = this.#world;
-    this.repos = Array.from({ length: Math.ceil(size / SESSIONS_PER_PROJECT) }, (_, index) =>
-      github.createRepository({ name: `app${index}`, files: { "README.md": "# Sample\n" } }),
-    );
-    const projects = this.repos.map((repo) => ({
-      name: repo.name,
-      repo: repo.cloneUrl,
-      scm_config: scmConfig(github, repo, {
-        token: github.addUser({ login: `operator-${repo.name}`, permission: "write" }).token,
-        sweep_interval: SWEEP_SECS,
-        poll_interval: SWEEP_SECS,
-      }),
-      runtime: "process",
-      agent: "command",
-      agent_config: { command: agentCommand(diaries, turnSecs) },
-      // A merge commit keeps the agent's commits, so each can be looked for on the main branch.
-      reactions: { "approved-and-green": { action: "auto_merge", merge_method: "merge" } },
-    }));
-    for (const { name, webhook_url } of (await server.configure({ projects })).projects) {
-      this.repos.find((repo) => repo.name === name).setWebhook({ url: webhook_url, secret: WEBHOOK_SECRET });
+    const { server, forge, service, size, diaries, turnSecs } = this.#world;
+    const projects = [];
+    for (let index = 0; index < size / SESSIONS_PER_PROJECT; index++) {
+      const intervals = { sweep_interval: SWEEP_SECS, poll_interval: SWEEP_SECS };
+      const { repo, scm_config } = await forge.addRepository(service, `app${index}`, intervals);
+      this.repos.push(repo);
+      this.#watchers.set(repo, forge.watch(repo));
+      projects.push({
+        name: repo.name,
+        repo: repo.cloneUrl,
+        scm_config,
+        runtime: "process",
+        agent: "command",
+        agent_config: { command: agentCommand(diaries, turnSecs) },
+        // A merge commit keeps the agent's commits, so each can be looked for on the main branch.
+        reactions: { "approved-and-green": { action: "auto_merge", merge_method: "merge" } },
+      });
+    }
+    for (const { name, webhook_url: url } of (await server.configure({ projects })).projects) {
+      await this.repos.find((repo) => repo.name === name).setWebhook({ url, secret: WEBHOOK_SECRET });
     }
   }
 
@@ -68,14 +67,14 @@ export class Team {
     const commands = [];
     while (this.merged < size && !signal.aborted) {
       const hasRoom = this.items.length < size && this.items.length - this.merged < MAX_OPEN;
-      if (hasRoom && mayFile(this.items.length)) commands.push(this.#file(signal));
-      for (const repo of this.repos) this.#readNews(repo);
+      if (hasRoom && mayFile(this.items.length)) commands.push(this.#start(await this.#file(), signal));
+      await Promise.all(this.repos.map((repo) => this.#readNews(repo)));
       await sleep(LOOK_MS);
     }
     await Promise.all(commands);
   }
 
-  async #file(signal) {
+  async #file() {
     const number = this.items.length;
     const random = randomFor(this.#world.seed, `item ${number}`);
     const repo = this.repos[number % this.repos.length];
@@ -87,15 +86,19 @@ export class Team {
       remark: tagIf("remark", 1),
       note: tagIf("note", 2),
     };
-    const issue = repo.openIssue({ title: `Change ${number}`, body: `Do ${tags.task}` }).number;
-    const item = { repo, issue, tags, id: null, pull: null, thread: null, isMerged: false };
+    const issue = (await repo.openIssue({ title: `Change ${number}`, body: `Do ${tags.task}` })).number;
+    const item = { repo, issue, tags, id: null, pull: null, thread: null, accepted: null, isMerged: false };
     this.items.push(item);
+    return { item, noteAfterMs: random.between(0, 5000) };
+  }
 
+  async #start({ item, noteAfterMs }, signal) {
+    const { repo, issue, tags } = item;
     item.id = (
       await this.#command("/sessions", { project_id: repo.name, issue_id: String(issue) }, signal)
     )?.id;
     if (!item.id || !tags.note) return;
-    await sleep(random.between(0, 5000));
+    await sleep(noteAfterMs);
     await this.#command(`/sessions/${item.id}/send`, { message: `Mind ${tags.note}` }, signal);
   }
 
@@ -112,41 +115,35 @@ export class Team {
     }
   }
 
-  /** The webhooks that the repository has tried to send tell the team too, whether or not they arrived. */
-  #readNews(repo) {
-    const news = repo.deliveries.slice(this.#seen.get(repo) ?? 0);
-    this.#seen.set(repo, repo.deliveries.length);
-    for (const { event, action, payload } of news) {
-      if (event !== "pull_request") continue;
-      const { number, head, merged } = payload.pull_request;
+  async #readNews(repo) {
+    for (const { number, head, merged } of await this.#watchers.get(repo)()) {
       const item = this.items.find(
         (each) => each.repo === repo && head.ref.startsWith(`rondo/${each.issue}-`),
       );
       item.pull ??= number;
       item.isMerged ||= merged;
-      if (action === "opened" || action === "synchronize") this.#judge(item, head);
+      if (!merged) await this.#judge(item, head);
     }
   }
 
-  #judge(item, { sha, ref }) {
+  async #judge(item, { sha, ref }) {
+    const { forge } = this.#world;
     const { repo, tags, pull } = item;
     // The answer to the spawn may still be on its way. A session's id and its branch end alike.
     const path = `${repo.name}-${ref.split("-").at(-1)}.txt`;
-    const lines = repo.file(path, sha)?.split("\n") ?? [];
+    const lines = (await repo.file(path, sha))?.split("\n") ?? [];
     const lacks = (tag) => tag !== null && !lines.includes(tag);
 
     if (lacks(tags.broken)) {
-      repo.setCheck(sha, {
-        conclusion: "failure",
-        log: `AssertionError: expected 2, got 1 in ${tags.broken}`,
-      });
+      await forge.failCheck(repo, sha, `AssertionError: expected 2, got 1 in ${tags.broken}`);
       return;
     }
-    repo.setCheck(sha);
+    await forge.passCheck(repo, sha);
     if (lacks(tags.remark))
-      item.thread ??= repo.inlineComment(pull, { path, line: 1, body: `See ${tags.remark}` }).id;
+      item.thread ??= (await repo.inlineComment(pull, { path, line: 1, body: `See ${tags.remark}` })).id;
     if (Object.values(tags).some(lacks)) return;
-    if (item.thread) repo.resolveThread(item.thread);
-    repo.approve(pull, { commit_id: sha });
+    if (item.thread) await repo.resolveThread(item.thread);
+    item.accepted = sha;
+    await repo.approve(pull, { commit_id: sha });
   }
 }

@@ -2,8 +2,8 @@ import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { startGitHub } from "../support/github/index.js";
 import { audit } from "./audit.js";
+import { GITHUB } from "./forges/github.js";
 import { addRunner } from "./runners.js";
 import { Team } from "./team.js";
 
@@ -17,10 +17,18 @@ const STALL_MS = 300_000;
  * `disturb` resolves to its own `{ counts, problems }` when it has undone its faults. After a problem, the
  * folder with the logs is kept, and named in `kept`.
  */
-export async function runTrial({ startServer, disturb, onProgress, signal: outer, ...settings }) {
+export async function runTrial({
+  forge = GITHUB,
+  startServer,
+  disturb,
+  onProgress,
+  signal: outer,
+  ...settings
+}) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "rondo-faults-")));
-  const [server, github] = await Promise.all([startServer(), startGitHub()]);
-  const world = { turnSecs: 0.3, ...settings, server, github, runners: [], diaries: join(folder, "diaries") };
+  const [server, service] = await Promise.all([startServer(), forge.start()]);
+  const diaries = join(folder, "diaries");
+  const world = { turnSecs: 0.3, ...settings, server, forge, service, runners: [], diaries };
   const team = new Team(world);
   const over = new AbortController();
   const signal = AbortSignal.any([over.signal, ...(outer ? [outer] : [])]);
@@ -42,7 +50,7 @@ export async function runTrial({ startServer, disturb, onProgress, signal: outer
     over.abort();
     await Promise.all(world.runners.map((runner) => runner.stop()));
     if (!isClean) await keepLogs(folder, world, team);
-    await Promise.all([server.stop(), github.stop()]);
+    await Promise.all([server.stop(), service.stop()]);
     if (isClean) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
@@ -61,15 +69,16 @@ async function watchProgress(team, over, onProgress) {
 async function settle({ server, runners }, team, signal) {
   for (const { id, repo, issue } of team.items) {
     const isSettled = async () =>
-      repo.issue(issue).state === "closed" &&
-      /merged/i.test(repo.comments(issue)[0]?.body) &&
+      (await repo.issue(issue)).state === "closed" &&
+      /merged/i.test((await repo.comments(issue))[0]?.body) &&
       (await server.events(id)).some(({ event_type }) => event_type === "SessionCleaned");
     while (!signal.aborted && !(await isSettled())) await sleep(LOOK_MS);
   }
   while (!signal.aborted && runners.some((runner) => runner.leftovers().length > 0)) await sleep(LOOK_MS);
 }
 
-async function keepLogs(folder, { server, runners }, team) {
+async function keepLogs(folder, { server, service, runners }, team) {
+  if (service.readLog) writeFileSync(join(folder, "forge.log"), service.readLog());
   for (const runner of runners) writeFileSync(join(folder, `${runner.name}.log`), runner.logs());
   writeFileSync(join(folder, "server.log"), server.readLog());
   const events = [];

@@ -4,13 +4,10 @@ import { until } from "./wait.js";
 export const WEBHOOK_SECRET = "webhook-secret";
 let projectCount = 0;
 
-/** The `scm_config` for a repository of the stand-in, with waits cut down for tests. */
-export function scmConfig(github, repo, config = {}) {
-  const access = { owner: repo.owner, repo: repo.name, token: github.token, api_url: github.apiUrl };
-  return {
-    plugin: "github",
-    config: { ...access, webhook_secret: WEBHOOK_SECRET, settle_time: 0, ...config },
-  };
+/** The `scm_config` for a repository of the stand-in, or of a forge that names its `plugin`. Waits are cut down. */
+export function scmConfig({ plugin = "github", token, apiUrl }, repo, config = {}) {
+  const access = { owner: repo.owner, repo: repo.name, token, api_url: apiUrl };
+  return { plugin, config: { ...access, webhook_secret: WEBHOOK_SECRET, settle_time: 0, ...config } };
 }
 
 /** A project on a new repository, with a runner of its own that the test plays. */

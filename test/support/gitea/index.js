@@ -46,6 +46,7 @@ export async function startGitea() {
   }
 
   return {
+    plugin: "gitea",
     url: proxy.url,
     apiUrl: `${proxy.url}/api/v1`,
     login: "rondo",

@@ -19,14 +19,14 @@ const FAULTS = {
   "git hang after the push": [isWrite, 0.01, { git: true, hang: true, afterApplying: true }],
 };
 
-/** Makes GitHub unreliable. Without `waits`, nothing hangs. Returns the function that ends it and gives the counts. */
-export function disturbGitHub(github, { seed, waits }) {
+/** Makes the forge unreliable. Without `waits`, nothing hangs. Returns the function that ends it and gives the counts. */
+export function disturbForge(service, { seed, waits }) {
   const faults = Object.entries(FAULTS)
     .filter(([, [, , fault]]) => waits || !fault.hang)
     .map(([name, [applies, share, fault]]) => {
       const random = randomFor(seed, name);
       const when = (request) => applies(request) && random.chance(share);
-      return [name, github.fail({ ...fault, when, times: ALWAYS })];
+      return [name, service.fail({ ...fault, when, times: ALWAYS })];
     });
 
   return () => {
@@ -35,8 +35,8 @@ export function disturbGitHub(github, { seed, waits }) {
   };
 }
 
-/** All of GitHub answers 502. Returns the function that ends it and gives the number of requests. */
-export function blackOut(github) {
-  const faults = [false, true].map((git) => github.fail({ git, times: ALWAYS }));
+/** All of the forge answers 502. Returns the function that ends it and gives the number of requests. */
+export function blackOut(service) {
+  const faults = [false, true].map((git) => service.fail({ git, times: ALWAYS }));
   return () => faults.reduce((sum, fault) => sum + fault.clear().hits, 0);
 }
