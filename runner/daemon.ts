@@ -27,6 +27,8 @@ export interface RunnerOptions {
   agentPaths?: AgentPaths;
   /** With these, it gives every job a sandbox, whatever the server says. */
   sandbox?: Grants | null;
+  /** The `external_ci` commands that it runs outside a sandbox even then. */
+  trustedCommands?: string[];
   /** Rondo's other files and folders on this machine, which no sandbox may see. */
   secretPaths?: string[];
   /** It exits after this long without a job. */

@@ -18,6 +18,10 @@ export function workEnvironment(env: NodeJS.ProcessEnv, runnerToken: string | nu
   return Object.fromEntries(entries);
 }
 
+export function withoutVariables(env: Environment, names: string[] = []): Environment {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !names.includes(name)));
+}
+
 export function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);

@@ -16,6 +16,7 @@ export const machineSchema = z.strictObject({
   repository_path: folderSchema,
   agent: agentPathsSchema.optional(),
   sandbox: sandboxSchema.optional(),
+  trusted_commands: z.array(z.string().min(1)).optional(),
 });
 
 export type MachineSettings = z.infer<typeof machineSchema>;

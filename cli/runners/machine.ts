@@ -17,6 +17,7 @@ function offerOf({ slots, labels, sandbox }: Pick<DaemonOptions, "slots" | "labe
     labels: labels ?? machine.labels ?? [],
     agentPaths: machine.agent ?? {},
     sandbox: grantsOf(machine.sandbox || sandbox),
+    trustedCommands: machine.trusted_commands,
     secretPaths: secretPaths(),
   };
 }

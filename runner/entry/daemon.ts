@@ -26,6 +26,7 @@ export async function startRunner(options: RunnerOptions): Promise<RunningDaemon
   const sandbox = {
     fault: await findSandboxFault(env),
     insisted: options.sandbox ?? null,
+    trustedCommands: options.trustedCommands?.map((command) => command.trim()) ?? [],
     secret: options.secretPaths ?? [],
   };
   if (sandbox.insisted && sandbox.fault)

@@ -2,7 +2,7 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import type { Handover } from "../../src/core/model/session/session.ts";
-import type { Environment } from "../../system/environment.ts";
+import { type Environment, withoutVariables } from "../../system/environment.ts";
 import { failWith } from "../../system/files.ts";
 import { endTree } from "../../system/processes/tree.ts";
 import type { Launch } from "../agents/agent.ts";
@@ -64,8 +64,9 @@ export async function runTakeover(
   { handover, workspace: path, launch }: Takeover,
   terminal: TakeoverPlace,
 ): Promise<number | null> {
-  const { env, interrupted: stopped } = terminal;
-  const { services: wanted = [], env: variables = {} } = handover.surroundings ?? {};
+  const { interrupted: stopped } = terminal;
+  const { services: wanted = [], env: variables = {}, withheld } = handover.surroundings ?? {};
+  const env = withoutVariables(terminal.env, withheld);
   // While the agent has the screen, what there is to say waits.
   let held: string[] | null = null;
   const notice = (text: string): void => (held ? void held.push(text) : terminal.notice(text));

@@ -17,6 +17,8 @@ interface MachineSandbox {
   fault: string | null;
   /** Set when the runner gives every job a sandbox, with these lists, whatever the server says. */
   insisted: Grants | null;
+  /** The `external_ci` commands that a runner which insists still runs outside a sandbox. */
+  trustedCommands: string[];
   /** Rondo's files and folders besides the runner's own, which no sandbox may see. */
   secret: string[];
 }

@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { AskSpec, CleanupSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
-import type { Outcome } from "../../src/core/model/protocol/report.ts";
+import type { CiResult, Outcome } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { Span } from "../../src/trace/otlp.ts";
 import type { Environment } from "../../system/environment.ts";
@@ -97,6 +97,11 @@ export class JobFolder extends SharedFolder {
   readonly sandbox = join(this.path, "sandbox");
   /** The value of the job's variable in its services, which outlast the turn's other processes. */
   readonly serviceMark = join(this.path, "services");
+
+  /** For one command of a `ci` job: how far it has come, and the folder in which it runs. */
+  ciCall(index: number): { record: JsonFile<{ starts: number; result?: CiResult }>; folder: string } {
+    return { record: this.json(`call-${index}`), folder: join(this.path, `call-${index}`) };
+  }
 
   /** In the environment of every process that the turn starts. */
   get marker(): string {

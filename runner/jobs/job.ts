@@ -8,12 +8,14 @@ import { BACKOFF, delayMs } from "../../src/retry/backoff.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { parseTraceparent } from "../../src/trace/traceparent.ts";
 import { DISK_POLL_MS, FullDiskError, findFullDisk, isOutOfSpace } from "../../system/disk-space.ts";
+import { withoutVariables } from "../../system/environment.ts";
 import { removeTree } from "../../system/files.ts";
 import type { JsonFile } from "../../system/json-file.ts";
 import { workFolders } from "../layout.ts";
 import { isFencedOut, isFinal, JobLink } from "../link/server.ts";
 import { Workspace } from "../workspaces/workspace.ts";
 import { runAsk } from "./ask.ts";
+import { runCi } from "./ci.ts";
 import { runCleanup } from "./cleanup.ts";
 import type { JobContext, Machine } from "./context.ts";
 import { JobFolder } from "./folder.ts";
@@ -28,6 +30,7 @@ import { Uploader } from "./uploader.ts";
 function perform(context: JobContext, spec: JobSpec): Promise<Outcome> {
   if (spec.kind === "turn") return runTurn(context, spec);
   if (spec.kind === "ship") return runShip(context, spec);
+  if (spec.kind === "ci") return runCi(context, spec);
   return spec.kind === "ask" ? runAsk(context, spec) : runCleanup(context, spec);
 }
 
@@ -146,10 +149,12 @@ export class Job {
   }
 
   async #work(spec: JobSpec, journal: Journal, uploader: Uploader): Promise<Outcome> {
-    const { layout, env, log } = this.#machine;
+    const { layout, log } = this.#machine;
+    const env = withoutVariables(this.#machine.env, spec.kind === "ci" ? [] : spec.workspace.withheld);
     const path = join(layout.workspaces, this.lease.session_id);
     const context: JobContext = {
       ...this.#machine,
+      env,
       lease: this.lease,
       folder: this.#folder,
       journal,

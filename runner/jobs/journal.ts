@@ -1,10 +1,11 @@
 import {
   MAX_PATCH_BYTES,
+  MAX_REPORT_EXCERPT,
   MAX_REPORT_ITEMS,
   MAX_REPORT_LINE,
   MAX_REPORT_TEXT,
 } from "../../src/core/model/protocol/constants.ts";
-import type { Outcome, ReportBody, Work } from "../../src/core/model/protocol/report.ts";
+import type { CiResult, Outcome, ReportBody, Work } from "../../src/core/model/protocol/report.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { Diff } from "../../src/core/model/session/work.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
@@ -116,12 +117,18 @@ export class Journal {
         return { ...outcome, message: this.#text(outcome.message) };
       case "cleaned":
         return { ...outcome, kept: outcome.kept && this.#text(outcome.kept) };
+      case "ci_done":
+        return { ...outcome, results: outcome.results.map((result) => this.#fitCiResult(result)) };
       case "reviewed":
       case "answered":
       case "shipped":
       case "cancelled":
         return outcome;
     }
+  }
+
+  #fitCiResult({ output, problem, ...call }: CiResult): CiResult {
+    return { ...call, output: clip(output, MAX_REPORT_EXCERPT), problem: problem && this.#text(problem) };
   }
 
   #fitWork(work: Work): Work {

@@ -28,16 +28,18 @@ export function accessFor({ link, journal, halting, log }: JobContext): Access {
   };
 }
 
-/**
- * The options with which a job opens the project's repository. From here on, the journal also masks the project's
- * secrets: those in linked files and in its variables, and a password in the repository's address.
- */
-export async function enterProject(context: JobContext, project: WorkspaceSpec): Promise<SourceOptions> {
-  const { env, layout, journal } = context;
+/** Has the journal also mask the secrets in the project's linked files and variables, and a password in its address. */
+export function maskProjectSecrets({ journal }: JobContext, project: WorkspaceSpec): void {
   journal.addSecrets([
     ...linkSources(project).flatMap(secretsInFile),
     ...secretsIn({ ...project.env, repo: project.repo }),
   ]);
+}
+
+/** The options with which a job opens the project's repository. From here on, the project's secrets are masked. */
+export async function enterProject(context: JobContext, project: WorkspaceSpec): Promise<SourceOptions> {
+  const { env, layout, journal } = context;
+  maskProjectSecrets(context, project);
   const access = accessFor(context);
   const confinement = await confinementOf(context, project, access);
   return { env, repositories: layout.repositories, access, confinement, notice: journal.notice };

@@ -62,7 +62,7 @@ export class Sync {
       protocol: PROTOCOL_VERSION,
       hostname: hostname(),
       agents: installedAgents(env, agentPaths),
-      asks: ["review", "plan", "validate", "triage", "design", "ship"],
+      asks: ["review", "plan", "validate", "triage", "design", "ship", "ci"],
       features: ["environment", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
       desktop: hasDesktop(env),
       full_disk: findFullDisk(workFolders(this.#machine.layout)),

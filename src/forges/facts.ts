@@ -1,5 +1,5 @@
 import { excerptStream, excerptText } from "../core/ci/excerpt.ts";
-import { classifyFailure } from "../core/ci/triage.ts";
+import { classifyFailure, isForTheAgent, MAX_LOGS } from "../core/ci/triage.ts";
 import type { Check, Failure, PullFacts, Sighting } from "../core/model/pull.ts";
 import { log } from "../log.ts";
 import { withTimeout } from "../retry/timeout.ts";
@@ -7,8 +7,6 @@ import { errorMessage, httpErrorIn, nullIfUnavailable } from "../retry/transient
 import type { Forge, KnownPull, ReportedCheck } from "./forge.ts";
 import { RENEWAL_MS } from "./host.ts";
 
-/** A matrix fails in the same way many times over, so the first few logs say it all. */
-const MAX_LOGS = 4;
 const MAX_SHORT_REPORT = 500;
 /** A log that could not be had is asked for again by this many reads in all. */
 const MAX_LOG_READS = 3;
@@ -29,9 +27,19 @@ export async function readFacts(
     const failure = failures.get(reported);
     // The core asks to run a check again only if it has a job.
     const jobId = forge.capabilities.rerunJob ? check.jobId : null;
-    return { ...check, jobId, ...(failure && { failure }) };
+    return {
+      ...check,
+      jobId,
+      ...(isExternal(forge, check) && { isExternal: true }),
+      ...(failure && { failure }),
+    };
   });
   return { facts: { ...facts, checks }, seen };
+}
+
+function isExternal({ capabilities }: Forge, { state, jobId, isWorkflow }: Check): boolean {
+  const hasLog = jobId !== null && capabilities.openJobLog !== null;
+  return (state === "failed" || state === "void") && !hasLog && !isWorkflow;
 }
 
 async function explainFailures(
@@ -56,7 +64,7 @@ async function explainFailures(
         ? await investigate(forge, check, maxBytes)
         : classify(forge, check, excerptText(check.report, MAX_SHORT_REPORT));
     // When the CI system itself has failed, its log helps nobody, and does not count towards the limit.
-    const isForAgent = failure.kind === "code" || failure.kind === "flaky";
+    const isForAgent = isForTheAgent(failure);
     if (isForAgent) logsForAgent += 1;
     failures.set(
       check,

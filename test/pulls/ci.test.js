@@ -109,6 +109,15 @@ describe.concurrent("the ci-failed reaction", MANY_ROUNDS, () => {
     );
   });
 
+  it("does not wait for a log when its runner is from before external_ci, and says why there is none", async () => {
+    const { repo, runner, pull } = await world.withPull({ external_ci: { log: "fetch-log" } });
+    repo.setStatus(pull.number, { context: "jenkins", description: "Build 812 failed", state: "failure" });
+    expect((await runner.nextTurn(pull.id)).prompt).toMatch(/Build 812 failed[\s\S]*could not be fetched/);
+    expect((await world.rondo.events(pull.id)).map(({ message }) => message)).toContainEqual(
+      expect.stringContaining("No connected runner knows external_ci"),
+    );
+  });
+
   it("counts failures of the project's own checks and of CI together", async () => {
     const { name, repo, runner, push } = await world.project({ checks: ["npm test"] });
     const session = await world.rondo.spawn(name);

@@ -15,13 +15,14 @@ export interface Excerpter {
   finish(): string;
 }
 
-export function createExcerpter(maxBytes: number): Excerpter {
+/** `mask` gets each line once it is decoded and cleaned, and before the excerpt could cut a secret in two. */
+export function createExcerpter(maxBytes: number, mask = (line: string): string => line): Excerpter {
   if (!Number.isInteger(maxBytes) || maxBytes < 1) {
     throw new RangeError(`An excerpt cannot be ${maxBytes} bytes long. Give a whole number of at least 1.`);
   }
 
   const log = new CleanedLog(maxBytes);
-  const lines = new LineReader(maxBytes, (line) => log.add(line));
+  const lines = new LineReader(maxBytes, (line) => log.add(mask(line)));
   const decoder = new LogDecoder((text) => lines.write(text));
   let excerpt: string | undefined;
 

@@ -1,5 +1,6 @@
 /** Decides from a failed check's own words whether a turn of the agent could fix it. */
 
+import type { Failure } from "../model/pull.ts";
 import { oneLine, stripControl } from "../model/text/outside.ts";
 import { clipMiddle } from "./lines/clipping.ts";
 import { anyOf, clueKind, isRoutine } from "./lines/clues.ts";
@@ -28,6 +29,9 @@ export interface CiMessages {
   setUpFailure: RegExp;
   notSetUp: RegExp[];
 }
+
+/** A matrix fails in the same way many times over, so the first few logs for the agent say it all. */
+export const MAX_LOGS = 4;
 
 const EVIDENCE_CHARS = 300;
 const EXAMINED_CHARS = 1000;
@@ -68,6 +72,11 @@ const TOOL_MESSAGE = /^[\w./-]+: |\b(?:bind|dial tcp|read tcp)\b/;
 
 const TEST_TITLE = /^(?:[✕✗✘✖●×]|not ok\b|--- FAIL|FAIL\b|\d+\) |test \S+ \.\.\. |_{3,} )/;
 const LINES_IN_A_TEST_REPORT = 15;
+
+/** When the CI system itself has failed, or the base fails too, the check's log is of no use to the agent. */
+export function isForTheAgent({ kind }: Pick<Failure, "kind">): boolean {
+  return kind === "code" || kind === "flaky";
+}
 
 export function classifyFailure({ conclusion, text }: FailedCheck, own: CiMessages): Triage {
   const lines = text

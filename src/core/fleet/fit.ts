@@ -111,9 +111,11 @@ export function obstruction(ticket: Ticket, fleet: Fleet): Waiting | null {
   if (ticket.kind === "cleanup") return null;
 
   let candidates = bound ? [bound] : fleet.runners.filter((runner) => isOnline(runner, fleet.now));
+  const isUnknownTask = candidates.some((runner) => fits(runner, { ...ticket, ask: undefined }));
   for (const { holds, failure } of REQUIREMENTS) {
     candidates = candidates.filter((runner) => holds(runner, ticket));
-    if (candidates.length === 0) return { reason: failure(ticket), blocked: true };
+    if (candidates.length === 0)
+      return { reason: failure(ticket), blocked: true, ...(isUnknownTask && { isUnknownTask }) };
   }
   const [first] = candidates;
   candidates = candidates.filter((runner) => !runner.fullDisk);

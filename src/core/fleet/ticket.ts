@@ -9,7 +9,7 @@ export interface Ticket extends Lease {
   followUp: boolean;
   /** The project's agent, then its fallback. */
   agents: { name: AgentName; onPath: boolean }[];
-  /** The task of an `ask` job, or `ship`. A runner must have announced it. */
+  /** The task of an `ask` job, or `ship` or `ci`. A runner must have announced it. */
   ask?: string;
   /** A runner that lacks one of these would ignore settings of the project. */
   features?: RunnerFeature[];
@@ -38,6 +38,8 @@ export interface Waiting {
   overBudget?: boolean;
   /** A report from the runner does not show that this is over. */
   fullDisk?: boolean;
+  /** A runner could take the job, if it had announced the job's task. */
+  isUnknownTask?: boolean;
 }
 
 export function takesSlot({ kind }: Pick<Lease, "kind">): boolean {

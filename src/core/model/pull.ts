@@ -49,6 +49,10 @@ export interface Check {
   jobId: string | null;
   /** It stands for a whole workflow run, whose state none of its jobs shows. */
   isWorkflow?: boolean;
+  /** It has ended without passing, and the forge has no log of it. */
+  isExternal?: boolean;
+  /** Its page on the CI system, where `url` is a page of the forge's. */
+  detailsUrl?: string;
   failure?: Failure;
 }
 
@@ -58,6 +62,8 @@ export interface Failure {
   excerpt: string;
   /** The base failed this check too, and has been fixed since. */
   fixedOnBase?: boolean;
+  /** The project's command did not bring the log, or not all of it. */
+  lacksLog?: boolean;
 }
 
 export interface Verdict {

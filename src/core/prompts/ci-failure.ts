@@ -5,8 +5,12 @@ const DEFAULT_MESSAGE = "Find the cause and fix it. Do not weaken or skip a chec
 
 function describeCheck(check: Check): string {
   const heading = `## ${oneLine(check.name, 200)} (${check.conclusion})${check.url ? `\n${oneLine(check.url, 500)}` : ""}`;
-  const excerpt = check.failure?.excerpt;
-  return `${heading}\n\n${excerpt ? fence(excerpt) : "No log is at hand. Run this check yourself."}`;
+  const { excerpt, lacksLog } = check.failure ?? {};
+  if (!excerpt) return `${heading}\n\nNo log is at hand. Run this check yourself.`;
+  const advice = lacksLog
+    ? "\n\nIts log could not be fetched, or not all of it. Run this check yourself."
+    : "";
+  return `${heading}\n\n${fence(excerpt)}${advice}`;
 }
 
 export function ciFailurePrompt(message: string | null, { head, base }: PullFacts, checks: Check[]): string {

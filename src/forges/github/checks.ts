@@ -37,6 +37,7 @@ const runSchema = z
     status: z.string(),
     conclusion: text,
     html_url: text,
+    details_url: text,
     app: z.object({ slug: text }).nullish(),
     check_suite: z.object({ id: z.number() }).nullish(),
     output: z.object({ title: text, summary: text, text }).nullish(),
@@ -54,6 +55,7 @@ const runSchema = z
       state,
       conclusion,
       url: run.html_url ?? null,
+      ...(app !== ACTIONS_APP && run.details_url && { detailsUrl: run.details_url }),
       // An Actions job has the id of its check run.
       jobId: app === ACTIONS_APP ? String(run.id) : null,
       report: state === "failed" ? clip(output, 8000) : "",

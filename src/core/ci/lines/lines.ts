@@ -6,7 +6,8 @@ import { clueKind } from "./clues.ts";
 
 /** The two columns before a timestamp are the job and step, as `gh run view --log` prints them. */
 const COLUMNS = /^[^\t]{1,200}\t[^\t]{1,200}\t(?=[\dT:-]{19}\.\d{7}Z)/;
-const TIMESTAMPS = /^(?:\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{1,9}Z(?: |$))+/;
+/** Jenkins puts brackets round its timestamps. */
+const TIMESTAMPS = /^(?:\[?\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{1,9}Z\]?(?: |$))+/;
 /** `gh` spells the escape character as `^[`. */
 const SPELLED_COLOUR = /\^\[\[[\d;]{0,40}[mK]/g;
 const LONGEST_SEQUENCE = 512;

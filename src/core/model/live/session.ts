@@ -136,6 +136,7 @@ export interface Job {
     told: boolean;
     overBudget?: boolean;
     fullDisk?: boolean;
+    isUnknownTask?: boolean;
   } | null;
   run: Run | null;
 }

@@ -20,6 +20,7 @@ export const SOCKET_SYNC = "sync";
 
 /** A runner clips what it reports to these sizes. */
 export const MAX_REPORT_TEXT = 20_000;
+export const MAX_REPORT_EXCERPT = 100_000;
 export const MAX_REPORT_ITEMS = 100;
 export const MAX_REPORT_LINE = 300;
 export const MAX_CHECKPOINT_BYTES = 95 * 1024 * 1024;

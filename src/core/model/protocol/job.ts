@@ -13,6 +13,10 @@ export const surroundingsSchema = z.object({
   env: z.record(z.string(), z.string()).optional().describe("The runner expands ${NAME} in the values"),
   services: servicesSchema.optional(),
   teardown: z.array(z.string()).optional().describe("Commands to run before the workspace is removed"),
+  withheld: z
+    .array(z.string())
+    .optional()
+    .describe("Variables of the runner's that only the commands of a `ci` job get"),
 });
 
 export type Surroundings = z.infer<typeof surroundingsSchema>;
@@ -156,12 +160,43 @@ const shipSpecSchema = z.object({
 /** Enters a milestone in MILESTONES.md, tags it and pushes both. */
 export type ShipSpec = z.infer<typeof shipSpecSchema>;
 
+const ciCallSchema = z.object({
+  action: z.enum(["log", "rerun"]),
+  command: z.string().describe("A shell command from the project's settings"),
+  check: z
+    .object({
+      id: z.string(),
+      name: z.string(),
+      url: z.string().nullable(),
+      conclusion: z.string().nullable(),
+      summary: z.string(),
+    })
+    .describe("Outside text. It must never become part of a command"),
+});
+
+export type CiCall = z.infer<typeof ciCallSchema>;
+
+const ciSpecSchema = z.object({
+  kind: z.literal("ci"),
+  workspace: workspaceSpecSchema,
+  commit: z.string(),
+  pull: z.string(),
+  calls: z.array(ciCallSchema),
+  secrets: z.array(z.string()).describe("Variables that the runner must have, and must mask"),
+  timeout_secs: z.number().describe("For each command"),
+  excerpt_bytes: z.int(),
+});
+
+/** Runs the project's `external_ci` commands, outside the workspace. */
+export type CiSpec = z.infer<typeof ciSpecSchema>;
+
 /** Written when the runner begins the job and not when it is queued, so it holds only what is still true. */
 export const jobSpecSchema = z.discriminatedUnion("kind", [
   turnSpecSchema,
   cleanupSpecSchema,
   askSpecSchema,
   shipSpecSchema,
+  ciSpecSchema,
 ]);
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { shippedSchema } from "../backlog/milestone.ts";
 import { reviewSchema } from "../review/review.ts";
 import { EXIT_REASONS } from "../status.ts";
-import { MAX_REPORT_ITEMS, MAX_REPORT_LINE, MAX_REPORT_TEXT } from "./constants.ts";
+import { MAX_REPORT_EXCERPT, MAX_REPORT_ITEMS, MAX_REPORT_LINE, MAX_REPORT_TEXT } from "./constants.ts";
 
 const textSchema = z.string().max(MAX_REPORT_TEXT);
 const lineSchema = z.string().max(MAX_REPORT_LINE);
@@ -48,6 +48,15 @@ const publishStepSchema = z.enum(["commit", "history", "push"]);
 /** A step on the way out of a workspace, other than the project's own checks. */
 export type PublishStep = z.infer<typeof publishStepSchema>;
 
+const ciResultSchema = z.object({
+  action: z.enum(["log", "rerun"]),
+  check_id: z.string(),
+  output: z.string().max(MAX_REPORT_EXCERPT).describe("The excerpt of the log"),
+  problem: textSchema.nullable().describe("What went wrong with the command. `output` is then no whole log"),
+});
+
+export type CiResult = z.infer<typeof ciResultSchema>;
+
 const outcomeSchema = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("completed"),
@@ -84,6 +93,11 @@ const outcomeSchema = z.discriminatedUnion("kind", [
     answer: z.record(z.string(), z.unknown()),
   }),
   shippedSchema.extend({ kind: z.literal("shipped") }),
+  z.object({
+    kind: z.literal("ci_done"),
+    commit: z.string().max(64),
+    results: z.array(ciResultSchema).min(1).max(MAX_REPORT_ITEMS),
+  }),
   z.object({ kind: z.literal("cancelled"), over_budget: z.boolean().optional() }),
   z.object({
     kind: z.literal("cleaned"),

@@ -19,7 +19,7 @@ export const syncRequestSchema = z.object({
     .array(z.string().max(64))
     .max(64)
     .default([])
-    .describe("The tasks of `ask` jobs that it can do, and `ship`"),
+    .describe("The tasks of `ask` jobs that it can do, and `ship` and `ci`"),
   features: z
     .array(z.string().max(64))
     .max(64)
@@ -39,7 +39,7 @@ export type SyncRequest = z.infer<typeof syncRequestSchema>;
 
 const leaseSchema = z.object({
   job_id: z.string(),
-  kind: z.enum(["turn", "cleanup", "ask", "ship"]).describe("A clean-up takes no slot"),
+  kind: z.enum(["turn", "cleanup", "ask", "ship", "ci"]).describe("A clean-up takes no slot"),
   project_id: z.string(),
   session_id: z.string(),
   fence: z.int().describe("Rises with each job of a session. Only the newest job is heard"),

@@ -12,6 +12,7 @@ import { daemonSchema } from "./policies/restart.ts";
 import { retentionSchema } from "./policies/retention.ts";
 import { sandboxSchema } from "./policies/sandbox.ts";
 import { symlinkSchema, workspaceNameSchema } from "./policies/workspace.ts";
+import { externalCiSchema } from "./services/external-ci.ts";
 import { scmSchema } from "./services/forge.ts";
 import { findNotifier, notifierSchema } from "./services/notifiers.ts";
 import { sshConfigSchema } from "./services/ssh.ts";
@@ -66,6 +67,7 @@ const projectSchema = z.strictObject({
   ssh_config: sshConfigSchema.optional(),
   tracker_config: trackerSchema.optional(),
   scm_config: scmSchema.optional(),
+  external_ci: externalCiSchema.optional(),
   reactions: reactionOverridesSchema.default({}),
   ...sectionsShape,
 });
@@ -148,6 +150,8 @@ function checkProjects(config: Config, refuseAt: Refuse): void {
     if (fallback?.agent === agent) refuse("fallback", `The fallback must be another agent than ${agent}`);
     if (project.runtime === "ssh" && !project.ssh_config)
       refuse("runtime", "The ssh runtime needs ssh_config");
+    if (project.external_ci && !project.scm_config)
+      refuse("external_ci", "It needs scm_config, since Rondo learns of a failed check from the forge");
   });
 }
 

@@ -43,6 +43,8 @@ export interface ProjectSettings extends Omit<ProjectConfig, Resolved>, Omit<Res
   prices: Config["prices"];
   /** The projects that have the same tracker or the same pull requests, with this one, in the configured order. */
   sharers: Record<"issues" | "pulls", string[]>;
+  /** The `external_ci.secrets` of all projects, since they may share a runner. Absent when there are none. */
+  withheld?: string[];
 }
 
 const STRATEGY_RUNTIMES = { node: "process", tmux: "tmux", tmate: "tmate", remote_control: null } as const;
@@ -118,6 +120,7 @@ export function resolveProject(config: Config, project: ProjectConfig, origin: s
   const { project_id: _given, ssh_config: ssh, daemon, ...fields } = project;
   const id = projectId(project);
   const runtime = project.runtime ?? config.defaults.runtime ?? null;
+  const withheld = new Set(config.projects.flatMap(({ external_ci }) => external_ci?.secrets ?? []));
   return {
     ...fields,
     ...resolveSections(config, project),
@@ -143,6 +146,7 @@ export function resolveProject(config: Config, project: ProjectConfig, origin: s
       issues: sharersOf(config, project, trackerOf),
       pulls: sharersOf(config, project, ({ scm_config }) => scm_config),
     },
+    ...(withheld.size > 0 && { withheld: [...withheld] }),
   };
 }
 

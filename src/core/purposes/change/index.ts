@@ -10,6 +10,7 @@ import { next, shownReview } from "./next.ts";
 import { announceAwaitedReview, announcePull } from "./pull/announce.ts";
 import { mendPurgedBase } from "./pull/base.ts";
 import { ciState, rerunFlakyChecks } from "./pull/ci.ts";
+import { ciSpec, finishCiJob, skipUnknownCiJob } from "./pull/external-ci.ts";
 import { poll } from "./pull/poll.ts";
 import type { Change, ChangeStep } from "./state/change.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
@@ -37,6 +38,7 @@ export const change: Purpose<Change, ChangeInput> = {
       delete pull?.orderedHead;
       return;
     }
+    skipUnknownCiJob(step);
     rerunFlakyChecks(step);
     mendPurgedBase(step);
     reactToWork(step);
@@ -48,6 +50,7 @@ export const change: Purpose<Change, ChangeInput> = {
   spec(session, run, settings) {
     const { job, branch, purpose } = session;
     if (job?.kind === "turn") return turnSpec(session, run, settings);
+    if (job?.kind === "ci") return ciSpec(session, settings);
     if (job?.ask === "review") {
       const head = purpose.modelReview?.head ?? "";
       return reviewSpec(session, settings, { series: branch, head, pull_ref: null, is_fork: false });
@@ -57,8 +60,9 @@ export const change: Purpose<Change, ChangeInput> = {
     return task && { kind: "ask", workspace, respondent: settings.respondents.validate, task };
   },
 
-  finish(step, run, outcome, { ask }) {
-    if (ask === "validate") onValidated(step, run, outcome);
+  finish(step, run, outcome, { kind, ask }) {
+    if (kind === "ci") finishCiJob(step, run, outcome);
+    else if (ask === "validate") onValidated(step, run, outcome);
     else if (ask === "review") finishReview(step, run, outcome);
     else finishTurn(step, run, outcome);
   },

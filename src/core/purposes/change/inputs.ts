@@ -9,6 +9,7 @@ import { onIssueShared } from "./issue.ts";
 import { onMergeTried } from "./merge/gate.ts";
 import { orderMerge } from "./merge/order.ts";
 import { rerunOutsideFailures } from "./pull/ci.ts";
+import { forgetLogs } from "./pull/external-ci.ts";
 import { onPullOpened, onPullRead, type PullRead } from "./pull/observe.ts";
 import { onPullUnreadable, type PullUnreadable } from "./pull/poll.ts";
 import { commentId, openComments } from "./pull/reviewers.ts";
@@ -63,6 +64,7 @@ function retry(step: ChangeStep, input: { type: "retry" }): void {
   if (modelReview?.state === "held") modelReview.state = "due";
   if (pull?.merge?.state === "refused") pull.merge = null;
   if (pull) step.effects.push({ type: "read_pull" });
+  if (pull) forgetLogs(pull, { alsoMissing: true });
   rerunOutsideFailures(step);
   reopenTask(step);
   SHARED.retry(step, input);

@@ -9,6 +9,7 @@ import type { JobOrder, Next, Reason } from "../../session/step/purpose.ts";
 import { mergeNeed } from "./merge/order.ts";
 import { describePurge, purgeNeed } from "./pull/base.ts";
 import { type CiState, ciState } from "./pull/ci.ts";
+import { dueCalls } from "./pull/external-ci.ts";
 import { endingOf } from "./pull/observe.ts";
 import { unreadableNeed } from "./pull/poll.ts";
 import { reviewState } from "./pull/reviewers.ts";
@@ -60,6 +61,8 @@ function dueJob(step: ChangeStep, cases: Case[]): JobOrder | null {
     return { ...askOrder("validate", settings.respondents.validate), portable: plan?.checked?.pushed };
   if (isAtRest(session) && modelReview?.state === "due")
     return { ...askOrder("review", settings.review.respondent), portable: modelReview.pushed };
+  // A turn that is due anyway may well replace the commit that has failed.
+  if (!hasOwnWork(session) && dueCalls(step).length > 0) return { kind: "ci", agents: [], portable: true };
 
   if (!hasOwnWork(session) && !cases.some((open) => isForAgent(step, open))) return null;
   const portable = !unpublished && (session.checkpoint !== null || (pull !== null && !obstacle));

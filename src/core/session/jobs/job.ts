@@ -27,8 +27,14 @@ export function askOrder(ask: AskType, respondent: Respondent): JobOrder {
   return { kind: "ask", ask, agents: respondent.api ? [] : [respondent] };
 }
 
-export function surroundingsOf({ sandbox, env, services, teardown }: ProjectSettings): Surroundings {
-  return { sandbox: grantsOf(sandbox) ?? undefined, env, services, teardown };
+export function surroundingsOf({
+  sandbox,
+  env,
+  services,
+  teardown,
+  withheld,
+}: ProjectSettings): Surroundings {
+  return { sandbox: grantsOf(sandbox) ?? undefined, env, services, teardown, withheld };
 }
 
 /** What a runner must have in order to be given the job. A clean-up goes wherever the workspace is. */
@@ -73,7 +79,7 @@ export function ticketFor(step: Step, job: Job, order: JobOrder): Ticket {
     followUp: home !== null || Boolean(tiesOf(step).pull),
     // Every runner has the `command` agent.
     agents: agents.length > 0 ? agents : [{ name: "command", onPath: false }],
-    ask: job.kind === "ship" ? job.kind : job.ask,
+    ask: job.kind === "ship" || job.kind === "ci" ? job.kind : job.ask,
     features: featuresFor(job, settings),
     labels: settings.runner_labels,
     node: settings.node,
@@ -110,8 +116,8 @@ export function onJobWaiting(step: Step, input: { jobId: string; waiting: Waitin
     return;
   }
   const blockedSince = input.waiting.blocked ? (job.waiting?.blockedSince ?? step.now) : null;
-  const { reason, passes = false, overBudget, fullDisk } = input.waiting;
-  job.waiting = { reason, blockedSince, passes, overBudget, fullDisk, told: job.waiting?.told ?? false };
+  const { blocked: _blocked, passes = false, ...why } = input.waiting;
+  job.waiting = { ...why, blockedSince, passes, told: job.waiting?.told ?? false };
 }
 
 /** A job that no runner can take stays queued, and after a while it needs a person. */

@@ -15,7 +15,7 @@ export const variablesSchema = z.record(z.string(), valueSchema).superRefine((va
   }
 });
 
-const commandSchema = z.string().regex(/\S/, "Expected a shell command");
+export const commandSchema = z.string().regex(/\S/, "Expected a shell command");
 
 const serviceSchema = z.strictObject({
   /** It also names the service's log file. */

@@ -5,6 +5,7 @@ import { emit } from "../../../session/step/step.ts";
 import { hasRunOut, lengthOf } from "../../../session/step/timers.ts";
 import { type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
+import { awaitedLogs, explainedChecks, isRerunUnsent } from "./external-ci.ts";
 
 export interface CiState {
   state: "pending" | "passing" | "failing";
@@ -28,14 +29,25 @@ function isOutsideFailure(check: Check): boolean {
   return check.state === "void" || ["base", "billing", "infrastructure"].includes(check.failure?.kind ?? "");
 }
 
-function deservesRerun({ settings }: ChangeStep, check: Check): boolean {
-  return settings.reactions["ci-failed"].enabled && check.failure?.kind === "flaky" && check.jobId !== null;
+function currentChecks({ session, purpose: { pull } }: ChangeStep): Check[] {
+  const facts = currentFacts(session);
+  return pull && facts ? explainedChecks(pull, facts) : [];
+}
+
+function canRerun({ settings }: ChangeStep, { jobId, isExternal }: Check): boolean {
+  return jobId !== null || (isExternal === true && settings.external_ci?.rerun !== undefined);
+}
+
+function deservesRerun(step: ChangeStep, check: Check): boolean {
+  const isFlaky = check.failure?.kind === "flaky" && !awaitedLogs(step).some(({ id }) => id === check.id);
+  return step.settings.reactions["ci-failed"].enabled && isFlaky && canRerun(step, check);
 }
 
 /** A flaky failure is no failure until it has had its second run. */
 function awaitsRerun(step: ChangeStep, pull: Pull, check: Check): boolean {
   const rerun = pull.reruns[check.name];
   if (!rerun) return deservesRerun(step, check);
+  if (rerun.isUnsent) return isRerunUnsent(step, check);
   return rerun.checkId === check.id && !rerun.refused && !hasRunOut(step, "rerun", rerun.at);
 }
 
@@ -56,7 +68,7 @@ export function ciState(step: ChangeStep): CiState {
   const facts = currentFacts(step.session);
   if (!pull || !facts) return pending("Waiting for CI");
 
-  const ended = facts.checks.filter((check) => check.state === "failed" || check.state === "void");
+  const ended = currentChecks(step).filter((check) => check.state === "failed" || check.state === "void");
   const reruns = ended.filter((check) => awaitsRerun(step, pull, check));
   const running = [...facts.checks.filter((check) => check.state === "pending"), ...reruns];
   const isSettled = facts.readAt >= settledAt(step, pull);
@@ -94,6 +106,13 @@ function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | nul
   return "No check has reported. If the repository has no CI, set scm_config.config.ci to none";
 }
 
+/** A log may yet show that the failure is no task for the agent. While no runner can fetch it, a person is not kept waiting. */
+function isAwaitingLogs(step: ChangeStep): boolean {
+  const { job } = step.session;
+  const isBlocked = job?.kind === "ci" && (job.waiting?.blockedSince ?? null) !== null;
+  return !isBlocked && awaitedLogs(step).length > 0;
+}
+
 /** CI as a problem for the `ci-failed` reaction. Only a real pass clears it. */
 export function findCiFailure(step: ChangeStep): Sighted {
   const facts = currentFacts(step.session);
@@ -105,7 +124,7 @@ export function findCiFailure(step: ChangeStep): Sighted {
     const advice = { note: "The agent was not woken.", remedy: { action: "retry" } } as const;
     return { ids: [], reason: "ci_outside_cause", summary: ci.outsideCause, ...advice, brief: null };
   }
-  if (!facts || ci.state === "pending") return "unknown";
+  if (!facts || ci.state === "pending" || isAwaitingLogs(step)) return "unknown";
 
   const idOf = (check: Check): string => `ci:${facts.head}:${check.id}`;
   return {
@@ -122,9 +141,10 @@ export function findCiFailure(step: ChangeStep): Sighted {
 }
 
 function rerun(step: ChangeStep, pull: Pull, check: Check, reason: string): void {
-  if (check.jobId === null) return;
-  pull.reruns[check.name] = { checkId: check.id, at: step.now, refused: false };
-  step.effects.push({ type: "rerun", check: check.name, jobId: check.jobId });
+  if (!canRerun(step, check)) return;
+  const { id: checkId, name, jobId } = check;
+  pull.reruns[name] = { checkId, at: step.now, refused: false, ...(jobId === null && { isUnsent: true }) };
+  if (jobId !== null) step.effects.push({ type: "rerun", check: name, jobId });
   const data = { reaction: "ci-failed", action: "rerun", checks: [check.name] };
   emit(step, "ReactionTriggered", `Running ${check.name} again: ${reason}`, data);
 }
@@ -132,7 +152,7 @@ function rerun(step: ChangeStep, pull: Pull, check: Check, reason: string): void
 /** Runs a flaky check again, once for each commit. The forge runs a job again only when the rest of its workflow has ended. */
 export function rerunFlakyChecks(step: ChangeStep): void {
   const { pull } = step.purpose;
-  const checks = currentFacts(step.session)?.checks ?? [];
+  const checks = currentChecks(step);
   if (!pull || step.session.paused) return;
 
   const isBusy = (other: Check): boolean => {
@@ -141,7 +161,8 @@ export function rerunFlakyChecks(step: ChangeStep): void {
   };
   for (const check of checks) {
     if (!deservesRerun(step, check) || pull.reruns[check.name]) continue;
-    const waits = checks.some((other) => other.suite === check.suite && isBusy(other));
+    const waits =
+      check.jobId !== null && checks.some((other) => other.suite === check.suite && isBusy(other));
     if (!waits) rerun(step, pull, check, `it looks flaky (${check.failure?.evidence ?? check.conclusion})`);
   }
 }
@@ -149,7 +170,7 @@ export function rerunFlakyChecks(step: ChangeStep): void {
 export function rerunOutsideFailures(step: ChangeStep): void {
   const { pull } = step.purpose;
   if (!pull) return;
-  for (const check of currentFacts(step.session)?.checks.filter(isOutsideFailure) ?? []) {
+  for (const check of currentChecks(step).filter(isOutsideFailure)) {
     rerun(step, pull, check, "a person asked for it");
   }
 }

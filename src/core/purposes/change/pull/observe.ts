@@ -7,6 +7,7 @@ import { lengthOf } from "../../../session/step/timers.ts";
 import type { ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { followBase } from "./base.ts";
+import { forgetLogs } from "./external-ci.ts";
 
 export interface PullRead {
   type: "pull_read";
@@ -102,6 +103,8 @@ export function onPullRead(step: ChangeStep, { facts, source }: PullRead): void 
     verdicts: facts.verdicts.filter(({ id }) => !pull.outdatedApprovals?.includes(id)),
   };
 
+  forgetLogs(pull);
+
   if (JSON.stringify({ ...before, readAt: 0 }) !== JSON.stringify({ ...pull.facts, readAt: 0 })) {
     pull.changedAt = step.now;
   }
@@ -123,6 +126,7 @@ function onNewHead(step: ChangeStep, pull: Pull, oldHead: string, head: string):
   const { session, purpose } = step;
   pull.replaced = { head: oldHead, at: step.now };
   pull.reruns = {};
+  delete pull.fetchedLogs;
   for (const episode of Object.values(session.episodes)) resetClock(episode);
   emit(step, "PrUpdated", `The pull request is now at ${head.slice(0, 7)}`, { head });
 

@@ -1,4 +1,4 @@
-import type { PullFacts } from "../../../model/pull.ts";
+import type { Failure, PullFacts } from "../../../model/pull.ts";
 
 /** A change's own pull request: what the forge last said of it, and what Rondo has done about that. */
 export interface Pull {
@@ -26,8 +26,10 @@ export interface Pull {
   checksSince: number;
   readError: { message: string; since: number; permanent: boolean; retryAt: number; told: boolean } | null;
 
-  /** By check name, for the present head. */
-  reruns: Record<string, { checkId: string; at: number; refused: boolean }>;
+  /** By check name, for the present head. One that `isUnsent` waits for a runner to run `external_ci.rerun`. */
+  reruns: Record<string, { checkId: string; at: number; refused: boolean; isUnsent?: true }>;
+  /** By check id: what `external_ci.log` has added to the forge's account of a failure. */
+  fetchedLogs?: Record<string, Partial<Failure>>;
   /** The results that events and metrics already show. `run`, `failure` and `conflict` are commits. */
   counted: {
     ci: "pending" | "passing" | "failing" | null;
