@@ -15,6 +15,8 @@ export interface Cue {
   request: ForgeRequest | null;
   /** The label that `request` is about. */
   label: string | null;
+  /** An issue's labels have changed, and only a scan can tell which label and who put it on. */
+  mayLabel?: boolean;
   /** A finding's thread was resolved, reopened, or perhaps answered. */
   mayDismiss: boolean;
   /** The issue that has changed. */
@@ -50,6 +52,27 @@ export interface ScannedItem {
 /** Only a comment that begins with `/rondo` is a command, so quoting one starts nothing. */
 export function instructionIn(comment: string): string | undefined {
   return /^\s*\/rondo(?:\s+|$)(.*)$/is.exec(comment)?.[1]?.replaceAll("\r\n", "\n").trim();
+}
+
+/** Null for a comment that is no command. */
+export function commentRequest(
+  place: Pick<ForgeRequest, "forge" | "repository" | "id" | "onPull">,
+  { id, author, at, body }: { id: string; author: ForgeUser; at: number; body: string },
+): ForgeRequest | null {
+  const instruction = instructionIn(body);
+  return instruction === undefined
+    ? null
+    : { kind: "comment", ...place, commentId: id, author, at, instruction };
+}
+
+export function labelRequest(
+  forge: ForgeName,
+  repository: string,
+  issue: number,
+  author: ForgeUser,
+  at: number,
+): ForgeRequest {
+  return { kind: "label", forge, repository, id: String(issue), onPull: false, author, at };
 }
 
 export function isSameLabel(a: string | null | undefined, b: string | null | undefined): boolean {

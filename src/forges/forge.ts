@@ -19,7 +19,7 @@ export interface ForgePlugin {
   webhook: {
     idHeader: string;
     signatureHeader: string;
-    isSigned(secret: string, body: string, signature: string): Promise<boolean>;
+    isSigned(secret: string, body: string, headers: Headers): Promise<boolean>;
     /** Throws a `Refusal` for a delivery that cannot be read. */
     read(body: string, headers: Headers): Cue;
   };
@@ -78,8 +78,11 @@ export interface Forge {
   /** Merges `facts.head` and no other commit, and never past a rule. It uses the merge queue if there is one. */
   merge(id: string, facts: PullFacts, method: Reaction["merge_method"]): Promise<MergeResult>;
 
-  /** False for a bot. Without `maxAgeMs`, an answer from the last few minutes may be used. */
-  canWrite(author: ForgeUser, maxAgeMs?: number): Promise<boolean>;
+  /**
+   * False for a bot, and null for a member whose access the forge hides from this token. Without `maxAgeMs`, an
+   * answer from the last few minutes may be used.
+   */
+  canWrite(author: ForgeUser, maxAgeMs?: number): Promise<boolean | null>;
   /** Writes the one comment that has this key, or edits it. */
   setComment(on: { id: string; onPull: boolean }, key: string, text: string): Promise<void>;
   /** Adds a comment to a pull request's conversation, once for each key. False when it was there already. */
@@ -118,6 +121,8 @@ interface ForgeCapabilities {
 export interface PullSearch {
   branch: string;
   signature?: string;
+  /** The base that it is expected to have. */
+  base?: string;
   /** The repository's present address. After a transfer, the settings may still name the former owner. */
   repositoryUrl?: string;
 }

@@ -24,6 +24,8 @@ export interface Cached<Value = unknown> {
   shape?: number;
   etag?: string | null;
   hasNext?: boolean;
+  /** How many items the list has on all its pages, if the forge says. */
+  total?: number;
 }
 
 /** Earlier answers, cut down to what was used of them. */

@@ -1,7 +1,9 @@
 import type { ForgeName } from "../core/model/settings/services/forge.ts";
 import type { ForgePlugin } from "./forge.ts";
+import { gitea } from "./gitea/index.ts";
 import { github } from "./github/index.ts";
 
 export const FORGES: Record<ForgeName, ForgePlugin> = {
   github,
+  gitea,
 };

@@ -1,14 +1,23 @@
-import type { Thread } from "../core/model/pull.ts";
+import type { PullFacts, Thread } from "../core/model/pull.ts";
 import { MARKER_START } from "../core/model/text/markdown.ts";
 import type { ForgeUser } from "./cue.ts";
 import type { Forge, KeyedText, LineComment, Post, ThreadState } from "./forge.ts";
 import { readFinding, reasonIn } from "./review/comment.ts";
 
-type WriteCheck = (author: ForgeUser) => Promise<boolean>;
+const MAX_REMARKS = 5;
+
+type WriteCheck = (author: ForgeUser) => Promise<boolean | null>;
+
+export interface PostedReview extends Post {
+  state: "approved" | "changes_requested" | "dismissed" | "commented" | "pending";
+  commit: string;
+}
+
+export type HeardReviews = Required<Pick<PullFacts, "verdicts" | "remarks">>;
 
 /** Keeps what people with write access wrote, asking once about each. */
 export async function fromWriters<Item extends Post>(posts: Item[], canWrite: WriteCheck): Promise<Item[]> {
-  const answers = new Map<string, boolean>();
+  const answers = new Map<string, boolean | null>();
   for (const { author } of posts) {
     if (author.login && !author.isBot && !answers.has(author.login))
       answers.set(author.login, await canWrite(author));
@@ -20,6 +29,30 @@ export async function fromWriters<Item extends Post>(posts: Item[], canWrite: Wr
 export async function fromTrusted<Item extends Post>(posts: Item[], canWrite: WriteCheck): Promise<Item[]> {
   const writers = await fromWriters(posts, canWrite);
   return posts.filter((post) => post.author.isBot || writers.includes(post));
+}
+
+/** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
+export async function heardReviews(reviews: PostedReview[], canWrite: WriteCheck): Promise<HeardReviews> {
+  const decisive = reviews.filter(({ state }) => state !== "commented" && state !== "pending");
+  const latest = new Map(decisive.map((review) => [review.author.login, review]));
+  const standing = [...latest.values()].filter(({ state }) => state !== "dismissed");
+  const remarking = reviews.filter(
+    ({ state, body }) => state === "commented" && body.trim() !== "" && !body.startsWith(MARKER_START),
+  );
+
+  return {
+    verdicts: (await fromWriters(standing, canWrite)).map(({ id, author, state, commit, body, at }) => ({
+      id,
+      author: author.login,
+      state: state === "approved" ? state : "changes_requested",
+      commit,
+      body: state === "approved" ? "" : body,
+      at,
+    })),
+    remarks: (await fromWriters(remarking, canWrite))
+      .slice(-MAX_REMARKS)
+      .map(({ id, author, body }) => ({ id, author: author.login, body })),
+  };
 }
 
 /**

@@ -43,6 +43,7 @@ export function takeCue(writer: Writer, cue: Cue): void {
   const { request } = cue;
   const isWanted = request?.kind === "comment" || isSameLabel(cue.label, repository.label);
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
+  if (cue.mayLabel && repository.label && !writer.isArchived) writer.add({ type: "scan" });
   if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, cue.issue);
   if (!repository.hasPulls) return;
   if (cue.mayDismiss) for (const pullId of cue.pulls) writer.add({ type: "sync_dismissals", pullId });

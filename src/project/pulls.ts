@@ -92,7 +92,7 @@ export class Pulls {
     const { forge, config } = scmFor(this.#writer, session);
     const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
     const { branch, base, title, binding } = session;
-    const search = { branch, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
+    const search = { branch, base, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
     const draft = config.draft && forge.capabilities.drafts;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
     const opened = await (session.end

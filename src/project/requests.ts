@@ -1,5 +1,7 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
+import { FORGE_SETTINGS } from "../core/model/settings/services/forge.ts";
+import { code } from "../core/model/text/markdown.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { projectObject } from "../durable/remote.ts";
 import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
@@ -45,6 +47,11 @@ async function isAnothers(writer: Writer, request: CommentRequest): Promise<bool
   return (await Promise.all(answers)).includes(true);
 }
 
+function hiddenAccess({ forge, author }: ForgeRequest): string {
+  const cause = `${FORGE_SETTINGS[forge].title} does not show Rondo's token whether ${code(author.login)} can write here`;
+  return `${cause}. An owner can mend that by adding the token's user to their team`;
+}
+
 /** A stranger gets no answer at all. */
 export async function serveRequest(writer: Writer, request: ForgeRequest): Promise<void> {
   const repository = repositoriesOf(writer.settings).find(
@@ -54,9 +61,11 @@ export async function serveRequest(writer: Writer, request: ForgeRequest): Promi
   if (!repository || !isOurs) return;
   if (request.kind === "comment" && (await isAnothers(writer, request))) return;
   const forge = forgeAt(writer, repository);
-  if (!(await forge.canWrite(request.author, 0))) return;
+  const canWrite = await forge.canWrite(request.author, 0);
+  if (canWrite === false) return;
 
   try {
+    if (!canWrite) throw new Refusal(403, hiddenAccess(request));
     if (request.kind === "label") return await onLabel(writer, repository, request);
     await onComment(writer, forge, request);
     // This is only a courtesy, so a failure must not hold up the next command.

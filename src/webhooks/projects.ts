@@ -19,10 +19,9 @@ const remembered = new Map<string, string[]>();
 
 /** The one of the secrets that has signed the delivery, if any has. */
 async function signerOf({ req }: Context, forge: ForgeName, secrets: string[]): Promise<string | undefined> {
-  const { isSigned, signatureHeader } = FORGES[forge].webhook;
+  const { isSigned } = FORGES[forge].webhook;
   const body = await req.text();
-  const signature = req.header(signatureHeader) ?? "";
-  const verdicts = await Promise.all(secrets.map((secret) => isSigned(secret, body, signature)));
+  const verdicts = await Promise.all(secrets.map((secret) => isSigned(secret, body, req.raw.headers)));
   return secrets[verdicts.indexOf(true)];
 }
 

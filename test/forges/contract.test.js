@@ -185,13 +185,12 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
 
   it("reads a signed webhook into a cue, and refuses another secret or body", async ({ expect }) => {
     const { repo, id, read } = await newPull(name);
-    const { isSigned, signatureHeader, idHeader, read: readCue } = FORGES[name].webhook;
+    const { isSigned, idHeader, read: readCue } = FORGES[name].webhook;
     const { body, headers } = await repo.deliveryOf(() => repo.failCheck(id, "unit", BROKEN), "secret");
-    const signature = headers.get(signatureHeader);
 
-    expect(await isSigned("secret", body, signature)).toBe(true);
-    expect(await isSigned("another", body, signature)).toBe(false);
-    expect(await isSigned("secret", `${body} `, signature)).toBe(false);
+    expect(await isSigned("secret", body, headers)).toBe(true);
+    expect(await isSigned("another", body, headers)).toBe(false);
+    expect(await isSigned("secret", `${body} `, headers)).toBe(false);
     expect(readCue(body, headers)).toMatchObject({
       forge: name,
       delivery: headers.get(idHeader),

@@ -25,7 +25,7 @@ export const BREAKS = {
     invariant: "nothing doubled",
   },
   "reply-marker": {
-    file: "src/forges/github/comments.ts",
+    file: "src/forges/rest/comments.ts",
     find: "body.startsWith(tag)",
     replace: "false",
     invariant: "nothing doubled",

@@ -34,6 +34,8 @@ export interface PullFacts {
   threads: Thread[];
   /** Why the forge does not say which threads are resolved. They then all count as unresolved. */
   threadsUnknown?: string;
+  /** Something is awaited of which the forge may send no webhook. */
+  needsPolling?: boolean;
 }
 
 export interface Check {

@@ -1,9 +1,10 @@
 import { z } from "zod";
-import type { PullFacts } from "../../core/model/pull.ts";
 import { errorMessage, isUnavailable } from "../../retry/transient.ts";
 import type { Forge } from "../forge.ts";
-import { type GitHub, PAGE_SIZE, pageOf, segment } from "./client.ts";
-import { namingAccessTo, nullIfAbsent } from "./errors.ts";
+import type { CommitHistory } from "../history.ts";
+import { segment } from "../rest/client.ts";
+import { namingAccessTo, nullIfAbsent } from "../rest/errors.ts";
+import type { GitHub } from "./client.ts";
 
 const requiredSchema = z.array(z.object({ context: z.string() })).nullish();
 
@@ -52,9 +53,9 @@ async function readRulesets(
   const path = `/rules/branches/${segment(branch)}`;
   const first =
     (await github.readFeature("rulesets", () =>
-      github.getIfPresent(pageOf(path, 1), rulesSchema, maxAgeMs, []),
+      github.getIfPresent(github.pageOf(path, 1), rulesSchema, maxAgeMs, []),
     )) ?? [];
-  return first.length < PAGE_SIZE ? first : github.list(path, rulesSchema);
+  return first.length < github.dialect.paging.size ? first : github.list(path, rulesSchema);
 }
 
 /** The base's newest commit, and what its rulesets and its classic protection ask for. */
@@ -85,48 +86,16 @@ const comparisonSchema = z
   .object({ merge_base_commit: commitSchema })
   .transform((each) => each.merge_base_commit);
 
-interface BranchHistory {
-  pull: string;
-  head: string;
-  /** The base's newest commit, if GitHub says. */
-  tip: string | null;
-  /** The newest commit of the base that the branch was known to hold. */
-  fork: string | undefined;
-  /** The commit at which GitHub last noted the base for this pull request. */
-  noted: string | undefined;
-}
-
-type Fork = Pick<PullFacts, "fork" | "purged">;
-
-/** Null when they share no commit, or GitHub does not know one of them. The answer never changes, so it is kept. */
-async function mergeBase(github: GitHub, one: string, other: string): Promise<string | null> {
-  if (one === other) return one;
-  const path = `/compare/${one}...${other}?per_page=1`;
-  const known = github.host.cache.get(github.url(path))?.value;
-  return github
-    .getIfPresent(path, comparisonSchema, known ? Number.POSITIVE_INFINITY : 0)
-    .catch(namingAccessTo("the history of the base"));
-}
-
-/** For when GitHub gives no comparison. A commit that the base has lost then shows among the pull request's own commits. */
-async function findInCommits(github: GitHub, { pull, fork }: BranchHistory): Promise<Fork> {
-  if (!fork) return {};
-  const commits = await github.list(`/pulls/${pull}/commits`, z.array(commitSchema)).catch(nullIfAbsent);
-  return { fork, purged: commits?.includes(fork) ?? false };
-}
-
-/** Where the branch leaves its base, and whether it holds a commit that the base once had and has no more. */
-export async function readFork(github: GitHub, history: BranchHistory): Promise<Fork> {
-  const { head, tip, fork, noted } = history;
-  if (fork === tip && (noted ?? tip) === tip) return { fork, purged: false };
-  if (!tip) return findInCommits(github, history);
-  const shared = await mergeBase(github, tip, head);
-
-  for (const former of new Set([fork, noted])) {
-    if (!former || former === tip || former === shared) continue;
-    const held = await mergeBase(github, former, head);
-    if (held === null || held === shared) continue;
-    if ((await mergeBase(github, held, tip)) !== held) return { fork: held, purged: true };
-  }
-  return shared ? { fork: shared, purged: false } : findInCommits(github, history);
+export function historyOf(github: GitHub): CommitHistory {
+  return {
+    // The answer never changes, so it is kept.
+    mergeBase(one, other) {
+      const path = `/compare/${one}...${other}?per_page=1`;
+      const known = github.host.cache.get(github.url(path))?.value;
+      return github
+        .getIfPresent(path, comparisonSchema, known ? Number.POSITIVE_INFINITY : 0)
+        .catch(namingAccessTo("the history of the base"));
+    },
+    commitsOf: (pull) => github.list(`/pulls/${pull}/commits`, z.array(commitSchema)).catch(nullIfAbsent),
+  };
 }

@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Check } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
 import type { ReportedCheck } from "../forge.ts";
+import { namingAccessTo } from "../rest/errors.ts";
 import type { GitHub } from "./client.ts";
-import { namingAccessTo } from "./errors.ts";
 
 /** One run of an Actions workflow. Its jobs are the check runs of its suite. */
 interface WorkflowRun {

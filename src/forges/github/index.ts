@@ -1,14 +1,16 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
+import { replyOnce, setComment } from "../rest/comments.ts";
+import { replaceOpening } from "../rest/pulls.ts";
 import { ACTIONS_MESSAGES } from "./actions-messages.ts";
 import { gitOriginOf } from "./addresses.ts";
 import { findBranch } from "./branches.ts";
 import { readBaseChecks } from "./checks.ts";
 import { GitHub } from "./client.ts";
-import { replyOnce, setComment } from "./comments.ts";
-import { openJobLog, readAnnotations, rerunJob } from "./jobs.ts";
+import { conversationOf, replyInThread } from "./comments.ts";
+import { readAnnotations, rerunJob } from "./jobs.ts";
 import { mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
-import { findPull, getPull, openPull, pullRef, readPull, replaceOpening, takesPulls } from "./pulls.ts";
+import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
 import { getRepository, idBehind } from "./repository.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { listDiffs, listLineComments, listReviews, submitReview } from "./reviews.ts";
@@ -18,18 +20,18 @@ import { webhook } from "./webhook.ts";
 const CLASSIC_TOKEN = "a classic token with the repo scope";
 const FINE_GRAINED_PROBLEM = `is a fine-grained one, which cannot read check runs. Use ${CLASSIC_TOKEN}, or the GitHub App`;
 
-function forgeOn(client: GitHub): Forge {
+export function forgeOn(client: GitHub): Forge {
   return {
     host: client.host,
     cacheKey: client.url(""),
     ciMessages: ACTIONS_MESSAGES,
     capabilities: {
       drafts: true,
-      openJobLog: (jobId) => openJobLog(client, jobId),
+      openJobLog: (jobId) => client.download(`/actions/jobs/${jobId}/logs`),
       readAnnotations: (checkId) => readAnnotations(client, checkId),
       rerunJob: (head, jobId) => rerunJob(client, head, jobId),
       listDiffs: (pull) => listDiffs(client, pull),
-      replyInThread: (pull, thread, reply) => replyOnce(client, pull, thread, reply),
+      replyInThread: (pull, thread, reply) => replyInThread(client, pull, thread, reply),
       readThreadStates: async (pull) => (await readThreadStates(client, pull)).states,
       acknowledge: (request) => acknowledge(client, request),
     },
@@ -43,11 +45,12 @@ function forgeOn(client: GitHub): Forge {
     openPull: (search, pull) => openPull(client, search, pull),
     readPull: (id, known) => readPull(client, id, known),
     readBaseChecks: (ref, failed) => readBaseChecks(client, ref, failed),
-    replaceOpening: (id, from, to) => replaceOpening(client, id, from, to),
+    replaceOpening: (id, from, to) =>
+      replaceOpening(client, { path: `/pulls/${id}`, method: "PATCH", field: "body" }, from, to),
     merge: (id, facts, method) => mergePull(client, id, facts, method),
     canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
-    setComment: ({ id }, key, text) => setComment(client, id, key, text),
-    addComment: (pull, reply) => replyOnce(client, pull, null, reply),
+    setComment: ({ id }, key, text) => setComment(conversationOf(client, id), key, text),
+    addComment: (pull, reply) => replyOnce(conversationOf(client, pull), reply),
     listReviews: (pull) => listReviews(client, pull),
     listLineComments: (pull) => listLineComments(client, pull),
     submitReview: (pull, review, isPosted) => submitReview(client, pull, review, isPosted),

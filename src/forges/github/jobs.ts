@@ -1,7 +1,4 @@
 import { z } from "zod";
-import { USER_AGENT } from "../../outbound/request.ts";
-import { withTimeout } from "../../retry/timeout.ts";
-import { HttpError } from "../../retry/transient.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";
 
@@ -22,21 +19,6 @@ export async function readAnnotations(github: GitHub, checkId: string): Promise<
     .filter(({ annotation_level }) => annotation_level === "failure")
     .map(({ path, start_line, message }) => `${path}:${start_line}: ${message}`)
     .join("\n");
-}
-
-/** The log's host refuses a request that carries the token, so the redirect is followed by hand. */
-export async function openJobLog(github: GitHub, jobId: string): Promise<ReadableStream<Uint8Array> | null> {
-  const { location, body } = await github.download(`/actions/jobs/${jobId}/logs`);
-  if (!location) return body;
-  await body?.cancel();
-
-  // A large log may take minutes to arrive, so this timeout ends once the answer has begun.
-  const file = await withTimeout(github.host.timeoutMs, (signal) =>
-    github.host.follow(location, { headers: { "user-agent": USER_AGENT }, signal }),
-  );
-  if (file.ok) return file.body;
-  await file.body?.cancel();
-  throw new HttpError(file.status, `GitHub's log host answered ${file.status}`);
 }
 
 /** Asks nothing when another run has already replaced the job's, as after a request whose answer was lost. */

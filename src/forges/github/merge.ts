@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { MergeResult, PullFacts } from "../../core/model/pull.ts";
 import type { Reaction } from "../../core/model/settings/policies/reactions.ts";
 import { oneLine } from "../../core/model/text/outside.ts";
-import { errorMessage, httpErrorIn, isTransient } from "../../retry/transient.ts";
+import { httpErrorIn, isTransient } from "../../retry/transient.ts";
+import { wordsOf } from "../rest/errors.ts";
 import type { GitHub } from "./client.ts";
 
 const POLLS = [200, 500, 1000, 2000, 4000, 8000];
@@ -31,7 +32,7 @@ export async function mergePull(
     await github.write("PUT", `/pulls/${id}/merge`, body, z.unknown(), ONCE);
     return { kind: "merged" };
   } catch (error) {
-    const reason = errorMessage(error).replace(/^GitHub answered \d+: /, "");
+    const reason = wordsOf(error);
     if (/merge queue/i.test(reason) && !facts.queueRequired) {
       return mergePull(github, id, { ...facts, queueRequired: true }, method);
     }

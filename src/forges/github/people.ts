@@ -2,11 +2,10 @@ import { z } from "zod";
 import { errorMessage } from "../../retry/transient.ts";
 import type { ForgeUser } from "../cue.ts";
 import type { Post } from "../forge.ts";
-import { type GitHub, segment } from "./client.ts";
-import { isAbsent, namingAccessTo } from "./errors.ts";
-
-/** How long an answer about access or rules is used while things are happening. */
-export const FRESH_MS = 300_000;
+import { segment } from "../rest/client.ts";
+import { isAbsent, namingAccessTo } from "../rest/errors.ts";
+import { FRESH_MS } from "../rest/pulls.ts";
+import type { GitHub } from "./client.ts";
 
 /** The fields that say who wrote a comment or review. A deleted account has no user. */
 export const authorshipShape = {
@@ -15,11 +14,6 @@ export const authorshipShape = {
 };
 
 type Authorship = z.infer<z.ZodObject<typeof authorshipShape>>;
-
-export const timeSchema = z
-  .string()
-  .nullish()
-  .transform((time) => (time ? Date.parse(time) : null));
 
 export function authorOf({ user, author_association = "" }: Authorship): ForgeUser {
   const isMember = ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);

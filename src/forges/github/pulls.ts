@@ -1,20 +1,17 @@
 import { z } from "zod";
 import { nameIn, repositoryUrl } from "../../core/model/live/place.ts";
 import type { PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
-import { clip } from "../../core/model/text/outside.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
 import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
+import { readFork } from "../history.ts";
 import { openThreads } from "../posts.ts";
-import { readBase, readFork, wasRenamed } from "./branches.ts";
+import { pullBodySchema } from "../rest/fields.ts";
+import { accessMaxAgeMs, bareFacts, openOnce, ownPull } from "../rest/pulls.ts";
+import { historyOf, readBase, wasRenamed } from "./branches.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";
-import { FRESH_MS } from "./people.ts";
 import { repositorySchema } from "./repository.ts";
 import { readReviews } from "./reviews.ts";
 import { readThreadStates } from "./thread-states.ts";
-
-/** How long an answer about access or rules is used while the pull request stands still. */
-const IDLE_MS = 86_400_000;
 
 const countSchema = z
   .array(z.unknown())
@@ -25,10 +22,7 @@ const linkSchema = z.object({ number: z.number(), html_url: z.string() });
 
 const pullSchema = linkSchema.extend({
   title: z.string().default(""),
-  body: z
-    .string()
-    .nullish()
-    .transform((body) => clip(body ?? "", 20_000)),
+  body: pullBodySchema,
   state: z.string(),
   merged: z.boolean().default(false),
   draft: z.boolean().default(false),
@@ -76,9 +70,8 @@ export async function getPull(github: GitHub, id: string): Promise<PullOutline> 
   };
 }
 
-/** What the pull request says of itself. That is all there is to know of one that is not open. */
 function outline(pull: PullRequest, readAt: number): PullReading["facts"] {
-  return {
+  return bareFacts({
     readAt,
     state: pull.merged ? "merged" : pull.state === "open" ? "open" : "closed",
     draft: pull.draft,
@@ -89,14 +82,8 @@ function outline(pull: PullRequest, readAt: number): PullReading["facts"] {
     mergeable: pull.mergeable && pull.mergeable_state === "unknown" ? null : (pull.mergeable ?? null),
     blocked: pull.mergeable_state === "blocked" || pull.mergeable_state === "behind",
     behind: pull.mergeable_state === "behind",
-    queued: false,
-    queueRequired: false,
-    requiredChecks: [],
-    checks: [],
     reviewRequested: pull.requested_reviewers + pull.requested_teams > 0,
-    verdicts: [],
-    threads: [],
-  };
+  });
 }
 
 export async function readPull(github: GitHub, id: string, known: KnownPull): Promise<PullReading> {
@@ -107,7 +94,7 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
   if (facts.state !== "open") return { facts, seen, tip: null };
   if (facts.base !== known.base) facts.baseRenamed = await wasRenamed(github, known.base, facts.base);
 
-  const maxAgeMs = known.thorough ? 0 : changedAt >= readAt ? FRESH_MS : IDLE_MS;
+  const maxAgeMs = accessMaxAgeMs(known, changedAt >= readAt);
   const [checks, { tip, ...rules }, { comments, ...reviews }] = await Promise.all([
     readChecks(github, facts.head),
     readBase(github, facts.base, maxAgeMs),
@@ -115,7 +102,13 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
   ]);
   const needsGraph = comments.length > 0 || rules.queueRequired || known.mayBeQueued;
   const [fork, graph] = await Promise.all([
-    readFork(github, { pull: id, head: facts.head, tip, fork: known.forkOn(facts), noted: pull.base.sha }),
+    readFork(historyOf(github), {
+      pull: id,
+      head: facts.head,
+      tip,
+      fork: known.forkOn(facts),
+      noted: pull.base.sha,
+    }),
     needsGraph ? readThreadStates(github, id) : null,
   ]);
   const review = {
@@ -128,12 +121,6 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
     seen,
     tip,
   };
-}
-
-export async function replaceOpening(github: GitHub, id: string, from: string, to: string): Promise<void> {
-  const { body } = await github.getOnce(`/pulls/${id}`, z.object({ body: z.string().nullish() }));
-  if (body?.split(/\r?\n/, 1)[0] !== from) return;
-  await github.write("PATCH", `/pulls/${id}`, { body: to + body.slice(from.length) }, z.unknown());
 }
 
 const targetsSchema = z.array(
@@ -159,23 +146,19 @@ export async function findPull(github: GitHub, search: PullSearch): Promise<Pull
   const owner = search.repositoryUrl?.split("/").at(-2) ?? github.repository.owner;
   const query = new URLSearchParams({ state: "all", head: `${owner}:${branch}` });
   const all = (await github.get(`/pulls?${query}`, linksSchema)).filter(({ head }) => head.ref === branch);
-  const found =
-    all.find(({ state }) => state === "open") ??
-    all.find(({ body }) => signature && body?.includes(signature));
-  return found && linkOf(found);
+  const listed = all.map((pull) => ({
+    ...linkOf(pull),
+    isOpen: pull.state === "open",
+    body: pull.body ?? "",
+  }));
+  return ownPull(listed, signature);
 }
 
-export async function openPull(github: GitHub, search: PullSearch, pull: NewPull): Promise<PullLink> {
-  const findResult = (): Promise<PullLink | undefined> => findPull(github, search);
-  const known = await findResult();
-  if (known) return known;
-
-  try {
-    const body = { head: search.branch, ...pull };
-    return await github.write("POST", "/pulls", body, linkSchema.transform(linkOf), { findResult });
-  } catch (error) {
-    const existing = httpErrorIn(error)?.status === 422 ? await findResult() : undefined;
-    if (existing) return existing;
-    throw error;
-  }
+export function openPull(github: GitHub, search: PullSearch, pull: NewPull): Promise<PullLink> {
+  const request = {
+    path: "/pulls",
+    body: { head: search.branch, ...pull },
+    schema: linkSchema.transform(linkOf),
+  };
+  return openOnce(github, request, () => findPull(github, search));
 }

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { nameIn } from "../../core/model/live/place.ts";
-import { fullName } from "../../core/model/settings/repositories.ts";
 import type { Forge } from "../forge.ts";
 import type { GitHub } from "./client.ts";
 
@@ -24,11 +23,5 @@ export async function getRepository(github: GitHub): ReturnType<Forge["getReposi
 
 /** The id of the repository to which the name in this address leads now. */
 export async function idBehind(github: GitHub, url: string): Promise<string | null> {
-  return (await github.sibling(nameIn(url)).getIfAllowed("", repositorySchema))?.id?.toString() ?? null;
-}
-
-/** Whether the address of an issue is in this repository, under its configured name or its present one. */
-export async function isHere(github: GitHub, url: string): Promise<boolean> {
-  if (url === "" || nameIn(url) === fullName(github.repository)) return true;
-  return nameIn(url) === (await github.get("", repositorySchema)).full_name.toLowerCase();
+  return (await github.getIfAllowed(github.pathOf(nameIn(url)), repositorySchema))?.id?.toString() ?? null;
 }

@@ -2,39 +2,26 @@ import { z } from "zod";
 import { fullName } from "../../core/model/settings/repositories.ts";
 import {
   type CommentRequest,
+  commentRequest,
   type ForgeRequest,
-  type ForgeUser,
-  instructionIn,
   isSameLabel,
+  labelRequest,
   type ScannedItem,
 } from "../cue.ts";
+import { timeInQuery, timeSchema } from "../rest/fields.ts";
 import type { GitHub } from "./client.ts";
 import { issueCommentSchema } from "./comments.ts";
-import { authorOf, authorshipShape, timeSchema } from "./people.ts";
+import { authorOf, authorshipShape, postOf } from "./people.ts";
 
 /** Null for a comment that is no command. */
-export function commentRequest(
+export function requestInComment(
   repository: string,
   comment: z.infer<typeof issueCommentSchema>,
 ): ForgeRequest | null {
-  const instruction = instructionIn(comment.body);
-  const [, place, id] = /\/(issues|pull)\/(\d+)#/.exec(comment.html_url) ?? [];
-  if (instruction === undefined || !id) return null;
-  return {
-    kind: "comment",
-    forge: "github",
-    repository,
-    id,
-    onPull: place === "pull",
-    commentId: String(comment.id),
-    author: authorOf(comment),
-    at: comment.created_at ?? Date.now(),
-    instruction,
-  };
-}
-
-export function labelRequest(repository: string, issue: number, author: ForgeUser, at: number): ForgeRequest {
-  return { kind: "label", forge: "github", repository, id: String(issue), onPull: false, author, at };
+  const [, kind, id] = /\/(issues|pull)\/(\d+)#/.exec(comment.html_url) ?? [];
+  if (!id) return null;
+  const place = { forge: "github", repository, id, onPull: kind === "pull" } as const;
+  return commentRequest(place, postOf(comment, comment.created_at ?? Date.now()));
 }
 
 const eventsSchema = z.array(
@@ -48,10 +35,10 @@ const eventsSchema = z.array(
 );
 
 export async function findCommands(github: GitHub, since: number): Promise<ScannedItem[]> {
-  const query = new URLSearchParams({ since: new Date(since).toISOString().replace(/\.\d+Z$/, "Z") });
+  const query = new URLSearchParams({ since: timeInQuery(since) });
   const comments = await github.list(`/issues/comments?${query}`, z.array(issueCommentSchema));
   const repository = fullName(github.repository);
-  return comments.map((each) => ({ at: each.created_at ?? 0, request: commentRequest(repository, each) }));
+  return comments.map((each) => ({ at: each.created_at ?? 0, request: requestInComment(repository, each) }));
 }
 
 export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<ScannedItem[]> {
@@ -62,7 +49,13 @@ export async function findLabellings(github: GitHub, wanted: string, since: numb
     if (event !== "labeled" || !issue || !isSameLabel(label?.name, wanted)) return { at, request: null };
     return {
       at,
-      request: labelRequest(fullName(github.repository), issue.number, authorOf({ user: actor }), at),
+      request: labelRequest(
+        "github",
+        fullName(github.repository),
+        issue.number,
+        authorOf({ user: actor }),
+        at,
+      ),
     };
   });
 }

@@ -1,22 +1,18 @@
 import { z } from "zod";
-import type { PullFacts, Verdict } from "../../core/model/pull.ts";
-import { MARKER_START } from "../../core/model/text/markdown.ts";
-import { clip } from "../../core/model/text/outside.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { ForgeUser } from "../cue.ts";
-import type { FileDiff, LineComment, NewReview, Post } from "../forge.ts";
-import { fromWriters, heardComments } from "../posts.ts";
+import type { FileDiff, LineComment, NewReview } from "../forge.ts";
+import { type HeardReviews, heardComments, heardReviews, type PostedReview } from "../posts.ts";
+import { commentBodySchema, timeSchema } from "../rest/fields.ts";
 import type { GitHub } from "./client.ts";
-import { authorshipShape, canWriteForCertain, postOf, timeSchema } from "./people.ts";
+import { authorshipShape, canWriteForCertain, postOf } from "./people.ts";
 
-const MAX_REMARKS = 5;
-/** The longest review or comment that GitHub takes. */
-const MAX_BODY = 65_536;
-
-const bodySchema = z
-  .string()
-  .nullish()
-  .transform((body) => clip(body ?? "", MAX_BODY));
+const STATES: Record<string, PostedReview["state"]> = {
+  APPROVED: "approved",
+  CHANGES_REQUESTED: "changes_requested",
+  DISMISSED: "dismissed",
+  COMMENTED: "commented",
+};
 
 const reviewsSchema = z.array(
   z.object({
@@ -25,7 +21,7 @@ const reviewsSchema = z.array(
     state: z.string().toUpperCase(),
     commit_id: z.string().nullish(),
     submitted_at: timeSchema,
-    body: bodySchema,
+    body: commentBodySchema,
   }),
 );
 
@@ -41,18 +37,15 @@ const commentsSchema = z.array(
     start_line: line,
     original_line: line,
     created_at: timeSchema,
-    body: bodySchema,
+    body: commentBodySchema,
   }),
 );
 
-export async function listReviews(
-  github: GitHub,
-  pull: string,
-): Promise<(Post & { state: string; commit: string })[]> {
+export async function listReviews(github: GitHub, pull: string): Promise<PostedReview[]> {
   const reviews = await github.list(`/pulls/${pull}/reviews`, reviewsSchema);
   return reviews.map((each) => ({
     ...postOf(each, each.submitted_at),
-    state: each.state,
+    state: STATES[each.state] ?? "pending",
     commit: each.commit_id ?? "",
   }));
 }
@@ -72,43 +65,21 @@ export async function listLineComments(
   }));
 }
 
-/** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
 export async function readReviews(
   github: GitHub,
   pull: string,
   maxAgeMs: number,
-): Promise<Pick<PullFacts, "verdicts" | "remarks"> & { comments: LineComment[] }> {
+): Promise<HeardReviews & { comments: LineComment[] }> {
   const [reviews, allComments] = await Promise.all([
     listReviews(github, pull),
     listLineComments(github, pull),
   ]);
   const canWrite = (author: ForgeUser): Promise<boolean> => canWriteForCertain(github, author, maxAgeMs);
-  const decisive = reviews.filter(({ state }) =>
-    ["APPROVED", "CHANGES_REQUESTED", "DISMISSED"].includes(state),
-  );
-  const latest = new Map(decisive.map((review) => [review.author.login, review]));
-  const standing = [...latest.values()].filter(({ state }) => state !== "DISMISSED");
-  const remarking = reviews.filter(
-    ({ state, body }) => state === "COMMENTED" && body.trim() !== "" && !body.startsWith(MARKER_START),
-  );
-
-  const verdicts = (await fromWriters(standing, canWrite)).map(
-    ({ id, author, state, commit, body, at }): Verdict => ({
-      id,
-      author: author.login,
-      state: state === "APPROVED" ? "approved" : "changes_requested",
-      commit,
-      body: state === "APPROVED" ? "" : body,
-      at,
-    }),
-  );
-  const remarks = (await fromWriters(remarking, canWrite))
-    .slice(-MAX_REMARKS)
-    .map(({ id, author, body }) => ({ id, author: author.login, body }));
+  const heard = await heardReviews(reviews, canWrite);
   // The token's owner may be shown the comments of a review that they are still writing.
-  const unsubmitted = reviews.filter(({ state }) => state === "PENDING").map(({ id }) => id);
+  const unsubmitted = reviews.filter(({ state }) => state === "pending").map(({ id }) => id);
   const submitted = allComments.filter(({ review }) => !unsubmitted.includes(review));
-  return { verdicts, remarks, comments: await heardComments(submitted, canWrite) };
+  return { ...heard, comments: await heardComments(submitted, canWrite) };
 }
 
 const filesSchema = z.array(

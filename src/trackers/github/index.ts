@@ -1,22 +1,25 @@
+import { z } from "zod";
 import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import { GitHub } from "../../forges/github/client.ts";
-import { setComment } from "../../forges/github/comments.ts";
+import { conversationOf } from "../../forges/github/comments.ts";
+import { forgeOn } from "../../forges/github/index.ts";
+import { repositoryTracker } from "../repository/index.ts";
+import type { IssueSource } from "../repository/source.ts";
 import type { TrackerPlugin } from "../tracker.ts";
-import { readPage, readRecord, repositoryName } from "./intake.ts";
-import { fetchIssue, findLinked } from "./issues.ts";
+
+function sourceOn(client: GitHub): IssueSource {
+  return {
+    client,
+    forge: forgeOn(client),
+    listQuery: (state, since) => ({ state, sort: "updated", direction: "asc", ...(since && { since }) }),
+    isSortedByChange: true,
+    conversation: (id) => conversationOf(client, id),
+    close: (id) =>
+      client.write("PATCH", `/issues/${id}`, { state: "closed", state_reason: "completed" }, z.unknown()),
+  };
+}
 
 export const github: TrackerPlugin<RepositorySettings> = {
   webhook: null,
-  connect(config, host, { scm_config }) {
-    const client = new GitHub(host, config);
-    return {
-      name: "github",
-      repository: repositoryName(client),
-      capabilities: { setComment: (...comment) => setComment(client, ...comment) },
-      page: (query) => readPage(client, query),
-      record: (id) => readRecord(client, id),
-      fetchIssue: (id) => fetchIssue(client, id, scm_config?.config),
-      findLinked: (link) => findLinked(client, link),
-    };
-  },
+  connect: (config, host, settings) => repositoryTracker(sourceOn(new GitHub(host, config)), settings),
 };

@@ -29,10 +29,10 @@ export function placeOf({ repo, scm_config: scm, tracker_config: tracker }: Proj
 
 /** The address of the repository that has this issue or pull request. */
 export function repositoryUrl(url: string): string {
-  return url.replace(/\/(pull|issues)\/\d+$/, "");
+  return url.replace(/(\/-)?\/(pulls?|merge_requests|issues|work_items)\/\d+$/, "");
 }
 
-/** `owner/repo` in lower case, from the address of a repository or of one of its issues or pull requests. */
+/** `owner/repo` in lower case, from the address of a repository, issue or pull request. It leaves out outer groups. */
 export function nameIn(url: string): string {
   return repositoryUrl(url).split("/").slice(-2).join("/").toLowerCase();
 }

@@ -12,7 +12,7 @@ export function defuse(text: string): string {
   return stripControl(text)
     .replace(/(^|[\s(])@(?=[A-Za-z0-9])/g, "$1@\u200b")
     .replace(
-      /\b(close[sd]?|fix(?:e[sd])?|resolve[sd]?)(:?\s+)(?=\S*#\d|https?:\S+\/issues\/\d)/gi,
+      /\b((?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|(?:implement|reopen)(?:s|ed|ing)?)(:?\s+)(?=(?:issues? +)?(?:\S*[#!]\d|https?:\S+\/(?:issues|work_items)\/\d))/gi,
       "$1\u200b$2",
     )
     .replaceAll("<!--", "&lt;!--");

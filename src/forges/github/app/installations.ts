@@ -5,8 +5,9 @@ import { httpErrorIn } from "../../../retry/transient.ts";
 import { database } from "../../../store/database.ts";
 import { dropInstallation, type GitHubApp, updateInstallation } from "../../../store/github/app.ts";
 import { unseal } from "../../../store/vault/vault.ts";
+import type { HttpMethod } from "../../rest/send.ts";
 import { apiUrlOf } from "../addresses.ts";
-import { type HttpMethod, send } from "../send.ts";
+import { send } from "../client.ts";
 import { appJwt } from "./jwt.ts";
 
 const installationSchema = z

@@ -4,7 +4,7 @@ import { nowIso } from "../../../store/database.ts";
 import type { GitHubApp } from "../../../store/github/app.ts";
 import { seal } from "../../../store/vault/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
-import { send } from "../send.ts";
+import { send } from "../client.ts";
 
 const PERMISSIONS = {
   /** Job logs, and running a flaky job again. */

@@ -7,7 +7,7 @@ import { isUnavailable } from "../../../retry/transient.ts";
 import type { GitHubApp } from "../../../store/github/app.ts";
 import { unseal } from "../../../store/vault/vault.ts";
 import { apiUrlOf } from "../addresses.ts";
-import { send } from "../send.ts";
+import { send } from "../client.ts";
 import type { LiveInstallation } from "./installations.ts";
 
 /** A person who has just authorized the App. Their token serves this request alone, and is never stored. */

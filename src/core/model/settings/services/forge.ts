@@ -2,10 +2,28 @@ import { z } from "zod";
 import { durationSchema } from "../values/duration.ts";
 import { baseUrlSchema } from "../values/url.ts";
 
+interface ForgeTraits {
+  title: string;
+  /** Null for a forge that has no public instance to assume. */
+  apiUrl: string | null;
+  /** How the address of the API ends on a team's own server. */
+  apiPath: string;
+  hasApp: boolean;
+  /** An owner may be a group within a group. */
+  nestsOwners: boolean;
+}
+
 /** The forges that a `plugin` can name. Each has its code under the same name in `src/forges/index.ts`. */
 export const FORGE_SETTINGS = {
-  github: { title: "GitHub", apiUrl: "https://api.github.com", hasApp: true },
-};
+  github: {
+    title: "GitHub",
+    apiUrl: "https://api.github.com",
+    apiPath: "/api/v3",
+    hasApp: true,
+    nestsOwners: false,
+  },
+  gitea: { title: "Gitea", apiUrl: null, apiPath: "/api/v1", hasApp: false, nestsOwners: false },
+} satisfies Record<string, ForgeTraits>;
 
 export type ForgeName = keyof typeof FORGE_SETTINGS;
 
@@ -13,18 +31,35 @@ export const FORGE_NAMES = Object.keys(FORGE_SETTINGS) as [ForgeName, ...ForgeNa
 
 const tokenSchema = z.string().trim().min(1, "The token is empty");
 
+function nameSchema(title: string, isNested: boolean) {
+  const name = isNested
+    ? z.string().regex(/^[\w.-]+(\/[\w.-]+)*$/, `Expected a ${title} name, or a path such as group/subgroup`)
+    : z.string().regex(/^[\w.-]+$/, `Expected a ${title} name, without a slash`);
+  return z.union([z.string(), z.number()], `Expected a ${title} name`).transform(String).pipe(name);
+}
+
+/** The address of a forge's pages would answer with HTML, or with "not found" for every repository. */
+function apiUrlSchema({
+  title,
+  apiUrl,
+  apiPath,
+  hasApp,
+}: ForgeTraits): z.ZodType<string, string | undefined> {
+  const advice = `Expected the address of ${title}'s API, such as https://git.example.com${apiPath}`;
+  // The forge that has an App serves its API under several paths.
+  const given = hasApp ? baseUrlSchema : baseUrlSchema.refine((url) => url.endsWith(apiPath), advice);
+  return apiUrl === null ? z.string(advice).pipe(given) : given.default(apiUrl);
+}
+
 export function repositorySchemaOn(forge: ForgeName) {
-  const { title, apiUrl, hasApp } = FORGE_SETTINGS[forge];
-  const nameSchema = z
-    .union([z.string(), z.number()], `Expected a ${title} name`)
-    .transform(String)
-    .pipe(z.string().regex(/^[\w.-]+$/, `Expected a ${title} name, without a slash`));
+  const traits: ForgeTraits = FORGE_SETTINGS[forge];
+  const { title, hasApp, nestsOwners } = traits;
   return z.strictObject({
-    owner: nameSchema,
-    repo: nameSchema,
+    owner: nameSchema(title, nestsOwners),
+    repo: nameSchema(title, false),
     /** Without one, the project uses its organization's installation of the forge's App. */
     token: hasApp ? tokenSchema.optional() : tokenSchema,
-    api_url: baseUrlSchema.default(apiUrl),
+    api_url: apiUrlSchema(traits),
     webhook_secret: z.string().min(1).optional(),
     /** Putting this label on an issue starts a session. */
     label: z.string().min(1).optional(),

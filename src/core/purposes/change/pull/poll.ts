@@ -21,7 +21,7 @@ function pauseMs(step: ChangeStep, pull: Pull): number {
   const easing = pauseAfter("quietPull", quietMs);
 
   const hasWebhooks = (step.lastWebhookAt ?? -1) >= pull.pushedAt;
-  if (!hasWebhooks) return Math.min(easing, lengthOf(step, "poll"));
+  if (!hasWebhooks || pull.facts?.needsPolling) return Math.min(easing, lengthOf(step, "poll"));
   // No webhook says that the forge has caught up with a push, or has worked out whether it can merge.
   if (pull.awaitedHead || (pull.facts?.mergeable ?? null) === null) return Math.min(easing, sweepMs);
 

@@ -1,0 +1,72 @@
+import type { Forge, ForgePlugin } from "../forge.ts";
+import { replyOnce, setComment } from "../rest/comments.ts";
+import { replaceOpening } from "../rest/pulls.ts";
+import { openJobLog, RUNNER_MESSAGES } from "./actions.ts";
+import { readChecks } from "./checks.ts";
+import { Gitea } from "./client.ts";
+import { conversationOf } from "./comments.ts";
+import { mergePull } from "./merge.ts";
+import { canWrite } from "./people.ts";
+import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
+import { findBranch, getRepository, idBehind } from "./repository.ts";
+import { acknowledge, findCommands, findLabellings } from "./requests.ts";
+import { listDiffs, replyInThread, submitReview } from "./reviewing.ts";
+import { listLineComments, listReviews, threadStates } from "./reviews.ts";
+import { webhook } from "./webhook.ts";
+
+const TOKEN =
+  "an access token with the scopes write:repository, write:issue, read:organization and read:user";
+
+export function forgeOn(client: Gitea): Forge {
+  return {
+    host: client.host,
+    cacheKey: client.url(""),
+    ciMessages: RUNNER_MESSAGES,
+    capabilities: {
+      drafts: true,
+      openJobLog: (jobId) => openJobLog(client, jobId),
+      readAnnotations: null,
+      rerunJob: null,
+      listDiffs: (pull) => listDiffs(client, pull),
+      replyInThread: (pull, thread, reply) => replyInThread(client, pull, thread, reply),
+      readThreadStates: async (pull) => threadStates(await listLineComments(client, pull)),
+      acknowledge: (request) => acknowledge(client, request),
+    },
+    getRepository: () => getRepository(client),
+    idBehind: (url) => idBehind(client, url),
+    findBranch: (name) => findBranch(client, name),
+    takesPulls: (base) => takesPulls(client, base),
+    pullRef,
+    getPull: (id) => getPull(client, id),
+    findPull: (search) => findPull(client, search),
+    openPull: (search, pull) => openPull(client, search, pull),
+    readPull: (id, known) => readPull(client, id, known),
+    readBaseChecks: (ref) => readChecks(client, ref),
+    replaceOpening: (id, from, to) =>
+      replaceOpening(client, { path: `/pulls/${id}`, method: "PATCH", field: "body" }, from, to),
+    merge: (id, facts, method) => mergePull(client, id, facts, method),
+    canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
+    setComment: ({ id }, key, text) => setComment(conversationOf(client, id), key, text),
+    addComment: (pull, reply) => replyOnce(conversationOf(client, pull), reply),
+    listReviews: async (pull) => (await listReviews(client, pull)).filter(({ state }) => state !== "pending"),
+    listLineComments: (pull) => listLineComments(client, pull),
+    submitReview: (pull, review, isPosted) => submitReview(client, pull, review, isPosted),
+    findCommands: (since) => findCommands(client, since),
+    findLabellings: (label, since) => findLabellings(client, label, since),
+  };
+}
+
+export const gitea: ForgePlugin = {
+  connect: (host, repository) => forgeOn(new Gitea(host, repository)),
+  webhook,
+  // Gitea ignores the name when the password is a token.
+  gitLogin: (apiUrl) => ({ origin: new URL(apiUrl).origin, username: "x-access-token" }),
+  setup: {
+    isHost: (host) => /(^|\.)(gitea|forgejo|codeberg)\./i.test(host),
+    apiUrl: (host) => `https://${host}/api/v1`,
+    tokenVariables: ["GITEA_TOKEN", "FORGEJO_TOKEN"],
+    tokenKind: TOKEN,
+    tokenComment: `It must be ${TOKEN}.`,
+    tokenProblem: () => null,
+  },
+};

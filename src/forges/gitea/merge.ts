@@ -1,0 +1,28 @@
+import { z } from "zod";
+import type { MergeResult, PullFacts } from "../../core/model/pull.ts";
+import type { Reaction } from "../../core/model/settings/policies/reactions.ts";
+import { httpErrorIn, isTransient } from "../../retry/transient.ts";
+import { wordsOf } from "../rest/errors.ts";
+import type { Gitea } from "./client.ts";
+
+/** How Gitea refuses a pull request that it is still checking, or that has changed. One that is merged gets no words. */
+const HAS_MOVED = /try again later|work in progress|already merged|^$/i;
+
+/** Pinned to the head that was read. Without `force_merge`, even an administrator's token passes no rule. */
+export async function mergePull(
+  gitea: Gitea,
+  id: string,
+  facts: PullFacts,
+  method: Reaction["merge_method"],
+): Promise<MergeResult> {
+  try {
+    // A repeat could come after the facts have changed, so each attempt starts from a new read.
+    const body = { Do: method, head_commit_id: facts.head };
+    await gitea.write("POST", `/pulls/${id}/merge`, body, z.unknown(), { maxAttempts: 1 });
+    return { kind: "merged" };
+  } catch (error) {
+    const words = wordsOf(error);
+    const isWorthRetrying = httpErrorIn(error)?.status === 409 || isTransient(error) || HAS_MOVED.test(words);
+    return { kind: isWorthRetrying ? "postponed" : "refused", reason: words || "Gitea gave no reason" };
+  }
+}

@@ -1,0 +1,19 @@
+import type { ProjectSettings } from "../../core/model/settings/settings.ts";
+import { setComment } from "../../forges/rest/comments.ts";
+import type { Tracker } from "../tracker.ts";
+import { readPage, readRecord, repositoryName } from "./intake.ts";
+import { fetchIssue, findLinked } from "./issues.ts";
+import type { IssueSource } from "./source.ts";
+
+/** The issues of a repository on a forge, as a tracker. */
+export function repositoryTracker(source: IssueSource, { scm_config }: ProjectSettings): Tracker {
+  return {
+    name: source.client.dialect.name,
+    repository: repositoryName(source),
+    capabilities: { setComment: (id, ...comment) => setComment(source.conversation(id), ...comment) },
+    page: (query) => readPage(source, query),
+    record: (id) => readRecord(source, id),
+    fetchIssue: (id) => fetchIssue(source, id, scm_config),
+    findLinked: (link) => findLinked(source, link),
+  };
+}
