@@ -4,12 +4,14 @@ import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { ForgeHost } from "../forges/host.ts";
 import { gitea } from "./gitea/index.ts";
 import { github } from "./github/index.ts";
+import { gitlab } from "./gitlab/index.ts";
 import { linear } from "./linear/index.ts";
 import type { Tracker, TrackerPlugin } from "./tracker.ts";
 
 export const TRACKERS: { [Name in TrackerName]: TrackerPlugin<TrackerConfigs[Name]> } = {
   github,
   gitea,
+  gitlab,
   linear,
 };
 

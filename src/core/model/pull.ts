@@ -86,6 +86,7 @@ export interface Remark {
 export interface Thread {
   /** What a reply is addressed to. */
   id: string;
+  /** Empty for a thread that is about the change as a whole. */
   path: string;
   line: number | null;
   startLine: number | null;

@@ -6,6 +6,7 @@ const DEFAULT_MESSAGE =
 const MORE_TO_COME = " They are too many for one message: the rest follow after this turn.";
 
 function place({ path, line, startLine }: Thread): string {
+  if (path === "") return "On the change as a whole";
   const lines = startLine !== null && startLine !== line ? `${startLine}-${line}` : line;
   return `${oneLine(path, 500)}${line === null ? "" : `:${lines}`}`;
 }

@@ -28,6 +28,7 @@ const issueSchema = z.object({
   state: z.string().default("open"),
   labels: labelsSchema.nullish().transform((labels) => labels ?? []),
   pull_request: z.unknown().optional().transform(Boolean),
+  confidential: z.unknown().optional(),
 });
 
 type ForgeIssue = z.infer<typeof issueSchema>;
@@ -68,6 +69,8 @@ export async function fetchIssue(
     throw error;
   });
   if (!issue) return null;
+  const reason = await source.whyWithheld?.(issue);
+  if (reason) throw new Refusal(409, `Issue ${id} is not given to an agent: ${reason}`);
 
   const all = await visibleComments(source.conversation(String(issue.number)));
   const notRondos = all.filter(({ body }) => !body.startsWith(MARKER_START));

@@ -15,6 +15,8 @@ export interface IssueSource {
   isSortedByChange: boolean;
   /** Brings an issue into the form that `intake.ts` and `issues.ts` read, where the forge has another. */
   translate?(issue: unknown): unknown;
+  /** Why an agent must not be given this issue, or null if it may. */
+  whyWithheld?(issue: { confidential?: unknown }): Promise<string | null>;
   conversation(id: string): Conversation;
   close(id: string): Promise<unknown>;
 }

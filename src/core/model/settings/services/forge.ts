@@ -23,6 +23,13 @@ export const FORGE_SETTINGS = {
     nestsOwners: false,
   },
   gitea: { title: "Gitea", apiUrl: null, apiPath: "/api/v1", hasApp: false, nestsOwners: false },
+  gitlab: {
+    title: "GitLab",
+    apiUrl: "https://gitlab.com/api/v4",
+    apiPath: "/api/v4",
+    hasApp: false,
+    nestsOwners: true,
+  },
 } satisfies Record<string, ForgeTraits>;
 
 export type ForgeName = keyof typeof FORGE_SETTINGS;

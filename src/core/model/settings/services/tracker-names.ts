@@ -1,5 +1,5 @@
 /** What people call each tracker. The API's schemas, the `intake` section and its commands follow this list. */
-export const TRACKER_TITLES = { github: "GitHub", gitea: "Gitea", linear: "Linear" };
+export const TRACKER_TITLES = { github: "GitHub", gitea: "Gitea", gitlab: "GitLab", linear: "Linear" };
 
 export type TrackerName = keyof typeof TRACKER_TITLES;
 export const TRACKER_NAMES = Object.keys(TRACKER_TITLES) as TrackerName[];

@@ -28,6 +28,7 @@ export type LinearConfig = z.infer<typeof linearSchema>;
 export const trackerSchema = z.discriminatedUnion("plugin", [
   z.strictObject({ plugin: z.literal("github"), config: repositorySchemaOn("github") }),
   z.strictObject({ plugin: z.literal("gitea"), config: repositorySchemaOn("gitea") }),
+  z.strictObject({ plugin: z.literal("gitlab"), config: repositorySchemaOn("gitlab") }),
   z.strictObject({ plugin: z.literal("linear"), config: linearSchema }),
 ]);
 

@@ -1,0 +1,76 @@
+import type { Forge, ForgePlugin } from "../forge.ts";
+import { replyOnce, setComment } from "../rest/comments.ts";
+import { replaceOpening } from "../rest/pulls.ts";
+import { rerunJob } from "./ci/jobs.ts";
+import { PIPELINE_MESSAGES } from "./ci/messages.ts";
+import { readBaseChecks } from "./ci/pipelines.ts";
+import { GitLab } from "./client.ts";
+import { mergePull } from "./merge.ts";
+import { conversationOf } from "./notes/notes.ts";
+import { listDiffs, listReviews, submitReview } from "./notes/reviewing.ts";
+import { listDiscussions, replyInThread, threadComments, threadStates } from "./notes/threads.ts";
+import { canWrite } from "./people.ts";
+import { findBranch, getRepository, idBehind } from "./project.ts";
+import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
+import { acknowledge, findCommands, findLabellings } from "./requests.ts";
+import { webhook } from "./webhook.ts";
+
+const TOKEN = "an access token with the api scope and the Developer role or a higher one";
+
+export function forgeOn(client: GitLab): Forge {
+  return {
+    host: client.host,
+    cacheKey: client.url(""),
+    ciMessages: PIPELINE_MESSAGES,
+    capabilities: {
+      drafts: true,
+      openJobLog: (jobId) => client.download(`/jobs/${jobId}/trace`),
+      readAnnotations: null,
+      rerunJob: (_head, jobId) => rerunJob(client, jobId),
+      listDiffs: (pull) => listDiffs(client, pull),
+      replyInThread: (pull, thread, reply) => replyInThread(client, pull, thread, reply),
+      readThreadStates: async (pull) => threadStates(await listDiscussions(client, pull)),
+      acknowledge: (request) => acknowledge(client, request),
+    },
+    getRepository: () => getRepository(client),
+    idBehind: (url) => idBehind(client, url),
+    findBranch: (name) => findBranch(client, name),
+    takesPulls: (base) => takesPulls(client, base),
+    pullRef,
+    getPull: (id) => getPull(client, id),
+    findPull: (search) => findPull(client, search),
+    openPull: (search, pull) => openPull(client, search, pull),
+    readPull: (id, known) => readPull(client, id, known),
+    readBaseChecks: (commit) => readBaseChecks(client, commit),
+    replaceOpening: (id, from, to) =>
+      replaceOpening(
+        client,
+        { path: `/merge_requests/${id}`, method: "PUT", field: "description" },
+        from,
+        to,
+      ),
+    merge: (id, facts, method) => mergePull(client, id, facts, method),
+    canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
+    setComment: (place, key, text) => setComment(conversationOf(client, place), key, text),
+    addComment: (id, reply) => replyOnce(conversationOf(client, { id, onPull: true }), reply),
+    listReviews: (pull) => listReviews(client, pull),
+    listLineComments: async (pull) => threadComments(client, await listDiscussions(client, pull)),
+    submitReview: (pull, review) => submitReview(client, pull, review),
+    findCommands: (since) => findCommands(client, since),
+    findLabellings: (label, since) => findLabellings(client, label, since),
+  };
+}
+
+export const gitlab: ForgePlugin = {
+  connect: (host, repository) => forgeOn(new GitLab(host, repository)),
+  webhook,
+  gitLogin: (apiUrl) => ({ origin: new URL(apiUrl).origin, username: "oauth2" }),
+  setup: {
+    isHost: (host) => /(^|\.)gitlab\./i.test(host),
+    apiUrl: (host) => (/(^|\.)gitlab\.com$/i.test(host) ? null : `https://${host}/api/v4`),
+    tokenVariables: ["GITLAB_TOKEN"],
+    tokenKind: TOKEN,
+    tokenComment: `It must be ${TOKEN}.`,
+    tokenProblem: () => null,
+  },
+};

@@ -1,0 +1,83 @@
+import { z } from "zod";
+import type { ForgeUser } from "../../cue.ts";
+import type { PostedReview } from "../../posts.ts";
+import { nullIfAbsent } from "../../rest/errors.ts";
+import { listSchema, timeSchema } from "../../rest/fields.ts";
+import type { GitLab } from "../client.ts";
+import { userSchema } from "../people.ts";
+import type { Note } from "./notes.ts";
+import type { Discussion } from "./threads.ts";
+
+/** The summary of a review is a note of its own, posted together with the verdict. */
+const SUMMARY_WITHIN_MS = 10_000;
+
+/** `approved` is not read: where no approval is required, it can be true although nobody has approved. */
+const approvalsSchema = z
+  .object({ approved_by: listSchema(z.object({ user: userSchema, approved_at: timeSchema })) })
+  .transform(({ approved_by }) => approved_by);
+const reviewersSchema = z.array(z.object({ user: userSchema, state: z.string() }));
+const versionsSchema = z.array(z.object({ head_commit_sha: z.string(), created_at: timeSchema }));
+
+export interface Standing {
+  approvals: z.infer<typeof approvalsSchema>;
+  reviewers: z.infer<typeof reviewersSchema>;
+}
+
+export async function readStanding(gitlab: GitLab, pull: string): Promise<Standing> {
+  const [approvals, reviewers] = await Promise.all([
+    gitlab.get(`/merge_requests/${pull}/approvals`, approvalsSchema),
+    gitlab.list(`/merge_requests/${pull}/reviewers`, reviewersSchema).catch(nullIfAbsent),
+  ]);
+  return { approvals, reviewers: reviewers ?? [] };
+}
+
+function latestNote(
+  discussions: Discussion[],
+  { login }: ForgeUser,
+  fits: (note: Note) => boolean,
+): Note | undefined {
+  const notes = discussions.flatMap(({ individual_note, notes }) => (individual_note ? notes : []));
+  return notes
+    .filter((note) => note.author.login === login && fits(note))
+    .sort((a, b) => a.id - b.id)
+    .at(-1);
+}
+
+/**
+ * A verdict names no commit, and on the free tier an approval outlasts every push. So its commit is that of the
+ * newest version from before it was given. While its time is unknown, it has no commit and approves nothing.
+ */
+export async function verdictsOf(
+  gitlab: GitLab,
+  pull: string,
+  { approvals, reviewers }: Standing,
+  discussions: Discussion[],
+): Promise<PostedReview[]> {
+  const objectors = reviewers.filter(({ state }) => state === "requested_changes");
+  if (approvals.length + objectors.length === 0) return [];
+  const versions = await gitlab.list(`/merge_requests/${pull}/versions`, versionsSchema);
+  const newestFirst = versions.toSorted((a, b) => (b.created_at ?? 0) - (a.created_at ?? 0));
+
+  const verdict = (
+    author: ForgeUser,
+    state: PostedReview["state"],
+    words: RegExp,
+    givenAt: number | null,
+  ): PostedReview => {
+    const note = latestNote(discussions, author, ({ system, body }) => system && words.test(body));
+    const at = givenAt ?? note?.created_at ?? 0;
+    const isSummary = ({ system, internal, created_at }: Note): boolean =>
+      !system && !internal && Math.abs((created_at ?? 0) - at) <= SUMMARY_WITHIN_MS;
+    const commit = newestFirst.find(
+      ({ created_at }) => created_at !== null && created_at <= at,
+    )?.head_commit_sha;
+    const body = latestNote(discussions, author, isSummary)?.body ?? "";
+    return { id: `${state}:${author.login}:${at}`, author, state, commit: commit ?? "", body, at };
+  };
+  return [
+    ...approvals.map(({ user, approved_at }) =>
+      verdict(user, "approved", /^approved this merge request/, approved_at),
+    ),
+    ...objectors.map(({ user }) => verdict(user, "changes_requested", /^requested changes/, null)),
+  ];
+}
