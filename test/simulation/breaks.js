@@ -36,6 +36,12 @@ export const BREAKS = {
     replace: "null",
     invariant: "ends or waits visibly",
   },
+  "log-first": {
+    file: "src/core/purposes/change/next.ts",
+    find: "!hasOwnWork(session) && dueCalls(step).length > 0",
+    replace: "false",
+    invariant: "ends or waits visibly",
+  },
   "finding-marker": {
     file: "src/forges/review/post.ts",
     find: "!ids.has(finding.id) && !pairs.has(finding)",

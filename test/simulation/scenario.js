@@ -50,7 +50,10 @@ export function drawScenario(seed, random) {
     checks: random.pick([1, 1, 1, 2]),
     meddling: random.pick([0, 0, 0.1, 0.4]),
     hasMergeQueue: random.chance(0.1),
+    /** It is from before `external_ci`. */
+    formerRunner: seed % 16 === 3 ? "runner1" : null,
     variant: {
+      hasExternalCi: seed % 4 === 3,
       merges: random.chance(0.9),
       restarts: random.chance(0.5),
       hasBudget: random.chance(hasBacklog ? 0.05 : 0.2),
@@ -61,7 +64,8 @@ export function drawScenario(seed, random) {
   };
 }
 
-export function configOf({ merges, restarts, hasBudget, reviewsInSession, hasGates, approvesPlans }) {
+export function configOf(variant) {
+  const { merges, restarts, hasBudget, reviewsInSession, hasGates, approvesPlans, hasExternalCi } = variant;
   const repository = { owner: "acme", repo: "app", token: "token", api_url: "https://github.test" };
   return {
     defaults: { notifiers: ["hook"] },
@@ -77,6 +81,7 @@ export function configOf({ merges, restarts, hasBudget, reviewsInSession, hasGat
         repo: "/app.git",
         runner_grace: "1m",
         scm_config: { plugin: "github", config: { ...repository, poll_interval: "10m", settle_time: "3s" } },
+        ...(hasExternalCi && { external_ci: { log: "log", rerun: "rerun" } }),
         tracker_config: { plugin: "github", config: repository },
         reactions: { "approved-and-green": { action: merges ? "auto_merge" : "notify" } },
         daemon: { sessionLifecycle: { restartPolicy: restarts ? "auto-restart" : "notify-only" } },

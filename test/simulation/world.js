@@ -1,6 +1,7 @@
 import { Charges } from "./invariants/charges.js";
 import { Gates } from "./invariants/gates.js";
 import { Inputs } from "./invariants/inputs.js";
+import { Logs } from "./invariants/logs.js";
 import { Merges } from "./invariants/merges.js";
 import { Releases } from "./invariants/releases.js";
 import { Reviews } from "./invariants/reviews.js";
@@ -44,6 +45,7 @@ export class World {
   ticks = new Ticks(this);
   turns = new Turns(this);
   merges = new Merges(this);
+  logs = new Logs(this);
   inputs = new Inputs(this);
   charges = new Charges(this);
   /** The ids of the notifications that have arrived. */

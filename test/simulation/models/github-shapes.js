@@ -24,7 +24,7 @@ export function issueShape({ number, state, at }) {
 
 export function runShape({ id, name, conclusion, startedAt }) {
   const status = conclusion ? "completed" : "in_progress";
-  const output = { summary: conclusion === "failure" ? "AssertionError: expected 2, got 1" : null };
+  const output = { summary: conclusion === "failure" ? "The build failed" : null };
   return { id, name, status, conclusion, output, started_at: iso(startedAt), app: { slug: "other-ci" } };
 }
 

@@ -80,12 +80,16 @@ export class GitHub {
   }
 
   startRun(pull, head, name) {
-    const { timeline, random } = this.#world;
+    const { timeline, random, scenario } = this.#world;
     const run = { id: this.nextId(), head, name, conclusion: null, startedAt: timeline.now };
     this.runs.push(run);
     this.change(pull);
     this.#world.later(random.spread(SECOND, MINUTE), () => {
-      run.conclusion = random.weighted({ success: 17, failure: 2.5, cancelled: 0.5 });
+      run.conclusion = random.weighted({
+        success: 17,
+        failure: scenario.variant.hasExternalCi ? 10 : 2.5,
+        cancelled: 0.5,
+      });
       this.#world.note(`checks: ${run.conclusion}`, `${name} on ${head.slice(0, 7)}`);
       this.change(pull);
     });

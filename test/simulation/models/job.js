@@ -1,5 +1,6 @@
 import { MINUTE, SECOND } from "../timeline.js";
 import { Agent, INTERRUPTED } from "./agent.js";
+import { runCommands } from "./external-ci.js";
 
 const CANCELLED = { kind: "cancelled" };
 const FILES = [{ path: "a.js", additions: 1, deletions: 0 }];
@@ -57,6 +58,7 @@ export class Job {
     if (!this.spec) return;
     this.#world.people.seeSession(this.sessionId);
     this.#world.reviews.begun(this);
+    this.#world.logs.begun(this);
     if (!this.outcome) {
       this.outcome = await this.#perform();
       this.spool({ type: "finished", outcome: this.outcome });
@@ -77,6 +79,7 @@ export class Job {
     const { kind } = this.spec;
     if (kind === "cleanup") return { kind: "cleaned", kept: null };
     if (kind === "ship") return this.#ship();
+    if (kind === "ci") return runCommands(this.#world, this.spec);
     const verdict = await this.#supervise();
     return kind === "turn" ? this.#publish(verdict) : verdict;
   }

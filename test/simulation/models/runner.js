@@ -4,7 +4,7 @@ import { Job } from "./job.js";
 
 const RETRY_MS = 10 * SECOND;
 const ASKS = ["review", "plan", "validate", "triage", "design", "ship"];
-const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], asks: ASKS, desktop: false };
+const OFFER = { protocol: PROTOCOL_VERSION, agents: ["claude-code"], labels: [], desktop: false };
 
 /** A runner's daemon, after `runner/daemon.ts`. Its jobs are on disk, and their agents outlive it. */
 export class Runner {
@@ -163,7 +163,16 @@ export class Runner {
   #stateOf(process) {
     const jobs = { running: [...this.jobs.keys()], finished: [...process.finished] };
     process.serial += 1;
-    return { ...OFFER, ...jobs, serial: process.serial, hostname: this.id, slots: this.#slots, shown: [] };
+    const asks = this.id === this.#world.scenario.formerRunner ? ASKS : [...ASKS, "ci"];
+    return {
+      ...OFFER,
+      ...jobs,
+      asks,
+      serial: process.serial,
+      hostname: this.id,
+      slots: this.#slots,
+      shown: [],
+    };
   }
 
   async #sync(process) {
