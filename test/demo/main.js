@@ -1,12 +1,11 @@
+import { FORGES } from "./forges.js";
 import { playPlan, playStory, setStage } from "./story.js";
 
 const INTRODUCTION = `Rondo takes an issue to a merged pull request, with no network and no account.
 
   Real       Rondo's server, runner and dashboard, the Claude Code binary, git,
              and the sample repository's tests, which CI runs on every push.
-  Scripted   The model's replies (so the cost is made up), the maintainer and the reviewer.
-  Stand-in   GitHub: a local server with its API, webhooks and Actions, over a real repository.
-`;
+  Scripted   The model's replies (so the cost is made up), the maintainer and the reviewer.`;
 
 const UNTOLD = ["ActivityChanged", "StatusChanged"];
 
@@ -37,8 +36,8 @@ function startNarrator(rondo) {
   };
 }
 
-async function run(stage, narrator, once) {
-  const { rondo, repo } = stage;
+async function run(stage, forge, narrator, once) {
+  const { rondo, service, repo } = stage;
   const link = `${rondo.url}/#token=${rondo.token}`;
   console.log(
     stage.sandbox
@@ -46,20 +45,22 @@ async function run(stage, narrator, once) {
       : "No sandbox works on this machine, so the agent runs without one. `rondo doctor` says why.",
   );
   console.log(`Watch it live: ${link}`);
+  const invitation = forge.invitation(service, repo);
+  process.stdout.write(invitation);
 
   const { id, pr_number: number, metrics } = await playStory(stage, narrator.narrate);
-  if (!repo.pull(number).merged) throw new Error(`Pull request #${number} is not merged`);
+  if (!(await repo.pull(number)).merged) throw new Error(`Pull request #${number} is not merged`);
   await narrator.narrate(
     `Pull request #${number} is merged after ${metrics.turns} turns. slug.js on main:\n`,
   );
-  console.log(repo.file("slug.js", "main").replace(/^(?=.)/gm, "    "));
+  console.log((await repo.file("slug.js", "main")).replace(/^(?=.)/gm, "    "));
 
   const planned = await playPlan(stage, narrator.narrate);
-  if (!repo.pull(planned).merged) throw new Error(`Pull request #${planned} is not merged`);
+  if (!(await repo.pull(planned)).merged) throw new Error(`Pull request #${planned} is not merged`);
   await narrator.narrate(`Pull request #${planned} is merged, with both of its plan's tasks.\n`);
   if (once) return;
 
-  console.log(`Still running, until Ctrl+C removes it all. Open ${link}
+  console.log(`${invitation}Still running, until Ctrl+C removes it all. Open ${link}
 or, in another terminal:
 
   export RONDO_URL=${rondo.url} RONDO_TOKEN=${rondo.token}
@@ -70,20 +71,21 @@ or, in another terminal:
 }
 
 const flags = process.argv.slice(2);
-if (flags.some((flag) => flag !== "--once")) {
-  console.error("Usage: npm run demo [-- --once]");
+if (flags.some((flag) => !["--once", "--gitea"].includes(flag))) {
+  console.error("Usage: npm run demo [-- [--gitea] [--once]]");
   process.exit(2);
 }
 
 const once = flags.includes("--once");
+const forge = flags.includes("--gitea") ? FORGES.gitea : FORGES.github;
 const interrupted = new Promise((resolve) => {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve(once ? 1 : 0));
 });
 
-console.log(INTRODUCTION);
-const stage = await setStage();
+console.log(`${INTRODUCTION}\n  ${forge.introduction}\n`);
+const stage = await setStage(forge);
 const narrator = startNarrator(stage.rondo);
-const played = run(stage, narrator, once).then(() => 0);
+const played = run(stage, forge, narrator, once).then(() => 0);
 const code = await Promise.race([played, interrupted]).catch((error) => {
   console.error(`\nThe demo failed. ${error.message}`);
   return 1;

@@ -25,9 +25,9 @@ mkdirSync(folder, { recursive: true });
 const stage = await setStage();
 const browser = await launchBrowser(chromium);
 try {
-  const { rondo, github } = stage;
+  const { rondo, service } = stage;
   const { id } = await playStory(stage);
-  const day = await busyDay(rondo, github);
+  const day = await busyDay(rondo, service);
   const views = { ...day.views, session: [`/sessions/${id}`, "Merged"] };
   const wanted = everythingIn
     ? Object.keys(LOOKS).map((look) => [look, Object.keys(views)])

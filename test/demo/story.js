@@ -1,20 +1,24 @@
-import { startGitHub } from "../support/github/index.js";
 import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
 import { startModel } from "../support/model.js";
 import { startRondo } from "../support/rondo.js";
 import { ensureTools } from "../support/tools.js";
 import { until } from "../support/wait.js";
+import { FORGES } from "./forges.js";
 import { FILES, ISSUE, PLANNED_ISSUE, REVIEW, SCRIPT } from "./sample.js";
 
 const PROJECT = "slug";
 const PATIENCE = { timeoutMs: 180_000 };
 
-/** Rondo, Claude Code, the scripted model and the GitHub stand-in, on loopback and in scratch folders. */
-export async function setStage() {
+/** Rondo, Claude Code, the scripted model and a forge, on loopback and in scratch folders. */
+export async function setStage(forge = FORGES.github) {
   await ensureTools();
-  const [github, model] = await Promise.all([startGitHub(), startModel(SCRIPT)]);
+  const [service, model] = await Promise.all([forge.start(), startModel(SCRIPT)]);
   const rondo = await startRondo({ model, agents: ["claude"], detached: true });
-  const repo = github.createRepository({ name: PROJECT, files: FILES, ci: { command: "node --test" } });
+  const repo = await service.createRepository({
+    name: PROJECT,
+    files: FILES,
+    ci: { command: "node --test" },
+  });
 
   const [{ sandbox }] = await rondo.data("GET", "/runners");
   const project = await rondo.addProject({
@@ -23,18 +27,19 @@ export async function setStage() {
     sandbox,
     agent_config: { model: "claude-sonnet-4-5" },
     checks: ["node --check slug.js"],
-    scm_config: scmConfig(github, repo),
+    scm_config: scmConfig(service, repo),
     reactions: { "approved-and-green": { action: "auto_merge" } },
+    ...forge.settings(repo),
   });
-  repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
+  await repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
 
-  const stop = () => rondo.stop().finally(() => Promise.all([github.stop(), model.stop()]));
-  return { rondo, github, model, repo, sandbox, stop };
+  const stop = () => rondo.stop().finally(() => Promise.all([service.stop(), model.stop()]));
+  return { rondo, service, model, repo, sandbox, stop };
 }
 
 /** Does what the people do, and leaves the rest to Rondo. `narrate` hears of each step. Resolves to the session. */
 export async function playStory({ rondo, repo }, narrate = () => {}) {
-  const issue = repo.openIssue(ISSUE);
+  const issue = await repo.openIssue(ISSUE);
   await narrate(`A maintainer opens issue #${issue.number}: ${ISSUE.title}`);
 
   const command = ["spawn", PROJECT, "--issue", String(issue.number)];
@@ -50,23 +55,20 @@ export async function playStory({ rondo, repo }, narrate = () => {}) {
         const session = await rondo.session(id);
         if (["Exited", "Killed"].includes(session.status))
           throw new Error(`${id} is ${session.status}: ${session.detail}`);
-        return holds(session) && session;
+        return (await holds(session)) && session;
       },
       PATIENCE,
     );
 
   const { pr_number: number } = await reach("green CI", ({ status }) => status === "CiPassing");
   await narrate(`A reviewer asks for changes on slug.js: ${REVIEW.comments[0].body}`);
-  repo.requestChanges(number, REVIEW);
+  await repo.requestChanges(number, REVIEW);
 
-  const isAnswered = () => repo.reviewComments(number).length > REVIEW.comments.length;
+  const isAnswered = async () => (await repo.reviewComments(number)).length > REVIEW.comments.length;
   await reach("the answer to the review", ({ ci }) => ci === "passing" && isAnswered());
-  const reply = repo
-    .reviewComments(number)
-    .at(-1)
-    .body.replace(/<!--.*?-->/g, "");
+  const reply = (await repo.reviewComments(number)).at(-1).body.replace(/<!--.*?-->/g, "");
   await narrate(`The reviewer approves, on reading the reply: ${reply.trim().split("\n")[0]}`);
-  repo.approve(number);
+  await repo.approve(number);
 
   await reach("the merge", ({ status }) => status === "Merged");
   await rondo.waitForEvent(id, "SessionCleaned", PATIENCE);
@@ -74,7 +76,7 @@ export async function playStory({ rondo, repo }, narrate = () => {}) {
 }
 
 /** A second issue, which is planned first. Resolves to the number of its pull request, once that is merged. */
-export async function playPlan({ rondo, repo }, narrate) {
+export async function playPlan({ rondo, service, repo }, narrate) {
   async function run(...args) {
     await narrate(`$ rondo ${args.join(" ")}`);
     const { code, stdout, stderr } = await rondo.cli(args);
@@ -82,9 +84,9 @@ export async function playPlan({ rondo, repo }, narrate) {
     await narrate(stdout.trimEnd().replace(/^(?=.)/gm, "  | "));
   }
 
-  const issue = repo.openIssue(PLANNED_ISSUE);
+  const issue = await repo.openIssue(PLANNED_ISSUE);
   await narrate(`A maintainer opens issue #${issue.number}, and wants a plan first: ${PLANNED_ISSUE.title}`);
-  await run("intake", "github");
+  await run("intake", service.plugin ?? "github");
   await run("plan", "create", String(issue.number));
   const [{ id }] = await rondo.data("GET", "/plans");
   await run("plan", "approve", id);
@@ -93,7 +95,7 @@ export async function playPlan({ rondo, repo }, narrate) {
   const { session_id } = await rondo.data("GET", `/plans/${id}`);
   const { pr_number: number } = await rondo.waitFor(session_id, "CiPassing", PATIENCE);
   await narrate("The reviewer approves.");
-  repo.approve(number);
+  await repo.approve(number);
   await rondo.waitFor(session_id, "Merged", PATIENCE);
   return number;
 }

@@ -12,7 +12,7 @@ beforeAll(async () => {
 afterAll(() => stage.stop());
 
 it("takes an issue through failing CI and a review to a merge, with the real Claude Code", async () => {
-  const { rondo, github, model, repo } = stage;
+  const { rondo, service: github, model, repo } = stage;
 
   const session = await playStory(stage);
 

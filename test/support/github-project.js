@@ -13,16 +13,16 @@ export function scmConfig({ plugin = "github", token, apiUrl }, repo, config = {
 /** A project on a new repository, with a runner of its own that the test plays. */
 export async function githubProject(rondo, github, { scm, webhooks = true, repository, ...settings } = {}) {
   const name = settings.name ?? `app${++projectCount}`;
-  const repo = github.createRepository({ name, files: { "a.js": "one\ntwo\nthree\n" }, ...repository });
+  const repo = await github.createRepository({ name, files: { "a.js": "one\ntwo\nthree\n" }, ...repository });
   const all = { name, repo: repo.cloneUrl, scm_config: scmConfig(github, repo, scm), ...settings };
   const project = await rondo.addProject(all);
-  if (webhooks) repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
+  if (webhooks) await repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET });
   const runner = await joinRunner(rondo, { name, projects: [name] });
   let pushCount = 0;
 
   /** Ends a turn as a runner would: pushes, and reports. Resolves to the new head. */
   async function push(turn, { files = { "a.js": `one\nchange ${++pushCount}\nthree\n` }, summary } = {}) {
-    const head = repo.push({ branch: turn.spec.workspace.branch, files, as: github.login });
+    const head = await repo.push({ branch: turn.spec.workspace.branch, files, as: github.login });
     await turn.complete({ head, summary, paths: Object.keys(files) });
     return head;
   }
@@ -44,7 +44,7 @@ export async function githubProject(rondo, github, { scm, webhooks = true, repos
     // Reads of one pull request follow each other, so a second one means that the first has been applied.
     for (const round of ["first", "second"]) {
       const before = reads(number).length;
-      repo.edit(number, { title: `Title ${before}` });
+      await repo.edit(number, { title: `Title ${before}` });
       await until(`the ${round} read of pull request ${number}`, () => reads(number).length > before);
     }
     // A command answers once everything before it is recorded, and this one changes nothing.

@@ -39,6 +39,7 @@ export async function startCi(repo, { name = "test", command }, folder) {
   await repo.setWebhook({ url: server.url, events: ["push"] });
 
   return {
+    logsUrl: `${server.url}/logs`,
     async stop() {
       stopper.abort();
       await server.stop();

@@ -54,8 +54,11 @@ export async function createRepository(
     if (permission) await repo.setPermission(login, permission);
   }
   if (files) await repo.push({ files, message: "First commit" });
-  if (ci) site.stoppers.push((await startCi(repo, ci, site.folder)).stop);
-  return repo;
+  if (!ci) return repo;
+
+  const { logsUrl, stop } = await startCi(repo, ci, site.folder);
+  site.stoppers.push(stop);
+  return { ...repo, logsUrl };
 }
 
 function issueActions({ call, get, list }) {
