@@ -9,6 +9,7 @@ import { readVerdicts } from "../../src/forges/review/dismissals.ts";
 import { postReview } from "../../src/forges/review/post.ts";
 import { createRetry } from "../../src/retry/retry.ts";
 import { finding, review } from "../core/review/samples.js";
+import { until } from "../support/wait.js";
 
 const NAMES = Object.keys(FORGES);
 const CHANGE = { "a.js": "one\nchanged\nthree\n" };
@@ -41,7 +42,13 @@ async function newRepository(name, { isBare = false } = {}) {
 async function newPull(name, options) {
   const world = await newRepository(name, options);
   const id = await world.repo.openPull("work", CHANGE);
-  return { ...world, id, read: async () => (await readFacts(world.forge, id, KNOWN, 8000)).facts };
+  const read = async () => (await readFacts(world.forge, id, KNOWN, 8000)).facts;
+  // A forge puts a merge off while it checks the latest push for conflicts.
+  const merge = () =>
+    until("an answer to the merge", async () =>
+      [await world.forge.merge(id, await read(), "squash")].find(({ kind }) => kind !== "postponed"),
+    );
+  return { ...world, id, read, merge };
 }
 
 describe.concurrent.for(NAMES)("the forge %s", (name) => {
@@ -149,21 +156,21 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   );
 
   it("merges the commit that was read, and no later one", async ({ expect }) => {
-    const { repo, forge, id, read } = await newPull(name);
+    const { repo, forge, id, read, merge } = await newPull(name);
     const stale = await read();
     await repo.push("work", { "a.js": "later\n" });
 
     expect(await forge.merge(id, stale, "squash")).toMatchObject({ kind: "postponed" });
     expect(await repo.file("a.js")).toBe("one\ntwo\nthree\n");
-    expect(await forge.merge(id, await read(), "squash")).toEqual({ kind: "merged" });
+    expect(await merge()).toEqual({ kind: "merged" });
     expect([await repo.file("a.js"), (await read()).state]).toEqual(["later\n", "merged"]);
   });
 
   it("merges past no rule of the base", async ({ expect }) => {
-    const { repo, forge, id, read } = await newPull(name);
+    const { repo, read, merge } = await newPull(name);
     await repo.requireApproval();
 
-    expect(await forge.merge(id, await read(), "squash")).toMatchObject({ kind: "refused" });
+    expect(await merge()).toMatchObject({ kind: "refused" });
     expect(await read()).toMatchObject({ state: "open", blocked: true });
   });
 

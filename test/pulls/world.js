@@ -8,8 +8,11 @@ import { until } from "../support/wait.js";
 export const AUTO_MERGE = { "approved-and-green": { action: "auto_merge" } };
 export const BROKEN = { conclusion: "failure", log: "AssertionError: expected 2, got 1" };
 
-/** One server, GitHub and notified person for a file's tests. Every request must fit GitHub's published schemas. */
-export function sharedWorld(config = {}) {
+/**
+ * One server, GitHub and notified person for a file's tests. Every request must fit GitHub's published schemas.
+ * With `startForge`, another forge takes GitHub's place.
+ */
+export function sharedWorld(config = {}, startForge = startGitHub) {
   const world = {
     project: (settings) => githubProject(world.rondo, world.github, settings),
 
@@ -47,7 +50,7 @@ export function sharedWorld(config = {}) {
     const settings = { notifiers, defaults: { notifiers: ["person"] }, ...config };
     [world.rondo, world.github] = await Promise.all([
       startRondo({ runner: false, config: settings }),
-      startGitHub(),
+      startForge(),
     ]);
   });
 

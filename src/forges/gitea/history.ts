@@ -6,9 +6,9 @@ import { FRESH_MS } from "../rest/pulls.ts";
 import type { Gitea } from "./client.ts";
 
 /** Gitea works out much about each commit unless it is told not to. */
-const BRIEFLY = "stat=false&verification=false&files=false";
+export const BRIEFLY = "stat=false&verification=false&files=false";
 
-const shaSchema = z.object({ sha: z.string() }).transform(({ sha }) => sha);
+export const shaSchema = z.object({ sha: z.string() }).transform(({ sha }) => sha);
 const commitsSchema = listSchema(z.object({ sha: z.string(), parents: listSchema(shaSchema) }));
 
 /** Gitea has no route for a merge base. It is the newest parent that the commits of only one side have outside them. */

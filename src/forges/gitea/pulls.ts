@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { repositoryUrl } from "../../core/model/live/place.ts";
-import type { PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
+import type { PullFacts, PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
 import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
 import { readFork } from "../history.ts";
 import { segment } from "../rest/client.ts";
@@ -11,6 +11,7 @@ import { readChecks, requiredChecks } from "./checks.ts";
 import type { Gitea } from "./client.ts";
 import { isConflict } from "./conflicts.ts";
 import { historyOf } from "./history.ts";
+import { findLanding } from "./landing.ts";
 import { getBranch, readRepository } from "./repository.ts";
 import { readReviews } from "./reviews.ts";
 
@@ -76,13 +77,21 @@ export async function getPull(gitea: Gitea, id: string): Promise<PullOutline> {
   };
 }
 
+/** One that is closed is merged too if the base has its merge. A base that was deleted has none. */
+async function stateOf(gitea: Gitea, { merged, state, base, head }: GiteaPull): Promise<PullFacts["state"]> {
+  if (merged) return "merged";
+  if (state === "open") return "open";
+  const landing = await findLanding(gitea, { base: base.label, head: head.sha }).catch(nullIfAbsent);
+  return landing ? "merged" : "closed";
+}
+
 export async function readPull(gitea: Gitea, id: string, known: KnownPull): Promise<PullReading> {
   const readAt = Date.now();
   const { value: pull, at: changedAt } = await gitea.read(`/pulls/${id}`, pullSchema, 0);
   const seen = await sight(gitea, pull);
   const facts = bareFacts({
     readAt,
-    state: pull.merged ? "merged" : pull.state === "open" ? "open" : "closed",
+    state: await stateOf(gitea, pull),
     draft: pull.draft ?? DRAFT_TITLE.test(pull.title),
     head: pull.head.sha,
     base: pull.base.label,

@@ -1,5 +1,4 @@
 import { startGitea } from "../../support/gitea/index.js";
-import { until } from "../../support/wait.js";
 
 /** The requests that `withhold` refuses, and the writes whose answer `loseAnswerTo` loses. */
 const PARTS = {
@@ -21,21 +20,12 @@ export async function startDriver() {
     const setStatus = (target, context, status) =>
       repo.setStatus(Number(target) || target, { context, ...status });
 
-    /** Gitea takes a push into its pull requests, and checks them for conflicts, in the background. */
-    const caughtUp = () =>
-      until("Gitea to check its pull requests", async () =>
-        (await repo.pulls("open")).every(
-          ({ number, head, mergeable, draft }) =>
-            (mergeable || draft) && repo.sha(`refs/pull/${number}/head`) === repo.sha(head.ref),
-        ),
-      );
-
     return {
       config: { owner: repo.owner, repo: repo.name, token: service.token, api_url: service.apiUrl },
       cloneUrl: repo.cloneUrl,
-      push: (branch, files) => repo.push({ branch, files }).finally(caughtUp),
+      push: (branch, files) => repo.push({ branch, files }),
       openPull: async (branch, files) =>
-        String((await repo.openPullRequest({ head: branch, files }).finally(caughtUp)).number),
+        String((await repo.openPullRequest({ head: branch, files })).number),
       close: (id) => repo.close(id),
       pulls: async () => (await repo.pulls()).map(({ number, body }) => ({ id: String(number), body })),
       commitAt: (ref) => repo.sha(ref),

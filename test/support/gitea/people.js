@@ -12,7 +12,7 @@ export const PERMISSIONS = {
 };
 
 /** All that the manual asks of Rondo's token. */
-const RONDO_SCOPES = ["write:repository", "write:issue", "read:user"];
+const RONDO_SCOPES = ["write:repository", "write:issue", "read:organization", "read:user"];
 
 /** Makes the users, and acts as them through Gitea's API and its web forms. `send` makes one request. */
 export async function addPeople(gitea, send) {
