@@ -29,7 +29,10 @@ it("takes a labelled issue through failing CI and a thread to a merge, with a pr
     name: "app",
     files: { "a.js": "one\ntwo\nthree\n" },
     mergedBy: "developer",
-    settings: { only_allow_merge_if_pipeline_succeeds: true, only_allow_merge_if_all_discussions_are_resolved: true },
+    settings: {
+      only_allow_merge_if_pipeline_succeeds: true,
+      only_allow_merge_if_all_discussions_are_resolved: true,
+    },
   });
   const prompts = join(rondo.folder, "prompts");
   mkdirSync(prompts);
@@ -70,7 +73,9 @@ it("takes a labelled issue through failing CI and a thread to a merge, with a pr
   const thread = request.commentOnLine("Rename this", { path: "a.js", line: 2 });
   await runCiAfter(3);
   const replies = () => request.discussions().find(({ notes }) => notes[0].id === thread.id).notes;
-  await until("the reply", () => replies().some(({ author, system }) => author.username === gitlab.username && !system));
+  await until("the reply", () =>
+    replies().some(({ author, system }) => author.username === gitlab.username && !system),
+  );
   expect(promptOf(3)).toMatch(/a\.js:2[\s\S]*Rename this/);
 
   request.resolve(thread.id);

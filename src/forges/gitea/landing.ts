@@ -28,7 +28,8 @@ export async function findLanding(
   for (let page = 1; page <= MAX_PAGES; page++) {
     const commits = await gitea.getOnce(gitea.pageOf(path, page), commitsSchema);
     const landing = commits.find(
-      ({ parents, commit }) => parents[1] === head || commit.message.split("\n").includes(squashTrailer(head)),
+      ({ parents, commit }) =>
+        parents[1] === head || commit.message.split("\n").includes(squashTrailer(head)),
     );
     if (landing || commits.length < gitea.dialect.paging.size) return landing?.sha ?? null;
   }

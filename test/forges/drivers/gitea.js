@@ -24,8 +24,7 @@ export async function startDriver() {
       config: { owner: repo.owner, repo: repo.name, token: service.token, api_url: service.apiUrl },
       cloneUrl: repo.cloneUrl,
       push: (branch, files) => repo.push({ branch, files }),
-      openPull: async (branch, files) =>
-        String((await repo.openPullRequest({ head: branch, files })).number),
+      openPull: async (branch, files) => String((await repo.openPullRequest({ head: branch, files })).number),
       close: (id) => repo.close(id),
       pulls: async () => (await repo.pulls()).map(({ number, body }) => ({ id: String(number), body })),
       commitAt: (ref) => repo.sha(ref),

@@ -16,7 +16,13 @@ export async function startDriver() {
 
   function newRepository(files) {
     const [owner, repo] = ["acme/platform", `app${++count}`];
-    const project = service.createProject({ group: owner, name: repo, files, tier: "premium", mergedBy: "developer" });
+    const project = service.createProject({
+      group: owner,
+      name: repo,
+      files,
+      tier: "premium",
+      mergedBy: "developer",
+    });
     const on = (id) => project.onMergeRequest(Number(id));
     const holderOf = (noteId) =>
       project
@@ -30,13 +36,15 @@ export async function startDriver() {
       push: (branch, files) => project.push({ branch, files }),
       openPull: (branch, files) => String(project.openMergeRequest({ branch, files }).iid),
       close: (id) => on(id).close(),
-      pulls: () => project.mergeRequests().map(({ iid, description }) => ({ id: String(iid), body: description })),
+      pulls: () =>
+        project.mergeRequests().map(({ iid, description }) => ({ id: String(iid), body: description })),
       commitAt: (ref) => project.sha(ref),
       file: (path) => project.file(path),
 
       passCheck: (id, name) => project.setJob(Number(id), { name }),
       startCheck: (id, name) => project.setJob(Number(id), { name, status: "running" }),
-      failCheck: (target, name, { log }) => project.setJob(Number(target) || target, { name, status: "failed", log }),
+      failCheck: (target, name, { log }) =>
+        project.setJob(Number(target) || target, { name, status: "failed", log }),
       requireApproval: () => project.requireApprovals(1),
 
       approve: (id, as) => project.approve(Number(id), as),
@@ -48,7 +56,10 @@ export async function startDriver() {
       reply: (id, thread, body, as) => on(id).reply(thread, body, { as }),
       resolve: (thread) => holderOf(thread).resolve(thread),
       comment: (id, body, as) => on(id).comment(body, { as }),
-      conversation: (id) => on(id).comments().map(({ body }) => body),
+      conversation: (id) =>
+        on(id)
+          .comments()
+          .map(({ body }) => body),
 
       withhold: (part) => project.fail({ method: "GET", path: PARTS[part], status: 403, times: 100 }),
       loseAnswerTo: (write) => project.fail({ method: "POST", path: WRITES[write], afterApplying: true }),

@@ -19,7 +19,10 @@ export async function startDriver() {
       comment: (id, body, isMember) => on(id).comment(body, { as: isMember ? "reviewer" : "reporter" }),
       close: (id) => on(id).close(),
       isClosed: (id) => project.issue(Number(id)).state === "closed",
-      comments: (id) => on(id).comments().map(({ body }) => body),
+      comments: (id) =>
+        on(id)
+          .comments()
+          .map(({ body }) => body),
       async openWithWebhook(issue, url, secret) {
         project.webhook.configure({ url, secret });
         open(issue);

@@ -18,12 +18,12 @@ const approvalsSchema = z
 const reviewersSchema = z.array(z.object({ user: userSchema, state: z.string() }));
 const versionsSchema = z.array(z.object({ head_commit_sha: z.string(), created_at: timeSchema }));
 
-export interface Standing {
+export interface ReviewStanding {
   approvals: z.infer<typeof approvalsSchema>;
   reviewers: z.infer<typeof reviewersSchema>;
 }
 
-export async function readStanding(gitlab: GitLab, pull: string): Promise<Standing> {
+export async function readStanding(gitlab: GitLab, pull: string): Promise<ReviewStanding> {
   const [approvals, reviewers] = await Promise.all([
     gitlab.get(`/merge_requests/${pull}/approvals`, approvalsSchema),
     gitlab.list(`/merge_requests/${pull}/reviewers`, reviewersSchema).catch(nullIfAbsent),
@@ -50,7 +50,7 @@ function latestNote(
 export async function verdictsOf(
   gitlab: GitLab,
   pull: string,
-  { approvals, reviewers }: Standing,
+  { approvals, reviewers }: ReviewStanding,
   discussions: Discussion[],
 ): Promise<PostedReview[]> {
   const objectors = reviewers.filter(({ state }) => state === "requested_changes");
