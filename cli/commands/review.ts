@@ -6,7 +6,7 @@ import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 const SHORT_CONFIG_OPTION = ["-c, --config <file>", CONFIG_OPTION[1], nonEmpty] as const;
 const id = idMatching(/^[\w-]{1,100}$/, "an id as `rondo review` shows it, or its beginning");
 const pullNumber = wholeNumber(1, 2 ** 31);
-const MAKING_OPTIONS = ["all", "ref", "single", "personas", "githubPr"];
+const MAKING_OPTIONS = ["all", "ref", "single", "personas", "pull", "githubPr"];
 
 const history = () => import("../review/history-commands.ts");
 const threads = () => import("../review/thread-commands.ts");
@@ -29,10 +29,11 @@ function addOwnOptions(review: Command): void {
     .option("--no-themes", "do not draw themes from earlier rounds")
     .option("--no-verify", "do not check findings against the whole file")
     .option(
-      "--github-pr [number]",
-      "review a pull request and comment on it (default: this branch's)",
+      "--pull [number]",
+      "review a pull or merge request and comment on it (default: this branch's)",
       pullNumber,
     )
+    .option("--github-pr [number]", "the same as --pull", pullNumber)
     .addOption(new Option("--list", "list earlier reviews").conflicts([...MAKING_OPTIONS, "show"]))
     .addOption(new Option("--show <id>", "show an earlier review").argParser(id).conflicts(MAKING_OPTIONS))
     .option(...SHORT_CONFIG_OPTION)
@@ -43,7 +44,7 @@ function addOwnOptions(review: Command): void {
     .action(async (options) => {
       if (options.list) return (await history()).listReviews(options);
       if (options.show) return (await history()).showReview(options.show, options);
-      return (await import("../review/run.ts")).reviewCheckout(options);
+      return (await import("../review/run.ts")).reviewCheckout({ pull: options.githubPr, ...options });
     });
 }
 
@@ -54,7 +55,7 @@ export function addReviewCommands(program: Command): void {
     "Have a model review the staged changes, or others",
     "",
     "--ref main --min-severity high",
-    "--github-pr",
+    "--pull",
   );
   addOwnOptions(review);
 
@@ -83,7 +84,7 @@ export function addReviewCommands(program: Command): void {
 
   const onPull = (name: string, description: string): Command =>
     addCommand(review, name, description, "--pr 42")
-      .option("--pr <number>", "the pull request (default: this branch's)", pullNumber)
+      .option("--pr <number>", "the pull or merge request (default: this branch's)", pullNumber)
       .option(...SHORT_CONFIG_OPTION);
   onPull("sync-dismissals", "Dismiss the findings whose threads were resolved or answered").action(
     async (_, command) => (await threads()).syncDismissals(command.optsWithGlobals()),

@@ -78,7 +78,7 @@ export function addSessionCommands(program: Command): void {
 
   addCommandOnSession(group, "kill", "End a session and its agent").action(kill);
 
-  addCommandOnSession(group, "merge", "Merge a pull request that is approved and green")
+  addCommandOnSession(group, "merge", "Merge a pull or merge request that is approved and green")
     .option("--commit <hash>", "only if this is its head", nonEmpty)
     .action(merge);
 
@@ -92,7 +92,7 @@ export function addSessionCommands(program: Command): void {
   addCommand(
     group,
     "adopt",
-    "Look after a pull request that Rondo did not open",
+    "Look after a pull or merge request that Rondo did not open",
     "57 --project app",
     "https://git.example.com/acme/app/pull/57",
   )

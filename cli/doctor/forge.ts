@@ -1,19 +1,16 @@
 import { dataOf } from "../../client/client.ts";
 import { missingBase } from "../../src/core/model/branch.ts";
-import {
-  FORGE_SETTINGS,
-  type ForgeRepository,
-  type RepositorySettings,
-} from "../../src/core/model/settings/services/forge.ts";
+import type { ForgeRepository, RepositorySettings } from "../../src/core/model/settings/services/forge.ts";
+import { FORGE_TRAITS } from "../../src/core/model/settings/services/forge-traits.ts";
 import { FORGES } from "../../src/forges/index.ts";
-import { httpErrorIn, NOT_FOUND_CAUSES, rootCause } from "../../src/retry/transient.ts";
+import { errorMessage, httpErrorIn, NOT_FOUND_CAUSES, rootCause } from "../../src/retry/transient.ts";
 import { reasonOf } from "../../system/files.ts";
 import { connect } from "../connection.ts";
 import { commandHost } from "../forge-host.ts";
 import { type DoctorFinding, examine } from "./finding.ts";
 
 function whyUnread({ plugin, config: { api_url, owner, repo } }: ForgeRepository, error: unknown): string {
-  const { title } = FORGE_SETTINGS[plugin];
+  const { title } = FORGE_TRAITS[plugin];
   const status = httpErrorIn(error)?.status;
   if (!status) return `Cannot reach ${api_url}: ${reasonOf(rootCause(error))}`;
   if (status === 401)
@@ -22,7 +19,8 @@ function whyUnread({ plugin, config: { api_url, owner, repo } }: ForgeRepository
   return `The token cannot read ${owner}/${repo}: ${title} answers ${status}${causes}`;
 }
 
-async function tokenAccess(scm: ForgeRepository, branch: string): Promise<string> {
+/** Resolves to what the token cannot do, although sessions can work with it. */
+async function tokenLimits(scm: ForgeRepository, branch: string): Promise<string[]> {
   const { owner, repo } = scm.config;
   // A person is waiting, so nothing is tried twice.
   const forge = FORGES[scm.plugin].connect({ ...commandHost(), retry: (_name, call) => call() }, scm.config);
@@ -33,7 +31,7 @@ async function tokenAccess(scm: ForgeRepository, branch: string): Promise<string
   const found = defaultBranch && branch !== defaultBranch ? await forge.findBranch(branch) : null;
   if (found === "missing" || (found && found.name !== branch))
     throw new Error(`${missingBase(branch)}: the remote's own is ${defaultBranch}`);
-  return `The token reaches ${owner}/${repo}`;
+  return forge.checkToken(branch);
 }
 
 async function appAccess(name: string, { owner }: RepositorySettings): Promise<DoctorFinding> {
@@ -63,10 +61,14 @@ export async function checkForge(
   scm: ForgeRepository,
   branch: string,
 ): Promise<DoctorFinding> {
-  const name = `${project}: ${FORGE_SETTINGS[scm.plugin].title}`;
-  const { token } = scm.config;
+  const name = `${project}: ${FORGE_TRAITS[scm.plugin].title}`;
+  const { token, owner, repo } = scm.config;
   if (token === undefined) return appAccess(name, scm.config);
-  const finding = await examine(name, () => tokenAccess(scm, branch));
-  const problem = finding.status === "ok" && FORGES[scm.plugin].setup.tokenProblem(token);
-  return problem ? { name, status: "warn", detail: `The token ${problem}` } : finding;
+  try {
+    const limits = await tokenLimits(scm, branch);
+    const detail = [`The token reaches ${owner}/${repo}`, ...limits].join(". ");
+    return { name, status: limits.length > 0 ? "warn" : "ok", detail };
+  } catch (error) {
+    return { name, status: "fail", detail: errorMessage(error) };
+  }
 }

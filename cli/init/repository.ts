@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { parseRemote, type RemoteAddress } from "../../src/core/model/remote.ts";
 import { withoutLogin } from "../../src/core/model/settings/keys/masking.ts";
 import { slug } from "../../src/core/model/text/slug.ts";
 import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
-import { parseRemote, type RemoteAddress } from "../remote.ts";
 
 export interface FoundRepository {
   name: string;

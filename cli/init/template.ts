@@ -1,4 +1,5 @@
 import { stringify } from "yaml";
+import { pullWords } from "../../src/core/model/pull-words.ts";
 import { mapStrings, valueAt } from "../config/tree.ts";
 import type { FoundForge } from "./forge.ts";
 import type { Inheritance } from "./inherit.ts";
@@ -27,19 +28,18 @@ function literal(value: unknown): string {
   return stringify(escaped, { lineWidth: 0, blockQuote: false }).trimEnd();
 }
 
-function forgeLines({ plugin, setup, remote, tokenVariable, token }: FoundForge): string[] {
-  const apiUrl = setup.apiUrl(remote.host);
+function forgeLines({ plugin, setup, owner, repo, apiUrl, tokenVariable, token }: FoundForge): string[] {
   const lines = [
     "scm_config:",
     `  plugin: ${plugin}`,
     "  config:",
-    `    owner: ${literal(remote.owner)}`,
-    `    repo: ${literal(remote.repo)}`,
+    `    owner: ${literal(owner)}`,
+    `    repo: ${literal(repo)}`,
     `    # ${setup.tokenComment}`,
     `    token: \${${tokenVariable}}`,
-    ...(apiUrl ? [`    api_url: ${apiUrl}`] : []),
+    ...(apiUrl ? [`    api_url: ${literal(apiUrl)}`] : []),
   ];
-  const invitation = `For issues and pull requests, export ${tokenVariable} and uncomment:`;
+  const invitation = `For issues and ${pullWords(plugin).noun}s, export ${tokenVariable} and uncomment:`;
   return token ? lines : [invitation, ...lines].map((line) => `# ${line}`);
 }
 
@@ -88,7 +88,7 @@ defaults:
 ${agentLine(findings)}  ${notifies ? "" : "# "}notifiers: [desktop]
 
 ${repository ? projects(repository, findings) : NO_PROJECT}
-# To merge pull requests that are approved and green:
+# To merge ${pullWords(findings.forge?.plugin).noun}s that are approved and green:
 # reactions:
 #   approved-and-green: { action: auto_merge }
 ${inherited.map(inheritedLines).join("")}`;

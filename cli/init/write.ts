@@ -2,11 +2,12 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { agentsOnPath, NO_AGENT, sandboxFault } from "../../runner/entry/machine.ts";
+import { pullWords } from "../../src/core/model/pull-words.ts";
 import { reasonOf } from "../../system/files.ts";
 import { configFileIn } from "../config/find.ts";
 import { machineSettings } from "../config/machine.ts";
 import { installedPath } from "../installation.ts";
-import { type FoundForge, recogniseForge } from "./forge.ts";
+import { recogniseForge } from "./forge.ts";
 import { findInheritances } from "./inherit.ts";
 import { findRepository } from "./repository.ts";
 import { type Findings, firstConfig } from "./template.ts";
@@ -21,19 +22,21 @@ export interface Written {
   notes: string[];
 }
 
-function noteOnToken({ setup, tokenVariable, token }: FoundForge): string | null {
-  if (!token)
-    return `${tokenVariable} is not set, so Rondo will only push branches. For pull requests, export ${setup.tokenKind} and uncomment scm_config`;
-  const problem = setup.tokenProblem(token);
-  return problem && `The token in ${tokenVariable} ${problem}`;
+function noteOnForge({ repository, forge }: Findings): string | null {
+  if (forge?.token || !repository?.remote) return null;
+  if (!forge)
+    return `No forge that Rondo knows was found at ${repository.remote.host}, so it will only push branches. If there is one, add an scm_config`;
+  const { plugin, setup, tokenVariable } = forge;
+  return `${tokenVariable} is not set, so Rondo will only push branches. For ${pullWords(plugin).noun}s, export ${setup.tokenKind} and uncomment scm_config`;
 }
 
-function notesOn({ repository, agents, forge, sandboxFault: fault }: Findings): string[] {
+function notesOn(findings: Findings): string[] {
+  const { repository, agents, sandboxFault: fault } = findings;
   return [
     !repository && "This is not a git repository, so add a project to the file yourself",
     agents.length === 0 && NO_AGENT,
     fault && `No sandbox works here, so an agent can read and change all that you can. ${fault}`,
-    forge && noteOnToken(forge),
+    noteOnForge(findings),
   ].filter((text) => typeof text === "string");
 }
 
@@ -57,7 +60,7 @@ export async function writeFirstConfig(path: string): Promise<Written> {
       repository,
       inherited,
       agents: agentsOnPath(process.env, machineSettings().agent),
-      forge: recogniseForge(repository?.remote ?? null),
+      forge: await recogniseForge(repository?.remote ?? null),
       sandboxFault: await sandboxFault(),
       schema: schemaFrom(dirname(file)),
     };

@@ -1,14 +1,16 @@
 import type { PullOutline } from "../../src/core/model/pull.ts";
+import { type PullWords, pullWords, wordsAt } from "../../src/core/model/pull-words.ts";
 import { repositoryKey } from "../../src/core/model/repository.ts";
+import { FORGE_TRAITS } from "../../src/core/model/settings/services/forge-traits.ts";
 import type { Forge } from "../../src/forges/forge.ts";
 import { FORGES } from "../../src/forges/index.ts";
 import { httpErrorIn } from "../../src/retry/transient.ts";
 import { forkOf, type GitChange, readChange } from "../../system/git/change.ts";
 import { FETCH_FLAGS } from "../../system/git/git.ts";
 import { commandHost } from "../forge-host.ts";
-import { pullFromEnvironment, repositoryFromEnvironment } from "../github/actions.ts";
 import { UsageError } from "../usage.ts";
 import { branchOf, type Checkout } from "./checkout.ts";
+import { pullFromEnvironment, repositoryFromEnvironment } from "./ci-job.ts";
 
 export interface FoundPull {
   forge: Forge;
@@ -16,10 +18,10 @@ export interface FoundPull {
   pull: PullOutline;
 }
 
-async function pullOfBranch(forge: Forge, checkout: Checkout): Promise<string> {
+async function pullOfBranch(forge: Forge, checkout: Checkout, { noun }: PullWords): Promise<string> {
   const branch = await branchOf(checkout);
   const found = await forge.findPull({ branch });
-  if (!found) throw new UsageError(`The branch ${branch} has no open pull request. Give one's number`);
+  if (!found) throw new UsageError(`The branch ${branch} has no open ${noun}. Give one's number`);
   return found.id;
 }
 
@@ -28,19 +30,19 @@ export async function findPull(checkout: Checkout, number: number | undefined): 
   const projects = [checkout.project ?? [], checkout.config.projects].flat();
   const owning = projects.find(({ repo }) => repositoryKey(repo) === checkout.repository);
   const { plugin, config } = owning?.scm_config ?? repositoryFromEnvironment(checkout.origin);
-  const { connect, setup } = FORGES[plugin];
+  const { tokenVariables } = FORGE_TRAITS[plugin];
+  const words = pullWords(plugin);
 
   const configured = config.token?.includes("${") ? undefined : config.token;
-  const token = [configured, ...setup.tokenVariables.map((name) => process.env[name])].find(Boolean)?.trim();
-  if (!token)
-    throw new UsageError(`Set ${setup.tokenVariables[0]} to a token that may comment on pull requests`);
-  const forge = connect(commandHost(), { ...config, token });
+  const token = [configured, ...tokenVariables.map((name) => process.env[name])].find(Boolean)?.trim();
+  if (!token) throw new UsageError(`Set ${tokenVariables[0]} to a token that may comment on ${words.noun}s`);
+  const forge = FORGES[plugin].connect(commandHost(), { ...config, token });
 
-  const id = number?.toString() ?? pullFromEnvironment() ?? (await pullOfBranch(forge, checkout));
+  const id = number?.toString() ?? pullFromEnvironment() ?? (await pullOfBranch(forge, checkout, words));
   const pull = await forge.getPull(id).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw error;
     throw new UsageError(
-      `${config.owner}/${config.repo} has no pull request ${id}, or the token cannot see it`,
+      `${config.owner}/${config.repo} has no ${words.noun} ${id}, or the token cannot see it`,
     );
   });
   return { forge, token, pull };
@@ -49,12 +51,13 @@ export async function findPull(checkout: Checkout, number: number | undefined): 
 /** Reads the pull request's change as the forge shows it, whatever is checked out. Missing commits are fetched. */
 export async function changeOf({ git }: Checkout, pull: PullOutline): Promise<GitChange> {
   const { id, head, base, baseCommit = "" } = pull;
+  const name = wordsAt(pull.url).name(id);
   // They become arguments of git.
   if (![head, baseCommit].every((commit) => /^[0-9a-f]+$/.test(commit)))
-    throw new Error(`The forge does not name the commits of pull request #${id}`);
+    throw new Error(`The forge does not name the commits of ${name}`);
   if ((await git.commitsOf([baseCommit, head])).includes(null)) {
     await git.run(["fetch", ...FETCH_FLAGS, "--", "origin", `refs/heads/${base}`, pull.ref]);
   }
   const fork = await forkOf(git, baseCommit, head);
-  return readChange(git, { ref: `pull request #${id}`, base: fork, head, tree: head });
+  return readChange(git, { ref: name, base: fork, head, tree: head });
 }

@@ -76,9 +76,7 @@ export class ReviewRecord {
       const { added, removed } = await dataOf(client.dismissals.sync.$post({ json }));
       return added.length + removed.length > 0;
     } catch (error) {
-      note(
-        `warning: The pull request's threads were not looked through for dismissals. ${errorMessage(error)}`,
-      );
+      note(`warning: The review threads were not looked through for dismissals. ${errorMessage(error)}`);
       return false;
     }
   }

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { reviewHere } from "../../runner/entry/review.ts";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import { seriesOfPull } from "../../src/core/model/repository.ts";
 import type { Persona } from "../../src/core/model/review/personas.ts";
 import type { Review } from "../../src/core/model/review/review.ts";
@@ -35,7 +36,7 @@ interface ReviewOptions extends Scope, ViewOptions {
   dedup: boolean;
   themes: boolean;
   verify: boolean;
-  githubPr?: number | true;
+  pull?: number | true;
   config?: string;
 }
 
@@ -71,7 +72,7 @@ async function findChange(
 }
 
 function sayNothingChanged(options: ReviewOptions): void {
-  const isStaged = !options.all && !options.ref && options.githubPr === undefined;
+  const isStaged = !options.all && !options.ref && options.pull === undefined;
   const message = isStaged
     ? "There are no staged changes to review. Stage some, or use --all or --ref."
     : "There are no changes to review.";
@@ -85,7 +86,7 @@ function sayNothingChanged(options: ReviewOptions): void {
 async function comment({ forge, pull }: FoundPull, review: Review): Promise<void> {
   const { inline, inBody, known } = await postReview(forge, pull.id, review);
   note(
-    `Pull request #${pull.id}: ${inline} posted inline, ${inBody} outside the diff, ${known} there already.`,
+    `${wordsAt(pull.url).subject(pull.id)}: ${inline} posted inline, ${inBody} outside the diff, ${known} there already.`,
   );
 }
 
@@ -93,9 +94,8 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
   const { repository, project, config } = checkout;
   const settings = reviewSettings(config, project);
   const personas = choosePersonas(settings, options);
-  const { githubPr } = options;
-  const target =
-    githubPr === undefined ? null : await findPull(checkout, githubPr === true ? undefined : githubPr);
+  const { pull } = options;
+  const target = pull === undefined ? null : await findPull(checkout, pull === true ? undefined : pull);
   const found = await findChange(checkout, target, options, scratch);
   if (found.change.files.length + found.change.skipped.length === 0) return sayNothingChanged(options);
 

@@ -1,4 +1,5 @@
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
@@ -47,8 +48,13 @@ export function costOf({ cost_usd }: SessionView): string | null {
 
 /** The cells under PR, COST, AGE and TITLE, which `rondo status` and `rondo tui` both show. */
 export function sessionCells(session: SessionView): string[] {
-  const pull = session.pr_number ? `#${session.pr_number}` : "-";
+  const pull = session.pr_number ? wordsAt(session.pr_url).reference(session.pr_number) : "-";
   return [pull, costOf(session) ?? "-", ageOf(session.created_at), session.title];
+}
+
+/** The short word of the sessions' forge. If they are on several, it is that of the first which has a pull request. */
+export function pullHeading(sessions: SessionView[]): string {
+  return wordsAt(sessions.find(({ pr_url }) => pr_url)?.pr_url).short;
 }
 
 export function sessionTable(sessions: SessionView[]): Line[] {
@@ -56,7 +62,7 @@ export function sessionTable(sessions: SessionView[]): Line[] {
     const status = { text: session.status, colour: statusColour(session) };
     return [session.id, status, ...sessionCells(session), session.detail];
   });
-  return table(["SESSION", "STATUS", "PR", "COST", "AGE", "TITLE", "DETAIL"], rows);
+  return table(["SESSION", "STATUS", pullHeading(sessions), "COST", "AGE", "TITLE", "DETAIL"], rows);
 }
 
 /** Changes of activity come with every tool call, and say less than the session's detail. */
@@ -95,7 +101,7 @@ export function sessionDetails(session: SessionView, events: StoredEvent[]): Lin
     Role: session.role,
     Issue: session.issue_id,
     Branch: session.branch,
-    "Pull request": session.pr_url,
+    [wordsAt(session.pr_url).heading]: session.pr_url,
     CI: session.ci && `${session.ci} (runs: ${metrics.ci_runs}, failures: ${metrics.ci_failures})`,
     Review: session.review,
     Overlaps: session.overlaps.join(", "),

@@ -7,6 +7,7 @@ import {
   ageOf,
   costOf,
   eventColour,
+  pullHeading,
   sessionCells,
   sessionDetails,
   statusColour,
@@ -52,8 +53,9 @@ function cellsOf(row: ListRow): TextSpan[] {
 /** The marks say in characters what the colours say, for a terminal that has none. */
 export function rowTable(rows: ListRow[], selectedId: string | null, width: number): Line[] {
   const isShown = (_: unknown, column: number): boolean => width >= (COLUMNS[column]?.from ?? 0);
+  const sessions = rows.flatMap((row) => (row.type === "decision" ? [] : row.session));
   const [header = "", ...lines] = table(
-    COLUMNS.filter(isShown).map(({ title }) => title),
+    COLUMNS.filter(isShown).map(({ title }) => (title === "PR" ? pullHeading(sessions) : title)),
     rows.map((row) => cellsOf(row).filter(isShown)),
     width - MARK_WIDTH,
   );

@@ -35,7 +35,7 @@ const ALLOWED = {
     "web/shell/account.tsx",
   ],
   "gh-worker's files hold only its issues": ["cli/gh-worker/", "src/project/gh-worker.ts"],
-  "`rondo review` reads the environment of its Actions": ["cli/review/checkout.ts", "cli/review/pull.ts"],
+  "`rondo review` reads the environment of its Actions": ["cli/review/checkout.ts", "cli/review/ci-job.ts"],
   "Its credentials are kept out of a sandbox": [
     "runner/sandbox/boundary/forge-tokens.ts",
     "runner/workspaces/mirror/settings.ts",

@@ -1,4 +1,4 @@
-import type { ForgeName } from "../core/model/settings/services/forge.ts";
+import type { ForgeName } from "../core/model/settings/services/forge-traits.ts";
 
 /** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
 export interface Cue {

@@ -30,17 +30,16 @@ export interface ForgePlugin {
 
 /** What `rondo init` and `rondo doctor` know about a forge. */
 export interface ForgeSetup {
+  /** The host's name gives the forge away. */
   isHost(host: string): boolean;
-  /** The address of the API for a remote on this host. Null where that is the forge's default. */
-  apiUrl(host: string): string | null;
-  /** Where a token is looked for. The first is suggested when none is set. */
-  tokenVariables: [string, ...string[]];
+  /** The host belongs to the public instance, whose API is the default. */
+  isPublicHost(host: string): boolean;
+  /** Whether this forge gives that answer to the API's `/version`, asked without a token. */
+  answersVersion(status: number, text: string): boolean;
   /** The kind of token to make, as in "export a classic token". */
   tokenKind: string;
   /** The comment above the token in the new file. */
   tokenComment: string;
-  /** Continues the sentence "The token in NAME". Null when nothing is known against the token. */
-  tokenProblem(token: string): string | null;
 }
 
 /**
@@ -56,6 +55,8 @@ export interface Forge {
 
   /** `canPush` is null where the forge does not say. */
   getRepository(): Promise<{ seen: Sighting; defaultBranch: string | null; canPush: boolean | null }>;
+  /** Throws if the token lacks a right that every session needs. Gives a sentence for each lesser thing that it lacks. */
+  checkToken(base: string): Promise<string[]>;
   /** The id of the repository to which the name in this address leads now. */
   idBehind(url: string): Promise<string | null>;
   /** A branch that was renamed answers with its new name. Null where the forge does not tell this token. */

@@ -1,4 +1,4 @@
-import type { ForgeName } from "../core/model/settings/services/forge.ts";
+import type { ForgeName } from "../core/model/settings/services/forge-traits.ts";
 import type { ForgePlugin } from "./forge.ts";
 import { gitea } from "./gitea/index.ts";
 import { github } from "./github/index.ts";

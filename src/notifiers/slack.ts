@@ -1,3 +1,4 @@
+import { wordsAt } from "../core/model/pull-words.ts";
 import { clip } from "../core/model/text/outside.ts";
 import { postJson } from "../outbound/post-json.ts";
 import type { Notify } from "./notifier.ts";
@@ -26,7 +27,7 @@ export const notifySlack: Notify<{ webhook_url: string }> = (config, notificatio
   const { title, message, summary, url, pr_url, priority } = notification;
   const links = [
     `<${escapeText(url)}|Open in Rondo>`,
-    ...(pr_url ? [`<${escapeText(pr_url)}|Pull request>`] : []),
+    ...(pr_url ? [`<${escapeText(pr_url)}|${wordsAt(pr_url).heading}>`] : []),
   ];
   const body = {
     text: `${escapeText(`${title}: ${message}`)} ${links[0]}`,

@@ -1,3 +1,4 @@
+import { wordsIn } from "../core/model/pull-words.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
 import type { Forge } from "../forges/forge.ts";
@@ -11,7 +12,7 @@ export function refuseSharedBranch(branch: string, what: string): Refusal {
 }
 
 /** What makes it a branch that changes reach only through pull requests. Null for any other. */
-async function whyShared(forge: Forge, name: string): Promise<string | null> {
+async function whyShared(forge: Forge, name: string, target: string): Promise<string | null> {
   const branch = await forge.findBranch(name);
   if (branch === "missing") return null;
   const [repository, isTarget] = await Promise.all([
@@ -20,7 +21,7 @@ async function whyShared(forge: Forge, name: string): Promise<string | null> {
   ]);
   if (repository?.defaultBranch === name) return "the default branch";
   if (branch?.isProtected) return "a protected branch";
-  return isTarget ? "a branch that pull requests go into" : null;
+  return isTarget ? target : null;
 }
 
 /** A session pushes straight to its `branch`, and its pull request goes into its `base`. */
@@ -33,14 +34,15 @@ export async function requireUsableBranches(
       400,
       `Invalid branch: ${branch} is the base too. Leave \`--branch\` out, or name another`,
     );
+  const target = `a branch that ${wordsIn(writer.settings).noun}s go into`;
   const isBase = branch && writer.sessions.liveWith("base", branch).length > 0;
   if (isBase && branch !== writer.settings.default_branch) {
-    throw refuseSharedBranch(branch, "a branch that pull requests go into");
+    throw refuseSharedBranch(branch, target);
   }
   if (!writer.settings.scm_config) return;
 
   const { forge } = scmOf(writer);
-  const what = branch && (await whyShared(forge, branch));
+  const what = branch && (await whyShared(forge, branch, target));
   if (what) throw refuseSharedBranch(branch, what);
   if (!base) return;
   const found = await forge.findBranch(base);

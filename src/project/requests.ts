@@ -1,6 +1,6 @@
 import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
-import { FORGE_SETTINGS } from "../core/model/settings/services/forge.ts";
+import { FORGE_TRAITS } from "../core/model/settings/services/forge-traits.ts";
 import { code } from "../core/model/text/markdown.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { projectObject } from "../durable/remote.ts";
@@ -48,7 +48,7 @@ async function isAnothers(writer: Writer, request: CommentRequest): Promise<bool
 }
 
 function hiddenAccess({ forge, author }: ForgeRequest): string {
-  const cause = `${FORGE_SETTINGS[forge].title} does not show Rondo's token whether ${code(author.login)} can write here`;
+  const cause = `${FORGE_TRAITS[forge].title} does not show Rondo's token whether ${code(author.login)} can write here`;
   return `${cause}. An owner can mend that by adding the token's user to their team`;
 }
 

@@ -2,6 +2,7 @@ import { isWorking } from "../core/backlog/board/state.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
 import type { PullOutline } from "../core/model/pull.ts";
+import { wordsIn } from "../core/model/pull-words.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
@@ -43,11 +44,12 @@ export async function fetchIssue(writer: Writer, id: string): Promise<Issue> {
 
 export async function fetchOpenPull(writer: Writer, id: string): Promise<PullOutline> {
   const { forge, config } = scmOf(writer);
+  const subject = wordsIn(writer.settings).subject(id);
   const pull = await forge.getPull(id).catch((error: unknown) => {
-    if (httpErrorIn(error)?.status !== 404) throw unreachable(`Pull request #${id}`, error);
-    throw new Refusal(404, `Pull request #${id} not found in ${fullName(config)}. ${NOT_FOUND_CAUSES}`);
+    if (httpErrorIn(error)?.status !== 404) throw unreachable(subject, error);
+    throw new Refusal(404, `${subject} not found in ${fullName(config)}. ${NOT_FOUND_CAUSES}`);
   });
-  if (!pull.isOpen) throw new Refusal(409, `Pull request #${id} is not open`);
+  if (!pull.isOpen) throw new Refusal(409, `${subject} is not open`);
   return pull;
 }
 
@@ -107,7 +109,8 @@ export async function adopt(
 
   await requireBudget(writer);
   const pull = await fetchOpenPull(writer, id);
-  const refuse = (source: string): Refusal => new Refusal(400, `Pull request #${id} comes from ${source}`);
+  const refuse = (source: string): Refusal =>
+    new Refusal(400, `${wordsIn(writer.settings).subject(id)} comes from ${source}`);
   // A fork's code would run on the team's machines, and Rondo could not push to it.
   if (pull.isFork) throw refuse("a fork. Only the repository's own branches are adopted");
   if (pull.isFromDefault) throw refuse("the default branch, on which no agent may work");

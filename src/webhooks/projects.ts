@@ -3,7 +3,7 @@ import type { Context } from "hono";
 import { forAnybody } from "../api/auth.ts";
 import { type Api, answers, ok, rawBody, route, routes } from "../api/route.ts";
 import { Refusal } from "../core/model/refusal.ts";
-import { FORGE_NAMES, FORGE_SETTINGS, type ForgeName } from "../core/model/settings/services/forge.ts";
+import { FORGE_NAMES, FORGE_TRAITS, type ForgeName } from "../core/model/settings/services/forge-traits.ts";
 import { TRACKER_NAMES, TRACKER_TITLES } from "../core/model/settings/services/tracker-names.ts";
 import { projectObject } from "../durable/remote.ts";
 import type { Cue } from "../forges/cue.ts";
@@ -75,7 +75,7 @@ function addRoute(
 }
 
 for (const name of FORGE_NAMES) {
-  const summary = `Take a webhook from ${FORGE_SETTINGS[name].title}, signed with the project's webhook_secret`;
+  const summary = `Take a webhook from ${FORGE_TRAITS[name].title}, signed with the project's webhook_secret`;
   addRoute(name, summary, (c, organization, key) => takeFromForge(c, name, organization, key));
 }
 

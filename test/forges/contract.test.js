@@ -14,7 +14,9 @@ import { until } from "../support/wait.js";
 const NAMES = Object.keys(FORGES);
 const CHANGE = { "a.js": "one\nchanged\nthree\n" };
 const KNOWN = { base: "main", forkOn: () => undefined, mayBeQueued: false, thorough: true };
-const BROKEN = { log: "AssertionError: expected 2, got 1", report: "One test has failed" };
+const BROKEN = { log: "AssertionError: expected 2, got 1", report: "script_failure" };
+/** Any text will do, except on GitLab, whose signing tokens have this form. */
+const SECRET = `whsec_${btoa("secret")}`;
 const ID = expect.any(String);
 const retry = createRetry({ sleep: async () => {}, random: Math.random, log: () => {} });
 const drivers = {};
@@ -148,6 +150,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     "fails the read when it may not see the %s, and assumes nothing",
     async (part, { expect }) => {
       const { repo, id, read, writer } = await newPull(name);
+      await repo.passCheck(id, "unit");
       await repo.approve(id, writer);
       await repo.withhold(part);
 
@@ -193,11 +196,11 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
   it("reads a signed webhook into a cue, and refuses another secret or body", async ({ expect }) => {
     const { repo, id, read } = await newPull(name);
     const { isSigned, idHeader, read: readCue } = FORGES[name].webhook;
-    const { body, headers } = await repo.deliveryOf(() => repo.failCheck(id, "unit", BROKEN), "secret");
+    const { body, headers } = await repo.deliveryOf(() => repo.failCheck(id, "unit", BROKEN), SECRET);
 
-    expect(await isSigned("secret", body, headers)).toBe(true);
-    expect(await isSigned("another", body, headers)).toBe(false);
-    expect(await isSigned("secret", `${body} `, headers)).toBe(false);
+    expect(await isSigned(SECRET, body, headers)).toBe(true);
+    expect(await isSigned(`whsec_${btoa("another")}`, body, headers)).toBe(false);
+    expect(await isSigned(SECRET, `${body} `, headers)).toBe(false);
     expect(readCue(body, headers)).toMatchObject({
       forge: name,
       delivery: headers.get(idHeader),

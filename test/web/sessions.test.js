@@ -47,7 +47,7 @@ describe("the list", () => {
     expect(await row.getByRole("link", { name: `#${pr_number}` }).getAttribute("href")).toBe(pr_url);
 
     await buttonOf(row, "Merge").click();
-    await buttonOf(page, "Merge pull request").click();
+    await buttonOf(page, "Merge now").click();
     await shows(rowOf(page, "Ended", "Count to three"), "Merged");
     expect(await page.getByRole("listitem").filter({ hasText: "Count to three" }).count()).toBe(1);
   });

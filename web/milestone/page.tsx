@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import type { OrchestratorView } from "../../src/core/model/backlog/milestone.ts";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import { idParam } from "../api/read.ts";
 import { ITEM_LOOKS, PLAN_LOOKS } from "../backlog/badges.ts";
 import { WorkLink } from "../backlog/item.tsx";
@@ -17,7 +18,9 @@ import { OutsideLink, Prose } from "../ui/text.tsx";
 import { useOrchestrator } from "./read.ts";
 import { StateTrack } from "./states.tsx";
 
-const COLUMNS: Column<OrchestratorView["items"][number]>[] = [
+type MilestoneItem = OrchestratorView["items"][number];
+
+const COLUMNS: Column<MilestoneItem>[] = [
   {
     name: "Title",
     cell: ({ id, title, attention, task }) => (
@@ -40,11 +43,16 @@ const COLUMNS: Column<OrchestratorView["items"][number]>[] = [
     cell: (item) => item.tasks_total > 0 && <Progress value={item.tasks_done} of={item.tasks_total} />,
   },
   { name: "Work", cell: (item) => <WorkLink item={item} /> },
-  {
-    name: "Pull request",
-    cell: ({ pr_url }) => pr_url && <OutsideLink href={pr_url}>#{pr_url.split("/").at(-1)}</OutsideLink>,
-  },
 ];
+
+function pullColumn(items: MilestoneItem[]): Column<MilestoneItem> {
+  const { heading, reference } = wordsAt(items.find(({ pr_url }) => pr_url)?.pr_url);
+  return {
+    name: heading,
+    cell: ({ pr_url }) =>
+      pr_url && <OutsideLink href={pr_url}>{reference(pr_url.split("/").at(-1) ?? "")}</OutsideLink>,
+  };
+}
 
 function Run({ projectId, label }: { projectId: string; label: string }): ReactNode {
   return (
@@ -116,7 +124,7 @@ function UnderWay({ view }: { view: OrchestratorView }): ReactNode {
       )}
       {items.length > 0 && (
         <Section title="Work items" count={items.length}>
-          <Table label="Work items" rows={items} columns={COLUMNS} />
+          <Table label="Work items" rows={items} columns={[...COLUMNS, pullColumn(items)]} />
         </Section>
       )}
     </>

@@ -1,6 +1,7 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import type { PlanView } from "../../src/core/model/backlog/plan.ts";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import { useDecisions } from "../api/decisions.ts";
 import { idParam, useRead } from "../api/read.ts";
 import { PLAN_LOOKS } from "../backlog/badges.ts";
@@ -42,7 +43,9 @@ function Lead({ plan }: { plan: PlanView }): ReactNode {
       {approved_by && <span>Approved by {approved_by}</span>}
       <ItemLink id={item_id}>Issue</ItemLink>
       <SessionLink id={session_id}>Session</SessionLink>
-      {metadata.pr_url && <OutsideLink href={metadata.pr_url}>Pull request</OutsideLink>}
+      {metadata.pr_url && (
+        <OutsideLink href={metadata.pr_url}>{wordsAt(metadata.pr_url).heading}</OutsideLink>
+      )}
     </>
   );
 }

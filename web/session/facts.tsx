@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS } from "../sessions/badges.tsx";
 import { Badge } from "../ui/badge.tsx";
@@ -39,7 +40,9 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         <Fact name="Branch" mono>
           {session.branch}
         </Fact>
-        <Fact name="Pull request">{session.pr_number !== null && <PullLink session={session} />}</Fact>
+        <Fact name={wordsAt(session.pr_url).heading}>
+          {session.pr_number !== null && <PullLink session={session} />}
+        </Fact>
         <Fact name="CI">{ci && <Badge look={CI_LOOKS[ci]} />}</Fact>
         <Fact name="Review">{review && <Badge look={REVIEW_LOOKS[review]} />}</Fact>
         <Fact name="Same files as">
@@ -79,7 +82,9 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         <Fact name={archived_at ? "Ended" : "Last active"}>
           <Age at={archived_at ?? session.last_activity_at} />
         </Fact>
-        <Fact name="Time to PR">{duration(metrics.time_to_first_pr_secs)}</Fact>
+        <Fact name={`Time to ${wordsAt(session.pr_url).short}`}>
+          {duration(metrics.time_to_first_pr_secs)}
+        </Fact>
         <Fact name="Time to merge">{duration(metrics.time_to_merge_secs)}</Fact>
       </dl>
     </div>

@@ -33,7 +33,7 @@ export function SessionFindings({ session: { id } }: { session: SessionView }): 
         ) : (
           <Notice title="No review by a model">
             <p>
-              With <code>review.in_session</code>, a model reads the work before its pull request opens.
+              With <code>review.in_session</code>, a model reads the work before people do.
             </p>
           </Notice>
         )

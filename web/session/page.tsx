@@ -5,7 +5,7 @@ import { isFinal } from "../../src/core/model/status.ts";
 import { statusOf } from "../api/errors.ts";
 import { useSession } from "../api/sessions.ts";
 import { Kill, Remedy } from "../sessions/actions.tsx";
-import { STATUS_LOOKS } from "../sessions/badges.tsx";
+import { statusLook } from "../sessions/badges.tsx";
 import { NeedText } from "../sessions/need.tsx";
 import { Transcript } from "../transcript/transcript.tsx";
 import { Badge } from "../ui/badge.tsx";
@@ -26,7 +26,7 @@ const TerminalView = lazy(() => import("../terminal/terminal.tsx"));
 
 function View({ session, tab }: { session: SessionView; tab: Tab | undefined }): ReactNode {
   if (tab === undefined) return <Transcript session={session} />;
-  if (tab === "timeline") return <Timeline id={session.id} />;
+  if (tab === "timeline") return <Timeline id={session.id} pullUrl={session.pr_url} />;
   if (tab === "terminal") {
     return (
       <Suspense fallback={<p className="notice loading">Loading the terminal…</p>}>
@@ -100,7 +100,7 @@ function Heading({ session }: { session: SessionView }): ReactNode {
       )}
       <h1>{session.title}</h1>
       <p className="session-state" role="status" aria-label="Status">
-        <Badge look={STATUS_LOOKS[session.status]} />
+        <Badge look={statusLook(session)} />
         {!attention?.includes(detail) && (
           <span className="muted">
             <Prose text={detail} />

@@ -3,7 +3,7 @@ import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import type { EventType } from "../../src/core/model/event/types.ts";
 import { STATUSES } from "../../src/core/model/status.ts";
 import { useEvents } from "../api/history.ts";
-import { STATUS_LOOKS } from "../sessions/badges.tsx";
+import { statusLook } from "../sessions/badges.tsx";
 import type { Tone } from "../ui/icon.tsx";
 import { Log } from "../ui/log.tsx";
 import { Outdated, Unread } from "../ui/states.tsx";
@@ -24,7 +24,7 @@ const TONES: Partial<Record<EventType, Tone>> = {
   MergeConflicts: "bad",
 };
 
-export function Timeline({ id }: { id: string }): ReactNode {
+export function Timeline({ id, pullUrl }: { id: string; pullUrl: string | null }): ReactNode {
   const query = useEvents(id);
   if (!query.data) return <Unread query={query} what="the timeline" />;
 
@@ -34,7 +34,9 @@ export function Timeline({ id }: { id: string }): ReactNode {
     <>
       <Outdated query={query} what="the timeline" />
       <Log label="Timeline" items={events}>
-        {(event, index) => <Happening key={event.id} event={event} previous={events[index - 1]} />}
+        {(event, index) => (
+          <Happening key={event.id} event={event} previous={events[index - 1]} pullUrl={pullUrl} />
+        )}
       </Log>
     </>
   );
@@ -47,7 +49,13 @@ function reasonOf({ data: { reaction, action, reason } }: StoredEvent): string |
   return `Reaction ${reaction}: ${action.replaceAll("_", " ")}`;
 }
 
-function Happening({ event, previous }: { event: StoredEvent; previous?: StoredEvent }): ReactNode {
+interface HappeningProps {
+  event: StoredEvent;
+  previous?: StoredEvent;
+  pullUrl: string | null;
+}
+
+function Happening({ event, previous, pullUrl }: HappeningProps): ReactNode {
   const day = formatDay(event.timestamp);
   const status = event.event_type === "StatusChanged" && STATUSES.find((each) => each === event.data.to);
   const tone = TONES[event.event_type] ?? (event.priority === "Info" ? "quiet" : "warn");
@@ -58,7 +66,7 @@ function Happening({ event, previous }: { event: StoredEvent; previous?: StoredE
       <div className="happening" data-tone={tone}>
         <Clock at={event.timestamp} />
         {status ? (
-          <p className="muted">Status: {STATUS_LOOKS[status][0]}</p>
+          <p className="muted">Status: {statusLook({ status, pr_url: pullUrl })[0]}</p>
         ) : (
           <p>
             <Prose text={event.message} />

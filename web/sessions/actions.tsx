@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { once } from "../api/idempotency.ts";
 import { idParam } from "../api/read.ts";
@@ -35,13 +36,13 @@ export function Remedy({ session }: Props): ReactNode {
   return [...buttons, <Merge key={ready_commit} session={session} commit={ready_commit} />];
 }
 
-function Merge({ session: { id, pr_number, title }, commit }: Props & { commit: string }): ReactNode {
+function Merge({ session: { id, pr_number, pr_url, title }, commit }: Props & { commit: string }): ReactNode {
   return (
     <ConfirmButton
       label="Merge"
       look="primary"
-      title={`Merge #${pr_number}?`}
-      button="Merge pull request"
+      title={`Merge ${wordsAt(pr_url).reference(pr_number ?? "")}?`}
+      button="Merge now"
       isDangerous={false}
       call={(client) => client.sessions[":id"].merge.$post({ ...idParam(id), json: { commit } })}
     >

@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Activity, Status } from "../../src/core/model/status.ts";
 import { useProjects } from "../api/projects.ts";
 import type { Look } from "../ui/badge.tsx";
 import { OutsideLink } from "../ui/text.tsx";
 
-export const STATUS_LOOKS: Record<Status, Look> = {
+const STATUS_LOOKS: Record<Status, Look> = {
   Spawning: ["Spawning", "ring", "quiet"],
   Working: ["Working", "half", "busy"],
   PrDraft: ["Draft", "ring", "quiet"],
@@ -23,6 +24,11 @@ export const STATUS_LOOKS: Record<Status, Look> = {
   Exited: ["Exited", "alert", "bad"],
   Killed: ["Killed", "stopped", "quiet"],
 };
+
+export function statusLook({ status, pr_url }: { status: Status; pr_url: string | null }): Look {
+  const [label, ...rest] = STATUS_LOOKS[status];
+  return [label.replace("PR", wordsAt(pr_url).short), ...rest];
+}
 
 export const CI_LOOKS: Record<NonNullable<SessionView["ci"]>, Look> = {
   pending: ["Pending", "dots", "quiet"],
@@ -50,6 +56,8 @@ export function ProjectName({ id }: { id: string }): ReactNode {
   return <span>{useProjects().data?.find((project) => project.id === id)?.name ?? id}</span>;
 }
 
-export function PullLink({ session }: { session: SessionView }): ReactNode {
-  return session.pr_number !== null && <OutsideLink href={session.pr_url}>#{session.pr_number}</OutsideLink>;
+export function PullLink({ session: { pr_number, pr_url } }: { session: SessionView }): ReactNode {
+  return (
+    pr_number !== null && <OutsideLink href={pr_url}>{wordsAt(pr_url).reference(pr_number)}</OutsideLink>
+  );
 }

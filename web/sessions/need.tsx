@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { RemedyAction } from "../../src/core/model/session/need.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
@@ -25,7 +26,7 @@ const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
   reconfigure: ["It waits until `repo` and `scm_config` lead there again, or until you kill it.", "retry"],
   review: ["Review it.", "review"],
   review_again: ["Review again, and resolve the threads that are settled.", "review", "reply", "retry"],
-  read_comments: ["Read the comments on the pull request.", "review", "reply", "retry"],
+  read_comments: ["Read the review comments.", "review", "reply", "retry"],
   mark_ready: ["Mark it as ready for review.", "review"],
   merge: ["It is ready to merge."],
   confirm_merge: ["Merge only if it belongs there."],
@@ -57,7 +58,7 @@ export function NeedText({ session: { need, attention } }: { session: SessionVie
   return (
     <>
       <Prose text={[summary, need.note, ADVICE[action][0]].filter(Boolean).join(" ")} />{" "}
-      {url && <OutsideLink href={url}>Open the pull request</OutsideLink>}
+      {url && <OutsideLink href={url}>Open the {wordsAt(url).noun}</OutsideLink>}
       <ReviewLink id={review_id ?? null}>See the findings</ReviewLink>
     </>
   );

@@ -6,7 +6,7 @@ import { Cost } from "../ui/cost.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age } from "../ui/time.tsx";
 import { Answers } from "./actions.tsx";
-import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS, STATUS_LOOKS } from "./badges.tsx";
+import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS, statusLook } from "./badges.tsx";
 import { NeedText } from "./need.tsx";
 import "./row.css";
 
@@ -24,7 +24,7 @@ export const SessionRow = memo(function SessionRow({ session }: { session: Sessi
         </p>
       </div>
       <div className="row-state">
-        <Badge look={STATUS_LOOKS[session.status]} />
+        <Badge look={statusLook(session)} />
         {activity !== "Exited" && <span className="row-activity">{ACTIVITY_LABELS[activity]}</span>}
       </div>
       <div className="row-place">

@@ -1,30 +1,42 @@
 import type { ReactNode } from "react";
 import { type Client, dataOf } from "../../client/client.ts";
+import { parseRemote } from "../../src/core/model/remote.ts";
 import type { AgentName } from "../../src/core/model/settings/agents/agent.ts";
+import {
+  FORGE_NAMES,
+  FORGE_TRAITS,
+  type ForgeName,
+} from "../../src/core/model/settings/services/forge-traits.ts";
 import { FormButton } from "../ui/action.tsx";
 import { Copyable } from "../ui/copy.tsx";
-import { Choice, Field, type Filled, Options } from "../ui/form.tsx";
+import { Choice, chosen, Field, type Filled, NamedOptions, Options } from "../ui/form.tsx";
 
 /** The other agents need a command, which can be set only in rondo.yaml. */
 const AGENTS: AgentName[] = ["claude-code", "codex", "opencode", "aider"];
-const ON_GITHUB = /^(?:\w+:\/\/)?(?:[^@/]+@)?github\.com[:/]([^/]+)\/([^/]+?)(?:\.git)?\/?$/i;
+const FORGES = FORGE_NAMES.map((id) => ({ id, name: FORGE_TRAITS[id].title }));
 
 type ProjectEntry = Record<string, string | object>;
 
-/** Null where Rondo has no way to GitHub, and only pushes branches. */
-async function repositoryOf(
-  client: Client,
-  { text }: Filled,
-): Promise<{ owner: string; repo: string } | null> {
-  const [, owner, repo] = ON_GITHUB.exec(text("repo")) ?? [];
-  if (!owner || !repo) {
+/** Null where Rondo has no way to the forge, and only pushes branches. */
+async function repositoryOf(client: Client, plugin: ForgeName, { text }: Filled): Promise<object | null> {
+  const remote = parseRemote(text("repo"));
+  const { title, apiUrl, apiPath } = FORGE_TRAITS[plugin];
+  if (!remote) {
     if (text("token"))
-      throw new Error("A token fits a repository on github.com. For another host, use rondo.yaml");
+      throw new Error(`A token needs the address of a repository on ${title}, and not a path`);
     return null;
   }
-  const linked = text("token") ? [] : await dataOf(client.github.installations.$get());
-  const isLinked = linked.some(({ account }) => account.toLowerCase() === owner.toLowerCase());
-  return text("token") || isLinked ? { owner, repo } : null;
+  const { host, origin, owner, repo } = remote;
+  const isPublic = apiUrl !== null && `.${new URL(apiUrl).hostname}`.endsWith(`.${host.toLowerCase()}`);
+  // GitHub is preselected, which alone must not send its token to another host.
+  if (text("token") && plugin === "github" && !isPublic)
+    throw new Error(
+      "A GitHub token fits a repository on github.com. Choose another forge, or use rondo.yaml",
+    );
+  if (text("token")) return { owner, repo, ...(!isPublic && { api_url: origin + apiPath }) };
+
+  const linked = plugin === "github" && isPublic ? await dataOf(client.github.installations.$get()) : [];
+  return linked.some(({ account }) => account.toLowerCase() === owner.toLowerCase()) ? { owner, repo } : null;
 }
 
 /** Writes the project as YAML. The values are written as JSON, which is valid YAML. */
@@ -36,11 +48,12 @@ function yamlOf(project: ProjectEntry): string {
 /** A configuration is replaced as a whole, so this one is applied only where there is none to lose. */
 async function add(client: Client, filled: Filled): Promise<ReactNode> {
   const { text } = filled;
-  const repository = await repositoryOf(client, filled);
+  const plugin = chosen(FORGE_NAMES, text("forge"));
+  const repository = await repositoryOf(client, plugin, filled);
   const projectWith = (token: string): ProjectEntry => ({
     ...{ name: text("name"), repo: text("repo"), default_branch: text("branch"), agent: text("agent") },
     ...(repository && {
-      scm_config: { plugin: "github", config: { ...repository, ...(text("token") && { token }) } },
+      scm_config: { plugin, config: { ...repository, ...(text("token") && { token }) } },
     }),
   });
   const json = { projects: [projectWith(text("token"))] };
@@ -61,7 +74,7 @@ async function add(client: Client, filled: Filled): Promise<ReactNode> {
           file. Add this to <code>rondo.yaml</code>, and run <code>rondo config apply</code>.
         </p>
       )}
-      <Copyable text={yamlOf(projectWith("${GITHUB_TOKEN}"))} />
+      <Copyable text={yamlOf(projectWith(`\${${FORGE_TRAITS[plugin].tokenVariables[0]}}`))} />
     </>
   );
 }
@@ -87,11 +100,14 @@ export function AddProject({ isUrgent }: { isUrgent: boolean }): ReactNode {
       <Choice label="Agent" name="agent">
         <Options values={AGENTS} />
       </Choice>
+      <Choice label="Forge" name="forge">
+        <NamedOptions items={FORGES} />
+      </Choice>
       <Field
-        label="GitHub token"
+        label="Token"
         name="token"
         type="password"
-        hint="For issues and pull requests on github.com. Without it or the GitHub App, Rondo only pushes a branch."
+        hint="For the forge's issues and reviews. Without it or the GitHub App, Rondo only pushes a branch."
       />
     </FormButton>
   );

@@ -21,8 +21,8 @@ function Deliveries({ project: { id, webhook_url } }: { project: ProjectView }):
   return (
     <>
       <Remark>
-        Without the GitHub App, point the repository's webhook here, with the project's{" "}
-        <code>webhook_secret</code>.
+        Point the repository's webhook here, with the project's <code>webhook_secret</code>.
+        {webhook_url.includes("/webhooks/github/") && " The GitHub App needs none."}
       </Remark>
       <div className="inset">
         <Copyable text={webhook_url} />

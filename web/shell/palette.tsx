@@ -1,8 +1,9 @@
 import { useNavigate } from "@tanstack/react-router";
 import { type KeyboardEvent, type ReactNode, useState } from "react";
+import { wordsAt } from "../../src/core/model/pull-words.ts";
 import { useDecisions } from "../api/decisions.ts";
 import { useSessions } from "../api/sessions.ts";
-import { STATUS_LOOKS } from "../sessions/badges.tsx";
+import { statusLook } from "../sessions/badges.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { switchTheme } from "../ui/theme.ts";
 import { PLACES, SETTINGS } from "./places.ts";
@@ -38,8 +39,13 @@ function useCommands(spawn: PaletteProps["spawn"]): PaletteCommand[] {
     ...(spawn ? [{ id: "spawn", label: "New session", hint: "Command", run: spawn }] : []),
     ...PLACES.map(({ to, label }) => place(to, label, "Page")),
     ...decisions.map(({ id, title }) => place(`/decisions/${id}`, title, "Decision")),
-    ...sessions.map(({ id, title, status, branch, pr_number }) =>
-      place(`/sessions/${id}`, title, STATUS_LOOKS[status][0], `${branch} #${pr_number ?? ""}`),
+    ...sessions.map(({ id, title, status, branch, pr_number, pr_url }) =>
+      place(
+        `/sessions/${id}`,
+        title,
+        statusLook({ status, pr_url })[0],
+        `${branch} ${wordsAt(pr_url).reference(pr_number ?? "")}`,
+      ),
     ),
     ...Object.entries(SETTINGS).map(([name, label]) => place(`/settings/${name}`, label, "Settings")),
     { id: "theme", label: "Switch theme", hint: "Command", words: "dark light", run: switchTheme },

@@ -25,6 +25,11 @@ export interface PullFacts {
   requiredChecks: string[];
   /** Only runs that no later run has replaced. */
   checks: Check[];
+  /**
+   * Set when the token cannot see every kind of check. It is what the forge says of all checks together, which is
+   * unknown while something else stands in the way of a merge.
+   */
+  hiddenChecks?: "passed" | "unpassed" | "unknown";
   reviewRequested: boolean;
   /** The latest verdict of each reviewer with write access. */
   verdicts: Verdict[];

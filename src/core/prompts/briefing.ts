@@ -2,16 +2,22 @@ import type { Task } from "../model/backlog/plan.ts";
 import type { Session } from "../model/live/session.ts";
 import { currentTask } from "../model/plan/graph.ts";
 import { taskText } from "../model/plan/text.ts";
+import type { PullWords } from "../model/pull-words.ts";
 import { clip, fence } from "../model/text/outside.ts";
 import { outline } from "./plan/task.ts";
 
 /** For an agent that has not seen the conversation so far. The runner adds the state of the workspace. */
-export function briefingPrompt(session: Session, pullUrl: string | undefined, tasks: Task[] = []): string {
+export function briefingPrompt(
+  session: Session,
+  { noun }: PullWords,
+  pullUrl: string | undefined,
+  tasks: Task[] = [],
+): string {
   const { summary, metrics, exitReason } = session;
   const task = currentTask(tasks);
   const facts = [
     `Turns so far: ${metrics.turns}.${exitReason ? ` The last one ended as: ${exitReason}.` : ""}`,
-    pullUrl ? `The pull request is ${pullUrl}.` : "There is no pull request yet.",
+    pullUrl ? `The ${noun} is ${pullUrl}.` : `There is no ${noun} yet.`,
     ...(tasks.length > 0 ? [`The work follows a plan:\n\n${outline(tasks)}`] : []),
     ...(task ? [`The task under way:\n\n${fence(taskText(task))}`] : []),
     ...(summary ? [`The last report on the work:\n\n${fence(clip(summary, 4000))}`] : []),

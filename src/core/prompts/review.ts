@@ -36,7 +36,7 @@ export function reviewPrompt(
     ...remarks.map(describeRemark),
     ...threads.map(describeThread),
   ];
-  return `The pull request has review comments. ${message ?? DEFAULT_MESSAGE}${hasMore ? MORE_TO_COME : ""}
+  return `Your change has review comments. ${message ?? DEFAULT_MESSAGE}${hasMore ? MORE_TO_COME : ""}
 
 ${parts.join("\n\n")}`;
 }

@@ -1,4 +1,5 @@
 import type { Issue } from "../model/issue.ts";
+import { wordsAt } from "../model/pull-words.ts";
 import { clip, fence } from "../model/text/outside.ts";
 
 const MAX_COMMENTS_LENGTH = 60_000;
@@ -23,8 +24,8 @@ export function taskPrompt(issue: Omit<Issue, "tracker"> | null, prompt: string 
   return [issue && issuePrompt(issue), prompt].filter((part) => part !== null).join("\n\n");
 }
 
-export function adoptionTask(pull: { id: string; title: string; body: string }): string {
-  return `Look after pull request #${pull.id}, which somebody else opened. Its description:
+export function adoptionTask(pull: { id: string; url: string; title: string; body: string }): string {
+  return `Look after ${wordsAt(pull.url).name(pull.id)}, which somebody else opened. Its description:
 
 ${fence(`${pull.title}\n\n${pull.body}`)}`;
 }

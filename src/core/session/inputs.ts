@@ -1,4 +1,5 @@
 import type { PurposeState, Session } from "../model/live/session.ts";
+import { wordsIn } from "../model/pull-words.ts";
 import { Refusal } from "../model/refusal.ts";
 import { askAgain, onSighting } from "./binding/hold.ts";
 import { endSession } from "./jobs/end.ts";
@@ -33,7 +34,9 @@ export function refusing(why: string): (step: Step) => never {
   };
 }
 
-export const NO_PULL = "has no pull request";
+export function refuseWithoutPull(step: Step): Refusal {
+  return refuseCommand(step, `has no ${wordsIn(step.settings).noun}`);
+}
 export const NO_GATE = "is not waiting at a gate";
 export const NO_REVIEW = "is not waiting for a review, or for a decision on one";
 
@@ -102,8 +105,8 @@ function arrived(step: Step, stored: { lastFence: number; checkpoint: number | n
 }
 
 const NOT_DONE: Partial<Record<Effect["type"], string>> = {
-  unlink_issue: "The pull request will close its issue, although other sessions work on that too",
-  post_review: "The pull request could not be told that its review failed",
+  unlink_issue: "The merge will close the issue, although other sessions work on that too",
+  post_review: "The review's failure could not be posted",
   reply: "A review thread could not be answered",
   update_tracker: "The issue could not be updated",
 };
@@ -132,7 +135,9 @@ export const SHARED: Handlers<PurposeState, SharedInput> = {
   resume,
   send: refusing("writes no code, and takes no messages"),
   accept: refusing(NO_REVIEW),
-  merge: refusing(NO_PULL),
+  merge: (step) => {
+    throw refuseWithoutPull(step);
+  },
   skip_task: refusing("follows no plan"),
   pass_gate: refusing(NO_GATE),
   reject_gate: refusing(NO_GATE),

@@ -12,6 +12,7 @@ import { findBranch, getRepository, idBehind } from "./repository.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { listDiffs, replyInThread, submitReview } from "./reviewing.ts";
 import { listLineComments, listReviews, threadStates } from "./reviews.ts";
+import { checkToken } from "./token.ts";
 import { webhook } from "./webhook.ts";
 
 const TOKEN =
@@ -33,6 +34,7 @@ export function forgeOn(client: Gitea): Forge {
       acknowledge: (request) => acknowledge(client, request),
     },
     getRepository: () => getRepository(client),
+    checkToken: (base) => checkToken(client, base),
     idBehind: (url) => idBehind(client, url),
     findBranch: (name) => findBranch(client, name),
     takesPulls: (base) => takesPulls(client, base),
@@ -63,10 +65,11 @@ export const gitea: ForgePlugin = {
   gitLogin: (apiUrl) => ({ origin: new URL(apiUrl).origin, username: "x-access-token" }),
   setup: {
     isHost: (host) => /(^|\.)(gitea|forgejo|codeberg)\./i.test(host),
-    apiUrl: (host) => `https://${host}/api/v1`,
-    tokenVariables: ["GITEA_TOKEN", "FORGEJO_TOKEN"],
+    isPublicHost: () => false,
+    // A server that requires everybody to sign in refuses the question.
+    answersVersion: (status, text) =>
+      status === 200 ? /^\{"version":"/.test(text) : /"Only signed in user is allowed/.test(text),
     tokenKind: TOKEN,
     tokenComment: `It must be ${TOKEN}.`,
-    tokenProblem: () => null,
   },
 };

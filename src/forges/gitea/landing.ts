@@ -12,8 +12,8 @@ const commitsSchema = listSchema(
 );
 
 /** Written into the message of a squashed commit, since nothing else in git ties that to the head. */
-export function squashTrailer(head: string): string {
-  return `Squashed-from: ${head}`;
+export function squashTrailer(pull: string, head: string): string {
+  return `Squashed-from: ${head} (pull ${pull})`;
 }
 
 /**
@@ -22,6 +22,7 @@ export function squashTrailer(head: string): string {
  */
 export async function findLanding(
   gitea: Gitea,
+  pull: string,
   { base, head }: Pick<PullFacts, "base" | "head">,
 ): Promise<string | null> {
   const path = `/commits?sha=${encodeURIComponent(base)}&not=${head}&${BRIEFLY}`;
@@ -29,7 +30,7 @@ export async function findLanding(
     const commits = await gitea.getOnce(gitea.pageOf(path, page), commitsSchema);
     const landing = commits.find(
       ({ parents, commit }) =>
-        parents[1] === head || commit.message.split("\n").includes(squashTrailer(head)),
+        parents[1] === head || commit.message.split("\n").includes(squashTrailer(pull, head)),
     );
     if (landing || commits.length < gitea.dialect.paging.size) return landing?.sha ?? null;
   }

@@ -14,7 +14,7 @@ const HAS_MOVED = /try again later|work in progress|already merged|^$/i;
 
 /** Closes a pull request whose merge Gitea has pushed and not recorded. False when the base has no such merge. */
 async function finishEarlierMerge(gitea: Gitea, id: string, facts: PullFacts): Promise<boolean> {
-  const landing = await findLanding(gitea, facts);
+  const landing = await findLanding(gitea, id, facts);
   if (landing && (await getPull(gitea, id)).isOpen) {
     const text = `This was merged into ${facts.base} as ${landing}. Gitea has not recorded that, so Rondo closes it.`;
     await setComment(conversationOf(gitea, id), "landed", text);
@@ -33,7 +33,7 @@ export async function mergePull(
   try {
     if (await finishEarlierMerge(gitea, id, facts)) return { kind: "merged" };
 
-    const message = method === "squash" && { MergeMessageField: squashTrailer(facts.head) };
+    const message = method === "squash" && { MergeMessageField: squashTrailer(id, facts.head) };
     const body = { Do: method, head_commit_id: facts.head, ...message };
     // A repeat could come after the facts have changed, so each attempt starts from a new read.
     await gitea.write("POST", `/pulls/${id}/merge`, body, z.unknown(), { maxAttempts: 1 });

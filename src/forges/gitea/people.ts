@@ -32,7 +32,7 @@ const teamsSchema = listSchema(
 );
 
 /** The teams that have access to the repository. Gitea answers 405 for one that belongs to a user. */
-function listTeams(gitea: Gitea, maxAgeMs: number): Promise<z.infer<typeof teamsSchema>> {
+export function listTeams(gitea: Gitea, maxAgeMs: number): Promise<z.infer<typeof teamsSchema>> {
   const noneIfPersonal = (error: unknown): [] =>
     httpErrorIn(error)?.status === 405 ? [] : namingAccessTo("the repository's teams")(error);
   return gitea.remember("teams", maxAgeMs, () => gitea.getOnce("/teams", teamsSchema).catch(noneIfPersonal));

@@ -78,10 +78,15 @@ export async function getPull(gitea: Gitea, id: string): Promise<PullOutline> {
 }
 
 /** One that is closed is merged too if the base has its merge. A base that was deleted has none. */
-async function stateOf(gitea: Gitea, { merged, state, base, head }: GiteaPull): Promise<PullFacts["state"]> {
+async function stateOf(
+  gitea: Gitea,
+  { number, merged, state, base, head }: GiteaPull,
+): Promise<PullFacts["state"]> {
   if (merged) return "merged";
   if (state === "open") return "open";
-  const landing = await findLanding(gitea, { base: base.label, head: head.sha }).catch(nullIfAbsent);
+  const landing = await findLanding(gitea, String(number), { base: base.label, head: head.sha }).catch(
+    nullIfAbsent,
+  );
   return landing ? "merged" : "closed";
 }
 

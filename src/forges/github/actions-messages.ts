@@ -1,6 +1,9 @@
 import { anyOf } from "../../core/ci/lines/clues.ts";
 import type { CiMessages } from "../../core/ci/triage.ts";
 
+/** The report of a job that has no step, for a token that cannot read the annotation which gives the reason. */
+export const NOT_STARTED = "The job was not started because of something that only its page shows.";
+
 /** These count only at the start of a line, where a test that quotes them does not put them. */
 export const ACTIONS_MESSAGES: CiMessages = {
   // The log's marker, or an annotation's level and place.

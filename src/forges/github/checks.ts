@@ -1,8 +1,10 @@
 import { z } from "zod";
 import type { Check } from "../../core/model/pull.ts";
 import { clip } from "../../core/model/text/outside.ts";
+import { errorMessage } from "../../retry/transient.ts";
 import type { ReportedCheck } from "../forge.ts";
 import { namingAccessTo } from "../rest/errors.ts";
+import { NOT_STARTED } from "./actions-messages.ts";
 import type { GitHub } from "./client.ts";
 
 /** One run of an Actions workflow. Its jobs are the check runs of its suite. */
@@ -170,12 +172,32 @@ function workflowCheck({ id, series: _series, ...run }: WorkflowRun): ReportedCh
   return { ...run, id: `workflow-${id}`, isWorkflow: true, jobId: null, report };
 }
 
-function readReports(github: GitHub, ref: string): Promise<[CheckRun[], ReportedCheck[]]> {
-  const commit = `/commits/${encodeURIComponent(ref)}`;
-  return Promise.all([
-    github.list(`${commit}/check-runs`, runsSchema).catch(namingAccessTo("check runs")),
-    github.list(`${commit}/status`, statusesSchema).catch(namingAccessTo("commit statuses")),
-  ]);
+/** An Actions job has the id and the fields of its check run, except for the output. */
+const jobsSchema = z
+  .object({ jobs: z.array(z.looseObject({ steps: z.array(z.unknown()).nullish() })) })
+  .transform(({ jobs }) =>
+    jobs.map((job) => runSchema.parse({ ...job, output: { title: job.steps?.length ? "" : NOT_STARTED } })),
+  );
+
+/** Null for a fine-grained personal token, which GitHub shows no check runs of a private repository. */
+function readCheckRuns(github: GitHub, ref: string): Promise<CheckRun[] | null> {
+  return github.list(`/commits/${encodeURIComponent(ref)}/check-runs`, runsSchema).catch((error: unknown) => {
+    const isFineGrained = /not accessible by personal access token/i.test(errorMessage(error));
+    return isFineGrained ? null : namingAccessTo("check runs")(error);
+  });
+}
+
+/** The check runs that belong to Actions, for a token that can see them only as jobs. */
+async function readJobs(github: GitHub, workflows: WorkflowRun[]): Promise<CheckRun[]> {
+  const jobsOf = async ({ id, suite }: WorkflowRun): Promise<CheckRun[]> =>
+    (await github.list(`/actions/runs/${id}/jobs`, jobsSchema)).map((job) => ({ ...job, suite }));
+  return (await Promise.all(workflows.map(jobsOf)).catch(namingAccessTo("the jobs of workflow runs"))).flat();
+}
+
+function readStatuses(github: GitHub, ref: string): Promise<ReportedCheck[]> {
+  return github
+    .list(`/commits/${encodeURIComponent(ref)}/status`, statusesSchema)
+    .catch(namingAccessTo("commit statuses"));
 }
 
 function combine(runs: CheckRun[], statuses: ReportedCheck[], workflows: WorkflowRun[]): ReportedCheck[] {
@@ -189,18 +211,32 @@ function combine(runs: CheckRun[], statuses: ReportedCheck[], workflows: Workflo
   return [...distinct.values()].sort((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
 }
 
+interface SeenChecks {
+  checks: ReportedCheck[];
+  /** The check runs of Apps other than Actions are missing, because the token cannot see them. */
+  isPartial: boolean;
+}
+
 /** Check runs, commit statuses and workflow runs each show what the others do not, so a green needs all three. */
-export async function readChecks(github: GitHub, sha: string): Promise<ReportedCheck[]> {
-  const readAll = () => Promise.all([readReports(github, sha), readWorkflows(github, sha)]);
-  const read = () => readAll().then(([reports, workflows]) => combine(...reports, workflows));
-  const checks = await read();
+export async function readChecks(github: GitHub, sha: string): Promise<SeenChecks> {
+  const read = async (): Promise<SeenChecks> => {
+    const [runs, statuses, workflows] = await Promise.all([
+      readCheckRuns(github, sha),
+      readStatuses(github, sha),
+      readWorkflows(github, sha),
+    ]);
+    const checks = combine(runs ?? (await readJobs(github, workflows)), statuses, workflows);
+    return { checks, isPartial: runs === null };
+  };
+  const seen = await read();
   // A job that changes between the requests makes its workflow seem to have failed by itself, so that is read twice.
-  return checks.some(({ isWorkflow, state }) => isWorkflow && state !== "pending") ? read() : checks;
+  return seen.checks.some(({ isWorkflow, state }) => isWorkflow && state !== "pending") ? read() : seen;
 }
 
 /** Workflow runs are read only where the base's check runs do not show whose fault a failure is. */
 export async function readBaseChecks(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
-  const [runs, statuses] = await readReports(github, ref);
+  const [runs, statuses] = await Promise.all([readCheckRuns(github, ref), readStatuses(github, ref)]);
+  if (!runs) return (await readChecks(github, ref)).checks;
   const isUnclear = ({ isWorkflow, name }: Check): boolean =>
     isWorkflow === true || runs.filter((run) => run.name === name).length > 1;
   return combine(runs, statuses, failed.some(isUnclear) ? await readWorkflows(github, ref) : []);

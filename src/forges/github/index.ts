@@ -15,10 +15,10 @@ import { getRepository, idBehind } from "./repository.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { listDiffs, listLineComments, listReviews, submitReview } from "./reviews.ts";
 import { readThreadStates } from "./thread-states.ts";
+import { checkToken } from "./token.ts";
 import { webhook } from "./webhook.ts";
 
-const CLASSIC_TOKEN = "a classic token with the repo scope";
-const FINE_GRAINED_PROBLEM = `is a fine-grained one, which cannot read check runs. Use ${CLASSIC_TOKEN}, or the GitHub App`;
+const TOKEN = "a classic token with the repo scope, or a fine-grained one";
 
 export function forgeOn(client: GitHub): Forge {
   return {
@@ -36,6 +36,7 @@ export function forgeOn(client: GitHub): Forge {
       acknowledge: (request) => acknowledge(client, request),
     },
     getRepository: () => getRepository(client),
+    checkToken: (base) => checkToken(client, base),
     idBehind: (url) => idBehind(client, url),
     findBranch: (name) => findBranch(client, name),
     takesPulls: (base) => takesPulls(client, base),
@@ -65,10 +66,9 @@ export const github: ForgePlugin = {
   gitLogin: (apiUrl) => ({ origin: gitOriginOf(apiUrl), username: "x-access-token" }),
   setup: {
     isHost: (host) => /(^|\.)github\./i.test(host),
-    apiUrl: (host) => (/(^|\.)github\.com/i.test(host) ? null : `https://${host}/api/v3`),
-    tokenVariables: ["GITHUB_TOKEN", "GH_TOKEN"],
-    tokenKind: CLASSIC_TOKEN,
-    tokenComment: `It must be ${CLASSIC_TOKEN}. Leave it out to use the GitHub App.`,
-    tokenProblem: (token) => (token.trim().startsWith("github_pat_") ? FINE_GRAINED_PROBLEM : null),
+    isPublicHost: (host) => /(^|\.)github\.com$/i.test(host),
+    answersVersion: () => false,
+    tokenKind: TOKEN,
+    tokenComment: `It must be ${TOKEN}. Leave it out to use the GitHub App.`,
   },
 };

@@ -23,6 +23,6 @@ export async function readAnnotations(github: GitHub, checkId: string): Promise<
 
 /** Asks nothing when another run has already replaced the job's, as after a request whose answer was lost. */
 export async function rerunJob(github: GitHub, head: string, jobId: string): Promise<void> {
-  if (!(await readChecks(github, head)).some((check) => check.jobId === jobId)) return;
+  if (!(await readChecks(github, head)).checks.some((check) => check.jobId === jobId)) return;
   await github.write("POST", `/actions/jobs/${jobId}/rerun`, undefined, z.unknown(), { maxAttempts: 1 });
 }

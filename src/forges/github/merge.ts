@@ -11,6 +11,9 @@ const POLLS = [200, 500, 1000, 2000, 4000, 8000];
 /** A repeat could come after the facts have changed, so each attempt starts from a new read. */
 const ONCE = { maxAttempts: 1 };
 
+const UNSEEN =
+  "A rule is not met. Until it is, GitHub does not tell this token whether all checks have passed";
+
 const asyncResultSchema = z.object({
   status: z.string().optional(),
   details: z.object({ message: z.string().optional(), uuid: z.string().optional() }).optional(),
@@ -25,6 +28,8 @@ export async function mergePull(
   facts: PullFacts,
   method: MergeMethod,
 ): Promise<MergeResult> {
+  // A merge queue would take it although a check that no rule requires has failed.
+  if (facts.hiddenChecks === "unknown") return refusal(facts, UNSEEN);
   try {
     // The plain route lets an administrator's token past the rules, and knows no queue.
     if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, method);

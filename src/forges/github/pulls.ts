@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { nameIn, repositoryUrl } from "../../core/model/live/place.ts";
-import type { PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
+import type { PullFacts, PullLink, PullOutline, Sighting } from "../../core/model/pull.ts";
 import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
 import { readFork } from "../history.ts";
 import { openThreads } from "../posts.ts";
@@ -34,6 +34,13 @@ const pullSchema = linkSchema.extend({
   head: z.object({ sha: z.string(), ref: z.string(), repo: z.object({ full_name: z.string() }).nullish() }),
   base: z.object({ ref: z.string(), sha: z.string().optional(), repo: repositorySchema.partial().nullish() }),
 });
+
+/** What `mergeable_state` says of all the checks together. Its other values name an obstacle that comes first. */
+const ALL_CHECKS: Record<string, PullFacts["hiddenChecks"]> = {
+  clean: "passed",
+  has_hooks: "passed",
+  unstable: "unpassed",
+};
 
 type PullRequest = z.infer<typeof pullSchema>;
 
@@ -95,7 +102,7 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
   if (facts.base !== known.base) facts.baseRenamed = await wasRenamed(github, known.base, facts.base);
 
   const maxAgeMs = accessMaxAgeMs(known, changedAt >= readAt);
-  const [checks, { tip, ...rules }, { comments, ...reviews }] = await Promise.all([
+  const [{ checks, isPartial }, { tip, ...rules }, { comments, ...reviews }] = await Promise.all([
     readChecks(github, facts.head),
     readBase(github, facts.base, maxAgeMs),
     readReviews(github, id, maxAgeMs),
@@ -116,6 +123,7 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
     threads: openThreads(comments, graph?.states),
     threadsUnknown: graph?.unknown,
   };
+  if (isPartial) facts.hiddenChecks = ALL_CHECKS[pull.mergeable_state ?? ""] ?? "unknown";
   return {
     facts: { ...facts, ...rules, ...fork, ...review, checks, queued: graph?.queued ?? false },
     seen,

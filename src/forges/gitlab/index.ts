@@ -13,6 +13,7 @@ import { canWrite } from "./people.ts";
 import { findBranch, getRepository, idBehind } from "./project.ts";
 import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
+import { checkToken } from "./token.ts";
 import { webhook } from "./webhook.ts";
 
 const TOKEN = "an access token with the api scope and the Developer role or a higher one";
@@ -33,6 +34,7 @@ export function forgeOn(client: GitLab): Forge {
       acknowledge: (request) => acknowledge(client, request),
     },
     getRepository: () => getRepository(client),
+    checkToken: (base) => checkToken(client, base),
     idBehind: (url) => idBehind(client, url),
     findBranch: (name) => findBranch(client, name),
     takesPulls: (base) => takesPulls(client, base),
@@ -67,10 +69,9 @@ export const gitlab: ForgePlugin = {
   gitLogin: (apiUrl) => ({ origin: new URL(apiUrl).origin, username: "oauth2" }),
   setup: {
     isHost: (host) => /(^|\.)gitlab\./i.test(host),
-    apiUrl: (host) => (/(^|\.)gitlab\.com$/i.test(host) ? null : `https://${host}/api/v4`),
-    tokenVariables: ["GITLAB_TOKEN"],
+    isPublicHost: (host) => /(^|\.)gitlab\.com$/i.test(host),
+    answersVersion: (status, text) => status === 401 && /^\{"message":\s*"401 Unauthorized"\}/.test(text),
     tokenKind: TOKEN,
     tokenComment: `It must be ${TOKEN}.`,
-    tokenProblem: () => null,
   },
 };

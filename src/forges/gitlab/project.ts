@@ -25,14 +25,19 @@ export function readProject(gitlab: GitLab, maxAgeMs = 0): Promise<z.infer<typeo
   return gitlab.get("", projectSchema, maxAgeMs);
 }
 
-export async function getRepository(gitlab: GitLab): ReturnType<Forge["getRepository"]> {
-  const { id, web_url, default_branch, permissions } = await readProject(gitlab);
-  // An administrator, or a member of a group that was invited, may be shown with no role at all.
+/** Null when it is not shown, as for an administrator or for a member of a group that was invited. */
+export function ownRole({ permissions }: z.infer<typeof projectSchema>): number | null {
   const roles = [permissions?.project_access ?? [], permissions?.group_access ?? []].flat();
+  return roles.length > 0 ? Math.max(...roles.map(({ access_level }) => access_level)) : null;
+}
+
+export async function getRepository(gitlab: GitLab): ReturnType<Forge["getRepository"]> {
+  const project = await readProject(gitlab);
+  const role = ownRole(project);
   return {
-    seen: { api: await gitlab.origin(), id: String(id), url: web_url },
-    defaultBranch: default_branch ?? null,
-    canPush: roles.length > 0 ? roles.some(({ access_level }) => access_level >= DEVELOPER) : null,
+    seen: { api: await gitlab.origin(), id: String(project.id), url: project.web_url },
+    defaultBranch: project.default_branch ?? null,
+    canPush: role === null ? null : role >= DEVELOPER,
   };
 }
 
@@ -44,7 +49,12 @@ export async function idBehind(gitlab: GitLab, url: string): Promise<string | nu
 }
 
 const commitSchema = z.object({ id: z.string() }).transform(({ id }) => id);
-const branchSchema = z.object({ name: z.string(), protected: z.boolean(), commit: commitSchema });
+const branchSchema = z.object({
+  name: z.string(),
+  protected: z.boolean(),
+  developers_can_merge: z.boolean().nullish(),
+  commit: commitSchema,
+});
 
 export function getBranch(gitlab: GitLab, name: string): Promise<z.infer<typeof branchSchema>> {
   return gitlab.get(`/repository/branches/${encodeURIComponent(name)}`, branchSchema);

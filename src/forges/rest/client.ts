@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import type { ForgeName, RepositorySettings } from "../../core/model/settings/services/forge.ts";
+import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
+import type { ForgeName } from "../../core/model/settings/services/forge-traits.ts";
 import { USER_AGENT } from "../../outbound/request.ts";
 import type { RetryOptions } from "../../retry/retry.ts";
 import { withTimeout } from "../../retry/timeout.ts";

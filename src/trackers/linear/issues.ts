@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type Issue, type IssueLink, type IssueStage, isSameIssue } from "../../core/model/issue.ts";
+import { wordsAt } from "../../core/model/pull-words.ts";
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import type { LinkedIssue } from "../tracker.ts";
 import { callLinear } from "./client.ts";
@@ -105,7 +106,7 @@ export async function findLinked(config: LinearConfig, link: IssueLink): Promise
         await mutate(config, LINK, {
           issueId: issue.id,
           url: pull.url,
-          title: `Pull request #${pull.id}`,
+          title: wordsAt(pull.url).subject(pull.id),
         });
       // A person has closed it while the session worked, and a move would open it again or call it done.
       if (ABANDONED_TYPES.includes(issue.state.type) && stage !== "started") return;

@@ -65,7 +65,7 @@ export async function startDriver() {
       loseAnswerTo: (write) => project.fail({ method: "POST", path: WRITES[write], afterApplying: true }),
 
       deliveryOf(action, secret) {
-        project.webhook.configure({ url: `${service.url}/unused`, secret });
+        project.webhook.configure({ url: `${service.url}/unused`, signingToken: secret });
         project.webhook.hold();
         action();
         return project.webhook.requestOf(project.webhook.held.at(-1));

@@ -98,6 +98,9 @@ async function answerRest(call) {
   const params = Object.fromEntries(groups.map(([name, value]) => [name, decodeURIComponent(value)]));
   const repo = params.repo && visibleRepository(site, params, user);
   if (repo && call.grant) requireRoute(call.grant, repo, route);
+  // A fine-grained token has no permission for checks, which matters only where not everybody can read them.
+  if (repo?.private && /\/check-runs/.test(route.template) && /github_pat_/.test(call.headers.authorization))
+    throw new Refusal(403, "Resource not accessible by personal access token");
   const target = repo && redirectOf(repo, path, params);
   if (target) return moved(target + call.url.search, method);
   const needWrite = () => {

@@ -1,5 +1,6 @@
 import type { Halt } from "../../model/live/progress.ts";
 import { planText } from "../../model/plan/text.ts";
+import { wordsIn } from "../../model/pull-words.ts";
 import type { BacklogQuestion } from "../board/inbox.ts";
 import { type Item, isWorking } from "../board/state.ts";
 import { type BacklogStep, milestoneOf } from "../board/step.ts";
@@ -20,7 +21,7 @@ function haltQuestion(step: BacklogStep, item: Item, { kind, key, ...halt }: Hal
     case "exit":
       return { kind: "escalation", key, title, detail: asking(RETRY), isQuiet: true };
     case "gate": {
-      const next = step.settings.scm_config ? "towards its pull request" : "on";
+      const next = step.settings.scm_config ? `towards its ${wordsIn(step.settings).noun}` : "on";
       const detail = asking(`Approving lets it go ${next}. Rejecting makes your reason one more task.`);
       return { kind: "gate", key, title, detail };
     }

@@ -9,7 +9,7 @@ import { type NoticeKey, type Reactions, resolveReactions } from "./policies/rea
 import { DEFAULT_RESTART, type RestartPolicy } from "./policies/restart.ts";
 import { forgePlace } from "./repositories.ts";
 import { type Config, findProject, type ProjectConfig, projectId } from "./schema.ts";
-import { FORGE_SETTINGS } from "./services/forge.ts";
+import { FORGE_TRAITS } from "./services/forge-traits.ts";
 import { findNotifier, type Notifier } from "./services/notifiers.ts";
 import { nodeName } from "./services/ssh.ts";
 import { hasTracker } from "./services/tracker.ts";
@@ -162,5 +162,5 @@ export function sessionUrl(settings: ProjectSettings, sessionId: string): string
 
 /** What people call the project's forge, for the start of a sentence. */
 export function forgeName({ scm_config }: Pick<ProjectSettings, "scm_config">): string {
-  return scm_config ? FORGE_SETTINGS[scm_config.plugin].title : "The forge";
+  return scm_config ? FORGE_TRAITS[scm_config.plugin].title : "The forge";
 }

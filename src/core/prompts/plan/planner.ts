@@ -40,7 +40,7 @@ ${work}`,
 - Use as few tasks as the work needs, and at most ${maxTasks}. Small work is one task.
 - The project's tests must pass after each task, so a change and its tests belong together.
 - A reader of the task's diff must be able to tell whether each criterion is met.
-- Leave out committing, pushing and opening a pull request.
+- Leave out committing, pushing and submitting the work for review.
 
 End with one JSON object of this form:
 

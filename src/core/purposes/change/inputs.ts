@@ -1,4 +1,5 @@
 import type { MergeResult } from "../../model/pull.ts";
+import { wordsIn } from "../../model/pull-words.ts";
 import { Refusal } from "../../model/refusal.ts";
 import { noteAnswer, requireLive, SHARED } from "../../session/inputs.ts";
 import { exitSession, revive } from "../../session/jobs/restart.ts";
@@ -79,7 +80,11 @@ function effectFailed(step: ChangeStep, input: Extract<SharedInput, { type: "eff
     case "open_pull":
       if (session.end || purpose.pull) break;
       purpose.unpublished = true;
-      exitSession(step, `The branch is pushed, but its pull request could not be opened: ${message}`, true);
+      exitSession(
+        step,
+        `The branch is pushed, but its ${wordsIn(step.settings).noun} could not be opened: ${message}`,
+        true,
+      );
       break;
     case "rerun": {
       const rerun = purpose.pull?.reruns[effect.check];

@@ -1,5 +1,6 @@
 import type { IssueLink } from "../../model/issue.ts";
 import type { Shown } from "../../model/live/session.ts";
+import { wordsAt } from "../../model/pull-words.ts";
 import type { RemedyAction } from "../../model/session/need.ts";
 import type { Status } from "../../model/status.ts";
 import type { ChangeSession, ChangeStep } from "./state/change.ts";
@@ -39,7 +40,7 @@ export function shareOf(session: ChangeSession, issue: IssueLink, url: string): 
     "",
     `- Session: [${id}](${url})`,
     `- Branch: \`${session.branch}\``,
-    ...(shown.pr_url ? [`- Pull request: ${shown.pr_url}`] : []),
+    ...(shown.pr_url ? [`- ${wordsAt(shown.pr_url).heading}: ${shown.pr_url}`] : []),
     ...(awaited ? [`- Waiting for ${awaited}`] : []),
   ];
   return { issue, sessionId: id, status: shown.status, text: lines.join("\n") };

@@ -1,4 +1,5 @@
 import type { Ending, Shown } from "../../model/live/session.ts";
+import { wordsAt, wordsIn } from "../../model/pull-words.ts";
 import type { Need } from "../../model/session/need.ts";
 import { forgeName } from "../../model/settings/settings.ts";
 import type { Status } from "../../model/status.ts";
@@ -89,7 +90,7 @@ function awaitedReview({ purpose: { pull } }: ChangeStep, status: Status, ci: Ci
   if (status === "CiPassing" || status === "ReviewPending")
     return {
       reason: "awaiting_review",
-      summary: "The pull request is green",
+      summary: `The ${wordsAt(url).noun} is green`,
       remedy: { action: "review", url },
     };
   if (status !== "PrDraft" || ci.state !== "passing") return undefined;
@@ -142,14 +143,16 @@ function reasonOf(step: ChangeStep, ci: CiState): Reason {
   if (modelReview?.state === "held") return reason("review_held", modelReview.reason ?? "");
   if (task) return reason("task_failed", escalationOf(task));
   if (plan?.state === "gate") return reason("gate", "The plan's tasks are done, and wait at the gate");
-  return pull ? pullReason(step, pull, ci) : reason("opening_pull", "Opening the pull request");
+  return pull
+    ? pullReason(step, pull, ci)
+    : reason("opening_pull", `Opening the ${wordsIn(step.settings).noun}`);
 }
 
 function pullReason(step: ChangeStep, { readError, merge }: Pull, ci: CiState): Reason {
   const facts = currentFacts(step.session);
   const forge = forgeName(step.settings);
   if (readError) return reason("unreadable", `${forge} cannot be read: ${readError.message}`);
-  if (!facts) return reason("reading_pull", "Reading the pull request");
+  if (!facts) return reason("reading_pull", `Reading the ${wordsIn(step.settings).noun}`);
   if (facts.mergeable === false) return reason("conflict", `The branch conflicts with ${facts.base}`);
   if (facts.purged) return reason("purged_base", describePurge(facts));
   if (facts.queued || merge?.state === "queued") return reason("merge_queue", "In the merge queue");

@@ -1,5 +1,6 @@
 import { type Issue, linkOf } from "../../model/issue.ts";
 import { isSettled } from "../../model/plan/graph.ts";
+import { wordsAt } from "../../model/pull-words.ts";
 import { oneLine } from "../../model/text/outside.ts";
 import { planIntroduction } from "../../prompts/plan/task.ts";
 import { adoptionTask, taskPrompt } from "../../prompts/task.ts";
@@ -68,7 +69,7 @@ export function adoptionOrigin(
     ...changeOrigin({ issue: null, prompt, branch: pull.branch, title: pull.title }),
     task: adoptionTask(pull),
     base: pull.base,
-    news: `Adopted pull request #${pull.id}`,
+    news: `Adopted ${wordsAt(pull.url).name(pull.id)}`,
     start(step) {
       // Nothing was pushed that a webhook could answer, so any recent webhook shows that they arrive.
       watchPull(step, pull, step.now - RECENT_WEBHOOK_MS);

@@ -1,4 +1,5 @@
 import type { PullOutline } from "../../model/pull.ts";
+import { wordsAt } from "../../model/pull-words.ts";
 import { seriesOfPull } from "../../model/repository.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 import { describeRound } from "../../review/findings/summary.ts";
@@ -29,7 +30,7 @@ export function reviewOrigin(
   settings: ProjectSettings,
 ): Origin<PullReview> {
   return {
-    title: `Review #${id}: ${title}`,
+    title: `Review ${wordsAt(url).reference(id)}: ${title}`,
     task: `${title}\n\n${body}`,
     role: "reviewer",
     branch: ref,
@@ -54,7 +55,7 @@ export const review: Purpose<PullReview, { type: "review_posted" } | { type: "su
       case "posting":
         return { wait: { code: "posting_review", text: "Posting the review" } };
       case "posted":
-        return { end: { status: "Done", reason: `Reviewed pull request #${pull.id}. ${verdict}` } };
+        return { end: { status: "Done", reason: `Reviewed ${wordsAt(pull.url).name(pull.id)}. ${verdict}` } };
       case "superseded":
         return { end: { status: "Killed", reason: "A later commit is being reviewed" } };
     }

@@ -11,7 +11,7 @@ function describe(finding: Finding): string {
 /** For the agent that wrote the change. */
 export function findingsPrompt(findings: Finding[], total: number): string {
   const more = total > findings.length ? ` These are the worst ${findings.length} of ${total}.` : "";
-  return `A review of your work found problems that must be settled before the pull request opens.${more} Fix each one. Where a
+  return `A review of your work found problems that must be settled before people review it.${more} Fix each one. Where a
 finding is wrong, leave the code and say why: if you change nothing, a person decides.
 
 ${findings.map(describe).join("\n\n")}`;

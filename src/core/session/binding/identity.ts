@@ -1,6 +1,7 @@
 import { hostIn, nameIn } from "../../model/live/place.ts";
 import type { Binding } from "../../model/live/session.ts";
 import type { Sighting } from "../../model/pull.ts";
+import { wordsIn } from "../../model/pull-words.ts";
 import type { Step, Ties } from "../step/purpose.ts";
 import { tiesOf } from "../step/step.ts";
 
@@ -34,5 +35,5 @@ export function whyStranger(step: Step, seen: Sighting, forge: string | null): s
     return `scm_config leads to ${seen.url}, which is another repository than the one this session began in`;
   }
   if (seen.branch === undefined || seen.branch === session.branch) return null;
-  return `Pull request #${tiesOf(step).pull?.id} of ${seen.url} is from ${seen.branch}, and not from this session's branch`;
+  return `${wordsIn(step.settings).subject(tiesOf(step).pull?.id ?? "")} of ${seen.url} is from ${seen.branch}, and not from this session's branch`;
 }

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { Refusal } from "../../../core/model/refusal.ts";
 import { fullName } from "../../../core/model/settings/repositories.ts";
-import { FORGE_SETTINGS, type RepositorySettings } from "../../../core/model/settings/services/forge.ts";
+import type { RepositorySettings } from "../../../core/model/settings/services/forge.ts";
+import { FORGE_TRAITS } from "../../../core/model/settings/services/forge-traits.ts";
 import type { Env } from "../../../env.ts";
 import { errorMessage, HttpError, httpErrorIn, isTransient } from "../../../retry/transient.ts";
 import { storeOf } from "../../../store/database.ts";
@@ -136,7 +137,7 @@ export async function installationAccess(
   }
 
   const { app, installation } = found;
-  if (api_url !== FORGE_SETTINGS.github.apiUrl && api_url !== apiUrlOf(app.github_url)) {
+  if (api_url !== FORGE_TRAITS.github.apiUrl && api_url !== apiUrlOf(app.github_url)) {
     throw noAccess(
       `The GitHub App is on ${app.github_url}, and not at ${new URL(api_url).origin}. Leave out api_url, or give the project a token`,
     );

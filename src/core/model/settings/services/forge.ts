@@ -1,40 +1,7 @@
 import { z } from "zod";
 import { durationSchema } from "../values/duration.ts";
 import { baseUrlSchema } from "../values/url.ts";
-
-interface ForgeTraits {
-  title: string;
-  /** Null for a forge that has no public instance to assume. */
-  apiUrl: string | null;
-  /** How the address of the API ends on a team's own server. */
-  apiPath: string;
-  hasApp: boolean;
-  /** An owner may be a group within a group. */
-  nestsOwners: boolean;
-}
-
-/** The forges that a `plugin` can name. Each has its code under the same name in `src/forges/index.ts`. */
-export const FORGE_SETTINGS = {
-  github: {
-    title: "GitHub",
-    apiUrl: "https://api.github.com",
-    apiPath: "/api/v3",
-    hasApp: true,
-    nestsOwners: false,
-  },
-  gitea: { title: "Gitea", apiUrl: null, apiPath: "/api/v1", hasApp: false, nestsOwners: false },
-  gitlab: {
-    title: "GitLab",
-    apiUrl: "https://gitlab.com/api/v4",
-    apiPath: "/api/v4",
-    hasApp: false,
-    nestsOwners: true,
-  },
-} satisfies Record<string, ForgeTraits>;
-
-export type ForgeName = keyof typeof FORGE_SETTINGS;
-
-export const FORGE_NAMES = Object.keys(FORGE_SETTINGS) as [ForgeName, ...ForgeName[]];
+import { FORGE_NAMES, FORGE_TRAITS, type ForgeName, type ForgeTraits } from "./forge-traits.ts";
 
 const tokenSchema = z.string().trim().min(1, "The token is empty");
 
@@ -59,7 +26,7 @@ function apiUrlSchema({
 }
 
 export function repositorySchemaOn(forge: ForgeName) {
-  const traits: ForgeTraits = FORGE_SETTINGS[forge];
+  const traits = FORGE_TRAITS[forge];
   const { title, hasApp, nestsOwners } = traits;
   return z.strictObject({
     owner: nameSchema(title, nestsOwners),

@@ -112,7 +112,7 @@ export function onMergeTried(step: ChangeStep, { result }: { result: MergeResult
   const retries = step.settings.reactions["approved-and-green"].retries ?? DEFAULT_RETRIES;
 
   if (result.kind === "unwanted") {
-    const reason = "The pull request was not ready after all";
+    const reason = "It was not ready after all";
     pull.merge = { key, count: 1, state: "postponed", reason, retryAt: step.now + QUICKEST_RETRY_MS };
     return;
   }

@@ -1,7 +1,7 @@
 import type { PullFacts } from "../../../model/pull.ts";
 import { Refusal } from "../../../model/refusal.ts";
 import type { Need } from "../../../model/session/need.ts";
-import { NO_PULL, refuseCommand, requireLive } from "../../../session/inputs.ts";
+import { refuseWithoutPull, requireLive } from "../../../session/inputs.ts";
 import {
   markHandled,
   resetClock,
@@ -32,7 +32,7 @@ export function orderMerge(step: ChangeStep, { commit, by }: { commit: string; b
   const { pull } = step.purpose;
   const { shown } = step.session;
   requireLive(step.session);
-  if (!pull) throw refuseCommand(step, NO_PULL);
+  if (!pull) throw refuseWithoutPull(step);
   const facts = readyToMerge(step);
   if (!facts) {
     throw new Refusal(409, `Only what is approved and green is merged. ${pull.url} is not: ${shown.detail}`);
@@ -64,7 +64,8 @@ function findReady(step: ChangeStep): Sighted {
   if (facts && reviewState(step, facts) !== "approved") return "clear";
   if (!facts || !readyToMerge(step)) return "unknown";
   const url = step.purpose.pull?.url;
-  const ready = { ids: [`ready:${facts.head}`], reason: "ready", summary: "Approved and green", brief: null };
+  const summary = `Approved and green${facts.hiddenChecks === "unknown" ? ", as far as the token can see" : ""}`;
+  const ready = { ids: [`ready:${facts.head}`], reason: "ready", summary, brief: null };
   if (isChosenBase(step, facts)) return { ...ready, remedy: { action: "merge", url } };
   const note = `It goes into ${facts.base}, which nobody chose for this session.`;
   return { ...ready, note, remedy: { action: "confirm_merge", url } };

@@ -1,5 +1,6 @@
 import type { Shown } from "../../../model/live/session.ts";
 import type { PullFacts } from "../../../model/pull.ts";
+import { wordsAt } from "../../../model/pull-words.ts";
 import { emit } from "../../../session/step/step.ts";
 import { type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
@@ -36,7 +37,7 @@ function announceCi(step: ChangeStep, pull: Pull, facts: PullFacts, ci: CiState,
   if (!isNewRun && !hasChanged) return;
 
   const checks = ci.forAgent.map((check) => check.name);
-  if (ci.state === "passing") emit(step, "CiPassing", `CI passes at ${head.slice(0, 7)}`, { head });
+  if (ci.state === "passing") emit(step, "CiPassing", `${ci.detail} at ${head.slice(0, 7)}`, { head });
   else emit(step, "CiFailing", ci.detail, { head, checks }, "Action");
 }
 
@@ -58,6 +59,8 @@ export function announceAwaitedReview(step: ChangeStep, before: Shown): void {
   const { shown } = step.session;
   const awaitsReview = ({ status }: Shown): boolean => status === "CiPassing" || status === "ReviewPending";
   if (pull && awaitsReview(shown) && !awaitsReview(before)) {
-    emit(step, "ReviewPending", "The pull request is green and waits for a review", { url: pull.url });
+    emit(step, "ReviewPending", `The ${wordsAt(pull.url).noun} is green and waits for a review`, {
+      url: pull.url,
+    });
   }
 }

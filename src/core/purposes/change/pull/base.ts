@@ -1,4 +1,5 @@
 import type { PullFacts } from "../../../model/pull.ts";
+import { wordsAt } from "../../../model/pull-words.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { isNews } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
@@ -40,7 +41,9 @@ export function followBase(step: ChangeStep, pull: Pull, facts: PullFacts): void
       const approved = before.verdicts.filter(({ state }) => state === "approved").map(({ id }) => id);
       pull.outdatedApprovals = [...(pull.outdatedApprovals ?? []), ...approved];
     }
-    emit(step, "PrUpdated", `The pull request now goes into ${facts.base}`, { head: facts.head });
+    emit(step, "PrUpdated", `The ${wordsAt(pull.url).noun} now goes into ${facts.base}`, {
+      head: facts.head,
+    });
   }
   purpose.fork = facts.fork ?? forkOn(session, facts);
   session.base = facts.base;

@@ -1,4 +1,5 @@
 import type { Check, PullFacts } from "../../../model/pull.ts";
+import { forgeName } from "../../../model/settings/settings.ts";
 import { ciFailurePrompt } from "../../../prompts/ci-failure.ts";
 import type { Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
@@ -96,14 +97,22 @@ export function ciState(step: ChangeStep): CiState {
   const missing = missingChecks(step, facts);
   if (missing) return pending(missing, hasRunOut(step, "missingCheck", pull.checksSince) ? missing : null);
   if (!isSettled && facts.checks.length > 0) return pending("Waiting for further checks to report");
-  return { state: "passing", detail: "CI passes", forAgent: [], outsideCause: null };
+  const detail = facts.hiddenChecks === "unknown" ? "The checks that the token can see pass" : "CI passes";
+  return { state: "passing", detail, forAgent: [], outsideCause: null };
 }
 
 function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | null {
-  const missing = facts.requiredChecks.filter((name) => !facts.checks.some((check) => check.name === name));
-  if (missing.length > 0) return `Required checks have not reported: ${missing.join(", ")}`;
-  if (facts.checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
-  return "No check has reported. If the repository has no CI, set scm_config.config.ci to none";
+  const { checks, requiredChecks, hiddenChecks } = facts;
+  if (hiddenChecks === "unpassed")
+    return `A check that the token cannot see has not passed. ${forgeName(settings)}'s page names it`;
+  // The forge would not call the commit fit to merge while a required check was missing.
+  if (hiddenChecks === "passed" && requiredChecks.length > 0) return null;
+
+  const orHidden = hiddenChecks ? " where the token can see it" : "";
+  const missing = requiredChecks.filter((name) => !checks.some((check) => check.name === name));
+  if (missing.length > 0) return `Required checks have not reported${orHidden}: ${missing.join(", ")}`;
+  if (checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
+  return `No check has reported${orHidden}. If the repository has no CI, set scm_config.config.ci to none`;
 }
 
 /** A log may yet show that the failure is no task for the agent. While no runner can fetch it, a person is not kept waiting. */

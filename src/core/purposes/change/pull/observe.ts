@@ -1,5 +1,6 @@
 import type { Ending } from "../../../model/live/session.ts";
 import type { PullFacts, Sighting } from "../../../model/pull.ts";
+import { wordsAt } from "../../../model/pull-words.ts";
 import { onSighting } from "../../../session/binding/hold.ts";
 import { resetClock } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
@@ -55,7 +56,10 @@ export function onPullOpened(step: ChangeStep, opened: { id: string; url: string
   pull.intendedBase = session.base;
   if (purpose.tracking.isShared) step.effects.push({ type: "unlink_issue" });
   session.metrics.time_to_first_pr_secs = secondsSinceSpawn(step);
-  emit(step, "PrCreated", `Opened pull request #${opened.id}`, { number: Number(pull.id), url: pull.url });
+  emit(step, "PrCreated", `Opened ${wordsAt(pull.url).name(pull.id)}`, {
+    number: Number(pull.id),
+    url: pull.url,
+  });
 }
 
 /**
@@ -66,7 +70,7 @@ function checkSet(facts: PullFacts | null): string {
   const names = facts?.checks.map(
     (check) => `${check.state} ${check.state === "void" ? check.id : check.name}`,
   );
-  return JSON.stringify([facts?.head, facts?.base, facts?.draft, names?.toSorted()]);
+  return JSON.stringify([facts?.head, facts?.base, facts?.draft, names?.toSorted(), facts?.hiddenChecks]);
 }
 
 /** For a moment after a push, the forge may show the commit before it, even after it has shown the new one. */
@@ -128,7 +132,7 @@ function onNewHead(step: ChangeStep, pull: Pull, oldHead: string, head: string):
   pull.reruns = {};
   delete pull.fetchedLogs;
   for (const episode of Object.values(session.episodes)) resetClock(episode);
-  emit(step, "PrUpdated", `The pull request is now at ${head.slice(0, 7)}`, { head });
+  emit(step, "PrUpdated", `The ${wordsAt(pull.url).noun} is now at ${head.slice(0, 7)}`, { head });
 
   // The agent could not get its work past the checks, and a person has pushed their own.
   const { job, handled } = session;
@@ -137,11 +141,11 @@ function onNewHead(step: ChangeStep, pull: Pull, oldHead: string, head: string):
 }
 
 /** Null while the pull request is open. */
-export function endingOf({ id, facts }: Pull): Ending | null {
+export function endingOf({ id, url, facts }: Pull): Ending | null {
+  const subject = wordsAt(url).subject(id);
   if (facts?.state === "merged")
-    return { status: "Merged", reason: `Pull request #${id} is merged`, mergedHead: facts.head };
-  if (facts?.state === "closed")
-    return { status: "Killed", reason: `Pull request #${id} was closed without merging` };
+    return { status: "Merged", reason: `${subject} is merged`, mergedHead: facts.head };
+  if (facts?.state === "closed") return { status: "Killed", reason: `${subject} was closed without merging` };
   return null;
 }
 

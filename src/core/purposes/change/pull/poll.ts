@@ -1,3 +1,4 @@
+import { wordsAt } from "../../../model/pull-words.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { escalateOnce } from "../../../session/step/tell.ts";
 import { hasRunOut, lengthOf, pauseAfter, reached } from "../../../session/step/timers.ts";
@@ -87,7 +88,7 @@ export function unreadableNeed(step: ChangeStep): Need | undefined {
   if (!hasRunOut(step, permanent ? "refusedRead" : "outage", since)) return undefined;
   return {
     reason: "unreadable",
-    summary: `Pull request #${pull.id} cannot be read: ${message}`,
+    summary: `${wordsAt(pull.url).subject(pull.id)} cannot be read: ${message}`,
     note: permanent ? "Check the project's token." : "Rondo keeps trying.",
     remedy: { action: "other" },
   };

@@ -1,5 +1,6 @@
 import type { Run } from "../../../model/live/session.ts";
 import type { JobSpec, TurnSpec } from "../../../model/protocol/job.ts";
+import { wordsIn } from "../../../model/pull-words.ts";
 import type { Handover } from "../../../model/session/session.ts";
 import type { AgentName } from "../../../model/settings/agents/agent.ts";
 import type { ReactionKey } from "../../../model/settings/policies/reactions.ts";
@@ -39,7 +40,9 @@ export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean
   purpose.turn = {
     headBefore: purpose.pull?.awaitedHead?.sha ?? purpose.pull?.facts?.head ?? null,
     moved: placeOn(step, run.runnerId, agent),
-    briefing: needsContext ? briefingPrompt(session, purpose.pull?.url, purpose.plan?.tasks) : null,
+    briefing: needsContext
+      ? briefingPrompt(session, wordsIn(step.settings), purpose.pull?.url, purpose.plan?.tasks)
+      : null,
     preface,
   };
   return true;
@@ -113,7 +116,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     agent,
     agent_config,
     role: session.role,
-    instructions: instructionsPrompt(session, settings.checks),
+    instructions: instructionsPrompt(session, wordsIn(settings), settings.checks),
     rules: settings.agent_rules,
     conversation_id,
     briefing,
