@@ -2,8 +2,10 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../cli/config/load.ts";
+import { initWith } from "../forges/set-up.js";
 import { commitFiles, createRepository, git } from "../support/git.js";
 import { agentEnvironment } from "../support/model.js";
+import { startRecordingServer } from "../support/recording-server.js";
 import { ensureTools } from "../support/tools.js";
 import { jsonOf, scratchUser } from "./scratch.js";
 
@@ -99,16 +101,31 @@ daemon: { heartbeat: 5 }`,
     expect(loadConfig(file, {}).warnings).toEqual([]);
   });
 
-  it("warns of a fine-grained token", async (context) => {
-    const user = scratchUser(context);
-    const { checkout } = createRepository(user.folder, "app");
-    git(checkout, "remote", "set-url", "origin", "git@github.com:acme/app.git");
+  it.for([
+    ["git@gitlab.com:acme/platform/web.git", "gitlab", "acme/platform", "https://gitlab.com/api/v4"],
+    ["ssh://git@gitlab.example.com:2222/acme/web.git", "gitlab", "acme", "https://gitlab.example.com/api/v4"],
+    ["git@codeberg.org:acme/web.git", "gitea", "acme", "https://codeberg.org/api/v1"],
+    [
+      "http://gitea.example.com:3000/code/acme/web",
+      "gitea",
+      "acme",
+      "http://gitea.example.com:3000/code/api/v1",
+    ],
+  ])("knows the forge of %s by its name", async ([remote, plugin, owner, api_url], context) => {
+    const { scm } = await initWith(context, remote, { GITLAB_TOKEN: "hush", GITEA_TOKEN: "hush" });
 
-    const { notes } = await init(user, checkout, { GH_TOKEN: "github_pat_hush" });
+    expect(scm).toMatchObject({ plugin, config: { owner, repo: "web", token: "hush", api_url } });
+  });
 
-    expect(notes).toContainEqual(
-      expect.stringMatching(/GH_TOKEN is a fine-grained one.*Use a classic token/),
-    );
+  it("says so when a host answers as no forge does", async (context) => {
+    const server = await startRecordingServer(() => ({ status: 200, body: "<html>" }));
+    context.onTestFinished(server.stop);
+
+    const { scm, notes } = await initWith(context, `${server.url}/acme/web.git`, { GITEA_TOKEN: "hush" });
+
+    expect(scm).toBeUndefined();
+    expect(notes).toContainEqual(expect.stringContaining("No forge that Rondo knows was found at 127.0.0.1"));
+    expect(JSON.stringify(server.requests)).not.toContain("hush");
   });
 
   it("takes a repository with no remote, an odd name and an odd branch", async (context) => {

@@ -274,7 +274,7 @@ describe("a project that cannot use the App", () => {
     const { stdout } = await rondo.cli(["doctor", "--config", "doctor.yaml"]);
     expect(stdout).toMatch(/ok +good: GitHub .*installation on org/);
     expect(stdout).toMatch(/fail +bad: GitHub .*rondo github link nobody/);
-    expect(stdout).toMatch(/warn +fine: GitHub .*Use a classic token/);
+    expect(stdout).toMatch(/warn +fine: GitHub .*no check runs of other Apps/);
   });
 });
 

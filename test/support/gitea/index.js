@@ -54,6 +54,7 @@ export async function startGitea() {
     /** Every user has this one. */
     password: people.password,
     api: people.api,
+    addToken: people.addToken,
     /** A stand-in lists the requests that the real service would refuse. Gitea refuses them itself. */
     violations: [],
     get requests() {

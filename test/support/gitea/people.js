@@ -29,12 +29,15 @@ export async function addPeople(gitea, send) {
   /** Resolves to the answer's JSON, and throws on an error. */
   const api = (login, method, path, body) => call(`token ${tokens[login]}`, method, path, body);
 
+  async function addToken(login, scopes) {
+    const basic = `Basic ${btoa(`${login}:${password}`)}`;
+    return (await call(basic, "POST", `/users/${login}/tokens`, { name: scopes.join(" "), scopes })).sha1;
+  }
+
   async function addUser(login) {
     const user = { username: login, email: `${login}@example.com`, password, must_change_password: false };
     await api("admin", "POST", "/admin/users", user);
-    const token = { name: "tests", scopes: login === "rondo" ? RONDO_SCOPES : ["all"] };
-    const basic = `Basic ${btoa(`${login}:${password}`)}`;
-    tokens[login] = (await call(basic, "POST", `/users/${login}/tokens`, token)).sha1;
+    tokens[login] = await addToken(login, login === "rondo" ? RONDO_SCOPES : ["all"]);
   }
 
   /** Requests a page as a browser does, keeping its cookies. With `fields`, it submits them as a form. */
@@ -71,7 +74,7 @@ export async function addPeople(gitea, send) {
 
   // Gitea keeps its sessions in memory.
   const signOut = () => Object.keys(sessions).map((login) => delete sessions[login]);
-  return { password, tokens, api, submit, signOut };
+  return { password, tokens, addToken, api, submit, signOut };
 }
 
 function succeeded(answer, method, path) {

@@ -8,6 +8,8 @@ import { clueKind } from "./clues.ts";
 const COLUMNS = /^[^\t]{1,200}\t[^\t]{1,200}\t(?=[\dT:-]{19}\.\d{7}Z)/;
 /** Jenkins puts brackets round its timestamps. */
 const TIMESTAMPS = /^(?:\[?\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{1,9}Z\]?(?: |$))+/;
+/** GitLab's runner names the stream after its timestamp, and marks where a section of the log begins and ends. */
+const RUNNER_MARKS = /^[\dT:-]{19}\.\d{6}Z [\da-f]{2}[OE](?:[ +]|$)|section_(?:start|end):\d+:\S+$/g;
 /** `gh` spells the escape character as `^[`. */
 const SPELLED_COLOUR = /\^\[\[[\d;]{0,40}[mK]/g;
 const LONGEST_SEQUENCE = 512;
@@ -67,7 +69,7 @@ export class LineReader {
 
   #takeLine(): string {
     const stamped = this.#current.includes("\t") ? this.#current.replace(COLUMNS, "") : this.#current;
-    const line = stamped.replace(TIMESTAMPS, "").trimEnd();
+    const line = stamped.replace(RUNNER_MARKS, "").replace(TIMESTAMPS, "").trimEnd();
     const overwritten = this.#overwritten;
     this.#current = "";
     this.#overwritten = "";

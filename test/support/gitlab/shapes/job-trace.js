@@ -27,5 +27,6 @@ export function jobTrace({ name, status, log, pipeline, createdAt }) {
     ...section("cleanup_file_variables", "Cleaning up project directory and file based variables"),
     ...(endings[status] ?? []),
   ];
-  return `${lines.join("\n")}\n`;
+  const stamp = `${new Date(time * 1000).toISOString().replace("Z", "000Z")} 01O `;
+  return `${lines.join("\n").replace(/^/, stamp).replaceAll("\n", `\n${stamp}`)}\n`;
 }

@@ -1,0 +1,176 @@
+// Sessions on a real Gitea, whose token belongs to a user who can only write.
+import { describe, expect, it } from "vitest";
+import { jsonOf } from "../../cli/scratch.js";
+import { AUTO_MERGE, BROKEN, sharedWorld } from "../../pulls/world.js";
+import { git } from "../../support/git.js";
+import { joinActions, WORKFLOW } from "../../support/gitea/actions.js";
+import { startGitea } from "../../support/gitea/index.js";
+import { scmConfig } from "../../support/github-project.js";
+import { until } from "../../support/wait.js";
+import { doctorOn, initWith } from "../set-up.js";
+
+const world = sharedWorld({}, startGitea);
+const detailIs = ({ id }, pattern) => world.rondo.waitFor(id, ({ detail }) => pattern.test(detail));
+const withPull = (settings) => world.withPull({ reactions: AUTO_MERGE, ...settings });
+
+async function accept(repo, { number }) {
+  await repo.setStatus(number);
+  await repo.approve(number);
+}
+
+describe.concurrent("a pull request on Gitea", { timeout: 240_000 }, () => {
+  it("stays a draft until a person says so, and then waits for the checks that a pattern requires", async () => {
+    const { repo, pull } = await withPull({ scm: { draft: true } });
+    await repo.protect({ enable_status_check: true, status_check_contexts: ["deploy/*"] });
+    await accept(repo, pull);
+    await detailIs(pull, /Required checks have not reported: deploy\/\*/);
+    await repo.setStatus(pull.number, { context: "deploy/eu" });
+    await world.rondo.waitFor(pull.id, ({ status, ci }) => status === "PrDraft" && ci === "passing");
+
+    await repo.edit(pull.number, { title: "Ready" });
+    await world.rondo.waitFor(pull.id, "Merged");
+  });
+
+  it("goes to the agent when it conflicts", async () => {
+    const { repo, pull, runner } = await withPull();
+    await repo.push({ files: { "a.js": "one\nanother\nthree\n" } });
+
+    expect((await runner.nextTurn(pull.id)).prompt).toMatch(/conflict/i);
+  });
+
+  it("is left to a person where a rule keeps Rondo's user from merging", async () => {
+    const { repo, pull } = await withPull();
+    await repo.protect({ enable_merge_whitelist: true, merge_whitelist_usernames: ["maintainer"] });
+    await accept(repo, pull);
+    await world.toldOf(pull, /Gitea did not merge .*not allowed to merge/i);
+
+    await repo.merge(pull.number);
+    await world.rondo.waitFor(pull.id, "Merged");
+  });
+
+  it("is not merged twice when Gitea has pushed the merge and forgotten it", async () => {
+    const { repo, pull, writes } = await withPull();
+    const message = `Title\n\nSquashed-from: ${pull.head} (pull ${pull.number})`;
+    const landing = git(repo.barePath, "commit-tree", `${pull.head}^{tree}`, "-p", "main", "-m", message);
+    git(repo.barePath, "update-ref", "refs/heads/main", landing);
+    await accept(repo, pull);
+
+    await world.rondo.waitFor(pull.id, "Merged");
+    expect([repo.sha("main"), writes("/merge")]).toEqual([landing, []]);
+    expect(await repo.comments(pull.number)).toMatchObject([{ body: expect.stringContaining(landing) }]);
+  });
+
+  it("is adopted by its address, and followed through a new name and pages of checks, by polling", async () => {
+    const { repo, name } = await world.project({
+      reactions: AUTO_MERGE,
+      webhooks: false,
+      scm: { poll_interval: 1 },
+    });
+    const { number, html_url, head } = await repo.openPullRequest({ head: "work", files: { "b.js": "b\n" } });
+    const status = (context, state) => repo.api("ci", "POST", `/statuses/${head.sha}`, { context, state });
+    await status("slow", "pending");
+    for (let index = 0; index < 52; index++) await status(`job ${index}`, "success");
+    await repo.approve(number);
+
+    const session = await jsonOf(world.rondo.cli(["session", "adopt", html_url, "--json"]));
+    await detailIs(session, /^Waiting for slow$/);
+    await repo.api("admin", "PATCH", "", { name: `${name}-renamed` });
+    const passed = { context: "slow", state: "success" };
+    await world.github.api("ci", "POST", `/repos/acme/${name}-renamed/statuses/${head.sha}`, passed);
+
+    await world.rondo.waitFor(session.id, "Merged");
+  });
+
+  it("brings the agent the log of a failed Actions job", async () => {
+    const files = { "a.js": "one\n", ".gitea/workflows/ci.yml": WORKFLOW };
+    const { repo, pull, runner } = await withPull({ repository: { files } });
+    await (await joinActions(repo, world.github.url)).finishJob("FAILURE", BROKEN.log);
+
+    expect((await runner.nextTurn(pull.id)).prompt).toContain(BROKEN.log);
+  });
+});
+
+describe.concurrent("issues on Gitea", { timeout: 240_000 }, () => {
+  it("start sessions by a writer's label or command, and not by a member who can only read", async () => {
+    const { repo, runner, name } = await world.project({ scm: { label: "rondo" } });
+    const { api } = world.github;
+    const team = {
+      name: `${name}-readers`,
+      permission: "read",
+      units_map: { "repo.code": "read", "repo.pulls": "read" },
+    };
+    const { id } = await api("admin", "POST", "/orgs/acme/teams", team);
+    await api("admin", "PUT", `/teams/${id}/members/stranger`);
+    await api("admin", "PUT", `/teams/${id}/repos/${repo.fullName}`);
+    const writers = await api("admin", "POST", "/orgs/acme/teams", {
+      ...{ name: `${name}-writers`, permission: "write", units_map: { "repo.code": "write" } },
+    });
+    for (const login of ["rondo", "maintainer"])
+      await api("admin", "PUT", `/teams/${writers.id}/members/${login}`);
+    await api("admin", "PUT", `/teams/${writers.id}/repos/${repo.fullName}`);
+    for (const title of ["Refused", "Commanded", "Labelled"]) await repo.openIssue({ title });
+
+    await repo.comment(1, "/rondo", { as: "stranger" });
+    await until("the refusal", async () => (await repo.comments(1)).length === 2);
+    await repo.comment(2, "/rondo");
+    expect((await runner.nextTurn()).prompt).toContain("Commanded");
+    await repo.label(3, "rondo");
+    expect((await runner.nextTurn()).prompt).toContain("Labelled");
+
+    const sessions = (await world.rondo.data("GET", "/sessions")).filter(
+      ({ project_id }) => project_id === name,
+    );
+    expect(sessions.map(({ title }) => title).sort()).toEqual(["Commanded", "Labelled"]);
+  });
+
+  it("are imported with their labels and milestones, without pull requests", async () => {
+    const { repo, name } = await world.project({ intake: { gitea: { labels: ["bug"] } } });
+    await repo.openIssue({ title: "A bug", labels: ["bug"], milestone: "1.0" });
+    await repo.openIssue({ title: "Unlabelled" });
+    await repo.label((await repo.openPullRequest({ head: "work", files: { "b.js": "b\n" } })).number, "bug");
+
+    await jsonOf(world.rondo.cli(["intake", "gitea", name, "--json"]));
+
+    expect(await jsonOf(world.rondo.cli(["intake", "list", name, "--json"]))).toMatchObject([
+      { issue: { tracker: "gitea", title: "A bug", labels: ["bug"], milestone: "1.0" } },
+    ]);
+  });
+});
+
+describe.concurrent("setting up for Gitea", { timeout: 240_000 }, () => {
+  it("finds it behind a host whose name says nothing", async (context) => {
+    const { url, apiUrl } = world.github;
+
+    expect((await initWith(context, `${url}/acme/app.git`, { FORGEJO_TOKEN: "hush" })).scm).toMatchObject({
+      plugin: "gitea",
+      config: { owner: "acme", repo: "app", token: "hush", api_url: apiUrl },
+    });
+  });
+
+  it("says what a token lacks", async (context) => {
+    const gitea = world.github;
+    const files = { ".gitea/workflows/ci.yml": WORKFLOW };
+    const [repo, strict] = [
+      await gitea.createRepository({ name: "plain" }),
+      await gitea.createRepository({ name: "strict", private: true, files }),
+    ];
+    await strict.protect({ enable_merge_whitelist: true });
+    await strict.openPullRequest({ head: "work", files: { "b.js": "b\n" } });
+    await (await joinActions(strict, gitea.url)).finishJob("SUCCESS");
+    const narrow = await gitea.addToken("rondo", ["read:repository", "write:issue"]);
+
+    expect(
+      await doctorOn(context, {
+        good: scmConfig(gitea, repo),
+        narrow: scmConfig(gitea, repo, { token: narrow }),
+        wrong: scmConfig(gitea, repo, { token: "0".repeat(40) }),
+        strict: scmConfig(gitea, strict),
+      }),
+    ).toEqual({
+      good: "ok: The token reaches acme/plain",
+      narrow: expect.stringMatching(/^fail: .* scopes: write:repository, read:organization, read:user\./),
+      wrong: expect.stringMatching(/^fail: Gitea refuses the token/),
+      strict: expect.stringMatching(/^warn: .*does not let its user merge.*logs of Actions jobs/),
+    });
+  });
+});
