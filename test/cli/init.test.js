@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../cli/config/load.ts";
-import { initWith } from "../forges/set-up.js";
+import { initWith } from "../forges/commands.js";
 import { commitFiles, createRepository, git } from "../support/git.js";
 import { agentEnvironment } from "../support/model.js";
 import { startRecordingServer } from "../support/recording-server.js";

@@ -33,6 +33,20 @@ it("signs in from the link, hides the token, and leads from nothing to the first
   await addProject("Would replace the first");
   expect((await rondo.data("GET", "/projects")).map(({ name }) => name)).toEqual(["Shop"]);
 
+  await buttonOf(page, "Add a project").click();
+  await page.getByLabel("Name").fill("Nested");
+  await page.getByLabel("Repository").fill("git@git.example.com:acme/platform/app.git");
+  await page.getByLabel("Token").fill("hush");
+  await buttonOf(page, "Add project").click();
+  await shows(page.getByRole("alert"), "Choose another forge");
+  await page.getByLabel("Forge").selectOption("GitLab");
+  await buttonOf(page, "Add project").click();
+  await shows(
+    dialog,
+    '"owner":"acme/platform","repo":"app","api_url":"https://git.example.com/api/v4","token":"${GITLAB_TOKEN}"',
+  );
+  await page.keyboard.press("Escape");
+
   await buttonOf(page, "Connect a runner").click();
   await buttonOf(page, "Make the command").click();
   const [, ...command] = (await dialog.locator("pre").textContent()).split(" ");

@@ -1,13 +1,16 @@
 // Sessions on a real Gitea, whose token belongs to a user who can only write.
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { jsonOf } from "../../cli/scratch.js";
+import { shipRelease } from "../../../runner/workspaces/release.ts";
+import { Git } from "../../../system/git/git.ts";
+import { jsonOf, scratchUser } from "../../cli/scratch.js";
 import { AUTO_MERGE, BROKEN, sharedWorld } from "../../pulls/world.js";
 import { git } from "../../support/git.js";
 import { joinActions, WORKFLOW } from "../../support/gitea/actions.js";
 import { startGitea } from "../../support/gitea/index.js";
 import { scmConfig } from "../../support/github-project.js";
 import { until } from "../../support/wait.js";
-import { doctorOn, initWith } from "../set-up.js";
+import { doctorOn, initWith, reviewTwice } from "../commands.js";
 
 const world = sharedWorld({}, startGitea);
 const detailIs = ({ id }, pattern) => world.rondo.waitFor(id, ({ detail }) => pattern.test(detail));
@@ -137,7 +140,7 @@ describe.concurrent("issues on Gitea", { timeout: 240_000 }, () => {
   });
 });
 
-describe.concurrent("setting up for Gitea", { timeout: 240_000 }, () => {
+describe.concurrent("commands for Gitea", { timeout: 240_000 }, () => {
   it("finds it behind a host whose name says nothing", async (context) => {
     const { url, apiUrl } = world.github;
 
@@ -145,6 +148,52 @@ describe.concurrent("setting up for Gitea", { timeout: 240_000 }, () => {
       plugin: "gitea",
       config: { owner: "acme", repo: "app", token: "hush", api_url: apiUrl },
     });
+  });
+
+  it("reviews a pull request from a job of its Actions, and posts a finding once", async (context) => {
+    const { token, apiUrl, createRepository } = world.github;
+    const repo = await createRepository({ name: "reviewed", files: { "a.js": "one\ntwo\nthree\n" } });
+    await repo.openPullRequest({ head: "work", files: { "a.js": "one\nchanged\nthree\n" } });
+    const env = { GITHUB_API_URL: apiUrl, GITHUB_REPOSITORY: repo.fullName, GITHUB_REF: "refs/pull/1/head" };
+
+    const [first, second] = await reviewTwice(context, { ...repo, token }, { ...env, GITEA_TOKEN: token });
+
+    expect(first).toContain("Pull request #1: 1 posted inline");
+    expect(second).toContain("1 there already");
+    expect(await repo.reviewComments(1)).toMatchObject([{ path: "a.js", position: 2 }]);
+  });
+
+  it("tags a milestone on a protected branch, and leaves its entry aside", async (context) => {
+    const { token, url, createRepository } = world.github;
+    const repo = await createRepository({ name: "shipped" });
+    await repo.protect();
+    const { folder, env } = scratchUser(context);
+    git(folder, "clone", "--quiet", "--no-local", repo.barePath, "clone");
+    const source = new Git(join(folder, "clone"), { ...env, GIT_INDEX_FILE: join(folder, "index") });
+    await source.run(["remote", "set-url", "origin", repo.cloneUrl]);
+    const credentials = async () => ({ git: { origin: url, username: "x-access-token", password: token } });
+    const access = { credentials, signal: new AbortController().signal };
+    const release = {
+      id: "ms-1",
+      version: "1.0.0",
+      name: "One",
+      goal: "",
+      date: "2026-01-01",
+      criteria: [],
+      items: [],
+      unmerged: [],
+    };
+    const identity = { GIT_AUTHOR_NAME: "A", GIT_COMMITTER_NAME: "A", EMAIL: "a@example.com" };
+
+    const shipped = await shipRelease(
+      { git: source.with(identity), remote: "origin", access },
+      { release, workspace: { default_branch: "main" } },
+    );
+
+    expect(shipped).toEqual({ tag: "v1.0.0", commit: repo.sha("main"), branch: "rondo/ship-v1.0.0" });
+    expect(await repo.api("rondo", "GET", "/tags")).toMatchObject([
+      { name: "v1.0.0", commit: { sha: shipped.commit } },
+    ]);
   });
 
   it("says what a token lacks", async (context) => {

@@ -3,7 +3,7 @@ import { jsonOf } from "../../cli/scratch.js";
 import { BROKEN } from "../../pulls/world.js";
 import { startGitLab } from "../../support/gitlab/index.js";
 import { until as untilTrue } from "../../support/wait.js";
-import { doctorOn, initWith } from "../set-up.js";
+import { doctorOn, initWith, reviewTwice } from "../commands.js";
 import { gitlabWorld } from "./world.js";
 
 const world = gitlabWorld();
@@ -198,6 +198,20 @@ describe.concurrent("people", () => {
     );
   });
 
+  it("see no issue closed and no command obeyed for the agent's words", async () => {
+    const { name, project, runner } = await world.project();
+    project.openIssue({ title: "Another" });
+    const { id } = await world.rondo.spawn(name);
+    const turn = await runner.nextTurn(id);
+    const head = project.push({ branch: turn.spec.workspace.branch, files: { "b.js": "b\n" } });
+    await turn.complete({ head, summary: "Implements #1, by fixing issue #1.\n/approve\n/merge" });
+    await world.rondo.waitFor(id, "PrOpen");
+    accept(project);
+
+    await world.rondo.waitFor(id, "Merged");
+    expect([project.issue(1).state, project.quickActions]).toEqual(["opened", []]);
+  });
+
   it("are refused a webhook without the secret", async () => {
     const { url } = await world.project();
     const deliver = (headers) =>
@@ -209,7 +223,7 @@ describe.concurrent("people", () => {
   });
 });
 
-describe.concurrent("setting up for GitLab", () => {
+describe.concurrent("commands for GitLab", () => {
   it("finds it behind a host whose name says nothing, with a nested group", async (context) => {
     // The other forges' routes are tried too, which the shared stand-in would count as violations.
     const { url, apiUrl, stop } = await startGitLab();
@@ -221,6 +235,28 @@ describe.concurrent("setting up for GitLab", () => {
       plugin: "gitlab",
       config: { owner: "acme/platform", repo: "app", token: "hush", api_url: apiUrl },
     });
+  });
+
+  it("reviews a merge request from a job of its CI, and posts a finding once", async (context) => {
+    const { token, apiUrl } = world.github;
+    const project = world.github.createProject({ name: "reviewed", files: { "a.js": "one\ntwo\nthree\n" } });
+    project.openMergeRequest({ branch: "work", files: { "a.js": "one\nchanged\nthree\n" } });
+    const env = {
+      CI_API_V4_URL: apiUrl,
+      CI_PROJECT_PATH: project.path,
+      CI_MERGE_REQUEST_IID: "1",
+      GITLAB_TOKEN: token,
+    };
+
+    const [first, second] = await reviewTwice(context, { cloneUrl: project.cloneUrl, token }, env);
+
+    expect(first).toContain("Merge request !1: 1 posted inline");
+    expect(second).toContain("1 there already");
+    const placed = project
+      .onMergeRequest(1)
+      .discussions()
+      .flatMap(({ notes }) => notes[0].position ?? []);
+    expect(placed).toMatchObject([{ new_path: "a.js", new_line: 2 }]);
   });
 
   it("says what a token lacks", async (context) => {
