@@ -17,6 +17,7 @@ export async function audit(world, team) {
   };
   const counts = {
     merged: 0,
+    "merges that the forge had not recorded": 0,
     turns: 0,
     commits: 0,
     comments: 0,
@@ -43,10 +44,13 @@ export async function audit(world, team) {
         mergedHeads.filter((sha) => sha === item.accepted).length,
         1,
       );
+      // Rondo explains in one comment why it has closed a pull request whose merge the forge has not recorded.
+      item.isUnrecorded = item.isMerged && !(await repo.pull(item.pull)).merged;
       const comments = await checkRepository(check, item, diary, onMain);
       await checkRecord(check, server, item, diary);
 
       counts.merged += Number(item.isMerged);
+      counts["merges that the forge had not recorded"] += Number(item.isUnrecorded);
       counts.turns += diary.prompts.length;
       counts.commits += diary.commits.length;
       counts.comments += comments;
@@ -101,7 +105,11 @@ async function checkRepository(check, item, { prompts, commits }, onMain) {
   const replies = onLines.filter((comment) => comment.id !== thread);
   check("the issue's state", (await repo.issue(issue)).state, "closed");
   check("comments on the issue", onIssue.length, 1);
-  check("comments on the pull request", pull && (await repo.comments(pull)).length, 0);
+  check(
+    "comments on the pull request",
+    pull && (await repo.comments(pull)).length,
+    Number(item.isUnrecorded),
+  );
   check(
     "the threads of the replies",
     replies.map(({ in_reply_to_id }) => in_reply_to_id),

@@ -6,6 +6,8 @@ import type { Gitea } from "./client.ts";
 const LIKELY_MS = 10_000;
 const UNLIKELY_MS = 600_000;
 
+const MAX_PAGES = 4;
+
 const filesSchema = listSchema(z.object({ filename: z.string(), previous_filename: z.string().optional() }));
 const commitsSchema = listSchema(z.object({ files: filesSchema }));
 
@@ -16,16 +18,17 @@ interface Sides {
   tip: string;
 }
 
-/** True too when the base has moved too far to tell from one page. */
+/** Only the base's latest commits are looked at. A conflict with an older one shows after the longer wait. */
 async function touchSameFile(gitea: Gitea, { pull, head, tip }: Sides): Promise<boolean> {
+  const files = await gitea.list(`/pulls/${pull}/files`, filesSchema);
+  const own = new Set(files.flatMap(({ filename, previous_filename }) => [filename, previous_filename]));
   const onBase = `/commits?sha=${tip}&not=${head}&stat=false&verification=false&files=true`;
-  const commits = await gitea.getOnce(gitea.pageOf(onBase, 1), commitsSchema);
-  if (commits.length === gitea.dialect.paging.size) return true;
-  const changed = new Set(commits.flatMap(({ files }) => files.map(({ filename }) => filename)));
-  const own = await gitea.list(`/pulls/${pull}/files`, filesSchema);
-  return own.some(
-    ({ filename, previous_filename = "" }) => changed.has(filename) || changed.has(previous_filename),
-  );
+  for (let page = 1; page <= MAX_PAGES; page++) {
+    const commits = await gitea.getOnce(gitea.pageOf(onBase, page), commitsSchema);
+    if (commits.some((commit) => commit.files.some(({ filename }) => own.has(filename)))) return true;
+    if (commits.length < gitea.dialect.paging.size) break;
+  }
+  return false;
 }
 
 /**

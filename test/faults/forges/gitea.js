@@ -40,6 +40,9 @@ export const GITEA = {
       for (const number of new Set([...heads.keys(), ...open])) {
         if (open.includes(number) && isUnchanged(heads.get(number))) continue;
         const pull = await repo.pull(number);
+        // A Gitea that is killed during a merge may push it and not record it. Rondo then closes the pull request.
+        pull.merged ||=
+          pull.state === "closed" && git(repo.barePath, "rev-list", `main..${pull.head.sha}`) === "";
         if (pull.merged || pull.head.sha !== heads.get(number)?.sha) news.push(pull);
         if (pull.state === "open") heads.set(number, pull.head);
         else heads.delete(number);
