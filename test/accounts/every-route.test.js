@@ -27,6 +27,8 @@ const PUBLIC = [
   "POST /webhooks/github-app",
   "POST /webhooks/linear/{organization}/{project}",
   "POST /webhooks/github/{organization}/{project}",
+  "POST /webhooks/gitea/{organization}/{project}",
+  "POST /webhooks/gitlab/{organization}/{project}",
 ];
 
 /** They touch only the caller's own account. */

@@ -19,7 +19,8 @@ describe("the manual's YAML", () => {
   function wholeFile(text) {
     const keys = Object.keys(parse(text));
     if (keys.every((key) => key in schema.properties)) return text;
-    return JSON.stringify({ projects: [{ name: "app", repo: "/srv/app.git", ...parse(text) }] });
+    const scm_config = { plugin: "github", config: { owner: "acme", repo: "app" } };
+    return JSON.stringify({ projects: [{ name: "app", repo: "/srv/app.git", scm_config, ...parse(text) }] });
   }
 
   it.for(examples)("is valid in %s, example %d", ([, , text], context) => {

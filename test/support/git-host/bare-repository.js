@@ -16,8 +16,9 @@ export const GIT_ENVIRONMENT = {
   GIT_CONFIG_GLOBAL: "/dev/null",
   GIT_CONFIG_NOSYSTEM: "1",
   GIT_LITERAL_PATHSPECS: "1",
-  GIT_COMMITTER_NAME: "Forge",
-  GIT_COMMITTER_EMAIL: "noreply@forge.example",
+  // The upgrade fixtures hold the hashes of commits that were made under this name.
+  GIT_COMMITTER_NAME: "GitHub",
+  GIT_COMMITTER_EMAIL: "noreply@github.com",
 };
 
 const CONFIG = `[core]
