@@ -230,9 +230,13 @@ describe.concurrent("a plan's finished tasks", () => {
     await app.post(`/plans/${app.id}/retry`);
 
     const decision = await app.decision("escalation", ({ detail }) => /no longer holds/.test(detail));
-    expect(app.agent.prompts("turn")).toHaveLength(2);
+    expect(await fleet.rondo.session(decision.session_id)).toMatchObject({
+      turn: null,
+      metrics: { turns: 0 },
+    });
     await app.approve(decision);
     await app.planIs(app.id, "completed");
+    expect(app.agent.prompts("turn")).toHaveLength(4);
     expect(filesOn(app.bare, metadata.branch_name)).toEqual(["README.md", "t1.txt", "t2.txt"]);
   });
 });

@@ -130,7 +130,10 @@ export function currentFacts({ purpose: { pull }, binding }: ChangeSession): Pul
 
 /** A turn is due even without a problem to answer. */
 export function hasOwnWork({ queue, purpose }: ChangeSession): boolean {
-  return queue.length > 0 || purpose.unfinished !== null || purpose.unpublished;
+  // The issue goes to the agent with a plan's task, so it waits while a person decides about that task.
+  const isDeciding = purpose.plan?.tasks.some(({ status }) => status === "escalated");
+  const hasMessage = queue.some(({ source }) => !isDeciding || source !== "task");
+  return hasMessage || purpose.unfinished !== null || purpose.unpublished;
 }
 
 /** Nothing is about to change the branch. */
