@@ -47,7 +47,7 @@ async function checkSandbox(
 
 function checkProject(config: Config, project: ProjectConfig): Promise<DoctorFinding | DoctorFinding[]>[] {
   const { name, repo, scm_config: scm, agent = config.defaults.agent, agent_config } = project;
-  const forge = scm ? [checkForge(name, scm, project.default_branch)] : [];
+  const forge = scm ? [checkForge(project, scm)] : [];
   if (project.ssh_config) return forge;
 
   // With labels, the project may well be meant for another machine.

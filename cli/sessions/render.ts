@@ -52,9 +52,12 @@ export function sessionCells(session: SessionView): string[] {
   return [pull, costOf(session) ?? "-", ageOf(session.created_at), session.title];
 }
 
-/** The short word of the sessions' forge. If they are on several, it is that of the first which has a pull request. */
+/** The short word of the sessions' forge, or the usual one if they are on several. */
 export function pullHeading(sessions: SessionView[]): string {
-  return wordsAt(sessions.find(({ pr_url }) => pr_url)?.pr_url).short;
+  const [word = "PR", other] = new Set(
+    sessions.flatMap(({ pr_url }) => (pr_url ? wordsAt(pr_url).short : [])),
+  );
+  return other ? "PR" : word;
 }
 
 export function sessionTable(sessions: SessionView[]): Line[] {

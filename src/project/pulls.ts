@@ -6,6 +6,7 @@ import { forkOn } from "../core/purposes/change/pull/base.ts";
 import { isDue } from "../core/purposes/change/pull/reviewers.ts";
 import { fitThreads } from "../core/purposes/change/pull/room.ts";
 import type { ChangeSession } from "../core/purposes/change/state/change.ts";
+import { publicTitle } from "../core/purposes/change/state/change.ts";
 import type { Pull } from "../core/purposes/change/state/pull.ts";
 import { issueLine, pullBody, signature } from "../core/purposes/change/work/pull-texts.ts";
 import { stepOn } from "../core/purposes/decide.ts";
@@ -91,13 +92,13 @@ export class Pulls {
 
     const { forge, config } = scmFor(this.#writer, session);
     const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
-    const { branch, base, title, binding } = session;
+    const { branch, base, binding } = session;
     const search = { branch, base, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
     const draft = config.draft && forge.capabilities.drafts;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
     const opened = await (session.end
       ? forge.findPull(search)
-      : forge.openPull(search, { base, title, body, draft }));
+      : forge.openPull(search, { base, title: publicTitle(session), body, draft }));
     if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
   }
 

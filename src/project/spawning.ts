@@ -112,7 +112,7 @@ export async function adopt(
   const refuse = (source: string): Refusal =>
     new Refusal(400, `${wordsIn(writer.settings).subject(id)} comes from ${source}`);
   // A fork's code would run on the team's machines, and Rondo could not push to it.
-  if (pull.isFork) throw refuse("a fork. Only the repository's own branches are adopted");
+  if (pull.isFork) throw refuse("a fork, or from no branch. Only the repository's own branches are adopted");
   if (pull.isFromDefault) throw refuse("the default branch, on which no agent may work");
   return admit(writer, randomId(8), adoptionOrigin(pull, prompt), requester);
 }

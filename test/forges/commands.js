@@ -16,11 +16,15 @@ export async function initWith(context, remote, env = {}) {
   return { notes, scm: loadConfig(file, env).config.projects[0].scm_config };
 }
 
-/** What `rondo doctor` says of each `scm_config`, as "status: detail". */
-export async function doctorOn(context, scmConfigs) {
+/** What `rondo doctor` says of each `scm_config`, as "status: detail". `repos` has the projects' `repo`, where it matters. */
+export async function doctorOn(context, scmConfigs, repos = {}) {
   const user = scratchUser(context);
   const { bare } = createRepository(user.folder, "app");
-  const projects = Object.entries(scmConfigs).map(([name, scm_config]) => ({ name, repo: bare, scm_config }));
+  const projects = Object.entries(scmConfigs).map(([name, scm_config]) => ({
+    name,
+    repo: repos[name] ?? bare,
+    scm_config,
+  }));
   user.write("rondo.yaml", JSON.stringify({ projects }));
   const { stdout } = await user.cli(["doctor", "--json"]);
   const findings = JSON.parse(stdout).filter(({ name }) => /: Git(ea|Lab)$/.test(name));

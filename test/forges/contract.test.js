@@ -97,6 +97,18 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     expect((await repo.pulls())[0].body).toBe("Part of #9\n\nSigned by Rondo");
   });
 
+  it("opens no draft because of a title", async ({ expect }) => {
+    const { repo, forge } = await newRepository(name);
+    for (const [branch, title] of [
+      ["one", "[WIP] WIP: Count"],
+      ["two", "Draft: [draft] Count"],
+    ]) {
+      await repo.push(branch, CHANGE);
+      const { id } = await forge.openPull({ branch }, { base: "main", title, body: "", draft: false });
+      expect((await forge.readPull(id, KNOWN)).facts.draft).toBe(false);
+    }
+  });
+
   it("describes the repository and its branches, and gives git a login", async ({ expect }) => {
     const { repo, forge, id } = await newPull(name);
     const { seen, ...repository } = await forge.getRepository();

@@ -33,6 +33,8 @@ export interface PullFacts {
   reviewRequested: boolean;
   /** The latest verdict of each reviewer with write access. */
   verdicts: Verdict[];
+  /** How many more approvals a rule of the base requires, where the forge says. */
+  approvalsLeft?: number;
   /** What people with write access said in reviews that ask for no change. */
   remarks?: Remark[];
   /** Unresolved threads, with the comments of trusted people and bots alone. */

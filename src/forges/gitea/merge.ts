@@ -4,6 +4,7 @@ import type { Reaction } from "../../core/model/settings/policies/reactions.ts";
 import { httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { setComment } from "../rest/comments.ts";
 import { wordsOf } from "../rest/errors.ts";
+import { listSchema } from "../rest/fields.ts";
 import type { Gitea } from "./client.ts";
 import { conversationOf } from "./comments.ts";
 import { findLanding, squashTrailer } from "./landing.ts";
@@ -23,6 +24,13 @@ async function finishEarlierMerge(gitea: Gitea, id: string, facts: PullFacts): P
   return landing !== null;
 }
 
+/** Gitea answers 500, with no words, for a pull request that depends on something that is still open. */
+async function openDependencies(gitea: Gitea, id: string): Promise<string[]> {
+  const schema = listSchema(z.object({ state: z.string(), html_url: z.string() }));
+  const all = await gitea.list(`/issues/${id}/dependencies`, schema).catch(() => []);
+  return all.filter(({ state }) => state === "open").map(({ html_url }) => html_url);
+}
+
 /** Pinned to the head that was read. Without `force_merge`, even an administrator's token passes no rule. */
 export async function mergePull(
   gitea: Gitea,
@@ -39,6 +47,8 @@ export async function mergePull(
     await gitea.write("POST", `/pulls/${id}/merge`, body, z.unknown(), { maxAttempts: 1 });
     return { kind: "merged" };
   } catch (error) {
+    const blockers = httpErrorIn(error)?.status === 500 ? await openDependencies(gitea, id) : [];
+    if (blockers.length > 0) return { kind: "refused", reason: `It depends on ${blockers.join(", ")}` };
     const words = wordsOf(error);
     const isWorthRetrying = httpErrorIn(error)?.status === 409 || isTransient(error) || HAS_MOVED.test(words);
     return { kind: isWorthRetrying ? "postponed" : "refused", reason: words || "Gitea gave no reason" };

@@ -17,7 +17,7 @@ import { readReviews } from "./reviews.ts";
 
 /** Gitea takes a pull request for a draft by the start of its title. */
 const DRAFT_PREFIX = "WIP: ";
-const DRAFT_TITLE = /^(WIP:|\[WIP\])/i;
+const DRAFT_TITLE = /^(?:(?:WIP:|\[WIP\])\s*)+/i;
 
 /** `label` is the branch's name. `ref` stops being that once the branch is deleted. */
 const sideSchema = z.object({
@@ -126,6 +126,7 @@ export async function readPull(gitea: Gitea, id: string, known: KnownPull): Prom
       checks,
       requiredChecks: requiredChecks(base, checks),
       mergeable: conflicts ? false : pull.mergeable || null,
+      approvalsLeft: Math.max(0, base.required_approvals - approvalCount),
       blocked: !base.user_can_merge || approvalCount < base.required_approvals,
       // No webhook tells of a thread that is resolved, and Forgejo has none for a status.
       needsPolling: reviews.threads.length > 0 || !isCiDone,
@@ -163,7 +164,8 @@ export async function findPull(gitea: Gitea, search: PullSearch): Promise<PullLi
 }
 
 export function openPull(gitea: Gitea, search: PullSearch, { draft, ...pull }: NewPull): Promise<PullLink> {
-  const body = { ...pull, head: search.branch, title: (draft ? DRAFT_PREFIX : "") + pull.title };
+  const title = (draft ? DRAFT_PREFIX : "") + (pull.title.replace(DRAFT_TITLE, "") || search.branch);
+  const body = { ...pull, head: search.branch, title };
   const request = { path: "/pulls", body, schema: pullSchema.transform(linkOf) };
   return openOnce(gitea, request, () => findPull(gitea, { ...search, base: pull.base }));
 }

@@ -11,6 +11,8 @@ const repositorySchema = z.object({
   html_url: z.string(),
   default_branch: z.string(),
   private: z.boolean(),
+  has_issues: z.boolean().optional(),
+  has_pull_requests: z.boolean().optional(),
   owner: z.object({ login: z.string() }),
   permissions: z.object({ push: z.boolean() }).optional(),
 });

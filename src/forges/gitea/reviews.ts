@@ -126,6 +126,17 @@ export function threadStates(comments: GiteaLineComment[]): Map<string, ThreadSt
   );
 }
 
+/** To ask somebody for a review again takes their approval back, as Gitea's own count has it. */
+function withoutStaleApprovals(reviews: GiteaReview[]): GiteaReview[] {
+  const isAskedAgain = ({ id, author }: GiteaReview): boolean =>
+    reviews.some(
+      (each) => each.isRequest && each.author.login === author.login && Number(each.id) > Number(id),
+    );
+  return reviews.map((each) =>
+    each.state === "approved" && isAskedAgain(each) ? { ...each, state: "dismissed" } : each,
+  );
+}
+
 type Reviews = Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewRequested">;
 
 /**
@@ -145,7 +156,7 @@ export async function readReviews(
   const mayComment = async (user: ForgeUser): Promise<boolean> =>
     (await canWrite(gitea, user, maxAgeMs)) ?? true;
   return {
-    ...(await heardReviews(reviews, mayJudge)),
+    ...(await heardReviews(withoutStaleApprovals(reviews), mayJudge)),
     threads: openThreads(await heardComments(comments, mayComment), threadStates(comments)),
     reviewRequested: reviews.some(({ isRequest }) => isRequest),
     approvalCount: official.filter(({ state }) => state === "approved").length,

@@ -39,12 +39,16 @@ export async function checkToken(gitea: Gitea, base: string): Promise<string[]> 
   if (lacking.length > 0)
     throw new Error(`The token lacks these scopes: ${lacking.join(", ")}. Make one that has them`);
 
+  const { has_issues, has_pull_requests } = await readRepository(gitea);
+  if (has_pull_requests === false)
+    throw new Error("Pull requests are turned off in the repository's settings");
   const [branch, teams, lacksLogs] = await Promise.all([
     getBranch(gitea, base).catch(nullIfUnavailable),
     listTeams(gitea, 0),
     lacksActionsLogs(gitea),
   ]);
   return [
+    has_issues === false && "Issues are turned off there, so they can come only from a tracker_config",
     branch?.user_can_merge === false && `A rule of ${base} does not let its user merge, so a person must`,
     teams.some(({ writes }) => !writes) &&
       "A team can only read this repository, so Rondo can tell that somebody may write only if its user is in their team. Add it to every team that writes",

@@ -2,7 +2,7 @@ import { verify } from "@octokit/webhooks-methods";
 import { z } from "zod";
 import type { Cue } from "../cue.ts";
 import type { ForgePlugin } from "../forge.ts";
-import { branchIn, loose, readDelivery } from "../rest/webhook.ts";
+import { branchIn, jsonIn, loose, readDelivery } from "../rest/webhook.ts";
 import { reasonIn } from "../review/comment.ts";
 import { commentSchema } from "./comments.ts";
 import { requestInComment } from "./requests.ts";
@@ -51,7 +51,9 @@ export const webhook: ForgePlugin["webhook"] = {
   signatureHeader: "X-Gitea-Signature",
   async isSigned(secret, body, headers) {
     const signature = headers.get(webhook.signatureHeader) ?? "";
-    return body !== "" && /^[0-9a-f]{64}$/i.test(signature) && verify(secret, body, `sha256=${signature}`);
+    // Of a form, Gitea signs only the JSON in it.
+    const json = jsonIn(body, headers);
+    return json !== "" && /^[0-9a-f]{64}$/i.test(signature) && verify(secret, json, `sha256=${signature}`);
   },
   read,
 };

@@ -16,6 +16,8 @@ const projectSchema = z.object({
   web_url: z.string(),
   default_branch: z.string().nullish(),
   visibility: z.string().optional(),
+  issues_access_level: z.string().optional(),
+  merge_requests_access_level: z.string().optional(),
   squash_option: z.string().nullish(),
   merge_trains_enabled: z.boolean().nullish(),
   permissions: z.object({ project_access: roleSchema, group_access: roleSchema }).nullish(),

@@ -19,6 +19,8 @@ import { canWrite } from "./people.ts";
 import { getBranch, historyOf, readProject } from "./project.ts";
 
 const MAX_TITLE = 250;
+/** GitLab takes a merge request for a draft by the start of its title. */
+const DRAFT_TITLE = /^(?:(?:Draft:|\[Draft\]|\(Draft\))\s*)+/i;
 
 /** `iid` is the number that people see. `id` counts across the whole server, and is never used. */
 const listedSchema = z.object({
@@ -84,7 +86,7 @@ async function readReviews(
   id: string,
   head: string,
   maxAgeMs: number,
-): Promise<Pick<PullFacts, "verdicts" | "threads" | "reviewRequested">> {
+): Promise<Pick<PullFacts, "verdicts" | "threads" | "reviewRequested" | "approvalsLeft">> {
   // The notes are read second, so that they hold the time of every verdict that was seen.
   const standing = await readStanding(gitlab, id);
   const discussions = await listDiscussions(gitlab, id);
@@ -94,6 +96,7 @@ async function readReviews(
   return {
     verdicts,
     threads: openThreads(comments, threadStates(discussions, head)),
+    approvalsLeft: standing.approvalsLeft,
     reviewRequested: standing.reviewers.length > 0,
   };
 }
@@ -163,10 +166,11 @@ export async function findPull(
 }
 
 export function openPull(gitlab: GitLab, search: PullSearch, pull: NewPull): Promise<PullLink> {
+  const title = pull.title.replace(DRAFT_TITLE, "") || search.branch;
   const body = {
     source_branch: search.branch,
     target_branch: pull.base,
-    title: clip(pull.draft ? `Draft: ${pull.title}` : pull.title, MAX_TITLE),
+    title: clip(pull.draft ? `Draft: ${title}` : title, MAX_TITLE),
     description: pull.body,
   };
   const request = { path: "/merge_requests", body, schema: listedSchema.transform(linkOf) };

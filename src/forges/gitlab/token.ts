@@ -17,10 +17,14 @@ export async function checkToken(gitlab: GitLab, base: string): Promise<string[]
   ]);
   if (token && !token.scopes.includes("api"))
     throw new Error(`The token lacks the api scope. It has only ${token.scopes.join(", ")}`);
+  if (project.merge_requests_access_level === "disabled")
+    throw new Error("Merge requests are turned off in the project's settings");
 
   const end = token?.expires_at ?? Number.POSITIVE_INFINITY;
   const mayNotMerge = ownRole(project) === DEVELOPER && branch?.protected && !branch.developers_can_merge;
   return [
+    project.issues_access_level === "disabled" &&
+      "Issues are turned off there, so they can come only from a tracker_config",
     !token && "GitLab does not show its scopes, which must include api",
     end < Date.now() + SOON_MS && `It expires on ${new Date(end).toISOString().slice(0, 10)}`,
     mayNotMerge &&

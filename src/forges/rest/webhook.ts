@@ -5,11 +5,17 @@ import { Refusal } from "../../core/model/refusal.ts";
 export const loose = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 
 /** A webhook may be set to send a form with the JSON in one field. */
-function parseBody(body: string, contentType: string): unknown {
+export function jsonIn(body: string, headers: Headers): string {
   const isForm =
-    contentType.includes("x-www-form-urlencoded") && body.includes("payload=") && body[0] !== "{";
+    headers.get("content-type")?.includes("x-www-form-urlencoded") &&
+    body.includes("payload=") &&
+    body[0] !== "{";
+  return isForm ? (new URLSearchParams(body).get("payload") ?? "") : body;
+}
+
+function parseBody(body: string, headers: Headers): unknown {
   try {
-    return JSON.parse(isForm ? (new URLSearchParams(body).get("payload") ?? "") : body);
+    return JSON.parse(jsonIn(body, headers));
   } catch (cause) {
     throw new Refusal(400, "Malformed JSON in the webhook's body", { cause });
   }
@@ -24,7 +30,7 @@ export function readDelivery<Payload>(
 ): { event: string; payload: Payload } {
   const event = headers.get(eventHeader);
   if (!event) throw new Refusal(400, `The header ${eventHeader} is missing`);
-  const { data: payload } = schema.safeParse(parseBody(body, headers.get("content-type") ?? ""));
+  const { data: payload } = schema.safeParse(parseBody(body, headers));
   if (!payload) throw new Refusal(400, "The webhook's body must be a JSON object");
   return { event, payload };
 }

@@ -40,6 +40,8 @@ export const GITEA = {
       for (const number of new Set([...heads.keys(), ...open])) {
         if (open.includes(number) && isUnchanged(heads.get(number))) continue;
         const pull = await repo.pull(number);
+        // `ref` names no branch while Gitea has no record of it, as after a kill during the push.
+        pull.head.ref = pull.head.label;
         // A Gitea that is killed during a merge may push it and not record it. Rondo then closes the pull request.
         pull.merged ||=
           pull.state === "closed" && git(repo.barePath, "rev-list", `main..${pull.head.sha}`) === "";

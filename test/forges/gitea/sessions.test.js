@@ -8,7 +8,7 @@ import { AUTO_MERGE, BROKEN, sharedWorld } from "../../pulls/world.js";
 import { git } from "../../support/git.js";
 import { joinActions, WORKFLOW } from "../../support/gitea/actions.js";
 import { startGitea } from "../../support/gitea/index.js";
-import { scmConfig } from "../../support/github-project.js";
+import { scmConfig, WEBHOOK_SECRET } from "../../support/github-project.js";
 import { until } from "../../support/wait.js";
 import { doctorOn, initWith, reviewTwice } from "../commands.js";
 
@@ -49,6 +49,46 @@ describe.concurrent("a pull request on Gitea", { timeout: 240_000 }, () => {
 
     await repo.merge(pull.number);
     await world.rondo.waitFor(pull.id, "Merged");
+  });
+
+  it("waits for the approvals that a rule requires, and names what it depends on", async () => {
+    const { repo, pull } = await withPull();
+    const { number: index, html_url } = await repo.openIssue({ title: "First this" });
+    await repo.api("maintainer", "POST", `/issues/${pull.number}/dependencies`, {
+      owner: repo.owner,
+      repo: repo.name,
+      index,
+    });
+    await repo.protect({ required_approvals: 2 });
+    await accept(repo, pull);
+    await detailIs(pull, /waiting for approval. A rule of main requires 1 more/);
+
+    await repo.approve(pull.number, { as: "maintainer" });
+    expect((await world.toldOf(pull, /did not merge/)).message).toContain(`It depends on ${html_url}`);
+  });
+
+  it("closes no issue that its own issue's title names, and waits for a reviewer who is asked again", async () => {
+    const { repo, project, runner, push, name } = await world.project({
+      reactions: AUTO_MERGE,
+      webhooks: false,
+    });
+    await repo.setWebhook({ url: project.webhook_url, secret: WEBHOOK_SECRET, content_type: "form" });
+    for (const title of ["Another", "Follow-up that fixes #1 partly"]) await repo.openIssue({ title });
+    const session = await world.rondo.spawn(name, { issue_id: "2" });
+    const turn = await runner.nextTurn(session.id);
+    await push(turn);
+    await world.rondo.waitFor(session.id, "PrOpen");
+    await repo.approve(3);
+    await repo.api("maintainer", "POST", "/pulls/3/requested_reviewers", { reviewers: ["reviewer"] });
+    await repo.setStatus(3);
+    await detailIs(session, /^Green, and waiting for approval$/);
+
+    await repo.approve(3);
+    await world.rondo.waitFor(session.id, "Merged");
+    await until("the issue to close", async () => (await repo.issue(2)).state === "closed");
+    expect((await repo.issue(1)).state).toBe("open");
+    expect(turn.spec.commit_message).not.toContain("fixes #1");
+    expect(await world.rondo.data("GET", `/projects/${name}/deliveries`)).not.toEqual([]);
   });
 
   it("is not merged twice when Gitea has pushed the merge and forgotten it", async () => {
@@ -206,18 +246,28 @@ describe.concurrent("commands for Gitea", { timeout: 240_000 }, () => {
     await strict.protect({ enable_merge_whitelist: true });
     await strict.openPullRequest({ head: "work", files: { "b.js": "b\n" } });
     await (await joinActions(strict, gitea.url)).finishJob("SUCCESS");
+    const bare = await gitea.createRepository({ name: "bare" });
+    await bare.api("admin", "PATCH", "", { has_pull_requests: false });
     const narrow = await gitea.addToken("rondo", ["read:repository", "write:issue"]);
 
     expect(
-      await doctorOn(context, {
-        good: scmConfig(gitea, repo),
-        narrow: scmConfig(gitea, repo, { token: narrow }),
-        wrong: scmConfig(gitea, repo, { token: "0".repeat(40) }),
-        strict: scmConfig(gitea, strict),
-      }),
+      await doctorOn(
+        context,
+        {
+          good: scmConfig(gitea, repo),
+          narrow: scmConfig(gitea, repo, { token: narrow }),
+          wrong: scmConfig(gitea, repo, { token: "0".repeat(40) }),
+          strict: scmConfig(gitea, strict),
+          bare: scmConfig(gitea, bare),
+          astray: scmConfig(gitea, repo),
+        },
+        { good: repo.cloneUrl, astray: strict.cloneUrl },
+      ),
     ).toEqual({
       good: "ok: The token reaches acme/plain",
       narrow: expect.stringMatching(/^fail: .* scopes: write:repository, read:organization, read:user\./),
+      bare: expect.stringMatching(/^fail: Pull requests are turned off/),
+      astray: expect.stringMatching(/^warn: .*repo names another repository/),
       wrong: expect.stringMatching(/^fail: Gitea refuses the token/),
       strict: expect.stringMatching(/^warn: .*does not let its user merge.*logs of Actions jobs/),
     });

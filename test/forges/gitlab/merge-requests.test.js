@@ -28,7 +28,7 @@ describe.concurrent("pipelines", () => {
     const { project, id, until } = await world.withRequest();
     project.setJob(1, { name: "sign off", status: "manual", allowFailure: false });
     accept(project);
-    await world.toldOf({ id }, /sign off ended as manual/);
+    await world.toldOf({ id }, /sign off is a manual job, and waits/);
 
     project.setJob(1, { name: "sign off" });
     expect((await until("Merged")).metrics.turns).toBe(1);
@@ -93,12 +93,6 @@ describe.concurrent("merging", () => {
 
   it.for([
     ["a Developer may not merge", { mergedBy: "maintainer" }, () => {}, /token may not merge into main/],
-    [
-      "a rule lacks an approval",
-      { tier: "premium" },
-      (project) => project.requireApprovals(2),
-      /lacks an approval/,
-    ],
     ["the status is a new one", {}, (project) => project.obstruct(1, "title_regex"), /not met: title_regex/],
   ])("says why GitLab refuses when %s", async ([, options, arrange, reason]) => {
     const { project, id } = await world.withRequest(options);
@@ -107,6 +101,17 @@ describe.concurrent("merging", () => {
 
     expect((await world.toldOf({ id }, /GitLab did not merge/)).message).toMatch(reason);
     expect(project.mergeRequest(1).state).toBe("opened");
+  });
+
+  it("waits for as many approvals as a rule requires", async () => {
+    const { project, requests, until } = await world.withRequest({ tier: "premium" });
+    project.requireApprovals(2);
+    accept(project);
+    await until(/^Green, and waiting for approval. A rule of main requires 1 more$/);
+    expect(requests("PUT", "/merge")).toEqual([]);
+
+    project.approve(1, "second-reviewer");
+    await until("Merged");
   });
 
   it("sees a conflict behind a draft", async () => {

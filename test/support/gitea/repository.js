@@ -134,12 +134,12 @@ function codeActions({ call, get, list }, barePath) {
 const EVENTS = ["push", "status", "issues", "pull_request"];
 
 function settingActions({ call }) {
-  const setWebhook = ({ url, secret, events = EVENTS }) =>
+  const setWebhook = ({ url, secret, events = EVENTS, content_type = "json" }) =>
     call("admin", "POST", "/hooks", {
       type: "gitea",
       active: true,
       events,
-      config: { url, secret, content_type: "json" },
+      config: { url, secret, content_type },
     });
 
   return {

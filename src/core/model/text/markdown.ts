@@ -7,14 +7,18 @@ export function marker(key: string): string {
   return `${MARKER_START}${key} -->`;
 }
 
+const CLOSING_WORDS =
+  /\b((?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|(?:implement|reopen)(?:s|ed|ing)?)(:?\s+)(?=(?:issues? +)?(?:\S*[#!]\d|https?:\S+\/(?:issues|work_items)\/\d))/gi;
+
+/** An invisible character keeps words such as "fixes #5" from closing that issue. */
+export function closingNothing(text: string): string {
+  return text.replace(CLOSING_WORDS, "$1\u200b$2");
+}
+
 /** An agent's words may not ping people, close other issues or hide what follows them. */
 export function defuse(text: string): string {
-  return stripControl(text)
+  return closingNothing(stripControl(text))
     .replace(/(^|[\s(])@(?=[A-Za-z0-9])/g, "$1@\u200b")
-    .replace(
-      /\b((?:clos|resolv)(?:e[sd]?|ing)|fix(?:e[sd]|ing)?|(?:implement|reopen)(?:s|ed|ing)?)(:?\s+)(?=(?:issues? +)?(?:\S*[#!]\d|https?:\S+\/(?:issues|work_items)\/\d))/gi,
-      "$1\u200b$2",
-    )
     .replaceAll("<!--", "&lt;!--");
 }
 

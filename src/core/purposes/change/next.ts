@@ -159,8 +159,9 @@ function pullReason(step: ChangeStep, { readError, merge }: Pull, ci: CiState): 
   if (ci.state !== "passing") return reason(ci.state === "failing" ? "ci_failed" : "ci_pending", ci.detail);
   if (merge && "reason" in merge) return reason("not_merged", `Not merged: ${merge.reason}`);
   if (merge) return reason("merging", "Merging");
+  const more = facts.approvalsLeft ? `. A rule of ${facts.base} requires ${facts.approvalsLeft} more` : "";
   if (reviewState(step, facts) !== "approved")
-    return reason("awaiting_review", "Green, and waiting for approval");
+    return reason("awaiting_review", `Green, and waiting for approval${more}`);
   if (facts.mergeable === null)
     return reason("mergeable_unknown", `${forge} has not yet said whether it can be merged`);
   return facts.draft ? reason("draft", "It is still a draft") : reason("ready", "Approved and green");

@@ -12,23 +12,25 @@ import type { Discussion } from "./threads.ts";
 const SUMMARY_WITHIN_MS = 10_000;
 
 /** `approved` is not read: where no approval is required, it can be true although nobody has approved. */
-const approvalsSchema = z
-  .object({ approved_by: listSchema(z.object({ user: userSchema, approved_at: timeSchema })) })
-  .transform(({ approved_by }) => approved_by);
+const approvalsSchema = z.object({
+  approved_by: listSchema(z.object({ user: userSchema, approved_at: timeSchema })),
+  approvals_left: z.number().nullish(),
+});
 const reviewersSchema = z.array(z.object({ user: userSchema, state: z.string() }));
 const versionsSchema = z.array(z.object({ head_commit_sha: z.string(), created_at: timeSchema }));
 
 export interface ReviewStanding {
-  approvals: z.infer<typeof approvalsSchema>;
+  approvals: z.infer<typeof approvalsSchema>["approved_by"];
+  approvalsLeft: number;
   reviewers: z.infer<typeof reviewersSchema>;
 }
 
 export async function readStanding(gitlab: GitLab, pull: string): Promise<ReviewStanding> {
-  const [approvals, reviewers] = await Promise.all([
+  const [{ approved_by, approvals_left }, reviewers] = await Promise.all([
     gitlab.get(`/merge_requests/${pull}/approvals`, approvalsSchema),
     gitlab.list(`/merge_requests/${pull}/reviewers`, reviewersSchema).catch(nullIfAbsent),
   ]);
-  return { approvals, reviewers: reviewers ?? [] };
+  return { approvals: approved_by, approvalsLeft: approvals_left ?? 0, reviewers: reviewers ?? [] };
 }
 
 function latestNote(

@@ -56,6 +56,8 @@ function describeOutside(check: Check, base: string): string {
   const evidence = check.failure?.evidence ? ` (${check.failure.evidence})` : "";
   if (check.failure?.kind === "base") return `${check.name} also fails on ${base}`;
   if (check.failure) return `${check.name} failed for ${check.failure.kind}${evidence}`;
+  if (check.conclusion === "manual")
+    return `${check.name} is a manual job, and waits for somebody to start it`;
   return `${check.name} ended as ${check.conclusion ?? "nothing"}, and no run has replaced it`;
 }
 
@@ -101,7 +103,7 @@ export function ciState(step: ChangeStep): CiState {
   return { state: "passing", detail, forAgent: [], outsideCause: null };
 }
 
-function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | null {
+function missingChecks({ session, settings }: ChangeStep, facts: PullFacts): string | null {
   const { checks, requiredChecks, hiddenChecks } = facts;
   if (hiddenChecks === "unpassed")
     return `A check that the token cannot see has not passed. ${forgeName(settings)}'s page names it`;
@@ -112,7 +114,9 @@ function missingChecks({ settings }: ChangeStep, facts: PullFacts): string | nul
   const missing = requiredChecks.filter((name) => !checks.some((check) => check.name === name));
   if (missing.length > 0) return `Required checks have not reported${orHidden}: ${missing.join(", ")}`;
   if (checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
-  return `No check has reported${orHidden}. If the repository has no CI, set scm_config.config.ci to none`;
+  const hint =
+    session.metrics.ci_runs > 0 ? "" : ". If the repository has no CI, set scm_config.config.ci to none";
+  return `No check has reported${orHidden}${hint}`;
 }
 
 /** A log may yet show that the failure is no task for the agent. While no runner can fetch it, a person is not kept waiting. */

@@ -42,5 +42,5 @@ export function botComments(facts: PullFacts): ThreadComment[] {
 
 export function reviewState(step: ChangeStep, facts: PullFacts): NonNullable<Shown["review"]> {
   if (changeRequests(facts).length > 0 || openComments(step, facts).length > 0) return "changes_requested";
-  return approvals(facts).length > 0 ? "approved" : "pending";
+  return approvals(facts).length > 0 && !facts.approvalsLeft ? "approved" : "pending";
 }

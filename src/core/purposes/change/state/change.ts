@@ -6,6 +6,7 @@ import type { PublishStep, Work } from "../../../model/protocol/report.ts";
 import type { PullFacts } from "../../../model/pull.ts";
 import type { AgentName } from "../../../model/settings/agents/agent.ts";
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
+import { closingNothing } from "../../../model/text/markdown.ts";
 import type { Author, Step } from "../../../session/step/purpose.ts";
 import type { Pull } from "./pull.ts";
 
@@ -134,6 +135,11 @@ export function hasOwnWork({ queue, purpose }: ChangeSession): boolean {
   const isDeciding = purpose.plan?.tasks.some(({ status }) => status === "escalated");
   const hasMessage = queue.some(({ source }) => !isDeciding || source !== "task");
   return hasMessage || purpose.unfinished !== null || purpose.unpublished;
+}
+
+/** For a commit or a pull request. A stranger may have chosen an issue's title, so only a person's prompt may close an issue. */
+export function publicTitle({ purpose, title: own }: ChangeSession, title = own): string {
+  return purpose.issue || purpose.plan ? closingNothing(title) : title;
 }
 
 /** Nothing is about to change the branch. */

@@ -10,7 +10,14 @@ import { instructionsPrompt } from "../../../prompts/instructions.ts";
 import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
 import { createMessage } from "../../../session/step/step.ts";
-import { authorsOf, type ChangeSession, type ChangeStep, currentFacts, hasOwnWork } from "../state/change.ts";
+import {
+  authorsOf,
+  type ChangeSession,
+  type ChangeStep,
+  currentFacts,
+  hasOwnWork,
+  publicTitle,
+} from "../state/change.ts";
 import { finishedWork, taskOf } from "../work/plan.ts";
 import { notePermissions } from "./permission.ts";
 import { WORK_WATCHES } from "./problems.ts";
@@ -94,7 +101,9 @@ function remoteHead(session: ChangeSession, { messages }: Run): string | undefin
 export function commitSubject(session: ChangeSession, { problems }: Run): string {
   const { obstacle } = session.purpose;
   const earlier = obstacle?.kind === "check_failed" ? obstacle.subject : undefined;
-  return earlier ?? COMMIT_SUBJECTS[problems[0]?.reaction ?? ""] ?? taskOf(session)?.title ?? session.title;
+  return (
+    earlier ?? COMMIT_SUBJECTS[problems[0]?.reaction ?? ""] ?? publicTitle(session, taskOf(session)?.title)
+  );
 }
 
 function mergeOf(session: ChangeSession, { problems }: Run): TurnSpec["merge"] {
