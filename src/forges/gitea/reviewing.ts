@@ -3,6 +3,7 @@ import { MARKER_START, marker } from "../../core/model/text/markdown.ts";
 import { HttpError } from "../../retry/transient.ts";
 import type { FileDiff, KeyedText, NewReview, Post } from "../forge.ts";
 import { replyOnce } from "../rest/comments.ts";
+import { nullIfAbsent } from "../rest/errors.ts";
 import { FRESH_MS } from "../rest/pulls.ts";
 import type { Gitea } from "./client.ts";
 import { conversationOf } from "./comments.ts";
@@ -21,9 +22,12 @@ async function clearUnsubmitted(gitea: Gitea, pull: string): Promise<boolean> {
   // An administrator is shown everybody's. A token without the scope for users cannot tell whose they are.
   const self = await gitea.getIfAllowed("user", z.object({ login: z.string() }), FRESH_MS);
   for (const review of unsubmitted.filter(({ author }) => !self || author.login === self.login)) {
-    const comments = await commentsOf(gitea, pull, review);
-    if (comments.some(({ body }) => !body.startsWith(MARKER_START))) return false;
-    await gitea.write("DELETE", `/pulls/${pull}/reviews/${review.id}`, undefined, z.unknown());
+    // It may be gone already, if the answer to deleting it was lost.
+    const comments = await commentsOf(gitea, pull, review).catch(nullIfAbsent);
+    if (comments?.some(({ body }) => !body.startsWith(MARKER_START))) return false;
+    await gitea
+      .write("DELETE", `/pulls/${pull}/reviews/${review.id}`, undefined, z.unknown())
+      .catch(nullIfAbsent);
   }
   return true;
 }

@@ -91,6 +91,29 @@ describe.concurrent("a pull request on Gitea", { timeout: 240_000 }, () => {
     expect(await world.rondo.data("GET", `/projects/${name}/deliveries`)).not.toEqual([]);
   });
 
+  it("gets its reply after one that was left unsubmitted, though the answer to deleting that is lost", async () => {
+    const { repo, pull, runner, push, fail } = await withPull();
+    const place = { path: "a.js", line: 2 };
+    const thread = await repo.inlineComment(pull.number, { ...place, body: "Rename this" });
+    const turn = await runner.nextTurn(pull.id);
+    await repo.review(pull.number, {
+      as: "rondo",
+      event: "PENDING",
+      body: "Half",
+      comments: [{ ...place, body: "<!-- rondo:half -->" }],
+    });
+    const lost = fail({ method: "DELETE", path: "reviews/\\d+", afterApplying: true });
+    await push(turn, { summary: "Renamed it" });
+
+    const replies = await until("the reply", async () =>
+      [(await repo.reviewComments(pull.number)).slice(1)].find((all) => all.length > 0),
+    );
+    expect(replies).toMatchObject([
+      { in_reply_to_id: thread.id, body: expect.stringContaining("Renamed it") },
+    ]);
+    expect(lost.hits).toBe(1);
+  });
+
   it("is not merged twice when Gitea has pushed the merge and forgotten it", async () => {
     const { repo, pull, writes } = await withPull();
     const message = `Title\n\nSquashed-from: ${pull.head} (pull ${pull.number})`;
