@@ -11,7 +11,7 @@ async function withPull(rules) {
   return { ...project, pull: await project.openPull() };
 }
 
-const detailIs = ({ id }, pattern) => world.rondo.waitFor(id, ({ detail }) => pattern.test(detail));
+const { detailIs } = world;
 
 describe.concurrent("a fine-grained token, which cannot read check runs", () => {
   it("gives the agent an Actions job's log, runs a flaky job again, and merges", async () => {

@@ -40,6 +40,7 @@ export function sharedWorld(config = {}, startForge = startGitHub) {
         async () => (await world.told(pull)).find(({ message }) => pattern.test(message)),
       ),
 
+    detailIs: ({ id }, pattern) => world.rondo.waitFor(id, ({ detail }) => pattern.test(detail)),
     eventTypes: async ({ id }) => (await world.rondo.events(id)).map(({ event_type }) => event_type),
     command: ({ id }, name) => world.rondo.data("POST", `/sessions/${id}/${name}`),
   };

@@ -5,23 +5,14 @@ import { shipRelease } from "../../runner/workspaces/release.ts";
 import { Git } from "../../system/git/git.ts";
 import { scratchUser } from "../cli/scratch.js";
 import { commitFiles, createRepository, git } from "../support/git.js";
+import { RELEASE } from "./sample-release.js";
 
 function repository(context) {
   const { folder, env } = scratchUser(context);
   const { bare, checkout } = createRepository(folder, "app", { "docs/MILESTONES.md": "# Ours\n" });
   const access = { credentials: async () => ({ git: null }), signal: new AbortController().signal };
   const ship = (fields, remote = "origin") => {
-    const release = {
-      id: "ms-1",
-      version: "1.0.0",
-      name: "One",
-      goal: "",
-      date: "2026-01-01",
-      criteria: [],
-      items: [],
-      unmerged: [],
-      ...fields,
-    };
+    const release = { ...RELEASE, ...fields };
     const source = new Git(checkout, { ...env, GIT_INDEX_FILE: join(folder, "index") });
     return shipRelease({ git: source, remote, access }, { release, workspace: { default_branch: "main" } });
   };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { listSchema } from "../rest/fields.ts";
 import type { Gitea } from "./client.ts";
+import { findCommit } from "./history.ts";
 
 /** How long Gitea is given to check a pull request, when both sides have changed the same file and when not. */
 const LIKELY_MS = 10_000;
@@ -22,13 +23,11 @@ interface Sides {
 async function touchSameFile(gitea: Gitea, { pull, head, tip }: Sides): Promise<boolean> {
   const files = await gitea.list(`/pulls/${pull}/files`, filesSchema);
   const own = new Set(files.flatMap(({ filename, previous_filename }) => [filename, previous_filename]));
-  const onBase = `/commits?sha=${tip}&not=${head}&stat=false&verification=false&files=true`;
-  for (let page = 1; page <= MAX_PAGES; page++) {
-    const commits = await gitea.getOnce(gitea.pageOf(onBase, page), commitsSchema);
-    if (commits.some((commit) => commit.files.some(({ filename }) => own.has(filename)))) return true;
-    if (commits.length < gitea.dialect.paging.size) break;
-  }
-  return false;
+  const path = `/commits?sha=${tip}&not=${head}&stat=false&verification=false&files=true`;
+  const touching = await findCommit(gitea, { path, schema: commitsSchema, maxPages: MAX_PAGES }, (commit) =>
+    commit.files.some(({ filename }) => own.has(filename)),
+  );
+  return touching !== undefined;
 }
 
 /**

@@ -47,3 +47,17 @@ export function historyOf(gitea: Gitea): CommitHistory {
       gitea.list(`/pulls/${pull}/commits?${BRIEFLY}`, listSchema(shaSchema)).catch(nullIfAbsent),
   };
 }
+
+/** The newest commit of this list that fits. Gitea runs git for each page, so only so many are read. */
+export async function findCommit<Commit>(
+  gitea: Gitea,
+  { path, schema, maxPages }: { path: string; schema: z.ZodType<Commit[]>; maxPages: number },
+  fits: (commit: Commit) => boolean,
+): Promise<Commit | undefined> {
+  for (let page = 1; page <= maxPages; page++) {
+    const commits = await gitea.getOnce(gitea.pageOf(path, page), schema);
+    const found = commits.find(fits);
+    if (found || commits.length < gitea.dialect.paging.size) return found;
+  }
+  return undefined;
+}

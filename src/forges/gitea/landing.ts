@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { PullFacts } from "../../core/model/pull.ts";
 import { listSchema } from "../rest/fields.ts";
 import type { Gitea } from "./client.ts";
-import { BRIEFLY, shaSchema } from "./history.ts";
+import { BRIEFLY, findCommit, shaSchema } from "./history.ts";
 
 /** A branch that is further behind its base than this many pages is taken as not merged. */
 const MAX_PAGES = 10;
@@ -26,13 +26,11 @@ export async function findLanding(
   { base, head }: Pick<PullFacts, "base" | "head">,
 ): Promise<string | null> {
   const path = `/commits?sha=${encodeURIComponent(base)}&not=${head}&${BRIEFLY}`;
-  for (let page = 1; page <= MAX_PAGES; page++) {
-    const commits = await gitea.getOnce(gitea.pageOf(path, page), commitsSchema);
-    const landing = commits.find(
-      ({ parents, commit }) =>
-        parents[1] === head || commit.message.split("\n").includes(squashTrailer(pull, head)),
-    );
-    if (landing || commits.length < gitea.dialect.paging.size) return landing?.sha ?? null;
-  }
-  return null;
+  const landing = await findCommit(
+    gitea,
+    { path, schema: commitsSchema, maxPages: MAX_PAGES },
+    ({ parents, commit }) =>
+      parents[1] === head || commit.message.split("\n").includes(squashTrailer(pull, head)),
+  );
+  return landing?.sha ?? null;
 }

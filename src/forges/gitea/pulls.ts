@@ -117,6 +117,7 @@ export async function readPull(gitea: Gitea, id: string, known: KnownPull): Prom
   });
   // Gitea calls every draft "not mergeable".
   const conflicts = !pull.mergeable && !facts.draft && (await isConflict(gitea, sides));
+  const approvalsLeft = Math.max(0, base.required_approvals - approvalCount);
   const isCiDone = checks.length > 0 && checks.every(({ state }) => state === "passed");
   return {
     facts: {
@@ -126,8 +127,8 @@ export async function readPull(gitea: Gitea, id: string, known: KnownPull): Prom
       checks,
       requiredChecks: requiredChecks(base, checks),
       mergeable: conflicts ? false : pull.mergeable || null,
-      approvalsLeft: Math.max(0, base.required_approvals - approvalCount),
-      blocked: !base.user_can_merge || approvalCount < base.required_approvals,
+      approvalsLeft,
+      blocked: !base.user_can_merge || approvalsLeft > 0,
       // No webhook tells of a thread that is resolved, and Forgejo has none for a status.
       needsPolling: reviews.threads.length > 0 || !isCiDone,
     },

@@ -25,9 +25,7 @@ async function clearUnsubmitted(gitea: Gitea, pull: string): Promise<boolean> {
     // It may be gone already, if the answer to deleting it was lost.
     const comments = await commentsOf(gitea, pull, review).catch(nullIfAbsent);
     if (comments?.some(({ body }) => !body.startsWith(MARKER_START))) return false;
-    await gitea
-      .write("DELETE", `/pulls/${pull}/reviews/${review.id}`, undefined, z.unknown())
-      .catch(nullIfAbsent);
+    await gitea.delete(`/pulls/${pull}/reviews/${review.id}`);
   }
   return true;
 }

@@ -25,7 +25,6 @@ async function lacksScope(gitea: Gitea, [method, path]: [HttpMethod, string]): P
 
 /** Only the owner may list a repository's runs, which is the one sure way from a status to its job's log. */
 async function lacksActionsLogs(gitea: Gitea): Promise<boolean> {
-  if (!(await readRepository(gitea)).private) return false;
   const count = z.object({ total_count: z.number() });
   const tasks = await gitea.getOnce("/actions/tasks?limit=1", count).catch(nullIfUnavailable);
   if (!tasks?.total_count) return false;
@@ -39,13 +38,13 @@ export async function checkToken(gitea: Gitea, base: string): Promise<string[]> 
   if (lacking.length > 0)
     throw new Error(`The token lacks these scopes: ${lacking.join(", ")}. Make one that has them`);
 
-  const { has_issues, has_pull_requests } = await readRepository(gitea);
+  const { has_issues, has_pull_requests, private: isPrivate } = await readRepository(gitea);
   if (has_pull_requests === false)
     throw new Error("Pull requests are turned off in the repository's settings");
   const [branch, teams, lacksLogs] = await Promise.all([
     getBranch(gitea, base).catch(nullIfUnavailable),
     listTeams(gitea, 0),
-    lacksActionsLogs(gitea),
+    isPrivate && lacksActionsLogs(gitea),
   ]);
   return [
     has_issues === false && "Issues are turned off there, so they can come only from a tracker_config",

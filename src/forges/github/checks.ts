@@ -236,7 +236,10 @@ export async function readChecks(github: GitHub, sha: string): Promise<SeenCheck
 /** Workflow runs are read only where the base's check runs do not show whose fault a failure is. */
 export async function readBaseChecks(github: GitHub, ref: string, failed: Check[]): Promise<Check[]> {
   const [runs, statuses] = await Promise.all([readCheckRuns(github, ref), readStatuses(github, ref)]);
-  if (!runs) return (await readChecks(github, ref)).checks;
+  if (!runs) {
+    const workflows = await readWorkflows(github, ref);
+    return combine(await readJobs(github, workflows), statuses, workflows);
+  }
   const isUnclear = ({ isWorkflow, name }: Check): boolean =>
     isWorkflow === true || runs.filter((run) => run.name === name).length > 1;
   return combine(runs, statuses, failed.some(isUnclear) ? await readWorkflows(github, ref) : []);

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { z } from "zod";
 import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import type { ForgeName } from "../../core/model/settings/services/forge-traits.ts";
 import { USER_AGENT } from "../../outbound/request.ts";
@@ -103,6 +103,11 @@ export class RestClient {
   ): Promise<Value> {
     const once = async (): Promise<Value> => schema.parse((await this.call(method, path, { body })).data);
     return this.host.retry(`${this.dialect.title} ${method} ${path}`, once, options);
+  }
+
+  /** What is gone already counts as deleted, since the answer to an earlier attempt may have been lost. */
+  async delete(path: string): Promise<void> {
+    await this.write("DELETE", path, undefined, z.unknown()).catch(nullIfAbsent);
   }
 
   /** Conditional, so an unchanged answer costs no quota. One younger than `maxAgeMs` costs no request. */

@@ -4,7 +4,6 @@ import { httpErrorIn, nullIfUnavailable } from "../../retry/transient.ts";
 import type { ForgeUser } from "../cue.ts";
 import type { KeyedText, Post } from "../forge.ts";
 import type { RestClient } from "./client.ts";
-import { nullIfAbsent } from "./errors.ts";
 
 /** A list of comments to which Rondo can add. */
 export interface CommentList {
@@ -62,8 +61,7 @@ async function keepFirst(
   added: WrittenComment,
   first = added,
 ): Promise<WrittenComment> {
-  if (first.id !== added.id)
-    await client.write("DELETE", commentPath(added.id), undefined, z.unknown()).catch(nullIfAbsent);
+  if (first.id !== added.id) await client.delete(commentPath(added.id));
   return first;
 }
 

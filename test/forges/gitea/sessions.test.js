@@ -5,6 +5,7 @@ import { shipRelease } from "../../../runner/workspaces/release.ts";
 import { Git } from "../../../system/git/git.ts";
 import { jsonOf, scratchUser } from "../../cli/scratch.js";
 import { AUTO_MERGE, BROKEN, sharedWorld } from "../../pulls/world.js";
+import { RELEASE } from "../../runner/sample-release.js";
 import { git } from "../../support/git.js";
 import { joinActions, WORKFLOW } from "../../support/gitea/actions.js";
 import { startGitea } from "../../support/gitea/index.js";
@@ -13,7 +14,7 @@ import { until } from "../../support/wait.js";
 import { doctorOn, initWith, reviewTwice } from "../commands.js";
 
 const world = sharedWorld({}, startGitea);
-const detailIs = ({ id }, pattern) => world.rondo.waitFor(id, ({ detail }) => pattern.test(detail));
+const { detailIs } = world;
 const withPull = (settings) => world.withPull({ reactions: AUTO_MERGE, ...settings });
 
 async function accept(repo, { number }) {
@@ -236,21 +237,11 @@ describe.concurrent("commands for Gitea", { timeout: 240_000 }, () => {
     await source.run(["remote", "set-url", "origin", repo.cloneUrl]);
     const credentials = async () => ({ git: { origin: url, username: "x-access-token", password: token } });
     const access = { credentials, signal: new AbortController().signal };
-    const release = {
-      id: "ms-1",
-      version: "1.0.0",
-      name: "One",
-      goal: "",
-      date: "2026-01-01",
-      criteria: [],
-      items: [],
-      unmerged: [],
-    };
     const identity = { GIT_AUTHOR_NAME: "A", GIT_COMMITTER_NAME: "A", EMAIL: "a@example.com" };
 
     const shipped = await shipRelease(
       { git: source.with(identity), remote: "origin", access },
-      { release, workspace: { default_branch: "main" } },
+      { release: RELEASE, workspace: { default_branch: "main" } },
     );
 
     expect(shipped).toEqual({ tag: "v1.0.0", commit: repo.sha("main"), branch: "rondo/ship-v1.0.0" });
