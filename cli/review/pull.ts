@@ -38,7 +38,8 @@ export async function findPull(checkout: Checkout, number: number | undefined): 
   if (!token) throw new UsageError(`Set ${tokenVariables[0]} to a token that may comment on ${words.noun}s`);
   const forge = FORGES[plugin].connect(commandHost(), { ...config, token });
 
-  const id = number?.toString() ?? pullFromEnvironment() ?? (await pullOfBranch(forge, checkout, words));
+  const id =
+    number?.toString() ?? pullFromEnvironment(plugin) ?? (await pullOfBranch(forge, checkout, words));
   const pull = await forge.getPull(id).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw error;
     throw new UsageError(

@@ -185,6 +185,18 @@ describe.concurrent("rondo review --github-pr", () => {
     expect(repo.reviews(number).at(-1).body).toMatch(/never closed.*injection/s);
   });
 
+  it("stays with GitHub in a job of GitLab's CI", async () => {
+    const job = {
+      CI_API_V4_URL: `${github.url}/api/v4`,
+      CI_PROJECT_PATH: "acme/mirror",
+      CI_MERGE_REQUEST_IID: "77",
+    };
+    const { number, reviewer, command } = await inActions("mirrored", job);
+    reviewer.finds([reported(NULL_CART)]);
+
+    expect((await command("--github-pr")).stderr).toContain(`Pull request #${number}: 1 posted inline`);
+  });
+
   it("takes dismissals from the threads, and tells the threads of those made in Rondo", async () => {
     const { repo, number, reviewer, command } = await inActions("threads");
     reviewer.finds([reported(NULL_CART), reported(INJECTION)]);
