@@ -61,7 +61,7 @@ export class Masker {
 }
 
 /** The text from `from` on, with one mask for each run of spans that overlap. */
-function cover(text: string, spans: Stretch[], from: number): string {
+export function cover(text: string, spans: Stretch[], from: number): string {
   let result = "";
   let position = from;
   for (const [start, end] of spans.sort(([a], [b]) => a - b)) {

@@ -5,9 +5,9 @@ import { withPlainFile } from "../../../system/plain-files.ts";
 import type { Workspace, WorkspaceRecord } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
+import { MAX_FILE_BYTES, toolOutput } from "./tool-output.ts";
 import { pathsOf } from "./trees.ts";
 
-const MAX_FILE_BYTES = 50 * 2 ** 20;
 const SNIFFED_BYTES = 4096;
 
 const SECRET_NAMES = [
@@ -25,23 +25,6 @@ const SECRET_CONTENT = [
   /^export \w*(KEY|TOKEN|SECRET|PASSWORD)\w*=["']?[^$\s"'`]/m,
   /"private_key":\s*"-----BEGIN/,
   /^\S*_(authToken|password|auth)=[^$\s]/m,
-];
-
-const DEPENDENCIES =
-  /^(node_modules|bower_components|\.?venv|site-packages|\.pnpm-store|\.tox|\.terraform|Pods)$/;
-const CACHES =
-  /^(__pycache__|\.(pytest_cache|mypy_cache|ruff_cache|gradle|next|nuxt|svelte-kit|turbo|parcel-cache|cache|nyc_output)|.+\.egg-info)$/;
-const COMPILED = /\.(pyc|pyo|o|class|so|dylib|tsbuildinfo)$|^\.(DS_Store|coverage|eslintcache)$/;
-
-/** Source folders have these names too, so they count only at the top, or beside a build tool's file. */
-const OUTPUT_FOLDERS = /^(dist|build|out|target|coverage|_build|vendor)$/;
-const MANIFESTS = [
-  "package.json",
-  "Cargo.toml",
-  "pom.xml",
-  "build.gradle",
-  "pyproject.toml",
-  "composer.json",
 ];
 
 export const SOURCE =
@@ -87,26 +70,9 @@ function beginningOf(root: string, path: string): string {
   return withPlainFile(root, path, read) ?? "";
 }
 
-function generatedFolder(root: string, path: string): Doubt | null {
-  let parent = "";
-  for (const name of path.split("/").slice(0, -1)) {
-    const subject = `${parent}${name}/`;
-    const isOutput =
-      OUTPUT_FOLDERS.test(name) &&
-      (parent === "" || MANIFESTS.some((file) => statsOf(fileAt(root, parent + file))));
-    if (DEPENDENCIES.test(name) || (isOutput && name === "vendor")) return { kind: "dependencies", subject };
-    if (CACHES.test(name) || isOutput) return { kind: "output", subject };
-    parent = subject;
-  }
-  return null;
-}
-
 /** By its name, a file or folder that a tool writes. */
 export function generated(root: string, path: string): Doubt | null {
-  const name = path.split("/").at(-1) ?? "";
-  // A link to the dependencies of another folder is a file.
-  if (name === "node_modules") return { kind: "dependencies", subject: path };
-  return generatedFolder(root, path) ?? (COMPILED.test(name) ? { kind: "output", subject: path } : null);
+  return toolOutput(path, (file) => Boolean(statsOf(fileAt(root, file))));
 }
 
 /** The file or folder that a service writes, and that holds the path. */

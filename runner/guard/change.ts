@@ -1,0 +1,34 @@
+import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
+import type { GuardSettings } from "../../src/core/model/settings/policies/guard.ts";
+import type { Git } from "../../system/git/git.ts";
+import { readable } from "../../system/git/names.ts";
+import { findArtifacts } from "./artifacts.ts";
+import { globMatcher } from "./globs.ts";
+import { withoutReplacements } from "./objects.ts";
+import { type CommitRange, type RevisedFile, readRevised } from "./revised.ts";
+
+function findProtected(files: RevisedFile[], globs: string[]): GuardFinding[] {
+  const protectedBy = globMatcher(globs);
+  return files.flatMap(({ path }) => {
+    const glob = protectedBy(path);
+    const reason = `It is changed, and ${glob} is protected.`;
+    return glob ? { kind: "protected", level: "stop", path, line: null, reason } : [];
+  });
+}
+
+/** Every kind of finding but `secret`, for the trees of two commits. `allow` exempts paths from all but `protected`. */
+export async function guardChange(
+  given: Git,
+  range: CommitRange,
+  settings: GuardSettings,
+): Promise<GuardFinding[]> {
+  const git = withoutReplacements(given);
+  const allowedBy = globMatcher(settings.allow);
+  const files = await readRevised(git, range, () => false);
+  const checked = files.filter(({ path }) => !allowedBy(path));
+  const findings = [
+    ...(await findArtifacts(git, range, checked)),
+    ...findProtected(files, settings.protected),
+  ];
+  return findings.map((finding) => ({ ...finding, path: readable(finding.path) }));
+}
