@@ -9,6 +9,7 @@ import { addDashboardCommand } from "./commands/dashboard.ts";
 import { addDoctorCommand } from "./commands/doctor.ts";
 import { addEventsCommand } from "./commands/events.ts";
 import { addGhWorkerCommands } from "./commands/gh-worker.ts";
+import { addGuardCommand } from "./commands/guard.ts";
 import { addInboxCommands } from "./commands/inbox.ts";
 import { addInitCommand } from "./commands/init.ts";
 import { addIntakeCommands } from "./commands/intake.ts";
@@ -51,6 +52,7 @@ const COMMANDS = [
   addOrchestratorCommands,
   addHookCommands,
   addReviewCommands,
+  addGuardCommand,
   addCostCommands,
   addEventsCommand,
   addDashboardCommand,

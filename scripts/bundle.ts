@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
   chmodSync,
+  copyFileSync,
   cpSync,
   existsSync,
   mkdirSync,
@@ -14,6 +15,7 @@ import {
 import { join } from "node:path";
 import { promisify } from "node:util";
 import type { Plugin } from "esbuild";
+import { WASM_FILES, wasmInPackage } from "../runner/guard/tests/syntax/wasm.ts";
 import { ROOT } from "./toolchain.js";
 
 interface Part {
@@ -83,7 +85,7 @@ const LAZY_BUILT_INS: Plugin = {
 };
 
 const LAUNCHER = `#!/usr/bin/env node
-const isQuick = ["status", "spawn"].includes(process.argv[2]);
+const isQuick = ["status", "spawn", "guard"].includes(process.argv[2]);
 await import(isQuick ? "./programs/quick.js" : "./programs/rondo.js");
 `;
 
@@ -110,6 +112,7 @@ async function buildProgram(
     banner: {
       js: `import { createRequire as __createRequire } from "node:module"; const require = __createRequire(import.meta.url); const __dirname = import.meta.dirname;`,
     },
+    define: { __filename: "import.meta.filename" },
     plugins: [WITHOUT_ZOD_LOCALES, LAZY_BUILT_INS, ...plugins],
     logLevel: "warning",
   });
@@ -121,6 +124,7 @@ async function buildPrograms(folder: string): Promise<void> {
     buildProgram(folder, "quick", "cli/quick.ts", [WITHOUT_HEADERS]),
     buildProgram(folder, "supervisor", "runner/supervisor/main.ts"),
   ]);
+  for (const name of WASM_FILES) copyFileSync(wasmInPackage(name), join(folder, name));
   writeFileSync(join(DIST, "rondo.js"), LAUNCHER);
   chmodSync(join(DIST, "rondo.js"), 0o755);
 }

@@ -3,8 +3,10 @@ import { basename, join, resolve } from "node:path";
 import { parseRemote, type RemoteAddress } from "../../src/core/model/remote.ts";
 import { withoutLogin } from "../../src/core/model/settings/keys/masking.ts";
 import { slug } from "../../src/core/model/text/slug.ts";
+import { gitAt } from "../../system/git/git.ts";
 import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
+import { findDefaultBranch } from "../git/default-branch.ts";
 
 export interface FoundRepository {
   name: string;
@@ -33,18 +35,9 @@ async function git(folder: string, ...args: string[]): Promise<string | null> {
 }
 
 async function defaultBranchOf(path: string): Promise<string> {
-  const remoteHead = await git(path, "symbolic-ref", "--short", "refs/remotes/origin/HEAD");
-  if (remoteHead) return remoteHead.replace(/^origin\//, "");
-
+  const found = await findDefaultBranch(gitAt(path));
   // The branch that is checked out may be somebody's feature, so it comes last.
-  const refs =
-    (await git(path, "for-each-ref", "--format=%(refname)", "refs/heads", "refs/remotes/origin"))?.split(
-      "\n",
-    ) ?? [];
-  const usual = ["refs/remotes/origin/", "refs/heads/"].flatMap((prefix) =>
-    ["main", "master", "trunk"].filter((name) => refs.includes(prefix + name)),
-  );
-  return usual[0] ?? (await git(path, "symbolic-ref", "--short", "HEAD")) ?? "main";
+  return found?.name ?? (await git(path, "symbolic-ref", "--short", "HEAD")) ?? "main";
 }
 
 /** The folder's name where it can be typed without quotes. */

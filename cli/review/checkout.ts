@@ -1,29 +1,18 @@
 import { existsSync, realpathSync } from "node:fs";
-import { basename, dirname, resolve, sep } from "node:path";
 import { repositoryKey } from "../../src/core/model/repository.ts";
 import { type Config, configSchema, type ProjectConfig } from "../../src/core/model/settings/schema.ts";
-import { type Git, gitAt } from "../../system/git/git.ts";
-import { probe } from "../../system/probe.ts";
 import { findConfigFile } from "../config/find.ts";
 import { loadConfig } from "../config/load.ts";
-import { isLocalRepository } from "../config/paths.ts";
+import { holds, type LocalRepository, locateRepository, originOf } from "../git/locate.ts";
 import { UsageError } from "../usage.ts";
 
 /** The git checkout that the command runs in. */
-export interface Checkout {
-  git: Git;
-  /** Git's own folders. Under a hook, the index may be a temporary one. */
-  index: string;
-  objects: string;
+export interface Checkout extends LocalRepository {
   origin: string | null;
   repository: string;
   config: Config;
   /** The one whose `path` holds the working directory. */
   project: ProjectConfig | undefined;
-}
-
-function holds(folder: string, path: string): boolean {
-  return path === folder || path.startsWith(folder + sep);
 }
 
 /** Returns the project whose folder holds the path. If projects are nested, it is the innermost one. */
@@ -46,26 +35,17 @@ function configFrom(given: string | undefined): Config {
 
 /** Returns the git checkout that holds the working directory, or null if there is none. */
 export async function findCheckout(configFile?: string): Promise<Checkout | null> {
-  const paths = ["--git-common-dir", "--git-path", "index", "--git-path", "objects"];
-  const { output, problem } = await probe("git", ["rev-parse", "--show-toplevel", ...paths]);
-  if (output === null && /ENOENT|dubious ownership/.test(problem))
-    throw new Error(`Git cannot work here: ${problem}`);
-  if (output === null) return null;
-  const [top = "", common = "", index = "", objects = ""] = output.split("\n").map((path) => resolve(path));
-  const root = realpathSync(top);
-  // A linked worktree belongs to the checkout that it was made from.
-  const main = basename(common) === ".git" ? realpathSync(dirname(common)) : root;
-
-  const git = gitAt(root);
-  const address = await git.ask(["config", "remote.origin.url"]);
-  const origin = address && isLocalRepository(address) ? resolve(main, address) : address;
+  const local = await locateRepository();
+  if (!local) return null;
+  const { root, main } = local;
+  const origin = await originOf(local);
   const config = configFrom(configFile);
   const project = projectAt(config, realpathSync(process.cwd())) ?? projectAt(config, main);
   // A project's folder may hold other repositories, which have histories of their own.
   const isProjects =
     project?.path && [root, main].some((top) => holds(top, realpathSync(project.path ?? "")));
   const repository = repositoryKey(isProjects ? project.repo : (origin ?? main));
-  return { git, index, objects, origin, repository, config, project };
+  return { ...local, origin, repository, config, project };
 }
 
 export async function requireCheckout(configFile?: string): Promise<Checkout> {

@@ -2,10 +2,12 @@ import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import type { GuardSettings } from "../../src/core/model/settings/policies/guard.ts";
 import type { Git } from "../../system/git/git.ts";
 import { readable } from "../../system/git/names.ts";
+import { SOURCE } from "../workspaces/contents/doubtful.ts";
 import { findArtifacts } from "./artifacts.ts";
 import { globMatcher } from "./globs.ts";
 import { withoutReplacements } from "./objects.ts";
 import { type CommitRange, type RevisedFile, readRevised } from "./revised.ts";
+import { findWeakenedTests } from "./tests/weakened.ts";
 
 function findProtected(files: RevisedFile[], globs: string[]): GuardFinding[] {
   const protectedBy = globMatcher(globs);
@@ -24,9 +26,11 @@ export async function guardChange(
 ): Promise<GuardFinding[]> {
   const git = withoutReplacements(given);
   const allowedBy = globMatcher(settings.allow);
-  const files = await readRevised(git, range, () => false);
+  const files = await readRevised(git, range, (path) => SOURCE.test(path));
   const checked = files.filter(({ path }) => !allowedBy(path));
+  const tests = await findWeakenedTests(files);
   const findings = [
+    ...tests.filter(({ path }) => !allowedBy(path)),
     ...(await findArtifacts(git, range, checked)),
     ...findProtected(files, settings.protected),
   ];

@@ -1,4 +1,4 @@
-import picomatch from "picomatch/posix";
+import picomatch from "picomatch";
 
 /** As in `.gitignore`: a pattern covers all that is inside a folder that it matches, and one without a slash matches at any depth. */
 function formsOf(glob: string): string[] {
@@ -11,7 +11,7 @@ function formsOf(glob: string): string[] {
 export function globMatcher(globs: string[]): (path: string) => string | undefined {
   const matchers = globs.map((glob) => ({
     glob,
-    matches: picomatch(formsOf(glob.replace(/^!/, "")), { dot: true, nonegate: true }),
+    matches: picomatch(formsOf(glob.replace(/^!/, "")), { dot: true, nonegate: true, windows: false }),
   }));
   return (path) => {
     // No wildcard matches a line break, which a file's name may hold.

@@ -16,7 +16,7 @@ try {
   const archive = Buffer.from("${gzipSync(archive).toString("base64")}", "base64");
   fs.mkdirSync(draft + "/programs", { recursive: true, mode: 0o700 });
   for (const [name, text] of Object.entries(JSON.parse(require("node:zlib").gunzipSync(archive)))) {
-    fs.writeFileSync(draft + "/" + name, text, { flush: true });
+    fs.writeFileSync(draft + "/" + name, text, { encoding: name.endsWith(".wasm") ? "base64" : "utf8", flush: true });
   }
   if (!fs.existsSync(folder + "/rondo.js")) {
     fs.rmSync(folder, { recursive: true, force: true });
@@ -33,7 +33,9 @@ if (fs.existsSync(draft)) fs.rmSync(draft, { recursive: true });
 function pack(entry: string): string {
   const dist = dirname(entry);
   const chunks = readdirSync(join(dist, "programs")).map((name) => `programs/${name}`);
-  const files = ["rondo.js", ...chunks.sort()].map((name) => [name, readFileSync(join(dist, name), "utf8")]);
+  const read = (name: string): string =>
+    readFileSync(join(dist, name), name.endsWith(".wasm") ? "base64" : "utf8");
+  const files = ["rondo.js", ...chunks.sort()].map((name) => [name, read(name)]);
   return JSON.stringify(Object.fromEntries([["package.json", '{"type":"module"}'], ...files]));
 }
 

@@ -1,0 +1,46 @@
+/** What keeps a test from running or from counting. */
+export interface TestMark {
+  kind: "skip" | "conditional skip" | "expected failure" | "focus" | "redefinition";
+  offset: number;
+  /** The code that says so. */
+  text: string;
+}
+
+/** Something by which a test can fail: an assertion, a call of a helper that asserts, or a row of a table of cases. */
+export interface TestCheck {
+  kind: "assertion" | "call" | "row";
+  /** Equal for two checks that say the same. */
+  key: string;
+  /** What is checked and what is expected of it, without the framework's own words. */
+  operands: string[];
+  /** See `STRENGTH`. */
+  strength: number;
+  /** How far a number may be off. */
+  tolerance: number | null;
+  /** Why it can never fail the test, if that is so. */
+  muted: Muting | null;
+  /** How many conditions must hold for it to run. */
+  conditions: number;
+  offset: number;
+  text: string;
+}
+
+export type Muting = "unreachable" | "swallowed" | "unawaited";
+
+/** A test, a helper function, or all that is in a test file outside of those. */
+export interface TestUnit {
+  kind: "test" | "helper" | "file";
+  path: string;
+  name: string;
+  /** The groups or classes around it, from the outermost. */
+  suites: string[];
+  start: number;
+  end: number;
+  /** Its code, without its name. */
+  tokens: string[];
+  /** Its own, and those of its suites. */
+  marks: TestMark[];
+  checks: TestCheck[];
+  /** The body has no statement that does anything. */
+  isEmpty: boolean;
+}
