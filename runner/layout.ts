@@ -45,6 +45,11 @@ export function scratchDir(workspace: string): string {
   return join(sessionStateDir(workspace), "scratch");
 }
 
+/** Holds the throwaway trees of a proof. */
+export function proofDir(workspace: string): string {
+  return join(sessionStateDir(workspace), "proof");
+}
+
 export function logsDir(workspace: string): string {
   return join(sessionStateDir(workspace), "logs");
 }

@@ -58,6 +58,12 @@ async function merge(id: string, options: OutputOptions & { commit?: string }): 
   print(options, session, () => `Asked to merge ${commit.slice(0, 7)} of ${session.pr_url}`);
 }
 
+async function accept(id: string, options: OutputOptions & { commit?: string }): Promise<void> {
+  const route = (await connect()).sessions[":id"];
+  const session = await dataOf(route.accept.$post({ param: { id }, query: { commit: options.commit } }));
+  print(options, session, ({ detail }) => `Accepted for ${id}: ${detail}`);
+}
+
 function addCommandOnSession(group: Command, name: string, description: string): Command {
   return addCommand(group, name, description, "app-k3f9x2").argument("<id>", "the session", sessionId);
 }
@@ -81,6 +87,14 @@ export function addSessionCommands(program: Command): void {
   addCommandOnSession(group, "merge", "Merge a pull or merge request that is approved and green")
     .option("--commit <hash>", "only if this is its head", nonEmpty)
     .action(merge);
+
+  addCommandOnSession(
+    group,
+    "accept",
+    "Accept what the guard has stopped, or what a model's review has found",
+  )
+    .option("--commit <hash>", "only if the branch is at this commit", nonEmpty)
+    .action(accept);
 
   for (const { name, done, description } of ACTIONS) {
     addCommandOnSession(group, name, description).action(async (id: string, options: OutputOptions) => {

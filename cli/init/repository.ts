@@ -7,6 +7,7 @@ import { gitAt } from "../../system/git/git.ts";
 import { probe } from "../../system/probe.ts";
 import { isLocalRepository } from "../config/paths.ts";
 import { findDefaultBranch } from "../git/default-branch.ts";
+import { proofCommandIn } from "./proof.ts";
 
 export interface FoundRepository {
   name: string;
@@ -16,6 +17,7 @@ export interface FoundRepository {
   remote: RemoteAddress | null;
   /** Guesses, from the build tools' files. `registries` are short names for `sandbox.network`. */
   testCommand: string;
+  proofCommand: string | null;
   registries: string[];
 }
 
@@ -60,6 +62,7 @@ export async function findRepository(folder: string): Promise<FoundRepository | 
     defaultBranch: await defaultBranchOf(path),
     remote: isLocalRepository(origin) ? null : parseRemote(origin),
     testCommand: tools[0]?.test ?? "make test",
+    proofCommand: proofCommandIn(path),
     registries: [...new Set(tools.flatMap(({ registries }) => registries))],
   };
 }

@@ -54,6 +54,7 @@ function sandboxLines({ registries }: FoundRepository, works: boolean): string[]
 }
 
 function projects(repository: FoundRepository, { forge, sandboxFault }: Findings): string {
+  const { proofCommand } = repository;
   const lines = [
     `repo: ${literal(repository.repo)}`,
     `path: ${literal(repository.path)}`,
@@ -61,6 +62,10 @@ function projects(repository: FoundRepository, { forge, sandboxFault }: Findings
     ...sandboxLines(repository, sandboxFault === null),
     "# Run after each turn and before a push. A failure goes back to the agent.",
     `# checks: [${repository.testCommand}]`,
+    "# Runs a change's new tests without the change and with it. The test files are appended, or fill the placeholder.",
+    ...(proofCommand
+      ? ["proof:", `  command: ${literal(proofCommand)}`]
+      : ["# proof: { command: ./run-tests }"]),
     ...(forge ? forgeLines(forge) : []),
   ];
   return `projects:\n  - name: ${literal(repository.name)}\n${lines.map((line) => `    ${line}\n`).join("")}`;

@@ -109,6 +109,6 @@ export async function showStats(options: HistoryOptions): Promise<void> {
 
 export async function accept(id: string, options: HistoryOptions): Promise<void> {
   const { sessions } = await connectForHistory();
-  const session = await dataOf(sessions[":id"].accept.$post({ param: { id } }));
+  const session = await dataOf(sessions[":id"].accept.$post({ param: { id }, query: {} }));
   print(options, session, () => `${session.id} goes on. ${session.detail}`);
 }

@@ -1,8 +1,9 @@
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
+import { findingPlace } from "../../src/core/model/evidence/guard.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
-import { oneLine } from "../../src/core/model/text/outside.ts";
+import { oneLine, stripControl } from "../../src/core/model/text/outside.ts";
 import { type Colour, type Line, table } from "../output.ts";
 
 const LATEST_EVENTS = 15;
@@ -90,6 +91,32 @@ function statusHistory(events: StoredEvent[]): string {
   );
 }
 
+function evidenceLines({ evidence }: SessionView): Line[] {
+  if (!evidence) return [];
+  const findings = evidence.findings.flatMap((finding) => [
+    `${finding.level} at ${findingPlace(finding)}: ${finding.reason}`,
+    ...(finding.agent_reason ? [`  The agent's reason: ${finding.agent_reason}`] : []),
+  ]);
+  return [
+    "",
+    { text: `Evidence for ${evidence.commit.slice(0, 7)}`, colour: "bold" },
+    ...evidence.rows.map(({ name, text }) => `  ${name.padEnd(17)}${oneLine(text, 1000)}`),
+    ...findings.map((line) => `  ${oneLine(line, 2000)}`),
+  ];
+}
+
+/** For a text that its one line among the fields does not show whole. */
+function wholeText(heading: string, text: string | null): Line[] {
+  if (!text || oneLine(text, 900) === text) return [];
+  return [
+    "",
+    { text: heading, colour: "bold" },
+    ...stripControl(text)
+      .split("\n")
+      .map((line) => `  ${line}`),
+  ];
+}
+
 export function sessionDetails(session: SessionView, events: StoredEvent[]): Line[] {
   const { metrics } = session;
   const fields = {
@@ -122,6 +149,9 @@ export function sessionDetails(session: SessionView, events: StoredEvent[]): Lin
     ...Object.entries(fields).flatMap(([name, value]) =>
       value ? `  ${name.padEnd(17)}${oneLine(value, 1000)}` : [],
     ),
+    ...evidenceLines(session),
+    ...wholeText("Question", session.need?.reason === "agent_asks" ? session.need.summary : null),
+    ...wholeText("Answer", session.answer),
     "",
     ...events.filter(isNews).slice(-LATEST_EVENTS).map(timelineLine),
   ];

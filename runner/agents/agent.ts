@@ -23,6 +23,8 @@ export interface AgentTurn extends AgentPlace {
   readOnly?: boolean;
   /** Set while a merge is open for an agent that only edits: the files that conflict. */
   conflicts?: string[];
+  /** A folder outside the workspace that the agent must be able to read and write, and the images in it. */
+  handback?: { folder: string; images: string[] };
   /** Its own commits are to run the repository's hooks. */
   runsHooks?: boolean;
 }

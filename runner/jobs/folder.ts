@@ -1,7 +1,8 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import type { Vetting } from "../../src/core/model/evidence/evidence.ts";
 import type { AskSpec, CleanupSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
-import type { CiResult, Outcome } from "../../src/core/model/protocol/report.ts";
+import type { CiResult, Outcome, Said } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
 import type { Span } from "../../src/trace/otlp.ts";
 import type { Environment } from "../../system/environment.ts";
@@ -26,10 +27,10 @@ export interface Orders {
 }
 
 /** The agent has done its part. Without a commit that has `passed`, the steps before the push have yet to run. */
-export interface Committed {
+export interface Committed extends Said {
   kind: "committed";
-  summary: string;
   passed?: Passed;
+  vetting?: Vetting;
 }
 
 /** How the supervisor's part of a turn ended. */

@@ -16,7 +16,17 @@ import type { JobFolder, SupervisorVerdict } from "./folder.ts";
 
 /** Even when every character needs an escape, an entry fits in a chunk. */
 const MAX_ENTRY_CHARS = 100_000;
-const FREE_TEXT = ["summary", "message", "command", "reason", "output"];
+const FREE_TEXT = [
+  "summary",
+  "message",
+  "command",
+  "reason",
+  "output",
+  "title",
+  "description",
+  "text",
+  "detail",
+];
 
 /** The one way by which anything about a job leaves the machine: masked, and cut to the protocol's sizes. */
 export class Journal {
@@ -49,6 +59,10 @@ export class Journal {
     const written = tool === undefined ? entry : { ...entry, tool: this.#line(tool) };
     this.#folder.transcript.append(written);
     return written;
+  }
+
+  mask(text: string): string {
+    return this.#masker.mask(text);
   }
 
   readonly notice = (text: string): void => void this.entry({ kind: "notice", text });
@@ -101,7 +115,19 @@ export class Journal {
   #fitOutcome(outcome: Outcome): Outcome {
     switch (outcome.kind) {
       case "completed":
-        return { ...outcome, summary: this.#text(outcome.summary), work: this.#fitWork(outcome.work) };
+        return {
+          ...outcome,
+          summary: this.#text(outcome.summary),
+          work: this.#fitWork(outcome.work),
+          revision: outcome.revision && {
+            ...outcome.revision,
+            files: outcome.revision.files?.map(this.#line) ?? null,
+          },
+        };
+      case "held":
+        return { ...outcome, summary: this.#text(outcome.summary) };
+      case "returned":
+        return { ...outcome, summary: this.#text(outcome.summary), message: this.#text(outcome.message) };
       case "check_failed":
         return {
           ...outcome,

@@ -1,9 +1,12 @@
 import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isStop } from "../../src/core/model/evidence/guard.ts";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
+import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { findSecrets, maskSecrets } from "../guard/secrets/index.ts";
 import { isPutOff } from "../link/server.ts";
-import { type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
+import { commitTree, type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
 import { findDamage } from "../workspaces/damage.ts";
 import { changedPaths, readPatch } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
@@ -18,12 +21,17 @@ const IDLE_FACTOR = 10;
 export class Saver {
   readonly #context: JobContext;
   readonly #savesCheckpoints: boolean;
+  readonly #allowed: string[];
   #saved = "";
   #paths = "";
+  /** The commits in which no secret was found. */
+  readonly #searched = new Set<string>();
+  #hasWithheld = false;
 
-  constructor(context: JobContext, savesCheckpoints: boolean) {
+  constructor(context: JobContext, { save_checkpoint, guard }: TurnSpec) {
     this.#context = context;
-    this.#savesCheckpoints = savesCheckpoints;
+    this.#savesCheckpoints = save_checkpoint;
+    this.#allowed = guard?.allow ?? [];
   }
 
   /** Resolves once the signal has fired. */
@@ -87,18 +95,40 @@ export class Saver {
   async #sendDiff(snapshot: Snapshot): Promise<void> {
     const { workspace, folder, link, journal, log } = this.#context;
     try {
-      const patch = await readPatch(workspace, snapshot, folder.patchFile);
-      await link.putDiff(journal.maskedDiff({ head: snapshot.head, ...patch }));
+      const { patch, truncated } = await readPatch(workspace, snapshot, folder.patchFile);
+      await link.putDiff(
+        journal.maskedDiff({ head: snapshot.head, patch: await maskSecrets(patch), truncated }),
+      );
     } catch (error) {
       if (isPutOff(error)) throw error;
       log("warn", "no diff", { error: errorMessage(error) });
     }
   }
 
+  /** A bundle cannot be masked, so work that holds a secret is not saved. The earlier checkpoint stays. */
+  async #holdsSecret({ git }: Snapshot, commit: string): Promise<boolean> {
+    const { workspace, journal } = this.#context;
+    const unpushed = await git.commitsBetween(
+      [await workspace.base(), workspace.record.integrated],
+      [commit],
+    );
+    const commits = unpushed.filter((each) => !this.#searched.has(each));
+    const [secret] = (
+      await findSecrets(git, commits, { known: journal.secrets, allow: this.#allowed })
+    ).filter(isStop);
+    if (secret && !this.#hasWithheld)
+      journal.notice(`No checkpoint is saved while the work holds a secret, in ${secret.path}`);
+    this.#hasWithheld = secret !== undefined;
+    if (!secret) for (const each of commits) this.#searched.add(each);
+    return this.#hasWithheld;
+  }
+
   async #upload(snapshot: Snapshot): Promise<void> {
     const { workspace, folder, link } = this.#context;
+    const commit = await commitTree(snapshot.git, snapshot.tree, snapshot.head);
+    if (await this.#holdsSecret(snapshot, commit)) return;
     try {
-      await writeBundle(workspace, snapshot, folder.bundleFile);
+      await writeBundle(workspace, snapshot.git, commit, folder.bundleFile);
       if (statSync(folder.bundleFile).size > MAX_CHECKPOINT_BYTES) {
         throw new Error(`It would be larger than ${MAX_CHECKPOINT_BYTES / 2 ** 20} MiB`);
       }

@@ -4,11 +4,14 @@ import type { Outcome } from "../../src/core/model/protocol/report.ts";
 import { withAgentPath } from "../../src/core/model/settings/agents/agent-path.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { failed } from "../failure.ts";
+import { fetchImages } from "../handback/images.ts";
+import { describeRevision } from "../publish/history/revision.ts";
 import { pushWork } from "../publish/push.ts";
 import { complaintOf } from "../publish/step.ts";
 import { dropLocks } from "../workspaces/damage.ts";
 import { type Prepared, prepareWorkspace } from "../workspaces/prepare.ts";
 import { rollBack } from "../workspaces/remove.ts";
+import { customsOf } from "../workspaces/repository/customs.ts";
 import { refresh } from "../workspaces/repository/fetch.ts";
 import { describeWork } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
@@ -29,7 +32,7 @@ const MAX_REPEATS = 5;
  */
 export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outcome> {
   const { folder, trace } = context;
-  const saver = new Saver(context, spec.save_checkpoint);
+  const saver = new Saver(context, spec);
   for (;;) {
     const repeat = folder.repeat.read();
     const withoutAgent = { prompt: null, moved: false, remote_head: undefined, runtime: "process" } as const;
@@ -87,6 +90,7 @@ async function prepare(
     const options = await enterProject(context, spec.workspace);
     const download = (file: string): Promise<boolean> => link.getCheckpoint(file);
     prepared = await prepareWorkspace(workspace, { ...options, spec, download });
+    await fetchImages(context, spec);
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
@@ -135,7 +139,7 @@ async function supervise(
 /** Resolves to the verdict itself where the steps before the push have to run again. */
 async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Promise<SupervisorVerdict> {
   const { workspace, journal, halting, folder } = context;
-  const { summary, passed } = verdict;
+  const { summary, result, passed, vetting } = verdict;
   const repeat = (): SupervisorVerdict => {
     if ((folder.repeat.read()?.count ?? 0) < MAX_REPEATS) return verdict;
     throw new Error(`The remote changed ${MAX_REPEATS} times while the checks ran`);
@@ -144,6 +148,7 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
     halting.throwIfAborted();
     if (!passed) return repeat();
     const work = await describeWork(workspace, passed.head);
+    const revision = await describeRevision(workspace, passed.head);
     const request = { workspace, passed, hasChanges: work.file_count > 0, access: accessFor(context) };
     const pushed = await pushWork(request, spec.workspace.repo);
     if (pushed.kind === "outdated") return repeat();
@@ -151,10 +156,11 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
       const reason =
         "The remote refuses the push. Put right what it says. You may rewrite the commits that were never pushed.";
       journal.notice(`The remote refuses the push.\n${pushed.words}`);
-      return { kind: "check_failed", summary, work, ...complaintOf("push", reason, pushed.words) };
+      return { kind: "check_failed", summary, result, work, ...complaintOf("push", reason, pushed.words) };
     }
     if (pushed.isPushed) journal.notice(`Pushed ${work.head.slice(0, 7)} to ${workspace.record.branch}`);
-    return { kind: "completed", summary, work, pushed: pushed.isPushed };
+    const { examples: _examples, ...customs } = await customsOf(workspace, passed.base);
+    return { kind: "completed", summary, result, work, pushed: pushed.isPushed, vetting, customs, revision };
   } catch (error) {
     const message = `The push failed, and the commits are kept in ${workspace.path}. ${errorMessage(error)}`;
     return explain(context, failed("push", message));

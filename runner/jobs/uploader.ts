@@ -1,7 +1,8 @@
 import { MAX_CHUNK_BYTES, MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import type { Report, ReportBody } from "../../src/core/model/protocol/report.ts";
 import { parsedJson } from "../../src/core/model/text/json.ts";
-import { isFencedOut, type JobLink, statusOf } from "../link/server.ts";
+import { isFencedOut, type JobLink } from "../link/server.ts";
+import { withoutSecrets } from "../secrets/outgoing.ts";
 import type { JobFolder, UploadProgress } from "./folder.ts";
 
 const MAX_REPORTS_BYTES = 1024 * 1024;
@@ -9,6 +10,10 @@ const START: UploadProgress = {
   reports: { offset: 0, seq: 0 },
   transcript: { offset: 0, chunk: 0, end: null },
 };
+
+function hasAgentsWords(body: ReportBody): boolean {
+  return body.type === "finished" && ("summary" in body.outcome || body.outcome.kind === "failed");
+}
 
 /** Sends a job's spools to the server, from where it last left off. */
 export class Uploader {
@@ -30,7 +35,7 @@ export class Uploader {
     for (let start = 0; start < bytes.length && reports.length < MAX_REPORT_ITEMS; ) {
       const end = bytes.indexOf("\n", start) + 1;
       const body = end - start > 1 ? parsedJson<ReportBody>(bytes.toString("utf8", start, end)) : undefined;
-      if (body) reports.push({ seq: ++seq, body });
+      if (body) reports.push({ seq: ++seq, body: hasAgentsWords(body) ? await withoutSecrets(body) : body });
       offset += end - start;
       start = end;
     }
@@ -51,13 +56,12 @@ export class Uploader {
     if (bytes.length === 0) return 0;
 
     this.#save({ transcript: { offset, chunk, end: offset + bytes.length } });
-    await this.#link.putTranscript(chunk, bytes).catch((error) => {
-      if (statusOf(error) !== 400) throw error;
-      const whole = String(bytes)
-        .split("\n")
-        .filter((line) => parsedJson(line) !== undefined);
-      return this.#link.putTranscript(chunk, Buffer.from(whole.join("\n")));
-    });
+    // A line that a full disk or a kill has cut short is left out.
+    const entries = String(bytes)
+      .split("\n")
+      .flatMap((line) => (line === "" ? [] : (parsedJson(line) ?? [])));
+    const lines = (await withoutSecrets(entries)).map((entry) => `${JSON.stringify(entry)}\n`);
+    await this.#link.putTranscript(chunk, Buffer.from(lines.join("")));
     this.#save({ transcript: { offset: offset + bytes.length, chunk: chunk + 1, end: null } });
     return bytes.length;
   }

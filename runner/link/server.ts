@@ -143,6 +143,19 @@ export class JobLink {
     return this.#call("get checkpoint", download, TRANSFER_TIMEOUT_MS);
   }
 
+  /** One attempt, since a turn can do without it. Throws the server's reason where it could not fetch the image. */
+  getImage(number: number, until: AbortSignal): Promise<{ type: string; bytes: Uint8Array }> {
+    const download = async (signal: AbortSignal): Promise<{ type: string; bytes: Uint8Array }> => {
+      const response = await this.#fetch(`images/${number}`, { signal });
+      if (!response.ok) throw await errorOf(response);
+      return {
+        type: response.headers.get("content-type") ?? "",
+        bytes: new Uint8Array(await response.arrayBuffer()),
+      };
+    };
+    return withTimeout(CALL_TIMEOUT_MS, download, until);
+  }
+
   /** An upload that fails while the server answers is given up, as on a slow line. The push waits behind it. */
   async #offer(
     name: string,

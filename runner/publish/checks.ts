@@ -30,8 +30,12 @@ async function undoChanges({ workspace, bench }: Publication, passed: string): P
 
 /** What the checks change in tracked files, as a formatter does, is committed, and they run once more on that commit. */
 export async function runChecks(publication: Publication): Promise<Stop | null> {
-  const { workspace, spec } = publication;
+  const { workspace, spec, said, base } = publication;
   if (spec.checks.length === 0) return null;
+  // An answer that changes nothing must not wait for a check that the base fails.
+  if (said.result?.outcome === "answered" && (await workspace.git.contains(base, await workspace.head())))
+    return null;
+  publication.vetting.checks = spec.checks;
   const check = async (): Promise<Stop | null> => {
     const failure = await runCommands(publication, "check", spec.checks);
     return failure && { to: "agent", ...failure };

@@ -45,6 +45,16 @@ async function withoutCommits(
   });
 }
 
+/** Moves the branch back before `commits`, whose changes stay staged. */
+export async function takeBackCommits(
+  publication: Publication,
+  head: string,
+  commits: string[],
+): Promise<void> {
+  const earlier = await withoutCommits(publication, head, commits);
+  await publication.workspace.git.run(["update-ref", "-m", "Take back commits", "HEAD", earlier, head]);
+}
+
 /** The hook looks at what is staged, so the commits are taken back while it runs. If it refuses, they stay so. */
 async function replayPreCommit(
   publication: Publication,
@@ -53,14 +63,7 @@ async function replayPreCommit(
 ): Promise<Stop | null> {
   const { git } = publication.workspace;
   let refusal: string | null = null;
-  await git.run([
-    "update-ref",
-    "-m",
-    "Run the hook",
-    "HEAD",
-    await withoutCommits(publication, head, commits),
-    head,
-  ]);
+  await takeBackCommits(publication, head, commits);
   try {
     refusal = await runHook(publication, "pre-commit", []);
   } finally {

@@ -1,12 +1,15 @@
 /** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
 import { runChecks } from "./checks.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
+import { signOffCommits } from "./commit/message.ts";
+import { runGuard } from "./guard.ts";
 import { keepFinishedTasks, keepPushedWork, refuseUndoneTasks } from "./history/lost-work.ts";
 import { keepMergedWork, refuseBorrowedCommits } from "./history/merges.ts";
 import { leavePurgedBase } from "./history/purge.ts";
 import { refusePurgedContent } from "./history/purged-content.ts";
 import { takeInOthersPushes, takeInWorkflows } from "./history/take-in.ts";
 import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
+import { runProof } from "./proof.ts";
 import type { Publication, PublicationStep, Stop } from "./step.ts";
 
 /** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
@@ -14,6 +17,7 @@ const STEPS: PublicationStep[] = [
   requireHooks,
   commitWhatIsLeft,
   refuseBorrowedCommits,
+  signOffCommits,
   holdCommitsToHooks,
   takeInOthersPushes,
   leavePurgedBase,
@@ -23,7 +27,10 @@ const STEPS: PublicationStep[] = [
   keepPushedWork,
   keepFinishedTasks,
   refuseUndoneTasks,
+  runGuard,
   runChecks,
+  runGuard,
+  runProof,
   runPrePushHook,
 ];
 

@@ -1,5 +1,6 @@
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { formerTips } from "../workspaces/contents/history.ts";
+import { customsOf } from "../workspaces/repository/customs.ts";
 import { readRules } from "../workspaces/repository/rules.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 import type { Bench, Publication } from "./step.ts";
@@ -52,7 +53,10 @@ export async function openPublication(
   const rules = !record.rules || (hasChanged && moment === "before the agent") ? present : record.rules;
   if (hasChanged || !record.rules) workspace.update({ rules, rulesLeft: present });
   const base = fetched ?? (await workspace.base());
-  const purgedTips = await findPurgedTips(workspace, spec, base);
+  const [purgedTips, customs] = await Promise.all([
+    findPurgedTips(workspace, spec, base),
+    customsOf(workspace, base),
+  ]);
   return {
     workspace,
     spec,
@@ -60,6 +64,9 @@ export async function openPublication(
     base,
     remoteTip,
     purgedTips,
+    customs,
+    said: { summary: "" },
+    vetting: { checks: [], findings: [], omitted_stops: 0, proof: null },
     ...bind(rules, present, spec),
   };
 }

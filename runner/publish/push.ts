@@ -51,7 +51,12 @@ export async function pushWork(push: Push, repo: string): Promise<Pushed> {
 
   if (result.kind === "done") {
     const { head } = passed;
-    workspace.update({ published: head, hooked: [], ...(result.isPushed && { integrated: head }) });
+    workspace.update({
+      published: head,
+      hooked: [],
+      returns: 0,
+      ...(result.isPushed && { integrated: head }),
+    });
   }
   return result;
 }

@@ -1,7 +1,9 @@
+import type { Vetting } from "../../src/core/model/evidence/evidence.ts";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
-import type { Outcome, PublishStep } from "../../src/core/model/protocol/report.ts";
+import type { Outcome, PublishStep, Said } from "../../src/core/model/protocol/report.ts";
 import { listed } from "../../system/git/names.ts";
 import type { Launch } from "../agents/agent.ts";
+import type { RepositoryCustoms } from "../workspaces/repository/customs.ts";
 import type { Rules, Workspace } from "../workspaces/workspace.ts";
 
 export interface Program extends Launch {
@@ -15,7 +17,12 @@ export interface Bench {
   run(program: Program): Promise<string | null>;
   runShell(purpose: string, line: string): Promise<string | null>;
   notice(text: string): void;
+  /** The secret values that the runner knows. */
+  secrets(): string[];
 }
+
+/** The output of a program that has run out of time says this. */
+export const TIMED_OUT = "It was stopped after the check_timeout";
 
 /** What the steps of one attempt to publish work with. */
 export interface Publication {
@@ -30,15 +37,22 @@ export interface Publication {
   remoteTip: string | null;
   /** The tips that the base has lost to a forced push during the session. */
   purgedTips: string[];
+  customs: RepositoryCustoms;
+  /** Empty until the agent has run. */
+  said: Said;
+  /** What the steps have found out so far, and the commit that the guard has seen last. */
+  vetting: Vetting;
+  guarded?: string;
 }
 
 /** A failed check of the project has no `step` or `reason`. Otherwise `output` is the reason plus a program's output. */
-export type Complaint = Omit<Extract<Outcome, { kind: "check_failed" }>, "kind" | "summary" | "work">;
+export type Complaint = Omit<Extract<Outcome, { kind: "check_failed" }>, "kind" | "work" | keyof Said>;
 
 /** Why the work does not go on, and who has to deal with that. */
 export type Stop =
   | ({ to: "agent" } & Complaint)
   | { to: "agent"; conflicts: string[] }
+  | { to: "agent"; once: "guard" | "proof"; message: string }
   | { to: "person"; reason: string; lostTasks?: true };
 
 /** Resolves to null when it passes. */

@@ -1,6 +1,9 @@
-import type { AgentResult } from "../agents/agent.ts";
+import type { AgentHost, AgentResult } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
 import { failed } from "../failure.ts";
+import { openingNotes, resultInstructions } from "../handback/briefing.ts";
+import { openHandback } from "../handback/folder.ts";
+import { takeResultLine } from "../handback/result.ts";
 import type { SupervisorVerdict } from "../jobs/folder.ts";
 import { agentStateDir } from "../layout.ts";
 import { openMerge } from "../publish/before-turn.ts";
@@ -15,10 +18,15 @@ type ConversationEnding = AgentResult | Extract<SupervisorVerdict, { kind: "canc
 
 /** What the server's prompt cannot know of this workspace. */
 function notesOn(workspace: Workspace): string[] {
-  const { news, tracking = "origin" } = workspace.record;
-  if (news) workspace.update({ news: undefined });
-  const remote = `In this checkout, origin is another repository than the project's. Wherever you are told to use origin/BRANCH, use ${tracking}/BRANCH.`;
-  return [...(news ? [news] : []), ...(tracking === "origin" ? [] : [remote])];
+  const { news, hasHeldWork, tracking = "origin" } = workspace.record;
+  if (news || hasHeldWork) workspace.update({ news: undefined, hasHeldWork: undefined });
+  return [
+    news,
+    hasHeldWork &&
+      "The workspace holds changes from your last turn, which were not pushed. Undo those that should not go out.",
+    tracking !== "origin" &&
+      `In this checkout, origin is another repository than the project's. Wherever you are told to use origin/BRANCH, use ${tracking}/BRANCH.`,
+  ].flatMap((note) => note || []);
 }
 
 /** Runs the agent. A conversation that cannot be resumed is replaced by a fresh one, which opens with the briefing. */
@@ -31,11 +39,14 @@ export async function converse(
   const agent = AGENTS[spec.agent];
   const merge = agent.onlyEdits ? await openMerge(publication) : null;
   const notes = [...notesOn(workspace), ...(merge ? [merge.note] : [])];
+  const handback = openHandback(workspace.path, spec.threads ?? []);
+  const variables = { RONDO_RESULT: handback.result, RONDO_THREADS: handback.threads };
 
   const run = async (conversationId: string | null): Promise<ConversationEnding> => {
     const briefing =
       conversationId === null && spec.briefing ? [spec.briefing, await workspaceBriefing(workspace)] : [];
-    const text = [...briefing, prompt, ...notes].join("\n\n");
+    const opening = conversationId === null ? openingNotes(publication.customs, handback.images) : [];
+    const text = [...briefing, prompt, ...opening, ...notes].join("\n\n");
     const turn = {
       config: spec.agent_config,
       workspace: workspace.path,
@@ -43,18 +54,24 @@ export async function converse(
       conversationId,
       instructions: [
         spec.instructions,
+        resultInstructions(handback, agent.onlyEdits === true),
         ...surroundingsBriefing(spec.workspace.services ?? [], workspace.record),
       ].join("\n"),
       rules: spec.rules,
       prompt: text,
       conflicts: merge?.files,
+      handback,
       isSandboxed: host.isSandboxed,
       runsHooks: spec.workspace.hooks !== false,
     };
 
     host.emit({ type: "entry", kind: "prompt", text });
     const vigil = keepVigil(host, (output) => host.maskStream()(output));
-    const result = await host.withinBudget(() => agent.run(turn, vigil.host)).finally(vigil.end);
+    const start: AgentHost["start"] = (launch) =>
+      vigil.host.start({ ...launch, env: { ...variables, ...launch.env } });
+    const result = await host
+      .withinBudget(() => agent.run(turn, { ...vigil.host, start }))
+      .finally(vigil.end);
     return result ?? { kind: "cancelled", over_budget: true };
   };
 
@@ -63,6 +80,8 @@ export async function converse(
     host.notice("The agent no longer has the conversation, so a fresh one begins");
     result = await run(null);
   }
+  if (result.kind === "completed")
+    return { ...result, summary: takeResultLine(workspace.path, result.summary) };
   return result.kind === "no_conversation"
     ? failed("agent", "The agent could not begin a conversation")
     : result;

@@ -45,6 +45,10 @@ export class TurnHost implements AgentHost {
     return this.launcher.env;
   }
 
+  get secrets(): string[] {
+    return this.#journal.secrets;
+  }
+
   get isSandboxed(): boolean {
     return this.launcher.isSandboxed;
   }
@@ -115,6 +119,8 @@ export class TurnHost implements AgentHost {
   masked(verdict: SupervisorVerdict): SupervisorVerdict {
     return this.#journal.masked(verdict);
   }
+
+  readonly mask = (text: string): string => this.#journal.mask(text);
 
   maskStream(): (text: string) => string {
     return new Masker(this.#journal.secrets).stream();

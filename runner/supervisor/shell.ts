@@ -1,7 +1,7 @@
 import { createExcerpter, DEFAULT_EXCERPT_BYTES } from "../../src/core/ci/excerpt.ts";
 import { AgentProcess, type ProcessExit } from "../agents/stream/process.ts";
 import { MAX_OUTPUT_CHARS, Reporter } from "../agents/stream/reporter.ts";
-import type { Bench, Program } from "../publish/step.ts";
+import { type Bench, type Program, TIMED_OUT } from "../publish/step.ts";
 import type { TurnHost } from "./host.ts";
 
 /** A command may be silent for long. It has a timeout of its own, and must not look like an agent that is stuck. */
@@ -27,6 +27,7 @@ export function benchOf(host: TurnHost, timeoutSecs: number): Bench {
       return output !== null && SHELL_ERROR.test(output) ? `${output}\n${SHELL_NOTE}` : output;
     },
     notice: (text) => host.notice(text),
+    secrets: () => host.secrets,
   };
 }
 
@@ -72,9 +73,7 @@ async function runProgram(
     await ending;
     host.stopped.throwIfAborted();
     if (exit.code === 0 && !hasTimedOut) return null;
-    const end = hasTimedOut
-      ? `It was stopped after the check_timeout of ${timeoutSecs} seconds.`
-      : describeEnd(exit);
+    const end = hasTimedOut ? `${TIMED_OUT} of ${timeoutSecs} seconds.` : describeEnd(exit);
     return `${excerpt.finish()}\n${end}`.trim();
   } finally {
     clearInterval(heartbeat);

@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
+import type { Said } from "../../src/core/model/protocol/report.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
 import { listed } from "../../system/git/names.ts";
 import { failed } from "../failure.ts";
+import { readResult } from "../handback/result.ts";
 import type { Orders, SupervisorVerdict } from "../jobs/folder.ts";
 import { beforeTurn } from "../publish/before-turn.ts";
 import { runCommands } from "../publish/checks.ts";
@@ -10,8 +12,10 @@ import { runPipeline } from "../publish/pipeline.ts";
 import { openPublication } from "../publish/publication.ts";
 import { type Bench, type Stop, toAgent } from "../publish/step.ts";
 import type { Services } from "../surroundings/services.ts";
+import { isByproduct } from "../workspaces/contents/byproducts.ts";
 import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
+import { readStatus } from "../workspaces/contents/staging.ts";
 import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
@@ -51,7 +55,7 @@ async function setUp(
 async function verdictOn(
   stop: Stop,
   workspace: Workspace,
-  summary: string,
+  said: Said,
   cause: "workspace" | "push",
 ): Promise<SupervisorVerdict> {
   if (stop.to === "person") {
@@ -59,28 +63,46 @@ async function verdictOn(
     workspace.update({ rules: undefined });
     return { ...failed(cause, stop.reason), ...(stop.lostTasks && { lost_tasks: true }) };
   }
-  if ("conflicts" in stop) return { kind: "diverged", summary, files: stop.conflicts };
+  if ("conflicts" in stop) return { kind: "diverged", ...said, files: stop.conflicts };
+  if ("once" in stop) return { kind: "returned", ...said, step: stop.once, message: stop.message };
   const { to: _, ...complaint } = stop;
   const [tip, head] = await workspace.git.commitsOf([`refs/heads/${workspace.record.branch}`, "HEAD"]);
   const work = await describeWork(workspace, tip ?? head ?? (await workspace.base()));
-  return { kind: "check_failed", summary, work, ...complaint };
+  return { kind: "check_failed", ...said, work, ...complaint };
 }
 
 async function publish(
   workspace: Workspace,
   spec: TurnSpec,
   bench: Bench,
-  summary: string,
+  said: Said,
 ): Promise<SupervisorVerdict> {
-  const publication = await openPublication(workspace, spec, bench, "after the agent");
+  const publication = { ...(await openPublication(workspace, spec, bench, "after the agent")), said };
   const { news = null } = workspace.record;
   if (news) workspace.update({ news: undefined });
   const stop = toAgent("commit", news) ?? (await runPipeline(publication));
-  if (stop) return verdictOn(stop, workspace, summary, "push");
+  if (stop) return verdictOn(stop, workspace, said, "push");
 
-  const { base, remoteTip } = publication;
+  const { base, remoteTip, vetting } = publication;
   workspace.update({ rules: undefined });
-  return { kind: "committed", summary, passed: { head: await workspace.head(), base, remoteTip } };
+  return { kind: "committed", ...said, vetting, passed: { head: await workspace.head(), base, remoteTip } };
+}
+
+/** A question pushes nothing, and nor does an answer on a pull request, whose approvals a push would void. */
+function isHeld({ guard, holds_answer }: TurnSpec, { result }: Said): boolean {
+  const outcome = result?.outcome;
+  return guard !== undefined && (outcome === "question" || (outcome === "answered" && holds_answer === true));
+}
+
+async function hold(workspace: Workspace, bench: Bench, said: Said): Promise<SupervisorVerdict> {
+  const { head, pending } = await readStatus(workspace);
+  const { published, record } = workspace;
+  const left = pending.filter(({ path }) => !isByproduct(workspace.path, record, path));
+  if (said.result?.outcome === "answered" && (left.length > 0 || head !== published)) {
+    bench.notice("The agent has only answered, so what it has changed stays in the workspace");
+    workspace.update({ hasHeldWork: true });
+  }
+  return { kind: "held", ...said };
 }
 
 export async function workOnTurn(
@@ -114,11 +136,17 @@ async function workWithServices(
   workspace: Workspace,
   { host, bench, services }: { host: TurnHost; bench: Bench; services: Services },
 ): Promise<SupervisorVerdict> {
-  let summary = orders.summary ?? "";
+  // Without the agent, the result is the one that it handed back for the work that is now published.
+  const saidWith = (summary: string): Said => ({
+    summary,
+    result: readResult(workspace.path, host.mask, bench.notice),
+  });
+  let said: Said = spec.prompt === null ? saidWith(orders.summary ?? "") : { summary: "" };
+  if (isHeld(spec, said)) delete said.result;
   const before = await openPublication(workspace, spec, bench, "before the agent");
   const refusal = await beforeTurn(before);
   const cause = spec.prompt === null ? "push" : "workspace";
-  if (refusal) return verdictOn(refusal, workspace, summary, cause);
+  if (refusal) return verdictOn(refusal, workspace, said, cause);
   // Without the agent, nobody could mend a service that its own change has broken.
   const mayMend = spec.prompt !== null && workspace.record.services === "broken";
   const fault = await startServices(workspace, services, bench);
@@ -138,14 +166,15 @@ async function workWithServices(
     const ignored = isBroken ? [] : await noteIgnoredWork(workspace, nowMs);
     if (ignored.length > 0) bench.notice(`Git ignores these, so they are not pushed:\n${listed(ignored)}`);
     if (result.kind !== "completed") return result;
-    summary = result.summary;
+    said = saidWith(result.summary);
+    if (isHeld(spec, said)) return isBroken ? { kind: "held", ...said } : hold(workspace, bench, said);
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
-    if (isBroken) return { kind: "committed", summary };
+    if (isBroken) return { kind: "committed", ...said };
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
     if (lateFault) return serviceFailure(workspace, "push", lateFault);
   }
-  return publish(workspace, spec, bench, summary).catch((error: unknown) =>
+  return publish(workspace, spec, bench, said).catch((error: unknown) =>
     failed(
       "push",
       `The work could not be published, and is kept in ${workspace.path}. ${errorMessage(error)}`,

@@ -73,15 +73,16 @@ export function commitTree(git: Git, tree: string, parent: string): Promise<stri
 }
 
 /**
- * A checkpoint is a bundle of what the base lacks. Its one ref is a commit of the snapshot's tree on its head.
+ * A checkpoint is a bundle of what the base lacks. Its one ref is `commit`, which has a snapshot's tree on its head.
  * `git bundle` would need that ref in the repository, where its objects are not, so the header is written here.
  */
 export async function writeBundle(
   workspace: Workspace,
-  { head, tree, git }: Snapshot,
+  git: Git,
+  commit: string,
   file: string,
 ): Promise<void> {
-  const [commit, base] = await Promise.all([commitTree(git, tree, head), workspace.base()]);
+  const base = await workspace.base();
   const commits = await git.commitsBetween([base], [commit], ["--boundary"]);
   const header = [
     ...(commit.length > 40 ? ["# v3 git bundle", "@object-format=sha256"] : ["# v2 git bundle"]),

@@ -2,7 +2,7 @@ import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { type Git, gitFailure } from "../../system/git/git.ts";
-import { agentStateDir, logsDir, scratchDir, sessionStateDir } from "../layout.ts";
+import { agentStateDir, logsDir, proofDir, scratchDir, sessionStateDir } from "../layout.ts";
 import type { Confinement } from "../sandbox/boundary/boundary.ts";
 import type { Mount } from "../sandbox/boundary/view.ts";
 import { readBundle, restoreUncommitted } from "./checkpoint.ts";
@@ -111,6 +111,7 @@ export function confineWorkspace(
   const own: Mount[] = [
     { path: agentStateDir(path), reach: "write" },
     { path: scratchDir(path), reach: "write" },
+    { path: proofDir(path), reach: "write" },
     { path: logsDir(path), reach: "read" },
   ];
   const site = {

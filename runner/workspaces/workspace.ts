@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { missingBase } from "../../src/core/model/branch.ts";
+import type { Proof } from "../../src/core/model/evidence/evidence.ts";
 import type { WorkspaceSpec } from "../../src/core/model/protocol/job.ts";
 import type { Environment } from "../../system/environment.ts";
 import { gitFolders } from "../../system/git/folders.ts";
@@ -10,6 +11,7 @@ import { sessionStateDir } from "../layout.ts";
 import type { Boundary } from "../sandbox/boundary/boundary.ts";
 import { enclosedGit, type GitAllowance, insideVariables } from "../sandbox/enclosure.ts";
 import { signerSocket } from "../sandbox/gate/signer.ts";
+import type { RepositoryCustoms } from "./repository/customs.ts";
 
 /** What the runner remembers of a workspace, in a file beside it. A field that is added later must be optional. */
 export interface WorkspaceRecord {
@@ -51,6 +53,13 @@ export interface WorkspaceRecord {
   services?: "started" | "broken";
   /** What the agent has been asked about. Where it may decide, it is not asked a second time. */
   asked?: string[];
+  /** The agent has changed files in a turn that only answered, and is yet to be reminded of them. */
+  hasHeldWork?: boolean;
+  /** How often the guard has sent the work back since the last push. */
+  returns?: number;
+  /** The latest proof. `key` names its commit and its settings. */
+  proofRun?: { key: string; proof: Proof; onlyTestsChanged: boolean };
+  customs?: RepositoryCustoms;
   /** What the agent has yet to hear of a workspace that was made again. */
   news?: string;
 

@@ -1,4 +1,5 @@
 import type { ForgeName } from "../core/model/settings/services/forge-traits.ts";
+import { MARKER_START } from "../core/model/text/markdown.ts";
 
 /** All that is kept of a webhook: which pull requests to read, and what a person asked for. */
 export interface Cue {
@@ -38,10 +39,23 @@ export type ForgeRequest = {
   id: string;
   onPull: boolean;
   author: ForgeUser;
+  /** When it was written, or last edited. */
   at: number;
-} & ({ kind: "comment"; commentId: string; instruction: string } | { kind: "label" });
+} & (
+  | ({ kind: "comment" } & CommentWords)
+  /** A comment on an issue that is no command. It counts only as the answer to an agent's question. */
+  | ({ kind: "reply" } & CommentWords)
+  | { kind: "label" }
+);
 
-export type CommentRequest = Extract<ForgeRequest, { kind: "comment" }>;
+interface CommentWords {
+  commentId: string;
+  instruction: string;
+  /** Set once the comment has been edited: when it was first written. */
+  firstAt?: number;
+}
+
+export type CommentRequest = Extract<ForgeRequest, CommentWords>;
 
 /** A comment or an event that a scan has seen. One that asks for nothing still moves the scan's cursor. */
 export interface ScannedItem {
@@ -54,15 +68,27 @@ export function instructionIn(comment: string): string | undefined {
   return /^\s*\/rondo(?:\s+|$)(.*)$/is.exec(comment)?.[1]?.replaceAll("\r\n", "\n").trim();
 }
 
-/** Null for a comment that is no command. */
+/** Null for a comment that can ask for nothing. What is said on a pull request is read with its other facts. */
 export function commentRequest(
   place: Pick<ForgeRequest, "forge" | "repository" | "id" | "onPull">,
   { id, author, at, body }: { id: string; author: ForgeUser; at: number; body: string },
+  editedAt: number | null,
 ): ForgeRequest | null {
   const instruction = instructionIn(body);
-  return instruction === undefined
-    ? null
-    : { kind: "comment", ...place, commentId: id, author, at, instruction };
+  const request = {
+    ...place,
+    commentId: id,
+    author,
+    ...(editedAt === null ? { at } : { at: editedAt, firstAt: at }),
+  };
+  if (instruction !== undefined) return { kind: "comment", ...request, instruction };
+  const isReply = !place.onPull && !author.isBot && body.trim() !== "" && !body.startsWith(MARKER_START);
+  return isReply ? { kind: "reply", ...request, instruction: body } : null;
+}
+
+/** For a comment from a list, where only its times show an edit. */
+export function editTime(createdAt: number | null, updatedAt: number | null): number | null {
+  return updatedAt !== null && updatedAt > (createdAt ?? 0) ? updatedAt : null;
 }
 
 export function labelRequest(

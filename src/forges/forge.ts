@@ -53,8 +53,13 @@ export interface Forge {
   capabilities: ForgeCapabilities;
   ciMessages: CiMessages;
 
-  /** `canPush` is null where the forge does not say. */
-  getRepository(): Promise<{ seen: Sighting; defaultBranch: string | null; canPush: boolean | null }>;
+  /** `canPush` is null where the forge does not say. A repository `isPublic` unless the forge calls it private. */
+  getRepository(): Promise<{
+    seen: Sighting;
+    defaultBranch: string | null;
+    canPush: boolean | null;
+    isPublic: boolean;
+  }>;
   /** Throws if the token lacks a right that every session needs. Gives a sentence for each lesser thing that it lacks. */
   checkToken(base: string): Promise<string[]>;
   /** The id of the repository to which the name in this address leads now. */
@@ -74,8 +79,12 @@ export interface Forge {
   readPull(id: string, known: KnownPull): Promise<PullReading>;
   /** The checks of the base's commit or branch. They only say whose fault these failures are. */
   readBaseChecks(ref: string, failed: Check[]): Promise<Check[]>;
-  /** Replaces the first line of the body, if that still reads `from`. */
-  replaceOpening(id: string, from: string, to: string): Promise<void>;
+  /** Reads the title, without any mark of a draft, and the whole body. It writes what `edit` has changed. */
+  editPull(id: string, edit: (present: PullWording) => PullWording): Promise<void>;
+  /** Each adds to a pull request, and takes nothing away. One name that is refused does not keep the others out. */
+  addTo: Record<"labels" | "assignees" | "reviewers", (id: string, names: string[]) => Promise<void>>;
+  /** Also of people who have reviewed already. Their requests for changes still stand. */
+  requestReview(id: string, logins: string[]): Promise<void>;
   /** Merges `facts.head` and no other commit, and never past a rule. It uses the merge queue if there is one. */
   merge(id: string, facts: PullFacts, method: Reaction["merge_method"]): Promise<MergeResult>;
 
@@ -128,10 +137,13 @@ export interface PullSearch {
   repositoryUrl?: string;
 }
 
-export interface NewPull {
-  base: string;
+export interface PullWording {
   title: string;
   body: string;
+}
+
+export interface NewPull extends PullWording {
+  base: string;
   draft: boolean;
 }
 
@@ -143,6 +155,8 @@ export interface KnownPull {
   mayBeQueued: boolean;
   /** Before a merge, nothing is taken from memory. */
   thorough: boolean;
+  /** The bots that are heard outside threads. */
+  bots?: string[];
 }
 
 export interface PullReading {
@@ -165,7 +179,9 @@ export interface Post {
   at: number;
 }
 
-export interface LineComment extends Post, Pick<Thread, "path" | "line" | "startLine"> {
+export interface LineComment
+  extends Post,
+    Pick<Thread, "path" | "line" | "startLine" | "isOldLine" | "quote"> {
   /** The id of the thread's first comment. */
   thread: string;
 }

@@ -1,10 +1,13 @@
-import type { PullFacts, Thread } from "../core/model/pull.ts";
+import type { PullFacts, Thread, Writing } from "../core/model/pull.ts";
+import { digest } from "../core/model/text/digest.ts";
 import { MARKER_START } from "../core/model/text/markdown.ts";
-import type { ForgeUser } from "./cue.ts";
+import { clip } from "../core/model/text/outside.ts";
+import { toneOf } from "../core/model/text/tone.ts";
+import { type ForgeUser, instructionIn } from "./cue.ts";
 import type { Forge, KeyedText, LineComment, Post, ThreadState } from "./forge.ts";
 import { readFinding, reasonIn } from "./review/comment.ts";
 
-const MAX_REMARKS = 5;
+const MAX_QUOTE = 500;
 
 type WriteCheck = (author: ForgeUser) => Promise<boolean | null>;
 
@@ -13,16 +16,31 @@ export interface PostedReview extends Post {
   commit: string;
 }
 
-export type HeardReviews = Required<Pick<PullFacts, "verdicts" | "remarks">>;
+/** Who is heard outside threads. */
+export interface Audience {
+  canWrite: WriteCheck;
+  bots?: string[];
+  /** The login that opened the pull request. */
+  author?: string;
+}
 
-/** Keeps what people with write access wrote, asking once about each. */
+/** For one read, in which a person may have written many things. */
+export function askingOnce(canWrite: WriteCheck): WriteCheck {
+  const answers = new Map<string, Promise<boolean | null>>();
+  return (author) => {
+    const answer = answers.get(author.login) ?? canWrite(author);
+    answers.set(author.login, answer);
+    return answer;
+  };
+}
+
+/** Keeps what people with write access wrote. */
 export async function fromWriters<Item extends Post>(posts: Item[], canWrite: WriteCheck): Promise<Item[]> {
-  const answers = new Map<string, boolean | null>();
-  for (const { author } of posts) {
-    if (author.login && !author.isBot && !answers.has(author.login))
-      answers.set(author.login, await canWrite(author));
-  }
-  return posts.filter(({ author }) => answers.get(author.login));
+  const isWriter = askingOnce(canWrite);
+  const kept: Item[] = [];
+  for (const post of posts)
+    if (post.author.login && !post.author.isBot && (await isWriter(post.author))) kept.push(post);
+  return kept;
 }
 
 /** Only an installed integration comments as a bot, so bots are heard. Strangers are not. */
@@ -32,27 +50,79 @@ export async function fromTrusted<Item extends Post>(posts: Item[], canWrite: Wr
 }
 
 /** A review that only comments leaves its author's verdict as it was. A dismissed one ends it. */
-export async function heardReviews(reviews: PostedReview[], canWrite: WriteCheck): Promise<HeardReviews> {
+export async function heardVerdicts(
+  reviews: PostedReview[],
+  canWrite: WriteCheck,
+): Promise<PullFacts["verdicts"]> {
   const decisive = reviews.filter(({ state }) => state !== "commented" && state !== "pending");
   const latest = new Map(decisive.map((review) => [review.author.login, review]));
   const standing = [...latest.values()].filter(({ state }) => state !== "dismissed");
-  const remarking = reviews.filter(
-    ({ state, body }) => state === "commented" && body.trim() !== "" && !body.startsWith(MARKER_START),
-  );
+  return (await fromWriters(standing, canWrite)).map(({ id, author, state, commit, body, at }) => ({
+    ...{ id, author: author.login, commit, at },
+    ...(state === "approved"
+      ? { state, body: "" }
+      : { state: "changes_requested", body, digest: digest(body) }),
+  }));
+}
 
+function writingOf({ id, author, body, at }: Post, occasion: Parameters<typeof toneOf>[1]): Writing {
   return {
-    verdicts: (await fromWriters(standing, canWrite)).map(({ id, author, state, commit, body, at }) => ({
-      id,
-      author: author.login,
-      state: state === "approved" ? state : "changes_requested",
-      commit,
-      body: state === "approved" ? "" : body,
-      at,
-    })),
-    remarks: (await fromWriters(remarking, canWrite))
-      .slice(-MAX_REMARKS)
-      .map(({ id, author, body }) => ({ id, author: author.login, body })),
+    id,
+    author: author.login,
+    bot: author.isBot,
+    body,
+    at,
+    tone: toneOf(body, occasion),
+    digest: digest(body),
   };
+}
+
+/**
+ * What writers and the named bots have said in the conversation, and in reviews that request no change.
+ * A `/rondo` comment is obeyed as a command, so it is not passed on as a remark too.
+ */
+export async function heardRemarks(
+  reviews: PostedReview[],
+  conversation: Post[],
+  { canWrite, bots = [], author }: Audience,
+): Promise<Writing[]> {
+  const names = bots.flatMap((name) => [name, `${name}[bot]`]).map((name) => name.toLowerCase());
+  const isNamed = (post: Post): boolean => names.includes(post.author.login.toLowerCase());
+  const comments = conversation
+    .filter(({ body }) => instructionIn(body) === undefined)
+    // Comments and reviews are numbered apart.
+    .map((comment) => ({ ...comment, id: `comment-${comment.id}`, state: "commented" }));
+  const remarking = reviews.filter(
+    (review) =>
+      ["commented", "approved"].includes(review.state) ||
+      (review.state === "changes_requested" && isNamed(review)),
+  );
+  const posts = [...remarking, ...comments].filter(
+    ({ body }) => body.trim() !== "" && !body.startsWith(MARKER_START),
+  );
+  const writers = new Set(
+    await fromWriters(
+      posts.filter((post) => !isNamed(post)),
+      canWrite,
+    ),
+  );
+  return posts
+    .filter((post) => isNamed(post) || writers.has(post))
+    .sort((a, b) => a.at - b.at)
+    .map((post) => {
+      const isApproval = post.state === "approved";
+      return {
+        ...writingOf(post, { isApproval, author }),
+        bot: isNamed(post),
+        ...(isApproval && { isApproval }),
+      };
+    });
+}
+
+/** The line that a comment is on, from the part of a diff that ends with it. */
+export function lastLineOf(hunk: string | null | undefined): string | undefined {
+  const line = hunk?.split("\n").findLast((each) => /^[-+ ]/.test(each));
+  return line && clip(line.slice(1), MAX_QUOTE);
 }
 
 /**
@@ -74,15 +144,20 @@ export async function heardComments(all: LineComment[], canWrite: WriteCheck): P
 }
 
 /** Oldest first. A thread counts as unresolved unless the forge has said that it is resolved. */
-export function openThreads(comments: LineComment[], states = new Map<string, ThreadState>()): Thread[] {
+export function openThreads(
+  comments: LineComment[],
+  states: Map<string, ThreadState> | undefined,
+  author?: string,
+): Thread[] {
   const threads = new Map<string, Thread>();
-  for (const { id, thread, author, body, at, path, line, startLine } of comments) {
-    const state = states.get(thread);
+  for (const comment of comments) {
+    const { thread, path, line, startLine, isOldLine, quote } = comment;
+    const state = states?.get(thread);
     if (state?.isResolved) continue;
-    const entry = { id, author: author.login, bot: author.isBot, body, at };
-    const earlier = threads.get(thread)?.comments ?? [];
-    const binding = !state?.isOutdated;
-    threads.set(thread, { id: thread, path, line, startLine, binding, comments: [...earlier, entry] });
+    const place = { path, line, startLine, ...(isOldLine && { isOldLine, quote }) };
+    const entry = threads.get(thread) ?? { id: thread, ...place, binding: !state?.isOutdated, comments: [] };
+    entry.comments.push(writingOf(comment, { author }));
+    threads.set(thread, entry);
   }
   return [...threads.values()].sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
 }

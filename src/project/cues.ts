@@ -41,7 +41,7 @@ export function takeCue(writer: Writer, cue: Cue): void {
   writer.memory.noteDelivery(cue.delivery, cue.event);
 
   const { request } = cue;
-  const isWanted = request?.kind === "comment" || isSameLabel(cue.label, repository.label);
+  const isWanted = request?.kind !== "label" || isSameLabel(cue.label, repository.label);
   if (request && isWanted && !writer.isArchived) queueRequest(writer, request);
   if (cue.mayLabel && repository.label && !writer.isArchived) writer.add({ type: "scan" });
   if (cue.issue !== undefined && repository.hasIssues) noteIssueChange(writer, cue.issue);

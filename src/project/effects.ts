@@ -16,6 +16,7 @@ import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
 import { findTracker } from "./services.ts";
+import { describePull, furnishPull, reply, requestReview, unlinkIssue } from "./talk.ts";
 import { type ProjectTask, startLane } from "./task.ts";
 import type { Terminals } from "./terminals.ts";
 import { updateTracker } from "./tracker-updates.ts";
@@ -75,7 +76,20 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
   },
   unlink_issue: {
     route: ({ sessionId, type }) => ({ lane: `open:${sessionId}`, key: type, attempts: A_DAY }),
-    perform: ({ pulls }, { sessionId }) => pulls.unlinkIssue(sessionId),
+    perform: ({ writer }, { sessionId }) => unlinkIssue(writer, sessionId),
+  },
+  describe: {
+    // Each edit starts from the text of the one before it, so they keep their order and none replaces another.
+    route: ({ sessionId }) => ({ lane: `open:${sessionId}`, attempts: A_DAY }),
+    perform: ({ writer }, task) => describePull(writer, task),
+  },
+  furnish: {
+    route: ({ sessionId }) => ({ lane: `people:${sessionId}`, attempts: A_DAY }),
+    perform: ({ writer }, task) => furnishPull(writer, task),
+  },
+  request_review: {
+    route: ({ sessionId }) => ({ lane: `people:${sessionId}`, attempts: A_WHILE }),
+    perform: ({ writer, pulls }, task) => requestReview(writer, pulls, task),
   },
   read_pull: {
     route: ({ sessionId, type }) => ({ lane: `read:${sessionId}`, key: type, attempts: 1 }),
@@ -92,7 +106,7 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
   },
   reply: {
     route: ({ sessionId }) => ({ lane: `reply:${sessionId}`, attempts: A_DAY }),
-    perform: ({ pulls }, task) => pulls.reply(task),
+    perform: ({ writer }, task) => reply(writer, task),
   },
   post_review: {
     // Each pull request has a lane, so that a review sees what the last one has posted.

@@ -3,11 +3,12 @@ import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
 import type { Report } from "../core/model/protocol/report.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { jobSpec } from "../core/purposes/decide.ts";
-import { type AnySession, type Input, tiesIn } from "../core/purposes/index.ts";
+import { type AnySession, type Input, tiesIn, withPurpose } from "../core/purposes/index.ts";
 import { featuresFor, heldJob, refuseStale } from "../core/session/jobs/job.ts";
 import { findLostJob } from "../core/session/jobs/lost-jobs.ts";
 import { accessTo } from "../forges/host.ts";
 import { FORGES } from "../forges/index.ts";
+import type { IssueImage } from "../forges/rest/images.ts";
 import { log } from "../log.ts";
 import { waitAtMost } from "../outbound/request.ts";
 import { errorMessage } from "../retry/transient.ts";
@@ -15,7 +16,7 @@ import type { Parts } from "./effects.ts";
 import { identify } from "./identity.ts";
 import { estimateCosts } from "./pricing.ts";
 import { historyOf } from "./reviews.ts";
-import { hostOf } from "./services.ts";
+import { hostOf, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 /** A slow forge delays a turn no longer than this. */
@@ -82,6 +83,18 @@ export async function beginJob(
   if (spec?.kind === "ask" && spec.task.type === "review")
     spec.task.history = await historyOf(writer, spec.task.series);
   return spec;
+}
+
+/** `number` counts from 1 in the job's `images`, so a runner cannot have any other address fetched. */
+export async function imageFor(writer: Writer, holder: JobHolder, number: number): Promise<IssueImage> {
+  const { issue, images } = withPurpose("change", heldSession(writer, holder))?.purpose ?? {};
+  const address = images?.[number - 1];
+  const tracker = trackerOf(writer);
+  if (!address || issue?.tracker !== tracker.name)
+    throw new Refusal(404, `Session ${holder.sessionId} has no image ${number}`);
+  return tracker.fetchImage(issue, address).catch((error: unknown) => {
+    throw error instanceof Refusal ? error : new Refusal(502, errorMessage(error));
+  });
 }
 
 function requireOwnRepository(writer: Writer, holder: JobHolder): void {

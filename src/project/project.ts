@@ -29,7 +29,15 @@ import { type Parts, performerFor } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
-import { applyAsHolder, beginJob, credentialsFor, heldSession, type JobHolder, takeReports } from "./jobs.ts";
+import {
+  applyAsHolder,
+  beginJob,
+  credentialsFor,
+  heldSession,
+  imageFor,
+  type JobHolder,
+  takeReports,
+} from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
 import { Pulls } from "./pulls.ts";
 import { claims } from "./requests.ts";
@@ -61,6 +69,7 @@ export class Project extends TracedObject {
   readonly takeCueSignedWith = this.#onWriter(takeCueSignedWith);
   readonly resumeScans = this.#onWriter(configureScans);
   readonly credentials = this.#onWriter(credentialsFor);
+  readonly image = this.#onWriter(imageFor);
   readonly report = this.#onWriter(takeReports);
   readonly commandBacklog = this.#onWriter(commandBacklog);
   readonly importFolders = this.#onWriter(importFolders);

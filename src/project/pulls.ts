@@ -1,23 +1,20 @@
 import pLimit from "p-limit";
 import { forgePlace } from "../core/model/settings/repositories.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
+import { bodyOf } from "../core/purposes/change/description/body.ts";
+import { pullText, signature } from "../core/purposes/change/description/texts.ts";
 import { mergeTarget } from "../core/purposes/change/merge/gate.ts";
 import { forkOn } from "../core/purposes/change/pull/base.ts";
-import { isDue } from "../core/purposes/change/pull/reviewers.ts";
-import { fitThreads } from "../core/purposes/change/pull/room.ts";
+import { fitWritings } from "../core/purposes/change/pull/room.ts";
 import type { ChangeSession } from "../core/purposes/change/state/change.ts";
-import { publicTitle } from "../core/purposes/change/state/change.ts";
 import type { Pull } from "../core/purposes/change/state/pull.ts";
-import { issueLine, pullBody, signature } from "../core/purposes/change/work/pull-texts.ts";
 import { stepOn } from "../core/purposes/decide.ts";
 import { type Input, withPurpose } from "../core/purposes/index.ts";
 import { readFacts } from "../forges/facts.ts";
 import type { KnownPull } from "../forges/forge.ts";
-import { replyTo } from "../forges/posts.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { identify } from "./identity.ts";
 import { scmFor } from "./services.ts";
-import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
 /** A push to the base has every pull request read, and forges penalise bursts. */
@@ -66,12 +63,16 @@ export class Pulls {
         forkOn: (now) => forkOn(session, now),
         mayBeQueued: merge?.state === "queued" || before?.queued === true,
         thorough,
+        bots: writer.settings.pull_request?.bots,
       };
       const { facts, seen } = await readFacts(forge, id, known, config.excerpt_bytes);
       // A turn may have been given comments while the forge was read.
-      const now = { session: writer.sessions.get(session.id) ?? session, settings: writer.settings };
-      const threads = fitThreads(facts.threads, (comment) => isDue(now, comment));
-      return { type: "pull_read", facts: { ...facts, threads }, source: { forge: forgePlace(config), seen } };
+      const fitted = fitWritings(writer.sessions.get(session.id) ?? session, writer.settings, facts);
+      return {
+        type: "pull_read",
+        facts: { ...facts, ...fitted },
+        source: { forge: forgePlace(config), seen },
+      };
     } catch (error) {
       const retryAfterMs = httpErrorIn(error)?.retryAfterMs ?? null;
       return {
@@ -91,23 +92,15 @@ export class Pulls {
     if (!session || session.purpose.pull) return;
 
     const { forge, config } = scmFor(this.#writer, session);
-    const body = pullBody(session, settings.checks, sessionUrl(settings, sessionId));
+    const text = pullText(session, sessionUrl(settings, sessionId));
     const { branch, base, binding } = session;
     const search = { branch, base, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
     const draft = config.draft && forge.capabilities.drafts;
     // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
     const opened = await (session.end
       ? forge.findPull(search)
-      : forge.openPull(search, { base, title: publicTitle(session), body, draft }));
-    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened });
-  }
-
-  async unlinkIssue(sessionId: string): Promise<void> {
-    const live = this.#live(sessionId);
-    const issue = live?.session.purpose.issue;
-    if (!issue) return;
-    const { forge } = scmFor(this.#writer, live.session);
-    await forge.replaceOpening(live.pull.id, issueLine(issue), issueLine(issue, true));
+      : forge.openPull(search, { base, title: text.title, body: bodyOf(text), draft }));
+    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened, text });
   }
 
   async rerun(sessionId: string, jobId: string): Promise<void> {
@@ -115,14 +108,6 @@ export class Pulls {
     if (!live?.pull.facts) return;
     await scmFor(this.#writer, live.session).forge.capabilities.rerunJob?.(live.pull.facts.head, jobId);
     this.#writer.add({ type: "read_pull", sessionId });
-  }
-
-  /** A reply that is owed is posted even after the session has ended. */
-  async reply(task: Extract<ProjectTask, { type: "reply" }>): Promise<void> {
-    const session = this.#writer.sessions.change(task.sessionId);
-    const pull = session?.purpose.pull;
-    const thread = task.thread === "conversation" ? null : task.thread;
-    if (pull) await replyTo(scmFor(this.#writer, session).forge, pull.id, thread, task);
   }
 
   /** The gate is asked again, on facts that were read for this merge. */

@@ -1,7 +1,11 @@
+import { CONVERSATION, ISSUE } from "../core/model/pull.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import { FORGE_TRAITS } from "../core/model/settings/services/forge-traits.ts";
+import { digest } from "../core/model/text/digest.ts";
 import { code } from "../core/model/text/markdown.ts";
+import { toneOf } from "../core/model/text/tone.ts";
+import { visibleText } from "../core/model/text/visible.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { projectObject } from "../durable/remote.ts";
 import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/cue.ts";
@@ -14,16 +18,38 @@ import { forgeAt } from "./services.ts";
 import { adopt, fetchIssue, requireBudget, sessionOnIssue, spawn, spawnWith } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
 
-function keyOf(request: ForgeRequest): string {
-  const what = request.kind === "comment" ? request.commentId : `label:${request.id}:${request.at}`;
+function firstKeyOf(request: ForgeRequest): string {
+  const what = request.kind === "label" ? `label:${request.id}:${request.at}` : request.commentId;
   return `${request.forge}:${request.repository}:${what}`;
 }
 
-/** A request is queued once, whether it came by webhook, by a second delivery or by a scan. */
+/** Each wording of an edited comment is a request of its own. */
+function keyOf(request: ForgeRequest): string {
+  const isEdited = request.kind !== "label" && request.firstAt !== undefined;
+  return firstKeyOf(request) + (isEdited ? `:${digest(request.instruction)}` : "");
+}
+
+/** The session whose question a plain comment answers. A forge may give the comment's time in whole seconds. */
+function askerOf(writer: Writer, request: CommentRequest): string | undefined {
+  const [id = ""] = writer.sessions.liveWith("issue_id", request.id);
+  const question = writer.sessions.change(id)?.purpose.question;
+  return question && request.at + 1000 > question.at && toneOf(request.instruction) !== "aside"
+    ? id
+    : undefined;
+}
+
+/** A request is queued once, whether it came by webhook, by a second delivery or by a scan, and again after an edit. */
 export function queueRequest(writer: Writer, request: ForgeRequest): void {
-  const key = `${keyOf(request)}:queued`;
-  if (writer.memory.receipt(key)) return;
-  writer.memory.keepReceipt(key, "");
+  const { memory } = writer;
+  if (request.kind === "reply" && !askerOf(writer, request)) return;
+  const key = `${firstKeyOf(request)}:queued`;
+  const wording = request.kind === "label" ? "" : digest(request.instruction);
+  // An earlier release kept no wording, so nothing shows that such a comment has changed.
+  const known = memory.receipt(key)?.value;
+  const isNewWording =
+    keyOf(request) !== firstKeyOf(request) && known !== "" && !known?.split(" ").includes(wording);
+  if (known !== undefined && !isNewWording) return;
+  memory.keepReceipt(key, `${known ?? ""} ${wording}`.trim());
   writer.add({ type: "request", request });
 }
 
@@ -67,7 +93,8 @@ export async function serveRequest(writer: Writer, request: ForgeRequest): Promi
   try {
     if (!canWrite) throw new Refusal(403, hiddenAccess(request));
     if (request.kind === "label") return await onLabel(writer, repository, request);
-    await onComment(writer, forge, request);
+    if (request.kind === "comment") await onComment(writer, forge, request);
+    else if (!onReply(writer, request)) return;
     // This is only a courtesy, so a failure must not hold up the next command.
     await forge.capabilities.acknowledge?.(request).catch((error: unknown) => {
       log("warn", "comment not acknowledged", { comment_id: request.commentId, error: errorMessage(error) });
@@ -97,11 +124,24 @@ async function onLabel(writer: Writer, { label }: ProjectRepository, request: Fo
   spawnWith(writer, issue, {}, { userId: null, idempotency: { key: keyOf(request), fingerprint: "" } });
 }
 
-function commandIn(instruction: string): Command | null {
+/** False when the question has been answered meanwhile. */
+function onReply(writer: Writer, request: CommentRequest): boolean {
+  const key = keyOf(request);
+  const sessionId = askerOf(writer, request);
+  if (!sessionId || writer.memory.receipt(key)) return false;
+  const text = visibleText(request.instruction);
+  writer.apply(sessionId, { type: "send", text }, () => writer.memory.keepReceipt(key, sessionId, ""));
+  return true;
+}
+
+function commandIn({ instruction, onPull, author, at }: CommentRequest): Command | null {
   // A reason may follow on the next lines. "Stop using lodash" is an instruction.
   if (/^stop[.!]? *(\n|$)/i.test(instruction)) return { type: "kill" };
   if (/^retry[.!]?$/i.test(instruction)) return { type: "retry" };
-  return instruction === "" ? null : { type: "send", text: instruction };
+  if (/^accept[.!]? *(\n|$)/i.test(instruction)) return { type: "accept", by: author.login, at };
+  return instruction === ""
+    ? null
+    : { type: "send", text: instruction, place: onPull ? CONVERSATION : ISSUE };
 }
 
 async function onComment(writer: Writer, forge: Forge, request: CommentRequest): Promise<void> {
@@ -115,7 +155,7 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   // "Review the error handling too" is an instruction.
   if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, id, idempotency);
 
-  const command = commandIn(request.instruction);
+  const command = commandIn(request);
   if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
   const stopsReviews = onPull && command?.type === "kill";
   const reviewIds = stopsReviews ? writer.sessions.liveWith("branch", forge.pullRef(id)) : [];
@@ -126,7 +166,8 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
       writer.apply(sessionId, command, () => writer.memory.keepReceipt(idempotency.key, sessionId, ""));
     return;
   }
-  if (command?.type === "kill") throw new Refusal(409, "No session is working on this");
+  if (command?.type === "kill" || command?.type === "accept")
+    throw new Refusal(409, "No session is working on this");
 
   const prompt = command?.type === "send" ? command.text : null;
   const requester = { userId: null, idempotency };

@@ -77,7 +77,12 @@ async function scanSource(writer: Writer, { key, repository, label }: ScanSource
 
   const cursors = cursorsOf(writer);
   if (!cursors[key]) return;
-  for (const { request } of recent) if (request) queueRequest(writer, request);
+  for (const { request } of recent) {
+    // A list does not tell an edit from any other change to a comment, and receipts cannot vouch for an older one.
+    const isOld =
+      request && request.kind !== "label" && (request.firstAt ?? request.at) < Math.max(cursor.from, oldest);
+    if (request && !isOld) queueRequest(writer, request);
+  }
   const latest = recent.at(-1)?.at ?? 0;
   if (latest > cursor.seen) {
     writer.storage.kv.put("scan_cursors", { ...cursors, [key]: { ...cursor, seen: latest } });

@@ -4,6 +4,7 @@ import type { Issue, IssueLink, IssueStage } from "../core/model/issue.ts";
 import type { TrackerName } from "../core/model/settings/services/tracker-names.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import type { ForgeHost } from "../forges/host.ts";
+import type { IssueImage } from "../forges/rest/images.ts";
 
 /** The issues of one project. An id is a string as people write it. Every call may be repeated without harm. */
 export interface Tracker {
@@ -17,6 +18,10 @@ export interface Tracker {
   record(id: string): Promise<IssueRecord | null>;
   /** One issue for an agent, with its trusted comments. Null when there is no such issue. */
   fetchIssue(id: string): Promise<Issue | null>;
+  /** An image that the issue shows, if the tracker stores it. `address` is as the issue has it. Throws a `Refusal` otherwise. */
+  fetchImage(link: IssueLink, address: string): Promise<IssueImage>;
+  /** Whether people outside the team may be able to read its issues. */
+  isPublic(): Promise<boolean>;
   /** Finds a session's issue before anything is written to it. Null when another issue has that id now. */
   findLinked(link: IssueLink): Promise<LinkedIssue | null>;
 }

@@ -6,6 +6,7 @@ import { idParam, useRead } from "../api/read.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { each, isWebAddress, OutsideLink } from "../ui/text.tsx";
+import { EvidenceBlock } from "./evidence.tsx";
 
 const STATES: Record<CheckView["state"], Look> = {
   pending: ["Pending", "clock", "quiet"],
@@ -41,7 +42,16 @@ function drawCheck({ name, source, state, required, url, cause, excerpt }: Check
   );
 }
 
-export function Checks({ session: { id, archived_at, detail } }: { session: SessionView }): ReactNode {
+export function Checks({ session }: { session: SessionView }): ReactNode {
+  return (
+    <>
+      {session.evidence && <EvidenceBlock evidence={session.evidence} />}
+      <CheckList session={session} />
+    </>
+  );
+}
+
+function CheckList({ session: { id, archived_at, detail } }: { session: SessionView }): ReactNode {
   const query = useRead(["checks", id], (client) => client.sessions[":id"].checks.$get(idParam(id)), {
     poll: archived_at === null,
   });
@@ -51,7 +61,7 @@ export function Checks({ session: { id, archived_at, detail } }: { session: Sess
         checks.length > 0 ? (
           <ul className="stack flush">{each(checks, drawCheck)}</ul>
         ) : (
-          <Notice title="No checks">
+          <Notice title="No checks from CI">
             <p>
               {archived_at
                 ? "Checks are shown while a session is live. What the agent was told of them is in the transcript."

@@ -1,12 +1,20 @@
 import type { ReactNode } from "react";
+import type { Proof } from "../../src/core/model/evidence/evidence.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS } from "../sessions/badges.tsx";
-import { Badge } from "../ui/badge.tsx";
+import { Badge, type Look } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { SessionLink } from "../ui/links.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age, formatDuration } from "../ui/time.tsx";
+
+const PROOF_LOOKS: Record<Proof["status"], Look> = {
+  proven: ["Proven", "passed", "good"],
+  passes_without: ["Passes without the change", "alert", "warn"],
+  no_tests: ["No tests", "ring", "quiet"],
+  inconclusive: ["Inconclusive", "alert", "warn"],
+};
 
 /** Left out when there is nothing to say. */
 function Fact({ name, mono, children }: { name: string; mono?: boolean; children: ReactNode }): ReactNode {
@@ -28,7 +36,8 @@ function duration(secs: number | null): string | null {
 }
 
 export function Facts({ session }: { session: SessionView }): ReactNode {
-  const { metrics, ci, review, overlaps, shared_terminal, archived_at } = session;
+  const { metrics, ci, review, overlaps, shared_terminal, archived_at, proof } = session;
+  const stops = session.evidence?.open_stops ?? 0;
   const failed = metrics.ci_failures > 0 ? ` (${metrics.ci_failures} failed)` : "";
   return (
     <div className="facts">
@@ -45,6 +54,8 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         </Fact>
         <Fact name="CI">{ci && <Badge look={CI_LOOKS[ci]} />}</Fact>
         <Fact name="Review">{review && <Badge look={REVIEW_LOOKS[review]} />}</Fact>
+        <Fact name="Proof">{proof && <Badge look={PROOF_LOOKS[proof.status]} />}</Fact>
+        <Fact name="Guard">{stops > 0 && <Badge look={[`${stops} to accept`, "stopped", "warn"]} />}</Fact>
         <Fact name="Same files as">
           {overlaps.length > 0 &&
             overlaps.map((id) => (

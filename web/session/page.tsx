@@ -84,7 +84,8 @@ function Unknown({ id }: { id: string }): ReactNode {
 }
 
 function Heading({ session }: { session: SessionView }): ReactNode {
-  const { attention, detail } = session;
+  const { attention, answer } = session;
+  const detail = answer ? "No change is needed" : session.detail;
   return (
     <header className="session-heading">
       <nav className="crumbs" aria-label="Breadcrumb">
@@ -107,6 +108,11 @@ function Heading({ session }: { session: SessionView }): ReactNode {
           </span>
         )}
       </p>
+      {answer && (
+        <p className="session-need answer" role="note" aria-label="Answer">
+          <Prose text={answer} />
+        </p>
+      )}
       {attention && (
         <p className="session-need" role="note" aria-label="Needs you">
           <strong>Needs you</strong> <NeedText session={session} />

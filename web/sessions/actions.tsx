@@ -12,7 +12,7 @@ const COMMANDS = {
   resume: { label: "Resume", hint: "End the pause, and let Rondo go on" },
   restore: { label: "Restore", hint: "Start the agent again in its workspace" },
   retry: { label: "Retry", hint: "Take up every standing problem again" },
-  accept: { label: "Accept", hint: "Let the work go on, whatever its review has found" },
+  accept: { label: "Accept", hint: "Let the work go on, whatever its review or the guard has found" },
 };
 
 interface Props {
@@ -21,14 +21,18 @@ interface Props {
 
 /** The commands, if any, that may get the session going again. */
 export function Remedy({ session }: Props): ReactNode {
-  const { id, need, ready_commit } = session;
+  const { id, need, ready_commit, evidence } = session;
   const buttons = (ready_commit && !need ? [] : controlsOf(session))
     .filter((control) => control !== "reply" && control !== "review")
     .map((command) => (
       <ActionButton
         key={command}
         {...COMMANDS[command]}
-        call={(client) => client.sessions[":id"][command].$post(idParam(id))}
+        call={(client) =>
+          command === "accept"
+            ? client.sessions[":id"].accept.$post({ ...idParam(id), query: { commit: evidence?.commit } })
+            : client.sessions[":id"][command].$post(idParam(id))
+        }
       />
     ));
   if (!ready_commit) return buttons;

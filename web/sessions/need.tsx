@@ -22,6 +22,7 @@ const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
     "retry",
     "accept",
   ],
+  accept_stops: ["Accept that, or reply to have it undone.", "reply", "accept"],
   decide: ["Answer its decision under Needs you, on the home page.", "reply", "retry"],
   reconfigure: ["It waits until `repo` and `scm_config` lead there again, or until you kill it.", "retry"],
   review: ["Review it.", "review"],
@@ -30,6 +31,7 @@ const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
   mark_ready: ["Mark it as ready for review.", "review"],
   merge: ["It is ready to merge."],
   confirm_merge: ["Merge only if it belongs there."],
+  merge_held: ["Rondo does not merge it by itself."],
   merge_by_hand: ["Merge it on its own page, or mend that and retry.", "reply", "retry"],
   other: ["", "reply", "retry"],
 };

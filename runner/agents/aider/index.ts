@@ -58,6 +58,7 @@ async function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
     ...sharedFlags(turn, id),
     ...["--message-file", writeState(turn, "aider-prompt.md", message)],
     ...["--read", writeState(turn, "aider-instructions.md", systemPrompt(turn))],
+    ...(turn.handback?.images ?? []).flatMap((image) => ["--read", image]),
     ...["--analytics-log", analyticsLog],
     ...(turn.readOnly ? READ_ONLY : permissionFlags(config, PERMISSIONS)),
     ...mergeFlags(turn),

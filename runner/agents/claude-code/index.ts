@@ -1,9 +1,11 @@
+import { readPlain } from "../../../system/plain-files.ts";
 import type { Agent, AgentHost, AgentPlace, AgentResult, AgentTurn, Launch } from "../agent.ts";
 import { optionalFlag, type PermissionFlags, passthroughFlags, permissionFlags } from "../flags.ts";
 import { systemPrompt } from "../instructions.ts";
 import { PROGRAMS } from "../programs.ts";
 import { writeState } from "../state.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
+import { parseObject } from "../stream/json.ts";
 import type { Reporter } from "../stream/reporter.ts";
 import { ClaudeReader } from "./reader.ts";
 
@@ -12,19 +14,11 @@ const PROGRAM = PROGRAMS["claude-code"];
 /** Only partial messages carry a call's final count of output tokens before the turn ends. */
 const HEADLESS = ["--print", "--output-format", "stream-json", "--verbose", "--include-partial-messages"];
 
-const EDIT_AND_RUN = ["--permission-mode", "acceptEdits", "--allowedTools", "Bash"];
+/** An agent that has a shell can reach the web anyway. */
+const EDIT_AND_RUN = ["--permission-mode", "acceptEdits", "--allowedTools", "Bash", "WebFetch", "WebSearch"];
 
 /** Claude Code refuses to bypass permissions as root, where its tools are allowed by name instead. */
-const ALL_TOOLS = [
-  ...EDIT_AND_RUN,
-  "Read",
-  "Edit",
-  "Write",
-  "NotebookEdit",
-  "WebFetch",
-  "WebSearch",
-  "Skill",
-];
+const OTHER_TOOLS = ["Read", "Edit", "Write", "NotebookEdit", "Skill"];
 
 /** Hooks and MCP servers could write too. In this mode, reading outside the folder is refused. */
 const READ_ONLY = [
@@ -32,25 +26,43 @@ const READ_ONLY = [
   ...["--strict-mcp-config", "--settings", '{"disableAllHooks":true}', "--no-session-persistence"],
 ];
 
-const PERMISSIONS: PermissionFlags = {
-  default: EDIT_AND_RUN,
-  unrestricted: process.getuid?.() === 0 ? ALL_TOOLS : ["--dangerously-skip-permissions"],
-  mode: (name) => ["--permission-mode", name],
-};
+/** The tools of the repository's own MCP servers. Those of the user's other servers stay refused. */
+function repositoryTools({ workspace }: AgentPlace): string[] {
+  const servers = parseObject(String(readPlain(workspace, ".mcp.json") ?? ""))?.mcpServers;
+  const names = typeof servers === "object" && servers !== null ? Object.keys(servers) : [];
+  return names.map((name) => `mcp__${name.replace(/[^\w-]/g, "_")}`);
+}
+
+function permissionsIn(place: AgentPlace): PermissionFlags {
+  const allowed = [...EDIT_AND_RUN, ...repositoryTools(place)];
+  return {
+    default: allowed,
+    unrestricted:
+      process.getuid?.() === 0 ? [...allowed, ...OTHER_TOOLS] : ["--dangerously-skip-permissions"],
+    mode: (name) => ["--permission-mode", name],
+  };
+}
 
 export const claudeCode: Agent = { run, interactive };
 
 function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const instructions = writeState(turn, "claude-instructions.md", systemPrompt(turn));
-  const flags = [...HEADLESS, "--append-system-prompt-file", instructions, ...passthroughFlags(turn.config)];
-  const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config, PERMISSIONS);
+  const folder = optionalFlag("--add-dir", turn.handback?.folder);
+  const flags = [
+    ...folder,
+    ...HEADLESS,
+    "--append-system-prompt-file",
+    instructions,
+    ...passthroughFlags(turn.config),
+  ];
+  const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config, permissionsIn(turn));
   const read = (report: Reporter) => new ClaudeReader(report, turn.conversationId !== null);
   return runEventTurn(host, launch(turn, [...access, ...flags]), turn.prompt, read);
 }
 
 /** Without `passthrough`, whose flags may be valid only with `--print`. */
 function interactive(place: AgentPlace): Launch {
-  return launch(place, permissionFlags(place.config, PERMISSIONS));
+  return launch(place, permissionFlags(place.config, permissionsIn(place)));
 }
 
 function launch({ config, conversationId }: AgentPlace, flags: string[]): Launch {

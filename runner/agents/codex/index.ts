@@ -53,15 +53,19 @@ function interactive(place: AgentPlace): Launch {
   return { command: place.config.path ?? PROGRAM, args };
 }
 
-function sharedFlags(place: AgentPlace & Pick<AgentTurn, "readOnly">): string[] {
+function sharedFlags(place: AgentPlace & Pick<AgentTurn, "readOnly" | "handback">): string[] {
   const chosen = place.readOnly ? READ_ONLY : permissionFlags(place.config, PERMISSIONS);
   const hasOwnSandbox = chosen.some((flag) => /workspace-write|--full-auto|--approve-for-me/.test(flag));
   // Rondo's sandbox does the same work, and not every system can nest the two.
   const flags = place.isSandboxed && (hasOwnSandbox || place.readOnly) ? NO_SANDBOX : chosen;
   const git = hasOwnSandbox && !place.isSandboxed ? gitFolders(place.workspace) : null;
   // The sandbox keeps git's folders read-only unless both are named, and then nothing can be committed.
-  const writable = git ? ["--add-dir", git.common, "--add-dir", git.own] : [];
-  return [...flags, ...writable, ...optionalFlag("--model", place.config.model)];
+  const writable = git ? [git.common, git.own, place.handback?.folder] : [];
+  return [
+    ...flags,
+    ...writable.flatMap((folder) => optionalFlag("--add-dir", folder)),
+    ...optionalFlag("--model", place.config.model),
+  ];
 }
 
 /** A JSON string is a TOML string, except that TOML also escapes the delete character. */

@@ -1,5 +1,5 @@
 import { countTokens } from "../../../src/core/model/money/entry.ts";
-import { MAX_REPORT_LINE } from "../../../src/core/model/protocol/constants.ts";
+import { DENIED, MAX_REPORT_LINE } from "../../../src/core/model/protocol/constants.ts";
 import type { Usage } from "../../../src/core/model/protocol/report.ts";
 import type { TranscriptEntry } from "../../../src/core/model/session/transcript.ts";
 import type { AgentEvent, AgentHost } from "../agent.ts";
@@ -70,7 +70,7 @@ export class Reporter {
   }
 
   denied(what: string): void {
-    const detail = `Permission denied: ${what}`;
+    const detail = `${DENIED}${what}`;
     this.entry("error", detail);
     this.#show("WaitingInput", detail);
   }

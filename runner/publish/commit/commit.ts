@@ -7,10 +7,12 @@ import {
   stageOverlooked,
   stageSource,
 } from "../../workspaces/contents/staging.ts";
+import { pathsOf } from "../../workspaces/contents/trees.ts";
 import { boundGit, hasHook, signingStop } from "../bound-git.ts";
 import { type Publication, refusedBy, type Stop, toAgent } from "../step.ts";
 import { findConflicts } from "./conflicts.ts";
 import { aboutLeftOut, inspect } from "./inspection.ts";
+import { subjectFor } from "./message.ts";
 import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } from "./readiness.ts";
 
 /** A hook may change files, and git may overlook some. Either calls for one more commit. */
@@ -34,7 +36,8 @@ async function commitSource(publication: Publication, { head, pending }: GitStat
   if (!isStaged && workspace.operation === null) return null;
 
   const args = ["commit", "--quiet", "--allow-empty", ...messageArguments(publication)];
-  const refusal = await boundGit(publication, args, spec.commit_message);
+  if (spec.sign_off) args.push("--signoff");
+  const refusal = await boundGit(publication, args, await subjectFor(publication, pathsOf(pending)));
   if (refusal === null && publication.rules.hooks !== null)
     workspace.update({ hooked: [...(workspace.record.hooked ?? []), await workspace.head()] });
   return refusal;
@@ -46,8 +49,9 @@ async function refused(
   { head, pending }: GitStatus,
   output: string,
 ): Promise<Stop | null> {
-  const { workspace, spec } = publication;
-  const reason = `The commit of what you left, with the message "${spec.commit_message}", was refused. Put right what git says, and commit the work yourself. Do not skip or change a hook.`;
+  const { workspace } = publication;
+  const subject = await subjectFor(publication, pathsOf(pending));
+  const reason = `The commit of what you left, with the message "${subject}", was refused. Put right what git says, and commit the work yourself. Do not skip or change a hook.`;
   const doubts = await doubtfulAmong(workspace, pending, head ?? "HEAD");
   const reasons = [reason, aboutLeftOut([...doubts.values()]) ?? ""];
   return signingStop(publication, output) ?? refusedBy("commit", reasons.join("\n\n").trim(), output);

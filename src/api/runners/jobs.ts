@@ -54,6 +54,14 @@ const loadCheckpoint = route(shared, "get", "/runner/jobs/{id}/checkpoint", {
   responses: { 200: { description: "The git bundle" }, ...ERRORS },
 });
 
+const image = route(shared, "get", "/runner/jobs/{id}/images/{number}", {
+  summary: "Get one of a turn's `images`, counted from 1. The server fetches it from the tracker",
+  request: {
+    params: z.object({ id: z.string(), number: z.string().regex(/^\d{1,3}$/, "Expected a whole number") }),
+  },
+  responses: { 200: { description: "The image" }, ...ERRORS },
+});
+
 const diff = route(shared, "put", "/runner/jobs/{id}/diff", {
   summary: "Store what the session has changed so far, for people to read",
   request: { body: jsonBody(diffSchema) },
@@ -110,6 +118,11 @@ export const runnerJobRoutes = routes()
     const { project, holder } = jobOf(c);
     await project.storeDiff(holder, c.req.valid("json"));
     return ok(c, "stored");
+  })
+  .openapi(image, async (c) => {
+    const { project, holder } = jobOf(c);
+    const { type, bytes } = await project.image(holder, Number(c.req.valid("param").number));
+    return new Response(bytes, { headers: { "content-type": type } });
   })
   .openapi(loadCheckpoint, async (c) => {
     const { project, holder } = jobOf(c);

@@ -37,7 +37,14 @@ const restore = action("restore", "Start an Exited session again in its workspac
 const retry = action("retry", "Take up every standing problem again, with all its retries");
 const pause = action("pause", "Stop the running turn, keeping its work, and start no other");
 const resume = action("resume", "End a pause. What was changed meanwhile is committed, checked and pushed");
-const accept = action("accept", "Let the work go on, whatever its review by a model has found");
+
+const accept = route(forMembers, "post", "/sessions/{id}/accept", {
+  summary: "Let the work go on whatever its review by a model has found, or else accept the guard's stops",
+  description: "With `commit`, stops are accepted only while the branch is at that commit.",
+  ...IDEMPOTENT,
+  request: { query: mergeRequestSchema.partial().strip() },
+  responses: answers(sessionSchema),
+});
 
 const merge = route(forMembers, "post", "/sessions/{id}/merge", {
   summary: "Have the pull request merged, if it is approved and green at this commit",
@@ -75,7 +82,10 @@ export const sessionCommandRoutes = routes()
   .openapi(retry, async (c) => ok(c, await command(c, { type: "retry" })))
   .openapi(pause, async (c) => ok(c, await command(c, { type: "pause" })))
   .openapi(resume, async (c) => ok(c, await command(c, { type: "resume" })))
-  .openapi(accept, async (c) => ok(c, await command(c, { type: "accept" })))
+  .openapi(accept, async (c) => {
+    const { commit } = c.req.valid("query");
+    return ok(c, await command(c, { type: "accept", commit, by: c.var.userName }));
+  })
   .openapi(merge, async (c) => {
     const { commit } = c.req.valid("json");
     c.set("auditDetail", commit);

@@ -13,6 +13,8 @@ export interface Issue {
   open: boolean;
   labels: string[];
   comments: { author: string; body: string }[];
+  /** The addresses of images that are shown with it, and that its text does not name. */
+  attachments?: string[];
   /** What follows "Closes" in a pull request. */
   reference: string;
 }

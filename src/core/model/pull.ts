@@ -1,9 +1,14 @@
+import type { CommentTone } from "./text/tone.ts";
+
 /** What the forge says about a pull request at one moment. Every status is derived from this, never from a webhook. */
 export interface PullFacts {
   /** When the read began: nothing in it is older. */
   readAt: number;
   state: "open" | "closed" | "merged";
   draft: boolean;
+  title?: string;
+  /** The login that opened it. */
+  author?: string;
   head: string;
   base: string;
   /** The base is the repository's default branch. */
@@ -35,8 +40,8 @@ export interface PullFacts {
   verdicts: Verdict[];
   /** How many more approvals a rule of the base requires, where the forge says. */
   approvalsLeft?: number;
-  /** What people with write access said in reviews that ask for no change. */
-  remarks?: Remark[];
+  /** What writers and the named bots have said outside threads: in the conversation, and in reviews that request no change. */
+  remarks?: Writing[];
   /** Unresolved threads, with the comments of trusted people and bots alone. */
   threads: Thread[];
   /** Why the forge does not say which threads are resolved. They then all count as unresolved. */
@@ -81,13 +86,9 @@ export interface Verdict {
   state: "approved" | "changes_requested";
   commit: string;
   body: string;
+  /** Of a request for changes. It differs once the body has been edited. */
+  digest?: string;
   at: number;
-}
-
-export interface Remark {
-  id: string;
-  author: string;
-  body: string;
 }
 
 export interface Thread {
@@ -97,19 +98,46 @@ export interface Thread {
   path: string;
   line: number | null;
   startLine: number | null;
+  /** `line` counts in the file as it was, since the line has been deleted or changed. */
+  isOldLine?: boolean;
+  /** The text of such a line. */
+  quote?: string;
   /** False once the lines have changed. */
   binding: boolean;
-  comments: ThreadComment[];
+  comments: Writing[];
 }
 
-export interface ThreadComment {
+/** Besides a thread's id, these name the places where a person can be answered. */
+export const CONVERSATION = "conversation";
+export const ISSUE = "issue";
+
+/** A comment, or the body of a review. Facts that an earlier release has stored lack the optional fields. */
+export interface Writing {
   id: string;
   author: string;
-  bot: boolean;
+  bot?: boolean;
   body: string;
+  /** These two are of the whole body. The digest differs once that has been edited. */
+  tone?: CommentTone;
+  digest?: string;
+  isApproval?: boolean;
   /** There was no room for its body. It is read once the agent has had the comments before it. */
   deferred?: boolean;
-  at: number;
+  at?: number;
+}
+
+/** What Rondo writes on a pull request. `stops` goes above the prose and `evidence` below it, each between markers. */
+export interface PullText {
+  title: string;
+  prose: string;
+  stops: string;
+  evidence: string;
+}
+
+/** `from` is what Rondo wrote last, so whatever else is there is a person's. Without its title, the title is set anyway. */
+export interface PullEdit {
+  from: { title: string | null; prose: string };
+  to: PullText;
 }
 
 export type MergeResult =

@@ -1,7 +1,9 @@
 import type { Check, PullFacts } from "../model/pull.ts";
 import { fence, oneLine } from "../model/text/outside.ts";
 
-const DEFAULT_MESSAGE = "Find the cause and fix it. Do not weaken or skip a check to make it pass.";
+const DEFAULT_MESSAGE =
+  "Find the cause and fix it. Do not weaken or skip a check to make it pass. If the test itself is wrong, say so: that is a good outcome, and a person will hear it.";
+const ABOUT_WORDS = /\b(title|semantic|(pr|mr|request)[ _-](description|body|lint))/i;
 
 function describeCheck(check: Check): string {
   const heading = `## ${oneLine(check.name, 200)} (${check.conclusion})${check.url ? `\n${oneLine(check.url, 500)}` : ""}`;
@@ -13,11 +15,19 @@ function describeCheck(check: Check): string {
   return `${heading}\n\n${fence(excerpt)}${advice}`;
 }
 
-export function ciFailurePrompt(message: string | null, { head, base }: PullFacts, checks: Check[]): string {
+export function ciFailurePrompt(
+  message: string | null,
+  { head, base, title = "" }: PullFacts,
+  checks: Check[],
+): string {
   const hint = checks.some((check) => check.failure?.fixedOnBase)
     ? ` The same check failed on ${base} and passes there now, so first merge origin/${base}.`
     : "";
-  return `CI failed on commit ${head.slice(0, 7)}. ${message ?? DEFAULT_MESSAGE}${hint}
+  const isAboutWords = checks.some(({ name, failure }) => ABOUT_WORDS.test(`${name}\n${failure?.excerpt}`));
+  const advice = isAboutWords
+    ? ` A check of the title or the description is mended by a new one in your result, with no commit. The title is now: ${oneLine(title, 300)}`
+    : "";
+  return `CI failed on commit ${head.slice(0, 7)}. ${message ?? DEFAULT_MESSAGE}${hint}${advice}
 
 ${checks.map(describeCheck).join("\n\n")}`;
 }

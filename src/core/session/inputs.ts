@@ -38,7 +38,7 @@ export function refuseWithoutPull(step: Step): Refusal {
   return refuseCommand(step, `has no ${wordsIn(step.settings).noun}`);
 }
 export const NO_GATE = "is not waiting at a gate";
-export const NO_REVIEW = "is not waiting for a review, or for a decision on one";
+export const NO_REVIEW = "is not waiting for a review, or for a decision on one or on a stop of the guard";
 
 /** A person has answered, so whatever goes wrong next is news to them. The retry counts stand. */
 export function noteAnswer(session: Session): void {
@@ -107,7 +107,10 @@ function arrived(step: Step, stored: { lastFence: number; checkpoint: number | n
 const NOT_DONE: Partial<Record<Effect["type"], string>> = {
   unlink_issue: "The merge will close the issue, although other sessions work on that too",
   post_review: "The review's failure could not be posted",
-  reply: "A review thread could not be answered",
+  reply: "A comment could not be answered",
+  describe: "The title and the description could not be brought up to date",
+  furnish: "The project's pull_request setting could not be applied",
+  request_review: "A review could not be requested again",
   update_tracker: "The issue could not be updated",
 };
 

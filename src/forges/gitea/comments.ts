@@ -12,8 +12,12 @@ export function postOf({ id, user, body }: z.infer<z.ZodObject<typeof postShape>
 }
 
 export const commentSchema = z
-  .object({ ...postShape, html_url: z.string().default(""), created_at: timeSchema })
-  .transform((comment) => ({ ...postOf(comment, comment.created_at), url: comment.html_url }));
+  .object({ ...postShape, html_url: z.string().default(""), created_at: timeSchema, updated_at: timeSchema })
+  .transform((comment) => ({
+    ...postOf(comment, comment.created_at),
+    url: comment.html_url,
+    updatedAt: comment.updated_at,
+  }));
 
 /** Issues and pull requests share their numbers and their routes for comments. */
 export function conversationOf(gitea: Gitea, number: string): Conversation {

@@ -1,13 +1,14 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
-import { replaceOpening } from "../rest/pulls.ts";
+import { editPull } from "../rest/pulls.ts";
 import { openJobLog, RUNNER_MESSAGES } from "./actions.ts";
 import { readChecks } from "./checks.ts";
 import { Gitea } from "./client.ts";
 import { conversationOf } from "./comments.ts";
+import { addersOn, requestReview } from "./manners.ts";
 import { mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
-import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
+import { DRAFT_TITLE, findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
 import { findBranch, getRepository, idBehind } from "./repository.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { listDiffs, replyInThread, submitReview } from "./reviewing.ts";
@@ -44,8 +45,14 @@ export function forgeOn(client: Gitea): Forge {
     openPull: (search, pull) => openPull(client, search, pull),
     readPull: (id, known) => readPull(client, id, known),
     readBaseChecks: (ref) => readChecks(client, ref),
-    replaceOpening: (id, from, to) =>
-      replaceOpening(client, { path: `/pulls/${id}`, method: "PATCH", field: "body" }, from, to),
+    editPull: (id, edit) =>
+      editPull(
+        client,
+        { path: `/issues/${id}`, method: "PATCH", bodyField: "body", draftTitle: DRAFT_TITLE },
+        edit,
+      ),
+    addTo: addersOn(client),
+    requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method) => mergePull(client, id, facts, method),
     canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
     setComment: ({ id }, key, text) => setComment(conversationOf(client, id), key, text),

@@ -17,7 +17,7 @@ import { readReviews } from "./reviews.ts";
 
 /** Gitea takes a pull request for a draft by the start of its title. */
 const DRAFT_PREFIX = "WIP: ";
-const DRAFT_TITLE = /^(?:(?:WIP:|\[WIP\])\s*)+/i;
+export const DRAFT_TITLE = /^(?:(?:WIP:|\[WIP\])\s*)+/i;
 
 /** `label` is the branch's name. `ref` stops being that once the branch is deleted. */
 const sideSchema = z.object({
@@ -38,6 +38,7 @@ const pullSchema = z.object({
   mergeable: z.boolean(),
   merge_base: z.string().default(""),
   updated_at: z.string().nullish(),
+  user: z.object({ login: z.string() }).nullish(),
   head: sideSchema,
   base: sideSchema,
 });
@@ -98,6 +99,8 @@ export async function readPull(gitea: Gitea, id: string, known: KnownPull): Prom
     readAt,
     state: await stateOf(gitea, pull),
     draft: pull.draft ?? DRAFT_TITLE.test(pull.title),
+    title: pull.title.replace(DRAFT_TITLE, ""),
+    author: pull.user?.login,
     head: pull.head.sha,
     base: pull.base.label,
     intoDefault: pull.base.label === pull.base.repo?.default_branch,
@@ -107,7 +110,10 @@ export async function readPull(gitea: Gitea, id: string, known: KnownPull): Prom
   const [checks, base, { approvalCount, ...reviews }] = await Promise.all([
     readChecks(gitea, facts.head),
     getBranch(gitea, facts.base).catch(namingAccessTo(`the rules of ${facts.base}`)),
-    readReviews(gitea, id, accessMaxAgeMs(known, changedAt >= readAt)),
+    readReviews(gitea, id, accessMaxAgeMs(known, changedAt >= readAt), {
+      bots: known.bots,
+      author: facts.author,
+    }),
   ]);
   const sides = { pull: id, head: facts.head, tip: base.commit.id };
   const fork = await readFork(historyOf(gitea), {

@@ -23,9 +23,14 @@ export function readRepository(gitea: Gitea, maxAgeMs = 0): Promise<z.infer<type
 }
 
 export async function getRepository(gitea: Gitea): ReturnType<Forge["getRepository"]> {
-  const { id, html_url, default_branch, permissions } = await readRepository(gitea);
+  const { id, html_url, default_branch, permissions, private: isPrivate } = await readRepository(gitea);
   const seen = { api: await gitea.origin(), id: String(id), url: html_url };
-  return { seen, defaultBranch: default_branch || null, canPush: permissions?.push ?? null };
+  return {
+    seen,
+    defaultBranch: default_branch || null,
+    canPush: permissions?.push ?? null,
+    isPublic: !isPrivate,
+  };
 }
 
 export async function idBehind(gitea: Gitea, url: string): Promise<string | null> {

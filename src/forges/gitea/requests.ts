@@ -3,6 +3,7 @@ import { fullName } from "../../core/model/settings/repositories.ts";
 import {
   type CommentRequest,
   commentRequest,
+  editTime,
   type ForgeRequest,
   isSameLabel,
   labelRequest,
@@ -13,22 +14,25 @@ import type { Gitea } from "./client.ts";
 import { commentSchema } from "./comments.ts";
 import { userSchema } from "./people.ts";
 
-/** Null for a comment that is no command. One on a line has `/files` in its address, and is never a command. */
+/** A comment on a line has `/files` in its address, and is never a command. */
 export function requestInComment(
   repository: string,
   comment: z.infer<typeof commentSchema>,
+  editedAt: number | null,
 ): ForgeRequest | null {
   const [, kind, id] = /\/(issues|pulls)\/(\d+)#/.exec(comment.url) ?? [];
-  return id ? commentRequest({ forge: "gitea", repository, id, onPull: kind === "pulls" }, comment) : null;
+  return id
+    ? commentRequest({ forge: "gitea", repository, id, onPull: kind === "pulls" }, comment, editedAt)
+    : null;
 }
 
 export async function findCommands(gitea: Gitea, since: number): Promise<ScannedItem[]> {
   const query = new URLSearchParams({ since: timeInQuery(since) });
   const comments = await gitea.list(`/issues/comments?${query}`, listSchema(commentSchema));
-  return comments.map((each) => ({
-    at: each.at,
-    request: requestInComment(fullName(gitea.repository), each),
-  }));
+  return comments.map((each) => {
+    const editedAt = editTime(each.at, each.updatedAt);
+    return { at: editedAt ?? each.at, request: requestInComment(fullName(gitea.repository), each, editedAt) };
+  });
 }
 
 const labelSchema = z.object({ name: z.string() });

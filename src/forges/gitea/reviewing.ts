@@ -69,7 +69,7 @@ export async function replyInThread(
     await requireClear(gitea, pull);
     return (await listLineComments(gitea, pull)).filter((comment) => comment.thread === thread);
   };
-  const place = { path: opening.path, [opening.isOnOldSide ? "old_position" : "new_position"]: opening.line };
+  const place = { path: opening.path, [opening.isOldLine ? "old_position" : "new_position"]: opening.line };
   return replyOnce(
     { client: gitea, path: `/pulls/${pull}/reviews`, list },
     { ...reply, text: `${marker(`thread:${thread}`)}\n${reply.text}` },

@@ -3,11 +3,19 @@ import type { PullFacts } from "../../core/model/pull.ts";
 import { MARKER_START } from "../../core/model/text/markdown.ts";
 import type { ForgeUser } from "../cue.ts";
 import type { LineComment, Post, ThreadState } from "../forge.ts";
-import { heardComments, heardReviews, openThreads, type PostedReview } from "../posts.ts";
+import {
+  type Audience,
+  heardComments,
+  heardRemarks,
+  heardVerdicts,
+  lastLineOf,
+  openThreads,
+  type PostedReview,
+} from "../posts.ts";
 import { listSchema, timeSchema } from "../rest/fields.ts";
 import { FRESH_MS } from "../rest/pulls.ts";
 import type { Gitea } from "./client.ts";
-import { postOf, postShape } from "./comments.ts";
+import { conversationOf, postOf, postShape } from "./comments.ts";
 import { canWrite, userSchema } from "./people.ts";
 import { readRepository } from "./repository.ts";
 
@@ -54,14 +62,13 @@ const commentsSchema = listSchema(
     path: z.string(),
     position: z.number().default(0),
     original_position: z.number().default(0),
+    diff_hunk: z.string().nullish().transform(lastLineOf),
     resolver: userSchema,
     created_at: timeSchema,
   }),
 );
 
 export interface GiteaLineComment extends LineComment {
-  /** The line is one of the file's old version. */
-  isOnOldSide: boolean;
   resolvedBy: string;
 }
 
@@ -95,7 +102,8 @@ export async function commentsOf(
       return {
         ...postOf(comment, comment.created_at),
         ...{ thread, path, line: position || original_position || null, startLine: null },
-        isOnOldSide: position === 0,
+        isOldLine: position === 0,
+        quote: comment.diff_hunk,
         resolvedBy: comment.resolver.login,
       };
     });
@@ -141,14 +149,18 @@ type Reviews = Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewReque
 
 /**
  * `approvalCount` is what a rule of the base counts. Of a member whose access Gitea hides, a verdict is heard if
- * Gitea calls it official, and a comment on a line always, so that no merge passes over a writer's objection.
+ * Gitea calls it official, and a comment always, so that no merge passes over a writer's objection.
  */
 export async function readReviews(
   gitea: Gitea,
   pull: string,
   maxAgeMs: number,
+  audience: Omit<Audience, "canWrite">,
 ): Promise<Reviews & { approvalCount: number }> {
-  const reviews = await listReviews(gitea, pull);
+  const [reviews, conversation] = await Promise.all([
+    listReviews(gitea, pull),
+    conversationOf(gitea, pull).list(),
+  ]);
   const comments = await listLineComments(gitea, pull, reviews);
   const official = reviews.filter(({ isOfficial, isRequest }) => isOfficial && !isRequest);
   const mayJudge = async (user: ForgeUser): Promise<boolean> =>
@@ -156,8 +168,9 @@ export async function readReviews(
   const mayComment = async (user: ForgeUser): Promise<boolean> =>
     (await canWrite(gitea, user, maxAgeMs)) ?? true;
   return {
-    ...(await heardReviews(withoutStaleApprovals(reviews), mayJudge)),
-    threads: openThreads(await heardComments(comments, mayComment), threadStates(comments)),
+    verdicts: await heardVerdicts(withoutStaleApprovals(reviews), mayJudge),
+    remarks: await heardRemarks(reviews, conversation, { ...audience, canWrite: mayComment }),
+    threads: openThreads(await heardComments(comments, mayComment), threadStates(comments), audience.author),
     reviewRequested: reviews.some(({ isRequest }) => isRequest),
     approvalCount: official.filter(({ state }) => state === "approved").length,
   };

@@ -28,6 +28,7 @@ function read(text: string, headers: Headers): Cue {
   // A reply in a review's thread arrives as a comment on the issue that stands for the pull request.
   const pull = payload.pull_request ?? (issue?.pull_request ? issue : undefined);
   const isIssue = event === "issues" && issue !== undefined;
+  const editedAt = action === "edited" ? (comment?.updatedAt ?? Date.now()) : null;
   return {
     forge: "gitea",
     delivery: headers.get(webhook.idHeader) ?? "",
@@ -37,7 +38,8 @@ function read(text: string, headers: Headers): Cue {
     pulls: pull ? [String(pull.number)] : [],
     commits: [(payload.workflow_run ?? payload.workflow_job)?.head_sha ?? payload.sha ?? []].flat(),
     pushedBranch: event === "push" ? branchIn(payload.ref) : null,
-    request: action === "created" && comment ? requestInComment(repository, comment) : null,
+    request:
+      comment && (action === "created" || editedAt) ? requestInComment(repository, comment, editedAt) : null,
     label: null,
     mayLabel: isIssue && (action === "label_updated" || action === "opened"),
     mayDismiss: pull !== undefined && comment !== undefined && reasonIn(comment.body) !== null,

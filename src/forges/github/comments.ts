@@ -11,6 +11,7 @@ export const issueCommentSchema = z.object({
   id: z.number(),
   html_url: z.string().default(""),
   created_at: timeSchema,
+  updated_at: timeSchema,
   body: z
     .string()
     .nullish()

@@ -1,6 +1,6 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
-import { replaceOpening } from "../rest/pulls.ts";
+import { editPull } from "../rest/pulls.ts";
 import { ACTIONS_MESSAGES } from "./actions-messages.ts";
 import { gitOriginOf } from "./addresses.ts";
 import { findBranch } from "./branches.ts";
@@ -8,6 +8,7 @@ import { readBaseChecks } from "./checks.ts";
 import { GitHub } from "./client.ts";
 import { conversationOf, replyInThread } from "./comments.ts";
 import { readAnnotations, rerunJob } from "./jobs.ts";
+import { addersOn, requestReview } from "./manners.ts";
 import { mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
 import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
@@ -46,8 +47,10 @@ export function forgeOn(client: GitHub): Forge {
     openPull: (search, pull) => openPull(client, search, pull),
     readPull: (id, known) => readPull(client, id, known),
     readBaseChecks: (ref, failed) => readBaseChecks(client, ref, failed),
-    replaceOpening: (id, from, to) =>
-      replaceOpening(client, { path: `/pulls/${id}`, method: "PATCH", field: "body" }, from, to),
+    editPull: (id, edit) =>
+      editPull(client, { path: `/pulls/${id}`, method: "PATCH", bodyField: "body" }, edit),
+    addTo: addersOn(client),
+    requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method) => mergePull(client, id, facts, method),
     canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
     setComment: ({ id }, key, text) => setComment(conversationOf(client, id), key, text),

@@ -21,6 +21,11 @@ const asyncResultSchema = z.object({
 
 type MergeMethod = Reaction["merge_method"];
 
+/** Left alone, GitHub gives the squash of a single commit that commit's subject, which no check of the title has seen. */
+function mergeFields(id: string, { title }: PullFacts, method: MergeMethod): Record<string, string> {
+  return { merge_method: method, ...(method === "squash" && title && { commit_title: `${title} (#${id})` }) };
+}
+
 /** Pinned to the head that was read: GitHub refuses if anything was pushed since. */
 export async function mergePull(
   github: GitHub,
@@ -33,7 +38,7 @@ export async function mergePull(
   try {
     // The plain route lets an administrator's token past the rules, and knows no queue.
     if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, method);
-    const body = { sha: facts.head, merge_method: method };
+    const body = { sha: facts.head, ...mergeFields(id, facts, method) };
     await github.write("PUT", `/pulls/${id}/merge`, body, z.unknown(), ONCE);
     return { kind: "merged" };
   } catch (error) {
@@ -62,7 +67,7 @@ async function mergeByRules(
 ): Promise<MergeResult> {
   const path = `/pulls/${id}/merge-async`;
   // A queue has a merge method of its own.
-  const body = { sha: facts.head, ...(!facts.queueRequired && { merge_method: method }) };
+  const body = { sha: facts.head, ...(!facts.queueRequired && mergeFields(id, facts, method)) };
   let result = await github.write("PUT", path, body, asyncResultSchema, ONCE).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw error;
     const message = "A rule of the base branch is not met. The pull request's page names it";

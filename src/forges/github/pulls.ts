@@ -9,6 +9,7 @@ import { accessMaxAgeMs, bareFacts, openOnce, ownPull } from "../rest/pulls.ts";
 import { historyOf, readBase, wasRenamed } from "./branches.ts";
 import { readChecks } from "./checks.ts";
 import type { GitHub } from "./client.ts";
+import { conversationOf } from "./comments.ts";
 import { repositorySchema } from "./repository.ts";
 import { readReviews } from "./reviews.ts";
 import { readThreadStates } from "./thread-states.ts";
@@ -29,6 +30,8 @@ const pullSchema = linkSchema.extend({
   mergeable: z.boolean().nullish(),
   mergeable_state: z.string().nullish(),
   updated_at: z.string().nullish(),
+  user: z.object({ login: z.string() }).nullish(),
+  comments: z.number().nullish(),
   requested_reviewers: countSchema,
   requested_teams: countSchema,
   head: z.object({ sha: z.string(), ref: z.string(), repo: z.object({ full_name: z.string() }).nullish() }),
@@ -82,6 +85,8 @@ function outline(pull: PullRequest, readAt: number): PullReading["facts"] {
     readAt,
     state: pull.merged ? "merged" : pull.state === "open" ? "open" : "closed",
     draft: pull.draft,
+    title: pull.title,
+    author: pull.user?.login,
     head: pull.head.sha,
     base: pull.base.ref,
     intoDefault: pull.base.ref === pull.base.repo?.default_branch,
@@ -102,10 +107,12 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
   if (facts.base !== known.base) facts.baseRenamed = await wasRenamed(github, known.base, facts.base);
 
   const maxAgeMs = accessMaxAgeMs(known, changedAt >= readAt);
+  const conversation =
+    pull.comments === 0 && !known.thorough ? Promise.resolve([]) : conversationOf(github, id).list();
   const [{ checks, isPartial }, { tip, ...rules }, { comments, ...reviews }] = await Promise.all([
     readChecks(github, facts.head),
     readBase(github, facts.base, maxAgeMs),
-    readReviews(github, id, maxAgeMs),
+    readReviews(github, id, conversation, { maxAgeMs, bots: known.bots, author: facts.author }),
   ]);
   const needsGraph = comments.length > 0 || rules.queueRequired || known.mayBeQueued;
   const [fork, graph] = await Promise.all([
@@ -120,7 +127,7 @@ export async function readPull(github: GitHub, id: string, known: KnownPull): Pr
   ]);
   const review = {
     ...reviews,
-    threads: openThreads(comments, graph?.states),
+    threads: openThreads(comments, graph?.states, facts.author),
     threadsUnknown: graph?.unknown,
   };
   if (isPartial) facts.hiddenChecks = ALL_CHECKS[pull.mergeable_state ?? ""] ?? "unknown";

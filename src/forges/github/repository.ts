@@ -8,6 +8,7 @@ export const repositorySchema = z.object({
   full_name: z.string(),
   html_url: z.string().optional(),
   default_branch: z.string().optional(),
+  private: z.boolean().optional(),
   permissions: z.object({ pull: z.boolean(), push: z.boolean() }).partial().optional(),
 });
 
@@ -18,7 +19,7 @@ export async function getRepository(github: GitHub): ReturnType<Forge["getReposi
   const seen = { api, id: found.id?.toString() ?? null, url: found.html_url ?? `${api}/${found.full_name}` };
   // An App's token is shown with no permission at all, whatever it may do.
   const canPush = found.permissions?.pull ? found.permissions.push === true : null;
-  return { seen, defaultBranch: found.default_branch ?? null, canPush };
+  return { seen, defaultBranch: found.default_branch ?? null, canPush, isPublic: found.private !== true };
 }
 
 /** The id of the repository to which the name in this address leads now. */

@@ -3,6 +3,7 @@ import { fullName } from "../../core/model/settings/repositories.ts";
 import {
   type CommentRequest,
   commentRequest,
+  editTime,
   type ForgeRequest,
   isSameLabel,
   labelRequest,
@@ -13,15 +14,15 @@ import type { GitHub } from "./client.ts";
 import { issueCommentSchema } from "./comments.ts";
 import { authorOf, authorshipShape, postOf } from "./people.ts";
 
-/** Null for a comment that is no command. */
 export function requestInComment(
   repository: string,
   comment: z.infer<typeof issueCommentSchema>,
+  editedAt: number | null,
 ): ForgeRequest | null {
   const [, kind, id] = /\/(issues|pull)\/(\d+)#/.exec(comment.html_url) ?? [];
   if (!id) return null;
   const place = { forge: "github", repository, id, onPull: kind === "pull" } as const;
-  return commentRequest(place, postOf(comment, comment.created_at ?? Date.now()));
+  return commentRequest(place, postOf(comment, comment.created_at ?? Date.now()), editedAt);
 }
 
 const eventsSchema = z.array(
@@ -38,7 +39,10 @@ export async function findCommands(github: GitHub, since: number): Promise<Scann
   const query = new URLSearchParams({ since: timeInQuery(since) });
   const comments = await github.list(`/issues/comments?${query}`, z.array(issueCommentSchema));
   const repository = fullName(github.repository);
-  return comments.map((each) => ({ at: each.created_at ?? 0, request: requestInComment(repository, each) }));
+  return comments.map((each) => {
+    const editedAt = editTime(each.created_at, each.updated_at);
+    return { at: editedAt ?? each.created_at ?? 0, request: requestInComment(repository, each, editedAt) };
+  });
 }
 
 export async function findLabellings(github: GitHub, wanted: string, since: number): Promise<ScannedItem[]> {

@@ -1,8 +1,16 @@
 import { z } from "zod";
+import type { PullFacts } from "../../core/model/pull.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
-import type { ForgeUser } from "../cue.ts";
-import type { FileDiff, LineComment, NewReview } from "../forge.ts";
-import { type HeardReviews, heardComments, heardReviews, type PostedReview } from "../posts.ts";
+import type { FileDiff, LineComment, NewReview, Post } from "../forge.ts";
+import {
+  type Audience,
+  askingOnce,
+  heardComments,
+  heardRemarks,
+  heardVerdicts,
+  lastLineOf,
+  type PostedReview,
+} from "../posts.ts";
 import { commentBodySchema, timeSchema } from "../rest/fields.ts";
 import type { GitHub } from "./client.ts";
 import { authorshipShape, canWriteForCertain, postOf } from "./people.ts";
@@ -36,6 +44,8 @@ const commentsSchema = z.array(
     line,
     start_line: line,
     original_line: line,
+    side: z.string().nullish(),
+    diff_hunk: z.string().nullish().transform(lastLineOf),
     created_at: timeSchema,
     body: commentBodySchema,
   }),
@@ -62,24 +72,31 @@ export async function listLineComments(
     path: comment.path,
     line: comment.line ?? comment.original_line ?? null,
     startLine: comment.start_line ?? null,
+    // A comment whose line has changed keeps only the number that the line had.
+    isOldLine: comment.side === "LEFT" || (!comment.line && Boolean(comment.original_line)),
+    quote: comment.diff_hunk,
   }));
 }
 
+/** `conversation` is the reading of the comments outside reviews. */
 export async function readReviews(
   github: GitHub,
   pull: string,
-  maxAgeMs: number,
-): Promise<HeardReviews & { comments: LineComment[] }> {
-  const [reviews, allComments] = await Promise.all([
+  conversation: Promise<Post[]>,
+  { maxAgeMs, ...audience }: Omit<Audience, "canWrite"> & { maxAgeMs: number },
+): Promise<Pick<PullFacts, "verdicts" | "remarks"> & { comments: LineComment[] }> {
+  const [reviews, allComments, posts] = await Promise.all([
     listReviews(github, pull),
     listLineComments(github, pull),
+    conversation,
   ]);
-  const canWrite = (author: ForgeUser): Promise<boolean> => canWriteForCertain(github, author, maxAgeMs);
-  const heard = await heardReviews(reviews, canWrite);
+  const canWrite = askingOnce((author) => canWriteForCertain(github, author, maxAgeMs));
+  const verdicts = await heardVerdicts(reviews, canWrite);
+  const remarks = await heardRemarks(reviews, posts, { ...audience, canWrite });
   // The token's owner may be shown the comments of a review that they are still writing.
   const unsubmitted = reviews.filter(({ state }) => state === "pending").map(({ id }) => id);
   const submitted = allComments.filter(({ review }) => !unsubmitted.includes(review));
-  return { ...heard, comments: await heardComments(submitted, canWrite) };
+  return { verdicts, remarks, comments: await heardComments(submitted, canWrite) };
 }
 
 const filesSchema = z.array(

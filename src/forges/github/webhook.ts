@@ -25,7 +25,7 @@ const payloadSchema = z.object({
   check_suite: runSchema,
   workflow_run: runSchema,
   workflow_job: runSchema,
-  issue: loose(numberSchema.extend({ updated_at: timeSchema })),
+  issue: loose(numberSchema.extend({ updated_at: timeSchema, pull_request: z.unknown().optional() })),
   comment: loose(issueCommentSchema.extend({ in_reply_to_id: z.number().nullish() })),
   thread: loose(z.object({ comments: z.array(z.object({ body: z.string() })) })),
   label: loose(z.object({ name: z.string() })),
@@ -36,8 +36,12 @@ type Payload = z.infer<typeof payloadSchema>;
 
 function requestIn(event: string, repository: string, payload: Payload): ForgeRequest | null {
   const { action, comment, issue, sender } = payload;
-  if (event === "issue_comment" && action === "created" && comment)
-    return requestInComment(repository, comment);
+  if (event === "issue_comment" && comment && (action === "created" || action === "edited"))
+    return requestInComment(
+      repository,
+      comment,
+      action === "edited" ? (comment.updated_at ?? Date.now()) : null,
+    );
   if (event !== "issues" || action !== "labeled" || !issue) return null;
   return labelRequest(
     "github",
@@ -60,7 +64,8 @@ function read(text: string, headers: Headers): GitHubCue {
   const { event, payload } = readDelivery(text, headers, "X-GitHub-Event", payloadSchema);
   const repository = payload.repository?.full_name.toLowerCase() ?? "";
   const run = payload.check_run ?? payload.check_suite ?? payload.workflow_run ?? payload.workflow_job;
-  const pulls = [payload.pull_request ?? [], run?.pull_requests ?? []].flat();
+  const commented = event === "issue_comment" && payload.issue?.pull_request ? payload.issue : [];
+  const pulls = [payload.pull_request ?? commented, run?.pull_requests ?? []].flat();
   return {
     forge: "github",
     delivery: headers.get(webhook.idHeader) ?? "",

@@ -21,6 +21,20 @@ export function withoutQuickActions(text: string): string {
   return text.replace(/^([ \t]*)(?=\/\w+(?:\s|$))/gm, "$1\u200b");
 }
 
+/** The one way to send a quick action. It takes nothing but names, so no outside text can become part of it. */
+export class QuickAction {
+  readonly #line: string;
+
+  constructor(command: "request_review", logins: string[]) {
+    const names = logins.filter((login) => /^[\w.-]+$/.test(login));
+    this.#line = `/${command} ${names.map((login) => `@${login}`).join(" ")}`;
+  }
+
+  toJSON(): string {
+    return this.#line;
+  }
+}
+
 function harmless(body: Record<string, unknown>): Record<string, unknown> {
   const entries = Object.entries(body).map(([field, value]) => [
     field,

@@ -1,17 +1,18 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
-import { replaceOpening } from "../rest/pulls.ts";
+import { editPull } from "../rest/pulls.ts";
 import { rerunJob } from "./ci/jobs.ts";
 import { PIPELINE_MESSAGES } from "./ci/messages.ts";
 import { readBaseChecks } from "./ci/pipelines.ts";
 import { GitLab } from "./client.ts";
+import { addersOn, requestReview } from "./manners.ts";
 import { mergePull } from "./merge.ts";
 import { conversationOf } from "./notes/notes.ts";
 import { listDiffs, listReviews, submitReview } from "./notes/reviewing.ts";
 import { listDiscussions, replyInThread, threadComments, threadStates } from "./notes/threads.ts";
 import { canWrite } from "./people.ts";
 import { findBranch, getRepository, idBehind } from "./project.ts";
-import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
+import { DRAFT_TITLE, findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
 import { acknowledge, findCommands, findLabellings } from "./requests.ts";
 import { checkToken } from "./token.ts";
 import { webhook } from "./webhook.ts";
@@ -44,13 +45,14 @@ export function forgeOn(client: GitLab): Forge {
     openPull: (search, pull) => openPull(client, search, pull),
     readPull: (id, known) => readPull(client, id, known),
     readBaseChecks: (commit) => readBaseChecks(client, commit),
-    replaceOpening: (id, from, to) =>
-      replaceOpening(
+    editPull: (id, edit) =>
+      editPull(
         client,
-        { path: `/merge_requests/${id}`, method: "PUT", field: "description" },
-        from,
-        to,
+        { path: `/merge_requests/${id}`, method: "PUT", bodyField: "description", draftTitle: DRAFT_TITLE },
+        edit,
       ),
+    addTo: addersOn(client),
+    requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method) => mergePull(client, id, facts, method),
     canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
     setComment: (place, key, text) => setComment(conversationOf(client, place), key, text),

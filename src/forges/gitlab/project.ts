@@ -40,6 +40,7 @@ export async function getRepository(gitlab: GitLab): ReturnType<Forge["getReposi
     seen: { api: await gitlab.origin(), id: String(project.id), url: project.web_url },
     defaultBranch: project.default_branch ?? null,
     canPush: role === null ? null : role >= DEVELOPER,
+    isPublic: project.visibility !== "private",
   };
 }
 

@@ -5,7 +5,7 @@ import { clip } from "../../core/model/text/outside.ts";
 import type { ForgeUser } from "../cue.ts";
 import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
 import { readFork } from "../history.ts";
-import { heardComments, heardReviews, openThreads } from "../posts.ts";
+import { type Audience, heardComments, heardRemarks, heardVerdicts, openThreads } from "../posts.ts";
 import { namingAccessTo } from "../rest/errors.ts";
 import { pullBodySchema } from "../rest/fields.ts";
 import { accessMaxAgeMs, bareFacts, FRESH_MS, openOnce, ownPull } from "../rest/pulls.ts";
@@ -13,14 +13,14 @@ import { readChecks } from "./ci/pipelines.ts";
 import type { GitLab } from "./client.ts";
 import { isOnTrain } from "./merge.ts";
 import { mergeability, mergeStatusShape } from "./merge-status.ts";
-import { listDiscussions, threadComments, threadStates } from "./notes/threads.ts";
+import { conversationIn, listDiscussions, threadComments, threadStates } from "./notes/threads.ts";
 import { readStanding, verdictsOf } from "./notes/verdicts.ts";
-import { canWrite } from "./people.ts";
+import { canWrite, userSchema } from "./people.ts";
 import { getBranch, historyOf, readProject } from "./project.ts";
 
 const MAX_TITLE = 250;
 /** GitLab takes a merge request for a draft by the start of its title. */
-const DRAFT_TITLE = /^(?:(?:Draft:|\[Draft\]|\(Draft\))\s*)+/i;
+export const DRAFT_TITLE = /^(?:(?:Draft:|\[Draft\]|\(Draft\))\s*)+/i;
 
 /** `iid` is the number that people see. `id` counts across the whole server, and is never used. */
 const listedSchema = z.object({
@@ -38,6 +38,7 @@ const mergeRequestSchema = listedSchema.extend({
   ...mergeStatusShape,
   title: z.string(),
   draft: z.boolean(),
+  author: userSchema,
   sha: z.string().nullish(),
   updated_at: z.string().nullish(),
   diff_refs: z.object({ base_sha: z.string().nullish() }).nullish(),
@@ -85,17 +86,21 @@ async function readReviews(
   gitlab: GitLab,
   id: string,
   head: string,
-  maxAgeMs: number,
-): Promise<Pick<PullFacts, "verdicts" | "threads" | "reviewRequested" | "approvalsLeft">> {
+  { maxAgeMs, ...audience }: Omit<Audience, "canWrite"> & { maxAgeMs: number },
+): Promise<Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewRequested" | "approvalsLeft">> {
   // The notes are read second, so that they hold the time of every verdict that was seen.
   const standing = await readStanding(gitlab, id);
   const discussions = await listDiscussions(gitlab, id);
   const isWriter = (author: ForgeUser): Promise<boolean> => canWrite(gitlab, author, maxAgeMs);
-  const { verdicts } = await heardReviews(await verdictsOf(gitlab, id, standing, discussions), isWriter);
+  const reviews = await verdictsOf(gitlab, id, standing, discussions);
+  const conversation = conversationIn(discussions).filter(
+    (note) => !reviews.some(({ summaryId }) => summaryId === note.id),
+  );
   const comments = await heardComments(await threadComments(gitlab, discussions), isWriter);
   return {
-    verdicts,
-    threads: openThreads(comments, threadStates(discussions, head)),
+    verdicts: await heardVerdicts(reviews, isWriter),
+    remarks: await heardRemarks(reviews, conversation, { ...audience, canWrite: isWriter }),
+    threads: openThreads(comments, threadStates(discussions, head), audience.author),
     approvalsLeft: standing.approvalsLeft,
     reviewRequested: standing.reviewers.length > 0,
   };
@@ -110,6 +115,8 @@ export async function readPull(gitlab: GitLab, id: string, known: KnownPull): Pr
     readAt,
     state: pull.state === "merged" ? "merged" : isOpen(pull) ? "open" : "closed",
     draft: pull.draft,
+    title: pull.title.replace(DRAFT_TITLE, ""),
+    author: pull.author.login,
     head: pull.sha ?? "",
     base: pull.target_branch,
     intoDefault: pull.target_branch === project.default_branch,
@@ -120,7 +127,7 @@ export async function readPull(gitlab: GitLab, id: string, known: KnownPull): Pr
   const [checks, { commit: tip }, reviews, queued] = await Promise.all([
     readChecks(gitlab, id, facts.head),
     getBranch(gitlab, facts.base).catch(namingAccessTo(`the branch ${facts.base}`)),
-    readReviews(gitlab, id, facts.head, maxAgeMs),
+    readReviews(gitlab, id, facts.head, { maxAgeMs, bots: known.bots, author: facts.author }),
     queueRequired && isOnTrain(gitlab, id),
   ]);
   const branch = { pull: id, head: facts.head, tip, fork: known.forkOn(facts) };

@@ -3,6 +3,7 @@ import { fullName } from "../../core/model/settings/repositories.ts";
 import {
   type CommentRequest,
   commentRequest,
+  editTime,
   type ForgeRequest,
   isSameLabel,
   labelRequest,
@@ -13,15 +14,21 @@ import type { GitLab } from "./client.ts";
 import { type Note, noteSchema, pathOf, postOf } from "./notes/notes.ts";
 import { userSchema } from "./people.ts";
 
-/** Null for a note that is no command. One on a line, a commit or a snippet never is. */
+/** A note on a line, a commit or a snippet is never a command, and an internal one is no answer for an agent. */
 export function requestInNote(
   repository: string,
   note: Note,
   { kind, iid }: { kind?: string | null; iid?: number | null },
+  editedAt: number | null,
 ): ForgeRequest | null {
   const onPull = kind === "MergeRequest";
   if (note.system || note.position || !iid || (!onPull && kind !== "Issue")) return null;
-  return commentRequest({ forge: "gitlab", repository, id: String(iid), onPull }, postOf(note));
+  const request = commentRequest(
+    { forge: "gitlab", repository, id: String(iid), onPull },
+    postOf(note),
+    editedAt,
+  );
+  return note.internal && request?.kind === "reply" ? null : request;
 }
 
 const eventsSchema = z.array(
@@ -44,7 +51,12 @@ export async function findCommands(gitlab: GitLab, since: number): Promise<Scann
   return events.toReversed().map(({ created_at, note }) => ({
     at: created_at ?? 0,
     request: note
-      ? requestInNote(repository, note, { kind: note.noteable_type, iid: note.noteable_iid })
+      ? requestInNote(
+          repository,
+          note,
+          { kind: note.noteable_type, iid: note.noteable_iid },
+          editTime(note.created_at, note.updated_at),
+        )
       : null,
   }));
 }

@@ -33,10 +33,9 @@ const payloadSchema = z.object({
 
 type GitLabPayload = z.infer<typeof payloadSchema>;
 
-/** An edited note is delivered again, and is no new command. */
 function requestIn(repository: string, payload: GitLabPayload): ForgeRequest | null {
   const { object_attributes: attributes, user, merge_request, issue } = payload;
-  if (payload.object_kind !== "note" || !attributes || attributes.action === "update") return null;
+  if (payload.object_kind !== "note" || !attributes) return null;
   const position = attributes.type === "DiffNote" ? {} : null;
   const { data: note } = noteSchema.safeParse({
     ...attributes,
@@ -45,7 +44,14 @@ function requestIn(repository: string, payload: GitLabPayload): ForgeRequest | n
     position,
   });
   const on = { kind: attributes.noteable_type, iid: (merge_request ?? issue)?.iid };
-  return note ? requestInNote(repository, note, on) : null;
+  return note
+    ? requestInNote(
+        repository,
+        note,
+        on,
+        attributes.action === "update" ? (note.updated_at ?? Date.now()) : null,
+      )
+    : null;
 }
 
 function read(text: string, headers: Headers): Cue {

@@ -11,7 +11,7 @@ import { isAbsent, nullIfAbsent } from "./errors.ts";
 import type { Call, ForgeReply, ForgeService, HttpMethod } from "./send.ts";
 
 /** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
-const SHAPE = 1;
+const SHAPE = 2;
 const MAX_ITEMS = 5000;
 
 /** What differs between the REST APIs of forges before any route does. */
@@ -65,9 +65,25 @@ export class RestClient {
     return `${path}${path.includes("?") ? "&" : "?"}${parameter}=${size}${page > 1 ? `&page=${page}` : ""}`;
   }
 
-  /** The origin of the API that is really asked. With an App, the settings need not name it. */
+  /** The API that is really asked. With an App, the settings need not name it. */
+  async apiUrl(): Promise<string> {
+    return (await this.connection.access()).apiUrl;
+  }
+
   async origin(): Promise<string> {
-    return new URL((await this.connection.access()).apiUrl).origin;
+    return new URL(await this.apiUrl()).origin;
+  }
+
+  /** A file outside the API. The caller must have made sure that an address which gets the token is the forge's. */
+  async openFile(url: URL, sendsToken: boolean): Promise<Response> {
+    const token = sendsToken ? await (await this.connection.access()).token("api") : null;
+    const headers = { "user-agent": USER_AGENT, ...(token && { authorization: `Bearer ${token}` }) };
+    return withTimeout(this.host.timeoutMs, (signal) => this.host.follow(url, { headers, signal }));
+  }
+
+  /** One attempt at another form of an answer. */
+  async getAs<Value>(accept: string, path: string, schema: z.ZodType<Value>): Promise<Value> {
+    return schema.parse((await this.call("GET", path, { headers: { accept } })).data);
   }
 
   protected call(method: HttpMethod, path: string, given?: Call): Promise<ForgeReply> {

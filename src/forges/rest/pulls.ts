@@ -1,13 +1,15 @@
 import { z } from "zod";
 import type { PullLink } from "../../core/model/pull.ts";
-import { httpErrorIn } from "../../retry/transient.ts";
-import type { KnownPull, PullReading } from "../forge.ts";
+import { HttpError, httpErrorIn, isTransient } from "../../retry/transient.ts";
+import type { KnownPull, PullReading, PullWording } from "../forge.ts";
 import type { RestClient } from "./client.ts";
+import { wordsOf } from "./errors.ts";
 
 /** How long an answer about access or rules is used while things are happening. */
 export const FRESH_MS = 300_000;
 /** How long such an answer is used while the pull request stands still. */
 const IDLE_MS = 86_400_000;
+const UNPROCESSABLE = 422;
 
 export function accessMaxAgeMs({ thorough }: KnownPull, hasChanged: boolean): number {
   if (thorough) return 0;
@@ -57,21 +59,55 @@ export async function openOnce(
   }
 }
 
-/** Where a pull request's body is read and written. */
-interface BodyField {
+/** Where a pull request's title and body are read and written. */
+interface WordingRoute {
   path: string;
   method: "PATCH" | "PUT";
-  field: string;
+  bodyField: string;
+  /** The start of a draft's title, on a forge that marks drafts so. */
+  draftTitle?: RegExp;
 }
 
-/** Replaces the first line of the body, if that still reads `from`. */
-export async function replaceOpening(
+/** No forge can make the write depend on the read, so they follow each other at once, and a retry reads again. */
+export async function editPull(
   client: RestClient,
-  { path, method, field }: BodyField,
-  from: string,
-  to: string,
+  { path, method, bodyField, draftTitle = /^/ }: WordingRoute,
+  edit: (present: PullWording) => PullWording,
 ): Promise<void> {
-  const { [field]: body } = await client.getOnce(path, z.object({ [field]: z.string().nullish() }));
-  if (body?.split(/\r?\n/, 1)[0] !== from) return;
-  await client.write(method, path, { [field]: to + body.slice(from.length) }, z.unknown());
+  const fields = await client.getOnce(
+    path,
+    z.object({ title: z.string().nullish(), [bodyField]: z.string().nullish() }),
+  );
+  const prefix = draftTitle.exec(fields.title ?? "")?.[0] ?? "";
+  const present = { title: (fields.title ?? "").slice(prefix.length), body: fields[bodyField] ?? "" };
+  const wanted = edit(present);
+  const title = wanted.title.replace(draftTitle, "") || present.title;
+  const changes = {
+    ...(title !== present.title && { title: prefix + title }),
+    ...(wanted.body !== present.body && { [bodyField]: wanted.body }),
+  };
+  if (Object.keys(changes).length > 0)
+    await client.write(method, path, changes, z.unknown(), { maxAttempts: 1 });
+}
+
+/** Asks for each name, and afterwards throws for those that were refused. */
+export async function askEach(names: string[], ask: (name: string) => Promise<unknown>): Promise<void> {
+  const refusals: string[] = [];
+  for (const name of names) {
+    await ask(name).catch((error: unknown) => {
+      if (isTransient(error)) throw error;
+      refusals.push(`${name}: ${wordsOf(error)}`);
+    });
+  }
+  if (refusals.length > 0) throw new HttpError(UNPROCESSABLE, refusals.join("; "));
+}
+
+/** For a forge that passes over a name in silence. */
+export function requireAssigned(wanted: string[], present: string[]): void {
+  const missing = wanted.filter((name) => !present.some((each) => each.toLowerCase() === name.toLowerCase()));
+  if (missing.length > 0)
+    throw new HttpError(
+      UNPROCESSABLE,
+      `The forge has not taken ${missing.join(", ")}. Check the name and its access`,
+    );
 }

@@ -1,5 +1,6 @@
 import { desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
 import { REFS } from "../../core/model/branch.ts";
+import { NOTHING_SHOWN } from "../../core/model/live/view.ts";
 import type { MessageView, SessionView } from "../../core/model/session/session.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
 import type { Store } from "../database.ts";
@@ -11,6 +12,10 @@ export interface SessionFilter {
   /** Several sessions can share a millisecond, so the id is part of the order. */
   before?: { created_at: string; id: string };
   limit: number;
+}
+
+function viewOf({ view }: { view: SessionView }): SessionView {
+  return { ...NOTHING_SHOWN, ...view };
 }
 
 /** Newest first. */
@@ -30,7 +35,7 @@ export async function listSessions(store: Store, filter: SessionFilter): Promise
     )
     .orderBy(desc(sessions.created_at), desc(sessions.id))
     .limit(filter.limit);
-  return rows.map(({ view }) => view);
+  return rows.map(viewOf);
 }
 
 /** A project's newest sessions of those that have ended, without its reviews of pull requests. */
@@ -48,12 +53,13 @@ export async function listEnded(store: Store, projectId: string, limit: number):
     .where(where)
     .orderBy(desc(sessions.created_at))
     .limit(limit);
-  return rows.map(({ view }) => view);
+  return rows.map(viewOf);
 }
 
 export async function findSession(store: Store, id: string): Promise<SessionView | undefined> {
   const where = inOrganization(sessions, store, eq(sessions.id, id));
-  return (await store.db.select({ view: sessions.view }).from(sessions).where(where).get())?.view;
+  const row = await store.db.select({ view: sessions.view }).from(sessions).where(where).get();
+  return row && viewOf(row);
 }
 
 export function listMessages(store: Store, sessionId: string): Promise<MessageView[]> {

@@ -6,6 +6,7 @@ import { forgeOn } from "../../forges/github/index.ts";
 import { repositoryTracker } from "../repository/index.ts";
 import type { IssueSource } from "../repository/source.ts";
 import type { TrackerPlugin } from "../tracker.ts";
+import { fetchImage } from "./images.ts";
 
 function sourceOn(client: GitHub): IssueSource {
   return {
@@ -13,6 +14,7 @@ function sourceOn(client: GitHub): IssueSource {
     forge: forgeOn(client),
     listQuery: (state, since) => ({ state, sort: "updated", direction: "asc", ...(since && { since }) }),
     isSortedByChange: true,
+    fetchImage: (issue, url) => fetchImage(client, issue, url),
     conversation: (id) => conversationOf(client, id),
     close: (id) =>
       client.write("PATCH", `/issues/${id}`, { state: "closed", state_reason: "completed" }, z.unknown()),

@@ -4,6 +4,7 @@ import { GitLab } from "../../forges/gitlab/client.ts";
 import { forgeOn } from "../../forges/gitlab/index.ts";
 import { conversationOf } from "../../forges/gitlab/notes/notes.ts";
 import { readProject } from "../../forges/gitlab/project.ts";
+import { type IssueImage, imageFrom, imageIn, refuseForeignImage } from "../../forges/rest/images.ts";
 import { repositoryTracker } from "../repository/index.ts";
 import type { IssueSource } from "../repository/source.ts";
 import type { TrackerPlugin } from "../tracker.ts";
@@ -25,6 +26,14 @@ const issueSchema = z
     user: issue.author,
   }));
 
+/** A text names an upload by a path that counts from its project. The API serves it from GitLab 17.4 on. */
+async function fetchImage(client: GitLab, url: URL): Promise<IssueImage> {
+  const upload = /\/uploads\/[0-9a-f]{32}\/[^/]+$/.exec(url.pathname)?.[0];
+  if (upload) return imageIn(await client.download(upload));
+  if (url.origin !== (await client.origin())) throw refuseForeignImage();
+  return imageFrom(client.openFile(url, false));
+}
+
 function sourceOn(client: GitLab): IssueSource {
   return {
     client,
@@ -40,6 +49,7 @@ function sourceOn(client: GitLab): IssueSource {
       const isExposed = confidential === true && (await readProject(client)).visibility !== "private";
       return isExposed ? "it is confidential, and its merge request would not be" : null;
     },
+    fetchImage: (_issue, url) => fetchImage(client, url),
     conversation: (id) => conversationOf(client, { id, onPull: false }),
     close: (id) => client.write("PUT", `/issues/${id}`, { state_event: "close" }, z.unknown()),
   };

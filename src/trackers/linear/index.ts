@@ -1,6 +1,7 @@
 import type { LinearConfig } from "../../core/model/settings/services/tracker.ts";
 import { httpErrorIn } from "../../retry/transient.ts";
 import type { TrackerPlugin } from "../tracker.ts";
+import { fetchImage } from "./client.ts";
 import { readPage, readRecord, teamOf } from "./intake.ts";
 import { fetchIssue, findLinked } from "./issues.ts";
 import { webhook } from "./webhook.ts";
@@ -12,13 +13,15 @@ function nullIfMissing(error: unknown): null {
 
 export const linear: TrackerPlugin<LinearConfig> = {
   webhook,
-  connect: (config) => ({
+  connect: (config, host) => ({
     name: "linear",
     repository: teamOf(config),
     capabilities: { setComment: null },
     page: (query) => readPage(config, query),
     record: (id) => readRecord(config, id).catch(nullIfMissing),
     fetchIssue: (id) => fetchIssue(config, id).catch(nullIfMissing),
+    fetchImage: async (_link, address) => fetchImage(config, host, address),
+    isPublic: async () => false,
     findLinked: (link) => findLinked(config, link),
   }),
 };

@@ -1,5 +1,6 @@
 import type { ProjectSettings } from "../../core/model/settings/settings.ts";
 import { setComment } from "../../forges/rest/comments.ts";
+import { refuseForeignImage } from "../../forges/rest/images.ts";
 import type { Tracker } from "../tracker.ts";
 import { readPage, readRecord, repositoryName } from "./intake.ts";
 import { fetchIssue, findLinked } from "./issues.ts";
@@ -14,6 +15,12 @@ export function repositoryTracker(source: IssueSource, { scm_config }: ProjectSe
     page: (query) => readPage(source, query),
     record: (id) => readRecord(source, id),
     fetchIssue: (id) => fetchIssue(source, id, scm_config),
+    async fetchImage({ id, url }, address) {
+      const image = URL.parse(address, url);
+      if (!image) throw refuseForeignImage();
+      return source.fetchImage(id, image);
+    },
+    isPublic: async () => (await source.forge.getRepository()).isPublic,
     findLinked: (link) => findLinked(source, link),
   };
 }

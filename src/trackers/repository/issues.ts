@@ -29,6 +29,10 @@ const issueSchema = z.object({
   labels: labelsSchema.nullish().transform((labels) => labels ?? []),
   pull_request: z.unknown().optional().transform(Boolean),
   confidential: z.unknown().optional(),
+  assets: z
+    .array(z.object({ name: z.string(), browser_download_url: z.string() }))
+    .nullish()
+    .catch(null),
 });
 
 type ForgeIssue = z.infer<typeof issueSchema>;
@@ -88,6 +92,12 @@ export async function fetchIssue(
       author: author.login,
       body: clip(body, MAX_COMMENT_LENGTH),
     })),
+    attachments: issue.assets
+      ?.filter(
+        ({ name, browser_download_url: url }) =>
+          /\.(png|jpe?g|gif|webp)$/i.test(name) && !issue.body?.includes(url.split("/").at(-1) ?? url),
+      )
+      .map(({ browser_download_url }) => browser_download_url),
     reference: referenceTo(issue, source, scm),
   };
 }

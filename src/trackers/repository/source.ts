@@ -3,6 +3,7 @@ import { fullName } from "../../core/model/settings/repositories.ts";
 import type { Forge } from "../../forges/forge.ts";
 import type { RestClient } from "../../forges/rest/client.ts";
 import type { Conversation } from "../../forges/rest/comments.ts";
+import type { IssueImage } from "../../forges/rest/images.ts";
 import type { IssueQuery } from "../tracker.ts";
 
 /** What a forge must say for the issues of one of its repositories to serve as a tracker. */
@@ -17,6 +18,7 @@ export interface IssueSource {
   translate?(issue: unknown): unknown;
   /** Why an agent must not be given this issue, or null if it may. */
   whyWithheld?(issue: { confidential?: unknown }): Promise<string | null>;
+  fetchImage(issue: string, url: URL): Promise<IssueImage>;
   conversation(id: string): Conversation;
   close(id: string): Promise<unknown>;
 }

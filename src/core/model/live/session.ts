@@ -103,7 +103,8 @@ export type Shown = Pick<
   | "review"
   | "ready_commit"
   | "overlaps"
->;
+> &
+  Partial<Pick<SessionView, "proof" | "evidence" | "answer">>;
 
 /** The repository that a session belongs to, and the settings that are known to lead there. */
 export interface Binding extends Place {
@@ -119,6 +120,8 @@ export interface Message {
   id: string;
   source: string;
   text: string;
+  /** Where on the forge it was written, which is where it is answered. */
+  place?: string;
   createdAt: number;
 }
 

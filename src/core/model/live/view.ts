@@ -3,6 +3,9 @@ import type { SessionView } from "../session/session.ts";
 import { iso } from "../text/time.ts";
 import type { Job, Session } from "./session.ts";
 
+/** Only a change has these, and no session that an earlier release has stored. */
+export const NOTHING_SHOWN = { proof: null, evidence: null, answer: null };
+
 /** The session's job, unless that is a clean-up. */
 function turnOf({ job }: Session): Job | null {
   return job?.kind === "cleanup" ? null : job;
@@ -21,6 +24,7 @@ export function sessionView(session: Session): SessionView {
   return {
     id: session.id,
     project_id: session.projectId,
+    ...NOTHING_SHOWN,
     ...session.shown,
     title: session.title,
     branch: session.branch,

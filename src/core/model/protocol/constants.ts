@@ -30,6 +30,9 @@ export const MAX_PATCH_BYTES = 1024 * 1024;
 /** The most that one uploaded chunk may hold. A chunk is whole lines of JSON, one entry each. */
 export const MAX_CHUNK_BYTES = 1024 * 1024;
 
+/** An activity's detail begins with this when the agent was refused a tool. */
+export const DENIED = "Permission denied: ";
+
 /** The messages that Rondo suggests to a person who wants a push that would otherwise be refused. */
 export const DISCARD = "Discard the pushed work";
 export const KEEP_PURGED = "Keep the purged commits";

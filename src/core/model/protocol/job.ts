@@ -4,8 +4,11 @@ import { historySchema } from "../review/review.ts";
 import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
 import { respondentSchema } from "../settings/agents/respondent.ts";
 import { servicesSchema } from "../settings/policies/environment.ts";
+import { guardSettingsSchema } from "../settings/policies/guard.ts";
+import { proofSettingsSchema } from "../settings/policies/pull-request.ts";
 import { grantsSchema } from "../settings/policies/sandbox.ts";
 import { symlinkSchema, workspaceNameSchema } from "../settings/policies/workspace.ts";
+import { handedThreadSchema } from "./result.ts";
 
 /** What a session's programs run in. A runner gets these only if it has announced the features that they need. */
 export const surroundingsSchema = z.object({
@@ -90,8 +93,27 @@ const turnSpecSchema = z.object({
     .describe("A workspace that has to be made starts from the session's checkpoint"),
   save_checkpoint: z.boolean(),
   commit_message: z.string().describe("For whatever the agent leaves uncommitted"),
+  sign_off: z.boolean().optional().describe("Every commit of the agent's gets a Signed-off-by line"),
   checks: z.array(z.string()),
   check_timeout_secs: z.number(),
+  guard: guardSettingsSchema
+    .extend({
+      failed: z
+        .array(z.string())
+        .describe(
+          "Commits whose checks have failed. A test that the branch had added by then is guarded too",
+        ),
+      known: z.array(z.string()).describe("The keys of the stops that stand already"),
+    })
+    .optional()
+    .describe("Without it, the server knows neither the outcome `held` nor `returned`"),
+  proof: proofSettingsSchema.omit({ required: true }).optional(),
+  threads: z.array(handedThreadSchema).optional().describe("The review threads that are owed an answer"),
+  holds_answer: z.boolean().optional().describe("A turn whose result is `answered` pushes nothing"),
+  images: z
+    .array(z.string())
+    .optional()
+    .describe("The addresses of the issue's images, which the server fetches"),
 });
 
 export type TurnSpec = z.infer<typeof turnSpecSchema>;

@@ -1,8 +1,11 @@
 import { z } from "zod";
 import { shippedSchema } from "../backlog/milestone.ts";
+import { customsSchema } from "../convention/convention.ts";
+import { vettingSchema } from "../evidence/evidence.ts";
 import { reviewSchema } from "../review/review.ts";
 import { EXIT_REASONS } from "../status.ts";
 import { MAX_REPORT_EXCERPT, MAX_REPORT_ITEMS, MAX_REPORT_LINE, MAX_REPORT_TEXT } from "./constants.ts";
+import { resultSchema } from "./result.ts";
 
 const textSchema = z.string().max(MAX_REPORT_TEXT);
 const lineSchema = z.string().max(MAX_REPORT_LINE);
@@ -57,25 +60,51 @@ const ciResultSchema = z.object({
 
 export type CiResult = z.infer<typeof ciResultSchema>;
 
+const saidSchema = z.object({
+  summary: textSchema.describe("The agent's last words"),
+  result: resultSchema.optional(),
+});
+
+/** What the agent has handed back. */
+export type Said = z.infer<typeof saidSchema>;
+
+const revisionSchema = z.object({
+  files: z.array(lineSchema).max(MAX_REPORT_ITEMS).nullable().describe("Null when they are too many"),
+  replaces: z.boolean().describe("Little is left of the work that was pushed before"),
+});
+
+/** How a push differs from the one before it. */
+export type Revision = z.infer<typeof revisionSchema>;
+
 const outcomeSchema = z.discriminatedUnion("kind", [
-  z.object({
+  saidSchema.extend({
     kind: z.literal("completed"),
-    summary: textSchema.describe("The agent's last words"),
     work: workSchema,
     pushed: z.boolean().describe("False when there is no remote, or nothing to push"),
+    vetting: vettingSchema.optional(),
+    customs: customsSchema.optional(),
+    revision: revisionSchema.optional(),
   }),
-  z.object({
+  saidSchema
+    .extend({ kind: z.literal("held") })
+    .describe("The agent has only asked or answered, so the runner has not tried to push"),
+  saidSchema.extend({
+    kind: z.literal("returned"),
+    step: z.enum(["guard", "proof"]),
+    message: textSchema.describe(
+      "For the agent. After that turn, the work goes out whether or not it has changed",
+    ),
+  }),
+  saidSchema.extend({
     kind: z.literal("check_failed"),
-    summary: textSchema,
     work: workSchema,
     step: publishStepSchema.optional().describe("Set when it is no check of the project's that has failed"),
     reason: textSchema.optional().describe("With a step: the runner's own words, with which `output` begins"),
     command: textSchema,
     output: textSchema,
   }),
-  z.object({
+  saidSchema.extend({
     kind: z.literal("diverged"),
-    summary: textSchema,
     files: z.array(lineSchema).max(MAX_REPORT_ITEMS).describe("Where somebody else's push conflicts"),
   }),
   z.object({

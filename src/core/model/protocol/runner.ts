@@ -24,7 +24,9 @@ export const syncRequestSchema = z.object({
     .array(z.string().max(64))
     .max(64)
     .optional()
-    .describe("`sandbox` if one works on its machine, and `environment` for env, services and teardown"),
+    .describe(
+      "`sandbox` if one works there, `environment` for env, services and teardown, and `vetting` for guard, proof and sign_off",
+    ),
   desktop: z.boolean().default(false).describe("Whether it can show desktop notifications"),
   full_disk: z.string().max(4096).nullish().describe("A folder of its own whose disk has no room"),
   shown: jobIdsSchema.default([]).describe("Notifications that it has shown since the last sync"),

@@ -9,6 +9,7 @@ const REMEDIES = [
   "steer",
   "retry",
   "accept",
+  "accept_stops",
   "decide",
   "reconfigure",
   "review",
@@ -17,6 +18,7 @@ const REMEDIES = [
   "mark_ready",
   "merge",
   "confirm_merge",
+  "merge_held",
   "merge_by_hand",
   "other",
 ] as const;
@@ -53,6 +55,8 @@ const IN_COMMANDS: Record<RemedyAction, (id: string, need: Need) => string> = {
   retry: (id) => `Once that is mended: \`rondo session retry ${id}\`.`,
   accept: (id, { remedy: { review_id } }) =>
     `${review_id ? `See \`rondo review --show ${review_id}\`. ` : ""}\`rondo review accept ${id}\` goes on as it is, \`rondo send ${id}\` guides the agent, and \`rondo session retry ${id}\` reviews again.`,
+  accept_stops: (id) =>
+    `Accept that with \`rondo session accept ${id}\`, or have it undone with \`rondo send ${id}\`.`,
   decide: () => "See `rondo inbox`.",
   reconfigure: (id) =>
     `It waits until repo and scm_config lead there again. To give it up: \`rondo session kill ${id}\``,
@@ -63,6 +67,7 @@ const IN_COMMANDS: Record<RemedyAction, (id: string, need: Need) => string> = {
   mark_ready: (_id, { remedy }) => `Mark the draft as ready for review: ${remedy.url}`,
   merge: (_id, { remedy }) => `Merge ${remedy.url}`,
   confirm_merge: (id, { remedy }) => `To merge ${remedy.url} there: \`rondo session merge ${id}\``,
+  merge_held: (id, { remedy }) => `To merge ${remedy.url} all the same: \`rondo session merge ${id}\``,
   merge_by_hand: (id) => `Merge it yourself, or mend that and use \`rondo session retry ${id}\`.`,
   other: () => "",
 };
@@ -73,5 +78,7 @@ export function attentionText(sessionId: string, need: Need): string {
   const advice = IN_COMMANDS[remedy.action](sessionId, need);
   // Nothing is wrong in these two cases, so the request is enough.
   if (remedy.action === "review" || remedy.action === "mark_ready") return advice;
-  return note || advice ? [`${summary}.`, note, advice].filter(Boolean).join(" ") : summary;
+  return note || advice
+    ? [/[?.!]$/.test(summary) ? summary : `${summary}.`, note, advice].filter(Boolean).join(" ")
+    : summary;
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { branchSchema } from "../branch.ts";
+import { evidenceSchema, proofSchema } from "../evidence/evidence.ts";
 import { surroundingsSchema } from "../protocol/job.ts";
 import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
@@ -60,6 +61,9 @@ export const sessionSchema = z
     ci: z.enum(["pending", "passing", "failing"]).nullable().describe("Null without a pull request"),
     review: z.enum(["pending", "approved", "changes_requested"]).nullable(),
     ready_commit: z.string().nullable().describe("Approved and green, and waiting for a person to merge it"),
+    proof: proofSchema.nullable().describe("For the branch's present commit"),
+    evidence: evidenceSchema.nullable().describe("Null until work has left the workspace"),
+    answer: z.string().nullable().describe("Why no change was needed, where the session has ended with that"),
     paused: z.boolean().describe("A person has taken over: Rondo starts no turn and merges nothing"),
     turn: z.enum(["queued", "running"]).nullable(),
     overlaps: z.array(z.string()).describe("Live sessions that change some of the same files"),
@@ -108,7 +112,9 @@ export const messageSchema = z
   .object({
     id: z.string(),
     session_id: z.string(),
-    source: z.string().describe("`task`, `plan`, `person`, `rondo`, or the reaction that wrote it"),
+    source: z
+      .string()
+      .describe("`task`, `plan`, `person`, `rondo`, `guard`, `proof`, or the reaction that wrote it"),
     text: z.string(),
     state: z.enum(["queued", "delivered", "dropped"]).describe("Dropped: the session ended first"),
     created_at: z.iso.datetime(),

@@ -7,6 +7,8 @@ import { plannerSection, resolveSections, sectionsShape } from "./agents/section
 import { apiTokenSchema, corsOriginSchema } from "./policies/access.ts";
 import { budgetSchema, pricesSchema } from "./policies/budgets.ts";
 import { servicesSchema, variablesSchema } from "./policies/environment.ts";
+import { guardSettingsSchema } from "./policies/guard.ts";
+import { proofSettingsSchema, pullRequestSchema } from "./policies/pull-request.ts";
 import { NOTICE_KEYS, reactionOverridesSchema } from "./policies/reactions.ts";
 import { daemonSchema } from "./policies/restart.ts";
 import { retentionSchema } from "./policies/retention.ts";
@@ -55,6 +57,11 @@ const projectSchema = z.strictObject({
   checks: z.array(z.string().min(1)).default([]),
   /** How long one check or `post_create` command may run. */
   check_timeout: durationSchema.pipe(z.number().positive()).default(1800),
+  guard: guardSettingsSchema.optional(),
+  proof: proofSettingsSchema.optional(),
+  pull_request: pullRequestSchema.optional(),
+  /** Whether an agent's question may be posted where everybody can read it. */
+  public_questions: z.boolean().optional(),
   max_sessions: z.int().min(1).optional(),
   /** Only a runner with all of these labels takes the project's jobs. */
   runner_labels: z.array(z.string().min(1).max(64)).default([]),

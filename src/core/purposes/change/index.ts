@@ -3,18 +3,21 @@ import { workspaceSpec } from "../../session/jobs/job.ts";
 import { reviewSpec } from "../../session/jobs/review.ts";
 import type { Purpose, TurnReport } from "../../session/step/purpose.ts";
 import { tellPerson } from "../../session/step/tell.ts";
+import { keepDescribed } from "./description/upkeep.ts";
+import { evidenceOf, presentProof } from "./evidence/rows.ts";
 import { type ChangeInput, hearFromPerson, inputs } from "./inputs.ts";
 import { tellTracker } from "./issue.ts";
 import { actOnReady, readyCommit } from "./merge/order.ts";
 import { next, shownReview } from "./next.ts";
 import { announceAwaitedReview, announcePull } from "./pull/announce.ts";
 import { mendPurgedBase } from "./pull/base.ts";
-import { ciState, rerunFlakyChecks } from "./pull/ci.ts";
+import { ciState, rerunFlakyChecks, rerunMendedChecks } from "./pull/ci.ts";
 import { ciSpec, finishCiJob, skipUnknownCiJob } from "./pull/external-ci.ts";
 import { poll } from "./pull/poll.ts";
 import type { Change, ChangeStep } from "./state/change.ts";
+import { takeAnswers } from "./talk/question.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
-import { onDelivered, takeBack } from "./turn/delivery.ts";
+import { noteDenial, onDelivered, takeBack } from "./turn/delivery.ts";
 import { finishTurn } from "./turn/outcome.ts";
 import { leftOpen, reactToWork } from "./turn/problems.ts";
 import { finishReview, releaseIfCleared } from "./work/model-review.ts";
@@ -31,6 +34,7 @@ export const change: Purpose<Change, ChangeInput> = {
 
   act(step) {
     const { pull } = step.purpose;
+    for (const { text, place } of takeAnswers(step)) hearFromPerson(step, text, place);
     followPlan(step);
     releaseIfCleared(step);
     announcePull(step);
@@ -40,9 +44,11 @@ export const change: Purpose<Change, ChangeInput> = {
     }
     skipUnknownCiJob(step);
     rerunFlakyChecks(step);
+    rerunMendedChecks(step);
     mendPurgedBase(step);
     reactToWork(step);
     if (!pull) return;
+    keepDescribed(step, pull);
     actOnReady(step, pull);
     poll(step, pull);
   },
@@ -71,6 +77,9 @@ export const change: Purpose<Change, ChangeInput> = {
     const { shown, end } = step.session;
     const { pull, overlaps } = step.purpose;
     shown.ready_commit = readyCommit(step);
+    shown.proof = presentProof(step.purpose);
+    shown.evidence = evidenceOf(step.session);
+    shown.answer = end?.status === "Done" ? (step.purpose.answer ?? null) : null;
     shown.overlaps = end ? [] : Object.keys(overlaps);
     if (pull && !end) Object.assign(shown, { ci: ciState(step).state, review: shownReview(step) });
     announceAwaitedReview(step, before);
@@ -89,5 +98,6 @@ function report(step: ChangeStep, run: Run, body: TurnReport): void {
   if (body.type === "delivered") onDelivered(step, run);
   else if (body.type === "conversation") step.purpose.conversationId = body.id;
   else if (body.type === "message") hearFromPerson(step, body.text);
+  else if (body.type === "activity") noteDenial(step, body.detail);
   else setFiles(step, body.paths);
 }

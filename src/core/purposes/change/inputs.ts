@@ -6,16 +6,18 @@ import { exitSession, revive } from "../../session/jobs/restart.ts";
 import type { SharedInput } from "../../session/step/input.ts";
 import type { Purpose } from "../../session/step/purpose.ts";
 import { queueMessage } from "../../session/step/step.ts";
+import { presentProof } from "./evidence/rows.ts";
+import { acceptStops, openStops } from "./evidence/stops.ts";
 import { onIssueShared } from "./issue.ts";
 import { onMergeTried } from "./merge/gate.ts";
 import { orderMerge } from "./merge/order.ts";
 import { rerunOutsideFailures } from "./pull/ci.ts";
 import { forgetLogs } from "./pull/external-ci.ts";
-import { onPullOpened, onPullRead, type PullRead } from "./pull/observe.ts";
+import { onPullOpened, onPullRead, type PullOpened, type PullRead } from "./pull/observe.ts";
 import { onPullUnreadable, type PullUnreadable } from "./pull/poll.ts";
-import { commentId, openComments } from "./pull/reviewers.ts";
+import { heardPosts, openPosts, unansweredRemark } from "./pull/reviewers.ts";
 import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
-import { accept } from "./work/model-review.ts";
+import { acceptReview } from "./work/model-review.ts";
 import { onOverlap } from "./work/overlap.ts";
 import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
 
@@ -23,7 +25,8 @@ import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
 const MAX_WAITING_BYTES = 768 * 1024;
 
 export type ChangeInput =
-  | { type: "pull_opened"; id: string; url: string }
+  | PullOpened
+  | { type: "pull_mended" }
   | PullRead
   | PullUnreadable
   | { type: "merge_tried"; result: MergeResult }
@@ -35,22 +38,22 @@ function resetRounds({ purpose: { modelReview } }: ChangeStep): void {
   if (modelReview) modelReview.rounds = 0;
 }
 
-export function hearFromPerson(step: ChangeStep, text: string): void {
+export function hearFromPerson(step: ChangeStep, text: string, place?: string): void {
   reopenTask(step);
-  queueMessage(step, "person", text);
+  queueMessage(step, "person", text, place);
   noteAnswer(step.session);
   resetRounds(step);
   if (step.session.exit) revive(step, "Restored by a message");
 }
 
-function send(step: ChangeStep, { text }: { text: string }): void {
+function send(step: ChangeStep, { text, place }: { text: string; place?: string }): void {
   const { session } = step;
   requireLive(session);
   const waiting = [...session.queue, ...(session.job?.run?.messages ?? [])].map((message) => message.text);
   if (new TextEncoder().encode(JSON.stringify([...waiting, text])).length > MAX_WAITING_BYTES) {
     throw new Refusal(413, `Session ${session.id} has no room for this message until its turn ends`);
   }
-  hearFromPerson(step, text);
+  hearFromPerson(step, text, place);
 }
 
 function retry(step: ChangeStep, input: { type: "retry" }): void {
@@ -58,8 +61,11 @@ function retry(step: ChangeStep, input: { type: "retry" }): void {
   const { modelReview, pull } = purpose;
   // Comments that are settled stay handled, so that the agent does not get them again.
   const facts = currentFacts(session);
-  const standing = facts ? openComments(step, facts).map(commentId) : [];
-  const settled = session.handled.filter((id) => id.startsWith("comment:") && !standing.includes(id));
+  const standing =
+    facts && pull ? [...openPosts(step, facts), unansweredRemark(pull, facts)].map((post) => post?.key) : [];
+  const remarks = pull?.facts ? heardPosts(pull.facts).map(({ key }) => key) : [];
+  const isPost = (id: string): boolean => id.startsWith("comment:") || remarks.includes(id);
+  const settled = session.handled.filter((id) => isPost(id) && !standing.includes(id));
 
   resetRounds(step);
   if (modelReview?.state === "held") modelReview.state = "due";
@@ -70,7 +76,19 @@ function retry(step: ChangeStep, input: { type: "retry" }): void {
   reopenTask(step);
   SHARED.retry(step, input);
   session.handled = settled;
-  if (purpose.obstacle?.kind === "no_change") queueMessage(step, "rondo", "Try the task again.");
+  if (purpose.obstacle?.kind === "no_change" || purpose.question)
+    queueMessage(step, "rondo", "Try the task again.");
+  // A turn without a prompt brings the proof for a commit that somebody else has pushed.
+  if (facts && step.settings.proof && (presentProof(purpose)?.status ?? "inconclusive") === "inconclusive")
+    purpose.unpublished = true;
+}
+
+/** A model's review comes before the pull request, and so before any decision on the guard's stops. */
+function accept(step: ChangeStep, input: Extract<SharedInput, { type: "accept" }>): void {
+  const { modelReview } = step.purpose;
+  const awaitsReview = modelReview?.state === "held" || modelReview?.state === "due";
+  if (!awaitsReview && !step.session.end && openStops(step.purpose).length > 0) acceptStops(step, input);
+  else acceptReview(step);
 }
 
 function effectFailed(step: ChangeStep, input: Extract<SharedInput, { type: "effect_failed" }>): void {
@@ -91,6 +109,10 @@ function effectFailed(step: ChangeStep, input: Extract<SharedInput, { type: "eff
       if (rerun) rerun.refused = true;
       break;
     }
+    case "describe":
+      if (effect.mends) delete purpose.pull?.mended;
+      SHARED.effect_failed(step, input);
+      break;
     case "merge":
       onMergeTried(step, { result: { kind: "postponed", reason: message } });
       break;
@@ -131,6 +153,10 @@ export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
   },
   effect_failed: effectFailed,
   pull_opened: onPullOpened,
+  pull_mended({ purpose: { pull }, now, effects }) {
+    if (pull?.mended) pull.mended.editedAt = now;
+    effects.push({ type: "read_pull" });
+  },
   pull_read: onPullRead,
   pull_unreadable: onPullUnreadable,
   merge_tried: onMergeTried,

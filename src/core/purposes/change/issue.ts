@@ -19,12 +19,14 @@ const IN_PUBLIC: Partial<Record<RemedyAction, string>> = {
   resume: "a person, who has taken the work over",
   answer: "an answer to the agent's question",
   accept: "a decision on a model's review",
+  accept_stops: "a decision on what the guard has stopped",
   decide: "a decision on the plan",
   review: "a review",
   review_again: "another review",
   mark_ready: "the draft to be marked as ready",
   merge: "a person to merge it",
   confirm_merge: "a person to merge it",
+  merge_held: "a person to merge it",
   merge_by_hand: "a person to merge it",
 };
 

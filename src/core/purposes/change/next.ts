@@ -3,10 +3,13 @@ import { wordsAt, wordsIn } from "../../model/pull-words.ts";
 import type { Need } from "../../model/session/need.ts";
 import { forgeName } from "../../model/settings/settings.ts";
 import type { Status } from "../../model/status.ts";
+import { oneLine } from "../../model/text/outside.ts";
 import { askOrder, blockedJobNeed } from "../../session/jobs/job.ts";
 import { type Case, isForAgent, standingCases } from "../../session/reactions/case.ts";
 import { firstNeed } from "../../session/reactions/react.ts";
 import type { JobOrder, Next, Reason } from "../../session/step/purpose.ts";
+import { stopsNeed } from "./evidence/stops.ts";
+import { holdOn } from "./merge/holds.ts";
 import { mergeNeed } from "./merge/order.ts";
 import { describePurge, purgeNeed } from "./pull/base.ts";
 import { type CiState, ciState } from "./pull/ci.ts";
@@ -28,6 +31,8 @@ import { refusalOf } from "./turn/refusal.ts";
 import { heldReviewNeed } from "./work/model-review.ts";
 import { escalationOf, planNeed, taskOf } from "./work/plan.ts";
 
+const MAX_ANSWER_IN_DETAIL = 1000;
+
 /** What is next for a change: its end, a job, a question to a person, or a wait. */
 export function next(step: ChangeStep): Next {
   const { session, purpose } = step;
@@ -47,12 +52,18 @@ export function next(step: ChangeStep): Next {
   return ask ? { ask, about, ...standing } : { wait: about, ...standing };
 }
 
-/** Without a forge, finished work ends the session, unless a person has more to say. */
+/** An answer ends the session, and so does finished work without a forge, unless a person has more to say. */
 function handedOver(session: ChangeSession): Ending | null {
-  const { handedOver } = session.purpose;
+  const { handedOver, answer } = session.purpose;
   if (!handedOver || !isAtRest(session)) return null;
+  if (answer !== undefined)
+    return { status: "Done", reason: `No change is needed. ${oneLine(answer, MAX_ANSWER_IN_DETAIL)}`.trim() };
   const place = handedOver.pushed ? "pushed" : "committed, with no remote to push to";
-  return { status: "Done", reason: `Branch ${session.branch} is ${place}` };
+  const stops = stopsNeed(session.purpose);
+  return {
+    status: "Done",
+    reason: `Branch ${session.branch} is ${place}${stops ? `. ${stops.summary}: ${stops.note}` : ""}`,
+  };
 }
 
 function dueJob(step: ChangeStep, cases: Case[]): JobOrder | null {
@@ -72,11 +83,12 @@ function dueJob(step: ChangeStep, cases: Case[]): JobOrder | null {
 
 /** The most urgent of the things that only a person can do. */
 function needOf(step: ChangeStep, cases: Case[]): Need | undefined {
-  const { modelReview } = step.purpose;
+  const { modelReview, pull } = step.purpose;
   const isHeld = modelReview?.state === "held" && isAtRest(step.session);
   return (
     purgeNeed(step) ??
     firstNeed(step, cases) ??
+    (pull && isAtRest(step.session) && !pull.orderedHead ? stopsNeed(step.purpose) : undefined) ??
     mergeNeed(step) ??
     planNeed(step) ??
     (isHeld ? heldReviewNeed(modelReview) : undefined) ??
@@ -98,8 +110,9 @@ function awaitedReview({ purpose: { pull } }: ChangeStep, status: Status, ci: Ci
 }
 
 function awaitsInput(session: ChangeSession): boolean {
-  const { obstacle, modelReview, plan } = session.purpose;
-  const isDeciding = taskOf(session)?.status === "escalated" || plan?.state === "gate";
+  const { obstacle, modelReview, plan, question } = session.purpose;
+  const isDeciding =
+    question !== undefined || taskOf(session)?.status === "escalated" || plan?.state === "gate";
   return obstacle?.kind === "no_change" || modelReview?.state === "held" || isDeciding;
 }
 
@@ -135,8 +148,9 @@ function reason(code: string, text: string): Reason {
 
 /** Why no job runs. */
 function reasonOf(step: ChangeStep, ci: CiState): Reason {
-  const { obstacle, modelReview, plan, pull } = step.purpose;
+  const { obstacle, modelReview, plan, pull, question } = step.purpose;
   const task = taskOf(step.session);
+  if (question) return reason("question", "The agent has a question");
   if (obstacle?.kind === "check_failed") return reason("check_failed", refusalOf(obstacle));
   if (obstacle?.kind === "diverged") return reason("diverged", DIVERGED);
   if (obstacle) return reason("no_change", "The agent changed nothing");
@@ -159,6 +173,8 @@ function pullReason(step: ChangeStep, { readError, merge }: Pull, ci: CiState): 
   if (ci.state !== "passing") return reason(ci.state === "failing" ? "ci_failed" : "ci_pending", ci.detail);
   if (merge && "reason" in merge) return reason("not_merged", `Not merged: ${merge.reason}`);
   if (merge) return reason("merging", "Merging");
+  const hold = holdOn(step, facts);
+  if (hold && hold.code !== "other_base") return reason(hold.code, `Green. ${hold.text}`);
   const more = facts.approvalsLeft ? `. A rule of ${facts.base} requires ${facts.approvalsLeft} more` : "";
   if (reviewState(step, facts) !== "approved")
     return reason("awaiting_review", `Green, and waiting for approval${more}`);

@@ -1,7 +1,9 @@
 import { type Issue, linkOf } from "../../model/issue.ts";
 import { isSettled } from "../../model/plan/graph.ts";
+import { CONVERSATION } from "../../model/pull.ts";
 import { wordsAt } from "../../model/pull-words.ts";
 import { oneLine } from "../../model/text/outside.ts";
+import { imagesIn } from "../../model/text/visible.ts";
 import { planIntroduction } from "../../prompts/plan/task.ts";
 import { adoptionTask, taskPrompt } from "../../prompts/task.ts";
 import type { Origin } from "../../session/spawn.ts";
@@ -10,6 +12,8 @@ import { watchPull } from "./pull/observe.ts";
 import type { Change } from "./state/change.ts";
 
 const RECENT_WEBHOOK_MS = 7 * 86_400_000;
+const MAX_IMAGES = 10;
+const MAX_ADDRESS = 2000;
 
 export interface ChangeRequest
   extends Pick<Change, "plan" | "chosenAgent">,
@@ -27,6 +31,9 @@ export function titleOf({ issue, prompt }: Pick<ChangeRequest, "issue" | "prompt
 export function changeOrigin(request: ChangeRequest): Origin<Change> {
   const { issue, prompt, branch, base, owner, plan, chosenAgent } = request;
   const task = taskPrompt(issue, prompt);
+  const texts = issue ? [issue.body, ...issue.comments.map(({ body }) => body)] : [];
+  const addresses = new Set([...texts.flatMap(imagesIn), ...(issue?.attachments ?? [])]);
+  const images = [...addresses].filter(({ length }) => length <= MAX_ADDRESS).slice(0, MAX_IMAGES);
   return {
     title: request.title ?? titleOf(request),
     task,
@@ -38,6 +45,7 @@ export function changeOrigin(request: ChangeRequest): Origin<Change> {
     purpose: {
       kind: "change",
       issue: issue && linkOf(issue),
+      images: images.length > 0 ? images : undefined,
       tracking: { stage: null },
       chosenAgent,
       chosenBase: base ? true : undefined,
@@ -73,7 +81,7 @@ export function adoptionOrigin(
     start(step) {
       // Nothing was pushed that a webhook could answer, so any recent webhook shows that they arrive.
       watchPull(step, pull, step.now - RECENT_WEBHOOK_MS);
-      if (prompt) queueMessage(step, "person", prompt);
+      if (prompt) queueMessage(step, "person", prompt, CONVERSATION);
     },
   };
 }

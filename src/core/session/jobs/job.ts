@@ -44,6 +44,8 @@ export function featuresFor({ kind }: Pick<Job, "kind">, settings: ProjectSettin
   if (sandbox && (kind === "turn" || kind === "ask")) features.push("sandbox");
   if (kind === "turn" && Object.keys(env).length + services.length + teardown.length > 0)
     features.push("environment");
+  if (kind === "turn" && (settings.guard || settings.proof || settings.pull_request?.sign_off))
+    features.push("vetting");
   return features;
 }
 

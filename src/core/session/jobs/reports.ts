@@ -71,6 +71,7 @@ function onReport(step: Step, job: Job, run: Run, body: Exclude<ReportBody, { ty
     case "activity": {
       const since = body.activity === run.activity.state ? run.activity.since : step.now;
       run.activity = { state: body.activity, detail: body.detail, since };
+      rules.turns?.report(step, run, body);
       break;
     }
     case "terminal":

@@ -1,6 +1,7 @@
 import type { Ticket } from "../../fleet/ticket.ts";
 import type { Priority } from "../../model/event/types.ts";
 import type { IssueStage } from "../../model/issue.ts";
+import type { PullEdit } from "../../model/pull.ts";
 import type { Review } from "../../model/review/review.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import type { NoticeKey } from "../../model/settings/policies/reactions.ts";
@@ -42,8 +43,13 @@ export type Effect =
   | { type: "read_pull" }
   | { type: "merge" }
   | { type: "rerun"; check: string; jobId: string }
-  /** `thread` is a review thread's id, or `conversation` for a review that has no thread. */
-  | { type: "reply"; thread: string; key: string; text: string }
+  /** `thread` is a review thread's id, `conversation` or `issue`. A public repository gets `inPublic` in place of the text. */
+  | { type: "reply"; thread: string; key: string; text: string; inPublic?: string }
+  /** With `mends`, the session is told once the edit is made. */
+  | { type: "describe"; edit: PullEdit; mends?: true }
+  /** Sets one of the project's `pull_request` lists. */
+  | { type: "furnish"; list: "labels" | "assignees" | "reviewers" }
+  | { type: "request_review"; logins: string[] }
   /** Without a review, it says that the review failed. */
   | { type: "post_review"; pullId: string; review: Review | null }
   | { type: "update_tracker"; newStage: IssueStage | null }

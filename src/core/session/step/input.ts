@@ -6,13 +6,15 @@ import type { AgentName } from "../../model/settings/agents/agent.ts";
 import type { Effect } from "./effect.ts";
 
 export type Command =
-  | { type: "send"; text: string }
+  /** `place` is where on the forge the message was written. */
+  | { type: "send"; text: string; place?: string }
   | { type: "kill" }
   | { type: "restore" }
   | { type: "retry" }
   | { type: "pause" }
   | { type: "resume" }
-  | { type: "accept" }
+  /** `commit` is what the person was looking at, and `at` the time of their comment. */
+  | { type: "accept"; by?: string; commit?: string; at?: number }
   | { type: "merge"; commit: string; by: string }
   | { type: "skip_task"; taskId: string }
   | { type: "pass_gate" }

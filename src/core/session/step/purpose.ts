@@ -52,7 +52,10 @@ interface TurnRules<State extends PurposeState> {
   leftOpen(step: Step<State>): Sighted;
 }
 
-export type TurnReport = Extract<ReportBody, { type: "delivered" | "conversation" | "message" | "files" }>;
+export type TurnReport = Extract<
+  ReportBody,
+  { type: "delivered" | "conversation" | "message" | "files" | "activity" }
+>;
 
 export type Handlers<State extends PurposeState, In extends { type: string }> = {
   [Type in In["type"]]: (step: Step<State>, input: Extract<In, { type: Type }>) => void;

@@ -57,8 +57,8 @@ export function recordMessage(step: Step, message: Message, state: MessageView["
   });
 }
 
-export function queueMessage(step: Step, source: string, text: string): void {
-  const message = createMessage(step, source, text);
+export function queueMessage(step: Step, source: string, text: string, place?: string): void {
+  const message = { ...createMessage(step, source, text), ...(place && { place }) };
   step.session.queue.push(message);
   recordMessage(step, message, "queued");
 }

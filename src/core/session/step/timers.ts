@@ -25,6 +25,8 @@ const TIMERS = {
   settle: ({ scm_config }) => (scm_config?.config.settle_time ?? 0) * SECOND,
   /** A check has been run again, and the new run does not show. Then its failure counts. */
   rerun: 10 * MINUTE,
+  /** The title or the description has been mended for a check that cannot be run again, and no new run shows. */
+  mendedCheck: 2 * MINUTE,
   /** An expected check has not reported. */
   missingCheck: 30 * MINUTE,
   /** A check is still running. Hosted CI ends a job after six hours. */

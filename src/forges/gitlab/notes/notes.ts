@@ -8,6 +8,7 @@ import { isSelf, userSchema } from "../people.ts";
 const lineSchema = z.number().nullish();
 
 const positionSchema = z.object({
+  base_sha: z.string().nullish(),
   head_sha: z.string().nullish(),
   new_path: z.string().nullish(),
   old_path: z.string().nullish(),
@@ -22,6 +23,7 @@ export const noteSchema = z.object({
   author: userSchema,
   body: commentBodySchema,
   created_at: timeSchema,
+  updated_at: timeSchema,
   system: z.boolean().default(false),
   internal: z.boolean().nullish(),
   position: positionSchema.nullish(),

@@ -1,6 +1,8 @@
 import { z } from "zod";
+import { nullIfUnavailable } from "../../../retry/transient.ts";
 import { instructionIn } from "../../cue.ts";
 import type { KeyedText, LineComment, Post, ThreadState } from "../../forge.ts";
+import { lastLineOf } from "../../posts.ts";
 import { replyOnce } from "../../rest/comments.ts";
 import type { GitLab } from "../client.ts";
 import { withTrustedBots } from "../people.ts";
@@ -28,14 +30,40 @@ function threadsAmong(discussions: Discussion[]): { first: Note; notes: Note[] }
   });
 }
 
+/** The comments that are in no thread. */
+export function conversationIn(discussions: Discussion[]): Post[] {
+  const inThreads = new Set(threadsAmong(discussions).flatMap(({ notes }) => notes));
+  const notes = discussions.flatMap((discussion) => discussion.notes);
+  return notes.filter((note) => !note.system && !note.internal && !inThreads.has(note)).map(postOf);
+}
+
+/** A note does not hold the text of its line, so a deleted one is read from the file as the base had it. */
+async function deletedLine(gitlab: GitLab, { position }: Note): Promise<string | undefined> {
+  const { base_sha, old_path, old_line, new_line } = position ?? {};
+  if (new_line || !old_line || !old_path || !base_sha) return undefined;
+  const path = `/repository/files/${encodeURIComponent(old_path)}/raw?ref=${base_sha}`;
+  const read = async (): Promise<string | undefined> => {
+    const text = await gitlab.download(path).then((body) => new Response(body).text(), nullIfUnavailable);
+    return text ? lastLineOf(`-${text.split("\n")[old_line - 1] ?? ""}`) : undefined;
+  };
+  return gitlab.remember(`line${path}/${old_line}`, Number.POSITIVE_INFINITY, read);
+}
+
 /** A `/rondo` command outside the diff is obeyed as a command, so it is not passed on as a reviewer's comment too. */
-export function threadComments(gitlab: GitLab, discussions: Discussion[]): Promise<LineComment[]> {
-  const comments = threadsAmong(discussions).flatMap(({ first: { id, position }, notes }) => {
+export async function threadComments(gitlab: GitLab, discussions: Discussion[]): Promise<LineComment[]> {
+  const threads = threadsAmong(discussions);
+  const quotes = new Map<number, string | undefined>();
+  for (const { first } of threads)
+    if (!first.resolved) quotes.set(first.id, await deletedLine(gitlab, first));
+
+  const comments = threads.flatMap(({ first: { id, position }, notes }) => {
     const place = {
       thread: String(id),
       path: position?.new_path ?? position?.old_path ?? "",
       line: position?.new_line ?? position?.old_line ?? null,
       startLine: position?.line_range?.start?.new_line ?? null,
+      isOldLine: Boolean(position?.old_line) && !position?.new_line,
+      quote: quotes.get(id),
     };
     const heard = notes.filter(({ body }) => position || instructionIn(body) === undefined);
     return heard.map((note) => ({ ...postOf(note), ...place }));

@@ -10,6 +10,7 @@ import type { Discussion } from "./threads.ts";
 
 /** The summary of a review is a note of its own, posted together with the verdict. */
 const SUMMARY_WITHIN_MS = 10_000;
+const VERDICT_NOTE = /^(requested changes|approved this merge request)/;
 
 /** `approved` is not read: where no approval is required, it can be true although nobody has approved. */
 const approvalsSchema = z.object({
@@ -54,8 +55,17 @@ export async function verdictsOf(
   pull: string,
   { approvals, reviewers }: ReviewStanding,
   discussions: Discussion[],
-): Promise<PostedReview[]> {
-  const objectors = reviewers.filter(({ state }) => state === "requested_changes");
+): Promise<(PostedReview & { summaryId?: string })[]> {
+  // To ask for a review again resets the reviewer's state, and their request stands until they have reviewed.
+  const hasObjected = (user: ForgeUser): boolean =>
+    /^requested changes/.test(
+      latestNote(discussions, user, ({ system, body }) => system && VERDICT_NOTE.test(body))?.body ?? "",
+    );
+  const objectors = reviewers.filter(
+    ({ user, state }) =>
+      state === "requested_changes" ||
+      (["unreviewed", "review_started"].includes(state) && hasObjected(user)),
+  );
   if (approvals.length + objectors.length === 0) return [];
   const versions = await gitlab.list(`/merge_requests/${pull}/versions`, versionsSchema);
   const newestFirst = versions.toSorted((a, b) => (b.created_at ?? 0) - (a.created_at ?? 0));
@@ -65,16 +75,19 @@ export async function verdictsOf(
     state: PostedReview["state"],
     words: RegExp,
     givenAt: number | null,
-  ): PostedReview => {
+  ): PostedReview & { summaryId?: string } => {
     const note = latestNote(discussions, author, ({ system, body }) => system && words.test(body));
     const at = givenAt ?? note?.created_at ?? 0;
-    const isSummary = ({ system, internal, created_at }: Note): boolean =>
-      !system && !internal && Math.abs((created_at ?? 0) - at) <= SUMMARY_WITHIN_MS;
+    // What somebody writes after their approval is no part of it.
+    const lastId = state === "approved" ? (note?.id ?? 0) : Number.POSITIVE_INFINITY;
+    const isSummary = ({ id, system, internal, created_at }: Note): boolean =>
+      !system && !internal && id < lastId && Math.abs((created_at ?? 0) - at) <= SUMMARY_WITHIN_MS;
     const commit = newestFirst.find(
       ({ created_at }) => created_at !== null && created_at <= at,
     )?.head_commit_sha;
-    const body = latestNote(discussions, author, isSummary)?.body ?? "";
-    return { id: `${state}:${author.login}:${at}`, author, state, commit: commit ?? "", body, at };
+    const summary = latestNote(discussions, author, isSummary);
+    const said = { body: summary?.body ?? "", summaryId: summary?.id.toString() };
+    return { id: `${state}:${author.login}:${at}`, author, state, commit: commit ?? "", ...said, at };
   };
   return [
     ...approvals.map(({ user, approved_at }) =>

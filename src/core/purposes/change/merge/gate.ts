@@ -5,11 +5,11 @@ import { isNews } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
 import { priorityOf, tellPerson } from "../../../session/step/tell.ts";
 import { lengthOf, reached } from "../../../session/step/timers.ts";
-import { isChosenBase } from "../pull/base.ts";
 import { ciState } from "../pull/ci.ts";
-import { approvals, botComments, isDue, reviewState } from "../pull/reviewers.ts";
+import { approvals, heardPosts, isDue, reviewState } from "../pull/reviewers.ts";
 import { type ChangeStep, currentFacts, hasOwnWork } from "../state/change.ts";
 import type { Merge, Pull } from "../state/pull.ts";
+import { holdOn } from "./holds.ts";
 
 /** The pauses between the tries double, so these last a little over an hour. */
 const DEFAULT_RETRIES = 11;
@@ -24,7 +24,7 @@ export function readyToMerge(step: ChangeStep): PullFacts | null {
   if (session.end || session.exit || session.paused || purpose.obstacle) return null;
   if (session.job?.run || hasOwnWork(session)) return null;
 
-  if (botComments(facts).some((comment) => isDue(step, comment))) return null;
+  if (heardPosts(facts).some((post) => isDue(step, facts, post))) return null;
   return reviewState(step, facts) === "approved" && ciState(step).state === "passing" ? facts : null;
 }
 
@@ -33,7 +33,7 @@ export function wantsMerge(step: ChangeStep): boolean {
   const { pull } = step.purpose;
   if (!pull?.facts) return false;
   const rule = step.settings.reactions["approved-and-green"];
-  const isAutomatic = rule.enabled && rule.action === "auto_merge" && isChosenBase(step, pull.facts);
+  const isAutomatic = rule.enabled && rule.action === "auto_merge" && !holdOn(step, pull.facts);
   return isAutomatic || pull.orderedHead === pull.facts.head;
 }
 

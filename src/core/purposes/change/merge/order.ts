@@ -14,11 +14,11 @@ import type { Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
 import { hasRunOut } from "../../../session/step/timers.ts";
-import { isChosenBase } from "../pull/base.ts";
 import { reviewState } from "../pull/reviewers.ts";
 import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { forgetStaleMerge, pursueMerge, readyToMerge, refusedMergeNeed, wantsMerge } from "./gate.ts";
+import { holdOn } from "./holds.ts";
 
 /** The commit that a person could merge now, and that nobody is merging. */
 export function readyCommit(step: ChangeStep): string | null {
@@ -66,9 +66,13 @@ function findReady(step: ChangeStep): Sighted {
   const url = step.purpose.pull?.url;
   const summary = `Approved and green${facts.hiddenChecks === "unknown" ? ", as far as the token can see" : ""}`;
   const ready = { ids: [`ready:${facts.head}`], reason: "ready", summary, brief: null };
-  if (isChosenBase(step, facts)) return { ...ready, remedy: { action: "merge", url } };
-  const note = `It goes into ${facts.base}, which nobody chose for this session.`;
-  return { ...ready, note, remedy: { action: "confirm_merge", url } };
+  const hold = holdOn(step, facts);
+  if (!hold) return { ...ready, remedy: { action: "merge", url } };
+  return {
+    ...ready,
+    note: `${hold.text}.`,
+    remedy: { action: hold.code === "other_base" ? "confirm_merge" : "merge_held", url },
+  };
 }
 
 const READY: Watch<Change> = { key: "approved-and-green", find: findReady, recurs: "ready:" };

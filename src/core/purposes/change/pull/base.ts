@@ -56,7 +56,8 @@ export function describePurge({ fork, base }: PullFacts): string {
 /** The facts, if the base has lost commits that the branch holds and nothing else is under way. */
 function purgedFacts({ session }: ChangeStep): PullFacts | null {
   const facts = currentFacts(session);
-  return facts?.purged && !session.job?.run && !session.paused && !session.exit ? facts : null;
+  const isHalted = session.job?.run || session.paused || session.exit || session.purpose.question;
+  return facts?.purged && !isHalted ? facts : null;
 }
 
 export function purgeNeed(step: ChangeStep): Need | undefined {

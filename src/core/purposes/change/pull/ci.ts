@@ -44,9 +44,12 @@ function deservesRerun(step: ChangeStep, check: Check): boolean {
   return step.settings.reactions["ci-failed"].enabled && isFlaky && canRerun(step, check);
 }
 
-/** A flaky failure is no failure until it has had its second run. */
+/** A failure is no failure while a flaky check awaits its second run, or a check has yet to see a mended title. */
 function awaitsRerun(step: ChangeStep, pull: Pull, check: Check): boolean {
+  const { mended } = pull;
   const rerun = pull.reruns[check.name];
+  if (mended?.checks.includes(check.id) && rerun?.checkId !== check.id)
+    return mended.editedAt === null || !hasRunOut(step, "mendedCheck", mended.editedAt);
   if (!rerun) return deservesRerun(step, check);
   if (rerun.isUnsent) return isRerunUnsent(step, check);
   return rerun.checkId === check.id && !rerun.refused && !hasRunOut(step, "rerun", rerun.at);
@@ -177,6 +180,17 @@ export function rerunFlakyChecks(step: ChangeStep): void {
     const waits =
       check.jobId !== null && checks.some((other) => other.suite === check.suite && isBusy(other));
     if (!waits) rerun(step, pull, check, `it looks flaky (${check.failure?.evidence ?? check.conclusion})`);
+  }
+}
+
+/** Most checks of a title run again by themselves after an edit. One that has not by the settling time is run. */
+export function rerunMendedChecks(step: ChangeStep): void {
+  const { pull } = step.purpose;
+  const editedAt = pull?.mended?.editedAt;
+  if (!pull?.facts || !editedAt || pull.facts.readAt < editedAt + lengthOf(step, "settle")) return;
+  for (const check of currentChecks(step)) {
+    const isDue = pull.mended?.checks.includes(check.id) && pull.reruns[check.name]?.checkId !== check.id;
+    if (isDue) rerun(step, pull, check, "the title or the description has changed");
   }
 }
 

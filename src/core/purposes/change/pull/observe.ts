@@ -1,5 +1,5 @@
 import type { Ending } from "../../../model/live/session.ts";
-import type { PullFacts, Sighting } from "../../../model/pull.ts";
+import type { PullFacts, PullLink, PullText, Sighting } from "../../../model/pull.ts";
 import { wordsAt } from "../../../model/pull-words.ts";
 import { onSighting } from "../../../session/binding/hold.ts";
 import { resetClock } from "../../../session/reactions/case.ts";
@@ -9,6 +9,12 @@ import type { ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { followBase } from "./base.ts";
 import { forgetLogs } from "./external-ci.ts";
+import { forgetEdited } from "./reviewers.ts";
+
+export interface PullOpened extends PullLink {
+  type: "pull_opened";
+  text?: PullText;
+}
 
 export interface PullRead {
   type: "pull_read";
@@ -47,13 +53,19 @@ function secondsSinceSpawn({ now, session }: ChangeStep): number {
   return Math.round((now - session.createdAt) / 1000);
 }
 
-export function onPullOpened(step: ChangeStep, opened: { id: string; url: string }): void {
-  const { session, purpose } = step;
+export function onPullOpened(step: ChangeStep, opened: PullOpened): void {
+  const { session, purpose, settings } = step;
   if (purpose.pull) return;
 
   const pull = watchPull(step, opened, session.createdAt);
   pull.openedAsDraft = step.settings.scm_config?.config.draft ?? false;
   pull.intendedBase = session.base;
+  // The agent may have opened it by itself, so the blocks count as not yet written.
+  if (opened.text)
+    pull.described = { isOwn: true, title: opened.text.title, prose: opened.text.prose, blocks: "" };
+  for (const list of ["labels", "assignees", "reviewers"] as const) {
+    if (settings.pull_request?.[list].length && !session.end) step.effects.push({ type: "furnish", list });
+  }
   if (purpose.tracking.isShared) step.effects.push({ type: "unlink_issue" });
   session.metrics.time_to_first_pr_secs = secondsSinceSpawn(step);
   emit(step, "PrCreated", `Opened ${wordsAt(pull.url).name(pull.id)}`, {
@@ -102,6 +114,7 @@ export function onPullRead(step: ChangeStep, { facts, source }: PullRead): void 
   }
   pull.awaitedHead = null;
   followBase(step, pull, facts);
+  forgetEdited(session, pull, facts);
   pull.facts = {
     ...facts,
     verdicts: facts.verdicts.filter(({ id }) => !pull.outdatedApprovals?.includes(id)),
@@ -131,6 +144,7 @@ function onNewHead(step: ChangeStep, pull: Pull, oldHead: string, head: string):
   pull.replaced = { head: oldHead, at: step.now };
   pull.reruns = {};
   delete pull.fetchedLogs;
+  delete pull.mended;
   for (const episode of Object.values(session.episodes)) resetClock(episode);
   emit(step, "PrUpdated", `The ${wordsAt(pull.url).noun} is now at ${head.slice(0, 7)}`, { head });
 

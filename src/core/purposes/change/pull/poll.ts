@@ -43,6 +43,7 @@ function awaitedReads(step: ChangeStep, pull: Pull): number[] {
   if (!facts) return [];
   const hasReported = facts.checks.length > 0 && facts.checks.every(({ state }) => state !== "pending");
   const moments = hasReported ? [settledAt(step, pull)] : [];
+  if (pull.mended?.editedAt) moments.push(pull.mended.editedAt + lengthOf(step, "settle"));
   if (pull.merge?.state === "queued" && !facts.queued)
     moments.push(pull.merge.at + lengthOf(step, "queueLag"));
   return moments.filter((at) => facts.readAt < at);

@@ -1,10 +1,29 @@
-import type { Shown } from "../../../model/live/session.ts";
-import type { PullFacts, Remark, Thread, ThreadComment, Verdict } from "../../../model/pull.ts";
-import type { Step } from "../../../session/step/purpose.ts";
+import type { Session, Shown } from "../../../model/live/session.ts";
+import type { PullFacts, Thread, Verdict, Writing } from "../../../model/pull.ts";
+import type { CommentTone } from "../../../model/text/tone.ts";
+import { hasRunOut } from "../../../session/step/timers.ts";
 import type { ChangeStep } from "../state/change.ts";
+import type { Pull } from "../state/pull.ts";
 
-export const commentId = (comment: ThreadComment): string => `comment:${comment.id}`;
-export const reviewId = (review: Verdict | Remark): string => `review:${review.id}`;
+/** A comment in a thread, or without one a remark. `key` is its id among the session's problems. */
+export interface HeardPost extends Writing {
+  key: string;
+  tone: CommentTone;
+  thread?: Thread;
+}
+
+export const reviewId = (review: { id: string }): string => `review:${review.id}`;
+
+export function heardPosts({ threads, remarks = [] }: Pick<PullFacts, "threads" | "remarks">): HeardPost[] {
+  return [
+    ...remarks.map((remark): HeardPost => ({ tone: "optional", ...remark, key: reviewId(remark) })),
+    ...threads.flatMap((thread) =>
+      thread.comments.map(
+        (each): HeardPost => ({ tone: "request", ...each, key: `comment:${each.id}`, thread }),
+      ),
+    ),
+  ];
+}
 
 export function changeRequests(facts: PullFacts): Verdict[] {
   return facts.verdicts.filter((verdict) => verdict.state === "changes_requested");
@@ -15,32 +34,104 @@ export function approvals(facts: PullFacts): Verdict[] {
   return facts.verdicts.filter((verdict) => verdict.state === "approved" && verdict.commit === facts.head);
 }
 
-/** Whether the comment has yet to be passed on. */
-export function isDue(
-  { session, settings }: Pick<Step, "session" | "settings">,
-  comment: ThreadComment,
-): boolean {
-  const rule = settings.reactions[comment.bot ? "bugbot-comments" : "changes-requested"];
-  return rule.enabled && !session.handled.includes(commentId(comment));
+export function asksForChange({ tone }: HeardPost): boolean {
+  return tone === "request" || tone === "objection";
 }
 
-/** A comment stands until the agent has had it and, on lines that are unchanged, its author has approved. */
-function stands(step: ChangeStep, facts: PullFacts, thread: Thread, comment: ThreadComment): boolean {
-  if (isDue(step, comment)) return true;
-  return thread.binding && !approvals(facts).some((verdict) => verdict.author === comment.author);
+function wantsAnswer(post: HeardPost): boolean {
+  return asksForChange(post) || post.tone === "question";
 }
 
-export function openComments(step: ChangeStep, facts: PullFacts): ThreadComment[] {
-  return facts.threads.flatMap((thread) =>
-    thread.comments.filter((comment) => !comment.bot && stands(step, facts, thread, comment)),
+export function isUnheard(session: Session, { key }: HeardPost): boolean {
+  return !session.handled.includes(key);
+}
+
+/**
+ * Whether the post has yet to be passed on. Thanks never are. A nit is not worth an approval, which a push would void,
+ * so it also waits for a moment in case its author is about to approve.
+ */
+export function isDue(step: ChangeStep, facts: PullFacts, post: HeardPost): boolean {
+  const rule = step.settings.reactions[post.bot ? "bugbot-comments" : "changes-requested"];
+  if (!rule.enabled || !isUnheard(step.session, post)) return false;
+  if (post.tone !== "optional") return wantsAnswer(post);
+  return (
+    !post.isApproval &&
+    approvals(facts).length === 0 &&
+    hasRunOut(step, "settle", Math.min(post.at ?? 0, facts.readAt))
   );
 }
 
-export function botComments(facts: PullFacts): ThreadComment[] {
-  return facts.threads.flatMap((thread) => thread.comments.filter((comment) => comment.bot));
+/** A comment on lines that are unchanged stands until its author has approved, also after the agent has had it. */
+function stands(facts: PullFacts, post: HeardPost): boolean {
+  const isApproved = approvals(facts).some(({ author }) => author === post.author);
+  return post.thread?.binding === true && wantsAnswer(post) && !isApproved;
+}
+
+/** What people have written that the agent is yet to hear, or that stands. */
+export function openPosts(step: ChangeStep, facts: PullFacts): HeardPost[] {
+  return heardPosts(facts).filter((post) => !post.bot && (isDue(step, facts, post) || stands(facts, post)));
 }
 
 export function reviewState(step: ChangeStep, facts: PullFacts): NonNullable<Shown["review"]> {
-  if (changeRequests(facts).length > 0 || openComments(step, facts).length > 0) return "changes_requested";
+  const isOpen = openPosts(step, facts).some((post) => asksForChange(post) || stands(facts, post));
+  if (changeRequests(facts).length > 0 || isOpen) return "changes_requested";
   return approvals(facts).length > 0 && !facts.approvalsLeft ? "approved" : "pending";
+}
+
+/** The head and the author's own verdict. An objection is over once either has changed since the agent had it. */
+function standingOf(facts: PullFacts, { author }: HeardPost): string {
+  const approval = facts.verdicts.find(
+    (verdict) => verdict.author === author && verdict.state === "approved",
+  );
+  return `${facts.head} ${approval?.id ?? ""}`;
+}
+
+/** The agent has been given these posts. */
+export function noteGiven(pull: Pull, keys: string[]): void {
+  const { facts } = pull;
+  if (!facts) return;
+  const posts = heardPosts(facts).filter((post) => !post.bot && keys.includes(post.key));
+  const remarks = posts.filter((post) => !post.thread).map((post) => [post.key, standingOf(facts, post)]);
+  pull.givenRemarks = { ...pull.givenRemarks, ...Object.fromEntries(remarks) };
+  const requesters = [
+    ...changeRequests(facts).filter((each) => keys.includes(reviewId(each))),
+    ...posts.filter(asksForChange),
+  ];
+  pull.toReviewAgain = [
+    ...new Set([...(pull.toReviewAgain ?? []), ...requesters.map(({ author }) => author)]),
+  ];
+}
+
+/** A remark that the agent never had, or an objection that it has met with words alone, which are for a person to judge. */
+export function unansweredRemark({ givenRemarks = {} }: Pull, facts: PullFacts): HeardPost | undefined {
+  const isWithdrawn = ({ author, at = 0 }: HeardPost): boolean =>
+    facts.verdicts.some(
+      (verdict) => verdict.author === author && verdict.state === "approved" && verdict.at > at,
+    );
+  return heardPosts(facts).find((post) => {
+    if (post.thread || post.bot || !wantsAnswer(post) || isWithdrawn(post)) return false;
+    const given = givenRemarks[post.key];
+    return given === undefined || (post.tone === "objection" && given === standingOf(facts, post));
+  });
+}
+
+/** What a person has edited counts as new, once. Bots edit their comments on lines only to tick them off. */
+export function forgetEdited(session: Session, pull: Pull, facts: PullFacts): void {
+  const digestsIn = (each: PullFacts | null): [string, string | undefined][] => [
+    ...(each ? heardPosts(each) : [])
+      .filter(({ bot, thread }) => !(bot && thread))
+      .map(({ key, digest }): [string, string | undefined] => [key, digest]),
+    ...(each?.verdicts ?? []).map((verdict): [string, string | undefined] => [
+      reviewId(verdict),
+      verdict.digest,
+    ]),
+  ];
+  const before = new Map(digestsIn(pull.facts).filter(([, digest]) => digest));
+  const edited = digestsIn(facts).flatMap(([key, digest]) =>
+    digest && (before.get(key) ?? digest) !== digest ? key : [],
+  );
+  session.handled = session.handled.filter((key) => !edited.includes(key));
+  for (const key of edited) delete pull.givenRemarks?.[key];
+  for (const problem of session.job?.run?.problems ?? [])
+    problem.ids = problem.ids.filter((key) => !edited.includes(key));
 }

@@ -1,4 +1,6 @@
 import type { Task } from "../../../model/backlog/plan.ts";
+import type { Customs } from "../../../model/convention/convention.ts";
+import type { ShownFinding, Vetting } from "../../../model/evidence/evidence.ts";
 import type { IssueLink, IssueStage } from "../../../model/issue.ts";
 import type { Session } from "../../../model/live/session.ts";
 import type { Permission } from "../../../model/protocol/job.ts";
@@ -46,10 +48,32 @@ export interface Change {
   /** Set when the work is finished in a project that has no forge, and so gets no pull request. */
   handedOver?: { pushed: boolean };
   pull: Pull | null;
-  /** Review threads that get a reply after the next push. */
+  /** The threads and other places that get a reply once the work is out. */
   owedReplies: string[];
   /** The agent's first words after it got their comments. Later turns may be about something else. */
   owedAnswer?: string;
+  /** By place, the answers that it has written for single ones. */
+  ownAnswers?: Record<string, string>;
+  /** The agent's question. No turn starts by itself until a person has answered it. */
+  question?: { id: string; text: string; at: number };
+  /** Why no change is needed, from the last turn. */
+  answer?: string;
+
+  /** The addresses of the issue's images. */
+  images?: string[];
+  customs?: Customs;
+  /** What the agent has said for the pull request. `notes` are last words, which count where no description does. */
+  account?: { title?: string; description?: string; notes: string[] };
+  /** What the runner found on the last commit that it let out. `stoppedAt` is when a new stop last appeared. */
+  vetted?: Pick<Vetting, "checks" | "proof"> & {
+    commit: string;
+    findings: ShownFinding[];
+    stoppedAt?: number;
+  };
+  /** What the agent has said for the stops that the next push will bring. */
+  stopReason?: string;
+  /** Commits whose checks failed, against which the guard also compares the tests. */
+  failedCommits?: string[];
 }
 
 export type ChangeSession = Session<Change>;
@@ -144,7 +168,8 @@ export function publicTitle({ purpose, title: own }: ChangeSession, title = own)
 
 /** Nothing is about to change the branch. */
 export function isAtRest(session: ChangeSession): boolean {
-  const isHalted = session.end || session.paused || session.exit || session.purpose.obstacle;
+  const { obstacle, question } = session.purpose;
+  const isHalted = session.end || session.paused || session.exit || obstacle || question;
   return !isHalted && !hasOwnWork(session) && session.job?.kind !== "turn";
 }
 

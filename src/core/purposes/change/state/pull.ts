@@ -8,6 +8,16 @@ export interface Pull {
   /** The branch that Rondo opened it into. An adopted pull request has none. */
   intendedBase?: string;
   facts: PullFacts | null;
+  /** What Rondo has last asked to have written. `isOwn`: all of it is Rondo's. `blocks` is a digest of the two blocks. */
+  described?: { isOwn: boolean; title: string; prose: string; blocks: string };
+  /** The title that the agent gave in answer to a failing check. */
+  mendedTitle?: string;
+  /** The ids of failed checks that have yet to see a new title or description, and when that was written. */
+  mended?: { checks: string[]; editedAt: number | null };
+  /** For each remark that the agent was given: the head and its author's approval at that time. */
+  givenRemarks?: Record<string, string>;
+  /** The reviewers whose requests the agent is dealing with. */
+  toReviewAgain?: string[];
 
   /** When the session last pushed. A webhook that came later shows that webhooks arrive. */
   pushedAt: number;

@@ -10,6 +10,7 @@ import { instructionsPrompt } from "../../../prompts/instructions.ts";
 import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
 import { createMessage } from "../../../session/step/step.ts";
+import { noteFailedCommit, shownFindings } from "../evidence/stops.ts";
 import {
   authorsOf,
   type ChangeSession,
@@ -18,7 +19,9 @@ import {
   hasOwnWork,
   publicTitle,
 } from "../state/change.ts";
+import { handedThreads } from "../talk/replies.ts";
 import { finishedWork, taskOf } from "../work/plan.ts";
+import { placesOf } from "./delivery.ts";
 import { notePermissions } from "./permission.ts";
 import { WORK_WATCHES } from "./problems.ts";
 
@@ -28,6 +31,7 @@ import { WORK_WATCHES } from "./problems.ts";
  */
 export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean {
   const { session, purpose } = step;
+  if (hasOwnWork(session)) delete purpose.question;
   const cases = standingCases(step, WORK_WATCHES).filter((open) => isForAgent(step, open));
   if (cases.length === 0 && !hasOwnWork(session)) return false;
 
@@ -39,6 +43,10 @@ export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean
   }
   notePermissions(session, run.messages);
   delete purpose.handedOver;
+  delete purpose.answer;
+  const facts = currentFacts(session);
+  if (facts && cases.some(({ problem }) => problem.reason === "ci_failed"))
+    noteFailedCommit(purpose, facts.head);
 
   const preface = purpose.unfinished ? [continuationPrompt(purpose.unfinished)] : [];
   const hasPrompt = preface.length > 0 || run.messages.length > 0;
@@ -113,6 +121,14 @@ function mergeOf(session: ChangeSession, { problems }: Run): TurnSpec["merge"] {
   return isAbout("ci-failed") && isFixedOnBase ? "base" : undefined;
 }
 
+/** Work that waits in the workspace goes out even if this turn only answers. */
+function holdsAnswer({ purpose }: ChangeSession, { messages }: Run): boolean {
+  const isReturned = messages.some(({ source }) => source === "guard" || source === "proof");
+  return (
+    purpose.pull !== null && !(isReturned || purpose.obstacle || purpose.unfinished || purpose.unpublished)
+  );
+}
+
 export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSettings): JobSpec {
   const { agent, agent_config, conversation_id } = handover(session, settings);
   const { purpose } = session;
@@ -140,7 +156,17 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     has_checkpoint: session.checkpoint !== null,
     save_checkpoint: settings.checkpoints,
     commit_message: commitSubject(session, run),
+    sign_off: settings.pull_request?.sign_off,
     checks: settings.checks,
     check_timeout_secs: settings.check_timeout,
+    guard: {
+      ...(settings.guard ?? { protected: [], allow: [] }),
+      failed: purpose.failedCommits ?? [],
+      known: shownFindings(purpose).map(({ key }) => key),
+    },
+    proof: settings.proof && { command: settings.proof.command, setup: settings.proof.setup },
+    threads: handedThreads(purpose, placesOf(run)),
+    holds_answer: holdsAnswer(session, run),
+    images: purpose.images,
   };
 }

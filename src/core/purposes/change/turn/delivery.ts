@@ -1,11 +1,19 @@
 import type { Run } from "../../../model/live/session.ts";
+import { DENIED } from "../../../model/protocol/constants.ts";
 import { clip } from "../../../model/text/outside.ts";
-import { countAttempt } from "../../../session/reactions/case.ts";
+import { countAttempt, isNews } from "../../../session/reactions/case.ts";
 import { emit, recordMessage } from "../../../session/step/step.ts";
+import { noteGiven } from "../pull/reviewers.ts";
 import type { ChangeStep } from "../state/change.ts";
+import { owe } from "../talk/replies.ts";
 
 const MAX_REPEATED_PROMPT = 30_000;
 const MAX_REPEATED_PROMPTS = 8;
+
+/** Where the people whose words the turn carries are waiting for an answer. */
+export function placesOf({ messages, problems }: Run): string[] {
+  return [...messages.flatMap(({ place }) => place ?? []), ...problems.flatMap(({ threads }) => threads)];
+}
 
 export function onDelivered(step: ChangeStep, run: Run): void {
   const { session } = step;
@@ -23,17 +31,25 @@ export function onDelivered(step: ChangeStep, run: Run): void {
 /** A problem is handled, and a retry spent, only once the agent has the message. */
 function countAttempts(step: ChangeStep, run: Run): void {
   const { session, purpose } = step;
-  for (const { reaction, ids, threads, reason } of run.problems) {
+  owe(purpose, placesOf(run));
+  for (const { reaction, ids, reason } of run.problems) {
     countAttempt(step, reaction, ids, reason);
-    purpose.owedReplies = [...new Set([...purpose.owedReplies, ...threads])];
     if (reaction === "changes-requested" || reaction === "bugbot-comments") {
-      purpose.owedAnswer = "";
+      if (purpose.pull) noteGiven(purpose.pull, ids);
       const data = { reaction, count: ids.length };
       emit(step, "ReviewCommentsSent", "The agent has the review's comments", data);
     }
   }
   if (run.problems.some(({ reaction }) => reaction === "changes-requested")) session.automaticTurns = 0;
   else if (run.problems.length > 0) session.automaticTurns += 1;
+}
+
+/** A tool that the agent was refused would otherwise show only in the transcript. */
+export function noteDenial(step: ChangeStep, detail: string | null): void {
+  const tool = detail?.startsWith(DENIED) ? /^[\w.:-]*\w/.exec(detail.slice(DENIED.length))?.[0] : undefined;
+  if (!tool || !isNews(step.session, `denied:${tool}`)) return;
+  const message = `The agent was refused the tool ${tool}. If it should have that, allow it in agent_config.permissions`;
+  emit(step, "ReactionTriggered", message, { reaction: "permission", tool }, "Action");
 }
 
 /** After a turn that was cut short: what the agent never had is queued again, and what it had is repeated. */

@@ -1,22 +1,32 @@
 import { isMissingBase } from "../../../model/branch.ts";
 import type { Run } from "../../../model/live/session.ts";
-import { MAX_REPORT_TEXT } from "../../../model/protocol/constants.ts";
-import type { FailedOutcome, Outcome } from "../../../model/protocol/report.ts";
-import { sessionUrl } from "../../../model/settings/settings.ts";
-import { clip } from "../../../model/text/outside.ts";
+import type { FailedOutcome, Outcome, Said, Work } from "../../../model/protocol/report.ts";
+import type { Verdict } from "../../../model/pull.ts";
 import { isRestartable, park } from "../../../session/jobs/failure.ts";
 import { exitSession, goOnAfter } from "../../../session/jobs/restart.ts";
-import { emit } from "../../../session/step/step.ts";
+import { emit, queueMessage } from "../../../session/step/step.ts";
+import { type Bearing, noteAccount } from "../description/account.ts";
+import { keepDescribed } from "../description/upkeep.ts";
+import { noteFailedCommit, noteVetting } from "../evidence/stops.ts";
+import { ciState } from "../pull/ci.ts";
 import type { ChangeSession, ChangeStep } from "../state/change.ts";
+import type { Pull } from "../state/pull.ts";
+import { ask, questionIn } from "../talk/question.ts";
+import { answerTask, noteAnswers, payReplies } from "../talk/replies.ts";
 import { conclude, countLocalChecks } from "../work/conclude.ts";
 import { setFiles } from "../work/overlap.ts";
 import { onTasksLost, onTaskTurnEnded } from "../work/plan.ts";
-import { replyText } from "../work/pull-texts.ts";
 import { commitSubject } from "./begin.ts";
 import { onDelivered, takeBack } from "./delivery.ts";
 import { creditProgress, refusalOf } from "./refusal.ts";
 
+const RETURNS = {
+  guard: "The guard has sent the work back to the agent",
+  proof: "The tests pass without the change, so the work has gone back to the agent",
+};
+
 type Ended = Extract<Outcome, { summary: string }>;
+type Completed = Extract<Ended, { kind: "completed" }>;
 
 export function finishTurn(step: ChangeStep, run: Run, outcome: Outcome): void {
   const { session } = step;
@@ -33,16 +43,40 @@ export function finishTurn(step: ChangeStep, run: Run, outcome: Outcome): void {
   delete step.purpose.turn;
 }
 
+function bearingOf({ session, purpose }: ChangeStep, outcome: Ended): Bearing {
+  if (outcome.kind === "held") return "same";
+  if (outcome.kind !== "completed") return "amended";
+  const { work, revision } = outcome;
+  if (work.file_count === 0 || work.head === (purpose.turn?.headBefore ?? purpose.pushed)) return "same";
+  // A fix for CI may rewrite every line of a small change, which is still the same change.
+  return revision?.replaces && !session.episodes["ci-failed"]?.attempts ? "replaced" : "amended";
+}
+
+/** Keeps what the agent has said, for the description, for the people who are owed an answer, and for the guard's stops. */
+function noteWords({ session, purpose }: ChangeStep, run: Run, outcome: Ended, bearing: Bearing): void {
+  const { summary, result } = outcome;
+  const isAnswer = result?.outcome === "answered" || result?.outcome === "question";
+  const words = (isAnswer && result.description) || summary || result?.description;
+  if (words) session.summary = words;
+  // The words of a turn that was sent back are of work that may never go out.
+  noteAccount(
+    purpose,
+    outcome,
+    outcome.kind === "returned" && outcome.step === "guard" && purpose.pull ? "same" : bearing,
+  );
+  noteAnswers(purpose, outcome);
+  const isAboutStops = run.messages.some(({ source }) => source === "guard");
+  const reason = result?.reason ?? (isAboutStops ? (result?.description ?? summary) : undefined);
+  if (reason) purpose.stopReason = reason;
+}
+
 function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
   const { session, purpose } = step;
   const subject = "step" in outcome && outcome.step === "commit" ? commitSubject(session, run) : undefined;
+  const bearing = bearingOf(step, outcome);
   if (run.messages.length > 0) onDelivered(step, run);
   if (outcome.kind === "check_failed") creditProgress(session, outcome);
-  // The summary becomes the pull request's description, so words about a mended commit are added and do not replace it.
-  const isRepair = purpose.obstacle?.kind === "check_failed" && purpose.obstacle.step && !purpose.pull;
-  const said = [isRepair ? session.summary : "", outcome.summary].filter((text) => text !== "");
-  if (outcome.summary !== "") session.summary = clip(said.join("\n\n"), MAX_REPORT_TEXT);
-  if (purpose.owedReplies.length > 0) purpose.owedAnswer ||= outcome.summary;
+  noteWords(step, run, outcome, bearing);
   purpose.unfinished = null;
   purpose.unpublished = false;
   purpose.obstacle = null;
@@ -52,61 +86,101 @@ function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
   const id = `turn:${session.fence}`;
   if (outcome.kind === "diverged") {
     purpose.obstacle = { id, kind: "diverged", files: outcome.files };
+  } else if (outcome.kind === "returned") {
+    queueMessage(step, outcome.step, outcome.message);
+    emit(step, "ReactionTriggered", RETURNS[outcome.step], {
+      reaction: outcome.step,
+      action: "send_to_agent",
+    });
+  } else if (outcome.kind === "held") {
+    onUnchanged(step, run, outcome);
+  } else if (outcome.kind === "completed") {
+    onCompleted(step, run, outcome, bearing !== "same");
+  } else {
+    noteWork(step, outcome.work);
+    if (outcome.step)
+      emit(step, "CiFailing", refusalOf(outcome), { checks: [outcome.command], step: outcome.step });
+    else countLocalChecks(step, outcome.command);
+    if (!outcome.step) noteFailedCommit(purpose, outcome.work.head);
+    const { reason, command, output } = outcome;
+    if (!onTaskTurnEnded(step, outcome))
+      purpose.obstacle = { id, kind: "check_failed", step: outcome.step, reason, command, output, subject };
+  }
+}
+
+function noteWork(step: ChangeStep, work: Work): void {
+  step.purpose.work = work;
+  setFiles(
+    step,
+    work.files.map(({ path }) => path),
+  );
+}
+
+function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged: boolean): void {
+  const { session, purpose } = step;
+  const { work, pushed, vetting, customs, revision, result } = outcome;
+  noteWork(step, work);
+  if (work.fork) purpose.fork = work.fork;
+  if (pushed) purpose.pushed = work.head;
+  if (customs) purpose.customs = customs;
+  if (vetting && work.file_count > 0) noteVetting(step, work.head, vetting);
+  delete purpose.permitted;
+
+  if (purpose.pull) onPushed(step, run, purpose.pull, work.head);
+  if (result?.outcome === "answered" && work.file_count === 0 && !purpose.pull)
+    answerTask(step, session.summary);
+  if (hasChanged) payReplies(step, { head: work.head, revision }, outcome);
+  else if (purpose.pull || work.file_count === 0) onUnchanged(step, run, outcome);
+  else payReplies(step, null, outcome);
+  if (purpose.question) return;
+  if (!onTaskTurnEnded(step, outcome) && !purpose.pull) conclude(step, outcome);
+}
+
+/** A turn without a new commit has asked something, answered something, or mended the title or the description. */
+function onUnchanged(step: ChangeStep, run: Run, said: Said): void {
+  const { pull } = step.purpose;
+  const question = questionIn(said);
+  if (question !== null) {
+    ask(step, question);
     return;
   }
-  purpose.work = outcome.work;
-  if (outcome.kind === "completed") notePublished(session, outcome);
-  const paths = outcome.work.files.map((file) => file.path);
-  setFiles(step, paths);
-
-  if (outcome.kind === "check_failed" && outcome.step) {
-    emit(step, "CiFailing", refusalOf(outcome), { checks: [outcome.command], step: outcome.step });
-  } else if (outcome.kind === "check_failed") {
-    countLocalChecks(step, outcome.command);
-  }
-  if (onTaskTurnEnded(step, outcome)) return;
-
-  if (outcome.kind === "check_failed") {
-    const { reason, command, output } = outcome;
-    purpose.obstacle = { id, kind: "check_failed", step: outcome.step, reason, command, output, subject };
-  } else if (purpose.pull) {
-    onPushed(step, run, outcome.work.head);
-  } else {
-    conclude(step, outcome);
-  }
+  if (pull && run.problems.some(({ reaction }) => reaction === "ci-failed"))
+    awaitMendedChecks(step, pull, said);
+  if (pull) requestReviewAgain(step, pull, []);
+  payReplies(step, null, said);
 }
 
-function notePublished(
-  session: ChangeSession,
-  { work, pushed }: Extract<Ended, { kind: "completed" }>,
-): void {
-  if (work.fork) session.purpose.fork = work.fork;
-  if (pushed) session.purpose.pushed = work.head;
-  delete session.purpose.permitted;
+/** The checks that have failed count as running, until they have seen the new title or description. */
+function awaitMendedChecks(step: ChangeStep, pull: Pull, { result }: Said): void {
+  if (result?.title) pull.mendedTitle = result.title;
+  if (!keepDescribed(step, pull, true)) return;
+  pull.mended = { checks: ciState(step).forAgent.map(({ id }) => id), editedAt: null };
+  pull.fixSent = true;
+  emit(step, "CiFixSent", "Changed the title or the description to fix CI", {
+    head: pull.facts?.head ?? null,
+  });
 }
 
-function onPushed(step: ChangeStep, run: Run, head: string): void {
+/** Those whose request has been dealt with are asked, and those whose verdict a push has outdated. */
+function requestReviewAgain(step: ChangeStep, pull: Pull, outdated: Verdict[]): void {
+  const logins = new Set([...(pull.toReviewAgain ?? []), ...outdated.map(({ author }) => author)]);
+  delete pull.toReviewAgain;
+  logins.delete(pull.facts?.author ?? "");
+  if (logins.size > 0) step.effects.push({ type: "request_review", logins: [...logins] });
+}
+
+function onPushed(step: ChangeStep, run: Run, pull: Pull, head: string): void {
   const { session, purpose } = step;
-  const { pull } = purpose;
-  if (!pull) return;
-
-  const hasChanged = head !== purpose.turn?.headBefore;
-  if (hasChanged) pull.pushedAt = run.begunAt;
   if (head !== pull.facts?.head) pull.awaitedHead = { sha: head, since: step.now };
   pull.changedAt = step.now;
   step.effects.push({ type: "read_pull" });
+  if (head === purpose.turn?.headBefore) return;
 
-  if (hasChanged && (session.episodes["ci-failed"]?.attempts ?? 0) > 0) {
+  pull.pushedAt = run.begunAt;
+  requestReviewAgain(step, pull, pull.facts?.verdicts.filter(({ commit }) => commit !== head) ?? []);
+  if ((session.episodes["ci-failed"]?.attempts ?? 0) > 0) {
     pull.fixSent = true;
     emit(step, "CiFixSent", `Pushed ${head.slice(0, 7)} to fix CI`, { head });
-  }
-  const text = replyText(
-    hasChanged ? head : null,
-    purpose.owedAnswer ?? "",
-    sessionUrl(step.settings, session.id),
-  );
-  for (const thread of purpose.owedReplies.splice(0)) {
-    step.effects.push({ type: "reply", thread, key: `${session.id}:${session.fence}`, text });
   }
 }
 

@@ -1,4 +1,5 @@
-import type { PullFacts, Remark, Verdict } from "../../../model/pull.ts";
+import { CONVERSATION, type PullFacts, type Verdict } from "../../../model/pull.ts";
+import { stripControl } from "../../../model/text/outside.ts";
 import { conflictPrompt, divergedPrompt } from "../../../prompts/conflict.ts";
 import { reviewPrompt } from "../../../prompts/review.ts";
 import { agentAsks } from "../../../session/reactions/agent-problems.ts";
@@ -7,30 +8,55 @@ import { lastWords, reactTo } from "../../../session/reactions/react.ts";
 import type { Problem, Sighted } from "../../../session/step/problem.ts";
 import { emit } from "../../../session/step/step.ts";
 import { findCiFailure } from "../pull/ci.ts";
-import { botComments, changeRequests, commentId, openComments, reviewId } from "../pull/reviewers.ts";
+import {
+  approvals,
+  asksForChange,
+  changeRequests,
+  type HeardPost,
+  heardPosts,
+  isDue,
+  isUnheard,
+  openPosts,
+  reviewId,
+  reviewState,
+} from "../pull/reviewers.ts";
 import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
 import { findRefusal } from "./refusal.ts";
 
 export const DIVERGED = "The branch conflicts with somebody else's push to it";
 
+/** `nits` are not worth a turn, and go along with one that is to change the code anyway. */
 function briefOnReview(
   message: string | null,
   facts: PullFacts,
   requests: Verdict[],
-  remarks: Remark[],
+  nits: HeardPost[],
 ): Problem["brief"] {
   return (fresh) => {
-    const threads = facts.threads.filter(({ comments }) =>
-      comments.some((c) => fresh.includes(commentId(c))),
-    );
     const verdicts = requests.filter((verdict) => fresh.includes(reviewId(verdict)));
-    const hasMore = facts.threads.some(({ comments }) => comments.some(({ deferred }) => deferred));
+    const all = heardPosts(facts);
+    const due = all.filter(({ key }) => fresh.includes(key));
+    const wantsChange = verdicts.length > 0 || due.some(asksForChange);
+    const alsoIds = wantsChange ? nits.map(({ key }) => key).filter((key) => !fresh.includes(key)) : [];
+    const posts = all.filter(({ key }) => fresh.includes(key) || alsoIds.includes(key));
+    const threads = [...new Set(posts.flatMap(({ thread }) => thread ?? []))];
+    const remarks = posts.filter(({ thread }) => !thread);
+    const isAnsweredOutside =
+      due.some(({ thread, bot }) => !thread && !bot) || (verdicts.length > 0 && threads.length === 0);
+    const notes = {
+      hasMore: all.some(({ deferred }) => deferred),
+      isApproved: !wantsChange && approvals(facts).length > 0,
+    };
     return {
-      prompt: reviewPrompt(message, { verdicts, remarks, threads }, hasMore),
-      threads: threads.length > 0 ? threads.map((thread) => thread.id) : ["conversation"],
-      alsoIds: remarks.map(reviewId),
+      prompt: reviewPrompt(message, { verdicts, remarks, threads }, notes),
+      threads: [...threads.map(({ id }) => id), ...(isAnsweredOutside ? [CONVERSATION] : [])],
+      alsoIds,
     };
   };
+}
+
+function authorsOf(posts: { author: string }[]): string {
+  return [...new Set(posts.map(({ author }) => author))].join(", ");
 }
 
 function findChangeRequests(step: ChangeStep): Sighted {
@@ -38,41 +64,41 @@ function findChangeRequests(step: ChangeStep): Sighted {
   const facts = currentFacts(session);
   if (!facts) return "unknown";
   const requests = changeRequests(facts);
-  const comments = openComments(step, facts);
-  if (requests.length + comments.length === 0) return "clear";
+  const posts = openPosts(step, facts);
+  if (requests.length + posts.length === 0) return "clear";
 
-  const people = new Set([...requests, ...comments].map(({ author }) => author));
-  const remarks = facts.remarks?.filter((remark) => !session.handled.includes(reviewId(remark))) ?? [];
+  const nits = heardPosts(facts).filter(
+    (post) => post.tone === "optional" && !post.bot && !post.deferred && isUnheard(session, post),
+  );
+  const verb = reviewState(step, facts) === "changes_requested" ? "asked for changes" : "commented";
   return {
-    ids: [...requests.map(reviewId), ...comments.filter(({ deferred }) => !deferred).map(commentId)],
+    ids: [...requests.map(reviewId), ...posts.filter(({ deferred }) => !deferred).map(({ key }) => key)],
     reason: "changes_requested",
-    summary: `${[...people].join(", ")} asked for changes`,
+    summary: `${authorsOf([...requests, ...posts])} ${verb}`,
     note:
       facts.threadsUnknown &&
       `Which threads are resolved is unknown: ${facts.threadsUnknown.replace(/\.$/, "")}.`,
     remedy: { action: "review_again", url: purpose.pull?.url },
-    brief: briefOnReview(settings.reactions["changes-requested"].message, facts, requests, remarks),
+    brief: briefOnReview(settings.reactions["changes-requested"].message, facts, requests, nits),
   };
 }
 
-function findBotComments({ session, purpose, settings }: ChangeStep): Sighted {
+function findBotComments(step: ChangeStep): Sighted {
+  const { session, purpose, settings } = step;
   const facts = currentFacts(session);
   if (!facts) return "unknown";
-  const comments = botComments(facts);
-  if (comments.length === 0) return "clear";
+  const posts = heardPosts(facts).filter(({ bot }) => bot);
+  if (posts.length === 0) return "clear";
 
-  const rule = settings.reactions["bugbot-comments"];
-  const fresh = comments.filter(
-    (comment) => !comment.deferred && !session.handled.includes(commentId(comment)),
-  );
+  const fresh = posts.filter((post) => !post.deferred && isDue(step, facts, post));
   // Few bots resolve their threads, so an answered one is nobody's problem.
-  if (fresh.length === 0 || !rule.enabled) return "unknown";
+  if (fresh.length === 0) return "unknown";
   return {
-    ids: fresh.map(commentId),
+    ids: fresh.map(({ key }) => key),
     reason: "bot_comments",
-    summary: `${[...new Set(fresh.map(({ author }) => author))].join(", ")} commented on the code`,
+    summary: `${authorsOf(fresh)} commented on the code`,
     remedy: { action: "read_comments", url: purpose.pull?.url },
-    brief: briefOnReview(rule.message, facts, [], []),
+    brief: briefOnReview(settings.reactions["bugbot-comments"].message, facts, [], []),
   };
 }
 
@@ -97,12 +123,16 @@ function findConflict(step: ChangeStep): Sighted {
   };
 }
 
-/** The problems of the work. Their message is written when a turn begins, and they wait while a job runs. */
+function unlessAsking(find: Watch<Change>["find"]): Watch<Change>["find"] {
+  return (step) => (step.purpose.question ? "unknown" : find(step));
+}
+
+/** The problems of the work. Their message is written when a turn begins. They wait while a job runs, or the agent's question is open. */
 export const WORK_WATCHES: Watch<Change>[] = [
-  { key: "merge-conflicts", find: findConflict, recurs: "conflict:" },
-  { key: "ci-failed", find: (step) => findRefusal(step) ?? findCiFailure(step) },
-  { key: "changes-requested", find: findChangeRequests },
-  { key: "bugbot-comments", find: findBotComments },
+  { key: "merge-conflicts", find: unlessAsking(findConflict), recurs: "conflict:" },
+  { key: "ci-failed", find: unlessAsking((step) => findRefusal(step) ?? findCiFailure(step)) },
+  { key: "changes-requested", find: unlessAsking(findChangeRequests) },
+  { key: "bugbot-comments", find: unlessAsking(findBotComments) },
 ];
 
 function noteRelapse(step: ChangeStep, { key, rule, episode, problem, fresh }: Case): void {
@@ -126,12 +156,15 @@ export function reactToWork(step: ChangeStep): void {
   }
 }
 
-/** What the last turn has left open. An agent that changed nothing has usually asked something. */
+/** What the last turn has left open: the agent's question, or a task on which it has changed nothing. */
 export function leftOpen(step: ChangeStep): Sighted {
   const { session, purpose } = step;
-  const { obstacle, unfinished } = purpose;
-  if (obstacle?.kind !== "no_change" || session.job || session.queue.length > 0 || session.exit)
-    return obstacle || unfinished ? "unknown" : "clear";
+  const { obstacle, unfinished, question } = purpose;
+  const isWaiting = !session.job && session.queue.length === 0 && !session.exit;
+  if (question && isWaiting)
+    return agentAsks(step, question.id, `The agent asks: ${stripControl(question.text)}`);
+  if (obstacle?.kind !== "no_change" || !isWaiting)
+    return obstacle || unfinished || question ? "unknown" : "clear";
   const words = lastWords(session);
   return agentAsks(step, obstacle.id, `The agent changed nothing${words ? `, and said: "${words}"` : ""}`);
 }

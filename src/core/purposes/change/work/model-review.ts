@@ -81,7 +81,7 @@ function onReviewed(step: ChangeStep, state: ModelReview, review: Review): void 
   }
 }
 
-export function accept(step: ChangeStep): void {
+export function acceptReview(step: ChangeStep): void {
   const { session, purpose } = step;
   const state = purpose.modelReview;
   if (session.end || (state?.state !== "held" && state?.state !== "due"))

@@ -1,0 +1,81 @@
+/** Sorts what reviewers write, in English and without a model. What it does not recognise is a request. */
+import { visibleText } from "./visible.ts";
+
+/**
+ * `courtesy`: thanks or praise. `aside`: meant for another person or a bot. `optional`: a nit. `objection`: it says
+ * that something is wrong, or that the merge must wait.
+ */
+export type CommentTone = "courtesy" | "aside" | "optional" | "question" | "request" | "objection";
+
+const PRAISE =
+  "nice|great|good|cool|neat|clean|clever|awesome|excellent|perfect|lovely|beautiful|brilliant|elegant|amazing|fantastic|sweet|better|cleaner|clearer|nicer|simpler|solid|fine";
+const KIND_WORDS = new RegExp(
+  `^(?:${PRAISE}|thanks?|thx|ty|cheers|lgtm|sgtm|ack|ok|okay|approved?|approving|agreed?|wow|til|done|resolved|\\+1)$`,
+);
+/** Words that may stand beside the kind ones without asking for anything. */
+const FILLERS = new Set(
+  `a all again and bunch catch change changes find fix for here i idea indeed is it it's job looking looks lot many me
+  much now oh one overall point quick really so sounds stuff super that that's the this to very work you`.split(
+    /\s+/,
+  ),
+);
+const KIND_PHRASES =
+  /\b(?:ship it|well done|makes sense|got it|(?:i )?(?:love|like) (?:it|this|that)|much appreciated|good to (?:go|merge)|works for me|thank(?:s| you) for (?:the|this|your|\w+ing)(?: (?!but\b|please\b|now\b)[\w'-]+){0,4})/g;
+const KIND_SIGNS =
+  /:(?:\+1|thumbsup|tada|rocket|heart|shipit|clap|100|pray|fire|smile|sparkles):|[👍🎉🚀❤💯🙏👏✅🔥✨🙌👌😄😊🙂]/gu;
+
+const LABELLED_OPTIONAL =
+  /^\W*(?:(?:tiny|small|minor|super) )?(?:nit(?:pick)?s?\b|(?:optional(?:ly)?|minor|fyi|thought|praise)\s*[:,)\]*-])/;
+const OPTIONAL =
+  /\(optional\)|\(nit\)|, optional\b|\b(?:non[- ]?blocking|not (?:a )?block(?:er|ing)|no blockers?|(?:just|only) a nit|feel free to ignore|take it or leave it|up to you|(?:totally|purely|entirely) optional|(?:in|for|as) a follow[- ]?up|no need to (?:change|fix|address)(?: \w+)?(?: before merg\w+)?)\b/g;
+
+const HOLDS_MERGE =
+  /\b(?:before (?:we |you |this is |it is |it's )?(?:merg|land|ship)\w*|(?:do not|don'?t|not|never|can'?t|cannot|shouldn'?t) (?:be )?(?:ready to )?(?:merge|land|ship)\w*|blocker|blocking|must|hold (?:off|on)|not ready|nack|nak)\b|^\W*(?:wait|stop|hold)\b|(?:^|\s)-1(?:\W|$)|:-1:|👎/;
+const NAMES_FAULT =
+  /\b(?:breaks?|broke|broken|crash(?:es|ed)?|fails?|failing|regress\w*|wrong|incorrect|unsafe|insecure|vulnerab\w+|leaks?|revert|data loss|(?:does|do|will|wo)(?: not|n'?t) (?:work|compile|build))\b/;
+/** Words with which an approval still asks for something. */
+const RESERVATION = /\b(?:but|however|once|provided|as long as|except|please|needs? to)\b/;
+const ASKS_FOR_WORK = /\b(?:please|(?:can|could|would|will) (?:you|we)|mind \w+ing|how about|what about)\b/;
+
+function isCourtesy(text: string): boolean {
+  const plain = text.replace(KIND_PHRASES, " thanks ").replace(KIND_SIGNS, " thanks ");
+  const words = plain.replace(/@[\w-]+/g, "").match(/\+1|[\p{L}\p{N}'?]+/gu) ?? [];
+  return (
+    words.some((word) => KIND_WORDS.test(word)) &&
+    words.every((word) => KIND_WORDS.test(word) || FILLERS.has(word))
+  );
+}
+
+/** A command for another bot, or a message that opens with the name of somebody other than `author`. */
+function isAside(text: string, author: string): boolean {
+  const name = /^(?:\/?cc:? |ping |fyi:? )?@([\w-]+)/.exec(text)?.[1];
+  if (name) return name !== "rondo" && name !== author.toLowerCase().replace("[bot]", "");
+  return /^\/(?!rondo\b)[a-z][\w-]*(?: \S+){0,2}$/.test(text);
+}
+
+interface ToneContext {
+  /** The text is the body of an approval, so it asks for nothing unless it says so. */
+  isApproval?: boolean;
+  /** The login that opened the pull request. */
+  author?: string;
+}
+
+export function toneOf(body: string, { isApproval = false, author = "" }: ToneContext = {}): CommentTone {
+  const unquoted = visibleText(body).replace(/^\s*>.*$/gm, "");
+  const text = unquoted.replaceAll("’", "'").toLowerCase().trim();
+  if (text === "" || isCourtesy(text)) return "courtesy";
+
+  const firm = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ").replace(OPTIONAL, " ");
+  if (HOLDS_MERGE.test(firm)) return "objection";
+  if (LABELLED_OPTIONAL.test(text) || text.search(OPTIONAL) >= 0) return "optional";
+
+  const sentences = firm.split(/(?<=[.!?])\s+|\n+/).filter((each) => /\w/.test(each) && !isCourtesy(each));
+  const statements = sentences.filter((each) => !each.trimEnd().endsWith("?"));
+  const isQuestion = statements.length === 0 && sentences.length > 0 && !ASKS_FOR_WORK.test(firm);
+  if (isApproval && !RESERVATION.test(firm) && !ASKS_FOR_WORK.test(firm))
+    return statements.length < sentences.length ? "question" : "optional";
+  if (statements.some((each) => NAMES_FAULT.test(each))) return "objection";
+  if (isApproval && /\bnit(?:pick)?s?\b/.test(text)) return "optional";
+  if (isAside(text, author)) return "aside";
+  return isQuestion ? "question" : "request";
+}
