@@ -83,17 +83,20 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     expect((await forge.readPull(opened.id, KNOWN)).facts.state).toBe("closed");
   });
 
-  it("opens a draft if it has drafts, and replaces only the first line that it expects", async ({
+  it("opens a draft if it has drafts, which stays one when its title and body are edited", async ({
     expect,
   }) => {
     const { repo, forge, can } = await newRepository(name);
     await repo.push("work", CHANGE);
     const { id } = await forge.openPull(search, { ...draft, draft: can.drafts });
 
-    await forge.replaceOpening(id, "Closes #9", "Part of #9");
-    await forge.replaceOpening(id, "Closes #9", "Lost");
+    await forge.editPull(id, ({ title, body }) => ({
+      title: `fix: ${title}`,
+      body: body.replace("Closes", "Part of"),
+    }));
 
-    expect((await forge.readPull(id, KNOWN)).facts.draft).toBe(can.drafts);
+    const { facts } = await forge.readPull(id, KNOWN);
+    expect(facts).toMatchObject({ draft: can.drafts, title: `fix: ${draft.title}` });
     expect((await repo.pulls())[0].body).toBe("Part of #9\n\nSigned by Rondo");
   });
 

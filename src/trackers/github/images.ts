@@ -9,7 +9,7 @@ const CONTENT_HOST = /\.githubusercontent\.com$/;
 
 const renderedSchema = z.object({ body_html: z.string().nullish() });
 
-/** An App's token opens no upload. The issue's HTML has an address for each that works for a few minutes without one. */
+/** A fine-grained token or an App's opens no upload. The issue's HTML has an address for each that works for a few minutes without one. */
 async function signedAddress(github: GitHub, issue: string, upload: string): Promise<URL | null> {
   const accept = "application/vnd.github.full+json";
   const posts = [

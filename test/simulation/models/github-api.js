@@ -98,6 +98,11 @@ const ROUTES = Object.entries({
   "GET /branches/main": () => [200, {}],
   "GET /pulls": ({ github }) => [200, github.pulls.map(pullShape)],
   "POST /pulls": openPull,
+  "PATCH /pulls/(\\d+)": (world, [number], { body }) => [
+    200,
+    pullShape(Object.assign(pullOf(world, number), body && { body })),
+  ],
+  "POST /pulls/\\d+/requested_reviewers": () => [201, {}],
   "PUT /pulls/(\\d+)/merge": merge,
   "PUT /pulls/(\\d+)/merge-async": (world, [number], { sha }) =>
     world.mergeQueue.request(pullOf(world, number), sha),

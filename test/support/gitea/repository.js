@@ -82,6 +82,8 @@ function issueActions({ call, get, list }) {
     close: (number, options) => edit(number, { ...options, state: "closed" }),
     comment: (number, body, { as = "maintainer" } = {}) =>
       call(as, "POST", `/issues/${number}/comments`, { body }),
+    editComment: (id, body, { as = "maintainer" } = {}) =>
+      call(as, "PATCH", `/issues/comments/${id}`, { body }),
     label: async (number, name, { as = "maintainer" } = {}) =>
       call(as, "POST", `/issues/${number}/labels`, { labels: await labelIds([name].flat()) }),
     issue: (number) => get(`/issues/${number}`),

@@ -1,7 +1,11 @@
 /** What reviewers do. Gitea's API can neither reply to a comment nor resolve one, so those use its web forms. */
 export function reviewActions({ call, get, list, submit }) {
   function review(number, { as = "reviewer", event = "COMMENT", comments = [], ...fields } = {}) {
-    const placed = comments.map(({ path, line, body }) => ({ path, new_position: line, body }));
+    const placed = comments.map(({ path, line, side, body }) => ({
+      path,
+      [side === "LEFT" ? "old_position" : "new_position"]: line,
+      body,
+    }));
     return call(as, "POST", `/pulls/${number}/reviews`, { ...fields, event, comments: placed });
   }
 

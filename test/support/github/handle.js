@@ -15,12 +15,19 @@ import { dequeue, editPull, openPull, pullOf, setDraft } from "./model/pulls.js"
 import { deleteBranch, noticePushes, pushCommit, pushToFork, renameBranch } from "./model/pushes.js";
 import { announce, commitOf } from "./model/records.js";
 import { moveRepository } from "./model/repository.js";
-import { commentOnLine, dismissReview, resolveThread, submitReview } from "./model/reviews.js";
+import {
+  commentOnLine,
+  dismissReview,
+  editLineComment,
+  resolveThread,
+  submitReview,
+} from "./model/reviews.js";
 import { found } from "./refusal.js";
 import { checkRunShape } from "./shapes/checks.js";
 import { commentShape, issueShape } from "./shapes/issues.js";
 import { pullShape, reviewCommentShape, reviewShape } from "./shapes/pulls.js";
 import { pingPayload } from "./shapes/repositories.js";
+import { upload } from "./uploads.js";
 
 /** What a test holds of one repository: what people and CI do to it, and what can be read back. */
 export function repositoryHandle(repo) {
@@ -93,9 +100,11 @@ function issueActions(repo) {
     comment: (number, body, { as } = {}) =>
       commentShape(repo, addComment(repo, issueOf(repo, number), person(repo, as), body)),
     editComment(id, body) {
-      const comment = found(repo.comments.find((one) => one.id === id));
-      editComment(repo, comment, comment.user, body);
+      const comment = found([...repo.comments, ...repo.reviewComments].find((one) => one.id === id));
+      if (comment.thread) editLineComment(repo, comment, body);
+      else editComment(repo, comment, comment.user, body);
     },
+    upload: (bytes) => upload(repo, bytes),
     label: (number, name, { as } = {}) =>
       addLabels(repo, issueOf(repo, number), person(repo, as), [name].flat()),
     unlabel: (number, name, { as } = {}) => removeLabel(repo, issueOf(repo, number), person(repo, as), name),

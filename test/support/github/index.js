@@ -16,6 +16,7 @@ import { startLogHost } from "./log-host.js";
 import { noticePushes } from "./model/pushes.js";
 import { createRepository } from "./model/repository.js";
 import { Quota } from "./quota.js";
+import { answerUpload } from "./uploads.js";
 
 export { scramble } from "../git-host/webhook.js";
 
@@ -47,6 +48,7 @@ export async function startGitHub({
     checkAnswers,
     folder: mkdtempSync(join(tmpdir(), "github-stand-in-")),
     repositories: new Map(),
+    uploads: new Map(),
     violations: [],
     quota: new Quota(),
     logHost: await startLogHost(),
@@ -75,7 +77,10 @@ export async function startGitHub({
   const server = await startRecordingServer((request, entry) => {
     if (isGit(entry)) return answerGit(site, request, callerOf(entry));
     beforeAnswer?.(entry);
-    return answerWeb(site, entry) ?? answerApi(site, request, entry, callerOf(entry));
+    const caller = callerOf(entry);
+    return (
+      answerWeb(site, entry) ?? answerUpload(site, entry, caller) ?? answerApi(site, request, entry, caller)
+    );
   });
   site.url = server.url;
 

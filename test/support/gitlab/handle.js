@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { changedFiles, rowsOf } from "../git-host/diffs.js";
 import { runJobs } from "./model/background.js";
 import { editIssuable, findIssuable, moveIssue, openIssue, setState } from "./model/issuables.js";
@@ -47,6 +48,11 @@ export function projectHandle(project, fail) {
 
     openIssue: ({ as, ...params }) => issueShape(openIssue(project, who(as), params)),
     moveIssue: (iid, other) => issueShape(moveIssue(issueOf(iid), who(), findProject(site, other.path))),
+    upload(bytes) {
+      const path = `/uploads/${randomBytes(16).toString("hex")}/image.png`;
+      project.uploads = new Map(project.uploads).set(path, bytes);
+      return path;
+    },
     deleteIssue: (iid) => void Object.assign(issueOf(iid), { isDeleted: true }),
 
     openMergeRequest({ branch, target = project.defaultBranch, files, isFork, as, ...params }) {
@@ -130,8 +136,8 @@ function issuableHandle(issuable, who) {
     edit: ({ as, ...params }) => void edit(issuable, who(as), params),
     close: () => setState(issuable, who(), "closed"),
     comment: post,
-    commentOnLine: (body, { path, line, as }) =>
-      post(body, { as, startsThread: true, position: positionOf(issuable, path, line) }),
+    commentOnLine: (body, { path, line, side, as }) =>
+      post(body, { as, startsThread: true, position: positionOf(issuable, path, line, side) }),
     reply: (noteId, body, options) => post(body, { ...options, repliesTo: threadOf(noteId)[0] }),
     editNote: (noteId, body) => void editNote(noteOf(noteId), noteOf(noteId).author, body),
     resolve: (noteId, as = "reviewer") => resolveDiscussion(threadOf(noteId), who(as), true),
@@ -141,10 +147,11 @@ function issuableHandle(issuable, who) {
   });
 }
 
-/** The position that GitLab's own page gives to a line of the new version of a file. */
-function positionOf({ project, versions }, path, line) {
+/** The position that GitLab's own page gives to a line. On the `LEFT` side, it counts in the old version of the file. */
+function positionOf({ project, versions }, path, line, side = "RIGHT") {
   const { base, start, head } = versions.at(-1);
   const file = changedFiles(project.git, `${base}..${head}`).find(({ filename }) => filename === path);
+  const row = rowsOf(file.patch).find((each) => each[side] === line);
   return {
     position_type: "text",
     base_sha: base,
@@ -152,8 +159,8 @@ function positionOf({ project, versions }, path, line) {
     head_sha: head,
     old_path: file.previous_filename ?? path,
     new_path: path,
-    old_line: rowsOf(file.patch).find(({ RIGHT }) => RIGHT === line).LEFT ?? null,
-    new_line: line,
+    old_line: row.LEFT ?? null,
+    new_line: row.RIGHT ?? null,
   };
 }
 

@@ -4,7 +4,7 @@ export const MAX_TEMPLATE = 8000;
 
 const namesSchema = z.array(z.string().max(64)).max(100);
 
-export const conventionSchema = z.object({
+const conventionSchema = z.object({
   style: z
     .enum(["conventional", "area", "plain"])
     .describe("`conventional` is `fix(scope): words`, and `area` is `parser: words`"),

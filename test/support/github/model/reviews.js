@@ -1,4 +1,5 @@
 import { rowsOf } from "../../git-host/diffs.js";
+import { permissionOf } from "../accounts.js";
 import { checkBodyLength, found, invalid, Refusal } from "../refusal.js";
 import { pullSummaryShape, reviewCommentShape, reviewShape } from "../shapes/pulls.js";
 import { filesOf } from "./diffs.js";
@@ -67,6 +68,7 @@ function saveReview(repo, fields, drafts) {
   const review = newRecord(repo, "PRR", fields);
   repo.reviews.push(review);
   if (state === "PENDING") return review;
+  pull.requestedReviewers = pull.requestedReviewers?.filter((each) => each !== user);
 
   const comments = drafts.map(({ body, thread }) => {
     const comment = newRecord(repo, "PRRC", { pull, review, thread, user, body, reactions: [] });
@@ -83,6 +85,34 @@ function saveReview(repo, fields, drafts) {
     }));
   }
   return review;
+}
+
+export function isCollaborator(repo, login) {
+  const user = repo.site.accounts.find(login);
+  return user !== undefined && permissionOf(repo, user) !== "none";
+}
+
+/** One name that is refused fails the whole request. A reviewer's earlier verdict stands. */
+export function requestReviews(repo, pull, logins) {
+  if (logins.includes(pull.user.login))
+    throw new Refusal(422, "Review cannot be requested from pull request author.");
+  if (!logins.every((login) => isCollaborator(repo, login)))
+    throw new Refusal(422, "Reviews may only be requested from collaborators.");
+  const users = logins.map((login) => repo.site.accounts.named(login));
+  pull.requestedReviewers = [...new Set([...(pull.requestedReviewers ?? []), ...users])];
+  touch(pull);
+}
+
+export function editLineComment(repo, comment, body) {
+  const changes = { body: { from: comment.body } };
+  comment.body = body;
+  touch(comment);
+  announce(repo, "pull_request_review_comment", comment.user, () => ({
+    action: "edited",
+    changes,
+    comment: reviewCommentShape(repo, comment),
+    pull_request: pullSummaryShape(repo, comment.pull),
+  }));
 }
 
 export function dismissReview(repo, review, user) {

@@ -10,6 +10,7 @@ import {
 } from "../model/issues.js";
 import { editPull } from "../model/pulls.js";
 import { newRecord } from "../model/records.js";
+import { isCollaborator } from "../model/reviews.js";
 import { found } from "../refusal.js";
 import { commentShape, issueShape, labelShape } from "../shapes/issues.js";
 import { userShape } from "../shapes/repositories.js";
@@ -78,6 +79,15 @@ export const issueRoutes = {
     status: 201,
     body: commentShape(call.repo, addComment(call.repo, issueIn(call), call.user, call.body.body)),
   }),
+
+  // GitHub passes over whoever cannot be assigned.
+  "POST ~/issues/{issue_number}/assignees": (call) => {
+    call.needWrite();
+    const issue = issueIn(call);
+    const taken = call.body.assignees.filter((login) => isCollaborator(call.repo, login));
+    issue.assignees = [...new Set([...(issue.assignees ?? []), ...taken])];
+    return { status: 201, body: issueShape(call.repo, issue) };
+  },
 
   "GET ~/issues/{issue_number}/labels": labelsOf,
 

@@ -1,5 +1,6 @@
 import { baseTip, diffOf, filesOf } from "../model/diffs.js";
 import { editPull, openPull, pullOf } from "../model/pulls.js";
+import { requestReviews } from "../model/reviews.js";
 import { readIsComputing } from "../model/rules.js";
 import { fileShape, pullShape, pullSummaryShape } from "../shapes/pulls.js";
 import { commitShape } from "../shapes/repositories.js";
@@ -42,6 +43,13 @@ export const pullRoutes = {
     const pull = ownOrWritable(call, pullIn(call));
     editPull(call.repo, pull, call.user, call.body);
     return { body: pullShape(call.repo, pull) };
+  },
+
+  "POST ~/pulls/{pull_number}/requested_reviewers": (call) => {
+    call.needWrite();
+    const pull = pullIn(call);
+    requestReviews(call.repo, pull, call.body.reviewers ?? []);
+    return { status: 201, body: pullSummaryShape(call.repo, pull) };
   },
 
   "GET ~/pulls/{pull_number}/files": (call) => {

@@ -35,7 +35,7 @@ export function pullSummaryShape(repo, pull) {
     merged_at: pull.merge?.at ?? null,
     merge_commit_sha: pull.merge?.sha ?? pull.testMerge?.sha ?? null,
     auto_merge: null,
-    requested_reviewers: [],
+    requested_reviewers: (pull.requestedReviewers ?? []).map((user) => userShape(repo.site, user)),
     requested_teams: [],
   };
 }

@@ -2,7 +2,7 @@ import { lexer } from "marked";
 
 /** GitLab has many more. A name that it does not know, such as `/rondo`, stays in the text. */
 const NAMES =
-  "approve|assign|close|confidential|draft|label|lock|merge|move|ready|rebase|reopen|title|unlabel";
+  "approve|assign|close|confidential|draft|label|lock|merge|move|ready|rebase|reopen|request_review|title|unlabel";
 const COMMAND = new RegExp(`^/(${NAMES})(?: ([^\\n]*))?(?:\\s*\\n|$)`, "gim");
 
 /**

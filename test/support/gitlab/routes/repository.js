@@ -29,6 +29,26 @@ export const repositoryRoutes = {
     }),
   },
 
+  "GET ~/repository/files/:file/raw": {
+    takes: "ref",
+    answer({ project, path, params }) {
+      const { status, stdout } = project.git.attempt([
+        "cat-file",
+        "blob",
+        `${params.ref ?? "HEAD"}:${path.file}`,
+      ]);
+      found(status === 0, "File");
+      return { headers: { "content-type": "text/plain" }, body: stdout };
+    },
+  },
+
+  "GET ~/uploads/:secret/:name": {
+    answer: ({ project, path }) => ({
+      headers: { "content-type": "application/octet-stream" },
+      body: found(project.uploads?.get(`/uploads/${path.secret}/${path.name}`), "Upload"),
+    }),
+  },
+
   "GET ~/repository/merge_base": {
     takes: "refs!",
     answer({ project, params }) {

@@ -16,8 +16,6 @@ export const pullRequestSchema = z.strictObject({
   bots: z.array(loginSchema).max(50).default([]),
 });
 
-export type PullRequestSettings = z.infer<typeof pullRequestSchema>;
-
 export const proofSettingsSchema = z.strictObject({
   command: commandSchema,
   /** Shell commands that prepare each throwaway tree, such as a build. */
