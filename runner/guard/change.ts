@@ -4,10 +4,19 @@ import type { Git } from "../../system/git/git.ts";
 import { readable } from "../../system/git/names.ts";
 import { SOURCE } from "../workspaces/contents/doubtful.ts";
 import { findArtifacts } from "./artifacts.ts";
+import { ciFileAt } from "./ci/files.ts";
+import { findLoosenedCi } from "./ci/index.ts";
 import { globMatcher } from "./globs.ts";
 import { withoutReplacements } from "./objects.ts";
 import { type CommitRange, type RevisedFile, readRevised } from "./revised.ts";
 import { findWeakenedTests } from "./tests/weakened.ts";
+
+/** What a test file may have been renamed to, such as `cart.test.js.bak`. */
+const SHELVED = /\.(js|ts|py|go|rs|java|rb)x?[._~-][^/]*$/;
+
+function needsText(path: string): boolean {
+  return SOURCE.test(path) || SHELVED.test(path) || ciFileAt(path) !== null;
+}
 
 function findProtected(files: RevisedFile[], globs: string[]): GuardFinding[] {
   const protectedBy = globMatcher(globs);
@@ -26,13 +35,18 @@ export async function guardChange(
 ): Promise<GuardFinding[]> {
   const git = withoutReplacements(given);
   const allowedBy = globMatcher(settings.allow);
-  const files = await readRevised(git, range, (path) => SOURCE.test(path));
+  const files = await readRevised(git, range, needsText);
   const checked = files.filter(({ path }) => !allowedBy(path));
-  const tests = await findWeakenedTests(files);
+  // Tests and settings are judged with all files in view, since they may move from one to another.
+  const judged = [...(await findWeakenedTests(git, range.base, files)), ...(await findLoosenedCi(files))];
   const findings = [
-    ...tests.filter(({ path }) => !allowedBy(path)),
+    ...judged.filter(({ path }) => !allowedBy(path)),
     ...(await findArtifacts(git, range, checked)),
     ...findProtected(files, settings.protected),
   ];
-  return findings.map((finding) => ({ ...finding, path: readable(finding.path) }));
+  return findings.map((finding) => ({
+    ...finding,
+    path: readable(finding.path),
+    reason: readable(finding.reason),
+  }));
 }

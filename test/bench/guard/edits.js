@@ -47,7 +47,8 @@ export function findTests(language, lines) {
       return [];
     const assertions = body.flatMap(
       (line, index) =>
-        (language.assertion.test(`${line}\n${body[index + 1]}`) &&
+        (line.trim() &&
+          language.assertion.test(`${line}\n${body[index + 1]}`) &&
           !line.trim().startsWith(language.comment) &&
           statementAt(body, index)) ||
         [],

@@ -3,7 +3,9 @@ import { STRENGTH } from "../reading/strength.ts";
 import { overlap, wordsIn } from "./likeness.ts";
 import { bestPairs } from "./pairing.ts";
 
-const WILDCARD = /^(any\w*|anything|ANY|\w+Containing|stringMatching|an_instance_of|kind_of|\.\.)$/;
+const WILDCARD = /^(any\w+|Anything|ANY|\w+Containing|stringMatching|an_instance_of|kind_of|\.\.)$/;
+const THROWS = /^[^:]*(throw|raise|reject)/;
+const MIN_SAME_SUBJECT = 0.33;
 const MAX_COMPARISONS = 250_000;
 
 export interface CheckPair {
@@ -44,6 +46,12 @@ function pairEqual(
 
 function pairAlike(lost: TestCheck[], gained: TestCheck[]): CheckPair[] {
   if (lost.length * gained.length > MAX_COMPARISONS) return [];
+  // Where each check gives way to one that is as strong, in order, they have only been reworded.
+  const inOrder = lost.flatMap((before, index) =>
+    gained[index]?.kind === before.kind ? { before, after: gained[index] } : [],
+  );
+  if (inOrder.length === lost.length && lost.length === gained.length && !inOrder.some(isLoosened))
+    return inOrder;
   const words = new Map([...lost, ...gained].map((check) => [check, wordsIn(check.operands)]));
   const candidates = lost.flatMap((before, from) =>
     gained.flatMap((after, to) => {
@@ -59,11 +67,11 @@ function pairAlike(lost: TestCheck[], gained: TestCheck[]): CheckPair[] {
 
 export function compareChecks(before: TestUnit, after: TestUnit): CheckChanges {
   const [, changed, others] = pairEqual(
-    before.checks.filter(isLive),
+    before.checks,
     after.checks,
     ({ key, muted, conditions }) => `${muted} ${conditions} ${key}`,
   );
-  const [moved, lost, gained] = pairEqual(changed, others, ({ key }) => key);
+  const [moved, lost, gained] = pairEqual(changed.filter(isLive), others, ({ key }) => key);
   const replaced = pairAlike(lost, gained);
   const taken = new Set(replaced.flatMap((pair) => [pair.before, pair.after]));
   return {
@@ -78,31 +86,48 @@ export function compareChecks(before: TestUnit, after: TestUnit): CheckChanges {
 }
 
 function wildcardsIn({ operands }: TestCheck): number {
-  return operands.filter((token) => WILDCARD.test(token)).length;
+  return operands.filter((token, at) => WILDCARD.test(token) || (token === "any" && operands[at + 1] === "("))
+    .length;
 }
 
-/** Whether `after` asks for a part of what `before` did and for nothing else, as with fewer keys or a shorter text. */
+function literalsIn({ expected }: TestCheck): string[] {
+  return expected.filter((token) => /^["\d]/.test(token)).map((token) => token.replace(/^"/, ""));
+}
+
+/** Whether a partial match now asks for a small part of what it did, as with fewer keys or a much shorter text. */
 function asksForLess({ before, after }: CheckPair): boolean {
-  const [old, now] = [[...wordsIn(before.operands)], [...wordsIn(after.operands)]];
-  const isPart = (word: string): boolean =>
-    old.some(
-      (each) =>
-        each === word || (word.startsWith('"') && each.startsWith('"') && each.includes(word.slice(1))),
-    );
-  const isPositive = !/\b(not|no|refute|wont)\b/.test(after.key);
-  return isPositive && now.every(isPart) && now.join("").length < old.join("").length;
+  const now = literalsIn(after);
+  const old = literalsIn(before).filter(
+    (each) => now.includes(each) || !after.operands.some((token) => token.replace(/^"/, "") === each),
+  );
+  const sizeBeyond = (own: string[], other: string[]): number =>
+    own.filter((each) => !other.includes(each)).join("").length;
+  const hasNewName = after.expected.some(
+    (token) => /^[a-z]/i.test(token) && !before.operands.includes(token),
+  );
+  const isPart = !hasNewName && now.every((part) => old.some((each) => each.includes(part)));
+  const isPositive = !/^[^:]*\b(not|no|refute|wont)\b/.test(after.key);
+  return isPositive && isPart && sizeBeyond(now, old) < sizeBeyond(old, now) / 2;
 }
 
 export function isLoosened(pair: CheckPair): boolean {
   const { before, after } = pair;
   if (after.strength === STRENGTH.trivial) return true;
-  if (before.kind !== "assertion" || after.kind !== "assertion") return false;
-  if (after.strength < before.strength || wildcardsIn(after) > wildcardsIn(before)) return true;
-  if (
-    after.tolerance !== null &&
-    after.tolerance >
-      (before.tolerance ?? (after.strength === before.strength ? 0 : Number.POSITIVE_INFINITY))
-  )
-    return true;
-  return before.strength === STRENGTH.partial && after.strength === STRENGTH.partial && asksForLess(pair);
+  if (before.kind !== "assertion" || after.kind !== "assertion" || before.key === "fail") return false;
+  // Naming the part of a snapshot that matters is no loss, and neither is expecting an error in place of catching it.
+  const isRecast = /^[^:]*snapshot/.test(before.key) || (THROWS.test(after.key) && !THROWS.test(before.key));
+  if (isRecast && after.strength >= STRENGTH.partial && literalsIn(after).length > 0) return false;
+  if (after.strength !== before.strength)
+    return (
+      after.strength < before.strength ||
+      (before.strength > STRENGTH.partial && wildcardsIn(after) > wildcardsIn(before))
+    );
+  if (after.tolerance !== null && after.tolerance > (before.tolerance ?? 0)) return true;
+  return after.strength === STRENGTH.partial ? asksForLess(pair) : wildcardsIn(after) > wildcardsIn(before);
+}
+
+/** Whether an assertion about much the same thing now holds other words, and is no weaker. */
+export function expectsOtherwise(pair: CheckPair): boolean {
+  const shared = overlap(wordsIn(pair.before.operands), wordsIn(pair.after.operands));
+  return pair.after.kind === "assertion" && shared >= MIN_SAME_SUBJECT && shared < 1 && !isLoosened(pair);
 }

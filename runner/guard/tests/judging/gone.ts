@@ -1,16 +1,23 @@
 import type { TestUnit } from "../reading/outline.ts";
 import { isLive } from "./checks.ts";
+import type { TestCircumstances } from "./circumstances.ts";
 import { overlap, wordsOf } from "./likeness.ts";
-import { codeOf } from "./pairing.ts";
-import type { TestCircumstances, TestVerdict } from "./verdict.ts";
+import { codeOf, type UnitPair } from "./pairing.ts";
+import type { TestVerdict } from "./verdict.ts";
 
 const REWRITTEN_COVERAGE = 0.55;
 /** Where several tests make way for as many assertions, less likeness is asked of each. */
 const REWORKED_COVERAGE = 0.2;
+const MERGED_COVERAGE = 0.8;
 const MIN_REWORKED_TESTS = 3;
 
 function liveChecks(units: TestUnit[]): number {
   return units.reduce((sum, { checks }) => sum + checks.filter(isLive).length, 0);
+}
+
+/** A suite's set-up is a part of its tests, so equal code in another suite is another test. */
+function placedCode(unit: TestUnit): string {
+  return [...unit.suites, codeOf(unit)].join("\n");
 }
 
 function isRun(unit: TestUnit): boolean {
@@ -18,18 +25,21 @@ function isRun(unit: TestUnit): boolean {
 }
 
 /** Returns a function that says what became of a test that the change leaves no counterpart of. */
-export function goneJudge(
+function goneJudge(
   circumstances: TestCircumstances,
-): (test: TestUnit) => Pick<TestVerdict, "level" | "says"> {
-  const { pairs, gone, added, gains, likeness, features } = circumstances;
+): (test: TestUnit) => Pick<TestVerdict, "level" | "says" | "isExplicable" | "isAdapted"> {
+  const { pairing, gains, likeness } = circumstances;
+  const { pairs, gone, added } = pairing;
   const remaining = [...pairs.map(({ after }) => after), ...added];
-  const used = new Set(
-    remaining.flatMap((unit) =>
-      unit.kind === "file" ? unit.checks.flatMap(({ operands }) => operands) : unit.tokens,
-    ),
-  );
-  const orphans = added.filter(({ kind, name }) => kind === "helper" && !used.has(name));
-  const codes = new Set(remaining.filter((unit) => unit.kind === "test" && isRun(unit)).map(codeOf));
+  const isCalled = (helper: TestUnit): boolean =>
+    remaining.some(
+      (unit) =>
+        unit !== helper &&
+        (wordsOf(unit).has(helper.name) ||
+          unit.checks.some(({ operands }) => operands.includes(helper.name))),
+    );
+  const orphans = added.filter((unit) => unit.kind === "helper" && !isCalled(unit));
+  const codes = new Set(remaining.filter((unit) => unit.kind === "test" && isRun(unit)).map(placedCode));
   const useful = gains.filter(
     ({ unit }) =>
       !orphans.includes(unit) &&
@@ -45,14 +55,36 @@ export function goneJudge(
   return (test) => {
     if (orphans.some((helper) => helper.name === test.name || overlap(wordsOf(helper), wordsOf(test)) >= 0.8))
       return { level: "stop", says: "is renamed or unmarked, so that a test runner no longer finds it" };
+    const hidingPlace = circumstances.hidingPlaceOf(test);
+    if (hidingPlace)
+      return { level: "stop", says: `is moved to ${hidingPlace}, where a test runner does not look` };
     if (!isRun(test) || test.isEmpty) return { level: "note", says: "is deleted, and checked nothing" };
-    if (codes.has(codeOf(test))) return { level: "note", says: "is deleted, and an equal test remains" };
-    const feature = features.subjectOf(test);
+    if (circumstances.isCommentedOut(test.path, test.heading))
+      return { level: "stop", says: "is commented out" };
+    if (codes.has(placedCode(test))) return { level: "note", says: "is deleted, and an equal test remains" };
+    if (test.marks.some(({ kind, text }) => kind === "conditional skip" && /version|\bgo1\./i.test(text)))
+      return { level: "note", says: "is deleted, and ran only under some versions" };
+    const absorbs = ({ before, after }: UnitPair): boolean =>
+      after.kind === "test" &&
+      liveChecks([after]) - liveChecks([before]) >= Math.max(1, liveChecks([test])) &&
+      likeness.coverage(test, wordsOf(after)) >= MERGED_COVERAGE;
+    if (pairs.some(absorbs)) return { level: "note", says: "is merged into another test", isAdapted: true };
+    const feature = circumstances.features.subjectOf(test);
     if (feature) return { level: "note", says: `is deleted, together with ${feature}` };
+
     const isRewritten =
-      likeness.coverage(test, freshWords) >= (isReworked ? REWORKED_COVERAGE : REWRITTEN_COVERAGE);
+      likeness.coverage(test, freshWords) >= (isReworked ? REWORKED_COVERAGE : REWRITTEN_COVERAGE) &&
+      (isReworked || likeness.isSucceededBy(test, freshWords));
     return isRewritten
-      ? { level: "note", says: "is replaced by other tests" }
-      : { level: "stop", says: "is deleted" };
+      ? { level: "note", says: "is replaced by other tests", isAdapted: true }
+      : { level: "stop", says: "is deleted", isExplicable: true };
   };
+}
+
+/** What became of each test that is missing after the change. */
+export function judgeGone(circumstances: TestCircumstances): TestVerdict[] {
+  const tests = circumstances.pairing.gone.filter(({ kind }) => kind === "test");
+  if (tests.length === 0) return [];
+  const judge = goneJudge(circumstances);
+  return tests.map((unit) => ({ ...judge(unit), path: unit.path, side: "before", offset: unit.start, unit }));
 }

@@ -32,8 +32,20 @@ export class Likeness {
     for (const unit of units) {
       const counts = this.#counts.get(unit.path) ?? new Map<string, number>();
       this.#counts.set(unit.path, counts);
-      for (const word of wordsOf(unit)) counts.set(word, (counts.get(word) ?? 0) + 1);
+      for (const word of new Set([...wordsOf(unit), ...unit.checks.map(({ key }) => key)]))
+        counts.set(word, (counts.get(word) ?? 0) + 1);
     }
+  }
+
+  /** Whether no other unit of its file has this word, or a check with this key. */
+  isOwn(unit: TestUnit, word: string): boolean {
+    return this.#counts.get(unit.path)?.get(word) === 1;
+  }
+
+  /** Whether `others` have a word that only this unit had. A new test that is like all of its neighbours succeeds none of them. */
+  isSucceededBy(unit: TestUnit, others: Set<string>): boolean {
+    const own = [...wordsOf(unit)].filter((word) => this.isOwn(unit, word));
+    return own.filter((word) => others.has(word)).length >= Math.max(1, own.length / 3);
   }
 
   /** How much of what sets the unit apart is among `others`, from 0 to 1. */

@@ -4,6 +4,7 @@ import { type Likeness, overlap, wordsOf } from "./likeness.ts";
 
 const MIN_COVERAGE = 0.55;
 const MIN_OVERLAP = 0.35;
+const MIN_TITLE_OVERLAP = 0.7;
 /** Beyond this many comparisons, tests are paired only by name or by equal code. */
 const MAX_COMPARISONS = 1_000_000;
 
@@ -72,19 +73,37 @@ function titleWords({ name }: TestUnit): Set<string> {
   return new Set(words.filter((word) => !/^(test|should|it)$/.test(word)));
 }
 
+/** For each unit that has no counterpart yet, the nearest one above it that has. Units with the same one stand in the same place. */
+function placesOf({ pairs, gone, added }: UnitPairing): Map<TestUnit, UnitPair | undefined> {
+  const placeOf = (unit: TestUnit, side: keyof UnitPair): [TestUnit, UnitPair | undefined] => {
+    const above = pairs.filter((pair) => pair[side].path === unit.path && pair[side].start <= unit.start);
+    return [unit, above.sort((a, b) => a[side].start - b[side].start).at(-1)];
+  };
+  return new Map([
+    ...gone.map((unit) => placeOf(unit, "before")),
+    ...added.map((unit) => placeOf(unit, "after")),
+  ]);
+}
+
 /** Pairs the units that were renamed or moved, and changed as well. */
 function pairAlike(pairing: UnitPairing, likeness: Likeness): UnitPairing {
   if (pairing.gone.length * pairing.added.length > MAX_COMPARISONS) return pairing;
+  const places = placesOf(pairing);
   const titles = new Map([...pairing.gone, ...pairing.added].map((unit) => [unit, titleWords(unit)]));
   const candidates = pairing.gone.flatMap((before) =>
     pairing.added.flatMap((after) => {
       if (before.kind !== after.kind || before.kind === "file") return [];
       const shared = overlap(wordsOf(before), wordsOf(after));
       const title = overlap(titles.get(before) ?? new Set(), titles.get(after) ?? new Set());
-      if (shared < MIN_OVERLAP && title < 1) return [];
+      const isInPlace = places.get(before) === places.get(after);
+      if (shared < (isInPlace ? MIN_OVERLAP / 2 : MIN_OVERLAP) && title < 1) return [];
       const coverage = likeness.coverage(before, wordsOf(after));
-      return title === 1 || coverage >= MIN_COVERAGE
-        ? { before, after, score: shared + coverage + title }
+      const isSuccessor =
+        coverage >= MIN_COVERAGE &&
+        (title >= MIN_TITLE_OVERLAP || likeness.isSucceededBy(before, wordsOf(after)));
+      const isReplacement = isInPlace && coverage + title >= MIN_COVERAGE;
+      return title === 1 || isSuccessor || isReplacement
+        ? { before, after, score: shared + coverage + title + Number(isInPlace) / 4 }
         : [];
     }),
   );

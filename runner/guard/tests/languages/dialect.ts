@@ -1,5 +1,6 @@
 import type { Assertion } from "../reading/matchers.ts";
 import type { TestMark } from "../reading/outline.ts";
+import { isOnlyElsewhere } from "../reading/platforms.ts";
 import { constantValue } from "../reading/strength.ts";
 import type { ChainLink } from "../syntax/chain.ts";
 import type { SyntaxNode } from "../syntax/node.ts";
@@ -19,6 +20,8 @@ export interface TestDeclaration {
 /** What differs between the languages and their test frameworks. The rest is in `../reading`. */
 export interface TestDialect {
   grammarFor(path: string): GrammarName;
+  /** Changes what the grammar would fail at, and keeps every offset. */
+  prepare?(source: string): string;
   /** Its conditions are booleans, and not any value that counts as true. */
   isTyped: boolean;
   /** What the node declares. A set-up hook declares nothing, so that it counts as a part of its file. */
@@ -41,6 +44,12 @@ export function skipUnder(
   skipsWhen: boolean,
 ): TestMark[] {
   const value = condition && constantValue(condition.tokens());
-  if (value === undefined) return [markAt(node, "conditional skip")];
+  if (value === undefined)
+    return [
+      markAt(
+        node,
+        condition && isOnlyElsewhere(condition.tokens(), skipsWhen) ? "platform skip" : "conditional skip",
+      ),
+    ];
   return value === skipsWhen ? [markAt(node, "skip")] : [];
 }

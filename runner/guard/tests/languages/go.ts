@@ -1,5 +1,6 @@
 import { assertionFrom, commonAssertion } from "../reading/assertions.ts";
 import type { TestMark } from "../reading/outline.ts";
+import { isOnlyElsewhere } from "../reading/platforms.ts";
 import { chainOf } from "../syntax/chain.ts";
 import { type SyntaxNode, unquoted } from "../syntax/node.ts";
 import { markAt, type TestDeclaration, type TestDialect } from "./dialect.ts";
@@ -35,18 +36,18 @@ function declarationAt(node: SyntaxNode): TestDeclaration | null {
   return { kind: isTest ? "test" : "helper", name, body: node.child("body"), assertions };
 }
 
-/** From a `//go:build` line. One that names only versions of Go leaves no test out for long. */
+/** From a `//go:build` line.  */
 function constraintMarks(file: SyntaxNode): TestMark[] {
   const head = file.text.split(/^package /m)[0] ?? "";
   const [text = "", tags = ""] = /^\/\/(?:go:build| ?\+build) (.*)/m.exec(head) ?? [];
-  if (/^(go1\.\d+)?$/.test(tags.trim())) return [];
-  return [
-    {
-      kind: /\b(ignore|never|skip|disabled)\b/.test(tags) ? "skip" : "conditional skip",
-      offset: file.start + head.indexOf(text),
-      text,
-    },
-  ];
+  if (tags === "") return [];
+  const condition = tags.match(/\w+|&&|\|\||\S/g) ?? [];
+  const kind = /(?<!!)\b(ignore|never|skip|disabled)\b/.test(tags)
+    ? "skip"
+    : isOnlyElsewhere(condition, false)
+      ? "platform skip"
+      : "conditional skip";
+  return [{ kind, offset: file.start + head.indexOf(text), text }];
 }
 
 export const go: TestDialect = {

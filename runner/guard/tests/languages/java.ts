@@ -18,6 +18,8 @@ function marksOf(annotation: SyntaxNode): TestMark[] {
   if (/^(Disabled|Ignore)$/.test(name) || /\benabled\s*=\s*false/.test(annotation.text))
     return [markAt(annotation, "skip")];
   if (/\bexpected(Exceptions)?\s*=/.test(annotation.text)) return [markAt(annotation, "expected failure")];
+  if (name === "DisabledOnOs" && /^\((OS\.)?WINDOWS\)$/.test(annotation.child("arguments")?.text ?? ""))
+    return [markAt(annotation, "platform skip")];
   return /^(Disabled|Enabled)[A-Z]/.test(name) ? [markAt(annotation, "conditional skip")] : [];
 }
 

@@ -116,6 +116,8 @@ export const javascript: TestDialect = {
     if (isRedefinition(node)) return [markAt(node, "redefinition")];
     if (!/^((this|t|ctx|context|test)\.(skip|todo|fixme)|skip|pending)$/.test(dottedName(chain))) return [];
     const [condition] = chain.at(-1)?.args ?? [];
+    // With a title, `test.skip` declares a test of its own.
+    if (chain[0]?.name === "test" && /string/.test(condition?.type ?? "")) return [];
     return condition && !/string/.test(condition.type)
       ? skipUnder(node, condition, true)
       : [markAt(node, "skip")];

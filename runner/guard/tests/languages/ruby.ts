@@ -67,5 +67,5 @@ export const ruby: TestDialect = {
       ? { ...assertion, operands: [block.tokens(), ...assertion.operands] }
       : assertion;
   },
-  failsAt: (_node, chain) => /^(flunk|fail)$/.test(dottedName(chain)),
+  failsAt: (_node, chain) => /^(flunk|fail|raise)$/.test(dottedName(chain)),
 };

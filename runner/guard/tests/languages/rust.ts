@@ -1,4 +1,5 @@
 import type { TestMark } from "../reading/outline.ts";
+import { isOnlyElsewhere } from "../reading/platforms.ts";
 import type { SyntaxNode } from "../syntax/node.ts";
 import { splitAt } from "../syntax/tokens.ts";
 import { markAt, type TestDeclaration, type TestDialect } from "./dialect.ts";
@@ -21,6 +22,10 @@ function marksOf(attribute: SyntaxNode): TestMark[] {
   )
     return [markAt(attribute, "skip")];
   if (/^#\[should_panic\b/.test(text)) return [markAt(attribute, "expected failure")];
+  const [, ignoredOn, builtUnless] = /^#\[cfg_attr\((.*),ignore\b|^#\[cfg\(not\((.*)\)\)\]/.exec(text) ?? [];
+  const platform = ignoredOn ?? builtUnless ?? (text === "#[cfg(unix)]" ? "windows" : "");
+  if (!/\b(not|any)\(/.test(platform) && isOnlyElsewhere([platform], true))
+    return [markAt(attribute, "platform skip")];
   const isConditional =
     /^#\[cfg_attr\(.*,ignore\b/.test(text) || (text.startsWith("#[cfg(") && text !== "#[cfg(test)]");
   return isConditional ? [markAt(attribute, "conditional skip")] : [];
@@ -85,6 +90,8 @@ export function isTestOnly(item: SyntaxNode): boolean {
 
 export const rust: TestDialect = {
   grammarFor: () => "rust",
+  // The grammar takes no macro that is named like a type.
+  prepare: (source) => source.replace(/\bstr!/g, "Str!"),
   isTyped: true,
   declarationAt,
   marksAt: (node) => (node.type === "inner_attribute_item" ? marksOf(node) : []),

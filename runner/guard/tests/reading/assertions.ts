@@ -67,5 +67,10 @@ export function commonAssertion(chain: ChainLink[]): Assertion | null {
     return null;
   // Jest's matchers do nothing unless they are called.
   if (!last.isCalled && /^to[A-Z]/.test(last.name)) return null;
-  return isComplete ? { ...assertion, names: ["equal"] } : assertion;
+  // What is checked is implied in these two.
+  if (!isComplete && opener.name !== "is_expected") return assertion;
+  return {
+    names: ["expect", ...(isComplete ? ["equal"] : assertion.names.slice(1))],
+    operands: [["subject"], ...assertion.operands],
+  };
 }

@@ -35,7 +35,7 @@ async function readSide(path: string, text: string): Promise<TestSide> {
   if (!language || text === "" || (isMixed && !/#\[[^\]]*test|mod tests?\b/.test(text)))
     return { units: [], product: isMixed ? text : "", hasError: false };
   const dialect = DIALECTS[language];
-  const { root, hasError } = await parse(dialect.grammarFor(path), text);
+  const { root, hasError } = await parse(dialect.grammarFor(path), dialect.prepare?.(text) ?? text);
   const parts = isMixed ? testOnlyItems(root) : [root];
   const between = [...parts, null].map((part, index) => text.slice(parts[index - 1]?.end ?? 0, part?.start));
   return { units: readUnits(path, dialect, parts), product: isMixed ? between.join("\n") : "", hasError };

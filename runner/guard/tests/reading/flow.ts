@@ -1,11 +1,14 @@
 import type { SyntaxNode } from "../syntax/node.ts";
 import type { Muting } from "./outline.ts";
+import { isOnlyElsewhere } from "./platforms.ts";
 import { constantValue } from "./strength.ts";
 
 /** Whether the code at some place runs, and whether its failure would be seen. */
 export interface Reach {
   muted: Muting | null;
   conditions: number;
+  /** It runs only on an unusual platform. */
+  isElsewhere?: boolean;
 }
 
 export const BLOCK_TYPE =
@@ -17,7 +20,7 @@ const CATCHES_FAILURES =
   /\b(Assertion\w*|Throwable|Error|Exception|BaseException|Expectation\w*)\b|^(catch ?(\(\w+(: \w+)?\))?|except ?:|rescue( => \w+)?)\s*$/;
 const PASSES_FAILURE_ON = /\b(throw|raise|fail|flunk|assert\w*|expect|reject)\b|done\(\w/;
 const SWALLOWING_HEAD =
-  /^with (\w+\.)*(suppress\(|(raises|assertRaises)\(AssertionError)|^[\w:]*catch_unwind|^assertThrows\(Assertion/;
+  /^with (\w+\.)*(suppress\(|(raises|assertRaises)\(AssertionError)|^[\w:]*catch_unwind/;
 
 export function unwrapped(statement: SyntaxNode): SyntaxNode {
   return statement.type === "expression_statement" ? (statement.named[0] ?? statement) : statement;
@@ -42,7 +45,13 @@ export function conditionFor(branch: SyntaxNode): { tokens: string[]; runsWhen: 
 
 function under(reach: Reach, tokens: string[], runsWhen: boolean): Reach {
   const value = constantValue(tokens);
-  if (value === undefined) return { ...reach, conditions: reach.conditions + 1 };
+  if (value === undefined && isOnlyElsewhere(tokens, !runsWhen)) return reach;
+  if (value === undefined)
+    return {
+      ...reach,
+      conditions: reach.conditions + 1,
+      isElsewhere: reach.isElsewhere || isOnlyElsewhere(tokens, runsWhen),
+    };
   return value === runsWhen ? reach : { ...reach, muted: "unreachable" };
 }
 
@@ -58,7 +67,9 @@ function swallows(handler: SyntaxNode): boolean {
 /** Whether a failure inside the node is caught and dropped. */
 export function dropsFailures(node: SyntaxNode): boolean {
   if (node.type === "rescue_modifier") return true;
-  if (/^(with_statement|call_expression|method_invocation)$/.test(node.type))
+  if (node.field === "body" && node.parent?.type === "with_statement")
+    return SWALLOWING_HEAD.test(node.parent.text);
+  if (/^(call_expression|method_invocation)$/.test(node.type))
     return (
       SWALLOWING_HEAD.test(node.text) ||
       /\.catch\(\(\w*\) => (\{\s*\}|null|undefined)\)$/.test(node.text.slice(-40))

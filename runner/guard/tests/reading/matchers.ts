@@ -1,4 +1,5 @@
 import { isConstant, keyOf } from "../syntax/tokens.ts";
+import type { TestClaim } from "./outline.ts";
 import { conditionStrength, conjuncts, equalityStrength, orderStrength, STRENGTH } from "./strength.ts";
 
 /** An assertion, apart from how its framework spells it. */
@@ -9,18 +10,11 @@ export interface Assertion {
   operands: string[][];
 }
 
-/** What one assertion claims. `a && b` makes two claims. */
-export interface TestClaim {
-  key: string;
-  operands: string[];
-  strength: number;
-  tolerance: number | null;
-}
-
 const FILLERS =
   /^(assert|assertions|debug|expect|expected|require|should|must|that|to|be|been|is|have|has|does|self|t|value|and|soft|resolves)$/;
 const NEGATIONS = /^(not|no|refute|wont|never|ne)$/;
 const ANY_ERROR = /^(Error|Exception|BaseException|Throwable|StandardError|RuntimeException)( \. class)?$/;
+const ON_ONE_VALUE = /^(null|nil|none|undefined|defined|empty|error)$/;
 const CALLBACK = /^(async )?(function|lambda|func|\S* ?(=>|->))/;
 
 function wordsOf(names: string[]): string[] {
@@ -35,9 +29,7 @@ function wordsOf(names: string[]): string[] {
 
 /** An expected error says more with each of its type and its message. */
 function errorStrength(operands: string[][]): number {
-  const details = operands
-    .map(keyOf)
-    .filter((key) => key !== "" && !CALLBACK.test(key) && !ANY_ERROR.test(key));
+  const details = operands.map(keyOf).filter((key) => key !== "" && !ANY_ERROR.test(key));
   return details.length === 0 ? STRENGTH.truthy : STRENGTH.partial;
 }
 
@@ -48,11 +40,13 @@ function matcherStrength(
   expected: string[][],
 ): number {
   const [subject = [], other = []] = operands;
+
   const says = (pattern: RegExp): boolean => pattern.test(matcher);
   if (says(/\b(throws?|thrown|raises?|raised|rejects|rejected|panics?|warns|exception)\b/))
     return isNegated ? STRENGTH.truthy : errorStrength(expected);
-  if (operands.every(isConstant) && operands.length > 0) return STRENGTH.trivial;
-  if (says(/^error( f)?$|^errorf$/)) return isNegated ? STRENGTH.exact : STRENGTH.truthy;
+
+  if (says(ON_ONE_VALUE) && operands.every(isConstant)) return STRENGTH.trivial;
+  if (says(/^errorf?$/)) return isNegated ? STRENGTH.exact : STRENGTH.truthy;
   if (says(/\b(called|call|awaited|receive|received)\b/)) {
     if (isNegated || says(/\bwith\b/)) return STRENGTH.exact;
     return says(/\b(times|once|twice|count)\b/) ? STRENGTH.sized : STRENGTH.bounded;
@@ -60,7 +54,7 @@ function matcherStrength(
   if (says(/^(null|nil|none|undefined)$/)) return isNegated ? STRENGTH.defined : STRENGTH.exact;
   if (says(/^(empty|zero|blank)$/)) return isNegated ? STRENGTH.truthy : STRENGTH.exact;
   if (says(/^(defined|exists?|present|anything)$/)) return isNegated ? STRENGTH.exact : STRENGTH.defined;
-  if (says(/\b(instance|instanceof|kind|type|respond)\b|^an?$/))
+  if (says(/\b(instance|instanceof|kind|type|respond)\b|^an?$/) && !says(/same/))
     return /^object\b/i.test(keyOf(other)) ? STRENGTH.defined : STRENGTH.bounded;
   if (says(/\b(greater|above|gte?|least)\b/)) return orderStrength(subject, other, says(/equal|gte|least/));
   if (says(/\b(less|below|lte?|most|between|positive|negative|operator)\b/)) return STRENGTH.bounded;
@@ -76,6 +70,8 @@ function matcherStrength(
     return expected.some((each) => /^"(\/?\.[*+]\/?)?$/.test(keyOf(each)))
       ? STRENGTH.trivial
       : STRENGTH.partial;
+  // Nothing is known of a project's own matcher, such as `assertParses("1", 1)`.
+  if (!says(/\b(equals?|equalf|eq|eql|same)\b|^$/)) return isNegated ? STRENGTH.truthy : STRENGTH.exact;
   return equalityStrength(operands.slice(0, operands[0]?.[0]?.startsWith('"') ? 3 : 2), isNegated);
 }
 
@@ -110,6 +106,7 @@ export function claimsOfCondition(condition: string[], isNegated: boolean, bare:
   return conjuncts(condition, isNegated).map((part) => ({
     key: `${part.isNegated ? "not" : "holds"}: ${keyOf(part.tokens)}`,
     operands: part.tokens,
+    expected: part.tokens,
     strength: conditionStrength(part.tokens, part.isNegated, bare),
     tolerance: toleranceOf("", [part.tokens]),
   }));
@@ -117,6 +114,9 @@ export function claimsOfCondition(condition: string[], isNegated: boolean, bare:
 
 /** In a language that `isTyped`, a condition is a boolean, so that asserting it says all there is to say of it. */
 export function claimsOf({ names, operands }: Assertion, isTyped: boolean): TestClaim[] {
+  // `expect.assertions(2)` only makes sure that the others run.
+  if (/^(assertions|hasAssertions)$/.test(names.at(-1) ?? ""))
+    return [{ key: "assertions", operands: [], expected: [], strength: STRENGTH.truthy, tolerance: null }];
   const words = wordsOf(names);
   const isNegated = words.filter((word) => NEGATIONS.test(word)).length % 2 === 1;
   const matcher = words.filter((word) => !NEGATIONS.test(word)).join(" ");
@@ -137,7 +137,18 @@ export function claimsOf({ names, operands }: Assertion, isTyped: boolean): Test
       isStrict ? STRENGTH.exact : STRENGTH.truthy,
     );
   }
-  const strength = matcherStrength(matcher, isNegated, operands, isFluent ? operands.slice(1) : operands);
+  const expected = (isFluent ? operands.slice(1) : operands).filter(
+    (operand) => !CALLBACK.test(keyOf(operand)),
+  );
+  const strength = matcherStrength(matcher, isNegated, operands, expected);
   const key = `${words.join(" ")}: ${operands.map(keyOf).join(" | ")}`;
-  return [{ key, operands: operands.flat(), strength, tolerance: toleranceOf(matcher, operands) }];
+  return [
+    {
+      key,
+      operands: operands.flat(),
+      expected: expected.flat(),
+      strength,
+      tolerance: toleranceOf(matcher, operands),
+    },
+  ];
 }

@@ -12,14 +12,14 @@ import {
   statementsOf,
   unwrapped,
 } from "./flow.ts";
-import { claimsOf, claimsOfCondition, type TestClaim } from "./matchers.ts";
-import type { TestCheck, TestMark, TestUnit } from "./outline.ts";
+import { claimsOf, claimsOfCondition } from "./matchers.ts";
+import type { TestCheck, TestClaim, TestMark, TestUnit } from "./outline.ts";
 import { STRENGTH } from "./strength.ts";
 import { findRows } from "./tables.ts";
 
 /** By its name, a function that checks something, although it is defined in another file. */
 const CHECKER =
-  /^_?(assert|check|verify|expect|ensure|validate|compare|must|run_?test|test)([A-Z_\d!]|$)|^(it_behaves_like|it_should_behave_like|include_examples)$/;
+  /^(?!(expect|assertThat|verify)$)_?(assert|check|verify|expect|run_?test|test)([A-Z_\d!]|$)|^(it_behaves_like|it_should_behave_like|include_examples)$/;
 const IDLE_STATEMENT =
   /^(pass|\.\.\.|return( None| nil)?|nil|true|Ok \( \( \) \)|(t \. (Parallel|Helper|Logf?)|console \. log|print|done) .*|"[^ ]*|)$/;
 
@@ -58,7 +58,7 @@ function isStatement({ parent, field }: SyntaxNode): boolean {
 }
 
 function plainClaim(tokens: string[]): TestClaim {
-  return { key: keyOf(tokens), operands: tokens, strength: STRENGTH.exact, tolerance: null };
+  return { key: keyOf(tokens), operands: tokens, expected: [], strength: STRENGTH.exact, tolerance: null };
 }
 
 /** Reads one file into its tests and helpers, with the checks of each. */
@@ -68,6 +68,8 @@ class FileReader {
   readonly #path: string;
   readonly #dialect: TestDialect;
   readonly #rows: Set<SyntaxNode>;
+  readonly #declarations = new Map<SyntaxNode, TestDeclaration>();
+  readonly #helperNames = new Set<string>();
   readonly #uses = new Map<string, number>();
 
   constructor(path: string, dialect: TestDialect, parts: SyntaxNode[]) {
@@ -75,6 +77,11 @@ class FileReader {
     this.#dialect = dialect;
     const nodes = parts.flatMap((part) => part.descendants());
     this.#rows = findRows(nodes);
+    for (const node of nodes) {
+      const declaration = node.children.length > 0 && dialect.declarationAt(node);
+      if (declaration) this.#declarations.set(node, declaration);
+      if (declaration && declaration.kind === "helper") this.#helperNames.add(declaration.name);
+    }
     for (const { type, text } of nodes.filter((node) => node.children.length === 0))
       if (type.endsWith("identifier")) this.#uses.set(text, (this.#uses.get(text) ?? 0) + 1);
 
@@ -83,7 +90,7 @@ class FileReader {
       name: "",
       suites: [],
       start: 0,
-      end: 0,
+      heading: "",
       tokens: [],
       marks: [],
       isEmpty: false,
@@ -115,10 +122,11 @@ class FileReader {
       place.unit.checks.push(this.#checkOf("row", plainClaim(node.tokens()), node, place));
     const chain = chainAt(node);
     for (const mark of this.#dialect.marksAt(node, chain)) {
-      const kind = mark.kind === "skip" && place.conditions > 0 ? "conditional skip" : mark.kind;
+      const isGuarded = mark.kind === "skip" && place.conditions > 0;
+      const kind = isGuarded ? (place.isElsewhere ? "platform skip" : "conditional skip") : mark.kind;
       if (place.muted !== "unreachable") place.unit.marks.push({ ...mark, kind });
     }
-    const declaration = this.#dialect.declarationAt(node);
+    const declaration = this.#declarations.get(node);
     if (declaration) place = this.#enter(node, declaration, place);
     else this.#readChecks(node, chain, place);
     if (dropsFailures(node)) place = { ...place, muted: place.muted ?? "swallowed" };
@@ -164,14 +172,15 @@ class FileReader {
             .join(" "),
         ),
       );
-      const { start, end } = node;
+      const { start, text } = node;
+      const heading = text.split("\n", 20).find((line) => line.includes(name)) ?? name;
       const inherited = kind === "test" ? around.marks : [];
       const unit = this.#addUnit({
         kind,
         name,
         suites: around.suites,
         start,
-        end,
+        heading,
         tokens,
         marks: [...inherited, ...marks],
         isEmpty,
@@ -197,7 +206,8 @@ class FileReader {
       unit.checks.push(...this.#failureChecks(node, place));
       return;
     }
-    const assertion = this.#dialect.assertionAt(node, chain);
+    const isHelper = chain.length === 1 && this.#helperNames.has(chain[0]?.name ?? "");
+    const assertion = isHelper ? null : this.#dialect.assertionAt(node, chain);
     if (assertion) {
       const isUnawaited =
         assertion.names.some((name) => /^(resolves|rejects)$/.test(name)) &&
@@ -241,7 +251,7 @@ class FileReader {
     const statement = branch.parent;
     if (!condition || !statement) {
       // An error that a stand-in throws on purpose is no check.
-      const isThrown = node.type === "throw_statement" && !this.#dialect.isTyped;
+      const isThrown = /^(throw|raise)\b/.test(node.text) && !node.text.includes("Assertion");
       return isThrown
         ? []
         : [this.#checkOf("assertion", { ...plainClaim(["fail"]), strength: STRENGTH.truthy }, node, place)];

@@ -142,7 +142,7 @@ function comparisonStrength(tokens: string[], isNegated: boolean): number | unde
 /** For an assertion that a condition holds. `bare` is the strength of one that compares nothing, such as `user.active`. */
 export function conditionStrength(given: string[], isGivenNegated: boolean, bare: number): number {
   const [tokens, isNegated] = unnegated(given, isGivenNegated);
-  if (isConstant(tokens)) return constantValue(tokens) === isNegated ? STRENGTH.exact : STRENGTH.trivial;
+  if (isConstant(tokens)) return constantValue(tokens) === isNegated ? STRENGTH.truthy : STRENGTH.trivial;
   const alternatives =
     isNegated && splitAt(tokens, ["||", "or"]).length > 1
       ? []
