@@ -11,7 +11,7 @@ export interface CommitRange {
 }
 
 /** One side of a changed file. */
-export interface FileVersion {
+interface FileVersion {
   id: string;
   bytes: number;
   /** Null if it was not asked for, is too large, or is missing from the repository. */

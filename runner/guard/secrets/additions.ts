@@ -2,7 +2,7 @@ import type { Git } from "../../../system/git/git.ts";
 import { GITLINK } from "../../workspaces/contents/trees.ts";
 
 /** A file as one commit writes it. */
-export interface WrittenFile {
+export interface CommittedFile {
   commit: string;
   path: string;
   id: string;
@@ -19,9 +19,9 @@ function isFile(mode = ""): boolean {
 }
 
 /** The files that each of the commits adds or changes. */
-export async function filesWrittenBy(git: Git, commits: string[]): Promise<WrittenFile[]> {
+export async function filesWrittenBy(git: Git, commits: string[]): Promise<CommittedFile[]> {
   const fields = await git.list(DIFF, commits);
-  const files: WrittenFile[] = [];
+  const files: CommittedFile[] = [];
   const deleted = new Map<string, string[]>();
   let commit = "";
   for (let index = 0; index < fields.length; index++) {

@@ -4,10 +4,10 @@ import { readable } from "../../../system/git/names.ts";
 import { cover, MASK } from "../../secrets/mask.ts";
 import { globMatcher } from "../globs.ts";
 import { lineAt, objectSizes, readObjects, textOf, withoutReplacements } from "../objects.ts";
-import { filesWrittenBy, type WrittenFile } from "./additions.ts";
+import { type CommittedFile, filesWrittenBy } from "./additions.ts";
 import { knownFinder } from "./known.ts";
 import { findByRules } from "./rules.ts";
-import type { Sighting } from "./sighting.ts";
+import type { SecretSighting } from "./sighting.ts";
 
 const MAX_FILE_BYTES = 100 * 2 ** 20;
 const MESSAGE_PATH = "(commit message)";
@@ -17,8 +17,8 @@ const NAME_PATH = "(file name)";
 const KEY_ENDING = /^(?:[-+ ]?[A-Za-z0-9+/=]+\r?\n){1,200}(?=[-+ ]?-----END [A-Z ]*PRIVATE KEY)/gm;
 
 interface Suspect {
-  file: WrittenFile;
-  sighting: Sighting;
+  file: CommittedFile;
+  sighting: SecretSighting;
   line: number;
 }
 
@@ -52,7 +52,7 @@ export async function findSecrets(
   if (commits.length === 0) return [];
   const git = withoutReplacements(given);
   const [findKnown, allowedBy] = [knownFinder(known), globMatcher(allow)];
-  const search = async (text: string, path: string, usesRules = true): Promise<Sighting[]> => {
+  const search = async (text: string, path: string, usesRules = true): Promise<SecretSighting[]> => {
     const values = findKnown(text);
     const others = usesRules ? await findByRules(text, path) : [];
     return [...values, ...others.filter(({ parts }) => findKnown(parts.join("\n")).length === 0)];
@@ -60,7 +60,7 @@ export async function findSecrets(
 
   const files = await filesWrittenBy(git, commits);
   const sizes = await objectSizes(git, [...commits, ...files.map(({ id }) => id)]);
-  const unread = new Map<string, WrittenFile[]>();
+  const unread = new Map<string, CommittedFile[]>();
   for (const file of files) unread.set(file.id, [...(unread.get(file.id) ?? []), file]);
 
   const findings: GuardFinding[] = [];

@@ -1,5 +1,5 @@
 import { isPlain } from "./plain.ts";
-import type { Sighting } from "./sighting.ts";
+import type { SecretSighting } from "./sighting.ts";
 
 /** Of a secret with several lines, shorter ones are structure, such as a brace or a name. */
 const MIN_LINE_CHARS = 32;
@@ -19,7 +19,7 @@ function formsOf(value: string): string[] {
 }
 
 /** Returns a function that finds, in a text, the first place of each of the values. */
-export function knownFinder(values: string[]): (text: string) => Sighting[] {
+export function knownFinder(values: string[]): (text: string) => SecretSighting[] {
   const secrets = [...new Set(values.map((value) => value.trim()))].filter((value) => !isPlain(value));
   const spellings = secrets.map((secret) => [...new Set(formsOf(secret))]);
   return (text) =>

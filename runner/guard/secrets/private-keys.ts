@@ -1,4 +1,4 @@
-import type { Sighting } from "./sighting.ts";
+import type { SecretSighting } from "./sighting.ts";
 
 const OPENING = /-----BEGIN [A-Z ]*PRIVATE KEY(?: BLOCK)?-----/g;
 /** Between two lines of a key there may be a header, a diff's sign, or the quotes and escapes of a string in code. */
@@ -18,7 +18,7 @@ function bodyAt(text: string, offset: number): string[] {
 }
 
 /** The rule set's own rule misses elliptic-curve and PGP keys, and any key in a diff or in joined strings. */
-export function findPrivateKeys(text: string): Sighting[] {
+export function findPrivateKeys(text: string): SecretSighting[] {
   return [...text.matchAll(OPENING)].flatMap(({ 0: opening, index: offset }) => {
     const parts = bodyAt(text, offset + opening.length);
     return parts.length > 0 ? { what: "a private key", offset, parts } : [];

@@ -2,7 +2,7 @@ import { rules } from "@secretlint/secretlint-rule-preset-recommend";
 import type { SecretLintRuleContext, SecretLintSourceCode } from "@secretlint/types";
 import { isPlain } from "./plain.ts";
 import { findPrivateKeys } from "./private-keys.ts";
-import type { Sighting } from "./sighting.ts";
+import type { SecretSighting } from "./sighting.ts";
 
 /** The first lets a comment switch rules off, the second reads from the disk, and `findPrivateKeys` covers the last two. */
 const LEFT_OUT = /-(filter-comments|gcp|privatekey)$/;
@@ -31,7 +31,7 @@ function wordsFor(message: string): string {
   return `a secret (${message.replace(/^found /i, "").replace(/:\s[\s\S]*/, "")})`;
 }
 
-function sightingOf(text: string, { range: [offset, end], message }: RuleReport): Sighting[] {
+function sightingOf(text: string, { range: [offset, end], message }: RuleReport): SecretSighting[] {
   if (message.messageId === "AWSAccountID") return [];
   // Some rules give a range that begins at the variable's name, so the secret is taken from the message's data.
   const values = Object.values(message.data ?? {}).map(String);
@@ -64,7 +64,7 @@ async function runRules(content: string, filePath: string): Promise<RuleReport[]
 }
 
 /** What the rule set finds in a text. Some rules hold only for files of a certain name, such as `.npmrc`. */
-export async function findByRules(text: string, path: string): Promise<Sighting[]> {
+export async function findByRules(text: string, path: string): Promise<SecretSighting[]> {
   const reported = (await runRules(text, path)).flatMap((report) => sightingOf(text, report));
   const further = FURTHER_RULES.flatMap(([what, pattern]) =>
     [...text.matchAll(pattern)].map(({ 0: secret, index: offset }) => ({ what, offset, parts: [secret] })),

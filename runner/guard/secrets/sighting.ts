@@ -1,5 +1,5 @@
 /** A secret in a text. */
-export interface Sighting {
+export interface SecretSighting {
   /** In words, such as "a private key". */
   what: string;
   /** No part begins before it. */

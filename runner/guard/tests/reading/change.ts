@@ -8,7 +8,7 @@ import type { TestUnit } from "./outline.ts";
 import { readUnits } from "./reader.ts";
 
 /** One side of a changed file that may hold tests. */
-export interface TestSide {
+interface TestSide {
   units: TestUnit[];
   /** The text that is the product's and not the tests'. Only Rust mixes the two in one file. */
   product: string;

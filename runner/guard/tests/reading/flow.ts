@@ -4,7 +4,7 @@ import { isOnlyElsewhere } from "./platforms.ts";
 import { constantValue } from "./strength.ts";
 
 /** Whether the code at some place runs, and whether its failure would be seen. */
-export interface Reach {
+export interface CodeReach {
   muted: Muting | null;
   conditions: number;
   /** It runs only on an unusual platform. */
@@ -35,15 +35,16 @@ export function statementsOf(body: SyntaxNode | undefined): SyntaxNode[] {
 /** For a branch of an `if`: the condition, and the value that it must have for the branch to run. */
 export function conditionFor(branch: SyntaxNode): { tokens: string[]; runsWhen: boolean } | null {
   const { parent, field } = branch;
-  const condition = parent && IF_TYPE.test(parent.type) ? parent.child("condition") : undefined;
-  if (!condition || !/^(consequence|body|alternative)$/.test(field ?? "")) return null;
+  const isBranch = field === "consequence" || field === "body" || field === "alternative";
+  const condition = isBranch && parent && IF_TYPE.test(parent.type) ? parent.child("condition") : undefined;
+  if (!condition) return null;
   return {
     tokens: condition.tokens(),
     runsWhen: (field === "alternative") === Boolean(parent?.type.startsWith("unless")),
   };
 }
 
-function under(reach: Reach, tokens: string[], runsWhen: boolean): Reach {
+function under(reach: CodeReach, tokens: string[], runsWhen: boolean): CodeReach {
   const value = constantValue(tokens);
   if (value === undefined && isOnlyElsewhere(tokens, !runsWhen)) return reach;
   if (value === undefined)
@@ -78,7 +79,8 @@ export function dropsFailures(node: SyntaxNode): boolean {
 }
 
 /** The reach inside a node, given that around it. */
-export function reachInside(node: SyntaxNode, reach: Reach): Reach {
+export function reachInside(node: SyntaxNode, reach: CodeReach): CodeReach {
+  if (node.field === null) return reach;
   const condition = conditionFor(node);
   if (condition) return under(reach, condition.tokens, condition.runsWhen);
   const { parent, field } = node;
@@ -97,7 +99,7 @@ function isExit(statement: SyntaxNode): boolean {
 }
 
 /** The reach of what follows a statement that asserts nothing, which may leave early. */
-export function reachAfter(statement: SyntaxNode, reach: Reach): Reach {
+export function reachAfter(statement: SyntaxNode, reach: CodeReach): CodeReach {
   if (isExit(statement) || (BLOCK_TYPE.test(statement.type) && statementsOf(statement).some(isExit)))
     return { ...reach, muted: "unreachable" };
   const branch = unwrapped(statement).child("consequence", "body");

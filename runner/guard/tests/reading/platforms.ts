@@ -7,6 +7,7 @@ const UNUSUAL =
 
 /** Whether a condition has the given value only on an unusual platform, as `process.platform === "win32"` is true only there. */
 export function isOnlyElsewhere(condition: string[], value: boolean): boolean {
+  if (!UNUSUAL.test(condition.join(" "))) return false;
   return conjuncts(condition, !value).some(({ tokens, isNegated }) => {
     const hasAlternative = splitAt(tokens, ["||", "or", "&&", "and"]).length > 1;
     const denies = tokens.some((token) => /^(!==?|!~|not)$/.test(token));

@@ -1,4 +1,4 @@
-import { isConstant, keyOf, outermost, splitAt, withoutParentheses } from "../syntax/tokens.ts";
+import { isConstant, isWord, keyOf, outermost, splitAt, withoutParentheses } from "../syntax/tokens.ts";
 
 /** How much an assertion says about a value. The fewer values pass it, the higher it is. */
 export const STRENGTH = {
@@ -33,12 +33,14 @@ const PREDICATES: [name: RegExp, strength: number][] = [
 /** Takes off the `!` or `not` that applies to a whole operand, and says whether the sense is then reversed. */
 function unnegated(given: string[], isNegated: boolean): [string[], boolean] {
   const tokens = withoutParentheses(given);
-  const [first, ...rest] = tokens;
+  const [first] = tokens;
+  if (first !== "!" && first !== "not") return [tokens, isNegated];
+  const rest = tokens.slice(1);
   const isWhole =
     first === "not"
       ? splitAt(tokens, ["and", "or"]).length === 1
       : !outermost(rest).some((at) => /^([=!<>]=+|&&|\|\|)$/.test(rest[at] ?? ""));
-  return (first === "!" || first === "not") && isWhole ? unnegated(rest, !isNegated) : [tokens, isNegated];
+  return isWhole ? unnegated(rest, !isNegated) : [tokens, isNegated];
 }
 
 /** The parts of a condition that must each hold. With `isNegated`, the condition must be false. */
@@ -58,6 +60,7 @@ export function conjuncts(
 
 /** The value of a condition that does not depend on anything, such as `false`, `1 == 2` or `false && ready`. */
 export function constantValue(given: string[]): boolean | undefined {
+  if (!given.some((token) => isWord(token) && isConstant([token]))) return undefined;
   const [tokens, isNegated] = unnegated(given, false);
   const apply = (value: boolean | undefined): boolean | undefined =>
     value === undefined ? value : value !== isNegated;

@@ -1,3 +1,5 @@
+import type { TreeCursor } from "@vscode/tree-sitter-wasm";
+
 /** A string is one token, however it is quoted. It begins with `"`, and no other token does. */
 export const STRING_TYPE =
   /^(string|template_string|(interpreted_|raw_)?string_literal|bare_string|heredoc_body|regex)$/;
@@ -11,7 +13,7 @@ export class SyntaxNode {
   /** Keywords and punctuation have no name. */
   readonly isNamed: boolean;
   readonly start: number;
-  readonly end: number;
+  end: number;
   readonly parent: SyntaxNode | null;
   readonly children: SyntaxNode[] = [];
   readonly #source: string;
@@ -19,15 +21,16 @@ export class SyntaxNode {
   constructor(
     source: string,
     parent: SyntaxNode | null,
-    shape: Pick<SyntaxNode, "type" | "field" | "isNamed" | "start" | "end">,
+    kind: Pick<SyntaxNode, "type" | "isNamed">,
+    cursor: TreeCursor,
   ) {
     this.#source = source;
     this.parent = parent;
-    this.type = shape.type;
-    this.field = shape.field;
-    this.isNamed = shape.isNamed;
-    this.start = shape.start;
-    this.end = shape.end;
+    this.type = kind.type;
+    this.isNamed = kind.isNamed;
+    this.field = cursor.currentFieldName;
+    this.start = cursor.startIndex;
+    this.end = cursor.endIndex;
   }
 
   get text(): string {
@@ -55,7 +58,7 @@ export class SyntaxNode {
     if (this.children.length > 0) for (const child of this.children) child.tokens(found);
     else if (this.isNamed && STRING_TYPE.test(this.type))
       found.push(`"${unquoted(this.text).replace(/\s+/g, " ")}`);
-    else if (this.type !== ";" && this.text.trim() !== "") found.push(this.text);
+    else if (this.end > this.start && this.type !== ";" && this.type !== "\n") found.push(this.text);
     return found;
   }
 }

@@ -23,21 +23,44 @@ async function loadParser(grammar: GrammarName): Promise<Parser> {
   return new library.Parser().setLanguage(language);
 }
 
-function copyNode(cursor: TreeCursor, source: string, parent: SyntaxNode | null): SyntaxNode | null {
-  const type = cursor.nodeType;
-  if (/comment$|^line_continuation$|^uninterpreted$/.test(type)) return null;
-  const { currentFieldName: field, nodeIsNamed: isNamed, startIndex: start, endIndex: end } = cursor;
-  const node = new SyntaxNode(source, parent, { type, field, isNamed, start, end });
-  if (!isNamed || STRING_TYPE.test(type) || !cursor.gotoFirstChild()) return node;
-  do {
-    const child = copyNode(cursor, source, node);
-    if (child) node.children.push(child);
-  } while (cursor.gotoNextSibling());
-  cursor.gotoParent();
-  // Without this, a block that holds only comments would count as a token.
-  return node.children.length > 0
-    ? node
-    : new SyntaxNode(source, parent, { type, field, isNamed, start, end: start });
+/** What holds for every node of one type. Each question to the cursor is a call into WebAssembly, so they are asked once. */
+interface NodeKind {
+  type: string;
+  isNamed: boolean;
+  isDropped: boolean;
+  isLeaf: boolean;
+}
+
+function kindAt(cursor: TreeCursor): NodeKind {
+  const { nodeType: type, nodeIsNamed: isNamed } = cursor;
+  const isDropped = /comment$|^line_continuation$|^uninterpreted$/.test(type);
+  return {
+    type,
+    isNamed,
+    isDropped,
+    isLeaf: !isNamed || STRING_TYPE.test(type) || /^((field|property|type)_)?identifier$/.test(type),
+  };
+}
+
+function copyTree(cursor: TreeCursor, source: string): SyntaxNode {
+  const kinds: NodeKind[] = [];
+  const copy = (parent: SyntaxNode | null): SyntaxNode | null => {
+    const id = cursor.nodeTypeId;
+    kinds[id] ??= kindAt(cursor);
+    const kind = kinds[id];
+    if (kind.isDropped) return null;
+    const node = new SyntaxNode(source, parent, kind, cursor);
+    if (kind.isLeaf || !cursor.gotoFirstChild()) return node;
+    do {
+      const child = copy(node);
+      if (child) node.children.push(child);
+    } while (cursor.gotoNextSibling());
+    cursor.gotoParent();
+    // Without this, a block that holds only comments would count as a token.
+    if (node.children.length === 0) node.end = node.start;
+    return node;
+  };
+  return copy(null) as SyntaxNode;
 }
 
 /** Parses as much as it can. What the grammar does not take is inside nodes of the type `ERROR`. */
@@ -51,7 +74,7 @@ export async function parse(
   if (!tree) throw new Error(`The parser for ${grammar} gave no tree`);
   const cursor = tree.walk();
   try {
-    return { root: copyNode(cursor, source, null) as SyntaxNode, hasError: tree.rootNode.hasError };
+    return { root: copyTree(cursor, source), hasError: tree.rootNode.hasError };
   } finally {
     cursor.delete();
     tree.delete();

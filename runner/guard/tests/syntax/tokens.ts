@@ -7,7 +7,8 @@ export function outermost(tokens: string[]): number[] {
   const places: number[] = [];
   let depth = 0;
   let generics = 0;
-  for (const [index, token] of tokens.entries()) {
+  for (let index = 0; index < tokens.length; index++) {
+    const token = tokens[index] ?? "";
     if (token === "<" && (generics > 0 || tokens[index - 1] === "::")) generics++;
     else if (generics > 0) generics -= /^>+$/.test(token) ? token.length : 0;
     else if (OPENING.has(token)) depth++;
