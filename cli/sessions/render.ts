@@ -1,5 +1,5 @@
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
-import { findingPlace } from "../../src/core/model/evidence/guard.ts";
+import { findingPlace } from "../../src/core/model/evidence/finding.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";

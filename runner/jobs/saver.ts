@@ -1,6 +1,6 @@
 import { rmSync, statSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isStop } from "../../src/core/model/evidence/guard.ts";
+import { isStop } from "../../src/core/model/evidence/finding.ts";
 import { MAX_CHECKPOINT_BYTES } from "../../src/core/model/protocol/constants.ts";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { errorMessage } from "../../src/retry/transient.ts";

@@ -1,5 +1,6 @@
 /** The guard as a step before the push. A secret never passes. Any other stop goes back to the agent once. */
-import { findingKey, findingPlace, type GuardFinding, isStop } from "../../src/core/model/evidence/guard.ts";
+import { findingKey, findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
+import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import { guardPrompt } from "../../src/core/prompts/vetting.ts";
 import { listed, readable } from "../../system/git/names.ts";

@@ -85,8 +85,16 @@ export interface Forge {
   addTo: Record<"labels" | "assignees" | "reviewers", (id: string, names: string[]) => Promise<void>>;
   /** Also of people who have reviewed already. Their requests for changes still stand. */
   requestReview(id: string, logins: string[]): Promise<void>;
-  /** Merges `facts.head` and no other commit, and never past a rule. It uses the merge queue if there is one. */
-  merge(id: string, facts: PullFacts, method: Reaction["merge_method"]): Promise<MergeResult>;
+  /**
+   * Merges `facts.head` and no other commit, and never past a rule. It uses the merge queue if there is one.
+   * With `subject`, a squash gets that also on a forge that would not take the title by itself.
+   */
+  merge(
+    id: string,
+    facts: PullFacts,
+    method: Reaction["merge_method"],
+    subject?: string,
+  ): Promise<MergeResult>;
 
   /**
    * False for a bot, and null for a member whose access the forge hides from this token. Without `maxAgeMs`, an

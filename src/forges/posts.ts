@@ -83,7 +83,7 @@ function writingOf({ id, author, body, at }: Post, occasion: Parameters<typeof t
  */
 export async function heardRemarks(
   reviews: PostedReview[],
-  conversation: Post[],
+  conversation: (Post & Partial<PostedReview>)[],
   { canWrite, bots = [], author }: Audience,
 ): Promise<Writing[]> {
   const names = bots.flatMap((name) => [name, `${name}[bot]`]).map((name) => name.toLowerCase());
@@ -91,15 +91,13 @@ export async function heardRemarks(
   const comments = conversation
     .filter(({ body }) => instructionIn(body) === undefined)
     // Comments and reviews are numbered apart.
-    .map((comment) => ({ ...comment, id: `comment-${comment.id}`, state: "commented" }));
-  const remarking = reviews.filter(
+    .map((comment) => ({ ...comment, id: `comment-${comment.id}`, state: comment.state ?? "commented" }));
+  const remarking = [...reviews, ...comments].filter(
     (review) =>
       ["commented", "approved"].includes(review.state) ||
       (review.state === "changes_requested" && isNamed(review)),
   );
-  const posts = [...remarking, ...comments].filter(
-    ({ body }) => body.trim() !== "" && !body.startsWith(MARKER_START),
-  );
+  const posts = remarking.filter(({ body }) => body.trim() !== "" && !body.startsWith(MARKER_START));
   const writers = new Set(
     await fromWriters(
       posts.filter((post) => !isNamed(post)),

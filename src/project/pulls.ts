@@ -1,6 +1,7 @@
 import pLimit from "p-limit";
 import { forgePlace } from "../core/model/settings/repositories.ts";
 import { sessionUrl } from "../core/model/settings/settings.ts";
+import { squashSubject } from "../core/purposes/change/description/account.ts";
 import { bodyOf } from "../core/purposes/change/description/body.ts";
 import { pullText, signature } from "../core/purposes/change/description/texts.ts";
 import { mergeTarget } from "../core/purposes/change/merge/gate.ts";
@@ -119,7 +120,12 @@ export class Pulls {
 
     const method = writer.settings.reactions["approved-and-green"].merge_method;
     const result = facts
-      ? await scmFor(writer, live.session).forge.merge(live.pull.id, facts, method)
+      ? await scmFor(writer, live.session).forge.merge(
+          live.pull.id,
+          facts,
+          method,
+          squashSubject(live.session, facts),
+        )
       : ({ kind: "unwanted" } as const);
     writer.apply(sessionId, { type: "merge_tried", result });
   }

@@ -108,6 +108,7 @@ async function furnish(owner) {
     notifiers: PRIVATE,
     runners: runner.id,
     jobs: turn.job_id,
+    images: 1,
     members: (await newMember(owner, "viewer", PRIVATE)).id,
     tokens: (await newToken(owner, { name: PRIVATE })).id,
     invitations: (await owner.data("POST", "/invitations", {})).id,

@@ -88,7 +88,7 @@ it("takes a labelled issue through failing CI and a thread to a merge, with a pr
   expect([project.issue(1).state, project.issue(2).state]).toEqual(["opened", "closed"]);
   const merges = gitlab.requests.filter(({ method, path }) => method === "PUT" && path.endsWith("/merge"));
   expect(merges.map(({ body }) => body.sha)).toEqual([merged.sha]);
-  expect(project.quickActions).toEqual([]);
+  expect(project.quickActions).toMatchObject([{ name: "request_review", argument: "@reviewer" }]);
 
   await gitlab.settled();
   expect(new Set(project.webhook.deliveries.map(({ status }) => status))).toEqual(new Set([200]));

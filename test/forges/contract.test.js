@@ -117,7 +117,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     const { seen, ...repository } = await forge.getRepository();
 
     expect(seen.id).toEqual(ID);
-    expect(repository).toEqual({ defaultBranch: "main", canPush: true });
+    expect(repository).toEqual({ defaultBranch: "main", canPush: true, isPublic: name === "gitea" });
     expect((await forge.getPull(id)).seen).toEqual({ ...seen, branch: "work" });
     expect(await repo.commitAt(forge.pullRef(id))).toBe((await forge.getPull(id)).head);
     expect(await forge.idBehind(seen.url)).toBe(seen.id);

@@ -46,8 +46,8 @@ describe.concurrent("on alarms", () => {
     const turn = await runner.nextTurn(pull.id);
     expect(turn.prompt).toContain("Everybody's words.");
     const endedAt = Date.now();
-    await turn.complete({ head: pull.head, summary: "Should 1 or 2 be right?" });
-    const { timestamp, priority } = await world.toldOf(pull, /The agent said: "Should 1 or 2 be right\?"/);
+    await turn.complete({ head: pull.head, summary: "1 and 2 both seem right." });
+    const { timestamp, priority } = await world.toldOf(pull, /The agent said: "1 and 2 both seem right"/);
     expect(Date.parse(timestamp) - endedAt).toBeGreaterThanOrEqual(1000);
     expect(priority).toBe("Urgent");
   });

@@ -66,7 +66,7 @@ describe.concurrent("reviews", () => {
   it("does not merge over an unresolved thread, and passes a comment's review on with it", async () => {
     const { repo, runner, pull, accept, caughtUp } = await world.withPull({ reactions: AUTO_MERGE });
     repo.review(pull.number, { as: "second-reviewer", body: "Think of old callers" });
-    expect(await caughtUp(pull)).toMatchObject({ review: "pending", turn: null });
+    expect(await caughtUp(pull)).toMatchObject({ review: "changes_requested", turn: "queued" });
 
     const comment = repo.inlineComment(pull.number, { ...on(2, "Is this safe?"), as: "second-reviewer" });
     accept(pull);

@@ -27,19 +27,23 @@ async function allThatLeft(session) {
 describe.concurrent("secrets", () => {
   it("are masked in the transcript, the summary, a check's output and a diff that is cut short", async () => {
     const script = `echo $TURN > n; echo "$DEPLOY_TOKEN $DATABASE_URL $EDITOR"; cat .env >&2
+      [ $TURN = 1 ] || { mark second; gate go; git reset -q --hard origin/main; echo 2 > n; exit; }
       for name in a b; do yes "$DEPLOY_TOKEN" | head -15000 > $name; done`;
     const { checkout, spawn } = await fleet.addProject(script, {
       symlinks: [{ source: ".env", target: ".env" }],
-      checks: ['echo "check saw $DEPLOY_TOKEN"; [ "$(cat n)" = 2 ]'],
+      checks: ['echo "check saw $DEPLOY_TOKEN"; [ -e checked ] || ! touch checked'],
     });
     writeFileSync(join(checkout, ".env"), 'STRIPE_SECRET="linked-file-secret"\n');
     const session = await spawn();
+    await session.marked("second");
+    const early = await allThatLeft(session);
+    session.open("go");
     await session.waitFor("Done");
 
-    const left = await allThatLeft(session);
+    const left = early + (await allThatLeft(session));
     expect(left).not.toMatch(/deploy-0123|database-password|linked-file-secret/);
     expect(left).toContain("[masked] postgres://app:[masked]@db/app ordinary-value");
-    expect(session.prompts()[1]).toContain("check saw [masked]");
+    expect(session.prompts()[2]).toContain("check saw [masked]");
     expect(left).toContain('+[masked]\\n","truncated":true');
   });
 

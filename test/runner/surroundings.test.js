@@ -130,14 +130,17 @@ describe.concurrent("a project's surroundings", () => {
       DB: "postgres://app:canary-pass@h:${RONDO_PORT_1}",
       BOTH: "${DB} ${UNKNOWN} $PLAIN",
     };
-    const project = await fleet.addProject('echo "$STRIPE_KEY $BOTH" | tee seen.txt; mark port $RONDO_PORT', {
-      env,
-      post_create: ['echo "set-up $STRIPE_KEY"'],
-    });
+    const project = await fleet.addProject(
+      'echo "$STRIPE_KEY $BOTH" | tee "$SIGNS/seen"; echo x > x; mark port $RONDO_PORT',
+      {
+        env,
+        post_create: ['echo "set-up $STRIPE_KEY"'],
+      },
+    );
     const session = await project.spawn();
     await done(session);
     const next = Number(await session.marked("port")) + 1;
-    expect(git(project.bare, "show", `${session.branch}:seen.txt`)).toBe(
+    expect(await session.marked("seen")).toBe(
       `canary-stripe postgres://app:canary-pass@h:${next} \${UNKNOWN} $PLAIN`,
     );
     expect(await session.text()).toContain("set-up [masked]");

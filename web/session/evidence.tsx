@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { Evidence, EvidenceRow, ShownFinding } from "../../src/core/model/evidence/evidence.ts";
-import { findingPlace, isStop } from "../../src/core/model/evidence/guard.ts";
+import { findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { each, Prose } from "../ui/text.tsx";
 

@@ -9,7 +9,7 @@ import { GitHub } from "./client.ts";
 import { conversationOf, replyInThread } from "./comments.ts";
 import { readAnnotations, rerunJob } from "./jobs.ts";
 import { addersOn, requestReview } from "./manners.ts";
-import { mergePull } from "./merge.ts";
+import { mergeFields, mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
 import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";
 import { getRepository, idBehind } from "./repository.ts";
@@ -51,7 +51,7 @@ export function forgeOn(client: GitHub): Forge {
       editPull(client, { path: `/pulls/${id}`, method: "PATCH", bodyField: "body" }, edit),
     addTo: addersOn(client),
     requestReview: (id, logins) => requestReview(client, id, logins),
-    merge: (id, facts, method) => mergePull(client, id, facts, method),
+    merge: (id, facts, method, subject) => mergePull(client, id, facts, mergeFields(id, method, subject)),
     canWrite: (author, maxAgeMs) => canWrite(client, author, maxAgeMs),
     setComment: ({ id }, key, text) => setComment(conversationOf(client, id), key, text),
     addComment: (pull, reply) => replyOnce(conversationOf(client, pull), reply),

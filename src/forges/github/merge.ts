@@ -19,11 +19,16 @@ const asyncResultSchema = z.object({
   details: z.object({ message: z.string().optional(), uuid: z.string().optional() }).optional(),
 });
 
-type MergeMethod = Reaction["merge_method"];
+interface MergeFields {
+  merge_method: Reaction["merge_method"];
+  commit_title?: string;
+}
 
-/** Left alone, GitHub gives the squash of a single commit that commit's subject, which no check of the title has seen. */
-function mergeFields(id: string, { title }: PullFacts, method: MergeMethod): Record<string, string> {
-  return { merge_method: method, ...(method === "squash" && title && { commit_title: `${title} (#${id})` }) };
+export function mergeFields(id: string, method: Reaction["merge_method"], subject?: string): MergeFields {
+  return {
+    merge_method: method,
+    ...(method === "squash" && subject && { commit_title: `${subject} (#${id})` }),
+  };
 }
 
 /** Pinned to the head that was read: GitHub refuses if anything was pushed since. */
@@ -31,20 +36,20 @@ export async function mergePull(
   github: GitHub,
   id: string,
   facts: PullFacts,
-  method: MergeMethod,
+  fields: MergeFields,
 ): Promise<MergeResult> {
   // A merge queue would take it although a check that no rule requires has failed.
   if (facts.hiddenChecks === "unknown") return refusal(facts, UNSEEN);
   try {
     // The plain route lets an administrator's token past the rules, and knows no queue.
-    if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, method);
-    const body = { sha: facts.head, ...mergeFields(id, facts, method) };
+    if (facts.blocked || facts.queueRequired) return await mergeByRules(github, id, facts, fields);
+    const body = { sha: facts.head, ...fields };
     await github.write("PUT", `/pulls/${id}/merge`, body, z.unknown(), ONCE);
     return { kind: "merged" };
   } catch (error) {
     const reason = wordsOf(error);
     if (/merge queue/i.test(reason) && !facts.queueRequired) {
-      return mergePull(github, id, { ...facts, queueRequired: true }, method);
+      return mergePull(github, id, { ...facts, queueRequired: true }, fields);
     }
     const isWorthRetrying = httpErrorIn(error)?.status === 409 || isTransient(error);
     return isWorthRetrying ? { kind: "postponed", reason } : refusal(facts, reason);
@@ -63,11 +68,11 @@ async function mergeByRules(
   github: GitHub,
   id: string,
   facts: PullFacts,
-  method: MergeMethod,
+  fields: MergeFields,
 ): Promise<MergeResult> {
   const path = `/pulls/${id}/merge-async`;
   // A queue has a merge method of its own.
-  const body = { sha: facts.head, ...(!facts.queueRequired && mergeFields(id, facts, method)) };
+  const body = { sha: facts.head, ...(!facts.queueRequired && fields) };
   let result = await github.write("PUT", path, body, asyncResultSchema, ONCE).catch((error: unknown) => {
     if (httpErrorIn(error)?.status !== 404) throw error;
     const message = "A rule of the base branch is not met. The pull request's page names it";

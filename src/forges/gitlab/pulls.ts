@@ -13,8 +13,8 @@ import { readChecks } from "./ci/pipelines.ts";
 import type { GitLab } from "./client.ts";
 import { isOnTrain } from "./merge.ts";
 import { mergeability, mergeStatusShape } from "./merge-status.ts";
-import { conversationIn, listDiscussions, threadComments, threadStates } from "./notes/threads.ts";
-import { readStanding, verdictsOf } from "./notes/verdicts.ts";
+import { listDiscussions, threadComments, threadStates } from "./notes/threads.ts";
+import { conversationIn, readStanding, verdictsOf } from "./notes/verdicts.ts";
 import { canWrite, userSchema } from "./people.ts";
 import { getBranch, historyOf, readProject } from "./project.ts";
 
@@ -93,13 +93,10 @@ async function readReviews(
   const discussions = await listDiscussions(gitlab, id);
   const isWriter = (author: ForgeUser): Promise<boolean> => canWrite(gitlab, author, maxAgeMs);
   const reviews = await verdictsOf(gitlab, id, standing, discussions);
-  const conversation = conversationIn(discussions).filter(
-    (note) => !reviews.some(({ summaryId }) => summaryId === note.id),
-  );
   const comments = await heardComments(await threadComments(gitlab, discussions), isWriter);
   return {
     verdicts: await heardVerdicts(reviews, isWriter),
-    remarks: await heardRemarks(reviews, conversation, { ...audience, canWrite: isWriter }),
+    remarks: await heardRemarks([], conversationIn(discussions), { ...audience, canWrite: isWriter }),
     threads: openThreads(comments, threadStates(discussions, head), audience.author),
     approvalsLeft: standing.approvalsLeft,
     reviewRequested: standing.reviewers.length > 0,

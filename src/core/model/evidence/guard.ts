@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { digest } from "../text/digest.ts";
 
 export const guardFindingSchema = z.object({
   kind: z.enum(["test", "ci", "secret", "artifact", "protected"]),
@@ -12,16 +11,3 @@ export const guardFindingSchema = z.object({
 });
 
 export type GuardFinding = z.infer<typeof guardFindingSchema>;
-
-/** Names a finding across commits, so that it goes to the agent once and an acceptance outlasts a push. */
-export function findingKey({ kind, path, reason }: GuardFinding): string {
-  return digest(`${kind}\n${path}\n${reason}`);
-}
-
-export function isStop({ level }: GuardFinding): boolean {
-  return level === "stop";
-}
-
-export function findingPlace({ path, line }: GuardFinding): string {
-  return line === null ? path : `${path}:${line}`;
-}

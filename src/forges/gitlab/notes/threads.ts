@@ -30,13 +30,6 @@ function threadsAmong(discussions: Discussion[]): { first: Note; notes: Note[] }
   });
 }
 
-/** The comments that are in no thread. */
-export function conversationIn(discussions: Discussion[]): Post[] {
-  const inThreads = new Set(threadsAmong(discussions).flatMap(({ notes }) => notes));
-  const notes = discussions.flatMap((discussion) => discussion.notes);
-  return notes.filter((note) => !note.system && !note.internal && !inThreads.has(note)).map(postOf);
-}
-
 /** A note does not hold the text of its line, so a deleted one is read from the file as the base had it. */
 async function deletedLine(gitlab: GitLab, { position }: Note): Promise<string | undefined> {
   const { base_sha, old_path, old_line, new_line } = position ?? {};

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import type { ForgeUser } from "../../cue.ts";
+import type { Post } from "../../forge.ts";
 import type { PostedReview } from "../../posts.ts";
 import { nullIfAbsent } from "../../rest/errors.ts";
 import { listSchema, timeSchema } from "../../rest/fields.ts";
 import type { GitLab } from "../client.ts";
 import { userSchema } from "../people.ts";
-import type { Note } from "./notes.ts";
+import { type Note, postOf } from "./notes.ts";
 import type { Discussion } from "./threads.ts";
 
 /** The summary of a review is a note of its own, posted together with the verdict. */
@@ -46,6 +47,36 @@ function latestNote(
     .at(-1);
 }
 
+/** The note that came with a verdict. What somebody writes after their approval is no part of it. */
+function summaryOf(discussions: Discussion[], verdict: Note): Note | undefined {
+  const lastId = verdict.body.startsWith("approved") ? verdict.id : Number.POSITIVE_INFINITY;
+  const isNear = ({ created_at }: Note): boolean =>
+    Math.abs((created_at ?? 0) - (verdict.created_at ?? 0)) <= SUMMARY_WITHIN_MS;
+  return latestNote(
+    discussions,
+    verdict.author,
+    (note) => !note.system && !note.internal && note.id < lastId && isNear(note),
+  );
+}
+
+/** The comments that are in no thread. The summary of a review has that review's state, also once the verdict is gone. */
+export function conversationIn(discussions: Discussion[]): (Post & Partial<PostedReview>)[] {
+  const notes = discussions.flatMap(({ individual_note, notes }) => (individual_note ? notes : []));
+  const verdicts = notes.filter(({ system, body }) => system && VERDICT_NOTE.test(body));
+  const states = new Map(
+    verdicts.map(
+      (verdict) =>
+        [
+          summaryOf(discussions, verdict),
+          verdict.body.startsWith("approved") ? "approved" : "changes_requested",
+        ] as const,
+    ),
+  );
+  return notes
+    .filter(({ system, internal }) => !system && !internal)
+    .map((note) => ({ ...postOf(note), state: states.get(note) }));
+}
+
 /**
  * A verdict names no commit, and on the free tier an approval outlasts every push. So its commit is that of the
  * newest version from before it was given. While its time is unknown, it has no commit and approves nothing.
@@ -55,7 +86,7 @@ export async function verdictsOf(
   pull: string,
   { approvals, reviewers }: ReviewStanding,
   discussions: Discussion[],
-): Promise<(PostedReview & { summaryId?: string })[]> {
+): Promise<PostedReview[]> {
   // To ask for a review again resets the reviewer's state, and their request stands until they have reviewed.
   const hasObjected = (user: ForgeUser): boolean =>
     /^requested changes/.test(
@@ -75,19 +106,14 @@ export async function verdictsOf(
     state: PostedReview["state"],
     words: RegExp,
     givenAt: number | null,
-  ): PostedReview & { summaryId?: string } => {
+  ): PostedReview => {
     const note = latestNote(discussions, author, ({ system, body }) => system && words.test(body));
     const at = givenAt ?? note?.created_at ?? 0;
-    // What somebody writes after their approval is no part of it.
-    const lastId = state === "approved" ? (note?.id ?? 0) : Number.POSITIVE_INFINITY;
-    const isSummary = ({ id, system, internal, created_at }: Note): boolean =>
-      !system && !internal && id < lastId && Math.abs((created_at ?? 0) - at) <= SUMMARY_WITHIN_MS;
     const commit = newestFirst.find(
       ({ created_at }) => created_at !== null && created_at <= at,
     )?.head_commit_sha;
-    const summary = latestNote(discussions, author, isSummary);
-    const said = { body: summary?.body ?? "", summaryId: summary?.id.toString() };
-    return { id: `${state}:${author.login}:${at}`, author, state, commit: commit ?? "", ...said, at };
+    const body = (note && summaryOf(discussions, note)?.body) ?? "";
+    return { id: `${state}:${author.login}:${at}`, author, state, commit: commit ?? "", body, at };
   };
   return [
     ...approvals.map(({ user, approved_at }) =>

@@ -1,6 +1,7 @@
 /** What the agent has said of its work, from which the title and the description are written. */
 import { conform, conformOwn } from "../../../model/convention/subject.ts";
 import type { Said } from "../../../model/protocol/report.ts";
+import type { PullFacts } from "../../../model/pull.ts";
 import { closingNothing } from "../../../model/text/markdown.ts";
 import { clip } from "../../../model/text/outside.ts";
 import { type Change, type ChangeSession, publicTitle } from "../state/change.ts";
@@ -65,4 +66,12 @@ export function pullTitle(session: ChangeSession): string {
     pull?.described?.title ??
     publicTitle(session, conform(subjectOf(session.purpose) ?? session.title, convention, paths))
   );
+}
+
+/** A forge may give the squash of a single commit that commit's subject, which no check of the title has seen. */
+export function squashSubject(
+  { purpose: { work, customs } }: ChangeSession,
+  { title }: PullFacts,
+): string | undefined {
+  return customs && work?.commits.length === 1 && work.commits[0] !== title ? title : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Evidence, ShownFinding } from "../../../model/evidence/evidence.ts";
-import { findingPlace, isStop } from "../../../model/evidence/guard.ts";
+import { findingPlace, isStop } from "../../../model/evidence/finding.ts";
 import type { IssueLink } from "../../../model/issue.ts";
 import type { PullText } from "../../../model/pull.ts";
 import { code, defuse, shorten } from "../../../model/text/markdown.ts";

@@ -1,5 +1,5 @@
 import type { Evidence, EvidenceRow, Proof } from "../../../model/evidence/evidence.ts";
-import { isStop } from "../../../model/evidence/guard.ts";
+import { isStop } from "../../../model/evidence/finding.ts";
 import { costOf } from "../../../model/live/view.ts";
 import { code } from "../../../model/text/markdown.ts";
 import { counted } from "../../../review/findings/summary.ts";

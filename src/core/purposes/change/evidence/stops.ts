@@ -1,6 +1,7 @@
 /** The guard's stops that went out with a push. Each holds an automatic merge until a person has accepted it. */
 import type { ShownFinding, Vetting } from "../../../model/evidence/evidence.ts";
-import { findingKey, findingPlace, type GuardFinding, isStop } from "../../../model/evidence/guard.ts";
+import { findingKey, findingPlace, isStop } from "../../../model/evidence/finding.ts";
+import type { GuardFinding } from "../../../model/evidence/guard.ts";
 import { Refusal } from "../../../model/refusal.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { clip, oneLine } from "../../../model/text/outside.ts";

@@ -55,7 +55,7 @@ export interface Change {
   /** By place, the answers that it has written for single ones. */
   ownAnswers?: Record<string, string>;
   /** The agent's question. No turn starts by itself until a person has answered it. */
-  question?: { id: string; text: string; at: number };
+  question?: { id: string; text: string; at: number; isInLastWords: boolean };
   /** Why no change is needed, from the last turn. */
   answer?: string;
 

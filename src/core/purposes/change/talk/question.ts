@@ -26,9 +26,14 @@ function placeOf({ purpose: { owedReplies, pull, issue } }: ChangeStep): string 
 }
 
 /** The session then waits for a person, and starts no turn by itself. */
-export function ask(step: ChangeStep, text: string): void {
+export function ask(step: ChangeStep, text: string, { result }: Said): void {
   const { session, purpose, settings, now } = step;
-  purpose.question = { id: `turn:${session.fence}`, text, at: now };
+  purpose.question = {
+    id: `turn:${session.fence}`,
+    text,
+    at: now,
+    isInLastWords: result?.outcome !== "question",
+  };
   // Thanks from before the question are no answer to it.
   const facts = purpose.pull?.facts;
   const idle = facts ? heardPosts(facts).filter((post) => !post.bot && !isDue(step, facts, post)) : [];

@@ -141,7 +141,7 @@ function onUnchanged(step: ChangeStep, run: Run, said: Said): void {
   const { pull } = step.purpose;
   const question = questionIn(said);
   if (question !== null) {
-    ask(step, question);
+    ask(step, question, said);
     return;
   }
   if (pull && run.problems.some(({ reaction }) => reaction === "ci-failed"))

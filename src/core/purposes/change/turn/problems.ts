@@ -161,8 +161,14 @@ export function leftOpen(step: ChangeStep): Sighted {
   const { session, purpose } = step;
   const { obstacle, unfinished, question } = purpose;
   const isWaiting = !session.job && session.queue.length === 0 && !session.exit;
-  if (question && isWaiting)
-    return agentAsks(step, question.id, `The agent asks: ${stripControl(question.text)}`);
+  if (question && isWaiting) {
+    const text = stripControl(question.text);
+    return agentAsks(
+      step,
+      question.id,
+      question.isInLastWords ? `The agent changed nothing, and said: "${text}"` : `The agent asks: ${text}`,
+    );
+  }
   if (obstacle?.kind !== "no_change" || !isWaiting)
     return obstacle || unfinished || question ? "unknown" : "clear";
   const words = lastWords(session);
