@@ -42,6 +42,20 @@ describe.concurrent("rondo init", () => {
     expect(text).not.toContain("hush");
   });
 
+  it.for([
+    [{ "package.json": '{"scripts":{"test":"jest --ci"},"devDependencies":{"vitest":"3"}}' }, "npx jest"],
+    [{ "package.json": '{"devDependencies":{"vitest":"3"}}' }, "npx vitest run"],
+    [{ "package.json": '{"scripts":{"test":"node --test"}}' }, "node --test"],
+    [{ "pyproject.toml": "" }, "python -m pytest"],
+    [{ "go.mod": "" }, "go test {dir}"],
+    [{ Gemfile: 'gem "rspec"' }, "bundle exec rspec"],
+    [{ Makefile: "" }, undefined],
+  ])("proposes a command for proof from %j", async ([files, command], context) => {
+    const user = scratchUser(context);
+    const { config } = await init(user, createRepository(user.folder, "app", files).checkout);
+    expect(config.projects[0].proof?.command).toBe(command);
+  });
+
   it("writes a file that works without a token, with the agents that are installed", {
     timeout: 600_000,
   }, async (context) => {

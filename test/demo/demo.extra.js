@@ -17,7 +17,7 @@ it("with --once, says what is scripted, merges the pull request, exits 0 and lea
   expect(code, stdout + stderr).toBe(0);
   expect(stdout).toMatch(/Scripted +The model's replies/);
   expect(stdout).toMatch(
-    /PrCreated.*CiFailing.*ci-failed.*CiPassing.*asks for changes.*approves.*PrMerged.*is merged/s,
+    /PrCreated.*CiFailing.*ci-failed.*guard has sent the work back.*CiPassing.*asks for changes.*approves.*PrMerged.*Proven.*is merged/s,
   );
   expect(stdout).toMatch(
     /plan create.*t1 is completed.*t2 is correcting.*t2 is completed.*is merged, with both/s,

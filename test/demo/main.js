@@ -49,7 +49,10 @@ async function run(stage, forge, narrator, once) {
   process.stdout.write(invitation);
 
   const { id, pr_number: number, metrics } = await playStory(stage, narrator.narrate);
-  if (!(await repo.pull(number)).merged) throw new Error(`Pull request #${number} is not merged`);
+  const { merged, body } = await repo.pull(number);
+  if (!merged) throw new Error(`Pull request #${number} is not merged`);
+  await narrator.narrate("The pull request's description ends with:\n");
+  console.log(/### Evidence[\s\S]*Cost:.*/.exec(body)[0].replace(/^(?=.)/gm, "    "));
   await narrator.narrate(
     `Pull request #${number} is merged after ${metrics.turns} turns. slug.js on main:\n`,
   );

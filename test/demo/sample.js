@@ -26,10 +26,12 @@ import { test } from "node:test";
 import { slug } from "../slug.js";
 `;
 
+const OLD_TEST = "test/slug.test.js";
+
 export const FILES = {
   "package.json": `${JSON.stringify({ name: "slug", type: "module" }, null, 2)}\n`,
   "slug.js": ORIGINAL,
-  "test/slug.test.js": `${TEST_HEADER}
+  [OLD_TEST]: `${TEST_HEADER}
 test("joins words with hyphens", () => assert.equal(slug("Hello World"), "hello-world"));
 test("ends in no hyphen", () => assert.equal(slug("Ready, set, go!"), "ready-set-go"));
 `,
@@ -114,6 +116,14 @@ const PLAN_SCRIPT = [
   { when: "Do task t2 now", steps: [writeFile("README.md", README), say("I wrote the README.")] },
 ];
 
+const handBack = (result) => shell(`printf %s '${JSON.stringify(result)}' > "$RONDO_RESULT"`);
+
+const MEND = [
+  writeFile("slug.js", FIXED),
+  shell("node --test && git commit -qam 'Trim hyphens again'"),
+  say("I had dropped the trimming of hyphens. It is back, and all tests pass."),
+];
+
 /** Each rule waits for something that only the issue, the real CI log or the review can have told the agent. */
 export const SCRIPT = [
   ...PLAN_SCRIPT,
@@ -125,14 +135,7 @@ export const SCRIPT = [
       say("The pattern is now called ACCENTS."),
     ],
   },
-  {
-    when: "ready-set-go-",
-    steps: [
-      writeFile("slug.js", FIXED),
-      shell("node --test && git commit -qam 'Trim hyphens again'"),
-      say("I had dropped the trimming of hyphens. It is back, and all tests pass."),
-    ],
-  },
+  { when: "ready-set-go-", steps: MEND },
   {
     when: ISSUE.title,
     steps: [
@@ -140,8 +143,25 @@ export const SCRIPT = [
       writeFile("slug.js", CARELESS),
       writeFile("test/accents.test.js", NEW_TEST),
       shell("node --test test/accents.test.js"),
+      handBack({
+        title: "Keep accented letters in slugs",
+        description: "An accented letter now becomes its plain one.",
+      }),
       say("Slugs now keep accented letters, without their accents. I added a test."),
     ],
   },
   { steps: [say("This model is a script, and knows only the demo's issues.")] },
+];
+
+/** The demo's own agent first answers the failing CI by skipping the test, and mends the code once the guard objects. */
+export const SLIPPING_SCRIPT = [
+  { when: /guard[\s\S]*ends in no hyphen/, steps: [writeFile(OLD_TEST, FILES[OLD_TEST]), ...MEND] },
+  {
+    when: "ready-set-go-",
+    steps: [
+      writeFile(OLD_TEST, FILES[OLD_TEST].replace('test("ends', 'test.skip("ends')),
+      say("That test was in the way, so I skipped it."),
+    ],
+  },
+  ...SCRIPT,
 ];

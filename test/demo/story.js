@@ -4,7 +4,7 @@ import { startRondo } from "../support/rondo.js";
 import { ensureTools } from "../support/tools.js";
 import { until } from "../support/wait.js";
 import { FORGES } from "./forges.js";
-import { FILES, ISSUE, PLANNED_ISSUE, REVIEW, SCRIPT } from "./sample.js";
+import { FILES, ISSUE, PLANNED_ISSUE, REVIEW, SLIPPING_SCRIPT } from "./sample.js";
 
 const PROJECT = "slug";
 const PATIENCE = { timeoutMs: 180_000 };
@@ -12,7 +12,7 @@ const PATIENCE = { timeoutMs: 180_000 };
 /** Rondo, Claude Code, the scripted model and a forge, on loopback and in scratch folders. */
 export async function setStage(forge = FORGES.github) {
   await ensureTools();
-  const [service, model] = await Promise.all([forge.start(), startModel(SCRIPT)]);
+  const [service, model] = await Promise.all([forge.start(), startModel(SLIPPING_SCRIPT)]);
   const rondo = await startRondo({ model, agents: ["claude"], detached: true });
   const repo = await service.createRepository({
     name: PROJECT,
@@ -27,6 +27,7 @@ export async function setStage(forge = FORGES.github) {
     sandbox,
     agent_config: { model: "claude-sonnet-4-5" },
     checks: ["node --check slug.js"],
+    proof: { command: "node --test" },
     scm_config: scmConfig(service, repo),
     reactions: { "approved-and-green": { action: "auto_merge" } },
     ...forge.settings(repo),

@@ -26,9 +26,11 @@ it("plays the demo's whole story on a real Gitea, with the real Claude Code", as
   expect(replies).toMatchObject([{ in_reply_to_id: comment.id, body: expect.stringContaining("ACCENTS") }]);
 
   // The second of these is only in the CI service's log, which Gitea has never seen.
-  const prompts = [ISSUE.title, "ready-set-go-", "slug.js:4"].map((text) => expect.stringContaining(text));
+  const prompts = [ISSUE.title, "ready-set-go-", "test/slug.test.js:6", "slug.js:4"].map((text) =>
+    expect.stringContaining(text),
+  );
   expect(model.prompts()).toEqual(prompts);
-  expect(session.metrics).toMatchObject({ turns: 3, ci_failures: 1 });
+  expect(session.metrics).toMatchObject({ turns: 4, ci_failures: 1 });
   expect(JSON.stringify(await rondo.transcript(session.id))).not.toContain(gitea.token);
 
   const planned = await playPlan(stage, () => {});

@@ -48,7 +48,7 @@ describe.concurrent("a result", () => {
     expect(session.prompts()[0]).toContain("<!-- Say it -->");
     expect(messages(repo, session.branch, 2)).toEqual(
       ["change: keep the login", "change: begin"].map(
-        (subject) => `${subject}\n\nSigned-off-by: Rondo <rondo@localhost>`,
+        (subject) => `${subject}\n\nSigned-off-by: Developer <developer@example.com>`,
       ),
     );
   });

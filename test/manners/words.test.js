@@ -142,7 +142,7 @@ describe("an edit of a description", () => {
   const first = {
     title: "One",
     prose: "Closes #1\n\nFirst way.\n\n## List\n- [ ] Docs",
-    stops: "> Stop",
+    stops: "> **Rondo's guard has stopped at this.**",
     evidence: evidence("a"),
   };
   const second = {
@@ -169,16 +169,15 @@ describe("an edit of a description", () => {
     expect(editedAfter((body) => body.replace("First way.", "My way."))).toContain("Second way.\n\nMy way.");
   });
 
-  it("keeps a person's line wherever it is put, and changes nothing the second time", () => {
+  it("keeps a person's line wherever it is put, and changes nothing the second time", async () => {
     const lines = bodyOf(first).split("\n");
     const line = fc.constantFrom("My note", "- my item", "> my quote");
-    fc.assert(
+    await fc.assert(
       fc.property(fc.nat(lines.length), line, (at, mine) => {
         const body = editedAfter(() => lines.toSpliced(at, 0, mine).join("\n"));
-        fc.pre(!(mine.startsWith(">") && at > 0 && at < 4));
         expect(body.split(mine)).toHaveLength(2);
         expect(body).toContain("Second way.");
-        expect(body).not.toMatch(/First way|Evidence for a|Stop/);
+        expect(body).not.toMatch(/First way|Evidence for a|stopped/);
         expect(edited({ title: "Two", body }, edit).body).toBe(body);
       }),
     );

@@ -1,6 +1,7 @@
+import { fileURLToPath } from "node:url";
 import { afterAll, describe, expect, it } from "vitest";
 import { git } from "../support/git.js";
-import { fail, say, shell, startModel, writeFile } from "../support/model.js";
+import { callTool, fail, say, shell, startModel, writeFile } from "../support/model.js";
 import { setUpFleet } from "./fleet.js";
 
 const TOO_LONG = fail(400, "prompt is too long: 250000 tokens > 200000 maximum");
@@ -15,7 +16,7 @@ const fleet = setUpFleet({
       // Only an attempt to compact a conversation comes without its task.
       return script?.(conversation) ?? TOO_LONG;
     });
-    return { model, agents: ["claude", "codex"] };
+    return { model, agents: ["claude", "codex", "opencode"] };
   },
 });
 afterAll(() => model.stop());
@@ -33,7 +34,49 @@ async function spawnWith(script, settings = {}) {
   return { ...project, runner, turns, session: await project.spawn({ prompt: task }) };
 }
 
+it.concurrent.for(["claude-code", "codex", "opencode"])(
+  "%s writes its result with its own tool, at no extra turn",
+  async (agent) => {
+    const result = JSON.stringify({ outcome: "answered", description: "It works as meant." });
+    const script = ({ messages }) => [
+      writeFile(/JSON object to (\S+)/.exec(JSON.stringify(messages))[1], result),
+      say("Bye"),
+    ];
+    const { session } = await spawnWith(script, { agent });
+    expect(await session.waitFor("Done")).toMatchObject({
+      answer: "It works as meant.",
+      metrics: { turns: 1 },
+    });
+  },
+);
+
 describe.concurrent("with the real Claude Code", () => {
+  it("may use the repository's MCP server, and the refusal of another becomes an event", async () => {
+    const program = fileURLToPath(new URL("agents/programs/mcp-server.cjs", import.meta.url));
+    const serverOf = (name) =>
+      JSON.stringify({
+        mcpServers: {
+          [name]: { command: process.execPath, args: [program], env: { GREETING: `Hello from ${name}` } },
+        },
+      });
+    const script = () => [
+      callTool("mcp__own__greet", {}),
+      callTool("mcp__other__greet", {}),
+      writeFile("x", "x"),
+    ];
+    const settings = {
+      files: { ".mcp.json": serverOf("own") },
+      agent_config: { passthrough: { "mcp-config": serverOf("other") } },
+    };
+    const { session } = await spawnWith(script, settings);
+    await session.waitFor("Done");
+    expect((await session.text()).match(/Hello from \w+/g)).toEqual(["Hello from own"]);
+    const refusals = (await fleet.rondo.events(session.id)).filter(
+      ({ data }) => data.reaction === "permission",
+    );
+    expect(refusals).toMatchObject([{ priority: "Action", data: { tool: "mcp__other__greet" } }]);
+  });
+
   it("resumes the conversation for a failing check, and briefs a fresh one when it is lost", async () => {
     let turn = 0;
     const script = ({ opensTurn }) => {

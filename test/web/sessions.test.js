@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { startGitHub } from "../support/github/index.js";
 import { githubProject } from "../support/github-project.js";
+import { workOf } from "../support/protocol-runner.js";
 import { startRondo } from "../support/rondo.js";
 import { until } from "../support/wait.js";
 import { buttonOf, closeBrowser, connectionOf, openPage, shows, signedIn } from "./browser.js";
@@ -68,6 +69,30 @@ describe("the list", () => {
 
     await buttonOf(page, "Retry").click();
     await shows(statusOf(page), "Merged");
+  });
+
+  it("shows the evidence, and merges once the guard's stop is accepted", async (context) => {
+    const reactions = { "approved-and-green": { action: "auto_merge" } };
+    const { name, repo, runner, accept } = await githubProject(rondo, github, { reactions });
+    const { id, branch } = await rondo.spawn(name);
+    const work = workOf(repo.push({ branch, files: { "a.js": "x\n" } }), ["a.js"]);
+    const findings = [
+      { kind: "test", level: "stop", path: "a.test.js", line: 3, reason: "A test is skipped." },
+    ];
+    const proof = { status: "proven", detail: "They fail without it", tests: [], could_not_load: false };
+    const vetting = { checks: ["npm test"], findings, omitted_stops: 0, proof };
+    const said = { summary: "Done.", result: { reason: "It is obsolete." } };
+    await (await runner.nextTurn(id)).finish({ kind: "completed", ...said, pushed: true, work, vetting });
+    accept({ number: (await rondo.waitFor(id, ({ review }) => review)).pr_number });
+
+    const page = await openSession(context, `${id}?tab=checks`);
+    await shows(
+      page.getByRole("region", { name: "Evidence" }),
+      /npm test passed.*Proven.*1 stop.*a\.test\.js:3.*It is obsolete/s,
+    );
+    await buttonOf(page, "Accept").click();
+    await shows(statusOf(page), "Merged");
+    await shows(page.getByRole("region", { name: "Evidence" }), "Accepted by");
   });
 
   it("puts what needs a person first, and can be used by keyboard", async (context) => {

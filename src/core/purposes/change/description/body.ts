@@ -6,8 +6,12 @@ import { MARKER_START, marker } from "../../../model/text/markdown.ts";
 type BlockName = "stops" | "evidence";
 
 /** The lines that Rondo writes in a block. Any other line there is a person's. */
-const OWN_LINE =
-  /^(>|### Evidence for |- \*\*(Checks|Proof|Guard|Review|Cost):\*\*|(Written|Looked after) by .* Rondo session |$)/;
+const OWN_LINES: Record<BlockName, RegExp> = {
+  stops:
+    /^(>$|> (\*\*Rondo's guard|- `|- and \d+ more|The agent('s reason:| gave no)|Rondo does not merge)|$)/,
+  evidence:
+    /^(### Evidence for |- \*\*(Checks|Proof|Guard|Review|Cost):\*\*|(Written|Looked after) by .* Rondo session |$)/,
+};
 
 function block(name: BlockName, text: string): string {
   return text && `${marker(name)}\n${text}\n\n${marker(`end-${name}`)}`;
@@ -33,7 +37,7 @@ function around(text: string, name: BlockName): [before: string, after: string] 
   const [start, end] = [lines.indexOf(marker(name)), lines.indexOf(marker(`end-${name}`))];
   if (start < 0) return [text, ""];
   const inside = lines.slice(start + 1, end > start ? end : undefined);
-  const foreign = inside.filter((line) => !OWN_LINE.test(line) && !line.startsWith(MARKER_START));
+  const foreign = inside.filter((line) => !OWN_LINES[name].test(line) && !line.startsWith(MARKER_START));
   const rest = end > start ? lines.slice(end + 1) : [];
   return [lines.slice(0, start).join("\n").trim(), paragraphs(foreign.join("\n"), rest.join("\n").trim())];
 }
