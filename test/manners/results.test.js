@@ -156,6 +156,26 @@ describe.concurrent("a result", () => {
     ]);
   });
 
+  it("is not needed for last words on the issue, when nothing was changed", async () => {
+    const turns = ["echo Two files fit. Say which one.", "echo x > a.js"];
+    const { repo, session, atRest } = await start(turns, { issue: CRASH, public_questions: true });
+    expect((await atRest(1)).next.reason).toBe("no_change");
+    await until("the words on the issue", () =>
+      repo.comments(1).some(({ body }) => /left a message:\n\nTwo files fit\./.test(body)),
+    );
+    repo.comment(1, "The first");
+    await session.waitFor(({ review }) => review);
+    expect(session.prompts()[1]).toContain("The first");
+  });
+
+  it("can stand in the last words, for an agent that cannot write the file", async () => {
+    const line = 'RONDO_RESULT: {"title":"Keep the login","description":"It is kept."}';
+    const { atRest, pull } = await start([`echo x > a.js; echo '${line}'`]);
+    await atRest(1);
+    expect(pull()).toMatchObject({ title: "Keep the login", body: expect.stringMatching(/^It is kept\./) });
+    expect(pull().body).not.toContain("RONDO_RESULT");
+  });
+
   it("ends Done with its answer, also where the base fails the checks, and never drops a change", async () => {
     const answer = `result '{"outcome":"answered","description":"It works as meant."}'`;
     const [idle, busy] = await Promise.all([

@@ -21,6 +21,7 @@ describe("a reviewer's words", () => {
     optional: [
       "nit, optional: a shorter name",
       "Nit: spacing",
+      "nit: wrong indentation",
       "**nitpick:** rename this",
       "Could be a map (non-blocking)",
       "Optional: use const. No need to change before merging",
@@ -35,6 +36,7 @@ describe("a reviewer's words", () => {
       "Bitte umbenennen",
       "The optional argument is unused",
       "@operator rename this",
+      "@maintainer this needs a null check",
     ],
     objection: [
       "breaks Windows, fix before merging",
@@ -44,6 +46,8 @@ describe("a reviewer's words", () => {
       "-1",
       "Nice, but it crashes on empty input",
       "@maintainer this is wrong",
+      "nit: spacing. Also, this crashes on empty input",
+      "This fixes the crash, but it breaks Windows",
     ],
     aside: ["cc @maintainer", "@maintainer can you take a look?", "/retest"],
   };
@@ -54,6 +58,10 @@ describe("a reviewer's words", () => {
     ["Tested on my machine, and it fixes the crash", "optional"],
     ["LGTM, but please rename x", "request"],
     ["Approving, but it breaks Windows", "objection"],
+    ["Approved. It breaks Windows", "objection"],
+    ["Fine, it crashes on empty input though", "objection"],
+    ["LGTM. The failing check is unrelated", "optional"],
+    ["It doesn't break my build, and I see no regressions", "optional"],
     ["Fine. Squash before merging", "objection"],
     ["Good. Why a map?", "question"],
     ["LGTM, but one nit below", "optional"],

@@ -33,8 +33,13 @@ const HOLDS_MERGE =
   /\b(?:before (?:we |you |this is |it is |it's )?(?:merg|land|ship)\w*|(?:do not|don'?t|not|never|can'?t|cannot|shouldn'?t) (?:be )?(?:ready to )?(?:merge|land|ship)\w*|blocker|blocking|must|hold (?:off|on)|not ready|nack|nak)\b|^\W*(?:wait|stop|hold)\b|(?:^|\s)-1(?:\W|$)|:-1:|👎/;
 const NAMES_FAULT =
   /\b(?:breaks?|broke|broken|crash(?:es|ed)?|fails?|failing|regress\w*|wrong|incorrect|unsafe|insecure|vulnerab\w+|leaks?|revert|data loss|(?:does|do|will|wo)(?: not|n'?t) (?:work|compile|build))\b/;
+/** Words with which a sentence says that a fault is gone, absent or somebody else's. */
+const DISMISSES_FAULT =
+  /\b(?:fix(?:es|ed|ing)|(?:re)?solve[sd]|no longer|any ?more|used to|unrelated|flaky|flake|pre-?existing|(?:no|nothing|without|never|not|n't)(?: \w+){0,2} (?:break|broke|crash|fail|regress|wrong|leak)\w*)\b|n't (?:break|crash|fail|regress|leak)/;
 /** Words with which an approval still asks for something. */
-const RESERVATION = /\b(?:but|however|once|provided|as long as|except|please|needs? to)\b/;
+const RESERVATION =
+  /\b(?:but|however|(?:al)?though|unless|still|once|provided|as long as|except|please|needs? to)\b/;
+const ASKS_TO_LOOK = /\b(?:ptal|(?:take|have) a look|thoughts|wdyt|fyi|review)\b/;
 const ASKS_FOR_WORK = /\b(?:please|(?:can|could|would|will) (?:you|we)|mind \w+ing|how about|what about)\b/;
 
 function isCourtesy(text: string): boolean {
@@ -46,11 +51,28 @@ function isCourtesy(text: string): boolean {
   );
 }
 
-/** A command for another bot, or a message that opens with the name of somebody other than `author`. */
+/** A command for another bot, or a message that only draws in somebody other than `author`. */
 function isAside(text: string, author: string): boolean {
-  const name = /^(?:\/?cc:? |ping |fyi:? )?@([\w-]+)/.exec(text)?.[1];
-  if (name) return name !== "rondo" && name !== author.toLowerCase().replace("[bot]", "");
-  return /^\/(?!rondo\b)[a-z][\w-]*(?: \S+){0,2}$/.test(text);
+  const [, copies, name, rest = ""] = /^(\/?cc:? |ping |fyi:? )?@([\w-]+)(.*)/s.exec(text) ?? [];
+  if (!name) return /^\/(?!rondo\b)[a-z][\w-]*(?: \S+){0,2}$/.test(text);
+  if (name === "rondo" || name === author.toLowerCase().replace("[bot]", "")) return false;
+  const words = rest.replace(/@[\w-]+/g, "").match(/\w+/g) ?? [];
+  return copies !== undefined || words.length <= 1 || rest.endsWith("?") || ASKS_TO_LOOK.test(rest);
+}
+
+function isOptional(text: string): boolean {
+  return LABELLED_OPTIONAL.test(text) || text.search(OPTIONAL) >= 0;
+}
+
+/** A fault counts unless the sentence that names it dismisses it, or calls itself optional. */
+function namesFault(sentence: string): boolean {
+  const clause = sentence.split(/\b(?:but|however|although)\b/).at(-1) ?? "";
+  const isStated = !sentence.trimEnd().endsWith("?") && !isOptional(sentence);
+  return isStated && NAMES_FAULT.test(clause) && !DISMISSES_FAULT.test(clause);
+}
+
+function sentencesOf(text: string): string[] {
+  return text.split(/(?<=[.!?])\s+|\n+/).filter((each) => /\w/.test(each) && !isCourtesy(each));
 }
 
 interface ToneContext {
@@ -61,20 +83,20 @@ interface ToneContext {
 }
 
 export function toneOf(body: string, { isApproval = false, author = "" }: ToneContext = {}): CommentTone {
-  const unquoted = visibleText(body).replace(/^\s*>.*$/gm, "");
+  const unquoted = visibleText(body).replace(/^[ \t]*>.*$/gm, "");
   const text = unquoted.replaceAll("’", "'").toLowerCase().trim();
   if (text === "" || isCourtesy(text)) return "courtesy";
 
-  const firm = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ").replace(OPTIONAL, " ");
-  if (HOLDS_MERGE.test(firm)) return "objection";
-  if (LABELLED_OPTIONAL.test(text) || text.search(OPTIONAL) >= 0) return "optional";
+  const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ");
+  const firm = prose.replace(OPTIONAL, " ");
+  if (HOLDS_MERGE.test(firm) || sentencesOf(prose).some(namesFault)) return "objection";
+  if (isOptional(text)) return "optional";
 
-  const sentences = firm.split(/(?<=[.!?])\s+|\n+/).filter((each) => /\w/.test(each) && !isCourtesy(each));
+  const sentences = sentencesOf(firm);
   const statements = sentences.filter((each) => !each.trimEnd().endsWith("?"));
   const isQuestion = statements.length === 0 && sentences.length > 0 && !ASKS_FOR_WORK.test(firm);
   if (isApproval && !RESERVATION.test(firm) && !ASKS_FOR_WORK.test(firm))
     return statements.length < sentences.length ? "question" : "optional";
-  if (statements.some((each) => NAMES_FAULT.test(each))) return "objection";
   if (isApproval && /\bnit(?:pick)?s?\b/.test(text)) return "optional";
   if (isAside(text, author)) return "aside";
   return isQuestion ? "question" : "request";

@@ -29,7 +29,10 @@ export function withoutInvisible(text: string): string {
 /** What a person sees of a Markdown text on a forge, with the addresses of its links and images. */
 export function visibleText(markdown: string): string {
   const text = withoutInvisible(markdown);
-  const isUsed = (label: string): boolean => text.toLowerCase().split(`[${label.toLowerCase()}]`).length > 2;
+  const mentions = new Map<string, number>();
+  for (const [label] of text.toLowerCase().matchAll(/(?<=\[)[^[\]\n]+(?=\])/g))
+    mentions.set(label, (mentions.get(label) ?? 0) + 1);
+  const isUsed = (label: string): boolean => (mentions.get(label.toLowerCase()) ?? 0) > 1;
   return text.replace(PIECES, (...match) => {
     const { code, label, target = "" }: MarkdownPiece = match.at(-1);
     return code ?? (label && /^<?(https?:|\/)/.test(target) && isUsed(label) ? `[${label}]: ${target}` : "");
@@ -37,7 +40,7 @@ export function visibleText(markdown: string): string {
 }
 
 const IMAGE =
-  /!\[[^\]]*\]\(\s*<?([^\s)>]+)|<img\b[^>]*?\bsrc\s*=\s*["']?([^\s"'>]+)|!\[([^\]]*)\](?:\[([^\]]*)\])?/gi;
+  /!\[[^[\]]*\]\(\s*<?([^\s)>]+)|<img\b[^<>]*?\bsrc\s*=\s*["']?([^\s"'>]+)|!\[([^[\]]*)\](?:\[([^[\]]*)\])?/gi;
 
 /** The addresses of the images that a Markdown text shows, as they are written. */
 export function imagesIn(markdown: string): string[] {

@@ -150,10 +150,10 @@ function reason(code: string, text: string): Reason {
 function reasonOf(step: ChangeStep, ci: CiState): Reason {
   const { obstacle, modelReview, plan, pull, question } = step.purpose;
   const task = taskOf(step.session);
-  if (question) return reason("question", "The agent has a question");
+  if (question && (pull || !question.isInLastWords)) return reason("question", "The agent has a question");
   if (obstacle?.kind === "check_failed") return reason("check_failed", refusalOf(obstacle));
   if (obstacle?.kind === "diverged") return reason("diverged", DIVERGED);
-  if (obstacle) return reason("no_change", "The agent changed nothing");
+  if (obstacle || question) return reason("no_change", "The agent changed nothing");
   if (modelReview?.state === "held") return reason("review_held", modelReview.reason ?? "");
   if (task) return reason("task_failed", escalationOf(task));
   if (plan?.state === "gate") return reason("gate", "The plan's tasks are done, and wait at the gate");

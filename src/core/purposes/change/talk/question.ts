@@ -10,12 +10,18 @@ import { type ChangeStep, currentFacts } from "../state/change.ts";
 import { postOwnAnswers } from "./replies.ts";
 
 const MAX_QUESTION = 20_000;
+const ENDS_IN_QUESTION = /\?[\s*_"')]*$/;
 
-/** For a turn that has changed nothing. Without a result, last words that end in a question are one. */
-export function questionIn({ summary, result }: Said): string | null {
+/**
+ * For a turn that has changed nothing. Without a result, last words are a question when they end in a question mark,
+ * or when the task has nothing else to show.
+ */
+export function questionIn({ purpose }: ChangeStep, { summary, result }: Said): string | null {
   if (result?.outcome === "question")
     return result.description ?? (summary || "It did not say what it wants to know.");
-  return !result?.outcome && /\?[\s*_"')]*$/.test(summary) ? summary : null;
+  if (result?.outcome === "answered") return null;
+  const isAllThereIs = !purpose.pull && !purpose.plan && purpose.answer === undefined && summary !== "";
+  return isAllThereIs || (!result?.outcome && ENDS_IN_QUESTION.test(summary)) ? summary : null;
 }
 
 /** Where the work was last asked for. Null when that was not on a forge. */
@@ -28,12 +34,8 @@ function placeOf({ purpose: { owedReplies, pull, issue } }: ChangeStep): string 
 /** The session then waits for a person, and starts no turn by itself. */
 export function ask(step: ChangeStep, text: string, { result }: Said): void {
   const { session, purpose, settings, now } = step;
-  purpose.question = {
-    id: `turn:${session.fence}`,
-    text,
-    at: now,
-    isInLastWords: result?.outcome !== "question",
-  };
+  const isInLastWords = result?.outcome !== "question";
+  purpose.question = { id: `turn:${session.fence}`, text, at: now, isInLastWords };
   // Thanks from before the question are no answer to it.
   const facts = purpose.pull?.facts;
   const idle = facts ? heardPosts(facts).filter((post) => !post.bot && !isDue(step, facts, post)) : [];
@@ -47,13 +49,17 @@ export function ask(step: ChangeStep, text: string, { result }: Said): void {
   if (place === null) return;
   purpose.owedReplies = purpose.owedReplies.filter((each) => each !== place);
   const url = sessionUrl(settings, session.id);
+  const opening =
+    isInLastWords && !ENDS_IN_QUESTION.test(text)
+      ? "The agent changed nothing, and left a message"
+      : "The agent has a question";
   step.effects.push({
     type: "reply",
     thread: place,
     key: `${session.id}:${session.fence}:question`,
-    text: `The agent has a question:\n\n${shorten(text, MAX_QUESTION, url)}\n\nIt goes on when somebody with write access replies here.`,
+    text: `${opening}:\n\n${shorten(text, MAX_QUESTION, url)}\n\nIt goes on when somebody with write access replies here.`,
     ...(!settings.public_questions && {
-      inPublic: `The agent has a question, which is in [its session](${url}). It goes on when somebody with write access answers, there or here.`,
+      inPublic: `${opening}, which is in [its session](${url}). It goes on when somebody with write access answers, there or here.`,
     }),
   });
 }

@@ -139,7 +139,7 @@ function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged:
 /** A turn without a new commit has asked something, answered something, or mended the title or the description. */
 function onUnchanged(step: ChangeStep, run: Run, said: Said): void {
   const { pull } = step.purpose;
-  const question = questionIn(said);
+  const question = questionIn(step, said);
   if (question !== null) {
     ask(step, question, said);
     return;
