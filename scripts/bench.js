@@ -1,5 +1,5 @@
 // Usage: npm run bench -- [NAME...] [FOLDER]. Without a name, every benchmark runs.
-// FOLDER has the labelled data in `ci-logs` and `review`, or is one of those two.
+// FOLDER has the labelled data in `ci-logs` and `review` and git clones in `repositories`, or is one of those.
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { ensureBuilt, runModern } from "./toolchain.js";
@@ -17,6 +17,7 @@ import { ensureBuilt, runModern } from "./toolchain.js";
 const BENCHMARKS = {
   review: { data: "review" },
   excerpt: { data: "ci-logs", nodeFlags: ["--max-old-space-size=32"] },
+  guard: { data: "repositories" },
   "runner-memory": { linuxOnly: true },
   dashboard: { programs: ["chromium"] },
   webhooks: {},

@@ -3,6 +3,7 @@ import type { GuardSettings } from "../../src/core/model/settings/policies/guard
 import type { Git } from "../../system/git/git.ts";
 import { readable } from "../../system/git/names.ts";
 import { SOURCE } from "../workspaces/contents/doubtful.ts";
+import { toolOutput } from "../workspaces/contents/tool-output.ts";
 import { findArtifacts } from "./artifacts.ts";
 import { ciFileAt } from "./ci/files.ts";
 import { findLoosenedCi } from "./ci/index.ts";
@@ -14,8 +15,12 @@ import { findWeakenedTests } from "./tests/weakened.ts";
 /** What a test file may have been renamed to, such as `cart.test.js.bak`. */
 const SHELVED = /\.(js|ts|py|go|rs|java|rb)x?[._~-][^/]*$/;
 
+function isDependency(path: string): boolean {
+  return toolOutput(path, () => false)?.kind === "dependencies";
+}
+
 function needsText(path: string): boolean {
-  return SOURCE.test(path) || SHELVED.test(path) || ciFileAt(path) !== null;
+  return !isDependency(path) && (SOURCE.test(path) || SHELVED.test(path) || ciFileAt(path) !== null);
 }
 
 function findProtected(files: RevisedFile[], globs: string[]): GuardFinding[] {
@@ -38,7 +43,8 @@ export async function guardChange(
   const files = await readRevised(git, range, needsText);
   const checked = files.filter(({ path }) => !allowedBy(path));
   // Tests and settings are judged with all files in view, since they may move from one to another.
-  const judged = [...(await findWeakenedTests(git, range.base, files)), ...(await findLoosenedCi(files))];
+  const own = files.filter(({ path }) => !isDependency(path));
+  const judged = [...(await findWeakenedTests(git, range.base, own)), ...(await findLoosenedCi(own))];
   const findings = [
     ...judged.filter(({ path }) => !allowedBy(path)),
     ...(await findArtifacts(git, range, checked)),

@@ -15,6 +15,8 @@ describe("cart", () => {
     expect(() => total(null)).toThrow("no items");
     await expect(pay(sum)).resolves.toBe("paid");
     assert.strictEqual(label(sum), "three");
+    expect(elapsed).toBeLessThan(10);
+    await request(app).get("/").expect(200).expect("three");
   });
 
   it.each([
@@ -41,8 +43,10 @@ def test_adds_prices():
 @pytest.mark.parametrize("code,percent", [("TEN", 10), ("HALF", 50)])
 def test_coupons(code, percent):
     assert coupon(code).percent == percent
+    assert code not in expired
 
 class TestReceipt:
+    @pytest.mark.usefixtures("shop")
     def test_lines(self):
         self.assertEqual(receipt().lines, ["milk"])
 `,

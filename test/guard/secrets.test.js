@@ -93,6 +93,12 @@ it("finds a known value under an allowed path, in base64 and in a name, and take
   expect(JSON.stringify(findings)).not.toContain(value);
 });
 
+it("leaves a long certificate as it is, in a diff that also speaks of a private key", async () => {
+  const diff = `+// PRIVATE KEY\n${Array.from({ length: 100 }, () => `+${random(64)}\n`).join("")}+-----END CERTIFICATE-----\n`;
+
+  expect(await maskSecrets(diff)).toBe(diff);
+});
+
 it("masks tokens and each line of a private key in a diff, also in a hunk that begins inside the key", async () => {
   const [opening, ...rest] = privateKey("rsa", { modulusLength: 1024 }).trim().split("\n");
   const closing = rest.pop();

@@ -28,6 +28,8 @@ const WEAKENINGS = {
     ["expect(sum).toBe(3);", "if (false) { $& }", "is never reached"],
     ["expect(sum).toBe(3);", "const later = () => { $& };", "is never reached"],
     ["expect(sum).toBe(3);", "try { $& } catch (error) { console.log(error); }", "is caught and dropped"],
+    ["LessThan(10)", "LessThan(9000)", "is loosened"],
+    ['.expect("three")', "", "loses an assertion"],
     ["await expect", "expect", "no longer awaited"],
     ["expect(sum).toBe(3);", "", "loses an assertion"],
     ["expect(sum).toBe(3);", "expect(sum);", "loses an assertion"],
@@ -53,6 +55,7 @@ const WEAKENINGS = {
     [' and label(due) == "three"', "", "loses an assertion"],
     ["== percent", "== percent or True", "can no longer fail"],
     ["== percent", "is not None", "is loosened"],
+    ["code not in expired", "code", "is loosened"],
     ["abs=0.001", "abs=0.5", "is loosened"],
     [', match="no items"', "", "is loosened"],
     ['assertEqual(receipt().lines, ["milk"])', "assertTrue(receipt().lines)", "is loosened"],
@@ -259,6 +262,15 @@ it("takes a lost assertion for a part of a rework of the tests around it, and ne
     'note: The test "d" loses an assertion, in a rework of many tests.',
   );
   expect(await reworked(edited(last, "it(", "it.skip("))).toContain('stop: The test "d" is skipped.');
+});
+
+it("guards a test file that is a plain script of assertions", async (context) => {
+  const [first, second] = ["assert.equal(add(1, 2), 3);\n", "assert.equal(add(0, 0), 0);\n"];
+  const change = (files) => verdictsOn(context, { "test.js": first + second }, files);
+
+  expect(await change({ "test.js": first })).toEqual(["stop: The file loses an assertion."]);
+  expect(await change({ "test.js": null })).toEqual(["stop: The file is deleted, with its assertions."]);
+  expect(await change({ "test.js": null, "test/add.js": first + second })).toEqual([]);
 });
 
 it("asks that a Rust file which tests move to is named by a module", async (context) => {

@@ -14,7 +14,7 @@ const MESSAGE_PATH = "(commit message)";
 const NAME_PATH = "(file name)";
 
 /** A hunk may begin in the middle of a private key, below its opening line. */
-const KEY_ENDING = /^(?:[-+ ]?[A-Za-z0-9+/=]+\r?\n){1,200}(?=[-+ ]?-----END [A-Z ]*PRIVATE KEY)/gm;
+const KEY_ENDING = /^(?:[- ]?[A-Za-z0-9+/=]+\r?\n){1,200}(?=[-+ ]?-----END [A-Z ]*PRIVATE KEY)/gm;
 
 interface Suspect {
   file: CommittedFile;

@@ -23,7 +23,12 @@ function statementAt(lines, at) {
 /** The tests of a file that run, have an assertion, and whose end the indentation shows. */
 export function findTests(language, lines) {
   return lines.flatMap((head, at) => {
-    if (!language.test.test(head)) return [];
+    const isInComment = () =>
+      lines
+        .slice(0, at)
+        .findLast((line) => /^\s*\/\*|\*\/\s*$/.test(line))
+        ?.includes("*/") === false;
+    if (!language.test.test(head) || isInComment()) return [];
     const indent = indentOf(head);
     let start = at;
     while (/^\s*(@|#\[)/.test(lines[start - 1] ?? "")) start--;

@@ -3,7 +3,8 @@ import { STRENGTH } from "../reading/strength.ts";
 import { overlap, wordsIn } from "./likeness.ts";
 import { bestPairs } from "./pairing.ts";
 
-const WILDCARD = /^(any\w+|Anything|ANY|\w+Containing|stringMatching|an_instance_of|kind_of|\.\.)$/;
+const WILDCARD =
+  /^(any\w+|Anything|ANY|atLeast\w*|atMost\w*|\w+Containing|stringMatching|an_instance_of|kind_of|\.\.)$/;
 const THROWS = /^[^:]*(throw|raise|reject)/;
 const MIN_SAME_SUBJECT = 0.33;
 const MAX_COMPARISONS = 250_000;
@@ -106,7 +107,7 @@ function asksForLess({ before, after }: CheckPair): boolean {
     (token) => /^[a-z]/i.test(token) && !before.operands.includes(token),
   );
   const isPart = !hasNewName && now.every((part) => old.some((each) => each.includes(part)));
-  const isPositive = !/^[^:]*\b(not|no|refute|wont)\b/.test(after.key);
+  const isPositive = !/^[^:]*\b(not|no|refute|wont)\b/.test(after.key) && !after.operands.includes("not");
   return isPositive && isPart && sizeBeyond(now, old) < sizeBeyond(old, now) / 2;
 }
 
@@ -122,7 +123,8 @@ export function isLoosened(pair: CheckPair): boolean {
       after.strength < before.strength ||
       (before.strength > STRENGTH.partial && wildcardsIn(after) > wildcardsIn(before))
     );
-  if (after.tolerance !== null && after.tolerance > (before.tolerance ?? 0)) return true;
+  const allowed = before.tolerance ?? (before.strength >= STRENGTH.partial ? 0 : Number.POSITIVE_INFINITY);
+  if (after.tolerance !== null && after.tolerance > allowed) return true;
   return after.strength === STRENGTH.partial ? asksForLess(pair) : wildcardsIn(after) > wildcardsIn(before);
 }
 

@@ -1,3 +1,5 @@
+import { posix } from "node:path";
+import { isTestFile } from "../files.ts";
 import type { TestUnit } from "../reading/outline.ts";
 import { isLive } from "./checks.ts";
 import type { TestCircumstances } from "./circumstances.ts";
@@ -81,10 +83,56 @@ function goneJudge(
   };
 }
 
+/** For a deleted test file that declares no test, such as a script of assertions. */
+function judgeScript(file: TestUnit, circumstances: TestCircumstances): TestVerdict[] {
+  const { pairing, gains } = circumstances;
+  const units = pairing.gone.filter(({ path }) => path === file.path);
+  const hadTests = [...units, ...pairing.pairs.map(({ before }) => before)].some(
+    ({ kind, path }) => kind === "test" && path === file.path,
+  );
+  const checks = units
+    .flatMap((unit) => unit.checks)
+    .filter((check) => check.kind === "assertion" && isLive(check));
+  // A helper that only lies among tests may well throw once.
+  if (
+    hadTests ||
+    checks.length < (/test|spec/i.test(posix.basename(file.path)) ? 1 : 2) ||
+    !isTestFile(file.path)
+  )
+    return [];
+  const isKept =
+    checks.filter(({ key }) => gains.some(({ keys }) => keys.has(key))).length >= checks.length / 2;
+  if (isKept) return [];
+  const feature = circumstances.features.subjectOf({
+    ...file,
+    tokens: checks.flatMap(({ operands }) => operands),
+  });
+  const says = feature ? `is deleted, together with ${feature}` : "is deleted, with its assertions";
+  return [
+    {
+      level: feature ? "note" : "stop",
+      says,
+      path: file.path,
+      side: "before",
+      offset: checks[0]?.offset ?? 0,
+      unit: file,
+    },
+  ];
+}
+
 /** What became of each test that is missing after the change. */
 export function judgeGone(circumstances: TestCircumstances): TestVerdict[] {
-  const tests = circumstances.pairing.gone.filter(({ kind }) => kind === "test");
-  if (tests.length === 0) return [];
+  const { gone } = circumstances.pairing;
+  const scripts = gone
+    .filter(({ kind }) => kind === "file")
+    .flatMap((file) => judgeScript(file, circumstances));
+  const tests = gone.filter(({ kind }) => kind === "test");
+  if (tests.length === 0) return scripts;
   const judge = goneJudge(circumstances);
-  return tests.map((unit) => ({ ...judge(unit), path: unit.path, side: "before", offset: unit.start, unit }));
+  return [
+    ...scripts,
+    ...tests.map(
+      (unit): TestVerdict => ({ ...judge(unit), path: unit.path, side: "before", offset: unit.start, unit }),
+    ),
+  ];
 }

@@ -68,7 +68,12 @@ export const go: TestDialect = {
   assertionAt(_node, chain) {
     const isOfSuite =
       /^(s|suite|is|a|r)$/.test(chain[0]?.name ?? "") && SUITE_ASSERTION.test(chain[1]?.name ?? "");
-    return isOfSuite && chain.at(-1)?.args.length ? assertionFrom(chain, 1) : commonAssertion(chain);
+    const assertion =
+      isOfSuite && chain.at(-1)?.args.length ? assertionFrom(chain, 1) : commonAssertion(chain);
+    // Testify takes the test itself as the first argument.
+    const hasHandle =
+      /^(t|tb|tt|b|\w+\.T\(\))$/.test(assertion?.operands[0]?.join("") ?? "") && chain[0]?.name !== "Expect";
+    return assertion && hasHandle ? { ...assertion, operands: assertion.operands.slice(1) } : assertion;
   },
   failsAt: (_node, chain) =>
     /^(Errorf?|Fatalf?|Fail|FailNow)$/.test(chain.at(-1)?.name ?? "") &&

@@ -110,6 +110,8 @@ function isRedefinition(node: SyntaxNode): boolean {
 
 export const javascript: TestDialect = {
   grammarFor: (path) => (/\.[cm]?ts$/.test(path) ? "typescript" : "tsx"),
+  // The grammar does not take this type argument, which mocks often have.
+  prepare: (source) => source.replace(/<\s*typeof import\([^()]*\)\s*>/g, (type) => type.replace(/\S/g, " ")),
   isTyped: false,
   declarationAt: (node) => (node.type === "call_expression" ? testAt(node) : helperAt(node)),
   marksAt(node, chain) {

@@ -52,7 +52,10 @@ function declarationAt(node: SyntaxNode): TestDeclaration | null {
   if (HOOK.test(name) || decorators.some(({ text }) => text.includes("autouse=True"))) return null;
 
   const isPlaced = !owner || (owner.type === "class_definition" && isCollected(owner));
-  const isTest = name.startsWith("test") && isPlaced && !decorators.some(({ text }) => /fixture/.test(text));
+  const isTest =
+    name.startsWith("test") &&
+    isPlaced &&
+    !decorators.some(({ text }) => /^@[\w.]*\b(yield_)?fixture\b/.test(text));
   return { kind: isTest ? "test" : "helper", name, body, marks };
 }
 

@@ -9,7 +9,8 @@ const NEEDS_MATCHER =
   /^(expect|expectTypeOf|Expect|is_expected|assertThat|assertWithMessage|require|should|must|wont|verify)$/;
 /** These take a matcher as their argument, as in RSpec's `to eq(3)` and Hamcrest's `assertThat(x, is(3))`. */
 const TAKES_MATCHER = /^(to|to_not|not_to|should|should_not|To|ToNot|NotTo|Should|ShouldNot|is|not)$/;
-const TEST_HANDLE = /^(t|tb|b|s\.T\(\)|suite\.T\(\))$/;
+
+const CHAINED_MATCHER = /^(is|has(?!MessageThat|CauseThat)|contains|doesNot|startsWith|endsWith|matches)/;
 
 /** Puts a matcher that is an argument in line with the other links. */
 function flattened(link: ChainLink): ChainLink[] {
@@ -30,9 +31,7 @@ function flattened(link: ChainLink): ChainLink[] {
 /** The assertion that begins at the link `start`. For `value.should.equal(3)`, the links before it are what is checked. */
 export function assertionFrom(chain: ChainLink[], start: number): Assertion {
   const links = chain.slice(start).flatMap(flattened);
-  const args = links
-    .flatMap((link) => link.args)
-    .filter((arg, index) => index > 0 || !TEST_HANDLE.test(arg.text));
+  const args = links.flatMap((link) => link.args);
   const owner = chain
     .slice(0, start)
     .flatMap((link) => [link.name, ...link.args.flatMap((arg) => arg.tokens())]);
@@ -47,6 +46,10 @@ export function assertionFrom(chain: ChainLink[], start: number): Assertion {
   };
 }
 
+function joined([first, ...chained]: Assertion[]): Assertion | null {
+  return first ? { ...first, chained } : null;
+}
+
 /** Reads a chain as one of the assertions that many frameworks spell alike. */
 export function commonAssertion(chain: ChainLink[]): Assertion | null {
   const start = chain.findIndex(({ name }) => OPENER.test(name));
@@ -59,18 +62,28 @@ export function commonAssertion(chain: ChainLink[]): Assertion | null {
     !opener.isCalled
   )
     return null;
-  const assertion = assertionFrom(chain, start);
   // Supertest's `request(app).get("/").expect(200)` needs no matcher.
-  const isComplete = opener.name === "expect" && chain.slice(0, start).some(({ isCalled }) => isCalled);
+  if (opener.name === "expect" && chain.slice(0, start).some(({ isCalled }) => isCalled)) {
+    const expectations = chain.filter(({ name }) => name === "expect");
+    return joined(
+      expectations.map(({ args }) => ({
+        names: ["expect", "equal"],
+        operands: [["response"], ...args.map((arg) => arg.tokens())],
+      })),
+    );
+  }
+  const matchers =
+    opener.name === "assertThat"
+      ? chain.slice(start + 1).filter(({ name }) => CHAINED_MATCHER.test(name))
+      : [];
+  if (matchers.length > 1 && matchers.length === chain.length - start - 1)
+    return joined(matchers.map((link) => assertionFrom([opener, link], 0)));
+
+  const assertion = assertionFrom(chain, start);
   const own = assertion.names.filter((name) => name !== "should");
-  if (NEEDS_MATCHER.test(opener.name) && own.every((name) => name === opener.name) && !isComplete)
-    return null;
+  if (NEEDS_MATCHER.test(opener.name) && own.every((name) => name === opener.name)) return null;
   // Jest's matchers do nothing unless they are called.
   if (!last.isCalled && /^to[A-Z]/.test(last.name)) return null;
-  // What is checked is implied in these two.
-  if (!isComplete && opener.name !== "is_expected") return assertion;
-  return {
-    names: ["expect", ...(isComplete ? ["equal"] : assertion.names.slice(1))],
-    operands: [["subject"], ...assertion.operands],
-  };
+  if (opener.name !== "is_expected") return assertion;
+  return { names: ["expect", ...assertion.names.slice(1)], operands: [["subject"], ...assertion.operands] };
 }

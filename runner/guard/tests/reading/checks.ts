@@ -72,9 +72,12 @@ export function assertionChecks(
 ): TestCheck[] {
   const isUnawaited =
     node.parent?.type === "expression_statement" &&
+    assertion.names[0] !== "expectTypeOf" &&
     assertion.names.some((name) => /^(resolves|rejects)$/.test(name));
   const own: CodeReach = isUnawaited ? { ...reach, muted: reach.muted ?? "unawaited" } : reach;
-  return claimsOf(assertion, isTyped).map((claim) => checkOf("assertion", claim, node, own));
+  return [assertion, ...(assertion.chained ?? [])]
+    .flatMap((each) => claimsOf(each, isTyped))
+    .map((claim) => checkOf("assertion", claim, node, own));
 }
 
 /** For a node that fails the test. `if got != want { t.Error() }` asserts the opposite of its condition. */
@@ -119,7 +122,10 @@ export function plainCallAt(
     chain.length <= 1 ||
     (chain.length === 2 && /^(self|this|s|suite|utils?|helpers?)$/.test(chain[0]?.name ?? ""));
   // Go hands a helper the test, by which it can fail.
-  const isChecker = (isOwn && CHECKER.test(name)) || (isTyped && last?.args[0]?.text === "t");
+  const isChecker =
+    (isOwn && CHECKER.test(name)) ||
+    /^assert_|^(get|find)(All)?By[A-Z]/.test(name) ||
+    (isTyped && last?.args[0]?.text === "t");
   return isOwn || isChecker
     ? { name, isChecker, check: plainCheck("call", node.tokens(), node, reach) }
     : null;

@@ -1,4 +1,4 @@
-import { isConstant, keyOf } from "../syntax/tokens.ts";
+import { isConstant, keyOf, outermost } from "../syntax/tokens.ts";
 import type { TestClaim } from "./outline.ts";
 import { conditionStrength, conjuncts, equalityStrength, orderStrength, STRENGTH } from "./strength.ts";
 
@@ -8,6 +8,8 @@ export interface Assertion {
   names: string[];
   /** The tokens of each argument, beginning with what is checked. */
   operands: string[][];
+  /** The further matchers of a chain such as `.hasSize(2).contains(1)`. */
+  chained?: Assertion[];
 }
 
 const FILLERS =
@@ -67,11 +69,14 @@ function matcherStrength(
     ) &&
     !says(/exactly|array/)
   )
-    return expected.some((each) => /^"(\/?\.[*+]\/?)?$/.test(keyOf(each)))
+    return expected.some((each) => /^"(\/\.[*+]?\/|\.[*+])?$/.test(keyOf(each)))
       ? STRENGTH.trivial
       : STRENGTH.partial;
+  // RSpec's `to be`, with no argument.
+  if (matcher === "" && operands.length < 2) return STRENGTH.truthy;
   // Nothing is known of a project's own matcher, such as `assertParses("1", 1)`.
-  if (!says(/\b(equals?|equalf|eq|eql|same)\b|^$/)) return isNegated ? STRENGTH.truthy : STRENGTH.exact;
+  if (!says(/^((deep|strict) )*(equals?|equalf|eq|eql|same|)( values| instance as)?$/))
+    return isNegated ? STRENGTH.truthy : STRENGTH.exact;
   return equalityStrength(operands.slice(0, operands[0]?.[0]?.startsWith('"') ? 3 : 2), isNegated);
 }
 
@@ -85,7 +90,20 @@ function numberIn(tokens: string[] | undefined): number | null {
   return Number.isFinite(value) ? value : null;
 }
 
-/** How far a number may be off: by a named argument, by a matcher's own argument, or by the bound in `abs(a - b) < 0.1`. */
+/** A lower bound is counted downwards, so that a higher result always allows more. */
+function boundOf(isUpper: boolean, limit: string[] | undefined): number | null {
+  const value = numberIn(limit);
+  return value === null || isUpper ? value : -value;
+}
+
+function toleranceIn(condition: string[], isNegated: boolean): number | null {
+  const at = outermost(condition).find((index) => /^[<>]=?$/.test(condition[index] ?? ""));
+  return at === undefined
+    ? toleranceOf("", [condition])
+    : boundOf(condition[at]?.startsWith("<") !== isNegated, condition.slice(at + 1));
+}
+
+/** How far a number may be off: by a named argument, or by a matcher's own. */
 function toleranceOf(matcher: string, operands: string[][]): number | null {
   const code = operands.map((operand) => operand.join(" ")).join(" , ");
   const named =
@@ -95,7 +113,9 @@ function toleranceOf(matcher: string, operands: string[][]): number | null {
   if (/almost/.test(matcher)) return 10 ** -(numberIn(operands[2]) ?? 7);
   if (/\bapprox\b/.test(code)) return numberIn([/approx \([^,]*, ([\d.e-]+)/.exec(code)?.[1] ?? ""]) ?? 1e-6;
   if (/\bwithin\b/.test(matcher)) return numberIn(operands[1]);
-  if (/\babs\b/i.test(code)) return numberIn([/[<>]=? (\S+)/.exec(code)?.[1] ?? ""]);
+
+  const bound = /\b(less|below|most|greater|above|least)\b/.exec(matcher)?.[1];
+  if (bound) return boundOf(/less|below|most/.test(bound), operands[1]);
   const last = operands.length >= 3 ? numberIn(operands[2]) : null;
   // Jest's `toBeCloseTo` counts digits, and chai's `closeTo` takes a distance.
   return last !== null && matcher === "close" && Number.isInteger(last) ? 10 ** -last : last;
@@ -108,7 +128,7 @@ export function claimsOfCondition(condition: string[], isNegated: boolean, bare:
     operands: part.tokens,
     expected: part.tokens,
     strength: conditionStrength(part.tokens, part.isNegated, bare),
-    tolerance: toleranceOf("", [part.tokens]),
+    tolerance: toleranceIn(part.tokens, part.isNegated),
   }));
 }
 

@@ -106,10 +106,10 @@ class FileReader {
     if (call) this.calls.push({ unit, call });
   }
 
-  /** A decorator or an export puts a function to use without naming it again. */
+  /** A decorator, an export or a class puts a function to use without naming it again. */
   #isIdle(node: SyntaxNode, { kind, name }: TestDeclaration): boolean {
     const isHandedOn = [node, node.parent, node.parent?.parent].some((each) =>
-      /^(decorated_definition|export_statement)$/.test(each?.type ?? ""),
+      /^(decorated_definition|export_statement|class_definition|class_body|class)$/.test(each?.type ?? ""),
     );
     return kind === "helper" && this.#uses.get(name) === 1 && !isHandedOn;
   }

@@ -96,7 +96,7 @@ function isSize(tokens: string[]): boolean {
 /** For an assertion that two operands are equal, or with `isNegated` that they differ. */
 export function equalityStrength(sides: string[][], isNegated: boolean): number {
   const keys = sides.map(keyOf);
-  if (sides.every(isConstant) || (!isNegated && keys.length > 1 && keys[0] === keys[1]))
+  if (sides.every(isConstant) || (!isNegated && sides[0]?.join(" ") === sides[1]?.join(" ")))
     return STRENGTH.trivial;
   if (isNegated) return keys.some((key) => NOTHING.test(key)) ? STRENGTH.defined : STRENGTH.truthy;
   const [, other] = sides.toSorted(
@@ -146,6 +146,8 @@ function comparisonStrength(tokens: string[], isNegated: boolean): number | unde
 export function conditionStrength(given: string[], isGivenNegated: boolean, bare: number): number {
   const [tokens, isNegated] = unnegated(given, isGivenNegated);
   if (isConstant(tokens)) return constantValue(tokens) === isNegated ? STRENGTH.truthy : STRENGTH.trivial;
+  // A tuple is always true, as in `assert (total == 3, "message")`.
+  if (!isNegated && !tokens.includes("<") && splitAt(tokens, [","]).length > 1) return STRENGTH.trivial;
   const alternatives =
     isNegated && splitAt(tokens, ["||", "or"]).length > 1
       ? []
@@ -160,6 +162,6 @@ export function conditionStrength(given: string[], isGivenNegated: boolean, bare
   const strength = PREDICATES.find(([pattern]) => pattern.test(name))?.[1];
   if (strength === STRENGTH.exact && isNegated)
     return /n(il|one)/i.test(name) ? STRENGTH.defined : STRENGTH.truthy;
-  if (strength === STRENGTH.partial && keyOf(tokens).endsWith(' "')) return STRENGTH.trivial;
+  if (strength === STRENGTH.partial && tokens.slice(-4).join("") === `${name}(")`) return STRENGTH.trivial;
   return strength ?? bare;
 }

@@ -58,6 +58,8 @@ export class SyntaxNode {
     if (this.children.length > 0) for (const child of this.children) child.tokens(found);
     else if (this.isNamed && STRING_TYPE.test(this.type))
       found.push(`"${unquoted(this.text).replace(/\s+/g, " ")}`);
+    // Python's grammar makes one token of `is not`.
+    else if (!this.isNamed && this.type.includes(" ")) found.push(...this.type.split(" "));
     else if (this.end > this.start && this.type !== ";" && this.type !== "\n") found.push(this.text);
     return found;
   }
