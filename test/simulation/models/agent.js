@@ -5,6 +5,8 @@ const VERDICTS = {
   changed: { kind: "committed", hasChanged: true },
   unchanged: { kind: "committed", hasChanged: false },
   checkFailed: { kind: "check_failed", summary: "", command: "npm test", output: "1 failing" },
+  returned: { kind: "returned", step: "guard", summary: "Done.", message: "Put the test back." },
+  asked: { kind: "held", summary: "", result: { outcome: "question", description: "Which one?" } },
   crashed: { ...FAILED, cause: "agent" },
   usageLimit: { ...FAILED, cause: "usage_limit" },
 };
@@ -43,7 +45,15 @@ export class Agent {
     const [world, job] = [this.#world, this.#job];
     const { random } = world;
     const { prompt } = job.spec;
-    const weights = { changed: 30, unchanged: 2, checkFailed: 2, crashed: 2, usageLimit: 1 };
+    const weights = {
+      changed: 30,
+      unchanged: 2,
+      checkFailed: 2,
+      returned: 2,
+      asked: 1,
+      crashed: 2,
+      usageLimit: 1,
+    };
     job.spool({ type: "workspace", path: `/work/${job.sessionId}` });
     if (prompt === null) {
       at(0.1, () => this.end(VERDICTS.changed));
