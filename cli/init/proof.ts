@@ -34,6 +34,7 @@ const RUNNERS: TestRunner[] = [
   { file: "Cargo.toml", command: "cargo test --test {name}" },
   { file: "go.mod", command: "go test {dir}" },
   { file: "manage.py", mark: /django/, command: "python manage.py test {dir}" },
+  { file: "uv.lock", command: "uv run --no-sync python -m pytest" },
   ...["pytest.ini", "pyproject.toml", "setup.py", "requirements.txt"].map((file) => ({
     file,
     command: "python -m pytest",

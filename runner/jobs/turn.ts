@@ -158,7 +158,8 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
       journal.notice(`The remote refuses the push.\n${pushed.words}`);
       return { kind: "check_failed", summary, result, work, ...complaintOf("push", reason, pushed.words) };
     }
-    if (pushed.isPushed) journal.notice(`Pushed ${work.head.slice(0, 7)} to ${workspace.record.branch}`);
+    if (pushed.isPushed && passed.head !== passed.remoteTip)
+      journal.notice(`Pushed ${work.head.slice(0, 7)} to ${workspace.record.branch}`);
     const { examples: _examples, ...customs } = await customsOf(workspace, passed.base);
     return { kind: "completed", summary, result, work, pushed: pushed.isPushed, vetting, customs, revision };
   } catch (error) {

@@ -1,4 +1,4 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { shellLine } from "../../system/shell-words.ts";
 
 /** For test runners that take no files: what each placeholder stands for, given a test file. */
@@ -20,12 +20,12 @@ export function proofCommands(command: string, tests: string[]): string[] {
   return [...new Set(tests.map((path) => fill(line, path)))];
 }
 
-const LOAD_FAILURE =
-  /ERR_MODULE_NOT_FOUND|Cannot find (module|package)|does not provide an export named|Named export .* not found|Failed to (resolve import|load url)|error TS\d+|ModuleNotFoundError|ImportError|errors? during collection|\[(build|setup) failed\]|could not compile|COMPILATION ERROR|Compilation failed|cannot find symbol|cannot load such file|error occurred while loading/;
-const ASSERTION_FAILURE =
-  /AssertionError|ERR_ASSERTION|AssertionFailedError|expect\(received\)|--- FAIL:|panicked at|^E +assert |, [1-9]\d* failures?\b/m;
-
-/** Whether the output shows tests that could not be imported or compiled, and no assertion that failed. */
-export function couldNotLoad(output: string): boolean {
-  return LOAD_FAILURE.test(output) && !ASSERTION_FAILURE.test(output);
+/**
+ * What runs before each command, with the tree as `$0`. A Python package that is installed as editable leads back to the
+ * workspace, so the tree's own `projects` come first on Python's path.
+ */
+export function enterTree(projects: string[]): string {
+  const folders = projects.flatMap((folder) => [join(folder, "src"), folder]);
+  const path = folders.map((folder) => `"$0"/${shellLine([folder])}`).join(":");
+  return `cd "$0" || exit; export PYTHONPATH=${path}"\${PYTHONPATH:+:$PYTHONPATH}"`;
 }

@@ -1,16 +1,19 @@
 /** Runs a change's new and changed tests on the base without the change, and then with it. */
+import { dirname } from "node:path";
+import { stripVTControlCharacters } from "node:util";
 import type { Proof } from "../../src/core/model/evidence/evidence.ts";
 import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
-import { gitFailure } from "../../system/git/git.ts";
+import { type Git, gitFailure } from "../../system/git/git.ts";
 import { readable } from "../../system/git/names.ts";
 import { changedTests } from "../guard/tests/changed.ts";
 import { isTestFile, isTestSupport } from "../guard/tests/files.ts";
 import { type Publication, TIMED_OUT } from "../publish/step.ts";
-import { changesBetween, type FileChange } from "../workspaces/contents/trees.ts";
+import { changesBetween, type FileChange, readTree } from "../workspaces/contents/trees.ts";
 import { forkPoint } from "../workspaces/work.ts";
-import { couldNotLoad, proofCommands } from "./command.ts";
+import { enterTree, proofCommands } from "./command.ts";
+import { couldNotLoad, couldNotStart, endingOf, skippedIn } from "./output.ts";
 import { withTree } from "./tree.ts";
 
 type ProofSettings = NonNullable<TurnSpec["proof"]>;
@@ -20,8 +23,13 @@ export interface ProofRun {
   onlyTestsChanged: boolean;
 }
 
-/** A package that is installed as editable leads back to the workspace, so the tree comes first on Python's path. */
-const ENTER_TREE = 'cd "$0" || exit; export PYTHONPATH="$0/src:$0${PYTHONPATH:+:$PYTHONPATH}"';
+/** What both trials run. */
+interface Experiment extends ProofSettings {
+  tests: string[];
+  pythonProjects: string[];
+  /** How many tests in those files are new or changed, as far as they can be parsed. */
+  changedCount: number;
+}
 
 interface Trial {
   title: string;
@@ -29,54 +37,76 @@ interface Trial {
   overlay: FileChange[];
 }
 
-/** Resolves to null when all commands pass, and else to the first that fails. */
+interface TrialResult {
+  /** The first command that has failed. */
+  failure: { output: string; ending: string; isSetup: boolean } | null;
+  skipped: number;
+}
+
 function runTrial(
   publication: Publication,
-  { setup, command }: ProofSettings,
-  tests: string[],
+  { setup, command, tests, pythonProjects }: Experiment,
   { title, commit, overlay }: Trial,
-): Promise<{ output: string; isSetup: boolean } | null> {
+): Promise<TrialResult> {
   return withTree(publication, commit, overlay, async (tree) => {
+    let skipped = 0;
     for (const [index, line] of [...setup, ...proofCommands(command, tests)].entries()) {
-      const program = {
+      const isSetup = index < setup.length;
+      const output = await publication.bench.run({
         title: `proof, ${title}: ${line}`,
         command: "sh",
-        args: ["-c", `${ENTER_TREE}\n${line}`, tree],
-      };
-      const output = await publication.bench.run(program);
-      if (output !== null) return { output, isSetup: index < setup.length };
+        args: ["-c", `${enterTree(pythonProjects)}\n${line}`, tree],
+        onLine: (text) => {
+          if (!isSetup) skipped += skippedIn(stripVTControlCharacters(text));
+        },
+      });
+      if (output !== null) return { failure: { output, ending: endingOf(output, tree), isSetup }, skipped };
     }
-    return null;
+    return { failure: null, skipped };
   });
 }
 
-async function compare(
-  publication: Publication,
-  settings: ProofSettings,
-  tests: string[],
-  [without, withChange]: [Trial, Trial],
-): Promise<Omit<Proof, "tests">> {
-  const unproven = (status: Proof["status"], detail: string) => ({ status, detail, could_not_load: false });
-  const before = await runTrial(publication, settings, tests, without);
-  const after = await runTrial(publication, settings, tests, withChange);
-  if (after) {
-    const what = after.isSetup ? "`proof.setup` fails" : "The tests fail with the change too";
-    return unproven(
-      "inconclusive",
-      `${what}, in a fresh tree. The output ends: ${oneLine(after.output.slice(-200), 200)}`,
-    );
+function judge(before: TrialResult, after: TrialResult, { changedCount }: Experiment): Omit<Proof, "tests"> {
+  const inconclusive = (detail: string) => ({
+    status: "inconclusive" as const,
+    detail,
+    could_not_load: false,
+  });
+  if (after.failure) {
+    const what = after.failure.isSetup ? "`proof.setup` fails" : "The command fails with the change too";
+    return inconclusive(`${what}, in a fresh tree. The output ends: ${after.failure.ending}`);
   }
-  if (!before) return unproven("passes_without", "The changed tests also pass without the change");
-  if (before.output.includes(TIMED_OUT))
-    return unproven("inconclusive", "Without the change, the run did not end in time");
+  if (!before.failure)
+    return {
+      status: "passes_without",
+      detail: "The changed tests also pass without the change",
+      could_not_load: false,
+    };
 
-  const could_not_load = couldNotLoad(before.output);
-  if (before.isSetup && !could_not_load)
-    return unproven("inconclusive", "`proof.setup` fails without the change");
+  const { output, isSetup } = before.failure;
+  const could_not_load = couldNotLoad(output);
+  if (output.includes(TIMED_OUT)) return inconclusive("Without the change, the run did not end in time");
+  if (isSetup && !could_not_load) return inconclusive("`proof.setup` fails without the change");
+  if (couldNotStart(output)) return inconclusive("Without the change, the command cannot start");
+  // Tests that could not load were not counted, so one of the changed ones must be shown to have run.
+  if (after.skipped >= (could_not_load ? Math.max(1, changedCount) : before.skipped + 1))
+    return inconclusive("With the change, tests are skipped, and they may be the ones that fail without it");
+
   const detail = could_not_load
     ? "The changed tests pass with the change. Without it they fail, but only because they could not load"
     : "The changed tests fail without the change, and pass with it";
   return { status: "proven", detail, could_not_load };
+}
+
+/** The top of the repository, after each folder below it that is a Python project with a changed file. */
+async function pythonProjectsOf(git: Git, head: string, changes: FileChange[]): Promise<string[]> {
+  const changed = changes.filter(({ path }) => path.endsWith(".py"));
+  const paths = changed.length > 0 ? [...(await readTree(git, head)).keys()] : [];
+  const projects = paths.filter((path) => /\/(pyproject\.toml|setup\.(py|cfg))$/.test(path)).map(dirname);
+  return [
+    ...new Set(projects.filter((folder) => changed.some(({ path }) => path.startsWith(`${folder}/`)))),
+    ".",
+  ];
 }
 
 export async function prove(
@@ -89,29 +119,40 @@ export async function prove(
   const fork = await forkPoint(workspace, head);
   const changes = await changesBetween(git, fork, head);
   const overlay = changes.filter(({ path }) => isTestFile(path) || isTestSupport(path));
-  const tests = overlay.filter(({ path, after }) => after && isTestFile(path)).map(({ path }) => path);
+  const removed = new Set(changes.flatMap(({ before, after }) => (after ? [] : before?.id)));
+  // A file that has only been moved shows nothing about the change.
+  const tests = overlay
+    .filter(({ path, after }) => after && isTestFile(path) && !removed.has(after.id))
+    .map(({ path }) => path);
   const ended = (result: Pick<Proof, "status" | "detail"> & Partial<Proof>): ProofRun => ({
     proof: { could_not_load: false, ...result, tests: tests.slice(0, MAX_REPORT_ITEMS).map(readable) },
     onlyTestsChanged: overlay.length === changes.length,
   });
 
+  const changed = await changedTests(git, { base: fork, head });
   if (tests.length === 0) {
-    const inline = await changedTests(git, { base: fork, head });
-    return inline.some(({ path }) => !isTestSupport(path))
+    return changed.some(({ path }) => !isTestSupport(path))
       ? ended({
           status: "inconclusive",
           detail: "The changed tests share a file with the code, so they cannot run without it",
         })
-      : ended({ status: "no_tests", detail: "The change adds or changes no test" });
+      : ended({ status: "no_tests", detail: "The change adds or changes no test file" });
   }
   try {
-    const without = { title: "without the change", commit: fork, overlay };
-    return ended(
-      await compare(publication, settings, tests, [
-        without,
-        { title: "with the change", commit: head, overlay: [] },
-      ]),
-    );
+    const pythonProjects = await pythonProjectsOf(git, head, changes);
+    const changedCount = changed.flatMap(({ names }) => names).length;
+    const experiment = { ...settings, tests, pythonProjects, changedCount };
+    const before = await runTrial(publication, experiment, {
+      title: "without the change",
+      commit: fork,
+      overlay,
+    });
+    const after = await runTrial(publication, experiment, {
+      title: "with the change",
+      commit: head,
+      overlay: [],
+    });
+    return ended(judge(before, after, experiment));
   } catch (error) {
     const detail = `No tree could be made for the tests: ${oneLine(gitFailure(error).message, 200)}`;
     return ended({ status: "inconclusive", detail });

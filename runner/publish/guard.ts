@@ -1,4 +1,5 @@
 /** The guard as a step before the push. A secret never passes. Any other stop goes back to the agent once. */
+import type { VettedFinding } from "../../src/core/model/evidence/evidence.ts";
 import { findingKey, findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
 import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
@@ -28,7 +29,8 @@ async function refuseSecrets(
 ): Promise<Stop | null> {
   const { workspace, spec } = publication;
   const found = `The guard has found secrets in commits that were never pushed:\n${listed(secrets.map(describe))}`;
-  const otherwise = "If one is no real secret, ask a person, who can add its path to `guard.allow`.";
+  const otherwise =
+    "If one in a file is no real secret, ask a person, who can add its path to `guard.allow`.";
   if (AGENTS[spec.agent].onlyEdits) {
     await takeBackCommits(publication, head, await unpublishedCommits(publication, head));
     return toAgent(
@@ -69,6 +71,19 @@ async function findingsOn({ workspace, spec }: Publication, head: string): Promi
   );
 }
 
+/** The reason of such a stop does not say what has changed in the file, so its content has to. */
+async function withBlobs(
+  { workspace }: Publication,
+  head: string,
+  findings: GuardFinding[],
+): Promise<VettedFinding[]> {
+  const isOfWholeFile = ({ kind }: GuardFinding): boolean => kind === "protected" || kind === "artifact";
+  if (!findings.some(isOfWholeFile)) return findings;
+  const changes = await changesBetween(workspace.git, await forkPoint(workspace, head), head);
+  const blobs = new Map(changes.map(({ path, after }) => [readable(path), after?.id]));
+  return findings.map((each) => (isOfWholeFile(each) ? { ...each, blob: blobs.get(each.path) } : each));
+}
+
 /** The stops that are the agent's own, and that it has not heard of. It was asked about an artifact at the commit. */
 async function unheard(publication: Publication, findings: GuardFinding[]): Promise<GuardFinding[]> {
   const { workspace, spec, remoteTip } = publication;
@@ -101,7 +116,8 @@ export async function runGuard(publication: Publication): Promise<Stop | null> {
   const all = [...(await weakenedSinceFailure(publication, head)), ...changes, ...secrets];
   const findings = [...new Map(all.map((each) => [findingKey(each), each])).values()];
   const stops = findings.filter(isStop);
-  vetting.findings = [...stops, ...findings.filter((each) => !isStop(each))].slice(0, MAX_REPORT_ITEMS);
+  const reported = [...stops, ...findings.filter((each) => !isStop(each))].slice(0, MAX_REPORT_ITEMS);
+  vetting.findings = await withBlobs(publication, head, reported);
   vetting.omitted_stops = Math.max(0, stops.length - MAX_REPORT_ITEMS);
   if (stops.length > 0) bench.notice(`The guard stops at:\n${listed(stops.map(describe))}`);
 

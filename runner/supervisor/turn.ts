@@ -94,11 +94,18 @@ function isHeld({ guard, holds_answer }: TurnSpec, { result }: Said): boolean {
   return guard !== undefined && (outcome === "question" || (outcome === "answered" && holds_answer === true));
 }
 
+/** An agent that was only asked, and has left nothing but new files, has made notes and no change. */
+async function hasOnlyNotes(spec: TurnSpec, workspace: Workspace, { result }: Said): Promise<boolean> {
+  if (!spec.only_questions || result?.outcome) return false;
+  const { head, pending } = await readStatus(workspace);
+  return head === workspace.published && pending.length > 0 && pending.every(({ code }) => code === "??");
+}
+
 async function hold(workspace: Workspace, bench: Bench, said: Said): Promise<SupervisorVerdict> {
   const { head, pending } = await readStatus(workspace);
   const { published, record } = workspace;
   const left = pending.filter(({ path }) => !isByproduct(workspace.path, record, path));
-  if (said.result?.outcome === "answered" && (left.length > 0 || head !== published)) {
+  if (said.result?.outcome !== "question" && (left.length > 0 || head !== published)) {
     bench.notice("The agent has only answered, so what it has changed stays in the workspace");
     workspace.update({ hasHeldWork: true });
   }
@@ -170,6 +177,7 @@ async function workWithServices(
     if (isHeld(spec, said)) return isBroken ? { kind: "held", ...said } : hold(workspace, bench, said);
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
     if (isBroken) return { kind: "committed", ...said };
+    if (await hasOnlyNotes(spec, workspace, said)) return hold(workspace, bench, said);
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
     if (lateFault) return serviceFailure(workspace, "push", lateFault);

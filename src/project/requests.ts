@@ -138,7 +138,9 @@ function commandIn({ instruction, onPull, author, at }: CommentRequest): Command
   // A reason may follow on the next lines. "Stop using lodash" is an instruction.
   if (/^stop[.!]? *(\n|$)/i.test(instruction)) return { type: "kill" };
   if (/^retry[.!]?$/i.test(instruction)) return { type: "retry" };
-  if (/^accept[.!]? *(\n|$)/i.test(instruction)) return { type: "accept", by: author.login, at };
+  const afterAccept = /^accept(?:ed)?\b(.*)/i.exec(instruction)?.[1];
+  if (afterAccept !== undefined && toneOf(afterAccept.replace(/^[\s.,!]+/, "")) === "courtesy")
+    return { type: "accept", by: author.login, at };
   return instruction === ""
     ? null
     : { type: "send", text: instruction, place: onPull ? CONVERSATION : ISSUE };

@@ -47,6 +47,7 @@ describe.concurrent("rondo init", () => {
     [{ "package.json": '{"devDependencies":{"vitest":"3"}}' }, "npx vitest run"],
     [{ "package.json": '{"scripts":{"test":"node --test"}}' }, "node --test"],
     [{ "pyproject.toml": "" }, "python -m pytest"],
+    [{ "pyproject.toml": "", "uv.lock": "" }, "uv run --no-sync python -m pytest"],
     [{ "go.mod": "" }, "go test {dir}"],
     [{ Gemfile: 'gem "rspec"' }, "bundle exec rspec"],
     [{ Makefile: "" }, undefined],

@@ -168,6 +168,37 @@ describe.concurrent("a result", () => {
     expect(session.prompts()[1]).toContain("The first");
   });
 
+  it("keeps its description through a rename, and is not needed to answer a question with no push", async () => {
+    const turns = [
+      `echo x > b.js; result '{"description":"Logins failed on slow links."}'`,
+      "echo y > b.js; echo Renamed it.",
+      "echo why > notes.txt; echo It is shorter.",
+    ];
+    const { repo, session, atRest, pull, bodyWith } = await start(turns);
+    await atRest(1);
+    await session.send("Rename this");
+    expect(await bodyWith("Renamed it.")).toMatch(/^Logins failed on slow links\./);
+    const head = pull().head.sha;
+    repo.comment(1, "/rondo why this way?");
+    await until("the answer", () => repo.comments(1).some(({ body }) => body.includes("It is shorter.")));
+    expect(pull().head.sha).toBe(head);
+  });
+
+  it.for([
+    ["a request that is met with words", "Please add a test", "echo I could not."],
+    ["a wish to wait, whatever is pushed", "Do not merge until Monday", "echo y > c.js"],
+  ])("does not let an automatic merge pass %s", async ([, comment, turn]) => {
+    const { repo, session, atRest } = await start(["echo x > b.js", turn], { reactions: AUTO_MERGE });
+    await atRest(1);
+    repo.comment(1, comment, { as: "reviewer" });
+    await atRest(2);
+    repo.setCheck(1);
+    repo.approve(1, { as: "maintainer" });
+    await session.waitFor(({ need }) => need?.remedy.action === "merge_held");
+    repo.approve(1, { as: "reviewer" });
+    await session.waitFor("Merged");
+  });
+
   it("can stand in the last words, for an agent that cannot write the file", async () => {
     const line = 'RONDO_RESULT: {"title":"Keep the login","description":"It is kept."}';
     const { atRest, pull } = await start([`echo x > a.js; echo '${line}'`]);

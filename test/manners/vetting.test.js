@@ -63,6 +63,18 @@ describe.concurrent("the guard", () => {
     expect((await session.waitFor("Merged")).metrics.turns).toBe(3);
   });
 
+  it("asks again when an accepted protected file has changed again", async () => {
+    const turns = ["echo x > LICENSE", "echo It was asked for.", "echo y > LICENSE"];
+    const { session, atRest } = await start(turns, { guard: { protected: ["LICENSE"] } });
+    await atRest(2);
+    expect((await fleet.rondo.cli(["session", "accept", session.id])).code).toBe(0);
+    await session.send("Go on");
+    expect(await atRest(3)).toMatchObject({
+      need: { reason: "guard_stop" },
+      evidence: { findings: [{ accepted_by: null, agent_reason: null }] },
+    });
+  });
+
   it("also guards a test that the branch itself has added, once CI has failed on it", async () => {
     const { repo, session, atRest } = await start(
       [`${NEGATIVE}\necho x > b.js`, "git rm -q negative.test.cjs", "echo It cannot pass."],
@@ -143,6 +155,17 @@ describe.concurrent("proof", () => {
       `echo 'module.exports = 1' > one.cjs\n${write("one.test.cjs", testOf("assert.equal(sum, 1);", "./one.cjs"))}`,
       { status: "proven", could_not_load: true },
     ],
+    [
+      "load with the change, but are skipped",
+      `echo > one.cjs\n${write("one.test.cjs", testOf("assert.ok(sum);", "./one.cjs").replace("test(", "test.skip("))}`,
+      { status: "inconclusive", detail: expect.stringContaining("skipped") },
+    ],
+    [
+      "lack only a file",
+      `echo > cases.json\n${write("one.test.cjs", testOf('require("node:fs").readFileSync("cases.json");'))}`,
+      { status: "proven", could_not_load: true },
+    ],
+    ["have only moved", `${FIX}; git mv sum.test.cjs add.test.cjs`, { status: "no_tests" }],
     ["are missing", FIX, { status: "no_tests" }],
     ["fail with the change too", `echo >> sum.cjs\n${NEGATIVE}`, { status: "inconclusive" }],
     ["are all that has changed", POSITIVE, { status: "passes_without" }],
@@ -154,6 +177,12 @@ describe.concurrent("proof", () => {
   ])("costs no further turn when the tests %s", async ([, turn, proof]) => {
     const { atRest } = await start([turn], { files: FILES, proof: { command: "node --test {file}" } });
     expect(await atRest(1)).toMatchObject({ proof, metrics: { turns: 1 }, status: "PrOpen" });
+  });
+
+  it("is not given by a script that the base lacks", async () => {
+    const turn = `echo 'node --test "$@"' > run.sh\n${POSITIVE}`;
+    const { atRest } = await start([turn], { files: FILES, proof: { command: "sh run.sh" } });
+    expect((await atRest(1)).proof.detail).toBe("Without the change, the command cannot start");
   });
 
   it("sends tests that pass without the change back once, and a project can require it of the present commit", async () => {

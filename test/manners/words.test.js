@@ -16,6 +16,10 @@ describe("a reviewer's words", () => {
       ":+1:",
       "Thanks for the quick fix!",
       "Good catch",
+      "Great catch on the timezone thing!",
+      "Tested locally, works for me",
+      "Looks good to me, merging once CI is green",
+      "Will look at this tomorrow",
       "> why?\n\nMakes sense, thank you",
     ],
     optional: [
@@ -29,6 +33,7 @@ describe("a reviewer's words", () => {
     question: ["Why not a map?", "Thanks! Is this safe?", "Does this break on Windows?"],
     request: [
       "Rename this",
+      "nit: rename x.\n\nAlso the migration has to run first.",
       "Thanks, but use a constant",
       "Could you add a test?",
       "Not good",
@@ -42,6 +47,9 @@ describe("a reviewer's words", () => {
       "breaks Windows, fix before merging",
       "nit, but this must be fixed",
       "Do not merge",
+      "Not LGTM",
+      "nit: this leaks the password to the log",
+      "cc @security please sign off before this goes in",
       "/hold",
       "-1",
       "Nice, but it crashes on empty input",
@@ -58,6 +66,8 @@ describe("a reviewer's words", () => {
     ["Tested on my machine, and it fixes the crash", "optional"],
     ["LGTM, but please rename x", "request"],
     ["Approving, but it breaks Windows", "objection"],
+    ["Approved, merge after #12 lands", "objection"],
+    ["LGTM, but please wait for the release", "objection"],
     ["Approved. It breaks Windows", "objection"],
     ["Fine, it crashes on empty input though", "objection"],
     ["LGTM. The failing check is unrelated", "optional"],
@@ -175,6 +185,19 @@ describe("an edit of a description", () => {
       bodyOf(second).replace("[ ]", "[x]"),
     );
     expect(editedAfter((body) => body.replace("First way.", "My way."))).toContain("Second way.\n\nMy way.");
+  });
+
+  it("keeps a person's deletion, and a tick beside the agent's", () => {
+    expect(editedAfter((body) => body.replace("Closes #1\n\n", ""))).toBe(
+      bodyOf(second).replace("Closes #1\n\n", ""),
+    );
+    const list = (docs, tests) => ({ ...second, prose: `- [${docs}] Docs\n- [${tests}] Tests` });
+    const present = { title: "Two", body: bodyOf(list("x", " ")) };
+    expect(edited(present, { from: list(" ", " "), to: list(" ", "x") }).body).toBe(bodyOf(list("x", "x")));
+  });
+
+  it("leaves no old evidence behind when its markers are gone", () => {
+    expect(editedAfter((body) => body.replace(/^<!--.*evidence.*\n?/gm, ""))).toBe(bodyOf(second));
   });
 
   it("keeps a person's line wherever it is put, and changes nothing the second time", async () => {

@@ -5,7 +5,7 @@ export function guardPrompt(stops: string): string {
 
 ${fence(stops)}
 
-Undo that, and fix the cause. If it is right as it is, for example because the test itself is wrong, leave it and say why in "reason" or in your last words. That is a good outcome: it is then pushed, and a person decides with your reason before them.`;
+Undo that, fix the cause, and hand back a new title and description if yours are then untrue. If it is right as it is, for example because the test itself is wrong, leave it and say why in "reason" or in your last words. That is a good outcome: it is then pushed, and a person decides with your reason before them.`;
 }
 
 export function proofPrompt(tests: string): string {

@@ -16,10 +16,21 @@ export const proofSchema = z
 
 export type Proof = z.infer<typeof proofSchema>;
 
+const vettedFindingSchema = guardFindingSchema.extend({
+  blob: z
+    .string()
+    .optional()
+    .describe(
+      "For a finding about a whole file, git's id of its content. An acceptance ends when that changes",
+    ),
+});
+
+export type VettedFinding = z.infer<typeof vettedFindingSchema>;
+
 /** What a runner has found out about the commit that it pushed. */
 export const vettingSchema = z.object({
   checks: z.array(z.string()).describe("The project's checks, all of which have passed"),
-  findings: z.array(guardFindingSchema).describe("The guard's, with the stops first"),
+  findings: z.array(vettedFindingSchema).describe("The guard's, with the stops first"),
   omitted_stops: z.int().min(0).describe("How many stops did not fit in `findings`"),
   proof: proofSchema.nullable().describe("Null when the project asks for none"),
 });
@@ -34,7 +45,7 @@ const rowSchema = z.object({
 
 export type EvidenceRow = z.infer<typeof rowSchema>;
 
-const shownFindingSchema = guardFindingSchema.extend({
+const shownFindingSchema = vettedFindingSchema.extend({
   key: z.string().describe("The same for this finding in every commit"),
   agent_reason: z.string().nullable().describe("Why the agent kept a stop"),
   accepted_by: z.string().nullable(),

@@ -110,6 +110,12 @@ const turnSpecSchema = z.object({
   proof: proofSettingsSchema.omit({ required: true }).optional(),
   threads: z.array(handedThreadSchema).optional().describe("The review threads that are owed an answer"),
   holds_answer: z.boolean().optional().describe("A turn whose result is `answered` pushes nothing"),
+  only_questions: z
+    .boolean()
+    .optional()
+    .describe(
+      "The turn has only questions to answer. Without a result, new files alone are no change to push",
+    ),
   images: z
     .array(z.string())
     .optional()

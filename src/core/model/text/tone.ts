@@ -20,7 +20,7 @@ const FILLERS = new Set(
   ),
 );
 const KIND_PHRASES =
-  /\b(?:ship it|well done|makes sense|got it|(?:i )?(?:love|like) (?:it|this|that)|much appreciated|good to (?:go|merge)|works for me|thank(?:s| you) for (?:the|this|your|\w+ing)(?: (?!but\b|please\b|now\b)[\w'-]+){0,4})/g;
+  /\b(?:ship it|well done|makes sense|got it|(?:i )?(?:love|like) (?:it|this|that)|much appreciated|good to (?:go|merge)|works for me|tested(?: it| this)?(?: locally)?|(?:great|good|nice) catch (?:on|with|about)(?: (?!but\b|please\b)[\w'-]+){1,5}|(?:i'll |will )?merg(?:e|ing) (?:now|(?:once|when) (?:ci|it|the build)(?: is|'s)? (?:green|pass(?:es|ed)))|(?:i'll|(?:i )?will) (?:take a look|look|review)(?: at)?(?: this| it)? (?:later|today|tomorrow|soon|next week)|thank(?:s| you) for (?:the|this|your|\w+ing)(?: (?!but\b|please\b|now\b)[\w'-]+){0,4})/g;
 const KIND_SIGNS =
   /:(?:\+1|thumbsup|tada|rocket|heart|shipit|clap|100|pray|fire|smile|sparkles):|[👍🎉🚀❤💯🙏👏✅🔥✨🙌👌😄😊🙂]/gu;
 
@@ -30,7 +30,13 @@ const OPTIONAL =
   /\(optional\)|\(nit\)|, optional\b|\b(?:non[- ]?blocking|not (?:a )?block(?:er|ing)|no blockers?|(?:just|only) a nit|feel free to ignore|take it or leave it|up to you|(?:totally|purely|entirely) optional|(?:in|for|as) a follow[- ]?up|no need to (?:change|fix|address)(?: \w+)?(?: before merg\w+)?)\b/g;
 
 const HOLDS_MERGE =
-  /\b(?:before (?:we |you |this is |it is |it's )?(?:merg|land|ship)\w*|(?:do not|don'?t|not|never|can'?t|cannot|shouldn'?t) (?:be )?(?:ready to )?(?:merge|land|ship)\w*|blocker|blocking|must|hold (?:off|on)|not ready|nack|nak)\b|^\W*(?:wait|stop|hold)\b|(?:^|\s)-1(?:\W|$)|:-1:|👎/;
+  /\b(?:before (?:we |you |this is |it is |it's )?(?:merg|land|ship)\w*|before (?:this|it) goes in|not lgtm|(?:do not|don'?t|not|never|can'?t|cannot|shouldn'?t) (?:be )?(?:ready to )?(?:merge|land|ship)\w*|blocker|blocking|must|hold (?:off|on)|not ready|nack|nak)\b|^\W*(?:wait|stop|hold)\b|(?:^|\s)-1(?:\W|$)|:-1:|👎/;
+const WAITS =
+  /\b(?:(?:merge|land|ship)(?: this| it)? (?:only|after)|wait(?:ing)? (?:for|until|till)|(?:merg|land|ship)\w*(?: this| it)? (?:until|till|before|yet)|hold (?:off|on)|on hold|sign[- ]off)\b|^\W*(?:wait|hold)\W*$/;
+/** These count even in a nit. */
+const NAMES_DANGER = /\b(?:crash(?:es)?|insecure|vulnerab\w+|leaks?|data loss)\b/;
+/** A sentence that opens so goes on to another matter, which a nit before it does not cover. */
+const FURTHER_MATTER = /^\W*(?:also|separately|besides|more importantly)\b/;
 const NAMES_FAULT =
   /\b(?:breaks?|broke|broken|crash(?:es|ed)?|fails?|failing|regress\w*|wrong|incorrect|unsafe|insecure|vulnerab\w+|leaks?|revert|data loss|(?:does|do|will|wo)(?: not|n'?t) (?:work|compile|build))\b/;
 /** Words with which a sentence says that a fault is gone, absent or somebody else's. */
@@ -64,15 +70,30 @@ function isOptional(text: string): boolean {
   return LABELLED_OPTIONAL.test(text) || text.search(OPTIONAL) >= 0;
 }
 
-/** A fault counts unless the sentence that names it dismisses it, or calls itself optional. */
+/** A fault counts unless the sentence that names it dismisses it. */
 function namesFault(sentence: string): boolean {
   const clause = sentence.split(/\b(?:but|however|although)\b/).at(-1) ?? "";
-  const isStated = !sentence.trimEnd().endsWith("?") && !isOptional(sentence);
-  return isStated && NAMES_FAULT.test(clause) && !DISMISSES_FAULT.test(clause);
+  const faults = isOptional(sentence) ? NAMES_DANGER : NAMES_FAULT;
+  return !sentence.trimEnd().endsWith("?") && faults.test(clause) && !DISMISSES_FAULT.test(clause);
 }
 
 function sentencesOf(text: string): string[] {
   return text.split(/(?<=[.!?])\s+|\n+/).filter((each) => /\w/.test(each) && !isCourtesy(each));
+}
+
+/** What the writer says, without what they quote, in lower case. */
+function ownWords(body: string): string {
+  return visibleText(body)
+    .replace(/^[ \t]*>.*$/gm, "")
+    .replaceAll("’", "'")
+    .toLowerCase()
+    .trim();
+}
+
+/** An objection that no commit can meet, such as "do not merge until Monday". */
+export function asksToWait(body: string): boolean {
+  const text = ownWords(body);
+  return WAITS.test(text) && !NAMES_FAULT.test(text) && !/\bfix/.test(text);
 }
 
 interface ToneContext {
@@ -83,13 +104,22 @@ interface ToneContext {
 }
 
 export function toneOf(body: string, { isApproval = false, author = "" }: ToneContext = {}): CommentTone {
-  const unquoted = visibleText(body).replace(/^[ \t]*>.*$/gm, "");
-  const text = unquoted.replaceAll("’", "'").toLowerCase().trim();
+  const text = ownWords(body);
   if (text === "" || isCourtesy(text)) return "courtesy";
 
   const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ");
   const firm = prose.replace(OPTIONAL, " ");
-  if (HOLDS_MERGE.test(firm) || sentencesOf(prose).some(namesFault)) return "objection";
+  if (
+    HOLDS_MERGE.test(firm) ||
+    (/\b(?:merg|land|ship|please wait)/.test(firm) && WAITS.test(firm)) ||
+    sentencesOf(prose).some(namesFault)
+  )
+    return "objection";
+  if (
+    sentencesOf(prose).some((each) => FURTHER_MATTER.test(each) && !isOptional(each)) &&
+    LABELLED_OPTIONAL.test(text)
+  )
+    return "request";
   if (isOptional(text)) return "optional";
 
   const sentences = sentencesOf(firm);

@@ -11,24 +11,27 @@ const MAX_LATER_NOTE = 1500;
 /** Subjects that do not say what a change is. */
 const SAYS_NOTHING = /^(wip\b|fixup!|squash!|amend!|\S+$)/i;
 
-/** How a turn has left the work: as it was, added to, or replaced by other work. */
-export type Bearing = "same" | "amended" | "replaced";
+/** How a turn has left the work: as it was, added to, with each of its lines written anew, or replaced by work in other files. */
+export type Bearing = "same" | "amended" | "rewritten" | "replaced";
 
-/** A description in the result stands for all that was said before. Last words are added, unless the work was replaced. */
+/** A description in the result stands for all that was said before. Last words replace only what has lost its subject. */
 export function noteAccount(purpose: Change, { summary, result }: Said, bearing: Bearing): void {
   // A turn of a plan speaks of its own task alone.
   if (purpose.plan && purpose.plan.state !== "over") return;
   const account = purpose.account ?? { notes: [] };
   purpose.account = account;
   if (result?.title) account.title = result.title;
-  if (result?.outcome === "question" || (result?.outcome === "answered" && bearing === "same")) return;
+  const hasOpening = account.description !== undefined || account.notes.length > 0;
+  const isAnswer = result?.outcome === "answered";
+  if (result?.outcome === "question" || (isAnswer && (bearing === "same" || hasOpening))) return;
 
+  // A rename rewrites all of a change of one line, whose description still holds.
+  const isOutdated = bearing === "replaced" || (bearing === "rewritten" && account.description === undefined);
   if (result?.description) {
     Object.assign(account, { description: result.description, notes: [] });
-  } else if (summary !== "" && bearing === "replaced") {
+  } else if (summary !== "" && isOutdated) {
     Object.assign(account, { description: undefined, notes: [summary] });
-  } else if (summary !== "" && bearing === "amended" && !account.notes.includes(summary)) {
-    const hasOpening = account.description !== undefined || account.notes.length > 0;
+  } else if (summary !== "" && bearing !== "same" && !account.notes.includes(summary)) {
     const opening = account.description === undefined ? account.notes.splice(0, 1) : [];
     const later = [...account.notes, hasOpening ? clip(summary, MAX_LATER_NOTE) : summary];
     account.notes = [...opening, ...later.slice(-MAX_LATER_NOTES)];

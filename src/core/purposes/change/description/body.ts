@@ -8,7 +8,7 @@ type BlockName = "stops" | "evidence";
 /** The lines that Rondo writes in a block. Any other line there is a person's. */
 const OWN_LINES: Record<BlockName, RegExp> = {
   stops:
-    /^(>$|> (\*\*Rondo's guard|- `|- and \d+ more|The agent('s reason:| gave no)|Rondo does not merge)|$)/,
+    /^(>$|> (\*\*Rondo's guard|- `|- and \d+ more|The agent('s reason| gave no)|Rondo does not merge)|$)/,
   evidence:
     /^(### Evidence for |- \*\*(Checks|Proof|Guard|Review|Cost):\*\*|(Written|Looked after) by .* Rondo session |$)/,
 };
@@ -34,7 +34,11 @@ export function bodyOf({ stops, prose, evidence }: PullText): string {
 /** The text before a block and after it. A person's lines in the block count as after it. */
 function around(text: string, name: BlockName): [before: string, after: string] {
   const lines = linesOf(text);
-  const [start, end] = [lines.indexOf(marker(name)), lines.indexOf(marker(`end-${name}`))];
+  const end = lines.indexOf(marker(`end-${name}`));
+  let start = lines.indexOf(marker(name));
+  // A person may have removed the markers.
+  if (start < 0 && name === "evidence")
+    start = lines.findLastIndex((line) => line.startsWith("### Evidence for "));
   if (start < 0) return [text, ""];
   const inside = lines.slice(start + 1, end > start ? end : undefined);
   const foreign = inside.filter((line) => !OWN_LINES[name].test(line) && !line.startsWith(MARKER_START));
@@ -43,17 +47,25 @@ function around(text: string, name: BlockName): [before: string, after: string] 
 }
 
 /** Where Rondo and a person have both changed a place, it gets Rondo's new lines and then the person's. */
+function resolve(theirs: string[], former: string[], ours: string[]): string[] {
+  const isByLine =
+    theirs.length === former.length &&
+    ours.length === former.length &&
+    former.every((line, index) => new Set([line, theirs[index], ours[index]]).size < 3);
+  if (isByLine) return theirs.map((line, index) => (line === former[index] ? (ours[index] ?? line) : line));
+
+  const kept = ours.filter((line) => line === "" || theirs.includes(line) || !former.includes(line));
+  const added = theirs.filter((line) => line === "" || !(former.includes(line) || ours.includes(line)));
+  const texts = [kept.join("\n").trim(), added.join("\n").trim()];
+  return texts[1] ? ["", paragraphs(...(former.length === 0 ? texts.toReversed() : texts)), ""] : kept;
+}
+
 function mergeProse(present: string, from: string, to: string): string {
   if (from === to) return present.trim();
   const regions = diff3Merge(linesOf(present), linesOf(from), linesOf(to));
-  const lines = regions.flatMap(({ ok = [], conflict }) => {
-    if (!conflict) return ok;
-    const { a: theirs, o: former, b: ours } = conflict;
-    const added = theirs.filter((line) => line === "" || !(former.includes(line) || ours.includes(line)));
-    const texts = [ours.join("\n").trim(), added.join("\n").trim()];
-    const joined = paragraphs(...(former.length === 0 ? texts.toReversed() : texts));
-    return texts[1] ? ["", joined, ""] : ours;
-  });
+  const lines = regions.flatMap(({ ok = [], conflict }) =>
+    conflict ? resolve(conflict.a, conflict.o, conflict.b) : ok,
+  );
   return lines
     .join("\n")
     .replace(/\n{3,}/g, "\n\n")

@@ -36,10 +36,19 @@ function inline(text: string, maxLength: number): string {
   return defuse(oneLine(text, maxLength)).replace(/`[^`]*`|</g, (piece) => (piece === "<" ? "&lt;" : piece));
 }
 
+/** Only Rondo gives evidence, so the agent's text cannot have that heading. */
+function agentText(text: string, url?: string): string {
+  return shorten(
+    visibleText(text).replace(/^#+\s*Evidence for\b/gim, "The agent's own claims for"),
+    MAX_DESCRIPTION,
+    url,
+  );
+}
+
 function proseOf(session: ChangeSession, url: string): string {
   const { work, issue, plan, tracking, customs, vetted } = session.purpose;
   const { main, later } = wordsOf(session);
-  const description = shorten(visibleText(main), MAX_DESCRIPTION, url);
+  const description = agentText(main, url);
   const commands = [
     ...(vetted?.checks ?? []),
     ...(vetted?.proof?.status === "proven" ? vetted.proof.tests : []),
@@ -57,9 +66,7 @@ function proseOf(session: ChangeSession, url: string): string {
     customs?.template
       ? fillTemplate(customs.template, { description, testing, issue: issue?.reference ?? null })
       : description,
-    ...(later.length > 0
-      ? ["### Later changes", ...later.map((note) => shorten(visibleText(note), MAX_DESCRIPTION))]
-      : []),
+    ...(later.length > 0 ? ["### Later changes", ...later.map((note) => agentText(note))] : []),
     ...section("Tasks", tasks, tasks.length),
     ...section("Commits", work?.commits.map(defuse) ?? [], work?.commits.length ?? 0),
     ...section("Files", files, work?.file_count ?? 0),
@@ -73,7 +80,7 @@ function stopsBlock(findings: ShownFinding[], sessionId: string): string {
   if (stops.length === 0) return "";
   const shown = stops.slice(0, MAX_LISTED_STOPS);
   const isOpen = stops.some(({ accepted_by }) => accepted_by === null);
-  const reasons = new Set(shown.map(({ agent_reason }) => agent_reason));
+  const reasons = Map.groupBy(shown, ({ agent_reason }) => agent_reason);
   const accepted = ({ accepted_by: by }: ShownFinding): string =>
     by ? ` Accepted by ${inline(by, 100)}.` : "";
   const paragraphs = [
@@ -82,9 +89,12 @@ function stopsBlock(findings: ShownFinding[], sessionId: string): string {
       ...shown.map((stop) => `- ${code(findingPlace(stop))}: ${inline(stop.reason, 500)}${accepted(stop)}`),
       ...(stops.length > shown.length ? [`- and ${stops.length - shown.length} more`] : []),
     ].join("\n"),
-    ...[...reasons].map((reason) =>
-      reason ? `The agent's reason: ${inline(reason, 1500)}` : "The agent gave no reason.",
-    ),
+    ...[...reasons].map(([reason, some]) => {
+      const which = reasons.size > 1 ? ` for ${some.map((stop) => code(findingPlace(stop))).join(", ")}` : "";
+      return reason
+        ? `The agent's reason${which}: ${inline(reason, 1500)}`
+        : `The agent gave no reason${which}.`;
+    }),
     ...(isOpen
       ? [
           `Rondo does not merge it by itself until a person accepts that, with the comment \`/rondo accept\` or with \`rondo session accept ${sessionId}\`.`,
@@ -111,9 +121,7 @@ export function pullText(session: ChangeSession, url: string): PullText {
   const credit = `${hasWritten ? "Written by" : "Looked after by"} ${session.agent} in ${signature(session.id)}(${url}).`;
   return {
     title: pullTitle(session),
-    prose: isOwn
-      ? proseOf(session, url)
-      : shorten(visibleText(account?.description ?? ""), MAX_DESCRIPTION, url),
+    prose: isOwn ? proseOf(session, url) : agentText(account?.description ?? "", url),
     stops: stopsBlock(shownFindings(session.purpose), session.id),
     evidence: isOwn || vetted ? evidenceBlock(evidenceOf(session), credit) : "",
   };

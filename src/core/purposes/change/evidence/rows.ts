@@ -60,7 +60,7 @@ function guardCell(purpose: Change): RowContent {
   ].filter(Boolean);
   return {
     state: open > 0 ? "attention" : "good",
-    text: parts.join("; ") || "It found no secret, and no weakened test or check",
+    text: parts.join("; ") || "It found no secret in the agent's commits, and no weakened test or check",
   };
 }
 

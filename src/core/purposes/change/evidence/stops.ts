@@ -1,7 +1,6 @@
 /** The guard's stops that went out with a push. Each holds an automatic merge until a person has accepted it. */
-import type { ShownFinding, Vetting } from "../../../model/evidence/evidence.ts";
+import type { ShownFinding, VettedFinding, Vetting } from "../../../model/evidence/evidence.ts";
 import { findingKey, findingPlace, isStop } from "../../../model/evidence/finding.ts";
-import type { GuardFinding } from "../../../model/evidence/guard.ts";
 import { Refusal } from "../../../model/refusal.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { clip, oneLine } from "../../../model/text/outside.ts";
@@ -43,17 +42,18 @@ export function stopsNeed(purpose: Change): Need | undefined {
   };
 }
 
-function withOmitted({ findings, omitted_stops: count }: Vetting): GuardFinding[] {
+function withOmitted({ findings, omitted_stops: count }: Vetting): VettedFinding[] {
   const reason = `There are ${count} more stops. Run \`rondo guard\` on the branch to see them all.`;
   return count > 0 ? [...findings, { kind: "test", level: "stop", path: ".", line: null, reason }] : findings;
 }
 
-/** A stop that was there before keeps its reason and its acceptance. A new one gets what the agent has just said for it. */
+/** A stop that was there before, unchanged, keeps its reason and its acceptance. A new one gets what the agent has just said for it. */
 export function noteVetting(step: ChangeStep, commit: string, vetting: Vetting): void {
   const { purpose, now } = step;
   const earlier = new Map(purpose.vetted?.findings.map((finding) => [finding.key, finding]));
   const findings = withOmitted(vetting).map((finding) => {
     const key = findingKey(finding);
+    if (earlier.get(key)?.blob !== finding.blob) earlier.delete(key);
     const words = isStop(finding) && purpose.stopReason ? clip(purpose.stopReason, MAX_AGENT_REASON) : null;
     return {
       ...finding,

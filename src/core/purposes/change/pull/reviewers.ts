@@ -1,6 +1,6 @@
 import type { Session, Shown } from "../../../model/live/session.ts";
 import type { PullFacts, Thread, Verdict, Writing } from "../../../model/pull.ts";
-import type { CommentTone } from "../../../model/text/tone.ts";
+import { asksToWait, type CommentTone } from "../../../model/text/tone.ts";
 import { hasRunOut } from "../../../session/step/timers.ts";
 import type { ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
@@ -78,12 +78,8 @@ export function reviewState(step: ChangeStep, facts: PullFacts): NonNullable<Sho
   return approvals(facts).length > 0 && !facts.approvalsLeft ? "approved" : "pending";
 }
 
-/** The head and the author's own verdict. An objection is over once either has changed since the agent had it. */
-function standingOf(facts: PullFacts, { author }: HeardPost): string {
-  const approval = facts.verdicts.find(
-    (verdict) => verdict.author === author && verdict.state === "approved",
-  );
-  return `${facts.head} ${approval?.id ?? ""}`;
+function approvalBy(facts: PullFacts, { author }: HeardPost): Verdict | undefined {
+  return facts.verdicts.find((verdict) => verdict.author === author && verdict.state === "approved");
 }
 
 /** The agent has been given these posts. */
@@ -91,7 +87,9 @@ export function noteGiven(pull: Pull, keys: string[]): void {
   const { facts } = pull;
   if (!facts) return;
   const posts = heardPosts(facts).filter((post) => !post.bot && keys.includes(post.key));
-  const remarks = posts.filter((post) => !post.thread).map((post) => [post.key, standingOf(facts, post)]);
+  const remarks = posts
+    .filter((post) => !post.thread)
+    .map((post) => [post.key, { approval: approvalBy(facts, post)?.id }]);
   pull.givenRemarks = { ...pull.givenRemarks, ...Object.fromEntries(remarks) };
   const requesters = [
     ...changeRequests(facts).filter((each) => keys.includes(reviewId(each))),
@@ -102,17 +100,30 @@ export function noteGiven(pull: Pull, keys: string[]): void {
   ];
 }
 
-/** A remark that the agent never had, or an objection that it has met with words alone, which are for a person to judge. */
-export function unansweredRemark({ givenRemarks = {} }: Pull, facts: PullFacts): HeardPost | undefined {
-  const isWithdrawn = ({ author, at = 0 }: HeardPost): boolean =>
-    facts.verdicts.some(
-      (verdict) => verdict.author === author && verdict.state === "approved" && verdict.at > at,
-    );
-  return heardPosts(facts).find((post) => {
-    if (post.thread || post.bot || !wantsAnswer(post) || isWithdrawn(post)) return false;
-    const given = givenRemarks[post.key];
-    return given === undefined || (post.tone === "objection" && given === standingOf(facts, post));
-  });
+/** The agent has finished with the remarks that it has. A later push, such as one for CI, is no answer to them. */
+export function noteMet({ givenRemarks = {} }: Pull, met: "words" | "commit"): void {
+  for (const given of Object.values(givenRemarks)) given.met ??= met;
+}
+
+function isSettled({ givenRemarks = {} }: Pull, facts: PullFacts, post: HeardPost): boolean {
+  const { at = 0, tone } = post;
+  const given = givenRemarks[post.key];
+  const approval = approvalBy(facts, post);
+  // A forge may give times in whole seconds, so an approval is also known to be later by its id.
+  if (approval && (approval.at > at || (given && approval.id !== given.approval))) return true;
+  if (!given?.met) return false;
+  if (tone === "objection") return given.met === "commit" && !asksToWait(post.body);
+  const isThanked = facts.remarks?.some(
+    (each) => each.author === post.author && each.tone === "courtesy" && (each.at ?? 0) > at,
+  );
+  return tone === "question" || given.met === "commit" || isThanked === true;
+}
+
+/** Words alone settle only a question. Whether they settle anything else is for a person to judge. */
+export function unansweredRemark(pull: Pull, facts: PullFacts): HeardPost | undefined {
+  return heardPosts(facts).find(
+    (post) => !post.thread && !post.bot && wantsAnswer(post) && !isSettled(pull, facts, post),
+  );
 }
 
 /** What a person has edited counts as new, once. Bots edit their comments on lines only to tick them off. */

@@ -14,8 +14,8 @@ export interface Pull {
   mendedTitle?: string;
   /** The ids of failed checks that have yet to see a new title or description, and when that was written. */
   mended?: { checks: string[]; editedAt: number | null };
-  /** For each remark that the agent was given: the head and its author's approval at that time. */
-  givenRemarks?: Record<string, string>;
+  /** For each remark that the agent was given: its author's approval at that time, and what the agent has met it with. */
+  givenRemarks?: Record<string, { approval?: string; met?: "words" | "commit" }>;
   /** The reviewers whose requests the agent is dealing with. */
   toReviewAgain?: string[];
 

@@ -5,6 +5,7 @@ import { CONVERSATION, ISSUE, type Thread } from "../../../model/pull.ts";
 import { sessionUrl } from "../../../model/settings/settings.ts";
 import { shorten } from "../../../model/text/markdown.ts";
 import { visibleText } from "../../../model/text/visible.ts";
+import { noteMet } from "../pull/reviewers.ts";
 import type { Change, ChangeStep } from "../state/change.ts";
 
 const MAX_LAST_WORDS = 1500;
@@ -82,6 +83,7 @@ export function postOwnAnswers(step: ChangeStep, note = ""): void {
 /** Where the agent has written no answer for a place, its last words serve, unless it has answered other threads one by one. */
 export function payReplies(step: ChangeStep, pushed: NewCommit, { result }: Said): void {
   const { session, purpose, settings } = step;
+  if (purpose.pull) noteMet(purpose.pull, pushed ? "commit" : "words");
   const threads = new Map(purpose.pull?.facts?.threads.map((thread) => [thread.id, thread]));
   const hasAnsweredThreads = Object.keys(purpose.ownAnswers ?? {}).some((place) => threads.has(place));
   postOwnAnswers(step, pushed || result?.outcome === "answered" ? "" : "\n\n_No commit came of this._");

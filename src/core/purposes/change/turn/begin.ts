@@ -5,12 +5,14 @@ import type { Handover } from "../../../model/session/session.ts";
 import type { AgentName } from "../../../model/settings/agents/agent.ts";
 import type { ReactionKey } from "../../../model/settings/policies/reactions.ts";
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
+import { toneOf } from "../../../model/text/tone.ts";
 import { briefingPrompt, continuationPrompt, overlapPrompt } from "../../../prompts/briefing.ts";
 import { instructionsPrompt } from "../../../prompts/instructions.ts";
 import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
 import { createMessage } from "../../../session/step/step.ts";
 import { noteFailedCommit, shownFindings } from "../evidence/stops.ts";
+import { heardPosts } from "../pull/reviewers.ts";
 import {
   authorsOf,
   type ChangeSession,
@@ -129,6 +131,16 @@ function holdsAnswer({ purpose }: ChangeSession, { messages }: Run): boolean {
   );
 }
 
+function hasOnlyQuestions(session: ChangeSession, { messages, problems }: Run): boolean {
+  const facts = currentFacts(session);
+  const questions = (facts ? heardPosts(facts) : []).filter(({ tone }) => tone === "question");
+  const direct = messages.slice(0, messages.length - problems.length);
+  return (
+    direct.every(({ source, text }) => source === "person" && toneOf(text) === "question") &&
+    problems.every(({ ids }) => ids.every((id) => questions.some(({ key }) => key === id)))
+  );
+}
+
 export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSettings): JobSpec {
   const { agent, agent_config, conversation_id } = handover(session, settings);
   const { purpose } = session;
@@ -167,6 +179,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     proof: settings.proof && { command: settings.proof.command, setup: settings.proof.setup },
     threads: handedThreads(purpose, placesOf(run)),
     holds_answer: holdsAnswer(session, run),
+    only_questions: holdsAnswer(session, run) && hasOnlyQuestions(session, run),
     images: purpose.images,
   };
 }

@@ -49,7 +49,9 @@ function bearingOf({ session, purpose }: ChangeStep, outcome: Ended): Bearing {
   const { work, revision } = outcome;
   if (work.file_count === 0 || work.head === (purpose.turn?.headBefore ?? purpose.pushed)) return "same";
   // A fix for CI may rewrite every line of a small change, which is still the same change.
-  return revision?.replaces && !session.episodes["ci-failed"]?.attempts ? "replaced" : "amended";
+  if (!revision?.replaces || session.episodes["ci-failed"]?.attempts) return "amended";
+  const earlier = new Set(purpose.work?.files.map(({ path }) => path));
+  return work.files.some(({ path }) => earlier.has(path)) ? "rewritten" : "replaced";
 }
 
 /** Keeps what the agent has said, for the description, for the people who are owed an answer, and for the guard's stops. */

@@ -18,7 +18,6 @@ import {
   isUnheard,
   openPosts,
   reviewId,
-  reviewState,
 } from "../pull/reviewers.ts";
 import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
 import { findRefusal } from "./refusal.ts";
@@ -70,7 +69,7 @@ function findChangeRequests(step: ChangeStep): Sighted {
   const nits = heardPosts(facts).filter(
     (post) => post.tone === "optional" && !post.bot && !post.deferred && isUnheard(session, post),
   );
-  const verb = reviewState(step, facts) === "changes_requested" ? "asked for changes" : "commented";
+  const verb = requests.length > 0 || posts.some(asksForChange) ? "asked for changes" : "commented";
   return {
     ids: [...requests.map(reviewId), ...posts.filter(({ deferred }) => !deferred).map(({ key }) => key)],
     reason: "changes_requested",
