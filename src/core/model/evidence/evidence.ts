@@ -10,7 +10,9 @@ export const proofSchema = z
     tests: z.array(z.string()).describe("The test files that were run"),
     could_not_load: z
       .boolean()
-      .describe("Without the change, the tests failed on an import or in the compiler, before any assertion"),
+      .describe(
+        "Without the change, the tests failed on an import, on a missing file or in the compiler, before any assertion",
+      ),
   })
   .meta({ id: "Proof" });
 

@@ -109,17 +109,10 @@ export function toneOf(body: string, { isApproval = false, author = "" }: ToneCo
 
   const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ");
   const firm = prose.replace(OPTIONAL, " ");
-  if (
-    HOLDS_MERGE.test(firm) ||
-    (/\b(?:merg|land|ship|please wait)/.test(firm) && WAITS.test(firm)) ||
-    sentencesOf(prose).some(namesFault)
-  )
-    return "objection";
-  if (
-    sentencesOf(prose).some((each) => FURTHER_MATTER.test(each) && !isOptional(each)) &&
-    LABELLED_OPTIONAL.test(text)
-  )
-    return "request";
+  const isMergeDelayed = /\b(?:merg|land|ship|please wait)/.test(firm) && WAITS.test(firm);
+  if (HOLDS_MERGE.test(firm) || isMergeDelayed || sentencesOf(prose).some(namesFault)) return "objection";
+  const goesOn = sentencesOf(prose).some((each) => FURTHER_MATTER.test(each) && !isOptional(each));
+  if (goesOn && LABELLED_OPTIONAL.test(text)) return "request";
   if (isOptional(text)) return "optional";
 
   const sentences = sentencesOf(firm);
