@@ -8,7 +8,8 @@ const LOAD_FAILURE =
 const ASSERTION_FAILURE =
   /AssertionError|ERR_ASSERTION|AssertionFailedError|expect\(received\)|--- FAIL:|panicked at|^E +assert |, [1-9]\d* failures?\b/m;
 const SHELL_FAILURE = /^\S*(\/proof\/\w+|sh): .*(not found|[Cc]an(not|'t) open|No such file)/m;
-const SKIPPED = /\b(\d+) (?:skipped|xfailed|pending|ignored|skips|todo)\b|\b(?:skipped|todo)[:=]? ?(\d+)/gi;
+const SKIPPED =
+  /\b(\d+) (?:skipped|xfailed|pending|ignored|skips|todo)(?=[,;]| in \d| [(|]|$)|(?:^\W*(?:skipped|todo) |\bskipped[:=] ?)(\d+)(?=[,)]|$)/gi;
 
 /** Tests that could not be imported or compiled, or that lack a file, and no assertion that failed. */
 export function couldNotLoad(output: string): boolean {

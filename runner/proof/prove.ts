@@ -40,7 +40,8 @@ interface Trial {
 interface TrialResult {
   /** The first command that has failed. */
   failure: { output: string; ending: string; isSetup: boolean } | null;
-  skipped: number;
+  /** For each command that was run, how many tests it has skipped. */
+  skipped: number[];
 }
 
 function runTrial(
@@ -49,17 +50,19 @@ function runTrial(
   { title, commit, overlay }: Trial,
 ): Promise<TrialResult> {
   return withTree(publication, commit, overlay, async (tree) => {
-    let skipped = 0;
+    const skipped: number[] = [];
     for (const [index, line] of [...setup, ...proofCommands(command, tests)].entries()) {
       const isSetup = index < setup.length;
+      let count = 0;
       const output = await publication.bench.run({
         title: `proof, ${title}: ${line}`,
         command: "sh",
         args: ["-c", `${enterTree(pythonProjects)}\n${line}`, tree],
         onLine: (text) => {
-          if (!isSetup) skipped += skippedIn(stripVTControlCharacters(text));
+          if (!isSetup) count += skippedIn(stripVTControlCharacters(text));
         },
       });
+      skipped.push(count);
       if (output !== null) return { failure: { output, ending: endingOf(output, tree), isSetup }, skipped };
     }
     return { failure: null, skipped };
@@ -88,8 +91,9 @@ function judge(before: TrialResult, after: TrialResult, { changedCount }: Experi
   if (output.includes(TIMED_OUT)) return inconclusive("Without the change, the run did not end in time");
   if (isSetup && !could_not_load) return inconclusive("`proof.setup` fails without the change");
   if (couldNotStart(output)) return inconclusive("Without the change, the command cannot start");
-  // Tests that could not load were not counted, so one of the changed ones must be shown to have run.
-  if (after.skipped >= (could_not_load ? Math.max(1, changedCount) : before.skipped + 1))
+  // Tests that could not load were not counted, so there must be fewer skips than changed tests.
+  const allowed = could_not_load ? Math.max(0, changedCount - 1) : (before.skipped.at(-1) ?? 0);
+  if ((after.skipped[before.skipped.length - 1] ?? 0) > allowed)
     return inconclusive("With the change, tests are skipped, and they may be the ones that fail without it");
 
   const detail = could_not_load

@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { skippedIn } from "../../runner/proof/output.ts";
 import { conventionOf } from "../../src/core/model/convention/convention.ts";
 import { conform, conformOwn } from "../../src/core/model/convention/subject.ts";
 import { toneOf } from "../../src/core/model/text/tone.ts";
@@ -100,6 +101,20 @@ describe("what people see of a text", () => {
       '![a](/one.png "t") <img width=3 src="/two?a=1&amp;b=2"> ![b][c] <!-- ![d](/hidden) --> `![e](/code)`\n\n[c]: /three';
     expect(imagesIn(text)).toEqual(["/one.png", "/two?a=1&b=2", "/three"]);
   });
+});
+
+describe("a test runner's summary", () => {
+  it.each([
+    ["ℹ skipped 2", 2],
+    ["# todo 1", 1],
+    ["=== 1 passed, 2 skipped, 1 xfailed in 0.01s ===", 3],
+    ["Tests  1 passed | 2 skipped (3)", 2],
+    ["test result: ok. 1 passed; 0 failed; 2 ignored; 0 measured", 2],
+    ["3 examples, 0 failures, 2 pending", 2],
+    ["Tests run: 3, Failures: 0, Errors: 0, Skipped: 2", 2],
+    ["OK (skipped=2)", 2],
+    ["✔ lists 2 pending orders under todo 1", 0],
+  ])("%j has %i skipped", (line, count) => expect(skippedIn(line)).toBe(count));
 });
 
 describe("a subject", () => {
