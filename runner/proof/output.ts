@@ -9,7 +9,7 @@ const ASSERTION_FAILURE =
   /AssertionError|ERR_ASSERTION|AssertionFailedError|expect\(received\)|--- FAIL:|panicked at|^E +assert |, [1-9]\d* failures?\b/m;
 const SHELL_FAILURE = /^\S*(\/proof\/\w+|sh): .*(not found|[Cc]an(not|'t) open|No such file)/m;
 const SKIPPED =
-  /\b(\d+) (?:skipped|xfailed|pending|ignored|skips|todo)(?=[,;]| in \d| [(|]|$)|(?:^\W*(?:skipped|todo) |\bskipped[:=] ?)(\d+)(?=[,)]|$)/gi;
+  /\b(\d+) (?:skipped|xfailed|pending|ignored|skips|todo)(?=[,;]| in \d| [(|]|$)|(?:^[^\w\n]*(?:skipped|todo) |\bskipped[:=] ?)(\d+)(?=[,)]|$)/gim;
 
 /** Tests that could not be imported or compiled, or that lack a file, and no assertion that failed. */
 export function couldNotLoad(output: string): boolean {
@@ -21,9 +21,9 @@ export function couldNotStart(output: string): boolean {
   return SHELL_FAILURE.test(output) && !ASSERTION_FAILURE.test(output);
 }
 
-/** How many tests this line of a summary counts as skipped, or as expected to fail. */
-export function skippedIn(line: string): number {
-  return [...line.matchAll(SKIPPED)].reduce((sum, [, first, second]) => sum + Number(first ?? second), 0);
+/** How many tests a summary in these lines counts as skipped, or as expected to fail. */
+export function skippedIn(lines: string): number {
+  return [...lines.matchAll(SKIPPED)].reduce((sum, [, first, second]) => sum + Number(first ?? second), 0);
 }
 
 /** The last words of the output, for a pull request, and so without the tree's path. */

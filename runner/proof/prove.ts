@@ -58,7 +58,7 @@ function runTrial(
         title: `proof, ${title}: ${line}`,
         command: "sh",
         args: ["-c", `${enterTree(pythonProjects)}\n${line}`, tree],
-        onLine: (text) => {
+        onLines: (text) => {
           if (!isSetup) count += skippedIn(stripVTControlCharacters(text));
         },
       });

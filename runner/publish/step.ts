@@ -10,8 +10,8 @@ export interface Program extends Launch {
   /** What it is, for people. Without it, nothing is said of a program that passes in silence. */
   title?: string;
   input?: string;
-  /** Gets each line of the output, also of a program that passes. */
-  onLine?: (line: string) => void;
+  /** Gets the output in whole lines, also of a program that passes. */
+  onLines?: (lines: string) => void;
 }
 
 /** Runs what the repository controls, as the agent would. Each resolves to null for a pass, and else to the output. */

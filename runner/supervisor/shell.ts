@@ -34,7 +34,7 @@ export function benchOf(host: TurnHost, timeoutSecs: number): Bench {
 /** Resolves to null when it passes, and else to the output that matters. */
 async function runProgram(
   host: TurnHost,
-  { title, input = "", onLine, ...launch }: Program,
+  { title, input = "", onLines, ...launch }: Program,
   timeoutSecs: number,
 ): Promise<string | null> {
   const detail = `Running ${title ?? launch.command}`;
@@ -44,7 +44,7 @@ async function runProgram(
   const mask = host.maskStream();
   const read = (text: string, cut: boolean): void => {
     report.output(text);
-    onLine?.(text);
+    onLines?.(text);
     // Masked first, because the excerpt may cut a secret in two.
     excerpt.write(Buffer.from(mask(text) + (cut ? "" : "\n")));
   };
