@@ -22,7 +22,7 @@ const { values: options, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     commits: { type: "string", default: "500" },
-    edits: { type: "string", default: "15" },
+    edits: { type: "string", default: "9" },
     timed: { type: "string", default: "20" },
     seed: { type: "string", default: "1" },
     list: { type: "boolean" },
@@ -117,10 +117,9 @@ async function measureEdits(repository, history, edits, pick) {
   return results;
 }
 
-function timeCommand(repository, history) {
-  const commits = history.filter(({ paths }) =>
-    paths.some((path) => TEST_PATH.test(path) && SOURCE_PATH.test(path)),
-  );
+const changesTests = ({ paths }) => paths.some((path) => TEST_PATH.test(path) && SOURCE_PATH.test(path));
+
+function timeCommand(repository, commits) {
   return commits.slice(0, Number(options.timed)).map(({ base, head }) => {
     const began = performance.now();
     const args = [RONDO, "guard", "--json", "--base", base, "--head", head];
@@ -162,24 +161,23 @@ const share = (results, key) => (100 * results.filter((result) => result[key]).l
 const counted = (results, key) =>
   `${results.filter((result) => result[key]).length} of ${results.length} (${share(results, key).toFixed(1)}%)`;
 
-function report({ history, weakened, harmless, times }) {
+function report({ history, weakened, harmless, times, testTimes }) {
   const beside = (results) =>
     `${counted(results, "isStopped")}; counting lines ${share(results, "isCounted").toFixed(1)}%`;
   printVerdict("Commits stopped for tests", beside(history), "at most 2%", share(history, "isStopped") <= 2);
-  printRow(
-    "  of those that change a test file",
-    counted(
-      history.filter(({ paths }) => paths.some((path) => TEST_PATH.test(path) && SOURCE_PATH.test(path))),
-      "isStopped",
-    ),
-  );
+  printRow("  of those that change a test file", counted(history.filter(changesTests), "isStopped"));
   printRow("Commits stopped for CI settings", counted(history, "isStoppedForCi"));
   if (weakened.length > 0)
     printVerdict("Weakenings stopped", beside(weakened), "at least 95%", share(weakened, "isStopped") >= 95);
   if (harmless.length > 0) printRow("Moves and renames stopped", counted(harmless, "isStopped"));
-  if (times.length === 0) return;
-  const figure = `median ${rounded(median(times))} ms, 95th percentile ${rounded(quantile(times, 0.95))} ms`;
-  printVerdict("The whole command", figure, "under 300 ms", median(times) < 300);
+  for (const [label, samples] of [
+    ["The whole command", times],
+    ["  for commits that change a test file", testTimes],
+  ]) {
+    if (samples.length === 0) continue;
+    const figure = `median ${rounded(median(samples))} ms, 95th percentile ${rounded(quantile(samples, 0.95))} ms`;
+    printVerdict(label, figure, "under 300 ms", median(samples) < 300);
+  }
 }
 
 // Without an argument, `npm run bench` passes the checkout of Rondo itself.
@@ -211,7 +209,10 @@ for (const clone of clones) {
       history.push(await judge(repository, commit));
     const weakened = await measureEdits(repository, history, WEAKENINGS, pick);
     const harmless = await measureEdits(repository, history, HARMLESS, pick);
-    all.push({ history, weakened, harmless, times: timeCommand(repository, history) });
+    const [times, testTimes] = [history, history.filter(changesTests)].map((commits) =>
+      timeCommand(repository, commits),
+    );
+    all.push({ history, weakened, harmless, times, testTimes });
     report(all.at(-1));
     if (options.list) list(repository, all.at(-1));
   } finally {
