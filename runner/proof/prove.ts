@@ -23,6 +23,9 @@ export interface ProofRun {
   onlyTestsChanged: boolean;
 }
 
+/** Go keeps the helpers of tests in a package among the code. */
+const HELPER_PACKAGE = /(^|\/)test(utils?|helpers?)\/.*\.go$/;
+
 /** What both trials run. */
 interface Experiment extends ProofSettings {
   tests: string[];
@@ -122,7 +125,9 @@ export async function prove(
   const { git } = workspace;
   const fork = await forkPoint(workspace, head);
   const changes = await changesBetween(git, fork, head);
-  const overlay = changes.filter(({ path }) => isTestFile(path) || isTestSupport(path));
+  const overlay = changes.filter(
+    ({ path }) => isTestFile(path) || isTestSupport(path) || HELPER_PACKAGE.test(path),
+  );
   const removed = new Set(changes.flatMap(({ before, after }) => (after ? [] : before?.id)));
   // A file that has only been moved shows nothing about the change.
   const tests = overlay
