@@ -80,6 +80,9 @@ describe.concurrent("reviews", () => {
     expect(again.prompt).toContain("Is this safe?");
     await again.complete({ head: pull.head });
     repo.resolveThread(comment.id);
+    // No commit has met the review's own request.
+    await world.rondo.waitFor(pull.id, "Approved");
+    repo.approve(pull.number, { as: "second-reviewer" });
     await world.rondo.waitFor(pull.id, "Merged");
   });
 

@@ -159,12 +159,15 @@ describe.concurrent("ordinary work in a sandbox", () => {
     const settings = { files, post_create: ["npm ci --no-audit"], sandbox: { network: [registry.entry] } };
     const project = await fleet.addProject(`node -p 'require("tiny")' > seen`, settings);
 
+    const requested = [];
     for (const _ of ["first", "second"]) {
       const session = await project.spawn();
       await done(session);
       expect(git(project.bare, "show", `${session.branch}:seen`)).toBe("installed");
+      // npm may repeat a request within one install.
+      requested.push([...new Set(registry.requests.splice(0).map(({ url }) => url))]);
     }
-    expect(registry.requests.map(({ url }) => url)).toEqual(["/tiny.tgz"]);
+    expect(requested).toEqual([["/tiny.tgz"], []]);
   });
 
   it("names the host for which post_create has failed", async () => {
