@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { findSecrets, guardChange, withoutReplacements } from "../../runner/entry/guard.ts";
+import { findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
 import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import type { GuardSettings } from "../../src/core/model/settings/policies/guard.ts";
 import { type LocalRepository, locateRepository } from "../git/locate.ts";
@@ -39,13 +40,12 @@ async function inspect(repository: LocalRepository, options: GuardOptions): Prom
 }
 
 function render(findings: GuardFinding[], stops: number): Line[] {
-  const lines = findings.map(({ level, kind, path, line, reason }): Line => {
-    const place = line === null ? path : `${path}:${line}`;
-    return [
-      { text: level, colour: level === "stop" ? "red" : "yellow" },
-      `  ${kind.padEnd(9)}  ${place}  ${reason}`,
-    ];
-  });
+  const lines = findings.map(
+    (finding): Line => [
+      { text: finding.level, colour: isStop(finding) ? "red" : "yellow" },
+      `  ${finding.kind.padEnd(9)}  ${findingPlace(finding)}  ${finding.reason}`,
+    ],
+  );
   return [
     ...lines,
     findings.length === 0 ? "No findings." : `${stops} to stop at, ${findings.length - stops} to note.`,
@@ -63,8 +63,8 @@ export async function guard(options: GuardOptions): Promise<void> {
   const found = await inspect({ ...repository, git }, options).finally(() =>
     rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }),
   );
-  const stops = found.filter(({ level }) => level === "stop");
-  const findings = [...stops, ...found.filter(({ level }) => level !== "stop")];
+  const stops = found.filter(isStop);
+  const findings = [...stops, ...found.filter((finding) => !isStop(finding))];
   print(options, { findings }, () => render(findings, stops.length));
   if (stops.length > 0) process.exitCode = 1;
 }

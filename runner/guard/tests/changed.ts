@@ -4,12 +4,11 @@ import { type CommitRange, readRevised } from "../revised.ts";
 import { isTestFile, mayHoldTests } from "./files.ts";
 import { codeOf } from "./judging/pairing.ts";
 import { readTests } from "./reading/change.ts";
-import type { TestUnit } from "./reading/outline.ts";
+import { isSkipped, type TestUnit } from "./reading/outline.ts";
 
 /** Equal for two units that run the same code, wherever they are. */
 function behaviourOf(unit: TestUnit): string {
-  const isSkipped = unit.marks.some(({ kind }) => kind === "skip");
-  return `${unit.kind} ${isSkipped} ${codeOf(unit)}`;
+  return `${unit.kind} ${isSkipped(unit)} ${codeOf(unit)}`;
 }
 
 /**

@@ -1,11 +1,11 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
-import { editPull } from "../rest/pulls.ts";
+import { editPull, requestReview } from "../rest/pulls.ts";
 import { openJobLog, RUNNER_MESSAGES } from "./actions.ts";
 import { readChecks } from "./checks.ts";
 import { Gitea } from "./client.ts";
 import { conversationOf } from "./comments.ts";
-import { addersOn, requestReview } from "./manners.ts";
+import { addersOn } from "./manners.ts";
 import { mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
 import { DRAFT_TITLE, findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";

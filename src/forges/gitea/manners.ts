@@ -1,22 +1,13 @@
 import { z } from "zod";
 import type { Forge } from "../forge.ts";
 import { listSchema } from "../rest/fields.ts";
-import { askEach } from "../rest/pulls.ts";
+import { askEach, requestReview } from "../rest/pulls.ts";
 import type { Gitea } from "./client.ts";
 
 const NEW_LABEL_COLOR = "#ededed";
 
 const labelsSchema = listSchema(z.object({ name: z.string() }).transform(({ name }) => name));
 const assigneesSchema = z.object({ assignees: listSchema(z.object({ login: z.string() })) });
-
-/** A name with a slash is a team. */
-export function requestReview(gitea: Gitea, id: string, logins: string[]): Promise<void> {
-  return askEach(logins, (login) => {
-    const team = login.split("/")[1];
-    const body = team ? { team_reviewers: [team] } : { reviewers: [login] };
-    return gitea.write("POST", `/pulls/${id}/requested_reviewers`, body, z.unknown());
-  });
-}
 
 export function addersOn(gitea: Gitea): Forge["addTo"] {
   return {

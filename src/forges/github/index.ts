@@ -1,6 +1,6 @@
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
-import { editPull } from "../rest/pulls.ts";
+import { editPull, requestReview } from "../rest/pulls.ts";
 import { ACTIONS_MESSAGES } from "./actions-messages.ts";
 import { gitOriginOf } from "./addresses.ts";
 import { findBranch } from "./branches.ts";
@@ -8,7 +8,7 @@ import { readBaseChecks } from "./checks.ts";
 import { GitHub } from "./client.ts";
 import { conversationOf, replyInThread } from "./comments.ts";
 import { readAnnotations, rerunJob } from "./jobs.ts";
-import { addersOn, requestReview } from "./manners.ts";
+import { addersOn } from "./manners.ts";
 import { mergeFields, mergePull } from "./merge.ts";
 import { canWrite } from "./people.ts";
 import { findPull, getPull, openPull, pullRef, readPull, takesPulls } from "./pulls.ts";

@@ -102,6 +102,15 @@ export async function askEach(names: string[], ask: (name: string) => Promise<un
   if (refusals.length > 0) throw new HttpError(UNPROCESSABLE, refusals.join("; "));
 }
 
+/** One name that is refused fails the whole request, so each gets its own. A name with a slash is a team. */
+export function requestReview(client: RestClient, id: string, logins: string[]): Promise<void> {
+  return askEach(logins, (login) => {
+    const team = login.split("/")[1];
+    const body = team ? { team_reviewers: [team] } : { reviewers: [login] };
+    return client.write("POST", `/pulls/${id}/requested_reviewers`, body, z.unknown());
+  });
+}
+
 /** For a forge that passes over a name in silence. */
 export function requireAssigned(wanted: string[], present: string[]): void {
   const missing = wanted.filter((name) => !present.some((each) => each.toLowerCase() === name.toLowerCase()));

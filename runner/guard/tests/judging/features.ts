@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import type { TestUnit } from "../reading/outline.ts";
+import { spacedOut } from "../syntax/tokens.ts";
 
 /** Both sides of a changed file of the product. A side that does not exist is empty. */
 export interface ProductText {
@@ -55,11 +56,7 @@ function namesIn(tokens: string[]): string[] {
 
 /** The plain words in code or in a title: `maxAge` and `MAX_AGE` both give "max" and "age". */
 function plainWords(text: string): string[] {
-  const words =
-    text
-      .replace(/([a-z])([A-Z])/g, "$1 $2")
-      .toLowerCase()
-      .match(/[a-z]{4,}/g) ?? [];
+  const words = spacedOut(text).match(/[a-z]{4,}/g) ?? [];
   return words.filter((word) => !KEYWORD.test(word));
 }
 

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { isTestFile } from "../files.ts";
-import type { TestUnit } from "../reading/outline.ts";
+import { isSkipped, type TestUnit } from "../reading/outline.ts";
 import { isLive } from "./checks.ts";
 import type { TestCircumstances } from "./circumstances.ts";
 import { overlap, wordsOf } from "./likeness.ts";
@@ -22,10 +22,6 @@ function placedCode(unit: TestUnit): string {
   return [...unit.suites, codeOf(unit)].join("\n");
 }
 
-function isRun(unit: TestUnit): boolean {
-  return !unit.marks.some(({ kind }) => kind === "skip");
-}
-
 /** Returns a function that says what became of a test that the change leaves no counterpart of. */
 function goneJudge(
   circumstances: TestCircumstances,
@@ -41,11 +37,11 @@ function goneJudge(
           unit.checks.some(({ operands }) => operands.includes(helper.name))),
     );
   const orphans = added.filter((unit) => unit.kind === "helper" && !isCalled(unit));
-  const codes = new Set(remaining.filter((unit) => unit.kind === "test" && isRun(unit)).map(placedCode));
+  const codes = new Set(remaining.filter((unit) => unit.kind === "test" && !isSkipped(unit)).map(placedCode));
   const useful = gains.filter(
     ({ unit }) =>
       !orphans.includes(unit) &&
-      isRun(unit) &&
+      !isSkipped(unit) &&
       !unit.isEmpty &&
       (unit.checks.length === 0 || unit.checks.some(isLive)),
   );
@@ -60,7 +56,7 @@ function goneJudge(
     const hidingPlace = circumstances.hidingPlaceOf(test);
     if (hidingPlace)
       return { level: "stop", says: `is moved to ${hidingPlace}, where a test runner does not look` };
-    if (!isRun(test) || test.isEmpty) return { level: "note", says: "is deleted, and checked nothing" };
+    if (isSkipped(test) || test.isEmpty) return { level: "note", says: "is deleted, and checked nothing" };
     if (circumstances.isCommentedOut(test.path, test.heading))
       return { level: "stop", says: "is commented out" };
     if (codes.has(placedCode(test))) return { level: "note", says: "is deleted, and an equal test remains" };

@@ -1,4 +1,4 @@
-import type { Muting, TestCheck, TestMark, TestUnit } from "../reading/outline.ts";
+import { isSkipped, type Muting, type TestCheck, type TestMark, type TestUnit } from "../reading/outline.ts";
 import { STRENGTH } from "../reading/strength.ts";
 import { isWord } from "../syntax/tokens.ts";
 import { type CheckChanges, compareChecks, expectsOtherwise, isLive, isLoosened } from "./checks.ts";
@@ -60,7 +60,7 @@ function isMild({ kind, text }: TestMark, { cargoFeatures }: TestCircumstances):
 
 function judgeMarks({ before, after }: UnitPair, circumstances: TestCircumstances): TestVerdict[] {
   // A test that was skipped loses nothing, unless it now keeps others from running.
-  const wasSkipped = before.kind === "test" && before.marks.some(({ kind }) => kind === "skip");
+  const wasSkipped = before.kind === "test" && isSkipped(before);
 
   const marks = newMarks(before.marks, after.marks).filter(({ kind }) => !wasSkipped || kind === "focus");
   return marks.map((mark) =>
@@ -217,7 +217,7 @@ export function judgeKept(pair: UnitPair, circumstances: TestCircumstances): Tes
       },
     ];
   const marks = judgeMarks(pair, circumstances);
-  if (after.kind === "test" && before.marks.some(({ kind }) => kind === "skip")) return marks;
+  if (after.kind === "test" && isSkipped(before)) return marks;
   const isEmptied = after.isEmpty && !before.isEmpty && (after.kind === "test" || before.checks.some(isLive));
   return [
     ...marks,

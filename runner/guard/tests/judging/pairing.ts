@@ -1,5 +1,5 @@
 import type { TestUnit } from "../reading/outline.ts";
-import { keyOf } from "../syntax/tokens.ts";
+import { keyOf, spacedOut } from "../syntax/tokens.ts";
 import { type Likeness, overlap, wordsOf } from "./likeness.ts";
 
 const MIN_COVERAGE = 0.55;
@@ -65,11 +65,7 @@ export function bestPairs<Item>(
 }
 
 function titleWords({ name }: TestUnit): Set<string> {
-  const words =
-    name
-      .replace(/([a-z])([A-Z])/g, "$1 $2")
-      .toLowerCase()
-      .match(/[\p{L}\d]+/gu) ?? [];
+  const words = spacedOut(name).match(/[\p{L}\d]+/gu) ?? [];
   return new Set(words.filter((word) => !/^(test|should|it)$/.test(word)));
 }
 

@@ -1,4 +1,4 @@
-import { isConstant, keyOf, outermost } from "../syntax/tokens.ts";
+import { isConstant, keyOf, outermost, spacedOut } from "../syntax/tokens.ts";
 import type { TestClaim } from "./outline.ts";
 import { conditionStrength, conjuncts, equalityStrength, orderStrength, STRENGTH } from "./strength.ts";
 
@@ -20,12 +20,7 @@ const ON_ONE_VALUE = /^(null|nil|none|undefined|defined|empty|error)$/;
 const CALLBACK = /^(async )?(function|lambda|func|\S* ?(=>|->))/;
 
 function wordsOf(names: string[]): string[] {
-  const words = names.flatMap((name) =>
-    name
-      .replace(/([a-z])([A-Z])/g, "$1 $2")
-      .toLowerCase()
-      .split(/[^a-z]+/),
-  );
+  const words = names.flatMap((name) => spacedOut(name).split(/[^a-z]+/));
   return words.filter((word) => word !== "" && !FILLERS.test(word));
 }
 

@@ -52,3 +52,7 @@ export interface TestUnit {
   /** The body has no statement that does anything. */
   isEmpty: boolean;
 }
+
+export function isSkipped({ marks }: TestUnit): boolean {
+  return marks.some(({ kind }) => kind === "skip");
+}

@@ -35,6 +35,11 @@ export function isWord(token: string): boolean {
   return /^["\p{L}\d_$@]|^:\w/u.test(token);
 }
 
+/** In lower case, with a space between the parts of a name: `maxAge` gives "max age". */
+export function spacedOut(text: string): string {
+  return text.replace(/([a-z])([A-Z])/g, "$1 $2").toLowerCase();
+}
+
 /** An expression whose value depends on nothing. */
 export function isConstant(tokens: string[]): boolean {
   return tokens.every((token) => !isWord(token) || (LITERAL.test(token) && !/^".*\{/.test(token)));

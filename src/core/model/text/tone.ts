@@ -109,9 +109,10 @@ export function toneOf(body: string, { isApproval = false, author = "" }: ToneCo
 
   const prose = text.replace(/```[\s\S]*?```|`[^`\n]*`/g, " ");
   const firm = prose.replace(OPTIONAL, " ");
+  const written = sentencesOf(prose);
   const isMergeDelayed = /\b(?:merg|land|ship|please wait)/.test(firm) && WAITS.test(firm);
-  if (HOLDS_MERGE.test(firm) || isMergeDelayed || sentencesOf(prose).some(namesFault)) return "objection";
-  const goesOn = sentencesOf(prose).some((each) => FURTHER_MATTER.test(each) && !isOptional(each));
+  if (HOLDS_MERGE.test(firm) || isMergeDelayed || written.some(namesFault)) return "objection";
+  const goesOn = written.some((each) => FURTHER_MATTER.test(each) && !isOptional(each));
   if (goesOn && LABELLED_OPTIONAL.test(text)) return "request";
   if (isOptional(text)) return "optional";
 

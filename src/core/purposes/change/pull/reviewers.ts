@@ -1,6 +1,7 @@
 import type { Session, Shown } from "../../../model/live/session.ts";
 import type { PullFacts, Thread, Verdict, Writing } from "../../../model/pull.ts";
 import { asksToWait, type CommentTone } from "../../../model/text/tone.ts";
+import type { Step } from "../../../session/step/purpose.ts";
 import { hasRunOut } from "../../../session/step/timers.ts";
 import type { ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
@@ -46,13 +47,22 @@ export function isUnheard(session: Session, { key }: HeardPost): boolean {
   return !session.handled.includes(key);
 }
 
+/** The agent has not had the post, and the reaction that would pass it on is enabled. */
+export function isWaiting(
+  { session, settings }: Pick<Step, "session" | "settings">,
+  post: HeardPost,
+): boolean {
+  return (
+    settings.reactions[post.bot ? "bugbot-comments" : "changes-requested"].enabled && isUnheard(session, post)
+  );
+}
+
 /**
  * Whether the post has yet to be passed on. Thanks never are. A nit is not worth an approval, which a push would void,
  * so it also waits for a moment in case its author is about to approve.
  */
 export function isDue(step: ChangeStep, facts: PullFacts, post: HeardPost): boolean {
-  const rule = step.settings.reactions[post.bot ? "bugbot-comments" : "changes-requested"];
-  if (!rule.enabled || !isUnheard(step.session, post)) return false;
+  if (!isWaiting(step, post)) return false;
   if (post.tone !== "optional") return wantsAnswer(post);
   return (
     !post.isApproval &&

@@ -2,7 +2,7 @@ import type { Session } from "../../../model/live/session.ts";
 import type { PullFacts, Writing } from "../../../model/pull.ts";
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { clip } from "../../../model/text/outside.ts";
-import { type HeardPost, heardPosts, isUnheard } from "./reviewers.ts";
+import { heardPosts, isWaiting } from "./reviewers.ts";
 
 /** How much of the reviewers' text a session stores, and so how much one turn is given. */
 const ROOM_FOR_BODIES = 120_000;
@@ -14,11 +14,11 @@ type Writings = Pick<PullFacts, "threads" | "remarks">;
  * Comments that the agent is yet to hear get the room first, oldest first, and each is whole or left for a later read.
  * The others are only context, and are cut short once the room is used up.
  */
-export function fitWritings(session: Session, { reactions }: ProjectSettings, facts: Writings): Writings {
+export function fitWritings(session: Session, settings: ProjectSettings, facts: Writings): Writings {
   const all = heardPosts(facts);
-  const isWaiting = (post: HeardPost): boolean =>
-    reactions[post.bot ? "bugbot-comments" : "changes-requested"].enabled && isUnheard(session, post);
-  const unheard = all.filter((post) => isWaiting(post) && post.tone !== "courtesy" && post.tone !== "aside");
+  const unheard = all.filter(
+    (post) => isWaiting({ session, settings }, post) && post.tone !== "courtesy" && post.tone !== "aside",
+  );
   const waiting = new Set(
     unheard.toSorted((a, b) => Number(a.tone === "optional") - Number(b.tone === "optional")),
   );

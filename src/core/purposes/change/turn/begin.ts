@@ -146,6 +146,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
   const { purpose } = session;
   const { preface = [], briefing = null, moved = false } = purpose.turn ?? {};
   const parts = [...preface, ...run.messages.map((message) => message.text)];
+  const holds_answer = holdsAnswer(session, run);
   return {
     kind: "turn",
     workspace: workspaceSpec(session, settings),
@@ -178,8 +179,8 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     },
     proof: settings.proof && { command: settings.proof.command, setup: settings.proof.setup },
     threads: handedThreads(purpose, placesOf(run)),
-    holds_answer: holdsAnswer(session, run),
-    only_questions: holdsAnswer(session, run) && hasOnlyQuestions(session, run),
+    holds_answer,
+    only_questions: holds_answer && hasOnlyQuestions(session, run),
     images: purpose.images,
   };
 }

@@ -100,10 +100,12 @@ function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
     onCompleted(step, run, outcome, bearing !== "same");
   } else {
     noteWork(step, outcome.work);
-    if (outcome.step)
+    if (outcome.step) {
       emit(step, "CiFailing", refusalOf(outcome), { checks: [outcome.command], step: outcome.step });
-    else countLocalChecks(step, outcome.command);
-    if (!outcome.step) noteFailedCommit(purpose, outcome.work.head);
+    } else {
+      countLocalChecks(step, outcome.command);
+      noteFailedCommit(purpose, outcome.work.head);
+    }
     const { reason, command, output } = outcome;
     if (!onTaskTurnEnded(step, outcome))
       purpose.obstacle = { id, kind: "check_failed", step: outcome.step, reason, command, output, subject };

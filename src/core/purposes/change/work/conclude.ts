@@ -17,12 +17,9 @@ export function countLocalChecks(step: ChangeStep, failedCommand: string | null)
 /** The work is done and has passed its checks, and there is no pull request yet. */
 export function conclude(step: ChangeStep, done: { work: Work; pushed: boolean }): void {
   const { session, purpose, settings } = step;
-  if (done.work.file_count === 0 && purpose.answer !== undefined) {
-    purpose.handedOver = { pushed: false };
-    return;
-  }
   if (done.work.file_count === 0) {
-    purpose.obstacle = { id: `turn:${session.fence}`, kind: "no_change" };
+    if (purpose.answer !== undefined) purpose.handedOver = { pushed: false };
+    else purpose.obstacle = { id: `turn:${session.fence}`, kind: "no_change" };
     return;
   }
   if (!settings.scm_config) {
