@@ -78,6 +78,8 @@ it("takes a labelled issue through failing CI and a thread to a merge, with a pr
   );
   expect(promptOf(3)).toMatch(/a\.js:2[\s\S]*Rename this/);
 
+  // The request is sent apart from the reply, and is left out for a reviewer who has approved by then.
+  await until("the request for another review", () => project.quickActions.length > 0);
   request.resolve(thread.id);
   project.approve(1);
   await rondo.waitFor(id, "Merged");
