@@ -72,9 +72,12 @@ export async function startRondo({
       Object.assign(rondo, JSON.parse((await rondo.server.waitForOutput(/^\{.*"token".*\}$/m))[0]));
     },
 
-    /** Changes top-level settings. Changes are applied one at a time, so concurrent tests can share a server. */
+    /**
+     * Changes top-level settings. Concurrent tests can share a server: changes are applied one at a time, and
+     * are copied, so that one test's call never sends what another has edited in its own objects since.
+     */
     configure(changes = {}) {
-      Object.assign(current, changes);
+      Object.assign(current, structuredClone(changes));
       const apply = () => rondo.data("PUT", "/config", current);
       applying = applying.then(apply, apply);
       return applying;
