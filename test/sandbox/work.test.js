@@ -159,15 +159,12 @@ describe.concurrent("ordinary work in a sandbox", () => {
     const settings = { files, post_create: ["npm ci --no-audit"], sandbox: { network: [registry.entry] } };
     const project = await fleet.addProject(`node -p 'require("tiny")' > seen`, settings);
 
-    const requested = [];
     for (const _ of ["first", "second"]) {
       const session = await project.spawn();
       await done(session);
       expect(git(project.bare, "show", `${session.branch}:seen`)).toBe("installed");
-      // npm may repeat a request within one install.
-      requested.push([...new Set(registry.requests.splice(0).map(({ url }) => url))]);
     }
-    expect(requested).toEqual([["/tiny.tgz"], []]);
+    expect(registry.requests.map(({ url }) => url)).toEqual(["/tiny.tgz"]);
   });
 
   it("names the host for which post_create has failed", async () => {
@@ -224,12 +221,12 @@ describe.concurrent("ordinary work in a sandbox", () => {
   it("goes on with a turn while its runner is restarted, with its network and its services", async (context) => {
     const listed = await startCanary(context, "reached");
     const label = "restarting";
-    const runner = await fleet.addRunner({ args: ["--labels", label] });
     const project = await fleet.addProject(`mark waiting; gate go; curl -sS ${listed.url} > seen`, {
       sandbox: { network: [listed.entry] },
       runner_labels: [label],
     });
-    await fleet.rondo.data("PATCH", `/runners/${(await runner.view()).id}`, { projects: [project.name] });
+    // A runner for every project would also take the jobs of the tests that run beside this one.
+    const runner = await fleet.addRunner({ projects: [project.name], args: ["--labels", label] });
     const session = await project.spawn();
     await session.marked("waiting");
     await runner.process.stop("SIGKILL");
