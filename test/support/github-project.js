@@ -36,16 +36,19 @@ export async function githubProject(rondo, github, { scm, webhooks = true, repos
   }
 
   const requests = () => github.requests.filter(({ path }) => path.includes(`/${repo.fullName}/`));
-  const reads = (number) =>
-    requests().filter(({ method, path }) => method === "GET" && path.endsWith(`/pulls/${number}`));
+  const getsOf = (suffix) =>
+    requests().filter(({ method, path }) => method === "GET" && path.endsWith(suffix));
+  const reads = (number) => getsOf(`/pulls/${number}`);
 
   /** Resolves once Rondo has read the pull request as it is now and acted on it, for asserting that nothing happens. */
   async function caughtUp({ id, number }) {
-    // Reads of one pull request follow each other, so a second one means that the first has been applied.
-    for (const round of ["first", "second"]) {
-      const before = reads(number).length;
+    // Other tasks ask for the pull request itself too, so a read of its facts is known by the request for its reviews.
+    const readCount = () => getsOf(`/pulls/${number}/reviews`).length;
+    // Reads follow each other. The first may have begun before this call, and a third shows that the second is applied.
+    for (const round of ["first", "second", "third"]) {
+      const before = readCount();
       await repo.edit(number, { title: `Title ${before}` });
-      await until(`the ${round} read of pull request ${number}`, () => reads(number).length > before);
+      await until(`the ${round} read of pull request ${number}`, () => readCount() > before);
     }
     // A command answers once everything before it is recorded, and this one changes nothing.
     const session = await rondo.session(id);
