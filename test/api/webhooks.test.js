@@ -95,7 +95,7 @@ it("takes GitHub's default form encoding, and nothing from another repository or
 
   const turn = await app.runner.nextTurn();
   expect(turn.prompt).toMatch(/Wanted[\s\S]*Größe \+ 1$/);
-  expect(await rondo.data("GET", `/sessions?project_id=${name}`)).toHaveLength(1);
+  expect(await rondo.sessionsOnceListed(name, turn.session_id)).toHaveLength(1);
 });
 
 it("accepts every one of GitHub's example payloads, as if from the project's repository", async () => {

@@ -27,6 +27,12 @@ const isOpen = (port) =>
     socket.on("connect", () => resolve(socket.destroy() && true));
   });
 
+/** The runners of other test files share this machine, so one of them may take a session's ports while it waits. */
+async function expectKeptOrTold(session, before, after) {
+  if (after !== before)
+    expect(await session.text()).toContain(`the ports from ${before} now, so this one's begin at ${after}`);
+}
+
 describe.concurrent.for([false, true])("a session's surroundings (in a sandbox: %s)", (sandbox) => {
   const addProject = (context, script, settings) => {
     if (sandbox) needProgram(context, "bwrap");
@@ -47,9 +53,11 @@ describe.concurrent.for([false, true])("a session's surroundings (in a sandbox: 
     expect(Math.abs(ports[0] - ports[1])).toBeGreaterThanOrEqual(10);
 
     for (const session of sessions) session.open("go");
+    const later = await Promise.all(sessions.map((session) => session.marked("port-2")));
+    expect(later.filter((port, index) => port === ports[index])).not.toEqual([]);
     for (const [index, session] of sessions.entries()) {
       await done(session);
-      expect(await session.marked("port-2")).toBe(ports[index]);
+      await expectKeptOrTold(session, ports[index], later[index]);
       expect([1, 2].map((turn) => git(project.bare, "show", `${session.branch}:turn-${turn}`))).toEqual([
         session.id,
         session.id,
@@ -118,7 +126,9 @@ describe.concurrent.for([false, true])("a session's surroundings (in a sandbox: 
     const session = await project.spawn();
     const { workspace_path } = await done(session);
     expect((await session.cleaned()).data.kept).toMatch(/^teardown failed: `echo.*\n.*cannot drop it/);
-    expect(readFileSync(notes, "utf8")).toBe(`http://127.0.0.1:${await session.marked("port")} x\n`);
+    const noted = readFileSync(notes, "utf8");
+    expect(noted).toMatch(/^http:\/\/127\.0\.0\.1:\d+ x\n$/);
+    await expectKeptOrTold(session, await session.marked("port"), /:(\d+) /.exec(noted)[1]);
     expect(existsSync(workspace_path)).toBe(false);
   });
 });

@@ -62,6 +62,14 @@ export function apiOf(server) {
       return entries;
     },
 
+    /** The project's sessions. One that has started by itself can reach a runner before it is in the list. */
+    sessionsOnceListed(project, id) {
+      return until(`${id} in the list`, async () => {
+        const sessions = await data("GET", `/sessions?project_id=${project}`);
+        return sessions.some((each) => each.id === id) && sessions;
+      });
+    },
+
     /** `wanted` is a status or a test of the session. Resolves to the session. */
     waitFor(id, wanted, options) {
       const holds = typeof wanted === "string" ? ({ status }) => status === wanted : wanted;

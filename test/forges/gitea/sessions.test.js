@@ -182,11 +182,10 @@ describe.concurrent("issues on Gitea", { timeout: 240_000 }, () => {
     await repo.comment(2, "/rondo");
     expect((await runner.nextTurn()).prompt).toContain("Commanded");
     await repo.label(3, "rondo");
-    expect((await runner.nextTurn()).prompt).toContain("Labelled");
+    const labelled = await runner.nextTurn();
+    expect(labelled.prompt).toContain("Labelled");
 
-    const sessions = (await world.rondo.data("GET", "/sessions")).filter(
-      ({ project_id }) => project_id === name,
-    );
+    const sessions = await world.rondo.sessionsOnceListed(name, labelled.session_id);
     expect(sessions.map(({ title }) => title).sort()).toEqual(["Commanded", "Labelled"]);
   });
 
