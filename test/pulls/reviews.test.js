@@ -29,6 +29,22 @@ describe.concurrent("reviews", () => {
     await world.rondo.waitFor(pull.id, "ReviewPending");
   });
 
+  it("requests another review after a fix, but not from somebody who has approved the fix already", async () => {
+    const { repo, runner, pull, writes, caughtUp } = await world.withPull();
+    repo.requestChanges(pull.number, { body: "Rename it" });
+    repo.requestChanges(pull.number, { body: "Shorten it", as: "second-reviewer" });
+    await caughtUp(pull);
+    const turn = await runner.nextTurn(pull.id);
+    const head = repo.push({ branch: pull.branch, files: { "a.js": "fixed\n" }, as: world.github.login });
+    repo.approve(pull.number);
+    await turn.complete({ head });
+
+    const asked = () => writes("/requested_reviewers").flatMap(({ body }) => body.reviewers);
+    await until("the request", () => asked().includes("second-reviewer"));
+    await caughtUp(pull);
+    expect(asked()).toEqual(["second-reviewer"]);
+  });
+
   it("replies once in each thread after the turn, also when GitHub's answer is lost", async () => {
     const { repo, runner, push, pull, fail, caughtUp } = await world.withPull();
     const range = { ...on(3, "And these lines"), start_line: 1 };
