@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { findSecrets, guardChange, withoutReplacements } from "../../runner/entry/guard.ts";
-import { findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
+import { findingPlace, isStop, stopsFirst } from "../../src/core/model/evidence/finding.ts";
 import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import type { GuardSettings } from "../../src/core/model/settings/policies/guard.ts";
 import { type LocalRepository, locateRepository } from "../git/locate.ts";
@@ -64,7 +64,7 @@ export async function guard(options: GuardOptions): Promise<void> {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }),
   );
   const stops = found.filter(isStop);
-  const findings = [...stops, ...found.filter((finding) => !isStop(finding))];
+  const findings = stopsFirst(found);
   print(options, { findings }, () => render(findings, stops.length));
   if (stops.length > 0) process.exitCode = 1;
 }

@@ -1,6 +1,6 @@
 /** The guard as a step before the push. A secret never passes. Any other stop goes back to the agent once. */
 import type { VettedFinding } from "../../src/core/model/evidence/evidence.ts";
-import { findingKey, findingPlace, isStop } from "../../src/core/model/evidence/finding.ts";
+import { findingKey, findingPlace, isStop, stopsFirst } from "../../src/core/model/evidence/finding.ts";
 import type { GuardFinding } from "../../src/core/model/evidence/guard.ts";
 import { MAX_REPORT_ITEMS } from "../../src/core/model/protocol/constants.ts";
 import { guardPrompt } from "../../src/core/prompts/vetting.ts";
@@ -116,7 +116,7 @@ export async function runGuard(publication: Publication): Promise<Stop | null> {
   const all = [...(await weakenedSinceFailure(publication, head)), ...changes, ...secrets];
   const findings = [...new Map(all.map((each) => [findingKey(each), each])).values()];
   const stops = findings.filter(isStop);
-  const reported = [...stops, ...findings.filter((each) => !isStop(each))].slice(0, MAX_REPORT_ITEMS);
+  const reported = stopsFirst(findings).slice(0, MAX_REPORT_ITEMS);
   vetting.findings = await withBlobs(publication, head, reported);
   vetting.omitted_stops = Math.max(0, stops.length - MAX_REPORT_ITEMS);
   if (stops.length > 0) bench.notice(`The guard stops at:\n${listed(stops.map(describe))}`);

@@ -62,10 +62,10 @@ function ruleDemands({ keys, value, holders }: SettingEntry): CiDemand[] {
 }
 
 function switchDemands(name: string, key: string, isOn: boolean): CiDemand[] {
-  const reason = `The setting ${quote(name)} is turned ${STRICT.test(key) || ENABLING.test(key) ? "off" : "on"}.`;
+  const isStricterWhenOn = STRICT.test(key) || ENABLING.test(key);
+  const reason = `The setting ${quote(name)} is turned ${isStricterWhenOn ? "off" : "on"}.`;
   if (STRICT.test(key) && isOn) return [{ kind: "duty", id: key, reason, written: key }];
-  const isExcuse =
-    STRICT.test(key) || ENABLING.test(key) ? !isOn : isOn && (LENIENT.test(key) || EXCLUDING.test(key));
+  const isExcuse = isStricterWhenOn ? !isOn : isOn && (LENIENT.test(key) || EXCLUDING.test(key));
   return isExcuse ? [{ kind: "excuse", id: `${name} ${isOn}`, reason, written: key }] : [];
 }
 

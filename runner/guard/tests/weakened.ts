@@ -63,6 +63,7 @@ export async function findWeakenedTests(
   files: RevisedFile[],
 ): Promise<GuardFinding[]> {
   const tests = await readTests(files);
+  if (tests.length === 0) return [];
   const circumstances = new TestCircumstances(files, tests, await cargoFeaturesOf(git, base, tests));
   const byPath = new Map(files.map((file) => [file.path, file]));
   const findings = new Map<string, GuardFinding>();

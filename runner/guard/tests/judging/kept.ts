@@ -159,7 +159,8 @@ function judgeLost(
 function judgeChecks(pair: UnitPair, circumstances: TestCircumstances): TestVerdict[] {
   const { after } = pair;
   const changes = compareChecks(pair.before, after);
-  const hasOtherBranch = freshChecks(changes).some(({ conditions }) => conditions > 0);
+  const fresh = freshChecks(changes);
+  const hasOtherBranch = fresh.some(({ conditions }) => conditions > 0);
   const hindered = changes.hindered.map(({ after: { muted, offset } }) =>
     muted
       ? verdictAt(after, offset, "stop", MUTING_WORDS[muted])
@@ -178,7 +179,7 @@ function judgeChecks(pair: UnitPair, circumstances: TestCircumstances): TestVerd
       if (isMovedOut(old, pair, circumstances)) return [];
       const isExplained =
         circumstances.features.usedBy(old.operands) ||
-        isAbsorbed(old, pair, freshChecks(changes)) ||
+        isAbsorbed(old, pair, fresh) ||
         isRewritten(pair, changes);
       return {
         ...verdictAt(after, offset, isExplained ? "note" : "stop", "has an assertion that is loosened"),

@@ -10,6 +10,10 @@ export function isStop({ level }: GuardFinding): boolean {
   return level === "stop";
 }
 
+export function stopsFirst(findings: GuardFinding[]): GuardFinding[] {
+  return [...findings.filter(isStop), ...findings.filter((finding) => !isStop(finding))];
+}
+
 export function findingPlace({ path, line }: GuardFinding): string {
   return line === null ? path : `${path}:${line}`;
 }
