@@ -5,6 +5,7 @@ import { findSigningFault } from "../workspaces/repository/rules.ts";
 import { boundGit } from "./bound-git.ts";
 import { keepFinishedTasks } from "./history/lost-work.ts";
 import { findEarlierPurge, leavePurgedBase } from "./history/purge.ts";
+import { followBase } from "./history/stack.ts";
 import { MERGE, remoteName, takeInOthersPushes, unmergedFiles } from "./history/take-in.ts";
 import type { Publication, Stop } from "./step.ts";
 
@@ -19,10 +20,13 @@ async function isSettled({ workspace }: Publication): Promise<boolean> {
 
 /** Takes in the remote's new commits. A conflict is left for the steps before the push, which report it to the agent. */
 async function catchUp(publication: Publication): Promise<Stop | null> {
-  const { workspace, remoteTip, purgedTips } = publication;
+  const { workspace, spec, remoteTip, purgedTips } = publication;
   const hasNews = (remoteTip !== null && remoteTip !== workspace.record.integrated) || purgedTips.length > 0;
-  if (!hasNews || !(await isSettled(publication))) return null;
-  const stop = (await takeInOthersPushes(publication)) ?? (await leavePurgedBase(publication));
+  if (!(hasNews || spec.stack) || !(await isSettled(publication))) return null;
+  const stop =
+    (await takeInOthersPushes(publication)) ??
+    (await leavePurgedBase(publication)) ??
+    (await followBase(publication));
   return stop?.to === "person" ? stop : null;
 }
 

@@ -7,6 +7,7 @@ import { keepFinishedTasks, keepPushedWork, refuseUndoneTasks } from "./history/
 import { keepMergedWork, refuseBorrowedCommits } from "./history/merges.ts";
 import { leavePurgedBase } from "./history/purge.ts";
 import { refusePurgedContent } from "./history/purged-content.ts";
+import { followBase } from "./history/stack.ts";
 import { takeInOthersPushes, takeInWorkflows } from "./history/take-in.ts";
 import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
 import { runProof } from "./proof.ts";
@@ -21,6 +22,7 @@ const STEPS: PublicationStep[] = [
   holdCommitsToHooks,
   takeInOthersPushes,
   leavePurgedBase,
+  followBase,
   takeInWorkflows,
   refusePurgedContent,
   keepMergedWork,

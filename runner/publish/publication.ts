@@ -11,7 +11,8 @@ async function findPurgedTips(workspace: Workspace, spec: TurnSpec, base: string
   // The agent may have fetched, and merged, a tip that the runner never saw.
   const seen = await formerTips(workspace, workspace.baseBranch);
   const since = seen.indexOf(baseTips.at(-1) ?? "");
-  const known = [...baseTips, ...(spec.fork ? [spec.fork] : []), ...(since < 0 ? [] : seen.slice(since))];
+  const told = [...(spec.stack?.tips ?? []), ...(spec.fork ? [spec.fork] : [])];
+  const known = [...baseTips, ...told, ...(since < 0 ? [] : seen.slice(since))];
   const others = spec.permitted?.includes("keep_purged")
     ? []
     : [...new Set(known)].filter((tip) => tip !== base);

@@ -18,6 +18,7 @@ import { restoreRoutes } from "./operations/restores.ts";
 import { configRoutes } from "./projects/config.ts";
 import { projectFactRoutes } from "./projects/facts.ts";
 import { notifierRoutes } from "./projects/notifiers.ts";
+import { pauseRoutes } from "./projects/pauses.ts";
 import { projectRoutes } from "./projects/projects.ts";
 import { dismissalRoutes } from "./reviews/dismissals.ts";
 import { reviewRoutes } from "./reviews/reviews.ts";
@@ -29,6 +30,7 @@ import { runnerRoutes } from "./runners/runners.ts";
 import { sessionCommandRoutes } from "./sessions/commands.ts";
 import { eventRoutes } from "./sessions/events.ts";
 import { sessionRoutes } from "./sessions/sessions.ts";
+import { sessionStartRoutes } from "./sessions/start.ts";
 import { transcriptRoutes } from "./sessions/transcripts.ts";
 import { sessionWorkRoutes } from "./sessions/work.ts";
 
@@ -37,11 +39,13 @@ const v1 = routes()
   .route("/", accountRoutes)
   .route("/", sessionRoutes)
   .route("/", sessionCommandRoutes)
+  .route("/", sessionStartRoutes)
   .route("/", sessionWorkRoutes)
   .route("/", transcriptRoutes)
   .route("/", eventRoutes)
   .route("/", projectRoutes)
   .route("/", projectFactRoutes)
+  .route("/", pauseRoutes)
   .route("/", configRoutes)
   .route("/", costRoutes)
   .route("/", forecastRoutes)

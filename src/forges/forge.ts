@@ -81,6 +81,8 @@ export interface Forge {
   readBaseChecks(ref: string, failed: Check[]): Promise<Check[]>;
   /** Reads the title, without any mark of a draft, and the whole body. It writes what `edit` has changed. */
   editPull(id: string, edit: (present: PullWording) => PullWording): Promise<void>;
+  /** Has an open pull request go into another branch. */
+  retarget(id: string, base: string): Promise<unknown>;
   /** Each adds to a pull request, and takes nothing away. One name that is refused does not keep the others out. */
   addTo: Record<"labels" | "assignees" | "reviewers", (id: string, names: string[]) => Promise<void>>;
   /** Also of people who have reviewed already. Their requests for changes still stand. */

@@ -3,6 +3,7 @@ import type { Leased } from "../core/fleet/ticket.ts";
 import type { RondoEvent } from "../core/model/event/event.ts";
 import { type Spender, statusOf } from "../core/model/money/budget.ts";
 import type { BudgetStatus } from "../core/model/money/cost.ts";
+import type { Pause } from "../core/model/project/pause.ts";
 import type { RunnerChange, RunnerView } from "../core/model/protocol/fleet.ts";
 import type { SyncAnswer, SyncRequest } from "../core/model/protocol/runner.ts";
 import { Refusal } from "../core/model/refusal.ts";
@@ -27,6 +28,7 @@ import { writeRecord } from "../store/record/record.ts";
 import { Budgets, type Charge } from "./budgets.ts";
 import { Desktop } from "./desktop.ts";
 import { Dispatcher, type QueueChange } from "./dispatcher.ts";
+import { Pauses } from "./pauses.ts";
 import { type NewRunner, Roster } from "./roster.ts";
 import { Sweeper } from "./sweeper.ts";
 import { MIGRATIONS } from "./tables.ts";
@@ -51,6 +53,7 @@ export class Organization extends TracedObject {
   readonly #desktop: Desktop;
   readonly #budgets: Budgets;
   readonly #sweeper: Sweeper;
+  readonly #pauses: Pauses;
   readonly #notifiers: SealedValue<Notifier[]>;
 
   constructor(state: DurableObjectState, env: Env) {
@@ -69,6 +72,7 @@ export class Organization extends TracedObject {
     this.#desktop = new Desktop(storage.sql);
     this.#budgets = new Budgets(storage);
     this.#sweeper = new Sweeper(this.#store, storage);
+    this.#pauses = new Pauses(storage.kv);
     this.#notifiers = new SealedValue(env, storage, "notifiers");
     this.#dispatcher = new Dispatcher(storage, this.#roster.runners, this.#budgets, (projectId, news) => {
       this.#outbox.add({ projectId, news });
@@ -98,6 +102,26 @@ export class Organization extends TracedObject {
   setRetention(retention: Retention): void {
     this.#sweeper.configure(retention);
     this.#arm();
+  }
+
+  pauses(): Pause[] {
+    return this.#pauses.all;
+  }
+
+  /** Answers once the projects have it. One that cannot be reached gets it from the outbox later. */
+  async setPause(pause: Omit<Pause, "since">, isPaused: boolean, projectIds: string[]): Promise<Pause[]> {
+    const event = this.#pauses.set(pause, isPaused);
+    if (event) this.#outbox.add({ event });
+    await this.tellOfPauses(projectIds);
+    return this.pauses();
+  }
+
+  async tellOfPauses(projectIds: string[]): Promise<void> {
+    this.#change(() => {
+      for (const projectId of projectIds)
+        this.#outbox.add({ projectId, news: { type: "paused", pause: this.#pauses.on(projectId) } });
+    });
+    await Promise.all(projectIds.map((id) => this.#outbox.flushed(`project:${id}`)));
   }
 
   prices(): Record<string, Price> {

@@ -4,6 +4,7 @@ import { originOf } from "../core/backlog/items/work.ts";
 import type { IssueRecord } from "../core/model/backlog/item.ts";
 import { REFS } from "../core/model/branch.ts";
 import { type Issue, isNumbered } from "../core/model/issue.ts";
+import { requireAllowed } from "../core/purposes/change/choices.ts";
 import type { AnyPurpose } from "../core/purposes/index.ts";
 import { questionOrigin } from "../core/purposes/question/index.ts";
 import { releaseOrigin } from "../core/purposes/release/index.ts";
@@ -11,6 +12,7 @@ import type { Origin } from "../core/session/spawn.ts";
 import { HttpError } from "../retry/transient.ts";
 import { readIssue } from "../store/backlog/items.ts";
 import { isTracked, refreshIssue } from "./intake.ts";
+import { orderFor } from "./order/order.ts";
 import { requireScmAccess, trackerOf } from "./services.ts";
 import { requireFree, requireUnarchived } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
@@ -70,6 +72,10 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
   requireUnarchived(writer);
   await requireScmAccess(writer);
   const current = await currentIssue(writer, itemId);
+  const { milestone, work, agent } = itemOf(writer.backlog.look(), itemId);
+  requireAllowed(writer.settings, { agent });
+  // A milestone runs no plan until all of its plans are approved, so its planners cannot wait for a merge.
+  const order = milestone && work?.purpose === "plan" ? undefined : await orderFor(writer, current.linked);
   if (!isDue()) return;
 
   const step = writer.backlog.look();
@@ -81,5 +87,5 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
       throw new HttpError(503, `Session ${last.id} has not yet given up the branch ${origin.branch}`);
     requireFree(writer, origin);
   }
-  writer.spawn({ ...origin, id, userId: item.userId });
+  writer.spawn({ ...origin, id, order, userId: item.userId });
 }

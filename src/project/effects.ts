@@ -11,6 +11,8 @@ import { writeRecord } from "../store/record/record.ts";
 import { startSession } from "./assignments.ts";
 import { identify } from "./identity.ts";
 import { followIssue, stopSync, syncPage } from "./intake.ts";
+import { cueDependents, readDependencies } from "./order/order.ts";
+import { readParent } from "./order/stacks.ts";
 import type { Pulls } from "./pulls.ts";
 import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
@@ -69,6 +71,27 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
   identify: {
     route: ({ sessionId, type }) => ({ lane: `identify:${sessionId}`, key: type, attempts: 1 }),
     perform: ({ writer }, { sessionId }) => identify(writer, sessionId),
+  },
+  read_dependencies: {
+    // The session asks again after a while, so a read that is given up only delays it.
+    route: ({ sessionId, type }) => ({ lane: `order:${sessionId}`, key: type, attempts: A_WHILE }),
+    perform: ({ writer }, { sessionId }) => readDependencies(writer, sessionId),
+  },
+  read_parent: {
+    route: ({ sessionId, type }) => ({ lane: `parent:${sessionId}`, key: type }),
+    perform: ({ writer }, { sessionId }) => readParent(writer, sessionId),
+  },
+  cue_dependents: {
+    route: () => ({ lane: "dependents", attempts: A_WHILE }),
+    perform: ({ writer }, { sessionId }) => cueDependents(writer, sessionId),
+  },
+  advance_line: {
+    route: ({ type }) => ({ lane: "brake", key: type }),
+    perform: ({ writer }) => writer.holds.advanceLine(),
+  },
+  retarget: {
+    route: ({ sessionId, type }) => ({ lane: `retarget:${sessionId}`, key: type, attempts: A_DAY }),
+    perform: ({ pulls }, { sessionId }) => pulls.retarget(sessionId),
   },
   open_pull: {
     route: ({ sessionId, type }) => ({ lane: `open:${sessionId}`, key: type, attempts: 2 * A_WHILE }),

@@ -208,6 +208,8 @@ export async function followIssue(writer: Writer, id: string): Promise<void> {
 
 /** A webhook imports nothing before the first sync, but keeps up an item that came by a label or from files. */
 export function noteIssueChange(writer: Writer, id: string): void {
+  writer.holds.cueIssue(id);
+  writer.outbox.send();
   const { sync, last, syncedAt } = intakeOf(writer);
   const isKnown = writer.backlog.table.itemsOfIssue(id).length > 0;
   if ((sync || last || syncedAt || isKnown) && !writer.isArchived) writer.add({ type: "read_issue", id });

@@ -1,13 +1,20 @@
 import { parseJobId } from "../core/fleet/ticket.ts";
+import type { Pause } from "../core/model/project/pause.ts";
 import type { Input } from "../core/purposes/index.ts";
 import { budgetNotice } from "../core/session/step/tell.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import type { Writer } from "./writer.ts";
 
 /** What the organization tells a project. */
-export type JobNews = Extract<Input, { type: "job_waiting" | "job_gone" | "budget_alert" }>;
+export type JobNews =
+  | Extract<Input, { type: "job_waiting" | "job_gone" | "budget_alert" }>
+  | { type: "paused"; pause: Pause | null };
 
 export function hearOfJob(writer: Writer, news: JobNews): void {
+  if (news.type === "paused") {
+    writer.holds.setPause(news.pause);
+    return;
+  }
   const sessionId = "jobId" in news ? (parseJobId(news.jobId)?.sessionId ?? "") : news.sessionId;
   // A job that had not begun was withdrawn, and is queued anew if the move is undone.
   if (writer.hasMoved && !writer.sessions.get(sessionId)?.job?.run) return;

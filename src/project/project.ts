@@ -39,6 +39,7 @@ import {
   takeReports,
 } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
+import { reportOnIssue } from "./order/lookup.ts";
 import { Pulls } from "./pulls.ts";
 import { claims } from "./requests.ts";
 import { configureScans } from "./scan.ts";
@@ -75,6 +76,7 @@ export class Project extends TracedObject {
   readonly importFolders = this.#onWriter(importFolders);
   readonly claims = this.#onWriter(claims);
   readonly shareIn = this.#onWriter(shareIn);
+  readonly reportOnIssue = this.#onWriter(reportOnIssue);
   readonly moveAway = this.#onWriter(moveAway);
   readonly undoMove = this.#onWriter(undoMove);
   readonly exportState = this.#onWriter(exportState);
@@ -187,6 +189,10 @@ export class Project extends TracedObject {
   hearOfJobs(news: JobNews[], ids?: number[]): void {
     const writer = this.#writer;
     takeOnce(writer.storage.kv, "organization", { tasks: news, ids }, (each) => hearOfJob(writer, each));
+  }
+
+  cueDependents(sessionIds: string[]): void {
+    for (const sessionId of sessionIds) this.#writer.add({ type: "read_dependencies", sessionId });
   }
 
   async beginJob(holder: JobHolder, leased: Leased): Promise<JobSpec | null> {

@@ -7,7 +7,7 @@ import { pullText, signature } from "../core/purposes/change/description/texts.t
 import { mergeTarget } from "../core/purposes/change/merge/gate.ts";
 import { forkOn } from "../core/purposes/change/pull/base.ts";
 import { fitWritings } from "../core/purposes/change/pull/room.ts";
-import type { ChangeSession } from "../core/purposes/change/state/change.ts";
+import { type ChangeSession, opensAsDraft } from "../core/purposes/change/state/change.ts";
 import type { Pull } from "../core/purposes/change/state/pull.ts";
 import { stepOn } from "../core/purposes/decide.ts";
 import { type Input, withPurpose } from "../core/purposes/index.ts";
@@ -67,6 +67,8 @@ export class Pulls {
         bots: writer.settings.pull_request?.bots,
       };
       const { facts, seen } = await readFacts(forge, id, known, config.excerpt_bytes);
+      if (facts.state === "closed" && session.purpose.stack)
+        facts.baseGone = (await forge.findBranch(facts.base)) === "missing";
       // A turn may have been given comments while the forge was read.
       const fitted = fitWritings(writer.sessions.get(session.id) ?? session, writer.settings, facts);
       return {
@@ -92,16 +94,48 @@ export class Pulls {
     const session = sessions.change(sessionId);
     if (!session || session.purpose.pull) return;
 
-    const { forge, config } = scmFor(this.#writer, session);
+    const { stack, lostPull } = session.purpose;
+    // The turn that moves the work off its parent's branch asks for the pull request again.
+    if (!session.end && (stack?.move || stack?.isGone)) return;
+
+    const { forge } = scmFor(this.#writer, session);
     const text = pullText(session, sessionUrl(settings, sessionId));
     const { branch, base, binding } = session;
-    const search = { branch, base, signature: signature(sessionId), repositoryUrl: binding?.repository?.url };
-    const draft = config.draft && forge.capabilities.drafts;
-    // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
-    const opened = await (session.end
-      ? forge.findPull(search)
-      : forge.openPull(search, { base, title: text.title, body: bodyOf(text), draft }));
-    if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened, text });
+    // With the signature, the search would find the pull request that was lost.
+    const search = {
+      branch,
+      base,
+      signature: lostPull ? undefined : signature(sessionId),
+      repositoryUrl: binding?.repository?.url,
+    };
+    const draft = opensAsDraft(session.purpose, settings) && forge.capabilities.drafts;
+    try {
+      // A killed session opens nothing, but names a pull request that an earlier attempt has left behind.
+      const opened = await (session.end
+        ? forge.findPull(search)
+        : forge.openPull(search, { base, title: text.title, body: bodyOf(text), draft }));
+      if (opened) this.#writer.apply(sessionId, { type: "pull_opened", ...opened, text });
+    } catch (error) {
+      if (!stack || isTransient(error) || (await forge.findBranch(base)) !== "missing") throw error;
+      this.#writer.apply(sessionId, { type: "parent_gone" });
+    }
+  }
+
+  /** The forge may have done it by itself, or have closed the pull request, so that is read first. */
+  async retarget(sessionId: string): Promise<void> {
+    const isDue = async (): Promise<boolean> => {
+      await this.read(sessionId);
+      const live = this.#live(sessionId);
+      return live !== undefined && live.pull.facts?.base !== live.session.base;
+    };
+    const live = (await isDue()) && this.#live(sessionId);
+    if (!live) return;
+    try {
+      await scmFor(this.#writer, live.session).forge.retarget(live.pull.id, live.session.base);
+      this.#writer.add({ type: "read_pull", sessionId });
+    } catch (error) {
+      if (isTransient(error) || (await isDue())) throw error;
+    }
   }
 
   async rerun(sessionId: string, jobId: string): Promise<void> {

@@ -1,5 +1,6 @@
 import { CONVERSATION, ISSUE } from "../core/model/pull.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import { splitOptions } from "../core/model/session/comment-options.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import { FORGE_TRAITS } from "../core/model/settings/services/forge-traits.ts";
 import { digest } from "../core/model/text/digest.ts";
@@ -121,7 +122,8 @@ async function onLabel(writer: Writer, { label }: ProjectRepository, request: Fo
   await requireBudget(writer);
   if (isServed()) return;
   if (writer.settings.planner.onLabel) return planByLabel(writer, request);
-  spawnWith(writer, issue, {}, { userId: null, idempotency: { key: keyOf(request), fingerprint: "" } });
+  const idempotency = { key: keyOf(request), fingerprint: "" };
+  await spawnWith(writer, issue, {}, { userId: null, idempotency, startsByItself: true });
 }
 
 /** False when the question has been answered meanwhile. */
@@ -137,6 +139,7 @@ function onReply(writer: Writer, request: CommentRequest): boolean {
 function commandIn({ instruction, onPull, author, at }: CommentRequest): Command | null {
   // A reason may follow on the next lines. "Stop using lodash" is an instruction.
   if (/^stop[.!]? *(\n|$)/i.test(instruction)) return { type: "kill" };
+  if (/^start(?: now)?[.!]?$/i.test(instruction)) return { type: "start", by: author.login };
   if (/^retry[.!]?$/i.test(instruction)) return { type: "retry" };
   const afterAccept = /^accept(?:ed)?\b(.*)/i.exec(instruction)?.[1];
   if (afterAccept !== undefined && toneOf(afterAccept.replace(/^[\s.,!]+/, "")) === "courtesy")
@@ -163,6 +166,12 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   const reviewIds = stopsReviews ? writer.sessions.liveWith("branch", forge.pullRef(id)) : [];
   for (const reviewId of reviewIds) writer.apply(reviewId, { type: "kill" });
   const sessionId = sessionAt(writer, request) ?? reviewIds[0];
+  const { options, rest } = splitOptions(command?.type === "send" ? command.text : "");
+  if (options && (sessionId || onPull))
+    throw new Refusal(
+      409,
+      "Options such as `--base` are only for a comment that starts a session on an issue",
+    );
   if (sessionId) {
     if (command)
       writer.apply(sessionId, command, () => writer.memory.keepReceipt(idempotency.key, sessionId, ""));
@@ -171,8 +180,8 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   if (command?.type === "kill" || command?.type === "accept")
     throw new Refusal(409, "No session is working on this");
 
-  const prompt = command?.type === "send" ? command.text : null;
+  const prompt = rest || null;
   const requester = { userId: null, idempotency };
   if (onPull) await adopt(writer, id, prompt, requester);
-  else await spawn(writer, { issue_id: id, prompt }, requester);
+  else await spawn(writer, { ...options, issue_id: id, prompt }, { ...requester, startsByItself: true });
 }

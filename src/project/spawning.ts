@@ -1,25 +1,32 @@
 import { isWorking } from "../core/backlog/board/state.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
+import type { Awaited } from "../core/model/live/order.ts";
 import type { PullOutline } from "../core/model/pull.ts";
 import { wordsIn } from "../core/model/pull-words.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import type { SpawnRequest } from "../core/model/session/session.ts";
 import { fullName } from "../core/model/settings/repositories.ts";
+import { requireAllowed } from "../core/purposes/change/choices.ts";
 import { adoptionOrigin, changeOrigin, titleOf } from "../core/purposes/change/origin.ts";
 import { type AnyPurpose, tiesIn } from "../core/purposes/index.ts";
+import { refAt, refIn } from "../core/session/holds/mentions.ts";
 import type { Origin } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
 import type { Idempotency } from "./memory.ts";
+import { orderFor } from "./order/order.ts";
+import { stackIn } from "./order/stacks.ts";
 import { requireScmAccess, scmOf, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
 export interface Requester {
   userId: string | null;
   idempotency: Idempotency | null;
+  /** A label, a comment or a schedule starts it, so it has to pass the brake. */
+  startsByItself?: boolean;
 }
 
 /** The tracker or the forge failed. `cause` tells a caller that can wait whether to try again. */
@@ -76,6 +83,12 @@ export async function spawn(
   const known = writer.memory.replay(requester.idempotency);
   if (known) return known;
 
+  requireAllowed(writer.settings, request);
+  if (request.stack && request.base)
+    throw new Refusal(
+      400,
+      "Invalid base: a stacked session goes into the base of its parent. Leave `--base` out",
+    );
   await requireBudget(writer);
   await requireScmAccess(writer);
   await requireUsableBranches(writer, request).catch((error: unknown) =>
@@ -85,17 +98,39 @@ export async function spawn(
   return spawnWith(writer, issue, request, requester);
 }
 
-export function spawnWith(
+/** An entry of `after` is a session's id, unless it is written as an issue or a pull request. */
+function awaitedOf(text: string, issue: Issue | null): Awaited {
+  const home = issue && refAt(issue.url);
+  const ref = home ? refIn(text, home) : refAt(text);
+  return ref ? { issue: ref } : { session: text };
+}
+
+export async function spawnWith(
   writer: Writer,
   issue: Issue | null,
   request: Omit<SpawnRequest, "project_id">,
   requester: Requester,
-): string {
+): Promise<string> {
+  const { base, role, agent, model, draft } = request;
+  const after = request.after?.map((text) => awaitedOf(text, issue));
+  const place = await orderFor(writer, issue, after)
+    .then((order) => (request.stack ? stackIn(writer, order) : { order }))
+    .catch((error: unknown) => Promise.reject(unreachable("What it has to wait for", error)));
+
   const prompt = request.prompt ?? null;
   const suffix = randomId(8);
   const branch = request.branch ?? branchName(issue?.id ?? null, titleOf({ issue, prompt }), suffix);
-  const origin = changeOrigin({ issue, prompt, branch, base: request.base, role: request.role });
-  return admit(writer, suffix, origin, requester);
+  const chosen = {
+    chosenAgent: agent ?? undefined,
+    chosenModel: model ?? undefined,
+    chosenDraft: draft ?? undefined,
+  };
+  return admit(
+    writer,
+    suffix,
+    changeOrigin({ issue, prompt, branch, base, role, ...chosen, ...place }),
+    requester,
+  );
 }
 
 export async function adopt(
@@ -143,7 +178,7 @@ export function admit(
   writer: Writer,
   suffix: string,
   origin: Origin<AnyPurpose>,
-  { userId, idempotency }: Requester,
+  { userId, idempotency, startsByItself }: Requester,
 ): string {
   const { settings, memory } = writer;
   const known = memory.replay(idempotency);
@@ -151,7 +186,7 @@ export function admit(
 
   requireFree(writer, origin);
   const id = `${settings.session_prefix}-${suffix}`;
-  writer.spawn({ ...origin, id, userId }, () => {
+  writer.spawn({ ...origin, id, userId, startsByItself }, () => {
     if (idempotency) memory.keepReceipt(idempotency.key, id, idempotency.fingerprint);
   });
   return id;

@@ -10,6 +10,7 @@ export type ProjectTask =
   | { type: "request"; request: ForgeRequest }
   | { type: "sync_dismissals"; pullId: string }
   | { type: "scan" }
+  | { type: "advance_line" }
   | Exclude<BacklogEffect, { type: "command" }>
   | { type: "sync_page" }
   | { type: "sync_ended" }

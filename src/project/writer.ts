@@ -16,6 +16,7 @@ import { type Store, storeOf } from "../store/database.ts";
 import { VaultError } from "../store/vault/vault.ts";
 import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
+import { Holds } from "./holds.ts";
 import { Memory } from "./memory.ts";
 import { SessionTable } from "./session-table.ts";
 import { upgradeTask } from "./stored-tasks.ts";
@@ -46,6 +47,7 @@ export class Writer {
   readonly storage: DurableObjectStorage;
   readonly sessions: SessionTable;
   readonly backlog: Backlog;
+  readonly holds: Holds;
   readonly memory: Memory;
   readonly outbox: Outbox<ProjectTask>;
   readonly alarm: Alarm;
@@ -72,6 +74,7 @@ export class Writer {
     this.storage = storage;
     this.sessions = new SessionTable(storage.sql);
     this.backlog = new Backlog(this);
+    this.holds = new Holds(this);
     this.memory = new Memory(storage);
     this.alarm = new Alarm(storage);
     this.sealedSettings = new SealedValue(env, storage, "settings");
@@ -138,13 +141,19 @@ export class Writer {
     if (isArchived !== this.isArchived) this.storage.kv.put("archived", isArchived);
   }
 
-  context(sessionId: string, session?: AnySession): Context {
+  context(
+    sessionId: string,
+    session?: AnySession,
+    isBraked = (session?.brake ?? "passed") !== "passed",
+  ): Context {
     return {
       now: Date.now(),
       settings: this.settings,
       lastWebhookAt: this.memory.lastWebhookAt(),
       hasOtherLiveSessions: this.sessions.hasLiveBesides(sessionId),
       milestoneRestarts: session && this.backlog.restartsOf(session),
+      pause: this.holds.pause,
+      brake: isBraked ? this.holds.brakeFacts(sessionId) : undefined,
     };
   }
 
@@ -155,12 +164,13 @@ export class Writer {
   }
 
   spawn(origin: Origin<AnyPurpose> & Pick<AnySession, "id" | "userId">, alongside?: () => void): AnySession {
-    return this.#commit(decideSpawn(origin, this.context(origin.id)), undefined, alongside);
+    const context = this.context(origin.id, undefined, origin.startsByItself);
+    return this.#commit(decideSpawn(origin, context), undefined, alongside);
   }
 
   /** Takes in a session that began on another server. */
   admit(session: AnySession, input: Input, alongside: () => void): void {
-    this.#commit(decide(session, input, this.context(session.id)), undefined, alongside);
+    this.#commit(decide(session, input, this.context(session.id, session)), undefined, alongside);
   }
 
   add(task: ProjectTask): void {
@@ -216,6 +226,7 @@ export class Writer {
       if (view.issue_id && session.end && !before?.end)
         this.memory.keepReceipt(`issue:${view.issue_id}`, session.id);
       alongside?.();
+      this.holds.hear(session, before);
       this.backlog.hear(session, before);
     });
     logDecision(this.organizationId, view, decision);

@@ -18,6 +18,10 @@ export interface Tracker {
   record(id: string): Promise<IssueRecord | null>;
   /** One issue for an agent, with its trusted comments. Null when there is no such issue. */
   fetchIssue(id: string): Promise<Issue | null>;
+  /** How an issue or a pull request stands, for work that waits for it. Null when there is no such thing. */
+  standing(id: string, isPull: boolean): Promise<IssueStanding | null>;
+  /** The addresses of the issues that block this one, by the tracker's own relations. */
+  blockers(id: string): Promise<string[]>;
   /** An image that the issue shows, if the tracker stores it. `address` is as the issue has it. Throws a `Refusal` otherwise. */
   fetchImage(link: IssueLink, address: string): Promise<IssueImage>;
   /** Whether people outside the team may be able to read its issues. */
@@ -33,6 +37,12 @@ interface TrackerCapabilities {
    * Without it, progress shows only through `advance`, and decisions are asked only in the inbox.
    */
   setComment: ((id: string, key: string, text: string, isShared?: boolean) => Promise<void>) | null;
+}
+
+export interface IssueStanding extends Pick<Issue, "title" | "url" | "body"> {
+  /** `done`: completed, or merged. `dropped`: closed without that. */
+  state: "open" | "done" | "dropped";
+  isPull: boolean;
 }
 
 export interface LinkedIssue {

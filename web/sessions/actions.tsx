@@ -12,6 +12,7 @@ const COMMANDS = {
   resume: { label: "Resume", hint: "End the pause, and let Rondo go on" },
   restore: { label: "Restore", hint: "Start the agent again in its workspace" },
   retry: { label: "Retry", hint: "Take up every standing problem again" },
+  start: { label: "Start now", hint: "Go on without waiting for other work, or for the brake" },
   accept: { label: "Accept", hint: "Let the work go on, whatever its review or the guard has found" },
 };
 

@@ -6,7 +6,7 @@ import type { Status } from "../../src/core/model/status.ts";
 import { ReviewLink } from "../ui/links.tsx";
 import { OutsideLink, Prose } from "../ui/text.tsx";
 
-export type Control = "resume" | "restore" | "retry" | "accept" | "reply" | "review";
+export type Control = "resume" | "restore" | "retry" | "accept" | "start" | "reply" | "review";
 
 /** For each remedy: what the dashboard advises, and its controls. Merge is offered whenever a commit is ready. */
 const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
@@ -25,6 +25,7 @@ const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
   accept_stops: ["Accept that, or reply to have it undone.", "reply", "accept"],
   decide: ["Answer its decision under Needs you, on the home page.", "reply", "retry"],
   reconfigure: ["It waits until `repo` and `scm_config` lead there again, or until you kill it.", "retry"],
+  start: ["Go on without it, or kill the session.", "start"],
   review: ["Review it.", "review"],
   review_again: ["Review again, and resolve the threads that are settled.", "review", "reply", "retry"],
   read_comments: ["Read the review comments.", "review", "reply", "retry"],
@@ -36,6 +37,8 @@ const ADVICE: Record<RemedyAction, [words: string, ...Control[]]> = {
   other: ["", "reply", "retry"],
 };
 
+/** The waits that a person can cut short. */
+const HELD = ["dependency", "brake"];
 const IN_REVIEW: Status[] = ["CiPassing", "ReviewPending", "PrDraft"];
 
 /** A view that release 0.1.0 stored has `attention` but no `need`. */
@@ -47,6 +50,7 @@ function actionOfOldView({ paused, status, activity, attention }: SessionView): 
 }
 
 export function controlsOf(session: SessionView): Control[] {
+  if (session.attention === null && HELD.includes(session.next?.reason ?? "")) return ["start"];
   if (session.attention === null) return session.status === "Exited" ? ["restore"] : [];
   const [, ...controls] = ADVICE[session.need?.remedy.action ?? actionOfOldView(session)];
   return controls;

@@ -39,7 +39,7 @@ export async function findEarlierPurge(publication: Publication): Promise<Stop |
 
 /** Moves the session's own commits to the rewritten base. */
 export async function leavePurgedBase(publication: Publication): Promise<Stop | null> {
-  const { workspace, base, purgedTips, bench } = publication;
+  const { workspace, spec, base, purgedTips, bench } = publication;
   const held = await heldCommits(publication, purgedTips);
   const [newest] = held;
   if (!newest) return null;
@@ -49,7 +49,9 @@ export async function leavePurgedBase(publication: Publication): Promise<Stop | 
   const stop = await moveCommits(publication, workspace.baseBranch, newest, base);
   if (stop) return stop;
   bench.notice(
-    `A forced push has rewritten ${workspace.baseBranch}, so the session's commits were moved to it`,
+    spec.stack
+      ? `The session's own commits were moved to ${workspace.baseBranch}`
+      : `A forced push has rewritten ${workspace.baseBranch}, so the session's commits were moved to it`,
   );
   const left = await heldCommits(publication, purgedTips);
   return left.length > 0 ? askPerson(publication, left) : null;

@@ -62,7 +62,11 @@ export function moveCommits(
 ): Promise<Stop | null> {
   const name = remoteName(publication, branch);
   const args = ["rebase", "--quiet", "--no-autostash", "--no-autosquash", "--onto", onto, removed];
-  const remedy = `A forced push has removed commits from ${name}, and they must not come back, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:`;
+  const cause =
+    publication.spec.stack && branch === publication.workspace.baseBranch
+      ? `Only your own commits belong on ${name}, which has changed`
+      : `A forced push has removed commits from ${name}, and they must not come back`;
+  const remedy = `${cause}, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:`;
   return integrate(publication, args, remedy);
 }
 

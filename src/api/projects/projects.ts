@@ -60,6 +60,9 @@ export const projectRoutes = routes()
     await organizationOf(c).setNotifiers(config.notifiers);
     await organizationOf(c).setBudgets(resolveBudgets(config), config.prices);
     await organizationOf(c).setRetention(config.retention);
+    // A project that is added during a pause of the organization begins paused.
+    if ((await organizationOf(c).pauses()).length > 0)
+      await organizationOf(c).tellOfPauses(all.map(({ id }) => id));
     await Promise.all(all.map((settings) => projectOf(c, settings.id).configure(settings)));
     const archived = await replaceProjects(c.var.store, all);
     await Promise.all(archived.map((id) => projectOf(c, id).archive()));

@@ -15,6 +15,8 @@ export interface PullFacts {
   intoDefault?: boolean;
   /** The base is the session's former one, under a new name. */
   baseRenamed?: boolean;
+  /** It is closed, and its base has been deleted. Only a stacked session asks. */
+  baseGone?: boolean;
   /** The newest commit that the branch has taken from the base. */
   fork?: string;
   /** The base has lost `fork` in a force-push, and a merge would bring it back. */

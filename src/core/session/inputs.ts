@@ -2,6 +2,8 @@ import type { PurposeState, Session } from "../model/live/session.ts";
 import { wordsIn } from "../model/pull-words.ts";
 import { Refusal } from "../model/refusal.ts";
 import { askAgain, onSighting } from "./binding/hold.ts";
+import { onDependenciesRead, openOrder } from "./holds/dependencies.ts";
+import { liftHolds } from "./holds/index.ts";
 import { endSession } from "./jobs/end.ts";
 import { heldJob, onJobWaiting, stopJob } from "./jobs/job.ts";
 import { onJobBegun, onJobGone, onReports } from "./jobs/reports.ts";
@@ -72,6 +74,7 @@ function retry(step: Step): void {
   session.handled = [];
   session.automaticTurns = 0;
   session.restarts.count = 0;
+  if (openOrder(session)) step.effects.push({ type: "read_dependencies" });
   if (session.exit) revive(step, "Restored by a person");
   else emit(step, "ReactionTriggered", "A person asked for another try", { reaction: "retry" });
 }
@@ -87,6 +90,15 @@ function resume(step: Step): void {
   requireLive(session);
   if (session.paused && session.exit) revive(step, "Restored by a person");
   session.paused = false;
+}
+
+/** `isLifted`: the purpose has given up a wait of its own. */
+export function start(step: Step, { by }: { by: string }, isLifted = false): void {
+  const { session } = step;
+  requireLive(session);
+  if (!liftHolds(step) && !isLifted)
+    throw refuseCommand(step, `waits for neither a dependency nor the brake: ${session.shown.detail}`);
+  emit(step, "ReactionTriggered", `${by} let it go on without waiting`, { reaction: "start" });
 }
 
 /** The session has come from a backup. Its job stayed behind with the old server's queue and runners. */
@@ -116,8 +128,8 @@ const NOT_DONE: Partial<Record<Effect["type"], string>> = {
 
 /** The outbox has given an effect up, and the purpose has no other way to go on. */
 function effectFailed(step: Step, { effect, message }: { effect: Effect; message: string }): void {
-  // The forge is asked again before anything depends on its answer.
-  if (effect.type === "identify") return;
+  // These are asked again before anything depends on their answer.
+  if (["identify", "read_dependencies", "read_parent", "cue_dependents"].includes(effect.type)) return;
   const what =
     effect.type === "notify" ? `Notifier ${effect.notifier} could not be reached` : NOT_DONE[effect.type];
   emit(
@@ -136,6 +148,7 @@ export const SHARED: Handlers<PurposeState, SharedInput> = {
   retry,
   pause,
   resume,
+  start,
   send: refusing("writes no code, and takes no messages"),
   accept: refusing(NO_REVIEW),
   merge: (step) => {
@@ -150,6 +163,7 @@ export const SHARED: Handlers<PurposeState, SharedInput> = {
     refreshTicket(step);
   },
   identified: onSighting,
+  dependencies_read: onDependenciesRead,
   arrived,
   job_waiting: onJobWaiting,
   job_begun: onJobBegun,

@@ -1,4 +1,5 @@
 import { checkBinding } from "./binding/hold.ts";
+import { actOnHolds, withHolds } from "./holds/index.ts";
 import { CLEANUP, cleanUp, endSession } from "./jobs/end.ts";
 import { queueJob, stopJob, tellOfBlockedJob, ticketFor } from "./jobs/job.ts";
 import { expireLostJobs } from "./jobs/lost-jobs.ts";
@@ -13,7 +14,7 @@ const MAX_ROUNDS = 100;
 
 function nextOf(step: Step): Next {
   const { end } = step.session;
-  return end ? { end } : step.rules.next(step);
+  return end ? { end } : withHolds(step, step.rules.next(step));
 }
 
 /** The job that the session should have now. None is started while it is paused, exited or in doubt of its repository. */
@@ -46,7 +47,9 @@ function round(step: Step): Next {
   checkBinding(step);
   expireLostJobs(step);
   if (!session.end) restartIfDue(step);
-  if (!("end" in nextOf(step))) {
+  const own = session.end ? null : step.rules.next(step);
+  if (own && !("end" in own)) {
+    actOnHolds(step, own);
     if (!session.binding?.doubt) reactToAgent(step);
     step.rules.act?.(step);
   }

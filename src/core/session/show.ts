@@ -1,3 +1,4 @@
+import { dependencyView } from "../model/live/order.ts";
 import type { Ending, Session, Shown } from "../model/live/session.ts";
 import { attentionText, type Need } from "../model/session/need.ts";
 import type { Activity, Status } from "../model/status.ts";
@@ -25,6 +26,7 @@ export function show(step: Step, next: Next): void {
     issue_id: issue?.id ?? null,
     pr_url: (pull ?? subject)?.url ?? null,
     pr_number: pull ? Number(pull.id) : null,
+    dependencies: session.order?.dependencies.map((each) => dependencyView(each)),
   };
   session.shown = shown;
   step.rules.show?.(step, before);

@@ -7,11 +7,13 @@ const MAX_TASK_IN_BRIEFING = 30_000;
 
 /** What a new session is to be. Each purpose has a function that makes one. */
 export interface Origin<State extends PurposeState = PurposeState>
-  extends Pick<Session<State>, "title" | "task" | "role" | "branch" | "purpose" | "owner"> {
+  extends Pick<Session<State>, "title" | "task" | "role" | "branch" | "purpose" | "owner" | "order"> {
   /** In place of the project's `default_branch`. */
   base?: string | null;
   /** In place of the project's agent. */
   agent?: AgentName;
+  /** Nobody has asked for it just now, so it has to pass the brake. */
+  startsByItself?: boolean;
   /** What the first event says before the title, in place of "Spawned". */
   news?: string;
   /** Runs once, after that event. */
@@ -35,6 +37,8 @@ export function newSession<State extends PurposeState>(
     owner,
     branch,
     base: origin.base ?? settings.default_branch,
+    order: origin.order,
+    brake: origin.startsByItself ? "due" : undefined,
     createdAt: now,
     lastActivityAt: now,
     restoredAt: null,

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
 import { editPull, requestReview } from "../rest/pulls.ts";
@@ -51,6 +52,7 @@ export function forgeOn(client: Gitea): Forge {
         { path: `/issues/${id}`, method: "PATCH", bodyField: "body", draftTitle: DRAFT_TITLE },
         edit,
       ),
+    retarget: (id, base) => client.write("PATCH", `/pulls/${id}`, { base }, z.unknown()),
     addTo: addersOn(client),
     requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method) => mergePull(client, id, facts, method),

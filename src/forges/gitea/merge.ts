@@ -4,9 +4,9 @@ import type { Reaction } from "../../core/model/settings/policies/reactions.ts";
 import { httpErrorIn, isTransient } from "../../retry/transient.ts";
 import { setComment } from "../rest/comments.ts";
 import { wordsOf } from "../rest/errors.ts";
-import { listSchema } from "../rest/fields.ts";
 import type { Gitea } from "./client.ts";
 import { conversationOf } from "./comments.ts";
+import { listDependencies } from "./dependencies.ts";
 import { findLanding, squashTrailer } from "./landing.ts";
 import { getPull } from "./pulls.ts";
 
@@ -26,8 +26,7 @@ async function finishEarlierMerge(gitea: Gitea, id: string, facts: PullFacts): P
 
 /** Gitea answers 500, with no words, for a pull request that depends on something that is still open. */
 async function openDependencies(gitea: Gitea, id: string): Promise<string[]> {
-  const schema = listSchema(z.object({ state: z.string(), html_url: z.string() }));
-  const all = await gitea.list(`/issues/${id}/dependencies`, schema).catch(() => []);
+  const all = await listDependencies(gitea, id).catch(() => []);
   return all.filter(({ state }) => state === "open").map(({ html_url }) => html_url);
 }
 

@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
 import { editPull, requestReview } from "../rest/pulls.ts";
@@ -49,6 +50,7 @@ export function forgeOn(client: GitHub): Forge {
     readBaseChecks: (ref, failed) => readBaseChecks(client, ref, failed),
     editPull: (id, edit) =>
       editPull(client, { path: `/pulls/${id}`, method: "PATCH", bodyField: "body" }, edit),
+    retarget: (id, base) => client.write("PATCH", `/pulls/${id}`, { base }, z.unknown()),
     addTo: addersOn(client),
     requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method, subject) => mergePull(client, id, facts, mergeFields(id, method, subject)),

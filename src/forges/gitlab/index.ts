@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { Forge, ForgePlugin } from "../forge.ts";
 import { replyOnce, setComment } from "../rest/comments.ts";
 import { editPull } from "../rest/pulls.ts";
@@ -51,6 +52,8 @@ export function forgeOn(client: GitLab): Forge {
         { path: `/merge_requests/${id}`, method: "PUT", bodyField: "description", draftTitle: DRAFT_TITLE },
         edit,
       ),
+    retarget: (id, base) =>
+      client.write("PUT", `/merge_requests/${id}`, { target_branch: base }, z.unknown()),
     addTo: addersOn(client),
     requestReview: (id, logins) => requestReview(client, id, logins),
     merge: (id, facts, method) => mergePull(client, id, facts, method),

@@ -11,7 +11,7 @@ import { isAbsent, nullIfAbsent } from "./errors.ts";
 import type { Call, ForgeReply, ForgeService, HttpMethod } from "./send.ts";
 
 /** Raise it when a schema keeps more of an answer, or a 304 would bring back one that lacks those fields. */
-const SHAPE = 2;
+const SHAPE = 3;
 const MAX_ITEMS = 5000;
 
 /** What differs between the REST APIs of forges before any route does. */

@@ -15,6 +15,15 @@ export function listProjects(store: Store): Promise<ProjectRow[]> {
   return store.db.select().from(projects).where(where).orderBy(projects.name);
 }
 
+/** Also of archived projects, which may still have live sessions. */
+export async function allProjectIds(store: Store): Promise<string[]> {
+  const rows = await store.db
+    .select({ id: projects.id })
+    .from(projects)
+    .where(inOrganization(projects, store));
+  return rows.map(({ id }) => id);
+}
+
 /** By id or by name. A project that is still configured comes before an archived one. */
 export function findProject(store: Store, key: string): Promise<ProjectRow | undefined> {
   return store.db

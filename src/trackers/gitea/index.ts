@@ -2,7 +2,9 @@ import { z } from "zod";
 import type { RepositorySettings } from "../../core/model/settings/services/forge.ts";
 import { Gitea } from "../../forges/gitea/client.ts";
 import { conversationOf } from "../../forges/gitea/comments.ts";
+import { listDependencies } from "../../forges/gitea/dependencies.ts";
 import { forgeOn } from "../../forges/gitea/index.ts";
+import { nullIfAbsent } from "../../forges/rest/errors.ts";
 import { type IssueImage, imageFrom, refuseForeignImage } from "../../forges/rest/images.ts";
 import { repositoryTracker } from "../repository/index.ts";
 import type { IssueSource } from "../repository/source.ts";
@@ -24,6 +26,8 @@ function sourceOn(client: Gitea): IssueSource {
     // The list is newest first. If it held only open issues, one that closes would make the next page skip another.
     listQuery: (_state, since) => ({ state: "all", type: "issues", ...(since && { since }) }),
     isSortedByChange: false,
+    blockers: async (id) =>
+      (await listDependencies(client, id).catch(nullIfAbsent))?.map(({ html_url }) => html_url) ?? [],
     fetchImage: (_issue, url) => fetchImage(client, url),
     conversation: (id) => conversationOf(client, id),
     close: (id) => client.write("PATCH", `/issues/${id}`, { state: "closed" }, z.unknown()),

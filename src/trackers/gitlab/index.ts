@@ -7,7 +7,7 @@ import { readProject } from "../../forges/gitlab/project.ts";
 import { type IssueImage, imageFrom, imageIn, refuseForeignImage } from "../../forges/rest/images.ts";
 import { repositoryTracker } from "../repository/index.ts";
 import type { IssueSource } from "../repository/source.ts";
-import type { TrackerPlugin } from "../tracker.ts";
+import type { IssueStanding, TrackerPlugin } from "../tracker.ts";
 
 const personSchema = z.object({ username: z.string() }).transform(({ username }) => ({ login: username }));
 
@@ -16,12 +16,15 @@ const issueSchema = z
   .looseObject({
     author: personSchema.nullish().catch(null),
     assignees: z.array(personSchema).nullish().catch(null),
+    _links: z.object({ closed_as_duplicate_of: z.string().nullish() }).nullish().catch(null),
   })
   .transform((issue) => ({
     ...issue,
     number: issue.iid,
     body: issue.description,
     state: issue.state === "opened" ? "open" : issue.state,
+    // An issue that was moved is closed, and its work goes on under another number.
+    state_reason: issue.moved_to_id || issue._links?.closed_as_duplicate_of ? "duplicate" : null,
     html_url: issue.web_url,
     user: issue.author,
   }));
@@ -32,6 +35,22 @@ async function fetchImage(client: GitLab, url: URL): Promise<IssueImage> {
   if (upload) return imageIn(await client.download(upload));
   if (url.origin !== (await client.origin())) throw refuseForeignImage();
   return imageFrom(client.openFile(url, false));
+}
+
+const linksSchema = z.array(z.object({ link_type: z.string().nullish(), web_url: z.string() }));
+
+/** The route has no pages. */
+async function readBlockers(client: GitLab, id: string): Promise<string[]> {
+  const links = (await client.getIfPresent(`/issues/${id}/links`, linksSchema)) ?? [];
+  return links.filter(({ link_type }) => link_type === "is_blocked_by").map(({ web_url }) => web_url);
+}
+
+const mergeRequestSchema = z.object({ title: z.string(), web_url: z.string(), state: z.string() });
+const ENDED: Record<string, IssueStanding["state"]> = { merged: "done", closed: "dropped" };
+
+async function readPull(client: GitLab, id: string): Promise<IssueStanding> {
+  const { title, web_url: url, state } = await client.getOnce(`/merge_requests/${id}`, mergeRequestSchema);
+  return { title, url, body: "", isPull: true, state: ENDED[state] ?? "open" };
 }
 
 function sourceOn(client: GitLab): IssueSource {
@@ -49,6 +68,8 @@ function sourceOn(client: GitLab): IssueSource {
       const isExposed = confidential === true && (await readProject(client)).visibility !== "private";
       return isExposed ? "it is confidential, and its merge request would not be" : null;
     },
+    blockers: (id) => readBlockers(client, id),
+    readPull: (id) => readPull(client, id),
     fetchImage: (_issue, url) => fetchImage(client, url),
     conversation: (id) => conversationOf(client, { id, onPull: false }),
     close: (id) => client.write("PUT", `/issues/${id}`, { state_event: "close" }, z.unknown()),

@@ -5,6 +5,7 @@ import type { Tracker } from "../tracker.ts";
 import { readPage, readRecord, repositoryName } from "./intake.ts";
 import { fetchIssue, findLinked } from "./issues.ts";
 import type { IssueSource } from "./source.ts";
+import { readStanding } from "./standing.ts";
 
 /** The issues of a repository on a forge, as a tracker. */
 export function repositoryTracker(source: IssueSource, { scm_config }: ProjectSettings): Tracker {
@@ -15,6 +16,8 @@ export function repositoryTracker(source: IssueSource, { scm_config }: ProjectSe
     page: (query) => readPage(source, query),
     record: (id) => readRecord(source, id),
     fetchIssue: (id) => fetchIssue(source, id, scm_config),
+    standing: (id, isPull) => readStanding(source, id, isPull),
+    blockers: (id) => source.blockers(id),
     async fetchImage({ id, url }, address) {
       const image = URL.parse(address, url);
       if (!image) throw refuseForeignImage();

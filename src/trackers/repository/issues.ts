@@ -27,7 +27,8 @@ const issueSchema = z.object({
   html_url: z.string().default(""),
   state: z.string().default("open"),
   labels: labelsSchema.nullish().transform((labels) => labels ?? []),
-  pull_request: z.unknown().optional().transform(Boolean),
+  state_reason: z.string().nullish(),
+  pull_request: z.object({ merged_at: z.string().nullish() }).nullish(),
   confidential: z.unknown().optional(),
   assets: z
     .array(z.object({ name: z.string(), browser_download_url: z.string() }))
@@ -37,10 +38,13 @@ const issueSchema = z.object({
 
 type ForgeIssue = z.infer<typeof issueSchema>;
 
+export function readIssue({ client, translate }: IssueSource, id: string): Promise<ForgeIssue> {
+  return client.get(`/issues/${Number(id)}`, translate ? z.preprocess(translate, issueSchema) : issueSchema);
+}
+
 /** Null for a pull request. A forge may answer for a transferred issue from its new repository, under its new number. */
 async function getIssue(source: IssueSource, id: string): Promise<ForgeIssue | null> {
-  const schema = source.translate ? z.preprocess(source.translate, issueSchema) : issueSchema;
-  const issue = await source.client.get(`/issues/${Number(id)}`, schema);
+  const issue = await readIssue(source, id);
   if (issue.pull_request) return null;
   if (issue.number === Number(id) && (await isHere(source, issue.html_url))) return issue;
   throw new Refusal(409, `Issue ${id} was transferred, and is now ${issue.html_url}`);

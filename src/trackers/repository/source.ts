@@ -4,7 +4,7 @@ import type { Forge } from "../../forges/forge.ts";
 import type { RestClient } from "../../forges/rest/client.ts";
 import type { Conversation } from "../../forges/rest/comments.ts";
 import type { IssueImage } from "../../forges/rest/images.ts";
-import type { IssueQuery } from "../tracker.ts";
+import type { IssueQuery, IssueStanding } from "../tracker.ts";
 
 /** What a forge must say for the issues of one of its repositories to serve as a tracker. */
 export interface IssueSource {
@@ -18,6 +18,10 @@ export interface IssueSource {
   translate?(issue: unknown): unknown;
   /** Why an agent must not be given this issue, or null if it may. */
   whyWithheld?(issue: { confidential?: unknown }): Promise<string | null>;
+  /** The addresses of the issues that block this one. Empty on a server that has no such relations. */
+  blockers(id: string): Promise<string[]>;
+  /** For a forge whose pull requests have numbers of their own. */
+  readPull?(id: string): Promise<IssueStanding>;
   fetchImage(issue: string, url: URL): Promise<IssueImage>;
   conversation(id: string): Conversation;
   close(id: string): Promise<unknown>;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { agentNameSchema } from "../settings/agents/agent.ts";
+import { chosenAgentSchema } from "../settings/agents/agent.ts";
 import { TRACKER_NAMES } from "../settings/services/tracker-names.ts";
 
 export const ITEM_STATUSES = [
@@ -57,12 +57,6 @@ export const itemSchema = z
 export type ItemView = z.infer<typeof itemSchema>;
 
 export const guidanceSchema = z.string().trim().min(1, "It is empty").max(10_000);
-
-/** `claude` is short for `claude-code`. */
-export const chosenAgentSchema = z
-  .string()
-  .transform((name) => (name === "claude" ? "claude-code" : name))
-  .pipe(agentNameSchema);
 
 export const approveItemSchema = z.strictObject({
   agent: chosenAgentSchema.optional().describe("Writes the code, in place of the project's"),

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { chosenAgentSchema } from "../settings/agents/agent.ts";
 import { clip } from "../text/outside.ts";
-import { chosenAgentSchema } from "./item.ts";
 
 export const PLAN_STATUSES = [
   "planning",

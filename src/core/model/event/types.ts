@@ -26,6 +26,8 @@ export const EVENT_TOPICS = {
   ReactionTriggered: ["reactions", "triggered"],
   ReactionEscalated: ["reactions", "escalated"],
   AllComplete: ["lifecycle", "all_complete"],
+  WorkPaused: ["lifecycle", "paused"],
+  WorkResumed: ["lifecycle", "resumed"],
   PlanChanged: ["plans", "status_changed"],
   DecisionOpened: ["decisions", "opened"],
   DecisionClosed: ["decisions", "closed"],

@@ -5,6 +5,7 @@ import type { SessionView } from "../session/session.ts";
 import type { AgentName } from "../settings/agents/agent.ts";
 import type { ReactionKey } from "../settings/policies/reactions.ts";
 import type { Activity, ExitReason, FinalStatus } from "../status.ts";
+import type { Order } from "./order.ts";
 import type { Place } from "./place.ts";
 
 /** Raise it with every change to the stored form, and add a step to `src/core/purposes/upgrade.ts`. */
@@ -34,6 +35,12 @@ export interface Session<State extends PurposeState = PurposeState> {
   base: string;
   /** Set by the session's first step. */
   binding?: Binding;
+  order?: Order;
+  /**
+   * Set for a session that has started by itself. It is `due` while it waits for something else, then `held` in the
+   * brake's line, or `told` if a person has heard of that through this session, and at last `passed`.
+   */
+  brake?: "due" | "held" | "told" | "passed";
 
   createdAt: number;
   lastActivityAt: number;
@@ -104,7 +111,7 @@ export type Shown = Pick<
   | "ready_commit"
   | "overlaps"
 > &
-  Partial<Pick<SessionView, "proof" | "evidence" | "answer">>;
+  Partial<Pick<SessionView, "proof" | "evidence" | "answer" | "dependencies" | "model">>;
 
 /** The repository that a session belongs to, and the settings that are known to lead there. */
 export interface Binding extends Place {

@@ -28,6 +28,7 @@ export function sessionView(session: Session): SessionView {
     ...session.shown,
     title: session.title,
     branch: session.branch,
+    base: session.base,
     role: session.role,
     agent_name: session.agent,
     paused: session.paused,

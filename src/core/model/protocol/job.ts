@@ -78,6 +78,12 @@ const turnSpecSchema = z.object({
     .string()
     .optional()
     .describe("A commit that the branch took from its base. If the base has lost it, it must not come back"),
+  stack: z
+    .object({ tips: z.array(z.string()) })
+    .optional()
+    .describe(
+      "Only the session's own commits go on the base's tip. `tips` are of the branch that it was built on",
+    ),
   pushed: z.string().optional().describe("The commit that the session pushed last, from any runner"),
   finished_work: z
     .array(z.string())

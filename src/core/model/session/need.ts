@@ -12,6 +12,7 @@ const REMEDIES = [
   "accept_stops",
   "decide",
   "reconfigure",
+  "start",
   "review",
   "review_again",
   "read_comments",
@@ -60,6 +61,8 @@ const IN_COMMANDS: Record<RemedyAction, (id: string, need: Need) => string> = {
   decide: () => "See `rondo inbox`.",
   reconfigure: (id) =>
     `It waits until repo and scm_config lead there again. To give it up: \`rondo session kill ${id}\``,
+  start: (id) =>
+    `To go on without it: \`rondo session start ${id}\`. To give up: \`rondo session kill ${id}\`.`,
   review: (_id, { remedy }) => `Review ${remedy.url}`,
   review_again: (_id, { remedy, note }) =>
     `Review ${remedy.url} again${note ? "." : ", and resolve the threads that are settled."}`,

@@ -2,8 +2,9 @@ import { z } from "zod";
 import { branchSchema } from "../branch.ts";
 import { evidenceSchema, proofSchema } from "../evidence/evidence.ts";
 import { surroundingsSchema } from "../protocol/job.ts";
-import { agentConfigSchema, agentNameSchema } from "../settings/agents/agent.ts";
+import { agentConfigSchema, agentNameSchema, chosenAgentSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
+import { dependencySchema, MAX_DEPENDENCIES } from "./dependency.ts";
 import { needSchema, nextStepSchema } from "./need.ts";
 
 const textSchema = z.string().regex(/\S/, "It is empty");
@@ -19,6 +20,27 @@ export const spawnRequestSchema = z
     prompt: textSchema.nullish(),
     branch: branchSchema.nullish(),
     base: branchSchema.nullish().describe("The branch to start from and merge into. Default: default_branch"),
+    agent: chosenAgentSchema.nullish().describe("In place of the project's agent"),
+    model: z
+      .string()
+      .regex(/^\w[\w.:/@+[\]-]{0,199}$/, "Expected a model's name, such as claude-sonnet-4-5")
+      .nullish()
+      .describe("In place of the agent's configured model"),
+    draft: z
+      .boolean()
+      .nullish()
+      .describe("Whether the pull request opens as a draft. Default: the project's"),
+    after: z
+      .array(z.string().trim().min(1, "It is empty").max(500))
+      .max(MAX_DEPENDENCIES)
+      .nullish()
+      .describe("Sessions of any project that have to merge before this one starts"),
+    stack: z
+      .boolean()
+      .nullish()
+      .describe(
+        "Start on the branch of the session that it comes after, and move to the base once that has merged",
+      ),
     role: z
       .string()
       .regex(/^[^\p{Cc}]{1,64}$/u, "A role is one line of up to 64 characters")
@@ -53,9 +75,15 @@ export const sessionSchema = z
     need: needSchema.nullish().describe("What `attention` says, for programs. Absent when `next` is"),
     attention: z.string().nullable().describe("What a person must do. Null while Rondo can go on alone"),
     branch: z.string(),
+    base: z.string().optional().describe("The branch that it is to be merged into. Absent when `next` is"),
+    dependencies: z
+      .array(dependencySchema)
+      .optional()
+      .describe("What it comes after. Absent when there is none"),
     issue_id: z.string().nullable(),
     role: z.string().nullable(),
     agent_name: z.string(),
+    model: z.string().optional().describe("Set when one was chosen for this session"),
     pr_url: z.string().nullable(),
     pr_number: z.int().nullable(),
     ci: z.enum(["pending", "passing", "failing"]).nullable().describe("Null without a pull request"),

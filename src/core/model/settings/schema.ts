@@ -5,7 +5,9 @@ import { type AgentConfig, type AgentName, agentConfigSchema, agentNameSchema } 
 import { agentSection, agentSettingSchema, applyAgentSections } from "./agents/agent-section.ts";
 import { plannerSection, resolveSections, sectionsShape } from "./agents/sections.ts";
 import { apiTokenSchema, corsOriginSchema } from "./policies/access.ts";
+import { brakeSchema } from "./policies/brake.ts";
 import { budgetSchema, pricesSchema } from "./policies/budgets.ts";
+import { allowSchema } from "./policies/choices.ts";
 import { servicesSchema, variablesSchema } from "./policies/environment.ts";
 import { guardSettingsSchema } from "./policies/guard.ts";
 import { proofSettingsSchema, pullRequestSchema } from "./policies/pull-request.ts";
@@ -62,6 +64,8 @@ const projectSchema = z.strictObject({
   pull_request: pullRequestSchema.optional(),
   /** Whether an agent's question may be posted where everybody can read it. */
   public_questions: z.boolean().optional(),
+  allow: allowSchema.optional(),
+  brake: brakeSchema.optional(),
   max_sessions: z.int().min(1).optional(),
   /** Only a runner with all of these labels takes the project's jobs. */
   runner_labels: z.array(z.string().min(1).max(64)).default([]),
@@ -104,6 +108,7 @@ const documentSchema = z.strictObject({
   reactions: reactionOverridesSchema.default({}),
   notifiers: z.array(notifierSchema).default([]),
   notification_routing: z.partialRecord(z.enum(NOTICE_KEYS), z.array(z.string())).default({}),
+  brake: brakeSchema.optional(),
   budgets: z.array(budgetSchema).max(500).default([]),
   /** By model. They come before the built-in table. */
   prices: pricesSchema.default({}),

@@ -135,6 +135,7 @@ export function resolveProject(config: Config, project: ProjectConfig, origin: s
     ...agentSettings(config, project),
     syncs: [config, project].some(({ intake, sync }) => intake || sync),
     restart: { ...DEFAULT_RESTART, ...config.daemon.sessionLifecycle, ...daemon.sessionLifecycle },
+    brake: { ...config.brake, ...project.brake },
     reactions: resolveReactions(config.reactions, project.reactions),
     notifiers: config.notifiers,
     routing: config.notification_routing,

@@ -1,3 +1,4 @@
+import { dependencyView } from "../../model/live/order.ts";
 import type { Run } from "../../model/live/session.ts";
 import { workspaceSpec } from "../../session/jobs/job.ts";
 import { reviewSpec } from "../../session/jobs/review.ts";
@@ -14,6 +15,7 @@ import { mendPurgedBase } from "./pull/base.ts";
 import { ciState, rerunFlakyChecks, rerunMendedChecks } from "./pull/ci.ts";
 import { ciSpec, finishCiJob, skipUnknownCiJob } from "./pull/external-ci.ts";
 import { poll } from "./pull/poll.ts";
+import { followParent } from "./stack/stack.ts";
 import type { Change, ChangeStep } from "./state/change.ts";
 import { takeAnswers } from "./talk/question.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
@@ -42,6 +44,7 @@ export const change: Purpose<Change, ChangeInput> = {
       delete pull?.orderedHead;
       return;
     }
+    followParent(step);
     skipUnknownCiJob(step);
     rerunFlakyChecks(step);
     rerunMendedChecks(step);
@@ -75,7 +78,10 @@ export const change: Purpose<Change, ChangeInput> = {
 
   show(step, before) {
     const { shown, end } = step.session;
-    const { pull, overlaps } = step.purpose;
+    const { pull, overlaps, chosenModel, stack, formerParent } = step.purpose;
+    const parent = stack?.parent ?? formerParent;
+    if (parent) shown.dependencies = [dependencyView(parent, true), ...(shown.dependencies ?? [])];
+    shown.model = chosenModel;
     shown.ready_commit = readyCommit(step);
     shown.proof = presentProof(step.purpose);
     shown.evidence = evidenceOf(step.session);
@@ -88,7 +94,7 @@ export const change: Purpose<Change, ChangeInput> = {
 
   onEnded(step) {
     const { settings, hasOtherLiveSessions } = step;
-    step.effects.push({ type: "compare_files" });
+    step.effects.push({ type: "compare_files" }, { type: "cue_dependents" });
     if (!hasOtherLiveSessions && settings.reactions["all-complete"].enabled)
       tellPerson(step, "all-complete", "AllComplete", `Every session of ${settings.name} has ended.`);
   },

@@ -1,7 +1,7 @@
 import type { MergeResult } from "../../model/pull.ts";
 import { wordsIn } from "../../model/pull-words.ts";
 import { Refusal } from "../../model/refusal.ts";
-import { noteAnswer, requireLive, SHARED } from "../../session/inputs.ts";
+import { noteAnswer, requireLive, SHARED, start } from "../../session/inputs.ts";
 import { exitSession, revive } from "../../session/jobs/restart.ts";
 import type { SharedInput } from "../../session/step/input.ts";
 import type { Purpose } from "../../session/step/purpose.ts";
@@ -16,7 +16,9 @@ import { forgetLogs } from "./pull/external-ci.ts";
 import { onPullOpened, onPullRead, type PullOpened, type PullRead } from "./pull/observe.ts";
 import { onPullUnreadable, type PullUnreadable } from "./pull/poll.ts";
 import { heardPosts, openPosts, unansweredRemark } from "./pull/reviewers.ts";
+import { onParentGone, onParentRead, waiveParent } from "./stack/stack.ts";
 import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
+import type { Parent } from "./state/stack.ts";
 import { acceptReview } from "./work/model-review.ts";
 import { onOverlap } from "./work/overlap.ts";
 import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
@@ -32,6 +34,8 @@ export type ChangeInput =
   | { type: "merge_tried"; result: MergeResult }
   | { type: "issue_checked"; isOwn: boolean }
   | { type: "issue_shared" }
+  | { type: "parent_gone" }
+  | { type: "parent_read"; parent: Parent }
   | { type: "overlap"; other: string; paths: string[] };
 
 function resetRounds({ purpose: { modelReview } }: ChangeStep): void {
@@ -113,6 +117,15 @@ function effectFailed(step: ChangeStep, input: Extract<SharedInput, { type: "eff
       if (effect.mends) delete purpose.pull?.mended;
       SHARED.effect_failed(step, input);
       break;
+    case "retarget":
+      if (session.end || !purpose.stack) break;
+      purpose.stack.retarget = "due";
+      exitSession(
+        step,
+        `Its ${wordsIn(step.settings).noun} could not be moved to ${session.base}: ${message}`,
+        true,
+      );
+      break;
     case "merge":
       onMergeTried(step, { result: { kind: "postponed", reason: message } });
       break;
@@ -130,6 +143,7 @@ export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
   retry,
   accept,
   merge: orderMerge,
+  start: (step, input) => start(step, input, waiveParent(step)),
   skip_task: skipTask,
   pass_gate: passGate,
   reject_gate: rejectGate,
@@ -144,10 +158,12 @@ export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
     SHARED.resume(step, input);
   },
   arrived(step, input) {
-    const { pull } = step.purpose;
+    const { pull, stack } = step.purpose;
     SHARED.arrived(step, input);
     if (step.session.end) return;
     step.effects.push({ type: "compare_files" });
+    if (stack?.retarget) stack.retarget = "due";
+    if (stack) stack.readAt = 0;
     if (pull?.merge?.state === "asked") pull.merge = null;
     if (pull) step.effects.push({ type: "read_pull" });
   },
@@ -164,5 +180,7 @@ export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
     purpose.tracking.isStrayed = !isOwn;
   },
   issue_shared: onIssueShared,
+  parent_read: onParentRead,
+  parent_gone: onParentGone,
   overlap: onOverlap,
 };

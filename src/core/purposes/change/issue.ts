@@ -21,6 +21,7 @@ const IN_PUBLIC: Partial<Record<RemedyAction, string>> = {
   accept: "a decision on a model's review",
   accept_stops: "a decision on what the guard has stopped",
   decide: "a decision on the plan",
+  start: "a decision on other work that it depends on",
   review: "a review",
   review_again: "another review",
   mark_ready: "the draft to be marked as ready",
@@ -30,8 +31,19 @@ const IN_PUBLIC: Partial<Record<RemedyAction, string>> = {
   merge_by_hand: "a person to merge it",
 };
 
-function awaitedOf({ need }: Shown): string | undefined {
-  return need ? IN_PUBLIC[need.remedy.action] : undefined;
+/** By the code of the session's next step. */
+const HOLDS: Record<string, string> = {
+  dependency: "other work that it depends on",
+  brake: "its turn, since many sessions have started by themselves",
+  halted: "a person to end the pause",
+};
+
+function holdOf({ next }: Shown): string | undefined {
+  return HOLDS[next?.reason ?? ""];
+}
+
+function awaitedOf(shown: Shown): string | undefined {
+  return shown.need ? IN_PUBLIC[shown.need.remedy.action] : holdOf(shown);
 }
 
 export function shareOf(session: ChangeSession, issue: IssueLink, url: string): Share {
@@ -67,7 +79,8 @@ export function tellTracker({ session: { shown }, purpose, effects }: ChangeStep
   const { issue, pull, tracking } = purpose;
   if (!issue) return;
   const { status } = shown;
-  const stage = status === "Merged" ? "done" : pull || status === "Done" ? "review" : "started";
+  const begun = status === "Spawning" && holdOf(shown) ? tracking.stage : "started";
+  const stage = status === "Merged" ? "done" : pull || status === "Done" ? "review" : begun;
   const newStage = stage === tracking.stage || status === "Killed" ? null : stage;
   tracking.stage = stage;
   const isNews =

@@ -17,6 +17,7 @@ import { dueCalls } from "./pull/external-ci.ts";
 import { endingOf } from "./pull/observe.ts";
 import { unreadableNeed } from "./pull/poll.ts";
 import { reviewState } from "./pull/reviewers.ts";
+import { stackedReason, stackHold } from "./stack/stack.ts";
 import {
   authorsOf,
   type ChangeSession,
@@ -44,6 +45,11 @@ export function next(step: ChangeStep): Next {
   const ci = ciState(step);
   const standing = { status: statusOf(step, ci), awaitsInput: awaitsInput(session) };
   const need = needOf(step, cases);
+  const hold = stackHold(step);
+  if (hold) {
+    const ask = hold.need ?? need;
+    return ask ? { ask, about: hold.about, ...standing } : { wait: hold.about, ...standing };
+  }
   const run = dueJob(step, cases);
   if (run) return { run, need, ...standing };
 
@@ -54,8 +60,8 @@ export function next(step: ChangeStep): Next {
 
 /** An answer ends the session, and so does finished work without a forge, unless a person has more to say. */
 function handedOver(session: ChangeSession): Ending | null {
-  const { handedOver, answer } = session.purpose;
-  if (!handedOver || !isAtRest(session)) return null;
+  const { handedOver, answer, stack } = session.purpose;
+  if (!handedOver || !isAtRest(session) || (stack?.move && answer === undefined)) return null;
   if (answer !== undefined)
     return { status: "Done", reason: `No change is needed. ${oneLine(answer, MAX_ANSWER_IN_DETAIL)}`.trim() };
   const place = handedOver.pushed ? "pushed" : "committed, with no remote to push to";
@@ -120,7 +126,8 @@ function statusOf(step: ChangeStep, ci: CiState): Status {
   const { session } = step;
   const { pull, obstacle } = step.purpose;
   const facts = currentFacts(session);
-  if (facts?.mergeable === false || obstacle?.kind === "diverged") return "MergeConflicts";
+  if ((facts?.mergeable === false && !step.purpose.stack) || obstacle?.kind === "diverged")
+    return "MergeConflicts";
   if (ci.state === "failing" || obstacle?.kind === "check_failed")
     return session.episodes["ci-failed"]?.relapsed ? "CiFixFailed" : "CiFailed";
   if (!pull) return session.metrics.turns > 0 ? "Working" : "Spawning";
@@ -167,6 +174,9 @@ function pullReason(step: ChangeStep, { readError, merge }: Pull, ci: CiState): 
   const forge = forgeName(step.settings);
   if (readError) return reason("unreadable", `${forge} cannot be read: ${readError.message}`);
   if (!facts) return reason("reading_pull", `Reading the ${wordsIn(step.settings).noun}`);
+  const { stack } = step.purpose;
+  const isSettled = ci.state === "passing" && reviewState(step, facts) === "approved";
+  if (stack && (isSettled || facts.mergeable === false || facts.purged)) return stackedReason(stack);
   if (facts.mergeable === false) return reason("conflict", `The branch conflicts with ${facts.base}`);
   if (facts.purged) return reason("purged_base", describePurge(facts));
   if (facts.queued || merge?.state === "queued") return reason("merge_queue", "In the merge queue");

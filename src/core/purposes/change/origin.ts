@@ -16,8 +16,8 @@ const MAX_IMAGES = 10;
 const MAX_ADDRESS = 2000;
 
 export interface ChangeRequest
-  extends Pick<Change, "plan" | "chosenAgent">,
-    Partial<Pick<Origin, "title" | "owner" | "role" | "base">> {
+  extends Pick<Change, "plan" | "chosenAgent" | "chosenModel" | "chosenDraft" | "stack">,
+    Partial<Pick<Origin, "title" | "owner" | "role" | "base" | "order">> {
   issue: Issue | null;
   prompt: string | null;
   branch: string;
@@ -29,7 +29,8 @@ export function titleOf({ issue, prompt }: Pick<ChangeRequest, "issue" | "prompt
 
 /** A change that an agent is to make for an issue, a prompt, or both. */
 export function changeOrigin(request: ChangeRequest): Origin<Change> {
-  const { issue, prompt, branch, base, owner, plan, chosenAgent } = request;
+  const { issue, prompt, branch, base, owner, order, plan, stack } = request;
+  const { chosenAgent, chosenModel, chosenDraft } = request;
   const task = taskPrompt(issue, prompt);
   const texts = issue ? [issue.body, ...issue.comments.map(({ body }) => body)] : [];
   const addresses = new Set([...texts.flatMap(imagesIn), ...(issue?.attachments ?? [])]);
@@ -39,8 +40,9 @@ export function changeOrigin(request: ChangeRequest): Origin<Change> {
     task,
     role: request.role ?? null,
     branch,
-    base,
+    base: stack?.parent.branch ?? base,
     owner,
+    order,
     agent: chosenAgent,
     purpose: {
       kind: "change",
@@ -48,7 +50,10 @@ export function changeOrigin(request: ChangeRequest): Origin<Change> {
       images: images.length > 0 ? images : undefined,
       tracking: { stage: null },
       chosenAgent,
-      chosenBase: base ? true : undefined,
+      chosenBase: base || stack ? true : undefined,
+      chosenModel,
+      chosenDraft,
+      stack,
       conversationId: null,
       unfinished: null,
       unpublished: false,

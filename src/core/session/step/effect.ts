@@ -37,7 +37,13 @@ export type Effect =
       otherDays?: { day: string; nanoUsd: number }[];
     }
   | { type: "identify" }
+  | { type: "read_dependencies" }
+  | { type: "read_parent" }
+  /** Has the sessions that wait for this one, or are stacked on it, look at it again. */
+  | { type: "cue_dependents" }
   | { type: "open_pull" }
+  /** Makes the session's base that of its pull request. */
+  | { type: "retarget" }
   /** Takes the word that closes the issue out of the pull request's body. */
   | { type: "unlink_issue" }
   | { type: "read_pull" }

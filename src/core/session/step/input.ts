@@ -1,4 +1,5 @@
 import type { Waiting } from "../../fleet/ticket.ts";
+import type { Dependency } from "../../model/live/order.ts";
 import type { Alert } from "../../model/money/budget.ts";
 import type { Report } from "../../model/protocol/report.ts";
 import type { Sighting } from "../../model/pull.ts";
@@ -13,6 +14,7 @@ export type Command =
   | { type: "retry" }
   | { type: "pause" }
   | { type: "resume" }
+  | { type: "start"; by: string }
   /** `commit` is what the person was looking at, and `at` the time of their comment. */
   | { type: "accept"; by?: string; commit?: string; at?: number }
   | { type: "merge"; commit: string; by: string }
@@ -38,5 +40,6 @@ export type SharedInput =
   | { type: "budget_alert"; sessionId: string; alert: Alert }
   | { type: "job_checkpoint"; jobId: string; runnerId: string }
   | { type: "job_gone"; jobId: string; reason: string }
+  | { type: "dependencies_read"; dependencies: Dependency[] }
   | { type: "identified"; forge: string; seen: Sighting }
   | { type: "effect_failed"; effect: Effect; message: string };

@@ -3,6 +3,7 @@ import type { IssueLink } from "../../model/issue.ts";
 import type { Progress } from "../../model/live/progress.ts";
 import type { Ending, Job, PurposeState, Run, Session, Shown } from "../../model/live/session.ts";
 import type { CostEntry } from "../../model/money/entry.ts";
+import type { Pause } from "../../model/project/pause.ts";
 import type { AskType, JobSpec } from "../../model/protocol/job.ts";
 import type { Outcome, ReportBody } from "../../model/protocol/report.ts";
 import type { Review } from "../../model/review/review.ts";
@@ -115,7 +116,15 @@ export interface Context {
   hasOtherLiveSessions: boolean;
   /** The restarts of all sessions of its milestone, if it has one. */
   milestoneRestarts?: number;
+  /** Set while the project or its organization is paused. */
+  pause?: Pause;
+  /** Given for a session that has yet to pass the brake. */
+  brake?: BrakeFacts;
 }
+
+/** `starts` are the times within the last hour at which sessions have passed the brake, oldest first. */
+export type BrakeFacts =
+  { isNext: false } | { isNext: true; starts: number[]; awaitingReview: number; isTold: boolean };
 
 /** The session's new state, and everything that is committed with it. */
 export interface Decided<State extends PurposeState = PurposeState> {

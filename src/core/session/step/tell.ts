@@ -59,6 +59,11 @@ export function tellOfBudget(step: Step, level: Alert["level"], message: string)
   sendOut(step, "budget", emit(step, event_type, message, data, priority), { message, summary: null });
 }
 
+export function tellOfBrake(step: Step, message: string): void {
+  const event = emit(step, "ReactionTriggered", message, { reaction: "brake", action: "notify" }, "Action");
+  sendOut(step, "brake", event, { message, summary: null });
+}
+
 /** Tells of a budget alert for spending that no live session has caused, such as a review on somebody's own machine. */
 export function budgetNotice(
   settings: ProjectSettings,

@@ -20,6 +20,10 @@ const TIMERS = {
   absentRunner: 7 * DAY,
   /** The settings may lead to another repository. A renamed one is recognised sooner, and then nobody is told. */
   doubt: MINUTE,
+  /** Nobody works on what a session waits for, or it cannot be read. Then a person is told. */
+  doubtfulDependency: 12 * HOUR,
+  /** A stacked session has not looked at its parent. Each change of the parent is a cue, so this only makes up for a lost one. */
+  parent: HOUR,
 
   /** The checks have not changed. Then no further one is expected to appear. */
   settle: ({ scm_config }) => (scm_config?.config.settle_time ?? 0) * SECOND,
@@ -53,6 +57,7 @@ const TIMERS = {
 /** Pauses between tries. Each is a share of the time that has gone by, within these bounds. */
 const PAUSES = {
   identify: { share: 1, least: 2 * SECOND, most: HOUR },
+  dependency: { share: 1 / 4, least: SECOND, most: 10 * MINUTE },
   quietPull: { share: 1 / 4, least: SECOND, most: Number.POSITIVE_INFINITY },
   failedRead: { share: 1 / 2, least: 2 * SECOND, most: 15 * MINUTE },
 };

@@ -3,6 +3,12 @@ import { z } from "zod";
 export const agentNameSchema = z.enum(["claude-code", "codex", "opencode", "aider", "command", "acp"]);
 export type AgentName = z.infer<typeof agentNameSchema>;
 
+/** `claude` is short for `claude-code`. */
+export const chosenAgentSchema = z
+  .string()
+  .transform((name) => (name === "claude" ? "claude-code" : name))
+  .pipe(agentNameSchema);
+
 const scalarSchema = z.union([z.string(), z.number(), z.boolean()]);
 
 /** Keys with values become JSON, as flags such as Claude Code's `--settings` take them. */

@@ -8,6 +8,7 @@ import { visibleText } from "../../../model/text/visible.ts";
 import { evidenceOf } from "../evidence/rows.ts";
 import { shownFindings } from "../evidence/stops.ts";
 import type { ChangeSession } from "../state/change.ts";
+import type { Stack } from "../state/stack.ts";
 import { pullTitle, wordsOf } from "./account.ts";
 import { fillTemplate } from "./template.ts";
 
@@ -32,6 +33,10 @@ export function issueLine({ reference }: IssueLink, isShared = false): string {
   return `${isShared ? "Part of" : "Closes"} ${reference}`;
 }
 
+function stackLine({ parent }: Stack): string {
+  return `**Stacked on ${parent.url ?? code(parent.branch)}. Do not merge it there:** Rondo moves it to ${code(parent.base)} once that has merged.`;
+}
+
 function inline(text: string, maxLength: number): string {
   return defuse(oneLine(text, maxLength)).replace(/`[^`]*`|</g, (piece) => (piece === "<" ? "&lt;" : piece));
 }
@@ -46,7 +51,7 @@ function agentText(text: string, url?: string): string {
 }
 
 function proseOf(session: ChangeSession, url: string): string {
-  const { work, issue, plan, tracking, customs, vetted } = session.purpose;
+  const { work, issue, plan, tracking, customs, vetted, stack } = session.purpose;
   const { main, later } = wordsOf(session);
   const description = agentText(main, url);
   const commands = [
@@ -63,6 +68,7 @@ function proseOf(session: ChangeSession, url: string): string {
   const files = work?.files.map((file) => `${code(file.path)} +${file.additions} −${file.deletions}`) ?? [];
   return [
     ...(issue ? [issueLine(issue, tracking.isShared)] : []),
+    ...(stack ? [stackLine(stack)] : []),
     customs?.template
       ? fillTemplate(customs.template, { description, testing, issue: issue?.reference ?? null })
       : description,

@@ -20,7 +20,7 @@ export function readyToMerge(step: ChangeStep): PullFacts | null {
   const { session, purpose } = step;
   const facts = currentFacts(session);
   if (facts?.state !== "open" || facts.draft || facts.mergeable !== true) return null;
-  if (facts.purged || purpose.pull?.readError) return null;
+  if (facts.purged || purpose.stack || purpose.pull?.readError) return null;
   if (session.end || session.exit || session.paused || purpose.obstacle) return null;
   if (session.job?.run || hasOwnWork(session)) return null;
 

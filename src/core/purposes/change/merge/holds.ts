@@ -1,5 +1,6 @@
 import type { PullFacts } from "../../../model/pull.ts";
 import { oneLine } from "../../../model/text/outside.ts";
+import { pauseReason } from "../../../session/holds/index.ts";
 import type { Reason } from "../../../session/step/purpose.ts";
 import { presentProof } from "../evidence/rows.ts";
 import { stopsNeed } from "../evidence/stops.ts";
@@ -27,7 +28,7 @@ export function holdOn(step: ChangeStep, facts: PullFacts): Reason | null {
       code: "unproven",
       text: `The project requires proof. ${proof?.detail ?? "This commit has none"}`,
     };
-  return isChosenBase(step, facts)
-    ? null
-    : { code: "other_base", text: `It goes into ${facts.base}, which nobody chose for this session` };
+  if (!isChosenBase(step, facts))
+    return { code: "other_base", text: `It goes into ${facts.base}, which nobody chose for this session` };
+  return step.pause ? pauseReason(step.pause) : null;
 }

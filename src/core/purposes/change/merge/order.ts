@@ -15,6 +15,7 @@ import { emit } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
 import { hasRunOut } from "../../../session/step/timers.ts";
 import { reviewState } from "../pull/reviewers.ts";
+import { stackedReason } from "../stack/stack.ts";
 import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { forgetStaleMerge, pursueMerge, readyToMerge, refusedMergeNeed, wantsMerge } from "./gate.ts";
@@ -34,6 +35,9 @@ export function orderMerge(step: ChangeStep, { commit, by }: { commit: string; b
   requireLive(step.session);
   if (!pull) throw refuseWithoutPull(step);
   const facts = readyToMerge(step);
+  const { stack } = step.purpose;
+  if (stack)
+    throw new Refusal(409, `${pull.url} is never merged into its parent. ${stackedReason(stack).text}`);
   if (!facts) {
     throw new Refusal(409, `Only what is approved and green is merged. ${pull.url} is not: ${shown.detail}`);
   }

@@ -45,6 +45,8 @@ export function followBase(step: ChangeStep, pull: Pull, facts: PullFacts): void
       head: facts.head,
     });
   }
+  // The stack decides where a stacked change goes, and knows which commits are not its own.
+  if (purpose.stack) return;
   purpose.fork = facts.fork ?? forkOn(session, facts);
   session.base = facts.base;
 }
@@ -57,7 +59,7 @@ export function describePurge({ fork, base }: PullFacts): string {
 function purgedFacts({ session }: ChangeStep): PullFacts | null {
   const facts = currentFacts(session);
   const isHalted = session.job?.run || session.paused || session.exit || session.purpose.question;
-  return facts?.purged && !isHalted ? facts : null;
+  return facts?.purged && !isHalted && !session.purpose.stack ? facts : null;
 }
 
 export function purgeNeed(step: ChangeStep): Need | undefined {

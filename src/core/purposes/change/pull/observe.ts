@@ -5,7 +5,8 @@ import { onSighting } from "../../../session/binding/hold.ts";
 import { resetClock } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
 import { lengthOf } from "../../../session/step/timers.ts";
-import type { ChangeStep } from "../state/change.ts";
+import { followForge } from "../stack/stack.ts";
+import { type ChangeStep, opensAsDraft } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { followBase } from "./base.ts";
 import { forgetLogs } from "./external-ci.ts";
@@ -58,7 +59,7 @@ export function onPullOpened(step: ChangeStep, opened: PullOpened): void {
   if (purpose.pull) return;
 
   const pull = watchPull(step, opened, session.createdAt);
-  pull.openedAsDraft = step.settings.scm_config?.config.draft ?? false;
+  pull.openedAsDraft = opensAsDraft(purpose, settings);
   pull.intendedBase = session.base;
   // The agent may have opened it by itself, so the blocks count as not yet written.
   if (opened.text)
@@ -113,6 +114,7 @@ export function onPullRead(step: ChangeStep, { facts, source }: PullRead): void 
     return;
   }
   pull.awaitedHead = null;
+  if (followForge(step, facts)) return;
   followBase(step, pull, facts);
   forgetEdited(session, pull, facts);
   pull.facts = {

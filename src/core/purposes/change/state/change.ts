@@ -11,6 +11,7 @@ import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { closingNothing } from "../../../model/text/markdown.ts";
 import type { Author, Step } from "../../../session/step/purpose.ts";
 import type { Pull } from "./pull.ts";
+import type { Parent, Stack } from "./stack.ts";
 
 /** The state of a session in which an agent changes code, until that is merged or handed over. */
 export interface Change {
@@ -21,6 +22,12 @@ export interface Change {
   chosenAgent?: AgentName;
   /** A person named the base, so it does not follow the project's `default_branch`. */
   chosenBase?: true;
+  /** In place of the agent's configured model, and of the project's `draft`. */
+  chosenModel?: string;
+  chosenDraft?: boolean;
+  stack?: Stack;
+  /** The session that it was stacked on, until the work moved. */
+  formerParent?: Parent;
 
   conversationId: string | null;
   /** Set while a turn runs. */
@@ -48,6 +55,8 @@ export interface Change {
   /** Set when the work is finished in a project that has no forge, and so gets no pull request. */
   handedOver?: { pushed: boolean };
   pull: Pull | null;
+  /** The forge has closed an earlier pull request along with the branch that it was stacked on. */
+  lostPull?: true;
   /** The threads and other places that get a reply once the work is out. */
   owedReplies: string[];
   /** The agent's first words after it got their comments. Later turns may be about something else. */
@@ -95,6 +104,7 @@ interface Tracking {
 interface TurnBrief {
   /** The pull request's head at that time. */
   headBefore: string | null;
+  base?: string;
   /** Another runner had the session before. */
   moved: boolean;
   briefing: string | null;
@@ -173,8 +183,19 @@ export function isAtRest(session: ChangeSession): boolean {
   return !isHalted && !hasOwnWork(session) && session.job?.kind !== "turn";
 }
 
+/** The newest commit that the branch is known to have on the remote. */
+export function tipOf({ pull, pushed }: Change): string | null {
+  return pull?.awaitedHead?.sha ?? pull?.facts?.head ?? pushed ?? null;
+}
+
+export function opensAsDraft({ chosenDraft }: Change, { scm_config }: ProjectSettings): boolean {
+  return chosenDraft ?? scm_config?.config.draft ?? false;
+}
+
 /** The agent that writes the code, and then its fallback. */
-export function authorsOf({ chosenAgent: agent }: Change, settings: ProjectSettings): [Author, ...Author[]] {
-  const first = agent ? { agent, agent_config: settings.agents[agent] } : settings;
+export function authorsOf(change: Change, settings: ProjectSettings): [Author, ...Author[]] {
+  const { chosenAgent: agent, chosenModel: model } = change;
+  const config = agent ? settings.agents[agent] : settings.agent_config;
+  const first = { agent: agent ?? settings.agent, agent_config: model ? { ...config, model } : config };
   return settings.fallback && settings.fallback.agent !== first.agent ? [first, settings.fallback] : [first];
 }

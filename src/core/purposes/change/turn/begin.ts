@@ -56,6 +56,7 @@ export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean
   if (needsContext && Object.keys(purpose.overlaps).length > 0) preface.push(overlapPrompt(purpose.overlaps));
   purpose.turn = {
     headBefore: purpose.pull?.awaitedHead?.sha ?? purpose.pull?.facts?.head ?? null,
+    base: session.base,
     moved: placeOn(step, run.runnerId, agent),
     briefing: needsContext
       ? briefingPrompt(session, wordsIn(step.settings), purpose.pull?.url, purpose.plan?.tasks)
@@ -103,7 +104,14 @@ export function handover(session: ChangeSession, settings: ProjectSettings): Han
 function remoteHead(session: ChangeSession, { messages }: Run): string | undefined {
   const facts = currentFacts(session);
   const isAboutCi = messages.length > 0 && messages.every(({ source }) => source === "ci-failed");
-  if (!facts || !isAboutCi || session.purpose.unfinished || session.purpose.pull?.readError) return undefined;
+  if (
+    !facts ||
+    !isAboutCi ||
+    session.purpose.stack ||
+    session.purpose.unfinished ||
+    session.purpose.pull?.readError
+  )
+    return undefined;
   return facts.checks.some(({ failure }) => failure?.fixedOnBase) ? undefined : facts.head;
 }
 
@@ -162,6 +170,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     moved,
     remote_head: remoteHead(session, run),
     fork: purpose.fork,
+    stack: purpose.stack && { tips: purpose.stack.tips },
     pushed: purpose.pushed,
     finished_work: finishedWork(purpose),
     permitted: purpose.permitted,

@@ -9,6 +9,7 @@ import { type Bearing, noteAccount } from "../description/account.ts";
 import { keepDescribed } from "../description/upkeep.ts";
 import { noteFailedCommit, noteVetting } from "../evidence/stops.ts";
 import { ciState } from "../pull/ci.ts";
+import { lostParentBranch, noteMoved } from "../stack/stack.ts";
 import type { ChangeSession, ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { ask, questionIn } from "../talk/question.ts";
@@ -129,6 +130,7 @@ function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged:
   if (customs) purpose.customs = customs;
   if (vetting && work.file_count > 0) noteVetting(step, work.head, vetting);
   delete purpose.permitted;
+  noteMoved(step, purpose.turn?.base);
 
   if (purpose.pull) onPushed(step, run, purpose.pull, work.head);
   if (result?.outcome === "answered" && work.file_count === 0 && !purpose.pull)
@@ -198,7 +200,7 @@ function onFailed(step: ChangeStep, run: Run, outcome: FailedOutcome): void {
     takeBack(step, run, outcome.message);
   }
   session.exitReason = outcome.exit_reason;
-  if (session.end || run.stopping) return;
+  if (session.end || run.stopping || lostParentBranch(step, outcome.message)) return;
 
   if (outcome.lost_tasks && purpose.plan) {
     onTasksLost(step, purpose.plan, outcome.message);

@@ -111,7 +111,8 @@ function findConflict(step: ChangeStep): Sighted {
   }
 
   const facts = currentFacts(session);
-  if (!facts || facts.mergeable === null) return "unknown";
+  // A stacked change follows its parent by itself, and meets any conflict then.
+  if (!facts || facts.mergeable === null || purpose.stack) return "unknown";
   if (facts.mergeable) return "clear";
   return {
     ids: [`conflict:${facts.head}`],
@@ -146,7 +147,7 @@ export function reactToWork(step: ChangeStep): void {
   for (const watch of WORK_WATCHES) {
     const open = trackCase(step, watch);
     if (!open) continue;
-    if (step.session.job?.run) {
+    if (step.session.job?.run || step.pause) {
       stopClock(open.episode, step.now);
     } else {
       noteRelapse(step, open);
