@@ -6,6 +6,7 @@ import { addCompletionCommands } from "./commands/completion.ts";
 import { addConfigCommands, worksOnFiles } from "./commands/config.ts";
 import { addCostCommands } from "./commands/cost.ts";
 import { addDashboardCommand } from "./commands/dashboard.ts";
+import { addDigestCommand } from "./commands/digest.ts";
 import { addDoctorCommand } from "./commands/doctor.ts";
 import { addEventsCommand } from "./commands/events.ts";
 import { addGhWorkerCommands } from "./commands/gh-worker.ts";
@@ -24,6 +25,7 @@ import { addHookCommands, addOrchestratorCommands } from "./commands/orchestrato
 import { addPlanCommands } from "./commands/plan.ts";
 import { addReviewCommands } from "./commands/review.ts";
 import { addRunnerCommands } from "./commands/runner.ts";
+import { addScheduleCommands } from "./commands/schedule.ts";
 import { addSendCommand } from "./commands/send.ts";
 import { addSessionCommands } from "./commands/session.ts";
 import { addSpawnCommand } from "./commands/spawn.ts";
@@ -46,6 +48,8 @@ const COMMANDS = [
   addLogsCommand,
   addOpenCommand,
   addSessionCommands,
+  addDigestCommand,
+  addScheduleCommands,
   addInboxCommands,
   addIntakeCommands,
   addPlanCommands,

@@ -4,7 +4,8 @@ import { errorMessage, rootCause } from "../src/retry/transient.ts";
 import { hasCode } from "../system/files.ts";
 
 /** The routes that take an `Idempotency-Key`. */
-const IDEMPOTENT = /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept))?$/;
+const IDEMPOTENT =
+  /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept))?$|\/schedules\/[^/]+\/run$/;
 /** The connection broke when the server may have had the request. */
 const LOST_ANSWER = ["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"];
 

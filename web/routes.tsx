@@ -77,6 +77,19 @@ const routeTree = root.addChildren([
     component: lazyRouteComponent(() => import("./costs/page.tsx"), "CostsPage"),
   }),
   createRoute({
+    ...at("/digest"),
+    validateSearch: (search): { project?: string; since?: string } => ({
+      ...withProject(search),
+      since: search.since === undefined ? undefined : String(search.since),
+    }),
+    component: lazyRouteComponent(() => import("./digest/page.tsx"), "DigestPage"),
+  }),
+  createRoute({
+    ...at("/schedules"),
+    validateSearch: withProject,
+    component: lazyRouteComponent(() => import("./schedules/page.tsx"), "SchedulesPage"),
+  }),
+  createRoute({
     ...at("/runners"),
     component: lazyRouteComponent(() => import("./runners/page.tsx"), "RunnersPage"),
   }),

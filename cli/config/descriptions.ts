@@ -160,6 +160,14 @@ const DESCRIPTIONS: Record<string, string> = {
   url: "Where each notification is posted",
   secret: "Signs each post",
 
+  schedules: "Prompts that an agent is given on a cron line",
+  "schedules.name": "What commands call the schedule",
+  "schedules.prompt": "What the agent is to do in each run",
+  cron: 'Minute, hour, day, month and weekday, such as "0 3 * * 1-5"',
+  timezone: "The time zone of the cron line, such as Europe/Berlin",
+  digest: "When the organization's digest is sent",
+  "digest.notifiers": "The notifiers that get it. Default: `defaults.notifiers`",
+
   budgets: "Limits on spending",
   scope: "global, project or session",
   project: "The project that it limits",

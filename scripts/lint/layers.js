@@ -9,7 +9,8 @@ const LAYERS = [
   ["review"],
   ["session"],
   ["purposes"],
-  ["backlog"],
+  ["backlog", "schedules"],
+  ["digest"],
 ];
 
 /** @typedef {{ from: string, to: string }} Import */

@@ -20,6 +20,7 @@ import { projectFactRoutes } from "./projects/facts.ts";
 import { notifierRoutes } from "./projects/notifiers.ts";
 import { pauseRoutes } from "./projects/pauses.ts";
 import { projectRoutes } from "./projects/projects.ts";
+import { scheduleRoutes } from "./projects/schedules.ts";
 import { dismissalRoutes } from "./reviews/dismissals.ts";
 import { reviewRoutes } from "./reviews/reviews.ts";
 import { routes } from "./route.ts";
@@ -28,6 +29,7 @@ import { runnerLinkRoutes } from "./runners/link.ts";
 import { checkProtocol } from "./runners/protocol.ts";
 import { runnerRoutes } from "./runners/runners.ts";
 import { sessionCommandRoutes } from "./sessions/commands.ts";
+import { digestRoutes } from "./sessions/digest.ts";
 import { eventRoutes } from "./sessions/events.ts";
 import { sessionRoutes } from "./sessions/sessions.ts";
 import { sessionStartRoutes } from "./sessions/start.ts";
@@ -46,6 +48,8 @@ const v1 = routes()
   .route("/", projectRoutes)
   .route("/", projectFactRoutes)
   .route("/", pauseRoutes)
+  .route("/", scheduleRoutes)
+  .route("/", digestRoutes)
   .route("/", configRoutes)
   .route("/", costRoutes)
   .route("/", forecastRoutes)

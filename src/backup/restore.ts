@@ -52,7 +52,7 @@ export async function restorePage(env: Env, restore: Restore, number: number, pa
 export async function finishRestore(env: Env, restore: Restore): Promise<string[]> {
   const { organization_id, manifest, finished_at } = restore;
   if (!finished_at) {
-    await organizationObject(env, organization_id).takeInHistory();
+    await organizationObject(env, organization_id).takeInHistory(manifest.digest_marks);
     await markFinished(storeOf(env, organization_id), restore);
   }
   const isActive = await Promise.all(

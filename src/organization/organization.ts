@@ -27,6 +27,7 @@ import { dailySpending } from "../store/ledger/ledger.ts";
 import { writeRecord } from "../store/record/record.ts";
 import { Budgets, type Charge } from "./budgets.ts";
 import { Desktop } from "./desktop.ts";
+import { Digests, type DigestTask, digestRoute } from "./digests.ts";
 import { Dispatcher, type QueueChange } from "./dispatcher.ts";
 import { Pauses } from "./pauses.ts";
 import { type NewRunner, Roster } from "./roster.ts";
@@ -34,10 +35,12 @@ import { Sweeper } from "./sweeper.ts";
 import { MIGRATIONS } from "./tables.ts";
 import { jobVitals, moneyVitals, type OrganizationVitals } from "./vitals.ts";
 
-type OrganizationTask = { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true };
+type OrganizationTask =
+  { projectId: string; news: JobNews } | { event: RondoEvent } | { sweep: true } | DigestTask;
 
 function routeOf(task: OrganizationTask): TaskRoute {
   if ("sweep" in task) return { lane: "sweep", key: "step" };
+  if ("digest" in task) return digestRoute(task);
   return { lane: "event" in task ? "record" : `project:${task.projectId}`, batch: 100 };
 }
 
@@ -54,6 +57,7 @@ export class Organization extends TracedObject {
   readonly #budgets: Budgets;
   readonly #sweeper: Sweeper;
   readonly #pauses: Pauses;
+  readonly #digests: Digests;
   readonly #notifiers: SealedValue<Notifier[]>;
 
   constructor(state: DurableObjectState, env: Env) {
@@ -65,7 +69,10 @@ export class Organization extends TracedObject {
     this.#outbox = new Outbox<OrganizationTask>(storage.sql, {
       route: routeOf,
       perform: (tasks, ids) => this.#perform(tasks, ids),
-      giveUp: () => undefined,
+      giveUp: (task, error) => {
+        if ("digest" in task)
+          this.#change(() => this.#outbox.add({ event: this.#digests.giveUp(task, error) }));
+      },
       settled: () => this.#arm(),
     });
     this.#roster = new Roster(state, (event) => this.#outbox.add({ event }));
@@ -73,6 +80,7 @@ export class Organization extends TracedObject {
     this.#budgets = new Budgets(storage);
     this.#sweeper = new Sweeper(this.#store, storage);
     this.#pauses = new Pauses(storage.kv);
+    this.#digests = new Digests(this.#store, storage);
     this.#notifiers = new SealedValue(env, storage, "notifiers");
     this.#dispatcher = new Dispatcher(storage, this.#roster.runners, this.#budgets, (projectId, news) => {
       this.#outbox.add({ projectId, news });
@@ -124,6 +132,19 @@ export class Organization extends TracedObject {
     await Promise.all(projectIds.map((id) => this.#outbox.flushed(`project:${id}`)));
   }
 
+  setDigest(...settings: Parameters<Digests["configure"]>): void {
+    this.#digests.configure(...settings);
+    this.#arm();
+  }
+
+  digestMarks(): Record<string, number> {
+    return this.#digests.marks();
+  }
+
+  dashboardUrl(): string | null {
+    return this.#digests.dashboardUrl;
+  }
+
   prices(): Record<string, Price> {
     return this.ctx.storage.kv.get("prices") ?? {};
   }
@@ -152,7 +173,8 @@ export class Organization extends TracedObject {
   }
 
   /** For a ledger and sessions that have come from elsewhere. No turn may be running. */
-  async takeInHistory(): Promise<void> {
+  async takeInHistory(digestMarks: Record<string, number> = {}): Promise<void> {
+    this.#digests.takeInMarks(digestMarks);
     this.#sweeper.rewind();
     const spending = await dailySpending(this.#store);
     this.#change(() => this.#budgets.replace(spending));
@@ -257,6 +279,7 @@ export class Organization extends TracedObject {
     try {
       this.#change(() => {
         if (this.#sweeper.claimStep()) this.#outbox.add({ sweep: true });
+        for (const task of this.#digests.claimDue()) this.#outbox.add(task);
       });
     } finally {
       this.#resume();
@@ -300,6 +323,7 @@ export class Organization extends TracedObject {
   async #perform(tasks: [OrganizationTask, ...OrganizationTask[]], ids: number[]): Promise<void> {
     const [first] = tasks;
     if ("sweep" in first) return this.#sweeper.step();
+    if ("digest" in first) return this.#digests.send(first, await this.notifiers());
     if ("projectId" in first) {
       const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
       return projectObject(this.env, this.#store.organizationId, first.projectId).hearOfJobs(news, ids);
@@ -318,6 +342,7 @@ export class Organization extends TracedObject {
       this.#dispatcher.nextReviewAt(),
       this.#outbox.nextDueAt(),
       this.#sweeper.dueAt,
+      this.#digests.dueAt,
     );
   }
 }

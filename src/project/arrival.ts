@@ -8,6 +8,7 @@ import { errorMessage } from "../retry/transient.ts";
 import { latestCheckpoint } from "../store/files/checkpoints.ts";
 import { latestTranscriptFence } from "../store/files/transcripts.ts";
 import { scheduleSync } from "./intake.ts";
+import { admitSchedules, importSchedules } from "./schedules/states.ts";
 import { upgradeTask } from "./stored-tasks.ts";
 import type { Writer } from "./writer.ts";
 
@@ -73,6 +74,7 @@ export function importState(writer: Writer, state: ProjectState, origin: Arrival
     memory.addReceipts(state.receipts);
     for (const row of state.backlog ?? []) writer.backlog.table.addRow(row);
     if (state.backlog) storage.kv.put("arriving_backlog", true);
+    if (state.schedules) importSchedules(writer, state.schedules);
 
     // A server that has not stopped serves these itself.
     if (!state.intake || !origin.moved) return;
@@ -115,6 +117,7 @@ export async function admitArrivals(writer: Writer): Promise<void> {
       });
     });
   }
+  admitSchedules(writer);
   if (kv.delete("arriving_backlog")) {
     writer.backlog.revisit(true);
     scheduleSync(writer);

@@ -3,6 +3,7 @@ import { errorMessage } from "../retry/transient.ts";
 import { takeUp } from "../telemetry/spans.ts";
 import { syncIfDue } from "./intake.ts";
 import { scanIfDue } from "./scan.ts";
+import { startSchedulesIfDue } from "./schedules/states.ts";
 import type { Writer } from "./writer.ts";
 
 const DEADLINES_PER_ALARM = 200;
@@ -25,5 +26,6 @@ export function meetDeadlines(writer: Writer, now: number): void {
   }
   scanIfDue(writer, now);
   syncIfDue(writer, now);
+  startSchedulesIfDue(writer, now);
   if (writer.memory.pruneDaily(now)) writer.backlog.table.dropRested(now - ITEM_REST_MS);
 }

@@ -10,6 +10,7 @@ import {
 import { Refusal } from "../core/model/refusal.ts";
 import { admitArrivals, arrivalIds, waitingArrival } from "./arrival.ts";
 import { configureScans } from "./scan.ts";
+import { configureSchedules, exportSchedules } from "./schedules/states.ts";
 import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
@@ -66,6 +67,7 @@ export async function undoMove(writer: Writer): Promise<boolean> {
     for (const id of writer.sessions.all()) writer.apply(id, { type: "configured" });
     await admitArrivals(writer);
     configureScans(writer);
+    configureSchedules(writer);
   }
   writer.resume();
   return true;
@@ -126,5 +128,6 @@ export function exportState(writer: Writer, cursor: string): { state: ProjectSta
 
   const receipts = writer.memory.receiptsAfter(after("r"), RECEIPTS_PER_PAGE);
   const next = receipts.length === RECEIPTS_PER_PAGE ? `r${receipts.at(-1)?.key}` : null;
-  return { state: { sessions, receipts, intake: next ? null : intakeOf(writer) }, next };
+  const schedules = next ? undefined : exportSchedules(writer);
+  return { state: { sessions, receipts, schedules, intake: next ? null : intakeOf(writer) }, next };
 }

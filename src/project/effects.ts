@@ -17,6 +17,7 @@ import type { Pulls } from "./pulls.ts";
 import { serveRequest } from "./requests.ts";
 import { publishReview, syncDismissals } from "./reviews.ts";
 import { scan } from "./scan.ts";
+import { startOwedRun } from "./schedules/start.ts";
 import { findTracker } from "./services.ts";
 import { describePull, furnishPull, reply, requestReview, unlinkIssue } from "./talk.ts";
 import { type ProjectTask, startLane } from "./task.ts";
@@ -147,6 +148,11 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
   scan: {
     route: ({ type }) => ({ lane: "scan", key: type, attempts: 1 }),
     perform: ({ writer }) => scan(writer),
+  },
+  start_schedule: {
+    // The schedule's own state says when a run that could not start is tried again.
+    route: ({ name, type }) => ({ lane: `schedule:${name}`, key: type, attempts: 1 }),
+    perform: ({ writer }, { name }) => startOwedRun(writer, name),
   },
 
   update_tracker: {

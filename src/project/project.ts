@@ -25,6 +25,7 @@ import { commandBacklog } from "./backlog-commands.ts";
 import { takeCue, takeCueSignedWith } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
+import { digestShare } from "./digest-share.ts";
 import { type Parts, performerFor } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
@@ -43,6 +44,9 @@ import { reportOnIssue } from "./order/lookup.ts";
 import { Pulls } from "./pulls.ts";
 import { claims } from "./requests.ts";
 import { configureScans } from "./scan.ts";
+import { listSchedules } from "./schedules/list.ts";
+import { runSchedule } from "./schedules/start.ts";
+import { configureSchedules } from "./schedules/states.ts";
 import { adopt, type Requester, spawn } from "./spawning.ts";
 import { Terminals } from "./terminals.ts";
 import { shareIn } from "./tracker-updates.ts";
@@ -77,6 +81,8 @@ export class Project extends TracedObject {
   readonly claims = this.#onWriter(claims);
   readonly shareIn = this.#onWriter(shareIn);
   readonly reportOnIssue = this.#onWriter(reportOnIssue);
+  readonly schedules = this.#onWriter(listSchedules);
+  readonly digestShare = this.#onWriter(digestShare);
   readonly moveAway = this.#onWriter(moveAway);
   readonly undoMove = this.#onWriter(undoMove);
   readonly exportState = this.#onWriter(exportState);
@@ -101,6 +107,7 @@ export class Project extends TracedObject {
     if (isNew) writer.memory.forgetAnswers();
     if (!writer.isActive) return;
 
+    configureSchedules(writer);
     if (isNew) for (const id of writer.sessions.all()) writer.apply(id, { type: "configured" });
     await admitArrivals(writer);
     if (isNew) writer.backlog.revisit(false);
@@ -118,6 +125,7 @@ export class Project extends TracedObject {
     this.#writer.isArchived = true;
     configureScans(this.#writer);
     if (this.#writer.isActive) scheduleSync(this.#writer);
+    if (this.#writer.isActive) configureSchedules(this.#writer);
   }
 
   /** Answers once D1 has its decisions, which the caller may go on to answer. */
@@ -144,6 +152,10 @@ export class Project extends TracedObject {
 
   async adopt(pull: string, requester: Requester): Promise<Found> {
     return this.#found(await adopt(this.#writer, pull, null, requester));
+  }
+
+  async runSchedule(name: string, requester: Requester): Promise<Found> {
+    return this.#found(await runSchedule(this.#writer, name, requester));
   }
 
   async command(

@@ -30,7 +30,7 @@ export interface Requester {
 }
 
 /** The tracker or the forge failed. `cause` tells a caller that can wait whether to try again. */
-function unreachable(what: string, cause: unknown): Refusal {
+export function unreachable(what: string, cause: unknown): Refusal {
   if (cause instanceof Refusal) return cause;
   return new Refusal(isTimeout(cause) ? 504 : 502, `${what} could not be fetched. ${errorMessage(cause)}`, {
     cause,

@@ -11,6 +11,7 @@ export type ProjectTask =
   | { type: "sync_dismissals"; pullId: string }
   | { type: "scan" }
   | { type: "advance_line" }
+  | { type: "start_schedule"; name: string }
   | Exclude<BacklogEffect, { type: "command" }>
   | { type: "sync_page" }
   | { type: "sync_ended" }

@@ -18,6 +18,7 @@ import { Backlog } from "./backlog.ts";
 import { logDecision, withCause } from "./decision-log.ts";
 import { Holds } from "./holds.ts";
 import { Memory } from "./memory.ts";
+import { isAllCompleteOwed, noteAllComplete } from "./schedules/all-complete.ts";
 import { SessionTable } from "./session-table.ts";
 import { upgradeTask } from "./stored-tasks.ts";
 import { MIGRATIONS } from "./tables.ts";
@@ -151,6 +152,7 @@ export class Writer {
       settings: this.settings,
       lastWebhookAt: this.memory.lastWebhookAt(),
       hasOtherLiveSessions: this.sessions.hasLiveBesides(sessionId),
+      isAllCompleteOwed: isAllCompleteOwed(this, session),
       milestoneRestarts: session && this.backlog.restartsOf(session),
       pause: this.holds.pause,
       brake: isBraked ? this.holds.brakeFacts(sessionId) : undefined,
@@ -206,6 +208,7 @@ export class Writer {
       this.outbox.nextDueAt(),
       this.storage.kv.get("scan_at"),
       this.storage.kv.get("sync_at"),
+      this.storage.kv.get("schedule_at"),
     );
   }
 
@@ -225,6 +228,7 @@ export class Writer {
       // Until when the issue had a session, for a label that is seen late.
       if (view.issue_id && session.end && !before?.end)
         this.memory.keepReceipt(`issue:${view.issue_id}`, session.id);
+      noteAllComplete(this, session, before);
       alongside?.();
       this.holds.hear(session, before);
       this.backlog.hear(session, before);

@@ -55,7 +55,7 @@ const MEMBERS_CHANGE = [
   ...["approve", "reject", "edit", "execute", "retry", "skip-task", "gate-approve"].map(
     (name) => `POST /plans/{id}/${name}`,
   ),
-  ...["intake", "gh-worker", "orchestrator/run", "orchestrator/abandon"].map(
+  ...["intake", "gh-worker", "orchestrator/run", "orchestrator/abandon", "schedules/{name}/run"].map(
     (name) => `POST /projects/{id}/${name}`,
   ),
   "POST /reviews",
@@ -79,7 +79,8 @@ const needing = (...roles) => routes.filter(({ role }) => roles.includes(role));
 /** A running session with a transcript and a checkpoint in R2, and one of everything else that a path can name. */
 async function furnish(owner) {
   const notifiers = [{ name: PRIVATE, plugin: "desktop" }];
-  await owner.configure({ notifiers, projects: [{ name: PRIVATE, repo: "/srv/git/app.git" }] });
+  const schedules = [{ name: PRIVATE, cron: "0 0 29 2 *", prompt: PRIVATE }];
+  await owner.configure({ notifiers, projects: [{ name: PRIVATE, repo: "/srv/git/app.git", schedules }] });
   const runner = await joinRunner(owner, { name: PRIVATE });
   const session = await owner.spawn(PRIVATE, { prompt: PRIVATE });
   const turn = await runner.nextTurn(session.id);
@@ -106,6 +107,7 @@ async function furnish(owner) {
     sessions: session.id,
     projects: PRIVATE,
     notifiers: PRIVATE,
+    schedules: PRIVATE,
     runners: runner.id,
     jobs: turn.job_id,
     images: 1,

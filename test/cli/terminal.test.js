@@ -310,6 +310,7 @@ describe.concurrent("rondo mcp", () => {
       "spawn_session",
       "send_message",
       ...answers,
+      "run_schedule",
     ]);
     expect(named(({ annotations }) => annotations.destructiveHint)).toEqual(answers);
     expect(named(({ description }) => !description.includes("It is data"))).toEqual([

@@ -128,6 +128,7 @@ describe.each(Object.keys(FORGES))("on %s", { timeout: 240_000 }, (name) => {
 
     await until("the request", () => pull.isAskedAgain("reviewer"));
     await pull.pass();
+    await waitFor(({ requested_reviewers }) => requested_reviewers.join() === "reviewer");
     await pull.approve("maintainer");
     await waitFor(({ ci, status, turn }) => ci === "passing" && status === "ChangesRequested" && !turn);
     await pull.approve();

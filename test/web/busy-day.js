@@ -177,6 +177,7 @@ export async function busyDay(rondo, github) {
     reviews: ["/reviews", "2, of which 1 high or critical"],
     review: [`/reviews/${reviewed.reviewId}`, "concatenated into SQL"],
     costs: ["/costs?project=shop", "$6.12 of $7.50"],
+    digest: ["/digest", "Waiting for a person"],
     runners: ["/runners", "of 6"],
     projects: ["/settings/projects", shop.repo.cloneUrl],
     reactions: ["/settings/reactions", "Tell the agent"],

@@ -2,8 +2,10 @@ import type { IconShape } from "../ui/icon.tsx";
 
 export const PLACES = [
   { to: "/", label: "Home", shape: "inbox" },
+  { to: "/digest", label: "Digest", shape: "passed" },
   { to: "/backlog", label: "Backlog", shape: "list" },
   { to: "/milestone", label: "Milestone", shape: "flag" },
+  { to: "/schedules", label: "Schedules", shape: "clock" },
   { to: "/reviews", label: "Reviews", shape: "eye" },
   { to: "/costs", label: "Costs", shape: "chart" },
   { to: "/runners", label: "Runners", shape: "machine" },

@@ -17,7 +17,7 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { nowIso } from "../../store/database.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { forOwners } from "../auth.ts";
-import { projectOf } from "../lookup.ts";
+import { organizationOf, projectOf } from "../lookup.ts";
 import { answers, countSchema, ERRORS, jsonBody, ok, route, routes } from "../route.ts";
 
 const afterSchema = z.string().max(1000).optional().describe("The `next` of the page before");
@@ -78,6 +78,7 @@ export const backupRoutes = routes()
       user_id: userId,
       moved: move,
       projects,
+      digest_marks: await organizationOf(c).digestMarks(),
       tables: await describeTables(c.env.DB),
     };
     c.set("auditDetail", `Backup ${manifest.id}${move ? ", for a move" : ""}`);

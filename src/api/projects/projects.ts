@@ -64,6 +64,8 @@ export const projectRoutes = routes()
     if ((await organizationOf(c).pauses()).length > 0)
       await organizationOf(c).tellOfPauses(all.map(({ id }) => id));
     await Promise.all(all.map((settings) => projectOf(c, settings.id).configure(settings)));
+    const digest = config.digest ? { notifiers: config.defaults.notifiers, ...config.digest } : null;
+    await organizationOf(c).setDigest(digest, config.public_url ?? new URL(c.req.url).origin);
     const archived = await replaceProjects(c.var.store, all);
     await Promise.all(archived.map((id) => projectOf(c, id).archive()));
     await saveOutline(c.var.store, outline);

@@ -38,6 +38,8 @@ export interface PullFacts {
    */
   hiddenChecks?: "passed" | "unpassed" | "unknown";
   reviewRequested: boolean;
+  /** The logins and teams that have been asked for a review, and have not given it since. */
+  requestedReviewers?: string[];
   /** The latest verdict of each reviewer with write access. */
   verdicts: Verdict[];
   /** How many more approvals a rule of the base requires, where the forge says. */

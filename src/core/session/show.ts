@@ -10,6 +10,7 @@ import { standingCases } from "./reactions/case.ts";
 import { firstNeed } from "./reactions/react.ts";
 import type { Next, Reason, Step } from "./step/purpose.ts";
 import { emit, tiesOf } from "./step/step.ts";
+import { noteWait } from "./waits.ts";
 
 type Going = Exclude<Next, { end: unknown }>;
 
@@ -30,6 +31,7 @@ export function show(step: Step, next: Next): void {
   };
   session.shown = shown;
   step.rules.show?.(step, before);
+  noteWait(step, before);
 
   for (const [key, type] of [
     ["status", "StatusChanged"],

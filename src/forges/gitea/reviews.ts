@@ -38,6 +38,7 @@ const reviewsSchema = listSchema(
       dismissed: z.boolean().default(false),
       comments_count: z.number().default(0),
       submitted_at: timeSchema,
+      team: z.object({ name: z.string() }).nullish(),
     })
     .transform((review) => {
       const state = STATES[review.state] ?? "pending";
@@ -49,6 +50,7 @@ const reviewsSchema = listSchema(
         /** The reviewer could write, or was on the rule's list of approvers, when they gave the verdict. */
         isOfficial: review.official,
         isRequest: review.state === "REQUEST_REVIEW",
+        team: review.team?.name,
         hasComments: review.comments_count > 0,
       };
     }),
@@ -145,7 +147,7 @@ function withoutStaleApprovals(reviews: GiteaReview[]): GiteaReview[] {
   );
 }
 
-type Reviews = Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewRequested">;
+type Reviews = Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewRequested" | "requestedReviewers">;
 
 /**
  * `approvalCount` is what a rule of the base counts. Of a member whose access Gitea hides, a verdict is heard if
@@ -172,6 +174,9 @@ export async function readReviews(
     remarks: await heardRemarks(reviews, conversation, { ...audience, canWrite: mayComment }),
     threads: openThreads(await heardComments(comments, mayComment), threadStates(comments), audience.author),
     reviewRequested: reviews.some(({ isRequest }) => isRequest),
+    requestedReviewers: reviews.flatMap(({ isRequest, team, author }) =>
+      isRequest ? (team ?? author.login) || [] : [],
+    ),
     approvalCount: official.filter(({ state }) => state === "approved").length,
   };
 }

@@ -4,7 +4,7 @@ import type { PullFacts, PullLink, PullOutline, Sighting } from "../../core/mode
 import type { KnownPull, NewPull, PullReading, PullSearch } from "../forge.ts";
 import { readFork } from "../history.ts";
 import { openThreads } from "../posts.ts";
-import { pullBodySchema } from "../rest/fields.ts";
+import { listSchema, pullBodySchema } from "../rest/fields.ts";
 import { accessMaxAgeMs, bareFacts, openOnce, ownPull } from "../rest/pulls.ts";
 import { historyOf, readBase, wasRenamed } from "./branches.ts";
 import { readChecks } from "./checks.ts";
@@ -14,10 +14,10 @@ import { repositorySchema } from "./repository.ts";
 import { readReviews } from "./reviews.ts";
 import { readThreadStates } from "./thread-states.ts";
 
-const countSchema = z
-  .array(z.unknown())
-  .nullish()
-  .transform((list) => list?.length ?? 0);
+/** A person has a login, and a team a slug. */
+const reviewersSchema = listSchema(
+  z.object({ login: z.string().optional(), slug: z.string().optional() }).nullable(),
+).transform((list) => list.flatMap((each) => each?.login ?? each?.slug ?? []));
 
 const linkSchema = z.object({ number: z.number(), html_url: z.string() });
 
@@ -32,8 +32,8 @@ const pullSchema = linkSchema.extend({
   updated_at: z.string().nullish(),
   user: z.object({ login: z.string() }).nullish(),
   comments: z.number().nullish(),
-  requested_reviewers: countSchema,
-  requested_teams: countSchema,
+  requested_reviewers: reviewersSchema,
+  requested_teams: reviewersSchema,
   head: z.object({ sha: z.string(), ref: z.string(), repo: z.object({ full_name: z.string() }).nullish() }),
   base: z.object({ ref: z.string(), sha: z.string().optional(), repo: repositorySchema.partial().nullish() }),
 });
@@ -94,7 +94,8 @@ function outline(pull: PullRequest, readAt: number): PullReading["facts"] {
     mergeable: pull.mergeable && pull.mergeable_state === "unknown" ? null : (pull.mergeable ?? null),
     blocked: pull.mergeable_state === "blocked" || pull.mergeable_state === "behind",
     behind: pull.mergeable_state === "behind",
-    reviewRequested: pull.requested_reviewers + pull.requested_teams > 0,
+    reviewRequested: pull.requested_reviewers.length + pull.requested_teams.length > 0,
+    requestedReviewers: [...pull.requested_reviewers, ...pull.requested_teams],
   });
 }
 

@@ -87,7 +87,12 @@ async function readReviews(
   id: string,
   head: string,
   { maxAgeMs, ...audience }: Omit<Audience, "canWrite"> & { maxAgeMs: number },
-): Promise<Pick<PullFacts, "verdicts" | "remarks" | "threads" | "reviewRequested" | "approvalsLeft">> {
+): Promise<
+  Pick<
+    PullFacts,
+    "verdicts" | "remarks" | "threads" | "reviewRequested" | "requestedReviewers" | "approvalsLeft"
+  >
+> {
   // The notes are read second, so that they hold the time of every verdict that was seen.
   const standing = await readStanding(gitlab, id);
   const discussions = await listDiscussions(gitlab, id);
@@ -100,6 +105,10 @@ async function readReviews(
     threads: openThreads(comments, threadStates(discussions, head), audience.author),
     approvalsLeft: standing.approvalsLeft,
     reviewRequested: standing.reviewers.length > 0,
+    // A reviewer stays in the list once they have reviewed. `unapproved`: a push has taken their approval back.
+    requestedReviewers: standing.reviewers
+      .filter(({ state }) => ["unreviewed", "review_started", "unapproved"].includes(state))
+      .map(({ user }) => user.login),
   };
 }
 

@@ -1,5 +1,6 @@
-import { gte, lt, type SQL, sql } from "drizzle-orm";
+import { and, gte, lt, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
+import type { SessionSpending } from "../../core/digest/compose.ts";
 import type { Books, Cost, CostGroup, CostReport } from "../../core/model/money/cost.ts";
 import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../../core/model/money/entry.ts";
 import { formatUsd } from "../../core/model/money/money.ts";
@@ -97,6 +98,41 @@ export async function reportCosts(store: Store, by: CostGroup, filter: CostFilte
     ...costOf(sums),
   }));
   return { by, total: costOf(total), rows: named };
+}
+
+/**
+ * What each session has spent from `since` until just before `until`, with the ledger's last row at the time of reading.
+ * An entry can be written after a period has been read and still be dated within it: an estimate is taken back on its
+ * own date. So with `afterRow`, the last row of the read before, earlier entries that have been written since count too.
+ */
+export async function readSpending(
+  store: Store,
+  { since, until, projectId }: { since: string; until: string; projectId?: string },
+  afterRow: number | null,
+): Promise<{ spending: SessionSpending[]; lastRow: number }> {
+  const { session_id, project_id, organization_id, timestamp } = costEntries;
+  const { nano_usd, estimated_nano_usd, unpriced_tokens } = SUMS;
+  const inPeriod = inOrganization(costEntries, store, gte(timestamp, since), lt(timestamp, until));
+  // The plus signs keep SQLite to the rows' own order, where an index would have it read the whole ledger.
+  const isLate = sql`rowid > ${afterRow} and +${organization_id} = ${store.organizationId} and +${timestamp} < ${since}`;
+  const counted = sql`rowid in (
+    select rowid from ${costEntries} where ${inPeriod} union all select rowid from ${costEntries} where ${isLate}
+  )`;
+  // One transaction, so that both see the same entries.
+  const [spending, [last]] = await store.db.batch([
+    store.db
+      .select({
+        session_id,
+        nano_usd: nano_usd.as("nano_usd"),
+        estimated_nano_usd: estimated_nano_usd.as("estimated_nano_usd"),
+        unpriced_tokens: unpriced_tokens.as("unpriced_tokens"),
+      })
+      .from(costEntries)
+      .where(and(counted, eqIfGiven(project_id, projectId)))
+      .groupBy(session_id),
+    store.db.select({ row: sql<number | null>`max(rowid)`.as("last_row") }).from(costEntries),
+  ]);
+  return { spending, lastRow: last?.row ?? 0 };
 }
 
 export async function readBooks(store: Store): Promise<Books> {

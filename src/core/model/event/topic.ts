@@ -10,7 +10,7 @@ function buildTopic(type: EventType, subject: string): string {
 
 /** `rondo.ci.app.failing`, `rondo.node.build-1.connected`, `rondo.lifecycle.all_complete`. */
 export function topicOf(event: RondoEvent): string {
-  return buildTopic(event.event_type, event.project_id ?? String(event.data.host));
+  return buildTopic(event.event_type, event.project_id ?? String(event.data.host ?? "organization"));
 }
 
 /** As in NATS: `*` stands for one segment, and a final `>` for one or more. */

@@ -48,6 +48,8 @@ export interface Session<State extends PurposeState = PurposeState> {
   end: (Ending & { at: number }) | null;
   /** What people see. It is derived at the end of every step. */
   shown: Shown;
+  /** By reason, when a wait began. Null for one that began under a release which did not note that. */
+  waits?: Record<string, number | null>;
   /** The earliest moment at which time alone changes something. */
   wakeAt: number | null;
   /** Numbers the session's events and messages. */
@@ -111,6 +113,7 @@ export type Shown = Pick<
   | "ready_commit"
   | "overlaps"
 > &
+  Partial<Pick<SessionView, "schedule" | "requested_reviewers" | "waiting_since">> &
   Partial<Pick<SessionView, "proof" | "evidence" | "answer" | "dependencies" | "model">>;
 
 /** The repository that a session belongs to, and the settings that are known to lead there. */

@@ -3,8 +3,15 @@ import type { SessionView } from "../session/session.ts";
 import { iso } from "../text/time.ts";
 import type { Job, Session } from "./session.ts";
 
-/** Only a change has these, and no session that an earlier release has stored. */
-export const NOTHING_SHOWN = { proof: null, evidence: null, answer: null };
+/** For a session of a purpose that lacks these, or that an earlier release has stored. */
+export const NOTHING_SHOWN = {
+  proof: null,
+  evidence: null,
+  answer: null,
+  schedule: null,
+  requested_reviewers: [],
+  waiting_since: null,
+};
 
 /** The session's job, unless that is a clean-up. */
 function turnOf({ job }: Session): Job | null {

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { scheduleStateSchema } from "../schedule/schedule.ts";
 import { parsedJson } from "../text/json.ts";
 
 export const BACKUP_FORMAT = "rondo-backup";
@@ -32,6 +33,8 @@ export const manifestSchema = z.object({
   /** The old server has stopped working on its projects. */
   moved: z.boolean(),
   projects: z.array(backupIdSchema),
+  /** By notifier, the time until which the digests that it has been sent reach. */
+  digest_marks: z.record(z.string(), z.number()).optional(),
   /** `until` is the last row that belongs to the backup. */
   tables: z.array(z.object({ name: nameSchema, columns: z.array(nameSchema).min(1), until: z.int() })),
 });
@@ -95,6 +98,7 @@ export type BacklogRow = z.infer<typeof backlogRowSchema>;
 export const projectStateSchema = z.object({
   sessions: z.array(liveSessionSchema),
   backlog: z.array(backlogRowSchema).optional(),
+  schedules: z.array(scheduleStateSchema).optional(),
   receipts: z.array(receiptSchema).max(RECEIPTS_PER_PAGE),
   /** Labels and comments on the forge: those that are seen and not yet served, and how far they have been read. */
   intake: z

@@ -74,6 +74,8 @@ export const sessionSchema = z
     detail: z.string().describe("What the session is doing or waiting for"),
     need: needSchema.nullish().describe("What `attention` says, for programs. Absent when `next` is"),
     attention: z.string().nullable().describe("What a person must do. Null while Rondo can go on alone"),
+    waiting_since: z.iso.datetime().nullable().describe("Since when it needs a person, or is held back"),
+    schedule: z.string().nullable().describe("The name of the schedule that it is a run of"),
     branch: z.string(),
     base: z.string().optional().describe("The branch that it is to be merged into. Absent when `next` is"),
     dependencies: z
@@ -88,6 +90,7 @@ export const sessionSchema = z
     pr_number: z.int().nullable(),
     ci: z.enum(["pending", "passing", "failing"]).nullable().describe("Null without a pull request"),
     review: z.enum(["pending", "approved", "changes_requested"]).nullable(),
+    requested_reviewers: z.array(z.string()).describe("Those who have been asked for a review, and owe it"),
     ready_commit: z.string().nullable().describe("Approved and green, and waiting for a person to merge it"),
     proof: proofSchema.nullable().describe("For the branch's present commit"),
     evidence: evidenceSchema.nullable().describe("Null until work has left the workspace"),

@@ -15,6 +15,7 @@ import { NOTICE_KEYS, reactionOverridesSchema } from "./policies/reactions.ts";
 import { daemonSchema } from "./policies/restart.ts";
 import { retentionSchema } from "./policies/retention.ts";
 import { sandboxSchema } from "./policies/sandbox.ts";
+import { digestSettingsSchema, schedulesSchema } from "./policies/schedules.ts";
 import { symlinkSchema, workspaceNameSchema } from "./policies/workspace.ts";
 import { externalCiSchema } from "./services/external-ci.ts";
 import { scmSchema } from "./services/forge.ts";
@@ -62,6 +63,7 @@ const projectSchema = z.strictObject({
   guard: guardSettingsSchema.optional(),
   proof: proofSettingsSchema.optional(),
   pull_request: pullRequestSchema.optional(),
+  schedules: schedulesSchema.optional(),
   /** Whether an agent's question may be posted where everybody can read it. */
   public_questions: z.boolean().optional(),
   allow: allowSchema.optional(),
@@ -109,6 +111,7 @@ const documentSchema = z.strictObject({
   notifiers: z.array(notifierSchema).default([]),
   notification_routing: z.partialRecord(z.enum(NOTICE_KEYS), z.array(z.string())).default({}),
   brake: brakeSchema.optional(),
+  digest: digestSettingsSchema.optional(),
   budgets: z.array(budgetSchema).max(500).default([]),
   /** By model. They come before the built-in table. */
   prices: pricesSchema.default({}),
@@ -180,6 +183,9 @@ function checkNotifiers(config: Config, refuse: Refuse): void {
     }
   };
   checkNames(["defaults", "notifiers"], config.defaults.notifiers);
+  checkNames(["digest", "notifiers"], config.digest?.notifiers ?? []);
+  if (config.digest && (config.digest.notifiers ?? config.defaults.notifiers).length === 0)
+    refuse(["digest"], "It would go nowhere. Name a notifier in digest.notifiers or defaults.notifiers");
   for (const [key, names] of Object.entries(config.notification_routing)) {
     checkNames(["notification_routing", key], names);
   }

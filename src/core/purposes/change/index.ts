@@ -16,12 +16,13 @@ import { ciState, rerunFlakyChecks, rerunMendedChecks } from "./pull/ci.ts";
 import { ciSpec, finishCiJob, skipUnknownCiJob } from "./pull/external-ci.ts";
 import { poll } from "./pull/poll.ts";
 import { followParent } from "./stack/stack.ts";
-import type { Change, ChangeStep } from "./state/change.ts";
+import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
 import { takeAnswers } from "./talk/question.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
 import { noteDenial, onDelivered, takeBack } from "./turn/delivery.ts";
 import { finishTurn } from "./turn/outcome.ts";
 import { leftOpen, reactToWork } from "./turn/problems.ts";
+import { endsQuietly } from "./work/conclude.ts";
 import { finishReview, releaseIfCleared } from "./work/model-review.ts";
 import { setFiles } from "./work/overlap.ts";
 import { followPlan, onValidated, validationTask } from "./work/plan.ts";
@@ -87,14 +88,22 @@ export const change: Purpose<Change, ChangeInput> = {
     shown.evidence = evidenceOf(step.session);
     shown.answer = end?.status === "Done" ? (step.purpose.answer ?? null) : null;
     shown.overlaps = end ? [] : Object.keys(overlaps);
+    shown.schedule = step.purpose.schedule ?? null;
+    shown.requested_reviewers = end ? [] : (pull?.facts?.requestedReviewers ?? []);
     if (pull && !end) Object.assign(shown, { ci: ciState(step).state, review: shownReview(step) });
     announceAwaitedReview(step, before);
     tellTracker(step, before);
   },
 
+  isUnsure({ session, purpose: { pull } }) {
+    const isKnown = typeof currentFacts(session)?.mergeable === "boolean" && !pull?.readError;
+    return pull !== null && !session.job && !isKnown;
+  },
+
   onEnded(step) {
     const { settings, hasOtherLiveSessions } = step;
     step.effects.push({ type: "compare_files" }, { type: "cue_dependents" });
+    if (endsQuietly(step.session) && !step.isAllCompleteOwed) return;
     if (!hasOtherLiveSessions && settings.reactions["all-complete"].enabled)
       tellPerson(step, "all-complete", "AllComplete", `Every session of ${settings.name} has ended.`);
   },

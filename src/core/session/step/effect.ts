@@ -1,4 +1,5 @@
 import type { Ticket } from "../../fleet/ticket.ts";
+import type { Digest } from "../../model/digest/digest.ts";
 import type { Priority } from "../../model/event/types.ts";
 import type { IssueStage } from "../../model/issue.ts";
 import type { PullEdit } from "../../model/pull.ts";
@@ -8,7 +9,7 @@ import type { NoticeKey } from "../../model/settings/policies/reactions.ts";
 
 export interface Notification {
   id: string;
-  reaction: NoticeKey | "test";
+  reaction: NoticeKey | "test" | "digest";
   priority: Priority;
   project_id: string | null;
   session_id: string | null;
@@ -19,6 +20,8 @@ export interface Notification {
   url: string;
   pr_url: string | null;
   timestamp: string;
+  /** Only a digest has it. */
+  digest?: Digest;
 }
 
 /** What a session asks of the world. Effects without data read the session as it is when they are performed. */

@@ -38,6 +38,8 @@ export interface Purpose<State extends PurposeState = PurposeState, Own extends 
   show?(step: Step<State>, before: Shown): void;
   /** Adds to what the backlog sees of the session. */
   progress?(session: Session<State>, settings: ProjectSettings): Partial<Progress>;
+  /** The facts that a need would follow from cannot be had just now, so a wait that seems to be over may not be. */
+  isUnsure?(step: Step<State>): boolean;
   onEnded?(step: Step<State>): void;
   /** Only a purpose in which an agent takes turns has these. Any other takes no messages. */
   turns?: TurnRules<State>;
@@ -114,6 +116,8 @@ export interface Context {
   settings: ProjectSettings;
   lastWebhookAt: number | null;
   hasOtherLiveSessions: boolean;
+  /** Other work has ended while this run of a schedule was live, and has left `all-complete` to it. */
+  isAllCompleteOwed?: boolean;
   /** The restarts of all sessions of its milestone, if it has one. */
   milestoneRestarts?: number;
   /** Set while the project or its organization is paused. */

@@ -16,7 +16,7 @@ export const REACTION_KEYS = [
 export type ReactionKey = (typeof REACTION_KEYS)[number];
 
 /** What a notification can be about. */
-export const NOTICE_KEYS = [...REACTION_KEYS, "budget", "brake", "decision"] as const;
+export const NOTICE_KEYS = [...REACTION_KEYS, "budget", "brake", "decision", "schedule"] as const;
 export type NoticeKey = (typeof NOTICE_KEYS)[number];
 
 export const reactionSchema = z.strictObject({

@@ -28,6 +28,8 @@ export interface Change {
   stack?: Stack;
   /** The session that it was stacked on, until the work moved. */
   formerParent?: Parent;
+  /** The name of the schedule that it is a run of. */
+  schedule?: string;
 
   conversationId: string | null;
   /** Set while a turn runs. */

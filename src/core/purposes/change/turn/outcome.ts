@@ -14,7 +14,7 @@ import type { ChangeSession, ChangeStep } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { ask, questionIn } from "../talk/question.ts";
 import { answerTask, noteAnswers, payReplies } from "../talk/replies.ts";
-import { conclude, countLocalChecks } from "../work/conclude.ts";
+import { conclude, countLocalChecks, needsNoChange } from "../work/conclude.ts";
 import { setFiles } from "../work/overlap.ts";
 import { onTasksLost, onTaskTurnEnded } from "../work/plan.ts";
 import { commitSubject } from "./begin.ts";
@@ -123,7 +123,7 @@ function noteWork(step: ChangeStep, work: Work): void {
 
 function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged: boolean): void {
   const { session, purpose } = step;
-  const { work, pushed, vetting, customs, revision, result } = outcome;
+  const { work, pushed, vetting, customs, revision } = outcome;
   noteWork(step, work);
   if (work.fork) purpose.fork = work.fork;
   if (pushed) purpose.pushed = work.head;
@@ -133,7 +133,7 @@ function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged:
   noteMoved(step, purpose.turn?.base);
 
   if (purpose.pull) onPushed(step, run, purpose.pull, work.head);
-  if (result?.outcome === "answered" && work.file_count === 0 && !purpose.pull)
+  if (work.file_count === 0 && !purpose.pull && needsNoChange(step, run, outcome))
     answerTask(step, session.summary);
   if (hasChanged) payReplies(step, { head: work.head, revision }, outcome);
   else if (purpose.pull || work.file_count === 0) onUnchanged(step, run, outcome);

@@ -1,7 +1,28 @@
-import type { Work } from "../../../model/protocol/report.ts";
+import type { Run } from "../../../model/live/session.ts";
+import type { Said, Work } from "../../../model/protocol/report.ts";
 import { emit } from "../../../session/step/step.ts";
-import type { ChangeStep } from "../state/change.ts";
+import type { ChangeSession, ChangeStep } from "../state/change.ts";
 import { awaitsReview, handOver } from "./model-review.ts";
+
+/** The sources of the messages by which work is sent back to the agent. */
+const SENDING_BACK = ["guard", "proof", "review"];
+
+/**
+ * For a turn that has left the branch without a change: whether that means that none is needed. A schedule's agent
+ * need not say so, unless it has given up work that was sent back to it, or was refused a tool that it may have needed.
+ */
+export function needsNoChange({ session, purpose }: ChangeStep, run: Run, { result }: Said): boolean {
+  if (result?.outcome) return result.outcome === "answered";
+  const wasSentBack =
+    run.problems.length > 0 || run.messages.some(({ source }) => SENDING_BACK.includes(source));
+  const wasDenied = session.handled.some((id) => id.startsWith("denied:"));
+  return purpose.schedule !== undefined && !wasSentBack && !wasDenied;
+}
+
+/** A schedule's run that had nothing to do is no news to anybody. */
+export function endsQuietly({ end, purpose }: ChangeSession): boolean {
+  return end?.status === "Done" && purpose.schedule !== undefined && purpose.answer !== undefined;
+}
 
 /** Without a forge, the project's checks are its CI. */
 export function countLocalChecks(step: ChangeStep, failedCommand: string | null): void {
