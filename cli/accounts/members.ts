@@ -7,8 +7,11 @@ import { inPath } from "../usage.ts";
 export async function list(options: OutputOptions): Promise<void> {
   print(options, await dataOf((await connect()).members.$get()), (all) =>
     table(
-      ["ID", "NAME", "ROLE", "GITHUB"],
-      all.map(({ user_id, name, role, github_login }) => [user_id, name, role, github_login ?? ""]),
+      ["ID", "NAME", "ROLE", "GITHUB", "LINKED"],
+      all.map(({ user_id, name, role, github_login, forge_accounts = [] }) => [
+        ...[user_id, name, role, github_login ?? ""],
+        forge_accounts.map(({ login, host }) => `@${login} on ${host}`).join(", "),
+      ]),
     ),
   );
 }

@@ -32,6 +32,20 @@ function addMemberCommands(program: Command): void {
   addCommand(member, "remove", "Remove a member, and revoke their tokens", "octocat")
     .argument("<user>", "their id or name", nonEmpty)
     .action(lazy(actions, "remove"));
+
+  const accounts = () => import("../accounts/forge-accounts.ts");
+  addCommand(
+    member,
+    "link",
+    "Link your account on a forge, so that what you ask for there is yours",
+    "octocat",
+  )
+    .argument("<login>", "your login there", nonEmpty)
+    .action(lazy(accounts, "link"));
+  addCommand(member, "unlink", "Unlink a member's accounts on forges", "--host git.example.com")
+    .argument("[user]", "their id or name (default: you)", nonEmpty)
+    .option("--host <host>", "only the one on this forge", nonEmpty)
+    .action(lazy(accounts, "unlink"));
 }
 
 function addInvitationCommands(program: Command): void {

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 import { type Command, Option } from "commander";
 import type { DaemonOptions } from "../runners/options.ts";
-import { wholeNumber } from "../usage.ts";
+import { nonEmpty, wholeNumber } from "../usage.ts";
 import { addCommand, lazy } from "./add-command.ts";
 
 const RUNNER = ["<runner>", "its name or id"] as const;
@@ -25,6 +25,7 @@ function withDaemonOptions(command: Command): Command {
     )
     .option("--labels <list>", "labels that a project's runner_labels can ask for", commaList)
     .option("--sandbox", "run every job in a sandbox, whatever the server says")
+    .option("--personal", "take only your own jobs, from now on")
     .option("--workspace-root <dir>", "where workspaces go (default: inside the data folder)")
     .option("--idle-timeout <seconds>", "exit after this long without a job", wholeNumber(1, 31_536_000));
 }
@@ -35,6 +36,8 @@ function addFleetCommands(runner: Command): void {
 
   add("token", "Make a token with which one runner can join", "--projects app,site")
     .option("--projects <list>", "limit that runner to these projects", commaList)
+    .option("--personal", "that runner takes only your own jobs")
+    .option("--for <user>", "that runner is this member's, and takes only their jobs", nonEmpty)
     .option("--expires-in <seconds>", "how long the token is valid", wholeNumber(1, 604_800), 3600)
     .action(lazy(fleet, "invite"));
   add("list", "List the runners", "").action(lazy(fleet, "list"));
@@ -54,6 +57,12 @@ function addFleetCommands(runner: Command): void {
     .argument("[projects...]", "the projects that it may work on")
     .option("--all", "let it work on every project")
     .action(lazy(fleet, "limit"));
+  add("personal", "Have a runner of yours take only your own jobs", "laptop")
+    .argument(...RUNNER)
+    .action(async (id, options) => (await fleet()).setPersonal(id, true, options));
+  add("share", "Let a personal runner of yours take everybody's jobs", "laptop")
+    .argument(...RUNNER)
+    .action(async (id, options) => (await fleet()).setPersonal(id, false, options));
   add("revoke", "Shut a runner out for good. Its sessions move to others")
     .argument(...RUNNER)
     .action(lazy(fleet, "revoke"));

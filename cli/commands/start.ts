@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { HOST_COMMAND, hostWorker } from "../server/host-process.ts";
 import { nonEmpty, wholeNumber } from "../usage.ts";
 import { addBareCommand, addGroup, CONFIG_OPTION, lazy } from "./add-command.ts";
@@ -29,6 +29,9 @@ function addServeCommand(parent: Command): void {
       wholeNumber(1, 1000),
     )
     .option("--sandbox", "run every job in a sandbox, whatever its project says")
+    .addOption(
+      new Option("--personal", "the runner takes only your own jobs, from now on").conflicts("runner"),
+    )
     .option("--no-runner", "run only the server and the dashboard")
     .option("--json", 'print {"url", "token"} once it is ready')
     .action(lazy(() => import("../server/serve.ts"), "serve"));

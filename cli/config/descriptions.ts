@@ -59,6 +59,8 @@ const DESCRIPTIONS: Record<string, string> = {
   "pull_request.labels": "Labels to put on it",
   "pull_request.reviewers": "People, or teams as org/team, whose review is requested",
   "pull_request.assignees": "People to assign it to",
+  "pull_request.co_author":
+    "Whether commits credit the person who asked with a Co-authored-by line. Default: true",
   "pull_request.sign_off": "Whether the agent's commits and Rondo's get a Signed-off-by line",
   "pull_request.bots": "The accounts whose comments in the conversation go to the agent as a bot's",
   public_questions: "Whether an agent's question may be posted on a public repository",

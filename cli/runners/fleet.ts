@@ -1,8 +1,9 @@
 import { dataOf } from "../../client/client.ts";
 import type { RunnerChange, RunnerView } from "../../src/core/model/protocol/fleet.ts";
-import { clientFor, connect, resolveServer } from "../connection.ts";
+import { connect, resolveServer } from "../connection.ts";
 import { type Line, type OutputOptions, print, type TextSpan, table } from "../output.ts";
 import { inPath, UsageError } from "../usage.ts";
+import { requestJoinToken } from "./personal.ts";
 
 function stateOf({ online, draining, exit_when_idle, full_disk }: RunnerView): TextSpan {
   if (!online) return { text: "away", colour: "red" };
@@ -18,24 +19,29 @@ function render(runners: RunnerView[]): Line[] {
     runner.name,
     stateOf(runner),
     `${runner.running}/${runner.slots}`,
+    `${runner.owner_name ?? runner.owner_id ?? "-"}${runner.personal ? " (personal)" : ""}`,
     runner.projects?.join(", ") ?? "all",
     runner.labels.join(", "),
     runner.sandbox ? "yes" : "no",
     runner.agents.map((agent) => (runner.parked[agent] ? `${agent} (at its limit)` : agent)).join(", "),
   ]);
-  return table(["ID", "NAME", "STATE", "TURNS", "PROJECTS", "LABELS", "SANDBOX", "AGENTS"], rows);
+  return table(["ID", "NAME", "STATE", "TURNS", "OWNER", "PROJECTS", "LABELS", "SANDBOX", "AGENTS"], rows);
 }
 
 export async function invite(
-  options: OutputOptions & { projects?: string[]; expiresIn: number },
+  options: OutputOptions & { projects?: string[]; expiresIn: number; personal?: boolean; for?: string },
 ): Promise<void> {
   const server = await resolveServer();
-  const json = { projects: options.projects ?? null, expires_in_secs: options.expiresIn };
-  const invitation = await dataOf(clientFor(server).runners["join-tokens"].$post({ json }));
-  print(options, invitation, ({ token, expires_at }) => [
+  const invitation = await requestJoinToken(server, {
+    projects: options.projects ?? null,
+    expires_in_secs: options.expiresIn,
+    personal: options.personal,
+    owner: options.for,
+  });
+  print(options, invitation, ({ token, expires_at, personal }) => [
     `Run this on the runner's machine before ${expires_at}. The token works once.`,
     "",
-    `  rondo runner --url ${server.url} --token ${token}`,
+    `  rondo runner --url ${server.url} --token ${token}${personal ? " --personal" : ""}`,
   ]);
 }
 
@@ -47,6 +53,13 @@ export async function change(id: string, json: RunnerChange, options: OutputOpti
   const param = { id: inPath(id) };
   const runner = await dataOf((await connect()).runners[":id"].$patch({ param, json }));
   print(options, runner, () => render([runner]));
+}
+
+export async function setPersonal(id: string, personal: boolean, options: OutputOptions): Promise<void> {
+  const param = { id: inPath(id) };
+  const runner = await dataOf((await connect()).runners[":id"].personal.$put({ param, json: { personal } }));
+  const remark = personal && runner.running > 0 ? ["The jobs that it has begun run to their end."] : [];
+  print(options, runner, () => [...render([runner]), ...remark]);
 }
 
 export async function limit(

@@ -10,10 +10,10 @@ interface ServiceOptions extends OutputOptions {
   manager: keyof typeof SERVICE_MANAGERS;
 }
 
-/** It joins first, so the service's file holds no token. */
+/** It joins first, so the service's file holds no token. The server remembers that a runner is personal. */
 export async function install(options: DaemonOptions & ServiceOptions): Promise<void> {
   checkLabels(options);
-  await joinServer(options);
+  const { owner } = await joinServer(options);
   const { labels, workspaceRoot, idleTimeout, slots } = options;
   const dataDir = runnerDataDir(options);
   const command = [
@@ -32,7 +32,8 @@ export async function install(options: DaemonOptions & ServiceOptions): Promise<
     file,
     manager.render({ command, path: process.env.PATH ?? "", logFile: join(dataDir, "runner.log") }),
   );
-  print(options, { file, start: manager.start() }, ({ start }) => [
+  print(options, { file, start: manager.start(), owner }, ({ start }) => [
+    ...(owner ? [`The runner takes only the jobs of ${owner}.`] : []),
     `Wrote ${file}. To start it, now and after each boot:`,
     "",
     ...start.map((line) => `  ${line}`),

@@ -11,6 +11,7 @@ export interface DaemonOptions extends OutputOptions {
   slots?: number;
   labels?: string[];
   sandbox?: boolean;
+  personal?: boolean;
   workspaceRoot?: string;
   idleTimeout?: number;
 }

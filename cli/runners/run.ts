@@ -8,7 +8,7 @@ import { checkLabels, type DaemonOptions, runnerDataDir } from "./options.ts";
 /** Stays in the foreground. Turns that are running when it stops go on, for its next start. */
 export async function runDaemon(options: DaemonOptions): Promise<void> {
   checkLabels(options);
-  const { url, token } = await joinServer(options);
+  const { url, token, owner } = await joinServer(options);
   const settings = joinedRunnerSettings(options);
   const { slots, labels } = settings;
   const dataDir = runnerDataDir(options);
@@ -30,7 +30,9 @@ export async function runDaemon(options: DaemonOptions): Promise<void> {
     log: note,
   });
 
-  const ready = { url, data: dataDir, slots, labels, pid: process.pid };
-  if (!stop.signal.aborted) print(options, ready, () => `Taking jobs from ${url}, ${slots} at a time`);
+  const ready = { url, data: dataDir, slots, labels, pid: process.pid, owner };
+  const whose = owner ? `, and only those of ${owner}` : "";
+  if (!stop.signal.aborted)
+    print(options, ready, () => `Taking jobs from ${url}, ${slots} at a time${whose}`);
   await runner.done;
 }

@@ -14,6 +14,7 @@ import { clientFor } from "../connection.ts";
 import { type DataFolder, dataFolder, defaultDataDir } from "../data-folder.ts";
 import { note, printJson, printLines } from "../output.ts";
 import { localRunnerSettings } from "../runners/machine.ts";
+import { ensurePersonal } from "../runners/personal.ts";
 import type { LocalServer } from "./address.ts";
 import { endLeftovers, startHost } from "./host.ts";
 import { localKeys } from "./keys.ts";
@@ -31,6 +32,7 @@ export interface ServeOptions {
   slots?: number;
   runner: boolean;
   sandbox?: boolean;
+  personal?: boolean;
   json?: boolean;
 }
 
@@ -81,11 +83,13 @@ async function embedRunner(
   folder: DataFolder,
   server: LocalServer,
   settings: ReturnType<typeof localRunnerSettings>,
-  { signal, needsSandbox }: { signal: AbortSignal; needsSandbox: boolean },
+  { signal, needsSandbox, personal }: { signal: AbortSignal; needsSandbox: boolean; personal?: boolean },
 ): Promise<() => Promise<void>> {
   const { startRunner } = await import("../../runner/entry/daemon.ts");
+  const link = { url: server.url, token: await runnerToken(folder, server) };
+  if (personal) await ensurePersonal(link, async () => server);
   const runner = await startRunner({
-    server: { url: server.url, token: await runnerToken(folder, server) },
+    server: link,
     dataDir: folder.runner,
     ...settings,
     secrets: [server.token],
@@ -140,7 +144,11 @@ export async function serve(options: ServeOptions): Promise<void> {
         loaded?.config.projects.some(({ sandbox, ssh_config }) => sandbox && !ssh_config) ?? false;
       undo.push(
         await Promise.race([
-          embedRunner(folder, server, settings, { signal: stopping.signal, needsSandbox }),
+          embedRunner(folder, server, settings, {
+            signal: stopping.signal,
+            needsSandbox,
+            personal: options.personal,
+          }),
           host.lost,
         ]),
       );

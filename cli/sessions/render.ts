@@ -1,3 +1,4 @@
+import { requesterText } from "../../src/core/model/account/person.ts";
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import { findingPlace } from "../../src/core/model/evidence/finding.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
@@ -127,6 +128,7 @@ export function sessionDetails(session: SessionView, events: StoredEvent[]): Lin
     Activity: session.activity,
     Detail: session.detail,
     "Needs you": session.attention,
+    "Requested by": session.requested_by && requesterText(session.requested_by),
     Agent: session.agent_name,
     Role: session.role,
     Issue: session.issue_id,

@@ -1,7 +1,7 @@
 /** The one way out of a workspace. It runs in the supervisor, which has no token, and the runner pushes what passes. */
 import { runChecks } from "./checks.ts";
 import { commitWhatIsLeft } from "./commit/commit.ts";
-import { signOffCommits } from "./commit/message.ts";
+import { addTrailers } from "./commit/message.ts";
 import { runGuard } from "./guard.ts";
 import { keepFinishedTasks, keepPushedWork, refuseUndoneTasks } from "./history/lost-work.ts";
 import { keepMergedWork, refuseBorrowedCommits } from "./history/merges.ts";
@@ -18,7 +18,7 @@ const STEPS: PublicationStep[] = [
   requireHooks,
   commitWhatIsLeft,
   refuseBorrowedCommits,
-  signOffCommits,
+  addTrailers,
   holdCommitsToHooks,
   takeInOthersPushes,
   leavePurgedBase,

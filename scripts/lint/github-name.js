@@ -28,6 +28,7 @@ const ALLOWED = {
     "cli/commands/accounts.ts",
     "src/api/accounts/",
     "src/store/accounts/schema.ts",
+    "src/store/accounts/forge-accounts.ts",
     "src/store/accounts/invitations.ts",
     "src/store/accounts/members.ts",
     "web/auth/",

@@ -31,6 +31,8 @@ export const LEFT_OUT: Record<string, string> = {
   members: "A file must not be able to let anybody in",
   tokens: "A file must not be able to let anybody in",
   invitations: "A file must not be able to let anybody in",
+  forge_accounts: "A member has to show that an account is theirs",
+  forge_claims: "A member has to show that an account is theirs",
   github_accounts: "The deployment's",
   deployment_settings: "The deployment's",
   device_codes: "The deployment's",

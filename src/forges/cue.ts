@@ -25,11 +25,15 @@ export interface Cue {
 }
 
 export interface ForgeUser {
+  /** It stays the same when the login changes. A request that an earlier release has stored has none. */
+  id?: string;
   /** Empty for an account that was deleted. */
   login: string;
   isBot: boolean;
   /** The forge shows them as part of the repository's team. That does not tell reading from writing. */
   isMember: boolean;
+  /** The no-reply address that the forge gives for the user. */
+  address?: string;
 }
 
 /** Something that a person asked of Rondo on the issue or pull request `id`. Whether they may is checked later. */
@@ -53,6 +57,8 @@ interface CommentWords {
   instruction: string;
   /** Set once the comment has been edited: when it was first written. */
   firstAt?: number;
+  /** The id of the user who has edited it. Only a webhook says that. */
+  editorId?: string;
 }
 
 export type CommentRequest = Extract<ForgeRequest, CommentWords>;
@@ -84,6 +90,18 @@ export function commentRequest(
   if (instruction !== undefined) return { kind: "comment", ...request, instruction };
   const isReply = !place.onPull && !author.isBot && body.trim() !== "" && !body.startsWith(MARKER_START);
   return isReply ? { kind: "reply", ...request, instruction: body } : null;
+}
+
+/** For a webhook's request, with the id of the user who has caused the delivery. */
+export function withEditor(request: ForgeRequest | null, editorId: number | undefined): ForgeRequest | null {
+  const isEdited = request && request.kind !== "label" && request.firstAt !== undefined;
+  return isEdited ? { ...request, editorId: editorId?.toString() } : request;
+}
+
+/** A forge lets some people edit the comments of others, so an edited comment may not be its author's wish. */
+export function isAuthorsOwn(request: ForgeRequest): boolean {
+  if (request.kind === "label" || request.firstAt === undefined) return true;
+  return request.editorId !== undefined && request.editorId === request.author.id;
 }
 
 /** For a comment from a list, where only its times show an edit. */

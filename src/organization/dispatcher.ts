@@ -1,3 +1,4 @@
+import { serves } from "../core/fleet/fit.ts";
 import { lease, overBudget, type Queue, type QueuedJob, review, runningTurns } from "../core/fleet/queue.ts";
 import type { Runner } from "../core/fleet/runner.ts";
 import type { Leased, Waiting } from "../core/fleet/ticket.ts";
@@ -117,13 +118,16 @@ export class Dispatcher {
     const entry = this.jobs.rows.get(jobId);
     const held = entry?.lease;
     if (!entry || held?.runnerId !== runnerId) return null;
-    if (!held.begun && !held.cancelled && overBudget(this.#queue(), entry.ticket)) {
-      // The budget ran out after the lease was given. The job goes back to the queue.
+    const runner = this.#runners.rows.get(runnerId);
+    const isBarred = (): boolean =>
+      !runner || !serves(runner, entry.ticket) || overBudget(this.#queue(), entry.ticket) !== null;
+    if (!held.begun && !held.cancelled && isBarred()) {
+      // Since the lease was given, the runner has become personal or the budget has run out. The job is queued again.
       entry.lease = null;
       return null;
     }
     held.begun = true;
-    return { agent: held.agent, features: this.#runners.rows.get(runnerId)?.features ?? [] };
+    return { agent: held.agent, features: runner?.features ?? [] };
   }
 
   turnsOn(runnerId: string): number {

@@ -1,4 +1,4 @@
-import { answerIfOutdated, type Runner, runnerView } from "../core/fleet/runner.ts";
+import { answerIfOutdated, type Runner, runnerView, setPersonal } from "../core/fleet/runner.ts";
 import type { Leased } from "../core/fleet/ticket.ts";
 import type { RondoEvent } from "../core/model/event/event.ts";
 import { type Spender, statusOf } from "../core/model/money/budget.ts";
@@ -200,6 +200,10 @@ export class Organization extends TracedObject {
       if (change.projects !== undefined) runner.projects = change.projects;
       this.#roster.nudge(runner.id);
     });
+  }
+
+  setRunnerPersonal(key: string, userId: string, personal: boolean): RunnerView {
+    return this.#withRunner(key, (runner) => setPersonal(runner, userId, personal));
   }
 
   checkRunner(key: string): RunnerView {

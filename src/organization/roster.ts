@@ -8,7 +8,7 @@ import { acceptSocket, openSockets } from "../durable/socket.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import { JsonTable } from "./tables.ts";
 
-export type NewRunner = Pick<Runner, "id" | "name" | "userId" | "node" | "projects">;
+export type NewRunner = Pick<Runner, "id" | "name" | "userId" | "personal" | "node" | "projects">;
 
 const SUPERSEDED = 4000;
 

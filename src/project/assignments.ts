@@ -13,6 +13,7 @@ import { HttpError } from "../retry/transient.ts";
 import { readIssue } from "../store/backlog/items.ts";
 import { isTracked, refreshIssue } from "./intake.ts";
 import { orderFor } from "./order/order.ts";
+import { withCredit } from "./people.ts";
 import { requireScmAccess, trackerOf } from "./services.ts";
 import { requireFree, requireUnarchived } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
@@ -24,7 +25,10 @@ const ERRAND_TITLES = {
   ship: "Ship the milestone",
 };
 
-function startErrand(writer: Writer, id: string): void {
+async function startErrand(writer: Writer, id: string): Promise<void> {
+  const person = await withCredit(writer, {
+    userId: writer.backlog.table.orchestrator.milestone?.userId ?? null,
+  });
   const { milestone } = writer.backlog.table.orchestrator;
   const sent = milestone?.errand;
   if (!milestone || sent?.sessionId !== id || sent.progress || sent.isOver) return;
@@ -36,7 +40,7 @@ function startErrand(writer: Writer, id: string): void {
     errand.type === "ship"
       ? releaseOrigin(errand.release, about, writer.settings)
       : questionOrigin(errand, about, writer.settings);
-  writer.spawn({ ...origin, id, userId: milestone.userId });
+  writer.spawn({ ...origin, id, ...person });
 }
 
 function storedIssue(record: IssueRecord): Omit<Issue, "tracker"> {
@@ -70,7 +74,9 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
   };
   if (!isDue()) return;
   requireUnarchived(writer);
+  const { userId, account } = itemOf(writer.backlog.look(), itemId);
   await requireScmAccess(writer);
+  const person = await withCredit(writer, { userId, account });
   const current = await currentIssue(writer, itemId);
   const { milestone, work, agent } = itemOf(writer.backlog.look(), itemId);
   requireAllowed(writer.settings, { agent });
@@ -87,5 +93,5 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
       throw new HttpError(503, `Session ${last.id} has not yet given up the branch ${origin.branch}`);
     requireFree(writer, origin);
   }
-  writer.spawn({ ...origin, id, order, userId: item.userId });
+  writer.spawn({ ...origin, id, order, ...person });
 }

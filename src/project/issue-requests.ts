@@ -7,13 +7,15 @@ import type { Command } from "../core/session/step/input.ts";
 import type { CommentRequest, ForgeRequest } from "../forges/cue.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { itemIdFor, refreshIssue } from "./intake.ts";
+import { personBehind } from "./people.ts";
 import type { Writer } from "./writer.ts";
 
 const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
 const MAX_REASON = 10_000;
 
-function actorOf({ author }: ForgeRequest): Actor {
-  return { id: null, name: author.login };
+async function actorOf(writer: Writer, request: ForgeRequest): Promise<Actor> {
+  const { userId, account } = await personBehind(writer, request);
+  return { id: userId, name: request.author.login, account };
 }
 
 /** The open decision that the comment names, or else that of the issue or pull request where it stands. */
@@ -53,7 +55,7 @@ export async function answerByComment(
   const answer: DecisionAnswer =
     isApproval || !reason ? { status: "approved", goesOn: true, reason } : { status: "rejected", reason };
   const { id: decisionId, item_id: itemId } = decision;
-  const by = actorOf(request);
+  const by = await actorOf(writer, request);
   await commandBacklog(writer, { type: "answer", itemId, decisionId, answer, by }, alongside);
   return true;
 }
@@ -73,7 +75,7 @@ export async function steerByComment(
   if (!item || sessions.liveWith("issue_id", id).length > 0) return false;
 
   const { plan } = item;
-  const by = actorOf(request);
+  const by = await actorOf(writer, request);
   if (command?.type === "kill" && isWorking(item)) {
     await commandBacklog(writer, { type: "stop_item", itemId, by }, alongside);
   } else if (command?.type === "retry" && plan?.status === "failed" && !isWorking(item)) {
@@ -97,7 +99,9 @@ export async function planByLabel(writer: Writer, request: ForgeRequest): Promis
   if (!item || isWorking(item) || item.plan?.status === "draft") return;
 
   const approval = { plan: true, execute: true };
-  await commandBacklog(writer, { type: "approve_item", itemId, approval, by: actorOf(request) }, () =>
-    memory.keepReceipt(`issue:${id}`, itemId),
+  await commandBacklog(
+    writer,
+    { type: "approve_item", itemId, approval, by: await actorOf(writer, request) },
+    () => memory.keepReceipt(`issue:${id}`, itemId),
   );
 }

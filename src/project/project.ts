@@ -20,6 +20,7 @@ import { saveDiff } from "../store/files/diffs.ts";
 import { putTranscriptChunk } from "../store/files/transcripts.ts";
 import { begin } from "../telemetry/spans.ts";
 import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
+import { hearOfLink } from "./account-links.ts";
 import { admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { takeCue, takeCueSignedWith } from "./cues.ts";
@@ -79,6 +80,7 @@ export class Project extends TracedObject {
   readonly commandBacklog = this.#onWriter(commandBacklog);
   readonly importFolders = this.#onWriter(importFolders);
   readonly claims = this.#onWriter(claims);
+  readonly hearOfLink = this.#onWriter(hearOfLink);
   readonly shareIn = this.#onWriter(shareIn);
   readonly reportOnIssue = this.#onWriter(reportOnIssue);
   readonly schedules = this.#onWriter(listSchedules);

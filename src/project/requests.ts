@@ -13,10 +13,20 @@ import { type CommentRequest, type ForgeRequest, isSameLabel } from "../forges/c
 import type { Forge } from "../forges/forge.ts";
 import { log } from "../log.ts";
 import { errorMessage, isTransient } from "../retry/transient.ts";
+import { linkByComment } from "./account-links.ts";
 import { answerByComment, decisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
+import { personBehind, withCredit } from "./people.ts";
 import { reviewPull } from "./reviews.ts";
 import { forgeAt } from "./services.ts";
-import { adopt, fetchIssue, requireBudget, sessionOnIssue, spawn, spawnWith } from "./spawning.ts";
+import {
+  adopt,
+  fetchIssue,
+  type Requester,
+  requireBudget,
+  sessionOnIssue,
+  spawn,
+  spawnWith,
+} from "./spawning.ts";
 import type { Writer } from "./writer.ts";
 
 function firstKeyOf(request: ForgeRequest): string {
@@ -120,10 +130,11 @@ async function onLabel(writer: Writer, { label }: ProjectRepository, request: Fo
   });
   if (!issue?.open || !issue.labels.some((name) => isSameLabel(name, label))) return;
   await requireBudget(writer);
+  const person = await withCredit(writer, await personBehind(writer, request));
   if (isServed()) return;
   if (writer.settings.planner.onLabel) return planByLabel(writer, request);
   const idempotency = { key: keyOf(request), fingerprint: "" };
-  await spawnWith(writer, issue, {}, { userId: null, idempotency, startsByItself: true });
+  await spawnWith(writer, issue, {}, { ...person, idempotency, startsByItself: true });
 }
 
 /** False when the question has been answered meanwhile. */
@@ -155,10 +166,15 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   if (writer.memory.replay(idempotency)) return;
 
   const keepReceipt = (): void => writer.memory.keepReceipt(idempotency.key, "answered", "");
+  if (await linkByComment(writer, request)) return keepReceipt();
   if (await answerByComment(writer, request, keepReceipt)) return;
+  const requester = async (): Promise<Requester> => ({
+    ...(await personBehind(writer, request)),
+    idempotency,
+  });
 
   // "Review the error handling too" is an instruction.
-  if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, id, idempotency);
+  if (onPull && /^review[.!]?$/i.test(request.instruction)) return reviewPull(writer, id, await requester());
 
   const command = commandIn(request);
   if (!onPull && (await steerByComment(writer, request, command, keepReceipt))) return;
@@ -181,7 +197,6 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
     throw new Refusal(409, "No session is working on this");
 
   const prompt = rest || null;
-  const requester = { userId: null, idempotency };
-  if (onPull) await adopt(writer, id, prompt, requester);
-  else await spawn(writer, { ...options, issue_id: id, prompt }, { ...requester, startsByItself: true });
+  if (onPull) await adopt(writer, id, prompt, await requester());
+  else await spawn(writer, { ...options, issue_id: id, prompt }, { ...(await requester()), startsByItself: true });
 }

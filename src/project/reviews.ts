@@ -9,9 +9,9 @@ import { postReview } from "../forges/review/post.ts";
 import { takeVerdicts } from "../store/reviews/dismissals.ts";
 import { readHistory } from "../store/reviews/reviews.ts";
 import { randomId } from "../store/vault/secrets.ts";
-import type { Idempotency } from "./memory.ts";
+import { withCredit } from "./people.ts";
 import { scmFor, scmOf } from "./services.ts";
-import { admit, fetchOpenPull, requireBudget } from "./spawning.ts";
+import { admit, fetchOpenPull, type Requester, requireBudget } from "./spawning.ts";
 import type { ProjectTask } from "./task.ts";
 import type { Writer } from "./writer.ts";
 
@@ -29,8 +29,10 @@ export async function syncDismissals(writer: Writer, id: string): Promise<void> 
 }
 
 /** A pull request has one review at a time. One of an earlier commit gives way, and one that failed is tried again. */
-export async function reviewPull(writer: Writer, id: string, idempotency: Idempotency): Promise<void> {
+export async function reviewPull(writer: Writer, id: string, asker: Requester): Promise<void> {
   await requireBudget(writer);
+  const requester = await withCredit(writer, asker);
+  const { idempotency } = requester;
   const pull = await fetchOpenPull(writer, id);
   // A webhook may have been missed.
   await syncDismissals(writer, id);
@@ -39,12 +41,16 @@ export async function reviewPull(writer: Writer, id: string, idempotency: Idempo
   const live = withPurpose("review", writer.sessions.get(liveId));
   if (live?.purpose.head === pull.head) {
     const command = { type: live.exit ? "retry" : "tick" } as const;
-    writer.apply(liveId, command, () => writer.memory.keepReceipt(idempotency.key, liveId, ""));
+    writer.apply(
+      liveId,
+      command,
+      () => idempotency && writer.memory.keepReceipt(idempotency.key, liveId, ""),
+    );
     return;
   }
   if (live) writer.apply(liveId, { type: "superseded" });
 
-  admit(writer, randomId(8), reviewOrigin(pull, writer.settings), { userId: null, idempotency });
+  admit(writer, randomId(8), reviewOrigin(pull, writer.settings), requester);
 }
 
 /** A pull request can be public, so the reason for a failure is left to the dashboard. */

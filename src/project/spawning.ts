@@ -1,4 +1,5 @@
 import { isWorking } from "../core/backlog/board/state.ts";
+import type { Person, RequestedBy } from "../core/model/account/person.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
 import type { Awaited } from "../core/model/live/order.ts";
@@ -19,11 +20,13 @@ import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
 import type { Idempotency } from "./memory.ts";
 import { orderFor } from "./order/order.ts";
 import { stackIn } from "./order/stacks.ts";
+import { withCredit } from "./people.ts";
 import { requireScmAccess, scmOf, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
-export interface Requester {
-  userId: string | null;
+export interface Requester extends Person {
+  /** Added by `withCredit`. */
+  requestedBy?: RequestedBy;
   idempotency: Idempotency | null;
   /** A label, a comment or a schedule starts it, so it has to pass the brake. */
   startsByItself?: boolean;
@@ -95,7 +98,7 @@ export async function spawn(
     Promise.reject(unreachable("The repository's branches", error)),
   );
   const issue = request.issue_id ? await fetchIssue(writer, request.issue_id) : null;
-  return spawnWith(writer, issue, request, requester);
+  return spawnWith(writer, issue, request, await withCredit(writer, requester));
 }
 
 /** An entry of `after` is a session's id, unless it is written as an issue or a pull request. */
@@ -149,7 +152,7 @@ export async function adopt(
   // A fork's code would run on the team's machines, and Rondo could not push to it.
   if (pull.isFork) throw refuse("a fork, or from no branch. Only the repository's own branches are adopted");
   if (pull.isFromDefault) throw refuse("the default branch, on which no agent may work");
-  return admit(writer, randomId(8), adoptionOrigin(pull, prompt), requester);
+  return admit(writer, randomId(8), adoptionOrigin(pull, prompt), await withCredit(writer, requester));
 }
 
 /** A planner counts, though it has no issue of its own to update. */
@@ -178,7 +181,7 @@ export function admit(
   writer: Writer,
   suffix: string,
   origin: Origin<AnyPurpose>,
-  { userId, idempotency, startsByItself }: Requester,
+  { userId, requestedBy, idempotency, startsByItself }: Requester,
 ): string {
   const { settings, memory } = writer;
   const known = memory.replay(idempotency);
@@ -186,7 +189,7 @@ export function admit(
 
   requireFree(writer, origin);
   const id = `${settings.session_prefix}-${suffix}`;
-  writer.spawn({ ...origin, id, userId, startsByItself }, () => {
+  writer.spawn({ ...origin, id, userId, requestedBy, startsByItself }, () => {
     if (idempotency) memory.keepReceipt(idempotency.key, id, idempotency.fingerprint);
   });
   return id;

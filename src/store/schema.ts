@@ -37,6 +37,9 @@ export const members = sqliteTable(
 export interface Grant {
   projects: string[] | null;
   node: string | null;
+  /** Without it, the runner belongs to whoever made the token. */
+  owner?: string;
+  personal?: boolean;
 }
 
 export const tokens = sqliteTable(

@@ -33,7 +33,9 @@ const PUBLIC = [
 
 /** They touch only the caller's own account. */
 const VIEWERS_CHANGE = [
+  "DELETE /members/{id}/forge-accounts",
   "DELETE /membership",
+  "POST /membership/forge-accounts",
   "DELETE /tokens/{id}",
   "POST /auth/cookie",
   "POST /auth/device/approve",
@@ -58,6 +60,7 @@ const MEMBERS_CHANGE = [
   ...["intake", "gh-worker", "orchestrator/run", "orchestrator/abandon", "schedules/{name}/run"].map(
     (name) => `POST /projects/{id}/${name}`,
   ),
+  "PUT /runners/{id}/personal",
   "POST /reviews",
   "POST /reviews/{id}/usage",
   "POST /dismissals/sync",
@@ -143,6 +146,7 @@ const BODIES = {
   "POST /plans/{id}/edit": { tasks: [task("t1")] },
   "POST /plans/{id}/skip-task": { task_id: "t1" },
   "POST /projects/{id}/gh-worker": { folders: [] },
+  "PUT /runners/{id}/personal": { personal: true },
   "PATCH /members/{id}": { role: "admin" },
   "POST /runner/jobs/{id}/reports": { reports: [{ seq: 99, body: { type: "delivered" } }] },
   "PUT /runner/jobs/{id}/transcript/{chunk}": `${JSON.stringify({ at: new Date().toISOString(), kind: "text", text: "" })}\n`,

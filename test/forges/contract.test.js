@@ -203,7 +203,7 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     await repo.comment(id, "/rondo stop", stranger);
     const requests = (await forge.findCommands(0)).flatMap(({ request }) => request ?? []);
 
-    const command = { forge: name, id, onPull: true, commentId: ID };
+    const command = { forge: name, id, onPull: true, commentId: ID, author: { id: ID } };
     expect(requests).toMatchObject(["retry", "stop"].map((instruction) => ({ ...command, instruction })));
     expect(await Promise.all(requests.map(({ author }) => forge.canWrite(author)))).toEqual([true, false]);
   });

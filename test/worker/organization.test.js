@@ -1,4 +1,4 @@
-import { evictDurableObject, runDurableObjectAlarm } from "cloudflare:test";
+import { evictDurableObject, runDurableObjectAlarm, runInDurableObject } from "cloudflare:test";
 import { expect, it } from "vitest";
 import { clock, newOrganization, until } from "./server.js";
 
@@ -51,6 +51,19 @@ it("moves the turn of a runner that falls silent, after its lease and the grace 
 
   expect((await successor.begin()).moved).toBe(true);
   expect((await silent.sync()).cancel).toEqual([job_id]);
+});
+
+it("gives a personal runner its owner's job whose ticket is from an earlier release", async () => {
+  const { join, spawn, data, object } = await newOrganization();
+  const { id } = await spawn();
+  await until(async () => (await data("GET", `/sessions/${id}`)).activity === "Blocked");
+  const forgetOwners = "update jobs set state = json_remove(state, '$.ticket.userId')";
+  await runInDurableObject(object, (_, { storage }) => void storage.sql.exec(forgetOwners));
+  await evictDurableObject(object);
+
+  const laptop = await join("laptop", { personal: true });
+
+  expect((await laptop.begin()).job_id).toContain(id);
 });
 
 it("gives runners time to be heard after an outage of its own", async () => {

@@ -60,8 +60,8 @@ export async function newOrganization(project = {}) {
     return answer.data;
   }
 
-  async function join(name) {
-    const invitation = await data("POST", "/runners/join-tokens", {});
+  async function join(name, wish = {}) {
+    const invitation = await data("POST", "/runners/join-tokens", wish);
     const { token } = await data("POST", "/runner/join", { token: invitation.token, name });
     const state = {
       protocol: 1,

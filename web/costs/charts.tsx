@@ -65,9 +65,9 @@ export function Shares({ report: { by, rows } }: { report: CostReport }): ReactN
   if (rows.length === 0) return <Remark>Nothing yet.</Remark>;
   return (
     <ul className="shares">
-      {sorted.slice(0, MAX_SHARES).map(({ key, cost_usd }) => (
+      {sorted.slice(0, MAX_SHARES).map(({ key, name, cost_usd }) => (
         <li key={key}>
-          {by === "project" && key ? <ProjectName id={key} /> : <span>{key ?? "Unknown"}</span>}
+          {by === "project" && key ? <ProjectName id={key} /> : <span>{name ?? key ?? "Unknown"}</span>}
           <Meter value={Number(cost_usd)} of={Number(sorted[0]?.cost_usd)} />
           <Cost usd={cost_usd} />
         </li>

@@ -132,6 +132,7 @@ export function CostsPage(): ReactNode {
             <div className="columns">
               <Breakdown by="project" filter={filter} />
               <Breakdown by="model" filter={filter} />
+              <Breakdown by="user" filter={filter} />
             </div>
           </>
         )}

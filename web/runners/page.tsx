@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import type { RunnerView } from "../../src/core/model/protocol/fleet.ts";
+import { useIdentity } from "../api/identity.ts";
 import { idParam } from "../api/read.ts";
 import { ActionButton, ConfirmButton } from "../ui/action.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";
@@ -17,10 +18,26 @@ function lookOf({ online, draining, exit_when_idle, full_disk }: RunnerView): Lo
   return draining ? ["Draining", "clock", "warn"] : ["Online", "passed", "good"];
 }
 
-function Actions({ runner: { id, name, draining } }: { runner: RunnerView }): ReactNode {
+/** Only a runner's owner chooses whose jobs it takes. */
+function Sharing({ runner: { id, personal, owner_id } }: { runner: RunnerView }): ReactNode {
+  if (useIdentity().data?.user.id !== owner_id) return null;
+  return (
+    <ActionButton
+      label={personal ? "Share" : "Make personal"}
+      hint={personal ? "Let it take everybody's jobs" : "Have it take only your own jobs"}
+      call={(client) =>
+        client.runners[":id"].personal.$put({ ...idParam(id), json: { personal: !personal } })
+      }
+    />
+  );
+}
+
+function Actions({ runner }: { runner: RunnerView }): ReactNode {
+  const { id, name, draining } = runner;
   const json = draining ? { draining: false, exit_when_idle: false } : { draining: true };
   return (
     <>
+      <Sharing runner={runner} />
       <ActionButton
         label={draining ? "Undrain" : "Drain"}
         hint={draining ? "Give it work again" : "Give it no new work"}
@@ -56,6 +73,15 @@ const COLUMNS: Column<RunnerView>[] = [
     ),
   },
   { name: "State", cell: (runner) => <Badge look={lookOf(runner)} /> },
+  {
+    name: "Owner",
+    cell: ({ owner_name, owner_id, personal }) => (
+      <>
+        {owner_name ?? owner_id}
+        <small>{personal ? "Personal" : "Shared"}</small>
+      </>
+    ),
+  },
   { name: "Load", cell: ({ running, slots }) => <Progress value={running} of={slots} /> },
   {
     name: "Agents",

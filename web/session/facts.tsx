@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { requesterText } from "../../src/core/model/account/person.ts";
 import type { Proof } from "../../src/core/model/evidence/evidence.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
@@ -66,6 +67,7 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         </Fact>
       </dl>
       <dl>
+        <Fact name="Requested by">{session.requested_by ? requesterText(session.requested_by) : null}</Fact>
         <Fact name="Agent">{session.agent_name}</Fact>
         <Fact name="Role">{session.role}</Fact>
         <Fact name="Activity">{ACTIVITY_LABELS[session.activity]}</Fact>

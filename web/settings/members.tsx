@@ -11,6 +11,7 @@ import { Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { type Column, LoadedTable, Table } from "../ui/table.tsx";
 import { formatDay } from "../ui/time.tsx";
+import { LinkAccount, LinkedAccounts, UnlinkAccounts } from "./forge-accounts.tsx";
 
 export function RoleChoice({ initial }: { initial: string }): ReactNode {
   const hint =
@@ -22,9 +23,11 @@ export function RoleChoice({ initial }: { initial: string }): ReactNode {
   );
 }
 
-function Actions({ member: { user_id, name, role } }: { member: Member }): ReactNode {
+function Actions({ member }: { member: Member }): ReactNode {
+  const { user_id, name, role } = member;
   return (
     <>
+      <UnlinkAccounts member={member} />
       <FormButton
         label="Change role…"
         needs="admin"
@@ -48,7 +51,7 @@ function Actions({ member: { user_id, name, role } }: { member: Member }): React
         button="Remove member"
         call={(client) => client.members[":id"].$delete(idParam(user_id))}
       >
-        Their tokens and invitations stop working.
+        Their tokens, invitations and personal runners stop working.
       </ConfirmButton>
     </>
   );
@@ -57,6 +60,7 @@ function Actions({ member: { user_id, name, role } }: { member: Member }): React
 const MEMBERS: Column<Member>[] = [
   { name: "Name", cell: ({ name }) => <strong>{name}</strong> },
   { name: "GitHub", cell: ({ github_login }) => github_login },
+  { name: "Linked accounts", cell: (member) => <LinkedAccounts member={member} /> },
   { name: "Role", cell: ({ role }) => role },
   { name: "Since", cell: ({ created_at }) => formatDay(created_at) },
   { name: "Actions", kind: "actions", cell: (member) => <Actions member={member} /> },
@@ -102,15 +106,24 @@ function Invitations(): ReactNode {
 
 export function Members(): ReactNode {
   const query = useRead(["members"], (client) => client.members.$get());
-  const inviting = (
-    <FormButton label="Invite…" needs="admin" title="Invite somebody" button="Make the link" submit={invite}>
-      <RoleChoice initial="member" />
-      <Field label="GitHub login" name="login" hint="If you give one, only that account can accept." />
-    </FormButton>
+  const actions = (
+    <>
+      <LinkAccount />
+      <FormButton
+        label="Invite…"
+        needs="admin"
+        title="Invite somebody"
+        button="Make the link"
+        submit={invite}
+      >
+        <RoleChoice initial="member" />
+        <Field label="GitHub login" name="login" hint="If you give one, only that account can accept." />
+      </FormButton>
+    </>
   );
   return (
     <>
-      <Section title="Members" actions={inviting}>
+      <Section title="Members" actions={actions}>
         <LoadedTable label="Members" query={query} keyOf={({ user_id }) => user_id} columns={MEMBERS} />
       </Section>
       {useCan("admin") && <Invitations />}

@@ -12,7 +12,7 @@ import { boundGit, hasHook, signingStop } from "../bound-git.ts";
 import { type Publication, refusedBy, type Stop, toAgent } from "../step.ts";
 import { findConflicts } from "./conflicts.ts";
 import { aboutLeftOut, inspect } from "./inspection.ts";
-import { subjectFor } from "./message.ts";
+import { messageFor, subjectFor } from "./message.ts";
 import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } from "./readiness.ts";
 
 /** A hook may change files, and git may overlook some. Either calls for one more commit. */
@@ -37,7 +37,7 @@ async function commitSource(publication: Publication, { head, pending }: GitStat
 
   const args = ["commit", "--quiet", "--allow-empty", ...messageArguments(publication)];
   if (spec.sign_off) args.push("--signoff");
-  const refusal = await boundGit(publication, args, await subjectFor(publication, pathsOf(pending)));
+  const refusal = await boundGit(publication, args, await messageFor(publication, pathsOf(pending)));
   if (refusal === null && publication.rules.hooks !== null)
     workspace.update({ hooked: [...(workspace.record.hooked ?? []), await workspace.head()] });
   return refusal;

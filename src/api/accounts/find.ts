@@ -1,4 +1,8 @@
+import type { Context } from "hono";
+import type { Member } from "../../core/model/account/account.ts";
 import { Refusal } from "../../core/model/refusal.ts";
+import { listMembers } from "../../store/accounts/members.ts";
+import type { Api } from "../route.ts";
 
 /** By id, or else by a name that only one of them has. */
 export function findOne<Row extends { name: string }>(
@@ -16,4 +20,8 @@ export function findOne<Row extends { name: string }>(
   if (named.length > 1)
     throw new Refusal(409, `Several are called ${key}. Use an id: ${named.map(idOf).join(", ")}`);
   return only;
+}
+
+export async function requireMember(c: Context<Api>, key: string): Promise<Member> {
+  return findOne("Member", await listMembers(c.var.store), key, ({ user_id }) => user_id);
 }

@@ -1,6 +1,7 @@
 import { routes } from "../route.ts";
 import { auditRoutes } from "./audit.ts";
 import { deviceRoutes } from "./device.ts";
+import { forgeAccountRoutes } from "./forge-accounts.ts";
 import { identityRoutes } from "./identity.ts";
 import { invitationRoutes } from "./invitations.ts";
 import { memberRoutes } from "./members.ts";
@@ -12,6 +13,7 @@ export const accountRoutes = routes()
   .route("/", deviceRoutes)
   .route("/", organizationRoutes)
   .route("/", memberRoutes)
+  .route("/", forgeAccountRoutes)
   .route("/", invitationRoutes)
   .route("/", tokenRoutes)
   .route("/", auditRoutes);

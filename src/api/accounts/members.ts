@@ -6,8 +6,9 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { changeMember, listMembers } from "../../store/accounts/members.ts";
 import { forAdmins, forViewers, requirePerson } from "../auth.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
+import { personalRunnerIds, revokeRunner } from "../runners/owners.ts";
 import { wakeStreams } from "./access.ts";
-import { findOne } from "./find.ts";
+import { requireMember } from "./find.ts";
 
 const params = z.object({ id: z.string().describe("The user's id, or their name") });
 
@@ -23,7 +24,8 @@ const setRole = route(forAdmins, "patch", "/members/{id}", {
 });
 
 const remove = route(forAdmins, "delete", "/members/{id}", {
-  summary: "Remove a member, with their tokens and invitations. Only an owner removes an owner",
+  summary:
+    "Remove a member, with their tokens, invitations and personal runners. Only an owner removes an owner",
   request: { params },
   responses: answers(z.literal("removed")),
 });
@@ -35,19 +37,23 @@ const leave = route(forViewers, "delete", "/membership", {
 
 /** A null role removes the member. */
 async function change(c: Context<Api>, key: string, role: Role | null): Promise<Member> {
-  const member = findOne("Member", await listMembers(c.var.store), key, ({ user_id }) => user_id);
+  const member = await requireMember(c, key);
   c.set("auditDetail", `${member.name}: ${member.role} to ${role ?? "removed"}`);
   if ((member.role === "owner" || role === "owner") && c.var.role !== "owner") {
     throw new Refusal(403, "Only an owner can make, demote or remove an owner");
   }
 
-  if (!(await changeMember(c.var.store, member, role))) {
+  const lostRunners = async (): Promise<string[]> =>
+    role === null ? personalRunnerIds(c, member.user_id) : [];
+  if (!(await changeMember(c.var.store, member, role, await lostRunners()))) {
     const isOwner = member.role === "owner";
     const problem = isOwner
       ? "is the last owner. Make another member an owner first"
       : "has just been changed. Try again";
     throw new Refusal(409, `${member.name} ${problem}`);
   }
+  // Their tokens have ended with the membership. This lets their sessions move at once.
+  for (const id of await lostRunners()) await revokeRunner(c, id);
   await wakeStreams(c);
   return member;
 }

@@ -1,6 +1,7 @@
 import { z } from "@hono/zod-openapi";
-import { joinRequestSchema } from "../../core/model/protocol/fleet.ts";
+import { joinRequestSchema, runnerSchema } from "../../core/model/protocol/fleet.ts";
 import { syncAnswerSchema, syncRequestSchema } from "../../core/model/protocol/runner.ts";
+import { Refusal } from "../../core/model/refusal.ts";
 import { organizationObject } from "../../durable/remote.ts";
 import { issueToken, spendJoinToken } from "../../store/accounts/tokens.ts";
 import { database, storeOf } from "../../store/database.ts";
@@ -8,12 +9,18 @@ import { randomId } from "../../store/vault/secrets.ts";
 import { forAnybody, forRunners, limitGuesses } from "../auth.ts";
 import { organizationOf } from "../lookup.ts";
 import { answers, ERRORS, jsonBody, ok, requireUpgrade, route, routes } from "../route.ts";
+import { withOwner } from "./owners.ts";
 import { requireProtocol } from "./protocol.ts";
 
 const join = route(forAnybody, "post", "/runner/join", {
   summary: "Trade a join token for a runner's own token",
   request: { body: jsonBody(joinRequestSchema) },
   responses: answers(z.object({ runner_id: z.string(), token: z.string() })),
+});
+
+const self = route(forRunners, "get", "/runner/self", {
+  summary: "Get the runner that the token stands for",
+  responses: answers(runnerSchema),
 });
 
 const sync = route(forRunners, "post", "/runner/sync", {
@@ -40,7 +47,8 @@ export const runnerLinkRoutes = routes()
     const runner = {
       id,
       name,
-      userId: user_id,
+      userId: grant?.owner ?? user_id,
+      personal: grant?.personal,
       node: grant?.node ?? null,
       projects: grant?.projects ?? null,
     };
@@ -51,6 +59,11 @@ export const runnerLinkRoutes = routes()
     });
     await organizationObject(c.env, organization_id).addRunner(runner);
     return ok(c, { runner_id: id, token });
+  })
+  .openapi(self, async (c) => {
+    const runner = (await organizationOf(c).runners()).find(({ id }) => id === c.var.token.runner_id);
+    if (!runner) throw new Refusal(401, "This runner has been revoked");
+    return ok(c, await withOwner(c, runner));
   })
   .openapi(sync, async (c) => {
     const request = c.req.valid("json");

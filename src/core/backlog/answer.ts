@@ -1,7 +1,7 @@
 import type { Approval } from "../model/backlog/decision.ts";
 import { Refusal } from "../model/refusal.ts";
 import { closeDecision } from "./board/inbox.ts";
-import type { Actor, Item } from "./board/state.ts";
+import { type Actor, type Item, takeOn } from "./board/state.ts";
 import { type BacklogStep, command } from "./board/step.ts";
 import { approvePlan, rejectPlan, retryItem } from "./items/plan-commands.ts";
 import { approveMilestone, rejectMilestone } from "./milestone/answers.ts";
@@ -15,6 +15,7 @@ const SCOPE = ["items", "group", "milestone_name", "milestone_id", "goal"] as co
 function answerItem(step: BacklogStep, item: Item, kind: string, answer: DecisionAnswer, by: Actor): void {
   const { plan } = item;
   const sessionId = item.work?.sessionId ?? "";
+  if (kind === "escalation" || kind === "plan_approval") takeOn(item, by);
   if (kind === "escalation") {
     retryItem(step, item, answer.reason);
   } else if (kind === "plan_approval" && plan && answer.status === "approved") {

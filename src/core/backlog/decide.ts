@@ -23,7 +23,7 @@ import { followErrand, noteRun } from "./milestone/errands.ts";
 import { milestoneQuestion } from "./milestone/questions.ts";
 import { importPlans } from "./plans/import.ts";
 
-const AUTOMATIC = { id: null, name: "auto_approve" };
+const AUTOMATIC = { id: null, name: "auto_approve", isRondo: true } as const;
 
 /** Work items, their plans and the milestone. It throws a `Refusal` for an input that must change nothing. */
 export function decideBacklog(board: Board, input: BacklogInput, context: BacklogContext): BacklogStep {

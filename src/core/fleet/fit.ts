@@ -73,8 +73,17 @@ const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ti
   },
 ];
 
-export function fits(runner: Runner, ticket: Ticket): boolean {
+function meetsRequirements(runner: Runner, ticket: Ticket): boolean {
   return REQUIREMENTS.every(({ holds }) => holds(runner, ticket));
+}
+
+/** A personal runner works for its owner alone. It still cleans up any workspace that it holds. */
+export function serves(runner: Runner, { kind, userId }: Ticket): boolean {
+  return !runner.personal || kind === "cleanup" || (typeof userId === "string" && userId === runner.userId);
+}
+
+export function fits(runner: Runner, ticket: Ticket): boolean {
+  return meetsRequirements(runner, ticket) && serves(runner, ticket);
 }
 
 /** When others may take over from a runner that has gone. */
@@ -86,7 +95,9 @@ export function takeoverAt(runner: Runner, ticket: Ticket, fleet: Fleet): number
 function boundTo(ticket: Ticket, fleet: Fleet): Runner | undefined {
   const home = fleet.runners.find((runner) => runner.id === ticket.home);
   if (!home || ticket.kind === "cleanup") return home;
-  if (!fits(home, ticket)) return undefined;
+  if (!meetsRequirements(home, ticket)) return undefined;
+  // A session leaves a runner that has become personal only when it is known to be another's, and no work stays behind.
+  if (!serves(home, ticket) && ticket.portable && ticket.userId !== undefined) return undefined;
   return isOnline(home, fleet.now) || fleet.now < takeoverAt(home, ticket, fleet) ? home : undefined;
 }
 
@@ -108,6 +119,22 @@ export function fullDiskReason({ name, fullDisk }: Runner): Waiting | null {
   return { reason, blocked: true, fullDisk: true };
 }
 
+/** For a job that only personal runners could take. `home` is the one that it must wait for, if any. */
+function personalReason({ userId }: Ticket, home: Runner | undefined): Waiting {
+  if (userId === undefined)
+    return { reason: "Queued: finding out whose job it is", blocked: false, needsNewTicket: true };
+  if (home) {
+    const remedy = `Its owner can run \`rondo runner share ${home.id}\` until that is pushed`;
+    const reason = `Runner ${home.name} has become personal, and has work of this session that is nowhere else. ${remedy}`;
+    return { reason, blocked: true };
+  }
+  const reason =
+    userId === null
+      ? "Every runner that could take it is personal, and no member is known to have asked for it. Connect a shared runner. A member who asked on the forge can run `rondo member link`"
+      : "Every runner that could take it is another member's personal one. Connect a shared runner, or one for the member who asked";
+  return { reason, blocked: true };
+}
+
 /** Null when some runner could take the job, given a free slot. */
 export function obstruction(ticket: Ticket, fleet: Fleet): Waiting | null {
   const bound = boundTo(ticket, fleet);
@@ -121,6 +148,10 @@ export function obstruction(ticket: Ticket, fleet: Fleet): Waiting | null {
     if (candidates.length === 0)
       return { reason: failure(ticket), blocked: true, ...(isUnknownTask && { isUnknownTask }) };
   }
+  candidates = candidates.filter((runner) => serves(runner, ticket));
+  if (candidates.length === 0)
+    return { ...personalReason(ticket, bound), ...(isUnknownTask && { isUnknownTask }) };
+
   const [first] = candidates;
   candidates = candidates.filter((runner) => !runner.fullDisk);
   if (first && candidates.length === 0) return fullDiskReason(first);

@@ -1,13 +1,16 @@
 import { LEASE_MS } from "../model/protocol/constants.ts";
 import type { RunnerView } from "../model/protocol/fleet.ts";
 import type { SyncAnswer, SyncRequest } from "../model/protocol/runner.ts";
+import { Refusal } from "../model/refusal.ts";
 
 /** A runner as its organization knows it, stored as JSON. A field that is added later must be optional. */
 export interface Runner {
   id: string;
   name: string;
-  /** Who invited it. Their desktop notifications appear on it. */
+  /** Its owner, who is named by the join token. Their desktop notifications appear on it. */
   userId: string | null;
+  /** It takes only its owner's jobs. */
+  personal?: boolean;
   node: string | null;
   projects: string[] | null;
   draining: boolean;
@@ -51,6 +54,16 @@ export function answerIfOutdated(runner: Runner, { serial }: SyncRequest): SyncA
   return { ...nothing, outdated_by: runner.serial };
 }
 
+/** Nobody else may choose, not even an admin: it is the owner's subscription that the agents there use. */
+export function setPersonal(runner: Runner, userId: string, personal: boolean): void {
+  if (runner.userId !== userId) {
+    const wish = personal ? "make it personal" : "share it";
+    throw new Refusal(403, `Runner ${runner.name} is not yours, and only its owner can ${wish}`);
+  }
+  runner.personal = personal;
+}
+
+/** The owner's name is in D1, so the API fills it in. */
 export function runnerView(runner: Runner, running: number, now: number): RunnerView {
   const parked = Object.entries(runner.parked).filter(([, until]) => until > now);
   return {
@@ -58,6 +71,9 @@ export function runnerView(runner: Runner, running: number, now: number): Runner
     name: runner.name,
     hostname: runner.hostname,
     node: runner.node,
+    personal: runner.personal ?? false,
+    owner_id: runner.userId,
+    owner_name: null,
     online: isOnline(runner, now),
     draining: runner.draining,
     exit_when_idle: runner.exitWhenIdle,

@@ -7,6 +7,8 @@ export type RunnerFeature = "sandbox" | "environment" | "vetting";
 export interface Ticket extends Lease {
   queuedAt: number;
   followUp: boolean;
+  /** The member whose job it is. Null: nobody's. A ticket from an earlier release does not say. */
+  userId?: string | null;
   /** The project's agent, then its fallback. */
   agents: { name: AgentName; onPath: boolean }[];
   /** The task of an `ask` job, or `ship` or `ci`. A runner must have announced it. */
@@ -40,6 +42,8 @@ export interface Waiting {
   fullDisk?: boolean;
   /** A runner could take the job, if it had announced the job's task. */
   isUnknownTask?: boolean;
+  /** The ticket does not say whose job it is, so its project is to send it again. */
+  needsNewTicket?: boolean;
 }
 
 export function takesSlot({ kind }: Pick<Lease, "kind">): boolean {

@@ -9,6 +9,7 @@ import { heldJob, onJobWaiting, stopJob } from "./jobs/job.ts";
 import { onJobBegun, onJobGone, onReports } from "./jobs/reports.ts";
 import { revive } from "./jobs/restart.ts";
 import { resetClock } from "./reactions/case.ts";
+import { onAccountLinked } from "./requester.ts";
 import { refreshTicket } from "./scheduler.ts";
 import type { Effect } from "./step/effect.ts";
 import type { SharedInput } from "./step/input.ts";
@@ -165,7 +166,11 @@ export const SHARED: Handlers<PurposeState, SharedInput> = {
   identified: onSighting,
   dependencies_read: onDependenciesRead,
   arrived,
-  job_waiting: onJobWaiting,
+  account_linked: onAccountLinked,
+  job_waiting: (step, input) => {
+    onJobWaiting(step, input);
+    if (input.waiting?.needsNewTicket) refreshTicket(step);
+  },
   job_begun: onJobBegun,
   job_reports: onReports,
   job_checkpoint: ({ session }, holder) => {

@@ -7,7 +7,7 @@ const MAX_TASK_IN_BRIEFING = 30_000;
 
 /** What a new session is to be. Each purpose has a function that makes one. */
 export interface Origin<State extends PurposeState = PurposeState>
-  extends Pick<Session<State>, "title" | "task" | "role" | "branch" | "purpose" | "owner" | "order"> {
+  extends Pick<Session<State>, "title" | "task" | "role" | "branch" | "purpose" | "owner" | "order" | "requestedBy"> {
   /** In place of the project's `default_branch`. */
   base?: string | null;
   /** In place of the project's agent. */
@@ -30,6 +30,7 @@ export function newSession<State extends PurposeState>(
     id,
     projectId: settings.id,
     userId,
+    requestedBy: origin.requestedBy,
     title: oneLine(origin.title, 120),
     task: clip(origin.task, MAX_TASK_IN_BRIEFING),
     role,

@@ -12,12 +12,17 @@ import { readRepository } from "./repository.ts";
 const ACTIONS_USER_ID = -2;
 const WRITING = ["write", "admin", "owner"];
 
+/** Gitea gives either a placeholder under this name, or the user's real address, which must not get into a commit. */
+const NO_REPLY = /@([\w-]+\.)*no-?reply\./i;
+
 export const userSchema = z
-  .object({ id: z.number(), login: z.string() })
+  .object({ id: z.number(), login: z.string(), email: z.string().nullish() })
   .nullish()
   .transform((user): ForgeUser => {
     const isBot = user?.id === ACTIONS_USER_ID;
-    return { login: user && (user.id > 0 || isBot) ? user.login : "", isBot, isMember: false };
+    if (!user || (user.id < 1 && !isBot)) return { login: "", isBot, isMember: false };
+    const address = user.email && NO_REPLY.test(user.email) ? user.email : undefined;
+    return { id: String(user.id), login: user.login, isBot, isMember: false, address };
   });
 
 const loginsSchema = listSchema(z.object({ login: z.string() }).transform(({ login }) => login));

@@ -1,6 +1,6 @@
 import { verify } from "@octokit/webhooks-methods";
 import { z } from "zod";
-import type { Cue } from "../cue.ts";
+import { type Cue, withEditor } from "../cue.ts";
 import type { ForgePlugin } from "../forge.ts";
 import { branchIn, jsonIn, loose, readDelivery } from "../rest/webhook.ts";
 import { reasonIn } from "../review/comment.ts";
@@ -17,6 +17,7 @@ const payloadSchema = z.object({
   pull_request: loose(z.object({ number: z.number() })),
   issue: loose(z.object({ number: z.number(), pull_request: z.unknown().optional() })),
   comment: loose(commentSchema),
+  sender: loose(z.object({ id: z.number() })),
   workflow_run: runSchema,
   workflow_job: runSchema,
 });
@@ -39,7 +40,9 @@ function read(text: string, headers: Headers): Cue {
     commits: [(payload.workflow_run ?? payload.workflow_job)?.head_sha ?? payload.sha ?? []].flat(),
     pushedBranch: event === "push" ? branchIn(payload.ref) : null,
     request:
-      comment && (action === "created" || editedAt) ? requestInComment(repository, comment, editedAt) : null,
+      comment && (action === "created" || editedAt)
+        ? withEditor(requestInComment(repository, comment, editedAt), payload.sender?.id)
+        : null,
     label: null,
     mayLabel: isIssue && (action === "label_updated" || action === "opened"),
     mayDismiss: pull !== undefined && comment !== undefined && reasonIn(comment.body) !== null,

@@ -9,7 +9,7 @@ import type { GitHub } from "./client.ts";
 
 /** The fields that say who wrote a comment or review. A deleted account has no user. */
 export const authorshipShape = {
-  user: z.object({ login: z.string(), type: z.string().optional() }).nullish(),
+  user: z.object({ id: z.number().optional(), login: z.string(), type: z.string().optional() }).nullish(),
   author_association: z.string().optional(),
 };
 
@@ -17,7 +17,7 @@ type Authorship = z.infer<z.ZodObject<typeof authorshipShape>>;
 
 export function authorOf({ user, author_association = "" }: Authorship): ForgeUser {
   const isMember = ["OWNER", "MEMBER", "COLLABORATOR"].includes(author_association);
-  return { login: user?.login ?? "", isBot: user?.type === "Bot", isMember };
+  return { id: user?.id?.toString(), login: user?.login ?? "", isBot: user?.type === "Bot", isMember };
 }
 
 export function postOf(item: Authorship & { id: number; body: string }, at: number | null): Post {

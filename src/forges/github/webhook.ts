@@ -1,6 +1,6 @@
 import { verify } from "@octokit/webhooks-methods";
 import { z } from "zod";
-import { type Cue, type ForgeRequest, labelRequest } from "../cue.ts";
+import { type Cue, type ForgeRequest, labelRequest, withEditor } from "../cue.ts";
 import { timeSchema } from "../rest/fields.ts";
 import { branchIn, loose, readDelivery } from "../rest/webhook.ts";
 import { readFinding, reasonIn } from "../review/comment.ts";
@@ -76,7 +76,7 @@ function read(text: string, headers: Headers): GitHubCue {
     pulls: pulls.map(({ number }) => String(number)),
     commits: [run?.head_sha ?? payload.sha ?? []].flat(),
     pushedBranch: event === "push" ? branchIn(payload.ref) : null,
-    request: requestIn(event, repository, payload),
+    request: withEditor(requestIn(event, repository, payload), payload.sender?.id),
     label: payload.label?.name ?? null,
     mayDismiss: mayDismiss(event, payload),
     issue: event === "issues" ? payload.issue?.number.toString() : undefined,

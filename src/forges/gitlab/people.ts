@@ -10,11 +10,11 @@ import { DEVELOPER } from "./project.ts";
 const BOT_NAME = /^(?:project|group)_\d+_bot(?:_|\d*$)/;
 
 export const userSchema = z
-  .object({ username: z.string() })
+  .object({ id: z.number().optional(), username: z.string() })
   .nullish()
   .transform((user): ForgeUser => {
     const login = user?.username ?? "";
-    return { login, isBot: BOT_NAME.test(login), isMember: false };
+    return { id: user?.id?.toString(), login, isBot: BOT_NAME.test(login), isMember: false };
   });
 
 const membersSchema = z.array(

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { sha256 } from "../../store/vault/secrets.ts";
-import type { Cue, ForgeRequest } from "../cue.ts";
+import { type Cue, type ForgeRequest, withEditor } from "../cue.ts";
 import type { ForgePlugin } from "../forge.ts";
 import { branchIn, loose, readDelivery } from "../rest/webhook.ts";
 import { reasonIn } from "../review/comment.ts";
@@ -27,6 +27,7 @@ const payloadSchema = z.object({
       sha: loose(z.string()),
       note: loose(z.string()),
       noteable_type: loose(z.string()),
+      updated_by_id: loose(z.number()),
     }),
   ),
 });
@@ -70,7 +71,7 @@ function read(text: string, headers: Headers): Cue {
     pulls: pull === undefined ? [] : [String(pull)],
     commits: [attributes?.sha ?? payload.sha ?? []].flat(),
     pushedBranch: kind === "push" ? branchIn(payload.ref) : null,
-    request: requestIn(repository, payload),
+    request: withEditor(requestIn(repository, payload), attributes?.updated_by_id),
     label: null,
     mayLabel: isIssue && (attributes?.action === "open" || payload.changes?.labels !== undefined),
     mayDismiss: pull !== undefined && reasonIn(attributes?.note ?? "") !== null,

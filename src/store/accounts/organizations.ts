@@ -1,4 +1,5 @@
 import { desc, eq } from "drizzle-orm";
+import { FIRST_OWNER_NAME } from "../../core/model/account/person.ts";
 import type { Role } from "../../core/model/account/roles.ts";
 import { type Database, nowIso, transact } from "../database.ts";
 import { members, organizations } from "../schema.ts";
@@ -37,14 +38,14 @@ export async function ensureFirstOwner(db: Database): Promise<{ organizationId: 
       .values({
         organization_id: organizationId,
         user_id: OPERATOR_ID,
-        name: "Owner",
+        name: FIRST_OWNER_NAME,
         role: "owner",
         created_at,
       })
       .onConflictDoUpdate({ target: [members.organization_id, members.user_id], set: { role: "owner" } })
       .returning(),
   ]);
-  return { organizationId, user: { id: OPERATOR_ID, name: owner?.name ?? "Owner" } };
+  return { organizationId, user: { id: OPERATOR_ID, name: owner?.name ?? FIRST_OWNER_NAME } };
 }
 
 export async function isClaimed(db: Database): Promise<boolean> {

@@ -1,4 +1,4 @@
-import { index, integer, primaryKey, sqliteTable, text } from "drizzle-orm/sqlite-core";
+import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from "drizzle-orm/sqlite-core";
 import type { Role } from "../../core/model/account/roles.ts";
 
 /** The deployment's. */
@@ -35,6 +35,40 @@ export const invitations = sqliteTable(
     expires_at: text().notNull(),
   },
   (table) => [index("invitations_by_organization").on(table.organization_id)],
+);
+
+/** The accounts on forges that members have shown to be theirs. A member has at most one on each forge. */
+export const forgeAccounts = sqliteTable(
+  "forge_accounts",
+  {
+    organization_id: text().notNull(),
+    host: text().notNull(),
+    account_id: text().notNull(),
+    user_id: text().notNull(),
+    login: text().notNull(),
+    address: text(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.organization_id, table.host, table.account_id] }),
+    uniqueIndex("forge_accounts_by_user").on(table.organization_id, table.user_id, table.host),
+  ],
+);
+
+/** A member's word that a login is theirs. It counts once that login has written the code in a comment. */
+export const forgeClaims = sqliteTable(
+  "forge_claims",
+  {
+    organization_id: text().notNull(),
+    user_id: text().notNull(),
+    /** In lower case. */
+    login: text().notNull(),
+    /** SHA-256 of the code. */
+    hash: text().notNull().unique(),
+    /** The account that has used it. The code is public from then on, and serves no other. */
+    used_by: text(),
+    expires_at: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.organization_id, table.user_id] })],
 );
 
 /** The configuration's `cors_origins`, and its `public_url` with that host. */

@@ -1,5 +1,6 @@
-import { and, desc, eq, or, type SQL, sql } from "drizzle-orm";
-import { type Database, transact } from "../database.ts";
+import { and, desc, eq, inArray, or, type SQL, sql } from "drizzle-orm";
+import { inOrganization } from "../conditions.ts";
+import { type Database, type Store, transact } from "../database.ts";
 import { members } from "../schema.ts";
 import { githubAccounts, githubApp } from "./schema.ts";
 
@@ -41,6 +42,22 @@ export function isPresentAccount(): SQL {
 export function githubAccountOf(db: Database, userId: string): Promise<GitHubAccount | undefined> {
   const where = and(eq(githubAccounts.user_id, userId), isPresentAccount());
   return db.select().from(githubAccounts).where(where).get();
+}
+
+/** The accounts with which the organization's members sign in, if they are on that host. */
+export function signInAccounts(
+  store: Store,
+  host: string,
+  which: { id: string } | { userId: string },
+): Promise<{ userId: string; id: string; login: string }[]> {
+  const { github_url, github_id, user_id, login } = githubAccounts;
+  const isOnHost = inArray(github_url, [`https://${host}`, `http://${host}`]);
+  const isWanted = "id" in which ? eq(github_id, which.id) : eq(user_id, which.userId);
+  return store.db
+    .select({ userId: user_id, id: github_id, login })
+    .from(githubAccounts)
+    .innerJoin(members, eq(members.user_id, user_id))
+    .where(inOrganization(members, store, isOnHost, isWanted));
 }
 
 export async function hasAccountOnAnyGitHub(db: Database, userId: string): Promise<boolean> {

@@ -4,9 +4,9 @@ import type { SessionSpending } from "../../core/digest/compose.ts";
 import type { Books, Cost, CostGroup, CostReport } from "../../core/model/money/cost.ts";
 import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../../core/model/money/entry.ts";
 import { formatUsd } from "../../core/model/money/money.ts";
-import { userNames } from "../accounts/members.ts";
 import { eqIfGiven, inOrganization } from "../conditions.ts";
 import type { Statement, Store } from "../database.ts";
+import { PAYER, payerNames } from "./payers.ts";
 import { costEntries, postings } from "./schema.ts";
 
 export interface CostFilter {
@@ -22,7 +22,7 @@ const DAY = sql<string>`substr(${costEntries.timestamp}, 1, 10)`;
 const KEYS: Record<CostGroup, SQL | SQLiteColumn> = {
   session: costEntries.session_id,
   project: costEntries.project_id,
-  user: costEntries.user_id,
+  user: PAYER,
   model: costEntries.model,
   day: DAY,
 };
@@ -91,7 +91,7 @@ export async function reportCosts(store: Store, by: CostGroup, filter: CostFilte
   const total = Object.fromEntries(
     names.map((name) => [name, rows.reduce((sum, row) => sum + row[name], 0)]),
   ) as Sums;
-  const users = by === "user" ? await userNames(store) : undefined;
+  const users = by === "user" ? await payerNames(store, rows) : undefined;
   const named = rows.map(({ key, ...sums }) => ({
     key,
     name: users?.get(key) ?? undefined,

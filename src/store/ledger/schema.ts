@@ -8,6 +8,8 @@ export const costEntries = sqliteTable(
     session_id: text().notNull(),
     project_id: text().notNull(),
     user_id: text(),
+    forge_account: text(),
+    forge_login: text(),
     model: text(),
     input_tokens: integer().notNull(),
     output_tokens: integer().notNull(),

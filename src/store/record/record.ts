@@ -44,7 +44,7 @@ function saveBacklog(store: Store, entry: BacklogEntry): Statement[] {
 }
 
 function saveSession(store: Store, { view, userId }: NonNullable<RecordEntry["session"]>): Statement {
-  const changing = { status: view.status, archived_at: view.archived_at, view };
+  const changing = { status: view.status, archived_at: view.archived_at, user_id: userId, view };
   const fixed = {
     organization_id: store.organizationId,
     id: view.id,
@@ -53,7 +53,7 @@ function saveSession(store: Store, { view, userId }: NonNullable<RecordEntry["se
   };
   return store.db
     .insert(sessions)
-    .values({ ...fixed, ...changing, user_id: userId })
+    .values({ ...fixed, ...changing })
     .onConflictDoUpdate({ target: [sessions.organization_id, sessions.id], set: changing });
 }
 

@@ -1,44 +1,7 @@
 import * as fc from "fast-check";
 import { expect, it } from "vitest";
 import { lease, review } from "../../../src/core/fleet/queue.ts";
-
-const NOW = 10_000_000;
-
-function runnerOf(id, fields) {
-  const announced = {
-    slots: 1,
-    agents: ["claude-code"],
-    labels: [],
-    strays: [],
-    lastSeenAt: NOW,
-    leftAt: null,
-  };
-  const orders = { node: null, projects: null, draining: false, exitWhenIdle: false, parked: {} };
-  return { id, name: id, ...announced, ...orders, ...fields };
-}
-
-function entryOf(session_id, fields, held = null) {
-  const job = {
-    job_id: `app.${session_id}.2`,
-    kind: "turn",
-    project_id: "app",
-    session_id,
-    fence: 2,
-    queuedAt: 0,
-  };
-  const needs = { agents: [{ name: "claude-code", onPath: true }], labels: [], node: null, maxRunning: null };
-  const ticket = { ...job, ...needs, followUp: false, home: null, portable: false, graceMs: 1000, ...fields };
-  return { ticket, lease: held, waiting: null };
-}
-
-const queueOf = (runners, entries) => ({
-  now: NOW,
-  amnestyUntil: 0,
-  servedAt: {},
-  runners,
-  entries,
-  budgetRefusal: () => null,
-});
+import { entryOf, NOW, queueOf, runnerOf } from "./samples.js";
 
 const queues = fc
   .tuple(
@@ -46,6 +9,8 @@ const queues = fc
       fc.record({
         slots: fc.nat(2),
         labels: fc.subarray(["gpu"]),
+        userId: fc.constantFrom("a", "b", null),
+        personal: fc.constantFrom(undefined, false, true),
         strays: fc.subarray(["app.s0.1"]),
         draining: fc.constantFrom(false, false, true),
         parked: fc.constantFrom({}, {}, { "claude-code": NOW + 1 }),
@@ -58,6 +23,7 @@ const queues = fc
         labels: fc.subarray(["gpu"]),
         home: fc.constantFrom(null, "r0", "r1"),
         portable: fc.boolean(),
+        userId: fc.constantFrom("a", "b", null, undefined),
       }),
       { maxLength: 6 },
     ),
@@ -83,6 +49,8 @@ it("wakes only runners that then get work, keeps every limit, and gives each job
       const tickets = leased().flatMap((entry) => (entry.lease.runnerId === runner.id ? [entry.ticket] : []));
       expect(tickets.length).toBeLessThanOrEqual(Math.max(0, runner.slots - runner.strays.length));
       for (const { labels } of tickets) expect(runner.labels).toEqual(expect.arrayContaining(labels));
+      if (runner.personal)
+        expect(tickets.filter(({ userId }) => !userId || userId !== runner.userId)).toEqual([]);
     }
     expect(leased().length).toBeLessThanOrEqual(queue.entries[0]?.ticket.maxRunning ?? 6);
     for (const [entry, waiting] of review(queue).waiting) expect(waiting === null).toBe(entry.lease !== null);

@@ -35,6 +35,30 @@ describe.concurrent("a pull request on Gitea", { timeout: 240_000 }, () => {
     await world.rondo.waitFor(pull.id, "Merged");
   });
 
+  it("credits the person who labelled its issue, in its text and in every commit", async () => {
+    const script = "echo x > b.js; git add b.js; git commit -qm Begin; echo y > c.js";
+    const { name, repo, runner } = await world.project({
+      scm: { label: "rondo" },
+      agent: "command",
+      agent_config: { command: ["sh", "-c", script] },
+      runtime: "process",
+      pull_request: { sign_off: true },
+    });
+    await world.rondo.data("DELETE", `/runners/${runner.id}`);
+    const { token } = await world.rondo.data("POST", "/runners/join-tokens", { projects: [name] });
+    world.rondo.launch(["runner", "--token", token, "--data", join(world.rondo.folder, name)]);
+
+    await repo.label((await repo.openIssue({ title: "Count" })).number, "rondo", { as: "reviewer" });
+
+    const pull = await until("the pull request", async () => (await repo.pulls())[0]);
+    expect(pull.body).toContain("Requested by @reviewer.");
+    const commits = await repo.api("maintainer", "GET", `/pulls/${pull.number}/commits`);
+    const trailers = /\n\nCo-authored-by: reviewer <\S*reviewer@noreply\.\S*>\nSigned-off-by: .*\n$/;
+    expect(commits.map(({ commit }) => commit.message)).toEqual(
+      Array(2).fill(expect.stringMatching(trailers)),
+    );
+  });
+
   it("goes to the agent when it conflicts", async () => {
     const { repo, pull, runner } = await withPull();
     await repo.push({ files: { "a.js": "one\nanother\nthree\n" } });

@@ -99,10 +99,10 @@ function issueActions(repo) {
       ),
     comment: (number, body, { as } = {}) =>
       commentShape(repo, addComment(repo, issueOf(repo, number), person(repo, as), body)),
-    editComment(id, body) {
+    editComment(id, body, { as } = {}) {
       const comment = found([...repo.comments, ...repo.reviewComments].find((one) => one.id === id));
       if (comment.thread) editLineComment(repo, comment, body);
-      else editComment(repo, comment, comment.user, body);
+      else editComment(repo, comment, as ? person(repo, as) : comment.user, body);
     },
     upload: (bytes) => upload(repo, bytes),
     label: (number, name, { as } = {}) =>

@@ -1,3 +1,4 @@
+import type { ForgeAccount } from "../../model/account/person.ts";
 import type { Decision } from "../../model/backlog/decision.ts";
 import type { IssueRecord, ItemStatus } from "../../model/backlog/item.ts";
 import type {
@@ -17,10 +18,12 @@ import type { Query } from "../../purposes/question/index.ts";
 
 // These are stored as JSON in the Project object. A field that is added later must be optional.
 
-/** `id` is a member's, and null for a person on the forge or for Rondo itself. */
+/** `id` is a member's, and null for anybody else. `account` is the one with which they acted on the forge. */
 export interface Actor {
   id: string | null;
   name: string;
+  account?: ForgeAccount;
+  isRondo?: true;
 }
 
 export interface Plan extends Omit<PlanView, "stale"> {
@@ -49,7 +52,9 @@ export interface Item extends DecisionHolder {
   id: string;
   issue: Pick<IssueRecord, "tracker" | "id" | "number" | "repository" | "title">;
   status: ItemStatus;
+  /** These two say whose its next session is. */
   userId: string | null;
+  account?: ForgeAccount;
   agent: AgentName | null;
   /** For the agent that writes the code. */
   guidance: string | null;
@@ -141,6 +146,13 @@ export function newItem(
     decision: null,
     answered: null,
   };
+}
+
+/** The item's next session is that of the person who set it going last. */
+export function takeOn(item: Item, by: Actor): void {
+  if (by.isRondo) return;
+  item.userId = by.id;
+  item.account = by.account;
 }
 
 export function isWorking({ work }: Item): boolean {

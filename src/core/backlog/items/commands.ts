@@ -2,7 +2,7 @@ import type { ItemApproval } from "../../model/backlog/item.ts";
 import { Refusal } from "../../model/refusal.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import { closeDecision } from "../board/inbox.ts";
-import { type Actor, type Item, isWorking } from "../board/state.ts";
+import { type Actor, type Item, isWorking, takeOn } from "../board/state.ts";
 import { type BacklogStep, milestoneOf } from "../board/step.ts";
 import { retire } from "../plans/lifecycle.ts";
 import { failItem } from "./follow.ts";
@@ -36,7 +36,7 @@ export function approveItem(step: BacklogStep, item: Item, approval: ItemApprova
   }
   chooseAgent(step, item, approval.agent);
   closeDecision(step, item, null);
-  item.userId = by.id;
+  takeOn(item, by);
   delete item.isClosed;
   if (!milestone) item.milestone = null;
 

@@ -5,7 +5,7 @@ import { Refusal } from "../../model/refusal.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
 import { requireSkippable } from "../../purposes/change/work/steering.ts";
 import { closeDecision } from "../board/inbox.ts";
-import { type Actor, type Item, isWorking, type Plan } from "../board/state.ts";
+import { type Actor, type Item, isWorking, type Plan, takeOn } from "../board/state.ts";
 import { type BacklogStep, command, milestoneOf } from "../board/step.ts";
 import { fillIn, newVersion, setStatus, storeText } from "../plans/lifecycle.ts";
 import { chooseAgent } from "./commands.ts";
@@ -120,7 +120,7 @@ export function commandPlan(
   }
   if (["approve", "retry", "gate_approve"].includes(given.type))
     closeDecision(step, item, { status: "approved", by });
-  item.userId = by.id ?? item.userId;
+  takeOn(item, by);
   delete item.isClosed;
 
   switch (given.type) {

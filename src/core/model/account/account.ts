@@ -19,10 +19,22 @@ export const memberSchema = z
     user_id: z.string(),
     name: z.string(),
     github_login: z.string().nullable(),
+    forge_accounts: z
+      .array(z.object({ host: z.string(), login: z.string() }))
+      .describe("Those that they have linked by a comment"),
     role: roleSchema,
     created_at: z.string(),
   })
   .meta({ id: "Member" });
+
+export const requesterSchema = z
+  .object({
+    name: z.string().describe("A member's name, or else `@login`"),
+    is_member: z.boolean(),
+    login: z.string().nullable().describe("Their login on the forge, where that is known"),
+    host: z.string().nullable().describe("That forge"),
+  })
+  .describe("Who asked for the session, and is charged for it. Absent when that is not known");
 
 export const invitationSchema = z
   .object({

@@ -1,3 +1,4 @@
+import type { RequestedBy } from "../account/person.ts";
 import type { AskType } from "../protocol/job.ts";
 import type { Lease } from "../protocol/runner.ts";
 import type { RepositoryIdentity } from "../pull.ts";
@@ -21,8 +22,9 @@ export interface Session<State extends PurposeState = PurposeState> {
   version: typeof SESSION_VERSION;
   id: string;
   projectId: string;
-  /** Who asked for it. Null when it began on the forge. */
+  /** The member who asked for it. Null when no member is known to have. */
   userId: string | null;
+  requestedBy?: RequestedBy;
   title: string;
   /** The first prompt, shortened, for briefings. */
   task: string;

@@ -1,3 +1,4 @@
+import { requesterView } from "../account/person.ts";
 import { formatUsd } from "../money/money.ts";
 import type { SessionView } from "../session/session.ts";
 import { iso } from "../text/time.ts";
@@ -38,6 +39,7 @@ export function sessionView(session: Session): SessionView {
     base: session.base,
     role: session.role,
     agent_name: session.agent,
+    requested_by: session.requestedBy && requesterView(session.userId, session.requestedBy),
     paused: session.paused,
     turn: turn && (turn.run ? "running" : "queued"),
     attach_command: turn?.run?.terminal?.attachCommand ?? null,

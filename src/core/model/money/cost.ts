@@ -26,7 +26,7 @@ export const costReportSchema = z.object({
   rows: z.array(
     costSchema.extend({
       key: z.string().nullable(),
-      name: z.string().optional().describe("The user's, by user"),
+      name: z.string().optional().describe("By user: a member's name, or the `@login` of somebody else"),
     }),
   ),
 });

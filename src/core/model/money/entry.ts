@@ -16,6 +16,9 @@ export interface CostEntry extends Tokens {
   session_id: string;
   project_id: string;
   user_id: string | null;
+  /** These two are set when somebody on a forge who is no member has asked for the work. */
+  forge_account?: string;
+  forge_login?: string;
   model: string | null;
   nano_usd: number;
   /** The part of `nano_usd` that comes from a table of prices and not from the agent. */

@@ -9,6 +9,16 @@ export const joinTokenRequestSchema = z.object({
     .nullable()
     .default(null)
     .describe("`user@host:port`: the runner serves that SSH host alone"),
+  owner: z
+    .string()
+    .min(1)
+    .max(200)
+    .optional()
+    .describe("The id or the name of the member whose machine it is. Default: you"),
+  personal: z
+    .boolean()
+    .optional()
+    .describe("The runner takes only its owner's jobs. Default: true if `owner` is given"),
   expires_in_secs: z.int().min(1).max(604_800).default(3600),
 });
 
@@ -26,6 +36,9 @@ export const runnerSchema = z
     name: z.string(),
     hostname: z.string().nullable(),
     node: z.string().nullable(),
+    personal: z.boolean().describe("It takes only its owner's jobs"),
+    owner_id: z.string().nullable(),
+    owner_name: z.string().nullable(),
     online: z.boolean(),
     draining: z.boolean(),
     exit_when_idle: z.boolean(),

@@ -100,6 +100,10 @@ const turnSpecSchema = z.object({
   save_checkpoint: z.boolean(),
   commit_message: z.string().describe("For whatever the agent leaves uncommitted"),
   sign_off: z.boolean().optional().describe("Every commit of the agent's gets a Signed-off-by line"),
+  co_author: z
+    .string()
+    .optional()
+    .describe("`Name <address>`, for a Co-authored-by line in each such commit"),
   checks: z.array(z.string()),
   check_timeout_secs: z.number(),
   guard: guardSettingsSchema

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { requesterSchema } from "../account/account.ts";
 import { branchSchema } from "../branch.ts";
 import { evidenceSchema, proofSchema } from "../evidence/evidence.ts";
 import { surroundingsSchema } from "../protocol/job.ts";
@@ -86,6 +87,7 @@ export const sessionSchema = z
     role: z.string().nullable(),
     agent_name: z.string(),
     model: z.string().optional().describe("Set when one was chosen for this session"),
+    requested_by: requesterSchema.optional(),
     pr_url: z.string().nullable(),
     pr_number: z.int().nullable(),
     ci: z.enum(["pending", "passing", "failing"]).nullable().describe("Null without a pull request"),

@@ -78,6 +78,7 @@ export function ticketFor(step: Step, job: Job, order: JobOrder): Ticket {
     session_id: session.id,
     fence: session.fence,
     queuedAt: job.queuedAt,
+    userId: session.userId,
     followUp: home !== null || Boolean(tiesOf(step).pull),
     // Every runner has the `command` agent.
     agents: agents.length > 0 ? agents : [{ name: "command", onPath: false }],

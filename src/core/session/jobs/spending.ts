@@ -1,3 +1,4 @@
+import { accountKey } from "../../model/account/person.ts";
 import type { Meter, Run, Session } from "../../model/live/session.ts";
 import { type Amounts, amountsOf, type CostEntry, dayOf, NO_TOKENS } from "../../model/money/entry.ts";
 import type { ReportBody } from "../../model/protocol/report.ts";
@@ -64,9 +65,14 @@ function post(
   at: number,
   fields: Omit<CostEntry, "session_id" | "project_id" | "user_id" | "timestamp">,
 ): void {
-  const { id, projectId, userId, cost } = step.session;
+  const { id, projectId, userId, requestedBy, cost } = step.session;
   if (fields.nano_usd !== 0) cost.nanoUsd = (cost.nanoUsd ?? 0) + fields.nano_usd;
-  step.costs.push({ ...fields, session_id: id, project_id: projectId, user_id: userId, timestamp: iso(at) });
+  const account = userId === null ? requestedBy?.account : undefined;
+  const payer = {
+    user_id: userId,
+    ...(account && { forge_account: accountKey(account), forge_login: account.login }),
+  };
+  step.costs.push({ ...fields, session_id: id, project_id: projectId, ...payer, timestamp: iso(at) });
 }
 
 /** One charge for all of a step's entries, so that an estimate and its replacement are never both counted. */

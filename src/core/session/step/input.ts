@@ -1,5 +1,6 @@
 import type { Waiting } from "../../fleet/ticket.ts";
 import type { Dependency } from "../../model/live/order.ts";
+import type { ForgeAccount } from "../../model/account/person.ts";
 import type { Alert } from "../../model/money/budget.ts";
 import type { Report } from "../../model/protocol/report.ts";
 import type { Sighting } from "../../model/pull.ts";
@@ -27,6 +28,7 @@ export type SharedInput =
   | Command
   | { type: "tick" }
   | { type: "configured" }
+  | { type: "account_linked"; account: ForgeAccount; userId: string; name: string }
   | { type: "arrived"; lastFence: number; checkpoint: number | null }
   | { type: "job_waiting"; jobId: string; waiting: Waiting | null }
   | { type: "job_begun"; jobId: string; runnerId: string; agent: AgentName }

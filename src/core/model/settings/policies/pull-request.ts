@@ -12,6 +12,8 @@ export const pullRequestSchema = z.strictObject({
   reviewers: z.array(loginSchema).max(15).default([]),
   assignees: z.array(loginSchema).max(10).default([]),
   sign_off: z.boolean().default(false),
+  /** False keeps the `Co-authored-by` of the person who asked out of the commits. */
+  co_author: z.boolean().optional(),
   /** The accounts whose comments in the conversation go to the agent as a bot's. */
   bots: z.array(loginSchema).max(50).default([]),
 });

@@ -10,6 +10,7 @@ import { shownFindings } from "../evidence/stops.ts";
 import type { ChangeSession } from "../state/change.ts";
 import type { Stack } from "../state/stack.ts";
 import { pullTitle, wordsOf } from "./account.ts";
+import { requestSentence } from "./credit.ts";
 import { fillTemplate } from "./template.ts";
 
 const MAX_DESCRIPTION = 12_000;
@@ -124,7 +125,8 @@ export function pullText(session: ChangeSession, url: string): PullText {
   const { pull, account, vetted } = session.purpose;
   const isOwn = !pull || pull.described?.isOwn === true;
   const hasWritten = !pull || pull.intendedBase !== undefined;
-  const credit = `${hasWritten ? "Written by" : "Looked after by"} ${session.agent} in ${signature(session.id)}(${url}).`;
+  const author = `${hasWritten ? "Written by" : "Looked after by"} ${session.agent} in ${signature(session.id)}(${url}).`;
+  const credit = [author, requestSentence(session) ?? []].flat().join(" ");
   return {
     title: pullTitle(session),
     prose: isOwn ? proseOf(session, url) : agentText(account?.description ?? "", url),

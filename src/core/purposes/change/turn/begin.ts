@@ -11,6 +11,7 @@ import { instructionsPrompt } from "../../../prompts/instructions.ts";
 import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
 import { createMessage } from "../../../session/step/step.ts";
+import { coAuthorOf } from "../description/credit.ts";
 import { noteFailedCommit, shownFindings } from "../evidence/stops.ts";
 import { heardPosts } from "../pull/reviewers.ts";
 import {
@@ -179,6 +180,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     save_checkpoint: settings.checkpoints,
     commit_message: commitSubject(session, run),
     sign_off: settings.pull_request?.sign_off,
+    co_author: coAuthorOf(session, settings),
     checks: settings.checks,
     check_timeout_secs: settings.check_timeout,
     guard: {
