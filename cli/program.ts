@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { addAccountCommands } from "./commands/accounts.ts";
 import { addBackupCommands } from "./commands/backup.ts";
+import { addCheckoutCommands } from "./commands/checkout.ts";
 import { addCiCommands } from "./commands/ci.ts";
 import { addCompletionCommands } from "./commands/completion.ts";
 import { addConfigCommands, worksOnFiles } from "./commands/config.ts";
@@ -47,6 +48,7 @@ const COMMANDS = [
   addStatusCommand,
   addLogsCommand,
   addOpenCommand,
+  addCheckoutCommands,
   addSessionCommands,
   addDigestCommand,
   addScheduleCommands,

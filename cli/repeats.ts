@@ -5,7 +5,7 @@ import { hasCode } from "../system/files.ts";
 
 /** The routes that take an `Idempotency-Key`. */
 const IDEMPOTENT =
-  /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept))?$|\/schedules\/[^/]+\/run$/;
+  /\/sessions(\/adopt|\/[^/]+\/(send|merge|restore|retry|pause|resume|accept|handback|start))?$|\/schedules\/[^/]+\/run$/;
 /** The connection broke when the server may have had the request. */
 const LOST_ANSWER = ["ECONNRESET", "EPIPE", "UND_ERR_SOCKET"];
 

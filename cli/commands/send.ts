@@ -6,7 +6,11 @@ import { textOrStdin } from "../text-file.ts";
 import { sessionId, UsageError } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
 
-async function send(id: string, words: string[], options: OutputOptions): Promise<void> {
+async function send(
+  id: string,
+  words: string[],
+  options: OutputOptions & { interrupt?: true },
+): Promise<void> {
   // A message may begin with a dash, as a list does. One word that looks like a flag is a slip.
   const flag = !process.argv.includes("--") && words.find((word) => /^--?[a-z][\w-]*$/i.test(word));
   if (flag) throw new UsageError(`Unknown option ${flag}. To send it as text, put -- before the message`);
@@ -15,15 +19,27 @@ async function send(id: string, words: string[], options: OutputOptions): Promis
   if (message.trim() === "") throw new UsageError("The message is empty");
 
   const client = await connect();
-  const sent = await dataOf(client.sessions[":id"].send.$post({ param: { id }, json: { message } }));
-  print(options, sent, () => `Queued for the next turn of ${id}`);
+  const { interrupt } = options;
+  const sent = await dataOf(
+    client.sessions[":id"].send.$post({ param: { id }, json: { message, interrupt } }),
+  );
+  print(
+    options,
+    sent,
+    () => `Queued for the agent of ${id}${interrupt ? ". A running turn stops for it" : ""}`,
+  );
 }
 
 export function addSendCommand(program: Command): void {
-  const tails = ['app-k3f9x2 "Also add unit tests"', "app-k3f9x2 - < notes.md"];
+  const tails = [
+    'app-k3f9x2 "Also add unit tests"',
+    'app-k3f9x2 --interrupt "Wrong approach: use the cache"',
+    "app-k3f9x2 - < notes.md",
+  ];
   addCommand(program, "send", "Send a message to a session's agent", ...tails)
     .argument("<session-id>", "the session", sessionId)
     .argument("<message...>", "the message; - reads standard input")
+    .option("--interrupt", "stop the running turn, and go on with this message")
     .allowUnknownOption()
     .action(send);
 }

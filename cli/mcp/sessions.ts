@@ -33,7 +33,11 @@ const spawnInput = z.strictObject({
   role: z.string().optional().describe("The session's role, which the agent is told"),
 });
 
-const sendInput = z.strictObject({ session_id: idSchema, message: z.string() });
+const sendInput = z.strictObject({
+  session_id: idSchema,
+  message: z.string(),
+  interrupt: z.boolean().optional().describe("Stop a running turn, and go on with this message"),
+});
 
 function summaryOf(session: SessionView): Partial<SessionView> {
   const { id, project_id, status, activity, attention, pr_url, cost_usd, created_at } = session;
@@ -103,11 +107,12 @@ export const SESSION_TOOLS = [
   tool({
     name: "rondo_send_message",
     title: "Message a session",
-    description: "Queues a message for the next turn of a session's agent. It does not wait for a reply.",
+    description:
+      "Queues a message that a session's agent reads before its next push. It does not wait for a reply.",
     inputSchema: sendInput,
     annotations: ADDS,
-    async run({ session_id: id, message }) {
-      await dataOf((await connect()).sessions[":id"].send.$post({ param: { id }, json: { message } }));
+    async run({ session_id: id, ...json }) {
+      await dataOf((await connect()).sessions[":id"].send.$post({ param: { id }, json }));
       return { session_id: id, queued: true };
     },
   }),

@@ -1,5 +1,6 @@
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
 import type { FailedOutcome, ReportBody } from "../../src/core/model/protocol/report.ts";
+import type { WaitingMessage } from "../../src/core/model/protocol/steering.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { AgentConfig } from "../../src/core/model/settings/agents/agent.ts";
 
@@ -40,6 +41,14 @@ export type AgentEvent =
   | Extract<ReportBody, { type: "delivered" | "conversation" | "activity" | "usage" }>
   | ({ type: "entry" } & Omit<TranscriptEntry, "at">);
 
+/** People's messages that come while the agent works. One that is never `taken` opens the next turn. */
+export interface LiveMessages {
+  /** Offers each message once, until the returned function is called. */
+  listen(offer: (message: WaitingMessage) => void): () => void;
+  /** The agent has said that the message is now part of its conversation. */
+  taken(message: WaitingMessage): void;
+}
+
 /** The supervisor's side of a turn. It records each process that it starts, and ends them all on a cancel. */
 export interface AgentHost {
   /** The environment that a started process gets. */
@@ -48,6 +57,8 @@ export interface AgentHost {
   start(launch: Launch): ChildProcessWithoutNullStreams;
   /** Writes synchronously. The host masks secrets and clips texts to the protocol's sizes. */
   emit(event: AgentEvent): void;
+  /** Set for a turn, and not for an ask. An agent that takes no input while it works ignores it. */
+  messages?: LiveMessages;
 }
 
 export type AgentResult =

@@ -55,15 +55,27 @@ function decode(bytes: Buffer): string {
   return text.replace(/^```\w*\s|\s```$/g, "").trim();
 }
 
+function readText(workspace: string): string | undefined {
+  return withPlainFile(agentStateDir(workspace), RESULT_FILE, (file) =>
+    statSync(file).size > MAX_RESULT_BYTES ? "too large" : decode(readFileSync(file)),
+  );
+}
+
+/** A question or an answer that the agent wrote before it took a further message is no longer how its turn ends. */
+export function forgetOutcome(workspace: string): void {
+  const written = parseObject(readText(workspace) ?? "");
+  const outcome = FIELDS.outcome.safeParse(written?.outcome).data;
+  if (outcome === "question" || outcome === "answered")
+    storeResult(workspace, JSON.stringify({ ...written, outcome: undefined, description: undefined }));
+}
+
 /** `mask` is applied before any text is cut, since half a secret would not be recognised. */
 export function readResult(
   workspace: string,
   mask: (text: string) => string,
   notice: (text: string) => void,
 ): TurnResult | undefined {
-  const text = withPlainFile(agentStateDir(workspace), RESULT_FILE, (file) =>
-    statSync(file).size > MAX_RESULT_BYTES ? "too large" : decode(readFileSync(file)),
-  );
+  const text = readText(workspace);
   if (!text) return undefined;
   const written = parseObject(text);
   if (!written) {

@@ -11,6 +11,7 @@ import type { JobFolder } from "./folder.ts";
 import type { Journal } from "./journal.ts";
 import type { Standbys } from "./standby.ts";
 import type { JobTrace } from "./trace.ts";
+import type { Uploader } from "./uploader.ts";
 
 interface MachineSandbox {
   /** Why no sandbox works here, with the remedy. Null when one does. */
@@ -42,6 +43,7 @@ export interface JobContext extends Machine {
   folder: JobFolder;
   journal: Journal;
   link: JobLink;
+  uploader: Uploader;
   trace: JobTrace;
   workspace: Workspace;
   /** The runner is exiting. The job is left as it is, for the next start. */

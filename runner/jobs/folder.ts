@@ -4,6 +4,7 @@ import type { Vetting } from "../../src/core/model/evidence/evidence.ts";
 import type { AskSpec, CleanupSpec, JobSpec, TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { CiResult, Outcome, Said } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { WaitingMessage } from "../../src/core/model/protocol/steering.ts";
 import type { Span } from "../../src/trace/otlp.ts";
 import type { Environment } from "../../system/environment.ts";
 import { JsonFile } from "../../system/json-file.ts";
@@ -81,6 +82,10 @@ export class JobFolder extends SharedFolder {
   readonly children = this.json<ProcessId[]>("children");
   readonly cancelled = this.json<true>("cancelled");
   readonly overBudget = this.json<true>("over-budget");
+  /** The messages that wait on the server, as the runner has last read them. */
+  readonly messages = this.json<WaitingMessage[]>("messages");
+  /** The messages that the agent has taken during the turn. The supervisor writes it. */
+  readonly taken = this.json<Omit<WaitingMessage, "text">[]>("taken");
   readonly verdict = this.json<SupervisorVerdict>("verdict");
   /** Set once the steps after the agent have had to run again, under a new supervisor. */
   readonly repeat = this.json<{ count: number; summary: string }>("repeat");
@@ -90,6 +95,7 @@ export class JobFolder extends SharedFolder {
   readonly reports = new Spool(join(this.path, "reports.jsonl"));
   readonly transcript = new Spool(join(this.path, "transcript.jsonl"));
   readonly bundleFile = join(this.path, "checkpoint.bundle");
+  readonly handbackFile = join(this.path, "handback.bundle");
   readonly patchFile = join(this.path, "work.patch");
   /** What an `ask` job reads in. */
   readonly checkout = join(this.path, "checkout");

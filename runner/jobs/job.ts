@@ -21,6 +21,7 @@ import type { JobContext, Machine } from "./context.ts";
 import { JobFolder } from "./folder.ts";
 import { Journal } from "./journal.ts";
 import { uploadLive } from "./live.ts";
+import { MessageRelay } from "./relay.ts";
 import { runShip } from "./ship.ts";
 import { awaitVerdict } from "./supervision.ts";
 import { JobTrace } from "./trace.ts";
@@ -41,6 +42,7 @@ export class Job {
   readonly #folder: JobFolder;
   readonly #link: JobLink;
   readonly #trace: JobTrace;
+  readonly #relay = new MessageRelay();
   readonly #stopping = new AbortController();
   readonly #halting = new AbortController();
 
@@ -65,6 +67,11 @@ export class Job {
   /** Ends the agent, or keeps it from starting. Work that it has finished is still checked and pushed. */
   stopSpending(): void {
     this.#mark(this.#folder.overBudget);
+  }
+
+  /** The server has this many messages for the turn so far. */
+  ring(count: number): void {
+    this.#relay.ring(count);
   }
 
   /** False when the disk is full. The supervisor then stops the agent by itself, and the server repeats the order. */
@@ -159,6 +166,7 @@ export class Job {
       folder: this.#folder,
       journal,
       link: this.#link,
+      uploader,
       trace: this.#trace,
       workspace: new Workspace(path, spec.workspace.default_branch, env),
       stopping: this.#stopping.signal,
@@ -168,6 +176,7 @@ export class Job {
 
     const over = new AbortController();
     const uploading = this.#keepUploading(uploader, over.signal);
+    const relaying = this.#relay.run(this.#link, this.#folder, over.signal, log);
     try {
       const outcome = await perform(context, spec);
       // The runner's own steps can be repeated, at no cost.
@@ -179,7 +188,7 @@ export class Job {
       return outcome;
     } finally {
       over.abort();
-      await uploading;
+      await Promise.all([uploading, relaying]);
     }
   }
 

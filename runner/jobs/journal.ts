@@ -101,6 +101,8 @@ export class Journal {
         return { ...body, detail: body.detail && this.#line(body.detail) };
       case "message":
         return { ...body, text: this.#text(body.text) };
+      case "saved":
+        return { ...body, problem: body.problem && this.#line(body.problem) };
       case "files":
         return { ...body, paths: this.#lines(body.paths) };
       case "usage":
@@ -126,6 +128,8 @@ export class Journal {
         };
       case "held":
         return { ...outcome, summary: this.#text(outcome.summary) };
+      case "postponed":
+        return { ...outcome, summary: this.#text(outcome.summary), work: this.#fitWork(outcome.work) };
       case "returned":
         return { ...outcome, summary: this.#text(outcome.summary), message: this.#text(outcome.message) };
       case "check_failed":

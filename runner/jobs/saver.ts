@@ -21,16 +21,21 @@ const IDLE_FACTOR = 10;
 export class Saver {
   readonly #context: JobContext;
   readonly #savesCheckpoints: boolean;
+  readonly #saysHowItEnded: boolean;
   readonly #allowed: string[];
+  /** The commit of the work that a person has handed back, until a checkpoint holds it. */
+  #handback: string | undefined;
   #saved = "";
   #paths = "";
   /** The commits in which no secret was found. */
   readonly #searched = new Set<string>();
   #hasWithheld = false;
 
-  constructor(context: JobContext, { save_checkpoint, guard }: TurnSpec) {
+  constructor(context: JobContext, { save_checkpoint, guard, steering, handback }: TurnSpec) {
     this.#context = context;
     this.#savesCheckpoints = save_checkpoint;
+    this.#saysHowItEnded = steering === true;
+    this.#handback = handback;
     this.#allowed = guard?.allow ?? [];
   }
 
@@ -48,28 +53,50 @@ export class Saver {
     }
   }
 
+  /** Saves the turn's last checkpoint, and tells the server whether that holds all of the work. */
+  async saveLast(): Promise<void> {
+    const problem = this.#savesCheckpoints
+      ? await this.#savePatiently()
+      : "The project has turned checkpoints off";
+    if (this.#saysHowItEnded) this.#context.journal.report({ type: "saved", problem });
+  }
+
   /**
    * The work is still in the workspace when this fails, so the turn does not. An outage of the server's storage is
    * waited out: nothing would save the work later, and the transcript has to wait too.
    */
-  async saveLast(): Promise<void> {
-    if (!this.#savesCheckpoints) return;
+  async #savePatiently(): Promise<string | null> {
     const { stopping, journal } = this.#context;
     for (; ; await sleep(MIN_INTERVAL_MS, undefined, { signal: stopping })) {
       try {
         return await this.#save(false);
       } catch (error) {
         stopping.throwIfAborted();
-        if (!isPutOff(error)) return journal.notice(`No checkpoint was saved. ${errorMessage(error)}`);
+        if (isPutOff(error)) continue;
+        const problem = `No checkpoint was saved. ${errorMessage(error)}`;
+        journal.notice(problem);
+        return problem;
       }
     }
   }
 
-  /** A broken workspace must not replace the checkpoint from which it is made again. */
-  async #save(isRunning: boolean): Promise<void> {
-    const { workspace } = this.#context;
-    if (!recordFile(workspace.path).read()?.ready || (await findDamage(workspace))) return;
+  /** Resolves to why the checkpoint lacks some of the work, or null. */
+  async #save(isRunning: boolean): Promise<string | null> {
+    const { workspace, journal } = this.#context;
+    const record = recordFile(workspace.path).read();
+    if (!record?.ready) return null;
+    // A broken workspace must not replace the checkpoint from which it is made again.
+    if (await findDamage(workspace)) return "The workspace is broken";
+    if (record.handback?.target) return "The work that was handed back is not all in the workspace yet";
     await withSnapshot(workspace, !isRunning, (snapshot) => this.#saveSnapshot(snapshot, isRunning));
+
+    if (this.#hasWithheld) return "No checkpoint is saved while the work holds a secret";
+    if (this.#savesCheckpoints && this.#handback && this.#handback === record.handback?.commit) {
+      journal.report({ type: "handback_done", commit: this.#handback });
+      this.#handback = undefined;
+    }
+    const { operation } = workspace;
+    return operation && `The workspace has a half-done \`git ${operation}\`, which no checkpoint holds`;
   }
 
   async #saveSnapshot(snapshot: Snapshot, reportsFiles: boolean): Promise<void> {

@@ -51,6 +51,8 @@ export async function runTurn(context: JobContext, spec: TurnSpec): Promise<Outc
     }
     // After a refusal the workspace may be one that is out of date, which must not replace the checkpoint.
     if (!isRefusal) await saver.saveLast();
+    if (spec.handback && outcome.kind === "completed" && outcome.pushed)
+      context.journal.report({ type: "handback_done", commit: spec.handback });
     const isOwnFailure = repeat && outcome.kind === "failed" && outcome.cause === "workspace";
     // The agent has had its turn, which a restore must not repeat.
     return isOwnFailure ? { ...outcome, cause: "push" } : outcome;
@@ -88,9 +90,11 @@ async function prepare(
     context.halting.throwIfAborted();
     folder.verdict.remove();
     const options = await enterProject(context, spec.workspace);
-    const download = (file: string): Promise<boolean> => link.getCheckpoint(file);
+    const download = (file: string): Promise<boolean> => link.getBundle("checkpoint", file);
     prepared = await prepareWorkspace(workspace, { ...options, spec, download });
     await fetchImages(context, spec);
+    if (spec.handback && workspace.record.handback?.commit !== spec.handback)
+      await link.getBundle("handback", folder.handbackFile);
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));
@@ -136,6 +140,13 @@ async function supervise(
   }
 }
 
+/** The server first gets all reports, since they say which messages the agent has taken and what was typed in its pane. */
+async function isCleared({ uploader, link, halting }: JobContext, spec: TurnSpec): Promise<boolean> {
+  if (!spec.steering) return true;
+  while (await uploader.sendReports());
+  return link.mayPush(halting);
+}
+
 /** Resolves to the verdict itself where the steps before the push have to run again. */
 async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Promise<SupervisorVerdict> {
   const { workspace, journal, halting, folder } = context;
@@ -150,8 +161,15 @@ async function push(context: JobContext, spec: TurnSpec, verdict: Committed): Pr
     const work = await describeWork(workspace, passed.head);
     const revision = await describeRevision(workspace, passed.head);
     const request = { workspace, passed, hasChanges: work.file_count > 0, access: accessFor(context) };
-    const pushed = await pushWork(request, spec.workspace.repo);
+    const pushed = await pushWork(
+      { ...request, mayPush: () => isCleared(context, spec) },
+      spec.workspace.repo,
+    );
     if (pushed.kind === "outdated") return repeat();
+    if (pushed.kind === "postponed") {
+      journal.notice("Not pushed: a person's message or order has come first");
+      return { kind: "postponed", summary, result, work };
+    }
     if (pushed.kind === "refused") {
       const reason =
         "The remote refuses the push. Put right what it says. You may rewrite the commits that were never pushed.";

@@ -20,6 +20,7 @@ export class Uploader {
   readonly #folder: JobFolder;
   readonly #link: JobLink;
   #progress: UploadProgress;
+  #lastBatch: Promise<unknown> = Promise.resolve();
 
   constructor(folder: JobFolder, link: JobLink) {
     this.#folder = folder;
@@ -27,8 +28,15 @@ export class Uploader {
     this.#progress = folder.progress.read() ?? START;
   }
 
-  /** Sends one batch. False when there was nothing to send. */
-  async sendReports({ hasLostFence = false } = {}): Promise<boolean> {
+  /** Sends one batch, after any that is on its way. False when there was nothing to send. */
+  sendReports({ hasLostFence = false } = {}): Promise<boolean> {
+    const send = (): Promise<boolean> => this.#sendBatch(hasLostFence);
+    const batch = this.#lastBatch.then(send, send);
+    this.#lastBatch = batch;
+    return batch;
+  }
+
+  async #sendBatch(hasLostFence: boolean): Promise<boolean> {
     let { offset, seq } = this.#progress.reports;
     const bytes = this.#folder.reports.read(offset, MAX_REPORTS_BYTES);
     const reports: Report[] = [];

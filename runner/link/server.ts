@@ -14,6 +14,7 @@ import { linkHeaders } from "../../client/runner-headers.ts";
 import type { Credentials, JobSpec } from "../../src/core/model/protocol/job.ts";
 import type { Report } from "../../src/core/model/protocol/report.ts";
 import type { Lease } from "../../src/core/model/protocol/runner.ts";
+import type { WaitingMessage } from "../../src/core/model/protocol/steering.ts";
 import type { TranscriptEntry } from "../../src/core/model/session/transcript.ts";
 import type { Diff } from "../../src/core/model/session/work.ts";
 import { BACKOFF } from "../../src/retry/backoff.ts";
@@ -93,6 +94,19 @@ export class JobLink {
     return this.#call("credentials", ask, CALL_TIMEOUT_MS, until);
   }
 
+  waitingMessages(until: AbortSignal): Promise<WaitingMessage[]> {
+    const ask = (signal: AbortSignal): Promise<WaitingMessage[]> =>
+      dataOf(this.#routes.messages.$get({ param: this.#param }, this.#options(signal)));
+    return this.#call("messages", ask, CALL_TIMEOUT_MS, until);
+  }
+
+  /** No answer is never taken for a yes: the push waits for the server. */
+  async mayPush(until: AbortSignal): Promise<boolean> {
+    const ask = (signal: AbortSignal): Promise<{ may_push: boolean }> =>
+      dataOf(this.#routes.clearance.$post({ param: this.#param }, this.#options(signal)));
+    return (await this.#call("clearance", ask, CALL_TIMEOUT_MS, until)).may_push;
+  }
+
   async report(reports: Report[]): Promise<void> {
     const request = { param: this.#param, json: { reports } };
     const isNews = reports.some(({ body }) => body.type === "delivered" || body.type === "finished");
@@ -131,16 +145,16 @@ export class JobLink {
     );
   }
 
-  /** False when the session has none. */
-  getCheckpoint(file: string): Promise<boolean> {
+  /** Saves the checkpoint, or the work that a person has handed back, to a file. False when the session has none. */
+  getBundle(name: "checkpoint" | "handback", file: string): Promise<boolean> {
     const download = async (signal: AbortSignal): Promise<boolean> => {
-      const response = await this.#fetch("checkpoint", { signal });
+      const response = await this.#fetch(name, { signal });
       if (response.status === 404 && response.headers.get("content-type")?.includes("json")) return false;
       if (!response.ok || !response.body) throw await errorOf(response);
       await pipeline(response.body, createWriteStream(file, { mode: 0o600 }));
       return true;
     };
-    return this.#call("get checkpoint", download, TRANSFER_TIMEOUT_MS);
+    return this.#call(`get ${name}`, download, TRANSFER_TIMEOUT_MS);
   }
 
   /** One attempt, since a turn can do without it. Throws the server's reason where it could not fetch the image. */

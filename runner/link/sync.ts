@@ -47,6 +47,7 @@ export class Sync {
     for (const lease of answer.start) this.#jobs.start(lease);
     for (const id of answer.cancel) this.#jobs.get(id)?.cancel();
     for (const id of answer.over_budget) this.#jobs.get(id)?.stopSpending();
+    for (const [id, count] of Object.entries(answer.messages ?? {})) this.#jobs.get(id)?.ring(count);
     for (const notification of answer.notifications) this.#show(notification);
     return answer;
   }
@@ -63,7 +64,7 @@ export class Sync {
       hostname: hostname(),
       agents: installedAgents(env, agentPaths),
       asks: ["review", "plan", "validate", "triage", "design", "ship", "ci"],
-      features: ["environment", "vetting", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
+      features: ["environment", "vetting", "steering", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
       desktop: hasDesktop(env),
       full_disk: findFullDisk(workFolders(this.#machine.layout)),
       shown: [...this.#notifications].flatMap(([id, isShown]) => (isShown ? id : [])),

@@ -13,6 +13,13 @@ import { holdCommitsToHooks, requireHooks, runPrePushHook } from "./hooks.ts";
 import { runProof } from "./proof.ts";
 import type { Publication, PublicationStep, Stop } from "./step.ts";
 
+/** The server would not clear the push anyway, so the message does not have to wait for checks that may take long. */
+async function yieldToMessage({ bench }: Publication): Promise<Stop | null> {
+  if (!bench.hasWaitingMessage()) return null;
+  bench.notice("Not checked or pushed yet: a person's message comes first");
+  return { to: "agent", isPostponed: true };
+}
+
 /** Whatever changes the commit comes before the checks, so the commit that is pushed is the one that passed. */
 const STEPS: PublicationStep[] = [
   requireHooks,
@@ -29,6 +36,7 @@ const STEPS: PublicationStep[] = [
   keepPushedWork,
   keepFinishedTasks,
   refuseUndoneTasks,
+  yieldToMessage,
   runGuard,
   runChecks,
   runGuard,

@@ -4,7 +4,7 @@ import { GitError } from "../../system/git/git.ts";
 import { takeOut } from "../workspaces/mirror/mirror.ts";
 import { showRemote } from "../workspaces/mirror/origin.ts";
 import { fetchTips, remoteOf } from "../workspaces/repository/fetch.ts";
-import { transferLfsFiles } from "../workspaces/repository/lfs.ts";
+import { transferLfsFiles, usesLfs } from "../workspaces/repository/lfs.ts";
 import type { GitRemote } from "../workspaces/repository/origin.ts";
 import { type Access, connected, despiteOutage, pushArguments } from "../workspaces/repository/remote.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
@@ -21,6 +21,8 @@ export type Pushed =
   | { kind: "done"; isPushed: boolean }
   /** The remote has changed meanwhile, so the steps before the push have to run again. */
   | { kind: "outdated" }
+  /** The server has said no, because a person has spoken meanwhile. */
+  | { kind: "postponed" }
   /** The remote's words, for the agent. */
   | { kind: "refused"; words: string };
 
@@ -38,6 +40,8 @@ interface Push {
   /** False when the branch changes nothing against its base. Such a branch is not created on the remote. */
   hasChanges: boolean;
   access: Access;
+  /** Asks the server. It is the last thing before any of the work leaves the machine. */
+  mayPush(): Promise<boolean>;
 }
 
 /** Each attempt looks at the remote first, so a push that did succeed is not repeated. */
@@ -47,7 +51,7 @@ export async function pushWork(push: Push, repo: string): Promise<Pushed> {
   const patience = { hasAnswered: true, maxAttempts: PUSH_ATTEMPTS };
   const result: Pushed = remote
     ? await despiteOutage(access, "git push", () => attempt(push, remote), patience)
-    : { kind: "done", isPushed: false };
+    : await finishInPlace(push);
 
   if (result.kind === "done") {
     const { head } = passed;
@@ -61,7 +65,13 @@ export async function pushWork(push: Push, repo: string): Promise<Pushed> {
   return result;
 }
 
-async function attempt({ workspace, passed, hasChanges, access }: Push, remote: GitRemote): Promise<Pushed> {
+/** With no remote, the branch itself is the result, and work that counts as published may not be dropped any more. */
+async function finishInPlace({ mayPush }: Push): Promise<Pushed> {
+  return (await mayPush()) ? { kind: "done", isPushed: false } : { kind: "postponed" };
+}
+
+async function attempt(push: Push, remote: GitRemote): Promise<Pushed> {
+  const { workspace, passed, hasChanges, access, mayPush } = push;
   const { head, remoteTip } = passed;
   const { base, pushed } = await fetchTips(workspace, remote, access);
   if (pushed === head) return { kind: "done", isPushed: true };
@@ -77,14 +87,21 @@ async function attempt({ workspace, passed, hasChanges, access }: Push, remote: 
   const ref = `refs/heads/${branch}`;
   if (workspace.record.sandbox) await takeOut(workspace, head);
   try {
-    await transferLfsFiles(workspace, remote, access, "push", [head]);
+    let online = await connected(workspace.remoteGit, access);
+    if (await usesLfs(online.at(workspace.record.mirror ?? workspace.path), [head])) {
+      if (!(await mayPush())) return { kind: "postponed" };
+      await transferLfsFiles(workspace, remote, access, "push", [head]);
+      // The token may have run out during a long upload.
+      online = await connected(workspace.remoteGit, access);
+    }
     // The lease lets a rebased branch replace the tip that it has taken in, and no later one.
     const args = pushArguments(
       remote.target,
       [`--force-with-lease=${ref}:${remoteTip ?? ""}`],
       [`${head}:${ref}`],
     );
-    await (await connected(workspace.remoteGit, access)).run(args);
+    if (!(await mayPush())) return { kind: "postponed" };
+    await online.run(args);
   } catch (error) {
     if (!(error instanceof GitError) || !REJECTED.test(error.stderr) || NOT_FOR_THE_AGENT.test(error.stderr))
       throw error;

@@ -21,6 +21,8 @@ export interface Bench {
   notice(text: string): void;
   /** The secret values that the runner knows. */
   secrets(): string[];
+  /** Whether the runner has heard of a message that the agent has not taken. */
+  hasWaitingMessage(): boolean;
 }
 
 /** The output of a program that has run out of time says this. */
@@ -55,6 +57,7 @@ export type Stop =
   | ({ to: "agent" } & Complaint)
   | { to: "agent"; conflicts: string[] }
   | { to: "agent"; once: "guard" | "proof"; message: string }
+  | { to: "agent"; isPostponed: true }
   | { to: "person"; reason: string; lostTasks?: true };
 
 /** Resolves to null when it passes. */

@@ -1,9 +1,9 @@
-import type { AgentHost, AgentResult } from "../agents/agent.ts";
+import type { AgentHost, AgentResult, LiveMessages } from "../agents/agent.ts";
 import { AGENTS } from "../agents/index.ts";
 import { failed } from "../failure.ts";
 import { openingNotes, resultInstructions } from "../handback/briefing.ts";
 import { openHandback } from "../handback/folder.ts";
-import { takeResultLine } from "../handback/result.ts";
+import { forgetOutcome, takeResultLine } from "../handback/result.ts";
 import type { SupervisorVerdict } from "../jobs/folder.ts";
 import { agentStateDir } from "../layout.ts";
 import { openMerge } from "../publish/before-turn.ts";
@@ -18,15 +18,29 @@ type ConversationEnding = AgentResult | Extract<SupervisorVerdict, { kind: "canc
 
 /** What the server's prompt cannot know of this workspace. */
 function notesOn(workspace: Workspace): string[] {
-  const { news, hasHeldWork, tracking = "origin" } = workspace.record;
-  if (news || hasHeldWork) workspace.update({ news: undefined, hasHeldWork: undefined });
+  const { news, handbackNews, hasHeldWork, tracking = "origin" } = workspace.record;
+  if (news || handbackNews || hasHeldWork)
+    workspace.update({ news: undefined, handbackNews: undefined, hasHeldWork: undefined });
   return [
     news,
+    handbackNews,
     hasHeldWork &&
       "The workspace holds changes from your last turn, which were not pushed. Undo those that should not go out.",
     tracking !== "origin" &&
       `In this checkout, origin is another repository than the project's. Wherever you are told to use origin/BRANCH, use ${tracking}/BRANCH.`,
   ].flatMap((note) => note || []);
+}
+
+function liveMessages(host: TurnHost, workspace: Workspace): LiveMessages {
+  return {
+    listen: (offer) => host.mailbox.listen(offer),
+    taken(message) {
+      host.report({ type: "taken", id: message.id });
+      host.emit({ type: "entry", kind: "prompt", text: message.text });
+      host.mailbox.noteTaken(message);
+      forgetOutcome(workspace.path);
+    },
+  };
 }
 
 /** Runs the agent. A conversation that cannot be resumed is replaced by a fresh one, which opens with the briefing. */
@@ -70,7 +84,7 @@ export async function converse(
     const start: AgentHost["start"] = (launch) =>
       vigil.host.start({ ...launch, env: { ...variables, ...launch.env } });
     const result = await host
-      .withinBudget(() => agent.run(turn, { ...vigil.host, start }))
+      .withinBudget(() => agent.run(turn, { ...vigil.host, start, messages: liveMessages(host, workspace) }))
       .finally(vigil.end);
     return result ?? { kind: "cancelled", over_budget: true };
   };

@@ -12,11 +12,13 @@ import { Journal } from "../jobs/journal.ts";
 import { Masker } from "../secrets/mask.ts";
 import type { Launcher } from "../surroundings/launcher.ts";
 import { Services } from "../surroundings/services.ts";
+import { Mailbox } from "./mailbox.ts";
 import type { Pane } from "./pane.ts";
 
 /** Starts a turn's processes, records them, and ends them. All that they say goes through it. */
 export class TurnHost implements AgentHost {
   readonly stopped: AbortSignal;
+  readonly mailbox: Mailbox;
   readonly #folder: JobFolder;
   readonly #journal: Journal;
   readonly #pane: Pane | null;
@@ -29,6 +31,7 @@ export class TurnHost implements AgentHost {
 
   constructor(folder: JobFolder, orders: Orders, stopped: AbortSignal, pane: Pane | null) {
     this.stopped = stopped;
+    this.mailbox = new Mailbox(folder);
     this.#folder = folder;
     this.#journal = new Journal(folder, orders.secrets);
     this.#pane = pane;

@@ -41,7 +41,9 @@ async function work(orders: Orders, folder: JobFolder, host: TurnHost): Promise<
     return failed(hasHadTurn ? "push" : "workspace", `The session's programs cannot be started. ${launcher}`);
   }
   return host.using(launcher, () =>
-    spec.kind === "turn" ? workOnTurn(spec, orders, workspace, host) : workOnCleanup(spec, workspace, host),
+    spec.kind === "turn"
+      ? workOnTurn(spec, orders, workspace, host, folder.handbackFile)
+      : workOnCleanup(spec, workspace, host),
   );
 }
 

@@ -6,7 +6,7 @@ import { renderEntry } from "../../src/core/model/session/transcript-text.ts";
 /** Writing to a terminal blocks, so a flood is left out of the pane. The transcript has all of it. */
 const MAX_CHARS_PER_SECOND = 200_000;
 const CLEAR_LINE = "\r\x1b[K";
-const HELP = "Type a line to send it to the agent after this turn. Ctrl-b d leaves the pane.";
+const HELP = "Type a line to send it to the agent. Ctrl-b d leaves the pane.";
 
 export interface Pane {
   show(entry: TranscriptEntry): void;
@@ -46,7 +46,7 @@ export function openPane(): Pane | null {
     if (line.length > MAX_REPORT_TEXT)
       return print("-- Not sent: it is too long for the pane. Use `rondo send`.");
     onMessage(line);
-    print("-- Queued for the next turn.");
+    print("-- Queued for the agent.");
   });
   print(`-- ${HELP}`);
 

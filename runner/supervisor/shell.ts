@@ -28,6 +28,7 @@ export function benchOf(host: TurnHost, timeoutSecs: number): Bench {
     },
     notice: (text) => host.notice(text),
     secrets: () => host.secrets,
+    hasWaitingMessage: () => host.mailbox.waiting.length > 0,
   };
 }
 

@@ -17,6 +17,7 @@ import { probeDisk } from "../workspaces/contents/comparison.ts";
 import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
 import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
+import { takeInPersonsWork } from "../workspaces/handed-back/take-in.ts";
 import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
@@ -65,9 +66,10 @@ async function verdictOn(
   }
   if ("conflicts" in stop) return { kind: "diverged", ...said, files: stop.conflicts };
   if ("once" in stop) return { kind: "returned", ...said, step: stop.once, message: stop.message };
-  const { to: _, ...complaint } = stop;
   const [tip, head] = await workspace.git.commitsOf([`refs/heads/${workspace.record.branch}`, "HEAD"]);
   const work = await describeWork(workspace, tip ?? head ?? (await workspace.base()));
+  if ("isPostponed" in stop) return { kind: "postponed", ...said, work };
+  const { to: _, ...complaint } = stop;
   return { kind: "check_failed", ...said, work, ...complaint };
 }
 
@@ -117,6 +119,7 @@ export async function workOnTurn(
   orders: Orders,
   workspace: Workspace,
   host: TurnHost,
+  handbackFile: string,
 ): Promise<SupervisorVerdict> {
   const bench = benchOf(host, spec.check_timeout_secs);
   const fault = workspace.record.ready ? null : await setUp(workspace, spec, { bench, host }, orders);
@@ -126,6 +129,12 @@ export async function workOnTurn(
     return failed("workspace", [fault, ...host.launcher.refusals, leftover ?? ""].join("\n").trim());
   }
   host.report({ type: "workspace", path: workspace.path });
+  const misfit = await takeInPersonsWork(workspace, spec, handbackFile, host.notice);
+  if (misfit && spec.handback) {
+    // Every later turn would fail in the same way.
+    host.report({ type: "handback_done", commit: spec.handback });
+    return failed("workspace", misfit);
+  }
 
   const services = host.services(spec.workspace.services ?? []);
   try {
@@ -177,12 +186,12 @@ async function workWithServices(
     if (isHeld(spec, said)) return isBroken ? { kind: "held", ...said } : hold(workspace, bench, said);
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
     if (isBroken) return { kind: "committed", ...said };
-    if (await hasOnlyNotes(spec, workspace, said)) return hold(workspace, bench, said);
+    if (await hasOnlyNotes(host.mailbox.amend(spec), workspace, said)) return hold(workspace, bench, said);
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
     if (lateFault) return serviceFailure(workspace, "push", lateFault);
   }
-  return publish(workspace, spec, bench, said).catch((error: unknown) =>
+  return publish(workspace, host.mailbox.amend(spec), bench, said).catch((error: unknown) =>
     failed(
       "push",
       `The work could not be published, and is kept in ${workspace.path}. ${errorMessage(error)}`,

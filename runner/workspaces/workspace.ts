@@ -62,6 +62,12 @@ export interface WorkspaceRecord {
   customs?: RepositoryCustoms;
   /** What the agent has yet to hear of a workspace that was made again. */
   news?: string;
+  /** The work that a person last handed back. `target` is set until the workspace has been brought to it. */
+  handback?: { commit: string | undefined; target?: WorkState };
+  /** Commits that came with it. They are the session's, though the person's local branch holds them too. */
+  handedCommits?: string[];
+  /** What the agent has yet to hear of how that work was taken in. */
+  handbackNews?: string;
 
   /** The hooks that a clone has from its source. */
   inheritedHooks?: string[];
@@ -89,6 +95,12 @@ export interface WorkspaceRecord {
   withheld?: string[];
   /** Set once its removal has begun: the branches that hold its unpushed work. What is left of it is no work. */
   keptOn?: string[];
+}
+
+/** A branch's head, and the tree that has the uncommitted work on top of it. */
+export interface WorkState {
+  head: string;
+  tree: string;
 }
 
 export interface Rules {

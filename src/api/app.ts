@@ -28,6 +28,7 @@ import { runnerJobRoutes } from "./runners/jobs.ts";
 import { runnerLinkRoutes } from "./runners/link.ts";
 import { checkProtocol } from "./runners/protocol.ts";
 import { runnerRoutes } from "./runners/runners.ts";
+import { checkoutRoutes } from "./sessions/checkouts.ts";
 import { sessionCommandRoutes } from "./sessions/commands.ts";
 import { digestRoutes } from "./sessions/digest.ts";
 import { eventRoutes } from "./sessions/events.ts";
@@ -43,6 +44,7 @@ const v1 = routes()
   .route("/", sessionCommandRoutes)
   .route("/", sessionStartRoutes)
   .route("/", sessionWorkRoutes)
+  .route("/", checkoutRoutes)
   .route("/", transcriptRoutes)
   .route("/", eventRoutes)
   .route("/", projectRoutes)

@@ -10,7 +10,7 @@ import type { Budgets } from "./budgets.ts";
 import { keepingCause, noteLease } from "./queue-span.ts";
 import { JsonTable } from "./tables.ts";
 
-export type QueueChange = Extract<Effect, { type: "enqueue" | "withdraw" | "park" | "charge" }>;
+export type QueueChange = Extract<Effect, { type: "enqueue" | "withdraw" | "ring" | "park" | "charge" }>;
 
 /** A review this late means that the server was down, and that runners had no way to be heard. */
 const OUTAGE_MS = 10_000;
@@ -73,6 +73,8 @@ export class Dispatcher {
           lease: null,
           waiting: entry?.waiting ?? null,
         });
+    } else if (change.type === "ring") {
+      if (entry?.lease) entry.lease.rings = (entry.lease.rings ?? 0) + 1;
     } else if (entry?.lease) {
       // Its slot stays taken until the runner says that its processes are gone.
       entry.lease.cancelled = true;
@@ -82,7 +84,10 @@ export class Dispatcher {
   }
 
   /** Squares the queue with what the runner says that it holds, and leases it more. */
-  sync(runner: Runner, request: SyncRequest): Pick<SyncAnswer, "start" | "cancel" | "over_budget"> {
+  sync(
+    runner: Runner,
+    request: SyncRequest,
+  ): Pick<SyncAnswer, "start" | "cancel" | "over_budget" | "messages"> {
     for (const entry of this.#heldBy(runner.id)) {
       const { ticket, lease: held } = entry;
       if (!held) continue;
@@ -106,7 +111,9 @@ export class Dispatcher {
     const held = this.#heldBy(runner.id);
     for (const { ticket, lease } of held) if (lease) lease.overBudget = overBudget(queue, ticket) !== null;
     const wanted = held.filter((entry) => !entry.lease?.cancelled).map(({ ticket }) => ticket.job_id);
+    const rung = held.flatMap(({ ticket, lease }) => (lease?.rings ? [[ticket.job_id, lease.rings]] : []));
     return {
+      ...(rung.length > 0 && { messages: Object.fromEntries(rung) }),
       start: held.filter((entry) => !entry.lease?.acknowledged).map(leaseOf),
       cancel: request.running.filter((id) => !wanted.includes(id)),
       over_budget: held.filter(({ lease }) => lease?.overBudget).map(({ ticket }) => ticket.job_id),

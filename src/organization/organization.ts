@@ -241,7 +241,7 @@ export class Organization extends TracedObject {
     this.#change(() => {
       takeOnce(this.ctx.storage.kv, `project:${from?.projectId}`, { tasks, ids: from?.ids }, (change) => {
         this.#dispatcher.change(change);
-        const holder = change.type === "withdraw" && this.#dispatcher.jobs.rows.get(change.jobId)?.lease;
+        const holder = "jobId" in change && this.#dispatcher.jobs.rows.get(change.jobId)?.lease;
         if (holder) this.#roster.nudge(holder.runnerId);
       });
     });

@@ -66,6 +66,7 @@ const TASKS: { [Type in ProjectTask["type"]]: TaskRules<ProjectTask & { type: Ty
   },
   enqueue: QUEUE_CHANGE,
   withdraw: QUEUE_CHANGE,
+  ring: QUEUE_CHANGE,
   park: QUEUE_CHANGE,
   charge: QUEUE_CHANGE,
 

@@ -1,7 +1,9 @@
 import type { Leased } from "../core/fleet/ticket.ts";
 import type { Credentials, JobSpec } from "../core/model/protocol/job.ts";
 import type { Report } from "../core/model/protocol/report.ts";
+import type { WaitingMessage } from "../core/model/protocol/steering.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import { mayPush, waitingMessages } from "../core/purposes/change/turn/mid-turn.ts";
 import { jobSpec } from "../core/purposes/decide.ts";
 import { type AnySession, type Input, tiesIn, withPurpose } from "../core/purposes/index.ts";
 import { featuresFor, heldJob, refuseStale } from "../core/session/jobs/job.ts";
@@ -77,7 +79,7 @@ export async function beginJob(
   // The settings may have changed since the lease. The runner then lets go of the job, which is queued anew.
   if (!featuresFor(job, writer.settings).every((feature) => features.includes(feature))) return null;
   const spec = jobSpec(
-    applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent }),
+    applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent, features }),
     writer.settings,
   );
   if (spec?.kind === "ask" && spec.task.type === "review")
@@ -100,6 +102,15 @@ export async function imageFor(writer: Writer, holder: JobHolder, number: number
 function requireOwnRepository(writer: Writer, holder: JobHolder): void {
   const { binding, job } = heldSession(writer, holder);
   if (binding?.doubt && job?.kind !== "cleanup") throw new Refusal(409, binding.doubt.reason);
+}
+
+export function messagesFor(writer: Writer, holder: JobHolder): WaitingMessage[] {
+  return waitingMessages(heldSession(writer, holder));
+}
+
+export function clearPush(writer: Writer, holder: JobHolder): boolean {
+  requireOwnRepository(writer, holder);
+  return mayPush(heldSession(writer, holder));
 }
 
 export async function credentialsFor(writer: Writer, holder: JobHolder): Promise<Credentials> {

@@ -10,6 +10,7 @@ import type { CheckView, Diff } from "../core/model/session/work.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { checksOf } from "../core/purposes/change/checks.ts";
 import { handover } from "../core/purposes/change/turn/begin.ts";
+import type { CheckoutInput } from "../core/purposes/change/work/checkout.ts";
 import { reactionViews } from "../core/session/reactions/view.ts";
 import type { Command } from "../core/session/step/input.ts";
 import { takeOnce } from "../durable/inbox.ts";
@@ -23,6 +24,7 @@ import { changedIssue, type TrackerDelivery } from "../trackers/delivery.ts";
 import { hearOfLink } from "./account-links.ts";
 import { admitArrivals, finishImport, importState, requireArrived } from "./arrival.ts";
 import { commandBacklog } from "./backlog-commands.ts";
+import { handbackFor, holdsCheckout, locateWork } from "./checkouts.ts";
 import { takeCue, takeCueSignedWith } from "./cues.ts";
 import { meetDeadlines } from "./deadlines.ts";
 import { exportState, moveAway, undoMove } from "./departure.ts";
@@ -34,10 +36,12 @@ import { hearOfJob, type JobNews } from "./job-news.ts";
 import {
   applyAsHolder,
   beginJob,
+  clearPush,
   credentialsFor,
   heldSession,
   imageFor,
   type JobHolder,
+  messagesFor,
   takeReports,
 } from "./jobs.ts";
 import type { Idempotency } from "./memory.ts";
@@ -75,6 +79,11 @@ export class Project extends TracedObject {
   readonly takeCueSignedWith = this.#onWriter(takeCueSignedWith);
   readonly resumeScans = this.#onWriter(configureScans);
   readonly credentials = this.#onWriter(credentialsFor);
+  readonly waitingMessages = this.#onWriter(messagesFor);
+  readonly clearPush = this.#onWriter(clearPush);
+  readonly locateWork = this.#onWriter(locateWork);
+  readonly holdsCheckout = this.#onWriter(holdsCheckout);
+  readonly handbackFor = this.#onWriter(handbackFor);
   readonly image = this.#onWriter(imageFor);
   readonly report = this.#onWriter(takeReports);
   readonly commandBacklog = this.#onWriter(commandBacklog);
@@ -162,7 +171,7 @@ export class Project extends TracedObject {
 
   async command(
     sessionId: string,
-    command: Command,
+    command: Command | CheckoutInput,
     idempotency: Idempotency | null,
   ): Promise<Found & { isReplay: boolean }> {
     const { memory } = this.#writer;

@@ -155,9 +155,11 @@ function commandIn({ instruction, onPull, author, at }: CommentRequest): Command
   const afterAccept = /^accept(?:ed)?\b(.*)/i.exec(instruction)?.[1];
   if (afterAccept !== undefined && toneOf(afterAccept.replace(/^[\s.,!]+/, "")) === "courtesy")
     return { type: "accept", by: author.login, at };
-  return instruction === ""
-    ? null
-    : { type: "send", text: instruction, place: onPull ? CONVERSATION : ISSUE };
+  const place = onPull ? CONVERSATION : ISSUE;
+  const urgent = /^interrupt(?:[.,:!]+\s*|\s+|$)(.*)/is.exec(instruction)?.[1];
+  if (urgent === "") throw new Refusal(400, "Say after `/rondo interrupt` what the agent is to do");
+  if (urgent) return { type: "send", text: urgent, place, interrupt: true };
+  return instruction === "" ? null : { type: "send", text: instruction, place };
 }
 
 async function onComment(writer: Writer, forge: Forge, request: CommentRequest): Promise<void> {
@@ -182,7 +184,7 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   const reviewIds = stopsReviews ? writer.sessions.liveWith("branch", forge.pullRef(id)) : [];
   for (const reviewId of reviewIds) writer.apply(reviewId, { type: "kill" });
   const sessionId = sessionAt(writer, request) ?? reviewIds[0];
-  const { options, rest } = splitOptions(command?.type === "send" ? command.text : "");
+  const { options, rest } = splitOptions(command?.type === "send" ? request.instruction : "");
   if (options && (sessionId || onPull))
     throw new Refusal(
       409,

@@ -127,7 +127,8 @@ export class Terminals {
           throw new Refusal(403, "You may watch this session, and not type in it");
         const input = terminalInputSchema.safeParse(JSON.parse(String(message)));
         if (!input.success) throw new Refusal(400, 'Expected {"type": "message", "message": "..."}');
-        const session = this.#writer.apply(sessionId, { type: "send", text: input.data.message });
+        const { message: text, interrupt } = input.data;
+        const session = this.#writer.apply(sessionId, { type: "send", text, interrupt });
         if (!session) throw new Refusal(409, `Session ${sessionId} has ended`);
 
         const entry = { user_id: userId, user_name: name, token_id: tokenId, status: 200 };

@@ -18,7 +18,7 @@ interface DraftControls {
   draft: MessageDraft;
   write(text: string): void;
   /** Empties the draft once the server has it, also when the page has been left meanwhile. */
-  send: UseMutationResult<unknown, Error, MessageDraft>;
+  send: UseMutationResult<unknown, Error, MessageDraft & { interrupt?: true }>;
 }
 
 /** What is typed for a session outlives a reload, a visit to another page and a new sign-in. */
@@ -39,8 +39,8 @@ export function useDraft(sessionId: string): DraftControls {
   }
 
   const send = useMutation({
-    mutationFn({ text, key }: MessageDraft) {
-      const request = { ...idParam(sessionId), json: { message: text } };
+    mutationFn({ text, key, interrupt }: MessageDraft & { interrupt?: true }) {
+      const request = { ...idParam(sessionId), json: { message: text, interrupt } };
       return dataOf(client.sessions[":id"].send.$post(request, once(key)));
     },
     onSuccess() {

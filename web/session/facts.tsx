@@ -9,6 +9,7 @@ import { Cost } from "../ui/cost.tsx";
 import { SessionLink } from "../ui/links.tsx";
 import { Prose } from "../ui/text.tsx";
 import { Age, formatDuration } from "../ui/time.tsx";
+import { CheckoutPanel } from "./checkout.tsx";
 
 const PROOF_LOOKS: Record<Proof["status"], Look> = {
   proven: ["Proven", "passed", "good"],
@@ -100,6 +101,7 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         </Fact>
         <Fact name="Time to merge">{duration(metrics.time_to_merge_secs)}</Fact>
       </dl>
+      <CheckoutPanel session={session} />
     </div>
   );
 }

@@ -19,7 +19,9 @@ function hintFor({ status, paused, turn }: SessionView): string {
   if (isFinal(status)) return "The session has ended, so this cannot be sent.";
   if (paused) return "Delivered once the session is resumed.";
   if (status === "Exited") return "A message restores the session.";
-  return turn === "running" ? "Delivered when the running turn ends." : "Delivered with the next turn.";
+  return turn === "running"
+    ? "The agent reads it before anything more is pushed."
+    : "Delivered with the next turn.";
 }
 
 export function MessageBox({ session }: { session: SessionView }): ReactNode {
@@ -58,9 +60,22 @@ export function MessageBox({ session }: { session: SessionView }): ReactNode {
             onKeyDown={onKeyDown}
           />
           <small>{hintFor(session)}</small>
-          <button type="submit" className="button primary" title="Ctrl+Enter or ⌘Enter" disabled={!canSend}>
-            Send
-          </button>
+          <div className="actions">
+            {session.turn === "running" && !session.paused && (
+              <button
+                type="button"
+                className="button"
+                title="Stop the running turn, and go on with this message"
+                disabled={!canSend}
+                onClick={() => send.mutate({ ...draft, interrupt: true })}
+              >
+                Interrupt
+              </button>
+            )}
+            <button type="submit" className="button primary" title="Ctrl+Enter or ⌘Enter" disabled={!canSend}>
+              Send
+            </button>
+          </div>
         </form>
       )}
       {send.error && (

@@ -92,7 +92,7 @@ export const claudeEventSchema = z.discriminatedUnion("type", [
   systemSchema,
   resultSchema,
   z.object({ type: z.literal("assistant"), message: messageSchema, error: text }),
-  z.object({ type: z.literal("user"), message: messageSchema }),
+  z.object({ type: z.literal("user"), message: messageSchema, uuid: text }),
   z.object({ type: z.literal("tool_progress") }),
   z.object({
     type: z.literal("stream_event"),

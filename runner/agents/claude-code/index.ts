@@ -7,6 +7,7 @@ import { writeState } from "../state.ts";
 import { runEventTurn } from "../stream/event-turn.ts";
 import { parseObject } from "../stream/json.ts";
 import type { Reporter } from "../stream/reporter.ts";
+import { ClaudeInput, INPUT_FLAGS } from "./input.ts";
 import { ClaudeReader } from "./reader.ts";
 
 const PROGRAM = PROGRAMS["claude-code"];
@@ -48,16 +49,18 @@ export const claudeCode: Agent = { run, interactive };
 function run(turn: AgentTurn, host: AgentHost): Promise<AgentResult> {
   const instructions = writeState(turn, "claude-instructions.md", systemPrompt(turn));
   const folder = optionalFlag("--add-dir", turn.handback?.folder);
+  const input = host.messages && new ClaudeInput(turn.prompt, host.messages);
   const flags = [
     ...folder,
     ...HEADLESS,
+    ...(input ? INPUT_FLAGS : []),
     "--append-system-prompt-file",
     instructions,
     ...passthroughFlags(turn.config),
   ];
   const access = turn.readOnly ? READ_ONLY : permissionFlags(turn.config, permissionsIn(turn));
-  const read = (report: Reporter) => new ClaudeReader(report, turn.conversationId !== null);
-  return runEventTurn(host, launch(turn, [...access, ...flags]), turn.prompt, read);
+  const read = (report: Reporter) => new ClaudeReader(report, turn.conversationId !== null, input);
+  return runEventTurn(host, launch(turn, [...access, ...flags]), input ?? turn.prompt, read);
 }
 
 /** Without `passthrough`, whose flags may be valid only with `--print`. */

@@ -21,6 +21,7 @@ import {
   type ResultEvent,
   type SystemEvent,
 } from "./events.ts";
+import type { ClaudeInput } from "./input.ts";
 import { ClaudeSpending } from "./spending.ts";
 
 const PRODUCT: Product = {
@@ -39,6 +40,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
   readonly schema = claudeEventSchema;
   readonly #report: Reporter;
   readonly #resumed: boolean;
+  readonly #input: ClaudeInput | undefined;
   readonly #spending: ClaudeSpending;
   readonly #toolNames = new Recent<string>();
   readonly #denials = new Recent<true>();
@@ -47,8 +49,11 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
   #hookMessage = "";
   #resetsAt: string | null = null;
   #result: ResultEvent | undefined;
+  /** The last words of each result that a person's message has followed. They say what was done before it. */
+  readonly #earlierWords = new Set<string>();
 
-  constructor(report: Reporter, resumed: boolean) {
+  constructor(report: Reporter, resumed: boolean, input?: ClaudeInput) {
+    this.#input = input;
     this.#report = report;
     this.#resumed = resumed;
     this.#spending = new ClaudeSpending(report);
@@ -75,6 +80,8 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
         break;
       }
       case "user":
+        if (this.#input?.confirm(event.uuid) && this.#result?.is_error === false)
+          this.#earlierWords.add(this.#result.result);
         for (const block of event.message.content.filter(({ type }) => type === "tool_result")) {
           this.#report.entry("tool_result", block.content, this.#toolNames.get(block.tool_use_id));
         }
@@ -88,6 +95,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
         break;
       }
       case "result":
+        this.#input?.end();
         this.#finish(event);
     }
     return undefined;
@@ -103,8 +111,10 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     if (this.#hookMessage || result.terminal_reason.includes("hook")) {
       return failure(PRODUCT, "hook_block", this.#hookMessage || said || result.terminal_reason);
     }
-    if (!result.is_error && result.subtype === "success")
-      return { kind: "completed", summary: result.result };
+    if (!result.is_error && result.subtype === "success") {
+      const words = new Set([...this.#earlierWords, result.result]);
+      return { kind: "completed", summary: [...words].filter(Boolean).join("\n\n") };
+    }
 
     const problem = ["prompt_too_long", "blocking_limit"].includes(result.terminal_reason)
       ? "context_full"
@@ -113,8 +123,13 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
   }
 
   /** `init` comes too early to count as delivery: a hook may still refuse the prompt. */
-  #working(): void {
+  #delivered(): void {
     this.#report.delivered();
+    this.#input?.listen();
+  }
+
+  #working(): void {
+    this.#delivered();
     this.#report.active();
   }
 
@@ -125,7 +140,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     const absent = event.mcp_servers.filter(({ status }) => status === "failed").map(({ name }) => name);
     if (absent.length > 0)
       this.#report.entry("notice", `These MCP servers did not start: ${absent.join(", ")}`);
-    if (event.status === "requesting") this.#report.delivered();
+    if (event.status === "requesting") this.#delivered();
     if (event.subtype === "permission_denied")
       this.#deny(event.tool_use_id, `${event.tool_name}. ${event.message}`);
     if (event.subtype === "compact_boundary") this.#report.entry("notice", "The conversation was compacted.");
@@ -141,7 +156,7 @@ export class ClaudeReader implements EventReader<ClaudeEvent> {
     retry_delay_ms: wait = 0,
   }: SystemEvent): FailedOutcome | undefined {
     const why = `${error} (${status ?? "no answer"})`;
-    this.#report.delivered();
+    this.#delivered();
     this.#report.retrying(`${why}, attempt ${attempt}`);
 
     // One retry is allowed, since it may carry a refreshed token.

@@ -17,11 +17,17 @@ export interface EventReader<Event> {
   result(exit: ProcessExit): AgentResult;
 }
 
+/** Keeps the program's input open, and writes more to it during the turn. */
+export interface OpenInput {
+  begin(program: AgentProcess): void;
+  end(): void;
+}
+
 /** Runs a program that takes a prompt on its input and prints one JSON event per line. `read` makes their reader. */
 export async function runEventTurn<Event>(
   host: AgentHost,
   launch: Launch,
-  input: string,
+  input: string | OpenInput,
   read: (report: Reporter) => EventReader<Event>,
 ): Promise<AgentResult> {
   const report = new Reporter(host);
@@ -39,9 +45,15 @@ export async function runEventTurn<Event>(
     stderr: (lines) => (reader.stderr ? stopOn(reader.stderr(lines)) : report.output(lines)),
     poll: reader.poll?.bind(reader),
   });
-  const [exit] = await Promise.all([program.exit, program.sendLast(input)]);
+  const exit = await feed(program, input);
 
   const result = hopeless ?? reader.result(exit);
   if (result.kind === "completed") report.delivered();
   return result;
+}
+
+async function feed(program: AgentProcess, input: string | OpenInput): Promise<ProcessExit> {
+  if (typeof input === "string") return (await Promise.all([program.exit, program.sendLast(input)]))[0];
+  input.begin(program);
+  return program.exit.finally(() => input.end());
 }

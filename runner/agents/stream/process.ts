@@ -53,8 +53,12 @@ export class AgentProcess {
   /** Sends `text` as the program's whole input. */
   sendLast(text: string): Promise<boolean> {
     const sent = this.send(text);
-    this.#child.stdin.end();
+    this.endInput();
     return sent;
+  }
+
+  endInput(): void {
+    this.#child.stdin.end();
   }
 
   stop(): void {

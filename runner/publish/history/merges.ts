@@ -14,7 +14,7 @@ export async function refuseBorrowedCommits(publication: Publication): Promise<S
   const { workspace } = publication;
   const { git, record, baseBranch } = workspace;
   if (record.type !== "worktree" || record.remote === null) return null;
-  const made = madeHere(await headMoves(workspace));
+  const made = new Set([...madeHere(await headMoves(workspace)), ...(record.handedCommits ?? [])]);
   const strange = (await unpublishedCommits(publication, "HEAD")).filter((commit) => !made.has(commit));
   if (strange.length === 0) return null;
 

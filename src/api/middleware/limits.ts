@@ -19,6 +19,7 @@ const USUAL: Limit = { bytes: 512 * KIB, kind: "json" };
 
 const EXCEPTIONS: (Limit & { path: RegExp })[] = [
   { path: /^\/api\/v1\/runner\/jobs\/[^/]+\/checkpoint$/, bytes: MAX_CHECKPOINT_BYTES, kind: "stream" },
+  { path: /^\/api\/v1\/sessions\/[^/]+\/handback\/bundle$/, bytes: MAX_CHECKPOINT_BYTES, kind: "stream" },
   { path: /^\/api\/v1\/runner\/jobs\/[^/]+\/transcript\//, bytes: MAX_CHUNK_BYTES, kind: "text" },
   { path: /^\/api\/v1\/runner\/jobs\/[^/]+\/(reports|diff)$/, bytes: 4 * MIB, kind: "json" },
   { path: /^\/api\/v1\/restores\/[^/]+\/pages\//, bytes: MAX_PAGE_BYTES, kind: "json" },

@@ -3,13 +3,15 @@ import type { Context } from "hono";
 import { parseJobId } from "../../core/fleet/ticket.ts";
 import { credentialsSchema, jobSpecSchema } from "../../core/model/protocol/job.ts";
 import { reportsRequestSchema } from "../../core/model/protocol/report.ts";
+import { clearanceSchema, waitingMessageSchema } from "../../core/model/protocol/steering.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { diffSchema } from "../../core/model/session/work.ts";
 import type { projectObject } from "../../durable/remote.ts";
 import type { JobHolder } from "../../project/jobs.ts";
-import { checkpointKey, dropCheckpoints } from "../../store/files/checkpoints.ts";
+import { checkpointKey, dropCheckpoints, handbackKey } from "../../store/files/checkpoints.ts";
 import { parseChunk } from "../../store/files/transcripts.ts";
 import { forRunners } from "../auth.ts";
+import { requireLength, sendBundle } from "../bundles.ts";
 import { organizationOf, projectOf } from "../lookup.ts";
 import { type Api, answers, ERRORS, jsonBody, ok, rawBody, route, routes } from "../route.ts";
 
@@ -26,6 +28,16 @@ const begin = route(shared, "post", "/runner/jobs/{id}/begin", {
 const credentials = route(shared, "post", "/runner/jobs/{id}/credentials", {
   summary: "Get fresh git credentials. A runner asks before each push, which fences it out if it is stale",
   responses: answers(credentialsSchema),
+});
+
+const messages = route(shared, "get", "/runner/jobs/{id}/messages", {
+  summary: "List the messages that people have sent since the turn began, and that the agent has not taken",
+  responses: answers(z.array(waitingMessageSchema)),
+});
+
+const clearance = route(shared, "post", "/runner/jobs/{id}/clearance", {
+  summary: "Ask, just before a push, whether the turn's work may leave",
+  responses: answers(clearanceSchema),
 });
 
 const report = route(shared, "post", "/runner/jobs/{id}/reports", {
@@ -51,6 +63,11 @@ const saveCheckpoint = route(shared, "put", "/runner/jobs/{id}/checkpoint", {
 
 const loadCheckpoint = route(shared, "get", "/runner/jobs/{id}/checkpoint", {
   summary: "Get the session's latest checkpoint",
+  responses: { 200: { description: "The git bundle" }, ...ERRORS },
+});
+
+const loadHandback = route(shared, "get", "/runner/jobs/{id}/handback", {
+  summary: "Get the work that a person has handed back",
   responses: { 200: { description: "The git bundle" }, ...ERRORS },
 });
 
@@ -90,6 +107,14 @@ export const runnerJobRoutes = routes()
     const { project, holder } = jobOf(c);
     return ok(c, await project.credentials(holder));
   })
+  .openapi(messages, async (c) => {
+    const { project, holder } = jobOf(c);
+    return ok(c, await project.waitingMessages(holder));
+  })
+  .openapi(clearance, async (c) => {
+    const { project, holder } = jobOf(c);
+    return ok(c, { may_push: await project.clearPush(holder) });
+  })
   .openapi(report, async (c) => {
     const { project, holder } = jobOf(c);
     const { reports } = c.req.valid("json");
@@ -105,8 +130,7 @@ export const runnerJobRoutes = routes()
   })
   .openapi(saveCheckpoint, async (c) => {
     const { project, holder, fence } = jobOf(c);
-    if (!Number(c.req.header("content-length")))
-      throw new Refusal(400, "A checkpoint needs a body and its Content-Length");
+    requireLength(c, "A checkpoint");
 
     await project.latestCheckpoint(holder);
     await c.env.BUCKET.put(checkpointKey(c.var.store, holder.sessionId, fence), c.req.raw.body);
@@ -127,7 +151,12 @@ export const runnerJobRoutes = routes()
   .openapi(loadCheckpoint, async (c) => {
     const { project, holder } = jobOf(c);
     const fence = await project.latestCheckpoint(holder);
-    const bundle = fence && (await c.env.BUCKET.get(checkpointKey(c.var.store, holder.sessionId, fence)));
-    if (!bundle) throw new Refusal(404, `Session ${holder.sessionId} has no checkpoint`);
-    return new Response(bundle.body, { headers: { "content-type": "application/octet-stream" } });
+    const key = fence ? checkpointKey(c.var.store, holder.sessionId, fence) : null;
+    return sendBundle(c, key, `Session ${holder.sessionId} has no checkpoint`);
+  })
+  .openapi(loadHandback, async (c) => {
+    const { project, holder } = jobOf(c);
+    const commit = await project.handbackFor(holder);
+    const key = commit && handbackKey(c.var.store, holder.sessionId, commit);
+    return sendBundle(c, key, `Session ${holder.sessionId} has no work that was handed back`);
   });

@@ -7,6 +7,7 @@ import {
   sendRequestSchema,
   sessionSchema,
 } from "../../core/model/session/session.ts";
+import type { CheckoutInput } from "../../core/purposes/change/work/checkout.ts";
 import { refuseEnded } from "../../core/session/inputs.ts";
 import type { Command } from "../../core/session/step/input.ts";
 import { forMembers } from "../auth.ts";
@@ -19,7 +20,7 @@ const kill = route(forMembers, "delete", "/sessions/{id}", {
 });
 
 const send = route(forMembers, "post", "/sessions/{id}/send", {
-  summary: "Queue a message for the agent's next turn",
+  summary: "Queue a message for the agent, and with `interrupt` stop its running turn",
   ...IDEMPOTENT,
   request: { body: jsonBody(sendRequestSchema) },
   responses: answers(z.literal("sent")),
@@ -58,7 +59,7 @@ const handover = route(forMembers, "get", "/sessions/{id}/handover", {
   responses: answers(handoverSchema),
 });
 
-async function command(c: Context<Api>, input: Command): Promise<SessionView> {
+export async function command(c: Context<Api>, input: Command | CheckoutInput): Promise<SessionView> {
   const { id, project_id } = await requireSession(c);
   const project = projectOf(c, project_id);
   const { view, isReplay } = await project.command(id, input, await idempotencyOf(c, input));
@@ -75,7 +76,8 @@ export const sessionCommandRoutes = routes()
     return ok(c, "killed");
   })
   .openapi(send, async (c) => {
-    await command(c, { type: "send", text: c.req.valid("json").message });
+    const { message: text, interrupt } = c.req.valid("json");
+    await command(c, { type: "send", text, interrupt });
     return ok(c, "sent");
   })
   .openapi(restore, async (c) => ok(c, await command(c, { type: "restore" })))

@@ -60,6 +60,10 @@ const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ti
     failure: () => "No connected runner knows guard, proof and sign_off. Upgrade Rondo on the runners",
   },
   {
+    holds: hasFeature("steering"),
+    failure: () => "No connected runner can take work that was handed back. Upgrade Rondo on the runners",
+  },
+  {
     holds: (runner, ticket) => hasAgent(runner, ticket.agents[0]),
     failure: ({ agents }) =>
       `${agents[0]?.name} is not installed on any connected runner. Install it, or set agent_config.path`,

@@ -27,6 +27,8 @@ export interface QueuedJob {
     cancelled: boolean;
     /** The runner has been told to stop the agent. */
     overBudget?: boolean;
+    /** How many messages have come for the turn. */
+    rings?: number;
   } | null;
   /** What its project was last told. */
   waiting: Waiting | null;

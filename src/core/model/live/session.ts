@@ -78,6 +78,8 @@ export interface Session<State extends PurposeState = PurposeState> {
   workspacePath: string | null;
   /** The fence of the job that saved the latest checkpoint. */
   checkpoint: number | null;
+  /** Set while the checkpoint may lack some of the workspace's work. With `isAllPushed`, the remote has that work. */
+  checkpointLag?: { reason: string; isAllPushed?: true };
 
   episodes: Partial<Record<ReactionKey, Episode>>;
   /** The ids of the problems that the agent or a person has been told of. */
@@ -116,7 +118,7 @@ export type Shown = Pick<
   | "overlaps"
 > &
   Partial<Pick<SessionView, "schedule" | "requested_reviewers" | "waiting_since">> &
-  Partial<Pick<SessionView, "proof" | "evidence" | "answer" | "dependencies" | "model">>;
+  Partial<Pick<SessionView, "proof" | "evidence" | "answer" | "dependencies" | "model" | "checkout">>;
 
 /** The repository that a session belongs to, and the settings that are known to lead there. */
 export interface Binding extends Place {
@@ -180,6 +182,8 @@ export interface Run extends Meter {
   problems: { reaction: ReactionKey; ids: string[]; threads: string[]; reason?: string }[];
   /** The agent has the messages. */
   delivered: boolean;
+  /** Its runner passes on messages during the turn, and asks before it pushes. */
+  isSteerable?: boolean;
   /** Why it is being stopped. */
   stopping: string | null;
   /** The session's cost when the job began, in nano-dollars. */

@@ -41,7 +41,7 @@ const workspaceSpecSchema = surroundingsSchema.extend({
 
 export type WorkspaceSpec = z.infer<typeof workspaceSpecSchema>;
 
-const permissionSchema = z.enum(["revise", "discard", "keep_purged"]);
+export const permissionSchema = z.enum(["revise", "discard", "keep_purged"]);
 
 /**
  * Lets a push give up some files of a rewritten commit, take away any work that was pushed before, or bring back
@@ -126,6 +126,14 @@ const turnSpecSchema = z.object({
     .describe(
       "The turn has only questions to answer. Without a result, new files alone are no change to push",
     ),
+  steering: z
+    .boolean()
+    .optional()
+    .describe(
+      "The server has the routes `messages` and `clearance`, and takes the reports that go with them",
+    ),
+  handback: z.string().optional().describe("The commit of the work that a person has handed back"),
+  was_checked_out: z.boolean().optional().describe("A person has had the work, and may have pushed it"),
   images: z
     .array(z.string())
     .optional()

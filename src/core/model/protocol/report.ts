@@ -88,6 +88,11 @@ const outcomeSchema = z.discriminatedUnion("kind", [
   saidSchema
     .extend({ kind: z.literal("held") })
     .describe("The agent has only asked or answered, so the runner has not tried to push"),
+  saidSchema
+    .extend({ kind: z.literal("postponed"), work: workSchema })
+    .describe(
+      "The work is committed and not pushed, because a person's message waits or the turn is being stopped",
+    ),
   saidSchema.extend({
     kind: z.literal("returned"),
     step: z.enum(["guard", "proof"]),
@@ -140,6 +145,7 @@ export type FailedOutcome = Extract<Outcome, { kind: "failed" }>;
 const reportBodySchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("workspace"), path: z.string().max(4096) }),
   z.object({ type: z.literal("delivered") }).describe("The agent has the prompt"),
+  z.object({ type: z.literal("taken"), id: lineSchema }).describe("The agent has this waiting message"),
   z.object({ type: z.literal("conversation"), id: lineSchema }),
   z
     .object({
@@ -159,6 +165,12 @@ const reportBodySchema = z.discriminatedUnion("type", [
   z
     .object({ type: z.literal("files"), paths: z.array(lineSchema).max(MAX_REPORT_ITEMS) })
     .describe("What differs from the base so far, committed or not"),
+  z
+    .object({ type: z.literal("saved"), problem: lineSchema.nullable() })
+    .describe("At the turn's end: why the checkpoint lacks some of the work. Null when it has all"),
+  z
+    .object({ type: z.literal("handback_done"), commit: z.string().max(64) })
+    .describe("No later turn needs the work that was handed back, since a checkpoint or a push holds it"),
   z.object({
     type: z.literal("usage"),
     usage: usageSchema,

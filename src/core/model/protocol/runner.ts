@@ -25,7 +25,7 @@ export const syncRequestSchema = z.object({
     .max(64)
     .optional()
     .describe(
-      "`sandbox` if one works there, `environment` for env, services and teardown, and `vetting` for guard, proof and sign_off",
+      "`sandbox` if one works there, `environment` for env, services and teardown, `vetting` for guard, proof and sign_off, and `steering` for messages during a turn and work that is handed back",
     ),
   desktop: z.boolean().default(false).describe("Whether it can show desktop notifications"),
   full_disk: z.string().max(4096).nullish().describe("A folder of its own whose disk has no room"),
@@ -66,6 +66,10 @@ export const syncAnswerSchema = z.object({
   over_budget: jobIdsSchema.describe(
     "Jobs whose agent is to stop. One whose agent has finished goes on to its push",
   ),
+  messages: z
+    .record(z.string(), z.int())
+    .optional()
+    .describe("By job, a number that rises when a message comes for its turn"),
   notifications: z.array(desktopNotificationSchema).describe("Repeated until they are listed as shown"),
   exit_when_idle: z.boolean().describe("Exit once no job is held"),
   outdated_by: z.int().optional().describe("The sync was ignored. Sync again, with a serial above this one"),

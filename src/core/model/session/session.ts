@@ -6,6 +6,7 @@ import { surroundingsSchema } from "../protocol/job.ts";
 import { agentConfigSchema, agentNameSchema, chosenAgentSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
 import { dependencySchema, MAX_DEPENDENCIES } from "./dependency.ts";
+import { checkoutViewSchema } from "./checkout.ts";
 import { needSchema, nextStepSchema } from "./need.ts";
 
 const textSchema = z.string().regex(/\S/, "It is empty");
@@ -56,7 +57,10 @@ export const adoptRequestSchema = z.object({
   pr_number: z.int().min(1),
 });
 
-export const sendRequestSchema = z.object({ message: textSchema });
+export const sendRequestSchema = z.object({
+  message: textSchema,
+  interrupt: z.boolean().optional().describe("Stop a running turn, and go on with this message"),
+});
 
 export const terminalInputSchema = sendRequestSchema.extend({ type: z.literal("message") });
 
@@ -98,6 +102,7 @@ export const sessionSchema = z
     evidence: evidenceSchema.nullable().describe("Null until work has left the workspace"),
     answer: z.string().nullable().describe("Why no change was needed, where the session has ended with that"),
     paused: z.boolean().describe("A person has taken over: Rondo starts no turn and merges nothing"),
+    checkout: checkoutViewSchema.optional().describe("Set while a person has checked the session out"),
     turn: z.enum(["queued", "running"]).nullable(),
     overlaps: z.array(z.string()).describe("Live sessions that change some of the same files"),
     attach_command: z.string().nullable().describe("Opens the running turn's pane on the runner's machine"),
@@ -147,7 +152,9 @@ export const messageSchema = z
     session_id: z.string(),
     source: z
       .string()
-      .describe("`task`, `plan`, `person`, `rondo`, `guard`, `proof`, or the reaction that wrote it"),
+      .describe(
+        "`task`, `plan`, `person`, `handback`, `rondo`, `guard`, `proof`, or the reaction that wrote it",
+      ),
     text: z.string(),
     state: z.enum(["queued", "delivered", "dropped"]).describe("Dropped: the session ended first"),
     created_at: z.iso.datetime(),

@@ -20,9 +20,11 @@ import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
 import { takeAnswers } from "./talk/question.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
 import { noteDenial, onDelivered, takeBack } from "./turn/delivery.ts";
+import { onTaken } from "./turn/mid-turn.ts";
 import { finishTurn } from "./turn/outcome.ts";
 import { leftOpen, reactToWork } from "./turn/problems.ts";
 import { endsQuietly } from "./work/conclude.ts";
+import { onHandbackDone, showCheckout } from "./work/checkout.ts";
 import { finishReview, releaseIfCleared } from "./work/model-review.ts";
 import { setFiles } from "./work/overlap.ts";
 import { followPlan, onValidated, validationTask } from "./work/plan.ts";
@@ -91,6 +93,7 @@ export const change: Purpose<Change, ChangeInput> = {
     shown.schedule = step.purpose.schedule ?? null;
     shown.requested_reviewers = end ? [] : (pull?.facts?.requestedReviewers ?? []);
     if (pull && !end) Object.assign(shown, { ci: ciState(step).state, review: shownReview(step) });
+    showCheckout(step);
     announceAwaitedReview(step, before);
     tellTracker(step, before);
   },
@@ -103,6 +106,9 @@ export const change: Purpose<Change, ChangeInput> = {
   onEnded(step) {
     const { settings, hasOtherLiveSessions } = step;
     step.effects.push({ type: "compare_files" }, { type: "cue_dependents" });
+    // Without a checkpoint, nothing else removes the bundle of work that was handed back.
+    if (step.purpose.handback && step.session.checkpoint === null)
+      step.effects.push({ type: "drop_checkpoints" });
     if (endsQuietly(step.session) && !step.isAllCompleteOwed) return;
     if (!hasOtherLiveSessions && settings.reactions["all-complete"].enabled)
       tellPerson(step, "all-complete", "AllComplete", `Every session of ${settings.name} has ended.`);
@@ -114,5 +120,7 @@ function report(step: ChangeStep, run: Run, body: TurnReport): void {
   else if (body.type === "conversation") step.purpose.conversationId = body.id;
   else if (body.type === "message") hearFromPerson(step, body.text);
   else if (body.type === "activity") noteDenial(step, body.detail);
+  else if (body.type === "taken") onTaken(step, body.id);
+  else if (body.type === "handback_done") onHandbackDone(step, body.commit);
   else setFiles(step, body.paths);
 }

@@ -19,6 +19,8 @@ import { heardPosts, openPosts, unansweredRemark } from "./pull/reviewers.ts";
 import { onParentGone, onParentRead, waiveParent } from "./stack/stack.ts";
 import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
 import type { Parent } from "./state/stack.ts";
+import { interruptTurn, ringRunner } from "./turn/mid-turn.ts";
+import { type CheckoutInput, cancelCheckout, checkOut, handBack, leaveCheckout } from "./work/checkout.ts";
 import { acceptReview } from "./work/model-review.ts";
 import { onOverlap } from "./work/overlap.ts";
 import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
@@ -27,6 +29,7 @@ import { passGate, rejectGate, reopenTask, skipTask } from "./work/steering.ts";
 const MAX_WAITING_BYTES = 768 * 1024;
 
 export type ChangeInput =
+  | CheckoutInput
   | PullOpened
   | { type: "pull_mended" }
   | PullRead
@@ -45,18 +48,20 @@ function resetRounds({ purpose: { modelReview } }: ChangeStep): void {
 export function hearFromPerson(step: ChangeStep, text: string, place?: string): void {
   reopenTask(step);
   queueMessage(step, "person", text, place);
+  ringRunner(step);
   noteAnswer(step.session);
   resetRounds(step);
   if (step.session.exit) revive(step, "Restored by a message");
 }
 
-function send(step: ChangeStep, { text, place }: { text: string; place?: string }): void {
+function send(step: ChangeStep, { text, place, interrupt }: Extract<SharedInput, { type: "send" }>): void {
   const { session } = step;
   requireLive(session);
   const waiting = [...session.queue, ...(session.job?.run?.messages ?? [])].map((message) => message.text);
   if (new TextEncoder().encode(JSON.stringify([...waiting, text])).length > MAX_WAITING_BYTES) {
     throw new Refusal(413, `Session ${session.id} has no room for this message until its turn ends`);
   }
+  if (interrupt) interruptTurn(step);
   hearFromPerson(step, text, place);
 }
 
@@ -156,6 +161,14 @@ export const inputs: Purpose<Change, ChangeInput>["inputs"] = {
     // The person may have changed the workspace.
     if (paused && workspaces.length > 0) step.purpose.unpublished = true;
     SHARED.resume(step, input);
+    leaveCheckout(step);
+  },
+  check_out: checkOut,
+  cancel_checkout: cancelCheckout,
+  hand_back(step, input) {
+    handBack(step, input);
+    if (input.changes) reopenTask(step);
+    if (input.note) send(step, { type: "send", text: input.note });
   },
   arrived(step, input) {
     const { pull, stack } = step.purpose;

@@ -84,7 +84,8 @@ function dueJob(step: ChangeStep, cases: Case[]): JobOrder | null {
 
   if (!hasOwnWork(session) && !cases.some((open) => isForAgent(step, open))) return null;
   const portable = !unpublished && (session.checkpoint !== null || (pull !== null && !obstacle));
-  return { kind: "turn", agents: authorsOf(purpose, settings), portable };
+  const features: JobOrder["features"] = purpose.handback ? ["steering"] : undefined;
+  return { kind: "turn", agents: authorsOf(purpose, settings), portable, features };
 }
 
 /** The most urgent of the things that only a person can do. */

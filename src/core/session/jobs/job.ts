@@ -83,7 +83,7 @@ export function ticketFor(step: Step, job: Job, order: JobOrder): Ticket {
     // Every runner has the `command` agent.
     agents: agents.length > 0 ? agents : [{ name: "command", onPath: false }],
     ask: job.kind === "ship" || job.kind === "ci" ? job.kind : job.ask,
-    features: featuresFor(job, settings),
+    features: [...featuresFor(job, settings), ...(order.features ?? [])],
     labels: settings.runner_labels,
     node: settings.node,
     maxRunning: order.maxRunning ?? settings.max_sessions ?? null,

@@ -1,7 +1,6 @@
 import type { Job, Run } from "../../model/live/session.ts";
 import type { ReportBody } from "../../model/protocol/report.ts";
 import { Refusal } from "../../model/refusal.ts";
-import type { AgentName } from "../../model/settings/agents/agent.ts";
 import type { SharedInput } from "../step/input.ts";
 import type { Step } from "../step/purpose.ts";
 import { leaveWorkspace, onCleanupFinished } from "./end.ts";
@@ -10,7 +9,10 @@ import { awaitLateUsage, findLostJob, onLateReports } from "./lost-jobs.ts";
 import { goOnAfter } from "./restart.ts";
 import { onUsage, warnOfUnpriced } from "./spending.ts";
 
-export function onJobBegun(step: Step, input: { jobId: string; runnerId: string; agent: AgentName }): void {
+const UNCONFIRMED =
+  "The last turn ended without word from its runner that the checkpoint has all of its work";
+
+export function onJobBegun(step: Step, input: Extract<SharedInput, { type: "job_begun" }>): void {
   const { session, now } = step;
   const { job } = session;
   if (job?.id !== input.jobId || (job.run && job.run.runnerId !== input.runnerId)) {
@@ -24,6 +26,7 @@ export function onJobBegun(step: Step, input: { jobId: string; runnerId: string;
     messages: [],
     problems: [],
     delivered: false,
+    isSteerable: input.features?.includes("steering"),
     stopping: null,
     lastReport: 0,
     spentBefore: session.cost.nanoUsd ?? 0,
@@ -67,6 +70,11 @@ function onReport(step: Step, job: Job, run: Run, body: Exclude<ReportBody, { ty
     case "workspace":
       session.workspacePath = body.path;
       session.workspaces.splice(-1, 1, { runnerId: run.runnerId, path: body.path });
+      // From here on the workspace changes, until the runner says that it has saved the last of it.
+      session.checkpointLag = { reason: UNCONFIRMED };
+      break;
+    case "saved":
+      session.checkpointLag = body.problem === null ? undefined : { reason: body.problem };
       break;
     case "activity": {
       const since = body.activity === run.activity.state ? run.activity.since : step.now;

@@ -28,6 +28,8 @@ export interface Notification {
 export type Effect =
   | { type: "enqueue"; ticket: Ticket }
   | { type: "withdraw"; jobId: string }
+  /** Tells the runner that a message waits for the job's turn. */
+  | { type: "ring"; jobId: string }
   | { type: "park"; runnerId: string; agent: AgentName; until: number }
   | {
       type: "charge";

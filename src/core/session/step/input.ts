@@ -9,7 +9,7 @@ import type { Effect } from "./effect.ts";
 
 export type Command =
   /** `place` is where on the forge the message was written. */
-  | { type: "send"; text: string; place?: string }
+  | { type: "send"; text: string; place?: string; interrupt?: boolean }
   | { type: "kill" }
   | { type: "restore" }
   | { type: "retry" }
@@ -31,7 +31,7 @@ export type SharedInput =
   | { type: "account_linked"; account: ForgeAccount; userId: string; name: string }
   | { type: "arrived"; lastFence: number; checkpoint: number | null }
   | { type: "job_waiting"; jobId: string; waiting: Waiting | null }
-  | { type: "job_begun"; jobId: string; runnerId: string; agent: AgentName }
+  | { type: "job_begun"; jobId: string; runnerId: string; agent: AgentName; features?: string[] }
   | {
       type: "job_reports";
       jobId: string;

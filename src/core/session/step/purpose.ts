@@ -1,3 +1,4 @@
+import type { RunnerFeature } from "../../fleet/ticket.ts";
 import type { RondoEvent } from "../../model/event/event.ts";
 import type { IssueLink } from "../../model/issue.ts";
 import type { Progress } from "../../model/live/progress.ts";
@@ -57,7 +58,7 @@ interface TurnRules<State extends PurposeState> {
 
 export type TurnReport = Extract<
   ReportBody,
-  { type: "delivered" | "conversation" | "message" | "files" | "activity" }
+  { type: "delivered" | "conversation" | "message" | "files" | "activity" | "taken" | "handback_done" }
 >;
 
 export type Handlers<State extends PurposeState, In extends { type: string }> = {
@@ -99,6 +100,8 @@ export interface JobOrder {
   maxRunning?: number;
   /** Another runner could go on without any work being left behind. */
   portable?: boolean;
+  /** What the runner must have, besides what the project's settings demand. */
+  features?: RunnerFeature[];
 }
 
 export interface Ties {

@@ -36,6 +36,14 @@ export interface Change {
   turn?: TurnBrief;
   /** Prompts that the agent had when its turn was cut short, and why it was. */
   unfinished: { prompts: string[]; reason: string } | null;
+  /** The latest messages that the agent has taken during a turn which has not come to its end. */
+  heard?: string[];
+  /** Who has the work in a checkout of their own. `isTaken`: they took it from somebody else. */
+  checkout?: { id: string; by: string; machine: string; since: number; wasPaused: boolean; isTaken: boolean };
+  /** The commit of work that a person has handed back, until a checkpoint or a push holds it. */
+  handback?: string;
+  /** A checkout has ended by a plain resume, and no turn has ended since. */
+  wasCheckedOut?: true;
   /** The workspace may hold work that has not been checked and pushed. */
   unpublished: boolean;
   /** What the last turn left to be dealt with. */

@@ -6,7 +6,7 @@ import type { AgentName } from "../../../model/settings/agents/agent.ts";
 import type { ReactionKey } from "../../../model/settings/policies/reactions.ts";
 import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { toneOf } from "../../../model/text/tone.ts";
-import { briefingPrompt, continuationPrompt, overlapPrompt } from "../../../prompts/briefing.ts";
+import { briefingPrompt, overlapPrompt } from "../../../prompts/briefing.ts";
 import { instructionsPrompt } from "../../../prompts/instructions.ts";
 import { surroundingsOf, workspaceSpec } from "../../../session/jobs/job.ts";
 import { isForAgent, standingCases } from "../../../session/reactions/case.ts";
@@ -25,6 +25,7 @@ import {
 import { handedThreads } from "../talk/replies.ts";
 import { finishedWork, taskOf } from "../work/plan.ts";
 import { placesOf } from "./delivery.ts";
+import { unfinishedPrompt, withHeard } from "./mid-turn.ts";
 import { notePermissions } from "./permission.ts";
 import { WORK_WATCHES } from "./problems.ts";
 
@@ -51,7 +52,7 @@ export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean
   if (facts && cases.some(({ problem }) => problem.reason === "ci_failed"))
     noteFailedCommit(purpose, facts.head);
 
-  const preface = purpose.unfinished ? [continuationPrompt(purpose.unfinished)] : [];
+  const preface = purpose.unfinished ? [unfinishedPrompt(purpose.unfinished)] : [];
   const hasPrompt = preface.length > 0 || run.messages.length > 0;
   const needsContext = hasPrompt && run.messages[0]?.source !== "task";
   if (needsContext && Object.keys(purpose.overlaps).length > 0) preface.push(overlapPrompt(purpose.overlaps));
@@ -166,7 +167,7 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     instructions: instructionsPrompt(session, wordsIn(settings), settings.checks),
     rules: settings.agent_rules,
     conversation_id,
-    briefing,
+    briefing: withHeard(purpose, briefing),
     prompt: parts.length > 0 ? parts.join("\n\n") : null,
     moved,
     remote_head: remoteHead(session, run),
@@ -193,5 +194,8 @@ export function turnSpec(session: ChangeSession, run: Run, settings: ProjectSett
     holds_answer,
     only_questions: holds_answer && hasOnlyQuestions(session, run),
     images: purpose.images,
+    steering: true,
+    handback: purpose.handback,
+    was_checked_out: purpose.wasCheckedOut,
   };
 }

@@ -50,9 +50,13 @@ function bearingOf({ session, purpose }: ChangeStep, outcome: Ended): Bearing {
   const { work, revision } = outcome;
   if (work.file_count === 0 || work.head === (purpose.turn?.headBefore ?? purpose.pushed)) return "same";
   // A fix for CI may rewrite every line of a small change, which is still the same change.
-  if (!revision?.replaces || session.episodes["ci-failed"]?.attempts) return "amended";
+  if (session.episodes["ci-failed"]?.attempts) return "amended";
   const earlier = new Set(purpose.work?.files.map(({ path }) => path));
-  return work.files.some(({ path }) => earlier.has(path)) ? "rewritten" : "replaced";
+  const sharesFiles = work.files.some(({ path }) => earlier.has(path));
+  if (revision?.replaces) return sharesFiles ? "rewritten" : "replaced";
+  // A first push has no revision. The agent may have given up its earlier work after a person's message.
+  const listsAll = work.files.length === work.file_count;
+  return !revision && earlier.size > 0 && listsAll && !sharesFiles ? "replaced" : "amended";
 }
 
 /** Keeps what the agent has said, for the description, for the people who are owed an answer, and for the guard's stops. */
@@ -81,7 +85,10 @@ function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
   if (outcome.kind === "check_failed") creditProgress(session, outcome);
   noteWords(step, run, outcome, bearing);
   purpose.unfinished = null;
-  purpose.unpublished = false;
+  delete purpose.heard;
+  // A turn that was stopped may be from before the checkout.
+  if (!run.stopping) delete purpose.wasCheckedOut;
+  purpose.unpublished = outcome.kind === "postponed";
   purpose.obstacle = null;
   session.exitReason = "clean";
   if (session.end) return;
@@ -95,6 +102,10 @@ function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
       reaction: outcome.step,
       action: "send_to_agent",
     });
+  } else if (outcome.kind === "postponed") {
+    noteWork(step, outcome.work);
+    const reason = run.stopping ? "the turn was stopped" : "a message waits for the agent";
+    emit(step, "ReactionTriggered", `Not pushed yet, because ${reason}`, { reaction: "message" });
   } else if (outcome.kind === "held") {
     onUnchanged(step, run, outcome);
   } else if (outcome.kind === "completed") {
@@ -127,6 +138,7 @@ function onCompleted(step: ChangeStep, run: Run, outcome: Completed, hasChanged:
   noteWork(step, work);
   if (work.fork) purpose.fork = work.fork;
   if (pushed) purpose.pushed = work.head;
+  if (pushed && session.checkpointLag) session.checkpointLag.isAllPushed = true;
   if (customs) purpose.customs = customs;
   if (vetting && work.file_count > 0) noteVetting(step, work.head, vetting);
   delete purpose.permitted;

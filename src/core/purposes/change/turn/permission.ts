@@ -37,14 +37,19 @@ function permissionsIn(text: string): Permission[] {
 }
 
 /** Whoever asks for a change may well want a file gone. */
-const REVISERS = ["person", "changes-requested", "bugbot-comments", "review"];
+const REVISERS = ["person", "handback", "changes-requested", "bugbot-comments", "review"];
 
-/** A permission lasts until the next push, since the agent may need several turns to get there. */
-export function notePermissions(session: ChangeSession, messages: Message[]): void {
+export function permissionsFrom(messages: Message[]): Permission[] {
   const asked = messages
     .filter(({ source }) => source === "person")
     .flatMap(({ text }) => permissionsIn(text));
   if (messages.some(({ source }) => REVISERS.includes(source))) asked.push("revise");
+  return asked;
+}
+
+/** A permission lasts until the next push, since the agent may need several turns to get there. */
+export function notePermissions(session: ChangeSession, messages: Message[]): void {
+  const asked = permissionsFrom(messages);
   if (asked.length > 0)
     session.purpose.permitted = [...new Set([...(session.purpose.permitted ?? []), ...asked])];
 }

@@ -1,0 +1,1 @@
+export { findRemote, localFolder } from "../workspaces/repository/origin.ts";
