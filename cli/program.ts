@@ -37,53 +37,53 @@ import { addTuiCommand } from "./commands/tui.ts";
 import { loadMachineSettings } from "./config/machine.ts";
 import { addGitHubCommands } from "./github/commands.ts";
 import { rootCommand } from "./root-command.ts";
+import { resolveSessionArguments } from "./sessions/arguments.ts";
 
-// Every command pays for what these modules import, an idle runner too. Their actions import what is heavy.
-const COMMANDS = [
-  addInitCommand,
-  addStartCommand,
-  addStopCommand,
-  addSpawnCommand,
-  addSendCommand,
-  addStatusCommand,
-  addLogsCommand,
-  addOpenCommand,
-  addCheckoutCommands,
-  addSessionCommands,
-  addDigestCommand,
-  addScheduleCommands,
-  addInboxCommands,
-  addIntakeCommands,
-  addPlanCommands,
-  addOrchestratorCommands,
-  addHookCommands,
-  addReviewCommands,
-  addGuardCommand,
-  addCostCommands,
-  addEventsCommand,
-  addDashboardCommand,
-  addTuiCommand,
-  addMcpCommand,
-  addConfigCommands,
-  addGitHubCommands,
-  addBackupCommands,
-  addGhWorkerCommands,
-  addKeyCommands,
-  addDoctorCommand,
-  addNotifyCommands,
-  addCiCommands,
-  addRunnerCommands,
-  addNodeCommands,
-  addLoginCommands,
-  addAccountCommands,
-  addDaemonCommands,
-  addCompletionCommands,
-];
+/**
+ * The commands, under the headings and in the order that `--help` shows. A new command goes into one of these lists.
+ * Every command pays for what these modules import, an idle runner too. Their actions import what is heavy.
+ */
+const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
+  "Everyday commands": [
+    addSpawnCommand,
+    addStatusCommand,
+    addLogsCommand,
+    addSendCommand,
+    addOpenCommand,
+    addCheckoutCommands,
+    addSessionCommands,
+    addInboxCommands,
+    addDigestCommand,
+    addTuiCommand,
+    addDashboardCommand,
+  ],
+  "Setting up": [
+    addInitCommand,
+    addStartCommand,
+    addStopCommand,
+    addConfigCommands,
+    addDoctorCommand,
+    addGitHubCommands,
+    addNotifyCommands,
+    addMcpCommand,
+    addCompletionCommands,
+  ],
+  "The backlog": [addScheduleCommands, addIntakeCommands, addPlanCommands, addOrchestratorCommands, addHookCommands],
+  "Review and checks": [addReviewCommands, addGuardCommand, addCiCommands],
+  "Costs and events": [addCostCommands, addEventsCommand],
+  "Other machines": [addRunnerCommands, addNodeCommands],
+  Accounts: [addLoginCommands, addAccountCommands],
+  "Backups and keys": [addBackupCommands, addKeyCommands],
+  "From other tools": [addGhWorkerCommands, addDaemonCommands],
+};
 
 export function createProgram(): Command {
-  const program = rootCommand().hook("preAction", (_program, command) =>
-    worksOnFiles(command) ? undefined : loadMachineSettings(),
-  );
-  for (const add of COMMANDS) add(program);
-  return program;
+  const program = rootCommand()
+    .hook("preAction", (_program, command) => (worksOnFiles(command) ? undefined : loadMachineSettings()))
+    .hook("preAction", (_program, command) => resolveSessionArguments(command));
+  for (const [heading, adders] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(`${heading}:`);
+    for (const add of adders) add(program);
+  }
+  return program.commandsGroup("Help:").helpCommand(true);
 }

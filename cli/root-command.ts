@@ -1,8 +1,10 @@
 import { Command, CommanderError, Help, type Option } from "commander";
 import { description, version } from "../package.json";
+import { REFERENCE_FORMS } from "../src/core/model/session/reference.ts";
 import { errorMessage } from "../src/retry/transient.ts";
 import { examples } from "./commands/add-command.ts";
 import { exitOnClosedPipe, printError } from "./output.ts";
+import { watchRepeatedOptions } from "./repeated-options.ts";
 import { ExitError, UsageError } from "./usage.ts";
 
 const EXIT_FAILED = 1;
@@ -38,13 +40,14 @@ export function rootCommand(): Command {
     )
     .addHelpText(
       "after",
-      "\nRONDO_URL and RONDO_TOKEN select a server. Without them, commands use the saved login, or else the local one.",
+      `\nA session goes by its ${REFERENCE_FORMS}.\nInside a checkout, the project is implied.\nRONDO_URL and RONDO_TOKEN select a server. Without them, commands use the saved login, or else the local one.`,
     )
     .exitOverride();
 }
 
 export async function runProgram(program: Command): Promise<void> {
   exitOnClosedPipe();
+  watchRepeatedOptions(program);
   try {
     await program.parseAsync();
   } catch (error) {

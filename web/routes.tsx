@@ -7,6 +7,7 @@ import {
 } from "@tanstack/react-router";
 import { DevicePage } from "./auth/device.tsx";
 import { DecisionPage } from "./decisions/page.tsx";
+import { parseHomeFilter } from "./home/filter.tsx";
 import { HomePage } from "./home/page.tsx";
 import { parseTab, type Tab } from "./session/tabs.tsx";
 import { Crash, NotFound } from "./shell/fallbacks.tsx";
@@ -31,7 +32,7 @@ function wholeNumber(value: unknown, max: number): number | undefined {
 
 // Only the home page comes with the first load.
 const routeTree = root.addChildren([
-  createRoute({ ...at("/"), component: HomePage }),
+  createRoute({ ...at("/"), validateSearch: parseHomeFilter, component: HomePage }),
   createRoute({ ...at("/decisions/$id"), component: DecisionPage }),
   createRoute({
     ...at("/sessions/$id"),

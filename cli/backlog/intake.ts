@@ -1,10 +1,11 @@
-import { dataOf } from "../../client/client.ts";
+import { type Client, dataOf } from "../../client/client.ts";
 import type { IntakeView, ItemView } from "../../src/core/model/backlog/item.ts";
 import { isNumbered } from "../../src/core/model/issue.ts";
 import type { TrackerName } from "../../src/core/model/settings/services/tracker-names.ts";
 import { connect } from "../connection.ts";
 import { type Line, note, print, printList } from "../output.ts";
 import { patiently } from "../patience.ts";
+import { projectIdsHere } from "../projects/implied.ts";
 import { inPath } from "../usage.ts";
 import { followPlan } from "./follow-plan.ts";
 import type { ProjectOptions, WaitOptions } from "./options.ts";
@@ -90,16 +91,21 @@ function details(item: ItemView): Line[] {
   ];
 }
 
-function requestFor(key: string, { project }: ProjectOptions) {
-  return { param: { id: inPath(key) }, query: { project_id: project } };
+/** Inside one project's checkout, an issue's number is read within that project. Elsewhere it must be unique. */
+async function requestFor(client: Client, key: string, { project }: ProjectOptions) {
+  const isNumber = /^(#\d+|\d{1,5})$/.test(key);
+  const here = project === undefined && isNumber ? await projectIdsHere(client) : [];
+  return { param: { id: inPath(key) }, query: { project_id: here.length === 1 ? here[0] : project } };
 }
 
 export async function showItem(key: string, options: ProjectOptions): Promise<void> {
-  print(options, await dataOf((await connect()).items[":id"].$get(requestFor(key, options))), details);
+  const client = await connect();
+  print(options, await dataOf(client.items[":id"].$get(await requestFor(client, key, options))), details);
 }
 
 export async function skipItem(key: string, options: ProjectOptions): Promise<void> {
-  const item = await dataOf((await connect()).items[":id"].skip.$post(requestFor(key, options)));
+  const client = await connect();
+  const item = await dataOf(client.items[":id"].skip.$post(await requestFor(client, key, options)));
   print(options, item, ({ id, issue }) => `Skipped ${id}: ${issue.title}`);
 }
 
@@ -107,7 +113,8 @@ export async function approveItem(key: string, options: ApproveOptions): Promise
   const { agent, plan, execute, guidance } = options;
   const json = { agent, plan, execute, guidance };
   const client = await connect();
-  const item = await dataOf(client.items[":id"].approve.$post({ ...requestFor(key, options), json }));
+  const request = await requestFor(client, key, options);
+  const item = await dataOf(client.items[":id"].approve.$post({ ...request, json }));
   if (plan && item.plan_id) return followPlan(client, item.plan_id, options);
   if (item.error) throw new Error(item.error);
   print(options, item, ({ id, session_id }) => [

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { OutputOptions } from "../output.ts";
-import { idMatching, nonEmpty } from "../usage.ts";
+import { idMatching, nonEmpty, UsageError } from "../usage.ts";
 
 export interface ProjectOptions extends OutputOptions {
   project?: string;
@@ -36,7 +36,9 @@ export function forProject<Options extends ProjectOptions>(
   return command
     .argument("[project]", description, parse)
     .option(flags, "the same", parse)
-    .action((project: string | undefined, options: Options) =>
-      action({ ...options, project: project ?? options.project }),
-    );
+    .action((project: string | undefined, options: Options) => {
+      if (project && options.project && project !== options.project)
+        throw new UsageError(`Name one project, and not both ${project} and ${options.project}`);
+      return action({ ...options, project: project ?? options.project });
+    });
 }

@@ -5,8 +5,8 @@ import { addCommand, lazy } from "./add-command.ts";
 
 const inbox = () => import("../backlog/inbox.ts");
 
-function itemList(text: string): string[] {
-  return nonEmpty(text.replaceAll(",", " ")).trim().split(/\s+/).map(idOrPrefix);
+function itemList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...nonEmpty(text.replaceAll(",", " ")).trim().split(/\s+/).map(idOrPrefix)];
 }
 
 function onDecision(group: Command, name: string, description: string, ...tails: string[]): Command {

@@ -23,7 +23,11 @@ const IMPORTS = [
 function onItem(command: Command): Command {
   return command
     .argument("<item>", "a work item's id or its beginning, or its issue, such as 42 or ENG-12", idOrPrefix)
-    .option("--project <name>", "the project, where an issue's number is not enough", nonEmpty);
+    .option(
+      "--project <name>",
+      "the project of an issue's number (default: this checkout's, or any)",
+      nonEmpty,
+    );
 }
 
 export function onApproval(command: Command): Command {

@@ -5,7 +5,7 @@ import { renderEntry } from "../../src/core/model/session/transcript-text.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { clientFor, resolveServer } from "../connection.ts";
 import { drained, type OutputOptions, printJson, printLines } from "../output.ts";
-import { sessionId } from "../usage.ts";
+import { sessionToRead } from "../usage.ts";
 import { addBareCommand } from "./add-command.ts";
 
 type Show = (entries: TranscriptEntry[]) => void;
@@ -53,7 +53,7 @@ async function logs(id: string, options: OutputOptions & { follow?: boolean }): 
 
 export function addLogsCommand(program: Command): void {
   addBareCommand(program, "logs", "Print a session's transcript", "app-k3f9x2", "-f app-k3f9x2")
-    .argument("<session-id>", "the session", sessionId)
+    .argument("<session-id>", "the session", sessionToRead)
     .option("-f, --follow", "go on printing until the session ends or exits")
     .option("--json", "print the entries as JSON; with --follow, one on each line")
     .action(logs);

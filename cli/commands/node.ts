@@ -1,7 +1,10 @@
 import type { Command } from "commander";
 import { addCommand, addGroup, CONFIG_OPTION, lazy } from "./add-command.ts";
 
-const PROJECT = ["<project>", "a project with ssh_config"] as const;
+const PROJECT = [
+  "[project]",
+  "a project with ssh_config (default: this checkout's, or the only one)",
+] as const;
 
 export function addNodeCommands(program: Command): void {
   const node = addGroup(program, "node", "Manage runners on SSH hosts");

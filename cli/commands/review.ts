@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { DISMISSAL_REASONS, SEVERITIES } from "../../src/core/model/review/vocabulary.ts";
-import { idMatching, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { idMatching, listOf, nonEmpty, sessionId, wholeNumber } from "../usage.ts";
 import { addCommand, CONFIG_OPTION } from "./add-command.ts";
 
 const SHORT_CONFIG_OPTION = ["-c, --config <file>", CONFIG_OPTION[1], nonEmpty] as const;
@@ -20,7 +20,7 @@ function addOwnOptions(review: Command): void {
       nonEmpty,
     )
     .addOption(new Option("--single", "one pass in place of the personas").conflicts("personas"))
-    .option("--personas <slugs>", "only these, separated by commas", nonEmpty)
+    .option("--personas <slugs>", "only these, separated by commas", listOf(nonEmpty))
     .addOption(
       new Option("--min-severity <level>", "show only findings of this level or above").choices(SEVERITIES),
     )
@@ -33,7 +33,9 @@ function addOwnOptions(review: Command): void {
       "review a pull or merge request and comment on it (default: this branch's)",
       pullNumber,
     )
-    .option("--github-pr [number]", "the same as --pull", pullNumber)
+    .addOption(
+      new Option("--github-pr [number]", "the same as --pull").argParser(pullNumber).conflicts("pull"),
+    )
     .addOption(new Option("--list", "list earlier reviews").conflicts([...MAKING_OPTIONS, "show"]))
     .addOption(new Option("--show <id>", "show an earlier review").argParser(id).conflicts(MAKING_OPTIONS))
     .option(...SHORT_CONFIG_OPTION)
@@ -94,6 +96,6 @@ export function addReviewCommands(program: Command): void {
   );
 
   addCommand(review, "accept", "Let a session's work go on, whatever its review has found", "app-k3j9x2ab")
-    .argument("<session>", "the session's id", sessionId)
+    .argument("<session>", "the session", sessionId)
     .action(async (session, _, command) => (await history()).accept(session, command.optsWithGlobals()));
 }

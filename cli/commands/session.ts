@@ -1,13 +1,14 @@
 import type { Command } from "commander";
 import { dataOf } from "../../client/client.ts";
+import { REFERENCE_FORMS } from "../../src/core/model/session/reference.ts";
 import { connect } from "../connection.ts";
 import { type OutputOptions, print } from "../output.ts";
-import { adopt } from "../sessions/adopt.ts";
+import { type FilterOptions, isFiltered, NONE_FITS, withFilterOptions } from "../sessions/filter.ts";
 import { FOLLOW_OPTION } from "../sessions/follow.ts";
-import { listSessions } from "../sessions/list.ts";
+import { listSessions, MAX_SESSIONS } from "../sessions/list.ts";
 import { sessionDetails, sessionTable } from "../sessions/render.ts";
-import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
-import { addCommand, addGroup } from "./add-command.ts";
+import { nonEmpty, sessionId, sessionReferences, sessionToRead, wholeNumber } from "../usage.ts";
+import { addCommand, addGroup, lazy } from "./add-command.ts";
 
 const ACTIONS = [
   { name: "restore", done: "Restored", description: "Start an Exited session again in its workspace" },
@@ -35,18 +36,13 @@ async function info(id: string, options: OutputOptions): Promise<void> {
   print(options, session, () => sessionDetails(session, events));
 }
 
-async function list(project: string | undefined, options: OutputOptions & { limit?: number }): Promise<void> {
-  const sessions = await listSessions(await connect(), project, options.limit);
-  print(options, sessions, () => (sessions.length > 0 ? sessionTable(sessions) : "There is no session yet"));
-}
-
-async function kill(id: string, options: OutputOptions): Promise<void> {
-  const route = (await connect()).sessions[":id"];
-  const killed = await dataOf(route.$delete({ param: { id } }));
-  const { status } = await dataOf(route.$get({ param: { id } }));
-  print(options, killed, () =>
-    status === "Killed" ? `Killed ${id}` : `${id} had already ended (${status})`,
-  );
+async function list(
+  project: string | undefined,
+  options: OutputOptions & FilterOptions & { limit?: number },
+): Promise<void> {
+  const sessions = await listSessions(await connect(), project, options);
+  const none = isFiltered(options) ? NONE_FITS : "There is no session yet";
+  print(options, sessions, () => (sessions.length > 0 ? sessionTable(sessions) : none));
 }
 
 async function merge(id: string, options: OutputOptions & { commit?: string }): Promise<void> {
@@ -64,25 +60,35 @@ async function accept(id: string, options: OutputOptions & { commit?: string }):
   print(options, session, ({ detail }) => `Accepted for ${id}: ${detail}`);
 }
 
-function addCommandOnSession(group: Command, name: string, description: string): Command {
-  return addCommand(group, name, description, "app-k3f9x2").argument("<id>", "the session", sessionId);
+function addCommandOnSession(group: Command, name: string, description: string, parse = sessionId): Command {
+  const command = addCommand(group, name, description, "app-k3f9x2", "57");
+  return command.argument("<id>", `the session's ${REFERENCE_FORMS}`, parse);
 }
 
 export function addSessionCommands(program: Command): void {
   const group = addGroup(program, "session", "Inspect and steer sessions");
 
-  addCommandOnSession(group, "info", "Show a session and its latest events").action(info);
+  addCommandOnSession(group, "info", "Show a session and its latest events", sessionToRead).action(info);
 
-  addCommand(group, "list", "List sessions, newest first, also those that have ended", "", "app --limit 20")
+  addCommandOnSession(group, "diff", "Print what a session has changed, pushed or not", sessionToRead).action(
+    lazy(() => import("../sessions/diff.ts"), "showDiff"),
+  );
+
+  const tails = ["", "app --limit 20", "--status Merged --since 7d"];
+  withFilterOptions(
+    addCommand(group, "list", "List sessions, newest first, also those that have ended", ...tails),
+  )
     .argument("[project]", "only this project's", nonEmpty)
     .option(
       "--limit <n>",
       "the most to list (default: the newest 200, and every live one)",
-      wholeNumber(1, 5000),
+      wholeNumber(1, MAX_SESSIONS),
     )
     .action(list);
 
-  addCommandOnSession(group, "kill", "End a session and its agent").action(kill);
+  addCommand(group, "kill", "End sessions and their agents", "app-k3f9x2", "k3f9 57 58")
+    .argument("<ids...>", `each session's ${REFERENCE_FORMS}`, sessionReferences)
+    .action(lazy(() => import("../sessions/kill.ts"), "kill"));
 
   addCommandOnSession(group, "merge", "Merge a pull or merge request that is approved and green")
     .option("--commit <hash>", "only if this is its head", nonEmpty)
@@ -111,7 +117,11 @@ export function addSessionCommands(program: Command): void {
     "https://git.example.com/acme/app/pull/57",
   )
     .argument("<pr>", "its number or URL")
-    .option("--project <name>", "the project (default: the URL's, or the only one)", nonEmpty)
+    .option(
+      "--project <name>",
+      "the project (default: the URL's, this checkout's, or the only one)",
+      nonEmpty,
+    )
     .option(...FOLLOW_OPTION)
-    .action(adopt);
+    .action(lazy(() => import("../sessions/adopt.ts"), "adopt"));
 }

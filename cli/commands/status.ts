@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { lightClientFor, resolveServer } from "../connection.ts";
 import { type Line, type OutputOptions, print } from "../output.ts";
+import { type FilterOptions, isFiltered, NONE_FITS, withFilterOptions } from "../sessions/filter.ts";
 import { listSessions } from "../sessions/list.ts";
 import { sessionTable } from "../sessions/render.ts";
 import { nonEmpty } from "../usage.ts";
@@ -10,32 +11,37 @@ import { addCommand } from "./add-command.ts";
 const RECENT_MS = 24 * 3600 * 1000;
 const MAX_RECENT = 10;
 
-function render(sessions: SessionView[]): Line[] {
+function render(sessions: SessionView[], filter: FilterOptions): string | Line[] {
   if (sessions.length === 0)
-    return ['No session is live. Start one with `rondo spawn PROJECT --prompt "..."`'];
+    return isFiltered(filter)
+      ? NONE_FITS
+      : 'No session is live. Start one with `rondo spawn PROJECT --prompt "..."`';
 
   const needs = sessions.flatMap(({ id, attention }) => (attention ? `  ${id}: ${attention}` : []));
   const heading: Line[] = needs.length > 0 ? ["", { text: "Needs you", colour: "yellow" }] : [];
   return [...sessionTable(sessions), ...heading, ...needs];
 }
 
-async function status(project: string | undefined, options: OutputOptions): Promise<void> {
-  const sessions = await listSessions(lightClientFor(await resolveServer()), project);
+function hasJustEnded({ archived_at }: SessionView): boolean {
+  return archived_at !== null && Date.now() - Date.parse(archived_at) < RECENT_MS;
+}
+
+async function status(project: string | undefined, options: OutputOptions & FilterOptions): Promise<void> {
+  const sessions = await listSessions(lightClientFor(await resolveServer()), project, options);
   const live = sessions.filter(({ archived_at }) => archived_at === null);
-  const recent = sessions.filter(
-    ({ archived_at }) => archived_at && Date.now() - Date.parse(archived_at) < RECENT_MS,
-  );
-  print(options, [...live, ...recent.slice(0, MAX_RECENT)], render);
+  const ended = sessions.filter(({ archived_at }) => archived_at !== null);
+  const shown = isFiltered(options) ? ended : ended.filter(hasJustEnded).slice(0, MAX_RECENT);
+  print(options, [...live, ...shown], (all) => render(all, options));
 }
 
 export function addStatusCommand(program: Command): void {
-  addCommand(
+  const command = addCommand(
     program,
     "status",
     "Show the live sessions, what they need, and those that have just ended",
     "",
     "app --json",
-  )
-    .argument("[project]", "only this project's", nonEmpty)
-    .action(status);
+    "--since 12h --status Merged,Exited",
+  );
+  withFilterOptions(command).argument("[project]", "only this project's", nonEmpty).action(status);
 }

@@ -1,19 +1,19 @@
 import type { Command } from "commander";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { printLines } from "../output.ts";
+import { sessionId, sessionReferences, sessionToRead } from "../usage.ts";
 import { type Completion, type Named, namesOf } from "./names.ts";
 import { type Position, positionAfter } from "./position.ts";
 import { FILES } from "./scripts.ts";
 
 const MAX_DESCRIPTION = 100;
 const PATH_PLACEHOLDER = /\b(file|dir|path)s?\b/;
+const SESSION_PARSERS: unknown[] = [sessionId, sessionToRead, sessionReferences];
 
-function kindOf({ command, option, argument }: Position): Named | undefined {
-  const name = option?.name() ?? argument?.name() ?? "";
-  if (name === "id" && command.parent?.name() === "session") return "session";
-  return (["project", "session", "decision"] as const).find((kind) =>
-    [kind, `${kind}s`, `${kind}-id`].includes(name),
-  );
+function kindOf({ option, argument }: Position): Named | undefined {
+  const taker = option ?? argument;
+  if (SESSION_PARSERS.includes(taker?.parseArg)) return "session";
+  return (["project", "decision"] as const).find((kind) => [kind, `${kind}s`].includes(taker?.name() ?? ""));
 }
 
 async function valuesAt(position: Position): Promise<Completion[]> {

@@ -2,6 +2,7 @@ import { dataOf } from "../../client/client.ts";
 import type { Forecast } from "../../src/core/model/money/cost.ts";
 import { connect } from "../connection.ts";
 import { type Line, type OutputOptions, print, table } from "../output.ts";
+import { AS_FIRST_ARGUMENT, impliedProject } from "../projects/implied.ts";
 import { inPath, UsageError } from "../usage.ts";
 
 const dollars = (amount: string): string => `$${amount}`;
@@ -34,13 +35,12 @@ export async function showForecast(
   project: string | undefined,
   options: OutputOptions & { session?: string },
 ): Promise<void> {
-  const id = project ?? options.session;
-  if (id === undefined || (project && options.session))
-    throw new UsageError("Name a project, or give --session");
+  if (project && options.session) throw new UsageError("Name a project, or give --session");
   const client = await connect();
+  const id = project ?? options.session ?? (await impliedProject(client, AS_FIRST_ARGUMENT));
   const request = { param: { id: inPath(id) } };
 
-  if (project) {
+  if (!options.session) {
     const forecast = await dataOf(client.projects[":id"].forecast.$get(request));
     const flags = forecast.flagged.map(({ session_id, unusual }) => [
       "Unusual",

@@ -1,40 +1,78 @@
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
+import { STATUSES } from "../../src/core/model/status.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
+import { projectForTask } from "../projects/implied.ts";
+import { isFiltered } from "../sessions/filter.ts";
+import { findSessionId } from "../sessions/find.ts";
 import { listSessions } from "../sessions/list.ts";
+import { parseSince, SINCE_FORMS } from "../since.ts";
 import { latestEvents, transcriptEnd } from "./history.ts";
-import { ADDS, idSchema, OUTSIDE_TEXT, pageShape, projectSchema, READS, tool } from "./tool.ts";
+import { ADDS, OUTSIDE_TEXT, pageShape, projectSchema, READS, sessionReferenceSchema, tool } from "./tool.ts";
 
 const MAX_LISTED_TEXT = 300;
 
 const listInput = z.strictObject({
   project: projectSchema.optional(),
-  include_ended: z.boolean().default(false).describe("Also those among the newest 200 that have ended"),
+  include_ended: z
+    .boolean()
+    .optional()
+    .describe("Also those that have ended. Default: only with `status` or `since`"),
+  status: z
+    .union([z.enum(STATUSES), z.array(z.enum(STATUSES)).min(1)])
+    .optional()
+    .describe("Only these statuses"),
+  since: z.string().optional().describe(`Only those that began, changed or ended since ${SINCE_FORMS}`),
   ...pageShape,
 });
 
+const named = {
+  session_id: sessionReferenceSchema,
+  project: projectSchema
+    .optional()
+    .describe("Where a number is read. Default: the working folder's project, or any"),
+};
+
+const diffInput = z.strictObject({
+  ...named,
+  max_chars: z.int().min(1).max(200_000).default(40_000).describe("How much of the patch's beginning"),
+});
+
 const getInput = z.strictObject({
-  session_id: idSchema,
+  ...named,
   events: z.int().min(0).max(100).default(20).describe("How many of the latest events"),
   transcript_chars: z.int().min(0).max(40_000).default(8000).describe("How much of the transcript's end"),
 });
 
 const spawnInput = z.strictObject({
-  project: projectSchema,
+  project: projectSchema
+    .optional()
+    .describe("Default: that of the issue's URL, the working folder's, or the only one"),
   issue_id: z
     .union([z.string(), z.int()])
     .optional()
-    .describe("An issue of its tracker, such as 42 or ENG-12"),
+    .describe("An issue of its tracker, such as 42 or ENG-12, or its URL"),
   prompt: z.string().optional().describe("What to do, with or without an issue"),
   branch: z.string().optional().describe("Default: a new one"),
   base: z.string().optional().describe("The branch to start from and merge into. Default: the project's"),
   role: z.string().optional().describe("The session's role, which the agent is told"),
+  agent: z.string().optional().describe("The agent that writes the code. Default: the project's"),
+  model: z.string().optional().describe("The agent's model. Default: the project's"),
+  draft: z.boolean().optional().describe("Open the pull request as a draft"),
+  after: z
+    .array(sessionReferenceSchema)
+    .optional()
+    .describe("Sessions that must have merged before it starts"),
+  stack: z
+    .boolean()
+    .optional()
+    .describe("Do not wait for that merge: start at once, on the other session's branch"),
 });
 
 const sendInput = z.strictObject({
-  session_id: idSchema,
+  ...named,
   message: z.string(),
   interrupt: z.boolean().optional().describe("Stop a running turn, and go on with this message"),
 });
@@ -49,21 +87,37 @@ function summaryOf(session: SessionView): Partial<SessionView> {
   };
 }
 
-async function list({ project, include_ended, limit, offset }: z.infer<typeof listInput>): Promise<object> {
-  const sessions = (await listSessions(await connect(), project))
-    .filter(({ archived_at }) => include_ended || archived_at === null)
+async function list(input: z.infer<typeof listInput>): Promise<object> {
+  const { project, status, since, limit, offset } = input;
+  const filter = {
+    status: status && [status].flat(),
+    since: since === undefined ? undefined : parseSince(since),
+  };
+  const includeEnded = input.include_ended ?? isFiltered(filter);
+  const sessions = (await listSessions(await connect(), project, filter))
+    .filter(({ archived_at }) => includeEnded || archived_at === null)
     .sort((a, b) => Number(b.attention !== null) - Number(a.attention !== null));
   return { sessions: sessions.slice(offset, offset + limit).map(summaryOf), total: sessions.length };
 }
 
-async function inspect({ session_id: id, ...wanted }: z.infer<typeof getInput>): Promise<object> {
+async function inspect({ session_id, project, ...wanted }: z.infer<typeof getInput>): Promise<object> {
   const client = await connect();
+  const id = await findSessionId(client, session_id, "read", project);
   const [session, events, transcript] = await Promise.all([
     dataOf(client.sessions[":id"].$get({ param: { id } })),
     latestEvents(client, id, wanted.events),
     transcriptEnd(client, id, wanted.transcript_chars),
   ]);
   return { session, events, transcript };
+}
+
+async function readDiff({ session_id, project, max_chars }: z.infer<typeof diffInput>): Promise<object> {
+  const client = await connect();
+  const id = await findSessionId(client, session_id, "read", project);
+  const diff = await dataOf(client.sessions[":id"].diff.$get({ param: { id } }));
+  if (!diff) return { session_id: id, diff: null };
+  const patch = clip(diff.patch, max_chars);
+  return { session_id: id, diff: { ...diff, patch, truncated: diff.truncated || patch !== diff.patch } };
 }
 
 export const SESSION_TOOLS = [
@@ -94,14 +148,24 @@ export const SESSION_TOOLS = [
     run: inspect,
   }),
   tool({
+    name: "rondo_get_session_diff",
+    title: "Read a session's diff",
+    description: `Gives what a session has changed, pushed or not, as its runner saw it last. The diff is null if none was sent. ${OUTSIDE_TEXT}`,
+    inputSchema: diffInput,
+    annotations: READS,
+    run: readDiff,
+  }),
+  tool({
     name: "rondo_spawn_session",
     title: "Spawn a session",
     description: `Starts a coding agent on an issue, a prompt, or both. It spends money, pushes a branch and may open a pull request. Returns at once: follow it with rondo_get_session. ${OUTSIDE_TEXT}`,
     inputSchema: spawnInput,
     annotations: ADDS,
     async run({ project, ...fields }) {
-      const json = { project_id: project, ...fields };
-      return { session: await dataOf((await connect()).sessions.$post({ json })) };
+      const client = await connect();
+      const project_id =
+        project ?? (await projectForTask(client, fields.issue_id?.toString(), "with `project`"));
+      return { session: await dataOf(client.sessions.$post({ json: { project_id, ...fields } })) };
     },
   }),
   tool({
@@ -111,8 +175,10 @@ export const SESSION_TOOLS = [
       "Queues a message that a session's agent reads before its next push. It does not wait for a reply.",
     inputSchema: sendInput,
     annotations: ADDS,
-    async run({ session_id: id, ...json }) {
-      await dataOf((await connect()).sessions[":id"].send.$post({ param: { id }, json }));
+    async run({ session_id, project, ...json }) {
+      const client = await connect();
+      const id = await findSessionId(client, session_id, "change", project);
+      await dataOf(client.sessions[":id"].send.$post({ param: { id }, json }));
       return { session_id: id, queued: true };
     },
   }),

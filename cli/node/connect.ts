@@ -102,10 +102,11 @@ function warnAbout({ agent, project, ssh }: NodeProject, runner: RunnerView): vo
     note(`warning: It is draining. Give it work with \`rondo runner undrain ${runner.id}\``);
 }
 
-export async function connectNode(key: string, options: NodeOptions): Promise<void> {
-  const target = findNodeProject(key, options);
+export async function connectNode(key: string | undefined, options: NodeOptions): Promise<void> {
+  const target = await findNodeProject(key, options);
   const { node, ssh } = target;
-  if (!ssh.node_config.enabled) throw new Error(`The node of ${key} is turned off by node_config.enabled`);
+  if (!ssh.node_config.enabled)
+    throw new Error(`The node of ${target.project.name} is turned off by node_config.enabled`);
   const server = await resolveServer();
   await requireRouted(clientFor(server), target);
   if (ssh.host_key_policy === "accept_all") note(`warning: The host key of ${ssh.host} is not checked`);

@@ -64,8 +64,8 @@ function render({ project, node, was_running, running_turns }: Disconnected): Li
   ];
 }
 
-export async function disconnectNode(key: string, options: NodeOptions): Promise<void> {
-  const target = findNodeProject(key, options);
+export async function disconnectNode(key: string | undefined, options: NodeOptions): Promise<void> {
+  const target = await findNodeProject(key, options);
   const disconnected = await withProgress(`Disconnecting ${target.node}`, () =>
     withNodeLock(target.node, () => takeDown(target)),
   );

@@ -4,6 +4,7 @@ import { type Config, type ProjectConfig, projectId } from "../../src/core/model
 import { nodeName, type SshConfig } from "../../src/core/model/settings/services/ssh.ts";
 import { loadConfig } from "../config/load.ts";
 import type { OutputOptions } from "../output.ts";
+import { AS_FIRST_ARGUMENT, oneOfProjects } from "../projects/implied.ts";
 
 export interface NodeOptions extends OutputOptions {
   config?: string;
@@ -36,8 +37,17 @@ export function loadNodeProjects(options: NodeOptions): NodeProject[] {
   return nodeProjectsOf(loadConfig(options.config).config);
 }
 
-export function findNodeProject(key: string, options: NodeOptions): NodeProject {
+async function impliedName({ projects }: Config, file: string): Promise<string> {
+  if (projects.length === 0) throw new Error(`There is no project in ${file}`);
+  const places = projects.map(({ name, repo, path, ssh_config }) => {
+    return { name, repo, path: path ?? null, node: ssh_config ? nodeName(ssh_config) : null };
+  });
+  return (await oneOfProjects(places, AS_FIRST_ARGUMENT)).name;
+}
+
+export async function findNodeProject(named: string | undefined, options: NodeOptions): Promise<NodeProject> {
   const { config, file } = loadConfig(options.config);
+  const key = named ?? (await impliedName(config, file));
   const project = config.projects.find((each) => each.name === key || projectId(each) === key);
   const remote = nodeProjectsOf(config);
   const found = remote.find((each) => each.project === project);

@@ -32,7 +32,7 @@ const EXIT_NO_REVIEW = 3;
 
 interface ReviewOptions extends Scope, ViewOptions {
   single?: boolean;
-  personas?: string;
+  personas?: string[];
   dedup: boolean;
   themes: boolean;
   verify: boolean;
@@ -42,7 +42,7 @@ interface ReviewOptions extends Scope, ViewOptions {
 
 function choosePersonas({ personas, single }: ReviewSettings, options: ReviewOptions): Persona[] {
   if (options.personas === undefined) return options.single || single ? [] : personas;
-  const slugs = new Set(options.personas.split(",").map((slug) => slug.trim()));
+  const slugs = new Set(options.personas);
   return [...slugs].map((slug) => {
     const persona = personas.find((each) => each.slug === slug);
     if (persona) return persona;

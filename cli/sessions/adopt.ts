@@ -1,36 +1,28 @@
 import { type Client, dataOf } from "../../client/client.ts";
-import { parseRemote } from "../../src/core/model/remote.ts";
+import { parseReference } from "../../src/core/model/session/reference.ts";
 import { clientFor, resolveServer } from "../connection.ts";
+import { oneOfProjects, projectsOfUrl, projectToWorkIn, WITH_PROJECT_FLAG } from "../projects/implied.ts";
 import { UsageError } from "../usage.ts";
 import { type FollowOptions, reportNewSession } from "./follow.ts";
 
-const PULL = /^(?:[#!]?|https?:\/\/[^/]+\/(.+?)\/(?:pulls?|-\/merge_requests)\/)([1-9]\d{0,9})(?:[/?#].*)?$/;
-
-/** `path` leads to the repository, where a URL gave it. It may begin with the path under which the server is installed. */
-async function findProject(client: Client, path: string | undefined): Promise<string> {
-  const projects = await dataOf(client.projects.$get());
-  const named = (isSame: (own: string) => boolean): typeof projects =>
-    projects.filter(({ repo }) => {
-      const remote = parseRemote(repo);
-      return path === undefined || isSame(`${remote?.owner}/${remote?.repo}`.toLowerCase());
-    });
-  const exact = named((own) => own === path);
-  const fitting = exact.length > 0 ? exact : named((own) => path?.endsWith(`/${own}`) === true);
-  if (fitting[0] && fitting.length === 1) return fitting[0].id;
-
-  const names = (fitting.length > 0 ? fitting : projects).map(({ name }) => name).join(", ");
-  throw new UsageError(`Say which project it is in, with --project. The projects are: ${names || "none"}`);
+/** A named project must fit the URL, or its own pull request of that number would be adopted. */
+async function projectOfPull(client: Client, url: string, named: string | undefined): Promise<string> {
+  const fitting = await projectsOfUrl(client, url);
+  if (named === undefined) return (await oneOfProjects(fitting, WITH_PROJECT_FLAG)).id;
+  if (fitting.some(({ id, name }) => named === id || named === name)) return named;
+  throw new Error(`${url} belongs to ${fitting.map(({ name }) => name).join(" or ")}, and not to ${named}`);
 }
 
 export async function adopt(pull: string, options: FollowOptions & { project?: string }): Promise<void> {
-  const [, repository, number] = PULL.exec(pull.trim()) ?? [];
-  if (!number) throw new UsageError(`Expected a pull request's number or URL, and not ${pull}`);
+  const reference = parseReference(pull.trim());
+  if (!reference?.pullNumber)
+    throw new UsageError(`Expected a pull request's number or URL, and not ${pull}`);
 
   const server = await resolveServer();
   const client = clientFor(server);
-  const json = {
-    project_id: options.project ?? (await findProject(client, repository?.toLowerCase())),
-    pr_number: Number(number),
-  };
+  const project_id = reference.page
+    ? await projectOfPull(client, reference.text, options.project)
+    : (options.project ?? (await projectToWorkIn(client, WITH_PROJECT_FLAG)));
+  const json = { project_id, pr_number: reference.pullNumber };
   await reportNewSession(server, await dataOf(client.sessions.adopt.$post({ json })), options);
 }

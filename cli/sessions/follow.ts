@@ -54,22 +54,43 @@ function outcome(session: SessionView): Line[] {
   ];
 }
 
-/** Under `--json`, progress goes to standard error, and the session is printed as it stands at the end. */
+function headingOf({ id, branch }: SessionView): string {
+  return `Session ${id} on branch ${branch}`;
+}
+
+/** Resolves to the session as it stands at the end. Under `--json`, progress goes to standard error. */
+async function follow(
+  server: Server,
+  session: SessionView,
+  options: OutputOptions,
+  label = "",
+): Promise<SessionView> {
+  const show = (line: Line): void => (options.json ? note(line) : printLines([line]));
+  show(headingOf(session));
+  const settled = await untilSettled(server, session.id, (line) => show([label, line].flat()));
+  if (isFailing(settled)) process.exitCode = 1;
+  return settled;
+}
+
 export async function reportNewSession(
   server: Server,
   session: SessionView,
   options: FollowOptions,
 ): Promise<void> {
-  const { id, branch } = session;
-  const heading = `Session ${id} on branch ${branch}`;
+  if (options.follow) print(options, await follow(server, session, options), outcome);
+  else print(options, session, () => [headingOf(session), `Watch it with \`rondo logs -f ${session.id}\``]);
+}
+
+/** For the sessions of several issues. They are followed side by side, and each line of progress names its session. */
+export async function reportNewSessions(
+  server: Server,
+  sessions: SessionView[],
+  options: FollowOptions,
+): Promise<void> {
   if (!options.follow) {
-    print(options, session, () => [heading, `Watch it with \`rondo logs -f ${id}\``]);
+    print(options, sessions, () => sessions.map((each) => `${headingOf(each)}, for issue ${each.issue_id}`));
     return;
   }
-
-  const show = (line: Line): void => (options.json ? note(line) : printLines([line]));
-  show(heading);
-  const settled = await untilSettled(server, id, show);
-  print(options, settled, outcome);
-  if (isFailing(settled)) process.exitCode = 1;
+  const settled = await Promise.all(sessions.map((each) => follow(server, each, options, `${each.id}  `)));
+  print(options, settled, () => settled.flatMap(outcome));
 }

@@ -4,7 +4,7 @@ import type { LineEditor } from "./editor.ts";
 import { HELP_PAGE, helpLine } from "./help.ts";
 import { detailsOf, eventLine, needsPerson, rowTable, summaryOf } from "./panels.ts";
 import type { Size } from "./screen.ts";
-import { type ListRow, openDecisionOf, rowsOf, type TuiState } from "./state.ts";
+import { type ListRow, openDecisionOf, rowsOf, type TuiNotice, type TuiState } from "./state.ts";
 import { filled, paragraphs, rule } from "./text.ts";
 
 const SMALLEST: Size = { width: 30, height: 6 };
@@ -90,10 +90,29 @@ function inputLine(editor: LineEditor, width: number): Line {
   return [{ text: "> ", colour: "dim" }, shown.join(""), { text: "▏", colour: "bold" }, after];
 }
 
-function promptLines({ mode, notice, selectedId: id }: TuiState, width: number): Line[] {
+/** The server takes an order to merge before the forge has acted on it, so the outcome is read from the session. */
+function noticeOf({ notice, sessions }: TuiState): TuiNotice | null {
+  const session = sessions.get(notice?.merging ?? "");
+  if (!notice || !session) return notice;
+  const { id, status, need, detail, archived_at } = session;
+  if (status === "Merged") return { text: `Merged ${id}`, colour: "green" };
+  if (need?.reason === "merge_refused") return { text: `Not merged: ${need.summary}`, colour: "red" };
+  if (archived_at !== null) return { text: `Not merged: ${detail}`, colour: "red" };
+  return { text: `${notice.text}. Not merged yet: ${detail}`, colour: "yellow" };
+}
+
+function promptLines(state: TuiState, width: number): Line[] {
+  const { mode, sessions, selectedId: id } = state;
+  const notice = noticeOf(state);
   switch (mode.type) {
     case "kill":
       return paragraphs(`Kill ${id} and its agent?`, width, "red");
+    case "merge":
+      return paragraphs(
+        `Merge ${mode.commit.slice(0, 7)} of ${sessions.get(id ?? "")?.pr_url}?`,
+        width,
+        "yellow",
+      );
     case "approve":
       return paragraphs(`Approve ${id}?`, width, "yellow");
     case "send":

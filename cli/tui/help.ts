@@ -9,6 +9,7 @@ Enter, o    Open the session's live terminal. Ctrl+D comes back
 i           Show all about the row
 s           Send a message to the agent
 x           Kill the session, after asking
+m           Merge what is approved and green, after asking
 a           Read the decision, and approve it
 r           Reject the decision, with a reason
 Esc         Go back. What you typed is kept
@@ -19,7 +20,8 @@ q, Ctrl+C   Quit. The sessions go on
 function rowHints(row: ListRow, answers: string[]): string[] {
   if (row.type === "decision") return [...answers, "Enter read", "↑↓ select"];
   const steering = row.session.archived_at ? [] : ["s send", "x kill"];
-  return [...answers, "Enter open", ...steering, "i details", "↑↓ select"];
+  const merging = row.session.ready_commit ? ["m merge"] : [];
+  return [...answers, ...merging, "Enter open", ...steering, "i details", "↑↓ select"];
 }
 
 function hints(state: TuiState, row: ListRow | undefined): string[] {
@@ -33,6 +35,8 @@ function hints(state: TuiState, row: ListRow | undefined): string[] {
       return ["Enter reject", "Esc back"];
     case "kill":
       return ["y kill", "n back"];
+    case "merge":
+      return ["y merge", "n back"];
     case "approve":
       return ["y approve", "n back", "r reject", "↑↓ scroll"];
     case "details":

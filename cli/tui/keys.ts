@@ -1,4 +1,5 @@
 import type { Key } from "node:readline";
+import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
 import { LineEditor } from "./editor.ts";
 import type { Request } from "./requests.ts";
@@ -43,9 +44,16 @@ function beginAnswer(state: TuiState, row: ListRow, answer: "approve" | "reject"
   return null;
 }
 
-function beginSteering(state: TuiState, row: ListRow, type: "send" | "kill"): null {
+function beginMerge(state: TuiState, { id, ready_commit: commit, detail }: SessionView): null {
+  if (commit === null) return refuse(state, `${id} has nothing that waits to be merged: ${detail}`);
+  state.mode = { type: "merge", commit };
+  return null;
+}
+
+function beginSteering(state: TuiState, row: ListRow, type: "send" | "kill" | "merge"): null {
   if (row.type === "decision") return refuse(state, "This is a decision: a approves it, and r rejects it");
   if (isFinal(row.session.status)) return refuse(state, `${row.id} has ended`);
+  if (type === "merge") return beginMerge(state, row.session);
   if (type === "kill") state.mode = { type };
   else beginTyping(state, type, row.id);
   return null;
@@ -56,6 +64,7 @@ function onRow(state: TuiState, row: ListRow, name: string): Action | null {
   if (name === "r") return beginAnswer(state, row, "reject");
   if (name === "s") return beginSteering(state, row, "send");
   if (name === "x") return beginSteering(state, row, "kill");
+  if (name === "m") return beginSteering(state, row, "merge");
 
   const sessionId = row.type === "session" ? row.id : row.decision.session_id;
   if (sessionId && (name === "o" || (name === "return" && row.type === "session")))
@@ -106,8 +115,9 @@ export function onKey(state: TuiState, key: Key): Action | null {
   }
 
   state.mode = { type: "list" };
-  if (mode.type === "kill" || mode.type === "approve") {
-    if (id && name.toLowerCase() === "y" && state.drawnMode === mode) return { type: mode.type, id };
+  if (id && name.toLowerCase() === "y" && state.drawnMode === mode) {
+    if (mode.type === "merge") return { ...mode, id };
+    if (mode.type === "kill" || mode.type === "approve") return { type: mode.type, id };
   }
   const row = selectedRow(state);
   const isReading = mode.type === "details" || mode.type === "approve";

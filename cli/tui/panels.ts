@@ -74,7 +74,7 @@ function joined(...facts: (string | false | null)[]): string {
 }
 
 function sessionSummary(session: SessionView, width: number): Line[] {
-  const { attention, ci, review, metrics } = session;
+  const { attention, ci, review, ready_commit, metrics } = session;
   return [
     { text: session.title, colour: "bold" },
     ...(attention ? paragraphs(`Needs you: ${oneLine(attention, 1000)}`, width, "yellow").slice(0, 2) : []),
@@ -84,7 +84,12 @@ function sessionSummary(session: SessionView, width: number): Line[] {
       session.paused && "paused",
       session.detail,
     ),
-    joined(session.branch, ci && `CI ${ci}`, review && `review ${review.replace("_", " ")}`),
+    joined(
+      session.branch,
+      ci && `CI ${ci}`,
+      review && `review ${review.replace("_", " ")}`,
+      ready_commit && `ready at ${ready_commit.slice(0, 7)}`,
+    ),
     joined(session.agent_name, `turns: ${metrics.turns}`, `cost: ${costOf(session) ?? "unknown"}`),
     ...(session.pr_url ? [session.pr_url] : []),
   ];

@@ -1,13 +1,17 @@
 import { type Client, dataOf } from "../../client/client.ts";
 import { errorMessage } from "../../src/retry/transient.ts";
+import { killOutcome, killSession } from "../sessions/kill.ts";
 import { type TuiState, updateDecision } from "./state.ts";
 
 export type Request =
-  { type: "kill" | "approve"; id: string } | { type: "send" | "reject"; id: string; text: string };
+  | { type: "kill" | "approve"; id: string }
+  | { type: "merge"; id: string; commit: string }
+  | { type: "send" | "reject"; id: string; text: string };
 
 const WORDS: Record<Request["type"], { doing: string; failed: string }> = {
   send: { doing: "Sending to", failed: "Not sent" },
   kill: { doing: "Killing", failed: "Not killed" },
+  merge: { doing: "Asking to merge", failed: "Not merged" },
   approve: { doing: "Approving", failed: "Not approved" },
   reject: { doing: "Rejecting", failed: "Not rejected" },
 };
@@ -21,11 +25,11 @@ async function call(client: Client, state: TuiState, request: Request): Promise<
     case "send":
       await dataOf(session.send.$post({ param, json: { message: request.text } }));
       return `Queued for the next turn of ${id}`;
-    case "kill": {
-      await dataOf(session.$delete({ param }));
-      const { status } = await dataOf(session.$get({ param }));
-      return status === "Killed" ? `Killed ${id}` : `${id} had already ended (${status})`;
-    }
+    case "kill":
+      return killOutcome(await killSession(client, id));
+    case "merge":
+      await dataOf(session.merge.$post({ param, json: { commit: request.commit } }));
+      return `Asked to merge ${request.commit.slice(0, 7)} of ${id}`;
     case "approve":
       updateDecision(state, await dataOf(decision.approve.$post({ param, json: {} })));
       return `Approved ${id}`;
@@ -39,9 +43,10 @@ async function call(client: Client, state: TuiState, request: Request): Promise<
 export async function perform(client: Client, state: TuiState, request: Request): Promise<string | null> {
   const { doing, failed } = WORDS[request.type];
   state.notice = { text: `${doing} ${request.id}…`, colour: "dim" };
-  state.drafts.delete(request.id);
+  if (request.type !== "merge") state.drafts.delete(request.id);
   try {
-    state.notice = { text: await call(client, state, request), colour: "green" };
+    const merging = request.type === "merge" ? request.id : undefined;
+    state.notice = { text: await call(client, state, request), colour: "green", merging };
     return null;
   } catch (error) {
     if ("text" in request) state.drafts.set(request.id, request.text);

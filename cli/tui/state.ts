@@ -18,7 +18,16 @@ type Mode =
   | { type: "list" }
   | { type: "help" | "details" | "approve"; scroll: number }
   | { type: "kill" }
+  /** `commit` is the one that the question names. It stays the same when the branch moves on. */
+  | { type: "merge"; commit: string }
   | { type: "send" | "reject"; editor: LineEditor };
+
+export interface TuiNotice {
+  text: string;
+  colour: Colour | undefined;
+  /** The session that has been asked to merge. The notice then goes on to say how that turns out. */
+  merging?: string;
+}
 
 export interface TuiState {
   /** The server, and the project if one was named. */
@@ -35,7 +44,7 @@ export interface TuiState {
   top: number;
   /** By row: what was typed and has not reached the server. */
   drafts: Map<string, string>;
-  notice: { text: string; colour: Colour | undefined } | null;
+  notice: TuiNotice | null;
 }
 
 export function emptyState(place: string): TuiState {

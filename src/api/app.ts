@@ -5,6 +5,7 @@ import { accountRoutes } from "./accounts/index.ts";
 import { setupRoutes } from "./accounts/setup.ts";
 import { backlogRoutes } from "./backlog/index.ts";
 import { githubRoutes } from "./github/routes.ts";
+import { lookupRoutes } from "./lookup-routes.ts";
 import { answerError } from "./middleware/errors.ts";
 import { limitBody } from "./middleware/limits.ts";
 import { allowOrigins, refuseForeignHost } from "./middleware/origins.ts";
@@ -40,6 +41,7 @@ import { sessionWorkRoutes } from "./sessions/work.ts";
 const v1 = routes()
   .route("/", setupRoutes)
   .route("/", accountRoutes)
+  .route("/", lookupRoutes)
   .route("/", sessionRoutes)
   .route("/", sessionCommandRoutes)
   .route("/", sessionStartRoutes)

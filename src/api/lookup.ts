@@ -1,14 +1,13 @@
 import type { Context } from "hono";
 import { Refusal } from "../core/model/refusal.ts";
+import type { SessionIntent } from "../core/model/session/reference.ts";
 import type { SessionView } from "../core/model/session/session.ts";
 import { organizationObject, projectObject } from "../durable/remote.ts";
 import type { Idempotency } from "../project/memory.ts";
 import { findProject, listProjects, type ProjectRow } from "../store/projects/projects.ts";
-import { findSession } from "../store/sessions/sessions.ts";
+import { resolveSession } from "../store/sessions/references.ts";
 import { sha256 } from "../store/vault/secrets.ts";
 import type { Api } from "./route.ts";
-
-const SESSION_ID = /^[\w-]{1,100}$/;
 
 /** The object of the caller's organization. */
 export function organizationOf(c: Context<Api>): ReturnType<typeof organizationObject> {
@@ -20,12 +19,18 @@ export function projectOf(c: Context<Api>, id: string): ReturnType<typeof projec
   return projectObject(c.env, c.var.organizationId, id);
 }
 
-/** Without `id`, it is the one in the request's path. */
-export async function requireSession(c: Context<Api>, id = c.req.param("id") ?? ""): Promise<SessionView> {
-  if (!SESSION_ID.test(id))
-    throw new Refusal(400, "Invalid session id: use letters, digits, hyphens and underscores");
-  const session = await findSession(c.var.store, id);
-  if (!session) throw new Refusal(404, "Session not found");
+/**
+ * The session that a reference stands for, by default the one in the request's path. A pull request's number is read
+ * within the query's `project_id`.
+ */
+export async function requireSession(
+  c: Context<Api>,
+  reference = c.req.param("id") ?? "",
+  intent: SessionIntent = c.req.method === "GET" ? "read" : "change",
+): Promise<SessionView> {
+  const session = await resolveSession(c.var.store, reference, c.req.queries("project_id"), intent);
+  // The audit log has the path, which then does not say which session it was.
+  if (session.id !== reference) c.set("auditDetail", [session.id, c.var.auditDetail ?? ""].join(" ").trim());
   return session;
 }
 

@@ -18,7 +18,7 @@ export async function readFacts(
   id: string,
   known: KnownPull,
   excerptBytes: number,
-): Promise<{ facts: PullFacts; seen: Sighting }> {
+): Promise<{ facts: PullFacts; seen: Sighting; tip: string | null }> {
   const { facts, seen, tip } = await forge.readPull(id, known);
   const failed = facts.checks.filter(({ state }) => state === "failed");
   const failures = await explainFailures(forge, failed, tip ?? facts.base, excerptBytes);
@@ -34,7 +34,7 @@ export async function readFacts(
       ...(failure && { failure }),
     };
   });
-  return { facts: { ...facts, checks }, seen };
+  return { facts: { ...facts, checks }, seen, tip };
 }
 
 function isExternal({ capabilities }: Forge, { state, jobId, isWorkflow }: Check): boolean {

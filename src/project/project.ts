@@ -32,6 +32,7 @@ import { digestShare } from "./digest-share.ts";
 import { type Parts, performerFor } from "./effects.ts";
 import { importFolders } from "./gh-worker.ts";
 import { intakeView, noteIssueChange, requestSync, scheduleSync } from "./intake.ts";
+import { fitOfPage } from "./issue-url.ts";
 import { hearOfJob, type JobNews } from "./job-news.ts";
 import {
   applyAsHolder,
@@ -90,6 +91,7 @@ export class Project extends TracedObject {
   readonly importFolders = this.#onWriter(importFolders);
   readonly claims = this.#onWriter(claims);
   readonly hearOfLink = this.#onWriter(hearOfLink);
+  readonly fitOfPage = this.#onWriter(fitOfPage);
   readonly shareIn = this.#onWriter(shareIn);
   readonly reportOnIssue = this.#onWriter(reportOnIssue);
   readonly schedules = this.#onWriter(listSchedules);

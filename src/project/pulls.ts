@@ -14,6 +14,7 @@ import { type Input, withPurpose } from "../core/purposes/index.ts";
 import { readFacts } from "../forges/facts.ts";
 import type { KnownPull } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
+import { watchForCi } from "./ci-seen.ts";
 import { identify } from "./identity.ts";
 import { scmFor } from "./services.ts";
 import type { Writer } from "./writer.ts";
@@ -66,9 +67,10 @@ export class Pulls {
         thorough,
         bots: writer.settings.pull_request?.bots,
       };
-      const { facts, seen } = await readFacts(forge, id, known, config.excerpt_bytes);
+      const { facts, seen, tip } = await readFacts(forge, id, known, config.excerpt_bytes);
       if (facts.state === "closed" && session.purpose.stack)
         facts.baseGone = (await forge.findBranch(facts.base)) === "missing";
+      await watchForCi(writer, forge, { facts, tip }, before);
       // A turn may have been given comments while the forge was read.
       const fitted = fitWritings(writer.sessions.get(session.id) ?? session, writer.settings, facts);
       return {

@@ -17,6 +17,7 @@ import { organizationObject } from "../durable/remote.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
 import { randomId } from "../store/vault/secrets.ts";
 import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
+import { fetchNamedIssue } from "./issue-url.ts";
 import type { Idempotency } from "./memory.ts";
 import { orderFor } from "./order/order.ts";
 import { stackIn } from "./order/stacks.ts";
@@ -97,7 +98,9 @@ export async function spawn(
   await requireUsableBranches(writer, request).catch((error: unknown) =>
     Promise.reject(unreachable("The repository's branches", error)),
   );
-  const issue = request.issue_id ? await fetchIssue(writer, request.issue_id) : null;
+  const issue = request.issue_id
+    ? await fetchNamedIssue(writer, request.issue_id, (id) => fetchIssue(writer, id))
+    : null;
   return spawnWith(writer, issue, request, await withCredit(writer, requester));
 }
 

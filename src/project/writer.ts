@@ -15,6 +15,7 @@ import { waitAtMost } from "../outbound/request.ts";
 import { type Store, storeOf } from "../store/database.ts";
 import { VaultError } from "../store/vault/vault.ts";
 import { Backlog } from "./backlog.ts";
+import { hasSeenCi } from "./ci-seen.ts";
 import { logDecision, withCause } from "./decision-log.ts";
 import { Holds } from "./holds.ts";
 import { Memory } from "./memory.ts";
@@ -150,6 +151,7 @@ export class Writer {
     return {
       now: Date.now(),
       settings: this.settings,
+      hasSeenCi: hasSeenCi(this.memory),
       lastWebhookAt: this.memory.lastWebhookAt(),
       hasOtherLiveSessions: this.sessions.hasLiveBesides(sessionId),
       isAllCompleteOwed: isAllCompleteOwed(this, session),

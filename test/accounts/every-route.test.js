@@ -152,7 +152,13 @@ const BODIES = {
   "PUT /runner/jobs/{id}/transcript/{chunk}": `${JSON.stringify({ at: new Date().toISOString(), kind: "text", text: "" })}\n`,
 };
 
-const QUERIES = { "GET /review-history": `?repository=${PRIVATE}&branch=main` };
+const QUERIES = {
+  "GET /review-history": `?repository=${PRIVATE}&branch=main`,
+  "GET /projects/lookup": "?url=https://git.example.com/acme/app/issues/1",
+  get "GET /sessions/lookup"() {
+    return `?reference=${team.ids.sessions.slice(-8)}`;
+  },
+};
 
 function handshake(path, headers) {
   const socket = new WebSocket(`${server.url.replace("http", "ws")}/api/v1${path}`, { headers });

@@ -66,6 +66,24 @@ describe("every command", () => {
     },
   );
 
+  it("is in a group of the help, with the everyday ones first", () => {
+    const program = createProgram();
+
+    expect(program.helpInformation()).toMatch(/\n\nEveryday commands:\n {2}spawn /);
+    expect(program.helpInformation()).not.toContain("\nCommands:");
+    expect(program.commands[0].helpGroup()).toBe("Everyday commands:");
+  });
+
+  it.for(leaves)("%s takes each form of a session, and drops no value of a list", ([, command]) => {
+    const parts = [...command.registeredArguments, ...command.options];
+    for (const { parseArg } of parts.filter((part) => /^session/.test(part.name())))
+      expect([parseArg("#57")].flat()).toEqual(["#57"]);
+
+    const lists = command.options.filter(({ description }) => /repeated|by commas/.test(description));
+    for (const { parseArg, argChoices: [first, second] = ["1", "2"] } of lists)
+      expect(parseArg(second, parseArg(first))).toEqual([first, second]);
+  });
+
   it.for(commands)("%s has examples in its help", ([path, command]) => {
     let help = "";
     command.configureOutput({

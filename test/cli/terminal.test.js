@@ -6,6 +6,8 @@ import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js"
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { newToken } from "../accounts/people.js";
 import { backlogOf, issueFolder, planFile } from "../backlog/backlog.js";
+import { startGitHub } from "../support/github/index.js";
+import { githubProject } from "../support/github-project.js";
 import { oldestNode } from "../support/oldest-node.js";
 import { plainProject, runningSession } from "../support/plain-project.js";
 import { RONDO_BIN } from "../support/process.js";
@@ -16,11 +18,12 @@ import { startPane } from "./pane.js";
 import { scratchUser } from "./scratch.js";
 
 let rondo;
+let github;
 let viewer;
 let env;
 
 beforeAll(async () => {
-  rondo = await startRondo({ runner: false });
+  [rondo, github] = await Promise.all([startRondo({ runner: false }), startGitHub()]);
   viewer = await newToken(rondo, { role: "viewer" });
   const bin = join(rondo.folder, "bin");
   mkdirSync(bin);
@@ -31,7 +34,7 @@ beforeAll(async () => {
   env = { ...plain, PATH: `${bin}:${plain.PATH}`, RONDO_URL: rondo.url, RONDO_TOKEN: rondo.token };
 });
 
-afterAll(() => rondo.stop());
+afterAll(() => Promise.all([rondo.stop(), github.stop()]));
 
 async function say(turn, ...texts) {
   const lines = texts.map(
@@ -135,6 +138,31 @@ echo "exit $?, $([ "$before" = "$(stty -g)" ] && echo same || echo other) modes"
     await tui.press("q");
     await tui.resize(80, 24);
     await tui.endsWith(0);
+  });
+
+  it("merges only the commit that its question named, and says how that turned out", async (context) => {
+    const { name, repo, openPull, accept } = await githubProject(rondo, github);
+    const pull = await openPull();
+    const tui = await startTui(context, name);
+    await tui.selects(pull.id);
+    await tui.press("m");
+    await tui.shows("has nothing that waits to be merged");
+
+    accept(pull);
+    await tui.shows("m merge");
+    await tui.press("m");
+    await tui.shows(`Merge ${pull.head.slice(0, 7)} of http`);
+    const head = (await repo.push({ branch: pull.branch, files: { "b.js": "b\n" } })).slice(0, 7);
+    accept(pull);
+    await tui.shows(`ready at ${head}`);
+    await tui.press("y");
+    await tui.shows(new RegExp(`Not merged: The head of .*${head}`, "s"));
+
+    await tui.press("m");
+    await tui.shows(`Merge ${head} of http`);
+    await tui.press("y");
+    await tui.shows(`Merged ${pull.id}`);
+    expect((await rondo.session(pull.id)).status).toBe("Merged");
   });
 
   it("puts decisions first, and answers only the one that was read", async (context) => {
@@ -280,6 +308,30 @@ describe.concurrent("rondo mcp", () => {
     expect(await call("get_session", { session_id: "app-none" })).toEqual({ error: "Session not found" });
     expect((await call("get_session", { session_id: "../runners" })).error).toContain("Expected an id");
     expect((await call("list_sessions", { projekt: project })).error).toContain("projekt");
+  });
+
+  it("takes an issue's URL, a pull request's number or URL, a prefix and filters", async (context) => {
+    const [{ call }, { name: project, repo, runner, push }] = await Promise.all([
+      startMcp(context, env),
+      githubProject(rondo, github),
+    ]);
+    const issue_id = `${repo.htmlUrl}/issues/${repo.openIssue({ title: "Count" }).number}`;
+    const { id, project_id } = (await call("spawn_session", { issue_id })).session;
+    expect(project_id).toBe(project);
+    const turn = await runner.nextTurn(id);
+    await turn.request("PUT", "/diff", { head: "a".repeat(40), patch: "+a long line\n", truncated: false });
+    await push(turn);
+    const { pr_number, pr_url } = await rondo.waitFor(id, "PrOpen");
+
+    expect((await call("get_session", { session_id: pr_number, project })).session.id).toBe(id);
+    expect(await call("get_session_diff", { session_id: id.slice(-8, -1), max_chars: 4 })).toMatchObject({
+      session_id: id,
+      diff: { patch: "+a …", truncated: true },
+    });
+    expect((await call("send_message", { session_id: pr_url, message: "More" })).session_id).toBe(id);
+    await rondo.data("DELETE", `/sessions/${id}`);
+    expect((await call("list_sessions", { project, status: "Killed", since: "1h" })).total).toBe(1);
+    expect((await call("list_sessions", { project, status: ["Merged", "Done"] })).total).toBe(0);
   });
 
   it("lets a viewer read, and refuses the rest in the server's words", async (context) => {

@@ -28,6 +28,24 @@ const statusOf = (page) => page.getByRole("status", { name: "Status" });
 const transcriptOf = (page) => page.getByRole("region", { name: "Transcript" });
 
 describe("the list", () => {
+  it("is filtered by the server, and a prefix in an address leads to its session", async (context) => {
+    const { name } = await githubProject(rondo, github);
+    const [gone, other] = await Promise.all(
+      ["Filtered in", "Filtered out"].map((prompt) => rondo.spawn(name, { prompt })),
+    );
+    const page = await openPage(context, signedIn(rondo, "/?since=12h"));
+    await rowOf(page, "Sessions", "Filtered out").waitFor();
+
+    await page.getByLabel("Filter by status").selectOption("Killed");
+    await rowOf(page, "Sessions", "Filtered out").waitFor({ state: "detached" });
+    await rondo.data("DELETE", `/sessions/${gone.id}`);
+    await shows(rowOf(page, "Sessions", "Filtered in"), "Killed");
+    await rondo.data("DELETE", `/sessions/${other.id}`);
+
+    await page.goto(`${rondo.url}/sessions/${gone.id.slice(0, -2)}`);
+    await page.waitForURL(`**/sessions/${gone.id}`);
+  });
+
   it("follows a session from its spawn, through needing a person, to its merge", async (context) => {
     const { name, repo, runner, push } = await githubProject(rondo, github);
     const page = await openPage(context, signedIn(rondo));

@@ -15,6 +15,7 @@ const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^(StatusChanged|ActivityChanged|Review)/, "reviews"],
   [/^(StatusChanged|ActivityChanged)/, "diff"],
   [/^StatusChanged/, "costs"],
+  [/^(StatusChanged|SessionSpawned)/, "filtered"],
   [/^Node/, "runners"],
 ];
 

@@ -7,6 +7,7 @@ import { useRowKeys } from "../sessions/keys.ts";
 import { SessionRow } from "../sessions/row.tsx";
 import { Page, Remark, Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
+import { FilterChoices, FilteredSessions, useHomeFilter } from "./filter.tsx";
 import { FirstRun } from "./first-run.tsx";
 import { needsOf, type RankedNeed } from "./needs.ts";
 import { byStage } from "./stages.ts";
@@ -19,10 +20,20 @@ export function HomePage(): ReactNode {
   const needs = needsOf(decisions.data ?? [], sessions.data ?? []);
   const isNew = sessions.data?.length === 0 && decisions.data?.length === 0;
   const title = isNew ? "Get started" : "Home";
+  const tabTitle = needs.length > 0 ? `(${needs.length}) Needs you` : title;
+  const heading = { title, tabTitle, actions: !isNew && <FilterChoices /> };
+  const filter = useHomeFilter();
   useRowKeys();
 
+  if (filter) {
+    return (
+      <Page {...heading}>
+        <FilteredSessions filter={filter} />
+      </Page>
+    );
+  }
   return (
-    <Page title={title} tabTitle={needs.length > 0 ? `(${needs.length}) Needs you` : title}>
+    <Page {...heading}>
       <Loaded query={sessions} what="the sessions">
         {(all) => (
           <>

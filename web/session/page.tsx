@@ -1,4 +1,4 @@
-import { Link, useParams, useSearch } from "@tanstack/react-router";
+import { Link, Navigate, useParams, useSearch } from "@tanstack/react-router";
 import { lazy, type ReactNode, Suspense } from "react";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { isFinal } from "../../src/core/model/status.ts";
@@ -54,6 +54,9 @@ export function SessionPage(): ReactNode {
     const isUnknown = [400, 404].includes(statusOf(query.error) ?? 0);
     return <main>{isUnknown ? <Unknown id={id} /> : <Unread query={query} what="the session" />}</main>;
   }
+  // The address may hold a prefix or a pull request's number, but live updates go by the whole id.
+  if (session.id !== id)
+    return <Navigate to="/sessions/$id" params={{ id: session.id }} search={{ tab }} replace />;
   return (
     <main className="session">
       <div className="session-body">

@@ -24,6 +24,7 @@ import {
   route,
   routes,
 } from "../route.ts";
+import { sessionFilterShape } from "./filter.ts";
 
 const MAX_SESSIONS = 5000;
 const DEFAULT_WITH_ENDED = 200;
@@ -41,6 +42,7 @@ const list = route(forViewers, "get", "/sessions", {
         .optional()
         .describe("Only older ones: a time, or the id of the last session of the page before"),
       limit: countSchema(MAX_SESSIONS),
+      ...sessionFilterShape,
     }),
   },
   responses: answers(z.array(sessionSchema)),
@@ -90,11 +92,13 @@ async function begin(
 
 export const sessionRoutes = routes()
   .openapi(list, async (c) => {
-    const { project_id: key, all, before, limit } = c.req.valid("query");
-    const includeEnded = all === "true";
+    const { project_id: key, all, before, limit, status, since } = c.req.valid("query");
+    const includeEnded = all ? all === "true" : Boolean(status ?? since);
     const data = await listSessions(c.var.store, {
       projectId: key && ((await findProject(c.var.store, key))?.id ?? key),
       includeEnded,
+      statuses: status,
+      since,
       before: before === undefined ? undefined : await placeOf(c, before),
       limit: limit ?? (includeEnded ? DEFAULT_WITH_ENDED : MAX_SESSIONS),
     });

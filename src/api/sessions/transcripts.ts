@@ -35,7 +35,8 @@ export const transcriptRoutes = routes()
     return ok(c, await readTranscript(c.var.store, id, after));
   })
   .openapi(terminal, async (c) => {
-    const { id, project_id, status, detail, attention } = await requireSession(c);
+    // The socket also takes messages for the agent.
+    const { id, project_id, status, detail, attention } = await requireSession(c, undefined, "change");
     requireUpgrade(c.req.raw);
     const viewer = { sessionId: id, cursor: c.req.valid("query").after ?? "", tokenId: c.var.token.id };
     const recorded = { status, detail: detail.slice(0, 500), attention: attention?.slice(0, 500) ?? null };

@@ -1,26 +1,43 @@
-import { desc, eq, getTableColumns, isNotNull, isNull, sql } from "drizzle-orm";
+import { and, desc, eq, getTableColumns, gte, isNotNull, isNull, type SQL, sql } from "drizzle-orm";
 import { REFS } from "../../core/model/branch.ts";
 import { NOTHING_SHOWN } from "../../core/model/live/view.ts";
 import type { MessageView, SessionView } from "../../core/model/session/session.ts";
-import { eqIfGiven, inOrganization } from "../conditions.ts";
+import type { Status } from "../../core/model/status.ts";
+import { eqIfGiven, inOrganization, isAmong } from "../conditions.ts";
 import type { Store } from "../database.ts";
-import { messages, sessions } from "../schema.ts";
+import { events, messages, sessions } from "../schema.ts";
 
 export interface SessionFilter {
   projectId?: string;
   includeEnded: boolean;
+  statuses?: Status[];
+  /** Only those that began, changed or ended at this time or later. */
+  since?: string;
   /** Several sessions can share a millisecond, so the id is part of the order. */
   before?: { created_at: string; id: string };
   limit: number;
 }
 
-function viewOf({ view }: { view: SessionView }): SessionView {
+/** CI and reviews change a live session's status while its agent does nothing. */
+function changedSince(time: string): SQL {
+  const statusChange = and(
+    eq(events.organization_id, sessions.organization_id),
+    eq(events.session_id, sessions.id),
+    eq(events.event_type, "StatusChanged"),
+    gte(events.timestamp, time),
+  );
+  return sql`case when ${sessions.archived_at} is not null then ${sessions.archived_at} >= ${time}
+    else json_extract(${sessions.view}, '$.last_activity_at') >= ${time}
+      or exists (select 1 from ${events} where ${statusChange}) end`;
+}
+
+export function viewOf({ view }: { view: SessionView }): SessionView {
   return { ...NOTHING_SHOWN, ...view };
 }
 
 /** Newest first. */
 export async function listSessions(store: Store, filter: SessionFilter): Promise<SessionView[]> {
-  const { before } = filter;
+  const { before, statuses, since } = filter;
   const rows = await store.db
     .select({ view: sessions.view })
     .from(sessions)
@@ -30,6 +47,8 @@ export async function listSessions(store: Store, filter: SessionFilter): Promise
         store,
         eqIfGiven(sessions.project_id, filter.projectId),
         filter.includeEnded ? undefined : isNull(sessions.archived_at),
+        statuses && isAmong(sessions.status, statuses),
+        since ? changedSince(since) : undefined,
         before && sql`(${sessions.created_at}, ${sessions.id}) < (${before.created_at}, ${before.id})`,
       ),
     )
@@ -60,6 +79,20 @@ export async function findSession(store: Store, id: string): Promise<SessionView
   const where = inOrganization(sessions, store, eq(sessions.id, id));
   const row = await store.db.select({ view: sessions.view }).from(sessions).where(where).get();
   return row && viewOf(row);
+}
+
+/** Whether CI has given a result on the pull request of any of the project's sessions. */
+export async function anyRanCi(store: Store, projectId: string): Promise<boolean> {
+  const where = inOrganization(
+    sessions,
+    store,
+    eq(sessions.project_id, projectId),
+    sql`json_extract(${sessions.view}, '$.metrics.ci_runs') > 0`,
+    // Without a forge, the project's own checks count as runs.
+    sql`json_extract(${sessions.view}, '$.pr_number') is not null`,
+  );
+  const rows = await store.db.select({ id: sessions.id }).from(sessions).where(where).limit(1);
+  return rows.length > 0;
 }
 
 export function listMessages(store: Store, sessionId: string): Promise<MessageView[]> {

@@ -7,6 +7,7 @@ import { agentConfigSchema, agentNameSchema, chosenAgentSchema } from "../settin
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
 import { dependencySchema, MAX_DEPENDENCIES } from "./dependency.ts";
 import { checkoutViewSchema } from "./checkout.ts";
+import { isIssueUrl } from "../web-page.ts";
 import { needSchema, nextStepSchema } from "./need.ts";
 
 const textSchema = z.string().regex(/\S/, "It is empty");
@@ -17,7 +18,10 @@ export const spawnRequestSchema = z
     issue_id: z
       .union([z.string(), z.int()])
       .transform((id) => String(id).trim().replace(/^#/, ""))
-      .pipe(z.string().regex(/^[A-Za-z0-9][\w-]{0,63}$/, "Expected an issue id such as 42"))
+      .refine(
+        (id) => /^[A-Za-z0-9][\w-]{0,63}$/.test(id) || isIssueUrl(id),
+        "Expected an issue id such as 42, or its URL",
+      )
       .nullish(),
     prompt: textSchema.nullish(),
     branch: branchSchema.nullish(),
@@ -47,6 +51,11 @@ export const spawnRequestSchema = z
       .string()
       .regex(/^[^\p{Cc}]{1,64}$/u, "A role is one line of up to 64 characters")
       .nullish(),
+    agent: z.string().nullish(),
+    model: z.string().nullish(),
+    draft: z.boolean().nullish(),
+    after: z.array(z.string()).nullish(),
+    stack: z.boolean().nullish(),
   })
   .refine((request) => request.issue_id || request.prompt, "Give an issue_id, a prompt, or both");
 

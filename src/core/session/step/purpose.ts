@@ -121,6 +121,8 @@ export interface Context {
   hasOtherLiveSessions: boolean;
   /** Other work has ended while this run of a schedule was live, and has left `all-complete` to it. */
   isAllCompleteOwed?: boolean;
+  /** A check has been seen in the project's repository: on any session's pull request, or on a base. */
+  hasSeenCi?: boolean;
   /** The restarts of all sessions of its milestone, if it has one. */
   milestoneRestarts?: number;
   /** Set while the project or its organization is paused. */

@@ -106,7 +106,7 @@ export function ciState(step: ChangeStep): CiState {
   return { state: "passing", detail, forAgent: [], outsideCause: null };
 }
 
-function missingChecks({ session, settings }: ChangeStep, facts: PullFacts): string | null {
+function missingChecks({ session, settings, hasSeenCi }: ChangeStep, facts: PullFacts): string | null {
   const { checks, requiredChecks, hiddenChecks } = facts;
   if (hiddenChecks === "unpassed")
     return `A check that the token cannot see has not passed. ${forgeName(settings)}'s page names it`;
@@ -117,8 +117,9 @@ function missingChecks({ session, settings }: ChangeStep, facts: PullFacts): str
   const missing = requiredChecks.filter((name) => !checks.some((check) => check.name === name));
   if (missing.length > 0) return `Required checks have not reported${orHidden}: ${missing.join(", ")}`;
   if (checks.length > 0 || settings.scm_config?.config.ci === "none") return null;
-  const hint =
-    session.metrics.ci_runs > 0 ? "" : ". If the repository has no CI, set scm_config.config.ci to none";
+  // Where there is CI, that setting would make a commit green that nothing has tested.
+  const hasCi = hasSeenCi || session.metrics.ci_runs > 0;
+  const hint = hasCi ? "" : ". If the repository has no CI, set scm_config.config.ci to none";
   return `No check has reported${orHidden}${hint}`;
 }
 
