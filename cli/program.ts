@@ -25,6 +25,7 @@ import { addOpenCommand } from "./commands/open.ts";
 import { addHookCommands, addOrchestratorCommands } from "./commands/orchestrator.ts";
 import { addPlanCommands } from "./commands/plan.ts";
 import { addReviewCommands } from "./commands/review.ts";
+import { addRuleCommands } from "./commands/rules.ts";
 import { addRunnerCommands } from "./commands/runner.ts";
 import { addScheduleCommands } from "./commands/schedule.ts";
 import { addSendCommand } from "./commands/send.ts";
@@ -69,7 +70,7 @@ const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
     addCompletionCommands,
   ],
   "The backlog": [addScheduleCommands, addIntakeCommands, addPlanCommands, addOrchestratorCommands, addHookCommands],
-  "Review and checks": [addReviewCommands, addGuardCommand, addCiCommands],
+  "Review and checks": [addReviewCommands, addRuleCommands, addGuardCommand, addCiCommands],
   "Costs and events": [addCostCommands, addEventsCommand],
   "Other machines": [addRunnerCommands, addNodeCommands],
   Accounts: [addLoginCommands, addAccountCommands],

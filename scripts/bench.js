@@ -16,6 +16,7 @@ import { ensureBuilt, runModern } from "./toolchain.js";
 /** @type {Record<string, Benchmark>} */
 const BENCHMARKS = {
   review: { data: "review" },
+  rules: { data: "review" },
   excerpt: { data: "ci-logs", nodeFlags: ["--max-old-space-size=32"] },
   guard: { data: "repositories" },
   "runner-memory": { linuxOnly: true },

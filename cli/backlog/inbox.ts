@@ -16,6 +16,7 @@ export interface ApprovalOptions extends OutputOptions {
   milestoneName?: string;
   milestoneId?: string;
   goal?: string;
+  rule?: string;
 }
 
 function decisionTable(decisions: Decision[], withAnswers: boolean): Line[] {
@@ -55,6 +56,7 @@ export function decisionDetails(decision: Decision): Line[] {
     ...facts({
       ...{ Decision: id, Kind: decision.kind, Project: decision.project_id, Status: statusSpan(status) },
       ...{ Decided: decided_by && `by ${decided_by}, at ${decided_at}`, Reason: decision.reason },
+      "Approved as": status === "approved" ? decision.rule : null,
       ...{ "Work item": decision.item_id, Plan: decision.plan_id, Session: decision.session_id },
     }),
     "",
@@ -62,6 +64,7 @@ export function decisionDetails(decision: Decision): Line[] {
     ...(status === "open"
       ? ["", `Answer with \`rondo inbox approve ${id}\`, or \`rondo inbox reject ${id} --reason TEXT\``]
       : []),
+    ...(status === "open" && decision.rule ? ["To approve it in other words, add `--rule TEXT`"] : []),
   ];
 }
 
@@ -77,22 +80,34 @@ export async function showDecision(id: string, options: OutputOptions): Promise<
   if (decision.status === "open") await warnOfStalePlan(client, decision);
 }
 
-function answered({ id, kind, status, plan_id, milestone, item_id }: Decision): Line[] {
+function answered({ id, kind, status, plan_id, milestone, item_id, rule }: Decision): Line[] {
+  const done = `${status === "approved" ? "Approved" : "Rejected"} ${id} (${kind})`;
+  if (rule)
+    return [
+      done,
+      `${status === "approved" ? "Agents and model reviewers now get" : "It is not proposed again"}: ${rule}`,
+    ];
+
   const isLonePlan = kind === "plan_approval" && status === "approved" && !milestone;
   const next = isLonePlan
     ? `rondo plan show ${plan_id}`
     : item_id && !milestone
       ? `rondo intake show ${item_id}`
       : "rondo orchestrator run";
-  return [
-    `${status === "approved" ? "Approved" : "Rejected"} ${id} (${kind})`,
-    `See what comes next with \`${next}\``,
-  ];
+  return [done, `See what comes next with \`${next}\``];
 }
 
 export async function approveDecision(id: string, options: ApprovalOptions): Promise<void> {
-  const { reason, items, group, milestoneName: milestone_name, milestoneId: milestone_id, goal } = options;
-  const json = { reason, items, group, milestone_name, milestone_id, goal };
+  const {
+    reason,
+    items,
+    group,
+    milestoneName: milestone_name,
+    milestoneId: milestone_id,
+    goal,
+    rule,
+  } = options;
+  const json = { reason, items, group, milestone_name, milestone_id, goal, rule };
   const client = await connect();
   const decision = await dataOf(client.decisions[":id"].approve.$post({ param: { id }, json }));
   print(options, decision, answered);

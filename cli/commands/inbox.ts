@@ -39,6 +39,7 @@ export function addAnswerCommands(group: Command): void {
       nonEmpty,
     )
     .option("--goal <text>", "triage: its goal", nonEmpty)
+    .option("--rule <text>", "a proposed rule: the same in other words", nonEmpty)
     .action(async (id, _, command) => (await inbox()).approveDecision(id, command.optsWithGlobals()));
 
   onDecision(group, "reject", "Reject a decision, and steer the next try", '--reason "Tasks are too coarse"')

@@ -40,7 +40,7 @@ export const DECISION_TOOLS = [
   tool({
     name: "rondo_approve_decision",
     title: "Approve a decision",
-    description: `Approves an open decision, for good. That can start agents or ship a release. ${FOR_THE_USER} The fields after \`reason\` are for triage, and \`milestone_id\` for shipping too. ${OUTSIDE_TEXT}`,
+    description: `Approves an open decision, for good. That can start agents, ship a release or put a rule in force. ${FOR_THE_USER} \`rule\` rewords a proposed rule. The other fields after \`reason\` are for triage, and \`milestone_id\` for shipping too. ${OUTSIDE_TEXT}`,
     inputSchema: z.strictObject({ ...named, ...approvalSchema.shape }),
     annotations: CANNOT_BE_UNDONE,
     async run({ decision_id: id, ...json }) {

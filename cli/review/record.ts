@@ -30,6 +30,8 @@ export function connectForHistory(): Promise<Client> {
 
 /** The server's part in one review: history, budgets and the ledger. The review goes on without any of them. */
 export class ReviewRecord {
+  /** The project's active rules, once the record is open. */
+  rules: string[] = [];
   readonly #id: string;
   readonly #place: { repository: string; project_id?: string };
   #client: Client | null = null;
@@ -59,10 +61,12 @@ export class ReviewRecord {
       if (verdicts && (await this.#takeVerdicts(client, verdicts))) answer = await read();
       this.#client = client;
       this.#refusal = answer.budget_refusal;
+      // An earlier server has none.
+      this.rules = answer.rules ?? [];
       return answer.history;
     } catch (error) {
       note(
-        `note: Review history is off: no earlier round or dismissal counts, and nothing is kept. ${errorMessage(error)}`,
+        `note: Review history is off: no earlier round, dismissal or approved rule counts, and nothing is kept. ${errorMessage(error)}`,
       );
       return NO_HISTORY;
     }

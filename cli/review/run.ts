@@ -104,7 +104,8 @@ async function reviewIn(checkout: Checkout, options: ReviewOptions, scratch: str
   const verdicts = target ? () => readVerdicts(target.forge, target.pull.id) : undefined;
   const history = await record.open(found.series, verdicts);
   const without = { deduplication: !options.dedup, verification: !options.verify, themes: !options.themes };
-  const request = { ...found, id, repository, personas, history, rules: project?.agent_rules ?? [], without };
+  const rules = [...new Set([...(project?.agent_rules ?? []), ...record.rules])];
+  const request = { ...found, id, repository, personas, history, rules, without };
 
   const grants = grantsOf(project?.sandbox || machineSettings().sandbox);
   const made = await withProgress("Reviewing", () =>

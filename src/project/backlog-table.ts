@@ -1,16 +1,19 @@
 import { IDLE, type Item, isWorking, type Orchestrator } from "../core/backlog/board/state.ts";
 import type { Board } from "../core/backlog/board/step.ts";
 import type { BacklogRow } from "../core/model/project/backup.ts";
+import { RuleTable } from "./rule-table.ts";
 
 const ORCHESTRATOR = "orchestrator";
 const INTAKE = "intake";
 
-/** The orchestrator, the intake's place in its tracker, and the work items that are in use. D1 has all of them. */
+/** The orchestrator, the intake's place in its tracker, the rules, and the work items that are in use. D1 has all work items. */
 export class BacklogTable implements Board {
+  readonly rules: RuleTable;
   readonly #sql: SqlStorage;
 
   constructor(sql: SqlStorage) {
     this.#sql = sql;
+    this.rules = new RuleTable(sql);
   }
 
   get orchestrator(): Orchestrator {
@@ -82,6 +85,7 @@ export class BacklogTable implements Board {
       decision_id,
       rests_since,
     );
+    this.rules.forgetActive();
   }
 
   #read<State>(key: string): State | undefined {

@@ -3,9 +3,12 @@ import {
   type BacklogEffect,
   type BacklogStep,
   beginStep,
+  type InboxStep,
 } from "../core/backlog/board/step.ts";
 import { decideBacklog } from "../core/backlog/decide.ts";
 import type { BacklogInput } from "../core/backlog/input.ts";
+import type { KeptRule } from "../core/backlog/rules/book.ts";
+import { decideRules, type RuleInput } from "../core/backlog/rules/decide.ts";
 import type { ProjectSettings } from "../core/model/settings/settings.ts";
 import { progressOf } from "../core/purposes/decide.ts";
 import type { AnySession } from "../core/purposes/index.ts";
@@ -63,19 +66,31 @@ export class Backlog {
 
   /** Returns what it has asked of the world. `alongside` is written in the same transaction. */
   apply(input: BacklogInput, alongside?: () => void): BacklogEffect[] {
-    const host = this.#host;
     const step = decideBacklog(this.table, input, this.#context());
-    host.storage.transactionSync(() => {
-      this.#save(step);
-      for (const effect of step.effects) if (effect.type !== "command") host.outbox.add(effect);
-      alongside?.();
-      // Last, because each session answers with its progress.
-      for (const effect of step.effects)
-        if (effect.type === "command") host.apply(effect.sessionId, effect.command);
-    });
-    host.outbox.send();
-    host.arm();
+    this.#commit(step, () => this.#save(step), alongside);
     return step.effects;
+  }
+
+  /** Returns the rule that the input was about, which `alongside` is given too. */
+  applyToRules(input: RuleInput, alongside?: (rule: KeptRule | null) => void): KeptRule | null {
+    const { rules } = this.table;
+    const before = rules.book();
+    const step = decideRules(before, input, this.#context());
+    this.#commit(
+      step,
+      () => rules.save(step, before),
+      () => alongside?.(step.rule),
+    );
+    return step.rule;
+  }
+
+  /** The settings as sessions get them, with the active rules among the `agent_rules`. */
+  settingsWithRules(): ProjectSettings {
+    const { settings } = this.#host;
+    return {
+      ...settings,
+      agent_rules: [...new Set([...settings.agent_rules, ...this.table.rules.active()])],
+    };
   }
 
   hear(session: AnySession, before: AnySession | undefined): void {
@@ -91,6 +106,7 @@ export class Backlog {
   revisit(hasArrived: boolean): void {
     for (const itemId of [...this.table.activeItems(), null])
       this.apply({ type: "revisit", itemId, hasArrived });
+    this.applyToRules({ type: "revisit" });
   }
 
   restartsOf({ owner }: AnySession): number | undefined {
@@ -98,24 +114,38 @@ export class Backlog {
     return milestone && milestone.id === owner?.milestoneId ? milestone.restarts : undefined;
   }
 
-  /** An entry for each plan, since a whole milestone's would not fit one row of the outbox. */
-  #save({ orchestrator, items, retired, created, decisions, events }: BacklogStep): void {
-    const { outbox, settings } = this.#host;
-    const record = (part: Omit<BacklogEntry, "projectId">, told: BacklogStep["events"] = []): void => {
-      const backlog = { projectId: settings.id, ...part };
-      outbox.add({ type: "record", entry: { session: null, events: told, messages: [], backlog } });
-    };
+  #commit({ decisions, events, effects }: InboxStep, save: () => void, alongside?: () => void): void {
+    const host = this.#host;
+    host.storage.transactionSync(() => {
+      save();
+      for (const decision of decisions) this.#record({ decisions: [decision] });
+      if (events.length > 0) this.#record({}, events);
+      for (const effect of effects) if (effect.type !== "command") host.outbox.add(effect);
+      alongside?.();
+      // Last, because each session answers with its progress.
+      for (const effect of effects)
+        if (effect.type === "command") host.apply(effect.sessionId, effect.command);
+    });
+    host.outbox.send();
+    host.arm();
+  }
 
+  /** An entry for each plan, since a whole milestone's would not fit one row of the outbox. */
+  #save({ orchestrator, items, retired, created }: BacklogStep): void {
     if (differs(orchestrator, this.table.orchestrator)) this.table.saveOrchestrator(orchestrator);
-    if (created.length > 0) record({ created });
-    for (const plan of retired) record({ plans: [plan] });
+    if (created.length > 0) this.#record({ created });
+    for (const plan of retired) this.#record({ plans: [plan] });
     for (const item of items.values()) {
       if (!differs(item, this.table.item(item.id))) continue;
       this.table.saveItem(item);
-      record({ items: [item] });
+      this.#record({ items: [item] });
     }
-    for (const decision of decisions) record({ decisions: [decision] });
-    if (events.length > 0) record({}, events);
+  }
+
+  #record(part: Omit<BacklogEntry, "projectId">, events: InboxStep["events"] = []): void {
+    const { outbox, settings } = this.#host;
+    const backlog = { projectId: settings.id, ...part };
+    outbox.add({ type: "record", entry: { session: null, events, messages: [], backlog } });
   }
 
   #context(): BacklogContext {

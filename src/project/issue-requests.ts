@@ -8,6 +8,7 @@ import type { CommentRequest, ForgeRequest } from "../forges/cue.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { itemIdFor, refreshIssue } from "./intake.ts";
 import { personBehind } from "./people.ts";
+import { commandRules } from "./rules.ts";
 import type { Writer } from "./writer.ts";
 
 const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
@@ -24,9 +25,14 @@ export function decisionFor({ backlog, sessions }: Writer, request: CommentReque
   const [, verb, named] = ANSWER.exec(request.instruction) ?? [];
   if (!verb) return undefined;
   if (named) {
-    const [holder, other] = table.holdersOf(named.toLowerCase());
-    if (holder === undefined || other !== undefined) return undefined;
-    return (holder === null ? table.orchestrator : table.item(holder))?.decision ?? undefined;
+    const start = named.toLowerCase();
+    const holders = table
+      .holdersOf(start)
+      .map((key) => (key === null ? table.orchestrator : table.item(key)));
+    const [decision, other] = [...holders, ...table.rules.all()].flatMap((holder) =>
+      holder?.decision?.id.startsWith(start) ? holder.decision : [],
+    );
+    return other ? undefined : decision;
   }
   const [sessionId = ""] = request.onPull ? sessions.liveWith("pr_number", request.id) : [];
   const onPull = table.item(sessions.get(sessionId)?.owner?.itemId ?? "");
@@ -56,7 +62,9 @@ export async function answerByComment(
     isApproval || !reason ? { status: "approved", goesOn: true, reason } : { status: "rejected", reason };
   const { id: decisionId, item_id: itemId } = decision;
   const by = await actorOf(writer, request);
-  await commandBacklog(writer, { type: "answer", itemId, decisionId, answer, by }, alongside);
+  const command = { type: "answer", decisionId, answer, by } as const;
+  if (decision.kind === "rule_proposal") await commandRules(writer, command, alongside);
+  else await commandBacklog(writer, { ...command, itemId }, alongside);
   return true;
 }
 

@@ -80,7 +80,7 @@ export async function beginJob(
   if (!featuresFor(job, writer.settings).every((feature) => features.includes(feature))) return null;
   const spec = jobSpec(
     applyAsHolder(writer, holder, { type: "job_begun", jobId, runnerId, agent, features }),
-    writer.settings,
+    writer.backlog.settingsWithRules(),
   );
   if (spec?.kind === "ask" && spec.task.type === "review")
     spec.task.history = await historyOf(writer, spec.task.series);

@@ -49,6 +49,7 @@ import type { Idempotency } from "./memory.ts";
 import { reportOnIssue } from "./order/lookup.ts";
 import { Pulls } from "./pulls.ts";
 import { claims } from "./requests.ts";
+import { commandRules, listRules } from "./rules.ts";
 import { configureScans } from "./scan.ts";
 import { listSchedules } from "./schedules/list.ts";
 import { runSchedule } from "./schedules/start.ts";
@@ -88,6 +89,8 @@ export class Project extends TracedObject {
   readonly image = this.#onWriter(imageFor);
   readonly report = this.#onWriter(takeReports);
   readonly commandBacklog = this.#onWriter(commandBacklog);
+  readonly listRules = this.#onWriter(listRules);
+  readonly commandRules = this.#onWriter(commandRules);
   readonly importFolders = this.#onWriter(importFolders);
   readonly claims = this.#onWriter(claims);
   readonly hearOfLink = this.#onWriter(hearOfLink);

@@ -16,6 +16,7 @@ import type { KnownPull } from "../forges/forge.ts";
 import { errorMessage, httpErrorIn, isTransient } from "../retry/transient.ts";
 import { watchForCi } from "./ci-seen.ts";
 import { identify } from "./identity.ts";
+import { learnFromReview } from "./rules.ts";
 import { scmFor } from "./services.ts";
 import type { Writer } from "./writer.ts";
 
@@ -47,6 +48,7 @@ export class Pulls {
     if (!live || live.session.binding?.doubt) return false;
     const input = await this.#ask(live.session, live.pull, thorough);
     const after = withPurpose("change", this.#writer.apply(sessionId, input));
+    if (after && input.type === "pull_read") await learnFromReview(this.#writer, after);
     return input.type === "pull_read" && after?.purpose.pull?.facts?.readAt === input.facts.readAt;
   }
 

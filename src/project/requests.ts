@@ -17,6 +17,7 @@ import { linkByComment } from "./account-links.ts";
 import { answerByComment, decisionFor, planByLabel, steerByComment } from "./issue-requests.ts";
 import { personBehind, withCredit } from "./people.ts";
 import { reviewPull } from "./reviews.ts";
+import { proposeByComment } from "./rules.ts";
 import { forgeAt } from "./services.ts";
 import {
   adopt,
@@ -165,6 +166,7 @@ function commandIn({ instruction, onPull, author, at }: CommentRequest): Command
 async function onComment(writer: Writer, forge: Forge, request: CommentRequest): Promise<void> {
   const { id, onPull } = request;
   const idempotency = { key: keyOf(request), fingerprint: "" };
+  if (await proposeByComment(writer, forge, request, idempotency.key)) return;
   if (writer.memory.replay(idempotency)) return;
 
   const keepReceipt = (): void => writer.memory.keepReceipt(idempotency.key, "answered", "");

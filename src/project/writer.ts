@@ -150,7 +150,7 @@ export class Writer {
   ): Context {
     return {
       now: Date.now(),
-      settings: this.settings,
+      settings: this.backlog.settingsWithRules(),
       hasSeenCi: hasSeenCi(this.memory),
       lastWebhookAt: this.memory.lastWebhookAt(),
       hasOtherLiveSessions: this.sessions.hasLiveBesides(sessionId),

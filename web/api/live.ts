@@ -16,6 +16,7 @@ const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^(StatusChanged|ActivityChanged)/, "diff"],
   [/^StatusChanged/, "costs"],
   [/^(StatusChanged|SessionSpawned)/, "filtered"],
+  [/^(Decision|Rule)/, "rules"],
   [/^Node/, "runners"],
 ];
 

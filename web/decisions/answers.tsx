@@ -2,14 +2,33 @@ import type { ReactNode } from "react";
 import type { Client } from "../../client/client.ts";
 import type { Decision } from "../../src/core/model/backlog/decision.ts";
 import { type ApiCall, idParam } from "../api/read.ts";
+import { RuleField } from "../rules/field.tsx";
 import { ActionButton, ConfirmButton, FormButton, perform } from "../ui/action.tsx";
 import { TextField } from "../ui/form.tsx";
 import { KINDS } from "./kinds.ts";
 import { Triage } from "./triage.tsx";
 
+function ApproveRule({ decision: { id, kind, rule } }: { decision: Decision }): ReactNode {
+  return (
+    <FormButton
+      label={KINDS[kind].approve}
+      look="primary"
+      title="Approve the rule, as it is or in other words"
+      button="Add the rule"
+      submit={(client, { text }) => {
+        const request = { ...idParam(id), json: { rule: text("text") } };
+        return perform(client.decisions[":id"].approve.$post(request), "The rule is added");
+      }}
+    >
+      <RuleField initial={rule} />
+    </FormButton>
+  );
+}
+
 function Approve({ decision }: { decision: Decision }): ReactNode {
   const { id, kind, title } = decision;
   if (kind === "triage_approval") return <Triage decision={decision} />;
+  if (kind === "rule_proposal") return <ApproveRule decision={decision} />;
 
   const call = (client: Client): ApiCall<unknown> =>
     client.decisions[":id"].approve.$post({ ...idParam(id), json: {} });
@@ -25,6 +44,7 @@ function Approve({ decision }: { decision: Decision }): ReactNode {
 /** Give it the decision's id as its key, so that an open dialog never answers a later one. */
 export function DecisionAnswers({ decision }: { decision: Decision }): ReactNode {
   const { id, kind, title } = decision;
+  const hint = kind === "rule_proposal" ? "The rule is not proposed again." : "It steers the next try.";
   return (
     <>
       <FormButton
@@ -36,7 +56,7 @@ export function DecisionAnswers({ decision }: { decision: Decision }): ReactNode
           return perform(client.decisions[":id"].reject.$post(request), `Answered: ${title}`);
         }}
       >
-        <TextField label="Reason" name="reason" hint="It steers the next try." required />
+        <TextField label="Reason" name="reason" hint={hint} required />
       </FormButton>
       <Approve decision={decision} />
     </>

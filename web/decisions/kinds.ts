@@ -11,4 +11,5 @@ export const KINDS: Record<DecisionKind, { look: Look; approve: string; reject: 
   criteria_confirmation: { look: ["Criteria", "flag", "busy"], approve: "Confirm", reject: "Reject" },
   ship_confirmation: { look: ["Release", "flag", "busy"], approve: "Ship", reject: "Reject" },
   gate: { look: ["Gate", "stopped", "warn"], approve: "Approve", reject: "Reject" },
+  rule_proposal: { look: ["Rule", "eye", "busy"], approve: "Approve…", reject: "Reject" },
 };

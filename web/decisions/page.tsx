@@ -20,6 +20,11 @@ function Lead({ decision }: { decision: Decision }): ReactNode {
       <Age at={created_at} />
       <PlanLink id={plan_id}>Its plan</PlanLink>
       <SessionLink id={session_id}>Its session</SessionLink>
+      {kind === "rule_proposal" && (
+        <Link to="/settings/$name" params={{ name: "rules" }} search={{ project: project_id }}>
+          The project's rules
+        </Link>
+      )}
       {milestone && (
         <Link to="/milestone" search={{ project: project_id }}>
           Its milestone
@@ -45,6 +50,7 @@ export function DecisionPage(): ReactNode {
                   It has been {status}
                   {decided_by && ` by ${decided_by}`}.
                 </strong>{" "}
+                {status === "approved" && decision.rule && `It was added as “${decision.rule}” `}
                 {reason}
               </Remark>
             )}

@@ -1,6 +1,7 @@
 import { Link, useParams } from "@tanstack/react-router";
 import type { ReactNode } from "react";
 import { GitHubApp } from "../github/app.tsx";
+import { Rules } from "../rules/rules.tsx";
 import { NotFound } from "../shell/fallbacks.tsx";
 import { SETTINGS, type SettingsName } from "../shell/places.ts";
 import { Nav } from "../ui/nav.tsx";
@@ -14,6 +15,7 @@ import { Webhooks } from "./webhooks.tsx";
 const VIEWS: Record<SettingsName, () => ReactNode> = {
   projects: Projects,
   reactions: Reactions,
+  rules: Rules,
   notifiers: Notifiers,
   budgets: Budgets,
   members: Members,

@@ -15,6 +15,7 @@ export const PLACES = [
 export const SETTINGS = {
   projects: "Projects",
   reactions: "Reactions",
+  rules: "Rules",
   notifiers: "Notifiers",
   budgets: "Budgets",
   members: "Members",

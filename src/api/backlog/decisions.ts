@@ -11,8 +11,9 @@ import { Refusal } from "../../core/model/refusal.ts";
 import { listDecisions, requireDecision } from "../../store/backlog/decisions.ts";
 import { requireItem } from "../../store/backlog/items.ts";
 import { forMembers, forViewers } from "../auth.ts";
+import { projectOf } from "../lookup.ts";
 import { type Api, answers, jsonBody, ok, route, routes } from "../route.ts";
-import { command, listFilter, listQuery, prefixParams } from "./request.ts";
+import { actorOf, command, listFilter, listQuery, prefixParams } from "./request.ts";
 
 const list = route(forViewers, "get", "/decisions", {
   summary: "List the open decisions, oldest first",
@@ -50,13 +51,16 @@ function requireOpen({ id, status, decided_by }: Decision): void {
 async function answer(c: Context<Api>, decision: Decision, given: DecisionAnswer): Promise<Decision> {
   const { id, project_id, item_id: itemId } = decision;
   requireOpen(decision);
-  await command(c, project_id, { type: "answer", itemId, decisionId: id, answer: given }).catch(
-    async (error) => {
-      // Whoever came second is told who came first, if the record has that yet.
-      if (error instanceof Refusal && error.code === 409) requireOpen(await find(c, id));
-      throw error;
-    },
-  );
+  const input = { type: "answer", decisionId: id, answer: given } as const;
+  const answering: Promise<unknown> =
+    decision.kind === "rule_proposal"
+      ? projectOf(c, project_id).commandRules({ ...input, by: actorOf(c) })
+      : command(c, project_id, { ...input, itemId });
+  await answering.catch(async (error) => {
+    // Whoever came second is told who came first, if the record has that yet.
+    if (error instanceof Refusal && error.code === 409) requireOpen(await find(c, id));
+    throw error;
+  });
   return find(c, id);
 }
 

@@ -25,12 +25,15 @@ export async function listFilter(c: Context<Api>, query: z.infer<ReturnType<type
 
 type WithoutActor<Command> = Command extends unknown ? Omit<Command, "by"> : never;
 
+export function actorOf(c: Context<Api>): BacklogCommand["by"] {
+  return { id: c.var.userId, name: c.var.userName };
+}
+
 /** In the caller's name. */
 export function command(
   c: Context<Api>,
   projectId: string,
   given: WithoutActor<BacklogCommand>,
 ): Promise<void> {
-  const by = { id: c.var.userId, name: c.var.userName };
-  return projectOf(c, projectId).commandBacklog({ ...given, by });
+  return projectOf(c, projectId).commandBacklog({ ...given, by: actorOf(c) });
 }

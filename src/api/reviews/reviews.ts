@@ -1,5 +1,6 @@
 import { z } from "@hono/zod-openapi";
 import type { Context } from "hono";
+import { activeTexts } from "../../core/backlog/rules/book.ts";
 import { usageSchema } from "../../core/model/protocol/report.ts";
 import { repositoryKey } from "../../core/model/repository.ts";
 import { MAX_POSTED_USAGE } from "../../core/model/review/limits.ts";
@@ -15,7 +16,7 @@ import { database, nowIso, transact } from "../../store/database.ts";
 import { listProjects } from "../../store/projects/projects.ts";
 import { listReviews, readHistory, requireReview, saveReview } from "../../store/reviews/reviews.ts";
 import { forMembers, forViewers } from "../auth.ts";
-import { organizationOf } from "../lookup.ts";
+import { organizationOf, projectOf } from "../lookup.ts";
 import { type Api, answers, countSchema, jsonBody, ok, route, routes } from "../route.ts";
 import { chargeReview } from "./costs.ts";
 
@@ -48,9 +49,11 @@ const show = route(forViewers, "get", "/reviews/{id}", {
 });
 
 const history = route(forViewers, "get", "/review-history", {
-  summary: "Get what a new review of a branch must know: earlier rounds, dismissals and budgets",
+  summary: "Get what a new review of a branch must know: earlier rounds, dismissals, rules and budgets",
   request: { query: placeSchema.extend({ branch: z.string().min(1).max(300) }) },
-  responses: answers(z.object({ history: historySchema, budget_refusal: refusalSchema })),
+  responses: answers(
+    z.object({ history: historySchema, rules: z.array(z.string()), budget_refusal: refusalSchema }),
+  ),
 });
 
 const save = route(forMembers, "post", "/reviews", {
@@ -98,6 +101,7 @@ export const reviewRoutes = routes()
     const spender = { project_id: (await projectsFor(c, query)).payer, session_id: null };
     const data = {
       history: await readHistory(c.var.store, { ...query, userId }),
+      rules: spender.project_id ? activeTexts(await projectOf(c, spender.project_id).listRules()) : [],
       budget_refusal: await organizationOf(c).budgetRefusal(spender),
     };
     return ok(c, data);

@@ -1,4 +1,4 @@
-import type { Approval } from "../model/backlog/decision.ts";
+import type { Approval, Decision } from "../model/backlog/decision.ts";
 import { Refusal } from "../model/refusal.ts";
 import { closeDecision } from "./board/inbox.ts";
 import { type Actor, type Item, takeOn } from "./board/state.ts";
@@ -11,6 +11,20 @@ export type DecisionAnswer =
   ({ status: "approved"; goesOn?: boolean } & Approval) | { status: "rejected"; reason: string };
 
 const SCOPE = ["items", "group", "milestone_name", "milestone_id", "goal"] as const;
+/** What an approval of each kind may say besides its reason. */
+const TAKEN: Partial<Record<Decision["kind"], readonly string[]>> = {
+  triage_approval: SCOPE,
+  ship_confirmation: ["milestone_id"],
+  rule_proposal: ["rule"],
+};
+
+export function requireFitting({ id, kind }: Decision, answer: DecisionAnswer): void {
+  if (answer.status !== "approved") return;
+  const stray = ([...SCOPE, "rule"] as const).find(
+    (key) => answer[key] !== undefined && !TAKEN[kind]?.includes(key),
+  );
+  if (stray) throw new Refusal(400, `Decision ${id} is a ${kind}, which takes no ${stray}`);
+}
 
 function answerItem(step: BacklogStep, item: Item, kind: string, answer: DecisionAnswer, by: Actor): void {
   const { plan } = item;
@@ -44,11 +58,7 @@ export function answerDecision(
   const { decision } = item ?? step.orchestrator;
   if (decision?.id !== id) throw new Refusal(409, `Decision ${id} is no longer open`);
   const { kind } = decision;
-
-  const given = answer.status === "approved" ? SCOPE.filter((key) => answer[key] !== undefined) : [];
-  const taken = kind === "triage_approval" ? SCOPE : kind === "ship_confirmation" ? ["milestone_id"] : [];
-  const stray = given.find((key) => !taken.some((each) => each === key));
-  if (stray) throw new Refusal(400, `Decision ${id} is a ${kind}, which takes no ${stray}`);
+  requireFitting(decision, answer);
 
   closeDecision(step, item, { status: answer.status, by, reason: answer.reason });
   if (item) answerItem(step, item, kind, answer, by);

@@ -19,3 +19,10 @@ ${role}
 function listed(commands: string[]): string {
   return commands.map((command) => `    ${command}`).join("\n");
 }
+
+export function changedRulesPrompt(rules: string[]): string {
+  if (rules.length === 0)
+    return "The project has no rules now. Those that you were given earlier no longer apply.";
+  const opening = "Follow these project rules. They replace any that you were given earlier:";
+  return [opening, ...rules.map((rule) => `- ${rule}`)].join("\n");
+}

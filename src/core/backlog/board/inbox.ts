@@ -9,7 +9,7 @@ import { clip, oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../model/text/time.ts";
 import type { Notification } from "../../session/step/effect.ts";
 import type { Actor, DecisionHolder, Item } from "./state.ts";
-import { type BacklogStep, emit } from "./step.ts";
+import { type BacklogStep, emit, type InboxStep } from "./step.ts";
 
 const MAX_DETAIL = 50_000;
 const MAX_PLAN_IN_COMMENT = 30_000;
@@ -52,7 +52,7 @@ function commentOn(step: BacklogStep, item: Item, decision: Decision): void {
   });
 }
 
-function notify(step: BacklogStep, decision: Decision, userId: string | null): void {
+export function notify(step: InboxStep, decision: Decision, userId: string | null): void {
   const { settings } = step;
   const { id, kind, title, session_id } = decision;
   const notification: Notification = {
@@ -73,29 +73,66 @@ function notify(step: BacklogStep, decision: Decision, userId: string | null): v
   }
 }
 
-/** `item` is null for the orchestrator's own decisions. */
-export function openDecision(step: BacklogStep, item: Item | null, question: BacklogQuestion): void {
-  const { orchestrator } = step;
-  const { kind, key } = question;
+/** Puts a new decision in the inbox. Whoever holds it keeps the result. */
+export function recordOpening(
+  step: InboxStep,
+  { title, detail, ...about }: Pick<Decision, "kind" | "title" | "detail"> & Partial<Decision>,
+): Decision {
   const decision: Decision = {
     id: `dec-${step.randomId(12)}`,
     project_id: step.settings.id,
-    kind,
     status: "open",
-    title: oneLine(question.title, 400),
-    detail: clip(question.detail, MAX_DETAIL),
-    item_id: item?.id ?? null,
-    plan_id: item?.plan?.id ?? null,
-    session_id: item?.work?.progress?.sessionId ?? null,
-    milestone: (item ?? orchestrator).milestone?.version || null,
+    title: oneLine(title, 400),
+    detail: clip(detail, MAX_DETAIL),
+    item_id: null,
+    plan_id: null,
+    session_id: null,
+    milestone: null,
     created_at: iso(step.now),
     decided_at: null,
     decided_by: null,
     reason: null,
+    ...about,
   };
-  (item ?? orchestrator).decision = { ...decision, key };
   step.decisions.push(decision);
-  emit(step, "DecisionOpened", decision.title, { decision_id: decision.id, kind }, "Action");
+  emit(step, "DecisionOpened", decision.title, { decision_id: decision.id, kind: decision.kind }, "Action");
+  return decision;
+}
+
+/** Null for a decision that is withdrawn. */
+type GivenAnswer = { status: "approved" | "rejected"; by: Actor; reason?: string } | null;
+
+/** Takes a decision out of the inbox. */
+export function recordAnswer(step: InboxStep, open: Decision, answer: GivenAnswer): Decision {
+  const decision: Decision = {
+    ...open,
+    status: answer?.status ?? "withdrawn",
+    decided_at: iso(step.now),
+    decided_by: answer?.by.name ?? null,
+    reason: answer?.reason ?? null,
+  };
+  step.decisions.push(decision);
+
+  const { id, kind, status, decided_by } = decision;
+  const message = `${kind} ${id} is ${status}${decided_by ? `, by ${decided_by}` : ""}`;
+  emit(step, "DecisionClosed", message, { decision_id: id, kind, status, decided_by });
+  return decision;
+}
+
+/** `item` is null for the orchestrator's own decisions. */
+export function openDecision(step: BacklogStep, item: Item | null, question: BacklogQuestion): void {
+  const { orchestrator } = step;
+  const { kind, key, title, detail } = question;
+  const decision = recordOpening(step, {
+    kind,
+    title,
+    detail,
+    item_id: item?.id ?? null,
+    plan_id: item?.plan?.id ?? null,
+    session_id: item?.work?.progress?.sessionId ?? null,
+    milestone: (item ?? orchestrator).milestone?.version || null,
+  });
+  (item ?? orchestrator).decision = { ...decision, key };
   if (isAutomatic(step, question)) return;
 
   if (!question.isQuiet) notify(step, decision, item?.userId ?? orchestrator.milestone?.userId ?? null);
@@ -108,29 +145,14 @@ export function decisionOf({ decision }: DecisionHolder): Decision | null {
   return view;
 }
 
-/** Does nothing where none is open. Without an actor, it is withdrawn. */
-export function closeDecision(
-  step: BacklogStep,
-  item: Item | null,
-  answer: { status: "approved" | "rejected"; by: Actor; reason?: string } | null,
-): void {
+/** Does nothing where none is open. */
+export function closeDecision(step: BacklogStep, item: Item | null, answer: GivenAnswer): void {
   const holder = item ?? step.orchestrator;
   const open = decisionOf(holder);
   if (!open) return;
-  const decision: Decision = {
-    ...open,
-    status: answer?.status ?? "withdrawn",
-    decided_at: iso(step.now),
-    decided_by: answer?.by.name ?? null,
-    reason: answer?.reason ?? null,
-  };
+  const decision = recordAnswer(step, open, answer);
   if (answer) holder.answered = holder.decision?.key ?? null;
   holder.decision = null;
-  step.decisions.push(decision);
-
-  const { id, kind, status, decided_by } = decision;
-  const message = `${kind} ${id} is ${status}${decided_by ? `, by ${decided_by}` : ""}`;
-  emit(step, "DecisionClosed", message, { decision_id: id, kind, status, decided_by });
   if (item && !item.plan?.imported) commentOn(step, item, decision);
 
   const { milestone } = step.orchestrator;

@@ -31,8 +31,15 @@ export type BacklogEffect =
   | { type: "comment_decision"; issueId: string; text: string }
   | (Extract<Effect, { type: "notify" }> & { sessionId: string });
 
+/** What leaves with a step that may open and close decisions. */
+export interface InboxStep extends BacklogContext {
+  decisions: Decision[];
+  events: RondoEvent[];
+  effects: BacklogEffect[];
+}
+
 /** A decision in the making. Rules change its own copies, and add to what leaves with it. */
-export interface BacklogStep extends BacklogContext {
+export interface BacklogStep extends InboxStep {
   board: Board;
   orchestrator: Orchestrator;
   items: Map<string, Item>;
@@ -40,9 +47,6 @@ export interface BacklogStep extends BacklogContext {
   retired: Plan[];
   /** Work items that no tracker has. */
   created: { id: string; issue: IssueRecord }[];
-  decisions: Decision[];
-  events: RondoEvent[];
-  effects: BacklogEffect[];
 }
 
 export function beginStep(board: Board, context: BacklogContext): BacklogStep {
@@ -82,7 +86,7 @@ export function command(step: BacklogStep, sessionId: string, given: Command): v
 }
 
 export function emit(
-  step: BacklogStep,
+  step: InboxStep,
   type: EventType,
   message: string,
   data: RondoEvent["data"],

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { DECISION_KINDS } from "../settings/policies/approvals.ts";
 import { guidanceSchema } from "./item.ts";
+import { ruleTextSchema } from "./rule.ts";
 
 export const decisionSchema = z
   .object({
@@ -18,6 +19,8 @@ export const decisionSchema = z
     decided_at: z.iso.datetime().nullable(),
     decided_by: z.string().nullable().describe("A member's name, a login on the forge, or `auto_approve`"),
     reason: z.string().nullable(),
+    rule: z.string().optional().describe("Of a rule_proposal: the rule, as it was proposed or approved"),
+    rule_id: z.string().optional(),
   })
   .meta({ id: "Decision" });
 
@@ -37,6 +40,7 @@ export const approvalSchema = z.strictObject({
   milestone_name: z.string().trim().min(1).max(200).optional(),
   milestone_id: versionSchema.optional(),
   goal: guidanceSchema.optional(),
+  rule: ruleTextSchema.optional().describe("A proposed rule in other words"),
 });
 
 export type Approval = z.infer<typeof approvalSchema>;

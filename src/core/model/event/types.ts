@@ -31,6 +31,7 @@ export const EVENT_TOPICS = {
   PlanChanged: ["plans", "status_changed"],
   DecisionOpened: ["decisions", "opened"],
   DecisionClosed: ["decisions", "closed"],
+  RuleChanged: ["rules", "changed"],
   OrchestratorChanged: ["orchestrator", "state_changed"],
   NodeConnected: ["node", "connected"],
   NodeDisconnected: ["node", "disconnected"],

@@ -48,7 +48,7 @@ const FILE_NAME =
   /(?<![\w./-])[\w./-]+\.(?:[cm]?[jt]sx?|py|rb|go|java|kt|rs|php|cs|cpp|swift|s?css|html)\b[:\d-]*/g;
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]+/gu;
 
-function stem(word: string): string {
+export function stem(word: string): string {
   return word
     .replace(/ies$/, "y")
     .replace(/(?<=[a-z]{3})(ations?|ating|ated|ates?|ions?|ing|ed|es|ly|(?<!s)s|e)$/, "");

@@ -44,7 +44,10 @@ function background({ documents, rules, intent, themes, lastRound }: Briefing): 
 ${listFindings(lastRound.slice(0, MAX_EARLIER_FINDINGS))}`;
   return [
     ...documents.flatMap(({ path, text }) => section(`The project's ${shownPath(path)}`, fence(text))),
-    ...section("The project's rules", bullets(rules)),
+    ...section(
+      "The project's rules",
+      rules.length > 0 && `A change that breaks one of these has a defect.\n\n${bullets(rules)}`,
+    ),
     ...section("What the change is meant to do", intent && fence(clip(intent, MAX_INTENT))),
     ...section("Themes of earlier rounds", bullets(themes.map(({ name }) => name))),
     ...section("Settled in earlier rounds, and not to be raised again", bullets(settled)),

@@ -11,6 +11,8 @@ export interface ForgeTraits {
   tokenVariables: [string, ...string[]];
   /** What it calls a pull request, the sign before one's number, and what comes before that number in its address. */
   pull: { noun: string; short: string; sign: string; path: string };
+  /** What comes between `#` and a comment's id in a link to it. Null where its id leads nowhere. */
+  anchors: Record<"thread" | "conversation" | "review", string | null>;
 }
 
 const PULL_REQUEST = { noun: "pull request", short: "PR", sign: "#" };
@@ -24,6 +26,7 @@ const TRAITS = {
     nestsOwners: false,
     tokenVariables: ["GITHUB_TOKEN", "GH_TOKEN"],
     pull: { ...PULL_REQUEST, path: "/pull/" },
+    anchors: { thread: "discussion_r", conversation: "issuecomment-", review: "pullrequestreview-" },
   },
   gitea: {
     title: "Gitea",
@@ -33,6 +36,7 @@ const TRAITS = {
     nestsOwners: false,
     tokenVariables: ["GITEA_TOKEN", "FORGEJO_TOKEN"],
     pull: { ...PULL_REQUEST, path: "/pulls/" },
+    anchors: { thread: "issuecomment-", conversation: "issuecomment-", review: null },
   },
   gitlab: {
     title: "GitLab",
@@ -42,6 +46,7 @@ const TRAITS = {
     nestsOwners: true,
     tokenVariables: ["GITLAB_TOKEN"],
     pull: { noun: "merge request", short: "MR", sign: "!", path: "/-/merge_requests/" },
+    anchors: { thread: "note_", conversation: "note_", review: null },
   },
 } satisfies Record<string, ForgeTraits>;
 

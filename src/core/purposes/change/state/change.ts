@@ -32,6 +32,8 @@ export interface Change {
   schedule?: string;
 
   conversationId: string | null;
+  /** A digest of the project's rules when the conversation began, if it had any. Null once they have changed. */
+  openingRules?: string | null;
   /** Set while a turn runs. */
   turn?: TurnBrief;
   /** Prompts that the agent had when its turn was cut short, and why it was. */

@@ -28,6 +28,7 @@ import { placesOf } from "./delivery.ts";
 import { unfinishedPrompt, withHeard } from "./mid-turn.ts";
 import { notePermissions } from "./permission.ts";
 import { WORK_WATCHES } from "./problems.ts";
+import { restatedRules } from "./rules.ts";
 
 /**
  * Gives the turn its messages. They are put together now and not when the job was queued, so that they hold only what
@@ -65,6 +66,7 @@ export function beginTurn(step: ChangeStep, run: Run, agent: AgentName): boolean
       : null,
     preface,
   };
+  if (hasPrompt) preface.unshift(...restatedRules(step));
   return true;
 }
 

@@ -1,0 +1,1 @@
+export const MAX_RULE_LENGTH = 300;
