@@ -141,9 +141,9 @@ async function warningsOn(git: Git, given: string, tree: string, leftOut: string
 }
 
 function shortened(changes: HandedChanges): HandedChanges {
-  const fit = (lines: string[]): string[] =>
+  const shown = (lines: string[]): string[] =>
     lines.slice(0, MAX_REPORT_ITEMS).map((line) => clip(line, MAX_REPORT_LINE));
-  return { ...changes, commits: fit(changes.commits), files: fit(changes.files) };
+  return { ...changes, commits: shown(changes.commits), files: shown(changes.files) };
 }
 
 /** The checkout's files and branches stay as they are, whatever comes of it. */

@@ -6,9 +6,9 @@ import { BRIEFING_TOOL } from "./briefing.ts";
 import { CHECKOUT_TOOLS } from "./checkouts.ts";
 import { DECISION_TOOLS } from "./decisions.ts";
 import { DIGEST_TOOL } from "./digest.ts";
-import { SCHEDULE_TOOLS } from "./schedules.ts";
-import { RUNNERS_TOOL } from "./runners.ts";
 import { RULE_TOOLS } from "./rules.ts";
+import { RUNNERS_TOOL } from "./runners.ts";
+import { SCHEDULE_TOOLS } from "./schedules.ts";
 import { SESSION_TOOLS } from "./sessions.ts";
 import { OUTSIDE_TEXT } from "./tool.ts";
 
@@ -17,7 +17,16 @@ const INSTRUCTIONS = `Rondo takes issues to merged pull requests with coding age
 /** Serves until standard input ends. Each call looks for Rondo's server anew, so that may start later. */
 export async function serveMcp(): Promise<void> {
   const server = new McpServer({ name: "rondo", version }, { instructions: INSTRUCTIONS });
-  const tools = [...SESSION_TOOLS, ...CHECKOUT_TOOLS, ...DECISION_TOOLS, ...RULE_TOOLS, BRIEFING_TOOL, ...SCHEDULE_TOOLS, DIGEST_TOOL, RUNNERS_TOOL];
+  const tools = [
+    ...SESSION_TOOLS,
+    ...CHECKOUT_TOOLS,
+    ...DECISION_TOOLS,
+    ...RULE_TOOLS,
+    BRIEFING_TOOL,
+    ...SCHEDULE_TOOLS,
+    DIGEST_TOOL,
+    RUNNERS_TOOL,
+  ];
   for (const { name, run, ...config } of tools) {
     server.registerTool(name, config, async (input) => {
       const data = await run(input);

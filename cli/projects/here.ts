@@ -11,7 +11,7 @@ export interface ProjectPlace {
   node: string | null;
 }
 
-interface GitRemote {
+interface CheckoutRemote {
   name: string;
   address: string;
 }
@@ -22,7 +22,7 @@ function checkoutHere(): Promise<LocalRepository | null> {
 }
 
 /** Each address both as it is written, and as git rewrites it with `insteadOf`. */
-async function remotesOf({ git }: LocalRepository): Promise<GitRemote[]> {
+async function remotesOf({ git }: LocalRepository): Promise<CheckoutRemote[]> {
   const [written, rewritten] = await Promise.all([
     git.ask(["config", "--get-regexp", "^remote\\..*\\.(push)?url$"]),
     git.ask(["remote", "--verbose"]),
@@ -82,7 +82,7 @@ export async function projectsHere<Project extends ProjectPlace>(projects: Proje
 
   const { root, main } = checkout;
   const remotes = await remotesOf(checkout);
-  const withRemote = (some: GitRemote[]): Project[] =>
+  const withRemote = (some: CheckoutRemote[]): Project[] =>
     projects.filter(({ repo }) => some.some(({ address }) => isSameRepository(address, repo, main)));
   const bestFirst = [
     projectsAround(projects, here, root),

@@ -202,5 +202,10 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
 
   const prompt = rest || null;
   if (onPull) await adopt(writer, id, prompt, await requester());
-  else await spawn(writer, { ...options, issue_id: id, prompt }, { ...(await requester()), startsByItself: true });
+  else
+    await spawn(
+      writer,
+      { ...options, issue_id: id, prompt },
+      { ...(await requester()), startsByItself: true },
+    );
 }

@@ -267,7 +267,9 @@ it("brings rules and an open proposal through a backup", async () => {
   await cli("backup", "all");
 
   const team = await newOrganization(rondo, { projects: [{ name, repo: "/srv/git/app.git" }] });
-  expect(await rondo.cli(["restore", "all"], { env: { RONDO_TOKEN: team.token } })).toMatchObject({ code: 0 });
+  expect(await rondo.cli(["restore", "all"], { env: { RONDO_TOKEN: team.token } })).toMatchObject({
+    code: 0,
+  });
   await team.data("POST", `/decisions/${id}/approve`, {});
 
   const session = await team.spawn(name);

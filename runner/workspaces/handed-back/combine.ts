@@ -5,7 +5,7 @@ import { setEntries } from "../contents/staging.ts";
 import { changesBetween, type FileChange, pathsOf } from "../contents/trees.ts";
 import type { WorkState, Workspace } from "../workspace.ts";
 
-export interface Sides {
+export interface HandbackSides {
   /** What the person started from. */
   given: WorkState;
   /** What they made of it. */
@@ -28,7 +28,7 @@ export function treeOf(git: Git, commit: string): Promise<string> {
   return git.run(["rev-parse", `${commit}^{tree}`]);
 }
 
-async function hasOwnWork(workspace: Workspace, { given, theirs, ours }: Sides): Promise<boolean> {
+async function hasOwnWork(workspace: Workspace, { given, theirs, ours }: HandbackSides): Promise<boolean> {
   const { git, published } = workspace;
   if (ours.head === given.head && ours.tree === given.tree) return false;
   if (ours.tree !== (await treeOf(git, ours.head))) return true;
@@ -38,7 +38,7 @@ async function hasOwnWork(workspace: Workspace, { given, theirs, ours }: Sides):
 
 async function findLaterPush(
   workspace: Workspace,
-  { given, theirs, ours }: Sides,
+  { given, theirs, ours }: HandbackSides,
   remoteTip: string | null,
 ): Promise<string | null> {
   const { git, published } = workspace;
@@ -54,7 +54,7 @@ async function findLaterPush(
 }
 
 /** The tree from which the workspace's own changes are counted. */
-async function commonTree(git: Git, { given, ours }: Sides): Promise<string> {
+async function commonTree(git: Git, { given, ours }: HandbackSides): Promise<string> {
   if (await git.contains(ours.head, given.head)) return given.tree;
   const shared = await git.ask(["merge-base", ours.head, given.head]);
   return shared ? treeOf(git, shared) : given.tree;
@@ -69,7 +69,7 @@ function foldersOf(path: string): string[] {
 async function mergeTrees(
   workspace: Workspace,
   common: string,
-  { theirs, ours }: Sides,
+  { theirs, ours }: HandbackSides,
 ): Promise<{ tree: string; overruled: string[] }> {
   const { git } = workspace;
   const [own, persons, differing] = await Promise.all([
@@ -100,7 +100,7 @@ async function mergeTrees(
 /** The person's history and files come first. What the workspace has besides is added to them. */
 export async function combine(
   workspace: Workspace,
-  sides: Sides,
+  sides: HandbackSides,
   remoteTip: string | null,
 ): Promise<Combination> {
   const { git } = workspace;

@@ -11,7 +11,7 @@ import { readStatus, stageSource } from "../contents/staging.ts";
 import { WITHOUT_LOST_LFS_FILES } from "../repository/lfs.ts";
 import { keepCommit } from "../rescue.ts";
 import type { WorkState, Workspace } from "../workspace.ts";
-import { type Combination, combine, type Sides, treeOf } from "./combine.ts";
+import { type Combination, combine, type HandbackSides, treeOf } from "./combine.ts";
 
 const MAX_REMEMBERED_COMMITS = 1000;
 
@@ -94,7 +94,7 @@ async function keepOwnWork(
  */
 async function noteHistory(
   workspace: Workspace,
-  { given, theirs, ours }: Sides,
+  { given, theirs, ours }: HandbackSides,
   { laterPush }: Combination,
   remoteTip: string | null,
 ): Promise<void> {

@@ -7,7 +7,10 @@ const MAX_TASK_IN_BRIEFING = 30_000;
 
 /** What a new session is to be. Each purpose has a function that makes one. */
 export interface Origin<State extends PurposeState = PurposeState>
-  extends Pick<Session<State>, "title" | "task" | "role" | "branch" | "purpose" | "owner" | "order" | "requestedBy"> {
+  extends Pick<
+    Session<State>,
+    "title" | "task" | "role" | "branch" | "purpose" | "owner" | "order" | "requestedBy"
+  > {
   /** In place of the project's `default_branch`. */
   base?: string | null;
   /** In place of the project's agent. */

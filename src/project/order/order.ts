@@ -36,9 +36,18 @@ function isMisread({ on, isStated, url }: Dependency, home?: IssueRef): boolean 
 }
 
 /** What cannot be read is not met. Null for words that turn out to name no issue. */
-async function read(writer: Writer, { on, isStated }: Wanted, since: number, home?: IssueRef, known?: Dependency): Promise<Dependency | null> {
+async function read(
+  writer: Writer,
+  { on, isStated }: Wanted,
+  since: number,
+  home?: IssueRef,
+  known?: Dependency,
+): Promise<Dependency | null> {
   try {
-    const dependency = { ...(await lookUp(writer, on, { since, withBlockers: false }, home)).dependency, isStated };
+    const dependency = {
+      ...(await lookUp(writer, on, { since, withBlockers: false }, home)).dependency,
+      isStated,
+    };
     return isMisread(dependency, home) ? null : dependency;
   } catch (error) {
     const name = "session" in on ? on.session : nameOf(on.issue, home);

@@ -3,11 +3,11 @@ import { Refusal } from "../../core/model/refusal.ts";
 import type { SessionView } from "../../core/model/session/session.ts";
 import { newStack } from "../../core/purposes/change/stack/stack.ts";
 import { tipOf } from "../../core/purposes/change/state/change.ts";
-import type { Parent, Stack } from "../../core/purposes/change/state/stack.ts";
+import type { Stack, StackParent } from "../../core/purposes/change/state/stack.ts";
 import type { Writer } from "../writer.ts";
 import { carrierOf, findIssue, onSession } from "./lookup.ts";
 
-function parentFrom(writer: Writer, view: SessionView): Parent {
+function parentFrom(writer: Writer, view: SessionView): StackParent {
   const live = writer.sessions.change(view.id);
   return {
     ...onSession(view.id, view),
@@ -40,7 +40,7 @@ export async function stackIn(
 ): Promise<{ order?: Order; stack?: Stack }> {
   if (!order)
     throw new Refusal(400, "Invalid stack: there is nothing to stack on. Name a session with `--after`");
-  const found: { dependency: Dependency; parent: Parent }[] = [];
+  const found: { dependency: Dependency; parent: StackParent }[] = [];
   for (const dependency of order.dependencies) {
     const view = await makerOf(writer, dependency);
     if (view) found.push({ dependency, parent: parentFrom(writer, view) });

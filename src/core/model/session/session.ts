@@ -5,9 +5,9 @@ import { evidenceSchema, proofSchema } from "../evidence/evidence.ts";
 import { surroundingsSchema } from "../protocol/job.ts";
 import { agentConfigSchema, agentNameSchema, chosenAgentSchema } from "../settings/agents/agent.ts";
 import { ACTIVITIES, EXIT_REASONS, STATUSES } from "../status.ts";
-import { dependencySchema, MAX_DEPENDENCIES } from "./dependency.ts";
-import { checkoutViewSchema } from "./checkout.ts";
 import { isIssueUrl } from "../web-page.ts";
+import { checkoutViewSchema } from "./checkout.ts";
+import { dependencySchema, MAX_DEPENDENCIES } from "./dependency.ts";
 import { needSchema, nextStepSchema } from "./need.ts";
 
 const textSchema = z.string().regex(/\S/, "It is empty");
@@ -51,11 +51,6 @@ export const spawnRequestSchema = z
       .string()
       .regex(/^[^\p{Cc}]{1,64}$/u, "A role is one line of up to 64 characters")
       .nullish(),
-    agent: z.string().nullish(),
-    model: z.string().nullish(),
-    draft: z.boolean().nullish(),
-    after: z.array(z.string()).nullish(),
-    stack: z.boolean().nullish(),
   })
   .refine((request) => request.issue_id || request.prompt, "Give an issue_id, a prompt, or both");
 

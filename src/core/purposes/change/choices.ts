@@ -1,6 +1,6 @@
 import { Refusal } from "../../model/refusal.ts";
 import type { AgentName } from "../../model/settings/agents/agent.ts";
-import { matchesPattern } from "../../model/settings/policies/choices.ts";
+import { matchesPattern } from "../../model/settings/agents/allow.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 
 /** What a person has chosen for one session, in place of the project's settings. */

@@ -18,7 +18,7 @@ import { onPullUnreadable, type PullUnreadable } from "./pull/poll.ts";
 import { heardPosts, openPosts, unansweredRemark } from "./pull/reviewers.ts";
 import { onParentGone, onParentRead, waiveParent } from "./stack/stack.ts";
 import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
-import type { Parent } from "./state/stack.ts";
+import type { StackParent } from "./state/stack.ts";
 import { interruptTurn, ringRunner } from "./turn/mid-turn.ts";
 import { type CheckoutInput, cancelCheckout, checkOut, handBack, leaveCheckout } from "./work/checkout.ts";
 import { acceptReview } from "./work/model-review.ts";
@@ -38,7 +38,7 @@ export type ChangeInput =
   | { type: "issue_checked"; isOwn: boolean }
   | { type: "issue_shared" }
   | { type: "parent_gone" }
-  | { type: "parent_read"; parent: Parent }
+  | { type: "parent_read"; parent: StackParent }
   | { type: "overlap"; other: string; paths: string[] };
 
 function resetRounds({ purpose: { modelReview } }: ChangeStep): void {

@@ -1,6 +1,6 @@
 import type { Waiting } from "../../fleet/ticket.ts";
-import type { Dependency } from "../../model/live/order.ts";
 import type { ForgeAccount } from "../../model/account/person.ts";
+import type { Dependency } from "../../model/live/order.ts";
 import type { Alert } from "../../model/money/budget.ts";
 import type { Report } from "../../model/protocol/report.ts";
 import type { Sighting } from "../../model/pull.ts";

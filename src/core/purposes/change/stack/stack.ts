@@ -9,16 +9,16 @@ import { emit } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
 import { lengthOf, reached } from "../../../session/step/timers.ts";
 import { type ChangeStep, isAtRest } from "../state/change.ts";
-import type { Parent, Stack } from "../state/stack.ts";
+import type { Stack, StackParent } from "../state/stack.ts";
 
 const MAX_TIPS = 50;
 
 /** The parent is read again at once, since it may have changed before the session was there to be cued. */
-export function newStack(parent: Parent): Stack {
+export function newStack(parent: StackParent): Stack {
   return { parent, tips: parent.head ? [parent.head] : [], readAt: 0 };
 }
 
-export function onParentRead(step: ChangeStep, { parent }: { parent: Parent }): void {
+export function onParentRead(step: ChangeStep, { parent }: { parent: StackParent }): void {
   const { stack } = step.purpose;
   if (!stack || stack.move || step.session.end) return;
   const isNew =

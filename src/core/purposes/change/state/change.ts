@@ -11,7 +11,7 @@ import type { ProjectSettings } from "../../../model/settings/settings.ts";
 import { closingNothing } from "../../../model/text/markdown.ts";
 import type { Author, Step } from "../../../session/step/purpose.ts";
 import type { Pull } from "./pull.ts";
-import type { Parent, Stack } from "./stack.ts";
+import type { Stack, StackParent } from "./stack.ts";
 
 /** The state of a session in which an agent changes code, until that is merged or handed over. */
 export interface Change {
@@ -27,7 +27,7 @@ export interface Change {
   chosenDraft?: boolean;
   stack?: Stack;
   /** The session that it was stacked on, until the work moved. */
-  formerParent?: Parent;
+  formerParent?: StackParent;
   /** The name of the schedule that it is a run of. */
   schedule?: string;
 

@@ -5,7 +5,7 @@ import type { Dependency } from "../../../model/live/order.ts";
  * parent has merged. The stack is deleted once the work has moved on from there, and nothing is merged before that.
  */
 export interface Stack {
-  parent: Parent;
+  parent: StackParent;
   /** The commits at which the parent's branch has been seen, oldest first. None of them is this session's own. */
   tips: string[];
   /** The parent's tip for which a turn was last asked. */
@@ -20,7 +20,7 @@ export interface Stack {
 }
 
 /** A session that others are stacked on, as it was last read. */
-export interface Parent extends Dependency {
+export interface StackParent extends Dependency {
   on: { session: string };
   branch: string;
   base: string;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { agentNameSchema } from "../agents/agent.ts";
+import { agentNameSchema } from "./agent.ts";
 
 const patternsSchema = z.array(z.string().min(1).max(200)).max(100);
 
