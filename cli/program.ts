@@ -23,6 +23,7 @@ import { addNodeCommands } from "./commands/node.ts";
 import { addNotifyCommands } from "./commands/notify.ts";
 import { addOpenCommand } from "./commands/open.ts";
 import { addHookCommands, addOrchestratorCommands } from "./commands/orchestrator.ts";
+import { addPauseCommands } from "./commands/pause.ts";
 import { addPlanCommands } from "./commands/plan.ts";
 import { addReviewCommands } from "./commands/review.ts";
 import { addRuleCommands } from "./commands/rules.ts";
@@ -55,6 +56,7 @@ const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
     addSessionCommands,
     addInboxCommands,
     addDigestCommand,
+    addPauseCommands,
     addTuiCommand,
     addDashboardCommand,
   ],

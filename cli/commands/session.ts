@@ -27,6 +27,11 @@ const ACTIONS = [
     done: "Resumed",
     description: "End a pause. Changes made meanwhile are checked and pushed",
   },
+  {
+    name: "start",
+    done: "Started",
+    description: "Let a session go on without waiting for its dependencies or the brake",
+  },
 ] as const;
 
 async function info(id: string, options: OutputOptions): Promise<void> {

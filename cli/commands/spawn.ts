@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { AGENT_OPTION } from "../backlog/options.ts";
 import { FOLLOW_OPTION } from "../sessions/follow.ts";
 import { spawn } from "../sessions/spawn.ts";
-import { listOf, nonEmpty, sessionReferences } from "../usage.ts";
+import { listOf, nonEmpty } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
 
 export function addSpawnCommand(program: Command): void {
@@ -31,7 +31,12 @@ export function addSpawnCommand(program: Command): void {
     .option(...AGENT_OPTION)
     .option("--model <name>", "the agent's model (default: the project's)", nonEmpty)
     .option("--draft", "open the pull request as a draft")
-    .option("--after <session>", "wait until this session has merged; may be repeated", sessionReferences)
+    .option("--no-draft", "open it ready for review, also where the project opens drafts")
+    .option(
+      "--after <session>",
+      "wait until this session, issue or pull request has merged; may be repeated",
+      listOf(nonEmpty),
+    )
     .option("--stack", "do not wait for that merge: start at once, on the other session's branch")
     .option(...FOLLOW_OPTION)
     .action(spawn);

@@ -6,6 +6,7 @@ import { BRIEFING_TOOL } from "./briefing.ts";
 import { CHECKOUT_TOOLS } from "./checkouts.ts";
 import { DECISION_TOOLS } from "./decisions.ts";
 import { DIGEST_TOOL } from "./digest.ts";
+import { PAUSE_TOOLS } from "./pauses.ts";
 import { RULE_TOOLS } from "./rules.ts";
 import { RUNNERS_TOOL } from "./runners.ts";
 import { SCHEDULE_TOOLS } from "./schedules.ts";
@@ -25,6 +26,7 @@ export async function serveMcp(): Promise<void> {
     BRIEFING_TOOL,
     ...SCHEDULE_TOOLS,
     DIGEST_TOOL,
+    ...PAUSE_TOOLS,
     RUNNERS_TOOL,
   ];
   for (const { name, run, ...config } of tools) {

@@ -62,9 +62,9 @@ const spawnInput = z.strictObject({
   model: z.string().optional().describe("The agent's model. Default: the project's"),
   draft: z.boolean().optional().describe("Open the pull request as a draft"),
   after: z
-    .array(sessionReferenceSchema)
+    .array(z.union([z.string(), z.int()]))
     .optional()
-    .describe("Sessions that must have merged before it starts"),
+    .describe("Sessions, issues or pull requests that must have merged before it starts"),
   stack: z
     .boolean()
     .optional()
@@ -166,6 +166,18 @@ export const SESSION_TOOLS = [
       const project_id =
         project ?? (await projectForTask(client, fields.issue_id?.toString(), "with `project`"));
       return { session: await dataOf(client.sessions.$post({ json: { project_id, ...fields } })) };
+    },
+  }),
+  tool({
+    name: "rondo_start_session",
+    title: "Start a waiting session now",
+    description: `Lets a session go on without waiting for its dependencies or the brake. It then spends money. ${OUTSIDE_TEXT}`,
+    inputSchema: z.strictObject(named),
+    annotations: ADDS,
+    async run({ session_id, project }) {
+      const client = await connect();
+      const id = await findSessionId(client, session_id, "change", project);
+      return { session: await dataOf(client.sessions[":id"].start.$post({ param: { id } })) };
     },
   }),
   tool({

@@ -1,6 +1,7 @@
 import { requesterText } from "../../src/core/model/account/person.ts";
 import type { StoredEvent } from "../../src/core/model/event/event.ts";
 import { findingPlace } from "../../src/core/model/evidence/finding.ts";
+import { DEPENDENCY_WORDS } from "../../src/core/model/live/order.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import type { Status } from "../../src/core/model/status.ts";
@@ -118,6 +119,11 @@ function wholeText(heading: string, text: string | null): Line[] {
   ];
 }
 
+function dependencyText({ dependencies = [] }: SessionView, isStack: boolean): string {
+  const some = dependencies.filter(({ is_stack }) => is_stack === isStack);
+  return some.map(({ name, state }) => `${name} (${DEPENDENCY_WORDS[state]})`).join(", ");
+}
+
 export function sessionDetails(session: SessionView, events: StoredEvent[]): Line[] {
   const { metrics } = session;
   const fields = {
@@ -130,9 +136,13 @@ export function sessionDetails(session: SessionView, events: StoredEvent[]): Lin
     "Needs you": session.attention,
     "Requested by": session.requested_by && requesterText(session.requested_by),
     Agent: session.agent_name,
+    Model: session.model,
     Role: session.role,
     Issue: session.issue_id,
     Branch: session.branch,
+    Base: session.base,
+    "Stacked on": dependencyText(session, true),
+    After: dependencyText(session, false),
     [wordsAt(session.pr_url).heading]: session.pr_url,
     CI: session.ci && `${session.ci} (runs: ${metrics.ci_runs}, failures: ${metrics.ci_failures})`,
     Review: session.review,

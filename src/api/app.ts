@@ -34,7 +34,6 @@ import { sessionCommandRoutes } from "./sessions/commands.ts";
 import { digestRoutes } from "./sessions/digest.ts";
 import { eventRoutes } from "./sessions/events.ts";
 import { sessionRoutes } from "./sessions/sessions.ts";
-import { sessionStartRoutes } from "./sessions/start.ts";
 import { transcriptRoutes } from "./sessions/transcripts.ts";
 import { sessionWorkRoutes } from "./sessions/work.ts";
 
@@ -44,7 +43,6 @@ const v1 = routes()
   .route("/", lookupRoutes)
   .route("/", sessionRoutes)
   .route("/", sessionCommandRoutes)
-  .route("/", sessionStartRoutes)
   .route("/", sessionWorkRoutes)
   .route("/", checkoutRoutes)
   .route("/", transcriptRoutes)

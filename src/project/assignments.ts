@@ -93,5 +93,7 @@ export async function startSession(writer: Writer, itemId: string | null, id: st
       throw new HttpError(503, `Session ${last.id} has not yet given up the branch ${origin.branch}`);
     requireFree(writer, origin);
   }
-  writer.spawn({ ...origin, id, order, ...person });
+  // An issue that was taken up on the forge, by a label or a comment, passes the brake before it is planned.
+  const startsByItself = account !== undefined && !milestone && work?.purpose === "plan";
+  writer.spawn({ ...origin, id, order, startsByItself, ...person });
 }

@@ -2,7 +2,6 @@ import { isWorking } from "../core/backlog/board/state.ts";
 import type { Person, RequestedBy } from "../core/model/account/person.ts";
 import { branchName } from "../core/model/branch.ts";
 import type { Issue } from "../core/model/issue.ts";
-import type { Awaited } from "../core/model/live/order.ts";
 import type { PullOutline } from "../core/model/pull.ts";
 import { wordsIn } from "../core/model/pull-words.ts";
 import { Refusal } from "../core/model/refusal.ts";
@@ -11,7 +10,6 @@ import { fullName } from "../core/model/settings/repositories.ts";
 import { requireAllowed } from "../core/purposes/change/choices.ts";
 import { adoptionOrigin, changeOrigin, titleOf } from "../core/purposes/change/origin.ts";
 import { type AnyPurpose, tiesIn } from "../core/purposes/index.ts";
-import { refAt, refIn } from "../core/session/holds/mentions.ts";
 import type { Origin } from "../core/session/spawn.ts";
 import { organizationObject } from "../durable/remote.ts";
 import { errorMessage, httpErrorIn, isTimeout, NOT_FOUND_CAUSES } from "../retry/transient.ts";
@@ -19,6 +17,7 @@ import { randomId } from "../store/vault/secrets.ts";
 import { refuseSharedBranch, requireUsableBranches } from "./branches.ts";
 import { fetchNamedIssue } from "./issue-url.ts";
 import type { Idempotency } from "./memory.ts";
+import { awaitedOf } from "./order/after.ts";
 import { orderFor } from "./order/order.ts";
 import { stackIn } from "./order/stacks.ts";
 import { withCredit } from "./people.ts";
@@ -104,13 +103,6 @@ export async function spawn(
   return spawnWith(writer, issue, request, await withCredit(writer, requester));
 }
 
-/** An entry of `after` is a session's id, unless it is written as an issue or a pull request. */
-function awaitedOf(text: string, issue: Issue | null): Awaited {
-  const home = issue && refAt(issue.url);
-  const ref = home ? refIn(text, home) : refAt(text);
-  return ref ? { issue: ref } : { session: text };
-}
-
 export async function spawnWith(
   writer: Writer,
   issue: Issue | null,
@@ -118,8 +110,8 @@ export async function spawnWith(
   requester: Requester,
 ): Promise<string> {
   const { base, role, agent, model, draft } = request;
-  const after = request.after?.map((text) => awaitedOf(text, issue));
-  const place = await orderFor(writer, issue, after)
+  const place = await Promise.all(request.after?.map((text) => awaitedOf(writer, text, issue)) ?? [])
+    .then((after) => orderFor(writer, issue, after))
     .then((order) => (request.stack ? stackIn(writer, order) : { order }))
     .catch((error: unknown) => Promise.reject(unreachable("What it has to wait for", error)));
 

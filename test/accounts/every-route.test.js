@@ -49,7 +49,9 @@ const MEMBERS_CHANGE = [
   "DELETE /sessions/{id}",
   "POST /sessions",
   "POST /sessions/adopt",
-  ...["accept", "merge", "pause", "restore", "resume", "retry", "send"].map(
+  "POST /pause",
+  "POST /resume",
+  ...["accept", "merge", "pause", "restore", "resume", "retry", "send", "start"].map(
     (name) => `POST /sessions/{id}/${name}`,
   ),
   ...["approve", "skip"].map((name) => `POST /items/{id}/${name}`),

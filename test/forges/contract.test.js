@@ -100,6 +100,20 @@ describe.concurrent.for(NAMES)("the forge %s", (name) => {
     expect((await repo.pulls())[0].body).toBe("Part of #9\n\nSigned by Rondo");
   });
 
+  it("has a pull request go into another branch", async ({ expect }) => {
+    const { repo, forge } = await newRepository(name);
+    await repo.push("parent", { "parent.js": "parent\n" });
+    await repo.push("work", CHANGE);
+    const { id } = await forge.openPull(
+      { branch: "work" },
+      { base: "parent", title: "Count", body: "", draft: false },
+    );
+
+    await forge.retarget(id, "main");
+
+    expect((await forge.readPull(id, KNOWN)).facts).toMatchObject({ state: "open", base: "main" });
+  });
+
   it("opens no draft because of a title", async ({ expect }) => {
     const { repo, forge } = await newRepository(name);
     for (const [branch, title] of [

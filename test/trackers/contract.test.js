@@ -56,6 +56,32 @@ describe.concurrent.for(PLUGINS)("the tracker %s", (plugin) => {
     expect(prompt.match(/Note \w+/g)).toEqual(["Note first", "Note second"]);
   });
 
+  it("has an issue wait for one that blocks it and for one that its text names", async () => {
+    const { place, project } = await tracked();
+    const [related, named] = [await place.open({ title: "Related" }), await place.open({ title: "Named" })];
+    const issue_id = await place.open({
+      title: "Last",
+      body: `Depends on ${named.replace(/^(?=\d)/, "#")}.`,
+    });
+    await place.block(issue_id, related);
+
+    const { id, dependencies, next } = await project.spawn({ issue_id });
+
+    expect(next.reason).toBe("dependency");
+    expect(dependencies).toMatchObject([
+      { issue_id: related, title: "Related", state: "waiting" },
+      { issue_id: named, title: "Named", state: "waiting" },
+    ]);
+    expect((await project.spawn({ issue_id: related })).dependencies).toBeUndefined();
+
+    await place.close(named);
+    await rondo.data("POST", `/sessions/${id}/retry`);
+    await rondo.waitFor(
+      id,
+      (session) => session.dependencies.map(({ state }) => state).join() === "waiting,met",
+    );
+  });
+
   it("tells an issue that is missing from one that cannot be read", async () => {
     const [usable, refused] = await Promise.all([tracked(), tracked({ hasWrongKey: true })]);
     await usable.place.open({ title: "Another" });

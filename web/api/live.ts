@@ -17,6 +17,7 @@ const OUTDATED_BY: [eventTypes: RegExp, key: string][] = [
   [/^StatusChanged/, "costs"],
   [/^(StatusChanged|SessionSpawned)/, "filtered"],
   [/^(Decision|Rule)/, "rules"],
+  [/^Work/, "pauses"],
   [/^Node/, "runners"],
 ];
 

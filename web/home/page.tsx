@@ -10,6 +10,7 @@ import { Loaded } from "../ui/states.tsx";
 import { FilterChoices, FilteredSessions, useHomeFilter } from "./filter.tsx";
 import { FirstRun } from "./first-run.tsx";
 import { needsOf, type RankedNeed } from "./needs.ts";
+import { PauseButton, Pauses } from "./pauses.tsx";
 import { byStage } from "./stages.ts";
 
 const ENDED_AT_FIRST = 10;
@@ -21,19 +22,27 @@ export function HomePage(): ReactNode {
   const isNew = sessions.data?.length === 0 && decisions.data?.length === 0;
   const title = isNew ? "Get started" : "Home";
   const tabTitle = needs.length > 0 ? `(${needs.length}) Needs you` : title;
-  const heading = { title, tabTitle, actions: !isNew && <FilterChoices /> };
+  const actions = (
+    <>
+      <FilterChoices />
+      <PauseButton />
+    </>
+  );
+  const heading = { title, tabTitle, actions: !isNew && actions };
   const filter = useHomeFilter();
   useRowKeys();
 
   if (filter) {
     return (
       <Page {...heading}>
+        <Pauses />
         <FilteredSessions filter={filter} />
       </Page>
     );
   }
   return (
     <Page {...heading}>
+      <Pauses />
       <Loaded query={sessions} what="the sessions">
         {(all) => (
           <>

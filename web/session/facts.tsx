@@ -1,13 +1,15 @@
 import type { ReactNode } from "react";
 import { requesterText } from "../../src/core/model/account/person.ts";
 import type { Proof } from "../../src/core/model/evidence/evidence.ts";
+import { DEPENDENCY_WORDS } from "../../src/core/model/live/order.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
+import type { DependencyView } from "../../src/core/model/session/dependency.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { ACTIVITY_LABELS, CI_LOOKS, ProjectName, PullLink, REVIEW_LOOKS } from "../sessions/badges.tsx";
 import { Badge, type Look } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { SessionLink } from "../ui/links.tsx";
-import { Prose } from "../ui/text.tsx";
+import { OutsideLink, Prose } from "../ui/text.tsx";
 import { Age, formatDuration } from "../ui/time.tsx";
 import { CheckoutPanel } from "./checkout.tsx";
 
@@ -29,6 +31,24 @@ function Fact({ name, mono, children }: { name: string; mono?: boolean; children
   );
 }
 
+function Dependencies({ name, some }: { name: string; some: DependencyView[] }): ReactNode {
+  return (
+    <Fact name={name}>
+      {some.length > 0 &&
+        some.map(({ name: written, session_id, url, title, state }) => (
+          <div key={written}>
+            {session_id ? (
+              <SessionLink id={session_id}>{title ?? written}</SessionLink>
+            ) : (
+              <OutsideLink href={url}>{title ? `${written} ${title}` : written}</OutsideLink>
+            )}{" "}
+            <span className="muted">({DEPENDENCY_WORDS[state]})</span>
+          </div>
+        ))}
+    </Fact>
+  );
+}
+
 function count(value: number): string | null {
   return value > 0 ? value.toLocaleString() : null;
 }
@@ -38,7 +58,7 @@ function duration(secs: number | null): string | null {
 }
 
 export function Facts({ session }: { session: SessionView }): ReactNode {
-  const { metrics, ci, review, overlaps, shared_terminal, archived_at, proof } = session;
+  const { metrics, ci, review, overlaps, shared_terminal, archived_at, proof, dependencies = [] } = session;
   const stops = session.evidence?.open_stops ?? 0;
   const failed = metrics.ci_failures > 0 ? ` (${metrics.ci_failures} failed)` : "";
   return (
@@ -51,6 +71,11 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
         <Fact name="Branch" mono>
           {session.branch}
         </Fact>
+        <Fact name="Base" mono>
+          {session.base ?? null}
+        </Fact>
+        <Dependencies name="Stacked on" some={dependencies.filter(({ is_stack }) => is_stack)} />
+        <Dependencies name="After" some={dependencies.filter(({ is_stack }) => !is_stack)} />
         <Fact name={wordsAt(session.pr_url).heading}>
           {session.pr_number !== null && <PullLink session={session} />}
         </Fact>
@@ -70,6 +95,7 @@ export function Facts({ session }: { session: SessionView }): ReactNode {
       <dl>
         <Fact name="Requested by">{session.requested_by ? requesterText(session.requested_by) : null}</Fact>
         <Fact name="Agent">{session.agent_name}</Fact>
+        <Fact name="Model">{session.model ?? null}</Fact>
         <Fact name="Role">{session.role}</Fact>
         <Fact name="Activity">{ACTIVITY_LABELS[session.activity]}</Fact>
         <Fact name="Workspace" mono>

@@ -38,6 +38,7 @@ const restore = action("restore", "Start an Exited session again in its workspac
 const retry = action("retry", "Take up every standing problem again, with all its retries");
 const pause = action("pause", "Stop the running turn, keeping its work, and start no other");
 const resume = action("resume", "End a pause. What was changed meanwhile is committed, checked and pushed");
+const start = action("start", "Let a session go on without waiting for its dependencies or the brake");
 
 const accept = route(forMembers, "post", "/sessions/{id}/accept", {
   summary: "Let the work go on whatever its review by a model has found, or else accept the guard's stops",
@@ -84,6 +85,7 @@ export const sessionCommandRoutes = routes()
   .openapi(retry, async (c) => ok(c, await command(c, { type: "retry" })))
   .openapi(pause, async (c) => ok(c, await command(c, { type: "pause" })))
   .openapi(resume, async (c) => ok(c, await command(c, { type: "resume" })))
+  .openapi(start, async (c) => ok(c, await command(c, { type: "start", by: c.var.userName })))
   .openapi(accept, async (c) => {
     const { commit } = c.req.valid("query");
     return ok(c, await command(c, { type: "accept", commit, by: c.var.userName }));

@@ -44,7 +44,7 @@ export async function createRepository(
     cloneUrl: `${site.url}/${fullName}.git`,
     barePath,
     api: call,
-    ...issueActions(access),
+    ...issueActions(access, name),
     ...codeActions(access, barePath),
     ...reviewActions(access),
     ...settingActions(access),
@@ -61,7 +61,7 @@ export async function createRepository(
   return { ...repo, logsUrl };
 }
 
-function issueActions({ call, get, list }) {
+function issueActions({ call, get, list }, name) {
   /** Gitea takes labels and milestones by their ids, so one that is new is made first. */
   async function idOf(path, key, fields) {
     const known = (await list(path)).find((each) => each[key] === fields[key]);
@@ -78,6 +78,8 @@ function issueActions({ call, get, list }) {
         labels: await labelIds(labels),
         milestone: milestone && (await idOf("/milestones", "title", { title: milestone })),
       }),
+    block: (number, index) =>
+      call("maintainer", "POST", `/issues/${number}/dependencies`, { owner: OWNER, repo: name, index }),
     edit,
     close: (number, options) => edit(number, { ...options, state: "closed" }),
     comment: (number, body, { as = "maintainer" } = {}) =>

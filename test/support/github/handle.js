@@ -104,6 +104,10 @@ function issueActions(repo) {
       if (comment.thread) editLineComment(repo, comment, body);
       else editComment(repo, comment, as ? person(repo, as) : comment.user, body);
     },
+    block(number, blocker) {
+      const issue = issueOf(repo, number);
+      issue.blockers = [...(issue.blockers ?? []), issueOf(repo, blocker)];
+    },
     upload: (bytes) => upload(repo, bytes),
     label: (number, name, { as } = {}) =>
       addLabels(repo, issueOf(repo, number), person(repo, as), [name].flat()),

@@ -53,6 +53,11 @@ export function projectHandle(project, fail) {
       project.uploads = new Map(project.uploads).set(path, bytes);
       return path;
     },
+    blockIssue(iid, blockerIid) {
+      const [blocked, blocker, id] = [issueOf(iid), issueOf(blockerIid), site.nextId()];
+      blocked.links = [...(blocked.links ?? []), { id, issue: blocker, type: "is_blocked_by" }];
+      blocker.links = [...(blocker.links ?? []), { id, issue: blocked, type: "blocks" }];
+    },
     deleteIssue: (iid) => void Object.assign(issueOf(iid), { isDeleted: true }),
 
     openMergeRequest({ branch, target = project.defaultBranch, files, isFork, as, ...params }) {

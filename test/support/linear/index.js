@@ -65,6 +65,7 @@ export async function startLinear({
       workspace.addComment(workspace.issue(id), { body }, workspace.authorOf(author)).id,
     label: (id, name) =>
       void workspace.updateIssue(workspace.issue(id), { addedLabelIds: [workspace.label(name).id] }),
+    relate: (id, type, other) => workspace.relate(workspace.issue(id), type, workspace.issue(other)),
     archive: (id, { trash = false } = {}) =>
       void workspace.change(workspace.issue(id), { archivedAt: workspace.now(), trashed: trash || null }),
     setState(id, name) {

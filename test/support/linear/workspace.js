@@ -121,6 +121,7 @@ export class Workspace {
       externalUserCreator: externalUser,
       comments: [],
       attachments: [],
+      inverseRelations: [],
     });
     team.issues.push(issue);
     return issue;
@@ -151,6 +152,11 @@ export class Workspace {
     const comment = this.#add(issue.comments, { id, body, issue, ...author });
     this.change(issue);
     return Object.assign(comment, { url: `${issue.url}#comment-${comment.id.slice(0, 8)}` });
+  }
+
+  /** A relation goes from `issue` to `relatedIssue`, for which it is an inverse one. */
+  relate(issue, type, relatedIssue) {
+    this.#add(relatedIssue.inverseRelations, { type, issue, relatedIssue });
   }
 
   /** An issue has one attachment for each URL: a second one updates the first. */

@@ -15,6 +15,7 @@ export async function startDriver() {
       open: async (issue) => String((await repo.openIssue(issue)).number),
       // A collaborator who can only read is the closest to a member of those whom Rondo must not hear.
       comment: (id, body, isMember) => repo.comment(id, body, { as: isMember ? "reviewer" : "reader" }),
+      block: (id, blocker) => repo.block(id, Number(blocker)),
       close: (id) => repo.close(id),
       isClosed: async (id) => (await repo.issue(id)).state === "closed",
       comments: async (id) => (await repo.comments(id)).map(({ body }) => body),

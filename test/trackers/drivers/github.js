@@ -16,6 +16,7 @@ export async function startDriver() {
       open: (issue) => String(repo.openIssue(issue).number),
       comment: (id, body, isMember) =>
         repo.comment(Number(id), body, { as: isMember ? "reviewer" : "stranger" }),
+      block: (id, blocker) => repo.block(Number(id), Number(blocker)),
       close: (id) => repo.close(Number(id)),
       isClosed: (id) => repo.issue(Number(id)).state === "closed",
       comments: (id) => repo.comments(Number(id)).map(({ body }) => body),

@@ -17,6 +17,7 @@ export async function startDriver() {
       open,
       // A Reporter is the closest to a member of those whom Rondo must not hear.
       comment: (id, body, isMember) => on(id).comment(body, { as: isMember ? "reviewer" : "reporter" }),
+      block: (id, blocker) => project.blockIssue(Number(id), Number(blocker)),
       close: (id) => on(id).close(),
       isClosed: (id) => project.issue(Number(id)).state === "closed",
       comments: (id) =>

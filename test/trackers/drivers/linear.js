@@ -15,6 +15,7 @@ export async function startDriver() {
       missingId: `${team}-999`,
       open,
       comment: (id, body, isMember) => linear.comment(id, body, isMember ? {} : { as: "guest", guest: true }),
+      block: (id, blocker) => linear.relate(blocker, "blocks", id),
       close: (id) => linear.setState(id, "Done"),
       isClosed: (id) => linear.issue(id).state === "Done",
       comments: (id) => linear.issue(id).comments.map(({ body }) => body),

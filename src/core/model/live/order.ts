@@ -34,6 +34,13 @@ export interface Order {
   doubtSince?: number;
 }
 
+export const DEPENDENCY_WORDS: Record<Dependency["state"], string> = {
+  waiting: "open",
+  met: "finished",
+  dead: "cannot be met",
+  waived: "no longer waited for",
+};
+
 export function keyOf(on: Awaited): string {
   if ("session" in on) return on.session;
   const { host, repository, id, isPull } = on.issue;

@@ -37,10 +37,15 @@ export const spawnRequestSchema = z
       .nullish()
       .describe("Whether the pull request opens as a draft. Default: the project's"),
     after: z
-      .array(z.string().trim().min(1, "It is empty").max(500))
+      .array(
+        z
+          .union([z.string(), z.int()])
+          .transform(String)
+          .pipe(z.string().trim().min(1, "It is empty").max(500)),
+      )
       .max(MAX_DEPENDENCIES)
       .nullish()
-      .describe("Sessions of any project that have to merge before this one starts"),
+      .describe("Sessions of any project, issues or pull requests that have to merge before this one starts"),
     stack: z
       .boolean()
       .nullish()

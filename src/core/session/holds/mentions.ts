@@ -1,23 +1,18 @@
 /** Finds what an issue says that it has to wait for. */
 import type { IssueRef } from "../../model/live/order.ts";
 import { visibleText } from "../../model/text/visible.ts";
-
-const ON_A_FORGE = /^\/(.+?)(?:\/-)?\/(issues|work_items|pulls?|merge_requests)\/(\d{1,10})(?:\/|$)/;
-const BY_KEY = /\/issue\/([A-Z][A-Z0-9]*-\d{1,10})(?:\/|$)/i;
+import { parsePage } from "../../model/web-page.ts";
 
 /** Null for an address that is not that of an issue or a pull request. */
 export function refAt(url: string): IssueRef | null {
-  if (!URL.canParse(url)) return null;
+  const page = parsePage(url);
+  if (!page) return null;
+  const { kind, home, id } = page;
   const { hostname: host, pathname } = new URL(url);
-  const [, path, kind = "", id] = ON_A_FORGE.exec(pathname) ?? [];
-  if (path && id) {
-    const isPull = /^(pull|merge)/.test(kind);
-    // Only a forge that writes `/-/` has nested groups. Any other may be served under a folder of its host.
-    const repository = pathname.includes("/-/") ? path : path.split("/").slice(-2).join("/");
-    return { host, repository: repository.toLowerCase(), id: String(Number(id)), ...(isPull && { isPull }) };
-  }
-  const key = BY_KEY.exec(pathname)?.[1];
-  return key ? { host, repository: "", id: key.toUpperCase() } : null;
+  if (!/^\d+$/.test(id)) return { host, repository: "", id };
+  // Only a forge that writes `/-/` has nested groups. Any other may be served under a folder of its host.
+  const repository = pathname.includes("/-/") ? home : home.split("/").slice(-2).join("/");
+  return { host, repository, id, ...(kind === "pull" && { isPull: true }) };
 }
 
 /** Reads `#12`, `!12`, `owner/repo#12`, `ENG-12` or an address, as written on the issue `home`. */

@@ -89,6 +89,9 @@ export const issueRoutes = {
     return { status: 201, body: issueShape(call.repo, issue) };
   },
 
+  "GET ~/issues/{issue_number}/dependencies/blocked_by": (call) =>
+    page(call, issueIn(call).blockers ?? [], (blocker) => issueShape(call.repo, blocker)),
+
   "GET ~/issues/{issue_number}/labels": labelsOf,
 
   "POST ~/issues/{issue_number}/labels": (call) => {

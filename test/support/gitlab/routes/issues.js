@@ -26,6 +26,20 @@ export const issueRoutes = {
     answer: (call) => ({ body: issueShape(issueOf(call)) }),
   },
 
+  // A link has a type as seen from the issue that is asked about. The list has no pages.
+  "GET ~/issues/:iid/links": {
+    answer(call) {
+      const readable = (issueOf(call).links ?? []).filter(({ issue }) => mayRead(issue, call.user));
+      return {
+        body: readable.map(({ issue, id, type }) => ({
+          ...issueShape(issue),
+          issue_link_id: id,
+          link_type: type,
+        })),
+      };
+    },
+  },
+
   "PUT ~/issues/:iid": {
     takes: "title description labels add_labels remove_labels state_event=close|reopen",
     answer(call) {
