@@ -13,6 +13,8 @@ const ENTRY = `
   export { Throttle } from "./src/durable/throttle.ts";
   export { Organization } from "./src/organization/organization.ts";
   export { Project } from "./src/project/project.ts";
+  export { storeOf } from "./src/store/database.ts";
+  export { replaceProjects } from "./src/store/projects/projects.ts";
   export { FORGES } from "./src/forges/index.ts";
 `;
 

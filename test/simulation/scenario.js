@@ -13,9 +13,17 @@ const RATES = {
 
 /**
  * What people set out to do, by the last two digits of the seed. All other seeds are about `sessions`.
- * Plans and milestones take several times as long to run, so few seeds have them.
+ * Plans, milestones and nights take several times as long to run, so few seeds have them.
  */
-const RARE_STORIES = { 0: "milestone", 25: "plan", 75: "plan", 10: "review", 40: "review", 70: "review" };
+const RARE_STORIES = {
+  ...{ 0: "milestone", 25: "plan", 75: "plan", 10: "review", 40: "review", 70: "review" },
+  ...{ 5: "night", 30: "night", 55: "night", 80: "night", 90: "night" },
+};
+
+export const BRAKE = { starts_per_hour: 2, awaiting_review: 3 };
+/** A run begins at 23:55 on the first of January. */
+export const DIGEST = { cron: "58 23 1 1 *", timezone: "UTC", notifiers: ["hook"] };
+const SCHEDULE = { name: "tidy", cron: "56-59 23 1 1 *", timezone: "UTC", prompt: "Tidy up" };
 
 export const STORIES = ["sessions", ...new Set(Object.values(RARE_STORIES))];
 
@@ -36,6 +44,8 @@ export function drawScenario(seed, random) {
   const rates = Object.entries(RATES).map(([name, rate]) => [name, rate * random.pick([0, 0.2, 1])]);
   const story = storyOf(seed);
   const hasBacklog = story === "plan" || story === "milestone";
+  const isNight = story === "night";
+  const slots = Array.from({ length: random.pick([1, 2, 2, 2, 2, 3]) }, () => random.between(1, 2));
   return {
     story,
     hasBacklog,
@@ -46,11 +56,13 @@ export function drawScenario(seed, random) {
     /** The mishaps come within this time. */
     busyMs: (hasBacklog ? 10 : 2) * MINUTE,
     sessions: Number(random.weighted(story === "sessions" ? { 1: 17, 2: 2, 3: 1 } : { 0: 9, 1: 1 })),
-    slots: Array.from({ length: random.pick([1, 2, 2, 2, 2, 3]) }, () => random.between(1, 2)),
+    slots,
+    personalRunner: isNight && slots.length > 1 && random.chance(0.5) ? "runner1" : null,
+    deletesBranches: isNight && random.chance(0.3),
     checks: random.pick([1, 1, 1, 2]),
     meddling: random.pick([0, 0, 0.1, 0.4]),
     hasMergeQueue: random.chance(0.1),
-    /** It is from before `external_ci`. */
+    /** It is from before `external_ci`, and before a runner asked whether it may push. */
     formerRunner: seed % 16 === 3 ? "runner1" : null,
     variant: {
       hasExternalCi: seed % 4 === 3,
@@ -58,6 +70,8 @@ export function drawScenario(seed, random) {
       restarts: random.chance(0.5),
       hasBudget: random.chance(hasBacklog ? 0.05 : 0.2),
       reviewsInSession: random.chance(0.05),
+      hasSchedule: isNight && random.chance(0.4),
+      hasDigest: isNight && random.chance(0.5),
       hasGates: hasBacklog && random.chance(0.6),
       approvesPlans: hasBacklog && random.chance(0.2),
     },
@@ -80,6 +94,8 @@ export function configOf(variant) {
         name: "app",
         repo: "/app.git",
         runner_grace: "1m",
+        brake: BRAKE,
+        ...(variant.hasSchedule && { schedules: [SCHEDULE] }),
         scm_config: { plugin: "github", config: { ...repository, poll_interval: "10m", settle_time: "3s" } },
         ...(hasExternalCi && { external_ci: { log: "log", rerun: "rerun" } }),
         tracker_config: { plugin: "github", config: repository },

@@ -6,7 +6,7 @@ import { seedsOf } from "./scenario.js";
 import { Simulator } from "./simulator.js";
 
 /** The rare stories get more than their share, or too little of them would happen. */
-const SEEDS = Object.entries({ sessions: 260, review: 20, plan: 20, milestone: 12 }).flatMap(
+const SEEDS = Object.entries({ sessions: 200, review: 20, plan: 20, milestone: 12, night: 24 }).flatMap(
   ([story, count]) => seedsOf({ count, story }),
 );
 
@@ -59,6 +59,18 @@ const COVERAGE = {
   "reviews in a session: accepted": 0,
   "reviews on request: posted": 10,
   "reviews on request: superseded": 0,
+  "commands: interrupt": 10,
+  "commands: hand_back": 5,
+  "messages taken during a turn": 5,
+  "pushes postponed": 5,
+  "dependencies met": 5,
+  "stacked work merged": 0,
+  "told of the brake": 3,
+  pauses: 3,
+  "jobs of schedules": 5,
+  "jobs on a personal runner": 3,
+  "turns with a learnt rule": 5,
+  digests: 3,
   "ticks after a session's decision": 5000,
   "ticks after the backlog's decision": 400,
 };

@@ -3,11 +3,12 @@ import { checkGitHub } from "./invariants/github.js";
 import { checkNotices, checkRecord } from "./invariants/record.js";
 import { unrest } from "./invariants/rest.js";
 import { scheduleMishaps } from "./mishaps.js";
+import { OWNER } from "./models/night.js";
 import { createRecord } from "./platform/d1.js";
 import { Storage } from "./platform/storage.js";
 import { loadProduct } from "./product.js";
 import { recordedViews } from "./record.js";
-import { configOf } from "./scenario.js";
+import { configOf, DIGEST } from "./scenario.js";
 import { HOUR, MINUTE, OUTSIDE } from "./timeline.js";
 import { ORGANIZATION, World } from "./world.js";
 
@@ -19,6 +20,7 @@ const MAX_TURNS = 200_000;
 const QUIET_MS = 3 * MINUTE;
 
 const BEGINNINGS = {
+  night: ({ night }) => night.begin(),
   review: ({ people }) => people.askForReviews(),
   plan: ({ lead }) => lead.orderPlan(),
   milestone: ({ lead }) => lead.runMilestone(),
@@ -76,9 +78,16 @@ export class Simulator {
     world.settings = settings;
     await project.stub.configure(settings);
     await organization.stub.setBudgets(settings.budgets, settings.prices);
+    if (scenario.variant.hasDigest) {
+      await this.product.replaceProjects(this.product.storeOf(world.env, ORGANIZATION), [settings]);
+      await organization.stub.setNotifiers(settings.notifiers);
+      await organization.stub.setDigest(DIGEST, "https://rondo.test");
+    }
     for (const runner of runners) {
       const { id } = runner;
-      await organization.stub.addRunner({ id, name: id, userId: null, node: null, projects: null });
+      const personal = id === scenario.personalRunner;
+      const userId = personal ? OWNER : null;
+      await organization.stub.addRunner({ id, name: id, userId, personal, node: null, projects: null });
       runner.start();
     }
   }
@@ -91,8 +100,8 @@ async function storm(world) {
     world.later(index === 0 ? 0 : random.spread(10, 2 * MINUTE), () => world.people.spawn());
   }
   if (scenario.story !== "sessions") world.later(0, () => BEGINNINGS[scenario.story](world));
-  if (scenario.hasBacklog || scenario.hasMergeQueue || scenario.variant.reviewsInSession)
-    world.lead.keepLooking();
+  const { hasBacklog, hasMergeQueue, variant, story } = scenario;
+  if (hasBacklog || hasMergeQueue || variant.reviewsInSession || story === "night") world.lead.keepLooking();
   scheduleMishaps(world);
   await timeline.sleep(scenario.stormMs);
   world.isStormy = false;
@@ -124,6 +133,7 @@ function check(world, orchestrator) {
   checkGitHub(world);
   world.inputs.check(views);
   world.charges.check(views);
+  world.holds.check(views);
   world.gates.check(views);
   world.reviews.check(views);
   if (!orchestrator) return;

@@ -1,5 +1,6 @@
 import { Charges } from "./invariants/charges.js";
 import { Gates } from "./invariants/gates.js";
+import { Holds } from "./invariants/holds.js";
 import { Inputs } from "./invariants/inputs.js";
 import { Logs } from "./invariants/logs.js";
 import { Merges } from "./invariants/merges.js";
@@ -12,6 +13,7 @@ import { GitHub } from "./models/github.js";
 import { askGitHub } from "./models/github-api.js";
 import { Lead } from "./models/lead.js";
 import { MergeQueue } from "./models/merge-queue.js";
+import { Night } from "./models/night.js";
 import { People } from "./models/people.js";
 import { Respondent } from "./models/respondent.js";
 import { Runner } from "./models/runner.js";
@@ -37,6 +39,8 @@ export class World {
   people = new People(this);
   mergeQueue = new MergeQueue(this);
   lead = new Lead(this);
+  night = new Night(this);
+  holds = new Holds(this);
   respondent = new Respondent(this);
   tasks = new Tasks(this);
   gates = new Gates(this);
@@ -85,7 +89,8 @@ export class World {
   fetch(url, init) {
     if (!url.startsWith("https://hook.test")) return askGitHub(this, url, init);
     return this.network.call("notifier", () => {
-      const { id, message } = JSON.parse(init.body);
+      const { id, message, reaction } = JSON.parse(init.body);
+      if (reaction === "digest") this.holds.digests.add(id);
       this.notified.add(id);
       this.note("notifications", message);
       return { body: "" };

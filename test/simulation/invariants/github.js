@@ -5,7 +5,7 @@ function repeated(keys) {
 /** No pull request or comment is doubled. Rondo's comments begin with a marker that names what they are for. */
 export function checkGitHub(world) {
   const { pulls, comments } = world.github;
-  const branch = repeated(pulls.map((pull) => pull.branch));
+  const branch = repeated(pulls.filter(({ isOrphaned }) => !isOrphaned).map((pull) => pull.branch));
   if (branch) world.fail("nothing doubled", `The branch ${branch} has had two pull requests`);
 
   const own = [...comments, ...pulls.flatMap((pull) => pull.comments)].filter(

@@ -39,8 +39,20 @@ export class Inputs {
 
   /** A message is repeated only after a turn that was cut short. */
   reported(job, reports) {
-    const prompt = this.#prompts.find((each) => each.job === job);
-    if (prompt && reports.some(({ body }) => body.outcome?.kind === "completed")) prompt.isFinished = true;
+    if (!reports.some(({ body }) => body.outcome?.kind === "completed")) return;
+    for (const prompt of this.#prompts.filter((each) => each.job === job)) prompt.isFinished = true;
+  }
+
+  /** What the server has accepted for the session, and no agent has had. */
+  unreadBy(sessionId) {
+    const own = this.#inputs.filter((each) => each.sessionId === sessionId).map(({ word }) => word);
+    return own.filter((word) => !this.#prompts.some(({ words }) => words.includes(word)));
+  }
+
+  /** The server has let a job push. `unread` is from the moment at which the job's question arrived. */
+  cleared(job, unread) {
+    if (unread.length > 0)
+      this.#world.fail("read before a push", `${job.id} may push, and nobody has read ${unread}`);
   }
 
   /** Each has reached an agent, or is shown as waiting in a live session, or as dropped from one that has ended. */

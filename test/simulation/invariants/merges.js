@@ -32,8 +32,10 @@ export class Merges {
     }
   }
 
-  check({ number, head }) {
-    const { timeline, scenario } = this.#world;
+  check(pull) {
+    const { timeline, scenario, holds } = this.#world;
+    const { number, head } = pull;
+    holds.merging(pull);
     const fail = (why) =>
       this.#world.fail("approved and green", `#${number} was merged at ${head.slice(0, 7)}, ${why}`);
     if (!scenario.variant.merges) fail("though nobody had asked for that");

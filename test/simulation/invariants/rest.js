@@ -9,12 +9,13 @@ export function heldSessions({ project, product }) {
   });
 }
 
-function restlessSession(world, { view, awaitsUsage }) {
+function restlessSession(world, { view, awaitsUsage }, views) {
   const { id, status, detail, attention, turn, archived_at, pr_number } = view;
   // It waits for what a runner may yet say that it has spent.
   if (archived_at) return awaitsUsage ? null : `${id} has ended, and is still in its object`;
-  if (!attention) return `${id} is ${status} (${detail}), and asks for nobody`;
-  if (turn && !/budget/i.test(detail)) return `${id} has a job that is ${turn}: ${detail}`;
+  if (!attention && !world.holds.isWaitingForOthers(view, views))
+    return `${id} is ${status} (${detail}), and asks for nobody`;
+  if (turn && !/budget|personal/i.test(detail)) return `${id} has a job that is ${turn}: ${detail}`;
 
   const onGitHub = world.github.pulls.find(({ number }) => number === pr_number);
   const isKnown =
@@ -41,7 +42,7 @@ export function unrest(world, orchestrator) {
 
   const views = recordedViews(world);
   return (
-    sessions.map((session) => restlessSession(world, session)).find(Boolean) ??
+    sessions.map((session) => restlessSession(world, session, views)).find(Boolean) ??
     world.reviews.unserved(views) ??
     (orchestrator ? restlessBacklog(world, views, orchestrator) : null)
   );

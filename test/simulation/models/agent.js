@@ -18,6 +18,7 @@ export const TOKEN_PRICE = 1_000_000;
 /** An agent under its supervisor, at a turn or a question. It writes reports to its job's spool, and ends with a verdict. */
 export class Agent {
   verdict = null;
+  hasPrompt = false;
   #world;
   #job;
   #process = { ...OUTSIDE };
@@ -62,6 +63,7 @@ export class Agent {
     at(0.1, () => {
       world.inputs.prompted(job, prompt);
       world.tasks.prompted(job, prompt);
+      this.hasPrompt = true;
       job.spool({ type: "delivered" });
       if (random.chance(0.3)) this.#spend(false);
     });

@@ -14,12 +14,24 @@ const NOT_FOUND = [404, { message: "Not Found" }];
 
 const pullOf = ({ github }, number) => github.pulls.find((pull) => pull.number === Number(number));
 
-function openPull({ github, gates, tasks }, _match, { head, body }) {
+function openPull({ github, gates, tasks }, _match, { head, body, base }) {
   if (github.openPullOn(head)) return [422, { message: "A pull request already exists" }];
-  const pull = github.openPull(head, body);
+  if (!github.hasBranch(base)) return [422, { message: "Validation Failed" }];
+  const pull = github.openPull(head, body, base);
   gates.opened(pull);
   tasks.opened(pull);
   return [201, pullShape(pull)];
+}
+
+function editPull(world, [number], { body, base }) {
+  const pull = pullOf(world, number);
+  if (base && pull.state !== "open")
+    return [422, { message: "Cannot change the base branch of a closed pull request." }];
+  if (base) {
+    world.note("pull requests retargeted", `#${number} to ${base}`);
+    world.github.change(pull, { base });
+  }
+  return [200, pullShape(Object.assign(pull, body && { body }))];
 }
 
 /** No rule asks for a review or a check, so only Rondo stands between a commit and the base. */
@@ -72,18 +84,19 @@ const ROUTES = Object.entries({
     200,
     pullShape(Object.assign(pullOf(world, number), { isRead: true })),
   ],
-  "GET /commits/(\\w+)/check-runs": ({ github }, [head]) => [
+  "GET /commits/([^/]+)/check-runs": ({ github }, [head]) => [
     200,
     { check_runs: github.runsOn(head).map(runShape) },
   ],
   "GET ": () => [200, REPOSITORY],
   "GET /actions/runs": () => [200, { workflow_runs: [] }],
-  "GET /commits/\\w+/status": () => [200, { statuses: [] }],
+  "GET /commits/[^/]+/status": () => [200, { statuses: [] }],
   "GET /pulls/(\\d+)/reviews": (world, [number]) => [200, pullOf(world, number).reviews.map(reviewShape)],
   "GET /pulls/(\\d+)/comments": (world, [number]) => [
     200,
     pullOf(world, number).comments.map(lineCommentShape),
   ],
+  "GET /pulls/\\d+/commits": () => NOT_FOUND,
   "GET /pulls/\\d+/files": ({ github }) => [200, github.files.map(fileShape)],
   "POST /pulls/(\\d+)/reviews": addReview,
   "GET /collaborators/(\\w+)/permission": (_world, [name]) => [
@@ -91,17 +104,12 @@ const ROUTES = Object.entries({
     { permission: name === "stranger" ? "read" : "write" },
   ],
   "GET /check-runs/\\d+/annotations": () => [200, []],
-  "GET /rules/branches/main": ({ scenario }) => [
-    200,
-    scenario.hasMergeQueue ? [{ type: "merge_queue" }] : [],
-  ],
-  "GET /branches/main": () => [200, {}],
+  "GET /rules/branches/.+": ({ scenario }) => [200, scenario.hasMergeQueue ? [{ type: "merge_queue" }] : []],
+  "GET /branches/(.+)": ({ github }, [name]) =>
+    github.hasBranch(decodeURIComponent(name)) ? [200, {}] : NOT_FOUND,
   "GET /pulls": ({ github }) => [200, github.pulls.map(pullShape)],
   "POST /pulls": openPull,
-  "PATCH /pulls/(\\d+)": (world, [number], { body }) => [
-    200,
-    pullShape(Object.assign(pullOf(world, number), body && { body })),
-  ],
+  "PATCH /pulls/(\\d+)": editPull,
   "POST /pulls/\\d+/requested_reviewers": () => [201, {}],
   "PUT /pulls/(\\d+)/merge": merge,
   "PUT /pulls/(\\d+)/merge-async": (world, [number], { sha }) =>
@@ -115,6 +123,7 @@ const ROUTES = Object.entries({
   ],
   "POST /graphql": threads,
   "GET /issues/(\\d+)": ({ github }, [number]) => [200, issueShape(github.issues.get(Number(number)))],
+  "GET /issues/\\d+/dependencies/blocked_by": () => [200, []],
   "GET /issues": ({ github }) => [200, [...github.issues.values()].map(issueShape)],
   "GET /issues/comments": commentsSince,
   "POST /issues/comments/\\d+/reactions": () => [201, {}],

@@ -13,7 +13,7 @@ export function pullShape(pull) {
   return {
     ...{ number, html_url: pullUrl(pull), state, merged, mergeable, body },
     head: { sha: head, ref: branch, repo: { full_name: REPOSITORY.full_name } },
-    base: { ref: "main" },
+    base: { ref: pull.base },
   };
 }
 
@@ -37,9 +37,8 @@ export function lineCommentShape({ id, author, body, thread, review, at }) {
   return { id, user: { login: author }, body, ...place, created_at: iso(at) };
 }
 
-/** People comment only on pull requests, and nothing reads the address of Rondo's own comments. */
-export function commentShape({ id, number, author, body, at }) {
-  const html_url = `${pullUrl({ number })}#issuecomment-${id}`;
+export function commentShape({ id, number, isOnIssue, author, body, at }) {
+  const html_url = `${REPOSITORY.html_url}/${isOnIssue ? "issues" : "pull"}/${number}#issuecomment-${id}`;
   return { id, user: { login: author }, body, html_url, created_at: iso(at) };
 }
 

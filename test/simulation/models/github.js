@@ -52,10 +52,11 @@ export class GitHub {
     return head;
   }
 
-  openPull(branch, body) {
+  openPull(branch, body, base = "main") {
     const pull = {
       number: this.nextId(),
       branch,
+      base,
       body,
       state: "open",
       merged: false,
@@ -114,6 +115,7 @@ export class GitHub {
     const comment = { id: this.nextId(), number, author, body, at: this.#world.timeline.now };
     this.comments.push(comment);
     this.#world.note("comments", `by ${author} on #${number}`);
+    comment.isOnIssue = this.issues.has(number);
     if (author !== "rondo")
       this.#deliver("issue_comment", { action: "created", comment: commentShape(comment) });
     return comment;
@@ -121,6 +123,20 @@ export class GitHub {
 
   close(pull, merged) {
     this.change(pull, { state: "closed", merged, queueEntry: null });
+    if (merged && this.#world.scenario.deletesBranches) this.#deleteBranch(pull.branch);
+  }
+
+  hasBranch(name) {
+    return name === "main" || this.branches.has(name);
+  }
+
+  /** The pull requests that go into it are closed. */
+  #deleteBranch(name) {
+    this.branches.delete(name);
+    for (const pull of this.pulls.filter(({ base, state }) => base === name && state === "open")) {
+      this.#world.note("pull requests closed with their base", `#${pull.number}`);
+      this.change(pull, { state: "closed", isOrphaned: true, queueEntry: null });
+    }
   }
 
   /** Every change to a pull request comes through here. */

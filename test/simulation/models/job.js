@@ -1,3 +1,4 @@
+import { missingBase } from "../../../src/core/model/branch.ts";
 import { MINUTE, SECOND } from "../timeline.js";
 import { Agent, INTERRUPTED } from "./agent.js";
 import { runCommands } from "./external-ci.js";
@@ -15,6 +16,8 @@ export class Job {
   #sent = 0;
   #stop = null;
   #waiter = null;
+  #messageCount = 0;
+  #taken = new Set();
 
   constructor(world, runner, { job_id, session_id, fence }) {
     this.#world = world;
@@ -49,6 +52,25 @@ export class Job {
     else this.#stop ??= verdict;
   }
 
+  /** Some agents take a message while they work. For the others, it holds the push back and opens the next turn. */
+  hearOfMessages(count) {
+    const { project, random, inputs } = this.#world;
+    if (count <= this.#messageCount || !this.agent?.hasPrompt) return;
+    this.#messageCount = count;
+    const relay = async () => {
+      const { value: messages = [] } = await this.runner.insist(project, "waitingMessages", [this.#holder]);
+      for (const { id, text } of messages.filter(
+        (each) => !this.#taken.has(each.id) && !this.agent.verdict,
+      )) {
+        this.#taken.add(id);
+        this.#world.note("messages taken during a turn", text);
+        inputs.prompted(this, text);
+        this.spool({ type: "taken", id });
+      }
+    };
+    if (random.chance(0.5)) this.#world.watch(relay());
+  }
+
   loseAgent() {
     this.agent?.end(INTERRUPTED);
   }
@@ -68,10 +90,16 @@ export class Job {
 
   /** As the Worker's route does it: first the queue, then the project. */
   async #begin() {
-    const { organization, project, turns } = this.#world;
+    const { organization, project, turns, holds } = this.#world;
     const { value: leased } = await this.runner.insist(organization, "beginJob", [this.runner.id, this.id]);
     if (!leased) return null;
-    const watch = () => (answer) => answer.value && turns.begun(this);
+    const watch =
+      () =>
+      ({ value: spec }) => {
+        if (!spec) return;
+        turns.begun(this);
+        holds.begun(this, spec);
+      };
     return (await this.runner.insist(project, "beginJob", [this.#holder, leased], watch)).value;
   }
 
@@ -80,6 +108,10 @@ export class Job {
     if (kind === "cleanup") return { kind: "cleaned", kept: null };
     if (kind === "ship") return this.#ship();
     if (kind === "ci") return runCommands(this.#world, this.spec);
+    const base = this.spec.workspace?.default_branch;
+    if (this.spec.stack) this.fork ??= this.#world.github.branches.get(base);
+    if (kind === "turn" && !this.agent && !this.#world.github.hasBranch(base))
+      return { kind: "failed", cause: "workspace", exit_reason: "error", message: missingBase(base) };
     const verdict = await this.#supervise();
     return kind === "turn" ? this.#publish(verdict) : verdict;
   }
@@ -106,11 +138,32 @@ export class Job {
     if (verdict.kind !== "committed") return verdict;
     if (this.#stop === CANCELLED || !(await this.#ask("credentials"))) return CANCELLED;
 
+    if (!this.hasPushed && !this.runner.isFormer && !(await this.#mayPush()))
+      return { kind: "postponed", summary: "Done.", work: work("local") };
     if (verdict.hasChanged && !this.hasPushed) github.push(branch, "agents");
     this.hasPushed = true;
     const head = github.branches.get(branch) ?? "";
     if (random.chance(0.2)) await this.#ask("noteCheckpoint");
-    return { kind: "completed", summary: "Done.", pushed: head !== "", work: work(head) };
+    if (this.spec.handback) this.spool({ type: "handback_done", commit: this.spec.handback });
+    return {
+      kind: "completed",
+      summary: "Done.",
+      pushed: head !== "",
+      work: { ...work(head), fork: this.fork },
+    };
+  }
+
+  /** The reports go first, so that the server knows which messages the agent has taken. */
+  async #mayPush() {
+    const { project, inputs } = this.#world;
+    await this.#upload();
+    const watch = () => {
+      const unread = inputs.unreadBy(this.sessionId);
+      return ({ value }) => value && inputs.cleared(this, unread);
+    };
+    const { value: mayPush } = await this.runner.insist(project, "clearPush", [this.#holder], watch);
+    if (!mayPush) this.#world.note("pushes postponed", this.id);
+    return mayPush;
   }
 
   /** After `runner/workspaces/release.ts`: a tag names its release, so an earlier attempt is recognised. */

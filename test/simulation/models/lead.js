@@ -20,6 +20,7 @@ const ANSWERS = {
 /** By the command that a session's call for a person offers. */
 const REMEDIES = {
   "rondo review accept": { accept: 6, send: 2, retry: 1, ignore: 1 },
+  "To go on without it": { start: 3, kill: 1, ignore: 1 },
   "Merge it yourself": { retry: 2, ignore: 1 },
 };
 
@@ -64,8 +65,10 @@ export class Lead {
   look() {
     const { random, people } = this.#world;
     const before = this.#seen.size;
+    this.#world.night.answerProposals();
     for (const decision of recordedDecisions(this.#world)) {
-      if (decision.status === "open") this.#answerOnce(decision.id, () => this.#decide(decision));
+      if (decision.status === "open" && decision.kind in ANSWERS)
+        this.#answerOnce(decision.id, () => this.#decide(decision));
     }
     for (const { id, attention, metrics } of recordedViews(this.#world).values()) {
       const [, weights] = Object.entries(REMEDIES).find(([words]) => attention?.includes(words)) ?? [];

@@ -27,7 +27,7 @@ export class MergeQueue {
     const head = sha ?? pull.head;
     const request = { pull, result: result("pending", "Merge request is in progress.", { uuid }) };
     this.#requests.set(uuid, request);
-    merges.check({ number: pull.number, head });
+    merges.check({ ...pull, head });
     this.#world.later(random.spread(50, 30 * SECOND), () => {
       request.result = this.#enqueue(pull, head);
     });

@@ -1,6 +1,17 @@
 import { MINUTE, SECOND } from "../timeline.js";
+import { WISH } from "./night.js";
 
-const COMMANDS = { send: 10, pause: 2, resume: 1, retry: 1, restore: 1, kill: 1 };
+const COMMANDS = {
+  send: 10,
+  interrupt: 3,
+  check_out: 2,
+  start: 1,
+  pause: 2,
+  resume: 1,
+  retry: 1,
+  restore: 1,
+  kill: 1,
+};
 const REVIEWS = { approve: 20, comment: 2, object: 1, stranger: 1, ignore: 1 };
 const MEDDLING = {
   push: 2,
@@ -23,19 +34,23 @@ export class People {
     this.#world = world;
   }
 
-  async spawn() {
-    const { github, random, inputs } = this.#world;
+  /** `place` has `after` and `stack`. Resolves to the session's id, or to null if it is refused. */
+  async spawn(place, userId = null) {
+    const { github, random, inputs, holds } = this.#world;
     const text = this.#word();
-    const request = random.chance(0.2)
-      ? { issue_id: String(github.openIssue()), prompt: text }
-      : { prompt: text };
-    const requester = { userId: null, idempotency: { key: text, fingerprint: text } };
+    const request =
+      !place && random.chance(0.2)
+        ? { issue_id: String(github.openIssue()), prompt: text }
+        : { prompt: text, ...place };
+    const requester = { userId, idempotency: { key: text, fingerprint: text } };
+    holds.spawning(text, { ...place, userId });
     const id = await this.#ask("spawn", [request, requester]);
-    if (!id) return;
+    if (!id) return null;
 
     this.#world.note("sessions", `${id} with ${text}`);
     inputs.accepted(id, text);
     this.seeSession(id);
+    return id;
   }
 
   /** They steer the sessions that Rondo starts by itself as they do their own. */
@@ -48,18 +63,30 @@ export class People {
     }
   }
 
-  async command(sessionId, type) {
-    const { random, inputs, gates } = this.#world;
+  async command(sessionId, type, checkoutId) {
+    const { random, inputs, gates, holds, project } = this.#world;
+    // The route refuses a session that writes no code.
+    if (type === "check_out" && !(await this.request(project, "locateWork", [sessionId])).value) return;
     const text = this.#word();
+    const isMessage = ["send", "interrupt", "hand_back"].includes(type);
+    const changes = { commit: "c".repeat(40), commits: ["By hand"], files: ["M a.js"] };
+    const special = {
+      interrupt: { type: "send", interrupt: true },
+      check_out: { id: text, machine: "laptop" },
+      hand_back: { id: checkoutId, note: text, changes: random.chance(0.7) ? changes : undefined },
+    };
     if (type === "accept") gates.accepting(sessionId);
-    const id = await this.#ask("command", [sessionId, { type, text }, { key: text, fingerprint: text }]);
+    if (type === "start") holds.waiving(sessionId);
+    const command = { type, text, by: "ann", ...special[type] };
+    const id = await this.#ask("command", [sessionId, command, { key: text, fingerprint: text }]);
     if (!id) return;
 
     this.#world.note(`commands: ${type}`, `${sessionId} with ${text}`);
-    if (type === "send") inputs.accepted(sessionId, text);
+    if (isMessage) inputs.accepted(sessionId, text);
     if (type === "kill") inputs.killed(sessionId);
-    if (type === "pause" && random.chance(0.8))
-      this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.command(sessionId, "resume"));
+    const sequel = { pause: "resume", check_out: "hand_back" }[type];
+    if (sequel && random.chance(0.8))
+      this.#world.later(random.spread(SECOND, 5 * MINUTE), () => this.command(sessionId, sequel, text));
   }
 
   /** Repeated until there is an answer. */
@@ -101,6 +128,8 @@ export class People {
   seeCommit(pull, head) {
     const { random, scenario } = this.#world;
     const act = (weights) => () => pull.state === "open" && this.#act(random.weighted(weights), pull, head);
+    if (scenario.story === "night" && pull.comments.length === 0 && random.chance(0.7))
+      this.#world.later(random.spread(SECOND, MINUTE), act({ wish: 1 }));
     this.#world.later(random.spread(SECOND, MINUTE), act(REVIEWS));
     if (random.chance(scenario.meddling)) this.#world.later(random.spread(SECOND, MINUTE), act(MEDDLING));
   }
@@ -117,6 +146,7 @@ export class People {
       stranger: () => github.review(pull, "stranger", "APPROVED", head),
       object: () => github.review(pull, "ann", "CHANGES_REQUESTED", head),
       comment: () => github.commentOnLine(pull, "ann", "Why?"),
+      wish: () => github.commentOnLine(pull, "ann", WISH),
       push: () => github.push(pull.branch, "people"),
       rerun: () => github.startRun(pull, pull.head, "unit"),
       conflict: () => github.change(pull, { mergeable: false }),

@@ -25,6 +25,10 @@ export class Runner {
     this.#slots = slots;
   }
 
+  get isFormer() {
+    return this.id === this.#world.scenario.formerRunner;
+  }
+
   get isReachable() {
     return this.#process !== null && this.#cutOffSince === null;
   }
@@ -163,11 +167,10 @@ export class Runner {
   #stateOf(process) {
     const jobs = { running: [...this.jobs.keys()], finished: [...process.finished] };
     process.serial += 1;
-    const asks = this.id === this.#world.scenario.formerRunner ? ASKS : [...ASKS, "ci"];
     return {
       ...OFFER,
       ...jobs,
-      asks,
+      ...(this.isFormer ? { asks: ASKS } : { asks: [...ASKS, "ci"], features: ["steering"] }),
       serial: process.serial,
       hostname: this.id,
       slots: this.#slots,
@@ -181,7 +184,7 @@ export class Runner {
     if (!answer) return false;
     if (answer.refused) return this.#leave();
 
-    const { start, cancel, over_budget, outdated_by } = answer.value;
+    const { start, cancel, over_budget, messages = {}, outdated_by } = answer.value;
     if (outdated_by) return false;
     for (const id of request.finished) process.finished.delete(id);
     for (const lease of start) {
@@ -189,6 +192,7 @@ export class Runner {
       this.jobs.set(lease.job_id, new Job(this.#world, this, lease));
       this.#run(this.jobs.get(lease.job_id), process);
     }
+    for (const [id, count] of Object.entries(messages)) this.jobs.get(id)?.hearOfMessages(count);
     for (const id of cancel) this.jobs.get(id)?.cancel();
     for (const id of over_budget) this.jobs.get(id)?.stopSpending();
     return true;

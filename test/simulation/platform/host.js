@@ -6,6 +6,7 @@ const ALARM_RETRY_MS = 2 * SECOND;
 /** Hosts one Durable Object: wakes it for a call or its alarm, and kills it. Each instance is an actor. */
 export class Host {
   clock = { offset: 0 };
+  hasClockJumped = false;
   /** By tag. They stay open while the object sleeps. */
   sockets = new Map();
   #world;
@@ -19,6 +20,7 @@ export class Host {
     this.#options = options;
     this.name = options.name;
     this.database = options.storage.database;
+    this.kv = options.storage.kv;
   }
 
   /** The object as a caller at the other end of the network has it. */
@@ -65,6 +67,7 @@ export class Host {
   }
 
   moveClock(ms) {
+    this.hasClockJumped = true;
     this.clock.offset += ms;
     if (this.#alarm) this.#setAlarm(this.#alarm.at);
   }
