@@ -27,7 +27,7 @@ function measure(name, pulls) {
   const wishing = new Set(sentences.map(({ url }) => url)).size;
   console.log(`\n${name}: ${pulls.flat().length} comments on ${pulls.length} pull requests`);
   console.log(
-    `  ${wishing} wish for something. ${proposals.length} proposals. Slowest search: ${slowestMs.toFixed(0)} ms`,
+    `  ${wishing} have a sentence that is compared. ${proposals.length} proposals. Slowest search: ${slowestMs.toFixed(0)} ms`,
   );
   for (const { rule, sources } of proposals) {
     console.log(`  ${rule}`);

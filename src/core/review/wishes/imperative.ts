@@ -29,6 +29,7 @@ const FORMS: [RegExp, string][] = [
   [/^((?:\S+ ){1,3}?)(?:(?:is|are) )?(?:still )?missing( here| for .+)?$/i, "add $1$2"],
   [/^((?:an?|some) .+?) would (?:be (?:nice|good|great|helpful|welcome)|help)\b.*$/i, "add $1"],
   [/^((?:unused|leftover|stray|commented[ -]out|dead)(?: \S+){1,2})$/i, "remove $1"],
+  [/^(?:don't|do not) forget (?:about )?(?!to\b|that\b)(.+)$/i, "add $1"],
   [/^(?:this|that|it) should (?:be(?= an? | `)|use) (.+)$/i, "use $1"],
 ];
 
@@ -92,7 +93,8 @@ export function bareClause(clause: string): { text: string; isPlea: boolean } {
 /** Begins with a verb, or with "do not" and a verb. Undefined for a clause that asks for nothing. */
 export function imperativeOf(clause: string): string | undefined {
   const { text, isPlea } = bareClause(clause);
-  if (NEGATION.test(text)) return text.endsWith("?") ? undefined : text.replace(NEGATION, "do not ");
+  if (NEGATION.test(text) && !/^(?:don't|do not) forget /i.test(text))
+    return text.endsWith("?") ? undefined : text.replace(NEGATION, "do not ");
   const order =
     fromSuggestion(text.replace(/\?+$/, "")) ??
     (isPlea ? rewritten(text, PLEADED_FORMS) : undefined) ??

@@ -2,18 +2,27 @@
 import { MAX_RULE_LENGTH } from "../../model/backlog/rule-limits.ts";
 import { ownSentences } from "./prose.ts";
 import { tellingWords } from "./vocabulary.ts";
-import { implies, type Wish, type WishAim, wishesIn } from "./wish.ts";
+import { implies, type Wish, type WishAim, wishAsWritten, wishesIn } from "./wish.ts";
 
 /** Two can be chance. */
-export const PULLS_FOR_A_RULE = 3;
+const PULLS_FOR_A_RULE = 3;
 /** Leaves room for the words that make an order of it. */
 const MAX_SENTENCE = MAX_RULE_LENGTH - 20;
 
-/** The sentences of a comment that wish for something. */
+const MAX_SENTENCES_AS_WRITTEN = 2;
+
+/** The sentences of a comment that wish for something. A short comment in which none is found counts as it is written. */
 export function wishingSentences(body: string): string[] {
-  return ownSentences(body).filter(
-    (sentence) => sentence.length <= MAX_SENTENCE && wishesIn(sentence).length > 0,
-  );
+  const all = ownSentences(body);
+  const fitting = all.filter((sentence) => sentence.length <= MAX_SENTENCE);
+  const understood = fitting.filter((sentence) => wishesIn(sentence).length > 0);
+  if (understood.length > 0 || all.length > MAX_SENTENCES_AS_WRITTEN) return understood;
+  return fitting.filter((sentence) => wishAsWritten(sentence).length > 0);
+}
+
+function wishesOrWords(sentence: string): Wish[] {
+  const wishes = wishesIn(sentence);
+  return wishes.length > 0 ? wishes : wishAsWritten(sentence);
 }
 
 /** One such sentence. `pull` and `url` tell its pull request and its comment from others. */
@@ -49,7 +58,7 @@ function asSentence(clause: string): string {
 function wording(chosen: AnySpokenAim, group: AnySpokenAim[], all: AnySpokenAim[]): string {
   const { wish, source, aim } = chosen;
   const others = group.filter((each) => each.source.pull !== source.pull);
-  const isTailShared = tellingWords(wish.tail).some((word) =>
+  const isTailShared = tellingWords(wish.tail.replace(/\S+/, "")).some((word) =>
     others.some((each) => each.aim.context.includes(word)),
   );
   const isEchoed = (said: AnySpokenAim): boolean =>
@@ -65,12 +74,17 @@ function wording(chosen: AnySpokenAim, group: AnySpokenAim[], all: AnySpokenAim[
   return both.length <= MAX_RULE_LENGTH ? both : first;
 }
 
-/** Lower is better: a rule should not point at one place, and should have no word that the others lack. */
-function awkwardness({ wish }: AnySpokenAim, group: AnySpokenAim[]): number {
+/**
+ * Lower is better: a rule should not point at one place, and should have no word that the others lack. Among equals,
+ * it should be what a reviewer wrote, and not Rondo's rewording.
+ */
+function awkwardness({ wish, source }: AnySpokenAim, group: AnySpokenAim[]): number {
   const isOwnWord = (word: string): boolean =>
     !group.some((each) => each.wish !== wish && each.wish.aims.some(({ context }) => context.includes(word)));
   const pointers = wish.gist.match(/\b(?:this|that|these|those|it|here)\b/gi)?.length ?? 0;
-  return 2 * pointers + tellingWords(wish.gist.replace(/^(?:do not )?\S+/i, "")).filter(isOwnWord).length;
+  const object = wish.gist.replace(/^(?:do not )?\S+/i, "");
+  const isReworded = !source.text.replace(/do not|don't|never/gi, "do not").includes(wish.gist);
+  return 4 * pointers + 2 * tellingWords(object).filter(isOwnWord).length + Number(isReworded);
 }
 
 /**
@@ -79,13 +93,15 @@ function awkwardness({ wish }: AnySpokenAim, group: AnySpokenAim[]): number {
  */
 export function findRepeats<Source extends WishingSentence>(sentences: Source[]): RepeatedWish<Source>[] {
   const all: SpokenAim<Source>[] = sentences.flatMap((source) =>
-    wishesIn(source.text).flatMap((wish) => wish.aims.map((aim) => ({ aim, wish, source }))),
+    wishesOrWords(source.text).flatMap((wish) => wish.aims.map((aim) => ({ aim, wish, source }))),
   );
   const byWord = Map.groupBy(
     all.flatMap((spoken) => spoken.aim.context.map((word) => ({ word, spoken }))),
     ({ word }) => word,
   );
-  const seeds = Map.groupBy(all, ({ aim }) => [aim.isAgainst, aim.act === "do", ...aim.words].join(" "));
+  const seeds = Map.groupBy(all, ({ aim }) =>
+    [aim.isAgainst, aim.act === "do", aim.act === "say", ...aim.words].join(" "),
+  );
 
   const repeats = [...seeds.values()].flatMap((alike) => {
     const [seed] = alike;
@@ -114,7 +130,7 @@ export function isSameWording(first: string, second: string): boolean {
 }
 
 function aimsIn(rule: string): WishAim[] {
-  return ownSentences(rule).flatMap((sentence) => wishesIn(sentence).flatMap(({ aims }) => aims));
+  return ownSentences(rule).flatMap((sentence) => wishesOrWords(sentence).flatMap(({ aims }) => aims));
 }
 
 /** People word rules freely. Of one that is not understood, every word counts, whether for or against. */
@@ -135,7 +151,7 @@ function speaksOf(rule: WishAim, wished: WishAim): boolean {
 export function coveredBy(rules: string[]): (proposal: string) => boolean {
   const known = rules.flatMap((rule) => {
     const aims = aimsIn(rule);
-    return aims.length > 0 ? aims : looseAims(rule);
+    return aims.some(({ act }) => act !== "say") ? aims : [...aims, ...looseAims(rule)];
   });
   return (proposal) =>
     rules.some((rule) => isSameWording(rule, proposal)) ||

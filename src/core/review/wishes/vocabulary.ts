@@ -1,6 +1,6 @@
 /** The English words by which a reviewer's wish is recognised and compared. */
 import { stem } from "../findings/words.ts";
-import { unmaskCode } from "./prose.ts";
+import { unmask } from "./prose.ts";
 
 function list(words: string): string[] {
   return words.trim().split(/\s+/);
@@ -10,17 +10,19 @@ export const ADDING = new Set(list("add include write provide create cover menti
 export const USING = new Set(list("use prefer reuse follow switch stick"));
 export const REMOVING = new Set(list("remove delete drop strip avoid clean"));
 /** With no object of their own, as in "move this into a constant", these ask that what follows be used. */
-export const PLACING = new Set(list("move extract put make turn pull convert"));
+export const PLACING = new Set(list("move extract put make turn pull convert rename"));
 /** These say nothing by themselves, so their object must. */
 export const WEAK = new Set([
   ...PLACING,
-  ...list("update keep set call pass return define declare mark leave commit bump split store specify"),
+  ...list(
+    "update keep set call pass return define declare mark leave commit bump split store specify check verify",
+  ),
 ]);
 /** Each of these is a whole wish, as in "please document this". */
 export const SELF_SUFFICIENT = new Set(list("test document translate format lint squash"));
 /** These are about one change, and no habit would have spared them. Their opposite can be a rule. */
 export const CHORES = new Set(
-  list(`fix rebase revert check look explain clarify confirm verify rename change resolve address wait review try take
+  list(`fix rebase revert look explain clarify confirm change resolve address wait review try take
   ignore reply answer retry rerun simplify refactor improve correct note restore undo elaborate reword rephrase`),
 );
 /** These ask for nothing in the code, also after "do not". */
@@ -30,7 +32,7 @@ export const TALK = new Set(
 );
 const OTHER_VERBS =
   list(`run handle wrap log validate escape sanitize sanitise sort close await pin throw raise catch
-  replace name prefix annotate mock stub inject import export sign quote guard cache paginate limit order group inline`);
+  replace name prefix annotate mock stub inject import export sign quote guard hardcode cache paginate limit order group inline`);
 
 /** A sentence that begins with one of these may be about a thing, as "Test data is missing" is. */
 export const ALSO_NOUNS = new Set(
@@ -79,6 +81,7 @@ const PHRASES: [RegExp, string][] = [
   [/\b(?:change log|release notes?)\b/gi, "changelog"],
   [/\bdoc(?:umentation)?[ -](?:comment|string)s?\b/gi, "docstring"],
   [/\bhard[ -]cod(?:ed?|ing)\b/gi, "hardcoded"],
+  [/\btype annotations?\b/gi, "type hint"],
   [/\bcommented[ -]out\b/gi, "commentedout"],
   [/\b(changelog|readme)\.md\b/gi, "$1"],
 ];
@@ -96,7 +99,7 @@ const EMPTY = new Set(
   appropriate corresponding relevant matching existing missing least unit regression leftover extra same other
   entry entries line lines case cases call calls statement statements code stuff thing things bit part block section
   something anything everything typo typos need reason point way problem idea work change changes fix rebase look
-  thought attention time pr mr first now yet either both accordingly always ever everywhere anywhere next use using`),
+  thought attention time ci pr mr first now yet either both accordingly always ever everywhere anywhere next use using`),
 );
 
 /** Any comment may have one of these. It takes two of them, or one with another word, to say something. */
@@ -122,7 +125,7 @@ const TOKEN = /`[^`]+`|[\p{L}\p{N}_]+(?:(?:\.|::|\/)[\p{L}\p{N}_]+)*/gu;
 export function tellingWords(text: string): string[] {
   const unified = PHRASES.reduce((sum, [pattern, word]) => sum.replace(pattern, word), text);
   const words = (unified.replace(/'\w+/g, "").match(TOKEN) ?? []).flatMap((token) => {
-    const word = unmaskCode(token).replace(/^`|(?<=\w)\(.*\);?`$|`$/g, "");
+    const word = unmask(token).replace(/^`|(?<=\w)\(.*\);?`$|`$/g, "");
     const lower = word.toLowerCase();
     const isPlain = /^\p{L}+$/u.test(word) && !/\p{Ll}\p{Lu}/u.test(word);
     if (!isPlain && !SYNONYMS.has(lower)) return CODE_SIGN + lower.replace(/(?<=\.\w+)s$/, "");

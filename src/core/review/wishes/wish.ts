@@ -1,6 +1,7 @@
 /** Works out what a clause asks for, in a form that is the same for different wordings. */
+import { toneOf } from "../../model/text/tone.ts";
 import { bareClause, GENERAL, imperativeOf } from "./imperative.ts";
-import { clausesOf, unmaskCode } from "./prose.ts";
+import { clausesOf, unmask } from "./prose.ts";
 import {
   ADDING,
   CHORES,
@@ -18,8 +19,11 @@ import {
 
 /** One thing that is wished for, or wished away. "Use the logger, not print" has two. */
 export interface WishAim {
-  /** `do` is any other verb, which is then among the words. `state` says how things should be. */
-  act: "add" | "use" | "do" | "state";
+  /**
+   * `do` is any other verb, which is then among the words. `state` says how things should be. `say` is a sentence
+   * that is not understood, and so is only compared word by word.
+   */
+  act: "add" | "use" | "do" | "state" | "say";
   isAgainst: boolean;
   /** What it is about. The last one is the noun. */
   words: string[];
@@ -40,7 +44,11 @@ const OBJECT_END =
   /(?:^| )(?:for|to|in|into|on|at|of|from|with|without|as|that|when|where|if|before|after|here|there|like|and|or|by|about|unless|covering|explaining|describing|showing|proving|using|via)(?: |$)/i;
 const ALTERNATIVE = /,? (?:instead of|rather than|in place of) |, (?:not|never) |(?<=^prefer .*) over /i;
 const NORM =
-  /^(?!(?:this|that|it|these|those|i|we|you|there|the)\b)(\S+(?: \S+){0,3}?) (?:should|must|needs?|requires?)(n't| not| never)? (.+)$/i;
+  /^(?!(?:this|that|it|these|those|i|we|you|there|the|no need)\b)(\S+(?: \S+){0,3}?) (?:should|must|needs?|requires?)(n't| not| never)? (.+)$/i;
+/** A sentence with one of these is about its writer, the review or the build, waives something, or has somebody else's words. */
+const CHATTER =
+  /["“”«„]|\b(?:i|me|my|looks?|comments?|nits?|review\w*|merg\w+|conflicts?|rebas\w+|approv\w+|thank\w*|(?:no|don't) need|lgtm|ci|pr|mr)\b/i;
+const MIN_PLAIN_WORDS = 3;
 /** Words that point at the place of the comment. */
 const POINTER =
   /(?:,? (?:here|there|too|as well|again|instead|(?:for|to|from|in) (?:this|that|it|these)(?: one)?))+$/i;
@@ -65,7 +73,9 @@ function aimOf(
   };
 }
 
-function actOf(verb: string, phrase: string): WishAim["act"] {
+function actOf(verb: string, phrase: string, isNegated: boolean): WishAim["act"] {
+  if (isNegated && REMOVING.has(verb)) return "do";
+  if (isNegated && /^(?:leave|commit|allow|keep)$/.test(verb)) return "use";
   if (ADDING.has(verb) || (verb === "update" && tellingWords(phrase).some(isRecord))) return "add";
   const hasNoObject = /^(?:this|that|it|these|them) (?:an?|to|into|in|out)\b/i.test(phrase);
   return USING.has(verb) || REMOVING.has(verb) || (PLACING.has(verb) && hasNoObject) ? "use" : "do";
@@ -81,7 +91,9 @@ function isWorthARule({ words }: WishAim, verb: string, phrase: string): boolean
 
 /** Where "replace X with Y" names what is wished for second, "use Y instead of X" names it first. */
 function asUse(order: string): string {
-  return order.replace(/^replace (?:(?:this|that|it)|(.+?)) (?:with|by) (.+)$/i, (_, former, wanted) =>
+  const replacing =
+    /^(?:replace (?:this|that|it|(.+?)) (?:with|by)|(?:rename|change) (?:this|that|it) to) (.+)$/i;
+  return order.replace(replacing, (_, former, wanted) =>
     former ? `use ${wanted} instead of ${former}` : `use ${wanted}`,
   );
 }
@@ -89,8 +101,8 @@ function asUse(order: string): string {
 function wishInOrder(imperative: string): Wish | undefined {
   const order = asUse(imperative.replace(REASON, "").replace(POINTER, ""));
   const [wanted = "", unwanted] = order.split(ALTERNATIVE);
-  const [, not, written = "", phrase = ""] = /^(do not )?([a-z]+)(?: (.*))?$/i.exec(wanted) ?? [];
-  const verb = written.toLowerCase();
+  const [, not, written = "", phrase = ""] = /^(do not )?([a-z-]+)(?: (.*))?$/i.exec(wanted) ?? [];
+  const verb = written.toLowerCase().replace("-", "");
   if (!verb || TALK.has(verb) || (CHORES.has(verb) && !not)) return undefined;
 
   if (SELF_SUFFICIENT.has(verb) && !not) {
@@ -101,8 +113,8 @@ function wishInOrder(imperative: string): Wish | undefined {
       tail: "",
     };
   }
-  const isAgainst = Boolean(not) !== REMOVING.has(verb);
-  const act = not && /^(?:leave|commit|allow|keep)$/.test(verb) ? "use" : actOf(verb, phrase);
+  const isAgainst = Boolean(not) || REMOVING.has(verb);
+  const act = actOf(verb, phrase, Boolean(not));
   const { end, ...aim } = aimOf(act, isAgainst, phrase, act === "do" ? tellingWords(verb) : []);
   const other = unwanted === undefined ? undefined : aimOf("use", !isAgainst, unwanted);
   const aims = [
@@ -132,8 +144,19 @@ export function wishesIn(sentence: string): Wish[] {
   return clausesOf(sentence).flatMap((clause) => {
     const order = imperativeOf(clause);
     const wish = order === undefined ? wishInNorm(clause) : wishInOrder(order);
-    return wish ? { ...wish, gist: unmaskCode(wish.gist), tail: unmaskCode(wish.tail) } : [];
+    return wish ? { ...wish, gist: unmask(wish.gist), tail: unmask(wish.tail) } : [];
   });
+}
+
+/** For a sentence in which no wish is found, such as "Money is stored in cents here", or one in another language. */
+export function wishAsWritten(sentence: string): Wish[] {
+  const gist = unmask(bareClause(sentence).text).replace(POINTER, "");
+  const words = tellingWords(gist);
+  const isOrder = clausesOf(sentence).some((clause) => imperativeOf(clause) !== undefined);
+  if (isOrder || words.length < MIN_PLAIN_WORDS || CHATTER.test(gist) || toneOf(gist) !== "request")
+    return [];
+  const isAgainst = /\b(?:no|not|never)\b|n't\b/i.test(gist);
+  return [{ aims: [{ act: "say", isAgainst, words, context: words }], gist, tail: "" }];
 }
 
 /** "Move the null check" is not "add a null check". */
@@ -144,6 +167,7 @@ function isOtherVerb({ act, words }: WishAim, general: WishAim): boolean {
 /** Whether `particular` asks for what `general` does: "add an integration test" for "add a test", but not the reverse. */
 export function implies(particular: WishAim, general: WishAim): boolean {
   if (particular.isAgainst !== general.isAgainst) return false;
+  if ((particular.act === "say") !== (general.act === "say")) return false;
   if (!general.words.every((word) => particular.words.includes(word))) return false;
   const isSameAct = (particular.act === "do") === (general.act === "do");
   const isSameThing = isSameAct && particular.words.at(-1) === general.words.at(-1);
