@@ -1,7 +1,7 @@
 /** The ways in which members, reviewers and `/rondo rule` comments reach the project's rules. */
 import { ruleView } from "../core/backlog/rules/book.ts";
 import type { RuleCommand } from "../core/backlog/rules/decide.ts";
-import { hasSameComments, hearWishes } from "../core/backlog/rules/hearing.ts";
+import { commentUrl, hasSameComments, hearWishes } from "../core/backlog/rules/hearing.ts";
 import type { ProjectRule } from "../core/model/backlog/rule.ts";
 import { wordsIn } from "../core/model/pull-words.ts";
 import { Refusal } from "../core/model/refusal.ts";
@@ -13,6 +13,7 @@ import type { Forge } from "../forges/forge.ts";
 import { log } from "../log.ts";
 import { errorMessage } from "../retry/transient.ts";
 import { scmFor } from "./services.ts";
+import { fetchIssue } from "./spawning.ts";
 import type { Writer } from "./writer.ts";
 
 /** "Rule out the cache first" and "Rule 3 is wrong" are instructions. */
@@ -62,12 +63,22 @@ export async function learnFromReview(writer: Writer, session: ChangeSession): P
   });
 }
 
+/** A forge lets apps and other people edit a comment, which then still has its author's name. */
+export function requireUnedited({ firstAt }: CommentRequest): void {
+  if (firstAt !== undefined)
+    throw new Refusal(
+      400,
+      "An edited comment neither proposes a rule nor answers a proposal. Write a new one",
+    );
+}
+
 /** The first paragraph is the rule. A reason may follow it. */
 function ruleIn(words: string): string {
   const [text = ""] = visibleText(words)
     .trim()
     .split(/\n\s*(?:\n|>)/);
   if (text === "") throw new Refusal(400, "Write the rule after `/rondo rule`");
+  if (text.startsWith(">")) throw new Refusal(400, "A quotation is no rule. Write it in your own words");
   if (hasMarkup(text))
     throw new Refusal(400, "A rule is plain text. Put any HTML or other markup in backticks");
   return text;
@@ -85,9 +96,13 @@ export async function proposeByComment(
 
   const { backlog, memory, settings } = writer;
   if (!memory.receipt(key)) {
-    const place = request.onPull ? wordsIn(settings).reference(request.id) : `#${request.id}`;
-    const url = request.onPull ? (await forge.getPull(request.id)).url : null;
-    const source = { place, url, author: request.author.login, text: ruleIn(words) };
+    requireUnedited(request);
+    const { id, onPull, author, commentId } = request;
+    const text = ruleIn(words);
+    const page = onPull ? await forge.getPull(id) : await fetchIssue(writer, id);
+    const url = page.url && commentUrl(request.forge, page.url, "conversation", commentId);
+    const place = onPull ? wordsIn(settings).reference(id) : `#${id}`;
+    const source = { place, url, author: author.login, text };
     backlog.applyToRules({ type: "propose", source }, (rule) =>
       memory.keepReceipt(key, rule?.decision_id ?? "", ""),
     );

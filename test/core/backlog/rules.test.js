@@ -87,6 +87,12 @@ describe("a wish", () => {
     expect(book.review(["Tests are missing", "Please write tests", "No tests?"]).open()).toEqual([]);
   });
 
+  it("is not proposed again in nearly the same words, where those are not understood", () => {
+    const book = rulebook().review(Array(3).fill("Money is stored in cents here."));
+    expect(book.answer({ status: "rejected", reason: "No" }).text).toBe("Money is stored in cents.");
+    expect(book.review(Array(3).fill("All money is stored as whole cents")).open()).toEqual([]);
+  });
+
   it("is not proposed where agent_rules has it, and is withdrawn when that or a person adds it", () => {
     const agent_rules = ["Every change needs tests"];
     expect(rulebook({ agent_rules }).review(TESTS).rules).toEqual([]);
@@ -123,13 +129,20 @@ describe("a wish", () => {
 });
 
 describe("a read of a pull request", () => {
-  it("stores nothing where nothing is new, keeps a comment that has left the facts, and follows an edit", () => {
+  it("stores nothing where nothing is new, keeps a review that has left the facts, and forgets a deleted comment", () => {
     const book = rulebook();
+    const comments = [TESTS[0], { id: "7", body: TESTS[1] }];
     expect(book.read("1", ["Thanks!", "Why?"])).toBeNull();
-    expect(book.read("1", [TESTS[0]]).comments).toHaveLength(1);
-    expect([book.read("1", [TESTS[0]]), book.read("1", [])]).toEqual([null, null]);
-    book.read("1", ["Never mind"]);
-    expect(book.pulls).toEqual([]);
+    expect(book.read("1", comments).comments).toHaveLength(2);
+    expect(book.read("1", comments)).toBeNull();
+    expect(book.read("1", []).comments).toMatchObject([{ sentences: [TESTS[1]] }]);
+  });
+
+  it("counts neither wording of a comment that has been edited", () => {
+    const book = rulebook();
+    for (const body of [TESTS[0], TESTS[1], TESTS[1], TESTS[0]]) book.read("edited", [body]);
+    expect(book.review(TESTS.slice(1)).rules).toEqual([]);
+    expect(book.review(TESTS.slice(0, 1)).rules).toHaveLength(1);
   });
 
   it("keeps at most 30 sentences", () => {

@@ -23,6 +23,7 @@ export interface WishingComment {
   author: string;
   url: string;
   at: number;
+  /** Empty once the comment has been edited. */
   sentences: string[];
 }
 

@@ -1,7 +1,11 @@
 /** Picks out, from the facts of a session's pull request, the comments that a rule may come from. */
 import type { PullFacts, Writing } from "../../model/pull.ts";
 import { pullWords } from "../../model/pull-words.ts";
-import { FORGE_TRAITS, type ForgeTraits } from "../../model/settings/services/forge-traits.ts";
+import {
+  FORGE_TRAITS,
+  type ForgeName,
+  type ForgeTraits,
+} from "../../model/settings/services/forge-traits.ts";
 import type { ProjectSettings } from "../../model/settings/settings.ts";
 import { digest } from "../../model/text/digest.ts";
 import { changeRequests, heardPosts, reviewId } from "../../purposes/change/pull/reviewers.ts";
@@ -11,18 +15,29 @@ import type { ReviewedPull, WishingComment } from "./book.ts";
 
 const MAX_SENTENCES_OF_COMMENT = 5;
 const MAX_SENTENCES_OF_PULL = 30;
+/** What the facts put before the id of a comment in the conversation. */
+const IN_CONVERSATION = "comment-";
+
+type CommentPlace = keyof ForgeTraits["anchors"];
 
 interface PlacedWriting extends Writing {
   key: string;
   /** Where on the pull request's page it stands, and its id there. */
-  anchor: [keyof ForgeTraits["anchors"], string];
+  anchor: [CommentPlace, string];
+}
+
+/** `page` is the address of the pull request or issue, which serves where the forge has no link to the comment. */
+export function commentUrl(forge: ForgeName, page: string, place: CommentPlace, id: string): string {
+  const prefix = FORGE_TRAITS[forge].anchors[place];
+  return prefix ? `${page}#${prefix}${id}` : page;
 }
 
 function writingsIn(facts: PullFacts): PlacedWriting[] {
   const posts = heardPosts(facts).map((post): PlacedWriting => {
-    const inConversation = /^comment-(.+)/.exec(post.id)?.[1];
-    const anchor = post.thread ? "thread" : inConversation ? "conversation" : "review";
-    return { ...post, anchor: [anchor, inConversation ?? post.id] };
+    const { id, thread } = post;
+    if (id.startsWith(IN_CONVERSATION))
+      return { ...post, anchor: ["conversation", id.slice(IN_CONVERSATION.length)] };
+    return { ...post, anchor: [thread ? "thread" : "review", id] };
   });
   const verdicts = changeRequests(facts).map(
     (verdict): PlacedWriting => ({ ...verdict, key: reviewId(verdict), anchor: ["review", verdict.id] }),
@@ -48,9 +63,19 @@ function mayBeAgents({ author, at = 0 }: Writing, session: ChangeSession, facts:
 }
 
 /**
- * The pull request with its wishing comments, or null when those are what they were. A comment that has left the
- * facts stays, since that is what a resolved thread does. One that was edited counts as it reads now.
+ * An edited comment no longer counts, since a forge lets apps and other people edit it under its author's name.
+ * A comment in the conversation that has left the facts is deleted. Any other stays, since the facts have no resolved
+ * thread and no outdated review.
  */
+function stillStanding(comments: WishingComment[], writings: PlacedWriting[]): WishingComment[] {
+  return comments.flatMap((comment) => {
+    const writing = writings.find(({ key }) => key === comment.key);
+    if (!writing) return comment.key.startsWith(reviewId({ id: IN_CONVERSATION })) ? [] : comment;
+    return writing.digest === comment.digest ? comment : { ...comment, sentences: [] };
+  });
+}
+
+/** The pull request with its wishing comments, or null when those are what they were. */
 export function hearWishes(
   session: ChangeSession,
   settings: ProjectSettings,
@@ -61,22 +86,20 @@ export function hearWishes(
   if (!pull?.facts || !forge) return null;
   const { facts } = pull;
 
-  let comments = before?.comments ?? [];
-  for (const writing of writingsIn(facts)) {
+  const writings = writingsIn(facts);
+  const comments = stillStanding(before?.comments ?? [], writings);
+  for (const writing of writings) {
     const { key, author, body, tone, anchor } = writing;
-    // A body that was cut short for lack of room may have lost the end of what hides its words.
-    const isWhole = writing.digest === digest(body);
-    if (!isWhole || comments.some((each) => each.key === key && each.digest === writing.digest)) continue;
-    comments = comments.filter((each) => each.key !== key);
+    if (comments.some((each) => each.key === key) || pull.editedPosts?.includes(key)) continue;
     if (isBot(writing, settings) || mayBeAgents(writing, session, facts) || tone === "aside") continue;
+    // A body that was cut short for lack of room may have lost the end of what hides its words.
+    if (writing.digest !== digest(body)) continue;
 
     const room = MAX_SENTENCES_OF_PULL - comments.flatMap(({ sentences }) => sentences).length;
     const sentences = wishingSentences(body).slice(0, Math.min(room, MAX_SENTENCES_OF_COMMENT));
-    const prefix = FORGE_TRAITS[forge].anchors[anchor[0]];
-    const url = prefix ? `${pull.url}#${prefix}${anchor[1]}` : pull.url;
+    const url = commentUrl(forge, pull.url, ...anchor);
     const at = writing.at || facts.readAt;
-    if (sentences.length > 0)
-      comments = [...comments, { key, digest: digest(body), author, url, at, sentences }];
+    if (sentences.length > 0) comments.push({ key, digest: writing.digest, author, url, at, sentences });
   }
   const heard = { url: pull.url, reference: pullWords(forge).reference(pull.id), comments };
   return hasSameComments(comments, before) ? null : heard;
