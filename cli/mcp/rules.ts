@@ -7,10 +7,12 @@ import { ADDS, CANNOT_BE_UNDONE, idSchema, OUTSIDE_TEXT, projectSchema, READS, t
 
 const FOR_THE_USER = "Every agent of the project follows its rules, so change them only as the user says.";
 
-const inProject = { project: projectSchema };
+const inProject = { project: projectSchema.optional() };
 const named = { ...inProject, rule_id: idSchema };
 
-async function rulesOf(project: string): Promise<{ routes: Client["projects"][":id"]["rules"]; id: string }> {
+async function rulesOf(
+  project?: string,
+): Promise<{ routes: Client["projects"][":id"]["rules"]; id: string }> {
   const client = await connect();
   return { routes: client.projects[":id"].rules, ...(await chooseProject(client, project)) };
 }

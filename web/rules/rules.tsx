@@ -73,15 +73,17 @@ const COLUMNS: Column<ProjectRule>[] = [
       <>
         <Prose text={text} />
         {comments.length > 0 && (
-          <small>
-            Asked for on
-            {each(comments, ({ url, place }) => (
-              <>
-                {" "}
-                <OutsideLink href={url}>{place}</OutsideLink>
-              </>
-            ))}
-          </small>
+          <p>
+            <small>
+              Asked for on
+              {each(comments, ({ url, place }) => (
+                <>
+                  {" "}
+                  <OutsideLink href={url}>{place}</OutsideLink>
+                </>
+              ))}
+            </small>
+          </p>
         )}
       </>
     ),
