@@ -8,7 +8,7 @@ import type { CommentRequest, ForgeRequest } from "../forges/cue.ts";
 import { commandBacklog } from "./backlog-commands.ts";
 import { itemIdFor, refreshIssue } from "./intake.ts";
 import { personBehind } from "./people.ts";
-import { commandRules } from "./rules.ts";
+import { commandRules, requireUnedited } from "./rules.ts";
 import type { Writer } from "./writer.ts";
 
 const ANSWER = /^(approve|reject)\b[.!:,]?[ \t]*(dec-\w+)?[.!:,]?\s*(.*)$/is;
@@ -50,6 +50,7 @@ export async function answerByComment(
   const decision = decisionFor(writer, request);
   if (!decision && (!verb || (words !== "" && !named))) return false;
   if (!decision) throw new Refusal(409, named ? `No open decision is ${named}` : "No decision is open here");
+  if (decision.kind === "rule_proposal") requireUnedited(request);
   // A forge may give a comment's time in whole seconds.
   if (!named && request.at + 1000 <= Date.parse(decision.created_at)) {
     throw new Refusal(409, `The ${decision.kind} that is open came after this comment`);

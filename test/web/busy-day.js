@@ -181,6 +181,7 @@ export async function busyDay(rondo, github) {
     runners: ["/runners", "of 6"],
     projects: ["/settings/projects", shop.repo.cloneUrl],
     reactions: ["/settings/reactions", "Tell the agent"],
+    rules: ["/settings/rules", "keep asking for the same thing"],
     notifiers: ["/settings/notifiers", "laptop"],
     budgets: ["/settings/budgets", "of $10.00"],
     members: ["/settings/members", "Change role"],

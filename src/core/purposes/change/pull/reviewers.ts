@@ -151,6 +151,7 @@ export function forgetEdited(session: Session, pull: Pull, facts: PullFacts): vo
   const edited = digestsIn(facts).flatMap(([key, digest]) =>
     digest && (before.get(key) ?? digest) !== digest ? key : [],
   );
+  if (edited.length > 0) pull.editedPosts = [...new Set([...(pull.editedPosts ?? []), ...edited])];
   session.handled = session.handled.filter((key) => !edited.includes(key));
   for (const key of edited) delete pull.givenRemarks?.[key];
   for (const problem of session.job?.run?.problems ?? [])

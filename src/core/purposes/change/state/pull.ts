@@ -16,6 +16,8 @@ export interface Pull {
   mended?: { checks: string[]; editedAt: number | null };
   /** For each remark that the agent was given: its author's approval at that time, and what the agent has met it with. */
   givenRemarks?: Record<string, { approval?: string; met?: "words" | "commit" }>;
+  /** The keys of the comments and reviews that have been edited since they were first read. */
+  editedPosts?: string[];
   /** The reviewers whose requests the agent is dealing with. */
   toReviewAgain?: string[];
 
