@@ -64,7 +64,7 @@ export class Sync {
       hostname: hostname(),
       agents: installedAgents(env, agentPaths),
       asks: ["review", "plan", "validate", "triage", "design", "ship", "ci"],
-      features: ["environment", "vetting", "steering", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
+      features: ["environment", "vetting", "steering", "stacks", ...(this.#machine.sandbox.fault ? [] : ["sandbox"])],
       desktop: hasDesktop(env),
       full_disk: findFullDisk(workFolders(this.#machine.layout)),
       shown: [...this.#notifications].flatMap(([id, isShown]) => (isShown ? id : [])),

@@ -119,6 +119,16 @@ describe.concurrent("work that comes after other work", () => {
     expect((await runner.nextTurn(waiting.id)).prompt).toContain("Query");
   });
 
+  it("is not stacked by a runner of a release that would keep the parent's commits", async () => {
+    const { name, pull, runner } = await world.withPull();
+
+    const child = await world.rondo.spawn(name, { prompt: "On top", after: [pull.id], stack: true });
+
+    await world.detailIs(child, /stacked work.*Upgrade Rondo/);
+    runner.state.features = ["stacks"];
+    expect((await runner.nextTurn(child.id)).spec.workspace.default_branch).toBe(pull.branch);
+  });
+
   it("refuses a cycle, and what names nothing", async () => {
     const project = await world.project();
     const { repo } = project;
@@ -152,7 +162,7 @@ describe.concurrent("the brake", () => {
     project.repo.comment(Number(held[3].issue_id), "/rondo start");
     await world.rondo.waitFor(held[3].id, ({ next }) => next.reason !== "brake");
 
-    await world.rondo.addProject({ ...project.settings, brake: { starts_per_hour: null } });
+    await world.rondo.addProject({ ...project.settings, brake: { starts_per_hour: "none" } });
     for (const { id } of held) await world.rondo.waitFor(id, ({ next }) => next.reason !== "brake");
   });
 

@@ -64,6 +64,10 @@ const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ti
     failure: () => "No connected runner can take work that was handed back. Upgrade Rondo on the runners",
   },
   {
+    holds: hasFeature("stacks"),
+    failure: () => "No connected runner can keep stacked work apart from its parent's. Upgrade Rondo on the runners",
+  },
+  {
     holds: (runner, ticket) => hasAgent(runner, ticket.agents[0]),
     failure: ({ agents }) =>
       `${agents[0]?.name} is not installed on any connected runner. Install it, or set agent_config.path`,

@@ -1,7 +1,7 @@
 import type { Lease } from "../model/protocol/runner.ts";
 import type { AgentName } from "../model/settings/agents/agent.ts";
 
-export type RunnerFeature = "sandbox" | "environment" | "vetting" | "steering";
+export type RunnerFeature = "sandbox" | "environment" | "vetting" | "steering" | "stacks";
 
 /** What the queue needs to know to place a job. The prompt stays in the Project object. */
 export interface Ticket extends Lease {

@@ -170,7 +170,7 @@ export class Runner {
     return {
       ...OFFER,
       ...jobs,
-      ...(this.isFormer ? { asks: ASKS } : { asks: [...ASKS, "ci"], features: ["steering"] }),
+      ...(this.isFormer ? { asks: ASKS } : { asks: [...ASKS, "ci"], features: ["steering", "stacks"] }),
       serial: process.serial,
       hostname: this.id,
       slots: this.#slots,

@@ -25,7 +25,7 @@ export const syncRequestSchema = z.object({
     .max(64)
     .optional()
     .describe(
-      "`sandbox` if one works there, `environment` for env, services and teardown, `vetting` for guard, proof and sign_off, and `steering` for messages during a turn and work that is handed back",
+      "`sandbox` if one works there, `environment` for env, services and teardown, `vetting` for guard, proof and sign_off, `stacks` for a turn's `stack`, and `steering` for messages during a turn and work that is handed back",
     ),
   desktop: z.boolean().default(false).describe("Whether it can show desktop notifications"),
   full_disk: z.string().max(4096).nullish().describe("A folder of its own whose disk has no room"),

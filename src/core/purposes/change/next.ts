@@ -84,7 +84,9 @@ function dueJob(step: ChangeStep, cases: Case[]): JobOrder | null {
 
   if (!hasOwnWork(session) && !cases.some((open) => isForAgent(step, open))) return null;
   const portable = !unpublished && (session.checkpoint !== null || (pull !== null && !obstacle));
-  const features: JobOrder["features"] = purpose.handback ? ["steering"] : undefined;
+  const features: JobOrder["features"] = [];
+  if (purpose.handback) features.push("steering");
+  if (purpose.stack) features.push("stacks");
   return { kind: "turn", agents: authorsOf(purpose, settings), portable, features };
 }
 

@@ -59,7 +59,9 @@ export function lineAfter(
   const others = line.waiting.filter((id) => id !== session.id);
   const wasInLine = others.length < line.waiting.length;
   const waiting = isInLine(session) ? (wasInLine ? line.waiting : [...others, session.id]) : others;
-  const hasPassed = session.brake === "passed" && before?.brake !== "passed" && session.fence <= 1;
+  // A session that comes from a backup may have passed long ago.
+  const isFresh = before ? before.brake !== "passed" : session.createdAt > now - HOUR_MS;
+  const hasPassed = session.brake === "passed" && isFresh;
   const isTold = session.brake === "told" || hasBeenTold(line, now);
   return {
     waiting,
@@ -72,9 +74,9 @@ export function lineAfter(
 function reachedLimit(step: Step, facts: Extract<BrakeFacts, { isNext: true }>): string | null {
   const { name, brake, scm_config } = step.settings;
   const { starts_per_hour: perHour, awaiting_review: open } = { ...DEFAULT_BRAKE, ...brake };
-  if (scm_config && open !== null && facts.awaitingReview >= open)
+  if (scm_config && open !== "none" && facts.awaitingReview >= open)
     return `${name} has reached its brake.awaiting_review of ${open}, in ${wordsIn(step.settings).noun}s that nobody has approved and sessions that are about to open one`;
-  const oldest = perHour === null ? undefined : facts.starts.at(-perHour);
+  const oldest = perHour === "none" ? undefined : facts.starts.at(-perHour);
   if (oldest === undefined || reached(step, oldest + HOUR_MS)) return null;
   return `${name} has reached its brake.starts_per_hour of ${perHour}`;
 }

@@ -1,8 +1,8 @@
 import { z } from "zod";
 
-const limitSchema = z.int().min(1).max(10_000).nullable();
+const limitSchema = z.union([z.int().min(1).max(10_000), z.literal("none")], "Expected a number from 1 to 10000, or none");
 
-/** Limits on the sessions that start by themselves. Null lifts one. */
+/** Limits on the sessions that start by themselves. */
 export const brakeSchema = z
   .strictObject({ starts_per_hour: limitSchema, awaiting_review: limitSchema })
   .partial();
