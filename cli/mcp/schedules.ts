@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
 import { connect } from "../connection.ts";
+import { projectToWorkIn } from "../projects/implied.ts";
 import { inPath } from "../usage.ts";
 import { ADDS, OUTSIDE_TEXT, projectSchema, READS, tool } from "./tool.ts";
 
@@ -20,12 +21,13 @@ export const SCHEDULE_TOOLS = [
     name: "rondo_run_schedule",
     title: "Run a schedule now",
     description: `Starts a coding agent on a schedule's prompt. It spends money and may open a pull request. It is refused while the schedule's last run is live or has an open pull request. ${OUTSIDE_TEXT}`,
-    inputSchema: z.strictObject({ project: projectSchema, name: z.string().min(1).max(64) }),
+    inputSchema: z.strictObject({ project: projectSchema.optional(), name: z.string().min(1).max(64) }),
     annotations: ADDS,
     async run({ project, name }) {
-      const { schedules } = (await connect()).projects[":id"];
-      const param = { id: inPath(project), name: inPath(name) };
-      return { session: await dataOf(schedules[":name"].run.$post({ param })) };
+      const client = await connect();
+      const id = project ?? (await projectToWorkIn(client, "with `project`"));
+      const param = { id: inPath(id), name: inPath(name) };
+      return { session: await dataOf(client.projects[":id"].schedules[":name"].run.$post({ param })) };
     },
   }),
 ];

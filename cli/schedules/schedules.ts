@@ -1,9 +1,9 @@
 import { dataOf } from "../../client/client.ts";
 import type { ScheduleView } from "../../src/core/model/schedule/schedule.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
-import { chooseProject } from "../backlog/project.ts";
 import { clientFor, connect, resolveServer } from "../connection.ts";
 import { type Line, print, table } from "../output.ts";
+import { projectToWorkIn, WITH_PROJECT_FLAG } from "../projects/implied.ts";
 import { type FollowOptions, reportNewSession } from "../sessions/follow.ts";
 import { timeOf } from "../sessions/render.ts";
 import { inPath } from "../usage.ts";
@@ -47,7 +47,8 @@ export async function listSchedules(options: ProjectOptions): Promise<void> {
 export async function runSchedule(name: string, options: ProjectOptions & FollowOptions): Promise<void> {
   const server = await resolveServer();
   const client = clientFor(server);
-  const param = { ...(await chooseProject(client, options.project)), name: inPath(name) };
+  const project = options.project ?? (await projectToWorkIn(client, WITH_PROJECT_FLAG));
+  const param = { id: inPath(project), name: inPath(name) };
   const session = await dataOf(client.projects[":id"].schedules[":name"].run.$post({ param }));
   await reportNewSession(server, session, options);
 }

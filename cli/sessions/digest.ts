@@ -1,9 +1,11 @@
 import { dataOf } from "../../client/client.ts";
-import type { Digest, DigestEvent, DigestWait } from "../../src/core/model/digest/digest.ts";
+import type { Digest, DigestEntry } from "../../src/core/model/digest/digest.ts";
 import {
   type DigestSection,
   digestHeadline,
   digestSections,
+  notesOn,
+  placeText,
   waitText,
 } from "../../src/core/model/digest/wording.ts";
 import type { ProjectOptions } from "../backlog/options.ts";
@@ -12,6 +14,7 @@ import { type Colour, type Line, print } from "../output.ts";
 import { timeOf } from "./render.ts";
 
 const COLOURS: Record<DigestSection["list"], Colour> = {
+  paused: "yellow",
   merged: "green",
   done: "green",
   waiting: "yellow",
@@ -19,16 +22,20 @@ const COLOURS: Record<DigestSection["list"], Colour> = {
   failed: "red",
 };
 
-function whenOf(entry: DigestEvent | DigestWait, { until }: Digest): string {
-  if ("at" in entry) return `At ${timeOf(entry.at)}`;
+function whenOf(entry: DigestEntry, { until }: Digest): string {
+  if ("at" in entry) return `${entry.status ?? "Failing"} at ${timeOf(entry.at)}`;
   return `${waitText(entry, until)}${entry.since ? `, since ${timeOf(entry.since)}` : ""}`;
 }
 
 function sectionLines({ list, heading, count, entries }: DigestSection, digest: Digest): Line[] {
   const lines = entries.flatMap((entry): Line[] => [
-    [`  ${entry.project_id}: `, { text: entry.title, colour: "bold" }, `  ${entry.id}`],
-    `    ${whenOf(entry, digest)}. ${entry.detail}`,
-    { text: `    ${entry.pr_url ?? entry.url}`, colour: "dim" },
+    [
+      `  ${placeText(entry)}`,
+      { text: entry.title, colour: "bold" },
+      entry.kind === "pause" ? "" : `  ${entry.id}`,
+    ],
+    `    ${[whenOf(entry, digest), ...notesOn(entry)].join(" · ")}`,
+    { text: `    ${(entry.kind === "session" && entry.pr_url) || entry.url}`, colour: "dim" },
   ]);
   const rest = count > entries.length ? [`  and ${count - entries.length} more`] : [];
   return ["", { text: `${heading}: ${count}`, colour: COLOURS[list] }, ...lines, ...rest];

@@ -1,13 +1,5 @@
 import { projectObject } from "../durable/remote.ts";
-import { inOrganization } from "../store/conditions.ts";
 import type { Store } from "../store/database.ts";
-import { projects } from "../store/schema.ts";
-
-/** Archived ones too, since they may have live sessions. */
-export async function allProjectIds(store: Store): Promise<string[]> {
-  const query = store.db.select({ id: projects.id }).from(projects);
-  return (await query.where(inOrganization(projects, store))).map(({ id }) => id);
-}
 
 /** Returns those that had moved. */
 export async function undoMove(store: Store, ids: string[]): Promise<string[]> {

@@ -1,10 +1,12 @@
 import { eq } from "drizzle-orm";
 import type { Manifest } from "../core/model/project/backup.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import { organizationObject } from "../durable/remote.ts";
 import { items } from "../store/backlog/schema.ts";
 import { restores } from "../store/backup-schema.ts";
 import { inOrganization } from "../store/conditions.ts";
 import { nowIso, type Store } from "../store/database.ts";
+import { allProjectIds } from "../store/projects/projects.ts";
 import { sessions } from "../store/schema.ts";
 
 export type Restore = typeof restores.$inferSelect;
@@ -29,6 +31,12 @@ async function requireNoHistory(store: Store): Promise<void> {
   }
 }
 
+/** Comes before anything else of the backup, so that nothing which it brings can start in between. */
+async function restorePauses(store: Store, { pauses = [], projects }: Manifest): Promise<void> {
+  const organization = organizationObject(store.env, store.organizationId);
+  await organization.takeInPauses(pauses, [...new Set([...projects, ...(await allProjectIds(store))])]);
+}
+
 /** Finds the restore of this backup, or begins it. Two histories are never mixed. */
 export async function openRestore(store: Store, userId: string, manifest: Manifest): Promise<Restore> {
   const earlier = await restoresOf(store);
@@ -42,6 +50,7 @@ export async function openRestore(store: Store, userId: string, manifest: Manife
     throw new Refusal(409, `The restore of ${other} is unfinished. Run it again, or use a new organization`);
   }
   await requireNoHistory(store);
+  await restorePauses(store, manifest);
 
   const restore = {
     organization_id: store.organizationId,

@@ -1,10 +1,11 @@
-import { allProjectIds } from "../backup/move.ts";
-import { composeDigest, type DigestScope, type ProjectShare } from "../core/digest/compose.ts";
+import { composeDigest } from "../core/digest/compose.ts";
+import type { DigestFacts, DigestScope, ProjectShare } from "../core/digest/facts.ts";
 import type { Digest } from "../core/model/digest/digest.ts";
 import { iso } from "../core/model/text/time.ts";
 import { projectObject } from "../durable/remote.ts";
 import type { Store } from "../store/database.ts";
 import { readSpending } from "../store/ledger/ledger.ts";
+import { allProjectIds } from "../store/projects/projects.ts";
 import { readDigestRows } from "../store/sessions/digest.ts";
 
 /** Comes before `readDigest`. Without a project, it asks them all: an archived one may still have live sessions. */
@@ -17,7 +18,7 @@ export async function readShares(store: Store, projectId?: string): Promise<Proj
 export async function readDigest(
   store: Store,
   scope: DigestScope,
-  shares: ProjectShare[],
+  live: Pick<DigestFacts, "shares" | "pauses">,
   ledgerRow: number | null = null,
 ): Promise<{ digest: Digest; ledgerRow: number }> {
   const period = { since: iso(scope.since), until: iso(scope.until), projectId: scope.projectId };
@@ -25,5 +26,5 @@ export async function readDigest(
     readDigestRows(store, scope),
     readSpending(store, period, ledgerRow),
   ]);
-  return { digest: composeDigest({ ...rows, spending, shares }, scope), ledgerRow: lastRow };
+  return { digest: composeDigest({ ...rows, ...live, spending }, scope), ledgerRow: lastRow };
 }

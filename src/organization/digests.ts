@@ -1,5 +1,6 @@
 import { digestNotification } from "../core/digest/notice.ts";
 import type { RondoEvent } from "../core/model/event/event.ts";
+import type { Pause } from "../core/model/project/pause.ts";
 import type { CronTimer } from "../core/model/schedule/schedule.ts";
 import { findNotifier, type Notifier } from "../core/model/settings/services/notifiers.ts";
 import type { CronLine } from "../core/model/settings/values/cron.ts";
@@ -108,7 +109,7 @@ export class Digests {
   }
 
   /** May be repeated. */
-  async send({ digest: name }: DigestTask, notifiers: Notifier[]): Promise<void> {
+  async send({ digest: name }: DigestTask, notifiers: Notifier[], pauses: Pause[]): Promise<void> {
     const notifier = findNotifier(notifiers, name);
     // Once the projects have moved, the digest is the new server's to send.
     const shares = notifier ? await readShares(this.#store) : [];
@@ -119,8 +120,8 @@ export class Digests {
     if (!draft) {
       const recordedUntil = Math.min(Date.now(), ...shares.map((share) => share.recordedUntil));
       const period = { since: mark.until, until: Math.max(mark.until, recordedUntil) };
-      const scope = { ...period, dashboardUrl: this.dashboardUrl ?? "", limit: ENTRIES_PER_LIST };
-      const { digest, ledgerRow } = await readDigest(this.#store, scope, shares, mark.ledgerRow);
+      const scope = { ...period, dashboard_url: this.dashboardUrl ?? "", limit: ENTRIES_PER_LIST };
+      const { digest, ledgerRow } = await readDigest(this.#store, scope, { shares, pauses }, mark.ledgerRow);
       const notification = digestNotification(`digest-${randomId(12)}`, digest);
       draft = { notification, mark: { until: period.until, ledgerRow } };
       this.#kv.put(DRAFT + name, draft);

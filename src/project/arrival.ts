@@ -23,8 +23,12 @@ export interface ArrivalOrigin {
   user: { from: string; to: string };
 }
 
+/** Oldest first. They join the brake's line as they are taken in, and so keep their order. */
 export function arrivalIds({ storage }: Writer): string[] {
-  return Array.from(storage.kv.list({ prefix: PREFIX }), ([key]) => key.slice(PREFIX.length));
+  const arrivals = storage.kv.list<LiveSession>({ prefix: PREFIX });
+  return Array.from(arrivals, ([, { state }]) => ({ id: state.id, createdAt: state.createdAt }))
+    .sort((a, b) => a.createdAt - b.createdAt)
+    .map(({ id }) => id);
 }
 
 export function waitingArrival({ storage }: Writer, id: string): LiveSession | undefined {

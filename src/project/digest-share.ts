@@ -1,4 +1,4 @@
-import type { ProjectShare } from "../core/digest/compose.ts";
+import type { ProjectShare } from "../core/digest/facts.ts";
 import { scheduleStates } from "./schedules/states.ts";
 import type { Writer } from "./writer.ts";
 

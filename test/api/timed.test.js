@@ -8,6 +8,7 @@ import { usage } from "../costs/usage.js";
 import { sharedWorld } from "../pulls/world.js";
 import { plainProject } from "../support/plain-project.js";
 import { RONDO_BIN } from "../support/process.js";
+import { workOf } from "../support/protocol-runner.js";
 import { startRondo } from "../support/rondo.js";
 import { until } from "../support/wait.js";
 import { buttonOf, closeBrowser, openPage, shows, signedIn } from "../web/browser.js";
@@ -116,7 +117,7 @@ describe.concurrent("schedules", () => {
     await shows(page.getByRole("row"), "Spawning");
     await page.getByRole("link", { name: "Digest" }).click();
     await page.getByLabel("Project").selectOption(project);
-    await shows(page.getByRole("table", { name: "Failed or given up" }), `${project}: Killed by a person`);
+    await shows(page.getByRole("table", { name: "Failed or given up" }), `${project} · Killed by a person`);
   });
 
   it("says in rondo config validate what is wrong, and in which line", async () => {
@@ -128,6 +129,11 @@ describe.concurrent("schedules", () => {
     expect(code).toBe(1);
     expect(stderr).toContain("wrong.yaml:5: projects[0].schedules[0].cron: This cron line never fires");
     expect(stderr).toContain("wrong.yaml:5: projects[0].schedules[0].timezone: Unknown time zone");
+
+    writeFileSync(file, "digest:\n  cron: */15 * * * *\n");
+    expect((await world.rondo.cli(["config", "validate", file])).stderr).toContain(
+      "wrong.yaml:2: Put quotes",
+    );
   });
 
   it("gives a digest of what merged, what waits for whom and since when, what failed, and the cost", async () => {
@@ -177,15 +183,63 @@ describe.concurrent("schedules", () => {
     );
 
     const later = await digest(`&since=${decision.created_at}`);
-    expect(later.counts).toEqual({ merged: 0, done: 0, failed: 0, waiting: 3, held: 0 });
+    expect(later.counts).toEqual({ paused: 0, merged: 0, done: 0, failed: 0, waiting: 3, held: 0 });
     expect(await rondo.cli(["digest", "--since", "soon"])).toMatchObject({
-      code: 1,
+      code: 2,
       stderr: expect.stringContaining("Expected a duration such as 12h"),
     });
+    for (const since of ["12", "2027-02-30", "2999-01-01"])
+      expect((await rondo.request("GET", `/digest?since=${since}`)).status, since).toBe(400);
+  });
+
+  it("has in a digest the work that is held back or checked out, and a proposed rule", async () => {
+    const { rondo } = world;
+    const project = await world.project();
+    const { name, repo, runner } = project;
+    const parent = await project.openPull({ spawn: { prompt: "Parent" } });
+    const later = await rondo.spawn(name, { prompt: "Later", after: [parent.id] });
+    const child = await rondo.spawn(name, { prompt: "Child", after: [parent.id], stack: true });
+    const turn = await runner.nextTurn(child.id);
+    const head = await repo.push({ branch: child.branch, from: parent.branch, files: { "b.js": "b\n" } });
+    const work = { ...workOf(head, ["b.js"]), fork: parent.head };
+    await turn.finish({ kind: "completed", summary: "Done.", pushed: true, work });
+    const { pr_number } = await rondo.waitFor(child.id, ({ review }) => review !== null);
+    project.accept({ number: pr_number });
+    const stacked = await rondo.waitFor(child.id, ({ next }) => next.reason === "stacked");
+    repo.comment(parent.number, "/rondo rule Use the logger.");
+    const rule = await until(
+      "the proposal",
+      async () => (await rondo.data("GET", `/decisions?project_id=${name}`))[0],
+    );
+    await rondo.data("POST", `/sessions/${parent.id}/checkout`, {
+      checkout_id: "checkout-1",
+      machine: "laptop",
+    });
+    const { by, since } = (await rondo.data("GET", `/sessions/${parent.id}`)).checkout;
+
+    expect(await rondo.data("GET", `/digest?project_id=${name}`)).toMatchObject({
+      held: [
+        {
+          id: later.id,
+          reason: "dependency",
+          since: later.created_at,
+          waits_for: [parent.id],
+          requested_by: by,
+        },
+        { id: child.id, reason: "stacked", since: stacked.waiting_since, waits_for: [parent.id], pr_number },
+      ],
+      waiting: [
+        { id: rule.id, title: "Make it a rule: Use the logger.", since: rule.created_at, waits_for: [] },
+        { id: parent.id, detail: `Checked out by ${by} on laptop`, since, waits_for: [by] },
+      ],
+    });
+    expect((await rondo.cli(["digest", name])).stdout).toMatch(
+      new RegExp(`Use the logger.*for any member, since.*Held back: 2.*Later.*for ${parent.id}, since`, "s"),
+    );
   });
 });
 
-it("sends Slack one short, escaped digest for all projects, and goes on from there on another server", async (context) => {
+it("sends Slack one short, escaped digest for all projects, and goes on from there, still paused, on another server", async (context) => {
   const { receiver } = world;
   const projects = ["one", "two"].map((name) => ({ name, repo: `/srv/git/${name}.git`, schedules: [TIDY] }));
   const notifiers = [{ plugin: "slack", name: "team", config: { webhook_url: receiver.slackUrl } }];
@@ -199,6 +253,7 @@ it("sends Slack one short, escaped digest for all projects, and goes on from the
     const { id } = await old.spawn(projects[count % 2].name, { prompt: `${LOUD} ${"&".repeat(100)}` });
     await old.data("DELETE", `/sessions/${id}`);
   }
+  const pauses = await old.data("POST", "/pause", { reason: "Moving" });
   const run = await old.data("POST", runPath("one"));
   const file = join(old.folder, "move.rondo");
   expect(await old.cli(["backup", "--move", file])).toMatchObject({ code: 0 });
@@ -206,17 +261,26 @@ it("sends Slack one short, escaped digest for all projects, and goes on from the
   expect(await next.cli(["restore", file])).toMatchObject({ code: 0 });
   await next.configure(digestOn(EVERY_SECOND));
 
+  expect(await next.data("GET", "/pauses")).toEqual(pauses);
+  const halted = { turn: null, next: { reason: "halted" } };
+  expect(await next.data("GET", `/sessions/${run.id}`)).toMatchObject(halted);
+  expect(await next.spawn("two")).toMatchObject(halted);
   expect((await next.request("POST", runPath("one"))).body.error).toContain(
-    `last run, ${run.id}, has not ended`,
+    `last run, ${run.id}, is held back`,
   );
   await until("two digests", () => receiver.slackMessages().length >= 2);
   const [first, second] = receiver.slackMessages();
-  expect(first.text).toContain("0 merged, 0 waiting for a person, 12 failed. Cost: $0.00.");
+  expect(first.text).toContain("held back, 12 failed. Cost: $0.00. Paused: the organization.");
   expect(second.text).toContain("0 failed");
-  const list = first.blocks[2].text.text;
+  const list = first.blocks.at(-2).text.text;
   expect(list).toMatch(
     /^\*Failed or given up: 12\*\n• two: <http[^|]+\|&lt;!channel&gt; &amp; &lt;https.*\n• one: /,
   );
   expect(list).toMatch(new RegExp(`\n<${next.url}/digest\\?since=[^|]+\\|and \\d+ more>$`));
   expect(JSON.stringify(receiver.slackMessages())).not.toMatch(new RegExp(`<!|<https://else|${old.url}/`));
+
+  await next.data("POST", "/resume", {});
+  await next.waitFor(run.id, ({ turn }) => turn === "queued");
+  expect(await next.cli(["restore", file])).toMatchObject({ code: 0 });
+  expect(await next.data("GET", "/pauses")).toEqual([]);
 });

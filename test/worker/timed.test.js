@@ -104,6 +104,98 @@ describe("a schedule", () => {
     ]);
   });
 
+  it("stands in the brake's line, which a person's run passes", async () => {
+    const pass = clockAtNoon();
+    const names = ["tidy", "second", "third"];
+    const server = await newOrganization({
+      schedules: [...names.map((name) => ({ ...TIDY, name })), { ...TIDY, name: "rare", cron: "0 3 29 2 *" }],
+      brake: { starts_per_hour: 1 },
+    });
+    const held = async () => (await server.data("GET", "/digest")).held;
+    const run = (name) => server.data("POST", `/projects/app/schedules/${name}/run`);
+
+    pass(15 * HOUR + 1);
+    await ringUntil(server.project, async () => {
+      pass(1);
+      return (await held()).length === 2;
+    });
+    const waits = await held();
+    expect(waits).toMatchObject(
+      Array(2).fill({ reason: "brake", since: expect.any(String), requested_by: null }),
+    );
+    expect(await run("rare")).toMatchObject({ turn: "queued", requested_by: { name: "Owner" } });
+
+    const { schedule } = await server.data("GET", `/sessions/${waits[1].id}`);
+    expect(await run(schedule)).toMatchObject({ id: waits[1].id, turn: "queued" });
+    expect(await held()).toMatchObject([{ id: waits[0].id }]);
+    pass(HOUR);
+    await ringUntil(server.project, async () => (await held()).length === 0);
+  });
+
+  it("keeps its place in the brake's line, and its project's pause, through a move", async () => {
+    const pass = clockAtNoon();
+    const schedules = [0, 1, 2, 3, 4].map((minute) => ({
+      ...TIDY,
+      name: `s${minute}`,
+      cron: `${minute} 3 * * *`,
+    }));
+    const settings = { schedules, brake: { starts_per_hour: 1 } };
+    const [old, next] = [await newOrganization(settings), await newOrganization()];
+    pass(15 * HOUR - 60);
+    for (const index of schedules.keys()) {
+      pass(60);
+      await ringUntil(old.project, async () => {
+        const { last_run, overdue } = (await old.data("GET", "/schedules"))[index];
+        if (overdue) pass(1);
+        return last_run;
+      });
+    }
+    await old.data("POST", "/pause", { project_id: "app" });
+    const manifest = await old.data("POST", "/backups", { move: true });
+    const { state } = await old.data("GET", "/backups/projects/app");
+
+    await next.data("PUT", "/config", { projects: [{ ...APP, brake: settings.brake }] });
+    await next.data("POST", "/restores", manifest);
+    await next.data("PUT", `/restores/${manifest.id}/pages/0`, { kind: "project", project: "app", state });
+    await next.data("POST", `/restores/${manifest.id}/finish`);
+    const details = async () => (await next.data("GET", "/sessions")).map(({ detail }) => detail).reverse();
+    expect(await details()).toEqual(Array(5).fill("Owner has paused the project"));
+
+    await next.data("POST", "/resume", { project_id: "app" });
+    await until(async () => (await details()).every((detail) => !detail.includes("paused")));
+    expect((await details()).slice(1)).toEqual([
+      "Queued: app has reached its brake.starts_per_hour of 1",
+      ...Array(3).fill("Queued behind earlier sessions that started by themselves"),
+    ]);
+  });
+
+  it.for([{ project_id: "app" }, {}])("has one run after the days of a pause of %j", async (place) => {
+    const pass = clockAtNoon();
+    const server = await newOrganization({ schedules: [TIDY] });
+    const [{ since }] = await server.data("POST", "/pause", { ...place, reason: "Release week" });
+
+    for (const count of [0, 1, 2]) {
+      pass(DAY);
+      await whenTidy(server, ({ last_run, skipped }) => {
+        pass(10);
+        return last_run && (skipped?.count ?? 0) === count;
+      });
+    }
+    const { last_run, skipped } = await tidyOf(server);
+    expect(skipped.reason).toMatch(/is held back. Owner has paused the .*: Release week$/);
+    expect((await server.request("POST", "/projects/app/schedules/tidy/run")).status).toBe(409);
+    expect(await server.data("GET", "/digest?project_id=app")).toMatchObject({
+      paused: [{ project_id: place.project_id ?? null, since, waits_for: ["Owner"] }],
+      held: [{ id: last_run.session_id, reason: "halted", waits_for: ["Owner"], since: expect.any(String) }],
+    });
+
+    await server.data("POST", "/resume", place);
+    expect(await server.data("GET", "/digest")).toMatchObject({ paused: [], held: [] });
+    expect(await server.data("GET", "/sessions?all=true")).toMatchObject([
+      { id: last_run.session_id, turn: "queued" },
+    ]);
+  });
+
   it("starts nothing in an archived project, says so, and runs once when the project is back", async () => {
     const pass = clockAtNoon();
     const server = await newOrganization({ schedules: [TIDY] });
@@ -182,6 +274,18 @@ describe("the digest", () => {
     expect((await lostEvents())[0].message).toMatch(/did not reach the notifier hook.*404/);
   });
 
+  it("tells a notifier of a pause, and leaves it out of another project's", async () => {
+    const pass = clockAtNoon();
+    const hook = receiver();
+    const server = await withDigest();
+    await server.data("POST", "/pause", { project_id: "other" });
+    pass(DAY);
+    await ringUntil(server.object, () => hook.taken.length === 1);
+
+    expect(hook.taken[0].message).toMatch(/ Paused: other.$/);
+    expect((await server.data("GET", "/digest?project_id=app")).paused).toEqual([]);
+  });
+
   it("adds up to the ledger when an estimate in one digest is replaced in the next", async () => {
     const pass = clockAtNoon();
     const hook = receiver();
@@ -226,7 +330,8 @@ describe("the digest", () => {
           json,
         ),
         bound(
-          `${numbers} insert into cost_entries select ?1, ?3 || i, ?3 || i, 'app', null, 'm', 0, 0, 0, 0, 10000001, 0, 0, coalesce(?4, '') from n`,
+          `${numbers} insert into cost_entries (organization_id, id, session_id, project_id, ${Object.keys(TOKENS)}, nano_usd, estimated_nano_usd, unpriced_tokens, timestamp)
+           select ?1, ?3 || i, ?3 || i, 'app', 0, 0, 0, 0, 10000001, 0, 0, coalesce(?4, '') from n`,
         ),
       ]);
     };

@@ -1,15 +1,22 @@
 import { Link, useNavigate, useSearch } from "@tanstack/react-router";
 import type { ReactNode } from "react";
-import type { DigestEvent, DigestWait } from "../../src/core/model/digest/digest.ts";
-import { type DigestSection, digestHeadline, digestSections } from "../../src/core/model/digest/wording.ts";
-import { wordsAt } from "../../src/core/model/pull-words.ts";
+import type { DigestEntry } from "../../src/core/model/digest/digest.ts";
+import {
+  awaitedText,
+  type DigestSection,
+  digestHeadline,
+  digestSections,
+  notesOn,
+} from "../../src/core/model/digest/wording.ts";
 import { useRead } from "../api/read.ts";
+import { PullLink, statusLook } from "../sessions/badges.tsx";
 import { ProjectChoice } from "../shell/project-choice.tsx";
+import { Badge } from "../ui/badge.tsx";
 import { Cost } from "../ui/cost.tsx";
 import { Page, Remark, Section } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { type Column, Table } from "../ui/table.tsx";
-import { OutsideLink, Prose } from "../ui/text.tsx";
+import { Prose } from "../ui/text.tsx";
 import { Age, formatMoment } from "../ui/time.tsx";
 
 const PERIODS: Record<string, string> = {
@@ -19,12 +26,11 @@ const PERIODS: Record<string, string> = {
   "7d": "Last 7 days",
 };
 
-type DigestRow = DigestEvent | DigestWait;
-
-function Title({ entry: { kind, id, project_id, title } }: { entry: DigestRow }): ReactNode {
+function Title({ entry: { kind, id, project_id, title } }: { entry: DigestEntry }): ReactNode {
+  if (kind === "pause") return <Link to="/">{title}</Link>;
   if (kind === "schedule") {
     return (
-      <Link to="/schedules" search={{ project: project_id }}>
+      <Link to="/schedules" search={{ project: project_id ?? undefined }}>
         {title}
       </Link>
     );
@@ -36,48 +42,46 @@ function Title({ entry: { kind, id, project_id, title } }: { entry: DigestRow })
   );
 }
 
-const SUBJECT: Column<DigestRow>[] = [
-  {
-    name: "Work",
-    cell: (entry) => (
-      <>
-        <Title entry={entry} />
-        <small>
-          {entry.project_id}: <Prose text={entry.detail} />
-        </small>
-      </>
-    ),
-  },
-  {
-    name: "Pull request",
-    cell: ({ pr_url }) =>
-      pr_url && (
-        <OutsideLink href={pr_url}>{wordsAt(pr_url).reference(pr_url.replace(/.*\//, ""))}</OutsideLink>
-      ),
-  },
-];
-
-const WHEN: Column<DigestRow> = { name: "When", cell: (entry) => "at" in entry && <Age at={entry.at} /> };
-const COST: Column<DigestRow> = {
+const WORK: Column<DigestEntry> = {
+  name: "Work",
+  cell: (entry) => (
+    <>
+      <Title entry={entry} />
+      <small>
+        <Prose
+          text={[entry.kind !== "pause" && entry.project_id, ...notesOn(entry)].filter(Boolean).join(" · ")}
+        />
+      </small>
+    </>
+  ),
+};
+const PULL: Column<DigestEntry> = { name: "Pull request", cell: (entry) => <PullLink session={entry} /> };
+const STATUS: Column<DigestEntry> = {
+  name: "Status",
+  cell: ({ status, pr_url }) => status && <Badge look={statusLook({ status, pr_url })} />,
+};
+const WHEN: Column<DigestEntry> = { name: "When", cell: (entry) => "at" in entry && <Age at={entry.at} /> };
+const COST: Column<DigestEntry> = {
   name: "Cost",
   kind: "number",
   cell: (entry) => "at" in entry && entry.kind === "session" && <Cost usd={entry.cost_usd} />,
 };
-const WHOM: Column<DigestRow> = {
+const WHOM: Column<DigestEntry> = {
   name: "Waits for",
-  cell: (entry) => "since" in entry && (entry.waits_for.join(", ") || "Anybody"),
+  cell: (entry) => "since" in entry && awaitedText(entry),
 };
-const SINCE: Column<DigestRow> = {
+const SINCE: Column<DigestEntry> = {
   name: "Since",
   cell: (entry) => ("since" in entry && entry.since ? <Age at={entry.since} /> : "Unknown"),
 };
 
-const COLUMNS: Record<DigestSection["list"], Column<DigestRow>[]> = {
-  merged: [...SUBJECT, WHEN, COST],
-  done: [...SUBJECT, WHEN, COST],
-  failed: [...SUBJECT, WHEN, COST],
-  waiting: [...SUBJECT, WHOM, SINCE],
-  held: [...SUBJECT, SINCE],
+const COLUMNS: Record<DigestSection["list"], Column<DigestEntry>[]> = {
+  paused: [WORK, WHOM, SINCE],
+  merged: [WORK, PULL, WHEN, COST],
+  done: [WORK, PULL, WHEN, COST],
+  failed: [WORK, STATUS, PULL, WHEN, COST],
+  waiting: [WORK, PULL, WHOM, SINCE],
+  held: [WORK, PULL, WHOM, SINCE],
 };
 
 function List({ section: { list, heading, count, entries } }: { section: DigestSection }): ReactNode {

@@ -1,5 +1,5 @@
 import { z } from "@hono/zod-openapi";
-import { allProjectIds, moveAway, undoMove } from "../../backup/move.ts";
+import { moveAway, undoMove } from "../../backup/move.ts";
 import { objectKey, readObjects } from "../../backup/objects.ts";
 import { describeTables, readRows } from "../../backup/rows.ts";
 import { backedUpTable } from "../../backup/tables.ts";
@@ -15,6 +15,7 @@ import {
 } from "../../core/model/project/backup.ts";
 import { Refusal } from "../../core/model/refusal.ts";
 import { nowIso } from "../../store/database.ts";
+import { allProjectIds } from "../../store/projects/projects.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { forOwners } from "../auth.ts";
 import { organizationOf, projectOf } from "../lookup.ts";
@@ -79,6 +80,7 @@ export const backupRoutes = routes()
       moved: move,
       projects,
       digest_marks: await organizationOf(c).digestMarks(),
+      pauses: await organizationOf(c).pauses(),
       tables: await describeTables(c.env.DB),
     };
     c.set("auditDetail", `Backup ${manifest.id}${move ? ", for a move" : ""}`);

@@ -2,6 +2,7 @@
 import { branchName } from "../model/branch.ts";
 import type { PullOutline } from "../model/pull.ts";
 import { wordsAt } from "../model/pull-words.ts";
+import { isHeld } from "../model/session/held.ts";
 import type { SessionView } from "../model/session/session.ts";
 import type { ScheduleSettings } from "../model/settings/policies/schedules.ts";
 import { changeOrigin } from "../purposes/change/origin.ts";
@@ -23,10 +24,11 @@ export function overlapWith(
   last: SessionView,
   pull: Pick<PullOutline, "isOpen" | "branch"> | null,
 ): string | null {
-  const { id, pr_url, archived_at, branch, status } = last;
+  const { id, pr_url, archived_at, branch, status, next, detail } = last;
   const hasEnded = archived_at !== null;
   // The project may point to another repository by now, where that number is somebody else's pull request.
   if (hasEnded && !(pull?.isOpen && pull.branch === branch)) return null;
   if (pr_url) return `The ${wordsAt(pr_url).noun} of its last run, ${id}, is still open: ${pr_url}`;
+  if (isHeld(next)) return `Its last run, ${id}, is held back. ${detail}`;
   return `Its last run, ${id}, ${status === "Exited" ? "has exited, and waits for a person" : "has not ended"}`;
 }

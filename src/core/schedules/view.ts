@@ -3,7 +3,7 @@ import type { RondoEvent } from "../model/event/event.ts";
 import type { ScheduleState, ScheduleView } from "../model/schedule/schedule.ts";
 import type { SessionView } from "../model/session/session.ts";
 import type { ScheduleSettings } from "../model/settings/policies/schedules.ts";
-import type { ProjectSettings } from "../model/settings/settings.ts";
+import type { DashboardSite, ProjectSettings } from "../model/settings/settings.ts";
 import { iso } from "../model/text/time.ts";
 import { titleOf } from "../purposes/change/origin.ts";
 import type { Notification } from "../session/step/effect.ts";
@@ -55,8 +55,8 @@ export function scheduleView(
   };
 }
 
-export function schedulesUrl(dashboardUrl: string, projectId: string): string {
-  return `${dashboardUrl}/schedules?project=${projectId}`;
+export function schedulesUrl(site: DashboardSite, projectId: string): string {
+  return `${site.dashboard_url}/schedules?project=${projectId}`;
 }
 
 export function failureNotice(
@@ -75,7 +75,7 @@ export function failureNotice(
       priority: "Urgent",
       title: `${settings.name}: ${name}`,
       summary: null,
-      url: schedulesUrl(settings.dashboard_url, settings.id),
+      url: schedulesUrl(settings, settings.id),
       pr_url: null,
     },
   };

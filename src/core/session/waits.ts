@@ -1,12 +1,12 @@
 /** Since when a session has been waiting for a person, or has been held back. */
 import type { Session, Shown } from "../model/live/session.ts";
-import { HELD_REASONS } from "../model/session/held.ts";
+import { isHeld } from "../model/session/held.ts";
 import { iso } from "../model/text/time.ts";
 import type { Step } from "./step/purpose.ts";
 
 function waitReason({ need, next }: Shown): string | null {
   if (need) return need.reason;
-  return next?.step === "wait" && HELD_REASONS.includes(next.reason) ? next.reason : null;
+  return next && isHeld(next) ? next.reason : null;
 }
 
 /** An earlier release did not note when a wait began, and the earliest did not note its reason either. */

@@ -10,6 +10,7 @@ import { failureNotice } from "../../core/schedules/view.ts";
 import { errorMessage, httpErrorIn } from "../../retry/transient.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { requireArrived } from "../arrival.ts";
+import { withCredit } from "../people.ts";
 import { requireScmAccess, scmOf } from "../services.ts";
 import { admit, type Requester, requireBudget, requireUnarchived, unreachable } from "../spawning.ts";
 import type { Writer } from "../writer.ts";
@@ -51,10 +52,7 @@ async function findOverlap(writer: Writer, lastId: string): Promise<string | nul
   return overlapWith(last, pull);
 }
 
-/**
- * The one place where a schedule's session begins. `requester.userId` is null when it begins by itself.
- * Nothing is awaited here, so the session and the schedule's state are committed together.
- */
+/** Nothing is awaited here, so the session and the schedule's state are committed together. */
 function beginRun(writer: Writer, name: string, requester: Requester): string {
   requireUnarchived(writer);
   const suffix = randomId(8);
@@ -80,6 +78,20 @@ async function afterChecks<Result>(
   return lastRunId() === checked ? act(overlap) : afterChecks(writer, name, act);
 }
 
+/** A run that the brake holds is the one that a person asks for, so it starts now. Undefined when there is none. */
+function releaseRun(
+  writer: Writer,
+  name: string,
+  { requestedBy, idempotency }: Requester,
+): string | undefined {
+  const id = scheduleState(writer, name)?.lastRun?.sessionId;
+  if (!id || writer.sessions.get(id)?.shown.next?.reason !== "brake") return undefined;
+  writer.apply(id, { type: "start", by: requestedBy?.name ?? "A person" }, () => {
+    if (idempotency) writer.memory.keepReceipt(idempotency.key, id, idempotency.fingerprint);
+  });
+  return id;
+}
+
 /** A person's run, which leaves the schedule's next time as it is. Returns the session's id. */
 export async function runSchedule(writer: Writer, name: string, requester: Requester): Promise<string> {
   const replay = (): string | undefined => writer.memory.replay(requester.idempotency);
@@ -88,11 +100,12 @@ export async function runSchedule(writer: Writer, name: string, requester: Reque
 
   requireSchedule(writer, name);
   requireUnarchived(writer);
+  const person = await withCredit(writer, requester);
   return afterChecks(writer, name, (overlap) => {
-    const first = replay();
+    const first = replay() ?? releaseRun(writer, name, person);
     if (first) return first;
     if (overlap) throw new Refusal(409, `The schedule ${name} was not run. ${overlap}`);
-    return beginRun(writer, name, requester);
+    return beginRun(writer, name, person);
   });
 }
 
@@ -110,7 +123,10 @@ function noteFailure(writer: Writer, name: string, reason: string): void {
     writer.add({ type: "notify", notifier: notifier.name, userId: null, notification, sessionId: id });
 }
 
-/** One attempt at the run that the schedule owes. It may be repeated, and the schedule's state says when. */
+/**
+ * One attempt at the run that the schedule owes. It may be repeated, and the schedule's state says when. Under the
+ * brake or a pause the run waits as a session. Later times overlap that session and are skipped, so runs never pile up.
+ */
 export async function startOwedRun(writer: Writer, name: string): Promise<void> {
   const isWanted = (): boolean => Boolean(scheduleState(writer, name)?.owed) && !writer.isArchived;
   if (!isWanted()) return;
@@ -118,7 +134,7 @@ export async function startOwedRun(writer: Writer, name: string): Promise<void> 
   await afterChecks(writer, name, (overlap) => {
     if (!isWanted()) return;
     if (overlap) changeSchedule(writer, name, (state, now) => afterSkip(state, overlap, now));
-    else beginRun(writer, name, { userId: null, idempotency: null });
+    else beginRun(writer, name, { userId: null, idempotency: null, startsByItself: true });
   }).catch((error: unknown) => {
     if (isWanted()) noteFailure(writer, name, oneLine(errorMessage(error), MAX_REASON));
   });

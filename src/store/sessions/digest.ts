@@ -7,7 +7,7 @@ import {
   type DigestFacts,
   type DigestScope,
   type EndedSessions,
-} from "../../core/digest/compose.ts";
+} from "../../core/digest/facts.ts";
 import { REFS } from "../../core/model/branch.ts";
 import { HELD_REASONS } from "../../core/model/session/held.ts";
 import type { FinalStatus } from "../../core/model/status.ts";
@@ -29,8 +29,13 @@ const FIELDS = sql<string>`json_extract(${sessions.view}, ${sql.raw(
 
 const WRITES_CODE = sql`${field("branch")} not like ${`${REFS}%`}`;
 
+const IS_OWNER = and(
+  eq(members.organization_id, sessions.organization_id),
+  eq(members.user_id, sessions.user_id),
+);
+
 /** A field that an earlier release did not store comes as null. */
-function sessionOf({ fields, owner = null }: { fields: string; owner?: string | null }): DigestedSession {
+function sessionOf({ fields, owner }: { fields: string; owner: string | null }): DigestedSession {
   const values: unknown[] = JSON.parse(fields);
   const view = Object.fromEntries(DIGESTED_FIELDS.map((name, index) => [name, values[index]]));
   return { ...view, requested_reviewers: view.requested_reviewers ?? [], owner } as DigestedSession;
@@ -48,8 +53,9 @@ async function readEnded(
 ): Promise<EndedSessions> {
   const period = and(gte(sessions.archived_at, iso(scope.since)), lt(sessions.archived_at, iso(scope.until)));
   const rows = await store.db
-    .select({ fields: FIELDS, count: sql<number>`count(*) over ()` })
+    .select({ fields: FIELDS, owner: members.name, count: sql<number>`count(*) over ()` })
     .from(sessions)
+    .leftJoin(members, IS_OWNER)
     .where(inScope(store, scope, period, eq(sessions.status, status), WRITES_CODE, condition))
     .orderBy(desc(sessions.archived_at))
     .limit(scope.limit);
@@ -59,14 +65,10 @@ async function readEnded(
 async function readStanding(store: Store, scope: DigestScope): Promise<DigestedSession[]> {
   const isHeld = sql`${field("next.step")} = 'wait' and ${field("next.reason")} in ${HELD_REASONS}`;
   const stands = or(sql`${field("attention")} is not null`, isHeld);
-  const isOwner = and(
-    eq(members.organization_id, store.organizationId),
-    eq(members.user_id, sessions.user_id),
-  );
   const rows = await store.db
     .select({ fields: FIELDS, owner: members.name })
     .from(sessions)
-    .leftJoin(members, isOwner)
+    .leftJoin(members, IS_OWNER)
     .where(inScope(store, scope, isNull(sessions.archived_at), stands));
   return rows.map(sessionOf);
 }
@@ -102,7 +104,7 @@ function readOpenDecisions(store: Store, { projectId }: DigestScope): Promise<Di
 export async function readDigestRows(
   store: Store,
   scope: DigestScope,
-): Promise<Omit<DigestFacts, "spending" | "shares">> {
+): Promise<Omit<DigestFacts, "spending" | "shares" | "pauses">> {
   const hadSomethingToDo = sql`(${field("schedule")} is null or ${field("answer")} is null)`;
   const [merged, done, killed, standing, open, uncostedLive, uncostedEnded] = await Promise.all([
     readEnded(store, scope, "Merged"),

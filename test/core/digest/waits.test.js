@@ -1,5 +1,4 @@
 import { expect, it } from "vitest";
-import { periodStart } from "../../../src/core/digest/since.ts";
 import { noteWait } from "../../../src/core/session/waits.ts";
 import { simulate } from "../session/simulation.js";
 
@@ -48,28 +47,16 @@ it("does not make up the date of a wait from before an upgrade", () => {
   expect(pull.review("approved").shown.waiting_since).toBe(iso(pull.now));
 });
 
-it("dates a wait for the brake, and none for CI", () => {
+it("dates a wait for the brake or a stack, and none for CI", () => {
   const sinceOf = (reason) => {
     const session = { shown: { need: null, attention: null, next: { step: "wait", reason } } };
     for (const now of [1000, 2000]) noteWait({ session, now, rules: {} }, session.shown);
     return session.shown.waiting_since;
   };
-  expect([sinceOf("brake"), sinceOf("ci_pending")]).toEqual([iso(1000), null]);
-});
-
-const NOW = Date.parse("2027-01-10T12:00Z");
-
-it.for([
-  ["12h", "2027-01-10T00:00Z"],
-  [" 1h30m ", "2027-01-10T10:30Z"],
-  ["1w", "2027-01-03T12:00Z"],
-  ["2027-01-09", "2027-01-09T00:00Z"],
-  ["2027-01-09 08:00+01:00", "2027-01-09T07:00Z"],
-  ["99999999d", "1970-01-01T00:00Z"],
-])("begins the period %j at %s", ([text, start]) => {
-  expect(periodStart(text, NOW)).toBe(Date.parse(start));
-});
-
-it.for(["", "12", "-3h", "soon", "2027-02-30", "2027-01-11"])("refuses the period %j", (text) => {
-  expect(() => periodStart(text, NOW)).toThrow(/^since: (Expected a duration|.* is in the future)/);
+  expect(["brake", "stacked", "restacking", "ci_pending"].map(sinceOf)).toEqual([
+    iso(1000),
+    iso(1000),
+    iso(1000),
+    null,
+  ]);
 });

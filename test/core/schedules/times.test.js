@@ -34,6 +34,9 @@ describe("the settings", () => {
     [{ cron: "*/5 0 31 4,6 *" }, /cron: This cron line never fires/],
     [{ timezone: "Europe/Berlim" }, /timezone: Unknown time zone/],
     [{ timezone: "+02:00" }, /timezone: Unknown time zone/],
+    [{ cron: "0 3 * * ? *" }, /cron: Only a day or a weekday can be \?/],
+    [{ cron: "0 3 ? * * *" }, /cron: Only a day or a weekday can be \?/],
+    [{ timezone: "BST" }, /timezone: Unknown time zone/],
     [{ timezone: "" }, /timezone: Unknown time zone/],
     [{ name: ".." }, /name: Use up to 64 characters/],
     [{ prompt: " " }, /prompt: It is empty/],
@@ -41,10 +44,15 @@ describe("the settings", () => {
     expect(problemsOf([{ ...TIDY, ...change }])).toEqual([expect.stringMatching(message)]);
   });
 
-  it.for(["0 3 * * MON-FRI", "@daily", "5/15 9-17 * * *", " 0  0\t29 2 * ", "*/2 * * * * *", "0 3 L * *"])(
-    "take %j",
-    (cron) => expect(problemsOf([{ ...TIDY, cron }])).toEqual([]),
-  );
+  it.for([
+    "0 3 * * MON-FRI",
+    "0 0 3 ? * MON",
+    "@daily",
+    "5/15 9-17 * * *",
+    " 0  0\t29 2 * ",
+    "*/2 * * * * *",
+    "0 3 L * *",
+  ])("take %j", (cron) => expect(problemsOf([{ ...TIDY, cron }])).toEqual([]));
 
   it("refuse a name twice, and a digest that would go nowhere", () => {
     expect(problemsOf([TIDY, TIDY])).toEqual([
@@ -80,7 +88,8 @@ describe("daylight saving", () => {
         const days = Map.groupBy(timesOf(cron, timeZone, from, until), (time) => day.format(time));
         const counts = [...days.values()].slice(1, -1).map(({ length }) => length);
         expect(new Set(counts).size).toBe(1);
-        expect(days.size).toBeGreaterThanOrEqual((at(until) - at(from)) / 86_400_000);
+        const dates = [...days.keys()].map(Date.parse);
+        expect(days.size).toBe((dates.at(-1) - dates[0]) / 86_400_000 + 1);
       }
     },
   );

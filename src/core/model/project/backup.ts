@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { scheduleStateSchema } from "../schedule/schedule.ts";
 import { parsedJson } from "../text/json.ts";
+import { pauseSchema } from "./pause.ts";
 
 export const BACKUP_FORMAT = "rondo-backup";
 /** In version 1, live sessions have no version of their own, and are upgraded as they arrive. */
@@ -35,6 +36,7 @@ export const manifestSchema = z.object({
   projects: z.array(backupIdSchema),
   /** By notifier, the time until which the digests that it has been sent reach. */
   digest_marks: z.record(z.string(), z.number()).optional(),
+  pauses: z.array(pauseSchema).optional(),
   /** `until` is the last row that belongs to the backup. */
   tables: z.array(z.object({ name: nameSchema, columns: z.array(nameSchema).min(1), until: z.int() })),
 });

@@ -33,6 +33,9 @@ export function nextTime({ cron, timezone }: CronLine, after: number): number | 
 }
 
 function cronProblem(cron: string): string | null {
+  // Some services put a year last, as in `0 3 * * ? *`. With the seconds first, that line would run every hour.
+  const fields = cron.split(/\s+/);
+  if ([fields.at(-4), fields.at(-2)].includes("?")) return `Only a day or a weekday can be ?. ${EXPECTED}`;
   try {
     // A line names no year, so one that has a time after this moment has one after any.
     const first = nextTime({ cron, timezone: "UTC" }, 0);
@@ -46,10 +49,12 @@ function cronProblem(cron: string): string | null {
   }
 }
 
-/** An offset such as `+02:00` is refused, since only some runtimes take it and it knows no daylight saving. */
+/** Offsets and abbreviations are refused. `+02:00` and `EST` know no daylight saving, and `BST` is read as Bangladesh. */
 function isTimeZone(name: string): boolean {
   try {
-    return /^[a-z]/i.test(name) && Boolean(new Intl.DateTimeFormat("en-US", { timeZone: name }));
+    return (
+      /^(UTC|GMT|[a-z].{3,})$/i.test(name) && Boolean(new Intl.DateTimeFormat("en-US", { timeZone: name }))
+    );
   } catch (error) {
     if (error instanceof RangeError) return false;
     throw error;
