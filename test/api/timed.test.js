@@ -239,7 +239,7 @@ describe.concurrent("schedules", () => {
   });
 });
 
-it("sends Slack one short, escaped digest for all projects, and goes on from there, still paused, on another server", async (context) => {
+it.concurrent("sends Slack one short, escaped digest for all projects, and goes on from there, still paused, on another server", async (context) => {
   const { receiver } = world;
   const projects = ["one", "two"].map((name) => ({ name, repo: `/srv/git/${name}.git`, schedules: [TIDY] }));
   const notifiers = [{ plugin: "slack", name: "team", config: { webhook_url: receiver.slackUrl } }];
