@@ -9,6 +9,8 @@ const UPLOAD_TIMEOUT_MS = 3_600_000;
 
 export interface Restored extends Tally {
   moved: boolean;
+  /** The organization or one of its projects was paused when the backup was made. */
+  paused: boolean;
   /** True if an earlier run had already finished this restore. */
   already_restored: boolean;
   unconfigured: string[];
@@ -66,7 +68,8 @@ export async function restore(
     if (!finished) await send(client, path, manifest.id, pages, report);
     const param = { backup: manifest.id };
     const { unconfigured } = await patiently(() => client.restores[":backup"].finish.$post({ param }));
-    return { ...tally, moved: manifest.moved, already_restored: finished, unconfigured };
+    const paused = Boolean(manifest.pauses?.length);
+    return { ...tally, moved: manifest.moved, paused, already_restored: finished, unconfigured };
   } catch (cause) {
     const remedy = "The restore is unfinished. Run it again, and it goes on where it stopped";
     throw new Error(`${errorMessage(cause)}\n${remedy}`, { cause });

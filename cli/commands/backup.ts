@@ -41,13 +41,15 @@ async function restore(file: string, options: OutputOptions): Promise<void> {
   const client = await connect();
   const restored = await withProgress("Restoring", (report) => restoreFile(client, file, report));
   print(options, restored, (result) => {
-    const { already_restored, moved, live_sessions, unconfigured } = result;
+    const { already_restored, moved, live_sessions, unconfigured, paused } = result;
     const lines = [
       already_restored ? `${file} was restored already.` : `Restored ${file}.`,
       describeTally(result),
     ];
     if (unconfigured.length > 0)
       lines.push(`Next, run \`rondo config apply\` for: ${unconfigured.join(", ")}.`);
+    if (paused && !already_restored)
+      lines.push("Work was paused when the backup was made, and stays so until `rondo resume`.");
     if (!moved && live_sessions > 0 && !already_restored) {
       lines.push(
         "Live sessions come back paused, since the old server may still work on them.",

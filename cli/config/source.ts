@@ -29,6 +29,7 @@ function explain(error: YAMLError, line: string): string {
   if (line.includes("\u00a0")) return "The line has a no-break space, as pasted text may. Use a plain space";
   if (/^ *\t/.test(line)) return "The line is indented with a tab. Use spaces";
   if (/[[{].*(?<!["'])\$\{/.test(line)) return 'Inside [ ] or { }, a variable needs quotes: "${NAME}"';
+  if (/: +[*@]/.test(line)) return 'Put quotes around a value that begins with * or @: "*/15 * * * *"';
   return error.message;
 }
 

@@ -4,16 +4,15 @@ import { findingPlace } from "../../src/core/model/evidence/finding.ts";
 import { DEPENDENCY_WORDS } from "../../src/core/model/live/order.ts";
 import { wordsAt } from "../../src/core/model/pull-words.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
-import type { Status } from "../../src/core/model/status.ts";
+import { FAILING_STATUSES } from "../../src/core/model/status.ts";
 import { oneLine, stripControl } from "../../src/core/model/text/outside.ts";
 import { type Colour, type Line, table } from "../output.ts";
 
 const LATEST_EVENTS = 15;
 const LATEST_STATUSES = 30;
-const FAILING: Status[] = ["CiFailed", "CiFixFailed", "MergeConflicts", "Exited", "Killed"];
 
 export function isFailing({ status, activity }: SessionView): boolean {
-  return FAILING.includes(status) || activity === "Blocked";
+  return FAILING_STATUSES.includes(status) || activity === "Blocked";
 }
 
 export function statusColour(session: SessionView): Colour | undefined {

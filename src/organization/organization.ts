@@ -124,6 +124,12 @@ export class Organization extends TracedObject {
     return this.pauses();
   }
 
+  /** For a restored backup. */
+  takeInPauses(pauses: Pause[], projectIds: string[]): Promise<void> {
+    this.#pauses.takeIn(pauses);
+    return this.tellOfPauses(projectIds);
+  }
+
   async tellOfPauses(projectIds: string[]): Promise<void> {
     this.#change(() => {
       for (const projectId of projectIds)
@@ -327,7 +333,7 @@ export class Organization extends TracedObject {
   async #perform(tasks: [OrganizationTask, ...OrganizationTask[]], ids: number[]): Promise<void> {
     const [first] = tasks;
     if ("sweep" in first) return this.#sweeper.step();
-    if ("digest" in first) return this.#digests.send(first, await this.notifiers());
+    if ("digest" in first) return this.#digests.send(first, await this.notifiers(), this.pauses());
     if ("projectId" in first) {
       const news = tasks.flatMap((task) => ("news" in task ? task.news : []));
       return projectObject(this.env, this.#store.organizationId, first.projectId).hearOfJobs(news, ids);

@@ -22,6 +22,13 @@ export class Pauses {
     return under(null) ?? under(projectId) ?? null;
   }
 
+  /** Adds those of a backup, whose events come with it. One that is in force here stays as it is. */
+  takeIn(restored: Pause[]): void {
+    const own = this.all;
+    const added = restored.filter(({ project_id }) => !own.some((pause) => pause.project_id === project_id));
+    this.#kv.put("pauses", [...own, ...added]);
+  }
+
   /** Returns the event that tells of the change. Null when things stood that way already. */
   set({ project_id, by, reason }: Omit<Pause, "since">, isPaused: boolean): RondoEvent | null {
     const others = this.all.filter((pause) => pause.project_id !== project_id);

@@ -56,7 +56,11 @@ export function ProjectName({ id }: { id: string }): ReactNode {
   return <span>{useProjects().data?.find((project) => project.id === id)?.name ?? id}</span>;
 }
 
-export function PullLink({ session: { pr_number, pr_url } }: { session: SessionView }): ReactNode {
+export function PullLink({
+  session: { pr_number, pr_url },
+}: {
+  session: Pick<SessionView, "pr_number" | "pr_url">;
+}): ReactNode {
   return (
     pr_number !== null && <OutsideLink href={pr_url}>{wordsAt(pr_url).reference(pr_number)}</OutsideLink>
   );

@@ -25,6 +25,8 @@ export function isFinal(status: Status): status is FinalStatus {
   return FINAL_STATUSES.some((final) => final === status);
 }
 
+export const FAILING_STATUSES: Status[] = ["CiFailed", "CiFixFailed", "MergeConflicts", "Exited", "Killed"];
+
 export const ACTIVITIES = ["Active", "Ready", "Idle", "WaitingInput", "Blocked", "Exited"] as const;
 export type Activity = (typeof ACTIVITIES)[number];
 

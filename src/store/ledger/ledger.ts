@@ -1,6 +1,6 @@
 import { and, gte, lt, type SQL, sql } from "drizzle-orm";
 import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
-import type { SessionSpending } from "../../core/digest/compose.ts";
+import type { SessionSpending } from "../../core/digest/facts.ts";
 import type { Books, Cost, CostGroup, CostReport } from "../../core/model/money/cost.ts";
 import { type CostEntry, FUNDS_ACCOUNT, postingsOf } from "../../core/model/money/entry.ts";
 import { formatUsd } from "../../core/model/money/money.ts";

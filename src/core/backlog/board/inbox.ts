@@ -3,7 +3,7 @@ import { planText } from "../../model/plan/text.ts";
 import type { DecisionKind } from "../../model/settings/policies/approvals.ts";
 import { fullName } from "../../model/settings/repositories.ts";
 import { issueRepository } from "../../model/settings/services/tracker.ts";
-import { notifiersFor } from "../../model/settings/settings.ts";
+import { decisionUrl, notifiersFor } from "../../model/settings/settings.ts";
 import { defuse, shorten } from "../../model/text/markdown.ts";
 import { clip, oneLine } from "../../model/text/outside.ts";
 import { iso } from "../../model/text/time.ts";
@@ -64,7 +64,7 @@ export function notify(step: InboxStep, decision: Decision, userId: string | nul
     title: `${settings.name}: ${kind.replace("_", " ")}`,
     message: `${title}. See \`rondo inbox show ${id}\`.`,
     summary: null,
-    url: `${settings.dashboard_url}/decisions/${id}`,
+    url: decisionUrl(settings, id),
     pr_url: null,
     timestamp: decision.created_at,
   };

@@ -157,8 +157,14 @@ export function notifiersFor(settings: ProjectSettings, key: NoticeKey): Notifie
   return [...names].flatMap((name) => findNotifier(settings.notifiers, name) ?? []);
 }
 
-export function sessionUrl(settings: ProjectSettings, sessionId: string): string {
+export type DashboardSite = Pick<ProjectSettings, "dashboard_url">;
+
+export function sessionUrl(settings: DashboardSite, sessionId: string): string {
   return `${settings.dashboard_url}/sessions/${sessionId}`;
+}
+
+export function decisionUrl(settings: DashboardSite, decisionId: string): string {
+  return `${settings.dashboard_url}/decisions/${decisionId}`;
 }
 
 /** What people call the project's forge, for the start of a sentence. */
