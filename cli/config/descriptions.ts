@@ -73,7 +73,8 @@ const DESCRIPTIONS: Record<string, string> = {
   "allow.bases": "The branches that a spawn may start from and merge into. `*` stands for any characters",
   brake: "Limits for each project on the sessions that start by themselves. The rest queue",
   starts_per_hour: "How many may start within an hour. `none` lifts the limit",
-  awaiting_review: "How many pull requests may wait for approval before no more start. `none` lifts the limit",
+  awaiting_review:
+    "How many pull requests may wait for approval before no more start. `none` lifts the limit",
   runner_labels: "Only a runner with all of these labels takes its jobs",
   runner_grace: "How long a runner may stay away before another takes its sessions",
   queue_timeout: "How long a job that no runner can take waits before a person is told",

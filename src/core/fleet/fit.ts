@@ -65,7 +65,8 @@ const REQUIREMENTS: { holds(runner: Runner, ticket: Ticket): boolean; failure(ti
   },
   {
     holds: hasFeature("stacks"),
-    failure: () => "No connected runner can keep stacked work apart from its parent's. Upgrade Rondo on the runners",
+    failure: () =>
+      "No connected runner can keep stacked work apart from its parent's. Upgrade Rondo on the runners",
   },
   {
     holds: (runner, ticket) => hasAgent(runner, ticket.agents[0]),

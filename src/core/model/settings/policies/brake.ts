@@ -1,6 +1,9 @@
 import { z } from "zod";
 
-const limitSchema = z.union([z.int().min(1).max(10_000), z.literal("none")], "Expected a number from 1 to 10000, or none");
+const limitSchema = z.union(
+  [z.int().min(1).max(10_000), z.literal("none")],
+  "Expected a number from 1 to 10000, or none",
+);
 
 /** Limits on the sessions that start by themselves. */
 export const brakeSchema = z
