@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Client, dataOf, errorMessage } from "../../client/client.ts";
+import { type Client, dataOf, errorMessage, httpErrorIn } from "../../client/client.ts";
 import { localFolder } from "../../runner/entry/checkout.ts";
 import type { ProjectView } from "../../src/core/model/project/project.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
@@ -48,6 +48,15 @@ interface Taking {
 export function claim(client: Client, id: string, checkoutId: string, force = false): Promise<SessionView> {
   const json = { checkout_id: checkoutId, machine: hostname(), force };
   return dataOf(client.sessions[":id"].checkout.$post({ param: { id }, json }));
+}
+
+/** Resolves to words for the state in which that leaves the session. */
+function giveUp(client: Client, id: string, checkoutId: string): Promise<string> {
+  const request = { param: { id }, query: { checkout_id: checkoutId } };
+  return dataOf(client.sessions[":id"].checkout.$delete(request)).then(
+    ({ paused }) => (paused ? `${id} stays paused` : `${id} goes on`),
+    () => `${id} may still be paused. To let it go on: rondo session resume ${id}`,
+  );
 }
 
 /** The runner saves a last checkpoint as the turn stops. One that is away is not waited for. */
@@ -150,11 +159,10 @@ async function requirePlace(
 }
 
 /** A session that has ended is not paused. Its work is brought all the same, for as long as it can be had. */
-export async function takeSession(reference: string, options: TakeOptions): Promise<Brought> {
+export async function takeSession(id: string, options: TakeOptions): Promise<Brought> {
   const repository = await requireRepository();
   const client = await connect();
-  const session = await dataOf(client.sessions[":id"].$get({ param: { id: reference } }));
-  const { id } = session;
+  const session = await dataOf(client.sessions[":id"].$get({ param: { id } }));
   const project = (await dataOf(client.projects.$get())).find((each) => each.id === session.project_id);
   if (!project) throw new Error(`The project of ${id} is no longer in the configuration`);
   await requirePlace(repository, session, options);
@@ -167,19 +175,24 @@ export async function takeSession(reference: string, options: TakeOptions): Prom
   const isElsewhere = options.worktree !== undefined && earlier?.work !== undefined;
   const checkoutId = (isElsewhere ? null : earlier?.checkoutId) ?? randomUUID();
   if (!isElsewhere) file.write({ ...earlier, sessionId: id, checkoutId });
-  await claim(client, id, checkoutId, options.force);
+  const restoreRecord = (): void => (earlier?.work ? file.write(earlier) : file.remove());
+  await claim(client, id, checkoutId, options.force).catch((error: unknown) => {
+    if (httpErrorIn(error)) restoreRecord();
+    throw error;
+  });
   try {
-    return await bring({ ...taking, checkoutId });
+    const brought = await bring({ ...taking, checkoutId });
+    // The new worktree has a record of its own, and only that may hand the session back or give it up.
+    if (options.worktree) restoreRecord();
+    return brought;
   } catch (error) {
+    restoreRecord();
     if (session.checkout && checkoutId === earlier?.checkoutId && earlier.work) throw error;
-    const undo = client.sessions[":id"].checkout.$delete({
-      param: { id },
-      query: { checkout_id: checkoutId },
-    });
-    const state = await dataOf(undo).then(
-      ({ paused }) => (paused ? `${id} stays paused` : `${id} goes on`),
-      () => `${id} may still be paused. To let it go on: rondo session resume ${id}`,
+    throw new Error(
+      `${errorMessage(error)}\nNothing was checked out, and ${await giveUp(client, id, checkoutId)}`,
+      {
+        cause: error,
+      },
     );
-    throw new Error(`${errorMessage(error)}\nNothing was checked out, and ${state}`, { cause: error });
   }
 }

@@ -1,12 +1,27 @@
 import { z } from "zod";
-import { ADDS, idSchema, OUTSIDE_TEXT, tool } from "./tool.ts";
+import { connect } from "../connection.ts";
+import { findSessionId } from "../sessions/find.ts";
+import { ADDS, OUTSIDE_TEXT, sessionReferenceSchema, tool } from "./tool.ts";
 
-const checkoutInput = z.strictObject({ session_id: idSchema });
+const checkoutInput = z.strictObject({
+  session_id: sessionReferenceSchema,
+  worktree: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("A new folder for the work. This checkout then stays as it is"),
+});
 
 const handbackInput = z.strictObject({
-  session_id: idSchema.optional().describe("Default: the one that is checked out here"),
+  session_id: sessionReferenceSchema
+    .optional()
+    .describe("Named as in the other tools. Default: the one that is checked out here"),
   note: z.string().optional().describe("For the session's agent"),
 });
+
+async function wholeId(reference: string): Promise<string> {
+  return findSessionId(await connect(), reference, "change");
+}
 
 export const CHECKOUT_TOOLS = [
   tool({
@@ -15,7 +30,8 @@ export const CHECKOUT_TOOLS = [
     description: `Pauses a session, and switches the checkout that this server runs in to its present work, pushed or not. It refuses if local work would be lost. Pass on its \`warnings\`. ${OUTSIDE_TEXT}`,
     inputSchema: checkoutInput,
     annotations: ADDS,
-    run: async ({ session_id }) => (await import("../checkout/take.ts")).takeSession(session_id, {}),
+    run: async ({ session_id, worktree }) =>
+      (await import("../checkout/take.ts")).takeSession(await wholeId(session_id), { worktree }),
   }),
   tool({
     name: "rondo_hand_back_session",
@@ -24,6 +40,8 @@ export const CHECKOUT_TOOLS = [
     inputSchema: handbackInput,
     annotations: ADDS,
     run: async ({ session_id, note }) =>
-      (await import("../checkout/hand-back.ts")).handBack(session_id, { note }),
+      (await import("../checkout/hand-back.ts")).handBack(session_id && (await wholeId(session_id)), {
+        note,
+      }),
   }),
 ];

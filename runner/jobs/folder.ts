@@ -85,7 +85,7 @@ export class JobFolder extends SharedFolder {
   /** The messages that wait on the server, as the runner has last read them. */
   readonly messages = this.json<WaitingMessage[]>("messages");
   /** The messages that the agent has taken during the turn. The supervisor writes it. */
-  readonly taken = this.json<Omit<WaitingMessage, "text">[]>("taken");
+  readonly taken = this.json<WaitingMessage[]>("taken");
   readonly verdict = this.json<SupervisorVerdict>("verdict");
   /** Set once the steps after the agent have had to run again, under a new supervisor. */
   readonly repeat = this.json<{ count: number; summary: string }>("repeat");

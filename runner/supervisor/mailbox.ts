@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { TurnSpec } from "../../src/core/model/protocol/job.ts";
 import type { WaitingMessage } from "../../src/core/model/protocol/steering.ts";
+import { toneOf } from "../../src/core/model/text/tone.ts";
 import type { JobFolder } from "../jobs/folder.ts";
 import { watchFolder } from "../jobs/supervision.ts";
 
@@ -39,15 +40,19 @@ export class Mailbox {
     };
   }
 
-  noteTaken({ id, permits }: WaitingMessage): void {
-    this.#folder.taken.write([...(this.#folder.taken.read() ?? []), { id, permits }]);
+  noteTaken(message: WaitingMessage): void {
+    this.#folder.taken.write([...(this.#folder.taken.read() ?? []), message]);
   }
 
-  /** The spec was written when the turn began. A message that was taken since may allow more, or ask for a change. */
+  /**
+   * The spec was written when the turn began, and a message that was taken since may allow more. An answer to such a
+   * message holds back the turn's work only if the agent was asked nothing but questions.
+   */
   amend(spec: TurnSpec): TurnSpec {
     const taken = this.#folder.taken.read();
     if (!taken) return spec;
     const permitted = [...(spec.permitted ?? []), ...taken.flatMap(({ permits }) => permits)];
-    return { ...spec, permitted, only_questions: false };
+    const hasOnlyQuestions = spec.only_questions && taken.every(({ text }) => toneOf(text) === "question");
+    return { ...spec, permitted, only_questions: hasOnlyQuestions, holds_answer: hasOnlyQuestions };
   }
 }

@@ -183,10 +183,11 @@ async function workWithServices(
     if (ignored.length > 0) bench.notice(`Git ignores these, so they are not pushed:\n${listed(ignored)}`);
     if (result.kind !== "completed") return result;
     said = saidWith(result.summary);
-    if (isHeld(spec, said)) return isBroken ? { kind: "held", ...said } : hold(workspace, bench, said);
+    const amended = host.mailbox.amend(spec);
+    if (isHeld(amended, said)) return isBroken ? { kind: "held", ...said } : hold(workspace, bench, said);
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
     if (isBroken) return { kind: "committed", ...said };
-    if (await hasOnlyNotes(host.mailbox.amend(spec), workspace, said)) return hold(workspace, bench, said);
+    if (await hasOnlyNotes(amended, workspace, said)) return hold(workspace, bench, said);
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
     if (lateFault) return serviceFailure(workspace, "push", lateFault);

@@ -2,18 +2,13 @@ import { MAX_REPORT_ITEMS } from "../model/protocol/constants.ts";
 import type { HandedChanges } from "../model/session/checkout.ts";
 import { fence } from "../model/text/outside.ts";
 
-/** `prompts` are those of the interrupted turn. The person's message follows this text. */
-export function interruptionPrompt(prompts: string[]): string {
-  return [
-    "A person has interrupted your last turn. What you had changed is still in the workspace.",
-    ...(prompts.length > 0 ? ["You had been asked:", ...prompts] : []),
-    "Their message follows. Where it differs from what you were doing, it comes first.",
-  ].join("\n\n");
-}
+/** The person's message follows this text. */
+export const INTERRUPTION_PROMPT =
+  "A person has interrupted your last turn. What you had changed is still in the workspace. Their message follows. Where it differs from what you were doing, it comes first.";
 
-/** For an agent that has lost the conversation in which it was given these messages. */
+/** For an agent that no longer has the conversation in which it was given these messages. */
 export function heardPrompt(messages: string[]): string {
-  return ["## What people said during the last turn", ...messages].join("\n\n");
+  return ["## What you were told in your last turn", ...messages].join("\n\n");
 }
 
 function listing(title: string, lines: string[]): string[] {

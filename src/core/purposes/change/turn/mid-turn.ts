@@ -3,7 +3,7 @@ import type { Message, Run, Session } from "../../../model/live/session.ts";
 import type { WaitingMessage } from "../../../model/protocol/steering.ts";
 import { clip } from "../../../model/text/outside.ts";
 import { continuationPrompt } from "../../../prompts/briefing.ts";
-import { heardPrompt, interruptionPrompt } from "../../../prompts/steering.ts";
+import { heardPrompt, INTERRUPTION_PROMPT } from "../../../prompts/steering.ts";
 import { stopJob } from "../../../session/jobs/job.ts";
 import { isNews } from "../../../session/reactions/case.ts";
 import { emit, recordMessage } from "../../../session/step/step.ts";
@@ -72,12 +72,14 @@ export function onTaken(step: ChangeStep, id: string): void {
 
 /** Opens the turn after one that was cut short. */
 export function unfinishedPrompt(unfinished: NonNullable<Change["unfinished"]>): string {
-  return unfinished.reason === INTERRUPTED
-    ? interruptionPrompt(unfinished.prompts)
-    : continuationPrompt(unfinished);
+  return unfinished.reason === INTERRUPTED ? INTERRUPTION_PROMPT : continuationPrompt(unfinished);
 }
 
-/** The conversation has the messages that were taken during a turn, so only a fresh conversation gets them again. */
-export function withHeard({ heard }: Change, briefing: string | null): string | null {
-  return briefing !== null && heard ? `${briefing}\n\n${heardPrompt(heard)}` : briefing;
+/**
+ * The conversation has the messages that opened an interrupted turn, and those that were taken during a turn. They
+ * are repeated only in the briefing, which only a fresh conversation gets.
+ */
+export function withHeard({ heard = [], unfinished }: Change, briefing: string | null): string | null {
+  const told = [...(unfinished?.reason === INTERRUPTED ? unfinished.prompts : []), ...heard];
+  return briefing !== null && told.length > 0 ? `${briefing}\n\n${heardPrompt(told)}` : briefing;
 }
