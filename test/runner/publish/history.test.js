@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { answering, scriptedAgent, task } from "../../backlog/agent.js";
@@ -6,6 +6,7 @@ import { backlogOf, issueFolder } from "../../backlog/backlog.js";
 import { commitFiles, git } from "../../support/git.js";
 import { startGitHub } from "../../support/github/index.js";
 import { scmConfig } from "../../support/github-project.js";
+import { until } from "../../support/wait.js";
 import { setUpFleet } from "../fleet.js";
 import {
   afterTurn,
@@ -120,14 +121,18 @@ describe.concurrent("what a person does to the pushed branch during a turn", () 
   /** The first turn pushes `work` and then `creds`. The second runs the script, once `meddle` has had the remote. */
   async function meddled(meddle, script) {
     const project = await fleet.addProject(`case $TURN in
-      1) for name in work creds; do echo "$name: hunter2" > $name; git add -A; git commit -qm $name; done; mark first; gate sent ;;
+      1) for name in work creds; do echo "$name: hunter2" > $name; git add -A; git commit -qm $name; done ;;
       2) mark second; gate go; ${script} ;;
       *) mark told; gate never ;;
     esac`);
+    // A message holds back a push that has not begun, so this one is sent while the remote is taking the push.
+    const pushing = join(project.bare, "pushing");
+    const hold = `rm hooks/post-receive; touch pushing; while [ -e pushing ]; do sleep 0.1; done`;
+    writeHook(join(project.bare, "hooks"), "post-receive", hold);
     const session = await project.spawn();
-    await session.marked("first");
+    await until("the first push", () => existsSync(pushing));
     await session.send("Go on");
-    session.open("sent");
+    rmSync(pushing);
     await session.marked("second");
     meddle(project.bare, `refs/heads/${session.branch}`);
     session.open("go");

@@ -10,10 +10,8 @@ export const checkoutIdSchema = z
   .regex(/^[\w-]{8,64}$/, "Expected 8 to 64 letters, digits or hyphens")
   .describe("Made up by the caller. Only a request with the same id hands the session back");
 
-export const checkoutViewSchema = z.object({ by: z.string(), machine: z.string(), since: z.iso.datetime() });
-
 /** Who has a session's work in a checkout of their own. */
-export type CheckoutView = z.infer<typeof checkoutViewSchema>;
+export const checkoutViewSchema = z.object({ by: z.string(), machine: z.string(), since: z.iso.datetime() });
 
 export const checkoutRequestSchema = z.strictObject({
   checkout_id: checkoutIdSchema,
