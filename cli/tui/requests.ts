@@ -24,7 +24,7 @@ async function call(client: Client, state: TuiState, request: Request): Promise<
   switch (request.type) {
     case "send":
       await dataOf(session.send.$post({ param, json: { message: request.text } }));
-      return `Queued for the next turn of ${id}`;
+      return `Queued for the agent of ${id}`;
     case "kill":
       return killOutcome(await killSession(client, id));
     case "merge":

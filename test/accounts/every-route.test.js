@@ -47,6 +47,10 @@ const VIEWERS_CHANGE = [
 
 const MEMBERS_CHANGE = [
   "DELETE /sessions/{id}",
+  "DELETE /sessions/{id}/checkout",
+  "POST /sessions/{id}/checkout",
+  "POST /sessions/{id}/handback",
+  "PUT /sessions/{id}/handback/bundle",
   "POST /sessions",
   "POST /sessions/adopt",
   "POST /pause",
@@ -144,6 +148,8 @@ function pathOf({ path }) {
 /** Bodies that pass validation, so that a refusal is about the caller. */
 const BODIES = {
   "POST /sessions/{id}/send": { message: "Hello" },
+  "POST /sessions/{id}/checkout": { checkout_id: "first-checkout", machine: "laptop" },
+  "POST /sessions/{id}/handback": { checkout_id: "first-checkout" },
   "POST /sessions/{id}/merge": { commit: "0123456" },
   "PUT /runner/jobs/{id}/diff": { head: "", patch: "", truncated: false },
   "PUT /findings/{id}/dismissal": { reason: "false-positive" },
@@ -161,6 +167,8 @@ const BODIES = {
 };
 
 const QUERIES = {
+  "DELETE /sessions/{id}/checkout": "?checkout_id=first-checkout",
+  "PUT /sessions/{id}/handback/bundle": `?checkout_id=first-checkout&commit=${"0".repeat(40)}`,
   "GET /review-history": `?repository=${PRIVATE}&branch=main`,
   "GET /projects/lookup": "?url=https://git.example.com/acme/app/issues/1",
   get "GET /sessions/lookup"() {

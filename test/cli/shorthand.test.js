@@ -61,7 +61,7 @@ describe.concurrent("a session", () => {
 
     expect((await json(["session", "info", `#${number}`], cwd)).id).toBe(mine.id);
     const sent = await rondo.cli(["send", `${pr_url}/files#top`, "More"], { cwd });
-    expect(sent.stdout).toBe(`Queued for the next turn of ${theirs.id}\n`);
+    expect(sent.stdout).toBe(`Queued for the agent of ${theirs.id}\n`);
     const costs = await rondo.cli(["cost", site.name, "--session", `!${number}`], { cwd });
     expect(costs).toMatchObject({ code: 0, stderr: `!${number} is ${theirs.id}\n` });
 

@@ -113,7 +113,7 @@ echo "exit $?, $([ "$before" = "$(stty -g)" ] && echo same || echo other) modes"
     await tui.type("sAlso ");
     await tui.paste("one\ntwo");
     await tui.press("Enter");
-    await tui.shows(`Queued for the next turn of ${id}`);
+    await tui.shows(`Queued for the agent of ${id}`);
     expect((await rondo.messages(id)).at(-1).text).toBe("Also one\ntwo");
 
     await tui.press("Enter");
@@ -361,6 +361,8 @@ describe.concurrent("rondo mcp", () => {
     expect(named(({ annotations }) => !annotations.readOnlyHint)).toEqual([
       "spawn_session",
       "send_message",
+      "checkout_session",
+      "hand_back_session",
       ...answers,
       "run_schedule",
     ]);

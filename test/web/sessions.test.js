@@ -246,6 +246,26 @@ describe.concurrent("a session's page", () => {
     await shows(page.getByRole("list", { name: "Messages" }), "Delivered");
   });
 
+  it("interrupts a turn with a message, and shows who has checked the session out", async (context) => {
+    const { id, turn, runner } = await workingSession(rondo);
+    const page = await openSession(context, id);
+    await page.getByRole("textbox").fill("Wrong approach");
+    await buttonOf(page, "Interrupt").click();
+    await until("the order to stop", async () => (await runner.sync()).cancel.includes(turn.job_id));
+    await turn.finish({ kind: "cancelled" });
+    expect((await runner.nextTurn(id)).prompt).toMatch(/interrupted.*Wrong approach$/s);
+
+    const panel = page.getByRole("region", { name: "Checkout" });
+    await shows(panel, `rondo checkout ${id}`);
+    await rondo.data("POST", `/sessions/${id}/checkout`, {
+      checkout_id: "first-checkout",
+      machine: "laptop",
+    });
+    await shows(panel, /Checked out by .* on laptop.*rondo handback/);
+    await buttonOf(page, "Resume").click();
+    await shows(panel, `rondo checkout ${id}`);
+  });
+
   it("retries, restores, resumes, and kills only after asking", async (context) => {
     const { id, turn, runner } = await workingSession(rondo);
     const page = await openSession(context, id);
