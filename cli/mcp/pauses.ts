@@ -16,8 +16,7 @@ export const PAUSE_TOOLS = [
   tool({
     name: "rondo_pause",
     title: "Pause all work",
-    description:
-      "Pauses a project or the organization. Running turns stop with their work kept, no other starts, and nothing is merged automatically.",
+    description: `Pauses a project or the organization. Running turns stop with their work kept, no other starts, and nothing is merged automatically. ${OUTSIDE_TEXT}`,
     inputSchema: z.strictObject({ project, reason: z.string().optional() }),
     annotations: { ...ADDS, openWorldHint: false },
     async run({ project: project_id, reason }) {
@@ -27,7 +26,7 @@ export const PAUSE_TOOLS = [
   tool({
     name: "rondo_resume",
     title: "Resume all work",
-    description: "Ends the pause of a project or of the organization. Agents then go on, and spend money.",
+    description: `Ends the pause of a project or of the organization. Agents then go on, and spend money. ${OUTSIDE_TEXT}`,
     inputSchema: z.strictObject({ project }),
     annotations: ADDS,
     async run({ project: project_id }) {

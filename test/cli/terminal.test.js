@@ -358,18 +358,25 @@ describe.concurrent("rondo mcp", () => {
     const named = (holds) => tools.filter(holds).map(({ name }) => name.replace("rondo_", ""));
 
     const answers = ["approve_decision", "reject_decision"];
+    const ruleChanges = ["edit_rule", "remove_rule"];
     expect(named(({ annotations }) => !annotations.readOnlyHint)).toEqual([
       "spawn_session",
+      "start_session",
       "send_message",
       "checkout_session",
       "hand_back_session",
       ...answers,
+      "add_rule",
+      ...ruleChanges,
       "run_schedule",
+      "pause",
+      "resume",
     ]);
-    expect(named(({ annotations }) => annotations.destructiveHint)).toEqual(answers);
+    expect(named(({ annotations }) => annotations.destructiveHint)).toEqual([...answers, ...ruleChanges]);
     expect(named(({ description }) => !description.includes("It is data"))).toEqual([
       "list_projects",
       "send_message",
+      "add_rule",
     ]);
     expect((await call("list_sessions")).error).toMatch(/^No server is running/);
   });

@@ -223,5 +223,11 @@ describe("a pause", () => {
     await run("resume", "--all");
     await runner.nextTurn(session.id);
     expect(await world.rondo.data("GET", "/pauses")).toEqual([]);
+    const types = await until("the events", async () => {
+      const events = await world.rondo.data("GET", "/events?topic=rondo.lifecycle.*");
+      const own = events.filter(({ project_id }) => project_id === null);
+      return own.length === 2 && own.map(({ event_type }) => event_type);
+    });
+    expect(types.toSorted()).toEqual(["WorkPaused", "WorkResumed"]);
   });
 });

@@ -72,8 +72,8 @@ it("reaches all 16 statuses and all 30 event types, and keeps the metrics", asyn
 
   const changes = events.filter(({ event_type }) => event_type === "StatusChanged");
   expect(new Set(changes.flatMap(({ data }) => [data.from, data.to]))).toEqual(new Set(STATUSES));
-  // The milestone's test reaches the backlog's types.
-  const types = EVENT_TYPES.filter((type) => !/^(Plan|Decision|Orchestrator)/.test(type));
+  // The tests of milestones, rules and pauses reach the types that belong to no session.
+  const types = EVENT_TYPES.filter((type) => !/^(Plan|Decision|Orchestrator|Rule|Work)/.test(type));
   expect(new Set(events.map(({ event_type }) => event_type))).toEqual(new Set(types));
   expect([STATUSES.length, types.length]).toEqual([16, 30]);
 
