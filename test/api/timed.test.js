@@ -196,6 +196,7 @@ describe.concurrent("schedules", () => {
     const { rondo } = world;
     const project = await world.project();
     const { name, repo, runner } = project;
+    runner.state.features = ["stacks"];
     const parent = await project.openPull({ spawn: { prompt: "Parent" } });
     const later = await rondo.spawn(name, { prompt: "Later", after: [parent.id] });
     const child = await rondo.spawn(name, { prompt: "Child", after: [parent.id], stack: true });

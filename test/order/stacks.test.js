@@ -50,8 +50,9 @@ async function stacked({ childFile = "child.js", repository, ...settings } = {})
     const describe = async () =>
       `${session.id} on ${base}: ${JSON.stringify(await session.view())}\n${await session.text()}`;
     return until(describe, async () => {
-      const { turn, pr_number, review } = await session.view();
-      const pull = review !== null && !turn && repo.pull(pr_number);
+      const { turn, pr_number, review, next } = await session.view();
+      const isMoving = turn || (base === "main" && /^(restacking|stacked)$/.test(next.reason));
+      const pull = review !== null && !isMoving && repo.pull(pr_number);
       const commits = repo.commits(session.branch);
       const own = commits.findIndex(({ sha }) => sha === repo.sha(base));
       const isThere = pull?.state === "open" && pull.base.ref === base && own >= 0;
