@@ -305,6 +305,14 @@ describe.concurrent("rondo mcp", () => {
       state: "idle",
       recommendation: expect.stringContaining("rondo orchestrator run"),
     });
+    const paused = { project_id: project, reason: "Freeze" };
+    expect((await call("pause", { project, reason: "Freeze" })).pauses).toMatchObject([paused]);
+    expect((await call("list_pauses")).pauses).toMatchObject([paused]);
+    expect((await call("resume", { project })).pauses).toEqual([]);
+    const { session: later } = await call("spawn_session", { project, prompt: "Later", after: [id] });
+    const { session: started } = await call("start_session", { session_id: later.id });
+    expect(started.dependencies).toMatchObject([{ session_id: id, state: "waived" }]);
+
     expect(await call("get_session", { session_id: "app-none" })).toEqual({ error: "Session not found" });
     expect((await call("get_session", { session_id: "../runners" })).error).toContain("Expected an id");
     expect((await call("list_sessions", { projekt: project })).error).toContain("projekt");

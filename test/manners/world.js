@@ -17,17 +17,23 @@ export function setUpPulls(options) {
     expect(github.violations).toEqual([]);
   });
 
-  /** `history` are the subjects of further commits on the base. In a turn, `result JSON` hands that back. */
-  async function start(turns, { files = { "a.js": "one\ntwo\n" }, history = [], issue, ...settings } = {}) {
-    const repo = github.createRepository({ name: `mannered${++count}`, files });
-    for (const [index, message] of history.entries())
-      repo.push({ message, files: { history: String(index) } });
-    const cases = turns.map((script, index) => `${index + 1})\n${script}\n;;`).join("\n");
-    const script = `result() { printf %s "$1" > "$RONDO_RESULT"; }\ncase $TURN in\n${cases}\nesac`;
+  /** A project on a new repository, whose agent is this script. */
+  async function addProject(script, repository, settings) {
+    const repo = github.createRepository({ name: `mannered${++count}`, ...repository });
     const all = { checkout: false, repo: repo.cloneUrl, scm_config: scmConfig(github, repo), ...settings };
     const project = await fleet.addProject(script, all);
     const { webhook_url: url } = await project.configure({});
     repo.setWebhook({ url, secret: WEBHOOK_SECRET });
+    return { repo, project };
+  }
+
+  /** `history` are the subjects of further commits on the base. In a turn, `result JSON` hands that back. */
+  async function start(turns, { files = { "a.js": "one\ntwo\n" }, history = [], issue, ...settings } = {}) {
+    const cases = turns.map((script, index) => `${index + 1})\n${script}\n;;`).join("\n");
+    const script = `result() { printf %s "$1" > "$RONDO_RESULT"; }\ncase $TURN in\n${cases}\nesac`;
+    const { repo, project } = await addProject(script, { files }, settings);
+    for (const [index, message] of history.entries())
+      repo.push({ message, files: { history: String(index) } });
 
     const fields = issue ? { prompt: null, issue_id: repo.openIssue(issue(repo)).number } : {};
     const session = await project.spawn(fields);
@@ -44,5 +50,5 @@ export function setUpPulls(options) {
       );
     return { repo, session, atRest, pull, bodyWith };
   }
-  return { fleet, start };
+  return { fleet, addProject, start };
 }

@@ -166,6 +166,19 @@ describe.concurrent("the brake", () => {
     for (const { id } of held) await world.rondo.waitFor(id, ({ next }) => next.reason !== "brake");
   });
 
+  it("holds the planners that labels start", async () => {
+    const project = await world.project({
+      ...BY_LABEL,
+      planner: { onLabel: true },
+      brake: { starts_per_hour: 1 },
+    });
+    for (const title of ["First", "Second"]) project.repo.openIssue({ title, labels: ["rondo"] });
+
+    const planners = await sessionsOf(project, 2);
+
+    expect(planners.filter(({ next }) => next.reason === "brake")).toHaveLength(1);
+  });
+
   it("lets the next one start when a pull request no longer waits for review", async () => {
     const project = await world.withPull({ ...BY_LABEL, brake: { awaiting_review: 1 } });
     const { repo, runner, pull } = project;

@@ -1,21 +1,9 @@
-import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
+import { setUpPulls } from "../manners/world.js";
 import { AUTO_MERGE } from "../pulls/world.js";
-import { setUpFleet } from "../runner/fleet.js";
-import { startGitHub } from "../support/github/index.js";
-import { scmConfig, WEBHOOK_SECRET } from "../support/github-project.js";
 import { until } from "../support/wait.js";
 
-const fleet = setUpFleet();
-let github;
-let count = 0;
-
-beforeAll(async () => {
-  github = await startGitHub();
-});
-afterAll(async () => {
-  await github.stop();
-  expect(github.violations).toEqual([]);
-});
+const { fleet, addProject } = setUpPulls();
 
 /** The agent runs the lines of its prompt that begin with `RUN`, and resolves a conflict as it is told to. */
 const AGENT = `PROMPT="$SIGNS/prompt-$TURN"
@@ -30,14 +18,8 @@ const writing = (name, text = name) =>
 
 /** A parent with a pull request, and a child that is stacked on it from the start. */
 async function stacked({ childFile = "child.js", repository, ...settings } = {}) {
-  const repo = github.createRepository({
-    name: `stacked${++count}`,
-    files: { "shared.js": "one\n" },
-    ...repository,
-  });
-  const all = { checkout: false, repo: repo.cloneUrl, scm_config: scmConfig(github, repo), ...settings };
-  const project = await fleet.addProject(AGENT, all);
-  repo.setWebhook({ url: (await project.configure({})).webhook_url, secret: WEBHOOK_SECRET });
+  const files = { "shared.js": "one\n" };
+  const { repo, project } = await addProject(AGENT, { files, ...repository }, settings);
 
   const parent = await project.spawn({ prompt: writing("parent.js") });
   const stackOn = ({ id }, prompt) => project.spawn({ prompt, after: [id], stack: true });

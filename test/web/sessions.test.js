@@ -28,6 +28,33 @@ const statusOf = (page) => page.getByRole("status", { name: "Status" });
 const transcriptOf = (page) => page.getByRole("region", { name: "Transcript" });
 
 describe("the list", () => {
+  it("spawns work that comes after other work, and pauses and resumes its project", async (context) => {
+    const { name, runner } = await githubProject(rondo, github);
+    const first = await rondo.spawn(name, { prompt: "Lay the ground" });
+    const page = await openPage(context, signedIn(rondo));
+
+    await buttonOf(page, "Pause…").click();
+    await page.getByLabel("What to pause").selectOption(name);
+    await page.getByLabel("Reason").fill("Release freeze");
+    await page.getByRole("dialog").getByRole("button", { name: "Pause" }).click();
+    const banner = page.getByRole("status").filter({ hasText: `${name} is paused` });
+    await shows(banner, "Release freeze");
+    expect(await runner.poll()).toBeUndefined();
+    await banner.getByRole("button", { name: "Resume" }).click();
+    await runner.nextTurn(first.id);
+
+    await buttonOf(page, "New session").click();
+    await page.getByLabel("Prompt").fill("Build on it");
+    await page.getByRole("dialog").getByLabel("Project", { exact: true }).selectOption(name);
+    await page.getByText("Base, agent and order").click();
+    await page.getByLabel("Model").fill("claude-haiku-4-5");
+    await page.getByLabel("After").fill(first.id);
+    await buttonOf(page, "Spawn").click();
+    await shows(page.getByRole("main"), "Lay the ground (open)");
+    await buttonOf(page, "Start now").click();
+    expect((await runner.nextTurn()).spec.agent_config.model).toBe("claude-haiku-4-5");
+  });
+
   it("is filtered by the server, and a prefix in an address leads to its session", async (context) => {
     const { name } = await githubProject(rondo, github);
     const [gone, other] = await Promise.all(
