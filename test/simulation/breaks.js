@@ -91,9 +91,9 @@ export const BREAKS = {
     story: "night",
   },
   pause: {
-    file: "src/core/session/holds/index.ts",
-    find: "step.pause ? pauseReason(step.pause) : brakeReason(step)",
-    replace: "brakeReason(step)",
+    file: "src/project/writer.ts",
+    find: "pause: this.holds.pause,",
+    replace: "",
     invariant: "a pause holds",
     story: "night",
   },

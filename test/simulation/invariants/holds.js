@@ -45,12 +45,15 @@ export class Holds {
   begun({ id, sessionId, runner }, spec) {
     const world = this.#world;
     if (world.scenario.story !== "night" || spec.kind === "cleanup") return;
-    const sessions = heldSessions(world).map(({ view }) => view);
+    const held = heldSessions(world);
+    const sessions = held.map(({ view }) => view);
     const own = sessions.find((each) => each.id === sessionId);
     const { after = [], stack, userId } = this.#spawns.get(own.title) ?? {};
 
-    if (world.project.kv.get("pause"))
-      world.fail("a pause holds", `${id} began while its project was paused`);
+    // A pause can arrive between the job's beginning and the answer. The job is then being stopped.
+    const { isStopping } = held.find(({ view }) => view === own);
+    if (world.project.kv.get("pause") && !isStopping)
+      world.fail("a pause holds", `${id} runs in a paused project`);
     if (runner.id === world.scenario.personalRunner) {
       if (userId === OWNER) world.note("jobs on a personal runner", id);
       else world.fail("only the owner's jobs", `${id} is not the owner's, and began on ${runner.id}`);

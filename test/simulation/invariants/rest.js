@@ -1,11 +1,15 @@
 import { recordedViews } from "../record.js";
 import { restlessBacklog } from "./backlog.js";
 
-/** The sessions that the Project object holds. `awaitsUsage` is the one fact that their views do not give. */
+/** The sessions that the Project object holds. Their views do not give the other two facts. */
 export function heldSessions({ project, product }) {
   return project.database.rows("select state from states").map(({ state }) => {
     const session = JSON.parse(state);
-    return { view: product.sessionView(session), awaitsUsage: session.lostJobs?.length > 0 };
+    return {
+      view: product.sessionView(session),
+      awaitsUsage: session.lostJobs?.length > 0,
+      isStopping: !session.job?.run || Boolean(session.job.run.stopping),
+    };
   });
 }
 
@@ -15,7 +19,8 @@ function restlessSession(world, { view, awaitsUsage }, views) {
   if (archived_at) return awaitsUsage ? null : `${id} has ended, and is still in its object`;
   if (!attention && !world.holds.isWaitingForOthers(view, views))
     return `${id} is ${status} (${detail}), and asks for nobody`;
-  if (turn && !/budget|personal/i.test(detail)) return `${id} has a job that is ${turn}: ${detail}`;
+  if (turn && !/budget|personal|Upgrade Rondo/i.test(detail))
+    return `${id} has a job that is ${turn}: ${detail}`;
 
   const onGitHub = world.github.pulls.find(({ number }) => number === pr_number);
   const isKnown =
