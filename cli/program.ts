@@ -86,6 +86,14 @@ const COMMAND_GROUPS: Record<string, ((program: Command) => void)[]> = {
   "From other tools": [addGhWorkerCommands, addDaemonCommands],
 };
 
+/** People type `rondo kill` for `rondo session kill`, and Commander only suggests names that are spelled alike. */
+function withSessionHint({ commands }: Command, error: string): string {
+  const [problem, name] = /^error: unknown command '(\w+)'/.exec(error) ?? [];
+  const ofSessions = commands.find((command) => command.name() === "session")?.commands ?? [];
+  const isOne = ofSessions.some((command) => command.name() === name);
+  return isOne ? `${problem}\n(Did you mean session ${name}?)\n` : error;
+}
+
 export function createProgram(): Command {
   const program = rootCommand()
     .hook("preAction", (_program, command) => (worksOnFiles(command) ? undefined : loadMachineSettings()))
@@ -94,5 +102,6 @@ export function createProgram(): Command {
     program.commandsGroup(`${heading}:`);
     for (const add of adders) add(program);
   }
+  program.configureOutput({ outputError: (text, write) => write(withSessionHint(program, text)) });
   return program.commandsGroup("Help:").helpCommand(true);
 }

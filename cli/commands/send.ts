@@ -1,10 +1,24 @@
 import type { Command } from "commander";
-import { dataOf } from "../../client/client.ts";
+import { type Client, dataOf } from "../../client/client.ts";
 import { connect } from "../connection.ts";
-import { type OutputOptions, print } from "../output.ts";
+import { note, type OutputOptions, print } from "../output.ts";
 import { textOrStdin } from "../text-file.ts";
 import { sessionId, UsageError } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
+
+/** What the sender may not expect: that the agent does not read it yet, or that somebody else pays for its turn. */
+async function remarksOn(client: Client, id: string): Promise<string[]> {
+  const [{ paused, next, detail, requested_by: owner }, { user }] = await Promise.all([
+    dataOf(client.sessions[":id"].$get({ param: { id } })),
+    dataOf(client.auth.me.$get()),
+  ]);
+  const isHeld = paused || ["dependency", "brake", "halted"].includes(next?.reason ?? "");
+  const isOthers = owner && owner.name !== user.name;
+  return [
+    ...(isHeld ? [`The agent reads it only once the session goes on. ${detail}`] : []),
+    ...(isOthers ? [`The session belongs to ${owner.name}: its turns run and are charged as theirs`] : []),
+  ];
+}
 
 async function send(
   id: string,
@@ -23,6 +37,9 @@ async function send(
   const sent = await dataOf(
     client.sessions[":id"].send.$post({ param: { id }, json: { message, interrupt } }),
   );
+  // The message is queued, so a failure to read these must not make the command fail.
+  const remarks = options.json ? [] : await remarksOn(client, id).catch(() => []);
+  for (const remark of remarks) note(remark);
   print(
     options,
     sent,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { dataOf } from "../../client/client.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { STATUSES } from "../../src/core/model/status.ts";
+import { EXPECTED_STATUSES, parseStatuses } from "../../src/core/model/status-names.ts";
 import { clip } from "../../src/core/model/text/outside.ts";
 import { connect } from "../connection.ts";
 import { projectForTask } from "../projects/implied.ts";
@@ -21,9 +22,9 @@ const listInput = z.strictObject({
     .optional()
     .describe("Also those that have ended. Default: only with `status` or `since`"),
   status: z
-    .union([z.enum(STATUSES), z.array(z.enum(STATUSES)).min(1)])
+    .union([z.string(), z.array(z.string()).min(1)])
     .optional()
-    .describe("Only these statuses"),
+    .describe(`Only these statuses, of ${STATUSES.join(", ")}`),
   since: z.string().optional().describe(`Only those that began, changed or ended since ${SINCE_FORMS}`),
   ...pageShape,
 });
@@ -89,8 +90,10 @@ function summaryOf(session: SessionView): Partial<SessionView> {
 
 async function list(input: z.infer<typeof listInput>): Promise<object> {
   const { project, status, since, limit, offset } = input;
+  const statuses = status === undefined ? undefined : parseStatuses([status].flat().join());
+  if (statuses === null) throw new Error(`Invalid status. ${EXPECTED_STATUSES}`);
   const filter = {
-    status: status && [status].flat(),
+    status: statuses,
     since: since === undefined ? undefined : parseSince(since),
   };
   const includeEnded = input.include_ended ?? isFiltered(filter);

@@ -92,12 +92,14 @@ function inputLine(editor: LineEditor, width: number): Line {
 
 /** The server takes an order to merge before the forge has acted on it, so the outcome is read from the session. */
 function noticeOf({ notice, sessions }: TuiState): TuiNotice | null {
-  const session = sessions.get(notice?.merging ?? "");
+  const session = sessions.get(notice?.merging?.id ?? "");
   if (!notice || !session) return notice;
-  const { id, status, need, detail, archived_at } = session;
+  const { id, status, need, detail, archived_at, ready_commit } = session;
   if (status === "Merged") return { text: `Merged ${id}`, colour: "green" };
   if (need?.reason === "merge_refused") return { text: `Not merged: ${need.summary}`, colour: "red" };
   if (archived_at !== null) return { text: `Not merged: ${detail}`, colour: "red" };
+  if (ready_commit && ready_commit !== notice.merging?.commit)
+    return { text: `Not merged: the branch has moved on to ${ready_commit.slice(0, 7)}`, colour: "red" };
   return { text: `${notice.text}. Not merged yet: ${detail}`, colour: "yellow" };
 }
 

@@ -45,7 +45,7 @@ export async function perform(client: Client, state: TuiState, request: Request)
   state.notice = { text: `${doing} ${request.id}…`, colour: "dim" };
   if (request.type !== "merge") state.drafts.delete(request.id);
   try {
-    const merging = request.type === "merge" ? request.id : undefined;
+    const merging = request.type === "merge" ? request : undefined;
     state.notice = { text: await call(client, state, request), colour: "green", merging };
     return null;
   } catch (error) {

@@ -26,7 +26,7 @@ export interface TuiNotice {
   text: string;
   colour: Colour | undefined;
   /** The session that has been asked to merge. The notice then goes on to say how that turns out. */
-  merging?: string;
+  merging?: { id: string; commit: string };
 }
 
 export interface TuiState {

@@ -1,5 +1,6 @@
 import { CONVERSATION, ISSUE } from "../core/model/pull.ts";
 import { Refusal } from "../core/model/refusal.ts";
+import { refuseMisplacedCommand } from "../core/model/session/comment-commands.ts";
 import { splitOptions } from "../core/model/session/comment-options.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import { FORGE_TRAITS } from "../core/model/settings/services/forge-traits.ts";
@@ -153,11 +154,14 @@ function commandIn({ instruction, onPull, author, at }: CommentRequest): Command
   if (/^stop[.!]? *(\n|$)/i.test(instruction)) return { type: "kill" };
   if (/^start(?: now)?[.!]?$/i.test(instruction)) return { type: "start", by: author.login };
   if (/^retry[.!]?$/i.test(instruction)) return { type: "retry" };
+  if (/^pause[.!]?$/i.test(instruction)) return { type: "pause" };
+  if (/^resume[.!]?$/i.test(instruction)) return { type: "resume" };
+  refuseMisplacedCommand(instruction);
   const afterAccept = /^accept(?:ed)?\b(.*)/i.exec(instruction)?.[1];
   if (afterAccept !== undefined && toneOf(afterAccept.replace(/^[\s.,!]+/, "")) === "courtesy")
     return { type: "accept", by: author.login, at };
   const place = onPull ? CONVERSATION : ISSUE;
-  const urgent = /^interrupt(?:[.,:!]+\s*|\s+|$)(.*)/is.exec(instruction)?.[1];
+  const urgent = /^inter+up+t(?:[.,:!]+\s*|\s+|$)(.*)/is.exec(instruction)?.[1];
   if (urgent === "") throw new Refusal(400, "Say after `/rondo interrupt` what the agent is to do");
   if (urgent) return { type: "send", text: urgent, place, interrupt: true };
   return instruction === "" ? null : { type: "send", text: instruction, place };
@@ -197,7 +201,7 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
       writer.apply(sessionId, command, () => writer.memory.keepReceipt(idempotency.key, sessionId, ""));
     return;
   }
-  if (command?.type === "kill" || command?.type === "accept")
+  if (command && ["kill", "accept", "pause", "resume"].includes(command.type))
     throw new Refusal(409, "No session is working on this");
 
   const prompt = rest || null;

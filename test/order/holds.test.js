@@ -198,6 +198,22 @@ describe.concurrent("the brake", () => {
   });
 });
 
+it("pauses and resumes a session by a comment, and gives a hint for a word that no comment takes", async () => {
+  const { repo, runner, pull } = await world.withPull();
+
+  repo.comment(pull.number, "/rondo pause");
+  await world.rondo.waitFor(pull.id, ({ paused }) => paused);
+  repo.comment(pull.number, "/rondo Merge!");
+  await commentWith(repo, pull.number, "rondo session merge");
+  expect((await world.rondo.cli(["send", pull.id, "Go on"])).stderr).toContain(
+    "only once the session goes on",
+  );
+  repo.comment(pull.number, "/rondo resume");
+
+  expect((await runner.nextTurn(pull.id)).prompt).toMatch(/^Go on$/m);
+  expect(await world.rondo.messages(pull.id)).toHaveLength(2);
+});
+
 describe("a pause", () => {
   const run = async (...args) => (await world.rondo.cli(args)).stdout;
 

@@ -113,7 +113,8 @@ async function settle(world) {
   const { timeline, project, organization, people, lead, scenario } = world;
   // One object waits for times that the other has set, such as the end of a usage limit.
   const skewMs = Math.abs(project.clock.offset - organization.clock.offset);
-  const deadline = timeline.now + PATIENCE_MS + skewMs;
+  const calmAt = timeline.now;
+  const deadline = () => calmAt + PATIENCE_MS + skewMs * (1 + (world.counts["usage limits"] ?? 0));
   for (let pauseMs = QUIET_MS; ; pauseMs *= 1.3) {
     await new Promise((resolve) => timeline.after(pauseMs, resolve, OUTSIDE));
     const orchestrator = scenario.hasBacklog && (await people.request(project, "orchestrator", [])).value;
@@ -121,7 +122,7 @@ async function settle(world) {
     const reason =
       world.pending > 0 ? "A person is still waiting for an answer" : unrest(world, orchestrator);
     if (!reason) return orchestrator;
-    if (timeline.now > deadline) return world.fail("ends or waits visibly", reason);
+    if (timeline.now > deadline()) return world.fail("ends or waits visibly", reason);
   }
 }
 

@@ -44,7 +44,7 @@ function useCommands(spawn: PaletteProps["spawn"]): PaletteCommand[] {
         `/sessions/${id}`,
         title,
         statusLook({ status, pr_url })[0],
-        `${branch} ${wordsAt(pr_url).reference(pr_number ?? "")}`,
+        `${branch} ${wordsAt(pr_url).reference(pr_number ?? "")} ${pr_url ?? ""}`,
       ),
     ),
     ...Object.entries(SETTINGS).map(([name, label]) => place(`/settings/${name}`, label, "Settings")),

@@ -83,12 +83,13 @@ describe("a reference to a session", () => {
   }
 
   it.for([
-    ["a prefix of one", "k", { byPrefix: [ended] }, [], ended, ended],
+    ["a prefix of one", "k", { byPrefix: [ended] }, [], ended, 409],
     ["a prefix of a live and an ended one", "k3", { byPrefix: [live, ended] }, [], live, 409],
     ["a prefix of two live ones", "k3", { byPrefix: [live, twin] }, [], 409, 409],
     ["a prefix of two ended ones", "k3", { byPrefix: [ended, older] }, [], 409, 409],
     ["a project's prefix alone", "app-", { byPrefix: [live] }, [], live, 409],
-    ["a prefix with the project's", "app-k", { byPrefix: [live] }, [], live, live],
+    ["a short prefix with the project's", "app-k3", { byPrefix: [live] }, [], live, 409],
+    ["a prefix with the project's", "app-k3f", { byPrefix: [live] }, [], live, live],
     ["a pull request that was adopted", "57", { byNumber: [ended, live] }, [], live, live],
     ["a pull request with no live session", "57", { byNumber: [ended, older] }, [], ended, ended],
     ["a number in two repositories", "57", { byNumber: [live, elsewhere] }, [], live, 409],

@@ -76,6 +76,7 @@ export class Agent {
   end(verdict) {
     if (this.verdict) return;
     this.verdict = verdict;
+    if (verdict.cause === "usage_limit") this.#world.count("usage limits");
     this.#process.isAlive = false;
     this.#job.onChange();
   }

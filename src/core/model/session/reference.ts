@@ -11,6 +11,8 @@ export const RANDOM_LENGTH = 8;
 export const MAX_CANDIDATES = 10;
 /** Fewer digits would too often be the beginning of some id by chance. */
 const MIN_DIGITS_OF_PREFIX = 4;
+/** Fewer random characters could be a slip that happens to fit. */
+const MIN_TO_CHANGE = 3;
 
 /** How a person has named a session. Text such as `4821` can be both a prefix and a number. */
 export interface SessionReference {
@@ -60,10 +62,10 @@ function sessionsOfPulls(
   return inProject.length > 0 ? inProject : present;
 }
 
-/** `app` and `app-` name a project rather than a session, also while the project has only one. */
-function reachesRandomPart(prefix: string, { id }: SessionView): boolean {
+/** How many of the id's random characters the prefix gives. `app` and `app-` give none. */
+function randomLengthOf(prefix: string, { id }: SessionView): number {
   const isWithoutProject = id.slice(-RANDOM_LENGTH).startsWith(prefix.toLowerCase());
-  return isWithoutProject || prefix.length > id.length - RANDOM_LENGTH;
+  return isWithoutProject ? prefix.length : prefix.length - (id.length - RANDOM_LENGTH);
 }
 
 function unclear(problem: string, candidates: SessionView[]): Refusal {
@@ -98,7 +100,11 @@ export function chooseSession(
   if (!session) throw notFound(reference, projectIds);
   if (other) throw unclear(`More than one session fits ${reference.text}`, candidates);
 
-  if (intent === "change" && !ofPulls.includes(session) && !reachesRandomPart(reference.text, session))
-    throw unclear(`${reference.text} is only a project's prefix`, candidates);
+  if (
+    intent === "change" &&
+    !ofPulls.includes(session) &&
+    randomLengthOf(reference.text, session) < MIN_TO_CHANGE
+  )
+    throw unclear(`${reference.text} is too short a prefix to change a session by`, candidates);
   return session;
 }

@@ -6,7 +6,7 @@ function list(words: string): string[] {
   return words.trim().split(/\s+/);
 }
 
-export const ADDING = new Set(list("add include write provide create cover mention ship give"));
+export const ADDING = new Set(list("add include write provide create cover mention give"));
 export const USING = new Set(list("use prefer reuse follow switch stick"));
 export const REMOVING = new Set(list("remove delete drop strip avoid clean"));
 /** With no object of their own, as in "move this into a constant", these ask that what follows be used. */
@@ -28,7 +28,7 @@ export const CHORES = new Set(
 /** These ask for nothing in the code, also after "do not". */
 export const TALK = new Set(
   list(`merge worry know think see understand mind get have need like be do let tell ping feel agree believe mean bother
-  go hesitate hold land approve find remember recall care want also just not`),
+  go hesitate hold land ship approve find remember recall care want also just not`),
 );
 const OTHER_VERBS =
   list(`run handle wrap log validate escape sanitize sanitise sort close await pin throw raise catch
