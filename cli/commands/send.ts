@@ -2,20 +2,21 @@ import type { Command } from "commander";
 import { type Client, dataOf } from "../../client/client.ts";
 import { connect } from "../connection.ts";
 import { note, type OutputOptions, print } from "../output.ts";
+import { isHeldBack } from "../sessions/render.ts";
 import { textOrStdin } from "../text-file.ts";
 import { sessionId, UsageError } from "../usage.ts";
 import { addCommand } from "./add-command.ts";
 
 /** What the sender may not expect: that the agent does not read it yet, or that somebody else pays for its turn. */
 async function remarksOn(client: Client, id: string): Promise<string[]> {
-  const [{ paused, next, detail, requested_by: owner }, { user }] = await Promise.all([
+  const [session, { user }] = await Promise.all([
     dataOf(client.sessions[":id"].$get({ param: { id } })),
     dataOf(client.auth.me.$get()),
   ]);
-  const isHeld = paused || ["dependency", "brake", "halted"].includes(next?.reason ?? "");
+  const { detail, requested_by: owner } = session;
   const isOthers = owner && owner.name !== user.name;
   return [
-    ...(isHeld ? [`The agent reads it only once the session goes on. ${detail}`] : []),
+    ...(isHeldBack(session) ? [`The agent reads it only once the session goes on. ${detail}`] : []),
     ...(isOthers ? [`The session belongs to ${owner.name}: its turns run and are charged as theirs`] : []),
   ];
 }

@@ -5,7 +5,7 @@ import { isFinal } from "../../src/core/model/status.ts";
 import { oneLine } from "../../src/core/model/text/outside.ts";
 import { clientFor } from "../connection.ts";
 import { type Line, note, type OutputOptions, print, printLines } from "../output.ts";
-import { isFailing, isNews, timelineLine } from "./render.ts";
+import { isFailing, isHeldBack, isNews, timelineLine } from "./render.ts";
 import { sessionUpdates } from "./updates.ts";
 
 export const FOLLOW_OPTION = [
@@ -58,6 +58,13 @@ function headingOf({ id, branch }: SessionView): string {
   return `Session ${id} on branch ${branch}`;
 }
 
+/** Says so if the session does not start at once. */
+function waitOf(session: SessionView): Line[] {
+  return isHeldBack(session)
+    ? [{ text: `Not started yet. ${oneLine(session.detail, 500)}`, colour: "yellow" }]
+    : [];
+}
+
 /** Resolves to the session as it stands at the end. Under `--json`, progress goes to standard error. */
 async function follow(
   server: Server,
@@ -78,7 +85,12 @@ export async function reportNewSession(
   options: FollowOptions,
 ): Promise<void> {
   if (options.follow) print(options, await follow(server, session, options), outcome);
-  else print(options, session, () => [headingOf(session), `Watch it with \`rondo logs -f ${session.id}\``]);
+  else
+    print(options, session, () => [
+      headingOf(session),
+      ...waitOf(session),
+      `Watch it with \`rondo logs -f ${session.id}\``,
+    ]);
 }
 
 /** For the sessions of several issues. They are followed side by side, and each line of progress names its session. */
@@ -88,7 +100,9 @@ export async function reportNewSessions(
   options: FollowOptions,
 ): Promise<void> {
   if (!options.follow) {
-    print(options, sessions, () => sessions.map((each) => `${headingOf(each)}, for issue ${each.issue_id}`));
+    print(options, sessions, () =>
+      sessions.flatMap((each) => [`${headingOf(each)}, for issue ${each.issue_id}`, ...waitOf(each)]),
+    );
     return;
   }
   const settled = await Promise.all(sessions.map((each) => follow(server, each, options, `${each.id}  `)));

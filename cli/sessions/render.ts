@@ -15,6 +15,11 @@ export function isFailing({ status, activity }: SessionView): boolean {
   return FAILING_STATUSES.includes(status) || activity === "Blocked";
 }
 
+/** It runs no turn until other work has merged, the brake lets it, or somebody ends a pause. */
+export function isHeldBack({ paused, next }: SessionView): boolean {
+  return paused || ["dependency", "brake", "halted"].includes(next?.reason ?? "");
+}
+
 export function statusColour(session: SessionView): Colour | undefined {
   if (isFailing(session)) return "red";
   if (session.attention) return "yellow";

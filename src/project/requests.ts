@@ -1,7 +1,7 @@
 import { CONVERSATION, ISSUE } from "../core/model/pull.ts";
 import { Refusal } from "../core/model/refusal.ts";
 import { refuseMisplacedCommand } from "../core/model/session/comment-commands.ts";
-import { splitOptions } from "../core/model/session/comment-options.ts";
+import { refuseStrayOption, splitOptions } from "../core/model/session/comment-options.ts";
 import { type ProjectRepository, repositoriesOf } from "../core/model/settings/repositories.ts";
 import { FORGE_TRAITS } from "../core/model/settings/services/forge-traits.ts";
 import { digest } from "../core/model/text/digest.ts";
@@ -204,6 +204,7 @@ async function onComment(writer: Writer, forge: Forge, request: CommentRequest):
   if (command && ["kill", "accept", "pause", "resume"].includes(command.type))
     throw new Refusal(409, "No session is working on this");
 
+  if (!onPull) refuseStrayOption(rest);
   const prompt = rest || null;
   if (onPull) await adopt(writer, id, prompt, await requester());
   else

@@ -19,7 +19,7 @@ import { fetchNamedIssue } from "./issue-url.ts";
 import type { Idempotency } from "./memory.ts";
 import { awaitedOf } from "./order/after.ts";
 import { orderFor } from "./order/order.ts";
-import { stackIn } from "./order/stacks.ts";
+import { stackIn, withoutForge } from "./order/stacks.ts";
 import { withCredit } from "./people.ts";
 import { requireScmAccess, scmOf, trackerOf } from "./services.ts";
 import type { Writer } from "./writer.ts";
@@ -112,7 +112,7 @@ export async function spawnWith(
   const { base, role, agent, model, draft } = request;
   const place = await Promise.all(request.after?.map((text) => awaitedOf(writer, text, issue)) ?? [])
     .then((after) => orderFor(writer, issue, after))
-    .then((order) => (request.stack ? stackIn(writer, order) : { order }))
+    .then((order) => (request.stack ? stackIn(writer, order) : withoutForge(writer, order, request)))
     .catch((error: unknown) => Promise.reject(unreachable("What it has to wait for", error)));
 
   const prompt = request.prompt ?? null;

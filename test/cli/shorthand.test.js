@@ -74,6 +74,14 @@ describe.concurrent("a session", () => {
       expect.objectContaining({ action: `DELETE /sessions/${number}`, detail: mine.id }),
     );
 
+    const stranger = checkout(`${app.name}-other`, { origin: "https://git.example.com/acme/other.git" });
+    app.repo.openIssue({ title: "Skips numbers", number: 700 });
+    const rare = await app.openPull();
+    const guessed = await rondo.cli(["session", "kill", String(rare.number)], { cwd: stranger });
+    expect(guessed).toMatchObject({ code: 2, stderr: expect.stringContaining("belongs to no project") });
+    expect((await rondo.cli(["kill", rare.id])).stderr).toContain("Did you mean session kill?");
+    expect((await rondo.session(rare.id)).archived_at).toBeNull();
+
     const foreign = await rondo.cli(["session", "adopt", pr_url, "--project", app.name]);
     expect(foreign).toMatchObject({ code: 1, stderr: expect.stringContaining(`belongs to ${site.name}`) });
     const adopted = await json(["session", "adopt", number], cwd);

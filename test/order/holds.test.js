@@ -92,6 +92,20 @@ describe.concurrent("work that comes after other work", () => {
     expect((await world.rondo.request("POST", `/sessions/${waiting.id}/start`)).status).toBe(409);
   });
 
+  it("goes on when the killed session's pull request is merged after all", async () => {
+    const { name, repo, pull, runner } = await world.withPull();
+    const waiting = await world.rondo.spawn(name, { prompt: "Next", after: [pull.id] });
+    await world.rondo.data("DELETE", `/sessions/${pull.id}`);
+    await world.rondo.waitFor(waiting.id, ({ need }) => need?.reason === "dependency");
+
+    repo.merge(pull.number);
+    await world.command(waiting, "retry");
+
+    await runner.nextTurn(waiting.id);
+    const late = await world.rondo.spawn(name, { prompt: "Late", after: [pull.number] });
+    expect(late.dependencies).toMatchObject([{ state: "met" }]);
+  });
+
   it("follows a labelled issue's text, through the session that the other issue gets later", async () => {
     const project = await world.project(BY_LABEL);
     const { repo } = project;

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { setUpPulls } from "../manners/world.js";
 import { AUTO_MERGE } from "../pulls/world.js";
+import { git } from "../support/git.js";
 import { until } from "../support/wait.js";
 
 const { fleet, addProject } = setUpPulls();
@@ -35,13 +36,14 @@ async function stacked({ childFile = "child.js", repository, ...settings } = {})
       const { turn, pr_number, review, next } = await session.view();
       const isMoving = turn || (base === "main" && /^(restacking|stacked)$/.test(next.reason));
       const pull = review !== null && !isMoving && repo.pull(pr_number);
+      if (!pull) return false;
       const commits = repo.commits(session.branch);
       const own = commits.findIndex(({ sha }) => sha === repo.sha(base));
-      const isThere = pull?.state === "open" && pull.base.ref === base && own >= 0;
+      const isThere = pull.state === "open" && pull.base.ref === base && own >= 0;
       return isThere && commits.slice(0, own).map(({ message }) => message.split("\n")[0]);
     });
   };
-  return { repo, parent, child, stackOn, numberOf, restsOn };
+  return { repo, project, parent, child, stackOn, numberOf, restsOn };
 }
 
 describe.concurrent("stacked work", () => {
@@ -96,6 +98,81 @@ describe.concurrent("stacked work", () => {
     await child.waitFor("Merged");
     expect(repo.pull(number).base.ref).toBe("main");
     expect([repo.file("child.js"), repo.file("child.js", parent.branch)]).toEqual(["child.js\n", undefined]);
+  });
+
+  it("is stacked on the session below when the one in between is killed", async () => {
+    const { repo, parent, child, stackOn, numberOf, restsOn } = await stacked();
+    const top = await stackOn(child, writing("top.js"));
+    await restsOn(top, child.branch);
+    await child.kill();
+    await top.waitFor(({ need }) => need?.reason === "dependency");
+
+    await fleet.rondo.data("POST", `/sessions/${top.id}/start`);
+
+    await until("the move", () => !repo.file("child.js", top.branch));
+    expect(await restsOn(top, parent.branch)).toEqual(["Add top.js"]);
+    expect((await top.view()).dependencies).toMatchObject([{ session_id: parent.id, state: "waiting" }]);
+    repo.merge(await numberOf(parent), { method: "squash" });
+    expect(await restsOn(top, "main")).toEqual(["Add top.js"]);
+  });
+
+  it("leaves its issue open, and work after it waiting, when a person merges it into its parent", async () => {
+    const { repo, project, parent, numberOf } = await stacked();
+    const { number: issue_id } = repo.openIssue({ title: "Part", body: writing("part.js") });
+    const part = await project.spawn({ issue_id, after: [parent.id], stack: true });
+    const later = await project.spawn({ after: [`#${issue_id}`] });
+    const number = await numberOf(part);
+    expect(repo.pull(number).body).toContain(`Part of #${issue_id}`);
+
+    repo.merge(number);
+
+    expect((await part.waitFor("Merged")).detail).toContain(`only into ${parent.branch}`);
+    await until("the comment", () => repo.comments(issue_id).some(({ body }) => body.includes("Merged")));
+    await part.cleaned();
+    expect(repo.issue(issue_id).state).toBe("open");
+    expect(later.prompts()).toEqual([]);
+    repo.merge(await numberOf(parent));
+    await fleet.rondo.data("POST", `/sessions/${later.id}/retry`);
+    await later.marked("prompt-1");
+  });
+
+  it("goes to a person when its parent has made the whole change", async () => {
+    const { repo, parent, child, numberOf } = await stacked();
+    await parent.send(writing("child.js"));
+    await until("the parent's change", () => repo.file("child.js", parent.branch));
+    await parent.waitFor(({ turn }) => turn === null);
+
+    repo.merge(await numberOf(parent), { method: "squash" });
+
+    await child.waitFor(({ attention }) => attention?.includes("Nothing is left to merge"));
+  });
+
+  it("is what work after another session is without a forge, until that session's branch is gone", async () => {
+    const { bare, spawn } = await fleet.addProject(AGENT);
+    const filesOf = ({ branch }) => git(bare, "ls-tree", "--name-only", branch);
+    const first = await spawn({ prompt: writing("first.js") });
+
+    const second = await spawn({ prompt: writing("second.js"), after: [first.id] });
+
+    await second.waitFor("Done");
+    expect(filesOf(second)).toMatch(/first\.js\nsecond\.js/);
+    git(bare, "update-ref", "refs/heads/main", first.branch);
+    git(bare, "update-ref", "-d", `refs/heads/${first.branch}`);
+    const third = await spawn({ prompt: writing("third.js"), after: [first.id] });
+    expect(await third.waitFor("Done")).toMatchObject({ base: "main" });
+    expect(filesOf(third)).toMatch(/first\.js\nthird\.js/);
+  });
+
+  it("is built on a branch that has no remote to be pushed to", async () => {
+    const { checkout, spawn, configure } = await fleet.addProject(AGENT);
+    git(checkout, "remote", "remove", "origin");
+    await configure({ repo: checkout });
+    const first = await spawn({ prompt: writing("first.js") });
+
+    const second = await spawn({ prompt: writing("second.js"), after: [first.id] });
+
+    await second.waitFor("Done");
+    expect(git(checkout, "ls-tree", "--name-only", second.branch)).toMatch(/first\.js\nsecond\.js/);
   });
 
   it("has its agent resolve a conflict with the parent's change", async () => {

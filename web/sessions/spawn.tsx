@@ -62,7 +62,7 @@ export function SpawnDialog({ onClose }: { onClose(): void }): ReactNode {
       after: text("after")
         .split(/[\s,]+/)
         .filter(Boolean),
-      stack: text("stack") !== "",
+      stack: text("stack") ? true : null,
     };
     if (!json.project_id) throw new Error("There is no project yet. Add one under Settings");
     if (!json.issue_id && !json.prompt) throw new Error("Give a prompt, an issue, or both");

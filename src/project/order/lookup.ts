@@ -1,5 +1,5 @@
 /** Finds out how a session, an issue or a pull request stands, in whichever project or repository it is. */
-import { type Awaited, type Dependency, type IssueRef, keyOf } from "../../core/model/live/order.ts";
+import { type Awaited, type Dependency, type IssueRef, isOpen, keyOf } from "../../core/model/live/order.ts";
 import { hostIn } from "../../core/model/live/place.ts";
 import { sessionView } from "../../core/model/live/view.ts";
 import type { SessionView } from "../../core/model/session/session.ts";
@@ -12,6 +12,7 @@ import { verdictOnIssue, verdictOnSession } from "../../core/session/holds/verdi
 import { projectObject } from "../../durable/remote.ts";
 import { listProjects } from "../../store/projects/projects.ts";
 import { sessionsOnIssue } from "../../store/sessions/dependents.ts";
+import { resolveSession } from "../../store/sessions/references.ts";
 import { findSession } from "../../store/sessions/sessions.ts";
 import { connectTracker } from "../../trackers/index.ts";
 import type { IssueStanding, Tracker } from "../../trackers/tracker.ts";
@@ -98,14 +99,30 @@ export async function findIssue(writer: Writer, inquiry: IssueInquiry): Promise<
   return reportOnIssue(writer, inquiry, true);
 }
 
-/** A session that a person has merged into the one that it was stacked on has only become part of that. */
+/** The session that this one is stacked on, unless the work has moved on from there or is about to. */
+export function parentIdOf({ dependencies }: SessionView): string | undefined {
+  return dependencies?.find((each) => each.is_stack && isOpen(each))?.session_id ?? undefined;
+}
+
+/** A pull request outlasts a killed session. Another session may have adopted it, or a person may have merged it. */
+async function afterKill(writer: Writer, killed: SessionView): Promise<SessionView> {
+  const ref = refAt(killed.pr_url ?? "");
+  if (!killed.pr_url || !ref) return killed;
+  const last = await resolveSession(writer.store, killed.pr_url, killed.project_id, "read").catch(
+    () => killed,
+  );
+  if (last.status !== "Killed") return last;
+  const pull = await findIssue(writer, { ref, since: Date.now(), withBlockers: false });
+  return pull?.state === "done" ? { ...last, status: "Merged" } : killed;
+}
+
+/** The session on which it now depends whether this one's work gets into the base. Work that was merged into its parent is part of that. */
 export async function carrierOf(writer: Writer, id: string): Promise<SessionView | undefined> {
   const live = writer.sessions.get(id);
-  const view = live ? sessionView(live) : await findSession(writer.store, id);
-  const parent = view?.dependencies?.find(
-    ({ is_stack, state }) => is_stack && state !== "met" && state !== "waived",
-  );
-  return view?.status === "Merged" && parent?.session_id ? carrierOf(writer, parent.session_id) : view;
+  const known = live ? sessionView(live) : await findSession(writer.store, id);
+  const view = known?.status === "Killed" ? await afterKill(writer, known) : known;
+  const parentId = view?.status === "Merged" && parentIdOf(view);
+  return parentId ? carrierOf(writer, parentId) : view;
 }
 
 export function onSession(
@@ -123,12 +140,10 @@ export function onSession(
 }
 
 function awaitedBy({ dependencies = [] }: SessionView): Awaited[] {
-  return dependencies
-    .filter(({ state }) => state === "waiting" || state === "dead")
-    .flatMap(({ session_id: session, url }): Awaited[] => {
-      const issue = session ? null : refAt(url ?? "");
-      return session ? [{ session }] : issue ? [{ issue }] : [];
-    });
+  return dependencies.filter(isOpen).flatMap(({ session_id: session, url }): Awaited[] => {
+    const issue = session ? null : refAt(url ?? "");
+    return session ? [{ session }] : issue ? [{ issue }] : [];
+  });
 }
 
 export interface Lookup {
@@ -157,9 +172,14 @@ export async function lookUp(
     title: report && oneLine(report.title, MAX_TITLE),
     url: report?.url ?? null,
   };
-  const live = report?.sessions.filter(({ archived_at }) => !archived_at) ?? [];
+  const carriers = await Promise.all(
+    (report?.sessions ?? []).map(
+      async (each) => (each.archived_at && (await carrierOf(writer, each.id))) || each,
+    ),
+  );
+  const live = carriers.filter(({ archived_at }) => !archived_at);
   return {
-    dependency: { ...about, ...verdictOnIssue(report, report?.sessions ?? []) },
+    dependency: { ...about, ...verdictOnIssue(report, carriers) },
     further: [
       ...live.map(({ id }) => ({ session: id })),
       ...(report?.blockers.map((issue) => ({ issue })) ?? []),

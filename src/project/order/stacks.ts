@@ -1,11 +1,11 @@
 import { type Dependency, isOpen, keyOf, type Order } from "../../core/model/live/order.ts";
 import { Refusal } from "../../core/model/refusal.ts";
-import type { SessionView } from "../../core/model/session/session.ts";
-import { newStack } from "../../core/purposes/change/stack/stack.ts";
+import type { SessionView, SpawnRequest } from "../../core/model/session/session.ts";
+import { newStack, nextParentId } from "../../core/purposes/change/stack/stack.ts";
 import { tipOf } from "../../core/purposes/change/state/change.ts";
 import type { Stack, StackParent } from "../../core/purposes/change/state/stack.ts";
 import type { Writer } from "../writer.ts";
-import { carrierOf, findIssue, onSession } from "./lookup.ts";
+import { carrierOf, findIssue, onSession, parentIdOf } from "./lookup.ts";
 
 function parentFrom(writer: Writer, view: SessionView): StackParent {
   const live = writer.sessions.change(view.id);
@@ -14,6 +14,7 @@ function parentFrom(writer: Writer, view: SessionView): StackParent {
     branch: view.branch,
     base: view.base ?? writer.settings.default_branch,
     head: live ? tipOf(live.purpose) : null,
+    below: parentIdOf(view),
     ...(view.status === "Done" && view.answer === null && { isHandedOver: true }),
   };
 }
@@ -75,10 +76,28 @@ export async function stackIn(
   };
 }
 
+/**
+ * Without a forge, no merge can be seen, and finished work stays on its branch. Work that comes after one session of
+ * the project therefore waits for its end, and is then built on that branch.
+ */
+export async function withoutForge(
+  writer: Writer,
+  order: Order | undefined,
+  { base, stack }: Pick<SpawnRequest, "base" | "stack">,
+): Promise<{ order?: Order; stack?: Stack }> {
+  const [only, other] = order?.dependencies ?? [];
+  const isPlain = !writer.settings.scm_config && !base && stack !== false;
+  const view = isPlain && only && !other ? await makerOf(writer, only) : undefined;
+  return { order, ...(view && { stack: newStack(parentFrom(writer, view)) }) };
+}
+
 export async function readParent(writer: Writer, sessionId: string): Promise<void> {
-  const known = writer.sessions.change(sessionId)?.purpose.stack?.parent;
-  if (!known) return;
-  const view = await carrierOf(writer, known.on.session);
-  const parent = view ? parentFrom(writer, view) : { ...known, ...onSession(known.on.session, view) };
+  const stack = writer.sessions.change(sessionId)?.purpose.stack;
+  if (!stack) return;
+  const id = nextParentId(stack) ?? stack.parent.on.session;
+  const view = await carrierOf(writer, id);
+  const parent = view
+    ? parentFrom(writer, view)
+    : { ...stack.parent, below: undefined, ...onSession(id, view) };
   writer.apply(sessionId, { type: "parent_read", parent });
 }

@@ -135,6 +135,7 @@ describe("gives no rule", () => {
     "ditto",
     "+1",
     "LGTM, thanks!",
+    "LGTM, ship it after lunch",
     "Please change this.",
     "Please fix",
     "Remove this",

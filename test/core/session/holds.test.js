@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { splitOptions } from "../../../src/core/model/session/comment-options.ts";
+import { refuseStrayOption, splitOptions } from "../../../src/core/model/session/comment-options.ts";
 import { matchesPattern } from "../../../src/core/model/settings/agents/allow.ts";
 import { blockersIn, nameOf, refAt } from "../../../src/core/session/holds/mentions.ts";
 import { verdictOnIssue } from "../../../src/core/session/holds/verdicts.ts";
@@ -18,6 +18,10 @@ describe("what an issue says that it waits for", () => {
     [`Depends on [the schema](${SITE}/Other/Lib/issues/4#issuecomment-1)`, ["other/lib#4"]],
     [`Blocked by ${SITE}/acme/team/lib/-/work_items/4`, ["acme/team/lib#4"]],
     ["### Depends on\r\n\r\n- [ ] #12 The schema, see #99\r\n- [x] #13\r\n\r\nSee #98", ["#12", "#13"]],
+    ["Blocked  by #2", ["#2"]],
+    ["This change is blocked\nby #2", ["#2"]],
+    ["| Depends on | #2 |", ["#2"]],
+    ["Depends on lib#2 and app#3", ["acme/lib#2", "#3"]],
     ["Blocked by #12, which #99 also needs", ["#12"]],
   ])("%j names %j", ([body, names]) => {
     expect(found(body)).toEqual(names);
@@ -55,6 +59,7 @@ describe("an issue that is waited for", () => {
     ["done", sessions("PrOpen"), "waiting"],
     ["open", sessions("Merged"), "met"],
     ["open", sessions("Killed"), "dead"],
+    ["done", sessions("Killed"), "met"],
     ["open", sessions("Killed", "Working"), "waiting"],
   ])("is %s, with the sessions %j: %s", ([state, some, verdict]) => {
     expect(verdictOnIssue({ state, isPull: false }, some).state).toBe(verdict);
@@ -68,6 +73,19 @@ describe("the options of a comment", () => {
       rest: "Fix --base too",
     });
     expect(splitOptions("--verbose is broken")).toEqual({ options: null, rest: "--verbose is broken" });
+  });
+
+  it("may follow `start`, and list what the work comes after with spaces", () => {
+    expect(splitOptions("start --after #2, #9 --no-draft Go")).toEqual({
+      options: { after: ["#2", "#9"], draft: false },
+      rest: "Go",
+    });
+  });
+
+  it("are not taken for text where they are misspelled or come late, unless in backticks", () => {
+    for (const text of ["--bsae release/1.2 go", "Keep it small --base release/1.2"])
+      expect(() => refuseStrayOption(text)).toThrow("Options come first");
+    expect(() => refuseStrayOption("`--base` is broken, and so is --verbose")).not.toThrow();
   });
 
   it.for([

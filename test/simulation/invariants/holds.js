@@ -128,6 +128,8 @@ export class Holds {
     if (isDue && hasDigest && this.digests.size === 0) world.fail("no input lost", "No digest has come");
     if (this.digests.size > 1) world.fail("nothing doubled", `${this.digests.size} digests have come`);
     for (const id of this.digests) world.note("digests", id);
+    const lost = sessions.find(({ attention }) => attention?.includes("has no branch"));
+    if (lost) world.fail("in order", `${lost.id} has exited because its parent's branch is gone`);
     for (const issue of this.#askedIssues)
       if (sessions.filter(({ issue_id }) => issue_id === issue).length > 1)
         world.fail("nothing doubled", `One comment on issue ${issue} has started two sessions`);

@@ -4,6 +4,7 @@ import {
   fileShape,
   issueShape,
   lineCommentShape,
+  pullAsIssue,
   pullShape,
   REPOSITORY,
   reviewShape,
@@ -122,7 +123,10 @@ const ROUTES = Object.entries({
     ),
   ],
   "POST /graphql": threads,
-  "GET /issues/(\\d+)": ({ github }, [number]) => [200, issueShape(github.issues.get(Number(number)))],
+  "GET /issues/(\\d+)": (world, [number]) => {
+    const pull = pullOf(world, number);
+    return [200, pull ? pullAsIssue(pull) : issueShape(world.github.issues.get(Number(number)))];
+  },
   "GET /issues/\\d+/dependencies/blocked_by": () => [200, []],
   "GET /issues": ({ github }) => [200, [...github.issues.values()].map(issueShape)],
   "GET /issues/comments": commentsSince,

@@ -22,6 +22,12 @@ export function issueShape({ number, state, at }) {
   return { number, title: `Issue ${number}`, state, html_url, created_at: iso(at), updated_at: iso(at) };
 }
 
+export function pullAsIssue(pull) {
+  const { number, state, merged } = pull;
+  const pull_request = { merged_at: merged ? iso(0) : null };
+  return { number, title: `Pull ${number}`, state, html_url: pullUrl(pull), pull_request };
+}
+
 export function runShape({ id, name, conclusion, startedAt }) {
   const status = conclusion ? "completed" : "in_progress";
   const output = { summary: conclusion === "failure" ? "The build failed" : null };

@@ -71,11 +71,14 @@ export function placeText({ kind, project_id }: DigestEntry): string {
   return kind === "pause" ? "" : `${project_id}: `;
 }
 
-/** What there is to say of an entry besides its time. The detail of a merged session says only that it is merged. */
+/** What there is to say of an entry besides its time. That a merged session is merged goes without saying. */
 export function notesOn(entry: DigestEntry): string[] {
   const { status, detail, requested_by: asker } = entry;
   const isNamed = "waits_for" in entry && entry.waits_for.some((name) => name === asker);
-  const notes = [status !== "Merged" && detail, asker && !isNamed && `Asked for by ${asker}`];
+  const notes = [
+    !(status === "Merged" && detail.endsWith("is merged")) && detail,
+    asker && !isNamed && `Asked for by ${asker}`,
+  ];
   return notes.flatMap((note) => note || []);
 }
 

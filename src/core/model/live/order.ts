@@ -47,7 +47,7 @@ export function keyOf(on: Awaited): string {
   return `${host}/${repository}${isPull ? "!" : "#"}${id}`;
 }
 
-export function isOpen({ state }: Dependency): boolean {
+export function isOpen({ state }: Pick<Dependency, "state">): boolean {
   return state === "waiting" || state === "dead";
 }
 

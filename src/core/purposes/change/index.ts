@@ -83,7 +83,8 @@ export const change: Purpose<Change, ChangeInput> = {
     const { shown, end } = step.session;
     const { pull, overlaps, chosenModel, stack, formerParent } = step.purpose;
     const parent = stack?.parent ?? formerParent;
-    if (parent) shown.dependencies = [dependencyView(parent, true), ...(shown.dependencies ?? [])];
+    const others = shown.dependencies?.filter(({ name }) => name !== parent?.name) ?? [];
+    if (parent) shown.dependencies = [dependencyView(parent, true), ...others];
     shown.model = chosenModel;
     shown.ready_commit = readyCommit(step);
     shown.proof = presentProof(step.purpose);

@@ -80,6 +80,7 @@ function retry(step: ChangeStep, input: { type: "retry" }): void {
   if (modelReview?.state === "held") modelReview.state = "due";
   if (pull?.merge?.state === "refused") pull.merge = null;
   if (pull) step.effects.push({ type: "read_pull" });
+  if (purpose.stack) purpose.stack.readAt = 0;
   if (pull) forgetLogs(pull, { alsoMissing: true });
   rerunOutsideFailures(step);
   reopenTask(step);

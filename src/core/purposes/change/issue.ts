@@ -3,6 +3,7 @@ import type { Shown } from "../../model/live/session.ts";
 import { wordsAt } from "../../model/pull-words.ts";
 import type { RemedyAction } from "../../model/session/need.ts";
 import type { Status } from "../../model/status.ts";
+import { isMergedIntoParent } from "./stack/stack.ts";
 import type { ChangeSession, ChangeStep } from "./state/change.ts";
 
 /** One session's part in an issue, as the other projects on that issue are told it. */
@@ -80,7 +81,8 @@ export function tellTracker({ session: { shown }, purpose, effects }: ChangeStep
   if (!issue) return;
   const { status } = shown;
   const begun = status === "Spawning" && holdOf(shown) ? tracking.stage : "started";
-  const stage = status === "Merged" ? "done" : pull || status === "Done" ? "review" : begun;
+  const isDone = status === "Merged" && !isMergedIntoParent(purpose);
+  const stage = isDone ? "done" : pull || status === "Done" ? "review" : begun;
   const newStage = stage === tracking.stage || status === "Killed" ? null : stage;
   tracking.stage = stage;
   const isNews =

@@ -17,7 +17,7 @@ import { dueCalls } from "./pull/external-ci.ts";
 import { endingOf } from "./pull/observe.ts";
 import { unreadableNeed } from "./pull/poll.ts";
 import { reviewState } from "./pull/reviewers.ts";
-import { stackedReason, stackHold } from "./stack/stack.ts";
+import { emptiedNeed, stackedReason, stackHold } from "./stack/stack.ts";
 import {
   authorsOf,
   type ChangeSession,
@@ -37,7 +37,7 @@ const MAX_ANSWER_IN_DETAIL = 1000;
 /** What is next for a change: its end, a job, a question to a person, or a wait. */
 export function next(step: ChangeStep): Next {
   const { session, purpose } = step;
-  const end = (purpose.pull && endingOf(purpose.pull)) ?? handedOver(session);
+  const end = endingOf(purpose) ?? handedOver(session);
   if (end) return { end };
 
   // The problems of the work wait while a job runs, since that may well mend them.
@@ -96,6 +96,7 @@ function needOf(step: ChangeStep, cases: Case[]): Need | undefined {
   const isHeld = modelReview?.state === "held" && isAtRest(step.session);
   return (
     purgeNeed(step) ??
+    emptiedNeed(step) ??
     firstNeed(step, cases) ??
     (pull && isAtRest(step.session) && !pull.orderedHead ? stopsNeed(step.purpose) : undefined) ??
     mergeNeed(step) ??

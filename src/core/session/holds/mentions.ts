@@ -15,11 +15,15 @@ export function refAt(url: string): IssueRef | null {
   return { host, repository, id, ...(kind === "pull" && { isPull: true }) };
 }
 
-/** Reads `#12`, `!12`, `owner/repo#12`, `ENG-12` or an address, as written on the issue `home`. */
+/** Reads `#12`, `!12`, `repo#12`, `owner/repo#12`, `ENG-12` or an address, as written on the issue `home`. */
 export function refIn(text: string, home: IssueRef): IssueRef | null {
-  const [, repository, sign, id] = /^([\w.-]+(?:\/[\w.-]+)+)?([#!])(\d{1,10})$/.exec(text) ?? [];
+  const [, repository, sign, id] = /^([\w.-]+(?:\/[\w.-]+)*)?([#!])(\d{1,10})$/.exec(text) ?? [];
   if (id && home.repository) {
-    const place = { host: home.host, repository: repository?.toLowerCase() ?? home.repository };
+    const owner = repository?.includes("/") ? "" : home.repository.replace(/[^/]+$/, "");
+    const place = {
+      host: home.host,
+      repository: repository ? owner + repository.toLowerCase() : home.repository,
+    };
     return { ...place, id: String(Number(id)), ...(sign === "!" && { isPull: true }) };
   }
   const isKey = !home.repository && /^[A-Z][A-Z0-9]*-\d{1,10}$/.test(text);
@@ -34,6 +38,8 @@ export function nameOf(ref: IssueRef, home?: IssueRef): string {
 }
 
 const PHRASE = /\b(?:blocked[ -](?:by|on)|depends[ -](?:on|upon)|dependent on)\b/gi;
+/** The words of the phrase may have any white space between them, also the end of a wrapped line. */
+const SPREAD_PHRASE = /\b(blocked|depends|dependent)\s+(by|on|upon)\b/gi;
 const DENIAL =
   /(?:\bnot|n['’]t|\bno longer|\bnever|\bnothing|\bwas|\bwere|\bpreviously|\bformerly)\s+(?:\w+\s+)?$/i;
 /** Code, quotations and struck-out words are not what the issue says. */
@@ -41,7 +47,7 @@ const NOT_SAID = /^ {0,3}(```|~~~)[\s\S]*?(?:^ {0,3}\1|(?![\s\S]))|`[^`\n]*`|~~[
 const LINK = /\[[^[\]\n]*\]\(<?(https?:[^\s)>]+)>?[^)\n]*\)|<(https?:[^\s>]+)>/g;
 /** What may stand before a reference: punctuation, a joining word, the kind of thing, or a title in brackets. */
 const FILLER =
-  /^(?:[\s:,;&+*_]|\([^()\n]*\)|(?:and|both|also|the|issues?|PRs?|MRs?|(?:pull|merge) requests?)\b)*/i;
+  /^(?:[\s:,;&+*_|]|\([^()\n]*\)|(?:and|both|also|the|issues?|PRs?|MRs?|(?:pull|merge) requests?)\b)*/i;
 const TOKEN = /^(?:https?:\/\/[^\s,;)>]*[^\s,;)>.*_]|[\w./-]*[#!]\d+\b|[A-Z][A-Z0-9]*-\d+\b)/;
 const LIST_ITEM = /^\s*(?:[-*+]|\d+[.)])\s+(?:\[[ xX]\]\s+)?/;
 
@@ -70,7 +76,8 @@ const MAX_LISTED_LINES = 100;
 
 /** The issues and pull requests that follow "blocked by" or "depends on", in the same line or in a list below it. */
 export function blockersIn(body: string, home: IssueRef): IssueRef[] {
-  const lines = visibleText(body).replace(NOT_SAID, "").replace(LINK, "$1$2").split(/\r?\n/);
+  const said = visibleText(body).replace(NOT_SAID, "").replace(LINK, "$1$2");
+  const lines = said.replace(SPREAD_PHRASE, "$1 $2").split(/\r?\n/);
   return lines.flatMap((line, index) =>
     [...line.matchAll(PHRASE)].flatMap(({ 0: phrase, index: at }) => {
       if (DENIAL.test(line.slice(Math.max(0, at - 40), at))) return [];

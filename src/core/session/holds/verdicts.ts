@@ -31,9 +31,10 @@ export function verdictOnIssue(
   const stands = (state: Dependency["state"]) =>
     latest.find((each) => verdictOnSession(each).state === state);
   if (stands("waiting")) return WAITING;
+  if (issue.state === "done") return MET;
   const killed = stands("dead");
   if (killed) return dead(`has lost its session ${killed.id} without a merge`);
-  if (stands("met") || issue.state === "done") return MET;
+  if (stands("met")) return MET;
   return issue.state === "dropped"
     ? dead("was closed without being done")
     : { ...WAITING, doubt: "has no session" };

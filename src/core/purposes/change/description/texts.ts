@@ -29,7 +29,7 @@ export function signature(sessionId: string): string {
   return `Rondo session [${sessionId}]`;
 }
 
-/** "Closes" would have the first merge close an issue on which other sessions still work. */
+/** "Closes" would have the first merge close an issue on which other sessions still work, or whose work is stacked. */
 export function issueLine({ reference }: IssueLink, isShared = false): string {
   return `${isShared ? "Part of" : "Closes"} ${reference}`;
 }
@@ -68,7 +68,7 @@ function proseOf(session: ChangeSession, url: string): string {
   );
   const files = work?.files.map((file) => `${code(file.path)} +${file.additions} −${file.deletions}`) ?? [];
   return [
-    ...(issue ? [issueLine(issue, tracking.isShared)] : []),
+    ...(issue ? [issueLine(issue, tracking.isShared || stack !== undefined)] : []),
     ...(stack ? [stackLine(stack)] : []),
     customs?.template
       ? fillTemplate(customs.template, { description, testing, issue: issue?.reference ?? null })

@@ -6,13 +6,14 @@ import { presentProof } from "../evidence/rows.ts";
 import { stopsNeed } from "../evidence/stops.ts";
 import { isChosenBase } from "../pull/base.ts";
 import { unansweredRemark } from "../pull/reviewers.ts";
+import { emptiedNeed } from "../stack/stack.ts";
 import type { ChangeStep } from "../state/change.ts";
 
 /** Why a pull request is not merged by the project's rule, even when it is approved and green. A person may still order it. */
 export function holdOn(step: ChangeStep, facts: PullFacts): Reason | null {
   const { purpose, settings } = step;
-  const stops = stopsNeed(purpose);
-  if (stops) return { code: stops.reason, text: stops.summary };
+  const need = stopsNeed(purpose) ?? emptiedNeed(step);
+  if (need) return { code: need.reason, text: need.summary };
   if (purpose.question) return { code: "question", text: "The agent's question has no answer yet" };
 
   const remark = purpose.pull && unansweredRemark(purpose.pull, facts);

@@ -4,9 +4,10 @@ import { wordsAt } from "../../../model/pull-words.ts";
 import { onSighting } from "../../../session/binding/hold.ts";
 import { resetClock } from "../../../session/reactions/case.ts";
 import { emit } from "../../../session/step/step.ts";
+import { tellPerson } from "../../../session/step/tell.ts";
 import { lengthOf } from "../../../session/step/timers.ts";
-import { followForge } from "../stack/stack.ts";
-import { type ChangeStep, opensAsDraft } from "../state/change.ts";
+import { followForge, isMergedIntoParent } from "../stack/stack.ts";
+import { type Change, type ChangeStep, opensAsDraft } from "../state/change.ts";
 import type { Pull } from "../state/pull.ts";
 import { followBase } from "./base.ts";
 import { forgetLogs } from "./external-ci.ts";
@@ -157,20 +158,28 @@ function onNewHead(step: ChangeStep, pull: Pull, oldHead: string, head: string):
 }
 
 /** Null while the pull request is open. */
-export function endingOf({ id, url, facts }: Pull): Ending | null {
+export function endingOf(change: Change): Ending | null {
+  if (!change.pull) return null;
+  const { id, url, facts } = change.pull;
   const subject = wordsAt(url).subject(id);
-  if (facts?.state === "merged")
-    return { status: "Merged", reason: `${subject} is merged`, mergedHead: facts.head };
+  if (facts?.state === "merged") {
+    const where = isMergedIntoParent(change) ? ` only into ${facts.base}, which has yet to merge` : "";
+    return { status: "Merged", reason: `${subject} is merged${where}`, mergedHead: facts.head };
+  }
   if (facts?.state === "closed") return { status: "Killed", reason: `${subject} was closed without merging` };
   return null;
 }
 
 function announceEnd(step: ChangeStep, pull: Pull, { head, base }: PullFacts): void {
-  const ending = endingOf(pull);
+  const ending = endingOf(step.purpose);
   const data = { number: Number(pull.id), url: pull.url, head };
   if (ending?.status === "Killed") emit(step, "PrClosed", ending.reason, data);
   if (ending?.status !== "Merged") return;
   step.session.metrics.time_to_merge_secs = secondsSinceSpawn(step);
   emit(step, "PrMerged", ending.reason, data);
   emit(step, "MergeCompleted", `${head.slice(0, 7)} is in ${base}`, data);
+  const { issue } = step.purpose;
+  const rest = issue ? ` Rondo leaves ${issue.reference} open.` : "";
+  if (isMergedIntoParent(step.purpose))
+    tellPerson(step, "agent-needs-input", "ReactionEscalated", `${ending.reason}.${rest}`);
 }

@@ -7,8 +7,8 @@ import { isNews } from "../../../session/reactions/case.ts";
 import type { Reason } from "../../../session/step/purpose.ts";
 import { emit } from "../../../session/step/step.ts";
 import { tellPerson } from "../../../session/step/tell.ts";
-import { lengthOf, reached } from "../../../session/step/timers.ts";
-import { type ChangeStep, isAtRest } from "../state/change.ts";
+import { lengthOf, pauseAfter, reached } from "../../../session/step/timers.ts";
+import { type Change, type ChangeStep, isAtRest } from "../state/change.ts";
 import type { Stack, StackParent } from "../state/stack.ts";
 
 const MAX_TIPS = 50;
@@ -21,14 +21,26 @@ export function newStack(parent: StackParent): Stack {
 export function onParentRead(step: ChangeStep, { parent }: { parent: StackParent }): void {
   const { stack } = step.purpose;
   if (!stack || stack.move || step.session.end) return;
+  // A read that began before a person's word must not take that back.
+  if (stack.parent.state === "waived" && parent.name === stack.parent.name) return;
   const isNew =
     parent.branch !== stack.parent.branch || (parent.head ?? stack.parent.head) !== stack.parent.head;
   if (isNew) delete stack.isGone;
   if (parent.head && !stack.tips.includes(parent.head))
     stack.tips = [...stack.tips, parent.head].slice(-MAX_TIPS);
-  // The parent has been merged into its own parent, so that is the one to follow now.
+  // The parent has been merged into its own parent, or has dropped out of the stack.
   if (parent.branch !== stack.parent.branch) setBase(step, stack, parent.branch);
   stack.parent = parent;
+  if (nextParentId(stack)) stack.readAt = 0;
+}
+
+function isOver({ parent: { state, isHandedOver }, isGone }: Stack): boolean {
+  return state === "waived" || (state === "met" && (!isHandedOver || isGone === true));
+}
+
+/** A parent that is over while it was stacked itself has not reached the base, so its own parent takes its place. */
+export function nextParentId(stack: Stack): string | undefined {
+  return isOver(stack) ? stack.parent.below : undefined;
 }
 
 function setBase({ session }: ChangeStep, stack: Stack, base: string): void {
@@ -65,19 +77,26 @@ function leaveStack({ purpose }: ChangeStep): void {
 /** A person lets the work go on without a parent that it waits for. False when it does not wait. */
 export function waiveParent(step: ChangeStep): boolean {
   const { stack } = step.purpose;
-  if (!stack || stack.move || !stackHold(step)) return false;
+  if (!stack || stack.move || isOver(stack) || !stackHold(step)) return false;
   stack.parent.state = "waived";
+  stack.readAt = 0;
   return true;
 }
 
 export function followParent(step: ChangeStep): void {
   const { session, purpose } = step;
   const { stack } = purpose;
+  const emptied = emptiedNeed(step);
+  if (emptied && isNews(session, `emptied:${purpose.work?.head}`))
+    tellPerson(step, "agent-needs-input", "ReactionEscalated", emptied);
   if (!stack) return;
-  const { name, state, head, isHandedOver } = stack.parent;
-  const isFinished = state === "met" && (!isHandedOver || stack.isGone);
-  if (!stack.move && (isFinished || state === "waived"))
-    beginMove(step, stack, isFinished ? `${name} is finished` : `A person has let it go on without ${name}`);
+  const { name, state, head, below } = stack.parent;
+  if (!stack.move && isOver(stack) && !below)
+    beginMove(
+      step,
+      stack,
+      state === "met" ? `${name} is finished` : `A person has let it go on without ${name}`,
+    );
   retarget(step, stack);
   if (stack.move) {
     // The pull request changes its base first, so that CI runs on the moved commits against the right one.
@@ -90,8 +109,12 @@ export function followParent(step: ChangeStep): void {
   const need = stackHold(step)?.need;
   if (need && isNews(session, `dead:${name}`))
     tellPerson(step, "agent-needs-input", "ReactionEscalated", need);
+  if (state === "met" && !nextParentId(stack)) return;
+  // Nothing cues the merge of a pull request whose session is gone.
+  const pauseMs =
+    state === "waiting" ? lengthOf(step, "parent") : pauseAfter("dependency", Number.POSITIVE_INFINITY);
+  if (reached(step, stack.readAt + pauseMs)) readParent(step, stack);
   if (state !== "waiting") return;
-  if (reached(step, stack.readAt + lengthOf(step, "parent"))) readParent(step, stack);
 
   const isBehind = purpose.work && head && head !== purpose.work.fork && head !== stack.followed;
   if (!isBehind || stack.isGone || !isAtRest(session)) return;
@@ -109,15 +132,16 @@ function readParent(step: ChangeStep, stack: Stack): void {
 export function stackHold(step: ChangeStep): { about: Reason; need?: Need } | null {
   const { stack, pull } = step.purpose;
   if (!stack) return null;
-  const { name, state, doubt, head, branch, base } = stack.parent;
+  const { name, state, doubt, head, branch, base, below } = stack.parent;
   const waiting = (text: string): Reason => ({ code: "dependency", text });
   if (stack.move) {
     const text = `Moving the ${wordsAt(pull?.url).noun} to ${base}`;
     return isRetargeting(step) ? { about: { code: "restacking", text } } : null;
   }
+  if (nextParentId(stack)) return { about: { code: "restacking", text: `Leaving ${name}` } };
   if (state === "dead") {
     const summary = `It is stacked on ${name}, which ${doubt}`;
-    const note = `Going on moves its own commits to ${base}.`;
+    const note = `Going on moves its own commits ${below ? `onto the work of ${below}` : `to ${base}`}.`;
     return {
       about: waiting(summary),
       need: { reason: "dependency", summary, note, remedy: { action: "start" } },
@@ -126,6 +150,20 @@ export function stackHold(step: ChangeStep): { about: Reason; need?: Need } | nu
   if (stack.isGone) return { about: waiting(`Waiting for ${name}, whose branch ${branch} is gone`) };
   const isUnborn = state === "waiting" && head === null && stack.tips.length === 0;
   return isUnborn ? { about: waiting(`Waiting for ${name} to push the branch that it is stacked on`) } : null;
+}
+
+/** The parent has made the whole change itself, so the move has left a pull request with nothing in it. */
+export function emptiedNeed({ session, purpose }: ChangeStep): Need | undefined {
+  const { formerParent, work, pull } = purpose;
+  if (!formerParent || work?.file_count !== 0 || work.head !== pull?.facts?.head || !isAtRest(session))
+    return undefined;
+  const summary = `Nothing is left to merge, since ${formerParent.name} has made the same change`;
+  return { reason: "emptied", summary, note: `Close ${pull.url}.`, remedy: { action: "other" } };
+}
+
+/** A person has merged the work into its parent's branch, so it has yet to reach the base. */
+export function isMergedIntoParent({ stack, pull }: Change): boolean {
+  return stack !== undefined && pull?.facts?.state === "merged" && pull.facts.base !== stack.parent.base;
 }
 
 /** Why a stacked pull request is not merged, also when it is approved and green. */
@@ -144,12 +182,11 @@ export function noteMoved(step: ChangeStep, base: string | undefined): void {
   else delete stack.move.isAsked;
 }
 
-/** True when a turn has failed only because the parent's branch is gone, as it is after many a merge. */
-export function lostParentBranch(step: ChangeStep, message: string): boolean {
-  const { stack, turn } = step.purpose;
-  if (!stack || !turn?.base || turn.base === stack.parent.base || !isMissingBase(message, turn.base))
-    return false;
-  if (turn.base === step.session.base) noteGone(step, stack);
+/** True when a turn on `base` has failed only because the parent's branch is gone, as it is after many a merge. */
+export function lostParentBranch(step: ChangeStep, base: string | undefined, message: string): boolean {
+  const { stack } = step.purpose;
+  if (!stack || !base || base === stack.parent.base || !isMissingBase(message, base)) return false;
+  if (base === step.session.base) noteGone(step, stack);
   return true;
 }
 

@@ -26,6 +26,8 @@ export interface StackParent extends Dependency {
   base: string;
   /** Its branch's tip. Null until it has pushed, and once it has left its project's object. */
   head: string | null;
+  /** The session that it is stacked on in turn. */
+  below?: string;
   /** It has ended with a branch that no forge will merge, so the work stays on that. */
   isHandedOver?: true;
 }

@@ -204,6 +204,7 @@ function onPushed(step: ChangeStep, run: Run, pull: Pull, head: string): void {
 
 function onFailed(step: ChangeStep, run: Run, outcome: FailedOutcome): void {
   const { session, purpose } = step;
+  const base = purpose.turn?.base;
   if (outcome.cause === "push") {
     // The agent has done its part. Another try costs no turn of the model.
     purpose.unfinished = null;
@@ -212,7 +213,7 @@ function onFailed(step: ChangeStep, run: Run, outcome: FailedOutcome): void {
     takeBack(step, run, outcome.message);
   }
   session.exitReason = outcome.exit_reason;
-  if (session.end || run.stopping || lostParentBranch(step, outcome.message)) return;
+  if (session.end || run.stopping || lostParentBranch(step, base, outcome.message)) return;
 
   if (outcome.lost_tasks && purpose.plan) {
     onTasksLost(step, purpose.plan, outcome.message);
