@@ -27,7 +27,7 @@ export function show(step: Step, next: Next): void {
     issue_id: issue?.id ?? null,
     pr_url: (pull ?? subject)?.url ?? null,
     pr_number: pull ? Number(pull.id) : null,
-    dependencies: session.order?.dependencies.map((each) => dependencyView(each)),
+    dependencies: session.order?.dependencies.map(dependencyView),
   };
   session.shown = shown;
   step.rules.show?.(step, before);

@@ -30,7 +30,7 @@ export function dependentsOf(
 ): Promise<{ id: string; project_id: string }[]> {
   const waits = sql`exists (
     select 1 from json_each(${sessions.view}, '$.dependencies') as dependency
-    where dependency.value ->> 'state' in ('waiting', 'dead') and not dependency.value ->> 'is_stack'
+    where dependency.value ->> 'state' in ('waiting', 'dead')
       and (dependency.value ->> 'session_id' = ${sessionId}
         or dependency.value ->> 'issue_id' in (select value from json_each(${JSON.stringify(ids)})))
   )`;

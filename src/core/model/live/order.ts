@@ -51,7 +51,7 @@ export function isOpen({ state }: Pick<Dependency, "state">): boolean {
   return state === "waiting" || state === "dead";
 }
 
-export function dependencyView({ on, name, title, url, state }: Dependency, isStack = false): DependencyView {
+export function dependencyView({ on, name, title, url, state }: Dependency): DependencyView {
   const ids = "session" in on ? [on.session, null] : [null, on.issue.id];
-  return { name, session_id: ids[0] ?? null, issue_id: ids[1] ?? null, title, url, state, is_stack: isStack };
+  return { name, session_id: ids[0] ?? null, issue_id: ids[1] ?? null, title, url, state, is_stack: false };
 }

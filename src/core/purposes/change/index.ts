@@ -1,4 +1,3 @@
-import { dependencyView } from "../../model/live/order.ts";
 import type { Run } from "../../model/live/session.ts";
 import { workspaceSpec } from "../../session/jobs/job.ts";
 import { reviewSpec } from "../../session/jobs/review.ts";
@@ -15,7 +14,7 @@ import { mendPurgedBase } from "./pull/base.ts";
 import { ciState, rerunFlakyChecks, rerunMendedChecks } from "./pull/ci.ts";
 import { ciSpec, finishCiJob, skipUnknownCiJob } from "./pull/external-ci.ts";
 import { poll } from "./pull/poll.ts";
-import { followParent } from "./stack/stack.ts";
+import { followParent, withParent } from "./stack/stack.ts";
 import { type Change, type ChangeStep, currentFacts } from "./state/change.ts";
 import { takeAnswers } from "./talk/question.ts";
 import { beginTurn, turnSpec } from "./turn/begin.ts";
@@ -83,8 +82,7 @@ export const change: Purpose<Change, ChangeInput> = {
     const { shown, end } = step.session;
     const { pull, overlaps, chosenModel, stack, formerParent } = step.purpose;
     const parent = stack?.parent ?? formerParent;
-    const others = shown.dependencies?.filter(({ name }) => name !== parent?.name) ?? [];
-    if (parent) shown.dependencies = [dependencyView(parent, true), ...others];
+    if (parent) shown.dependencies = withParent(shown.dependencies ?? [], parent);
     shown.model = chosenModel;
     shown.ready_commit = readyCommit(step);
     shown.proof = presentProof(step.purpose);

@@ -1,7 +1,9 @@
 /** A stacked change follows its parent's branch, and moves to the parent's base once that has merged. */
 import { isMissingBase } from "../../../model/branch.ts";
+import { dependencyView } from "../../../model/live/order.ts";
 import type { PullFacts } from "../../../model/pull.ts";
 import { wordsAt } from "../../../model/pull-words.ts";
+import type { DependencyView } from "../../../model/session/dependency.ts";
 import type { Need } from "../../../model/session/need.ts";
 import { isNews } from "../../../session/reactions/case.ts";
 import type { Reason } from "../../../session/step/purpose.ts";
@@ -150,6 +152,12 @@ export function stackHold(step: ChangeStep): { about: Reason; need?: Need } | nu
   if (stack.isGone) return { about: waiting(`Waiting for ${name}, whose branch ${branch} is gone`) };
   const isUnborn = state === "waiting" && head === null && stack.tips.length === 0;
   return isUnborn ? { about: waiting(`Waiting for ${name} to push the branch that it is stacked on`) } : null;
+}
+
+/** Without a forge, the parent is waited for as well. It is then shown once, as that wait stands. */
+export function withParent(awaited: DependencyView[], parent: StackParent): DependencyView[] {
+  const own = awaited.find(({ name }) => name === parent.name) ?? dependencyView(parent);
+  return [{ ...own, is_stack: true }, ...awaited.filter((each) => each !== own)];
 }
 
 /** The parent has made the whole change itself, so the move has left a pull request with nothing in it. */
