@@ -19,11 +19,19 @@ function renderBrought({ session, path, branch, head, uncommitted, warnings }: B
   ];
 }
 
-function renderHandedBack({ session, commits, files, changed, warnings }: HandedBack): Line[] {
+function renderHandedBack(
+  { session, path, commits, files, changed, warnings }: HandedBack,
+  force = false,
+): Line[] {
   const done = changed
-    ? `Handed ${counted(commits, "commit")} and changes to ${counted(files, "file")} back to ${session.id}. The agent is told, and Rondo then checks and pushes the work.`
-    : `Nothing has changed here. Resumed ${session.id}.`;
-  return [done, ...warnings.map((text): Line => ({ text, colour: "yellow" }))];
+    ? `Handed ${counted(commits, "commit")} and changes to ${counted(files, "file")} in ${path} back to ${session.id}. The agent is told, and Rondo then checks and pushes the work.`
+    : `Nothing has changed in ${path}. Resumed ${session.id}.`;
+  const merging = `Your changes are merged with what the session has done since. The agent resolves any conflict, and \`rondo logs ${session.id}\` names the files.`;
+  return [
+    done,
+    ...(changed && force ? [merging] : []),
+    ...warnings.map((text): Line => ({ text, colour: "yellow" })),
+  ];
 }
 
 export async function checkoutCommand(id: string, options: OutputOptions & TakeOptions): Promise<void> {
@@ -35,5 +43,6 @@ export async function handbackCommand(
   options: OutputOptions & { message?: string; force?: boolean },
 ): Promise<void> {
   const note = options.message && (await textOrStdin(options.message));
-  print(options, await handBack(id, { note, force: options.force }), renderHandedBack);
+  const { force } = options;
+  print(options, await handBack(id, { note, force }), (handed) => renderHandedBack(handed, force));
 }

@@ -109,7 +109,7 @@ export async function fetchWork(
       const others = tips.pushed ? await git.commitsBetween([head, work.pushed], [tips.pushed]) : [];
       if (others.length > 0)
         warnings.push(
-          `${session.branch} on the remote has commits that this work lacks. Rondo merges them in before it pushes.`,
+          `${session.branch} on the remote has commits that this work lacks. Rondo takes them in before it pushes.`,
         );
       return { commit: bundle.commit, shared, warnings };
     }

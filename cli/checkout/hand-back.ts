@@ -18,45 +18,57 @@ import { clientFor, fetchFrom, resolveServer } from "../connection.ts";
 import type { LocalRepository } from "../git/locate.ts";
 import { UsageError } from "../usage.ts";
 import { TRANSFER_TIMEOUT_MS } from "./fetch.ts";
+import { uploadLfsFiles } from "./lfs.ts";
 import {
   carrierCommit,
-  changedPaths,
   currentBranch,
-  presentTree,
   requireNothingHalfDone,
   requireRepository,
   withScratch,
 } from "./local-state.ts";
-import { allRecords, type LocalWork, saveWork, workRef } from "./record.ts";
+import { type PresentTree, presentTree } from "./present-tree.ts";
+import { findOpenCheckouts, type LocalWork, type OpenCheckout, saveWork, workRef } from "./record.ts";
+import { listEditedSubmodules, requireSoundPointers } from "./submodules.ts";
 import { claim } from "./take.ts";
 
 export interface HandedBack {
   session: SessionView;
+  /** The worktree whose work it was. */
+  path: string;
   changed: boolean;
   commits: number;
   files: number;
   warnings: string[];
 }
 
-interface OpenCheckout {
-  sessionId: string;
-  checkoutId: string;
-  work: LocalWork;
-}
+/** The checkout in this worktree, or else the one in another worktree of this clone. */
+async function findCheckout(here: LocalRepository, id: string | undefined): Promise<OpenCheckout> {
+  const all = await findOpenCheckouts(here, id);
+  const own = all.filter(({ repository }) => repository === here);
+  const open = own.length > 0 ? own : all;
+  const ready: OpenCheckout[] = [];
+  for (const each of open)
+    if ((await currentBranch(each.repository.git)) === each.work.branch) ready.push(each);
 
-async function findCheckout(repository: LocalRepository, id: string | undefined): Promise<OpenCheckout> {
-  const branch = await currentBranch(repository.git);
-  const open = allRecords(repository).flatMap(({ sessionId, checkoutId, work }) =>
-    checkoutId && work && (id ?? sessionId) === sessionId ? { sessionId, checkoutId, work } : [],
-  );
-  const here = open.find(({ work }) => work.branch === branch);
-  if (here) return here;
-  const [other] = open;
-  throw new UsageError(
-    other
-      ? `The work of ${other.sessionId} is on ${other.work.branch}. Switch to that branch first`
-      : `${id ? `${id} is not` : "No session is"} checked out in ${repository.root}. See \`rondo checkout\``,
-  );
+  const [first, second] = ready.length > 0 ? ready : open;
+  if (!first)
+    throw new UsageError(
+      `${id ? `${id} is not` : "No session is"} checked out in ${here.root}, or in another worktree of it. See \`rondo checkout\``,
+    );
+  if (ready.length === 0) {
+    // During a rebase, no branch is checked out.
+    requireNothingHalfDone(first.repository);
+    throw new UsageError(
+      `The work of ${first.sessionId} is on ${first.work.branch}. Switch to that branch in ${first.repository.root} first`,
+    );
+  }
+  if (second) {
+    const places = listed(ready.map(({ sessionId, repository }) => `${sessionId} in ${repository.root}`));
+    throw new UsageError(
+      `Several worktrees have work to hand back. Run this in the one that you mean:\n${places}`,
+    );
+  }
+  return first;
 }
 
 /** Null when nothing has changed. The lists are whole. */
@@ -73,17 +85,20 @@ async function findChanges(git: Git, given: string, tree: string): Promise<Hande
   return { commit, commits, files, uncommitted: tree !== committed, rewritten: !isContinued };
 }
 
-/** A bundle cannot be masked, so work that holds a secret stays on this machine, as it does on a runner's. */
-async function requireNoSecret(git: Git, commit: string, work: LocalWork, allow: string[]): Promise<void> {
+/** The commits that only this machine has. The first holds the uncommitted files, as its change to its one parent. */
+async function listOwnCommits(git: Git, commit: string, work: LocalWork): Promise<string[]> {
   const head = await git.run(["rev-parse", `${commit}^`]);
   const commits = await git.commitsBetween(
     [work.commit, ...work.shared],
     [head],
     ["--not", "--remotes", "--not"],
   );
-  // With one parent, the uncommitted files count as what a commit has written.
-  const uncommitted = await carrierCommit(git, `${commit}^{tree}`, [head]);
-  const secrets = (await findSecrets(git, [uncommitted, ...commits], { known: [], allow })).filter(isStop);
+  return [await carrierCommit(git, `${commit}^{tree}`, [head]), ...commits];
+}
+
+/** A bundle cannot be masked, so work that holds a secret stays on this machine, as it does on a runner's. */
+async function requireNoSecret(git: Git, commits: string[], allow: string[]): Promise<void> {
+  const secrets = (await findSecrets(git, commits, { known: [], allow })).filter(isStop);
   if (secrets.length > 0) {
     const remedy = "Take each out of its file and of your commits, or add its path to guard.allow";
     throw new Error(`The work holds secrets. ${remedy}:\n${listed(secrets.map(findingPlace))}`);
@@ -117,25 +132,11 @@ function upload(
 }
 
 /** What the person may expect to have gone along, and has not. */
-async function warningsOn(git: Git, given: string, tree: string, leftOut: string[]): Promise<string[]> {
-  const changed = await changedPaths(git, given, tree, "--diff-filter=d");
-  const fields = await git.select(["check-attr", "filter"], changed);
-  const inLfs = fields.filter((_, index) => index % 3 === 0 && fields[index + 2] === "lfs");
-  const rows = await git.list([
-    "status",
-    "--porcelain=v2",
-    "-z",
-    "--no-renames",
-    "--untracked-files=no",
-    "--ignore-submodules=none",
-  ]);
-  const submodules = rows
-    .filter((row) => /^1 .. S.(M.|.U) /.test(row))
-    .map((row) => row.split(" ").slice(8).join(" "));
+async function warningsOn(git: Git, { bystanders, doubts }: PresentTree): Promise<string[]> {
   const lists: [string, string[]][] = [
-    ["These untracked files were here before the checkout, and were left out", leftOut],
-    ["Only the pointers of these Git LFS files were handed back. Upload them with `git lfs push`", inLfs],
-    ["What is changed inside these submodules was left out", submodules],
+    ["These untracked files were here before the checkout, and were left out", bystanders],
+    ["These were left out. One that belongs in the repository has to be committed", doubts],
+    ["What is changed inside these submodules was left out", await listEditedSubmodules(git)],
   ];
   return lists.flatMap(([text, paths]) => (paths.length > 0 ? `${text}:\n${listed(paths)}` : []));
 }
@@ -151,27 +152,31 @@ export async function handBack(
   id: string | undefined,
   { note, force }: { note?: string; force?: boolean },
 ): Promise<HandedBack> {
-  const repository = await requireRepository();
+  const checkout = await findCheckout(await requireRepository(), id);
+  const { repository, sessionId, checkoutId, work } = checkout;
   const { git } = repository;
   requireNothingHalfDone(repository);
-  const checkout = await findCheckout(repository, id);
-  const { sessionId, checkoutId, work } = checkout;
   const server = await resolveServer();
   const client = clientFor(server);
   const [route, param] = [client.sessions[":id"], { id: sessionId }];
-  const { tree, leftOut } = await presentTree(repository, work);
-  const changes = await findChanges(git, work.commit, tree);
+  const present = await presentTree(repository, work);
+  const changes = await findChanges(git, work.commit, present.tree);
 
   let session: SessionView;
   try {
-    if (changes)
-      await requireNoSecret(git, changes.commit, work, (await dataOf(route.work.$get({ param }))).allowed);
+    await requireSoundPointers(git, work, present.tree);
+    if (changes) {
+      const commits = await listOwnCommits(git, changes.commit, work);
+      await requireNoSecret(git, commits, (await dataOf(route.work.$get({ param }))).allowed);
+      await uploadLfsFiles(git, work, commits);
+    }
     if (force) await claim(client, sessionId, checkoutId);
     if (changes) await upload(git, server, checkout, changes.commit);
     const json = { checkout_id: checkoutId, changes: changes ? shortened(changes) : undefined, note };
     session = await dataOf(route.handback.$post({ param, json }));
   } catch (error) {
-    throw new Error(`${errorMessage(error)}\nYour work is still here, on ${work.branch}`, { cause: error });
+    const place = `on ${work.branch} in ${repository.root}`;
+    throw new Error(`${errorMessage(error)}\nYour work is still here, ${place}`, { cause: error });
   }
   await saveWork(repository, {
     sessionId,
@@ -182,8 +187,9 @@ export async function handBack(
   const counts = { commits: changes?.commits.length ?? 0, files: changes?.files.length ?? 0 };
   return {
     session,
+    path: repository.root,
     changed: changes !== null,
     ...counts,
-    warnings: await warningsOn(git, work.commit, tree, leftOut),
+    warnings: await warningsOn(git, present),
   };
 }

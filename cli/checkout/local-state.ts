@@ -3,13 +3,10 @@ import { existsSync, lstatSync, mkdtempSync, rmSync, type Stats } from "node:fs"
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { tolerating } from "../../system/files.ts";
-import { copyIndex } from "../../system/git/folders.ts";
 import type { Git } from "../../system/git/git.ts";
 import { fileAt } from "../../system/git/names.ts";
 import { type LocalRepository, locateRepository } from "../git/locate.ts";
-import { snapshot } from "../git/snapshot.ts";
 import { UsageError } from "../usage.ts";
-import type { LocalWork } from "./record.ts";
 
 const HALF_DONE = [
   "rebase-merge",
@@ -61,27 +58,6 @@ export function carrierCommit(git: Git, tree: string, parents: string[]): Promis
   return git
     .with(CARRIER)
     .run(["commit-tree", "--no-gpg-sign", ...flags, "-m", "Save uncommitted work", tree]);
-}
-
-/** The tree of the files as they are now. `leftOut` are the untracked files that were here before the session's work. */
-export function presentTree(
-  repository: LocalRepository,
-  { commit, bystanders }: LocalWork,
-): Promise<{ tree: string; leftOut: string[] }> {
-  return withScratch(async (scratch) => {
-    const git = repository.git.with({ GIT_INDEX_FILE: join(scratch, "index") });
-    copyIndex(repository.index, join(scratch, "index"));
-    await snapshot(git, "tracked");
-    const untracked = await listUntracked(git);
-    const earlier = new Set(bystanders);
-    // The session's uncommitted files count even where this machine's own rules ignore them.
-    const brought = await changedPaths(git, `${commit}^`, commit, "--diff-filter=A");
-    const added = [...untracked.filter((path) => !earlier.has(path)), ...brought];
-    // A folder here is a repository of its own.
-    const files = added.filter((path) => statsAt(repository, path)?.isDirectory() === false);
-    await git.select(["update-index", "--add", "--replace"], files);
-    return { tree: await git.run(["write-tree"]), leftOut: untracked.filter((path) => earlier.has(path)) };
-  });
 }
 
 export function listUntracked(git: Git): Promise<string[]> {

@@ -1,7 +1,8 @@
 /** What a checkout remembers of the sessions whose work it has had. Each worktree has its own, in git's folder. */
-import { readdirSync } from "node:fs";
+import { readdirSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { tolerating } from "../../system/files.ts";
+import { gitFolders } from "../../system/git/folders.ts";
 import { JsonFile } from "../../system/json-file.ts";
 import type { LocalRepository } from "../git/locate.ts";
 
@@ -22,6 +23,8 @@ export interface LocalWork {
   shared: string[];
   /** The untracked files that were here before. They are the person's own, and are not handed back unless added. */
   bystanders: string[];
+  /** By folder, the commit of each submodule that the checkout could not update. It is no change of the person's. */
+  unmoved?: Record<string, string>;
 }
 
 function folderOf({ index }: LocalRepository): string {
@@ -37,6 +40,32 @@ export function allRecords(repository: LocalRepository): CheckoutRecord[] {
   return names
     .filter((name) => name.endsWith(".json"))
     .flatMap((name) => recordFileOf(repository, name.slice(0, -".json".length)).read() ?? []);
+}
+
+/** A session's work that one of this clone's worktrees has, and has not handed back. */
+export interface OpenCheckout {
+  repository: LocalRepository;
+  sessionId: string;
+  checkoutId: string;
+  work: LocalWork;
+}
+
+/** Looks in every worktree of the clone. Without `id`, it finds those of all sessions. */
+export async function findOpenCheckouts(here: LocalRepository, id?: string): Promise<OpenCheckout[]> {
+  const rows = await here.git.lines(["worktree", "list", "--porcelain"]);
+  const others = rows.flatMap((row) => {
+    const root = /^worktree (.*)/.exec(row)?.[1];
+    const own = root && gitFolders(root)?.own;
+    if (!root || !own || realpathSync(root) === here.root) return [];
+    return { ...here, git: here.git.at(root), root, index: join(own, "index") };
+  });
+  return [here, ...others].flatMap((repository) =>
+    allRecords(repository).flatMap(({ sessionId, checkoutId, work }) =>
+      checkoutId && work && (id ?? sessionId) === sessionId
+        ? { repository, sessionId, checkoutId, work }
+        : [],
+    ),
+  );
 }
 
 /** The ref keeps git from collecting the commit, and lets the person get at uncommitted files that were replaced. */

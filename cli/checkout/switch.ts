@@ -1,7 +1,9 @@
 /** Puts a session's work into the person's checkout. Whatever would lose local work is refused before anything changes. */
+import { unstageFiles } from "../../runner/entry/checkout.ts";
 import { listed } from "../../system/git/names.ts";
 import type { LocalRepository } from "../git/locate.ts";
-import { changedPaths, currentBranch, presentTree, requireNothingHalfDone, statsAt } from "./local-state.ts";
+import { changedPaths, currentBranch, requireNothingHalfDone, statsAt } from "./local-state.ts";
+import { presentTree } from "./present-tree.ts";
 import { allRecords, type LocalWork } from "./record.ts";
 
 const ELSEWHERE = "or use --worktree DIR";
@@ -99,7 +101,9 @@ export async function switchTo(repository: LocalRepository, branch: string, comm
     await git.run(["update-ref", "-m", "rondo checkout", ref, `${commit}^`]);
     // With these words in the log, `git switch -` leads back.
     await git.run(["symbolic-ref", "-m", `checkout: moving from ${former} to ${branch}`, "HEAD", ref]);
-  } finally {
+  } catch (error) {
     await git.run(["reset", "--quiet"]);
+    throw error;
   }
+  await unstageFiles(git, commit);
 }

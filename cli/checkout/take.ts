@@ -5,15 +5,17 @@ import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Client, dataOf, errorMessage, httpErrorIn } from "../../client/client.ts";
-import { localFolder } from "../../runner/entry/checkout.ts";
+import { localFolder, stagedPins } from "../../runner/entry/checkout.ts";
 import type { ProjectView } from "../../src/core/model/project/project.ts";
 import type { SessionView } from "../../src/core/model/session/session.ts";
 import { connect } from "../connection.ts";
 import type { LocalRepository } from "../git/locate.ts";
 import { note } from "../output.ts";
 import { fetchTips, fetchWork, type RemoteTips } from "./fetch.ts";
+import { warnOfPointers } from "./lfs.ts";
 import { changedPaths, listUntracked, requireRepository } from "./local-state.ts";
-import { recordFileOf, saveWork } from "./record.ts";
+import { findOpenCheckouts, recordFileOf, saveWork } from "./record.ts";
+import { updateSubmodules } from "./submodules.ts";
 import { chooseBranch, replaceableTree, switchTo } from "./switch.ts";
 
 const DEFAULT_WAIT_SECS = 60;
@@ -111,10 +113,17 @@ async function bring(taking: Taking): Promise<Brought> {
     ? await addWorktree(taking.repository, resolve(options.worktree))
     : taking.repository;
   const branch = await chooseBranch(repository, wanted, recordFileOf(repository, id).read()?.work);
+  const formerPins = await stagedPins(repository.git);
   await switchTo(repository, branch, commit);
+  const { unmoved, warnings: aboutSubmodules } = await updateSubmodules(repository.git, formerPins);
+  warnings.push(...aboutSubmodules, ...(await warnOfPointers(repository, tips.base ?? head, commit)));
   const uncommitted = new Set(await changedPaths(git, head, commit));
   const bystanders = (await listUntracked(repository.git)).filter((path) => !uncommitted.has(path));
-  await saveWork(repository, { sessionId: id, checkoutId, work: { branch, commit, shared, bystanders } });
+  await saveWork(repository, {
+    sessionId: id,
+    checkoutId,
+    work: { branch, commit, shared, bystanders, unmoved },
+  });
   if (tips.name) await track(repository, branch, tips.name, session.branch, tips.pushed);
 
   if (work.doubt) warnings.unshift(`This may be older than what the runner has. ${work.doubt}.`);
@@ -158,6 +167,21 @@ async function requirePlace(
   await replaceableTree(repository);
 }
 
+/** The server's refusal names only the holder's machine. This one names the folder, if the holder is this clone. */
+async function heldInThisClone(
+  repository: LocalRepository,
+  { id, checkout }: SessionView,
+  refusedId: string,
+): Promise<Error | null> {
+  if (checkout?.machine !== hostname()) return null;
+  const held = (await findOpenCheckouts(repository, id)).filter(({ checkoutId }) => checkoutId !== refusedId);
+  if (held.length === 0) return null;
+  const folders = held.map((each) => each.repository.root).join(" or ");
+  return new Error(
+    `${id} is checked out in ${folders}. Go on there, return it with \`rondo handback ${id}\`, or take it with --force`,
+  );
+}
+
 /** A session that has ended is not paused. Its work is brought all the same, for as long as it can be had. */
 export async function takeSession(id: string, options: TakeOptions): Promise<Brought> {
   const repository = await requireRepository();
@@ -176,9 +200,10 @@ export async function takeSession(id: string, options: TakeOptions): Promise<Bro
   const checkoutId = (isElsewhere ? null : earlier?.checkoutId) ?? randomUUID();
   if (!isElsewhere) file.write({ ...earlier, sessionId: id, checkoutId });
   const restoreRecord = (): void => (earlier?.work ? file.write(earlier) : file.remove());
-  await claim(client, id, checkoutId, options.force).catch((error: unknown) => {
-    if (httpErrorIn(error)) restoreRecord();
-    throw error;
+  await claim(client, id, checkoutId, options.force).catch(async (error: unknown) => {
+    if (!httpErrorIn(error)) throw error;
+    restoreRecord();
+    throw (await heldInThisClone(repository, session, checkoutId)) ?? error;
   });
   try {
     const brought = await bring({ ...taking, checkoutId });

@@ -29,7 +29,7 @@ export function addCheckoutCommands(program: Command): void {
     "",
     '--message "I fixed the parser. Add its tests"',
   )
-    .argument("[session-id]", "the session (default: the one that is checked out here)", sessionId)
+    .argument("[session-id]", "the session (default: the one that is checked out in this clone)", sessionId)
     .option("-m, --message <text>", "a note for the agent; - reads standard input", nonEmpty)
     .option("--force", "also if the session was resumed meanwhile")
     .action(lazy(load, "handbackCommand"));

@@ -15,7 +15,7 @@ const checkoutInput = z.strictObject({
 const handbackInput = z.strictObject({
   session_id: sessionReferenceSchema
     .optional()
-    .describe("Named as in the other tools. Default: the one that is checked out here"),
+    .describe("Named as in the other tools. Default: the one that is checked out in this clone"),
   note: z.string().optional().describe("For the session's agent"),
 });
 
@@ -36,7 +36,7 @@ export const CHECKOUT_TOOLS = [
   tool({
     name: "rondo_hand_back_session",
     title: "Hand a session back",
-    description: `Gives this checkout's commits and uncommitted changes to the session that was checked out here, and resumes it. Its agent is told, and the work is then pushed. ${OUTSIDE_TEXT}`,
+    description: `Gives the commits and uncommitted changes of a session's checkout, in any worktree of this clone, back to the session, and resumes it. Its agent is told, and the work is then pushed. Pass on its \`warnings\`. ${OUTSIDE_TEXT}`,
     inputSchema: handbackInput,
     annotations: ADDS,
     run: async ({ session_id, note }) =>

@@ -8,6 +8,7 @@ import { findSecrets, maskSecrets } from "../guard/secrets/index.ts";
 import { isPutOff } from "../link/server.ts";
 import { commitTree, type Snapshot, withSnapshot, writeBundle } from "../workspaces/checkpoint.ts";
 import { findDamage } from "../workspaces/damage.ts";
+import { describeSubmoduleWork } from "../workspaces/repository/submodules.ts";
 import { changedPaths, readPatch } from "../workspaces/work.ts";
 import { recordFile } from "../workspaces/workspace.ts";
 import type { JobContext } from "./context.ts";
@@ -96,7 +97,8 @@ export class Saver {
       this.#handback = undefined;
     }
     const { operation } = workspace;
-    return operation && `The workspace has a half-done \`git ${operation}\`, which no checkpoint holds`;
+    if (operation) return `The workspace has a half-done \`git ${operation}\`, which no checkpoint holds`;
+    return isRunning ? null : describeSubmoduleWork(workspace);
   }
 
   async #saveSnapshot(snapshot: Snapshot, reportsFiles: boolean): Promise<void> {

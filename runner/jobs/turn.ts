@@ -18,6 +18,7 @@ import { recordFile } from "../workspaces/workspace.ts";
 import { isSandboxed } from "./confinement.ts";
 import type { JobContext } from "./context.ts";
 import type { Committed, SupervisorVerdict } from "./folder.ts";
+import { fetchHandback } from "./handed-back.ts";
 import { accessFor, enterProject, explain, type JobOrders, launchSupervisor } from "./launch.ts";
 import { Saver } from "./saver.ts";
 import { awaitVerdict } from "./supervision.ts";
@@ -93,8 +94,7 @@ async function prepare(
     const download = (file: string): Promise<boolean> => link.getBundle("checkpoint", file);
     prepared = await prepareWorkspace(workspace, { ...options, spec, download });
     await fetchImages(context, spec);
-    if (spec.handback && workspace.record.handback?.commit !== spec.handback)
-      await link.getBundle("handback", folder.handbackFile);
+    await fetchHandback(context, spec);
     if (!prepared.hasFetched) chores.push(fetchBesideAgent(context, spec));
   } catch (error) {
     return explain(context, failed("workspace", `The workspace could not be made. ${errorMessage(error)}`));

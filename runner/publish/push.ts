@@ -59,6 +59,8 @@ export async function pushWork(push: Push, repo: string): Promise<Pushed> {
       published: head,
       hooked: [],
       returns: 0,
+      replacedTips: undefined,
+      handbackConflicts: undefined,
       ...(result.isPushed && { integrated: head }),
     });
   }

@@ -18,7 +18,11 @@ import { noteIgnoredWork } from "../workspaces/contents/ignored.ts";
 import { readStatus } from "../workspaces/contents/staging.ts";
 import { brokenFolder, carryOver, dropLocks, findDamage, retireBrokenFolder } from "../workspaces/damage.ts";
 import { takeInPersonsWork } from "../workspaces/handed-back/take-in.ts";
-import { isMissingSubmodule, unfetchedSubmodule } from "../workspaces/repository/submodules.ts";
+import {
+  hasStaleSubmodule,
+  isMissingSubmodule,
+  unfetchedSubmodule,
+} from "../workspaces/repository/submodules.ts";
 import { describeWork } from "../workspaces/work.ts";
 import type { Workspace } from "../workspaces/workspace.ts";
 import { converse } from "./conversation.ts";
@@ -188,6 +192,8 @@ async function workWithServices(
     // With nothing that has passed, the runner makes the workspace again and has the pipeline run there.
     if (isBroken) return { kind: "committed", ...said };
     if (await hasOnlyNotes(amended, workspace, said)) return hold(workspace, bench, said);
+    // The checks need the commit that a person has moved a submodule to, and only the runner can fetch it.
+    if (spec.handback && (await hasStaleSubmodule(workspace))) return { kind: "committed", ...said };
     // A check must not blame the agent for a service that has died.
     const lateFault = await services.start();
     if (lateFault) return serviceFailure(workspace, "push", lateFault);

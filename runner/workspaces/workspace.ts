@@ -66,6 +66,10 @@ export interface WorkspaceRecord {
   handback?: { commit: string | undefined; target?: WorkState };
   /** Commits that came with it. They are the session's, though the person's local branch holds them too. */
   handedCommits?: string[];
+  /** Heads that the person got and then rewrote. Until the next push, the remote has commits of theirs that must go. */
+  replacedTips?: string[];
+  /** The files in which that work conflicted with the session's own, until the next push. */
+  handbackConflicts?: string[];
   /** What the agent has yet to hear of how that work was taken in. */
   handbackNews?: string;
 
@@ -101,6 +105,11 @@ export interface WorkspaceRecord {
 export interface WorkState {
   head: string;
   tree: string;
+}
+
+/** What judging files needs of a workspace. A person's checkout can give it too. */
+export interface FilePlace extends Pick<Workspace, "path" | "git" | "gitPath" | "published"> {
+  record: Pick<WorkspaceRecord, "serviceFiles" | "checkedOut">;
 }
 
 export interface Rules {

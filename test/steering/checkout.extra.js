@@ -123,6 +123,30 @@ describe.concurrent("rondo handback", () => {
     expect(git(bare, "show", `${session.branch}:second`)).toBe("mine");
   });
 
+  it.for(["the command line", "MCP"])(
+    "finds the checkout in another worktree, from %s",
+    async (door, context) => {
+      const { bare, mine, session } = await world.halfDone();
+      const beside = placeAt(world.rondo, `${mine.path}-beside`);
+      await mine.rondo("checkout", session.id, "--worktree", beside.path);
+      expect((await world.clone(bare).run("checkout", session.id)).stderr).toMatch(
+        /checked out by .* --force/s,
+      );
+      beside.write("loose", "mine");
+      beside.git("switch", "--create", "other");
+      expect((await mine.run("handback")).stderr).toContain(`Switch to that branch in ${beside.path}`);
+      beside.git("switch", "-");
+
+      const handed =
+        door === "MCP"
+          ? await (await world.mcp(context, mine.path))("hand_back_session", {})
+          : await mine.rondo("handback", session.id);
+      expect(handed.path).toBe(beside.path);
+      await session.waitFor("Done");
+      expect(contentsOf(bare, session.branch)).toEqual({ committed: "one", loose: "mine" });
+    },
+  );
+
   it("restores a session that had exited", async () => {
     const { bare, session } = await world.spawn("[ $TURN != 1 ] || { echo 1 > a; exit 3; }");
     await session.waitFor("Exited");

@@ -31,15 +31,21 @@ describe.concurrent("rondo checkout and rondo handback", () => {
       mine.git("commit", "--message", "Mend the parser", "committed");
       rmSync(join(mine.path, "loose"));
       mine.write("new file", "mine");
+      mine.write(".env", "PORT=1");
+      mine.write("node_modules/left/index.js", "");
       expect(await mine.rondo("handback", prefix, "--message", "Add its tests")).toMatchObject({
         session: { paused: false },
         commits: 1,
         files: 3,
-        warnings: [expect.stringContaining("notes.txt")],
+        warnings: [
+          expect.stringContaining("notes.txt"),
+          expect.stringMatching(/node_modules\/ \(installed.*\.env \(may hold/s),
+        ],
       });
 
       await session.waitFor("Done");
       expect(await session.marked("seen")).toBe("Mend the parser: README.md committed new file");
+      expect(session.prompts()).toHaveLength(2);
       expect(session.prompts()[1]).toMatch(
         /Mend the parser.*M\tcommitted\nD\tloose\nA\tnew file.*Add its tests/s,
       );
@@ -68,7 +74,7 @@ describe.concurrent("rondo checkout and rondo handback", () => {
     mine.git("restore", ".");
     mine.write(".git/info/exclude", "loose");
     mine.write("loose", "Ignored, and mine");
-    expect((await mine.run("checkout", session.id)).stderr).toMatch(/is checked out by .* --force/s);
+    expect((await mine.run("checkout", session.id)).stderr).toMatch(/is checked out in .*-beside.* --force/s);
     expect((await mine.run("checkout", session.id, "--force")).stderr).toMatch(/would overwrite.*loose/s);
     expect(mine.read("loose")).toBe("Ignored, and mine");
   });

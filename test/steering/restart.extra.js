@@ -45,7 +45,8 @@ it("pushes nothing for a turn that ended while its runner was away and a message
 });
 
 it("checks out the last checkpoint of a runner that is away, says so, and keeps the work of both", async () => {
-  const script = `[ $TURN != 1 ] || { echo 1 > early; echo 1 > both; gate go; echo 2 > late; echo 2 > both; mark later; gate never; }`;
+  const script = `[ $TURN != 1 ] || { echo 1 > early; echo 1 > both; gate go; echo 2 > late; echo 2 > both; mark later; gate never; }
+    mark seen "$(cat both)"; echo resolved > both`;
   const { bare, session } = await world.spawn(script);
   await until("a checkpoint", async () =>
     (await world.rondo.data("GET", `/sessions/${session.id}/diff`))?.patch.includes("both"),
@@ -64,8 +65,9 @@ it("checks out the last checkpoint of a runner that is away, says so, and keeps 
   await world.runner.start();
 
   await session.waitFor("Done");
-  expect(contentsOf(bare, session.branch)).toEqual({ early: "1", late: "2", both: "mine" });
-  expect(session.prompts()[1]).toMatch(/on the local branch.*You had both changed these files.*both/s);
+  expect(contentsOf(bare, session.branch)).toEqual({ early: "1", late: "2", both: "resolved" });
+  expect(await session.marked("seen")).toBe("<<<<<<< person\nmine\n=======\n2\n>>>>>>> agent");
+  expect(session.prompts()[1]).toMatch(/conflict with yours.*on the local branch.*both/s);
 });
 
 it("takes work that was handed back to another runner", async () => {

@@ -53,7 +53,9 @@ async function markedFiles(publication: Publication, head: string, pending: Pend
 
     // A new file that has had markers in every version was not written by a merge, so the agent is asked only once.
     const own = ownChanges.flatMap((change) => (change.path === path && change.after) || []);
-    const isUnmerged = pending.some((each) => each.path === path && each.isUnmerged);
+    const isUnmerged =
+      pending.some((each) => each.path === path && each.isUnmerged) ||
+      workspace.record.handbackConflicts?.includes(path);
     const isAuthored =
       !isUnmerged && known.length === 0 && !(await Promise.all(own.map(countIn))).includes(0);
     if (!isAuthored || workspace.ask([`markers:${path}`]).length > 0) marked.push(path);

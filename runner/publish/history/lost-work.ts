@@ -39,7 +39,14 @@ export async function keepPushedWork(publication: Publication): Promise<Stop | n
   const { published } = workspace;
   if (!published) return null;
   const mayRevise = spec.permitted?.includes("revise") ?? false;
-  const lost = await findLostFiles(publication, published, await workspace.head(), mayRevise);
+  // What a person has dropped in a checkout may go, like what a forced push has removed from the base.
+  const purgedTips = [...publication.purgedTips, ...(workspace.record.replacedTips ?? [])];
+  const lost = await findLostFiles(
+    { ...publication, purgedTips },
+    published,
+    await workspace.head(),
+    mayRevise,
+  );
   if (lost.length === 0) return null;
   if (spec.permitted?.includes("discard")) {
     bench.notice(`As a person has asked, this push takes away the work of ${published} in:\n${listed(lost)}`);

@@ -1,6 +1,7 @@
 import { readable } from "../../../system/git/names.ts";
 import {
   authorships,
+  commitsAddedTo,
   formerTips,
   headMoves,
   madeHere,
@@ -26,7 +27,7 @@ export function unmergedFiles({ workspace }: Publication): Promise<string[]> {
 }
 
 /**
- * Runs a merge or a rebase. If it fails, the workspace is left as it was. On a conflict, the agent is told `remedy`
+ * Runs a merge, a rebase or a cherry-pick. If it fails, the workspace is left as it was. On a conflict, the agent is told `remedy`
  * with the files. Without a remedy, only the files are reported, and the server words the message.
  */
 async function integrate(publication: Publication, args: string[], remedy?: string): Promise<Stop | null> {
@@ -70,6 +71,34 @@ export function moveCommits(
   return integrate(publication, args, remedy);
 }
 
+/**
+ * Takes in the commits of `tip`, a tip of the session's branch on the remote. If a merge would bring back commits that
+ * a person has dropped or rewritten in a checkout, only those that were pushed on top of them are copied.
+ */
+async function takeInCommits(publication: Publication, tip: string): Promise<Stop | null> {
+  const { workspace, base, purgedTips, bench } = publication;
+  const { git, record } = workspace;
+  const known = ["HEAD", base, ...purgedTips];
+  const missing = await git.commitsBetween(known, [tip], ["--no-merges"]);
+  const added = record.replacedTips ? await commitsAddedTo(git, record.replacedTips, tip, known) : missing;
+  if (added.length === missing.length) return merge(publication, record.branch, tip);
+
+  // The person may have copied some of them already, and so has an agent that was sent to resolve a conflict.
+  const copied = [...(await authorships(git, await git.commitsBetween([tip, base], ["HEAD"]))).values()];
+  const due = [...(await authorships(git, added))].filter(([, author]) => !copied.includes(author));
+  if (due.length === 0) return null;
+  const commits = due.map(([commit]) => short(commit));
+  const args = ["cherry-pick", "--keep-redundant-commits", ...commits];
+  const name = remoteName(publication, record.branch);
+  const remedy = `${name} has new commits on top of some that a person has since dropped or rewritten. Those must not come back, so do not merge it. Run \`git ${args.join(" ")}\`, and resolve the conflicts in:`;
+  const stop = await integrate(publication, args, remedy);
+  if (!stop)
+    bench.notice(
+      `Copied the new commits of ${name} onto the history that was handed back: ${commits.join(", ")}`,
+    );
+  return stop;
+}
+
 /** The remote branch's tip that `head` was built on. A local branch may date from before the workspace. */
 async function formerTip({ workspace }: Publication, head: string): Promise<string | null> {
   const { git, record } = workspace;
@@ -88,10 +117,10 @@ async function takeIn(publication: Publication, theirs: string): Promise<Stop | 
   const former = await formerTip(publication, head);
   if (former && !(await git.contains(theirs, former)))
     return moveCommits(publication, record.branch, former, theirs);
-  return (await git.contains(head, theirs)) ? null : merge(publication, record.branch, theirs);
+  return (await git.contains(head, theirs)) ? null : takeInCommits(publication, theirs);
 }
 
-/** An agent may rewrite the branch. If that dropped somebody else's commit, what was pushed is merged in again. */
+/** An agent may rewrite the branch. If that dropped somebody else's commit, what was pushed is taken in again. */
 async function restoreOthersCommits(publication: Publication): Promise<Stop | null> {
   const { workspace, base, purgedTips } = publication;
   const { git, published } = workspace;
@@ -106,7 +135,7 @@ async function restoreOthersCommits(publication: Publication): Promise<Stop | nu
   const isDropped = [...replaced.values()].some(
     (commit) => othersCommits.includes(commit) && !rewritten.includes(commit),
   );
-  return isDropped ? merge(publication, workspace.record.branch, published) : null;
+  return isDropped ? takeInCommits(publication, published) : null;
 }
 
 /** Whether the agent has wound the remote branch back: the last move was a push from here, and its head has gone along. */

@@ -2,7 +2,7 @@ import { readChunks } from "../../../system/files.ts";
 import type { Git } from "../../../system/git/git.ts";
 import { fileAt } from "../../../system/git/names.ts";
 import { withPlainFile } from "../../../system/plain-files.ts";
-import type { Workspace, WorkspaceRecord } from "../workspace.ts";
+import type { FilePlace, Workspace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { findDecrypted } from "./git-crypt.ts";
 import { MAX_FILE_BYTES, toolOutput } from "./tool-output.ts";
@@ -76,7 +76,10 @@ export function generated(root: string, path: string): Doubt | null {
 }
 
 /** The file or folder that a service writes, and that holds the path. */
-export function serviceFileAround({ serviceFiles = [] }: WorkspaceRecord, path: string): string | undefined {
+export function serviceFileAround(
+  { serviceFiles = [] }: FilePlace["record"],
+  path: string,
+): string | undefined {
   return serviceFiles.find((own) => path === own || (own.endsWith("/") && path.startsWith(own)));
 }
 
@@ -117,7 +120,7 @@ export async function missingFilters(git: Git, filters: Iterable<string>): Promi
 }
 
 /** A repository that keeps its `dist` or `vendor` in git goes on doing so. */
-async function trackedFolders({ git }: Workspace, commit: string, doubts: Doubt[]): Promise<Set<string>> {
+async function trackedFolders({ git }: FilePlace, commit: string, doubts: Doubt[]): Promise<Set<string>> {
   const folders = [...new Set(doubts.map(({ subject }) => subject))].filter((path) =>
     /^[^\n]+\/$/.test(path),
   );
@@ -129,7 +132,7 @@ async function trackedFolders({ git }: Workspace, commit: string, doubts: Doubt[
 
 /** The doubt about each candidate that has one, by path. `commit` shows what the repository keeps already. */
 export async function findDoubts(
-  workspace: Workspace,
+  workspace: FilePlace,
   candidates: CandidateFile[],
   commit: string,
 ): Promise<Map<string, Doubt>> {

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { fileAt } from "../../../system/git/names.ts";
 import { readPlain } from "../../../system/plain-files.ts";
-import type { Workspace } from "../workspace.ts";
+import type { FilePlace } from "../workspace.ts";
 import { statsOf } from "./files.ts";
 import { contentOf, GITLINK, readTree, sizesOf } from "./trees.ts";
 
@@ -15,7 +15,7 @@ export function isEncrypted(content: Buffer): boolean {
 
 /** Those of the paths whose file was encrypted when the work began, there or at the place that it was moved from. */
 export async function findDecrypted(
-  workspace: Workspace,
+  workspace: FilePlace,
   paths: string[],
   commit: string,
 ): Promise<Set<string>> {

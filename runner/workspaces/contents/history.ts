@@ -72,3 +72,23 @@ export async function authorships(git: Git, commits: string[]): Promise<Map<stri
   const rows = await git.list(log, commits);
   return new Map(rows.map((row) => [row.slice(0, row.indexOf(" ")), row.slice(row.indexOf(" ") + 1)]));
 }
+
+/**
+ * The commits that `tip` has added to the `earlier` tips, oldest first. It leaves out merges, rebased copies of the
+ * earlier commits, and whatever one of `known` holds.
+ */
+export async function commitsAddedTo(
+  git: Git,
+  earlier: string[],
+  tip: string,
+  known: (string | null)[],
+): Promise<string[]> {
+  let added = await git.commitsBetween(known, [tip], ["--no-merges", "--reverse"]);
+  for (const each of earlier) {
+    const fresh = new Set(
+      await git.commitsBetween([], [`${each}...${tip}`], ["--cherry-pick", "--right-only"]),
+    );
+    added = added.filter((commit) => fresh.has(commit));
+  }
+  return added;
+}

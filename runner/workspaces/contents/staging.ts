@@ -4,7 +4,7 @@ import type { Workspace } from "../workspace.ts";
 import { isByproduct } from "./byproducts.ts";
 import { type Difference, hashFile, probeDisk } from "./comparison.ts";
 import { type Doubt, findDoubts } from "./doubtful.ts";
-import { entryOf, GITLINK, pathsOf, type TreeEntry } from "./trees.ts";
+import { changesBetween, entryOf, GITLINK, pathsOf, type TreeEntry } from "./trees.ts";
 
 /** A path that differs between HEAD, the index and the disk, as git sees them. */
 export interface Pending {
@@ -83,6 +83,20 @@ export async function setEntries(
   const none = { mode: "0", id: like.replace(/./g, "0") };
   const rows = entries.map(([path, entry]) => `${(entry ?? none).mode} ${(entry ?? none).id}\t${path}\0`);
   if (rows.length > 0) await git.run(["update-index", "-z", "--index-info"], rows.join(""));
+}
+
+/**
+ * Unstages what `tree` has on top of HEAD. A submodule's pointer stays staged, since only the index can hold it while
+ * the folder is at another commit.
+ */
+export async function unstageFiles(git: Git, tree: string): Promise<void> {
+  await git.run(["reset", "--quiet"]);
+  const moved = (await changesBetween(git, "HEAD", tree)).filter(({ after }) => after?.mode === GITLINK);
+  await setEntries(
+    git,
+    moved.map(({ path, after }) => [path, after]),
+    tree,
+  );
 }
 
 async function addFiles(git: Git, paths: string[]): Promise<void> {

@@ -1,9 +1,13 @@
-/** Works out what the workspace is to hold once a person's work has come in. It changes no file and no branch. */
+/**
+ * Works out what the workspace is to hold once a person's work has come in. It changes no file and no branch.
+ * The files are a three-way merge whose base is what was checked out. The history has the commits of both sides,
+ * except those that the person has dropped or rewritten.
+ */
 import type { Git } from "../../../system/git/git.ts";
-import { withOwnIndex } from "../checkpoint.ts";
-import { setEntries } from "../contents/staging.ts";
-import { changesBetween, type FileChange, pathsOf } from "../contents/trees.ts";
+import { commitsAddedTo, headMoves } from "../contents/history.ts";
+import { readRules } from "../repository/rules.ts";
 import type { WorkState, Workspace } from "../workspace.ts";
+import { mergeTrees, type OnConflict } from "./merge-trees.ts";
 
 export interface HandbackSides {
   /** What the person started from. */
@@ -16,110 +20,95 @@ export interface HandbackSides {
 
 export interface Combination {
   target: WorkState;
-  /** The workspace held work that the person never had. */
-  hasOwnWork: boolean;
-  /** The files that both have changed. The person's version is taken. */
-  overruled: string[];
-  /** Set when the session has pushed commits that the person never had. They are merged in before the next push. */
-  laterPush: string | null;
+  conflicts: string[];
 }
 
 export function treeOf(git: Git, commit: string): Promise<string> {
   return git.run(["rev-parse", `${commit}^{tree}`]);
 }
 
-async function hasOwnWork(workspace: Workspace, { given, theirs, ours }: HandbackSides): Promise<boolean> {
-  const { git, published } = workspace;
-  if (ours.head === given.head && ours.tree === given.tree) return false;
-  if (ours.tree !== (await treeOf(git, ours.head))) return true;
-  const known = [given.head, theirs.head, await workspace.base(), published];
-  return (await git.commitsBetween(known, [ours.head], ["--max-count=1"])).length > 0;
+async function signingFlag({ git, record }: Workspace): Promise<string> {
+  return (await readRules(git, record.source)).signs ? "-S" : "--no-gpg-sign";
 }
 
-async function findLaterPush(
-  workspace: Workspace,
-  { given, theirs, ours }: HandbackSides,
-  remoteTip: string | null,
-): Promise<string | null> {
-  const { git, published } = workspace;
-  // A person who had the remote's tip had all that counts, also where a forced push has removed the session's own.
-  if (
-    !published ||
-    !remoteTip ||
-    (await git.commitsBetween([given.head, theirs.head], [remoteTip])).length === 0
-  )
-    return null;
-  const isUnseen = (await git.commitsBetween([given.head, theirs.head], [published])).length > 0;
-  return isUnseen && (await git.contains(ours.head, published)) ? published : null;
-}
-
-/** The tree from which the workspace's own changes are counted. */
-async function commonTree(git: Git, { given, ours }: HandbackSides): Promise<string> {
-  if (await git.contains(ours.head, given.head)) return given.tree;
-  const shared = await git.ask(["merge-base", ours.head, given.head]);
-  return shared ? treeOf(git, shared) : given.tree;
-}
-
-function foldersOf(path: string): string[] {
-  const parts = path.split("/");
-  return parts.slice(1).map((_, index) => parts.slice(0, index + 1).join("/"));
-}
-
-/** Adds the workspace's changes to the person's tree, file by file. */
-async function mergeTrees(
+/** No commit gets conflict markers. The uncommitted files on top of the new history have them. */
+async function treeForCommit(
   workspace: Workspace,
   common: string,
-  { theirs, ours }: HandbackSides,
-): Promise<{ tree: string; overruled: string[] }> {
-  const { git } = workspace;
-  const [own, persons, differing] = await Promise.all([
-    changesBetween(git, common, ours.tree),
-    changesBetween(git, common, theirs.tree),
-    changesBetween(git, theirs.tree, ours.tree),
-  ]);
-  const [touched, differs] = [new Set(pathsOf(persons)), new Set(pathsOf(differing))];
-  const folders = new Set([...touched].flatMap(foldersOf));
-  // Git cannot hold a file and a folder of the same name.
-  const clashes = ({ path }: FileChange): boolean =>
-    touched.has(path) || folders.has(path) || foldersOf(path).some((folder) => touched.has(folder));
-  const changes = own.filter(({ path }) => differs.has(path));
-
-  const tree = await withOwnIndex(workspace, async (indexed) => {
-    await indexed.run(["read-tree", theirs.tree]);
-    const kept = changes.filter((change) => !clashes(change));
-    await setEntries(
-      indexed,
-      kept.map(({ path, after }) => [path, after]),
-      theirs.tree,
-    );
-    return indexed.run(["write-tree"]);
-  });
-  return { tree, overruled: pathsOf(changes.filter(clashes)) };
+  persons: string,
+  sessions: string,
+): Promise<string> {
+  return (await mergeTrees(workspace, { common, persons, sessions }, "take the person's")).tree;
 }
 
-/** The person's history and files come first. What the workspace has besides is added to them. */
+async function mergeHeads(workspace: Workspace, { given, theirs, ours }: HandbackSides): Promise<string> {
+  const { git, record } = workspace;
+  const common = (await git.ask(["merge-base", theirs.head, ours.head])) ?? given.head;
+  const tree = await treeForCommit(workspace, common, theirs.head, ours.head);
+  const parents = ["-p", theirs.head, "-p", ours.head];
+  const message = `Merge branch '${record.branch}'`;
+  return git.run(["commit-tree", await signingFlag(workspace), ...parents, "-m", message, tree]);
+}
+
+/** Copies the commits onto `start`, with their authors and messages, and resolves to the last copy. */
+async function replay(workspace: Workspace, commits: string[], start: string): Promise<string> {
+  const { git } = workspace;
+  const signing = await signingFlag(workspace);
+  let head = start;
+  for (const commit of commits) {
+    const format = "--format=format:%P%x00%an%x00%ae%x00%ad%x00%B";
+    const fields = await git.run(["log", "-1", "--no-mailmap", "--date=raw", format, commit, "--"]);
+    const [parent = "", name = "", email = "", date = "", message = ""] = fields.split("\0");
+    const tree = await treeForCommit(workspace, parent || (await git.run(["mktree"])), head, commit);
+    const asAuthor = git.with({ GIT_AUTHOR_NAME: name, GIT_AUTHOR_EMAIL: email, GIT_AUTHOR_DATE: date });
+    head = await asAuthor.run(["commit-tree", signing, "-p", head, tree], `${message}\n`);
+  }
+  return head;
+}
+
+/** The branch's new head, and the tree from which the changes of both sides are counted. */
+async function joinHistories(
+  workspace: Workspace,
+  sides: HandbackSides,
+  remoteTip: string | null,
+): Promise<{ head: string; common: string }> {
+  const { git, published } = workspace;
+  const { given, theirs, ours } = sides;
+  if (ours.head === given.head) return { head: theirs.head, common: given.tree };
+
+  // A push of the session's that a forced push has since removed must not come back.
+  const removed = published && remoteTip && !(await git.contains(remoteTip, published)) ? published : null;
+  const known = [theirs.head, await workspace.base(), removed];
+  const hasLaterCommits = (await git.commitsBetween([given.head, ...known], [ours.head])).length > 0;
+  const isRewritten = !(await git.contains(theirs.head, given.head));
+  const isAhead = !isRewritten && (await git.contains(ours.head, theirs.head));
+  if (!hasLaterCommits && !isAhead) return { head: theirs.head, common: await treeOf(git, ours.head) };
+
+  const common = await commonTree(workspace, sides);
+  if (isAhead) return { head: ours.head, common };
+  if (!isRewritten) return { head: await mergeHeads(workspace, sides), common };
+  const later = await commitsAddedTo(git, [given.head], ours.head, known);
+  return { head: await replay(workspace, later, theirs.head), common };
+}
+
+/** What was checked out, unless the person has pulled later work, or the workspace never had all that they got. */
+async function commonTree(workspace: Workspace, { given, theirs, ours }: HandbackSides): Promise<string> {
+  const { git } = workspace;
+  const shared = await git.ask(["merge-base", ours.head, theirs.head]);
+  if (shared && shared !== given.head && (await git.contains(shared, given.head))) return treeOf(git, shared);
+  const fork = await git.ask(["merge-base", ours.head, given.head]);
+  const hasHadIt = fork === given.head || (await headMoves(workspace)).some(({ to }) => to === given.head);
+  return hasHadIt || !fork ? given.tree : treeOf(git, fork);
+}
+
 export async function combine(
   workspace: Workspace,
   sides: HandbackSides,
   remoteTip: string | null,
+  onConflict: OnConflict,
 ): Promise<Combination> {
-  const { git } = workspace;
-  const { given, theirs, ours } = sides;
-  // Where the person has made no commit that the workspace lacks, the workspace keeps its later ones.
-  const isAhead =
-    ours.head !== theirs.head &&
-    (await git.contains(theirs.head, given.head)) &&
-    (await git.contains(ours.head, theirs.head));
-  const laterPush = isAhead ? null : await findLaterPush(workspace, sides, remoteTip);
-  if (!isAhead && !(await hasOwnWork(workspace, sides)))
-    return { target: theirs, hasOwnWork: false, overruled: [], laterPush };
-
-  const common = laterPush ? await treeOf(git, laterPush) : await commonTree(git, sides);
-  const { tree, overruled } = await mergeTrees(workspace, common, sides);
-  return {
-    target: { head: isAhead ? ours.head : theirs.head, tree },
-    hasOwnWork: true,
-    overruled,
-    laterPush,
-  };
+  const { head, common } = await joinHistories(workspace, sides, remoteTip);
+  const versions = { common, persons: sides.theirs.tree, sessions: sides.ours.tree };
+  const { tree, conflicts } = await mergeTrees(workspace, versions, onConflict);
+  return { target: { head, tree }, conflicts };
 }

@@ -7,13 +7,18 @@ import { type Git, GitError, gitFailure } from "../../../system/git/git.ts";
 import { listed } from "../../../system/git/names.ts";
 import { commitTree, withOwnIndex } from "../checkpoint.ts";
 import { authorships } from "../contents/history.ts";
-import { readStatus, stageSource } from "../contents/staging.ts";
+import { readStatus, stageSource, unstageFiles } from "../contents/staging.ts";
 import { WITHOUT_LOST_LFS_FILES } from "../repository/lfs.ts";
+import { followPins } from "../repository/submodules.ts";
 import { keepCommit } from "../rescue.ts";
 import type { WorkState, Workspace } from "../workspace.ts";
 import { type Combination, combine, type HandbackSides, treeOf } from "./combine.ts";
 
 const MAX_REMEMBERED_COMMITS = 1000;
+const MARKED =
+  "Resolve each conflict, and keep what both meant. A file that has no conflict markers is as the person left it.";
+const OVERRULED =
+  "Where you had both changed a line, the workspace has theirs. Add what is missing of yours.";
 
 /** A checkpoint's commit and a handed-back one both have the uncommitted work as their tree, on the branch's head. */
 async function stateOf(git: Git, commit: string): Promise<WorkState> {
@@ -57,34 +62,24 @@ async function abortOperation(workspace: Workspace): Promise<string[]> {
   return [`Your half-done \`git ${operation}\` was aborted. Its files are on the local branch ${branch}.`];
 }
 
-/** Keeps whatever the workspace is about to lose, and words for the agent what it has to know. */
+/** Keeps whatever the workspace is about to lose, and words what the agent and the people have to know. */
 async function keepOwnWork(
   workspace: Workspace,
   ours: WorkState,
-  combination: Combination,
+  conflicts: string[],
+  aboutConflicts: string,
 ): Promise<string[]> {
   const { git, record } = workspace;
-  const { target, hasOwnWork, overruled, laterPush } = combination;
   const news: string[] = [];
   const tip = await git.commitOf(`refs/heads/${record.branch}`);
   if (tip && !(await git.contains(ours.head, tip)))
     news.push(
       `You had left ${record.branch}. Its former head is on ${await keepCommit(git, record.branch, tip)}.`,
     );
-
-  if (hasOwnWork && (overruled.length > 0 || !(await git.contains(target.head, ours.head)))) {
+  if (conflicts.length > 0)
     news.push(
-      `The workspace held work of yours besides the person's, which is kept as uncommitted changes. Its former state is on the local branch ${await keep(workspace, ours)}, which you must not merge.`,
+      `The person's changes conflict with yours in the files below. ${aboutConflicts} Your former version is on the local branch ${await keep(workspace, ours)}, which you must not merge.\n${fence(listed(conflicts))}`,
     );
-  }
-  if (overruled.length > 0)
-    news.push(
-      `You had both changed these files. The workspace has the person's version:\n${fence(listed(overruled))}`,
-    );
-  if (laterPush) {
-    const name = `${record.tracking ?? "origin"}/${record.branch}`;
-    news.push(`The person did not have the latest commits of ${name}. Commit what is left, and merge it.`);
-  }
   return news;
 }
 
@@ -95,7 +90,7 @@ async function keepOwnWork(
 async function noteHistory(
   workspace: Workspace,
   { given, theirs, ours }: HandbackSides,
-  { laterPush }: Combination,
+  { target }: Combination,
   remoteTip: string | null,
 ): Promise<void> {
   const { git, record } = workspace;
@@ -105,12 +100,12 @@ async function noteHistory(
   ];
   const own = await authorsOf([], ours.head);
   const persons = (await authorsOf([ours.head], theirs.head)).filter((commit) => !own.includes(commit));
-  // As somebody else's commits, these are merged in again before the push.
-  const unseen = laterPush ? await authorsOf([given.head, theirs.head], laterPush) : [];
   workspace.update({
-    othersCommits: [...persons, ...unseen, ...(record.othersCommits ?? [])].slice(0, MAX_REMEMBERED_COMMITS),
-    handedCommits: (await git.commitsBetween([base], [theirs.head])).slice(0, MAX_REMEMBERED_COMMITS),
+    othersCommits: [...persons, ...(record.othersCommits ?? [])].slice(0, MAX_REMEMBERED_COMMITS),
+    handedCommits: (await git.commitsBetween([base], [target.head])).slice(0, MAX_REMEMBERED_COMMITS),
   });
+  if (!(await git.contains(theirs.head, given.head)))
+    workspace.update({ replacedTips: [...(record.replacedTips ?? []), given.head] });
   if (remoteTip && (await git.contains(given.head, remoteTip)))
     workspace.update({
       integrated: remoteTip,
@@ -129,7 +124,12 @@ async function moveToTarget(workspace: Workspace): Promise<void> {
   await git.run(["read-tree", "--reset", "-u", tree]);
   await git.run(["update-ref", "-m", "Handed back", `refs/heads/${branch}`, head]);
   await git.run(["symbolic-ref", "HEAD", `refs/heads/${branch}`]);
-  await git.run(["reset", "--quiet"]);
+  await unstageFiles(git, tree);
+  const stale = await followPins(workspace);
+  if (stale.length > 0)
+    addNews(workspace, [
+      `These submodules are not yet at the commit that the branch names. Keep the branch's pointers, and run \`git submodule update\` if you need their files:\n${fence(listed(stale))}`,
+    ]);
   workspace.update({ handback: { commit: handback.commit } });
 }
 
@@ -164,11 +164,12 @@ async function takeInBundle(
     theirs: await stateOf(git, commit),
     ours: await presentState(workspace),
   };
-  const combination = await combine(workspace, sides, remoteTip);
-  const news = [...aborted, ...(await keepOwnWork(workspace, sides.ours, combination))];
+  const combination = await combine(workspace, sides, remoteTip, "mark both");
+  const { conflicts } = combination;
+  const news = [...aborted, ...(await keepOwnWork(workspace, sides.ours, conflicts, MARKED))];
   await noteHistory(workspace, sides, combination, remoteTip);
   addNews(workspace, news);
-  workspace.update({ handback: { commit, target: combination.target } });
+  workspace.update({ handback: { commit, target: combination.target }, handbackConflicts: conflicts });
   return news;
 }
 
@@ -186,11 +187,12 @@ async function takeInPush(workspace: Workspace, remoteTip: string): Promise<stri
     theirs: { head: remoteTip, tree: await treeOf(git, remoteTip) },
     ours: await presentState(workspace),
   };
-  const combination = await combine(workspace, sides, remoteTip);
+  // Their push most likely builds on the uncommitted files, so its lines are the later ones.
+  const combination = await combine(workspace, sides, remoteTip, "take the person's");
   const commits = await git.lines(["log", "--reverse", "--format=%h %s", `${head}..${remoteTip}`, "--"]);
   const news = [
     `A person took over this work for a while, and has pushed these commits. They are in the workspace:\n${fence(listed(commits))}`,
-    ...(await keepOwnWork(workspace, sides.ours, combination)),
+    ...(await keepOwnWork(workspace, sides.ours, combination.conflicts, OVERRULED)),
   ];
   addNews(workspace, news);
   workspace.update({ handback: { commit: record.handback?.commit, target: combination.target } });

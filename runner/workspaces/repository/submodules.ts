@@ -1,8 +1,9 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { withoutLogin } from "../../../src/core/model/settings/keys/masking.ts";
-import { type Git, gitFailure, type Setting } from "../../../system/git/git.ts";
-import { GITLINK, readTree } from "../contents/trees.ts";
+import { type Git, GitError, gitFailure, type Setting } from "../../../system/git/git.ts";
+import { readable } from "../../../system/git/names.ts";
+import { GITLINK } from "../contents/trees.ts";
 import { SubmoduleMirrors } from "../mirror/submodules.ts";
 import { forkPoint } from "../work.ts";
 import { baseCommit, type Workspace } from "../workspace.ts";
@@ -90,12 +91,43 @@ export async function declaredSubmodules({ git, path }: Workspace): Promise<stri
   return found.map(([, folder]) => folder);
 }
 
+/** The pins of the index, which are those that `git submodule update` goes by. */
+export async function stagedPins(git: Git): Promise<Pins> {
+  if (!existsSync(join(git.cwd, ".gitmodules"))) return new Map();
+  const rows = await git.list(["ls-files", "-z", "--stage"]);
+  const links = rows.map((row) => row.split(/ 0\t(.*)/s)).filter(([entry]) => entry?.startsWith(GITLINK));
+  return new Map(
+    links.flatMap(([entry = "", path]) => (path ? [[path, entry.slice(GITLINK.length + 1)]] : [])),
+  );
+}
+
 async function pinsOf(workspace: Workspace): Promise<Pins> {
-  const declared = await declaredSubmodules(workspace);
-  if (declared.length === 0) return new Map();
-  const entries = [...(await readTree(workspace.git, "HEAD"))];
-  const links = entries.filter(([path, { mode }]) => mode === GITLINK && declared.includes(path));
-  return new Map(links.map(([path, { id }]) => [path, id]));
+  const [declared, pins] = await Promise.all([declaredSubmodules(workspace), stagedPins(workspace.git)]);
+  return new Map([...pins].filter(([folder]) => declared.includes(folder)));
+}
+
+/** Moves each submodule to its pin, without fetching. Resolves to the folders of those that could not be moved. */
+export async function followPins(workspace: Workspace): Promise<string[]> {
+  const left: string[] = [];
+  for (const { git, pin, folder } of checkedOut(workspace, await pinsOf(workspace))) {
+    if ((await git.commitOf("HEAD")) === pin) continue;
+    const answer = await git.run(["checkout", "--quiet", "--detach", pin]).catch(gitFailure);
+    if (answer instanceof GitError) left.push(folder);
+  }
+  return left;
+}
+
+export async function hasStaleSubmodule(workspace: Workspace): Promise<boolean> {
+  return (await staleSubmodules(workspace, await pinsOf(workspace))).length > 0;
+}
+
+/** Says which submodules hold work that a checkpoint lacks. Null when none does. */
+export async function describeSubmoduleWork(workspace: Workspace): Promise<string | null> {
+  const found = await submodulesWithWork(workspace, await pinsOf(workspace));
+  const folders = found.map(({ folder }) => readable(folder)).join(", ");
+  return folders === ""
+    ? null
+    : `No checkpoint holds what the agent has changed inside a submodule: ${folders}`;
 }
 
 /**
