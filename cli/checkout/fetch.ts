@@ -104,7 +104,10 @@ export async function fetchWork(
   if (bundle) {
     const revisions = [`${bundle.commit}^`, `${bundle.commit}^^{tree}`, `${bundle.commit}^{tree}`];
     const [head = "", committed, tree] = await git.lines(["rev-parse", ...revisions]);
-    const isPushed = tree === committed && (head === work.pushed || (await git.contains(tips.pushed, head)));
+    // Work that lacks the session's last push was wound back on purpose, so the remote's branch is no later form of it.
+    const isWoundBack = work.pushed !== null && (await git.commitsBetween([head], [work.pushed])).length > 0;
+    const isOnRemote = head === work.pushed || (!isWoundBack && (await git.contains(tips.pushed, head)));
+    const isPushed = tree === committed && isOnRemote;
     if (!isPushed || !tips.pushed || tips.pushed === head) {
       const others = tips.pushed ? await git.commitsBetween([head, work.pushed], [tips.pushed]) : [];
       if (others.length > 0)

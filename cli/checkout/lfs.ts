@@ -10,7 +10,7 @@ import { changedPaths, statsAt } from "./local-state.ts";
 import type { LocalWork } from "./record.ts";
 
 const MAX_POINTER_BYTES = 1024;
-const POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\n(?:.*\n)*?oid sha256:([0-9a-f]{64})\n/;
+const POINTER = /^version https:\/\/git-lfs\.\S+\/spec\/v1\n(?:.*\n)*?oid sha256:([0-9a-f]{64})\n/;
 
 async function inLfs(git: Git, paths: string[]): Promise<Set<string>> {
   const filters = await attributesOf(git, "filter", paths);

@@ -154,7 +154,12 @@ export class Saver {
 
   async #upload(snapshot: Snapshot): Promise<void> {
     const { workspace, folder, link } = this.#context;
-    const commit = await commitTree(snapshot.git, snapshot.tree, snapshot.head);
+    const commit = await commitTree(
+      snapshot.git,
+      snapshot.tree,
+      snapshot.head,
+      workspace.record.replacedTips,
+    );
     if (await this.#holdsSecret(snapshot, commit)) return;
     try {
       await writeBundle(workspace, snapshot.git, commit, folder.bundleFile);

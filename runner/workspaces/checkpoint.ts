@@ -68,8 +68,31 @@ export function withSnapshot(
   });
 }
 
-export function commitTree(git: Git, tree: string, parent: string): Promise<string> {
-  return git.run(["commit-tree", "--no-gpg-sign", "-p", parent, "-m", "Save uncommitted work", tree]);
+/** In a checkpoint's message, it carries the record's `replacedTips` to a workspace that is made from the checkpoint. */
+const REPLACED = "Replaced-tip: ";
+
+export function commitTree(
+  git: Git,
+  tree: string,
+  parent: string,
+  replacedTips: string[] = [],
+): Promise<string> {
+  const message = ["Save uncommitted work", ...replacedTips.map((tip) => REPLACED + tip)].join("\n\n");
+  return git.run(["commit-tree", "--no-gpg-sign", "-p", parent, "-m", message, tree]);
+}
+
+/** Notes those of a checkpoint's replaced tips that the remote's branch, at `pushed`, still holds. */
+export async function restoreReplacedTips(
+  workspace: Workspace,
+  commit: string,
+  pushed: string | null,
+): Promise<void> {
+  const { git } = workspace;
+  const lines = await git.lines(["log", "-1", "--format=%B", commit, "--"]);
+  const named = lines.filter((line) => line.startsWith(REPLACED)).map((line) => line.slice(REPLACED.length));
+  if (named.length === 0 || pushed === null) return;
+  const held = await git.commitsBetween([await workspace.base()], [pushed]);
+  workspace.update({ replacedTips: named.filter((tip) => held.includes(tip)) });
 }
 
 /**

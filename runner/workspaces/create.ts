@@ -5,7 +5,7 @@ import { type Git, gitFailure } from "../../system/git/git.ts";
 import { agentStateDir, logsDir, proofDir, scratchDir, sessionStateDir } from "../layout.ts";
 import type { Confinement } from "../sandbox/boundary/boundary.ts";
 import type { Mount } from "../sandbox/boundary/view.ts";
-import { readBundle, restoreUncommitted } from "./checkpoint.ts";
+import { readBundle, restoreReplacedTips, restoreUncommitted } from "./checkpoint.ts";
 import { probeDisk } from "./contents/comparison.ts";
 import { WORKSPACE_KINDS } from "./kinds/index.ts";
 import { createSandboxed } from "./kinds/sandboxed.ts";
@@ -93,7 +93,10 @@ export async function createWorkspace(
     workspace.update({ checkedOut: { commit: start, atMs: probeDisk(workspace).nowMs } });
     await inheritGeneratedHooks(workspace);
     createSymlinks(workspace.path, spec.workspace, confinement !== null);
-    if (checkpoint?.head === start) await restoreUncommitted(workspace, checkpoint.commit);
+    if (checkpoint?.head === start) {
+      await restoreUncommitted(workspace, checkpoint.commit);
+      await restoreReplacedTips(workspace, checkpoint.commit, tips.pushed);
+    }
     const denial = await denying;
     if (denial) throw new Error(denial);
   } catch (error) {

@@ -20,8 +20,8 @@ fi`;
 const LINES = Array.from({ length: 40 }, (_, index) => `line ${index + 1}\n`).join("");
 
 /** A session with an open pull request, which a person has checked out as `mine`. */
-async function checkedOut(script, settings) {
-  const { repo, session } = await world.spawn(script, { github, ...settings });
+async function checkedOut(script) {
+  const { repo, session } = await world.spawn(script, { github });
   await session.waitFor(({ review }) => review !== null);
   const mine = world.clone(repo.barePath);
   await mine.rondo("checkout", session.id);
@@ -64,8 +64,7 @@ describe.concurrent("a history that a person has rewritten", () => {
   it("gets a commit that is pushed during the next turn, and the agent resolves its conflict", async () => {
     const script = `${GOOD_AND_BAD}
       [ $TURN != 2 ] || { mark again; gate go; }
-      [ $TURN != 3 ] || { $(grep -o 'git cherry-pick [^\`]*' "$SIGNS/prompt-3" | head -1) || echo both > good
-        git commit -qa --no-edit; }`;
+      [ $TURN != 3 ] || $(grep -o 'git cherry-pick [^\`]*' "$SIGNS/prompt-3" | head -1) || echo both > good`;
     const { mine, session, review, pushing, subjects, files } = await checkedOut(script);
     mine.git("reset", "--hard", "HEAD~1");
     commitFiles(mine.path, { good: "mine" }, "mine");
@@ -77,12 +76,36 @@ describe.concurrent("a history that a person has rewritten", () => {
     expect(files()).toEqual({ good: "both" });
   });
 
+  it("does not let the agent drop the commits that the person has kept", async () => {
+    const script = `${GOOD_AND_BAD}
+      [ $TURN != 2 ] || { git reset -q --hard HEAD^; echo 1 > new; }
+      [ $TURN != 3 ] || { mark told; gate never; }`;
+    const { mine, session } = await checkedOut(script);
+    mine.git("reset", "--hard", "HEAD~1");
+    await mine.rondo("handback");
+    await session.marked("told");
+    expect(session.prompts()[2]).toContain("lost work that was pushed before, in:\ngood\n\n");
+  });
+
+  it("is what a second checkout gets, before it is pushed", async () => {
+    const script = `${GOOD_AND_BAD}; [ $TURN != 2 ] || { mark again; gate never; }`;
+    const { mine, session, pushing, subjects } = await checkedOut(script);
+    mine.git("reset", "--hard", "HEAD~1");
+    await mine.rondo("handback");
+    await session.marked("again");
+    expect((await mine.rondo("checkout", session.id)).warnings).toEqual([]);
+    expect(mine.git("log", "-1", "--format=%s")).toBe("good");
+    commitFiles(mine.path, { own: "1" }, "mine");
+    await pushing(() => mine.rondo("handback"));
+    expect(subjects()).toEqual(["good", "mine"]);
+  });
+
   it("gets what the session has pushed after a resume", async () => {
     const script = `${GOOD_AND_BAD}; [ $TURN != 2 ] || { echo 1 > later; git add .; git commit -qm later; }`;
     const { mine, session, resume, pushing, subjects, files } = await checkedOut(script);
     mine.git("reset", "--hard", "HEAD~1");
-    await resume();
-    await pushing(() => session.send("Go on"));
+    await session.send("Go on");
+    await pushing(resume);
     await pushing(() => mine.rondo("handback", "--force"));
     expect(subjects()).toEqual(["good", "later"]);
     expect(files()).toEqual({ good: "1", later: "1" });
@@ -90,17 +113,15 @@ describe.concurrent("a history that a person has rewritten", () => {
 });
 
 describe.concurrent("rondo handback --force", () => {
-  const editing = (line) => `[ $TURN != 1 ] || echo 1 > a
-    [ $TURN != 2 ] || { sed '${line}s/.*/agent/' long > new; mv new long; }`;
+  const script = `[ $TURN != 1 ] || printf '${LINES}' > long
+    [ $TURN != 2 ] || { sed '40s/.*/agent/' long > new; mv new long; }`;
 
   it.for(["committed", "uncommitted"])(
     "merges a %s edit with a pushed one in the same file",
     async (kind) => {
-      const { mine, session, resume, pushing, files } = await checkedOut(editing(40), {
-        files: { long: LINES },
-      });
-      await resume();
-      await pushing(() => session.send("Go on"));
+      const { mine, session, resume, pushing, files } = await checkedOut(script);
+      await session.send("Go on");
+      await pushing(resume);
       mine.write("long", LINES.replace("line 1\n", "person\n"));
       if (kind === "committed") mine.git("commit", "--all", "--message", "mine");
       await pushing(() => mine.rondo("handback", "--force"));
@@ -112,17 +133,14 @@ describe.concurrent("rondo handback --force", () => {
   it.for([false, true])(
     "names conflicts, and pushes none that the agent has left (sandbox: %s)",
     async (sandbox) => {
-      const script = `case $TURN in
+      const turns = `case $TURN in
       1) echo 1 > text; echo 1 > gone; echo 1 > kept; printf '\\0one' > binary; mark working; gate never;;
       2) echo agent > text; echo agent > gone; printf '\\0two' > binary; echo agent > new; mkdir clash; echo 1 > clash/a
          git add text gone kept; git commit -qm later; mark again; gate never;;
       3) mark seen "$(cat text)"; echo both > text;;
       5) echo both > new;;
     esac`;
-      const { bare, session } = await world.spawn(script, {
-        sandbox,
-        reactions: { "check-failed": { retries: 5 } },
-      });
+      const { bare, session } = await world.spawn(turns, { sandbox });
       await session.marked("working");
       const mine = world.clone(bare);
       await mine.rondo("checkout", session.id);
@@ -142,8 +160,24 @@ describe.concurrent("rondo handback --force", () => {
       });
       const notices = (await world.rondo.transcript(session.id)).filter(({ kind }) => kind !== "prompt");
       expect(notices.map(({ text }) => text).join()).toMatch(
-        /conflict with yours.*binary\nclash.*\ngone\nnew\ntext/s,
+        /conflict with the session's.*binary\nclash.*\ngone\nnew\ntext/s,
       );
     },
   );
+});
+
+it("keeps a dropped commit out when the session moves to another runner before it pushes", async () => {
+  const script = `${GOOD_AND_BAD}; [ $TURN != 2 ] || { mark again; gate never; }`;
+  const { mine, session, review, resume, pushing, subjects } = await checkedOut(script);
+  mine.git("reset", "--hard", "HEAD~1");
+  await mine.rondo("handback");
+  await session.marked("again");
+  await world.rondo.data("POST", `/sessions/${session.id}/pause`);
+  await session.waitFor(({ turn }) => turn === null);
+  await world.runner.process.stop("SIGTERM");
+  await world.rondo.data("DELETE", `/runners/${(await world.runner.view()).id}`);
+  await world.addRunner();
+  await review({ other: "1" });
+  await pushing(resume);
+  expect(subjects()).toEqual(["good", "reviewer's"]);
 });

@@ -89,7 +89,7 @@ describe.concurrent("a submodule", () => {
     expect(pushedPin()).toBe(own);
   });
 
-  it.for(["true", "git commit -qam Move"])("follows the agent's pointer (then: %s)", async (then) => {
+  it.for(["git add lib", "git commit -qam Move"])("follows the agent's pointer (then: %s)", async (then) => {
     const { mine, lib, session, pushedPin } = await withSubmodule(`git -C lib checkout -q HEAD^; ${then}`);
     const older = lib.git("rev-parse", "HEAD^");
     expect((await mine.rondo("checkout", session.id)).warnings).toEqual([]);

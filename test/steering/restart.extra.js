@@ -67,7 +67,7 @@ it("checks out the last checkpoint of a runner that is away, says so, and keeps 
   await session.waitFor("Done");
   expect(contentsOf(bare, session.branch)).toEqual({ early: "1", late: "2", both: "resolved" });
   expect(await session.marked("seen")).toBe("<<<<<<< person\nmine\n=======\n2\n>>>>>>> agent");
-  expect(session.prompts()[1]).toMatch(/conflict with yours.*on the local branch.*both/s);
+  expect(session.prompts()[1]).toMatch(/conflict with the session's.*on the local branch.*both/s);
 });
 
 it("takes work that was handed back to another runner", async () => {

@@ -18,9 +18,13 @@ import { findForcedFiles, findMassDeletion, findUnfinished, returnToBranch } fro
 /** A hook may change files, and git may overlook some. Either calls for one more commit. */
 const MAX_COMMITS = 3;
 
-/** A merge keeps git's own message when there is a commit-msg hook, because such hooks usually accept that message. */
+/**
+ * A merge keeps git's own message when there is a commit-msg hook, because such hooks usually accept that message.
+ * A cherry-pick keeps its message, by which the copy is later known for the commit that it was made from.
+ */
 function messageArguments(publication: Publication): string[] {
-  return hasHook(publication, "commit-msg") && publication.workspace.operation
+  const { operation } = publication.workspace;
+  return operation === "cherry-pick" || (operation && hasHook(publication, "commit-msg"))
     ? ["--no-edit", "--cleanup=strip"]
     : ["--cleanup=whitespace", "--file=-"];
 }

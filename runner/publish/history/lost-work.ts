@@ -8,19 +8,21 @@ import { compareWork, missingFiles, withoutSuccessor } from "./survival.ts";
 
 /**
  * The files in which `head` has lost the work of `pushed`. A branch that changes nothing has lost all of it.
- * With `mayRevise`, an amended or rebased commit may have given up some of its files.
+ * With `mayRevise`, an amended or rebased commit may have given up some of its files. The `excused` commits may go.
  */
 async function findLostFiles(
   publication: Publication,
   pushed: string,
   head: string,
   mayRevise: boolean,
+  excused: string[] = [],
 ): Promise<string[]> {
   const { workspace, base, purgedTips } = publication;
   const { git } = workspace;
   if (pushed === head) return [];
   const isEmpty = (await changesBetween(git, await forkPoint(workspace, head), head)).length === 0;
-  const replaced = await git.commitsBetween([base, ...purgedTips, isEmpty ? null : head], [pushed]);
+  const gone = await git.commitsBetween([base, ...purgedTips, isEmpty ? null : head], [pushed]);
+  const replaced = gone.filter((commit) => !excused.includes(commit));
   if (replaced.length === 0) return [];
   if (isEmpty) return missingFiles(git, await changesIn(git, replaced), pushed, head);
 
@@ -34,18 +36,25 @@ async function findLostFiles(
   return [...new Set([...lost, ...(mayRevise && vanished.length < changed ? [] : vanished)])];
 }
 
+/** The commits that a person has dropped or rewritten in a checkout, since the last push. */
+async function droppedByPerson({ workspace, base }: Publication): Promise<string[]> {
+  const { replacedTips = [], handedCommits = [] } = workspace.record;
+  const given = replacedTips.length > 0 ? await workspace.git.commitsBetween([base], replacedTips) : [];
+  return given.filter((commit) => !handedCommits.includes(commit));
+}
+
 export async function keepPushedWork(publication: Publication): Promise<Stop | null> {
   const { workspace, spec, bench } = publication;
   const { published } = workspace;
   if (!published) return null;
   const mayRevise = spec.permitted?.includes("revise") ?? false;
-  // What a person has dropped in a checkout may go, like what a forced push has removed from the base.
-  const purgedTips = [...publication.purgedTips, ...(workspace.record.replacedTips ?? [])];
+  const head = await workspace.head();
   const lost = await findLostFiles(
-    { ...publication, purgedTips },
+    publication,
     published,
-    await workspace.head(),
+    head,
     mayRevise,
+    await droppedByPerson(publication),
   );
   if (lost.length === 0) return null;
   if (spec.permitted?.includes("discard")) {

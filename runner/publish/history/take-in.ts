@@ -90,7 +90,7 @@ async function takeInCommits(publication: Publication, tip: string): Promise<Sto
   const commits = due.map(([commit]) => short(commit));
   const args = ["cherry-pick", "--keep-redundant-commits", ...commits];
   const name = remoteName(publication, record.branch);
-  const remedy = `${name} has new commits on top of some that a person has since dropped or rewritten. Those must not come back, so do not merge it. Run \`git ${args.join(" ")}\`, and resolve the conflicts in:`;
+  const remedy = `${name} has new commits on top of some that a person has since dropped or rewritten. Those must not come back, so do not merge it. Run \`git ${args.join(" ")}\`, and \`git cherry-pick --continue\` once you have resolved the conflicts in:`;
   const stop = await integrate(publication, args, remedy);
   if (!stop)
     bench.notice(

@@ -17,8 +17,7 @@ import { type Combination, combine, type HandbackSides, treeOf } from "./combine
 const MAX_REMEMBERED_COMMITS = 1000;
 const MARKED =
   "Resolve each conflict, and keep what both meant. A file that has no conflict markers is as the person left it.";
-const OVERRULED =
-  "Where you had both changed a line, the workspace has theirs. Add what is missing of yours.";
+const OVERRULED = "Where both had changed a line, the workspace has the person's. Add what is missing.";
 
 /** A checkpoint's commit and a handed-back one both have the uncommitted work as their tree, on the branch's head. */
 async function stateOf(git: Git, commit: string): Promise<WorkState> {
@@ -78,7 +77,7 @@ async function keepOwnWork(
     );
   if (conflicts.length > 0)
     news.push(
-      `The person's changes conflict with yours in the files below. ${aboutConflicts} Your former version is on the local branch ${await keep(workspace, ours)}, which you must not merge.\n${fence(listed(conflicts))}`,
+      `The person's changes conflict with the session's in the files below. ${aboutConflicts} The session's former version is on the local branch ${await keep(workspace, ours)}, which must not be merged.\n${fence(listed(conflicts))}`,
     );
   return news;
 }
@@ -104,8 +103,12 @@ async function noteHistory(
     othersCommits: [...persons, ...(record.othersCommits ?? [])].slice(0, MAX_REMEMBERED_COMMITS),
     handedCommits: (await git.commitsBetween([base], [target.head])).slice(0, MAX_REMEMBERED_COMMITS),
   });
-  if (!(await git.contains(theirs.head, given.head)))
-    workspace.update({ replacedTips: [...(record.replacedTips ?? []), given.head] });
+  if (!(await git.contains(theirs.head, given.head))) {
+    // Another runner would know only the part of that history which was pushed.
+    const pushed = remoteTip && (await git.ask(["merge-base", remoteTip, given.head]));
+    const tips = [...(record.replacedTips ?? []), given.head, pushed ?? given.head];
+    workspace.update({ replacedTips: [...new Set(tips)] });
+  }
   if (remoteTip && (await git.contains(given.head, remoteTip)))
     workspace.update({
       integrated: remoteTip,
