@@ -78,7 +78,7 @@ describe.concurrent("a history that a person has rewritten", () => {
 
   it("does not let the agent drop the commits that the person has kept", async () => {
     const script = `${GOOD_AND_BAD}
-      [ $TURN != 2 ] || { git reset -q --hard HEAD^; echo 1 > new; }
+      [ $TURN != 2 ] || { git reset -q --hard HEAD^; echo other > new; }
       [ $TURN != 3 ] || { mark told; gate never; }`;
     const { mine, session } = await checkedOut(script);
     mine.git("reset", "--hard", "HEAD~1");
