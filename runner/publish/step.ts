@@ -55,7 +55,7 @@ export type Complaint = Omit<Extract<Outcome, { kind: "check_failed" }>, "kind" 
 /** Why the work does not go on, and who has to deal with that. */
 export type Stop =
   | ({ to: "agent" } & Complaint)
-  | { to: "agent"; conflicts: string[] }
+  | { to: "agent"; conflicts: string[]; rebase?: Extract<Outcome, { kind: "diverged" }>["rebase"] }
   | { to: "agent"; once: "guard" | "proof"; message: string }
   | { to: "agent"; isPostponed: true }
   | { to: "person"; reason: string; lostTasks?: true };

@@ -68,7 +68,7 @@ async function verdictOn(
     workspace.update({ rules: undefined });
     return { ...failed(cause, stop.reason), ...(stop.lostTasks && { lost_tasks: true }) };
   }
-  if ("conflicts" in stop) return { kind: "diverged", ...said, files: stop.conflicts };
+  if ("conflicts" in stop) return { kind: "diverged", ...said, files: stop.conflicts, rebase: stop.rebase };
   if ("once" in stop) return { kind: "returned", ...said, step: stop.once, message: stop.message };
   const [tip, head] = await workspace.git.commitsOf([`refs/heads/${workspace.record.branch}`, "HEAD"]);
   const work = await describeWork(workspace, tip ?? head ?? (await workspace.base()));

@@ -181,6 +181,7 @@ describe.concurrent("stacked work", () => {
     await parent.send(writing("shared.js", "rival"));
 
     await until("the resolution", () => repo.file("shared.js", child.branch) === "resolved\n");
+    expect(await fleet.rondo.statuses(child.id)).toContain("MergeConflicts");
     expect(await restsOn(child, parent.branch)).toEqual(["Add child.js"]);
   });
 

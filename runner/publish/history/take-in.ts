@@ -55,7 +55,7 @@ function merge(
 }
 
 /** Moves the commits that follow `removed` to `onto`. A merge would bring back what a forced push has removed. */
-export function moveCommits(
+export async function moveCommits(
   publication: Publication,
   branch: string,
   removed: string,
@@ -63,11 +63,11 @@ export function moveCommits(
 ): Promise<Stop | null> {
   const name = remoteName(publication, branch);
   const args = ["rebase", "--quiet", "--no-autostash", "--no-autosquash", "--onto", onto, removed];
-  const cause =
-    publication.spec.stack && branch === publication.workspace.baseBranch
-      ? `Only your own commits belong on ${name}, which has changed`
-      : `A forced push has removed commits from ${name}, and they must not come back`;
-  const remedy = `${cause}, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:`;
+  if (publication.spec.stack && branch === publication.workspace.baseBranch) {
+    const stop = await integrate(publication, args);
+    return stop && "conflicts" in stop ? { ...stop, rebase: { onto: name, after: short(removed) } } : stop;
+  }
+  const remedy = `A forced push has removed commits from ${name}, and they must not come back, so do not merge it. Run \`git rebase --onto ${name} ${short(removed)}\`, and resolve the conflicts in:`;
   return integrate(publication, args, remedy);
 }
 

@@ -15,3 +15,11 @@ ${fence(files.join("\n"))}
 
 Merge origin/${branch}, which is freshly fetched. ${message ?? ADVICE}`;
 }
+
+export function restackPrompt({ onto, after }: { onto: string; after: string }, files: string[]): string {
+  return `${onto} has changed, and conflicts with your commits in these files:
+
+${fence(files.join("\n"))}
+
+Only your own commits belong on it, so do not merge it. Run \`git rebase --onto ${onto} ${after}\`. ${ADVICE}`;
+}

@@ -111,6 +111,12 @@ const outcomeSchema = z.discriminatedUnion("kind", [
   saidSchema.extend({
     kind: z.literal("diverged"),
     files: z.array(lineSchema).max(MAX_REPORT_ITEMS).describe("Where somebody else's push conflicts"),
+    rebase: z
+      .object({ onto: lineSchema, after: lineSchema })
+      .optional()
+      .describe(
+        "The conflict is with a stack's base instead: the commits after this one have to move onto that ref",
+      ),
   }),
   z.object({
     kind: z.literal("failed"),

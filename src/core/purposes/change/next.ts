@@ -27,7 +27,7 @@ import {
   isAtRest,
 } from "./state/change.ts";
 import type { Pull } from "./state/pull.ts";
-import { DIVERGED, WORK_WATCHES } from "./turn/problems.ts";
+import { divergenceOf, WORK_WATCHES } from "./turn/problems.ts";
 import { refusalOf } from "./turn/refusal.ts";
 import { heldReviewNeed } from "./work/model-review.ts";
 import { escalationOf, planNeed, taskOf } from "./work/plan.ts";
@@ -163,7 +163,7 @@ function reasonOf(step: ChangeStep, ci: CiState): Reason {
   const task = taskOf(step.session);
   if (question && (pull || !question.isInLastWords)) return reason("question", "The agent has a question");
   if (obstacle?.kind === "check_failed") return reason("check_failed", refusalOf(obstacle));
-  if (obstacle?.kind === "diverged") return reason("diverged", DIVERGED);
+  if (obstacle?.kind === "diverged") return reason("diverged", divergenceOf(step.session, obstacle));
   if (obstacle || question) return reason("no_change", "The agent changed nothing");
   if (modelReview?.state === "held") return reason("review_held", modelReview.reason ?? "");
   if (task) return reason("task_failed", escalationOf(task));

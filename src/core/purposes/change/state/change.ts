@@ -135,7 +135,7 @@ export interface Refused {
 /** A `subject` is the commit message of work that has not been committed yet. */
 type Obstacle = { id: string } & (
   | ({ kind: "check_failed"; subject?: string } & Refused)
-  | { kind: "diverged"; files: string[] }
+  | { kind: "diverged"; files: string[]; rebase?: { onto: string; after: string } }
   | { kind: "no_change" }
 );
 

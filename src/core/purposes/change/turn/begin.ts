@@ -130,7 +130,9 @@ export function commitSubject(session: ChangeSession, { problems }: Run): string
 
 function mergeOf(session: ChangeSession, { problems }: Run): TurnSpec["merge"] {
   const isAbout = (key: ReactionKey): boolean => problems.some(({ reaction }) => reaction === key);
-  if (isAbout("merge-conflicts")) return session.purpose.obstacle?.kind === "diverged" ? "branch" : "base";
+  const { obstacle } = session.purpose;
+  if (obstacle?.kind === "diverged" && obstacle.rebase) return undefined;
+  if (isAbout("merge-conflicts")) return obstacle?.kind === "diverged" ? "branch" : "base";
   const isFixedOnBase = currentFacts(session)?.checks.some(({ failure }) => failure?.fixedOnBase);
   return isAbout("ci-failed") && isFixedOnBase ? "base" : undefined;
 }

@@ -95,7 +95,7 @@ function onTurnEnded(step: ChangeStep, run: Run, outcome: Ended): void {
 
   const id = `turn:${session.fence}`;
   if (outcome.kind === "diverged") {
-    purpose.obstacle = { id, kind: "diverged", files: outcome.files };
+    purpose.obstacle = { id, kind: "diverged", files: outcome.files, rebase: outcome.rebase };
   } else if (outcome.kind === "returned") {
     queueMessage(step, outcome.step, outcome.message);
     emit(step, "ReactionTriggered", RETURNS[outcome.step], {

@@ -1,6 +1,6 @@
 import { CONVERSATION, type PullFacts, type Verdict } from "../../../model/pull.ts";
 import { stripControl } from "../../../model/text/outside.ts";
-import { conflictPrompt, divergedPrompt } from "../../../prompts/conflict.ts";
+import { conflictPrompt, divergedPrompt, restackPrompt } from "../../../prompts/conflict.ts";
 import { reviewPrompt } from "../../../prompts/review.ts";
 import { agentAsks } from "../../../session/reactions/agent-problems.ts";
 import { type Case, isNews, stopClock, trackCase, type Watch } from "../../../session/reactions/case.ts";
@@ -19,10 +19,12 @@ import {
   openPosts,
   reviewId,
 } from "../pull/reviewers.ts";
-import { type Change, type ChangeStep, currentFacts } from "../state/change.ts";
+import { type Change, type ChangeSession, type ChangeStep, currentFacts } from "../state/change.ts";
 import { findRefusal } from "./refusal.ts";
 
-export const DIVERGED = "The branch conflicts with somebody else's push to it";
+export function divergenceOf({ base }: ChangeSession, { rebase }: { rebase?: object }): string {
+  return `The branch conflicts with ${rebase ? base : "somebody else's push to it"}`;
+}
 
 /** `nits` are not worth a turn, and go along with one that is to change the code anyway. */
 function briefOnReview(
@@ -106,8 +108,10 @@ function findConflict(step: ChangeStep): Sighted {
   const { obstacle } = purpose;
   const { message } = step.settings.reactions["merge-conflicts"];
   if (obstacle?.kind === "diverged") {
-    const brief = () => ({ prompt: divergedPrompt(message, session.branch, obstacle.files) });
-    return { ids: [obstacle.id], reason: "diverged", summary: DIVERGED, remedy: { action: "steer" }, brief };
+    const { id, files, rebase } = obstacle;
+    const prompt = rebase ? restackPrompt(rebase, files) : divergedPrompt(message, session.branch, files);
+    const summary = divergenceOf(session, obstacle);
+    return { ids: [id], reason: "diverged", summary, remedy: { action: "steer" }, brief: () => ({ prompt }) };
   }
 
   const facts = currentFacts(session);
