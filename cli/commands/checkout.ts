@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { nonEmpty, sessionId, wholeNumber } from "../usage.ts";
+import { nonEmpty, sessionId, sessionToRead, wholeNumber } from "../usage.ts";
 import { addCommand, lazy } from "./add-command.ts";
 
 const load = () => import("../checkout/commands.ts");
@@ -29,7 +29,12 @@ export function addCheckoutCommands(program: Command): void {
     "",
     '--message "I fixed the parser. Add its tests"',
   )
-    .argument("[session-id]", "the session (default: the one that is checked out in this clone)", sessionId)
+    // Only a session that is checked out here can be handed back, so a guess at it does no harm.
+    .argument(
+      "[session-id]",
+      "the session (default: the one that is checked out in this clone)",
+      sessionToRead,
+    )
     .option("-m, --message <text>", "a note for the agent; - reads standard input", nonEmpty)
     .option("--force", "also if the session was resumed meanwhile")
     .action(lazy(load, "handbackCommand"));

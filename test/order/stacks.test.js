@@ -1,50 +1,10 @@
 import { describe, expect, it } from "vitest";
-import { setUpPulls } from "../manners/world.js";
 import { AUTO_MERGE } from "../pulls/world.js";
 import { git } from "../support/git.js";
 import { until } from "../support/wait.js";
+import { AGENT, setUpStacks, writing } from "./stacked.js";
 
-const { fleet, addProject } = setUpPulls();
-
-/** The agent runs the lines of its prompt that begin with `RUN`, and resolves a conflict as it is told to. */
-const AGENT = `PROMPT="$SIGNS/prompt-$TURN"
-REBASE=$(grep -o 'git rebase --onto [^\`]*' "$PROMPT" | head -1)
-if [ -n "$REBASE" ]; then
-  $REBASE || { echo resolved > shared.js; git add -A; GIT_EDITOR=true git rebase --continue; }
-else
-  grep -o 'RUN .*' "$PROMPT" | cut -c5- | sort -u | sh
-fi`;
-const writing = (name, text = name) =>
-  `Write ${name}\n\nRUN echo ${text} > ${name}; git add -A; git commit -qm "Add ${text}"`;
-
-/** A parent with a pull request, and a child that is stacked on it from the start. */
-async function stacked({ childFile = "child.js", repository, ...settings } = {}) {
-  const files = { "shared.js": "one\n" };
-  const { repo, project } = await addProject(AGENT, { files, ...repository }, settings);
-
-  const parent = await project.spawn({ prompt: writing("parent.js") });
-  const stackOn = ({ id }, prompt) => project.spawn({ prompt, after: [id], stack: true });
-  const child = await stackOn(parent, writing(childFile, "child.js"));
-  const numberOf = async (session) => (await session.waitFor(({ review }) => review !== null)).pr_number;
-  await numberOf(child);
-
-  /** Resolves to the subjects of its own commits, once its open pull request stands on the tip of that base. */
-  const restsOn = async (session, base) => {
-    const describe = async () =>
-      `${session.id} on ${base}: ${JSON.stringify(await session.view())}\n${await session.text()}`;
-    return until(describe, async () => {
-      const { turn, pr_number, review, next } = await session.view();
-      const isMoving = turn || (base === "main" && /^(restacking|stacked)$/.test(next.reason));
-      const pull = review !== null && !isMoving && repo.pull(pr_number);
-      if (!pull) return false;
-      const commits = repo.commits(session.branch);
-      const own = commits.findIndex(({ sha }) => sha === repo.sha(base));
-      const isThere = pull.state === "open" && pull.base.ref === base && own >= 0;
-      return isThere && commits.slice(0, own).map(({ message }) => message.split("\n")[0]);
-    });
-  };
-  return { repo, project, parent, child, stackOn, numberOf, restsOn };
-}
+const { fleet, stacked } = setUpStacks();
 
 describe.concurrent("stacked work", () => {
   it("follows its parent, and moves to the base after a squash with only its own commits, as does work on top of it", async () => {
@@ -132,19 +92,9 @@ describe.concurrent("stacked work", () => {
     expect(repo.issue(issue_id).state).toBe("open");
     expect(later.prompts()).toEqual([]);
     repo.merge(await numberOf(parent));
+    await parent.waitFor("Merged");
     await fleet.rondo.data("POST", `/sessions/${later.id}/retry`);
     await later.marked("prompt-1");
-  });
-
-  it("goes to a person when its parent has made the whole change", async () => {
-    const { repo, parent, child, numberOf } = await stacked();
-    await parent.send(writing("child.js"));
-    await until("the parent's change", () => repo.file("child.js", parent.branch));
-    await parent.waitFor(({ turn }) => turn === null);
-
-    repo.merge(await numberOf(parent), { method: "squash" });
-
-    await child.waitFor(({ attention }) => attention?.includes("Nothing is left to merge"));
   });
 
   it("is what work after another session is without a forge, until that session's branch is gone", async () => {
@@ -163,18 +113,6 @@ describe.concurrent("stacked work", () => {
     expect(filesOf(third)).toMatch(/first\.js\nthird\.js/);
   });
 
-  it("is built on a branch that has no remote to be pushed to", async () => {
-    const { checkout, spawn, configure } = await fleet.addProject(AGENT);
-    git(checkout, "remote", "remove", "origin");
-    await configure({ repo: checkout });
-    const first = await spawn({ prompt: writing("first.js") });
-
-    const second = await spawn({ prompt: writing("second.js"), after: [first.id] });
-
-    await second.waitFor("Done");
-    expect(git(checkout, "ls-tree", "--name-only", second.branch)).toMatch(/first\.js\nsecond\.js/);
-  });
-
   it("has its agent resolve a conflict with the parent's change", async () => {
     const { repo, parent, child, restsOn } = await stacked({ childFile: "shared.js" });
 
@@ -183,17 +121,5 @@ describe.concurrent("stacked work", () => {
     await until("the resolution", () => repo.file("shared.js", child.branch) === "resolved\n");
     expect(await fleet.rondo.statuses(child.id)).toContain("MergeConflicts");
     expect(await restsOn(child, parent.branch)).toEqual(["Add child.js"]);
-  });
-
-  it("goes to a person when its parent is killed, and can go on without the parent's commits", async () => {
-    const { repo, parent, child, restsOn } = await stacked();
-
-    await parent.kill();
-
-    const { attention } = await child.waitFor(({ need }) => need?.reason === "dependency");
-    expect(attention).toContain(`stacked on ${parent.id}, which has ended without a merge`);
-    await fleet.rondo.data("POST", `/sessions/${child.id}/start`);
-    expect(await restsOn(child, "main")).toEqual(["Add child.js"]);
-    expect(repo.file("parent.js", child.branch)).toBeUndefined();
   });
 });
