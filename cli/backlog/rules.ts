@@ -6,15 +6,15 @@ import type { ProjectOptions } from "./options.ts";
 import { chooseProject } from "./project.ts";
 import { facts, heading, indented, statusSpan } from "./render.ts";
 
-async function rulesOf({
-  project,
-}: ProjectOptions): Promise<{ routes: Client["projects"][":id"]["rules"]; id: string }> {
+export async function rulesOf(
+  project?: string,
+): Promise<{ routes: Client["projects"][":id"]["rules"]; id: string }> {
   const client = await connect();
   return { routes: client.projects[":id"].rules, ...(await chooseProject(client, project)) };
 }
 
 export async function listRules(options: ProjectOptions & { all?: boolean }): Promise<void> {
-  const { routes, id } = await rulesOf(options);
+  const { routes, id } = await rulesOf(options.project);
   const rules = await dataOf(routes.$get({ param: { id }, query: options.all ? { all: "true" } : {} }));
   const none =
     "The project has no rule besides any agent_rules in rondo.yaml. Add one with `rondo rules add TEXT`";
@@ -44,7 +44,7 @@ function ruleDetails(rule: ProjectRule): Line[] {
 }
 
 export async function showRule(rule: string, options: ProjectOptions): Promise<void> {
-  const { routes, id } = await rulesOf(options);
+  const { routes, id } = await rulesOf(options.project);
   print(options, await dataOf(routes[":rule"].$get({ param: { id, rule } })), ruleDetails);
 }
 
@@ -53,12 +53,12 @@ function told(verb: string): (rule: ProjectRule) => string {
 }
 
 export async function addRule(text: string, options: ProjectOptions): Promise<void> {
-  const { routes, id } = await rulesOf(options);
+  const { routes, id } = await rulesOf(options.project);
   print(options, await dataOf(routes.$post({ param: { id }, json: { text } })), told("Added"));
 }
 
 export async function editRule(rule: string, text: string, options: ProjectOptions): Promise<void> {
-  const { routes, id } = await rulesOf(options);
+  const { routes, id } = await rulesOf(options.project);
   print(
     options,
     await dataOf(routes[":rule"].$patch({ param: { id, rule }, json: { text } })),
@@ -67,6 +67,6 @@ export async function editRule(rule: string, text: string, options: ProjectOptio
 }
 
 export async function removeRule(rule: string, options: ProjectOptions): Promise<void> {
-  const { routes, id } = await rulesOf(options);
+  const { routes, id } = await rulesOf(options.project);
   print(options, await dataOf(routes[":rule"].$delete({ param: { id, rule }, query: {} })), told("Removed"));
 }

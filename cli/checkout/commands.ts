@@ -1,11 +1,8 @@
+import { counted } from "../../src/core/review/findings/summary.ts";
 import { type Line, type OutputOptions, print } from "../output.ts";
 import { textOrStdin } from "../text-file.ts";
 import { type HandedBack, handBack } from "./hand-back.ts";
 import { type Brought, type TakeOptions, takeSession } from "./take.ts";
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 function renderBrought({ session, path, branch, head, uncommitted, warnings }: Brought): Line[] {
   const more = uncommitted > 0 ? `, with ${counted(uncommitted, "uncommitted file")}` : "";

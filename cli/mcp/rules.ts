@@ -1,21 +1,13 @@
 import { z } from "zod";
-import { type Client, dataOf } from "../../client/client.ts";
+import { dataOf } from "../../client/client.ts";
 import { ruleEditSchema, ruleTextSchema } from "../../src/core/model/backlog/rule.ts";
-import { chooseProject } from "../backlog/project.ts";
-import { connect } from "../connection.ts";
+import { rulesOf } from "../backlog/rules.ts";
 import { ADDS, CANNOT_BE_UNDONE, idSchema, OUTSIDE_TEXT, projectSchema, READS, tool } from "./tool.ts";
 
 const FOR_THE_USER = "Every agent of the project follows its rules, so change them only as the user says.";
 
 const inProject = { project: projectSchema.optional() };
 const named = { ...inProject, rule_id: idSchema };
-
-async function rulesOf(
-  project?: string,
-): Promise<{ routes: Client["projects"][":id"]["rules"]; id: string }> {
-  const client = await connect();
-  return { routes: client.projects[":id"].rules, ...(await chooseProject(client, project)) };
-}
 
 export const RULE_TOOLS = [
   tool({

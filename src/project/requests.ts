@@ -132,9 +132,10 @@ async function onLabel(writer: Writer, { label }: ProjectRepository, request: Fo
   });
   if (!issue?.open || !issue.labels.some((name) => isSameLabel(name, label))) return;
   await requireBudget(writer);
-  const person = await withCredit(writer, await personBehind(writer, request));
   if (isServed()) return;
   if (writer.settings.planner.onLabel) return planByLabel(writer, request);
+  const person = await withCredit(writer, await personBehind(writer, request));
+  if (isServed()) return;
   const idempotency = { key: keyOf(request), fingerprint: "" };
   await spawnWith(writer, issue, {}, { ...person, idempotency, startsByItself: true });
 }

@@ -1,7 +1,6 @@
 /** Finds out how a session, an issue or a pull request stands, in whichever project or repository it is. */
 import { type Awaited, type Dependency, type IssueRef, isOpen, keyOf } from "../../core/model/live/order.ts";
 import { hostIn } from "../../core/model/live/place.ts";
-import { sessionView } from "../../core/model/live/view.ts";
 import type { SessionView } from "../../core/model/session/session.ts";
 import { repositoriesOf } from "../../core/model/settings/repositories.ts";
 import { hasTracker } from "../../core/model/settings/services/tracker.ts";
@@ -13,9 +12,9 @@ import { projectObject } from "../../durable/remote.ts";
 import { listProjects } from "../../store/projects/projects.ts";
 import { sessionsOnIssue } from "../../store/sessions/dependents.ts";
 import { resolveSession } from "../../store/sessions/references.ts";
-import { findSession } from "../../store/sessions/sessions.ts";
 import { connectTracker } from "../../trackers/index.ts";
 import type { IssueStanding, Tracker } from "../../trackers/tracker.ts";
+import { presentView } from "../present-view.ts";
 import { findTracker, hostOf } from "../services.ts";
 import type { Writer } from "../writer.ts";
 
@@ -118,8 +117,7 @@ async function afterKill(writer: Writer, killed: SessionView): Promise<SessionVi
 
 /** The session on which it now depends whether this one's work gets into the base. Work that was merged into its parent is part of that. */
 export async function carrierOf(writer: Writer, id: string): Promise<SessionView | undefined> {
-  const live = writer.sessions.get(id);
-  const known = live ? sessionView(live) : await findSession(writer.store, id);
+  const known = await presentView(writer, id);
   const view = known?.status === "Killed" ? await afterKill(writer, known) : known;
   const parentId = view?.status === "Merged" && parentIdOf(view);
   return parentId ? carrierOf(writer, parentId) : view;

@@ -11,10 +11,10 @@ import { errorMessage, httpErrorIn } from "../../retry/transient.ts";
 import { randomId } from "../../store/vault/secrets.ts";
 import { requireArrived } from "../arrival.ts";
 import { withCredit } from "../people.ts";
+import { presentView } from "../present-view.ts";
 import { requireScmAccess, scmOf } from "../services.ts";
 import { admit, type Requester, requireBudget, requireUnarchived, unreachable } from "../spawning.ts";
 import type { Writer } from "../writer.ts";
-import { sessionOfRun } from "./list.ts";
 import { changeSchedule, requireRestored, scheduleState } from "./states.ts";
 
 const MAX_REASON = 500;
@@ -42,7 +42,7 @@ async function findPull(writer: Writer, id: string): Promise<PullOutline | null>
 
 async function findOverlap(writer: Writer, lastId: string): Promise<string | null> {
   requireArrived(writer, lastId);
-  const last = await sessionOfRun(writer, lastId);
+  const last = await presentView(writer, lastId);
   if (!last) return null;
   const pullId = writer.settings.scm_config ? unwatchedPull(last) : null;
   if (pullId === null) return overlapWith(last, null);

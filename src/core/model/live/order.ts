@@ -52,6 +52,9 @@ export function isOpen({ state }: Pick<Dependency, "state">): boolean {
 }
 
 export function dependencyView({ on, name, title, url, state }: Dependency): DependencyView {
-  const ids = "session" in on ? [on.session, null] : [null, on.issue.id];
-  return { name, session_id: ids[0] ?? null, issue_id: ids[1] ?? null, title, url, state, is_stack: false };
+  const ids =
+    "session" in on
+      ? { session_id: on.session, issue_id: null }
+      : { session_id: null, issue_id: on.issue.id };
+  return { name, ...ids, title, url, state, is_stack: false };
 }

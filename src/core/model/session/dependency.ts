@@ -12,7 +12,7 @@ export const dependencySchema = z
     state: z
       .enum(["waiting", "met", "dead", "waived"])
       .describe("`dead`: it has ended without a merge. `waived`: a person has let the work go on without it"),
-    is_stack: z.boolean().describe("The work is built on that session's branch, and does not wait to start"),
+    is_stack: z.boolean().describe("The work is built on that session's branch"),
   })
   .meta({ id: "Dependency" });
 
